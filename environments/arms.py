@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats
+from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.finite import Machines, Policy, StochasticGame
 from bandits.environments import reward_distributions
 
@@ -23,6 +24,9 @@ class Arms:
     reward_range: tuple[float, float]
     sigma: float  # The rewards are known to satisfy the ψ condition with ψ(λ) = σ²λ²/2.
     names: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        check_shapes(means=(self.means, "arms"))
 
     @property
     def arms(self) -> int:
@@ -85,6 +89,7 @@ def poisson(means: ArrayLike) -> Arms:
 def discrete(outcomes: ArrayLike, weights: ArrayLike) -> Arms:
     """Arm i gives outcome j with probability in proportion to weights[i][j]."""
     outcomes, weights = np.array(outcomes, dtype=float), np.array(weights, dtype=float, order="C")
+    check_shapes(outcomes=(outcomes, "outcomes"), weights=(weights, "arms outcomes"))
     totals = weights.sum(axis=1)
     means = (weights * outcomes).sum(axis=1) / totals
     if set(outcomes) <= {0, 1}:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bandits.engine.compiled import Floats, Ints, compiled
+from bandits.engine.numerics.shapes import ShapeError, check_shapes
 from bandits.engine.numerics.vectors import scale_into
 
 _NEVER = 2**62
@@ -37,7 +38,11 @@ class Phases(NamedTuple):
 def switching_at(rows: ArrayLike, switches: Sequence[int]) -> Phases:
     """Moves to the next row after each of these rounds, and keeps the last."""
     ends = np.array([*switches, _NEVER], dtype=np.int64)
-    return Phases(np.array(rows, dtype=float, order="C"), ends)
+    table = np.array(rows, dtype=float, order="C")
+    check_shapes(phases=len(ends), means=(table, "phases columns"))
+    if (np.diff(ends, prepend=0) < 0).any():
+        raise ShapeError("`switches` must be rounds, in rising order")
+    return Phases(table, ends)
 
 
 def steady(row: ArrayLike) -> Phases:
@@ -46,4 +51,5 @@ def steady(row: ArrayLike) -> Phases:
 
 def cycling(rows: ArrayLike, rounds_each: int) -> Phases:
     table = np.array(rows, dtype=float, order="C")
+    check_shapes(means=(table, "phases columns"))
     return Phases(table, max(1, rounds_each) * np.arange(1, len(table) + 1, dtype=np.int64))

@@ -12,7 +12,7 @@ import bandits
 from bandits.engine.axes import ONE_POINT
 from bandits.engine.claim import Claim, Player, Quantity
 from bandits.engine.compiled import Floats
-from bandits.engine.numerics.intervals import TAIL, mean_and_stderr, student_quantile
+from bandits.engine.numerics.intervals import TAIL, SampleMean, mean_and_stderr
 from bandits.engine.playing.experiment import Experiment, Outcome
 from bandits.engine.playing.run import Run
 from bandits.engine.proof import IDENTITY, Cast, Chain, Proof, Step
@@ -149,7 +149,9 @@ def _planned(task: Task, proof: Proof, request: Request, flags: Sequence[str]) -
         trial = partial(_trial, chain, stock, bound_at(check.claim, s))
         quantity = Quantity(chain.steps[0].name, trial)
         runs = task.choices.runs or proof.sizes.get(check.scenario.name, (0, proof.runs))[1]
-        experiment = Experiment(quantity, player, s, (s.n,), runs, task.choices.seed, 0)
+        experiment = Experiment(
+            quantity, player, s, (s.n,), runs, task.choices.seed, 0, checked=bool(task.theorem.file)
+        )
         claim = replace(
             check.claim,
             player=player,
@@ -273,8 +275,8 @@ def _result(check: Check, chain: Chain, outcome: Outcome, alpha: float) -> Resul
         steps[-1]["formula"] = steps[-1]["formula"] or check.claim.bound.formula
 
     estimate, stderr = steps[0]["estimate"], steps[0]["stderr"]
-    margin = student_quantile(len(outcome.samples), TAIL) * stderr
-    ends = estimate - margin, estimate + margin
+    measured = SampleMean.of(found[0].after[:, shown])
+    ends = measured.low(TAIL), measured.high(TAIL)
     curve = Figures(*np.array([[estimate, stderr, *ends, steps[-1]["estimate"]]]).T)
     verdict = overall(findings)
     note = next((f.note for f in findings if f.verdict == verdict), "")

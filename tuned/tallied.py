@@ -65,9 +65,9 @@ class SeenCoinsGame(NamedTuple):
     def play_round(self, t: int, player_rng: Rng, world_rng: Rng) -> None:
         arm = self.player.select(t, player_rng)
         won = world_rng.random() < self.coins.means[arm]
-        self.player.update(arm, float(won))
+        self.player.update(arm, 1.0 if won else 0.0)
         self.pulls.add(t, arm, 1)
-        self.wins.add(t, arm, int(won))
+        self.wins.add(t, arm, 1 if won else 0)
 
     def width(self) -> int:
         return 2 * len(self.coins.means)

@@ -10,6 +10,7 @@ import numpy as np
 
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import draw, exponential_weights
+from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.numerics.vectors import dot
 
 
@@ -29,5 +30,6 @@ class Exp3Set(NamedTuple):
 
 
 def exp3_set(graph: Floats, eta: float) -> Exp3Set:
+    check_shapes(graph=(graph, "arms arms"))
     arms = len(graph)
     return Exp3Set(float(eta), graph, np.zeros(arms), np.full(arms, 1 / arms))

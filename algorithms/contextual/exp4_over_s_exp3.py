@@ -14,6 +14,7 @@ import numpy as np
 from bandits.algorithms.contextual.exp4 import Exp4
 from bandits.algorithms.contextual.s_exp3 import SExp3
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
+from bandits.engine.numerics.shapes import check_shapes
 
 
 @compiled
@@ -43,5 +44,6 @@ class Exp4OverSExp3(NamedTuple):
 def exp4_over_s_exp3(
     outer: Exp4, sizes: Sequence[int], arms: int, inner_etas: Sequence[float]
 ) -> Exp4OverSExp3:
+    check_shapes(sizes=(sizes, "context_sets"), inner_etas=(inner_etas, "context_sets"))
     losses, advice = np.zeros((len(sizes), max(sizes), arms)), np.zeros((len(sizes), arms))
     return Exp4OverSExp3(outer, np.array(inner_etas, dtype=float), losses, advice)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.geometry import Polytope
 
 
@@ -33,4 +34,5 @@ def semi_bandit_estimate(
     actions: Polytope, gamma: float = 0, centre: Floats | None = None
 ) -> SemiBanditEstimate:
     centre = np.zeros(actions.d) if centre is None else centre
+    check_shapes(coordinates=actions.d, centre=(centre, "coordinates"))
     return SemiBanditEstimate(actions, float(gamma), centre, np.zeros(actions.d))

@@ -13,6 +13,7 @@ import numpy as np
 
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import random_argmax
+from bandits.engine.numerics.shapes import check_shapes
 
 _LEAST_VARIANCE = 1e-18  # Rounding must not leave a variance at or below 0.
 
@@ -64,6 +65,7 @@ class GPUCB(NamedTuple):
 
 
 def gp_ucb(kernel: Floats, sigma: float, delta: float, share: float = 1) -> GPUCB:
+    check_shapes(kernel=(kernel, "points points"))
     mean, indices, column = np.zeros((3, len(kernel)))
     return GPUCB(
         float(sigma) ** 2, float(delta), float(share), mean, kernel.copy(), indices, column

@@ -14,6 +14,7 @@ import numpy as np
 
 # Their versions stand for their code.
 _LIBRARIES = {"builtins", "math", "numba", "numpy", "scipy"}
+_ADDED_BY_NAMED_TUPLE = {"_asdict", "_make", "_replace", "_abc_impl"}
 _CACHED: type = type(cache(int))
 
 
@@ -46,7 +47,21 @@ def methods(cls: type) -> dict[str, FunctionType]:
     return {
         name: member
         for name, member in vars(cls).items()
-        if isinstance(member, FunctionType) and not name.startswith("_")
+        if isinstance(member, FunctionType) and not _is_automatic(name)
+    }
+
+
+def _is_automatic(name: str) -> bool:
+    return name.startswith("__") or name in _ADDED_BY_NAMED_TUPLE
+
+
+def _body(cls: type) -> dict[str, object]:
+    """Its methods of every sort, its properties and its constants."""
+    fields = getattr(cls, "_fields", ())
+    return {
+        name: member
+        for name, member in vars(cls).items()
+        if name not in fields and not _is_automatic(name)
     }
 
 
@@ -57,15 +72,16 @@ def _parts(value: object, seen: dict[int, type | FunctionType]) -> Iterator[str 
             return
         seen[id(value)] = value
         if isinstance(value, type):
-            body = (getattr(value, "_fields", ()), getattr(value, "_field_defaults", {}))
-            yield from _parts((*body, methods(value)), seen)
+            yield from _parts((value.__bases__, _body(value)), seen)
         else:
             enclosed = [cell.cell_contents for cell in value.__closure__ or ()]
-            yield from _parts((value.__code__, value.__defaults__, enclosed), seen)
+            yield from _parts(
+                (value.__code__, value.__defaults__, value.__kwdefaults__, enclosed), seen
+            )
             yield from _parts(_looked_up(value.__code__, value.__globals__), seen)
     elif isinstance(value, CodeType):
         yield value.co_code
-        yield from _parts((value.co_consts, value.co_names), seen)
+        yield from _parts((value.co_consts, value.co_names, value.co_varnames), seen)
     elif isinstance(value, tuple | list):
         yield from _parts(type(value), seen)
         yield str(len(value))
@@ -75,6 +91,12 @@ def _parts(value: object, seen: dict[int, type | FunctionType]) -> Iterator[str 
         yield from _parts(list(value.items()), seen)
     elif isinstance(value, np.ndarray):
         yield from (str(value.dtype), str(value.shape), value.tobytes())
+    elif isinstance(value, property):
+        yield from _parts(value.fget, seen)
+    elif isinstance(value, staticmethod | classmethod):
+        yield from _parts(value.__func__, seen)
+    elif isinstance(value, set | frozenset):  # Its order differs in each process.
+        yield from sorted(map(repr, value))
     elif hasattr(value, "py_func"):  # A function under Numba's own decorator.
         yield from _parts(value.py_func, seen)
     elif isinstance(value, _CACHED):  # Its repr holds an address, which differs in each process.

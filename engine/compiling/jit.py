@@ -19,6 +19,7 @@ from numba.core import event
 
 from bandits.engine.compiling import numba_glue
 from bandits.engine.compiling.fingerprint import fingerprint, users_definition
+from bandits.engine.compiling.toolchain import toolchain
 from bandits.engine.compiling.users_code import guarded
 from bandits.engine.user_io.files import cache_folder
 
@@ -31,8 +32,6 @@ def compile_for(
     function: Callable[..., Any], arguments: tuple[Any, ...], on_compile: Callable[[], None]
 ) -> Callable[..., Any]:
     """The function as machine code for these arguments' types; it releases the GIL."""
-    if numba.config.DISABLE_JIT:
-        return function
     key = (function, _layout(arguments))
     if key not in _ready:
         with _lock:
@@ -62,11 +61,10 @@ def _load_or_compile(
 ) -> Callable[..., Any]:
     numba_glue.expose_marked()
     signature = tuple(map(numba.typeof, arguments))
-    versions = (numba.__version__, np.__version__)
     classes = list(_classes(arguments))
     theirs = users_definition(function, classes)
     reached = () if theirs else (function, classes)
-    digest = fingerprint(*reached, str(signature), numba_glue.DEFINITIONS, versions)
+    digest = fingerprint(*reached, str(signature), toolchain(), numba.__version__)
     twin = FunctionType(function.__code__, function.__globals__, function.__name__)
     twin.__qualname__ = f"{function.__name__}_{digest}"
 

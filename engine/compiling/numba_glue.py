@@ -11,8 +11,9 @@ from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, intrinsic, overload, overload_method, register_jitable
 
 from bandits.engine.compiled import MARKED, borrowed
+from bandits.engine.compiling import inline_random  # noqa: F401 (It registers itself.)
 from bandits.engine.compiling.fingerprint import methods
-from bandits.engine.compiling.inline_random import next_uniform
+from bandits.engine.compiling.lanes import is_ours
 from bandits.engine.compiling.link_only import LinkOnlyCompiler
 
 # NumPy's error model drops the test for zero before each division. A NaN that results is caught
@@ -33,7 +34,12 @@ def expose_marked() -> None:
             for name, method in methods(definition).items():
                 _aliases[definition, name] = _expose_method(method)
         else:
-            register_jitable(**_OPTIONS)(definition)
+            register_jitable(**_options_for(definition))(definition)
+
+
+def _options_for(function):
+    """Ours are tested with every index checked. A user's are always checked."""
+    return _OPTIONS if is_ours(function) else {**_OPTIONS, "boundscheck": True}
 
 
 def _expose_method(method):
@@ -44,7 +50,9 @@ def _expose_method(method):
 
     choose.__signature__ = inspect.signature(method)  # type: ignore[attr-defined]
     alias = f"{method.__name__}_{len(_aliases)}"
-    overload_method(types.BaseNamedTuple, alias, jit_options=_OPTIONS, strict=False)(choose)
+    overload_method(types.BaseNamedTuple, alias, jit_options=_options_for(method), strict=False)(
+        choose
+    )
     return alias
 
 
@@ -83,7 +91,3 @@ _borrow = intrinsic(_type_borrow)
 @overload(borrowed, jit_options=_OPTIONS)
 def _compile_borrowed(value):
     return lambda value: _borrow(value)
-
-
-# These shape the machine code too, so they belong in the cache's key.
-DEFINITIONS = (_OPTIONS, _without_owner, next_uniform.__code__)

@@ -1,11 +1,14 @@
 """Classical confidence intervals. SciPy is imported on use, to keep `list` and `show` quick."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from bandits.engine.compiled import Floats
 
 CONFIDENCE = 0.999  # Of every interval that is shown.
 TAIL = (1 - CONFIDENCE) / 2
+_MOST_WIDENING = 4  # Roughly the most by which skewness multiplies Student's quantile.
 
 
 def mean_and_stderr(samples: Floats) -> tuple[Floats, Floats]:
@@ -22,6 +25,58 @@ def student_quantile(runs: int, tail: float) -> float:
     from scipy.special import stdtrit
 
     return -float(stdtrit(runs - 1, tail)) if runs > 1 else np.nan
+
+
+class SampleMean(NamedTuple):
+    """A mean of independent runs, with Student's interval widened on the side of the long tail.
+
+    Skewed runs that miss the tail give both a low mean and a low standard error. Hall's cubic
+    transformation of Student's statistic removes that effect to first order.
+    """
+
+    value: Floats
+    stderr: Floats
+    skewness: Floats
+    runs: int
+
+    @staticmethod
+    def of(samples: Floats) -> "SampleMean":
+        """Over the first axis."""
+        mean, stderr = mean_and_stderr(samples)
+        with np.errstate(all="ignore"):
+            scores = (samples - mean) / (stderr * np.sqrt(len(samples) - 1))
+            skewness = np.where(stderr > 0, (scores * scores * scores).mean(axis=0), 0.0)
+        return SampleMean(mean, stderr, skewness, len(samples))
+
+    def low(self, tail: float) -> Floats:
+        """The true mean is below this with probability about `tail`."""
+        quantile = student_quantile(self.runs, tail)
+        return self.value - self.stderr * _corrected(quantile, -self.skewness, self.runs)
+
+    def high(self, tail: float) -> Floats:
+        quantile = student_quantile(self.runs, tail)
+        return self.value + self.stderr * _corrected(quantile, self.skewness, self.runs)
+
+    def runs_to_exceed(self, bound: Floats | float, tail: float) -> Floats:
+        """Roughly how many runs like these would lift `low` above the bound."""
+        quantile, margin = student_quantile(1000, tail), np.maximum(self.value - bound, 1e-30)
+        unskewed = np.maximum(self.runs * (quantile * self.stderr / margin) ** 2, 1)
+        needed = unskewed * _MOST_WIDENING**2
+        for factor in np.geomspace(_MOST_WIDENING**2, 1, 25):
+            widening = _corrected(quantile, -self.skewness, unskewed * factor) / quantile
+            needed = np.where(widening**2 <= factor, unskewed * factor, needed)
+        return np.where(self.value > bound, needed, np.inf)
+
+
+def _corrected(quantile: float, skewness: Floats, runs: Floats | int) -> Floats:
+    """The T at which T - aT² + a²T³/3 - a/2 reaches the quantile, with a = skewness/(3√runs).
+
+    Two limits keep it cautious: a is at least 0, so that no end is nearer than Student's, and at
+    most where T peaks, so that more skewness never shortens the interval.
+    """
+    a = np.clip(skewness / (3 * np.sqrt(runs)), 0, 3 / (8 * quantile))
+    root = np.cbrt(1 - 3 * a * (quantile + a / 2))
+    return np.asarray(np.where(a > 0, 3 * (quantile + a / 2) / (1 + root + root**2), quantile))
 
 
 def binomial_interval(hits: Floats, runs: int, tail: float) -> tuple[Floats, Floats]:

@@ -65,7 +65,7 @@ class Mould:
         seat, runs = self._seat, len(streams)
         generators = zip(*((each.player, each.world) for each in streams), strict=True)
         flat = self._flat._replace(columns=[*self._flat.columns[:-2], *generators])
-        loop = SideBySide(loop_for(seat.game), flat, self.lanes, seat.is_long)
+        loop = SideBySide(loop_for(seat.game), flat, self.lanes, seat.is_long, seat.checked)
         play_between(loop, [monitor] * runs, 1, int(seat.checkpoints[-1]))
         tallies = {name: loop.copies_of(a)[:runs].sum(axis=0) for name, a in self._tallies.items()}
         return loop.copies_of(seat.table)[:runs], tallies

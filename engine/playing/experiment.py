@@ -53,6 +53,7 @@ class Experiment:
     seed: int
     stream: int  # Tells apart the separate experiments along one curve.
     first: int = 0  # The runs before this one were made at an earlier stage.
+    checked: bool = False  # A user put its parts together, so every index is checked.
 
     @property
     def rounds_per_run(self) -> int:
@@ -88,7 +89,9 @@ class Experiment:
     ) -> Run:
         checkpoints = np.array(self.checkpoints, dtype=np.int64)
         compiled &= self.player.compiled
-        return Run(self.seed, (self.stream, index), checkpoints, monitor, compiled, streams=streams)
+        run = Run(self.seed, (self.stream, index), checkpoints, monitor, compiled, streams=streams)
+        run.checked = self.checked
+        return run
 
     def player_in(self, run: Run) -> Player:
         player = self.player
@@ -173,7 +176,7 @@ def _new_mould(experiment: Experiment) -> Mould | None:
     checkpoints = np.array(experiment.checkpoints, dtype=np.int64)
     first, second = (Rehearsal(0, (), checkpoints) for _ in range(2))
     for run in (first, second):
-        run.runs, run.company = experiment.runs, experiment.company
+        run.runs, run.company, run.checked = experiment.runs, experiment.company, experiment.checked
     with suppress(UnsupportedError):
         return Mould(partial(trial, player, experiment.setting), (first, second))
     return None

@@ -7,6 +7,11 @@ from typing import Any
 import numpy as np
 
 from bandits.engine.compiled import Floats, Ints
+from bandits.engine.compiling.toolchain import (
+    CHECKS_EVERY_INDEX,
+    JIT_DISABLED,
+    require_executable_memory,
+)
 from bandits.engine.playing.loop import Game, StretchingGame, StridingGame, play_strides
 from bandits.engine.playing.random_streams import Streams
 from bandits.engine.playing.seats import LANES, Monitor, Seat, end_slice, play_seats
@@ -40,6 +45,7 @@ class Run:
     ) -> None:
         self.tuned = tuned  # Whether a faster path may stand in for the plain classes.
         self.runs, self.company = 1, LANES  # In its experiment, and side by side.
+        self.checked = False  # Whether its machine code must check every index.
         self.key, self.checkpoints = key, checkpoints
         self.tallies: dict[str, Floats] = {}
         self.monitor = monitor or Unwatched()
@@ -85,11 +91,13 @@ class Run:
             is_long=self.runs * int(self.checkpoints[-1]) >= MANY_ROUNDS,
             company=self.company,
             vectors=vectors,
+            checked=self.checked or CHECKS_EVERY_INDEX,
         )
 
     def call(self, function: Callable[..., Any], *arguments: Any) -> Any:
         """Call a `@compiled` function as machine code. Keep it short: it cannot be interrupted."""
-        if self._compiled:
+        if self._compiled and not JIT_DISABLED:
+            require_executable_memory()
             from bandits.engine.compiling.jit import compile_for
 
             function = compile_for(function, arguments, self.monitor.compiling)

@@ -3,7 +3,6 @@
 Which way a game is played changes none of its numbers.
 """
 
-import os
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -12,13 +11,13 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from bandits.engine.compiled import Floats, Ints, Rng
 from bandits.engine.compiling.lanes import UnsupportedError
+from bandits.engine.compiling.toolchain import JIT_DISABLED, require_executable_memory
 from bandits.engine.playing.loop import loop_for
 
 LANES, MOST_LANES = 8, 32
 _FEWEST_SIDE_BY_SIDE = 3
 # Compiled code cannot be interrupted, so it is entered for about this long at a time.
 _SLICE_SECONDS = 0.05
-_JIT_DISABLED = os.environ.get("NUMBA_DISABLE_JIT", "0") != "0"  # It stops both compilers.
 
 Loop: TypeAlias = Callable[[int, int], Any]  # Takes the two integers that follow the game.
 
@@ -44,6 +43,7 @@ class Seat(NamedTuple):
     is_long: bool  # Its experiment repays a slower compilation.
     company: int  # The most runs that may share its loop.
     vectors: int  # How many it likes them to fill. Neither changes any number.
+    checked: bool  # Whether the machine code checks every index.
 
     @property
     def arguments(self) -> tuple[Any, ...]:
@@ -52,12 +52,14 @@ class Seat(NamedTuple):
     def alone(self, loop: Callable[..., Any]) -> Loop:
         """It plays in the game's own arrays. Numba takes what our compiler does not."""
         game, *rest = self.arguments
-        if self.compiled and not _JIT_DISABLED:
+        if self.compiled and not JIT_DISABLED:
+            require_executable_memory()
             from bandits.engine.compiling.lanes.layout import flattened
             from bandits.engine.compiling.lanes.packing import Alone
 
             with suppress(UnsupportedError):
-                return Alone(loop, flattened([self.arguments], copied=False), self.is_long)
+                flat = flattened([self.arguments], copied=False)
+                return Alone(loop, flat, self.is_long, self.checked)
             from bandits.engine.compiling.jit import compile_for
 
             loop = compile_for(loop, (game, 1, 1, *rest), self.monitor.compiling)
@@ -65,7 +67,7 @@ class Seat(NamedTuple):
 
 
 def suits_side_by_side(runs: int) -> bool:
-    return runs >= _FEWEST_SIDE_BY_SIDE and not _JIT_DISABLED
+    return runs >= _FEWEST_SIDE_BY_SIDE and not JIT_DISABLED
 
 
 def play_seats(seats: Sequence[Seat]) -> None:
@@ -108,7 +110,7 @@ def _left_after_groups(seats: Sequence[Seat], lanes: int) -> list[Seat]:
         with suppress(UnsupportedError):
             if in_step and suits_side_by_side(len(group)):
                 flat = flattened([each.arguments for each in group])
-                loop = SideBySide(loop_for(first.game), flat, lanes, first.is_long)
+                loop = SideBySide(loop_for(first.game), flat, lanes, first.is_long, first.checked)
         if loop:
             play_between(loop, [each.monitor for each in group], 1, int(first.checkpoints[-1]))
             loop.copy_back()

@@ -15,6 +15,7 @@ _CONSTANTS = ("0", "1")
 # A term named `scale` gives the size of the totals that a round's terms were computed from.
 # This share of it joins the terms' own size, which forgives about 500 roundings of those totals.
 _SHARE_OF_SCALE = 1e-4
+_ROUNDINGS_OF_SCALE = 16  # What the sums are forgiven for each round, as its errors mostly cancel.
 _EPSILON = float(np.finfo(float).eps)
 
 
@@ -164,6 +165,7 @@ def audit(chain: Chain, cast: Cast, bound: float) -> Floats:
         run.play(game)
     v, sums = totals_of(game, cast.s, bound), np.abs(np.delete(game.sums, game.scale))
     gathered = _EPSILON * rounds * sums[np.isfinite(sums)].max()
+    gathered += _EPSILON * _ROUNDINGS_OF_SCALE * np.nan_to_num(game.sums[game.scale], posinf=0)
     with np.errstate(all="ignore"):
         levels = levels_of(chain, v)
         sides = [

@@ -27,6 +27,7 @@ from bandits.engine.verdicts.tails import WithProbability
 
 SAMPLED = (EXPECTATION, TAIL, MARTINGALE)  # Only these can raise a false alarm.
 _DOUBT, _RUNS_TO_DOUBT = 8, 10  # The first is in standard errors.
+_MOST_ROUNDING = 1e-3  # Relative to a link's sides, for it to count as tested.
 _RATES = 2.0 ** -np.arange(14)
 
 
@@ -70,6 +71,8 @@ def judge_link(
     if (broken := (excess > forgiven).any(axis=1)).any():
         worst = number(excess.max())
         return Finding(Verdict.VIOLATED, f"It fails {_in(broken.sum(), runs)}, by up to {worst}.")
+    if (entry.rounding > _MOST_ROUNDING * size).all():
+        return Finding(Verdict.INCONCLUSIVE, "Rounding could hide a failure at these values.")
     return Finding(Verdict.HOLDS) if step.kind == ALGEBRA else _passed(runs)
 
 

@@ -148,7 +148,14 @@ def _check(
 
     def experiment(point: Setting, checkpoints: tuple[int, ...], stream: int) -> Experiment:
         return Experiment(
-            claim.quantity, claim.player, point, checkpoints, runs, choices.seed, stream
+            claim.quantity,
+            claim.player,
+            point,
+            checkpoints,
+            runs,
+            choices.seed,
+            stream,
+            checked=bool(theorem.file),
         )
 
     if claim.axis.along_one_run:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bandits.engine.compiled import Floats
-from bandits.engine.numerics.intervals import TAIL, mean_and_stderr, student_quantile
+from bandits.engine.numerics.intervals import TAIL, SampleMean
 from bandits.engine.numerics.probability import kl
 from bandits.engine.verdicts import betting
 from bandits.engine.verdicts.evidence import (
@@ -31,10 +31,10 @@ class MeanAtLeastDivergence:
 
     def judge(self, evidence: Evidence, alpha: float) -> Judgement:
         runs, points, _ = evidence.samples.shape
-        mean, stderr = mean_and_stderr(evidence.samples)
-        half_width = student_quantile(runs, TAIL / 3) * stderr
-        low = np.maximum(mean - half_width, evidence.low)
-        high = np.minimum(mean + half_width, evidence.high)
+        sampled = SampleMean.of(evidence.samples)
+        mean, stderr = sampled.value, sampled.stderr
+        low = np.maximum(sampled.low(TAIL / 3), evidence.low)
+        high = np.minimum(sampled.high(TAIL / 3), evidence.high)
         bound = _largest_divergence(mean, mean)
         curve = Figures(mean[:, 0], stderr[:, 0], low[:, 0], high[:, 0], bound)
 
@@ -48,7 +48,7 @@ class MeanAtLeastDivergence:
         if verdict == Verdict.HOLDS:
             certified = bool(_kept(*_sure_box(evidence, TAIL)).all())
         elif verdict == Verdict.INCONCLUSIVE:
-            needed = runs * _growth_needed(mean, half_width)
+            needed = runs * _growth_needed(sampled)
         headline = curve.at(evidence.headline)
         return Judgement(verdict, certified, headline, curve, broken, runs_needed=needed)
 
@@ -63,10 +63,11 @@ def _kept(low: Floats, high: Floats) -> Flags:
     return low[:, 0] >= _largest_divergence(low, high)
 
 
-def _growth_needed(mean: Floats, half_width: Floats) -> float:
+def _growth_needed(mean: SampleMean) -> float:
     """By what factor the runs must grow for the box to shrink to one side of the claim."""
     for factor in 2.0 ** np.arange(1, 24):
-        low, high = mean - half_width / factor**0.5, mean + half_width / factor**0.5
+        later = mean._replace(stderr=mean.stderr / factor**0.5, runs=int(mean.runs * factor))
+        low, high = later.low(TAIL / 3), later.high(TAIL / 3)
         low, high = np.maximum(low, 0), np.minimum(high, [np.inf, 1, 1])
         if _kept(low, high).all() or (high[:, 0] < _least_divergence(low, high)).any():
             return float(factor)

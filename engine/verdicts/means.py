@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from bandits.engine.compiled import Floats
-from bandits.engine.numerics.intervals import TAIL, mean_and_stderr, student_quantile
+from bandits.engine.numerics.intervals import TAIL, SampleMean
 from bandits.engine.verdicts import betting
 from bandits.engine.verdicts.evidence import (
     Evidence,
@@ -30,27 +30,27 @@ class _Side:
     def _gains(self) -> Floats:
         return betting.log_gains(self.samples, self.bound, self.floor)
 
+    @cached_property
+    def _mean(self) -> SampleMean:
+        return SampleMean.of(self.samples)
+
     def proved(self, alpha: float) -> Flags:
         return betting.is_won(self._gains, alpha)
 
     def shown(self, alpha: float) -> Flags:
-        """Proved where the samples have a floor; by Student's test where none is known."""
-        mean, stderr = mean_and_stderr(self.samples)
-        by_student = mean - student_quantile(len(self.samples), alpha) * stderr > self.bound
-        return np.where(np.isfinite(self.floor), self.proved(alpha), by_student)
+        """Proved where the samples have a floor; by the interval where none is known."""
+        by_interval = self._mean.low(alpha) > self.bound
+        return np.where(np.isfinite(self.floor), self.proved(alpha), by_interval)
 
     def runs_to_prove(self, alpha: float) -> Floats:
         return betting.runs_to_win(self._gains, len(self.samples), alpha)
 
     def runs_to_show(self, alpha: float) -> Floats:
         by_betting = self.runs_to_prove(alpha)
-        return np.where(np.isfinite(self.floor), by_betting, self.runs_for_student(alpha))
+        return np.where(np.isfinite(self.floor), by_betting, self.runs_for_interval(alpha))
 
-    def runs_for_student(self, alpha: float) -> Floats:
-        mean, stderr = mean_and_stderr(self.samples)
-        margin = np.maximum(mean - self.bound, 1e-30)
-        needed = len(self.samples) * (student_quantile(1000, alpha) * stderr / margin) ** 2
-        return np.where(mean > self.bound, needed, np.inf)
+    def runs_for_interval(self, alpha: float) -> Floats:
+        return self._mean.runs_to_exceed(self.bound, alpha)
 
 
 @dataclass(frozen=True)
@@ -73,7 +73,7 @@ class Mean:
             broken, proved = above.shown(share).any(axis=1), above.proved(share).any(axis=1)
             kept, sure = curve.high <= curve.bound + leeway, below.proved(TAIL).all(axis=1)
             to_break = above.runs_to_show(share).min(axis=1)
-            to_keep = below.runs_for_student(TAIL).max(axis=1)
+            to_keep = below.runs_for_interval(TAIL).max(axis=1)
             to_be_sure = below.runs_to_prove(TAIL).max(axis=1)
         else:
             share = alpha / points
@@ -81,7 +81,7 @@ class Mean:
             kept = curve.low >= curve.bound + leeway
             sure = above.proved(TAIL / comparators).any(axis=1)
             to_break = below.runs_to_show(share).max(axis=1)
-            to_keep = above.runs_for_student(TAIL / comparators).min(axis=1)
+            to_keep = above.runs_for_interval(TAIL / comparators).min(axis=1)
             to_be_sure = above.runs_to_prove(TAIL / comparators).min(axis=1)
 
         broken = np.asarray(broken) & (evidence.runs > 1)
@@ -100,16 +100,16 @@ class Mean:
 
 
 def largest_mean(evidence: Evidence) -> Figures:
-    """The largest of the comparators' means at each point, with its Student interval."""
-    runs, points, comparators = evidence.samples.shape
-    mean, stderr = mean_and_stderr(evidence.samples)
+    """The largest of the comparators' means at each point, with its interval."""
+    _, points, comparators = evidence.samples.shape
+    mean = SampleMean.of(evidence.samples)
     # Any comparator may lead by luck, so the lower end shares its risk among them.
-    low = np.maximum(mean - student_quantile(runs, TAIL / comparators) * stderr, evidence.low)
-    high = np.minimum(mean + student_quantile(runs, TAIL) * stderr, evidence.high)
+    low = np.maximum(mean.low(TAIL / comparators), evidence.low)
+    high = np.minimum(mean.high(TAIL), evidence.high)
     shift = evidence.random_term.mean(axis=0)
     return Figures(
-        estimate=mean.max(axis=1) + shift,
-        stderr=stderr[np.arange(points), mean.argmax(axis=1)],
+        estimate=mean.value.max(axis=1) + shift,
+        stderr=mean.stderr[np.arange(points), mean.value.argmax(axis=1)],
         low=low.max(axis=1) + shift,
         high=high.max(axis=1) + shift,
         bound=evidence.bound + shift,

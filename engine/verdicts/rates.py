@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bandits.engine.compiled import Floats
-from bandits.engine.numerics.intervals import TAIL, mean_and_stderr, student_quantile
+from bandits.engine.numerics.intervals import TAIL, SampleMean
 from bandits.engine.setting import Setting
 from bandits.engine.user_io.formatting import count, rounded
 from bandits.engine.verdicts.evidence import (
@@ -45,20 +45,17 @@ class Rate:
         curve = largest_mean(evidence)
         inside = self._window(evidence.x, evidence.x[-1])
         headline = self._fitted(evidence, inside)
-        fit, stderr, stated = headline.estimate, headline.stderr, float(headline.bound)
-        half_width = headline.high - fit
+        fit, stated, sign = headline.estimate, float(headline.bound), 1 if self.at_most else -1
+        signed = SampleMean.of(sign * self._fits(evidence, inside)[0])
+        half_width = signed.high(TAIL) - signed.value
 
-        sign = 1 if self.at_most else -1
         threshold = stated + sign * self.allowance * (abs(stated) if self.kind == "slope" else 1)
         settles = self.settles(evidence.points[-1])
         early = evidence.runs > 1 and evidence.x[-1] < settles
         # An exponent has no such limit: a sound player's regret may still be linear.
         gross = self.kind == "slope" and self.at_most and early
         alarming = GROSS * stated + evidence.points[-1].K if gross else threshold
-        excess, alarm = (
-            float(sign * (fit - alarming)),
-            student_quantile(evidence.runs, alpha) * stderr,
-        )
+        excess, alarm = float(sign * (fit - alarming)), signed.value - signed.low(alpha)
         room = float(sign * (threshold - fit))
         verdict, note, needed = Verdict.INCONCLUSIVE, "", np.inf
         if evidence.vacuous[inside].all():
@@ -91,9 +88,8 @@ class Rate:
 
     def _fitted(self, evidence: Evidence, inside: Flags) -> Figures:
         fits, stated = self._fits(evidence, inside)
-        fit, stderr = mean_and_stderr(fits)
-        half_width = student_quantile(evidence.runs, TAIL) * stderr
-        return Figures(fit, stderr, fit - half_width, fit + half_width, np.asarray(stated))
+        fit = SampleMean.of(fits)
+        return Figures(fit.value, fit.stderr, fit.low(TAIL), fit.high(TAIL), np.asarray(stated))
 
     def _fits(self, evidence: Evidence, inside: np.ndarray) -> tuple[Floats, float]:
         """Each run's share in the fitted rate, whose mean is the fit; and the stated rate."""

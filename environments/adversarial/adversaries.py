@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats
+from bandits.engine.numerics.shapes import ShapeError, check_shapes
 from bandits.engine.protocols.finite import AdversarialGame, Opponent, Policy
 from bandits.environments.adversarial import adversary_moves
 from bandits.environments.arms import Arms
@@ -80,6 +81,7 @@ def independent(arms: Arms) -> Adversary:
 def oblivious(gains: ArrayLike) -> Adversary:
     """Fixed gains, a row for each round, repeated for as long as the game lasts."""
     table = np.array(gains, dtype=float, order="C")
+    check_shapes(gains=(table, "rounds arms"))
     rows = np.arange(len(table))
     return Adversary(
         table.shape[1],
@@ -109,6 +111,8 @@ def mimic(arms: int) -> Adversary:
     It runs its own copy of the player on the past, with its own randomness. So it foresees a
     deterministic player's every move, and only guesses at a randomised one's.
     """
+    if arms < 2:
+        raise ShapeError("mimic needs two arms or more")
     description = {"family": "mimic", "arms": arms}
     return Adversary(
         arms,
@@ -120,6 +124,8 @@ def mimic(arms: int) -> Adversary:
 
 def chaser(arms: int, memory: float = 0.9) -> Adversary:
     """Rewards every arm but the one that the player has lately pulled most."""
+    if arms < 1:
+        raise ShapeError("chaser needs an arm")
     description = {"family": "chaser", "arms": arms, "memory": memory}
     return Adversary(
         arms, lambda _: adversary_moves.Chaser(memory, np.zeros(arms)), description, idle_rate=0

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.contextual import ContextualPolicy, PopulationGame
 
 
@@ -75,4 +76,6 @@ class Line:
 def line(cuts: ArrayLike, advantages: ArrayLike, intervals: bool) -> Line:
     """On each piece between the cuts, arm 1 loses less than arm 0 by that piece's advantage."""
     mean_losses = (1 + np.outer(np.asarray(advantages), [1.0, -1.0])) / 2
-    return Line(Pieces(np.append(cuts, 1.0), mean_losses), intervals)
+    right_ends = np.append(cuts, 1.0)
+    check_shapes(cuts=(right_ends, "pieces"), advantages=(advantages, "pieces"))
+    return Line(Pieces(right_ends, mean_losses), intervals)

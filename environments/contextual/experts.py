@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from bandits.engine.compiled import Floats
+from bandits.engine.numerics.shapes import check_shapes
 from bandits.environments.arms import Arms, bernoulli
 from bandits.environments.contextual.scene_tables import Script, Scripted, check_size, script
 
@@ -25,6 +26,9 @@ class Advised(Scripted):
 
 def advised(family: str, world: Script, advice: Floats) -> Advised:
     """The advice is indexed by scene, cue, expert and arm."""
+    check_shapes(
+        lineup=(world.lineup, "scenes cues arms"), advice=(advice, "scenes cues experts arms")
+    )
     return Advised(family, world, advice, np.einsum("scjk,sck->scj", advice, world.means))
 
 

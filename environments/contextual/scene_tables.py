@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
+from bandits.engine.numerics.shapes import check_indices, check_shapes
 from bandits.engine.protocols.contextual import ContextualGame, ContextualPolicy, Ledger
 from bandits.engine.protocols.finite import Machines
 from bandits.engine.user_io.errors import InputError
@@ -48,6 +49,11 @@ class Script:
     order: Ints  # The scenes, repeated for as long as the game lasts.
     dwell: int  # How many rounds each entry of the order lasts.
 
+    def __post_init__(self) -> None:
+        check_shapes(lineup=(self.lineup, "scenes cues arms"), order=(self.order, "entries"))
+        check_indices("lineup", self.lineup, self.machines.arms)
+        check_indices("order", self.order, len(self.lineup))
+
     @cached_property
     def means(self) -> Floats:
         return self.machines.means[self.lineup]
@@ -73,6 +79,16 @@ class Scripted:
     script: Script
     signals: NDArray[Any]  # By scene and cue.
     rival_means: Floats  # Each comparator's mean reward, by scene and cue.
+
+    def __post_init__(self) -> None:
+        check_shapes(
+            lineup=(self.script.lineup, "scenes cues arms"),
+            signals=(
+                self.signals,
+                "scenes cues " + " ".join(map(str, range(self.signals.ndim - 2))),
+            ),
+            rival_means=(self.rival_means, "scenes cues rivals"),
+        )
 
     @property
     def arms(self) -> int:

@@ -10,6 +10,7 @@ import numpy as np
 from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
 from bandits.engine.numerics.probability import draw
+from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.convex import (
     BanditLearner,
     GradientGame,
@@ -68,6 +69,14 @@ class ConvexWorld:
     losses: ConvexLosses
     phases: Phases  # The probability of each loss.
     spiteful: bool = False  # It gives a deterministic player the loss that hurts it most.
+
+    def __post_init__(self) -> None:
+        check_shapes(
+            dimensions=self.d,
+            tilts=(self.losses.tilts, "losses dimensions"),
+            centres=(self.losses.centres, "losses dimensions"),
+            odds=(self.phases.rows, "phases losses"),
+        )
 
     @property
     def d(self) -> int:

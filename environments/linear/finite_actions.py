@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
 from bandits.engine.numerics.probability import draw, random_argmax
+from bandits.engine.numerics.shapes import check_shapes
 from bandits.environments.adversarial.adversaries import Adversary
 
 
@@ -74,6 +75,7 @@ def linear_adversary(
     adaptive = chances is None
     table = np.zeros((1, len(losses))) if adaptive else np.array(chances, dtype=float, ndmin=2)
     ends = np.array([*switches, np.iinfo(np.int64).max], dtype=np.int64)
+    check_shapes(phases=len(ends), vectors=len(losses), chances=(table, "phases vectors"))
     dimension = int(np.linalg.matrix_rank(actions))
     mean_gains, replies = 1 - table @ losses, losses[losses.argmax(axis=0)].mean(axis=0)
 

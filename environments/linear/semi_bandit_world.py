@@ -7,6 +7,7 @@ import numpy as np
 
 from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats
+from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.convex import BanditLearner
 from bandits.engine.protocols.geometry import Polytope
 from bandits.engine.protocols.semi_bandit import SemiBanditGame
@@ -17,6 +18,9 @@ from bandits.environments.timetables import Phases
 class SemiBanditWorld:
     domain: Polytope
     phases: Phases
+
+    def __post_init__(self) -> None:
+        check_shapes(coordinates=self.d, mean_losses=(self.phases.rows, "phases coordinates"))
 
     @property
     def d(self) -> int:

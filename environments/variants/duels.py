@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats
+from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.dueling import DuelingGame, Duelist
 from bandits.engine.user_io.errors import InputError
 
@@ -18,6 +19,9 @@ MOST_ARMS = 300  # The table goes into the record.
 @dataclass(frozen=True, eq=False)
 class Duels:
     advantages: Floats  # Arm i beats arm j with probability 1/2 + advantages[i, j].
+
+    def __post_init__(self) -> None:
+        check_shapes(advantages=(self.advantages, "arms arms"))
 
     @property
     def arms(self) -> int:

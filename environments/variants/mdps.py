@@ -10,6 +10,7 @@ import numpy as np
 
 from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats
+from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.mdp import MDPGame, Planner
 
 
@@ -19,6 +20,11 @@ class MDP:
 
     rewards: Floats  # The mean, by state and action.
     moves: Floats  # By state, action and next state.
+
+    def __post_init__(self) -> None:
+        check_shapes(
+            rewards=(self.rewards, "states actions"), moves=(self.moves, "states actions states")
+        )
 
     @property
     def states(self) -> int:

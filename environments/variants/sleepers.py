@@ -8,6 +8,7 @@ import numpy as np
 
 from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats
+from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.sleeping import SleepingGame, SleepingPolicy
 from bandits.environments.arms import Arms
 from bandits.environments.timetables import Phases
@@ -17,6 +18,9 @@ from bandits.environments.timetables import Phases
 class Sleepers:
     when_awake: Arms
     timetable: Phases
+
+    def __post_init__(self) -> None:
+        check_shapes(arms=self.arms, timetable=(self.timetable.rows, "phases arms"))
 
     @property
     def arms(self) -> int:

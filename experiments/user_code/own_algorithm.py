@@ -11,6 +11,7 @@ import numpy as np
 
 from bandits.engine.claim import Player
 from bandits.engine.compiled import Floats
+from bandits.engine.compiling.toolchain import JIT_DISABLED, require_executable_memory
 from bandits.engine.playing.run import Run
 from bandits.engine.setting import Setting
 from bandits.engine.user_io.errors import InputError
@@ -93,14 +94,16 @@ class OwnAlgorithm:
         )
 
     def _compile(self, player: guards.CompiledOnArms) -> None:
-        from numba import config
+        if JIT_DISABLED:
+            return
+        require_executable_memory()
         from numba.core.errors import NumbaError
 
         game = bernoulli(np.zeros(player.arms)).game(lambda: player)
         try:
             Run(0, (0,), np.array([1])).play(game)
         except (NumbaError, ValueError) as error:
-            if isinstance(error, InputError) or config.DISABLE_JIT:
+            if isinstance(error, InputError):
                 raise
             text = re.sub(r"\x1b\[\d+m", "", str(error))
             lines = re.findall(rf"{re.escape(self.path)} \((\d+)\)", text)

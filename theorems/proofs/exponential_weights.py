@@ -6,7 +6,7 @@ The mix losses telescope into the potential Φ(h) = ln(mean of exp(-h L)) / h, w
 """
 
 from collections.abc import Callable
-from math import exp, inf, log
+from math import exp, inf, log, log1p
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,19 +35,27 @@ class Weighing(NamedTuple):
 
 
 @compiled
+def exp_minus_one(x: float) -> float:
+    """`math.expm1`, which is slow when compiled. Plain exp(x) - 1 would err by 1e-16/h here."""
+    if abs(x) > 0.01:
+        return exp(x) - 1
+    return x * (1 + x / 2 * (1 + x / 3 * (1 + x / 4 * (1 + x / 5 * (1 + x / 6 * (1 + x / 7))))))
+
+
+@compiled
 def potential(totals: Floats, h: float) -> float:
-    least, mass = inf, 0.0
+    least, change = inf, 0.0
     for i in range(len(totals)):
         least = min(least, totals[i])
     for i in range(len(totals)):
-        mass += exp(-h * (totals[i] - least))
-    return log(mass / len(totals)) / h - least
+        change += exp_minus_one(-h * (totals[i] - least))
+    return log1p(change / len(totals)) / h - least
 
 
 @compiled
 def curvature(estimate: float, h: float) -> float:
     """(exp(-x) - 1 + x)/h at x = h · estimate."""
-    return (exp(-h * estimate) - 1) / h + estimate if estimate != 0 else 0.0
+    return exp_minus_one(-h * estimate) / h + estimate if estimate != 0 else 0.0
 
 
 @compiled
@@ -68,16 +76,18 @@ class Weights(NamedTuple):
     def weigh(self, row: int, p: Floats, e: Floats, h: float, theirs: Floats) -> Weighing:
         totals, before = self.totals[row], self.potentials[row]
         drift = potential(totals, h) - before if h != self.rates[row] else 0.0
-        mean, moment, square, stray = 0.0, 0.0, 0.0, 0.0
+        mean, moment, change, square, stray, largest = 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
         for i in range(len(p)):
             totals[i] += e[i]
             mean += p[i] * e[i]
             moment += p[i] * exp(-h * e[i]) if e[i] != 0 else p[i]
+            change += p[i] * exp_minus_one(-h * e[i]) if e[i] != 0 else 0.0
+            largest = max(largest, abs(totals[i]))
             square += p[i] * e[i] * e[i] * h / 2
             stray = max(stray, abs(self.sign * theirs[i] - totals[i]) / max(1.0, abs(totals[i])))
-        after, mix = potential(totals, h), -log(moment) / h
-        self.potentials[row], self.rates[row], scale = after, h, abs(after) + 1 / h
-        fall, linearised = before + drift - after, (moment - 1) / h + mean
+        after, mix = potential(totals, h), -(log1p(change) if moment > 0.5 else log(moment)) / h
+        self.potentials[row], self.rates[row], scale = after, h, abs(after) + min(largest, 1 / h)
+        fall, linearised = before + drift - after, change / h + mean
         return Weighing(mean, mean - mix, mix, fall, drift, linearised, square, stray, scale)
 
     def closing(self) -> dict[str, Any]:

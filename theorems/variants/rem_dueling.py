@@ -39,9 +39,14 @@ def bound(s: Setting) -> float:
     return 8 * (s.K - 1) * level(s) / least_gap(s) + 4 * s.K - 2
 
 
+def rounds_to_decide(s: Setting) -> float:
+    """Roughly, until one arm is left."""
+    return s.K * level(s) / max(least_gap(s), 1e-12) ** 2
+
+
 def regret(player: Player, s: Setting, run: Run) -> Floats:
-    settles = s.K * level(s) / max(least_gap(s), 1e-12) ** 2
-    return run.play_in_strides(s.instance.game(player.new(s)), work=lambda t: min(t, settles))
+    decided = rounds_to_decide(s)
+    return run.play_in_strides(s.instance.game(player.new(s)), work=lambda t: min(t, decided))
 
 
 def has_equal_margins(s: Setting) -> bool:
@@ -77,7 +82,7 @@ NO_SLOWER = replace(
     quantity=Quantity(
         "mean regret", regret, lambda s: replace(s.instance.regret_limits(s.n), reach=0)
     ),
-    test=Rate("slope", at_most=False, allowance=0.5),
+    test=Rate("slope", at_most=False, allowance=0.5, settles=rounds_to_decide),
     bound=Bound(
         "(K − 1) Δ ln n / kl(1/2 − Δ, 1/2 + Δ)",
         r"(K-1)\Delta\ln n\,/\,\mathrm{kl}(\frac{1}{2}-\Delta, \frac{1}{2}+\Delta)",

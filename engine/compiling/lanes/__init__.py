@@ -14,6 +14,10 @@ class UnsupportedError(Exception):
     """The code or its data is outside the subset that this compiler takes. Numba takes over."""
 
 
+class OutsideArrayError(IndexError):
+    """Code compiled with checks met an index outside its array."""
+
+
 def is_ours(definition: object) -> bool:
     """Users' code goes to Numba, as it may rely on what we lack, such as a variable index of -1."""
     return definition is tuple or str(getattr(definition, "__module__", "")).startswith("bandits.")

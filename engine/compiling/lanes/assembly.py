@@ -9,7 +9,7 @@ import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import cached_property, partial, reduce
 from itertools import count
 from typing import Any
 
@@ -66,8 +66,8 @@ def widest(*kinds: type) -> type:
 
 
 class Assembly:
-    def __init__(self, lanes: int, width: int) -> None:
-        self.lanes, self.width = lanes, min(lanes, width)
+    def __init__(self, lanes: int, width: int, checked: bool) -> None:
+        self.lanes, self.width, self.checked = lanes, min(lanes, width), checked
         self.parts, self.is_wide = lanes // self.width, self.width == WIDE
         self.declarations: dict[str, str] = {}
         self._stack: list[str] = []
@@ -95,6 +95,13 @@ class Assembly:
         register = f"%s{next(self._names)}"
         self._stack.append(f"{register} = alloca {kind}, align 64")
         return register
+
+    @cached_property
+    def spare(self) -> str:
+        """Room for one element of every lane, which nothing depends on."""
+        address = self.on_stack(f"[{self.lanes} x i64]")
+        self._stack.append(f"store [{self.lanes} x i64] zeroinitializer, ptr {address}")
+        return address
 
     def keep_in_memory(self, address: str) -> None:
         """What would not fit in registers is better left in one place than shuffled among them."""
@@ -218,7 +225,7 @@ class Assembly:
     def negative(self, value: Number) -> Number:
         if value.kind is float:
             return Number(self.let(f"fneg {self.typed(value)}"), float, value.varying)
-        return self.apply("sub", 0, value)
+        return self.apply("sub", 0, value, int)
 
     def negation(self, value: Any) -> Number:
         return self.apply("xor", self.convert(value, bool), True)

@@ -32,6 +32,7 @@ class Flow:
     def __init__(self, code: Assembly, facts: Facts) -> None:
         self.code, self.facts = code, facts
         self.mask: Mask = None
+        self.may_be_idle = False  # Whether this code is reached even if no lane is in the mask.
         self.scopes: list[Scope] = []
         self.variables: dict[Hashable, Variable] = {}
 
@@ -56,14 +57,24 @@ class Flow:
 
     @contextmanager
     def where(self, condition: Number, cheap: bool = False) -> Iterator[None]:
-        outer, after = self.mask, self.code.new_label()
+        outer, after = (self.mask, self.may_be_idle), self.code.new_label()
+        skips = condition.rare or not (cheap and condition.varying)
         if condition.varying:
             self.mask = condition = self.narrowed(condition)
-        if condition.rare or not (cheap and condition.varying):
+            self.may_be_idle = not skips
+        if skips:
             self.code.jump_unless(condition, after)
         yield
         self.code.begin(after)
-        self.mask = outer
+        self.mask, self.may_be_idle = outer
+
+    @contextmanager
+    def masked(self, condition: Number) -> Iterator[None]:
+        """Like `where`, with no jump, so that what is computed within can be used afterwards."""
+        outer = self.mask, self.may_be_idle
+        self.mask, self.may_be_idle = self.narrowed(condition), True
+        yield
+        self.mask, self.may_be_idle = outer
 
     @contextmanager
     def scope(self) -> Iterator[Scope]:
@@ -139,11 +150,11 @@ class Flow:
             self.facts[key] = True
 
 
-def swept(lanes: int, width: int, write: Callable[[Flow], str]) -> Assembly:
+def swept(lanes: int, width: int, checked: bool, write: Callable[[Flow], str]) -> Assembly:
     """A function's code. `write` makes one sweep, and gives the type and value to return."""
     facts: Facts = {}
     while True:
-        known, flow = dict(facts), Flow(Assembly(lanes, width), facts)
+        known, flow = dict(facts), Flow(Assembly(lanes, width, checked), facts)
         flow.code.do(f"ret {write(flow)}")
         if facts == known:
             return flow.code

@@ -106,6 +106,7 @@ class Layout(NamedTuple):
     lanes: int
     width: int  # Of the processor's vectors.
     thorough: bool  # Slower to compile, and quicker to run.
+    checked: bool  # Whether every index is compared with its array's length.
 
     @property
     def classes(self) -> list[type]:

@@ -31,9 +31,9 @@ def power(flow: Flow, base: Any, exponent: Any) -> Number:
     return c_function("pow", flow, base, exponent)
 
 
-def fail(flow: Flow, exception: str, message: str) -> None:
+def fail(flow: Flow, exception: type[BaseException], message: str) -> None:
     """Leave the loop, with the exception's name and message in its first word."""
-    code, text = flow.code, f"{exception}:{message}\0".encode()
+    code, text = flow.code, f"{exception.__name__}:{message}\0".encode()
     name, escaped = code.new_label(), "".join(f"\\{byte:02x}" for byte in text)
     code.declarations[name] = f'@{name} = private constant [{len(text)} x i8] c"{escaped}"'
     code.do(f"store ptr @{name}, ptr %words\nret i64 0\n{code.new_label()}:")
@@ -64,7 +64,7 @@ _BUILT_IN: dict[Any, Callable[..., Any]] = {
     float: lambda flow, x: flow.code.convert(x, float),
     **dict.fromkeys((int, np.int64, np.uint64), lambda flow, x: flow.code.convert(x, int)),
     **dict.fromkeys((borrowed, inlined), lambda flow, x: x),
-    in_any_run: lambda flow, x: flow.code.any(flow.narrowed(x) if x.varying else x),
+    in_any_run: lambda flow, x: flow.code.any(flow.narrowed(x)) if number(x).varying else x,
     rarely: lambda flow, x: replace(x, rare=True) if isinstance(x, Number) else x,
     math.sqrt: lambda flow, x: flow.code.intrinsic("sqrt", x),
     math.copysign: lambda flow, x, y: flow.code.intrinsic("copysign", x, y),

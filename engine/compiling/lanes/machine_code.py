@@ -7,10 +7,8 @@ import os
 import threading
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from typing import Any
 
-import llvmlite
 import llvmlite.binding as llvm
 
 from bandits.engine.compiling.fingerprint import fingerprint
@@ -20,14 +18,11 @@ from bandits.engine.compiling.lanes.c_calls import addresses
 from bandits.engine.compiling.lanes.flow import Flow, swept
 from bandits.engine.compiling.lanes.layout import Layout, rebuilt
 from bandits.engine.compiling.lanes.translator import call
+from bandits.engine.compiling.toolchain import MAY_USE_AVX, require_executable_memory, toolchain
 from bandits.engine.user_io.files import cache_folder
 
 Entry = Callable[[int, int, int], int]  # Takes the words' address and the loop's two integers.
 _ENTRY = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64)
-# Read on import, so that it describes the compiler that is loaded.
-_COMPILER = hashlib.sha256(
-    b"".join(p.read_bytes() for p in sorted(Path(__file__).parent.glob("*.py")))
-)
 _CHECKSUM_BYTES = 32
 _FEW_PASSES = (
     "sroa",
@@ -67,7 +62,7 @@ def translated(loop: Any, layout: Layout) -> str:
             each.close()
         return f"i64 {0 if result is None else result.text}"
 
-    code = swept(layout.lanes, layout.width, write)
+    code = swept(layout.lanes, layout.width, layout.checked, write)
     return "\n".join(
         [*code.declarations.values(), code.definition("i64 @play(ptr %words, i64 %a, i64 %b)")]
     )
@@ -75,7 +70,8 @@ def translated(loop: Any, layout: Layout) -> str:
 
 @cache
 def _processor() -> tuple[str, str]:
-    """Numba's two settings name another processor, such as one without AVX2, here too."""
+    """Numba's settings name another processor, such as one without AVX, here too."""
+    require_executable_memory()
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     for name, address in addresses().items():
@@ -84,7 +80,11 @@ def _processor() -> tuple[str, str]:
     if not name:
         with contextlib.suppress(RuntimeError):
             features = llvm.get_host_cpu_features().flatten()
-    return name or llvm.get_host_cpu_name(), os.environ.get("NUMBA_CPU_FEATURES", features)
+    features = os.environ.get("NUMBA_CPU_FEATURES", features)
+    if not MAY_USE_AVX and llvm.get_process_triple().startswith("x86"):
+        # It comes last, as it then takes away all that builds on AVX, the named processor's too.
+        features = ",".join([*(f for f in features.split(",") if f and "avx" not in f), "-avx"])
+    return name or llvm.get_host_cpu_name(), features
 
 
 @cache
@@ -105,7 +105,7 @@ def _machine() -> Any:
 def _object_code(loop: Any, layout: Layout) -> bytes:
     if not all(map(is_ours, layout.classes)):
         raise UnsupportedError("a class that is not ours")
-    versions = _COMPILER.hexdigest(), llvmlite.__version__, llvm.get_process_triple(), _processor()
+    versions = toolchain(), llvm.get_process_triple(), _processor()
     digest = fingerprint(loop, layout.classes, repr(layout), versions, sorted(addresses()))
     path = cache_folder() / "compiled" / f"{digest}.lanes"
     with contextlib.suppress(OSError):

@@ -1,7 +1,7 @@
 """Variables and arrays in the compiled code.
 
 An array that differs between runs is stored as [element, lane], so one element of all the runs is
-one vector. Indices are not checked, and only a literal one may be negative.
+one vector. Indices are taken on trust here, as `indexing.py` has looked at them.
 """
 
 import ast
@@ -75,13 +75,10 @@ class Array:
     shape: tuple[Any, ...]
     varying: bool
     choice: Choice | None = None  # If there is one, the address is that of its first option.
+    exists: Number | None = None  # Where this is false, spare memory stands in for the element.
 
     def part(self, index: Any) -> "Array":
-        if not self.shape:
-            raise UnsupportedError("too many indices")
-        if isinstance(index, slice):
-            return self._sliced(self._from_start(index.start or 0), self._from_start(index.stop))
-        index, rest = self.code.convert(self._from_start(index), int), self.shape[1:]
+        index, rest = self.code.convert(index, int), self.shape[1:]
         stride = reduce(self._times, rest, 1)
         if not index.varying:
             return replace(self.moved_by(self._times(index, stride)), shape=rest)
@@ -102,19 +99,17 @@ class Array:
             return a * b
         return a if b == 1 else self.code.arithmetic(ast.Mult, a, b)
 
-    def _from_start(self, index: Any) -> Any:
-        if index is None:
-            return self.shape[0]
-        if number(index).kind is float:
-            raise UnsupportedError("an index that is not whole")
-        is_from_end = isinstance(index, int) and index < 0
-        return self.code.arithmetic(ast.Add, self.shape[0], index) if is_from_end else index
-
-    def _sliced(self, start: Any, stop: Any) -> "Array":
+    def sliced(self, start: Any, stop: Any) -> "Array":
         if self.choice or number(start).varying or number(stop).varying:
             raise UnsupportedError("a slice that differs between runs")
-        is_known, rest = isinstance(start, int) and isinstance(stop, int), self.shape[1:]
-        length = stop - start if is_known else self.code.arithmetic(ast.Sub, stop, start)
+        code, rest = self.code, self.shape[1:]
+        length: Any
+        if isinstance(start, int) and isinstance(stop, int):
+            length = max(0, stop - start)
+        else:
+            length = code.select(
+                code.compare(ast.Lt, start, stop), code.apply("sub", stop, start), 0
+            )
         return replace(self.moved_by(reduce(self._times, rest, start)), shape=(length, *rest))
 
     def moved_by(self, elements: Any) -> "Array":
@@ -167,10 +162,12 @@ class Array:
         return [replace(self, choice=None).moved_by(i * stride) for i in range(options)]
 
     def _place(self) -> str:
+        code, address = self.code, self.address
+        if self.exists:
+            address = code.let(f"select i1 {self.exists.text}, ptr {address}, ptr {code.spare}")
         if not self.varying:
-            return self.address
-        vector = self.code.type_of(self.kind, True)
-        return self.code.let(f"getelementptr {vector}, ptr {self.address}, i64 {PART}")
+            return address
+        return code.let(f"getelementptr {code.type_of(self.kind, True)}, ptr {address}, i64 {PART}")
 
     def _addresses(self, choice: Choice, mask: Mask) -> Iterator[str]:
         """Each lane's element. A masked lane's index may be anything, so it gets the first."""
@@ -221,7 +218,7 @@ class LocalArray(Array):
         elif value.varying or self.choice:
             self.vary()
         else:
-            self.code.do(f"store {self.code.typed(value)}, ptr {self.address}")
+            self.code.do(f"store {self.code.typed(value)}, ptr {self._place()}")
 
     def close(self) -> None:
         for ours, theirs in zip(_elements(self), _elements(self.original), strict=True):
@@ -235,7 +232,7 @@ def local_copy(array: Array, facts: dict[Any, Any], key: int, starts_alike: bool
     if varying and prod(array.shape) >= _FEWEST_TO_KEEP_IN_MEMORY:
         code.keep_in_memory(address)
     vary = partial(facts.setdefault, key, True)
-    local = LocalArray(code, address, array.kind, array.shape, varying, None, array, vary)
+    local = LocalArray(code, address, array.kind, array.shape, varying, original=array, vary=vary)
     for ours, theirs in zip(_elements(local), _elements(array), strict=True):
         ours.write((theirs if varying else replace(theirs, varying=False)).read(None), None)
     return local

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from bandits.engine.compiling.lanes import UnsupportedError
+from bandits.engine.compiling.lanes import OutsideArrayError, UnsupportedError
 from bandits.engine.compiling.lanes.assembly import KINDS
 from bandits.engine.compiling.lanes.layout import Flat, Layout, Leaf
 from bandits.engine.compiling.lanes.machine_code import entry_for, vector_width
@@ -24,8 +24,8 @@ _AFTER_THE_GAME = 4  # The checkpoints, the table and two generators.
 class Alone:
     """A loop, ready to play one run in that run's own arrays."""
 
-    def __init__(self, loop: Any, run: Flat, thorough: bool) -> None:
-        entry = entry_for(loop, Layout(run.outline, run.leaves, 1, 1, thorough))
+    def __init__(self, loop: Any, run: Flat, thorough: bool, checked: bool = False) -> None:
+        entry = entry_for(loop, Layout(run.outline, run.leaves, 1, 1, thorough, checked))
         self._prepare(entry, [value for (value,) in run.columns])
 
     def _prepare(self, entry: Callable[[int, int, int], int], values: Sequence[Any]) -> None:
@@ -37,14 +37,16 @@ class Alone:
         result = self._entry(ctypes.addressof(self._words), a, b)
         if self._words[0]:
             name, message = ctypes.string_at(self._words[0]).decode().split(":", 1)
-            raise getattr(builtins, name)(message)
+            raise getattr(builtins, name, OutsideArrayError)(message)
         return result
 
 
 class SideBySide(Alone):
     """Spare lanes repeat the last run."""
 
-    def __init__(self, loop: Any, runs: Flat, lanes: int, thorough: bool) -> None:
+    def __init__(
+        self, loop: Any, runs: Flat, lanes: int, thorough: bool, checked: bool = False
+    ) -> None:
         leaves, columns = list(runs.leaves), runs.columns
         if any(leaf.kind is bytes for leaf in leaves):
             raise UnsupportedError("an array of bytes")
@@ -57,7 +59,7 @@ class SideBySide(Alone):
         ]
         if thorough:
             leaves[:-_AFTER_THE_GAME] = map(_spelt_out, leaves[:-_AFTER_THE_GAME], values)
-        layout = Layout(runs.outline, tuple(leaves), lanes, vector_width(), thorough)
+        layout = Layout(runs.outline, tuple(leaves), lanes, vector_width(), thorough, checked)
         self._copies = [(columns[i], values[i]) for i in own]
         self._prepare(entry_for(loop, layout), values)
 

@@ -23,7 +23,7 @@ class Syntax(NamedTuple):
 class _Use(NamedTuple):
     blocks: tuple[int, ...]  # From the function's body inwards.
     assigns: bool
-    counts: bool  # Whether it lies in a `for` loop over this name.
+    counts: bool  # Whether it lies in a `for` loop over this name, and leaves its value alone.
 
 
 @cache
@@ -92,8 +92,9 @@ def _uses(
                 yield node.id, _Use(blocks, True, False)
         within = counters
         if isinstance(statement, ast.For) and isinstance(statement.target, ast.Name):
-            within |= {statement.target.id}
-            yield statement.target.id, _Use((*blocks, id(statement.body)), True, True)
+            name = statement.target.id
+            yield name, _Use((*blocks, id(statement.body)), True, name not in counters)
+            within |= {name}
         yield from _uses(getattr(statement, "body", []), blocks, within)
         yield from _uses(getattr(statement, "orelse", []), blocks, counters)
 

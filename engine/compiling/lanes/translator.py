@@ -9,11 +9,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from types import FunctionType, MethodType, ModuleType
-from typing import Any
+from typing import Any, NamedTuple
 
 from bandits.engine.compiling.lanes import UnsupportedError, is_ours
 from bandits.engine.compiling.lanes.assembly import Number
 from bandits.engine.compiling.lanes.flow import Flow, Scope, swept
+from bandits.engine.compiling.lanes.indexing import subscripted
 from bandits.engine.compiling.lanes.library import REPLACED, built_in, fail, power
 from bandits.engine.compiling.lanes.memory import Array, Mask
 from bandits.engine.compiling.lanes.random_draws import Generator
@@ -64,13 +65,27 @@ def _out_of_line(flow: Flow, function: Any, argument: Any) -> Number:
     code, name = flow.code, f"our_{function.__name__}"
     if name not in code.declarations:
         inner = swept(
-            1, 1, lambda own: f"double {call(own, (), function, Number('%x', float)).text}"
+            1,
+            1,
+            code.checked,
+            lambda own: f"double {call(own, (), function, Number('%x', float)).text}",
         )
         code.declarations |= inner.declarations
         code.declarations[name] = inner.definition(f"internal double @{name}(double %x)")
     return Number(
         code.let(f"call double @{name}({code.typed(code.convert(argument, float))})"), float
     )
+
+
+class _Way(NamedTuple):
+    """One side of a choice between expressions."""
+
+    value: Callable[[], Any]  # Writes its code.
+    cheap: bool
+
+
+def _settled(value: bool) -> _Way:
+    return _Way(lambda: value, True)
 
 
 @dataclass
@@ -154,6 +169,8 @@ class _Frame:
     def visit_AugAssign(self, node: ast.AugAssign) -> None:
         if isinstance(node.target, ast.Subscript):
             part = self.part(node.target)  # Once, as its index may draw a random number.
+            if not isinstance(part, Array) or part.shape:
+                raise UnsupportedError(f"an update of {ast.unparse(node.target)}")
             if is_cheap(node.value) and not isinstance(node.op, ast.Div):  # It changes no array.
                 change = partial(self.operate, type(node.op), right=self.visit(node.value))
                 part.change(change, self.flow.mask)
@@ -204,7 +221,7 @@ class _Frame:
     def visit_Raise(self, node: ast.Raise) -> None:
         match node.exc:
             case ast.Call(ast.Name(name), [ast.Constant(str(message))]) if hasattr(builtins, name):
-                fail(self.flow, name, message)
+                fail(self.flow, getattr(builtins, name), message)
             case _:
                 raise UnsupportedError("an exception that is not built in")
 
@@ -275,14 +292,19 @@ class _Frame:
 
     def part(self, node: ast.Subscript) -> Any:
         whole, index = self.visit(node.value), self.visit(node.slice)
-        if isinstance(whole, tuple) and isinstance(index, int):
+        if (
+            isinstance(whole, tuple)
+            and isinstance(index, int)
+            and -len(whole) <= index < len(whole)
+        ):
             return whole[index]
         if not isinstance(whole, Array):
             raise UnsupportedError(f"the subscript {ast.unparse(node)}")
-        for each in index if isinstance(index, tuple) else (index,):
-            whole = whole.part(each)
         if isinstance(index, tuple) and any(isinstance(each, slice) for each in index[:-1]):
             raise UnsupportedError("a slice before an index")
+        place = f"{self.function.__qualname__}: {ast.unparse(node)}" if self.code.checked else ""
+        for each in index if isinstance(index, tuple) else (index,):
+            whole = subscripted(self.flow, whole, each, place)
         return whole
 
     def value_of(self, part: Any) -> Any:
@@ -322,37 +344,49 @@ class _Frame:
         return self.code.negative(value) if isinstance(value, Number) else -value
 
     def visit_Compare(self, node: ast.Compare) -> Any:
-        values = [self.visit(each) for each in (node.left, *node.comparators)]
-        holds, *others = map(self.operate, map(type, node.ops), values, values[1:])
-        for each in others:
-            holds = self.code.apply("and", holds, each)
-        return holds
+        return self.chain(self.visit(node.left), node.ops, node.comparators)
+
+    def chain(self, left: Any, signs: list[ast.cmpop], operands: list[ast.expr]) -> Any:
+        """In `a < b < c`, b is evaluated once, and c only where a < b."""
+        right = self.visit(operands[0])
+        holds = self.operate(type(signs[0]), left, right)
+        if len(signs) == 1:
+            return holds
+        rest = partial(self.chain, right, signs[1:], operands[1:])
+        return self.either(operands[1], holds, _Way(rest, is_cheap(*operands[1:])), _settled(False))
 
     def visit_BoolOp(self, node: ast.BoolOp) -> Any:
         is_and, value = isinstance(node.op, ast.And), self.visit(node.values[0])
         for each in node.values[1:]:
-            settled = ast.Constant(not is_and)
+            ways = self.way(each), _settled(not is_and)
             if getattr(value, "kind", type(value)) is not bool:
                 raise UnsupportedError("`and` or `or` on a number")
-            value = self.either(each, value, *((each, settled) if is_and else (settled, each)))
+            value = self.either(each, value, *(ways if is_and else ways[::-1]))
         return value
 
     def visit_IfExp(self, node: ast.IfExp) -> Any:
-        return self.either(node, self.visit(node.test), node.body, node.orelse)
+        return self.either(node, self.visit(node.test), self.way(node.body), self.way(node.orelse))
 
-    def either(self, node: ast.AST, test: Any, yes: ast.expr, no: ast.expr) -> Any:
+    def way(self, node: ast.expr) -> _Way:
+        return _Way(partial(self.visit, node), is_cheap(node))
+
+    def either(self, node: ast.AST, test: Any, yes: _Way, no: _Way) -> Any:
         if isinstance(test, bool):
-            return self.visit(yes if test else no)
+            return (yes if test else no).value()
         flow, outer, condition = self.flow, self.flow.mask, self.code.convert(test, bool)
         branches = (condition, yes), (self.code.negation(condition), no)
-        if condition.varying and is_cheap(yes, no) and not isinstance(yes, ast.Tuple):
+        if condition.varying and yes.cheap and no.cheap:
             values = []
-            for taken, branch in branches:
-                flow.mask = flow.narrowed(taken)
-                values.append(self.visit(branch))
-                flow.mask = outer
-            return self.code.select(condition, *values)
-        for taken, branch in branches:
-            with flow.where(taken, is_cheap(branch)):
-                read = self.kept((self.place, node, "either"), self.visit(branch), outer)
+            for taken, way in branches:
+                with flow.masked(taken):
+                    values.append(way.value())
+            return self.blended(condition, *values)
+        for taken, way in branches:
+            with flow.where(taken, way.cheap):
+                read = self.kept((self.place, node, "either"), way.value(), outer)
         return read()
+
+    def blended(self, condition: Number, yes: Any, no: Any) -> Any:
+        if type(yes) is tuple and type(no) is tuple and len(yes) == len(no):
+            return tuple(map(partial(self.blended, condition), yes, no))
+        return self.code.select(condition, yes, no)

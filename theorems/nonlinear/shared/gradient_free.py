@@ -78,7 +78,7 @@ def moving_cones(s: Setting) -> ConvexWorld:
     leaning = axes(s) + 1
     targets = 0.9 * s["radius"] * leaning / np.linalg.norm(leaning[0])
     losses = cones(targets, s["slope"], tip=0.05 * s["radius"])
-    return on_ball(s, losses, cycling(axes(s), rounds_each=2))
+    return on_ball(s, losses, cycling(np.eye(len(targets)), rounds_each=2))
 
 
 def noisy_bowls(s: Setting) -> ConvexWorld:

@@ -1,0 +1,56 @@
+"""Subscripts: Python's rules for slices, and what is done about an index outside its array."""
+
+import ast
+from dataclasses import replace
+from typing import Any
+
+from bandits.engine.compiling.lanes import OutsideArrayError, UnsupportedError
+from bandits.engine.compiling.lanes.assembly import Assembly, Number, number
+from bandits.engine.compiling.lanes.flow import Flow
+from bandits.engine.compiling.lanes.library import fail
+from bandits.engine.compiling.lanes.memory import Array
+
+
+def subscripted(flow: Flow, array: Array, index: Any, place: str) -> Array:
+    """An index may be negative only if it is a constant. Checked code fails at any other."""
+    if not array.shape:
+        raise UnsupportedError("too many indices")
+    code, length = flow.code, array.shape[0]
+    if isinstance(index, slice):
+        start = _clipped(code, index.start or 0, length)
+        return array.sliced(
+            start, length if index.stop is None else _clipped(code, index.stop, length)
+        )
+    if isinstance(_whole(index), int) and index < 0:
+        index = index + length if isinstance(length, int) else code.apply("add", length, index)
+    if isinstance(index, int) and isinstance(length, int) and 0 <= index < length:
+        return array.part(index)
+    if code.checked:
+        outside = code.negation(_lies_within(code, index, length))
+        with flow.where(replace(code.convert(outside, bool, bool(flow.mask)), rare=True)):
+            fail(flow, OutsideArrayError, f"an index is outside its array in {place}")
+    part = array.part(index)
+    if not flow.may_be_idle:
+        return part
+    # The `if` that protects this element may have masked every lane. A masked lane's own index
+    # becomes 0, so only an empty array or an index that all share can then lead outside.
+    exists = _lies_within(code, 0 if number(index).varying else index, length)
+    return replace(part, exists=code.apply("and", array.exists, exists) if array.exists else exists)
+
+
+def _whole(index: Any) -> Any:
+    if number(index).kind is float:
+        raise UnsupportedError("an index that is not whole")
+    return index
+
+
+def _lies_within(code: Assembly, index: Any, length: Any) -> Number:
+    return code.apply("and", code.compare(ast.GtE, index, 0), code.compare(ast.Lt, index, length))
+
+
+def _clipped(code: Assembly, end: Any, length: Any) -> Any:
+    if isinstance(_whole(end), int) and (end == 0 or isinstance(length, int)):
+        return end and slice(end).indices(length)[1]
+    end = code.select(code.compare(ast.Lt, end, 0), code.apply("add", end, length), end)
+    end = code.select(code.compare(ast.Lt, end, 0), 0, end)
+    return code.select(code.compare(ast.Gt, end, length), length, end)
