@@ -119,7 +119,7 @@ if __name__ == "__main__":
         import gc
         import os
 
-        import bandits.cli.main  # noqa: F401  The command pays for this import too.
+        import bandits.cli.app  # noqa: F401  The command pays for this import too.
 
         gc.set_threshold(100_000)
         opened(sys.argv[2])

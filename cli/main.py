@@ -1,85 +1,20 @@
-"""The `bandits` command. Each subcommand imports what it needs only when it runs."""
+"""The `bandits` command. It imports next to nothing before it is ready for Ctrl-C."""
 
 import gc
 import os
+import signal
 import sys
-from typing import Annotated
 
-import typer
-
-import bandits
-from bandits.cli import (
-    check,
-    compare,
-    demo,
-    errata,
-    hunt,
-    list_theorems,
-    new,
-    play,
-    plot,
-    proof,
-    report,
-    show,
-    sweep,
-    verify,
-    warm,
-)
-from bandits.cli.shared.standard_streams import lost_output, make_streams_forgiving
-from bandits.cli.shared.status import Status
-from bandits.engine.user_io.errors import InputError
-
-EXAMPLES = """\b
-Examples:
-  bandits list                    every result that can be run
-  bandits show th-ucb             its statement, parameters and scenarios
-  bandits verify th-ucb           run it, judge it and draw it
-  bandits verify --all            the whole survey
-"""
-
-app = typer.Typer(
-    help="Run the theorems of Bubeck and Cesa-Bianchi's bandit survey, and judge them.",
-    epilog=EXAMPLES,
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-app.command("list")(list_theorems.list_theorems)
-app.command(epilog=show.EXAMPLES)(show.show)
-app.command(epilog=verify.EXAMPLES)(verify.verify)
-app.command(epilog=proof.EXAMPLES)(proof.proof)
-app.command(epilog=sweep.EXAMPLES)(sweep.sweep)
-app.command(epilog=hunt.EXAMPLES)(hunt.hunt)
-app.command(epilog=plot.EXAMPLES)(plot.plot)
-app.command(epilog=report.EXAMPLES)(report.report)
-app.command(epilog=play.EXAMPLES)(play.play)
-app.command(epilog=demo.EXAMPLES)(demo.demo)
-app.command(epilog=warm.EXAMPLES)(warm.warm)
-app.command()(errata.errata)
-app.command(epilog=compare.EXAMPLES)(compare.compare)
-app.command(epilog=check.EXAMPLES)(check.check)
-app.command(epilog=new.EXAMPLES)(new.new)
-
-
-def _print_version(asked: bool) -> None:
-    if asked:
-        print(f"bandits {bandits.__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _options(
-    version: Annotated[
-        bool,
-        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
-    ] = False,
-) -> None:
-    pass
+_INTERRUPTED = 130
+_heard: list[int] = []  # Each Ctrl-C.
 
 
 def run(arguments: list[str] | None = None) -> int:
     """Run a command, and return its exit status."""
+    from bandits.cli.app import app
+    from bandits.cli.shared.status import Status
+    from bandits.engine.user_io.errors import InputError
+
     if blaming := sys.modules.get("bandits.experiments.user_code.blame"):
         blaming.SUSPECTS.clear()
     if telling := sys.modules.get("bandits.cli.shared.progress_bar"):
@@ -88,12 +23,14 @@ def run(arguments: list[str] | None = None) -> int:
         app(arguments, prog_name="bandits")
     except SystemExit as ending:
         return int(ending.code or 0)
+    except KeyboardInterrupt:
+        return Status.INTERRUPTED
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return Status.BAD_INPUT
-    except KeyboardInterrupt:
-        return Status.INTERRUPTED
     except Exception as error:
+        if _heard:  # A library that is interrupted as it loads raises an error of its own.
+            return Status.INTERRUPTED
         import traceback
 
         from bandits.experiments.user_code.blame import blame
@@ -107,17 +44,54 @@ def run(arguments: list[str] | None = None) -> int:
     return Status.OK
 
 
+def _interrupt(number: int, _: object) -> None:
+    _heard.append(number)
+    raise KeyboardInterrupt
+
+
+def _unraisable(event: "sys.UnraisableHookArgs") -> None:
+    """Python drops a Ctrl-C that strikes in a finaliser, as imports have many. It is sent again."""
+    if not isinstance(event.exc_value, KeyboardInterrupt):
+        sys.__unraisablehook__(event)
+        return
+    import _thread
+    import threading
+
+    again = threading.Timer(0.01, _thread.interrupt_main)
+    again.daemon = True
+    again.start()
+
+
 def main() -> None:
+    hears = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    try:
+        if hears:
+            sys.unraisablehook = _unraisable
+            signal.signal(signal.SIGINT, _interrupt)
+        status = _set_up_and_run()
+    except BaseException:
+        if not _heard:
+            raise
+        status = _INTERRUPTED
+    if hears:  # The work is over, so one more may end the process at once.
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    gc.freeze()  # Spares a last collection at exit.
+    sys.exit(status)
+
+
+def _set_up_and_run() -> int:
     # The matrices here are small, and idle BLAS threads would spin on the cores that play games.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Jupyter names a backend that this Python may lack, and no figure of ours needs one.
     os.environ["MPLBACKEND"] = "agg"
     # Imports make a great many objects and little garbage.
     gc.set_threshold(100_000)
+    from bandits.cli.shared.standard_streams import lost_output, make_streams_forgiving
+    from bandits.cli.shared.status import Status
+
     make_streams_forgiving()
     status = run()
     if why := lost_output():
         print(f"Error: Cannot write to standard output: {why}.", file=sys.stderr)
-        status = Status.BAD_INPUT
-    gc.freeze()  # Spares a last collection at exit.
-    sys.exit(status)
+        return Status.BAD_INPUT
+    return status

@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Sequence
-from contextlib import nullcontext, redirect_stdout
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 from math import isfinite
@@ -22,6 +22,7 @@ from bandits.engine.theorem import Space
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import unknown
 from bandits.engine.user_io.limits import MAX_RUNS, MAX_SEED
+from bandits.engine.user_io.process_state import overriding
 from bandits.engine.user_io.typed_values import read_count
 from bandits.engine.verdicts.evidence import FALSE_ALARM_RATE, Verdict
 from bandits.engine.verdicts.judging import evidence_of
@@ -119,7 +120,7 @@ def _searches(request: Request, space: Space) -> list[Search]:
 def run_hunt(hunt: Hunt, machines: Machines, progress: Progress) -> Record:
     # A generation is too short to start processes for, so uncompiled players search in this one.
     # Whatever they print must stay out of `--json`.
-    quiet = nullcontext() if hunt.compiled else redirect_stdout(sys.stderr)
+    quiet = nullcontext() if hunt.compiled else overriding(vars(sys), "stdout", sys.stderr)
     with runner_for(machines, hunt.compiled) as runner, quiet:
         searcher = runner if hunt.compiled or machines.scheduler else Threads(1)
         bench = _Bench(runner, searcher, progress)

@@ -4,7 +4,6 @@ import io
 from collections.abc import Sequence
 from typing import Any
 
-from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from bandits.engine.records.record import Record
@@ -64,6 +63,6 @@ def render(record: Record, formats: Sequence[str]) -> dict[str, bytes]:
 
 def to_bytes(figure: Figure, kind: str, dots_per_inch: int = _DOTS_PER_INCH) -> bytes:
     buffer = io.BytesIO()
-    with default_settings(), rc_context({"svg.hashsalt": "bandits"}):  # Its ids are else random.
+    with default_settings({"svg.hashsalt": "bandits"}):  # Its ids are else random.
         figure.savefig(buffer, format=kind, dpi=dots_per_inch, **_OPTIONS[kind])
     return buffer.getvalue()

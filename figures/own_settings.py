@@ -3,13 +3,17 @@
 import contextlib
 import re
 import sys
+import threading
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import matplotlib
 
 from bandits.engine.user_io.formatting import plain
+from bandits.engine.user_io.process_state import overriding
+
+_drawing = threading.RLock()
 
 
 def _changed_settings() -> Any:
@@ -19,9 +23,13 @@ def _changed_settings() -> Any:
     return {name: defaults[name] for name in names if given[name] != defaults[name]}
 
 
-def default_settings() -> contextlib.AbstractContextManager[None]:
-    changed = _changed_settings()
-    return matplotlib.rc_context(changed) if changed else contextlib.nullcontext()
+@contextlib.contextmanager
+def default_settings(also: Mapping[str, object] = {}) -> Iterator[None]:
+    """One thread at a time, as matplotlib's settings, and its parser of formulas, are global."""
+    with _drawing, contextlib.ExitStack() as stack:
+        for name, value in {**_changed_settings(), **also}.items():
+            stack.enter_context(overriding(matplotlib.rcParams, name, value))
+        yield
 
 
 def drop_users_settings() -> None:

@@ -1,4 +1,5 @@
 import os
+import signal
 from pathlib import Path
 
 import pytest
@@ -23,3 +24,13 @@ def captions():
     if not folder.is_dir():
         pytest.skip("the caption contest's votes are not here")
     return folder
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _usual_signals():
+    """A background job ignores these, and so would the commands that the tests interrupt."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+    for name in ("SIGQUIT", "SIGHUP", "SIGTSTP"):
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) == signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)  # A child inherits no handler.

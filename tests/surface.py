@@ -8,7 +8,7 @@ import typer.main
 
 import bandits
 import bandits.authoring
-from bandits.cli.main import app
+from bandits.cli.app import app
 from bandits.theorems.catalogue import all_specs, all_theorems
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 import typer.main
 
-from bandits.cli.main import app
+from bandits.cli.app import app
 from bandits.theorems.catalogue import all_theorems
 from bandits.theorems.proofs.finding import slips_in
 

@@ -1,7 +1,7 @@
 """Plays a game by the fastest path that it qualifies for."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from math import e, log, sqrt
 from typing import Any
 
@@ -184,9 +184,14 @@ def _means_in_unit_range(law: Any) -> Floats | None:
 def _changes_of_leader(law: Walker) -> Callable[[int], float]:
     """How the work grows with t, for the time left: each rival takes the lead so many times."""
 
-    def work(t: int) -> float:
+    @cache
+    def rivals() -> tuple[Floats, float]:
+        """A sample of the gaps is enough, as only ratios of the work are used."""
         gaps = law.means.max() - np.sort(law.means)[:-1]
-        noise = sqrt(law.variances.max()) + 1e-12
+        return gaps[:: -(1 + len(gaps) // 1000)], sqrt(law.variances.max()) + 1e-12
+
+    def work(t: int) -> float:
+        gaps, noise = rivals()
         pulls = np.minimum(t / len(law.means), log(t + 1) / np.maximum(gaps, 1e-12) ** 2)
         return float(np.minimum(pulls, np.sqrt(pulls * log(t + 1)) / noise).sum()) * log(t + 1)
 

@@ -41,14 +41,17 @@ class SubPoisson(NamedTuple):
     v: float
 
     def conjugate(self, epsilon: float) -> float:
-        return (self.v + epsilon) * log1p(epsilon / self.v) - epsilon
+        x = epsilon / self.v
+        if x < 1e-5:  # The difference below would lose its digits.
+            return epsilon * x / 2 * (1 - x / 3)
+        return (self.v + epsilon) * log1p(x) - epsilon
 
     def inverse_conjugate(self, level: float) -> float:
         # Bernstein's bound lies above the root, so Newton's steps fall to it without passing it.
         epsilon = step = sqrt(2 * self.v * level) + level / 3
         while step > 1e-6 * epsilon:
             slope = log1p(epsilon / self.v)
-            step = ((self.v + epsilon) * slope - epsilon - level) / slope
+            step = (self.conjugate(epsilon) - level) / slope
             epsilon -= step
         return epsilon
 

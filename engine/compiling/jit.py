@@ -15,6 +15,7 @@ from typing import Any
 
 import numba
 import numpy as np
+from numba import _helperlib
 from numba.core import event
 
 from bandits.engine.compiling import numba_glue
@@ -130,3 +131,10 @@ class _OnStart(event.Listener):  # type: ignore[misc]
 
     def on_end(self, _: object) -> None:
         pass
+
+
+def seed_numba(seed: int) -> None:
+    """Compiled code that calls `random` or `numpy.random` gets this thread's own generators."""
+    if threading.current_thread() is not threading.main_thread():  # That one's are the caller's.
+        _helperlib.rnd_seed(_helperlib.rnd_get_py_state_ptr(), seed)
+        _helperlib.rnd_seed(_helperlib.rnd_get_np_state_ptr(), seed + 1)

@@ -1,7 +1,7 @@
 """Many independent runs of one trial, cut into batches that any worker can take."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from math import ceil
@@ -15,11 +15,12 @@ from bandits.engine.claim import Player, Quantity
 from bandits.engine.compiled import Floats, Ints
 from bandits.engine.compiling.lanes import UnsupportedError
 from bandits.engine.playing.copies import ONLY_PLAYING, Mould, Rehearsal
+from bandits.engine.playing.global_generators import taking_turn
 from bandits.engine.playing.random_streams import Streams, spare_streams
 from bandits.engine.playing.run import MANY_ROUNDS, Run
 from bandits.engine.playing.seats import LANES, MOST_LANES, Monitor, play_seats, suits_side_by_side
 from bandits.engine.playing.shuffling import shuffled
-from bandits.engine.playing.together import in_company
+from bandits.engine.playing.together import in_company, reusing_stacks
 from bandits.engine.setting import Setting
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count
@@ -100,7 +101,9 @@ class Experiment:
         return replace(player, new=shuffled(player.new, player.compiled, self.seed, run.key))
 
     def finish(self, run: Run) -> Outcome:
-        table = np.asarray(self.quantity.trial(self.player_in(run), self.setting, run), dtype=float)
+        with nullcontext() if self.player.compiled else taking_turn():
+            scores = self.quantity.trial(self.player_in(run), self.setting, run)
+        table = np.asarray(scores, dtype=float)
         return Outcome(table.reshape(1, len(self.checkpoints), -1), run.tallies)
 
     def run_once(
@@ -113,6 +116,7 @@ class Batch(NamedTuple):
     experiment: Experiment
     runs: range
 
+    @reusing_stacks()
     def run(self, monitor: Monitor) -> Outcome:
         experiment, samples, tallies = self.experiment, np.empty(0), dict[str, Floats]()
         done = 0

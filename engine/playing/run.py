@@ -1,6 +1,7 @@
 """One seeded run: its random streams, and the playing of its games."""
 
 from collections.abc import Callable
+from functools import cache
 from time import perf_counter
 from typing import Any
 
@@ -71,11 +72,14 @@ class Run:
         seat = self._seat(game)
         loop = seat._replace(is_long=seat.is_long and self.runs >= _MANY_RUNS).alone(play_strides)
         t, credited, horizon = 1, 0.0, int(self.checkpoints[-1])
+        whole = cache(lambda: work(horizon) or 1)
         while t <= horizon:
+            # With many arms `work` is slow. Were it timed too, slices would shrink to one stride.
             started = perf_counter()
             t = int(loop(t, min(self.monitor.steps_per_slice, _MOST_STRIDES)))
-            due = horizon * work(t - 1) / (work(horizon) or 1) if t <= horizon else horizon
-            end_slice([self.monitor], started, due - credited, full=t <= horizon)
+            seconds = perf_counter() - started
+            due = horizon * work(t - 1) / whole() if t <= horizon else horizon
+            end_slice([self.monitor], seconds, due - credited, full=t <= horizon)
             credited = due
         return seat.table
 

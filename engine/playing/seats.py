@@ -12,6 +12,7 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 from bandits.engine.compiled import Floats, Ints, Rng
 from bandits.engine.compiling.lanes import UnsupportedError
 from bandits.engine.compiling.toolchain import JIT_DISABLED, require_executable_memory
+from bandits.engine.playing.global_generators import seed_from
 from bandits.engine.playing.loop import loop_for
 
 LANES, MOST_LANES = 8, 32
@@ -60,9 +61,10 @@ class Seat(NamedTuple):
             with suppress(UnsupportedError):
                 flat = flattened([self.arguments], copied=False)
                 return Alone(loop, flat, self.is_long, self.checked)
-            from bandits.engine.compiling.jit import compile_for
+            from bandits.engine.compiling.jit import compile_for, seed_numba
 
             loop = compile_for(loop, (game, 1, 1, *rest), self.monitor.compiling)
+            seed_numba(seed_from(self.player_rng))
         return lambda a, b: loop(game, a, b, *rest)
 
 
@@ -126,11 +128,11 @@ def play_between(loop: Loop, monitors: Sequence[Monitor], first: int, last: int)
         rounds = min(steps, last + 1 - first)
         loop(first, first + rounds - 1)
         first += rounds
-        end_slice(monitors, started, rounds, full=rounds == steps)
+        end_slice(monitors, perf_counter() - started, rounds, full=rounds == steps)
 
 
-def end_slice(monitors: Sequence[Monitor], started: float, rounds: float, full: bool) -> None:
-    seconds, leader = perf_counter() - started, monitors[0]
+def end_slice(monitors: Sequence[Monitor], seconds: float, rounds: float, full: bool) -> None:
+    leader = monitors[0]
     if full:
         growth = min(8.0, _SLICE_SECONDS / max(seconds, 1e-9))
         leader.steps_per_slice = min(max(1, int(leader.steps_per_slice * growth)), 2**40)

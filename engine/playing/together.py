@@ -4,9 +4,10 @@ Each trial runs in a greenlet, which is a call stack that can be paused. It paus
 game to play. When all have, their games are played side by side, and they go on.
 """
 
+import contextlib
 import contextvars
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 from greenlet import getcurrent, greenlet
@@ -42,14 +43,34 @@ def in_company(
     for stack, trial in zip(stacks, trials, strict=True):
         stack.work, stack.parent = trial, getcurrent()
         stack.gr_context = contextvars.copy_context()  # It holds NumPy's error settings.
-    while True:
-        requests = [stack.switch() for stack in waiting]
-        requests = [each for each, stack in zip(requests, waiting, strict=True) if stack.work]
-        if not (waiting := [stack for stack in waiting if stack.work]):
-            break
-        play(requests)
+    try:
+        while True:
+            requests = [stack.switch() for stack in waiting]
+            requests = [each for each, stack in zip(requests, waiting, strict=True) if stack.work]
+            if not (waiting := [stack for stack in waiting if stack.work]):
+                break
+            play(requests)
+    except BaseException:
+        _end(stacks)
+        raise
     _idle.stacks += stacks
     return [stack.__dict__.pop("result") for stack in stacks]
+
+
+def _end(stacks: list[_Trial]) -> None:
+    """A paused greenlet is never collected, and only its own thread can end it."""
+    while stacks:
+        stack = stacks.pop()
+        stack.parent = getcurrent()
+        stack.throw()
+
+
+@contextlib.contextmanager
+def reusing_stacks() -> Iterator[None]:
+    try:
+        yield
+    finally:
+        _end(_idle.stacks)
 
 
 def wait_for_company(request: object) -> bool:

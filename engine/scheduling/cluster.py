@@ -11,6 +11,7 @@ from time import sleep
 from typing import Any
 
 from bandits.engine.playing.experiment import Batch, Experiment, Outcome
+from bandits.engine.playing.global_generators import USERS_CODE
 from bandits.engine.records.code_version import code_version
 from bandits.engine.scheduling.parcels import Parcel, Post, unwrapped
 from bandits.engine.scheduling.progress import POLL_SECONDS, Forecast, Progress
@@ -19,6 +20,7 @@ from bandits.engine.scheduling.threads import CalledOffError, refuse_if_endless
 from bandits.engine.user_io import user_modules
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import plain, quoted
+from bandits.engine.user_io.process_state import overriding
 
 _CONNECT_SECONDS = 5
 _BATCHES_QUEUED_PER_THREAD = 8
@@ -34,10 +36,7 @@ def connect(address: str) -> Iterator["Cluster"]:
         ) from None
     if not address.strip():  # Dask would start a cluster of its own.
         raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786.")
-    # Dask, Tornado and asyncio log tracebacks for the failures that are reported here in a line.
-    level, client = logging.root.manager.disable, None
-    logging.disable()
-    try:
+    with _without_dasks_logs():
         try:
             client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except Exception as error:
@@ -45,11 +44,21 @@ def connect(address: str) -> Iterator["Cluster"]:
                 f"Cannot reach a Dask scheduler at {quoted(address)} ({plain(str(error), 90)}). "
                 "Check the address, such as tcp://127.0.0.1:8786, and that `dask scheduler` runs."
             ) from None
-        yield Cluster(client, address, Post(client))
-    finally:
-        with contextlib.suppress(Exception):
-            client and client.close(timeout=1)
-        logging.disable(level)
+        try:
+            yield Cluster(client, address, Post(client))
+        finally:
+            with contextlib.suppress(Exception):
+                client.close(timeout=1)
+
+
+@contextlib.contextmanager
+def _without_dasks_logs() -> Iterator[None]:
+    """They hold tracebacks for the failures that are reported here in a line."""
+    with contextlib.ExitStack() as stack:
+        for name in list(logging.root.manager.loggerDict):
+            if name.partition(".")[0] in ("asyncio", "distributed", "tornado"):
+                stack.enter_context(overriding(vars(logging.getLogger(name)), "disabled", True))
+        yield
 
 
 @dataclass(frozen=True)
@@ -182,7 +191,7 @@ def _own_modules_as(clients: dict[str, str]) -> Iterator[None]:
 
 @lru_cache(16)
 def _unpacked(packed: Parcel) -> Experiment:
-    with user_modules.watching_imports():
+    with USERS_CODE, user_modules.watching_imports():
         experiment: Experiment = unwrapped(packed)
     return experiment
 

@@ -4,6 +4,7 @@ A thread could not do that: it never runs while a long call into C holds the GIL
 """
 
 import contextlib
+import multiprocessing
 import os
 import signal
 import subprocess
@@ -18,15 +19,17 @@ _POLL_SECONDS = 0.3
 
 
 @contextlib.contextmanager
-def without_working_folder() -> Iterator[None]:
-    """A Python started meanwhile does not take a `random.py` in this folder for its own."""
-    given = os.environ.get("PYTHONSAFEPATH")
-    os.environ["PYTHONSAFEPATH"] = "1"
-    try:
+def starting_workers() -> Iterator[None]:
+    """A Python started meanwhile does not take a `random.py` in this folder for its own.
+
+    It may start inside a `multiprocessing.Pool` too, which forbids children lest they be orphaned.
+    """
+    # This file also runs as a script, where bandits may not be importable.
+    from bandits.engine.user_io.process_state import overriding
+
+    own_settings = vars(multiprocessing.current_process())["_config"]
+    with overriding(os.environ, "PYTHONSAFEPATH", "1"), overriding(own_settings, "daemon", False):
         yield
-    finally:
-        if not given:
-            os.environ.pop("PYTHONSAFEPATH", None)
 
 
 def leave_with(parent: int) -> None:

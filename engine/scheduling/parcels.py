@@ -3,10 +3,10 @@
 import hashlib
 import pickle
 import secrets
-import warnings
 from typing import Any, TypeAlias
 
 from bandits.engine.playing.experiment import Experiment
+from bandits.engine.user_io.process_state import ignoring_warnings
 
 _BIG = 2**14  # Bytes.
 
@@ -35,7 +35,7 @@ class Post:
         """As a task's result, which the scheduler can make again if its worker dies."""
         digest = hashlib.sha256(content).digest()
         if digest not in self._sent:
-            with warnings.catch_warnings(action="ignore"):  # Dask warns of any large task.
+            with ignoring_warnings(message="Sending large graph|Large object"):
                 key = f"bandits-table-{secrets.token_hex(8)}"
                 self._sent[digest] = self._client.submit(bytes, bytes(content), key=key)
         return self._sent[digest]

@@ -8,7 +8,6 @@ import re
 import signal
 import sys
 import time
-import warnings
 from collections.abc import Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass
@@ -21,6 +20,7 @@ from bandits.engine.scheduling.progress import POLL_SECONDS, Forecast, Progress
 from bandits.engine.scheduling.scheduler import Finished
 from bandits.engine.scheduling.threads import available_cores
 from bandits.engine.user_io.errors import InputError
+from bandits.engine.user_io.process_state import ignoring_warnings
 
 # In a worker: the queue to its parent, and what the parent gave it at the start.
 _reports: Any = None
@@ -56,11 +56,11 @@ class Pools:
         import loky
 
         self._meanwhile = contextlib.ExitStack()
-        self._meanwhile.enter_context(lifeline.without_working_folder())
-        self._meanwhile.enter_context(warnings.catch_warnings())
+        self._meanwhile.enter_context(lifeline.starting_workers())
+        # loky takes compiling for a leak.
+        self._meanwhile.enter_context(ignoring_warnings(module="loky"))
         self.reports = loky.backend.get_context("loky").Queue()
         self._pools: list[Any] = []
-        warnings.filterwarnings("ignore", module="loky")  # It takes compiling for a leak.
         return self
 
     def start(self, workers: int, given: object = None) -> Any:

@@ -47,10 +47,10 @@ class ConvexLosses(NamedTuple):
         return total
 
     def weighted_gradient(self, weights: Floats, x: Floats) -> Floats:
-        gradients = np.zeros_like(self.tilts)
-        for j, gradient in enumerate(gradients):
-            self.gradient_of(j, x, gradient)
-        return weights @ gradients
+        """`gradient_of` for all the losses at once. It runs uncompiled."""
+        away = x - self.centres
+        pulls = 2 * self.bowls + self.cones / np.sqrt((away * away).sum(axis=1) + self.tip**2)
+        return np.asarray(weights @ (self.tilts + pulls[:, None] * away))
 
     @property
     def are_linear(self) -> bool:

@@ -20,6 +20,7 @@ import psutil
 
 from bandits.engine.scheduling import lifeline
 from bandits.engine.user_io.formatting import plain
+from bandits.engine.user_io.process_state import ignoring_warnings
 
 # It takes a function that notes progress, and returns the share of the time limit used.
 # The first call starts the clock, so that our own start-up is not charged to the user's code.
@@ -175,8 +176,7 @@ def _start(key: Any, job: Job, path: str, limits: Limits) -> _Running:
         context, sent = loky.backend.get_context("loky"), cloudpickle.dumps(job)
     ours, theirs = context.Pipe(duplex=False)
     process = context.Process(target=_work, args=(sent, theirs, path, limits, os.getpid()))
-    with warnings.catch_warnings(), lifeline.without_working_folder():
-        warnings.simplefilter("ignore", DeprecationWarning)  # Of forking where there are threads.
+    with ignoring_warnings(DeprecationWarning, ".*multi-threaded"), lifeline.starting_workers():
         process.start()
     theirs.close()
     return _Running(key, process, ours, time.monotonic())

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 import bandits
+from bandits.engine.playing.global_generators import seed_globals, taking_turn
 from bandits.engine.records.record import FORMAT, Record, Result
 from bandits.engine.scheduling.progress import Progress
 from bandits.engine.user_io import limits
@@ -29,7 +30,6 @@ from bandits.experiments.check.submissions import (
 )
 from bandits.experiments.user_code.loading import UserFile
 from bandits.experiments.user_code.own_algorithm import OwnAlgorithm
-from bandits.experiments.user_code.seeding import seed_globals
 
 FALSE_ALARMS = 1e-3  # For the whole command.
 _NO_PLAYER = (
@@ -127,6 +127,7 @@ def run_check(marking: Marking, jobs: int, progress: Progress) -> Record:
     }
 
 
+@taking_turn()
 def _checked(
     code: OwnAlgorithm,
     label: str,

@@ -5,7 +5,6 @@ import hashlib
 import importlib
 import linecache
 import sys
-import threading
 import traceback
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -15,13 +14,12 @@ from importlib.util import decode_source, module_from_spec
 from pathlib import Path
 from types import ModuleType
 
+from bandits.engine.playing.global_generators import USERS_CODE, seeded_generators
 from bandits.engine.user_io import user_modules
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.files import read_bytes
 from bandits.engine.user_io.formatting import plain
-from bandits.experiments.user_code.seeding import seeded_generators
-
-_loading = threading.RLock()
+from bandits.engine.user_io.process_state import printing_to
 
 
 @dataclass(frozen=True)
@@ -48,7 +46,7 @@ class UserFile:
 
     def module(self) -> ModuleType:
         name = _module_name(self)
-        with _loading:  # Another thread must not get it half run.
+        with USERS_CODE:  # Another thread must not get it half run.
             if module := sys.modules.get(name):
                 return module
             with user_modules.watching_imports():
@@ -149,7 +147,7 @@ def _their_own_bandits(file: UserFile, folders: list[Path]) -> Iterator[None]:
 def blamed_on(path: str, what: str) -> Iterator[None]:
     """What the code prints goes to standard error, to leave `--json` whole."""
     try:
-        with contextlib.redirect_stdout(sys.stderr):
+        with printing_to(sys.stderr):
             yield
     except (Exception, SystemExit) as error:
         raise failure(error, path, what) from None

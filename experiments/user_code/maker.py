@@ -11,7 +11,14 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 
 from bandits.engine.compiled import MARKED, Rng
+from bandits.engine.playing.global_generators import (
+    seed_from,
+    seed_globals,
+    seeded_generators,
+    taking_turn,
+)
 from bandits.engine.user_io.errors import InputError
+from bandits.engine.user_io.process_state import printing_to
 from bandits.experiments.user_code import adapters, guards
 from bandits.experiments.user_code.constructors import Constructor, names_size, required
 from bandits.experiments.user_code.conventions import (
@@ -22,7 +29,6 @@ from bandits.experiments.user_code.conventions import (
     read_start,
 )
 from bandits.experiments.user_code.loading import blamed_on, failure
-from bandits.experiments.user_code.seeding import seed_from, seed_globals, seeded_generators
 
 Sizes: TypeAlias = Mapping[str, Any]
 # For an argument's name, and whether it lacks a default: a way to get its value, if there is one.
@@ -61,6 +67,7 @@ class Maker:
         """Whether it is spoken to in any way but our own."""
         return self.in_words != ", ".join(map(str, self._our_calls))
 
+    @taking_turn()
     def tried(self, sizes: Sizes, values: Values) -> "Maker":
         maker = replace(self, reading=guards.Reading(self.code.name, self.code.path, ()))
         try:
@@ -136,7 +143,7 @@ class Maker:
 
     def _read(self, sizes: Sizes, values: Values) -> "Maker":
         name, chosen = self.code.name, self._chosen
-        with contextlib.redirect_stdout(io.StringIO()):
+        with printing_to(io.StringIO()):
             sample = self.built(sizes, values)
         calls = read_calls(sample, name, self.guard.PROTOCOL, chosen)
         constructor, roles, _ = self._plan(values)
@@ -170,7 +177,7 @@ class Maker:
         """`if t < K: return t` does so only if rounds count from 0."""
         player, rng = self.guarded(sizes, values), np.random.Generator(np.random.SFC64(0))
         try:
-            with contextlib.redirect_stdout(io.StringIO()):
+            with printing_to(io.StringIO()):
                 for t in range(1, min(sizes["arms"], sizes["horizon"]) + 1):
                     if player.select(t, rng) != t - 1:
                         return False

@@ -69,7 +69,9 @@ def lipschitz(s: Setting) -> float:
     """G, wherever a play can land."""
     if has_arms(s):
         return sqrt(s.instance.d)
-    if not s.instance.losses.tilts.any() and not s.instance.losses.centres.any():
+    is_centred = not (s.instance.losses.tilts.any() or s.instance.losses.centres.any())
+    # With longer steps, which overshoot, a rounding error would grow and carry x_t away.
+    if is_centred and s["eta"] * s.instance.d <= 1:
         return float(s.instance.losses.lipschitz_within(1))  # x_t stays at 0, and δ ≤ 1.
     return float(s.instance.losses.lipschitz_within(s.instance.radius + s["delta"]))
 

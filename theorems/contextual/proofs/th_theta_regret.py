@@ -23,7 +23,7 @@ from bandits.engine.proof import (
 from bandits.engine.proving.audit import Sheet
 from bandits.engine.setting import Setting
 from bandits.theorems.contextual.proofs import by_context, th_exp4
-from bandits.theorems.contextual.th_theta_regret import A, L
+from bandits.theorems.contextual.th_theta_regret import A, L, gamma
 from bandits.theorems.proofs import exponential_weights as block
 from bandits.theorems.proofs.moves import FAIR_DRAWS
 
@@ -87,6 +87,10 @@ def outer_bound(v: Totals) -> Any:
     return 1.5 * v.gamma * v.n + v.s.K * L(v.s) / v.gamma
 
 
+def only_mixes(s: Setting) -> bool:
+    return by_context.is_scripted(s) and gamma(s) == 1
+
+
 OUTER = r"3\gamma n/2 + K\ln|\Theta|/\gamma + "
 STEPS = [
     measured("pseudo-regret", lambda v: v.regret, r"\Sigma\,(\ell_{I_t,t} - \ell_{g(s_t),t})"),
@@ -134,13 +138,24 @@ STEPS = [
     ),
     Step("the choice of γ", ALGEBRA, reason="The survey gives only its order."),
 ]
+# Where γ is cut off at 1, the choice of γ does not give the bound. The bound is then above n.
+ALL_MIXING = [
+    STEPS[0],
+    Step(
+        "a loss is at most 1", INEQUALITY, lambda v: v.n, "n", "No round adds more to the regret."
+    ),
+    Step("γ = 1", ALGEBRA, reason="A horizon so short makes one of the bound's terms exceed n."),
+]
 NOTATION = (
     "θ, g: the best set and its best mapping; ξ: its advice; A = max|S| K ln K; "
     "the rest: as in Theorem 4.4"
 )
 
 PROOF = Proof(
-    [Chain(watch, STEPS, [FAIR_DRAWS], NOTATION, ["explicit"], by_context.is_scripted)],
+    [
+        Chain(watch, ALL_MIXING, [], NOTATION, ["explicit"], only_mixes),
+        Chain(watch, STEPS, [FAIR_DRAWS], NOTATION, ["explicit"], by_context.is_scripted),
+    ],
     Bug(
         "The experts' rates are a fifth too large.",
         lambda player, _: player._replace(inner_etas=1.2 * player.inner_etas),
