@@ -15,7 +15,6 @@ from typing import Any
 
 import numba
 import numpy as np
-from numba import _helperlib
 from numba.core import event
 
 from bandits.engine.compiling import numba_glue
@@ -136,5 +135,6 @@ class _OnStart(event.Listener):  # type: ignore[misc]
 def seed_numba(seed: int) -> None:
     """Compiled code that calls `random` or `numpy.random` gets this thread's own generators."""
     if threading.current_thread() is not threading.main_thread():  # That one's are the caller's.
-        _helperlib.rnd_seed(_helperlib.rnd_get_py_state_ptr(), seed)
-        _helperlib.rnd_seed(_helperlib.rnd_get_np_state_ptr(), seed + 1)
+        helpers: Any = numba._helperlib
+        helpers.rnd_seed(helpers.rnd_get_py_state_ptr(), seed)
+        helpers.rnd_seed(helpers.rnd_get_np_state_ptr(), seed + 1)

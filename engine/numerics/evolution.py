@@ -21,14 +21,34 @@ def climb(
     score: Callable[[Floats], Sequence[float]], start: Floats, budget: int, rng: np.random.Generator
 ) -> None:
     """Has `score` judge at most `budget` points, or one generation. It keeps what it wants."""
-    from scipy.optimize import differential_evolution
-
     if not len(start):
         score(start[None])
         return
     first = spread(start, max(FEWEST, round((1.5 * budget) ** 0.5)), rng)
+
+    def cost(columns: Floats) -> Floats:
+        try:
+            return -np.clip(score(columns.T), -1e12, 1e12)
+        except (TypeError, ValueError) as error:
+            raise _PassedOnError(error) from None
+
+    try:
+        _minimise(cost, first, budget, rng)
+    except _PassedOnError as wrapped:
+        raise wrapped.args[0] from wrapped.args[0].__cause__
+
+
+class _PassedOnError(Exception):
+    """SciPy would put an error of its own in place of a TypeError or a ValueError."""
+
+
+def _minimise(
+    cost: Callable[[Floats], Floats], first: Floats, budget: int, rng: np.random.Generator
+) -> None:
+    from scipy.optimize import differential_evolution
+
     differential_evolution(
-        lambda columns: -np.clip(score(columns.T), -1e12, 1e12),
+        cost,
         [(-_MARGIN, 1 + _MARGIN)] * first.shape[1],
         strategy="currenttobest1bin",
         maxiter=max(0, budget // len(first) - 1),

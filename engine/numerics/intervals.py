@@ -8,7 +8,8 @@ from bandits.engine.compiled import Floats
 
 CONFIDENCE = 0.999  # Of every interval that is shown.
 TAIL = (1 - CONFIDENCE) / 2
-_MOST_WIDENING = 4  # Roughly the most by which skewness multiplies Student's quantile.
+# By these, skewness may multiply the runs needed. It widens an interval about 4 times at most.
+_FACTORS = np.geomspace(1, 16, 17)
 
 
 def mean_and_stderr(samples: Floats) -> tuple[Floats, Floats]:
@@ -61,10 +62,9 @@ class SampleMean(NamedTuple):
         """Roughly how many runs like these would lift `low` above the bound."""
         quantile, margin = student_quantile(1000, tail), np.maximum(self.value - bound, 1e-30)
         unskewed = np.maximum(self.runs * (quantile * self.stderr / margin) ** 2, 1)
-        needed = unskewed * _MOST_WIDENING**2
-        for factor in np.geomspace(_MOST_WIDENING**2, 1, 25):
-            widening = _corrected(quantile, -self.skewness, unskewed * factor) / quantile
-            needed = np.where(widening**2 <= factor, unskewed * factor, needed)
+        corrected = _corrected(quantile, -self.skewness[..., None], unskewed[..., None] * _FACTORS)
+        enough = corrected**2 <= quantile**2 * _FACTORS
+        needed = unskewed * np.where(enough, _FACTORS, _FACTORS[-1]).min(axis=-1)
         return np.where(self.value > bound, needed, np.inf)
 
 
@@ -74,7 +74,7 @@ def _corrected(quantile: float, skewness: Floats, runs: Floats | int) -> Floats:
     Two limits keep it cautious: a is at least 0, so that no end is nearer than Student's, and at
     most where T peaks, so that more skewness never shortens the interval.
     """
-    a = np.clip(skewness / (3 * np.sqrt(runs)), 0, 3 / (8 * quantile))
+    a = np.clip(skewness / (3 * np.sqrt(runs)), 0, 3 / (8 * max(quantile, 1)))
     root = np.cbrt(1 - 3 * a * (quantile + a / 2))
     return np.asarray(np.where(a > 0, 3 * (quantile + a / 2) / (1 + root + root**2), quantile))
 

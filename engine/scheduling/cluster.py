@@ -10,13 +10,12 @@ from functools import lru_cache
 from time import sleep
 from typing import Any
 
-from bandits.engine.playing.experiment import Batch, Experiment, Outcome
-from bandits.engine.playing.global_generators import USERS_CODE
+from bandits.engine.playing.experiment import Batch, Outcome
 from bandits.engine.records.code_version import code_version
-from bandits.engine.scheduling.parcels import Parcel, Post, unwrapped
+from bandits.engine.scheduling.parcels import Post
 from bandits.engine.scheduling.progress import POLL_SECONDS, Forecast, Progress
 from bandits.engine.scheduling.scheduler import Finished
-from bandits.engine.scheduling.threads import CalledOffError, refuse_if_endless
+from bandits.engine.scheduling.threads import refuse_if_endless
 from bandits.engine.user_io import user_modules
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import plain, quoted
@@ -79,7 +78,8 @@ class Cluster:
             while waiting or running:
                 while waiting and len(running) < _BATCHES_QUEUED_PER_THREAD * threads:
                     batch = waiting.popleft()
-                    arguments = (version, helpers, packed[batch.experiment], batch.runs)
+                    compiled = batch.experiment.player.compiled
+                    arguments = (version, helpers, packed[batch.experiment], batch.runs, compiled)
                     key = f"bandits-{secrets.token_hex(8)}"
                     running[self.client.submit(_entry_point(), *arguments, key=key)] = batch
                 done = [future for future in running if future.done()]
@@ -141,67 +141,15 @@ class Cluster:
 def _entry_point() -> Any:
     """A nested function travels by value, so it runs even where bandits is not installed."""
 
-    def run_batch(version: str, helpers: dict[str, str], packed: Any, runs: range) -> Any:
+    def run_batch(version: str, helpers: dict[str, str], *batch: Any) -> Any:
         try:
             from bandits.engine.records.code_version import code_version as workers_version
-            from bandits.engine.scheduling.cluster import run_on_worker
         except ImportError:
             return "no bandits that it can import"
         if workers_version() != version:
             return f"another version of the code, {workers_version()}"
-        return run_on_worker(helpers, packed, runs)
+        from bandits.engine.scheduling.cluster_worker import run_on_worker
+
+        return run_on_worker(helpers, *batch)
 
     return run_batch
-
-
-class _WorkerMonitor:
-    """Drops a batch that the client no longer wants."""
-
-    steps_per_slice = 64
-
-    def __init__(self) -> None:
-        from distributed import get_worker
-
-        worker = get_worker()
-        self.task, self.seconds = worker.state.tasks.get(worker.get_current_task()), 0.0
-
-    def advance(self, rounds: float, seconds: float) -> None:
-        self.seconds += seconds
-        if self.task is not None and self.task.state == "cancelled":
-            raise CalledOffError
-
-    def compiling(self) -> None:
-        pass
-
-
-@contextlib.contextmanager
-def _own_modules_as(clients: dict[str, str]) -> Iterator[None]:
-    """A worker reads a user's helper modules from its own disk, and they must be the client's."""
-    if user_modules.forget_if_edited():
-        _unpacked.cache_clear()
-    with user_modules.watching_imports():
-        yield
-    for name, digest in user_modules.helper_digests().items():
-        if clients.get(name, digest) != digest:
-            raise InputError(
-                f"A worker has another version of your module {quoted(name)}. "
-                "Give each worker the same file, and run the command again."
-            )
-
-
-@lru_cache(16)
-def _unpacked(packed: Parcel) -> Experiment:
-    with USERS_CODE, user_modules.watching_imports():
-        experiment: Experiment = unwrapped(packed)
-    return experiment
-
-
-def run_on_worker(
-    helpers: dict[str, str], packed: Parcel, runs: range
-) -> tuple[Outcome, float] | None:
-    monitor = _WorkerMonitor()
-    try:
-        with _own_modules_as(helpers):
-            return Batch(_unpacked(packed), runs).run(monitor), monitor.seconds
-    except CalledOffError:
-        return None

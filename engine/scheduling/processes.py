@@ -42,13 +42,26 @@ def peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
 
 
-def _start_worker(reports: Any, parent: int, packed: bytes) -> None:
-    global _reports, _given
+def _serve(parent: int) -> None:
     os.dup2(2, 1)  # Whatever users' code prints must stay out of `--json`.
-    _reports, _given = reports, cache(lambda: pickle.loads(packed))
-    reports.cancel_join_thread()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C means.
     lifeline.leave_with(parent)
+
+
+def _start_worker(reports: Any, parent: int, packed: bytes) -> None:
+    global _reports, _given
+    _reports, _given = reports, cache(lambda: pickle.loads(packed))
+    reports.cancel_join_thread()
+    _serve(parent)
+
+
+def lone_worker(idle_seconds: float) -> Any:
+    """A pool of one process, which makes no reports."""
+    import loky
+
+    return loky.ProcessPoolExecutor(
+        1, timeout=idle_seconds, initializer=_serve, initargs=(os.getpid(),)
+    )
 
 
 class Pools:
@@ -89,10 +102,10 @@ class Pools:
             pool.shutdown(kill_workers=True)
         self._meanwhile.close()
         if isinstance(error, BrokenExecutor):
-            raise InputError(_why_it_died(str(error))) from None
+            raise InputError(why_it_died(str(error))) from None
 
 
-def _why_it_died(told: str) -> str:
+def why_it_died(told: str) -> str:
     """loky tells the exit code, except on Windows."""
     code = re.search(r"exit codes of the workers are \{(.*?)\}", told)
     if code and "SIGKILL" in code[1]:

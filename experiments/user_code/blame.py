@@ -4,6 +4,7 @@ import traceback
 from dataclasses import replace
 from pathlib import Path
 
+from bandits.engine.compiling.lanes import OutsideArrayError
 from bandits.engine.scheduling.plan import Choices, bound_at, plan
 from bandits.engine.theorem import Theorem
 from bandits.engine.user_io.errors import InputError
@@ -21,7 +22,8 @@ def blame(error: Exception) -> InputError | None:
         # A worker process sends its traceback as text.
         passed_through = their_line(error, path) or f'"{path}"' in str(error.__cause__)
         # Their file may also have handed over something unfit, and returned.
-        fault = error if passed_through else theorem and _fault_in(theorem)
+        mismatched = theorem and isinstance(error, OutsideArrayError)
+        fault = error if passed_through or mismatched else theorem and _fault_in(theorem)
         if fault and (innermost == path or not _fault_in(find("th-exp3"))):
             return failure(fault, path, f"{Path(path).name} could not be run")
     return None

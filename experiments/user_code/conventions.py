@@ -133,7 +133,9 @@ def _read_call(
             break
         leading.append(roles.pop(each.name))
     if len(leading) == len(arguments) and any(a.kind is Parameter.VAR_POSITIONAL for a in every):
-        leading += [role for role in ours if role not in leading and (our_name or learns)]
+        # In update(arm, *rewards), as river has it, the signal's place has gone by.
+        passed = [*leading, "signal"] if "arm" in leading else leading
+        leading += [role for role in ours if role not in passed and (our_name or learns)]
     call = Call(name, tuple(leading), tuple(roles.items()))
     return None if learns and not {"reward", "loss"} & set(call.roles) else call
 

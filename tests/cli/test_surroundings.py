@@ -212,3 +212,38 @@ def test_a_worker_stuck_in_c_ends_with_its_parent(arguments):
             time.sleep(0.05)
         worker.kill()
         pytest.fail("The worker outlived its parent.")
+
+
+INTERRUPTING = """
+import signal, sys
+
+class Finaliser:
+    def __del__(self):
+        signal.raise_signal(signal.SIGINT)
+
+class Finder:
+    def find_spec(self, name, *_):
+        if name == "{}":
+            sys.meta_path.remove(self)
+            {}
+
+sys.meta_path.insert(0, Finder())
+from bandits.cli.main import main
+main()
+"""
+
+
+@pytest.mark.parametrize(
+    ("module", "how"),
+    [
+        ("typer", "signal.raise_signal(signal.SIGINT)"),
+        ("numpy", "signal.raise_signal(signal.SIGINT)"),
+        # NumPy's C code imports this, and turns any failure into an ImportError.
+        ("datetime", "signal.raise_signal(signal.SIGINT)"),
+        ("numpy", "Finaliser()"),
+    ],
+)
+def test_ctrl_c_during_the_imports_prints_nothing(module, how):
+    script = [sys.executable, "-c", INTERRUPTING.format(module, how), "verify", *SMALL]
+    done = subprocess.run(script, capture_output=True, text=True)
+    assert (done.returncode, done.stderr.strip()) == (130, "")

@@ -1,10 +1,13 @@
 """A real Dask scheduler and worker processes, on loopback."""
 
 import contextlib
+import logging
 import os
+import random
 import socket
 import subprocess
 import sys
+import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -55,8 +58,10 @@ def client(dask, tmp_path):
         yield client
 
 
-def add_worker(dask, client, name):
-    return dask("worker", client.scheduler.address, "--nthreads", "1", "--no-nanny", "--name", name)
+def add_worker(dask, client, name, threads="1"):
+    return dask(
+        "worker", client.scheduler.address, "--nthreads", threads, "--no-nanny", "--name", name
+    )
 
 
 def test_a_big_table_travels_to_a_worker_once(dask, client, tmp_path):
@@ -151,3 +156,47 @@ def test_losing_the_scheduler_is_said_in_a_line(dask, tmp_path):
         scheduler.kill()
         (line,) = process.stderr.read().splitlines()
     assert (process.returncode, line[:23]) == (2, "Error: Lost the cluster")
+
+
+ERRATIC = """
+import random, numpy
+
+class Erratic:
+    def __init__(self, arms, horizon):
+        pass
+
+    def select(self, t, rng):
+        return int(random.random() < numpy.random.random())
+
+    def update(self, arm, reward):
+        pass
+"""
+
+
+def test_a_workers_threads_do_not_share_a_players_global_generators(dask, client, tmp_path):
+    add_worker(dask, client, "threaded", threads="2")
+    (path := tmp_path / "erratic.py").write_text(ERRATIC)
+    asked = ["th-ucb", "--algorithm", f"{path}:Erratic", "--means", "1,0", "-n", 5000, "--runs", 16]
+    client.wait_for_workers(1, timeout=120)
+
+    def draw_for_ever():
+        def draw():
+            while True:
+                time.sleep(random.random() / 1000)
+
+        threading.Thread(target=draw, daemon=True).start()
+
+    client.run(draw_for_ever)
+    assert verify(*asked, "--scheduler", client.scheduler.address) == verify(*asked)
+
+    path.write_text(ERRATIC.replace("return int(", "return __import__('os')._exit(3) or int("))
+    assert "worker process died" in refusal(*asked, "--scheduler", client.scheduler.address)
+
+
+def test_overlapping_connections_leave_logging_alone(client):
+    first, second = (cluster.connect(client.scheduler.address) for _ in range(2))
+    mine, dasks = logging.getLogger("mine"), logging.getLogger("distributed.client")
+    first.__enter__(), second.__enter__(), first.__exit__(None, None, None)
+    assert mine.isEnabledFor(logging.ERROR) and not dasks.isEnabledFor(logging.ERROR)
+    second.__exit__(None, None, None)
+    assert mine.isEnabledFor(logging.ERROR) and dasks.isEnabledFor(logging.ERROR)

@@ -3,6 +3,8 @@
 import json
 import math
 import os
+import platform
+import re
 import subprocess
 import sys
 from dataclasses import replace
@@ -13,57 +15,32 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from lanes_bench import alone, seat, side_by_side, take_these_classes  # noqa: F401
 from support import verify
 
 from bandits.algorithms.adversarial.exp3 import exp3
+from bandits.algorithms.variants.beat_the_mean import beat_the_mean
 from bandits.engine.compiled import compiled, rarely
 from bandits.engine.compiling.lanes import (
     UnsupportedError,
     elementary,
     machine_code,
     packing,
-    translator,
 )
 from bandits.engine.compiling.lanes.layout import flattened
-from bandits.engine.compiling.lanes.packing import Alone, SideBySide
+from bandits.engine.compiling.lanes.packing import SideBySide
 from bandits.engine.playing import experiment, run
 from bandits.engine.playing.loop import play_rounds
-from bandits.engine.playing.run import Run
 from bandits.engine.playing.seats import play_seats
 from bandits.engine.playing.together import in_company, wait_for_company
 from bandits.engine.scheduling.plan import Choices, plan
 from bandits.engine.setting import Setting
 from bandits.environments.arms import bernoulli
+from bandits.environments.variants.duels import narrow_margins
 from bandits.theorems.adversarial.th_exp3 import TUNED_EXP3
 from bandits.theorems.adversarial.th_exp3p import EXP3P
 from bandits.theorems.finite_arms import KL_UCB, MOSS, PSEUDO_REGRET, REGRET, UCB
 from bandits.theorems.linear import th_ball, th_osmdnegent
-
-ROUNDS = 60
-
-
-@pytest.fixture(autouse=True)
-def _take_these_classes(monkeypatch):
-    for module in (machine_code, translator):
-        monkeypatch.setattr(module, "is_ours", lambda definition: True)
-
-
-@compiled
-class Bench(NamedTuple):
-    piece: object
-    cells: np.ndarray
-    grid: np.ndarray
-    own: float
-
-    def play_round(self, t, player_rng, world_rng):
-        self.cells[0] += self.piece.step(t, self.cells, self.grid, player_rng) * self.own
-
-    def width(self):
-        return len(self.cells)
-
-    def measure(self, t, row):
-        for i in range(len(row)):
-            row[i] = self.cells[i]
 
 
 @compiled
@@ -162,30 +139,6 @@ class Fails(NamedTuple):
         if rng.random() < 0.1:
             raise OverflowError("Too many: é.")
         return 0.0
-
-
-def seat(piece, index, compiled=True):
-    game = Bench(piece, np.zeros(7), np.zeros((2, 3)), 1.0 + index)
-    return Run(0, (index,), np.array([9, ROUNDS]), compiled=compiled)._seat(game)
-
-
-def side_by_side(piece, indices, lanes, thorough=False):
-    seats = [seat(piece, index) for index in indices]
-    flat = flattened([each._replace(checkpoints=seats[0].checkpoints).arguments for each in seats])
-    loop = SideBySide(play_rounds, flat, lanes, thorough)
-    loop(1, 20), loop(21, ROUNDS), loop.copy_back()
-    return [
-        [*each.table.ravel(), *each.game.grid.ravel(), each.player_rng.random()] for each in seats
-    ]
-
-
-def alone(piece, index, thorough=None):
-    one = seat(piece, index, compiled=False)
-    python = one.alone(play_rounds)
-    (python if thorough is None else Alone(play_rounds, flattened([one.arguments]), thorough))(
-        1, ROUNDS
-    )
-    return [*one.table.ravel(), *one.game.grid.ravel(), one.player_rng.random()]
 
 
 @pytest.mark.parametrize("width", sorted({4, machine_code.vector_width()}))
@@ -333,7 +286,8 @@ def test_runs_that_begin_alike_are_set_up_twice_and_others_once_each():
     assert pulls(lambda count: exp3(3, 0.01 + count / 1e6))[0] == 2 + 16
 
 
-def test_the_plainest_processor_gives_the_same_numbers(tmp_path):
+@pytest.mark.parametrize("plain", [{"NUMBA_CPU_NAME": "generic"}, {"NUMBA_ENABLE_AVX": "0"}])
+def test_the_plainest_processor_gives_the_same_numbers(plain, tmp_path):
     asked = ["th-exp3", "--scenario", "waves", "-n", "3000", "--runs", "11", "--jobs", "1"]
     code = "from bandits.cli.main import main; main()"
     command = [
@@ -347,9 +301,7 @@ def test_the_plainest_processor_gives_the_same_numbers(tmp_path):
         "--out",
         tmp_path,
     ]
-    done = subprocess.run(
-        command, env=os.environ | {"NUMBA_CPU_NAME": "generic"}, capture_output=True, check=True
-    )
+    done = subprocess.run(command, env=os.environ | plain, capture_output=True, check=True)
     theirs, ours = json.loads(done.stdout), verify(*asked)[1]
     assert [r["curves"] for r in theirs["results"]] == [r["curves"] for r in ours["results"]]
 
@@ -381,3 +333,41 @@ def test_the_code_assembles_for_other_machines(triple, processor, width, kind, m
     monkeypatch.setattr(packing, "entry_for", assemble)
     SideBySide(play_rounds, flattened([seat(kind(5), i).arguments for i in range(3)]), 16, True)
     assert len(made[0]) > 1000
+
+
+@pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="AVX is x86's")
+@pytest.mark.parametrize("processor", ["", "skylake-avx512"])
+def test_no_avx_instruction_is_written_where_they_are_forbidden(processor, monkeypatch):
+    def uses_avx(allowed):
+        monkeypatch.setattr(machine_code, "MAY_USE_AVX", allowed)
+        found = []
+
+        def assemble(loop, layout):
+            module = machine_code.llvm.parse_assembly(machine_code.translated(loop, layout))
+            found.append(machine_code._machine().emit_assembly(module))
+
+        monkeypatch.setattr(packing, "entry_for", assemble)
+        runs = flattened([seat(Lookups(5), i).arguments for i in range(3)])
+        SideBySide(play_rounds, runs, 8, False)
+        return bool(re.search(r"^\s+v[a-z]+\s|%[yz]mm", found[0], re.M))
+
+    monkeypatch.setenv("NUMBA_CPU_NAME", processor)
+    monkeypatch.setattr(machine_code, "_processor", machine_code._processor.__wrapped__)
+    monkeypatch.setattr(packing, "vector_width", machine_code.vector_width.__wrapped__)
+    assert not uses_avx(False)
+    assert not processor or uses_avx(True)
+
+
+def test_slow_bookkeeping_does_not_shrink_the_slices(monkeypatch):
+    """By a clock that only the estimate of the work moves."""
+    clock, asked = [0.0], []
+    monkeypatch.setattr(run, "perf_counter", lambda: clock[0])
+
+    def work(t):
+        clock[0] += 1
+        asked.append(t)
+        return t
+
+    game = narrow_margins(2, 1e-6).game(beat_the_mean(2, 100))
+    run.Run(0, (0,), np.array([100_000])).play_in_strides(game, work)
+    assert len(asked) < 20

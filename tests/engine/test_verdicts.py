@@ -150,3 +150,11 @@ def test_a_rate_is_fitted_whatever_its_constant(exponent, expected):
 def test_a_mean_against_the_divergence_of_two_others(information, expected):
     samples = np.tile([information, 0.9, 0.1], (300, 1, 1))  # kl(0.9, 0.1) = 1.76
     assert verdict(MEAN_AT_LEAST_DIVERGENCE, samples, 0, 0, np.array([3, 1, 1])) == expected
+
+
+def test_holds_allows_for_a_long_tail_on_the_side_of_the_bound():
+    samples = np.random.default_rng(7).exponential(size=50)
+    reach = 1.05 * stats.t.ppf(1 - ALPHA / 2, 49) * stats.sem(samples)
+    assert verdict(MEAN_AT_MOST, samples, samples.mean() + reach) == "inconclusive"
+    assert verdict(MEAN_AT_LEAST, samples, samples.mean() - reach) == "holds"
+    assert verdict(MEAN_AT_LEAST, -samples, -samples.mean() - reach) == "inconclusive"

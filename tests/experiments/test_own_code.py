@@ -215,3 +215,36 @@ def test_a_bound_that_is_no_number_is_the_authors_to_mend():
     command("new", "mine")
     edited("mine.py", "return sum(", "sum(")
     assert "mine.py could not be run: TypeError" in refusal("mine.py", "-n", 1500, "--runs", 2)
+
+
+COMPILED = """
+import random
+from typing import NamedTuple
+import numpy as np
+from bandits.authoring import compiled
+
+@compiled
+class Player(NamedTuple):
+    totals: np.ndarray
+
+    def select(self, t, rng):
+        return int(random.random() < np.random.random())
+
+    def update(self, arm, reward):
+        self.totals[{}] += reward
+
+def new(arms, horizon):
+    return Player(np.zeros(arms))
+"""
+
+
+@pytest.mark.full_size
+def test_compiled_code_that_uses_the_global_generators_repeats(tmp_path):
+    (path := tmp_path / "erratic.py").write_text(COMPILED.format("arm"))
+    asked = ["th-ucb", "--algorithm", f"{path}:new", "--means", "1,0", "-n", 500, "--runs", 16]
+    assert verify(*asked, "--jobs", 1) == verify(*asked, "--jobs", 2)
+
+
+def test_compiled_code_that_leaves_its_array_is_stopped(tmp_path):
+    (path := tmp_path / "overrun.py").write_text(COMPILED.format("arm + 2"))
+    assert "IndexError" in refusal("th-ucb", "--algorithm", f"{path}:new", "--means", "1,0")

@@ -25,7 +25,11 @@ def passed():
     return verify("th-ucb", *SMALL)[1]
 
 
-@pytest.mark.parametrize("path", sorted(STORED.glob("*.json")), ids=lambda path: path.stem)
+@pytest.mark.parametrize(
+    "path",
+    sorted({*STORED.glob("*.json")} - {*STORED.glob("*check.json")}),
+    ids=lambda path: path.stem,
+)
 def test_a_record_of_the_release_has_a_slide(path):
     assert any(letter.isdigit() for letter in title_of(checked_slide(load(path))))
 

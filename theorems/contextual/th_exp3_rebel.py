@@ -98,11 +98,13 @@ class Unaware(NamedTuple):
         self.player.update(context, arm, reward)
 
 
+# It is scored on the learner's distributions, as someone else draws the arms.
+LEARNERS_REGRET = replace(PSEUDO_REGRET, looks_inside=True)
 CLAIMS = [
     Claim(
         name="exp3",
         player=Player("Exp3", "η = √(2ε ln K / n)", learner),
-        quantity=PSEUDO_REGRET,
+        quantity=LEARNERS_REGRET,
         test=MEAN_AT_MOST,
         bound=Bound("√(2n ln K / ε)", r"\sqrt{2n\ln K/\varepsilon}", bound),
         printed=Printed(player=Player("Exp3 as printed", "η = √(2 ln K / nK)", printed_learner)),
@@ -111,7 +113,7 @@ CLAIMS = [
     Claim(
         name="s-exp3",
         player=Player("S-Exp3", "η = √(2ε|S| ln K / n)", learner),
-        quantity=PSEUDO_REGRET,
+        quantity=LEARNERS_REGRET,
         test=MEAN_AT_MOST,
         bound=Bound("√(2n|S| ln K / ε)", r"\sqrt{2n|\mathcal{S}|\ln K/\varepsilon}", bound),
         applies=lambda s: S(s) > 1,
