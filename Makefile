@@ -5,7 +5,7 @@ FOLDERS := algorithms cli demo engine environments experiments figures readers t
 # Between them, they use every dependency.
 TESTS_AT_LOWEST := tests/api tests/cli tests/engine tests/figures/test_tables.py tests/readers tests/tuned
 
-.PHONY: setup all-figures all-proofs report site gallery lessons test test-full test-installs lint format bench clean
+.PHONY: setup all-figures all-proofs report site gallery lessons test test-full test-installs test-arm64 lint format bench clean
 
 setup: $(READY)
 
@@ -53,6 +53,10 @@ test-installs: $(READY)
 	$(BIN)/uv pip install --quiet --python build/lowest -e . \
 		hypothesis openpyxl pandas pexpect pyte pytest pytest-xdist scikit-learn
 	build/lowest/bin/pytest -n auto -m 'not full_size' $(TESTS_AT_LOWEST)
+
+# Not part of CI: it emulates another processor, and needs micromamba.
+test-arm64: $(READY)
+	tests/arm64/run
 
 # mypy and import-linter do not follow setuptools' package-dir, so they read a tree of links.
 lint: $(READY)

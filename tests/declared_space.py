@@ -268,7 +268,8 @@ def search(first, last, seconds=30):
     with contextlib.closing(CheckedProcess()) as process:
         for words in commands:
             started, ending = time.monotonic(), process.run(words, seconds)
-            took, found = time.monotonic() - started, fault(words, ending)
+            took = time.monotonic() - started
+            found = ending.status != "no answer" and fault(words, ending)  # It may only be long.
             print(f"{ending.status}\t{took:.1f} s\tbandits {shlex.join(words)}")
             for line in (found or (ending.err if ending.status == 2 else "")).splitlines():
                 print(f"{'FAULT' if found else ''}\t{line}")

@@ -17,6 +17,8 @@ proof th-ucb --scenario poisson -n 300 --set sigma=1e12 --runs 32
 proof th-theta-regret --scenario nested -n 40 --set contexts=256 --runs 3
 proof th-osmd2 --scenario sunken-bowl -n 300 --set eta=100 --runs 32
 hunt rem-covariates --scenario crossing --set bins=1e12 -n 5 --budget 10
+verify rem-many-armed --scenario scarce --set beta=0.141 -n 183392 --runs 40
+verify rem-many-armed --scenario scarce --set beta=1.1 -n 30000 --runs 100
 verify th-exp3-rebel --algorithm ucb
 """
 

@@ -44,9 +44,19 @@ def rate(s: Setting, power: float) -> float:
 
 
 def settles(s: Setting, plain_pace: bool = False) -> float:
-    """Until the poor arms can be dismissed in a small share of the rounds, regret is linear."""
-    more_arms = (s["zeta"] * log(2 * s.n)) ** growth(s) if plain_pace else 1
-    return float(min(100 * s["zeta"] * more_arms / s["best"] ** 2, 1e12) ** (1 / (1 - exponent(s))))
+    """Until the poor arms can be dismissed in a small share of the rounds, regret is linear.
+
+    And the best of K arms falls short by order K^(-1/β) only for large K. Before that, the
+    exponent is too high by about growth/(2β²K).
+    """
+    exploration = s["zeta"] * log(2 * s.n)
+    more_arms = exploration ** growth(s) if plain_pace else 1
+    dismissed = min(100 * s["zeta"] * more_arms / s["best"] ** 2, 1e12) ** (1 / (1 - exponent(s)))
+    # Measured: near β = 1, where the power of the logarithm jumps, it takes this long.
+    dismissed = max(dismissed, min(400 * s["zeta"] / s["best"] ** 2, 1e12) ** 2)
+    enough_arms = growth(s) / (s["beta"] ** 2 * ALLOWANCE)
+    drawn = enough_arms ** (1 / growth(s)) * (1 if plain_pace else exploration)
+    return float(max(dismissed, sqrt(WINDOW) * drawn))
 
 
 def reservoir(s: Setting) -> Reservoir:
