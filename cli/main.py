@@ -28,6 +28,9 @@ def run(arguments: list[str] | None = None) -> int:
     except InputError as error:
         print(f"Error: {error}", file=sys.stderr)
         return Status.BAD_INPUT
+    except MemoryError:
+        print("Error: Memory ran out. Use smaller sizes, or fewer --jobs.", file=sys.stderr)
+        return Status.BAD_INPUT
     except Exception as error:
         if _heard:  # A library that is interrupted as it loads raises an error of its own.
             return Status.INTERRUPTED

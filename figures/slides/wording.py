@@ -137,8 +137,9 @@ def runs(result: Result) -> str:
 def _on_a_rate(result: Result) -> str:
     shown, slope = result_text.shown(result), result["test"] == "slope"
     found = value(shown["estimate"])
-    half = 0 if None in (shown["low"], shown["high"]) else (shown["high"] - shown["low"]) / 2
-    found += f" ± {number(half, 2)}" * (half >= 0.001)
+    ends = [shown[end] for end in ("low", "high") if None not in (shown[end], shown["estimate"])]
+    longer_side = max((abs(end - shown["estimate"]) for end in ends), default=0)
+    found += f" ± {number(longer_side, 2)}" * (longer_side >= 0.001)
     growth = f"has slope {found} in ln n" if slope else f"has exponent {found} in n"
     side = "upper" if result["relation"] == "<=" else "lower"
     claim = f"the {side} bound's {value(shown['bound'])}"
