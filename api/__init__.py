@@ -4,7 +4,7 @@ The stable interface is the `bandits` command, its JSON record and the names in 
 here and in `bandits.authoring`. Every other module is internal, and may change in any release.
 """
 
-from typing import TYPE_CHECKING
+TYPE_CHECKING = False  # Importing `typing` would delay the moment from which Ctrl-C is heard.
 
 if TYPE_CHECKING:
     from bandits._functions import (

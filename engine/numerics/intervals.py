@@ -8,8 +8,6 @@ from bandits.engine.compiled import Floats
 
 CONFIDENCE = 0.999  # Of every interval that is shown.
 TAIL = (1 - CONFIDENCE) / 2
-# By these, skewness may multiply the runs needed. It widens an interval about 4 times at most.
-_FACTORS = np.geomspace(1, 16, 17)
 
 
 def mean_and_stderr(samples: Floats) -> tuple[Floats, Floats]:
@@ -31,8 +29,7 @@ def student_quantile(runs: int, tail: float) -> float:
 class SampleMean(NamedTuple):
     """A mean of independent runs, with Student's interval widened on the side of the long tail.
 
-    Skewed runs that miss the tail give both a low mean and a low standard error. Hall's cubic
-    transformation of Student's statistic removes that effect to first order.
+    Skewed runs that miss the tail give both a low mean and a low standard error.
     """
 
     value: Floats
@@ -51,32 +48,33 @@ class SampleMean(NamedTuple):
 
     def low(self, tail: float) -> Floats:
         """The true mean is below this with probability about `tail`."""
-        quantile = student_quantile(self.runs, tail)
-        return self.value - self.stderr * _corrected(quantile, -self.skewness, self.runs)
+        return self.value - self._margin(-self.skewness, tail)
 
     def high(self, tail: float) -> Floats:
-        quantile = student_quantile(self.runs, tail)
-        return self.value + self.stderr * _corrected(quantile, self.skewness, self.runs)
+        return self.value + self._margin(self.skewness, tail)
 
     def runs_to_exceed(self, bound: Floats | float, tail: float) -> Floats:
         """Roughly how many runs like these would lift `low` above the bound."""
-        quantile, margin = student_quantile(1000, tail), np.maximum(self.value - bound, 1e-30)
-        unskewed = np.maximum(self.runs * (quantile * self.stderr / margin) ** 2, 1)
-        corrected = _corrected(quantile, -self.skewness[..., None], unskewed[..., None] * _FACTORS)
-        enough = corrected**2 <= quantile**2 * _FACTORS
-        needed = unskewed * np.where(enough, _FACTORS, _FACTORS[-1]).min(axis=-1)
-        return np.where(self.value > bound, needed, np.inf)
+        quantile, room = student_quantile(1000, tail), np.maximum(self.value - bound, 1e-30)
+        spread = self.stderr * np.sqrt(self.runs) / room
+        # The margin equals the room where a quadratic in √runs is 0.
+        half = quantile * spread / 2
+        root = half + np.sqrt(half**2 + spread * _correction(-self.skewness, quantile))
+        return np.where(self.value > bound, root**2, np.inf)
+
+    def _margin(self, skewness: Floats, tail: float) -> Floats:
+        quantile = student_quantile(self.runs, tail)
+        extra = _correction(skewness, quantile) / np.sqrt(self.runs)
+        return np.asarray(self.stderr * (quantile + extra))
 
 
-def _corrected(quantile: float, skewness: Floats, runs: Floats | int) -> Floats:
-    """The T at which T - aT² + a²T³/3 - a/2 reaches the quantile, with a = skewness/(3√runs).
+def _correction(skewness: Floats, quantile: float) -> Floats:
+    """Twice the first term of the Cornish-Fisher expansion of Student's statistic, times √runs.
 
-    Two limits keep it cautious: a is at least 0, so that no end is nearer than Student's, and at
-    most where T peaks, so that more skewness never shortens the interval.
+    Once is too little, as a sample that misses the tail understates its skewness too. It is never
+    negative, so no end is nearer than Student's.
     """
-    a = np.clip(skewness / (3 * np.sqrt(runs)), 0, 3 / (8 * max(quantile, 1)))
-    root = np.cbrt(1 - 3 * a * (quantile + a / 2))
-    return np.asarray(np.where(a > 0, 3 * (quantile + a / 2) / (1 + root + root**2), quantile))
+    return np.maximum(skewness, 0) * (2 * quantile**2 + 1) / 3
 
 
 def binomial_interval(hits: Floats, runs: int, tail: float) -> tuple[Floats, Floats]:

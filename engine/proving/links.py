@@ -71,7 +71,7 @@ def judge_link(
     if (broken := (excess > forgiven).any(axis=1)).any():
         worst = number(excess.max())
         return Finding(Verdict.VIOLATED, f"It fails {_in(broken.sum(), runs)}, by up to {worst}.")
-    if (entry.rounding > _MOST_ROUNDING * size).all():
+    if step.value and (entry.rounding > _MOST_ROUNDING * size).all():
         return Finding(Verdict.INCONCLUSIVE, "Rounding could hide a failure at these values.")
     return Finding(Verdict.HOLDS) if step.kind == ALGEBRA else _passed(runs)
 

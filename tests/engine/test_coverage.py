@@ -4,7 +4,6 @@ from functools import cache
 
 import numpy as np
 import pytest
-from scipy import optimize, stats
 from support import assert_mean
 
 import bandits
@@ -53,21 +52,22 @@ def test_it_seldom_misses_the_mean_of_a_skewed_law(runs):
     assert np.mean((mean.low(TAIL) > 1) | (mean.high(TAIL) < 1)) <= MOST_MISSES[runs]
 
 
-def halls_upper_end(samples):
-    """By solving the cubic equation numerically."""
-    runs, skewness = len(samples), stats.skew(samples)
-    a, quantile = skewness / (3 * runs**0.5), stats.t.ppf(TAIL, runs - 1)
-    t = optimize.brentq(lambda t: t + a * t**2 + a**2 * t**3 / 3 + a / 2 - quantile, -99, 0)
-    return samples.mean() - t * stats.sem(samples)
-
-
-def test_the_long_side_is_halls_and_the_other_is_students():
-    samples = np.random.default_rng(2).exponential(size=200)
-    students = stats.t.interval(1 - 2 * TAIL, 199, samples.mean(), stats.sem(samples))
+def test_only_the_side_of_the_long_tail_is_lengthened():
+    """One run in five is 5: the mean is 1, the deviation 2 and the skewness 3/2."""
+    samples, quantile = np.tile([5.0, 0, 0, 0, 0], 20), 3.3915288  # For 99 degrees of freedom.
+    stderr, extra = 2 / 99**0.5, 1.5 * (2 * quantile**2 + 1) / 30
     mean, mirrored = SampleMean.of(samples), SampleMean.of(-samples)
-    expected = pytest.approx((students[0], halls_upper_end(samples)))
+    expected = pytest.approx((1 - quantile * stderr, 1 + (quantile + extra) * stderr))
     assert (mean.low(TAIL), mean.high(TAIL)) == expected
     assert (-mirrored.high(TAIL), -mirrored.low(TAIL)) == expected
+
+
+def test_the_forecast_of_runs_allows_for_it():
+    def mean(fives):
+        return SampleMean.of(-np.tile([5.0, 0, 0, 0, 0], fives))
+
+    needed = float(mean(200).runs_to_exceed(-1.3, TAIL))
+    assert mean(int(0.95 * needed / 5)).low(TAIL) < -1.3 < mean(int(1.05 * needed / 5)).low(TAIL)
 
 
 def test_a_command_shows_that_interval():
