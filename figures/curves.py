@@ -10,6 +10,7 @@ from bandits.engine.compiled import Floats
 from bandits.engine.records.record import Result
 from bandits.figures import style
 
+LEAST_DRAWN = 1e-200  # A smaller bound counts as 0, as ratios and log axes would overflow.
 _FAR_APART = 40  # At this ratio, the smaller curve is flat along a linear axis.
 
 
@@ -20,6 +21,7 @@ def floats(values: Sequence[float | None]) -> Floats:
 def bound_of(result: Result) -> Floats:
     """Where only its growth is claimed, it is moved to meet the estimate where the fit starts."""
     x, estimate, bound = (floats(result["curves"][name]) for name in ("x", "estimate", "bound"))
+    bound[np.abs(bound) < LEAST_DRAWN] = 0
     start = np.abs(x - result["details"].get("fitted_from", 0)).argmin()
     if result["test"] == "exponent" and bound[start] > 0:
         bound *= estimate[start] / bound[start]

@@ -141,7 +141,7 @@ def _draw_ratio_curves(axes: Axes, results: Sequence[Result], series: Series) ->
         own, pen = result["curves"], series.player(result)
         pen = pen._replace(color=style.ERRATUM if result["erratum"] else pen.color, marker="")
         bound = floats(own["bound"])
-        bound[bound <= 0] = np.nan
+        bound[bound <= curves.LEAST_DRAWN] = np.nan
         estimate, low, high = (floats(own[name]) / bound for name in ("estimate", "low", "high"))
         axes.fill_between(own["x"], low, high, color=pen.color, alpha=0.2, linewidth=0)
         axes.plot(own["x"], estimate, linewidth=2.2, **pen._asdict())

@@ -19,6 +19,9 @@ proof th-osmd2 --scenario sunken-bowl -n 300 --set eta=100 --runs 32
 hunt rem-covariates --scenario crossing --set bins=1e12 -n 5 --budget 10
 verify rem-many-armed --scenario scarce --set beta=0.141 -n 183392 --runs 40
 verify rem-many-armed --scenario scarce --set beta=1.1 -n 30000 --runs 100
+verify rem-simple-regret --scenario one-good-arm --set level=0.0715 \
+    --set raised=0.9999999999999999 -n 88 --slide
+verify rem-kl-ucb --means 1,1,0 --runs 50 --set alpha=1000 -n 23408
 verify th-exp3-rebel --algorithm ucb
 """
 
@@ -36,7 +39,7 @@ def assert_sound(process, words):
 
 @pytest.mark.parametrize("line", FOUND.strip().splitlines())
 def test_a_command_that_was_found(process, line):
-    assert_sound(process, [*line.split(), "--no-plot"])
+    assert_sound(process, [*line.split(), *["--no-plot"] * ("--slide" not in line)])
 
 
 @pytest.mark.parametrize("subject", SUBJECTS)

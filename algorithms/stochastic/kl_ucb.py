@@ -30,7 +30,7 @@ def kl_upper_bound(mean: float, level: float) -> float:
     while mean < q < 1 and step > 1e-7 * min(q - mean, 1 - q) and step > 1e-15:
         step = (kl(mean, q) - level) * q * (1 - q) / (q - mean)
         q -= step
-    return q
+    return min(q, 1 - 2.0**-53)  # Rounded up to 1, it would tie with an arm that never fails.
 
 
 @compiled
