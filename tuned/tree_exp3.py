@@ -5,28 +5,17 @@ favourite arm is kept out of the tree, as odds, which makes most rounds a few mu
 same random number gives the same arm as the plain class, up to rounding.
 """
 
-from math import expm1
 from typing import NamedTuple
 
 import numpy as np
 
 from bandits.algorithms.adversarial.exp3 import Exp3
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
-from bandits.engine.numerics.probability import exponential_weights
+from bandits.engine.numerics.probability import exp_minus_one, exponential_weights
 
 # The odds against the favourite; the share of its rivals' weight that comes before it; and when
 # to start afresh from the losses, as subtraction loses digits and the favourite may fall behind.
 _ODDS, _SHARE_BEFORE, _LEAST_MASS, _MOST_ODDS = range(4)
-
-
-@compiled
-def quick_expm1(x: float) -> float:
-    """exp(x) - 1, by its series where that is as accurate."""
-    if abs(x) > 1 / 128:
-        return expm1(x)
-    square = x * x
-    higher = (1 / 24 + x * (1 / 120)) + square * (1 / 720)
-    return (x + square * (1 / 2 + x * (1 / 6))) + square * square * higher
 
 
 @compiled
@@ -57,13 +46,13 @@ class TreeExp3(NamedTuple):
         odds, eta = self.state[_ODDS], self.plain.eta
         if arm == self.favourite[0]:
             self.plain.estimated_losses[arm] += (1 - reward) * (1 + odds)
-            self.state[_ODDS] = odds + odds * quick_expm1(eta * (1 - reward) * (1 + odds))
+            self.state[_ODDS] = odds + odds * exp_minus_one(eta * (1 - reward) * (1 + odds))
             return
         node, mass = np.uint64(len(self.sums) // 2 + arm), self.sums[1]
         weight = max(self.sums[node], 1e-300)
         estimate = (1 - reward) * (mass + mass / odds) / weight
         self.plain.estimated_losses[arm] += estimate
-        change = weight * quick_expm1(-eta * estimate)
+        change = weight * exp_minus_one(-eta * estimate)
         while node:
             self.sums[node] += change
             node >>= np.uint64(1)

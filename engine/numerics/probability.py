@@ -10,6 +10,16 @@ _LEAST_EXPONENT = -600.0
 
 
 @compiled
+def exp_minus_one(x: float) -> float:
+    """`math.expm1`, which is slow when compiled. Near 0, exp(x) - 1 would lose its digits."""
+    if abs(x) > 1 / 128:
+        return exp(x) - 1
+    square = x * x
+    higher = (1 / 24 + x * (1 / 120)) + square * (1 / 720)
+    return (x + square * (1 / 2 + x * (1 / 6))) + square * square * higher
+
+
+@compiled
 def random_argmax(values: Floats, rng: Rng) -> int:
     """The position of the largest value. Only a tie for the largest uses up a random draw."""
     best, largest, ties = 0, values[0], 1

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bandits.engine.compiled import Floats, compiled
+from bandits.engine.numerics.probability import exp_minus_one
 from bandits.engine.proof import CONDITIONAL, IDENTITY, INEQUALITY, Bug, Step, Totals
 from bandits.engine.proving.audit import Sheet
 from bandits.theorems.proofs.moves import Draws, draws
@@ -32,14 +33,6 @@ class Weighing(NamedTuple):
     square: float  # h ⟨p, e²⟩ / 2
     stray: float  # How far the player's totals are from these.
     scale: float
-
-
-@compiled
-def exp_minus_one(x: float) -> float:
-    """`math.expm1`, which is slow when compiled. Plain exp(x) - 1 would err by 1e-16/h here."""
-    if abs(x) > 0.01:
-        return exp(x) - 1
-    return x * (1 + x / 2 * (1 + x / 3 * (1 + x / 4 * (1 + x / 5 * (1 + x / 6 * (1 + x / 7))))))
 
 
 @compiled
