@@ -61,9 +61,10 @@ def plan_proofs(request: Request, claim: str | None = None) -> list[ProofTask]:
     for theorem in request.theorems:
         if theorem.id not in proofs and (request.named or not proofs):
             raise InputError(why_no_proof(theorem))
-        left_out = proofs[theorem.id].left_out if theorem.id in proofs else ()
-        for name in set(left_out).intersection(request.scenarios if request.named else ()):
-            raise InputError(f"Scenario {name} is too large for this proof. Use `bandits verify`.")
+        if request.named and (large := set(proofs[theorem.id].left_out) & set(request.scenarios)):
+            raise InputError(
+                f"Scenario {min(large)} is too large for this proof. Use `bandits verify`."
+            )
     theorems = [_at_one_size(t, proofs[t.id]) for t in request.theorems if t.id in proofs]
     if claim is not None:
         name, known = claim.strip().lower(), [c.name for t in theorems for c in t.claims]

@@ -44,9 +44,9 @@ class Rate:
     def judge(self, evidence: Evidence, alpha: float) -> Judgement:
         curve = largest_mean(evidence)
         inside = self._window(evidence.x, evidence.x[-1])
-        headline = self._fitted(evidence, inside)
-        fit, stated, sign = headline.estimate, float(headline.bound), 1 if self.at_most else -1
-        signed = SampleMean.of(sign * self._fits(evidence, inside)[0])
+        fits, stated = self._fits(evidence, inside)
+        headline, sign = _figures(fits, stated), 1 if self.at_most else -1
+        fit, signed = headline.estimate, SampleMean.of(sign * fits)
         half_width = signed.high(TAIL) - signed.value
 
         threshold = stated + sign * self.allowance * (abs(stated) if self.kind == "slope" else 1)
@@ -75,7 +75,8 @@ class Rate:
             needed = evidence.runs * margin**2
         details = {"threshold": threshold, "fitted_from": evidence.x[inside][0]}
         broken = inside & (verdict == Verdict.INCONSISTENT)
-        earlier = [self._fitted(evidence, self._window(evidence.x, end)) for end in evidence.x]
+        windows = (self._window(evidence.x, end) for end in evidence.x)
+        earlier = [_figures(*self._fits(evidence, window)) for window in windows]
         rates = Figures(*np.array(earlier, dtype=float).T)
         return Judgement(verdict, False, headline, curve, broken, note, details, {}, rates, needed)
 
@@ -85,11 +86,6 @@ class Rate:
 
     def _window(self, x: Floats, end: float) -> Flags:
         return (x <= end) & (x >= end / self.span(end))
-
-    def _fitted(self, evidence: Evidence, inside: Flags) -> Figures:
-        fits, stated = self._fits(evidence, inside)
-        fit = SampleMean.of(fits)
-        return Figures(fit.value, fit.stderr, fit.low(TAIL), fit.high(TAIL), np.asarray(stated))
 
     def _fits(self, evidence: Evidence, inside: np.ndarray) -> tuple[Floats, float]:
         """Each run's share in the fitted rate, whose mean is the fit; and the stated rate."""
@@ -105,3 +101,8 @@ class Rate:
         centred = np.log(evidence.x[inside]) - np.log(evidence.x[inside]).mean()
         weights = centred / (centred @ centred)
         return (values - values[:, :1]) @ weights, float((bound - bound[0]) @ weights)
+
+
+def _figures(fits: Floats, stated: float) -> Figures:
+    fit = SampleMean.of(fits)
+    return Figures(fit.value, fit.stderr, fit.low(TAIL), fit.high(TAIL), np.asarray(stated))
