@@ -22,11 +22,6 @@ JIT_DISABLED = _is_set("NUMBA_DISABLE_JIT")
 CHECKS_EVERY_INDEX = _is_set("NUMBA_BOUNDSCHECK")
 MAY_USE_AVX = _is_set("NUMBA_ENABLE_AVX", default=True)
 
-# Read on import, so that it describes the compilers that are loaded.
-_COMPILERS = hashlib.sha256(
-    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
-).hexdigest()
-
 
 @cache
 def toolchain() -> tuple[object, ...]:
@@ -34,13 +29,16 @@ def toolchain() -> tuple[object, ...]:
     import llvmlite
     import numpy as np
 
+    # Read once, as the first compiler is loaded, so that a later edit does not count.
+    sources = sorted(Path(__file__).parent.rglob("*.py"))
+    compilers = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
     python = sys.version, sysconfig.get_config_var("EXT_SUFFIX"), object.__basicsize__
     switches = sorted(
         pair
         for pair in os.environ.items()
         if pair[0].startswith("NUMBA_") and "CACHE" not in pair[0]
     )
-    return _COMPILERS, python, llvmlite.__version__, np.__version__, switches
+    return compilers, python, llvmlite.__version__, np.__version__, switches
 
 
 @cache
