@@ -18,7 +18,7 @@ from bandits.experiments.own_data import Data
 from bandits.experiments.proof import plan_proofs, run_proofs
 from bandits.experiments.request import read_choices, request_for, tasks_for
 from bandits.experiments.sweep import Vary, plan_sweep, run_sweep
-from bandits.experiments.verify import read_machines, run_tasks
+from bandits.experiments.verify import read_workers, run_tasks
 
 
 @checking_keywords
@@ -46,7 +46,7 @@ def verify(
     switches = {"as_printed": as_printed, "control": control, "force": force}
     choices = read_choices(horizon, runs, seed, parameters, **switches)
     request = request_for(theorem, choices, scenario, Data(**data), algorithm)
-    (verified,) = run_tasks(tasks_for(request), read_machines(jobs, scheduler), Progress())
+    (verified,) = run_tasks(tasks_for(request), read_workers(jobs, scheduler), Progress())
     return Result(verified.record)
 
 
@@ -72,7 +72,7 @@ def proof(
     switches = {"as_printed": as_printed, "control": control, "force": force}
     choices = read_choices(horizon, runs, seed, parameters, **switches)
     tasks = plan_proofs(request_for(theorem, choices, scenario, Data(**data), algorithm), claim)
-    (made,) = run_proofs(tasks, read_machines(jobs, scheduler), Progress())
+    (made,) = run_proofs(tasks, read_workers(jobs, scheduler), Progress())
     return Result(made)
 
 
@@ -98,7 +98,7 @@ def compare(
         for spec in ([given] if isinstance(given, str) or callable(given) else given)
     ]
     task = race_for(specs, Data(**data), adversary, read_choices(horizon, runs, seed, parameters))
-    return Result(run_race(task, read_machines(jobs, scheduler), Progress()))
+    return Result(run_race(task, read_workers(jobs, scheduler), Progress()))
 
 
 @checking_keywords
@@ -124,7 +124,7 @@ def sweep(
     """
     choices = read_choices(horizon, runs, seed, parameters, as_printed=as_printed, force=force)
     request = request_for(theorem, choices, scenario, Data(**data), algorithm)
-    return Result(run_sweep(plan_sweep(request, vary), read_machines(jobs, scheduler), Progress()))
+    return Result(run_sweep(plan_sweep(request, vary), read_workers(jobs, scheduler), Progress()))
 
 
 @checking_keywords
@@ -146,7 +146,7 @@ def hunt(
     """Search for each claim's worst instance and judge it afresh, as `bandits hunt` does."""
     choices = read_choices(horizon, runs, seed, parameters, as_printed=as_printed, control=control)
     request = request_for(theorem, choices, scenario, Data(), algorithm)
-    return Result(run_hunt(plan_hunt(request, budget), read_machines(jobs, scheduler), Progress()))
+    return Result(run_hunt(plan_hunt(request, budget), read_workers(jobs, scheduler), Progress()))
 
 
 @checking_keywords
@@ -169,7 +169,7 @@ def check(
     given = [p for each in players for p in (each if type(each) in (list, tuple) else [each])]
     methods = {"select": select, "update": update, "init": init}
     marking = plan_check(given, against, methods, seed, timeout, memory)
-    return Checked(run_check(marking, read_machines(jobs, None).jobs, Progress()))
+    return Checked(run_check(marking, read_workers(jobs, None).jobs, Progress()))
 
 
 @checking_keywords

@@ -66,7 +66,7 @@ def check(
     from bandits.engine.records.record import dumps
     from bandits.engine.user_io.files import prepare_folder, write_atomically
     from bandits.experiments.check.run import plan_check, run_check
-    from bandits.experiments.verify import read_machines
+    from bandits.experiments.verify import read_workers
     from bandits.figures import check_tables
 
     wanted = read_formats(formats, (*check_tables.FORMATS, "junit", "json")) if formats else []
@@ -74,7 +74,7 @@ def check(
     methods = {"select": select, "update": update, "init": init}
     marking, cores = (
         plan_check(players, against, methods, seed, timeout, memory),
-        read_machines(jobs, None).jobs,
+        read_workers(jobs, None).jobs,
     )
     prepare_folder(out, [f"check.{kind}" for kind in (*kinds, "json")])
     record = run_check(marking, cores, TerminalProgress())

@@ -45,11 +45,11 @@ def compare(
     from bandits.engine.records.record import dumps
     from bandits.experiments.compare import race_for, run_race
 
-    machines = run.machines()
+    workers = run.workers()
     task = race_for(specs, own.data(), adversary, run.choices())
     outputs.prepare(output, ["compare"])
     outputs.remark(output, task.remarks)
-    record = run_race(task, machines, TerminalProgress())
+    record = run_race(task, workers, TerminalProgress())
     if output.as_json:
         print_json(dumps(record))
     else:

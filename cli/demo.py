@@ -106,19 +106,19 @@ def read_script(
 ) -> "Script":
     """The request is checked as `verify`'s would be."""
     from bandits.demo.chosen_claim import Script, remembering
-    from bandits.demo.openings import OPENINGS, Opening
+    from bandits.engine.theorem import Opening
     from bandits.experiments.request import Request, tasks_for
     from bandits.experiments.user_code.own_theorem import find_theorem
 
     theorem = find_theorem(name)
-    if not any(each.horizon for each in theorem.scenarios) and theorem.id not in OPENINGS:
+    if not any(each.horizon for each in theorem.scenarios) and not theorem.opening:
         raise InputError(
             f"{theorem.id} plays no rounds, so there is nothing to animate. "
             f"`bandits verify {theorem.id}` draws it."
         )
     if choices.as_printed and not (theorem.erratum or any(c.aside for c in theorem.claims)):
         raise InputError(f"{theorem.id} is true as printed. Leave out --as-printed.")
-    opening = OPENINGS.get(theorem.id, Opening())
+    opening = theorem.opening or Opening()
     usual = theorem.erratum.scenario if theorem.erratum and choices.as_printed else opening.scenario
     typed = list(choices.parameters)
     choices = replace(choices, parameters={**opening.parameters, **choices.parameters})
@@ -133,7 +133,7 @@ def read_script(
     chosen = next((each for each in scenarios if each.name == usual), scenarios[0])
     trap = None
     if not named:
-        chosen = opening.staged(chosen)
+        chosen = opening.applied_to(chosen)
         trap = next((remembering(each) for each in scenarios if each.name == opening.control), None)
     script = Script(theorem, remembering(chosen), choices, opening.claim, trap=trap)
     return script if claim is None else script.naming(claim)

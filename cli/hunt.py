@@ -49,11 +49,11 @@ def hunt(
     from bandits.experiments.own_data import Data
     from bandits.experiments.request import request_for
 
-    choices, machines = run.choices(as_printed=as_printed, control=control), run.machines()
+    choices, workers = run.choices(as_printed=as_printed, control=control), run.workers()
     request = request_for(theorem, choices, scenario, Data(), algorithm)
     planned = plan_hunt(request, budget)
     stem = file_stem(f"{request.theorems[0].id}-hunt", control, as_printed)
     outputs.prepare(output, [stem])
-    record = run_hunt(planned, machines, TerminalProgress())
+    record = run_hunt(planned, workers, TerminalProgress())
     sweep_and_hunt_tables.report(record, output, stem)
     raise typer.Exit(status_of(with_proofs(record["results"]), strict=False))

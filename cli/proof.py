@@ -70,5 +70,5 @@ def proof(
     choices = run.choices(as_printed=as_printed, control=control, force=force)
     other = None if algorithm is None else read_spec(algorithm)
     request = Request(theorems, choices, read_names(scenario), own.data(), bool(names), other)
-    record = run_and_report(request, claim, run.machines(), output, trace)
+    record = run_and_report(request, claim, run.workers(), output, trace)
     raise typer.Exit(status_of(record["results"], strict))

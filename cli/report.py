@@ -62,7 +62,7 @@ def report(
     kinds = [kind for kind in read_formats(formats, ("html", *FORMATS)) if kind != "html"]
     kinds = with_slides(kinds, slide)
     reused, missing = run_report.gather(sources or (), everything, chapter or ())
-    choices, machines = run.choices(), run.machines()
+    choices, workers = run.choices(), run.workers()
     if not missing and (run.horizon or run.runs or run.settings or choices.seed):
         raise InputError(
             "Every result comes from a record, so nothing is run. "
@@ -70,5 +70,5 @@ def report(
         )
     tasks = tasks_for(Request(missing, choices)) if missing else []
     page = out if out.suffix.lower() in (".html", ".htm") else out / "report.html"
-    results = run_report.write_report(reused, tasks, machines, page, kinds, not no_proofs)
+    results = run_report.write_report(reused, tasks, workers, page, kinds, not no_proofs)
     raise typer.Exit(status_of(results, strict=False))

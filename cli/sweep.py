@@ -54,12 +54,12 @@ def sweep(
 
     if not vary or len(vary) > 1:
         raise InputError("Give --vary once, as in --vary gap=0.01..1. Fix the rest with --set.")
-    choices, machines = run.choices(as_printed=as_printed, force=force), run.machines()
+    choices, workers = run.choices(as_printed=as_printed, force=force), run.workers()
     request = request_for(theorem, choices, scenario, own.data(), algorithm)
     planned = plan_sweep(request, vary[0])
     stem = file_stem(f"{planned.task.theorem.id}-sweep-{planned.parameter.name}", False, as_printed)
     outputs.prepare(output, [stem])
     outputs.remark(output, request.own.remarks if request.own else ())
-    record = run_sweep(planned, machines, TerminalProgress())
+    record = run_sweep(planned, workers, TerminalProgress())
     sweep_and_hunt_tables.report(record, output, stem)
     raise typer.Exit(status_of(record["results"], strict=False))

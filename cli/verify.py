@@ -85,7 +85,7 @@ def verify(
         named=bool(names),
         algorithm=None if algorithm is None else read_spec(algorithm),
     )
-    record = run_and_report(request, run.machines(), output, trace)
+    record = run_and_report(request, run.workers(), output, trace)
     raise typer.Exit(status_of(record["results"], strict))
 
 

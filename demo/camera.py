@@ -8,8 +8,8 @@ import numpy as np
 
 from bandits.engine.compiled import Floats, Ints, Rng
 from bandits.engine.playing.loop import Game, play_rounds
+from bandits.engine.playing.pending_games import Monitor, play_between
 from bandits.engine.playing.run import Run
-from bandits.engine.playing.seats import Monitor, play_between
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count
 

@@ -7,7 +7,7 @@ from typing import Any
 from bandits.demo.filming import FRAMES
 from bandits.engine.claim import Claim
 from bandits.engine.scheduling.plan import Check, Choices, plan, setting_for
-from bandits.engine.setting import Default, Noting, Setting
+from bandits.engine.setting import Default, Setting, TrackedParameters
 from bandits.engine.theorem import Scenario, Theorem
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import unknown
@@ -85,7 +85,7 @@ def remembering(scenario: Scenario) -> Scenario:
     def instance(s: Setting) -> Any:
         shape, kept = built.get((s.n, s.printed), ({}, None))
         if kept is None or any(s.values[name] != value for name, value in shape.items()):
-            values = Noting(s.values)
+            values = TrackedParameters(s.values)
             kept = scenario.instance(replace(s, values=values))
             built[s.n, s.printed] = {name: s.values[name] for name in values.asked}, kept
         return kept

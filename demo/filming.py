@@ -11,8 +11,8 @@ from bandits.algorithms.linear.john import Exploration
 from bandits.demo.camera import Camera, Follower, Overheard, Shot, Stage
 from bandits.engine.claim import Player
 from bandits.engine.compiled import Floats, Ints
+from bandits.engine.playing.pending_games import Monitor
 from bandits.engine.playing.run import Run
-from bandits.engine.playing.seats import Monitor
 from bandits.engine.scheduling.plan import Check
 from bandits.engine.setting import Setting
 from bandits.engine.user_io.errors import InputError

@@ -7,7 +7,7 @@ from bandits.demo.many_runs import Crowd
 from bandits.demo.scene import Scene
 from bandits.demo.sliders import Slider
 from bandits.demo.take import Button, Take
-from bandits.engine.playing.seats import Monitor
+from bandits.engine.playing.pending_games import Monitor
 from bandits.engine.user_io.errors import InputError
 
 SPEEDS = (0.25, 0.5, 1, 2, 4)

@@ -18,10 +18,10 @@ from bandits.demo.scene import Scene, brief
 from bandits.demo.sliders import horizons_around, sliders_for
 from bandits.demo.views import growth, view_of
 from bandits.demo.views.proof_terms import chain_to_show, with_proof
+from bandits.engine.playing.pending_games import Monitor
 from bandits.engine.playing.run import Unwatched
-from bandits.engine.playing.seats import Monitor
 from bandits.engine.records.result_text import sign
-from bandits.engine.setting import Noting
+from bandits.engine.setting import TrackedParameters
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count, plain
 from bandits.engine.user_io.limits import MAX_HORIZON, MAX_SEED
@@ -165,7 +165,7 @@ class Take:
             faulty, bug = planted(proof, real.claim.player), proof.bug.about if proof.bug else ""
             check = replace(real, claim=real.claim.played_by(faulty))
         longest = MOST_ROUNDS if script.choices.horizon else _LONGEST_DEFAULT
-        values = Noting(check.setting.values)
+        values = TrackedParameters(check.setting.values)
         check = replace(check, setting=replace(check.setting, values=values))
         try:
             with np.errstate(all="ignore"):

@@ -9,14 +9,13 @@ from itertools import product
 from pathlib import Path
 
 from bandits.demo.chosen_claim import Script
-from bandits.demo.openings import OPENINGS, Opening
 from bandits.demo.playback import Show
 from bandits.engine.playing.experiment import Batch, Experiment
 from bandits.engine.playing.run import Unwatched
 from bandits.engine.scheduling.plan import Choices
 from bandits.engine.scheduling.progress import Progress
 from bandits.engine.scheduling.threads import CalledOffError
-from bandits.engine.theorem import Theorem
+from bandits.engine.theorem import Opening, Theorem
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.files import cache_folder
 from bandits.experiments.proof import plan_proofs
@@ -86,7 +85,7 @@ def _starts(
 
 def _scripts(theorem: Theorem) -> Iterator[Script]:
     """What a demo opens with on each scenario, and what its keys can switch to."""
-    choices = Choices(parameters=OPENINGS.get(theorem.id, Opening()).parameters, runs=1)
+    choices = Choices(parameters=(theorem.opening or Opening()).parameters, runs=1)
     for scenario in (each for each in theorem.scenarios if each.horizon):
         opening = Script(theorem, scenario, choices)
         for claim, control, proving in product(opening.claims(), (False, True), (False, True)):

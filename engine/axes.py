@@ -2,20 +2,22 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import Generic
 
 import numpy as np
 
+from bandits.engine.instance import InstanceT, Read_contra
 from bandits.engine.setting import Setting
 
 
 @dataclass(frozen=True)
-class Axis:
+class Axis(Generic[Read_contra]):
     name: str  # "n", or a parameter's name.
     label: str
-    values: Callable[[Setting], Iterable[float]]
+    values: Callable[[Setting[Read_contra]], Iterable[float]]
     along_one_run: bool = False
 
-    def points(self, setting: Setting) -> list[Setting]:
+    def points(self, setting: Setting[Read_contra]) -> list[Setting[Read_contra]]:
         """One setting for each value, in order. The setting's own value is always among them."""
         values = sorted({*self.values(setting), setting[self.name]})
         # One run meets one instance, however early it is read.
@@ -44,6 +46,8 @@ RETUNED = Axis("n", "horizon n", _halvings)
 ONE_POINT = Axis("n", "", lambda _: [])
 
 
-def over(name: str, label: str, values: Callable[[Setting], Iterable[float]]) -> Axis:
+def over(
+    name: str, label: str, values: Callable[[Setting[InstanceT]], Iterable[float]]
+) -> Axis[InstanceT]:
     """A separate experiment for each value of a parameter."""
     return Axis(name, label, values)

@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from types import SimpleNamespace
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, Generic, NamedTuple, TypeAlias
 
 from bandits.engine.claim import Player, Quantity
+from bandits.engine.instance import AnyPlayer, Built_co, Read_contra
 from bandits.engine.playing.run import Run
 from bandits.engine.setting import Setting
 from bandits.engine.user_io.errors import InputError
@@ -81,28 +82,28 @@ class Step:
         return [Comparison(*match.groups()) for match in found if match]
 
 
-class Cast(NamedTuple):
-    """Who plays a run. Constants come from `stock`, since a wrong player agrees with itself."""
+class ProofContext(NamedTuple, Generic[Built_co]):
+    """Who plays a run. Constants are read from `stock`, the result's own player, not `player`."""
 
     player: Player
     stock: Player
-    s: Setting
+    s: Setting[Built_co]
     run: Run
 
 
 @dataclass(frozen=True)
-class Chain:
+class Chain(Generic[Read_contra]):
     # It gives an auditor (see `proving/audit.py`) or, if no rounds are played, the totals by name.
-    watch: Callable[[Cast], Any]
+    watch: Callable[[ProofContext[Read_contra]], Any]
     steps: Sequence[Step]  # The first is the measured quantity, and has no link.
     conditions: Sequence[Step] = ()
     notation: str = ""  # What the formulas' letters stand for.
     claims: Sequence[str] = ()  # The names of those that it proves, if not all.
-    applies: Callable[[Setting], bool] = lambda _: True
+    applies: Callable[[Setting[Read_contra]], bool] = lambda _: True
     tolerance: float = ROUNDING
     any_player: bool = False  # It reads only the moves, so `--algorithm` may choose the player.
     compiled: bool = True
-    quantities: Sequence[Quantity] = ()  # Those that it starts from, if not any.
+    quantities: Sequence[Quantity[Read_contra]] = ()  # Those that it starts from, if not any.
 
     @property
     def links(self) -> list[Step]:
@@ -110,18 +111,20 @@ class Chain:
 
 
 @dataclass(frozen=True)
-class Bug:
+class Bug(Generic[Read_contra]):
     """A fault that stays under the bound, and that a link catches. It is the proof's control."""
 
     about: str
-    plant: Callable[[Any, Setting], Any]  # From a fresh player to the faulty one.
+    plant: Callable[
+        [AnyPlayer, Setting[Read_contra]], AnyPlayer
+    ]  # From a fresh player to the faulty one.
     caught_by: str
 
 
 @dataclass(frozen=True)
-class Proof:
-    chains: Sequence[Chain]  # A check gets the first that applies to it.
-    bug: Bug | None = None
+class Proof(Generic[Read_contra]):
+    chains: Sequence[Chain[Read_contra]]  # A check gets the first that applies to it.
+    bug: Bug[Read_contra] | None = None
     horizon: int = 10_000  # The longest by default: every round is played and checked.
     runs: int = FEWEST_RUNS
     sizes: Mapping[str, tuple[int, int]] = field(
@@ -129,7 +132,7 @@ class Proof:
     )  # For a scenario that differs.
     left_out: Sequence[str] = ()  # Scenarios that are too large for it.
     # What is audited, for a lemma whose claim has no algorithm to plant a bug in.
-    subject: Callable[[Setting], Any] | None = None
+    subject: Callable[[Setting[Read_contra]], Any] | None = None
     slips: Sequence[str] = ()  # In the printed proof, not the statement.
     notes: Sequence[str] = ()  # Where the chain departs from the page.
 

@@ -4,32 +4,32 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
-from typing import Any, TypeAlias
+from typing import Generic, TypeAlias, cast
 
+from bandits.engine.instance import Built_co, HasArms, InstanceT, Read_contra
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import quoted, unknown
 from bandits.engine.user_io.limits import MAX_MAGNITUDE
 
 Value: TypeAlias = float | int | str
-Default: TypeAlias = "Value | Callable[[Setting], Value]"
 
 
 @dataclass(frozen=True, eq=False)
-class Setting:
+class Setting(Generic[Built_co]):
     """A horizon, an instance and parameter values. `s["alpha"]` reads a parameter."""
 
     n: int
-    build: Callable[["Setting"], Any]
-    values: Mapping[str, Default]
+    build: Callable[["Setting"], Built_co]
+    values: Mapping[str, "Default[Built_co]"]
     printed: bool = False  # True while a statement with an erratum is judged as printed.
 
     @cached_property
-    def instance(self) -> Any:
+    def instance(self) -> Built_co:
         """What the player faces. It is built on demand, as it may depend on n and parameters."""
         return self.build(self)
 
     @property
-    def K(self) -> int:
+    def K(self: "Setting[HasArms]") -> int:
         return int(self.instance.arms)
 
     def __getitem__(self, name: str) -> float:
@@ -38,23 +38,27 @@ class Setting:
     def value(self, name: str) -> Value:
         """A parameter, or n or K, in its own type."""
         if name in ("n", "K"):
-            return self.n if name == "n" else self.K
+            return self.n if name == "n" else cast("Setting[HasArms]", self).K
         value = self.values[name]
         return value(self) if callable(value) else value
 
-    def at(self, name: str, value: float) -> "Setting":
+    def at(self, name: str, value: float) -> "Setting[Built_co]":
         """The setting with another horizon ("n") or parameter; the instance is built anew."""
         if name == "n":
             return replace(self, n=int(value))
         return replace(self, values={**self.values, name: value})
 
-    def on(self, instance: Any) -> "Setting":
+    def on(self, instance: InstanceT) -> "Setting[InstanceT]":
         """The setting with this very instance, whatever else changes later."""
-        return replace(self, build=lambda _: instance)
+        values = cast("Mapping[str, Default[InstanceT]]", self.values)
+        return Setting(self.n, lambda _: instance, values, self.printed)
 
 
-class Noting(dict[str, Default]):
-    """Parameter values that note which of them are read."""
+Default: TypeAlias = Value | Callable[[Setting[InstanceT]], Value]
+
+
+class TrackedParameters(dict[str, Default]):
+    """Parameter values that record which of them are read."""
 
     def __init__(self, values: Mapping[str, Default]) -> None:
         super().__init__(values)
@@ -66,7 +70,7 @@ class Noting(dict[str, Default]):
 
 
 @dataclass(frozen=True)
-class Parameter:
+class Parameter(Generic[Read_contra]):
     """Something that `--set` changes.
 
     The range says where the experiment is defined at all, so `--force` does not lift it.
@@ -74,7 +78,7 @@ class Parameter:
     """
 
     name: str
-    default: Default
+    default: Default[Read_contra]
     about: str
     above: float = -inf
     at_least: float = -MAX_MAGNITUDE
@@ -110,4 +114,4 @@ class Parameter:
             return " or ".join(self.choices)
         low = f"above {self.above:g}" if self.above > -inf else f"at least {self.at_least:g}"
         high = f"below {self.below:g}" if self.below < inf else f"at most {self.at_most:g}"
-        return f"a {'whole ' * self.whole}number, {low} and {high}"
+        return f"a {'whole number' if self.whole else 'number'}, {low} and {high}"

@@ -1,13 +1,14 @@
 """What a theorem module declares."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from string import ascii_lowercase
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Generic, Literal
 
 from bandits.engine.claim import Claim, Player
+from bandits.engine.instance import Built_co, InstanceT, Read_contra
 from bandits.engine.picture import Picture
-from bandits.engine.setting import Default, Parameter, Setting
+from bandits.engine.setting import Default, Parameter, Setting, Value
 
 if TYPE_CHECKING:
     from bandits.engine.proof import Proof
@@ -17,37 +18,39 @@ DEFAULT_RUNS = 200
 
 
 @dataclass(frozen=True)
-class Assumption:
+class Assumption(Generic[Read_contra]):
     text: str
-    holds: Callable[[Setting], bool]
+    holds: Callable[[Setting[Read_contra]], bool]
     fix: str
     involves: tuple[str, ...] = ()  # The parameters, or "n" or "K", to quote in a refusal.
 
 
-def no_less_than(least: Callable[[Setting], float], name: str, text: str) -> Assumption:
+def no_less_than(
+    least: Callable[[Setting[InstanceT]], float], name: str, text: str
+) -> Assumption[InstanceT]:
     """The parameter is a constant of the instance, such as G, which may only be overstated."""
     fix = f"Leave {name} unset or raise it"
     return Assumption(text, lambda s: least(s) <= s[name] * (1 + 1e-12), fix, (name,))
 
 
 @dataclass(frozen=True)
-class Scenario:
+class Scenario(Generic[Built_co]):
     name: str
     about: str
-    instance: Callable[[Setting], Any]
+    instance: Callable[[Setting], Built_co]
     horizon: int | None = DEFAULT_HORIZON  # None where no rounds are played.
     runs: int = DEFAULT_RUNS
-    parameters: dict[str, Default] = field(default_factory=dict)
+    parameters: dict[str, Default[Built_co]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
-class Space:
+class Space(Generic[Built_co]):
     """A family of instances for `hunt` to search: a scenario, and what may vary in it.
 
     A scenario that the theorem does not list is run by `verify` only when it is asked for.
     """
 
-    scenario: Scenario | str  # Or the name of one that the theorem lists.
+    scenario: Scenario[Built_co] | str  # Or the name of one that the theorem lists.
     # The ends for "n" and for parameters. A range is searched on a log scale if it starts above 0.
     ranges: Mapping[str, tuple[float, float]]
 
@@ -57,16 +60,18 @@ class Space:
 
 
 @dataclass(frozen=True)
-class OwnData:
+class OwnData(Generic[Built_co]):
     """How a user's data become an instance, and the size to run it at."""
 
-    instance: Callable[[Any, Setting], Any]
+    instance: Callable[[Any, Setting], Built_co]
     horizon: int | Callable[[Any], int] = DEFAULT_HORIZON
     runs: int = DEFAULT_RUNS
     # The instance that plays a table of rounds in order. Without one, its columns are resampled.
-    replay: Callable[[Any, Setting], Any] | None = None
+    replay: Callable[[Any, Setting], Built_co] | None = None
     examples: bool = False  # It takes labelled examples, and no arms.
-    parameters: Callable[[Any], dict[str, Default]] = lambda _: {}  # Those that the data fix.
+    parameters: Callable[[Any], dict[str, Default[Built_co]]] = (
+        lambda _: {}
+    )  # Those that the data fix.
 
     @property
     def flags(self) -> tuple[str, ...]:
@@ -74,14 +79,16 @@ class OwnData:
 
 
 @dataclass(frozen=True)
-class Control:
+class Control(Generic[Read_contra]):
     """False claims that look like the true ones. They show that the checks can fail."""
 
     about: str
-    claims: Sequence[Claim]
+    claims: Sequence[Claim[Read_contra]]
 
     @staticmethod
-    def of(player: Player, claims: Sequence[Claim], about: str) -> "Control":
+    def of(
+        player: Player[InstanceT], claims: Sequence[Claim[InstanceT]], about: str
+    ) -> "Control[InstanceT]":
         """The same claims, made of a broken player."""
         return Control(about, [claim.played_by(player) for claim in claims])
 
@@ -98,27 +105,50 @@ class Erratum:
 
 
 @dataclass(frozen=True)
-class Theorem:
+class Opening:
+    """Where the demo starts, if the control would not visibly fail at the defaults."""
+
+    scenario: str = ""
+    parameters: Mapping[str, Value] = field(default_factory=dict)  # On every scenario.
+    claim: str = ""
+    # These two change the opening scenario alone.
+    horizon: int | None = None
+    shape: Mapping[str, Value] = field(default_factory=dict)
+    control: str = ""  # The control's scenario, if the best picture is one that it survives.
+    on_site: bool | str = False  # The result's page plays it: as it opens, or on this scenario.
+
+    def applied_to(self, scenario: Scenario) -> Scenario:
+        if scenario.name != self.scenario:
+            return scenario
+        parameters = {**scenario.parameters, **self.shape}
+        return replace(scenario, horizon=self.horizon or scenario.horizon, parameters=parameters)
+
+
+@dataclass(frozen=True)
+class Theorem(Generic[InstanceT]):
     id: str
     number: str  # "2.1" for a theorem, "L3.1" for a lemma, "R2.4.1a" for a result quoted in 2.4.1.
     title: str
     statement: str
-    assumptions: Sequence[Assumption]
-    claims: Sequence[Claim]
-    scenarios: Sequence[Scenario]
-    control: Control
-    parameters: Sequence[Parameter] = ()
-    own_arms: OwnData | None = None
+    assumptions: Sequence[Assumption[InstanceT]]
+    claims: Sequence[Claim[InstanceT]]
+    scenarios: Sequence[Scenario[InstanceT]]
+    control: Control[InstanceT]
+    parameters: Sequence[Parameter[InstanceT]] = ()
+    own_arms: OwnData[InstanceT] | None = None
     erratum: Erratum | None = None
     notes: Sequence[str] = ()  # How the statement is read, or checked, where that needs saying.
-    search: Sequence[Space] = ()
+    search: Sequence[Space[InstanceT]] = ()
     # Set when it is loaded from a user's file.
     file: str = ""
     digest: str = ""
-    proof: "Proof | None" = None  # For your own theorem. Ours are found in the `proofs` folders.
+    proof: "Proof[InstanceT] | None" = (
+        None  # For your own theorem. Ours are found in the `proofs` folders.
+    )
     # The claim and the scenario for its slide, if not the first. Either may be left as "".
     featured: tuple[str, str] = ("", "")
     pictures: Callable[[], Sequence[Picture]] | None = None  # One or two, if it is geometric.
+    opening: Opening | None = None
 
     @property
     def reference(self) -> str:
@@ -126,7 +156,7 @@ class Theorem:
         return self.file or self.id
 
     @property
-    def families(self) -> list[Scenario]:
+    def families(self) -> list[Scenario[InstanceT]]:
         """The scenarios that only `search` names."""
         known = {scenario.name for scenario in self.scenarios}
         given = (space.scenario for space in self.search if isinstance(space.scenario, Scenario))

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats
+from bandits.engine.instance import Limits
 from bandits.engine.numerics.shapes import check_shapes
-from bandits.engine.protocols.finite import Machines, Policy, StochasticGame
+from bandits.engine.protocols.finite import Policy, RewardLaw, StochasticGame
 from bandits.environments import reward_distributions
 
 
@@ -20,7 +20,7 @@ from bandits.environments import reward_distributions
 class Arms:
     family: str
     means: Floats
-    machines: Machines
+    law: RewardLaw
     reward_range: tuple[float, float]
     sigma: float  # The rewards are known to satisfy the ψ condition with ψ(λ) = σ²λ²/2.
     names: tuple[str, ...] = ()
@@ -45,12 +45,12 @@ class Arms:
         return replace(self, names=names)
 
     def game(self, new_player: Callable[[], Policy]) -> StochasticGame:
-        return StochasticGame(new_player(), self.machines, self._gaps_in_a_row, np.zeros(self.arms))
+        return StochasticGame(new_player(), self.law, self._gaps_in_a_row, np.zeros(self.arms))
 
-    def counting_game(self, player: Policy, counted: list[int]) -> StochasticGame:
+    def counting_game(self, new_player: Callable[[], Policy], counted: list[int]) -> StochasticGame:
         """The game scored by the number of pulls of each of these arms."""
         weights = np.equal.outer(counted, np.arange(self.arms)).astype(float)
-        return StochasticGame(player, self.machines, weights, np.zeros(self.arms))
+        return StochasticGame(new_player(), self.law, weights, np.zeros(self.arms))
 
     def pseudo_regret_limits(self, n: int) -> Limits:
         worst = n * float(self.gaps.max())
@@ -58,7 +58,7 @@ class Arms:
 
     def describe(self) -> dict[str, Any]:
         names = {"names": self.names} if self.names else {}
-        law = self.machines._asdict()  # type: ignore[attr-defined]
+        law = self.law._asdict()  # type: ignore[attr-defined]
         return {"family": self.family, "means": self.means, **law, **names}
 
 

@@ -1,13 +1,14 @@
 """A recording of gains, played under the protocols of expert advice and of semi-bandits."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.instance import Limits
 from bandits.engine.protocols.contextual import ContextualPolicy
 from bandits.engine.protocols.convex import BanditLearner
 from bandits.engine.protocols.semi_bandit import SemiBanditGame
@@ -65,9 +66,9 @@ class AdvisedReplay:
     def advice(self) -> Floats:
         return np.vstack([np.eye(self.arms), np.full(self.arms, 1 / self.arms)])
 
-    def game(self, player: ContextualPolicy) -> AdvisedReplayGame:
+    def game(self, new_player: Callable[[], ContextualPolicy]) -> AdvisedReplayGame:
         gains = self.recording.gains.table
-        return AdvisedReplayGame(player, self.advice, gains, np.zeros(self.arms))
+        return AdvisedReplayGame(new_player(), self.advice, gains, np.zeros(self.arms))
 
     def pseudo_regret_limits(self, n: int) -> Limits:
         return self.recording.limits_against(self.advice @ self.recording.gains.upto(n), n)
@@ -101,10 +102,10 @@ class SemiBanditReplay:
     def phases(self) -> RowByRow:
         return RowByRow(self.recording.gains.table)
 
-    def game(self, player: BanditLearner) -> SemiBanditGame:
+    def game(self, new_player: Callable[[], BanditLearner]) -> SemiBanditGame:
         means, feedback = np.zeros((2, self.d))
         action = np.zeros((1, self.d))
-        return SemiBanditGame(player, self.phases, means, action, feedback, np.zeros(1))
+        return SemiBanditGame(new_player(), self.phases, means, action, feedback, np.zeros(1))
 
     def least_loss(self, n: int) -> float:
         return n * self.domain.m - self._best_gain(n)

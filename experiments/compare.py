@@ -21,7 +21,7 @@ from bandits.experiments.algorithm_specs import Algorithm, Given, read_spec
 from bandits.experiments.own_data import Data, how_played, own_scenario
 from bandits.experiments.request import Task, choice_flags
 from bandits.experiments.user_code.guards import OnArms
-from bandits.experiments.verify import Machines, run_tasks
+from bandits.experiments.verify import Workers, run_tasks
 from bandits.readers.own_arms import Means, Own, from_means
 from bandits.theorems.adversarial.shared.scenarios import NAMED_ADVERSARIES, OWN_ROUNDS
 from bandits.theorems.finite_arms import ENOUGH_ROUNDS, FAMILY, PSEUDO_REGRET, UNIT_REWARDS
@@ -62,8 +62,8 @@ def race_for(specs: Sequence[Given], data: Data, adversary: str | None, choices:
     return Task(race, checks, choices, command, identity, remarks=remarks)
 
 
-def run_race(task: Task, machines: Machines, progress: Progress) -> Record:
-    ((record, _),) = run_tasks([task], machines, progress)
+def run_race(task: Task, workers: Workers, progress: Progress) -> Record:
+    ((record, _),) = run_tasks([task], workers, progress)
     on = task.checks[0].scenario
     heading = "Comparison on " + (
         f"{on.name} ({on.about})" if on in NAMED_ADVERSARIES else on.about

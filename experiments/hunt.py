@@ -36,7 +36,7 @@ from bandits.experiments.varied_requests import (
     task_at,
     with_runs,
 )
-from bandits.experiments.verify import Machines, run_task, runner_for
+from bandits.experiments.verify import Workers, run_task, runner_for
 
 _BUDGET, _UNCOMPILED_BUDGET, _MOST_BUDGET = 300, 50, 100_000
 _FINALISTS, _RUNS_OF_A_FINALIST = 6, 4  # The second is a multiple of a candidate's runs.
@@ -117,19 +117,19 @@ def _searches(request: Request, space: Space) -> list[Search]:
     return [Search(request, name, ranges) for name in names] or searches
 
 
-def run_hunt(hunt: Hunt, machines: Machines, progress: Progress) -> Record:
+def run_hunt(hunt: Hunt, workers: Workers, progress: Progress) -> Record:
     # A generation is too short to start processes for, so uncompiled players search in this one.
     # Whatever they print must stay out of `--json`.
     quiet = nullcontext() if hunt.compiled else overriding(vars(sys), "stdout", sys.stderr)
-    with runner_for(machines, hunt.compiled) as runner, quiet:
-        searcher = runner if hunt.compiled or machines.scheduler else Threads(1)
+    with runner_for(workers, hunt.compiled) as runner, quiet:
+        searcher = runner if hunt.compiled or workers.scheduler else Threads(1)
         bench = _Bench(runner, searcher, progress)
         records = [_hunt_claim(hunt, claim, bench) for claim in hunt.searches]
     for journal in bench.journals:
         journal.discard()
     for record in records if hunt.proving else ():
         (result,), share = record["results"], hunt.false_alarms / len(records)
-        result["proof"] = hunt_proof(hunt.request, result, machines, progress, share)
+        result["proof"] = hunt_proof(hunt.request, result, workers, progress, share)
     ((name, theorem),) = records[0]["theorems"].items()
     return {
         **records[0],

@@ -10,13 +10,13 @@ from bandits.engine.user_io.errors import InputError
 from bandits.engine.verdicts.evidence import Verdict
 from bandits.experiments.proof import ProofTask, plan_proofs, run_proofs
 from bandits.experiments.request import Request
-from bandits.experiments.verify import Machines
+from bandits.experiments.verify import Workers
 
 _Instance = tuple[str, Mapping[str, Any]]
 
 
 def hunt_proof(
-    request: Request, hunted: Result, machines: Machines, progress: Progress, false_alarms: float
+    request: Request, hunted: Result, workers: Workers, progress: Progress, false_alarms: float
 ) -> Result | None:
     """The first broken chain, or else the last one tried. None if the claim has no chain."""
     tasks = [
@@ -24,7 +24,7 @@ def hunt_proof(
     ]
     found = None
     for tried, (task, values) in enumerate(tasks, 1):
-        (record,) = run_proofs([task], machines, progress, false_alarms / len(tasks))
+        (record,) = run_proofs([task], workers, progress, false_alarms / len(tasks))
         (result,) = record["results"]
         result |= {"values": dict(values), "command": task.task.command}
         # A doubt on one instance is kept, unless another instance breaks a link.

@@ -12,7 +12,7 @@ from bandits.engine.scheduling.plan import Check, bound_at
 from bandits.engine.scheduling.used_parameters import without_effect
 from bandits.engine.setting import Value
 from bandits.engine.user_io.errors import InputError
-from bandits.engine.verdicts.evidence import Figures
+from bandits.engine.verdicts.evidence import Estimates
 from bandits.experiments import value_ranges
 from bandits.experiments.request import Request
 from bandits.experiments.varied_requests import task_at, with_runs
@@ -45,7 +45,7 @@ class Trial:
         return self.ratio if self.candidate.check.claim.test.at_most else -self.ratio
 
 
-def ratio_of(figures: Figures, at_most: bool) -> float:
+def ratio_of(figures: Estimates, at_most: bool) -> float:
     """Estimate / bound, carried on past a bound of 0 so that 1 still marks where they cross."""
     estimate, bound = float(figures.estimate), float(figures.bound)
     if max(abs(estimate), abs(bound)) < _NOTHING or (not at_most and bound <= 0 <= estimate):

@@ -124,7 +124,14 @@ def own_scenario(own: Own, use: OwnData) -> Scenario:
         build, about, horizon = use.replay, f"{about}, replayed", own.rows
     elif isinstance(own, OwnRounds):
         about = f"{about}, resampled"
-    return Scenario("own", about, partial(build, own), horizon, use.runs, use.parameters(own))
+    return Scenario(
+        "own",
+        about,
+        partial(build, own),
+        horizon=horizon,
+        runs=use.runs,
+        parameters=use.parameters(own),
+    )
 
 
 def how_played(own: Own, use: OwnData, n: int) -> list[str]:

@@ -10,8 +10,8 @@ import numpy as np
 
 from bandits.engine.compiled import Floats, Rng
 from bandits.engine.playing.run import Run
-from bandits.engine.proof import ALGEBRA, MARTINGALE, Cast, Chain, Proof, Step, measured
-from bandits.engine.proving.audit import Sheet
+from bandits.engine.proof import ALGEBRA, MARTINGALE, Chain, Proof, ProofContext, Step, measured
+from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import listing, quoted
@@ -49,10 +49,10 @@ Terms = Callable[[Round], Mapping[str, float]]
 class _Auditor:
     """It stands in the player's place, so that it sees each round before the update."""
 
-    def __init__(self, terms: Terms, realised: bool, cast: Cast) -> None:
-        self.terms, self.s, self.noted, self.t = terms, cast.s, dict[str, float](), 0
+    def __init__(self, terms: Terms, realised: bool, ctx: ProofContext) -> None:
+        self.terms, self.s, self.noted, self.t = terms, ctx.s, dict[str, float](), 0
         self.known: list[str] = []
-        game = all_rewards_drawn(cast.s).game(lambda: cast.player.new(cast.s), realised)
+        game = all_rewards_drawn(ctx.s).game(lambda: ctx.player.new(ctx.s), realised)
         self.guarded, self.game = game.player, game._replace(player=self)
 
     @property
@@ -75,13 +75,13 @@ class _Auditor:
             ) from None
         self.guarded.update(arm, reward)
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, sheet: Sheet) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         self.game.play_round(t, player_rng, world_rng)
         if odd := self.noted.keys() ^ set(self.known):
             raise InputError(
                 f"Rounds 1 and {t} differ in the terms {listing(odd)}. Give all in each."
             )
-        sheet.note([self.noted[name] for name in self.known])
+        terms.note([self.noted[name] for name in self.known])
 
     def names(self) -> Sequence[str]:
         return self.known
@@ -108,14 +108,14 @@ def proof(terms: Terms, steps: Sequence[Step], conditions: Sequence[Step] = ()) 
                 f'Condition {quoted(step.name)} checks nothing. Give it rounds="a <= b".'
             )
 
-    def watch(realised: bool, cast: Cast) -> _Auditor:
-        probe, scratch = _Auditor(terms, realised, cast), Run(0, (0,), np.ones(1, dtype=np.int64))
+    def watch(realised: bool, ctx: ProofContext) -> _Auditor:
+        probe, scratch = _Auditor(terms, realised, ctx), Run(0, (0,), np.ones(1, dtype=np.int64))
         probe.game.play_round(1, scratch.player_rng, scratch.rng)
         if taken := [name for name in probe.noted if name in _RESERVED]:
             raise InputError(
                 f"A term cannot be named {taken[0]}, which steps read already. Rename it."
             )
-        auditor = _Auditor(terms, realised, cast)
+        auditor = _Auditor(terms, realised, ctx)
         auditor.known = list(probe.noted)
         return auditor
 

@@ -15,7 +15,7 @@ from bandits.engine.compiled import Floats
 from bandits.engine.numerics.intervals import TAIL, SampleMean, mean_and_stderr
 from bandits.engine.playing.experiment import Experiment, Outcome
 from bandits.engine.playing.run import Run
-from bandits.engine.proof import IDENTITY, Cast, Chain, Proof, Step
+from bandits.engine.proof import IDENTITY, Chain, Proof, ProofContext, Step
 from bandits.engine.proving.audit import Entry, Listed, audit, audited, entries
 from bandits.engine.proving.links import SAMPLED, Finding, judge_link, overall
 from bandits.engine.records.code_version import code_version, library_versions
@@ -31,11 +31,11 @@ from bandits.engine.theorem import OwnData, Scenario, Theorem
 from bandits.engine.user_io.command_lines import command_line
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import unknown
-from bandits.engine.verdicts.evidence import FALSE_ALARM_RATE, Figures, Judgement, Verdict
+from bandits.engine.verdicts.evidence import FALSE_ALARM_RATE, Estimates, Judgement, Verdict
 from bandits.engine.verdicts.means import Mean
 from bandits.experiments.request import Request, Task, tasks_for
 from bandits.experiments.user_code.guards import OnArms
-from bandits.experiments.verify import Machines, runner_for
+from bandits.experiments.verify import Workers, runner_for
 from bandits.theorems.proofs.finding import proof_of, why_no_proof
 
 
@@ -154,7 +154,15 @@ def _planned(task: Task, proof: Proof, request: Request, flags: Sequence[str]) -
         quantity = Quantity(chain.steps[0].name, trial)
         runs = task.choices.runs or proof.sizes.get(check.scenario.name, (0, proof.runs))[1]
         experiment = Experiment(
-            quantity, player, s, (s.n,), runs, task.choices.seed, 0, checked=bool(task.theorem.file)
+            quantity,
+            player,
+            s,
+            (s.n,),
+            runs,
+            task.choices.seed,
+            0,
+            checked=bool(task.theorem.file),
+            plain=task.choices.plain,
         )
         claim = replace(
             check.claim,
@@ -183,31 +191,33 @@ def _planned(task: Task, proof: Proof, request: Request, flags: Sequence[str]) -
 def _trial(
     chain: Chain, stock: Player, bound: float, player: Player, s: Setting, run: Run
 ) -> Floats:
-    return audit(chain, Cast(player, stock, s, run), bound)
+    return audit(chain, ProofContext(player, stock, s, run), bound)
 
 
 def terms_by_round(planned: ProofTask, position: int) -> Iterator[Sequence[Any]]:
     """A header, and each round's terms in the first run of one check. It plays in plain Python."""
     (each,), chain = planned.task.checks[position].experiments, planned.chains[position]
     run = each.start(0, compiled=False)
-    auditor = chain.watch(Cast(each.player_in(run), planned.stocks[position], each.setting, run))
+    auditor = chain.watch(
+        ProofContext(each.player_in(run), planned.stocks[position], each.setting, run)
+    )
     if isinstance(auditor, dict):
         return
     game, names = audited(auditor, chain), auditor.names()
     yield ["t", *names]
     for t in range(1, 1 + (len(auditor.rounds) if isinstance(auditor, Listed) else each.setting.n)):
         game.play_round(t, run.player_rng, run.rng)
-        yield [t, *game.sheet.terms[-len(names) :].tolist()]
+        yield [t, *game.terms.values[-len(names) :].tolist()]
 
 
 def run_proofs(
     tasks: Sequence[ProofTask],
-    machines: Machines,
+    workers: Workers,
     progress: Progress,
     false_alarms: float = FALSE_ALARM_RATE,
 ) -> Iterator[Record]:
     alpha = false_alarms / max(1, sum(task.sampled_links for task in tasks))
-    with runner_for(machines, all(task.compiled for task in tasks)) as runner:
+    with runner_for(workers, all(task.compiled for task in tasks)) as runner:
         for each in tasks:
             progress.begin(f"{each.task.theorem.id}, proof")
             try:
@@ -281,7 +291,7 @@ def _result(check: Check, chain: Chain, outcome: Outcome, alpha: float) -> Resul
     estimate, stderr = steps[0]["estimate"], steps[0]["stderr"]
     measured = SampleMean.of(found[0].after[:, shown])
     ends = measured.low(TAIL), measured.high(TAIL)
-    curve = Figures(*np.array([[estimate, stderr, *ends, steps[-1]["estimate"]]]).T)
+    curve = Estimates(*np.array([[estimate, stderr, *ends, steps[-1]["estimate"]]]).T)
     verdict = overall(findings)
     note = next((f.note for f in findings if f.verdict == verdict), "")
     broken = np.array([verdict == Verdict.VIOLATED])

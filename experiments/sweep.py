@@ -26,7 +26,7 @@ from bandits.experiments.varied_requests import (
     on_own_streams,
     task_at,
 )
-from bandits.experiments.verify import Machines, run_tasks
+from bandits.experiments.verify import Workers, run_tasks
 
 Vary = str | Mapping[str, str | Sequence[Value]]
 
@@ -73,8 +73,8 @@ def plan_sweep(request: Request, vary: Vary) -> Sweep:
     return Sweep(parameter, task, [value for value, _ in points])
 
 
-def run_sweep(sweep: Sweep, machines: Machines, progress: Progress) -> Record:
-    ((record, _),) = run_tasks([sweep.task], machines, progress)
+def run_sweep(sweep: Sweep, workers: Workers, progress: Progress) -> Record:
+    ((record, _),) = run_tasks([sweep.task], workers, progress)
     name, curves = sweep.parameter.name, dict[tuple[str, bool], list[Result]]()
     for result, value in zip(record["results"], sweep.values, strict=True):
         result["values"] = {name: value}

@@ -17,8 +17,8 @@ from bandits.engine.scheduling.journal import Journal
 from bandits.engine.scheduling.processes import Processes
 from bandits.engine.scheduling.progress import Progress
 from bandits.engine.scheduling.scheduler import Runner, run_experiments
-from bandits.engine.scheduling.side_by_side import side_by_side
 from bandits.engine.scheduling.stages import settle
+from bandits.engine.scheduling.theorem_pool import in_processes
 from bandits.engine.scheduling.threads import Threads, available_cores
 from bandits.engine.scheduling.used_parameters import unused_by_scenario
 from bandits.engine.user_io.limits import MAX_JOBS
@@ -31,19 +31,19 @@ _MOST_PROCESSES = 8  # Each holds its own compiler in memory.
 
 
 @dataclass(frozen=True)
-class Machines:
+class Workers:
     jobs: int
     scheduler: str | None = None
 
 
-def read_machines(jobs: str | int | None, scheduler: str | None) -> Machines:
-    return Machines(read_count(jobs, "--jobs", 1, MAX_JOBS) or available_cores(), scheduler)
+def read_workers(jobs: str | int | None, scheduler: str | None) -> Workers:
+    return Workers(read_count(jobs, "--jobs", 1, MAX_JOBS) or available_cores(), scheduler)
 
 
-def runner_for(machines: Machines, compiled: bool) -> AbstractContextManager[Runner]:
-    if machines.scheduler is None:
-        return nullcontext((Threads if compiled else Processes)(machines.jobs))
-    return cluster.connect(machines.scheduler)
+def runner_for(workers: Workers, compiled: bool) -> AbstractContextManager[Runner]:
+    if workers.scheduler is None:
+        return nullcontext((Threads if compiled else Processes)(workers.jobs))
+    return cluster.connect(workers.scheduler)
 
 
 class Verified(NamedTuple):
@@ -52,7 +52,7 @@ class Verified(NamedTuple):
 
 
 def run_tasks(
-    tasks: Sequence[Task], machines: Machines, progress: Progress, formats: Sequence[str] = ()
+    tasks: Sequence[Task], workers: Workers, progress: Progress, formats: Sequence[str] = ()
 ) -> Iterator[Verified]:
     """Each task's record, as soon as it is done. Until the last is taken, the work can resume."""
     alpha = FALSE_ALARM_RATE / sum(len(task.checks) for task in tasks)
@@ -60,16 +60,16 @@ def run_tasks(
         task.theorem.id + f" ({position} of {len(tasks)})" * (len(tasks) > 1)
         for position, task in enumerate(tasks, 1)
     ]
-    processes = min(machines.jobs, available_cores(), len(tasks), _MOST_PROCESSES)
+    processes = min(workers.jobs, available_cores(), len(tasks), _MOST_PROCESSES)
     compiled = all(check.claim.player.compiled for task in tasks for check in task.checks)
     many = processes > 1 and len(tasks) >= _TASKS_WORTH_PROCESSES
-    if many and compiled and machines.scheduler is None and all(map(_is_stock, tasks)):
+    if many and compiled and workers.scheduler is None and all(map(_is_stock, tasks)):
         # With two threads at least, the last long task can still use an idle core.
-        threads = Threads(max(2, machines.jobs // processes))
+        threads = Threads(max(2, workers.jobs // processes))
         do = partial(_run_and_draw, threads, alpha, formats)
-        yield from side_by_side(do, tasks, labels, processes, progress)
+        yield from in_processes(do, tasks, labels, processes, progress)
     else:
-        with runner_for(machines, compiled) as runner:
+        with runner_for(workers, compiled) as runner:
             yield from _one_by_one(tasks, labels, runner, alpha, progress)
     for task in tasks:
         Journal(task.identity).discard()

@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Scenario, Space
-from bandits.engine.user_io.errors import InputError
+from bandits.engine.instance import InstanceT
 from bandits.engine.user_io.limits import MAX_ARMS
 from bandits.environments.arms import bernoulli
 
-_shaping = partial(Parameter, for_search=True)
+_shaping = partial(b.Parameter, for_search=True)
 
 ARMS = _shaping("arms", 2, "a family's number of arms K", at_least=2, at_most=MAX_ARMS, whole=True)
 GAP = _shaping("gap", 0.2, "the lead of a family's good arm", above=0)
@@ -22,16 +21,16 @@ SHAPE = [ARMS, GAP, LEVEL]
 RANGES = {"n": (100, 10_000), "arms": (2, 32), "gap": (0.002, 1), "level": (0, 1)}
 
 
-def one_good_mean(s: Setting) -> Floats:
+def one_good_mean(s: b.Setting) -> Floats:
     """The last arm leads by the gap. At level 1/2, the means lie on either side of 1/2."""
     if s["gap"] > 1:
-        raise InputError(f"Means in [0, 1] cannot be {s['gap']:g} apart. Keep gap at most 1.")
+        raise b.InputError(f"Means in [0, 1] cannot be {s['gap']:g} apart. Keep gap at most 1.")
     means = np.full(int(s["arms"]), s["level"] * (1 - s["gap"]))
     means[-1] += s["gap"]
     return means
 
 
-ONE_GOOD_ARM = Scenario(
+ONE_GOOD_ARM = b.Scenario(
     "one-good-arm",
     "Bernoulli arms, of which one leads by the gap",
     lambda s: bernoulli(one_good_mean(s)),
@@ -39,9 +38,12 @@ ONE_GOOD_ARM = Scenario(
 
 
 def one_good_arm(
-    about: str, build: Callable[[Floats, Setting], object], ranges: dict[str, Any], **sizes: Any
-) -> Space:
+    about: str,
+    build: Callable[[Floats, b.Setting], InstanceT],
+    ranges: dict[str, Any],
+    **sizes: Any,
+) -> b.Space[InstanceT]:
     """The same family for another game, which is built from the means."""
-    return Space(
-        Scenario("one-good-arm", about, lambda s: build(one_good_mean(s), s), **sizes), ranges
+    return b.Space(
+        b.Scenario("one-good-arm", about, lambda s: build(one_good_mean(s), s), **sizes), ranges
     )

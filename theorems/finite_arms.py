@@ -1,6 +1,6 @@
 """The quantities, assumptions and stock players that results on K arms share."""
 
-from typing import Any
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -12,52 +12,41 @@ from bandits.algorithms.stochastic.thompson import thompson
 from bandits.algorithms.stochastic.ucb import ucb
 from bandits.engine.claim import Bound, Claim, Player, Quantity
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.copies import only_plays
+from bandits.engine.instance import HasArms, HasPseudoRegret, HasRewardRange
 from bandits.engine.playing.run import Run
-from bandits.engine.protocols.finite import AdversarialGame, StochasticGame
 from bandits.engine.setting import Parameter, Setting
 from bandits.engine.theorem import Assumption, OwnData
 from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.environments.adversarial.adversaries import Adversary, independent
 from bandits.environments.arms import Arms
-from bandits.theorems.trials import pseudo_regret_limits
-from bandits.tuned.choice import play
+from bandits.theorems.trials import PSEUDO_REGRET as PSEUDO_REGRET
+from bandits.theorems.trials import play_counting_pulls
+
+ArmsOrAdversary: TypeAlias = Arms | Adversary
+Scored = TypeVar("Scored", bound=HasPseudoRegret)
 
 
-@only_plays
-def regret_against_each_arm(player: Player, s: Setting, run: Run) -> Floats:
-    return _with_pulls(s.instance.game(lambda: player.new(s)), run)
-
-
-def _with_pulls(game: StochasticGame | AdversarialGame, run: Run) -> Floats:
-    table = play(game, run)
-    run.tally("pulls", game.pulls)
-    return table
-
-
-def regret_against_best_arm(player: Player, s: Setting, run: Run) -> Floats:
+def regret_against_best_arm(player: Player, s: Setting[ArmsOrAdversary], run: Run) -> Floats:
     drawn = s.on(all_rewards_drawn(s))
-    table = _with_pulls(drawn.instance.game(lambda: player.new(drawn), realised=True), run)
+    table = play_counting_pulls(drawn.instance.game(lambda: player.new(drawn), realised=True), run)
     return np.asarray(table.max(axis=1, keepdims=True))
 
 
-def all_rewards_drawn(s: Setting) -> Adversary:
+def all_rewards_drawn(s: Setting[ArmsOrAdversary]) -> Adversary:
     return independent(s.instance) if isinstance(s.instance, Arms) else s.instance
 
 
-# A maximum of expectations: each comparator keeps its own column until the runs are averaged.
-PSEUDO_REGRET = Quantity("pseudo-regret", regret_against_each_arm, pseudo_regret_limits)
 # An expectation of a maximum: the best arm is chosen within each run.
-EXPECTED_REGRET = Quantity(
+EXPECTED_REGRET = Quantity[ArmsOrAdversary](
     "expected regret", regret_against_best_arm, lambda s: all_rewards_drawn(s).regret_limits(s.n)
 )
-REGRET = Quantity(
+REGRET = Quantity[ArmsOrAdversary](
     "regret",
     regret_against_best_arm,
     lambda s: all_rewards_drawn(s).regret_limits(s.n, s["delta"]),
 )
 
-OWN_ARMS = OwnData(lambda own, _: own.as_arms())
+OWN_ARMS = OwnData[Arms](lambda own, _: own.as_arms())
 FAMILY = Parameter(
     "family",
     "bernoulli",
@@ -67,36 +56,38 @@ FAMILY = Parameter(
 )
 DELTA = Parameter("delta", 0.05, "the probability δ that the bound may fail", above=0, below=1)
 
-ENOUGH_ROUNDS = Assumption(
+ENOUGH_ROUNDS = Assumption[HasArms](
     "n ≥ K", lambda s: s.n >= s.K, "Raise -n to the number of arms", ("n", "K")
 )
-ONE_BEST_ARM = Assumption(
+ONE_BEST_ARM = Assumption[Arms](
     "a single best arm",
     lambda s: (s.instance.gaps <= 0).sum() == 1,
     "Give one arm the largest mean",
 )
-BERNOULLI_ARMS = Assumption(
+BERNOULLI_ARMS = Assumption[Arms](
     "Bernoulli arms",
     lambda s: s.instance.family == "bernoulli",
     "Give means, or counts of outcomes scored 0 and 1",
 )
-UNIT_REWARDS = Assumption(
+UNIT_REWARDS = Assumption[HasRewardRange](
     "rewards in [0, 1]",
     lambda s: s.instance.reward_range[0] >= 0 and s.instance.reward_range[1] <= 1,
     "Score the outcomes from 0 to 1",
 )
 
-UCB = Player("UCB", "α = 3", lambda s: ucb(s.K, alpha=3))
-KL_UCB = Player("KL-UCB", "T kl(mean, q) ≤ ln t", lambda s: kl_ucb(s.K))
-MOSS = Player("MOSS", "knows n", lambda s: moss(s.K, s.n))
-THOMPSON = Player("Thompson", "uniform priors", lambda s: thompson(s.K))
-GREEDY = Player("greedy", "no exploration after one pull of each arm", lambda s: greedy(s.K))
-UNIFORM = Player("uniform", "learns nothing", lambda s: uniform(s.K))
-ORACLE = Player("oracle", "is told the means", lambda s: oracle(s.instance.means))
+UCB = Player[HasArms]("UCB", "α = 3", lambda s: ucb(s.K, alpha=3))
+KL_UCB = Player[HasArms]("KL-UCB", "T kl(mean, q) ≤ ln t", lambda s: kl_ucb(s.K))
+MOSS = Player[HasArms]("MOSS", "knows n", lambda s: moss(s.K, s.n))
+THOMPSON = Player[HasArms]("Thompson", "uniform priors", lambda s: thompson(s.K))
+GREEDY = Player[HasArms](
+    "greedy", "no exploration after one pull of each arm", lambda s: greedy(s.K)
+)
+UNIFORM = Player[HasArms]("uniform", "learns nothing", lambda s: uniform(s.K))
+ORACLE = Player[Arms]("oracle", "is told the means", lambda s: oracle(s.instance.means))
 
 
 def pseudo_regret_at_most(
-    bound: Bound, player: Player, name: str = "pseudo-regret", **options: Any
-) -> Claim:
+    bound: Bound[Scored], player: Player[Scored], name: str = "pseudo-regret", **options: Any
+) -> Claim[Scored]:
     """The usual claim on K arms. The options are `Claim`'s."""
     return Claim(name, player, PSEUDO_REGRET, MEAN_AT_MOST, bound, **options)

@@ -1,23 +1,42 @@
 """The trials and quantities of results whose instances build their own games."""
 
+from collections.abc import Hashable
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING, Protocol
 
-from bandits.engine.claim import Limits, Player, Quantity
+from bandits.engine.claim import Player, Quantity
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.copies import only_plays
+from bandits.engine.instance import HasPseudoRegret, Instance, Limits, Playable
 from bandits.engine.playing.loop import Game
 from bandits.engine.playing.run import Run
+from bandits.engine.playing.templates import only_plays
+from bandits.engine.protocols.finite import AdversarialGame, StochasticGame
 from bandits.engine.setting import Setting
 from bandits.tuned.choice import play
 
+if TYPE_CHECKING:
+    from bandits.environments.linear.convex_world import ConvexWorld
+
 
 @only_plays
-def play_the_instance(player: Player, s: Setting, run: Run) -> Floats:
-    return play(s.instance.game(player.new(s)), run)
+def play_the_instance(player: Player, s: Setting[Playable], run: Run) -> Floats:
+    return play_counting_pulls(s.instance.game(lambda: player.new(s)), run)
 
 
-def less_the_least_loss(game: Game, s: Setting, run: Run) -> Floats:
+def play_counting_pulls(game: Game, run: Run) -> Floats:
+    """On K arms, the record also gets each arm's pulls."""
+    table = play(game, run)
+    if isinstance(game, StochasticGame | AdversarialGame):
+        run.tally("pulls", game.pulls)
+    return table
+
+
+class HasLeastLoss(Instance, Hashable, Protocol):
+    def least_loss(self, n: int) -> float:
+        """The expected loss of the best fixed action over n rounds."""
+
+
+def less_the_least_loss(game: Game, s: Setting[HasLeastLoss], run: Run) -> Floats:
     """The game's scores, with the first, which is the player's loss, turned into its regret."""
     table = play(game, run)
     table[:, 0] -= _least_losses(s.instance, tuple(run.checkpoints.tolist()))
@@ -25,24 +44,22 @@ def less_the_least_loss(game: Game, s: Setting, run: Run) -> Floats:
 
 
 @lru_cache(maxsize=64)
-def _least_losses(instance: Any, horizons: tuple[int, ...]) -> list[float]:
+def _least_losses(instance: HasLeastLoss, horizons: tuple[int, ...]) -> list[float]:
     return [instance.least_loss(n) for n in horizons]
 
 
-def pseudo_regret_limits(s: Setting) -> Limits:
-    limits: Limits = s.instance.pseudo_regret_limits(s.n)
-    return limits
+def pseudo_regret_limits(s: Setting[HasPseudoRegret]) -> Limits:
+    return s.instance.pseudo_regret_limits(s.n)
 
 
-def pseudo_regret_seeing(points: int) -> Quantity:
+def pseudo_regret_seeing(points: int) -> "Quantity[ConvexWorld]":
     """On a convex set, where the player sees the loss at this many points a round."""
 
-    def trial(player: Player, s: Setting, run: Run) -> Floats:
-        return less_the_least_loss(s.instance.value_game(player.new(s), points), s, run)
+    def trial(player: Player, s: "Setting[ConvexWorld]", run: Run) -> Floats:
+        return less_the_least_loss(s.instance.value_game(lambda: player.new(s), points), s, run)
 
-    return Quantity("pseudo-regret", trial, pseudo_regret_limits)
+    return Quantity("pseudo-regret", trial, lambda s: s.instance.pseudo_regret_limits(s.n))
 
 
 # A maximum of expectations: each comparator keeps its own column until the runs are averaged.
-PSEUDO_REGRET = Quantity("pseudo-regret", play_the_instance, pseudo_regret_limits)
-REGRET = Quantity("regret", play_the_instance, lambda s: s.instance.regret_limits(s.n))
+PSEUDO_REGRET = Quantity[HasPseudoRegret]("pseudo-regret", play_the_instance, pseudo_regret_limits)

@@ -73,7 +73,7 @@ def play(game: Any, run: Run) -> Floats:
 def _coins_tossed_for_all(game: Any) -> reward_distributions.Bernoulli | None:
     is_realised = type(game) is AdversarialGame and game.scored is game.gains
     if is_realised and type(game.opponent) is Independent:
-        law = game.opponent.machines
+        law = game.opponent.law
         return law if type(law) is reward_distributions.Bernoulli else None
     return None
 
@@ -100,7 +100,7 @@ def _gains_in_unit_range(game: Any) -> bool:
         return source.table.size < 1e4 and bool(
             np.abs(source.table).max() <= 1
         )  # Asked in each run.
-    law = getattr(source, "machines", None)
+    law = getattr(source, "law", None)
     return isinstance(source, Switching | Chaser) or _means_in_unit_range(law) is not None
 
 
@@ -113,18 +113,18 @@ def _by_skipping(game: StochasticGame, run: Run) -> Floats | None:
         return _counted_at_once(game, player, run)
     if arms <= _MOST_ARMS_TO_ADD_UP and (held := held_weight_game(game, n)):
         return run.play_in_vectors(held, _FOR_A_LIGHT_ROUND)
-    if type(player) is Thompson and (means := _means_in_unit_range(game.machines)) is not None:
+    if type(player) is Thompson and (means := _means_in_unit_range(game.law)) is not None:
         return run.play_in_strides(leaping_thompson(game, player, means), _close_rounds(means))
     if not (type(player) is IndexPolicy and getattr(player.rule, "monotone", False)):
         return None
     rule = player.rule
     in_tree = arms > _MOST_ARMS_TO_SCAN and getattr(rule, "crosses_once", False)
-    if not in_tree and (lines := _lines_if_too_close_to_leap(game.machines, rule, n)):
+    if not in_tree and (lines := _lines_if_too_close_to_leap(game.law, rule, n)):
         vectors = 2 if type(rule) is KLUCB else _FOR_A_LIGHT_ROUND
         return run.play_in_vectors(held_leader_game(game, player, lines), vectors)
     if type(rule) is KLUCB:
         player = player._replace(rule=QuickKLUCB(rule))
-    law = walker(game.machines, arms)
+    law = walker(game.law, arms)
     lazy = lazy_index_game(game, player, tournament(arms) if in_tree else scan(arms), law)
     return run.play_in_strides(lazy, _changes_of_leader(law) if law.leaps else float)
 

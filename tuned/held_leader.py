@@ -58,7 +58,7 @@ class HeldLeaderGame(NamedTuple):
                         total += toss < chance
                         toss = world_rng.random()
                 elif goes_on:
-                    total += self.game.machines.pull(arm, world_rng)
+                    total += self.game.law.pull(arm, world_rng)
                 goes_on = goes_on & (pulls < most) & lines.is_above(total, pulls, barrier)
             held[_PLAYED] += pulls - held[_PULLS]
             held[_PULLS], held[_TOTAL], held[_TOSS] = pulls, total, toss
@@ -120,7 +120,7 @@ class HeldLeaderGame(NamedTuple):
 
 
 def held_leader_game(game: StochasticGame, player: IndexPolicy, lines: Lines) -> HeldLeaderGame:
-    arms, law = len(game.pulls), game.machines
+    arms, law = len(game.pulls), game.law
     return HeldLeaderGame(
         game,
         player,

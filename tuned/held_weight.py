@@ -108,7 +108,7 @@ class HeldWeightGame(NamedTuple):
 
 def held_weight_game(game: StochasticGame, n: int) -> HeldWeightGame | None:
     """None unless the rivals' pulls, which are about 1/(2ηΔ) each, will be few."""
-    player, coins = game.player, game.machines
+    player, coins = game.player, game.law
     if not (type(player) is Exp3 and type(coins) is Bernoulli):
         return None
     if player.anytime or not 0 < player.eta <= _TINY:

@@ -40,7 +40,7 @@ class LazyIndexGame(NamedTuple):
         last, index, barrier, most = min(last, window[_END]), 0.0, 0.0, 1
         for _ in range(_BARRIERS_PER_STRIDE):
             if most == 1:
-                pulls, total = 1, self.game.machines.pull(arm, world_rng)
+                pulls, total = 1, self.game.law.pull(arm, world_rng)
             else:
                 room = player.totals[arm] - barrier * player.pulls[arm]
                 pulls, total = self.walker.walk(arm, room, barrier, most, world_rng)
@@ -103,5 +103,5 @@ def lazy_index_game(
     game: StochasticGame, player: IndexPolicy, brackets: Brackets, walker: Walker
 ) -> LazyIndexGame:
     window = np.array([0, len(game.pulls), 0, -1], dtype=np.int64)
-    game = game._replace(player=player, machines=walker.machines)
+    game = game._replace(player=player, law=walker.law)
     return LazyIndexGame(game, player, brackets, walker, window, np.zeros(2))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.compiled import Floats, Rng, compiled
-from bandits.engine.protocols.finite import Machines
+from bandits.engine.protocols.finite import RewardLaw
 from bandits.environments.reward_distributions import Bernoulli, Beta, Discrete, Gaussian
 from bandits.tuned.blocks import (
     LONGEST_BLOCK,
@@ -74,7 +74,7 @@ class AnyFamily(NamedTuple):
 class Walker(NamedTuple):
     """It knows the arms' laws as the simulator does. None of that reaches a player's decisions."""
 
-    machines: Machines
+    law: RewardLaw
     leaps: bool
     means: Floats
     variances: Floats
@@ -104,7 +104,7 @@ class Walker(NamedTuple):
                 step = max(1, int(min(leap, most - pulls, LONGEST_LEAP)))
                 gain = self.total_of(arm, step, rng)
             else:
-                step, gain = 1, self.machines.pull(arm, rng)
+                step, gain = 1, self.law.pull(arm, rng)
             pulls, total, room = pulls + step, total + gain, room + (gain - barrier * step)
             if pulls == most or not room > 0:
                 break
@@ -125,7 +125,7 @@ class Walker(NamedTuple):
 LEAPING = Bernoulli, Discrete, Gaussian
 
 
-def walker(law: Machines, arms: int) -> Walker:
+def walker(law: RewardLaw, arms: int) -> Walker:
     zeros, no_table = np.zeros(arms), Discrete(np.zeros(1), np.zeros((1, 1)))
     match law:
         case Bernoulli(means):

@@ -42,7 +42,7 @@ class TalliedGame(NamedTuple):
     def play_round(self, t: int, player_rng: Rng, world_rng: Rng) -> None:
         player = self.game.player
         arm = player.select(t, player_rng)
-        player.update(arm, self.game.machines.pull(arm, world_rng))
+        player.update(arm, self.game.law.pull(arm, world_rng))
         self.pulls.add(t, arm, 1)
 
     def width(self) -> int:

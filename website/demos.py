@@ -5,22 +5,17 @@ import sys
 from pathlib import Path
 
 from bandits.engine.user_io.errors import InputError
+from bandits.theorems.catalogue import all_theorems
 
-# The flags that each is recorded with.
+
+def _command(name: str, on_site: bool | str) -> list[str]:
+    return ["bandits", "demo", name, *(["--scenario", on_site] if isinstance(on_site, str) else [])]
+
+
 DEMOS = {
-    name: ["bandits", "demo", name, *flags.split()]
-    for name, flags in {
-        "th-ucb": "",
-        "rem-thompson": "",
-        "th-exp3": "--scenario late-switch",
-        "th-exp4": "",
-        "th-banditron": "",
-        "th-exp2john": "",
-        "th-mgd": "",
-        "th-two-point": "",
-        "th-one-point": "",
-        "th-sgs": "",
-    }.items()
+    theorem.id: _command(theorem.id, theorem.opening.on_site)
+    for theorem in all_theorems()
+    if theorem.opening and theorem.opening.on_site
 }
 
 

@@ -22,7 +22,7 @@ from bandits.engine.user_io.typed_values import read_pairs
 if TYPE_CHECKING:
     from bandits.engine.scheduling.plan import Choices
     from bandits.experiments.own_data import Data
-    from bandits.experiments.verify import Machines
+    from bandits.experiments.verify import Workers
 
 TABLE_FORMATS = ("csv", "tex")
 FORMATS = ("png", "pdf", "svg", *TABLE_FORMATS)
@@ -93,10 +93,10 @@ class RunFlags:
         parameters = read_pairs(self.settings or (), "--set", "alpha=3")
         return read_choices(self.horizon, self.runs, self.seed, parameters, **switches)
 
-    def machines(self) -> "Machines":
-        from bandits.experiments.verify import read_machines
+    def workers(self) -> "Workers":
+        from bandits.experiments.verify import read_workers
 
-        return read_machines(self.jobs, self.scheduler)
+        return read_workers(self.jobs, self.scheduler)
 
 
 @dataclass(frozen=True)

@@ -19,13 +19,13 @@ from bandits.engine.user_io.limits import MAX_TRACED_ROUNDS
 from bandits.engine.verdicts.evidence import FLAGGED, PASSED
 from bandits.experiments.proof import ProofTask, plan_proofs, run_proofs, terms_by_round
 from bandits.experiments.request import Request
-from bandits.experiments.verify import Machines
+from bandits.experiments.verify import Workers
 from bandits.figures.tables import csv_lines
 from bandits.theorems.proofs.finding import has_proof, survey_proves
 
 
 def run_and_report(
-    request: Request, claim: str | None, machines: Machines, output: OutputFlags, trace: bool
+    request: Request, claim: str | None, workers: Workers, output: OutputFlags, trace: bool
 ) -> Record:
     tasks, choices, out = plan_proofs(request, claim), request.choices, console()
     ids = [each.task.theorem.id for each in tasks]
@@ -46,7 +46,7 @@ def run_and_report(
     outputs.remark(output, remarks)
 
     records: list[Record] = []
-    finished = run_proofs(tasks, machines, TerminalProgress())
+    finished = run_proofs(tasks, workers, TerminalProgress())
     for record, stem, task in zip(finished, stems, tasks, strict=True):
         if not output.as_json:
             out.print("\n" * bool(records), end="")

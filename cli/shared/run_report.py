@@ -20,7 +20,7 @@ from bandits.engine.verdicts.evidence import FALSE_ALARM_RATE
 from bandits.experiments.proof import plan_proofs, run_proofs
 from bandits.experiments.request import Request, Task
 from bandits.experiments.user_code.own_theorem import find_theorem
-from bandits.experiments.verify import Machines, run_tasks
+from bandits.experiments.verify import Workers, run_tasks
 from bandits.figures.tables import departures, table
 from bandits.theorems.catalogue import all_theorems, in_chapters
 from bandits.theorems.proofs.finding import has_proof, why_no_proof
@@ -54,7 +54,7 @@ def gather(
 def write_report(
     reused: Sequence[Record],
     tasks: Sequence[Task],
-    machines: Machines,
+    workers: Workers,
     page: Path,
     kinds: Sequence[str],
     proofs: bool = True,
@@ -67,7 +67,7 @@ def write_report(
 
     formats = list(dict.fromkeys(["svg", *pictures]))
     old = list(_redrawn(reused, formats))
-    new = list(_run(tasks, machines, page.parent, formats)) if tasks else []
+    new = list(_run(tasks, workers, page.parent, formats)) if tasks else []
     counted = f"{len(old)} reused, {len(new)} run"
     unproved = {t.id: _where_the_proof_is(t) for t in all_theorems()}
     reproved = {_id(part) for part in reused if departures(part) == ["proof"]}
@@ -76,7 +76,7 @@ def write_report(
     ]
     for task in to_prove:
         try:
-            new.append(_proved(task, machines, page.parent, formats, len(to_prove)))
+            new.append(_proved(task, workers, page.parent, formats, len(to_prove)))
         except InputError as refusal:  # A size that suits the theorem may not suit its proof.
             unproved[task.theorem.id] = f"The proof was not run. {refusal}"
     order = {theorem.id: place for place, theorem in enumerate(all_theorems())}
@@ -125,11 +125,11 @@ def _where_the_proof_is(theorem: Theorem) -> str:
 
 
 def _proved(
-    task: Task, machines: Machines, folder: Path, formats: Sequence[str], among: int
+    task: Task, workers: Workers, folder: Path, formats: Sequence[str], among: int
 ) -> Drawn:
     """The verdicts spend the budget for false alarms, so the proofs add only a hundredth."""
     planned = plan_proofs(Request([task.theorem], task.choices))
-    (record,) = run_proofs(planned, machines, TerminalProgress(), FALSE_ALARM_RATE / 100 / among)
+    (record,) = run_proofs(planned, workers, TerminalProgress(), FALSE_ALARM_RATE / 100 / among)
     write_atomically(folder / f"{_id(record)}-proof.json", dumps(record).encode())
     console().print(f"{_id(record):20}proof: {proof_text.tally(proof_text.lead(record))}")
     return record, outputs.exports(record, formats)
@@ -167,10 +167,10 @@ def _redrawn(parts: Sequence[Record], formats: Sequence[str]) -> Iterator[Drawn]
 
 
 def _run(
-    tasks: Sequence[Task], machines: Machines, folder: Path, formats: Sequence[str]
+    tasks: Sequence[Task], workers: Workers, folder: Path, formats: Sequence[str]
 ) -> Iterator[Drawn]:
     out = console()
-    for record, figures in run_tasks(tasks, machines, TerminalProgress(), formats):
+    for record, figures in run_tasks(tasks, workers, TerminalProgress(), formats):
         write_atomically(folder / f"{_id(record)}.json", dumps(record).encode())
         tally = Counter(result["verdict"] for result in record["results"] if result["decisive"])
         verdicts = ", ".join(f"{found} {verdict}" for verdict, found in tally.most_common())

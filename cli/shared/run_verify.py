@@ -11,12 +11,12 @@ from bandits.engine.user_io.console import console
 from bandits.engine.user_io.files import prepare_folder
 from bandits.engine.user_io.formatting import listing, plain
 from bandits.experiments.request import Request, tasks_for
-from bandits.experiments.verify import Machines, run_tasks
+from bandits.experiments.verify import Workers, run_tasks
 from bandits.figures import terminal_chart
 
 
 def run_and_report(
-    request: Request, machines: Machines, output: OutputFlags, trace: bool = False
+    request: Request, workers: Workers, output: OutputFlags, trace: bool = False
 ) -> Record:
     tasks, choices, out = tasks_for(request), request.choices, console()
     stems = [file_stem(task.theorem.id, choices.control, choices.as_printed) for task in tasks]
@@ -38,7 +38,7 @@ def run_and_report(
     outputs.remark(output, remarks)
 
     records: list[Record] = []
-    finished = run_tasks(tasks, machines, TerminalProgress(), output.figure_formats())
+    finished = run_tasks(tasks, workers, TerminalProgress(), output.figure_formats())
     for (record, figures), stem in zip(finished, stems, strict=True):
         if not output.as_json:
             out.print("\n" * bool(records), end="")

@@ -6,7 +6,7 @@ from pathlib import Path
 from time import monotonic
 
 from bandits.cli.shared.progress_bar import TerminalProgress
-from bandits.engine.records.describing import Described
+from bandits.engine.instance import Instance
 from bandits.engine.scheduling.plan import Check
 from bandits.engine.scheduling.progress import POLL_SECONDS
 from bandits.engine.theorem import DEFAULT_HORIZON
@@ -59,7 +59,7 @@ def write_trace(path: Path, check: Check) -> None:
 
 def _lines(check: Check, progress: TerminalProgress) -> Iterator[bytes]:
     instance = check.setting.instance
-    names = instance.describe().get("names") if isinstance(instance, Described) else None
+    names = instance.describe().get("names") if isinstance(instance, Instance) else None
     shown = started = monotonic()
     for row in trace(check):
         row = _named(row, names)

@@ -26,7 +26,7 @@ class Stacks:
 
     def pull(self, arm: int, rng: Rng) -> float:
         """The algorithms are made for rewards in [0, 1], so they are told them on that scale."""
-        reward = self._arms.machines.pull(self._order[arm], self._streams[arm])
+        reward = self._arms.law.pull(self._order[arm], self._streams[arm])
         self.paid.append((arm, reward))
         low, high = self._arms.reward_range
         return (reward - low) / (high - low or 1)

@@ -164,7 +164,7 @@ def _true_means(film: Film, game: Any, collected: float | None, t: int) -> Float
     """An adversary has no means, so its arms' average gains so far stand in."""
     if hasattr(game, "regrets"):
         return None if collected is None else np.asarray((game.regrets + collected) / t)
-    for source in (getattr(game, "machines", None), film.check.setting.instance):
+    for source in (getattr(game, "law", None), film.check.setting.instance):
         if np.ndim(getattr(source, "means", 0)) == 1:
             return np.asarray(source.means)  # type: ignore[union-attr]
     return None

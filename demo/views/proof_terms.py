@@ -12,8 +12,8 @@ from bandits.demo.filming import Film, key_of
 from bandits.demo.scene import Mark, Panel, Paper, Pen, Row, State, bars, brief, points, segments
 from bandits.demo.views.columns import FIGURES, arm_names, heaviest, zooming
 from bandits.engine.claim import Player
-from bandits.engine.playing.seats import Monitor
-from bandits.engine.proof import Cast, Chain
+from bandits.engine.playing.pending_games import Monitor
+from bandits.engine.proof import Chain, ProofContext
 from bandits.engine.proving.audit import audited, levels_of, noise_of, totals_of
 from bandits.engine.proving.links import SAMPLED
 from bandits.engine.scheduling.plan import Check, bound_at
@@ -47,7 +47,7 @@ def with_proof(
     """The watched run is played again under the proof's auditor, and both panels show that run."""
     check, s = film.check, film.check.setting
     camera = Camera(check.experiments[0].seed, key_of(check, 0), film.x, monitor, MOST_ROUNDS)
-    camera.play(audited(chain.watch(Cast(check.claim.player, stock, s, camera)), chain))
+    camera.play(audited(chain.watch(ProofContext(check.claim.player, stock, s, camera)), chain))
     # A parameter whose default depends on n keeps its value. Reading it now would add a slider.
     values = {name: partial(_as_in, s, name) for name in s.values}
     fixed = replace(s.on(s.instance), values=values)

@@ -132,8 +132,8 @@ def _arm_losses(game: Any) -> Floats | None:
     """Up to a constant. Stochastic arms are charged their means."""
     if hasattr(game, "regrets"):
         return np.asarray(-game.regrets)
-    if hasattr(getattr(game, "machines", None), "means"):
-        return np.asarray(-game.machines.means * game.pulls.sum())
+    if hasattr(getattr(game, "law", None), "means"):
+        return np.asarray(-game.law.means * game.pulls.sum())
     if len(getattr(game, "weights", ())) == 1:
         return np.asarray(game.weights[0] * game.pulls.sum())
     visits = _visits(game)

@@ -1,6 +1,6 @@
 """Many independent runs of one trial, cut into batches that any worker can take."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -14,12 +14,18 @@ import numpy as np
 from bandits.engine.claim import Player, Quantity
 from bandits.engine.compiled import Floats, Ints
 from bandits.engine.compiling.lanes import UnsupportedError
-from bandits.engine.playing.copies import ONLY_PLAYING, Mould, Rehearsal
 from bandits.engine.playing.global_generators import taking_turn
+from bandits.engine.playing.pending_games import (
+    LANES,
+    MOST_LANES,
+    Monitor,
+    play_seats,
+    suits_side_by_side,
+)
 from bandits.engine.playing.random_streams import Streams, spare_streams
-from bandits.engine.playing.run import MANY_ROUNDS, Run
-from bandits.engine.playing.seats import LANES, MOST_LANES, Monitor, play_seats, suits_side_by_side
+from bandits.engine.playing.run import MANY_ROUNDS, PLAIN, Run
 from bandits.engine.playing.shuffling import shuffled
+from bandits.engine.playing.templates import ONLY_PLAYING, BatchTemplate, DryRun
 from bandits.engine.playing.together import in_company, reusing_stacks
 from bandits.engine.setting import Setting
 from bandits.engine.user_io.errors import InputError
@@ -36,12 +42,19 @@ _SET_UP_IN_ROUNDS = 2000  # What starting a run costs.
 class Outcome:
     samples: Floats  # Indexed by run, checkpoint and column.
     tallies: dict[str, Floats]  # Summed over the runs.
+    path: str = PLAIN
 
     @staticmethod
     def joined(parts: Sequence["Outcome"]) -> "Outcome":
         tallies = {name: sum(part.tallies[name] for part in parts) for name in parts[0].tallies}
         samples = np.concatenate([part.samples for part in parts])
-        return Outcome(samples, {name: np.asarray(total) for name, total in tallies.items()})
+        totals = {name: np.asarray(total) for name, total in tallies.items()}
+        return Outcome(samples, totals, joint_path(part.path for part in parts))
+
+
+def joint_path(paths: Iterable[str]) -> str:
+    """The first that is tuned: runs are called plain only if all of them were."""
+    return next((path for path in paths if path != PLAIN), PLAIN)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +68,7 @@ class Experiment:
     stream: int  # Tells apart the separate experiments along one curve.
     first: int = 0  # The runs before this one were made at an earlier stage.
     checked: bool = False  # A user put its parts together, so every index is checked.
+    plain: bool = False  # No tuned path may play it.
 
     @property
     def rounds_per_run(self) -> int:
@@ -90,7 +104,9 @@ class Experiment:
     ) -> Run:
         checkpoints = np.array(self.checkpoints, dtype=np.int64)
         compiled &= self.player.compiled
-        run = Run(self.seed, (self.stream, index), checkpoints, monitor, compiled, streams=streams)
+        run = Run(
+            self.seed, (self.stream, index), checkpoints, monitor, compiled, not self.plain, streams
+        )
         run.checked = self.checked
         return run
 
@@ -104,7 +120,7 @@ class Experiment:
         with nullcontext() if self.player.compiled else taking_turn():
             scores = self.quantity.trial(self.player_in(run), self.setting, run)
         table = np.asarray(scores, dtype=float)
-        return Outcome(table.reshape(1, len(self.checkpoints), -1), run.tallies)
+        return Outcome(table.reshape(1, len(self.checkpoints), -1), run.tallies, run.path)
 
     def run_once(
         self, index: int, monitor: Monitor | None = None, compiled: bool = True
@@ -119,7 +135,7 @@ class Batch(NamedTuple):
     @reusing_stacks()
     def run(self, monitor: Monitor) -> Outcome:
         experiment, samples, tallies = self.experiment, np.empty(0), dict[str, Floats]()
-        done = 0
+        done, path = 0, PLAIN
         for outcome in self._outcomes(monitor):
             if done == 0:
                 _check_memory(experiment, outcome.samples[0].size)
@@ -127,7 +143,8 @@ class Batch(NamedTuple):
             samples[done : done + len(outcome.samples)] = outcome.samples
             done += len(outcome.samples)
             tallies = {name: tallies.get(name, 0) + part for name, part in outcome.tallies.items()}
-        return Outcome(samples, tallies)
+            path = joint_path([path, outcome.path])
+        return Outcome(samples, tallies, path)
 
     def _outcomes(self, monitor: Monitor) -> Iterator[Outcome]:
         experiment, left = self.experiment, self.runs
@@ -138,7 +155,7 @@ class Batch(NamedTuple):
                 while mould and suits_side_by_side(len(group := left[: mould.lanes])):
                     for index, each in zip(group, streams, strict=False):
                         each.restart(experiment.seed, (experiment.stream, index))
-                    yield Outcome(*mould.play(streams[: len(group)], monitor))
+                    yield Outcome(*mould.play(streams[: len(group)], monitor), mould.path)
                     left = left[len(group) :]
             for start in range(0, len(left), size):
                 trials = [
@@ -164,25 +181,25 @@ class Batch(NamedTuple):
         return outcome
 
 
-_moulds: WeakKeyDictionary[Experiment, Mould | None] = WeakKeyDictionary()
+_moulds: WeakKeyDictionary[Experiment, BatchTemplate | None] = WeakKeyDictionary()
 
 
-def _mould_for(experiment: Experiment) -> Mould | None:
+def _mould_for(experiment: Experiment) -> BatchTemplate | None:
     if experiment not in _moulds:
         _moulds[experiment] = _new_mould(experiment)
     return _moulds[experiment]
 
 
-def _new_mould(experiment: Experiment) -> Mould | None:
+def _new_mould(experiment: Experiment) -> BatchTemplate | None:
     player, trial = experiment.player, experiment.quantity.trial
     if trial not in ONLY_PLAYING or player.shuffled or not player.compiled:
         return None
     checkpoints = np.array(experiment.checkpoints, dtype=np.int64)
-    first, second = (Rehearsal(0, (), checkpoints) for _ in range(2))
+    first, second = (DryRun(0, (), checkpoints, tuned=not experiment.plain) for _ in range(2))
     for run in (first, second):
         run.runs, run.company, run.checked = experiment.runs, experiment.company, experiment.checked
     with suppress(UnsupportedError):
-        return Mould(partial(trial, player, experiment.setting), (first, second))
+        return BatchTemplate(partial(trial, player, experiment.setting), (first, second))
     return None
 
 

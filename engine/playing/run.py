@@ -14,13 +14,16 @@ from bandits.engine.compiling.toolchain import (
     require_executable_memory,
 )
 from bandits.engine.playing.loop import Game, StretchingGame, StridingGame, play_strides
+from bandits.engine.playing.pending_games import LANES, Monitor, PendingGame, end_slice, play_seats
 from bandits.engine.playing.random_streams import Streams
-from bandits.engine.playing.seats import LANES, Monitor, Seat, end_slice, play_seats
 from bandits.engine.playing.together import wait_for_company
 
 # From here a slower compilation repays its time. Strides skip rounds, so they need many runs too.
 MANY_ROUNDS, _MANY_RUNS = 30_000_000, 500
 _MOST_STRIDES = 2**14  # Strides vary in length, so the last slice's pace is a poor guide.
+
+
+PLAIN = "plain"  # The path on which the classes play as they are written.
 
 
 class Unwatched:
@@ -45,6 +48,7 @@ class Run:
         streams: Streams | None = None,
     ) -> None:
         self.tuned = tuned  # Whether a faster path may stand in for the plain classes.
+        self.path = PLAIN  # Or the name of the one that did.
         self.runs, self.company = 1, LANES  # In its experiment, and side by side.
         self.checked = False  # Whether its machine code must check every index.
         self.key, self.checkpoints = key, checkpoints
@@ -83,8 +87,8 @@ class Run:
             credited = due
         return seat.table
 
-    def _seat(self, game: Game | StretchingGame | StridingGame, vectors: int = 1) -> Seat:
-        return Seat(
+    def _seat(self, game: Game | StretchingGame | StridingGame, vectors: int = 1) -> PendingGame:
+        return PendingGame(
             game,
             self.checkpoints,
             np.zeros((len(self.checkpoints), game.width())),

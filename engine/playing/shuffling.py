@@ -63,7 +63,7 @@ def shuffled(
         if select is None or getattr(s.instance, "arms_have_roles", False):
             return player
         rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(*key, _KEY)))
-        order = rng.permutation(s.K)
+        order = rng.permutation(int(s.value("K")))
         if select.__code__.co_argcount > 3:  # It is shown a signal too.
             return WithShuffledSignals(player, order.tolist(), rng)
         both = order, np.argsort(order)

@@ -3,7 +3,7 @@
 from typing import NamedTuple, Protocol
 
 from bandits.engine.compiled import Floats, Rng, compiled
-from bandits.engine.protocols.finite import Machines, Policy
+from bandits.engine.protocols.finite import Policy, RewardLaw
 
 REGRET, STRAIN = 0, 1  # The columns of the score.
 
@@ -21,7 +21,7 @@ class ConfidenceGame(NamedTuple):
     """Scores the sum of the gaps played, and the largest strain so far."""
 
     player: Optimist
-    machines: Machines
+    law: RewardLaw
     gaps: Floats
     truth: Floats
     score: Floats
@@ -29,7 +29,7 @@ class ConfidenceGame(NamedTuple):
     def play_round(self, t: int, player_rng: Rng, world_rng: Rng) -> None:
         self.score[STRAIN] = max(self.score[STRAIN], self.player.strain(t, self.truth))
         arm = self.player.select(t, player_rng)
-        self.player.update(arm, self.machines.pull(arm, world_rng))
+        self.player.update(arm, self.law.pull(arm, world_rng))
         self.score[REGRET] += self.gaps[arm]
 
     def width(self) -> int:

@@ -16,7 +16,7 @@ class Policy(Protocol):
         """Learn the reward of the arm just pulled, and of no other."""
 
 
-class Machines(Protocol):
+class RewardLaw(Protocol):
     def pull(self, arm: int, rng: Rng) -> float:
         """A fresh draw from the arm's distribution."""
 
@@ -34,13 +34,13 @@ class StochasticGame(NamedTuple):
     """Scores weighted sums of the pull counts. With weights Δ_i, the mean is the pseudo-regret."""
 
     player: Policy
-    machines: Machines
+    law: RewardLaw
     weights: Floats  # A row for each score, a column for each arm.
     pulls: Floats
 
     def play_round(self, t: int, player_rng: Rng, world_rng: Rng) -> None:
         arm = self.player.select(t, player_rng)
-        self.player.update(arm, self.machines.pull(arm, world_rng))
+        self.player.update(arm, self.law.pull(arm, world_rng))
         self.pulls[arm] += 1
 
     def width(self) -> int:

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.protocols.changing import Schedule
-from bandits.engine.protocols.finite import Machines
+from bandits.engine.protocols.finite import RewardLaw
 
 
 class SleepingPolicy(Protocol):
@@ -20,7 +20,7 @@ class SleepingGame(NamedTuple):
     """Scores the sum of the gaps to the best arm awake. A round with none awake is skipped."""
 
     player: SleepingPolicy
-    machines: Machines
+    law: RewardLaw
     timetable: Schedule  # Of each arm's chance of being awake.
     means: Floats
     awake: Floats
@@ -34,7 +34,7 @@ class SleepingGame(NamedTuple):
             best = max(best, self.means[i] if self.awake[i] else -inf)
         if best > -inf:
             arm = self.player.select_among(t, self.awake, player_rng)
-            self.player.update(arm, self.machines.pull(arm, world_rng))
+            self.player.update(arm, self.law.pull(arm, world_rng))
             self.regret[0] += best - self.means[arm]
 
     def width(self) -> int:

@@ -3,7 +3,7 @@
 from typing import NamedTuple, Protocol
 
 from bandits.engine.compiled import Floats, Rng, compiled
-from bandits.engine.protocols.finite import Machines, Policy
+from bandits.engine.protocols.finite import Policy, RewardLaw
 
 _STRIDE = 256
 
@@ -18,7 +18,7 @@ class StoppingGame(NamedTuple):
     """Scores the number of pulls. The horizon only cuts off a player who goes on too long."""
 
     player: StoppingPolicy
-    machines: Machines
+    law: RewardLaw
     pulls: Floats
 
     def stride(self, t: int, last: int, player_rng: Rng, world_rng: Rng) -> int:
@@ -27,7 +27,7 @@ class StoppingGame(NamedTuple):
             if self.player.settled():
                 return last + 1
             arm = self.player.select(now, player_rng)
-            self.player.update(arm, self.machines.pull(arm, world_rng))
+            self.player.update(arm, self.law.pull(arm, world_rng))
             self.pulls[0] += 1
         return end
 

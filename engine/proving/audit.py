@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
-from bandits.engine.proof import ALGEBRA, CONDITIONAL, Cast, Chain, Step, Totals
+from bandits.engine.proof import ALGEBRA, CONDITIONAL, Chain, ProofContext, Step, Totals
 from bandits.engine.setting import Setting
 from bandits.engine.user_io.formatting import unknown
 
@@ -20,22 +20,22 @@ _EPSILON = float(np.finfo(float).eps)
 
 
 @compiled
-class Sheet(NamedTuple):
+class RoundTerms(NamedTuple):
     """One round's terms."""
 
-    terms: Floats
+    values: Floats
     filled: Ints
 
     def note(self, terms: Any) -> None:
         """Append a tuple of floats."""
         start = self.filled[0]
         for k in range(len(terms)):
-            self.terms[start + k] = terms[k]
+            self.values[start + k] = terms[k]
         self.filled[0] = start + len(terms)
 
 
 class Auditor(Protocol):
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, sheet: Sheet) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         """Play round t of the game, and note its terms."""
 
     def names(self) -> Sequence[str]:
@@ -51,8 +51,8 @@ class Listed(NamedTuple):
     rounds: Sequence[Mapping[str, float]]
     totals: Mapping[str, Any] = {}
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, sheet: Sheet) -> None:
-        sheet.note(list(self.rounds[t - 1].values()))
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
+        terms.note(list(self.rounds[t - 1].values()))
 
     def names(self) -> Sequence[str]:
         return list(self.rounds[0]) if self.rounds else []
@@ -66,7 +66,7 @@ class Audited(NamedTuple):
     """A game that sums the auditor's terms, and makes the links' comparisons in every round."""
 
     auditor: Auditor
-    sheet: Sheet
+    terms: RoundTerms
     sums: Floats
     comparisons: Ints  # Rows of: left term, right term, whether equal, link.
     scale: int  # The term that holds it.
@@ -75,9 +75,9 @@ class Audited(NamedTuple):
     undefined: Floats  # For each link: 1 if a comparison met a NaN.
 
     def play_round(self, t: int, player_rng: Rng, world_rng: Rng) -> None:
-        terms = self.sheet.terms
-        self.sheet.filled[0] = len(_CONSTANTS)
-        self.auditor.round(t, player_rng, world_rng, self.sheet)
+        terms = self.terms.values
+        self.terms.filled[0] = len(_CONSTANTS)
+        self.auditor.round(t, player_rng, world_rng, self.terms)
         for k in range(len(terms)):
             self.sums[k] += terms[k]
         for k in range(len(self.comparisons)):
@@ -120,7 +120,7 @@ def audited(auditor: Auditor, chain: Chain) -> Audited:
     terms[1] = 1
     return Audited(
         auditor,
-        Sheet(terms, np.zeros(1, dtype=np.int64)),
+        RoundTerms(terms, np.zeros(1, dtype=np.int64)),
         np.zeros(len(names)),
         np.array(rows, dtype=np.int64).reshape(-1, 4),
         names.index("scale") if "scale" in names else 0,
@@ -153,9 +153,9 @@ class Entry(NamedTuple):
     undefined: Any
 
 
-def audit(chain: Chain, cast: Cast, bound: float) -> Floats:
+def audit(chain: Chain, ctx: ProofContext, bound: float) -> Floats:
     """One run, as a flat table of each link's entry."""
-    auditor, run, rounds = chain.watch(cast), cast.run, cast.s.n
+    auditor, run, rounds = chain.watch(ctx), ctx.run, ctx.s.n
     auditor = Listed([], auditor) if isinstance(auditor, dict) else auditor
     game = audited(auditor, chain)
     if isinstance(auditor, Listed):
@@ -163,7 +163,7 @@ def audit(chain: Chain, cast: Cast, bound: float) -> Floats:
             game.play_round(t, run.player_rng, run.rng)
     else:
         run.play(game)
-    v, sums = totals_of(game, cast.s, bound), np.abs(np.delete(game.sums, game.scale))
+    v, sums = totals_of(game, ctx.s, bound), np.abs(np.delete(game.sums, game.scale))
     gathered = _EPSILON * rounds * sums[np.isfinite(sums)].max()
     gathered += _EPSILON * _ROUNDINGS_OF_SCALE * np.nan_to_num(game.sums[game.scale], posinf=0)
     with np.errstate(all="ignore"):

@@ -2,24 +2,18 @@
 
 from collections.abc import Collection, Mapping
 from math import isfinite
-from typing import Any, Protocol, runtime_checkable
+from typing import Any
 
 import numpy as np
 
+from bandits.engine.instance import Instance
 from bandits.engine.numerics.intervals import CONFIDENCE
-from bandits.engine.playing.experiment import Experiment, Outcome
+from bandits.engine.playing.experiment import Experiment, Outcome, joint_path
 from bandits.engine.records.record import Result
 from bandits.engine.records.result_text import has_interval
 from bandits.engine.scheduling.plan import Check
 from bandits.engine.theorem import Theorem
-from bandits.engine.verdicts.evidence import Figures, Judgement, Test
-
-
-@runtime_checkable
-class Described(Protocol):
-    """An instance that can say what it is, for the record."""
-
-    def describe(self) -> dict[str, Any]: ...
+from bandits.engine.verdicts.evidence import Estimates, Judgement, Test
 
 
 def describe_theorem(theorem: Theorem) -> dict[str, Any]:
@@ -49,6 +43,7 @@ def describe_check(
     x = [point.value(claim.axis.name) for point in check.points]
     main = check.experiments[0 if claim.axis.along_one_run else x.index(setting[claim.axis.name])]
     runs, idle, at = len(outcomes[main].samples), not_learning(check), judgement.broken_at
+    path = joint_path(outcomes[each].path for each in (main, *check.experiments))
     result: Result = as_json(
         {
             "id": check.theorem.id,
@@ -61,6 +56,7 @@ def describe_check(
             "horizon": check.scenario.horizon and setting.n,
             "runs": runs,
             "seed": main.seed,
+            "path": "exact" if claim.quantity.exact else path,
             "parameters": {
                 name: setting.value(name) for name in setting.values if name not in unused
             },
@@ -81,8 +77,9 @@ def describe_check(
             "formula": claim.bound.formula,
             "tuning": claim.player.tuning,
             "about": check.scenario.about,
-            "instance": setting.instance.describe()
-            if isinstance(setting.instance, Described)
+            # A user's theorem may play on anything.
+            "instance": dict(setting.instance.describe())
+            if isinstance(setting.instance, Instance)
             else {},
             "details": judgement.details,
             "instances": judgement.instances,
@@ -111,7 +108,7 @@ def not_learning(check: Check) -> list[float]:
     return [np.nan if value is None else value for value in values]
 
 
-def _with_ratio(figures: Figures) -> dict[str, Any]:
+def _with_ratio(figures: Estimates) -> dict[str, Any]:
     with np.errstate(all="ignore"):
         ratio = figures.estimate / figures.bound if figures.bound > 0 else np.nan
     return {**figures._asdict(), "ratio": ratio}

@@ -12,9 +12,9 @@ from typing import Any
 
 from bandits.engine.playing.experiment import Batch, Outcome
 from bandits.engine.records.code_version import code_version
-from bandits.engine.scheduling.parcels import Post
 from bandits.engine.scheduling.progress import POLL_SECONDS, Forecast, Progress
 from bandits.engine.scheduling.scheduler import Finished
+from bandits.engine.scheduling.serialization import Post
 from bandits.engine.scheduling.threads import refuse_if_endless
 from bandits.engine.user_io import user_modules
 from bandits.engine.user_io.errors import InputError

@@ -9,11 +9,11 @@ from time import perf_counter
 from typing import Any
 
 from bandits.engine.playing.experiment import Batch, Experiment, Outcome
+from bandits.engine.playing.pending_games import Monitor
 from bandits.engine.playing.run import Unwatched
-from bandits.engine.playing.seats import Monitor
-from bandits.engine.scheduling import lifeline, processes
-from bandits.engine.scheduling.parcels import Parcel, unwrapped
+from bandits.engine.scheduling import parent_watchdog, processes
 from bandits.engine.scheduling.progress import POLL_SECONDS
+from bandits.engine.scheduling.serialization import Parcel, unwrapped
 from bandits.engine.scheduling.threads import CalledOffError
 from bandits.engine.user_io import user_modules
 from bandits.engine.user_io.errors import InputError
@@ -57,7 +57,7 @@ def _in_own_process(
 ) -> tuple[Outcome, float]:
     """Python code may draw from `random`, as Dask itself and the worker's other threads do."""
     try:
-        with lifeline.starting_workers():
+        with parent_watchdog.starting_workers():
             _own.pool = _own.pool or processes.lone_worker(_IDLE_SECONDS)
             future = _own.pool.submit(_timed, helpers, packed, runs)
         while not wait([future], POLL_SECONDS).done:

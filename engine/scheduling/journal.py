@@ -75,7 +75,7 @@ class Journal:
             return
         arrays = {"key": np.array(self._key)}
         for name, outcome in entries:
-            arrays[name] = outcome.samples
+            arrays[f"{name}@{outcome.path}"] = outcome.samples
             arrays |= {f"{name}:{tally}": values for tally, values in outcome.tallies.items()}
         arrays["members"] = np.array(list(arrays)[1:])
         np.savez(buffer := io.BytesIO(), **arrays)  # type: ignore[arg-type]
@@ -91,5 +91,6 @@ class Journal:
                 if tally:
                     outcomes[name].tallies[tally] = archive[member]
                 else:
-                    outcomes[name] = Outcome(archive[member], {})
+                    name, _, path = name.rpartition("@")
+                    outcomes[name] = Outcome(archive[member], {}, path)
         return outcomes

@@ -25,6 +25,7 @@ class Choices:
     as_printed: bool = False
     control: bool = False
     force: bool = False
+    plain: bool = False
 
 
 @dataclass(frozen=True)
@@ -156,6 +157,7 @@ def _check(
             choices.seed,
             stream,
             checked=bool(theorem.file),
+            plain=choices.plain,
         )
 
     if claim.axis.along_one_run:

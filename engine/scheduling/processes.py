@@ -15,7 +15,7 @@ from functools import cache
 from typing import Any, Self
 
 from bandits.engine.playing.experiment import Batch, Outcome
-from bandits.engine.scheduling import lifeline
+from bandits.engine.scheduling import parent_watchdog
 from bandits.engine.scheduling.progress import POLL_SECONDS, Forecast, Progress
 from bandits.engine.scheduling.scheduler import Finished
 from bandits.engine.scheduling.threads import available_cores
@@ -45,7 +45,7 @@ def peak_megabytes() -> float:
 def _serve(parent: int) -> None:
     os.dup2(2, 1)  # Whatever users' code prints must stay out of `--json`.
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C means.
-    lifeline.leave_with(parent)
+    parent_watchdog.leave_with(parent)
 
 
 def _start_worker(reports: Any, parent: int, packed: bytes) -> None:
@@ -69,7 +69,7 @@ class Pools:
         import loky
 
         self._meanwhile = contextlib.ExitStack()
-        self._meanwhile.enter_context(lifeline.starting_workers())
+        self._meanwhile.enter_context(parent_watchdog.starting_workers())
         # loky takes compiling for a leak.
         self._meanwhile.enter_context(ignoring_warnings(module="loky"))
         self.reports = loky.backend.get_context("loky").Queue()

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from bandits.engine.scheduling.plan import Check, bound_at
-from bandits.engine.setting import Noting
+from bandits.engine.setting import TrackedParameters
 
 
 def without_effect(check: Check, names: Collection[str], play: bool = True) -> set[str]:
     """Those of the parameters that the check's instance, player, bound and trial never read."""
-    claim, values = check.claim, Noting(check.setting.values)
+    claim, values = check.claim, TrackedParameters(check.setting.values)
     watched, unread = replace(check.setting, values=values), set(names) - {"n"}
     if unread:
         watched.build(watched)

@@ -13,8 +13,8 @@ from bandits.engine.numerics.intervals import TAIL, SampleMean
 from bandits.engine.numerics.probability import kl
 from bandits.engine.verdicts import betting
 from bandits.engine.verdicts.evidence import (
+    Estimates,
     Evidence,
-    Figures,
     Flags,
     Judgement,
     Verdict,
@@ -36,7 +36,7 @@ class MeanAtLeastDivergence:
         low = np.maximum(sampled.low(TAIL / 3), evidence.low)
         high = np.minimum(sampled.high(TAIL / 3), evidence.high)
         bound = _largest_divergence(mean, mean)
-        curve = Figures(mean[:, 0], stderr[:, 0], low[:, 0], high[:, 0], bound)
+        curve = Estimates(mean[:, 0], stderr[:, 0], low[:, 0], high[:, 0], bound)
 
         kept = _kept(low, high) & (runs > 1)
         broken = np.zeros(points, dtype=bool)

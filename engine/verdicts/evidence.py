@@ -54,7 +54,7 @@ class Evidence:
         return ROUNDING * np.maximum(1, np.abs(np.nan_to_num(self.bound, posinf=0, neginf=0)))
 
 
-class Figures(NamedTuple):
+class Estimates(NamedTuple):
     """A quantity beside its bound: one number each, or one for each point. NaN is unknown."""
 
     estimate: Floats
@@ -63,22 +63,22 @@ class Figures(NamedTuple):
     high: Floats
     bound: Floats
 
-    def at(self, point: int) -> "Figures":
-        return Figures(*(values[point] for values in self))
+    def at(self, point: int) -> "Estimates":
+        return Estimates(*(values[point] for values in self))
 
 
 @dataclass(frozen=True)
 class Judgement:
     verdict: Verdict
     certified: bool  # The verdict needs no assumption on the samples' distribution.
-    headline: Figures
-    curve: Figures
+    headline: Estimates
+    curve: Estimates
     broken: Flags  # The points at which the claim is shown false.
     note: str = ""
     details: dict[str, float] = field(default_factory=dict)
     # For claims about every run: the two sides in a sample of the runs, the tightest among them.
     instances: dict[str, Floats] = field(default_factory=dict)
-    rates: Figures | None = None  # For a fitted rate: the fit that ends at each point.
+    rates: Estimates | None = None  # For a fitted rate: the fit that ends at each point.
     # Roughly how many runs would settle the verdict, or make a pass distribution-free.
     runs_needed: float = inf
     broken_at: int | None = None  # The worst point, if the claim breaks but not at the headline.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from bandits.engine.numerics.intervals import TAIL, binomial_interval, mean_and_stderr
-from bandits.engine.verdicts.evidence import Evidence, Figures, Judgement, Verdict, conclude
+from bandits.engine.verdicts.evidence import Estimates, Evidence, Judgement, Verdict, conclude
 from bandits.engine.verdicts.tails import runs_needed
 
 
@@ -28,7 +28,7 @@ class ProbabilityAtMost:
         kept = high <= bound
         verdict = conclude(broken, kept, evidence)
         needed = runs_needed(frequency, bound, ~(kept | evidence.vacuous), alpha / points)
-        curve = Figures(frequency, stderr, low, high, bound)
+        curve = Estimates(frequency, stderr, low, high, bound)
         certified, headline = verdict != Verdict.INCONCLUSIVE, curve.at(evidence.headline)
         return Judgement(verdict, certified, headline, curve, broken, runs_needed=needed)
 

@@ -9,8 +9,8 @@ from bandits.engine.compiled import Floats
 from bandits.engine.numerics.intervals import TAIL, SampleMean
 from bandits.engine.verdicts import betting
 from bandits.engine.verdicts.evidence import (
+    Estimates,
     Evidence,
-    Figures,
     Flags,
     Judgement,
     Verdict,
@@ -99,7 +99,7 @@ class Mean:
         return Judgement(verdict, certified, headline, curve, broken, runs_needed=needed)
 
 
-def largest_mean(evidence: Evidence) -> Figures:
+def largest_mean(evidence: Evidence) -> Estimates:
     """The largest of the comparators' means at each point, with its interval."""
     _, points, comparators = evidence.samples.shape
     mean = SampleMean.of(evidence.samples)
@@ -107,7 +107,7 @@ def largest_mean(evidence: Evidence) -> Figures:
     low = np.maximum(mean.low(TAIL / comparators), evidence.low)
     high = np.minimum(mean.high(TAIL), evidence.high)
     shift = evidence.random_term.mean(axis=0)
-    return Figures(
+    return Estimates(
         estimate=mean.value.max(axis=1) + shift,
         stderr=mean.stderr[np.arange(points), mean.value.argmax(axis=1)],
         low=low.max(axis=1) + shift,

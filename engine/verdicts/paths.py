@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bandits.engine.verdicts.evidence import ROUNDING, Evidence, Figures, Judgement, conclude
+from bandits.engine.verdicts.evidence import ROUNDING, Estimates, Evidence, Judgement, conclude
 
 _INSTANCES_KEPT = 200
 
@@ -33,7 +33,7 @@ class EveryRun:
         broken = excess.max(axis=0) > self.tolerance
         tightest = excess.argmax(axis=0), np.arange(len(evidence.points))
         shift = evidence.random_term[tightest]
-        curve = Figures(
+        curve = Estimates(
             estimate=values[tightest] + shift,
             stderr=np.zeros_like(shift),
             low=values.min(axis=0) + shift,

@@ -11,8 +11,8 @@ from bandits.engine.setting import Setting
 from bandits.engine.user_io.formatting import count, rounded
 from bandits.engine.verdicts.evidence import (
     FEWEST_RUNS,
+    Estimates,
     Evidence,
-    Figures,
     Flags,
     Judgement,
     Verdict,
@@ -54,7 +54,7 @@ class Rate:
         early = evidence.runs > 1 and evidence.x[-1] < settles
         # An exponent has no such limit: a sound player's regret may still be linear.
         gross = self.kind == "slope" and self.at_most and early
-        alarming = GROSS * stated + evidence.points[-1].K if gross else threshold
+        alarming = GROSS * stated + evidence.points[-1]["K"] if gross else threshold
         excess, alarm = float(sign * (fit - alarming)), signed.value - signed.low(alpha)
         room = float(sign * (threshold - fit))
         verdict, note, needed = Verdict.INCONCLUSIVE, "", np.inf
@@ -77,7 +77,7 @@ class Rate:
         broken = inside & (verdict == Verdict.INCONSISTENT)
         windows = (self._window(evidence.x, end) for end in evidence.x)
         earlier = [_figures(*self._fits(evidence, window)) for window in windows]
-        rates = Figures(*np.array(earlier, dtype=float).T)
+        rates = Estimates(*np.array(earlier, dtype=float).T)
         return Judgement(verdict, False, headline, curve, broken, note, details, {}, rates, needed)
 
     def span(self, end: float) -> float:
@@ -103,6 +103,6 @@ class Rate:
         return (values - values[:, :1]) @ weights, float((bound - bound[0]) @ weights)
 
 
-def _figures(fits: Floats, stated: float) -> Figures:
+def _figures(fits: Floats, stated: float) -> Estimates:
     fit = SampleMean.of(fits)
-    return Figures(fit.value, fit.stderr, fit.low(TAIL), fit.high(TAIL), np.asarray(stated))
+    return Estimates(fit.value, fit.stderr, fit.low(TAIL), fit.high(TAIL), np.asarray(stated))

@@ -9,7 +9,14 @@ from bandits.engine.compiled import Floats
 from bandits.engine.numerics.intervals import TAIL, binomial_interval
 from bandits.engine.numerics.probability import kl
 from bandits.engine.setting import Setting
-from bandits.engine.verdicts.evidence import Evidence, Figures, Flags, Judgement, Verdict, conclude
+from bandits.engine.verdicts.evidence import (
+    Estimates,
+    Evidence,
+    Flags,
+    Judgement,
+    Verdict,
+    conclude,
+)
 
 _ONE_SIGMA_TAIL = 0.1587
 
@@ -39,7 +46,7 @@ class WithProbability:
         shift = evidence.random_term.mean(axis=0)
         columns = np.array([_quantile(values[:, i], delta[i]) for i in range(points)]).T
         estimate, stderr, lowest, highest = columns
-        curve = Figures(
+        curve = Estimates(
             estimate + shift, stderr, lowest + shift, highest + shift, evidence.bound + shift
         )
         at = evidence.headline

@@ -8,8 +8,8 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats
+from bandits.engine.instance import Limits
 from bandits.engine.numerics.shapes import ShapeError, check_shapes
 from bandits.engine.protocols.finite import AdversarialGame, Opponent, Policy
 from bandits.environments.adversarial import adversary_moves
@@ -70,7 +70,7 @@ def independent(arms: Arms) -> Adversary:
     """Stochastic arms with every reward drawn each round, as realised regret needs."""
     return Adversary(
         arms.arms,
-        lambda _: adversary_moves.Independent(arms.machines, arms.means),
+        lambda _: adversary_moves.Independent(arms.law, arms.means),
         arms.describe(),
         schedule=lambda n: (arms.means[None, :], np.array([float(n)])),
         noisy=True,

@@ -4,18 +4,18 @@ from typing import NamedTuple
 
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import random_argmax
-from bandits.engine.protocols.finite import Machines, Policy
+from bandits.engine.protocols.finite import Policy, RewardLaw
 from bandits.environments.timetables import Phases
 
 
 @compiled
 class Independent(NamedTuple):
-    machines: Machines
+    law: RewardLaw
     means: Floats
 
     def assign(self, t: int, gains: Floats, rng: Rng) -> None:
         for i in range(len(gains)):
-            gains[i] = self.machines.pull(i, rng)
+            gains[i] = self.law.pull(i, rng)
 
     def observe(self, arm: int, gain: float) -> None:
         pass

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats
+from bandits.engine.instance import Limits
 from bandits.environments.adversarial import adversary_moves
 from bandits.environments.adversarial.adversaries import Adversary
 

@@ -1,5 +1,6 @@
 """Stochastic contextual bandits on two arms, with contexts uniform on [0, 1]."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from math import log, sqrt
@@ -8,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.instance import Limits
 from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.contextual import ContextualPolicy, PopulationGame
 
@@ -58,8 +59,8 @@ class Line:
             self.piece_risks[:, 0].sum() - (by_end.max() if self.intervals else by_end[-1])
         )
 
-    def game(self, player: ContextualPolicy) -> PopulationGame:
-        return PopulationGame(player, self.pieces, self.best_risk, np.zeros(1))
+    def game(self, new_player: Callable[[], ContextualPolicy]) -> PopulationGame:
+        return PopulationGame(new_player(), self.pieces, self.best_risk, np.zeros(1))
 
     def regret_limits(self, n: int, delta: float = 1) -> Limits:
         """Limits on the regret, and the reach of its mean or, given δ, of its (1 - δ) quantile."""

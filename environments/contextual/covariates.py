@@ -1,12 +1,13 @@
 """Bernoulli arms whose means zigzag in a covariate x, which is uniform on [0, 1] or is time."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.instance import Limits
 from bandits.engine.protocols.contextual import ContextualPolicy, PopulationGame
 
 
@@ -48,10 +49,10 @@ class Covariates:
         """Of each x's best arm over 1/2, on average. The worst arm trails 1/2 by as much."""
         return self.height * (1 - 1 / self.arms) / 2
 
-    def game(self, player: ContextualPolicy) -> PopulationGame:
+    def game(self, new_player: Callable[[], ContextualPolicy]) -> PopulationGame:
         before = np.array([-self.step / 2])
         means = Zigzags(self.arms, self.height, self.periods, float(self.step), before)
-        return PopulationGame(player, means, 0.5 - self.lead, np.zeros(1))
+        return PopulationGame(new_player(), means, 0.5 - self.lead, np.zeros(1))
 
     def pseudo_regret_limits(self, n: int) -> Limits:
         least_loss = n * (0.5 - self.lead)

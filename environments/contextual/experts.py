@@ -56,9 +56,9 @@ def policies(arms: int, experts: int, gap: float, reactive: bool = False) -> Adv
     return advised(family, world, (1 - _HEDGE) * named + _HEDGE / arms)
 
 
-def one_for_each_arm(machines: Arms) -> Advised:
+def one_for_each_arm(law: Arms) -> Advised:
     """An expert devoted to each arm, and one who plays uniformly."""
-    arms = machines.arms
+    arms = law.arms
     check_size(experts=arms + 1, arms=arms)
     advice = np.vstack([np.eye(arms), np.full(arms, 1 / arms)])
-    return advised("own", script(machines, [np.arange(arms)]), advice[None, None])
+    return advised("own", script(law, [np.arange(arms)]), advice[None, None])

@@ -1,5 +1,6 @@
 """A recording of gains as a game with side information. Its rows take turns as scenes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -7,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
+from bandits.engine.instance import Limits
 from bandits.engine.numerics.probability import draw
 from bandits.engine.protocols.contextual import Bystander, ContextualPolicy
 from bandits.environments.adversarial.replay import Recording
@@ -120,12 +121,12 @@ class ContextReplay:
     def sizes(self) -> tuple[int, ...]:
         return tuple((self.contexts.max(axis=0) + 1).tolist())
 
-    def game(self, player: Any) -> ContextReplayGame | OffPolicyReplayGame:
+    def game(self, new_player: Callable[[], Any]) -> ContextReplayGame | OffPolicyReplayGame:
         regrets = np.zeros((len(self.contexts), self.arms))
         score = SceneRegrets(self.recording.gains.table, self.contexts, max(self.sizes), regrets)
         if self.samplers is None:
-            return ContextReplayGame(player, self.signals, score)
-        return OffPolicyReplayGame(player, self.signals, score, self.samplers)
+            return ContextReplayGame(new_player(), self.signals, score)
+        return OffPolicyReplayGame(new_player(), self.signals, score, self.samplers)
 
     def pseudo_regret_limits(self, n: int) -> Limits:
         by_scene = self.recording.gains_by_scene(n, len(self.contexts))

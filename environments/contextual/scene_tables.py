@@ -4,6 +4,7 @@ An adaptive adversary also reads a cue, which is an arm that the past singles ou
 indexed by scene, then by cue; an oblivious adversary's cue axis has length 1.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from math import prod
@@ -12,11 +13,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
+from bandits.engine.instance import Limits
 from bandits.engine.numerics.shapes import check_indices, check_shapes
 from bandits.engine.protocols.contextual import ContextualGame, ContextualPolicy, Ledger
-from bandits.engine.protocols.finite import Machines
+from bandits.engine.protocols.finite import RewardLaw
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count
 from bandits.environments.arms import Arms
@@ -32,36 +33,36 @@ class Stage(NamedTuple):
     dwell: int
     cues: int
     lineup: Ints  # By situation and arm.
-    machines: Machines
+    law: RewardLaw
 
     def situation_at(self, t: int, cue: int) -> int:
         scene = self.scene_order[(t - 1) // self.dwell % len(self.scene_order)]
         return int(scene * self.cues + (cue if self.cues > 1 else 0))
 
     def payout(self, situation: int, arm: int, rng: Rng) -> float:
-        return self.machines.pull(self.lineup[situation, arm], rng)
+        return self.law.pull(self.lineup[situation, arm], rng)
 
 
 @dataclass(frozen=True, eq=False)
 class Script:
-    machines: Arms
+    law: Arms
     lineup: Ints  # The machine behind each arm, by scene, cue and arm.
     order: Ints  # The scenes, repeated for as long as the game lasts.
     dwell: int  # How many rounds each entry of the order lasts.
 
     def __post_init__(self) -> None:
         check_shapes(lineup=(self.lineup, "scenes cues arms"), order=(self.order, "entries"))
-        check_indices("lineup", self.lineup, self.machines.arms)
+        check_indices("lineup", self.lineup, self.law.arms)
         check_indices("order", self.order, len(self.lineup))
 
     @cached_property
     def means(self) -> Floats:
-        return self.machines.means[self.lineup]
+        return self.law.means[self.lineup]
 
     @cached_property
     def stage(self) -> Stage:
         cues, lineup = self.lineup.shape[1], _by_situation(self.lineup)
-        return Stage(self.order, self.dwell, cues, lineup, self.machines.machines)
+        return Stage(self.order, self.dwell, cues, lineup, self.law.law)
 
     def visits(self, n: int) -> Floats:
         """How often each scene comes up in n rounds."""
@@ -96,7 +97,7 @@ class Scripted:
 
     @property
     def reward_range(self) -> tuple[float, float]:
-        return self.script.machines.reward_range
+        return self.script.law.reward_range
 
     @cached_property
     def shown(self) -> NDArray[Any]:
@@ -106,9 +107,11 @@ class Scripted:
         means = _by_situation(self.script.means)
         return Ledger(np.zeros_like(means), means, _by_situation(self.rival_means))
 
-    def game(self, player: ContextualPolicy) -> Any:
+    def game(self, new_player: Callable[[], ContextualPolicy]) -> Any:
         previous_arm = np.zeros(1, dtype=np.int64)
-        return ContextualGame(player, self.script.stage, self.shown, self.ledger(), previous_arm)
+        return ContextualGame(
+            new_player(), self.script.stage, self.shown, self.ledger(), previous_arm
+        )
 
     def pseudo_regret_limits(self, n: int) -> Limits:
         means, visits = self.script.means, self.script.visits(n)
@@ -120,17 +123,15 @@ class Scripted:
     def describe(self) -> dict[str, Any]:
         scenes, cues, arms = self.script.lineup.shape
         shape = {"arms": arms, "scenes": scenes, "adaptive": cues > 1}
-        return {"family": self.family, **shape, "machines": self.script.machines.describe()}
+        return {"family": self.family, **shape, "machines": self.script.law.describe()}
 
 
-def script(
-    machines: Arms, lineup: ArrayLike, order: ArrayLike | None = None, dwell: int = 1
-) -> Script:
+def script(law: Arms, lineup: ArrayLike, order: ArrayLike | None = None, dwell: int = 1) -> Script:
     """A lineup with no cue axis is oblivious. By default the scenes take turns, a round each."""
     table = np.array(lineup, dtype=np.int64, order="C")
     scenes = np.arange(len(table)) if order is None else order
     by_cue = table.reshape(len(table), -1, table.shape[-1])
-    return Script(machines, by_cue, np.array(scenes, dtype=np.int64), max(1, dwell))
+    return Script(law, by_cue, np.array(scenes, dtype=np.int64), max(1, dwell))
 
 
 def check_size(**sides: int) -> None:

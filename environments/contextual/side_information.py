@@ -1,5 +1,6 @@
 """Bandits with side information: the comparators are mappings from contexts to arms."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from itertools import product
 from typing import Any
@@ -7,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats, Ints
+from bandits.engine.instance import Limits
 from bandits.engine.protocols.contextual import OffPolicyGame
 from bandits.environments.arms import Arms
 from bandits.environments.contextual.scene_tables import Script, Scripted, check_size, script
@@ -28,8 +29,10 @@ class Logged(SideInformation):
 
     samplers: Floats  # The distribution q, for each arm that may be the learner's favourite.
 
-    def game(self, player: Any) -> OffPolicyGame:
-        return OffPolicyGame(player, self.script.stage, self.shown, self.ledger(), self.samplers)
+    def game(self, new_player: Callable[[], Any]) -> OffPolicyGame:
+        return OffPolicyGame(
+            new_player(), self.script.stage, self.shown, self.ledger(), self.samplers
+        )
 
     def pseudo_regret_limits(self, n: int) -> Limits:
         """The favourite has at least 1/K of p, so an adversary who aims at it cannot be escaped."""
@@ -66,16 +69,16 @@ def logged(world: SideInformation, samplers: ArrayLike) -> Logged:
     return Logged(world.family, world.script, world.signals, world.rival_means, world.sizes, table)
 
 
-def rotating(machines: Arms, shifts: ArrayLike) -> Script:
-    """The same machines in every scene, moved along the arms by that scene's shift."""
+def rotating(law: Arms, shifts: ArrayLike) -> Script:
+    """The same law in every scene, moved along the arms by that scene's shift."""
     column = np.reshape(shifts, (-1, 1))
-    check_size(arms=machines.arms, scenes=len(column))
-    return script(machines, (np.arange(machines.arms) - column) % machines.arms)
+    check_size(arms=law.arms, scenes=len(column))
+    return script(law, (np.arange(law.arms) - column) % law.arms)
 
 
-def in_turn(machines: Arms, contexts: int, n: int) -> SideInformation:
-    """The contexts take turns, and each moves the machines along by one more arm."""
-    return side_information("rotating", rotating(machines, range(contexts)), range(contexts), n)
+def in_turn(law: Arms, contexts: int, n: int) -> SideInformation:
+    """The contexts take turns, and each moves the law along by one more arm."""
+    return side_information("rotating", rotating(law, range(contexts)), range(contexts), n)
 
 
 def _best(world: Script, contexts: Ints, n: int) -> Ints:

@@ -1,5 +1,6 @@
 """Instances of online convex optimisation: a set, a list of losses, and their odds by round."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from math import inf
@@ -7,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
+from bandits.engine.instance import Limits
 from bandits.engine.numerics.probability import draw
 from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.convex import (
@@ -87,13 +88,13 @@ class ConvexWorld:
         """The largest ‖x‖ in the set, all of whose extreme points are equally far out."""
         return float(np.linalg.norm(self.domain.linear_minimiser(np.ones(self.d))))
 
-    def gradient_game(self, player: Learner) -> GradientGame:
+    def gradient_game(self, new_player: Callable[[], Learner]) -> GradientGame:
         opponent = self._opponent()
-        return GradientGame(player, opponent, opponent.counts, np.zeros(self.d), np.zeros(1))
+        return GradientGame(new_player(), opponent, opponent.counts, np.zeros(self.d), np.zeros(1))
 
-    def value_game(self, player: BanditLearner, points: int) -> ValueGame:
+    def value_game(self, new_player: Callable[[], BanditLearner], points: int) -> ValueGame:
         """With one-point or two-point feedback."""
-        return value_game(player, self._opponent(), self.d, points)
+        return value_game(new_player(), self._opponent(), self.d, points)
 
     def best_for(self, counts: Floats, eta: float = inf) -> Comparator:
         return best_point(self.losses, counts, self.mirror, self.domain, eta)

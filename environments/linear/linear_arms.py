@@ -1,5 +1,6 @@
 """Stochastic linear bandits: the actions are unit vectors x, and x pays θ·x plus noise."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
 from typing import Any
@@ -34,9 +35,9 @@ class LinearArms:
         gaps = self.payouts.gaps
         return float(gaps[gaps > _TIE * gaps.max()].min(initial=inf))
 
-    def game(self, player: Optimist) -> ConfidenceGame:
-        machines, gaps = self.payouts.machines, self.payouts.gaps
-        return ConfidenceGame(player, machines, gaps, self.theta, np.zeros(2))
+    def game(self, new_player: Callable[[], Optimist]) -> ConfidenceGame:
+        law, gaps = self.payouts.law, self.payouts.gaps
+        return ConfidenceGame(new_player(), law, gaps, self.theta, np.zeros(2))
 
     def describe(self) -> dict[str, Any]:
         shape = {"family": self.family, "arms": self.arms, "theta": self.theta}

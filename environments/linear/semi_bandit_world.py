@@ -1,12 +1,13 @@
 """Semi-bandit instances: a set of actions, and each coordinate's mean loss by round."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats
+from bandits.engine.instance import Limits
 from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.convex import BanditLearner
 from bandits.engine.protocols.geometry import Polytope
@@ -26,10 +27,10 @@ class SemiBanditWorld:
     def d(self) -> int:
         return self.domain.d
 
-    def game(self, player: BanditLearner) -> SemiBanditGame:
+    def game(self, new_player: Callable[[], BanditLearner]) -> SemiBanditGame:
         means, feedback = np.zeros((2, self.d))
         action = np.zeros((1, self.d))
-        return SemiBanditGame(player, self.phases, means, action, feedback, np.zeros(1))
+        return SemiBanditGame(new_player(), self.phases, means, action, feedback, np.zeros(1))
 
     def least_loss(self, n: int) -> float:
         """The best action's mean loss over n rounds."""

@@ -2,8 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from bandits.engine.claim import Limits
 from bandits.engine.compiled import Rng
+from bandits.engine.instance import Limits
 
 
 class Bowl(NamedTuple):

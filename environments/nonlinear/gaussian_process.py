@@ -1,5 +1,6 @@
 """Payoff functions drawn from a Gaussian process, on evenly spaced points of [0, 1]."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -40,8 +41,8 @@ class GaussianProcess:
     def draw(self, rng: Rng) -> Floats:
         return np.asarray(self._factor @ rng.standard_normal(self.arms))
 
-    def game(self, player: Optimist, f: Floats) -> ConfidenceGame:
-        return ConfidenceGame(player, Gaussian(f, self.noise), f.max() - f, f, np.zeros(2))
+    def game(self, new_player: Callable[[], Optimist], f: Floats) -> ConfidenceGame:
+        return ConfidenceGame(new_player(), Gaussian(f, self.noise), f.max() - f, f, np.zeros(2))
 
     def spread(self, delta: float) -> float:
         """The (1 - δ) quantile of max f - min f, estimated from a fixed sample."""

@@ -1,6 +1,6 @@
 """Mean rewards on the cube [0, 1]^d that are Lipschitz in the sup norm: hills on a plain."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats, compiled
+from bandits.engine.instance import Limits
 from bandits.engine.protocols.continuum import ContinuumGame, PointPolicy
 
 
@@ -60,8 +60,10 @@ class Landscape:
         beyond = np.maximum(np.abs(points[:, None] - centres).max(axis=2) - radii, 0)
         return np.asarray(np.maximum(plain, (heights - slope * beyond).max(axis=1)))
 
-    def game(self, player: PointPolicy) -> ContinuumGame:
-        return ContinuumGame(player, self.hills, self.best_mean, np.zeros(self.d), np.zeros(1))
+    def game(self, new_player: Callable[[], PointPolicy]) -> ContinuumGame:
+        return ContinuumGame(
+            new_player(), self.hills, self.best_mean, np.zeros(self.d), np.zeros(1)
+        )
 
     def pseudo_regret_limits(self, n: int) -> Limits:
         deepest = self.best_mean - self.hills.plain

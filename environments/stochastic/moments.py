@@ -13,7 +13,7 @@ from bandits.environments.stochastic.resampling import Resampled
 
 def variances(arms: Arms) -> Floats:
     means = arms.means
-    match arms.machines:
+    match arms.law:
         case Beta(_, concentration):
             return means * (1 - means) / (concentration + 1)
         case Discrete(outcomes, p):
@@ -31,7 +31,7 @@ def variances(arms: Arms) -> Floats:
 
 def absolute_moments(arms: Arms, order: float) -> Floats:
     """E|X|^order, for an order up to 2. For Beta and Gaussian arms, Jensen's upper bound on it."""
-    match arms.machines:
+    match arms.law:
         case Bernoulli(means):
             return means
         case Discrete(outcomes, p):
@@ -52,7 +52,7 @@ def least_sigma(arms: Arms) -> float:
     low, high = arms.reward_range
     if not 0 < high - low < inf:
         return arms.sigma
-    if isinstance(law := arms.machines, Discrete) and law.probabilities.size <= 10_000:
+    if isinstance(law := arms.law, Discrete) and law.probabilities.size <= 10_000:
         return min(arms.sigma, _sigma_by_search(law, arms.means))
     # No law has heavier tails than that on the two ends. Its σ is Kearns and Saul's.
     tilt = np.abs(2 * (arms.means - low) / (high - low) - 1).min()
@@ -71,7 +71,7 @@ def _sigma_by_search(law: Discrete, means: Floats) -> float:
 
 
 def chance_of_zero(arms: Arms) -> Floats:
-    match arms.machines:
+    match arms.law:
         case Bernoulli(means):
             return 1 - means
         case Discrete(outcomes, p):

@@ -25,10 +25,10 @@ class Resampled(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ResampledArms(Arms):
-    machines: Resampled
+    law: Resampled
 
     def describe(self) -> dict[str, Any]:
-        sizes = {"samples": np.diff(self.machines.starts), "names": self.names}
+        sizes = {"samples": np.diff(self.law.starts), "names": self.names}
         return {"family": self.family, "means": self.means, **sizes}
 
 

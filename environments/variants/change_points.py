@@ -1,13 +1,14 @@
 """Bernoulli arms whose means change abruptly, at evenly spaced rounds."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats
+from bandits.engine.instance import Limits
 from bandits.engine.protocols.changing import ChangingGame
 from bandits.engine.protocols.finite import Policy
 from bandits.environments.timetables import Phases, switching_at
@@ -29,8 +30,8 @@ class ChangePoints:
         """A row for each phase, a column for each arm."""
         return np.asarray(self.phases.rows.max(axis=1, keepdims=True) - self.phases.rows)
 
-    def game(self, player: Policy) -> ChangingGame:
-        return ChangingGame(player, self.phases, np.zeros(self.arms), np.zeros(1))
+    def game(self, new_player: Callable[[], Policy]) -> ChangingGame:
+        return ChangingGame(new_player(), self.phases, np.zeros(self.arms), np.zeros(1))
 
     def regret_limits(self, n: int) -> Limits:
         worst = float(self.phases.rounds_in_each(n) @ self.gaps.max(axis=1))

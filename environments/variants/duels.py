@@ -1,5 +1,6 @@
 """Instances for dueling bandits: a table of how much each arm is favoured over each other."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -7,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats
+from bandits.engine.instance import Limits
 from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.dueling import DuelingGame, Duelist
 from bandits.engine.user_io.errors import InputError
@@ -32,8 +33,8 @@ class Duels:
         """The advantages of the best arm: the one whose worst match is least bad."""
         return np.array(self.advantages[self.advantages.min(axis=1).argmax()])
 
-    def game(self, player: Duelist) -> DuelingGame:
-        return DuelingGame(player, self.advantages, self.gaps, np.zeros(1))
+    def game(self, new_player: Callable[[], Duelist]) -> DuelingGame:
+        return DuelingGame(new_player(), self.advantages, self.gaps, np.zeros(1))
 
     def regret_limits(self, n: int) -> Limits:
         worst = 2 * n * float(self.gaps.max())

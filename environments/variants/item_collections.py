@@ -1,13 +1,14 @@
 """Experts who each draw uniformly from a collection of their own, in part interesting."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
+from bandits.engine.instance import Limits
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.protocols.discovery import DiscoveryGame, Seeker
 from bandits.engine.user_io.errors import InputError
@@ -42,11 +43,13 @@ class Collections:
     def total(self) -> int:
         return int(self.interesting.sum())
 
-    def game(self, player: Seeker | None) -> DiscoveryGame:
+    def game(self, new_player: Callable[[], Seeker | None]) -> DiscoveryGame:
         """With no player, the comparator plays."""
         starts, missing = np.append(0, self.interesting.cumsum()), self.interesting.astype(float)
         found = np.zeros(self.total, dtype=bool)
-        return DiscoveryGame(player or Omniscient(missing), self.items, starts, found, missing)
+        return DiscoveryGame(
+            new_player() or Omniscient(missing), self.items, starts, found, missing
+        )
 
     def time_to_reach(self, mass: float) -> Floats:
         """Each expert's mean number of requests until its missing mass is at most this."""

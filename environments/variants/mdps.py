@@ -1,5 +1,6 @@
 """Small Markov decision processes, which start in state 0."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
@@ -8,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats
+from bandits.engine.instance import Limits
 from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.mdp import MDPGame, Planner
 
@@ -44,9 +45,9 @@ class MDP:
         times = [[_times_to(end, moves) for end in range(self.states)] for _, moves in self._chains]
         return float(np.min(times, axis=0).max())
 
-    def game(self, player: Planner) -> MDPGame:
+    def game(self, new_player: Callable[[], Planner]) -> MDPGame:
         start = np.zeros(1, dtype=np.int64)
-        return MDPGame(player, self.rewards, self.moves, self.best_gain, start, np.zeros(3))
+        return MDPGame(new_player(), self.rewards, self.moves, self.best_gain, start, np.zeros(3))
 
     def regret_limits(self, n: int) -> Limits:
         """The reach and the idle value leave out the first few rounds, before the chain mixes."""

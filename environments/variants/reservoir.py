@@ -1,5 +1,6 @@
 """An endless supply of Bernoulli arms, of which a share (ε / best)^β is within ε of the best."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,8 +19,10 @@ class Reservoir:
     reward_range = (0, 1)
     sigma = 0.5  # Hoeffding's, for a player who asks.
 
-    def game(self, player: Policy) -> ReservoirGame:
-        return ReservoirGame(player, self.best, self.beta, np.full(self.arms, -1.0), np.zeros(1))
+    def game(self, new_player: Callable[[], Policy]) -> ReservoirGame:
+        return ReservoirGame(
+            new_player(), self.best, self.beta, np.full(self.arms, -1.0), np.zeros(1)
+        )
 
     def describe(self) -> dict[str, Any]:
         return {"best": self.best, "beta": self.beta, "arms_drawn": self.arms}

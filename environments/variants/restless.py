@@ -4,13 +4,14 @@ The reward is the state, 0 or 1. In each round a chain keeps its state with prob
 otherwise draws it afresh from Bernoulli(μ). It starts from that law, which is its stationary one.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.instance import Limits
 from bandits.engine.protocols.finite import Policy, StochasticGame
 from bandits.environments.arms import Arms
 
@@ -55,8 +56,8 @@ class Restless:
         means = self.stationary.means
         return Chains(means, float(self.memory), means.copy(), np.zeros(self.arms), np.zeros(1))
 
-    def game(self, player: Policy) -> StochasticGame:
-        return StochasticGame(player, self.chains(), self.gaps[None, :], np.zeros(self.arms))
+    def game(self, new_player: Callable[[], Policy]) -> StochasticGame:
+        return StochasticGame(new_player(), self.chains(), self.gaps[None, :], np.zeros(self.arms))
 
     def pseudo_regret_limits(self, n: int) -> Limits:
         return self.stationary.pseudo_regret_limits(n)

@@ -1,13 +1,14 @@
 """Stochastic arms that are awake independently, with chances that follow a timetable."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from bandits.engine.claim import Limits
 from bandits.engine.compiled import Floats
+from bandits.engine.instance import Limits
 from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.sleeping import SleepingGame, SleepingPolicy
 from bandits.environments.arms import Arms
@@ -30,10 +31,10 @@ class Sleepers:
     def reward_range(self) -> tuple[float, float]:
         return self.when_awake.reward_range
 
-    def game(self, player: SleepingPolicy) -> SleepingGame:
-        machines, means = self.when_awake.machines, self.when_awake.means
+    def game(self, new_player: Callable[[], SleepingPolicy]) -> SleepingGame:
+        law, means = self.when_awake.law, self.when_awake.means
         awake = np.zeros(self.arms)
-        return SleepingGame(player, machines, self.timetable, means, awake, np.zeros(1))
+        return SleepingGame(new_player(), law, self.timetable, means, awake, np.zeros(1))
 
     def regret_limits(self, n: int) -> Limits:
         """The worst player always pulls the worst arm awake."""

@@ -1,5 +1,6 @@
 """Gaussian arms of mean 0 that differ in their deviations."""
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,10 +24,10 @@ class UnequalNoise(NamedTuple):
     def arms(self) -> int:
         return len(self.deviations)
 
-    def counting_game(self, player: Policy) -> StochasticGame:
+    def counting_game(self, new_player: Callable[[], Policy]) -> StochasticGame:
         """The game scored by the number of pulls of each arm."""
-        machines = Noises(self.deviations)
-        return StochasticGame(player, machines, np.eye(self.arms), np.zeros(self.arms))
+        law = Noises(self.deviations)
+        return StochasticGame(new_player(), law, np.eye(self.arms), np.zeros(self.arms))
 
     def describe(self) -> dict[str, Any]:
         return {"family": "gaussian", "deviations": self.deviations}

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import psutil
 
-from bandits.engine.scheduling import lifeline
+from bandits.engine.scheduling import parent_watchdog
 from bandits.engine.user_io.formatting import plain
 from bandits.engine.user_io.process_state import ignoring_warnings
 
@@ -44,7 +44,7 @@ class Stopped(NamedTuple):
 
 def _work(job: Job | bytes, pipe: Any, path: str, limits: Limits, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C means.
-    lifeline.leave_with(parent)
+    parent_watchdog.leave_with(parent)
     silence = os.open(os.devnull, os.O_RDWR)
     for stream in range(3):
         os.dup2(silence, stream)
@@ -176,7 +176,10 @@ def _start(key: Any, job: Job, path: str, limits: Limits) -> _Running:
         context, sent = loky.backend.get_context("loky"), cloudpickle.dumps(job)
     ours, theirs = context.Pipe(duplex=False)
     process = context.Process(target=_work, args=(sent, theirs, path, limits, os.getpid()))
-    with ignoring_warnings(DeprecationWarning, ".*multi-threaded"), lifeline.starting_workers():
+    with (
+        ignoring_warnings(DeprecationWarning, ".*multi-threaded"),
+        parent_watchdog.starting_workers(),
+    ):
         process.start()
     theirs.close()
     return _Running(key, process, ours, time.monotonic())

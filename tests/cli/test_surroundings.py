@@ -180,10 +180,10 @@ def test_ctrl_c_stops_compiled_code_that_never_returns():
 
 WATCHED = f"""
 import os, re, subprocess, sys
-from bandits.engine.scheduling import lifeline
+from bandits.engine.scheduling import parent_watchdog
 if len(sys.argv) == 1:
     subprocess.run([sys.executable, __file__, str(os.getpid())])
-lifeline.start_watch(int(sys.argv[1]))
+parent_watchdog.start_watch(int(sys.argv[1]))
 {STUCK}
 """
 

@@ -9,13 +9,13 @@ from support import command
 
 from bandits.cli.demo import read_script
 from bandits.demo.breach import breach
-from bandits.demo.openings import OPENINGS
 from bandits.demo.page.reel import as_json, reel
 from bandits.demo.take import Take
 from bandits.engine.scheduling.plan import Choices
 from bandits.experiments.own_data import Data
 from bandits.theorems.catalogue import all_theorems, find
 
+OPENINGS = {t.id: t.opening for t in all_theorems() if t.opening}
 DEMOS = [t.id for t in all_theorems() if any(s.horizon for s in t.scenarios) or t.id in OPENINGS]
 VISIBLE = 0.04  # Of the panel's height: about 15 pixels on a projector.
 
@@ -43,7 +43,7 @@ def test_every_control_visibly_fails_and_no_real_algorithm_does(name):
         assert breach(real.film, real.crowd.curves) is None
 
     found = breach(control.film, control.crowd.curves)
-    assert found, "Give it an opening in demo/openings.py on which `verify --control` is flagged."
+    assert found, "Give it an `opening` on which `verify --control` is flagged."
     scene, failing = control.scene(control.last, False), control.crowd.curves.beyond[:, found.frame]
     paper = scene.regret.paper
     assert abs(height(paper, found.value) - height(paper, found.bound)) >= VISIBLE

@@ -31,7 +31,7 @@ from bandits.engine.compiling.lanes.layout import flattened
 from bandits.engine.compiling.lanes.packing import SideBySide
 from bandits.engine.playing import experiment, run
 from bandits.engine.playing.loop import play_rounds
-from bandits.engine.playing.seats import play_seats
+from bandits.engine.playing.pending_games import play_seats
 from bandits.engine.playing.together import in_company, wait_for_company
 from bandits.engine.scheduling.plan import Choices, plan
 from bandits.engine.setting import Setting
@@ -368,6 +368,6 @@ def test_slow_bookkeeping_does_not_shrink_the_slices(monkeypatch):
         asked.append(t)
         return t
 
-    game = narrow_margins(2, 1e-6).game(beat_the_mean(2, 100))
+    game = narrow_margins(2, 1e-6).game(lambda: beat_the_mean(2, 100))
     run.Run(0, (0,), np.array([100_000])).play_in_strides(game, work)
     assert len(asked) < 20

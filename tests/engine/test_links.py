@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bandits.engine.playing.run import Run
-from bandits.engine.proof import Cast, Chain, Step, measured
+from bandits.engine.proof import Chain, ProofContext, Step, measured
 from bandits.engine.proving.audit import Listed, audit, entries
 from bandits.engine.proving.links import judge_link
 from bandits.engine.setting import Setting
@@ -16,10 +16,10 @@ def judged(step, rounds, runs=40, seed=0, alpha=0.001, condition=False):
     """The link from the sum of the term `a`. `rounds` makes a run's terms from a generator."""
     steps = [measured("a", lambda v: v.a, "a"), step]
     chain = Chain(
-        lambda cast: Listed(rounds(cast.run.rng)), steps[: 2 - condition], [step] * condition
+        lambda ctx: Listed(rounds(ctx.run.rng)), steps[: 2 - condition], [step] * condition
     )
     starts = (Run(seed, (k,), np.ones(1, dtype=np.int64)) for k in range(runs))
-    samples = np.array([audit(chain, Cast(None, None, S, run), 0.0) for run in starts])
+    samples = np.array([audit(chain, ProofContext(None, None, S, run), 0.0) for run in starts])
     return judge_link(chain, step, entries(chain, samples)[1], S, alpha, True, 0)
 
 

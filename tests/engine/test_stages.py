@@ -8,7 +8,8 @@ from scipy import stats
 from support import result
 
 from bandits.engine.axes import ONE_POINT
-from bandits.engine.claim import Bound, Claim, Limits, Player, Quantity
+from bandits.engine.claim import Bound, Claim, Player, Quantity
+from bandits.engine.instance import Limits
 from bandits.engine.playing.experiment import Outcome
 from bandits.engine.scheduling.plan import Choices, plan
 from bandits.engine.scheduling.stages import LOOKS, settle, share_of_alpha

@@ -18,5 +18,5 @@ from bandits.environments.arms import bernoulli, beta, discrete, gaussian
 )
 def test_rewards_have_their_mean_and_variance(arms, variance):
     rng = np.random.default_rng(0)
-    errors = np.array([arms.machines.pull(0, rng) - 0.3 for _ in range(5000)])
+    errors = np.array([arms.law.pull(0, rng) - 0.3 for _ in range(5000)])
     assert_mean(np.column_stack([errors, errors**2]), [0, variance])

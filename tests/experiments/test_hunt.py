@@ -138,7 +138,8 @@ def test_bad_input_gets_one_line(arguments, message, tmp_path):
 OWN_THEOREM = """
 import numpy as np
 from bandits.authoring import *
-from bandits.engine.claim import Limits, Player, Quantity
+from bandits.engine.claim import Player, Quantity
+from bandits.engine.instance import Limits
 
 noise = Quantity("noise", lambda _, s, run: run.rng.exponential(s["mean"], 1), lambda s: Limits(0))
 claim = Claim("mean", Player("dice", "", id), noise, MEAN_AT_MOST, Bound("1", "1", lambda s: 1))

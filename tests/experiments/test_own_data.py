@@ -50,7 +50,10 @@ def test_a_recording_has_the_limits_of_the_worlds_that_sum_every_row(n):
 def test_a_replay_goes_in_order_and_starts_over():
     totals = np.concatenate([GAINS, GAINS[:50]]).sum(axis=0)
     replay = recording(GAINS, ())
-    games = replay.game(lambda: exp3(3, 0.01)), AdvisedReplay(replay).game(exp4(4, eta=0.01))
+    games = (
+        replay.game(lambda: exp3(3, 0.01)),
+        AdvisedReplay(replay).game(lambda: exp4(4, eta=0.01)),
+    )
     arms, experts = (play(game, 750, compiled=False) for game in games)
     assert arms - arms[0] == pytest.approx(totals - totals[0])
     assert experts - experts[0] == pytest.approx([*totals, totals.mean()] - totals[0])
@@ -79,7 +82,7 @@ def test_with_contexts_the_rival_is_the_best_mapping_of_the_best_set(sampler):
         for mapping in product(range(3), repeat=3)
     )
     world = ContextReplay(recording(gains, ()), contexts, sampler)
-    assert play(world.game(FirstArm()), 123, compiled=False) == pytest.approx(
+    assert play(world.game(lambda: FirstArm()), 123, compiled=False) == pytest.approx(
         [best - gains[rows, 0].sum()]
     )
     assert world.pseudo_regret_limits(123).reach == pytest.approx(best - gains[rows].min(1).sum())
@@ -89,7 +92,7 @@ def test_resampling_draws_each_of_an_arms_own_rewards_equally_often():
     samples = [np.linspace(0, 0.4, 20), np.array([0.5, 0.7, 1])]
     arms, rng = resampled(samples, ()), np.random.default_rng(0)
     for arm, sample in enumerate(samples):
-        hits = np.equal.outer([arms.machines.pull(arm, rng) for _ in range(4000)], sample)
+        hits = np.equal.outer([arms.law.pull(arm, rng) for _ in range(4000)], sample)
         assert hits.any(axis=1).all()
         assert_mean(hits, 1 / len(sample))
     assert not resampled([GAINS[:, 0], GAINS[::-1, 0]], ()).gaps.any()

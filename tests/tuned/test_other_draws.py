@@ -33,7 +33,9 @@ def exp3_game():
 
 
 def ball_game(world=BALL):
-    return world.value_game(osmd(BallBarrier(), world.domain.shrunk(0.1), 0.02, ball_estimate()), 1)
+    return world.value_game(
+        lambda: osmd(BallBarrier(), world.domain.shrunk(0.1), 0.02, ball_estimate()), 1
+    )
 
 
 def realised_game(player):

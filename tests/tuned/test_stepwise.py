@@ -68,7 +68,7 @@ def test_exponential_weights(world, new_player):
 )
 @pytest.mark.parametrize(("eta", "n"), [(0.01, 2000), (0.4, 60)])
 def test_exp4(world, eta, n):
-    assert_same_moves(lambda: world.game(exp4(world.experts, eta)), n)
+    assert_same_moves(lambda: world.game(lambda: exp4(world.experts, eta)), n)
 
 
 @pytest.mark.parametrize("anytime", [False, True])
@@ -115,14 +115,15 @@ def test_m_sets(d, m):
     actions, losses = m_sets(d, m), np.linspace(0.2, 0.9, d)
     world = SemiBanditWorld(actions, switching_at([losses, losses[::-1]], [1000]))
     assert_same_moves(
-        lambda: world.game(osmd(Entropy(), actions, 0.005, semi_bandit_estimate(actions))), 2000
+        lambda: world.game(lambda: osmd(Entropy(), actions, 0.005, semi_bandit_estimate(actions))),
+        2000,
     )
 
 
 def test_a_coordinate_that_would_underflow_comes_back_when_the_plain_one_does():
     actions, points = m_sets(2, 1), np.zeros((1, 2))
     plain = osmd(Entropy(), actions, 1, semi_bandit_estimate(actions))
-    tuned = stepwise_descent(SemiBanditWorld(actions, steady([0, 0])).game(plain))
+    tuned = stepwise_descent(SemiBanditWorld(actions, steady([0, 0])).game(lambda: plain))
     rng = np.random.default_rng(0)
     # The first item's logarithm falls by 2 and by 100 (1 + e²), which is 839. Then it creeps back.
     for t, (item, loss) in enumerate([(0, 1), (0, 100), *[(1, 0.5)] * 1670], 1):

@@ -209,7 +209,7 @@ def test_pauses_change_nothing(new_player):
 @pytest.mark.parametrize("arms", [bernoulli([0.9, 1e-9]), RATINGS, gaussian([1, -1], 3)])
 @pytest.mark.parametrize("pulls", [60, LONGEST_LEAP])
 def test_a_leaps_total_has_the_right_mean_and_variance(arms, pulls):
-    law, run = walker(arms.machines, arms.arms), Run(0, (0,), np.array([1]))
+    law, run = walker(arms.law, arms.arms), Run(0, (0,), np.array([1]))
     for arm in (0, 1) if pulls > 60 else (0,):
         totals = np.array(
             [run.call(type(law).total_of, law, arm, pulls, run.rng) for _ in range(4000)]

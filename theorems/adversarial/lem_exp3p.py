@@ -13,19 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3p import Exp3P, exp3p
-from bandits.engine.claim import Bound, Claim, Limits, Player, Quantity
 from bandits.engine.compiled import Floats, Rng, compiled
-from bandits.engine.playing.run import Run
 from bandits.engine.protocols.finite import AdversarialGame
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Theorem
-from bandits.engine.user_io.errors import InputError
-from bandits.engine.verdicts.tails import WITH_PROBABILITY
 from bandits.environments.adversarial.adversaries import chaser, independent, oblivious
 from bandits.environments.arms import bernoulli
 from bandits.theorems.adversarial.th_exp3p import OWN_ARMS, tuned_exp3p
-from bandits.theorems.finite_arms import DELTA, UNIT_REWARDS
 
 
 @compiled
@@ -48,30 +42,34 @@ class Shortfall(NamedTuple):
         row[0] = self.true_gain[0] - self.player.estimated_gains[self.arm]
 
 
-def shortfall(player: Player, s: Setting, run: Run) -> Floats:
+def shortfall(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     if s["arm"] > s.K:
-        raise InputError(f"There is no arm {s.value('arm')}. Set arm from 1 to {s.K}.")
+        raise b.InputError(f"There is no arm {s.value('arm')}. Set arm from 1 to {s.K}.")
     game = s.instance.game(lambda: player.new(s))
     return run.play(Shortfall(game, game.player, int(s["arm"]) - 1, np.zeros(1)))
 
 
-CLAIM = Claim(
+CLAIM = b.Claim(
     name="exp3p",
-    player=Player("Exp3.P's p_t", "η and γ as in Theorem 3.2", lambda s: tuned_exp3p(s, s["beta"])),
-    quantity=Quantity("gain − estimate", shortfall, lambda s: Limits(reach=s.n), looks_inside=True),
-    test=WITH_PROBABILITY,
-    bound=Bound(
+    player=b.Player(
+        "Exp3.P's p_t", "η and γ as in Theorem 3.2", lambda s: tuned_exp3p(s, s["beta"])
+    ),
+    quantity=b.Quantity(
+        "gain − estimate", shortfall, lambda s: b.Limits(reach=s.n), looks_inside=True
+    ),
+    test=b.WITH_PROBABILITY,
+    bound=b.Bound(
         "ln(1/δ) / β", r"\ln(1/\delta)\,/\,\beta", lambda s: log(1 / s["delta"]) / s["beta"]
     ),
     blind_spot="the lemma is about the estimate, and holds for any distributions p_t",
 )
 
 # Exp3.P chases an arm whose estimate runs high, and so steadies it. Uniform play does not.
-UNIFORM = Player("uniform p_t", "p_t = 1/K", lambda s: exp3p(s.K, eta=0, gamma=1, beta=s["beta"]))
+UNIFORM = b.Player("uniform p_t", "p_t = 1/K", lambda s: exp3p(s.K, eta=0, gamma=1, beta=s["beta"]))
 
-scenario = partial(Scenario, horizon=5000)
+scenario = partial(b.Scenario, horizon=5000)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="lem-exp3p",
     number="L3.1",
     title="the biased gain estimate",
@@ -80,18 +78,18 @@ THEOREM = Theorem(
         "1 − δ, its true total gain exceeds the estimated total by at most ln(1/δ) / β."
     ),
     parameters=[
-        DELTA,
-        Parameter(
+        b.DELTA,
+        b.Parameter(
             "beta",
             lambda s: min(1, 1 / sqrt(s.n * s.K)),
             "the bias β: by default 1/√(nK), near where the lemma is tightest",
             at_least=0,
         ),
-        Parameter("arm", 1, "the arm that is watched, counted from 1", at_least=1, whole=True),
+        b.Parameter("arm", 1, "the arm that is watched, counted from 1", at_least=1, whole=True),
     ],
     assumptions=[
-        UNIT_REWARDS,
-        Assumption("0 < β ≤ 1", lambda s: 0 < s["beta"] <= 1, "Use --set beta=0.1", ("beta",)),
+        b.UNIT_REWARDS,
+        b.Assumption("0 < β ≤ 1", lambda s: 0 < s["beta"] <= 1, "Use --set beta=0.1", ("beta",)),
     ],
     claims=[CLAIM, replace(CLAIM, name="uniform", player=UNIFORM)],
     scenarios=[
@@ -116,8 +114,9 @@ THEOREM = Theorem(
         ),
     ],
     own_arms=OWN_ARMS,
-    control=Control(
+    control=b.Control(
         "The unbiased estimate, with β left out of it but kept in the bound.",
-        [CLAIM.played_by(Player("unbiased estimate", "β = 0", lambda s: tuned_exp3p(s, 0)))],
+        [CLAIM.played_by(b.Player("unbiased estimate", "β = 0", lambda s: tuned_exp3p(s, 0)))],
     ),
+    opening=b.Opening("neglected-arm"),
 )

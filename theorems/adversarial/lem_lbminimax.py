@@ -8,10 +8,7 @@ Source: section 3.3.
 
 from math import log, sqrt
 
-from bandits.engine.axes import over
-from bandits.engine.claim import Bound
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Scenario, Space, Theorem
+import bandits.theorems.declarations as b
 from bandits.environments.adversarial.hard_family import HardFamily
 from bandits.theorems.adversarial.shared.hard_instances import (
     ARMS,
@@ -19,38 +16,37 @@ from bandits.theorems.adversarial.shared.hard_instances import (
     claims_on_every_forecaster,
     peeking_control,
 )
-from bandits.theorems.finite_arms import ENOUGH_ROUNDS
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     n, K, epsilon = s.n, s.K, s["epsilon"]
     divergence = epsilon * log((1 + epsilon) / (1 - epsilon))
     return n * epsilon * (1 - 1 / K - sqrt(divergence) * sqrt(n / (2 * K)))
 
 
-def best_gap(s: Setting) -> float:
+def best_gap(s: b.Setting) -> float:
     """Where the bound peaks, to first order in ε."""
     return min(0.5, (1 - 1 / s["arms"]) / 2 * sqrt(s["arms"] / s.n))
 
 
-def gaps(s: Setting) -> list[float]:
+def gaps(s: b.Setting) -> list[float]:
     # Nearer 0, regret and bound agree to first order, and no sample can part them.
     return [scale * s["epsilon"] for scale in (0.7, 1.3, 1.6, 1.9) if scale * s["epsilon"] < 1]
 
 
-def hard_family(s: Setting) -> HardFamily:
+def hard_family(s: b.Setting) -> HardFamily:
     return HardFamily(int(s["arms"]), s["epsilon"])
 
 
-BOUND = Bound(
+BOUND = b.Bound(
     "nε (1 − 1/K − √(ε ln((1 + ε)/(1 − ε))) √(n/2K))",
     r"n\varepsilon\left(1 - \frac{1}{K} - \sqrt{\varepsilon"
     r"\ln\frac{1+\varepsilon}{1-\varepsilon}}\sqrt{\frac{n}{2K}}\right)",
     bound,
 )
-OVER_GAPS = over("epsilon", "gap ε", gaps)
+OVER_GAPS = b.over("epsilon", "gap ε", gaps)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="lem-lbminimax",
     number="L3.2",
     title="the lower bound for each gap",
@@ -62,7 +58,7 @@ THEOREM = Theorem(
     notes=NOTES,
     parameters=[
         ARMS,
-        Parameter(
+        b.Parameter(
             "epsilon",
             best_gap,
             "the gap ε: by default where the bound peaks; gaps around it are run too",
@@ -70,13 +66,29 @@ THEOREM = Theorem(
             below=1,
         ),
     ],
-    assumptions=[ENOUGH_ROUNDS],
+    assumptions=[b.ENOUGH_ROUNDS],
     claims=claims_on_every_forecaster(BOUND, OVER_GAPS),
     scenarios=[
-        Scenario("two-arms", "hard: two coins, one better by ε", hard_family, 300, 600),
-        Scenario("five-arms", "five coins, one better by ε", hard_family, 300, 120, {"arms": 5}),
-        Scenario("twenty-arms", "20 coins, one better by ε", hard_family, 300, 80, {"arms": 20}),
+        b.Scenario(
+            "two-arms", "hard: two coins, one better by ε", hard_family, horizon=300, runs=600
+        ),
+        b.Scenario(
+            "five-arms",
+            "five coins, one better by ε",
+            hard_family,
+            horizon=300,
+            runs=120,
+            parameters={"arms": 5},
+        ),
+        b.Scenario(
+            "twenty-arms",
+            "20 coins, one better by ε",
+            hard_family,
+            horizon=300,
+            runs=80,
+            parameters={"arms": 20},
+        ),
     ],
-    search=[Space("two-arms", {"n": (2, 1000), "arms": (2, 32), "epsilon": (0.01, 0.5)})],
+    search=[b.Space("two-arms", {"n": (2, 1000), "arms": (2, 32), "epsilon": (0.01, 0.5)})],
     control=peeking_control(BOUND, OVER_GAPS),
 )

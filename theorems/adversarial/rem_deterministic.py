@@ -8,41 +8,37 @@ Source: the survey, before section 3.1.
 
 from dataclasses import replace
 
-from bandits.engine.axes import ANYTIME
-from bandits.engine.claim import Bound, Claim, Limits, Player, Quantity
+import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Control, Scenario, Space, Theorem
-from bandits.engine.verdicts.paths import EVERY_RUN_AT_LEAST
 from bandits.environments.adversarial.adversaries import Adversary, mimic
 from bandits.theorems import families
 from bandits.theorems.adversarial.th_exp3 import ANYTIME_EXP3
-from bandits.theorems.finite_arms import ENOUGH_ROUNDS, GREEDY, UCB, regret_against_best_arm
 
 HORIZON, RUNS = 10_000, 20
 
 
-def regret_with_public_coins(player: Player, s: Setting, run: Run) -> Floats:
+def regret_with_public_coins(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     """The adversary's copy of the player draws the same random numbers as the player itself."""
     run.rng.bit_generator.state = run.player_rng.bit_generator.state
-    return regret_against_best_arm(player, s, run)
+    return b.regret_against_best_arm(player, s, run)
 
 
-def foreseeing(s: Setting) -> Adversary:
+def foreseeing(s: b.Setting) -> Adversary:
     return mimic(int(s["arms"]))
 
 
-PUBLIC_COINS = Quantity("regret", regret_with_public_coins, lambda s: Limits(-s.n, s.n, reach=0))
-SECRET_COINS = replace(PUBLIC_COINS, trial=regret_against_best_arm)
-HALF = Bound("n/2", "n/2", lambda s: s.n / 2)
+PUBLIC_COINS = b.Quantity(
+    "regret", regret_with_public_coins, lambda s: b.Limits(-s.n, s.n, reach=0)
+)
+SECRET_COINS = replace(PUBLIC_COINS, trial=b.regret_against_best_arm)
+HALF = b.Bound("n/2", "n/2", lambda s: s.n / 2)
 
 
-def claim(name: str, player: Player, quantity: Quantity) -> Claim:
-    return Claim(name, player, quantity, EVERY_RUN_AT_LEAST, HALF, ANYTIME)
+def claim(name: str, player: b.Player, quantity: b.Quantity) -> b.Claim:
+    return b.Claim(name, player, quantity, b.EVERY_RUN_AT_LEAST, HALF, b.ANYTIME)
 
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-deterministic",
     number="R3",
     title="deterministic players lose n/2",
@@ -58,39 +54,39 @@ THEOREM = Theorem(
         "A class of your own must draw only from the generator that it is handed.",
     ],
     parameters=[replace(families.ARMS, about="the number of arms K", for_search=False)],
-    assumptions=[ENOUGH_ROUNDS],
+    assumptions=[b.ENOUGH_ROUNDS],
     claims=[
-        claim("ucb", UCB, PUBLIC_COINS),
-        claim("greedy", GREEDY, PUBLIC_COINS),
+        claim("ucb", b.UCB, PUBLIC_COINS),
+        claim("greedy", b.GREEDY, PUBLIC_COINS),
         claim("seeded-exp3", replace(ANYTIME_EXP3, name="Exp3, seed known"), PUBLIC_COINS),
     ],
     scenarios=[
-        Scenario(
+        b.Scenario(
             "two-arms",
             "hard: two arms; the adversary foresees each pull and pays the other arm",
             foreseeing,
-            HORIZON,
-            RUNS,
+            horizon=HORIZON,
+            runs=RUNS,
         ),
-        Scenario(
+        b.Scenario(
             "three-arms",
             "three arms; the adversary foresees each pull and pays another arm",
             foreseeing,
-            HORIZON,
-            RUNS,
-            {"arms": 3},
+            horizon=HORIZON,
+            runs=RUNS,
+            parameters={"arms": 3},
         ),
-        Scenario(
+        b.Scenario(
             "ten-arms",
             "ten arms; the adversary foresees each pull and pays another arm",
             foreseeing,
-            HORIZON,
-            RUNS,
-            {"arms": 10},
+            horizon=HORIZON,
+            runs=RUNS,
+            parameters={"arms": 10},
         ),
     ],
-    search=[Space("two-arms", {"n": (100, 10_000), "arms": (2, 32)})],
-    control=Control(
+    search=[b.Space("two-arms", {"n": (100, 10_000), "arms": (2, 32)})],
+    control=b.Control(
         "Exp3 with its random numbers kept secret, which is not deterministic.",
         [claim("exp3", ANYTIME_EXP3, SECRET_COINS)],
     ),

@@ -14,21 +14,14 @@ from typing import Any
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.label_efficient import CoinToss
 from bandits.algorithms.blind import oracle
-from bandits.engine.axes import over
-from bandits.engine.claim import Bound, Claim, Limits, Player, Quantity
 from bandits.engine.compiled import Floats, Rng
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_LEAST
-from bandits.engine.verdicts.paths import EXACTLY_AT_LEAST
 from bandits.environments.adversarial.hard_family import HardFamily, minimax_gap
 from bandits.environments.linear.finite_actions import cube, linear_adversary
 from bandits.theorems.adversarial import rem_graph, rem_label_bandit
 from bandits.theorems.adversarial.shared.hard_instances import ARMS
-from bandits.theorems.finite_arms import all_rewards_drawn
 
 HORIZON, RUNS = 2000, 40
 
@@ -41,7 +34,7 @@ def chance_of_the_best(good: Floats, poor: Floats, arms: int) -> float:
     return float(good @ shares)
 
 
-def bayes_regret(player: Player, s: Setting, run: Run) -> Floats:
+def bayes_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     """It is best to spend the labels at once, and always to play the arm that has paid most."""
     labels, epsilon = int(s["labels"]), sqrt(log(s.K) / s["labels"]) / 4
     good, poor, errors = np.ones(1), np.ones(1), 0.0
@@ -54,24 +47,24 @@ def bayes_regret(player: Player, s: Setting, run: Run) -> Floats:
     return np.array([epsilon * errors])
 
 
-def sampled(upper: Claim, world: Callable[[Setting, Rng], Setting], **rest: Any) -> Claim:
+def sampled(upper: b.Claim, world: Callable[[b.Setting, Rng], b.Setting], **rest: Any) -> b.Claim:
     """The player and the feedback of an upper bound, on a random member of the hard family."""
 
-    def trial(player: Player, s: Setting, run: Run) -> Floats:
+    def trial(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
         return np.asarray(upper.quantity.trial(player, world(s, run.rng), run).max(axis=1))
 
-    def limits(s: Setting) -> Limits:
-        return Limits(0, upper.quantity.limits(world(s, np.random.default_rng(0))).reach or 0, 0)
+    def limits(s: b.Setting) -> b.Limits:
+        return b.Limits(0, upper.quantity.limits(world(s, np.random.default_rng(0))).reach or 0, 0)
 
-    quantity = Quantity("pseudo-regret", trial, limits, looks_inside=True)
-    return replace(upper, quantity=quantity, test=MEAN_AT_LEAST, **rest)
+    quantity = b.Quantity("pseudo-regret", trial, limits, looks_inside=True)
+    return replace(upper, quantity=quantity, test=b.MEAN_AT_LEAST, **rest)
 
 
-def with_few_labels(s: Setting, rng: Rng) -> Setting:
+def with_few_labels(s: b.Setting, rng: Rng) -> b.Setting:
     return s.on(HardFamily(s.K, minimax_gap(s.K, int(s["labels"]))).draw(rng))
 
 
-def on_cliques(s: Setting, rng: Rng) -> Setting:
+def on_cliques(s: b.Setting, rng: Rng) -> b.Setting:
     """Each of the K arms becomes a clique of three, which always lose alike."""
     losses, means = (1 + cube(s.K)) / 2, s.instance.draw(rng).means
     chances = np.where(losses, 1 - means, means).prod(axis=1)
@@ -79,27 +72,27 @@ def on_cliques(s: Setting, rng: Rng) -> Setting:
     return replace(s.on(triplets), values={**s.values, "graph": "cliques", "cliques": s.K})
 
 
-def told_the_means(s: Setting) -> CoinToss:
-    drawn: Any = all_rewards_drawn(s)
+def told_the_means(s: b.Setting) -> CoinToss:
+    drawn: Any = b.all_rewards_drawn(s)
     return CoinToss(oracle(drawn.schedule(s.n)[0][0].round(12)), 0.0)
 
 
-def scenario(name: str, about: str, arms: int) -> Scenario:
-    def family(s: Setting) -> HardFamily:
+def scenario(name: str, about: str, arms: int) -> b.Scenario:
+    def family(s: b.Setting) -> HardFamily:
         return HardFamily(int(s["arms"]), minimax_gap(int(s["arms"]), s.n))
 
-    return Scenario(name, about, family, HORIZON, RUNS, {"arms": arms})
+    return b.Scenario(name, about, family, horizon=HORIZON, runs=RUNS, parameters={"arms": arms})
 
 
-OVER_LABELS = over("labels", "labels m", lambda s: [max(1, s["labels"] // k) for k in (2, 5)])
-LABELS = Claim(
+OVER_LABELS = b.over("labels", "labels m", lambda s: [max(1, s["labels"] // k) for k in (2, 5)])
+LABELS = b.Claim(
     name="labels",
-    player=Player("Bayes-optimal", "knows ε; computed exactly", lambda _: 1),
-    quantity=Quantity("least pseudo-regret", bayes_regret, exact=True),
-    test=EXACTLY_AT_LEAST,
+    player=b.Player("Bayes-optimal", "knows ε; computed exactly", lambda _: 1),
+    quantity=b.Quantity("least pseudo-regret", bayes_regret, exact=True),
+    test=b.EXACTLY_AT_LEAST,
     axis=OVER_LABELS,
     scale="log-x",
-    bound=Bound(
+    bound=b.Bound(
         "n √(ln K / m) / 16",
         r"n\sqrt{\ln K/m}\,/\,16",
         lambda s: s.n * sqrt(log(s.K) / s["labels"]) / 16,
@@ -110,7 +103,7 @@ BANDIT_LABELS = sampled(
     with_few_labels,
     name="bandit-labels",
     axis=OVER_LABELS,
-    bound=Bound(
+    bound=b.Bound(
         "n √(K/m) / 20", r"n\sqrt{K/m}\,/\,20", lambda s: s.n * sqrt(s.K / s["labels"]) / 20
     ),
 )
@@ -118,12 +111,12 @@ GRAPH = sampled(
     rem_graph.OVER_N,
     on_cliques,
     name="graph",
-    axis=over("n", "horizon n", lambda s: [max(1, s.n // k) for k in (2, 5)]),
-    bound=Bound("√(αn) / 20", r"\sqrt{\alpha n}\,/\,20", lambda s: sqrt(s.K * s.n) / 20),
+    axis=b.over("n", "horizon n", lambda s: [max(1, s.n // k) for k in (2, 5)]),
+    bound=b.Bound("√(αn) / 20", r"\sqrt{\alpha n}\,/\,20", lambda s: sqrt(s.K * s.n) / 20),
 )
-ORACLE = Player("oracle", "is told the means", told_the_means)
+ORACLE = b.Player("oracle", "is told the means", told_the_means)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-feedback-lower",
     number="R3.4.5e",
     title="lower bounds for labels and graphs",
@@ -143,10 +136,10 @@ THEOREM = Theorem(
     ],
     parameters=[
         replace(ARMS, at_most=10),
-        Parameter("labels", 200, "the budget m of labels", at_least=1, at_most=2000, whole=True),
+        b.Parameter("labels", 200, "the budget m of labels", at_least=1, at_most=2000, whole=True),
     ],
     assumptions=[
-        Assumption(
+        b.Assumption(
             "K ≤ m ≤ n", lambda s: s.K <= s["labels"] <= s.n, "Change labels", ("K", "labels", "n")
         )
     ],
@@ -158,10 +151,10 @@ THEOREM = Theorem(
         scenario("three-arms", "three coins, one a little better", 3),
         scenario("six-arms", "six coins, one a little better", 6),
     ],
-    control=Control(
+    control=b.Control(
         "A player who takes a label in every round, and one who is told the means.",
         [
-            LABELS.played_by(Player("no budget", "every label is granted", lambda s: s.n)),
+            LABELS.played_by(b.Player("no budget", "every label is granted", lambda s: s.n)),
             *(claim.played_by(ORACLE) for claim in (BANDIT_LABELS, GRAPH)),
         ],
     ),

@@ -21,101 +21,89 @@ from math import e, log, sqrt
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3_log_gains import Exp3LogGains, exp3_log_gains
 from bandits.algorithms.adversarial.exp3p import Exp3P, exp3p
-from bandits.engine.claim import Bound, Claim, Player
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.spec import Spec, proved_by
-from bandits.engine.theorem import Assumption, Control, Scenario, Theorem
-from bandits.engine.verdicts.tails import WITH_PROBABILITY
 from bandits.environments.adversarial.adversaries import Adversary, mimic, oblivious
 from bandits.environments.adversarial.replay import Recording
 from bandits.environments.arms import bernoulli
 from bandits.theorems.adversarial.shared import scenarios
-from bandits.theorems.finite_arms import (
-    DELTA,
-    ENOUGH_ROUNDS,
-    REGRET,
-    UNIT_REWARDS,
-    all_rewards_drawn,
-    pseudo_regret_at_most,
-)
 
 HORIZON, RUNS = 10_000, 160
 
 
-def told_gain(s: Setting) -> float:
+def told_gain(s: b.Setting) -> float:
     """G: a multiple of the best arm's expected total, or of n if the adversary adapts."""
     if isinstance(s.instance, Recording):
         return s["slack"] * float(s.instance.gains.upto(s.n).max())
-    schedule = getattr(all_rewards_drawn(s), "schedule", None)  # Chapter 7's worlds have none.
+    schedule = getattr(b.all_rewards_drawn(s), "schedule", None)  # Chapter 7's worlds have none.
     if schedule is None:
         return s["slack"] * s.n
     means, rounds = schedule(s.n)
     return s["slack"] * max(0.0, float((rounds @ means).max()))
 
 
-def exp3_on_gains(s: Setting) -> Exp3P:
+def exp3_on_gains(s: b.Setting) -> Exp3P:
     gamma = sqrt(s.K * log(s.K) / max((e - 1) * told_gain(s), s.K * log(s.K)))
     return exp3p(s.K, gamma / s.K, gamma, beta=0)
 
 
-def bound_in_mean(s: Setting) -> float:
+def bound_in_mean(s: b.Setting) -> float:
     return 2 * sqrt((e - 1) * told_gain(s) * s.K * log(s.K))
 
 
-def raised_gain(s: Setting) -> float:
+def raised_gain(s: b.Setting) -> float:
     """Any larger G is as valid, and this one keeps γ at most 1."""
     return max(told_gain(s), 4 * s.K * log(3 * s.K))
 
 
-def beta(s: Setting) -> float:
+def beta(s: b.Setting) -> float:
     return sqrt(log(3 * s.K) / (2 * s.K * raised_gain(s)))
 
 
-def exp3_on_log_gains(s: Setting) -> Exp3LogGains:
+def exp3_on_log_gains(s: b.Setting) -> Exp3LogGains:
     gamma = 2 * sqrt(s.K * log(3 * s.K) / raised_gain(s))
     return exp3_log_gains(s.K, gamma / s.K, gamma, beta(s))
 
 
-def bound_with_probability(s: Setting) -> float:
+def bound_with_probability(s: b.Setting) -> float:
     return 3 * sqrt(raised_gain(s) * s.K * log(3 * s.K)) + log(s.K / s["delta"]) / beta(s)
 
 
-def tuned_to_the_horizon(s: Setting) -> Exp3P:
+def tuned_to_the_horizon(s: b.Setting) -> Exp3P:
     return exp3_on_gains(s.on(mimic(s.K)))  # All that is known of this adversary is G ≤ n.
 
 
-def rare_prizes(_: Setting) -> Adversary:
+def rare_prizes(_: b.Setting) -> Adversary:
     gains = np.zeros((40, 3))
     gains[0, 0] = gains[1, 1] = 1
     gains[2::10, 2] = 1
     return oblivious(gains)
 
 
-IN_MEAN = pseudo_regret_at_most(
-    Bound("2√((e − 1) GK ln K)", r"2\sqrt{(e-1)GK\ln K}", bound_in_mean),
-    Player("Exp3 on gains", "γ = min(1, √(K ln K / ((e − 1) G))), η = γ/K", exp3_on_gains),
+IN_MEAN = b.pseudo_regret_at_most(
+    b.Bound("2√((e − 1) GK ln K)", r"2\sqrt{(e-1)GK\ln K}", bound_in_mean),
+    b.Player("Exp3 on gains", "γ = min(1, √(K ln K / ((e − 1) G))), η = γ/K", exp3_on_gains),
 )
-IN_PROBABILITY = Claim(
+IN_PROBABILITY = b.Claim(
     name="log-estimate",
-    player=Player(
+    player=b.Player(
         "Exp3 on log gains", "γ = 2√(K ln 3K / G), η = γ/K, β = √(ln 3K / 2KG)", exp3_on_log_gains
     ),
-    quantity=REGRET,
-    test=WITH_PROBABILITY,
-    bound=Bound(
+    quantity=b.REGRET,
+    test=b.WITH_PROBABILITY,
+    bound=b.Bound(
         "3√(GK ln 3K) + ln(K/δ)/β",
         r"3\sqrt{GK\ln 3K} + \ln(K/\delta)/\beta",
         bound_with_probability,
     ),
-    applies=lambda s: not all_rewards_drawn(s).noisy,
+    applies=lambda s: not b.all_rewards_drawn(s).noisy,
 )
-SLACK = Parameter("slack", 1.0, "G, as a multiple of the best arm's total gain", above=0)
+SLACK = b.Parameter("slack", 1.0, "G, as a multiple of the best arm's total gain", above=0)
 
-scenario = partial(Scenario, horizon=HORIZON, runs=RUNS)
+scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-first-order",
     number="R3.4.2",
     title="Exp3's first-order bounds",
@@ -131,11 +119,11 @@ THEOREM = Theorem(
         "The second bound needs G to hold in every run, so it is left out where the gains are "
         "random. It raises G to 4K ln 3K if that is larger.",
     ],
-    parameters=[SLACK, DELTA, *scenarios.SHAPE],
+    parameters=[SLACK, b.DELTA, *scenarios.SHAPE],
     assumptions=[
-        UNIT_REWARDS,
-        ENOUGH_ROUNDS,
-        Assumption(
+        b.UNIT_REWARDS,
+        b.ENOUGH_ROUNDS,
+        b.Assumption(
             "G ≥ the best arm's gain", lambda s: s["slack"] >= 1, "Use --set slack=1", ("slack",)
         ),
     ],
@@ -156,19 +144,19 @@ THEOREM = Theorem(
     ],
     own_arms=scenarios.OWN_ROUNDS,
     search=[scenarios.ONE_GOOD_ARM, scenarios.OVERTAKEN],
-    control=Control(
+    control=b.Control(
         "Players who are not told G. One takes it to be n, and one to be 0 and so only explores.",
         [
-            IN_MEAN.played_by(Player("Exp3, G = n", "tuned to n", tuned_to_the_horizon)),
+            IN_MEAN.played_by(b.Player("Exp3, G = n", "tuned to n", tuned_to_the_horizon)),
             IN_PROBABILITY.played_by(
-                Player("Exp3, G = 0", "γ = 1", lambda s: exp3_on_log_gains(s.at("slack", 0)))
+                b.Player("Exp3, G = 0", "γ = 1", lambda s: exp3_on_log_gains(s.at("slack", 0)))
             ),
         ],
     ),
 )
 
 SPECS = [
-    proved_by("exp3-gains", THEOREM, IN_MEAN, ["slack"], against_adversaries=True),
+    b.proved_by("exp3-gains", THEOREM, IN_MEAN, ["slack"], against_adversaries=True),
     # A bound that holds with probability 1 - δ is not one on the pseudo-regret.
-    Spec("exp3-log-gains", IN_PROBABILITY.player, [SLACK]),
+    b.Spec("exp3-log-gains", IN_PROBABILITY.player, [SLACK]),
 ]

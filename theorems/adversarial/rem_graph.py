@@ -17,83 +17,77 @@ from math import log, sqrt
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3_set import Exp3Set, exp3_set
-from bandits.engine.axes import over
-from bandits.engine.claim import Bound, Claim, Player, Quantity
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
 from bandits.engine.protocols.feedback import GraphFeedback
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Control, Scenario, Theorem
 from bandits.engine.user_io.limits import MAX_ARMS
-from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.environments.adversarial.adversaries import Adversary, chaser, oblivious, switching
 from bandits.environments.adversarial.feedback_graphs import SHAPES, Graph, feedback_graph
 from bandits.theorems.adversarial.shared import scenarios
-from bandits.theorems.finite_arms import ENOUGH_ROUNDS, UNIT_REWARDS, all_rewards_drawn
 
 HORIZON, RUNS = 5000, 60
 
 
-def graph(s: Setting) -> Graph:
+def graph(s: b.Setting) -> Graph:
     return feedback_graph(str(s.value("graph")), s.K, int(s["cliques"]))
 
 
-def pseudo_regret(player: Player, s: Setting, run: Run) -> Floats:
+def pseudo_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     observer = player.new(s)
-    game = all_rewards_drawn(s).game(lambda: observer)
+    game = b.all_rewards_drawn(s).game(lambda: observer)
     seat = GraphFeedback(observer, graph(s).neighbours, game.gains)
     return run.play(game._replace(player=seat))
 
 
-def tuned_exp3_set(s: Setting) -> Exp3Set:
+def tuned_exp3_set(s: b.Setting) -> Exp3Set:
     return exp3_set(graph(s).neighbours, sqrt(2 * log(s.K) / (graph(s).independence * s.n)))
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     return sqrt(2 * graph(s).independence * s.n * log(s.K))
 
 
-def heavy_losses(s: Setting) -> Adversary:
+def heavy_losses(s: b.Setting) -> Adversary:
     """Twelve arms. The gap is such that never finding the good one costs three times the bound."""
     independence = feedback_graph(str(s.value("graph")), 12, int(s["cliques"])).independence
     gap = min(1, 3 * sqrt(2 * independence * log(12) / s.n))
     return oblivious([[0] * 11 + [gap]])
 
 
-def good_hub(_: Setting) -> Adversary:
+def good_hub(_: b.Setting) -> Adversary:
     return switching([[0.6] + [0.3] * 5], switches=[])
 
 
-def clique_counts(s: Setting) -> list[float]:
+def clique_counts(s: b.Setting) -> list[float]:
     return list(np.unique(np.geomspace(1, s.K, 5).round()))
 
 
-OVER_N = Claim(
+OVER_N = b.Claim(
     name="over-n",
-    player=Player("Exp3-SET", "η = √(2 ln K / αn)", tuned_exp3_set),
-    quantity=Quantity(
-        "pseudo-regret", pseudo_regret, lambda s: all_rewards_drawn(s).pseudo_regret_limits(s.n)
+    player=b.Player("Exp3-SET", "η = √(2 ln K / αn)", tuned_exp3_set),
+    quantity=b.Quantity(
+        "pseudo-regret", pseudo_regret, lambda s: b.all_rewards_drawn(s).pseudo_regret_limits(s.n)
     ),
-    test=MEAN_AT_MOST,
-    bound=Bound("√(2αn ln K)", r"\sqrt{2\alpha n\ln K}", bound),
+    test=b.MEAN_AT_MOST,
+    bound=b.Bound("√(2αn ln K)", r"\sqrt{2\alpha n\ln K}", bound),
 )
 OVER_ALPHA = replace(
     OVER_N,
     name="over-alpha",
     bound=replace(OVER_N.bound, text="√(2αn ln K), from full information to bandit"),
-    axis=over("cliques", "cliques α", clique_counts),
+    axis=b.over("cliques", "cliques α", clique_counts),
     applies=lambda s: s.value("graph") == "cliques",
 )
-UNWEIGHTED = Player(
+UNWEIGHTED = b.Player(
     "unweighted",
     "takes every P_i to be 1",
     lambda s: tuned_exp3_set(s)._replace(graph=feedback_graph("cliques", s.K).neighbours),
 )
 
-scenario = partial(Scenario, horizon=HORIZON, runs=RUNS)
+scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-graph",
     number="R3.4.5c",
     title="feedback graphs",
@@ -109,8 +103,8 @@ THEOREM = Theorem(
         "is the star's hub. α is the number of cliques, ⌊K/2⌋ for the ring, or K − 1 for the star.",
     ],
     parameters=[
-        Parameter("graph", "cliques", "the feedback graph", choices=SHAPES),
-        Parameter(
+        b.Parameter("graph", "cliques", "the feedback graph", choices=SHAPES),
+        b.Parameter(
             "cliques",
             2,
             "how many disjoint cliques that graph has",
@@ -120,7 +114,7 @@ THEOREM = Theorem(
         ),
         *scenarios.SHAPE,
     ],
-    assumptions=[UNIT_REWARDS, ENOUGH_ROUNDS],
+    assumptions=[b.UNIT_REWARDS, b.ENOUGH_ROUNDS],
     claims=[OVER_N, OVER_ALPHA],
     scenarios=[
         scenario(
@@ -147,7 +141,7 @@ THEOREM = Theorem(
         replace(space, ranges={**space.ranges, "cliques": (1, 32)})
         for space in (scenarios.ONE_GOOD_ARM, scenarios.OVERTAKEN)
     ],
-    control=Control.of(
+    control=b.Control.of(
         UNWEIGHTED,
         [OVER_N, OVER_ALPHA],
         "Losses that are not divided by the chance of seeing them, so well-watched arms look bad.",

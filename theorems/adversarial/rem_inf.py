@@ -9,26 +9,18 @@ Source: Theorem 5.7 with m = 1 and d = K, to which section 3.4.1 refers.
 from dataclasses import replace
 from math import sqrt
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.inf import INF, inf
-from bandits.engine.claim import Bound, Player
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.spec import proved_by
-from bandits.engine.theorem import Control, Scenario, Theorem
 from bandits.environments.arms import Arms, bernoulli
 from bandits.environments.linear.m_sets import simplex
 from bandits.theorems.adversarial.shared import scenarios
-from bandits.theorems.finite_arms import (
-    ENOUGH_ROUNDS,
-    UNIT_REWARDS,
-    pseudo_regret_at_most,
-)
 
 
 def tuned_inf(arms: int, n: int, q: float = 2) -> INF:
     return inf(simplex(arms), sqrt(2 * arms ** (2 / q - 1) / ((q - 1) * n)), q)
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     return s["q"] * sqrt(2 * s.n * s.K / (s["q"] - 1))
 
 
@@ -36,13 +28,13 @@ def heavy_losses(arms: int, n: int) -> Arms:
     return bernoulli([0] * (arms - 1) + [min(1, 6 * sqrt(arms / n))])
 
 
-CLAIM = pseudo_regret_at_most(
-    Bound("q √(2nK/(q − 1))", r"q\sqrt{2nK/(q-1)}", bound),
-    Player("INF", "η = √(2 K^(2/q − 1) / ((q − 1) n))", lambda s: tuned_inf(s.K, s.n, s["q"])),
+CLAIM = b.pseudo_regret_at_most(
+    b.Bound("q √(2nK/(q − 1))", r"q\sqrt{2nK/(q-1)}", bound),
+    b.Player("INF", "η = √(2 K^(2/q − 1) / ((q − 1) n))", lambda s: tuned_inf(s.K, s.n, s["q"])),
     name="log-free",
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-inf",
     number="R3.4.1",
     title="INF's log-free bound",
@@ -56,20 +48,20 @@ THEOREM = Theorem(
         "Theorem 5.7 for m = 1, with the factor 1/√n that its printed η lacks (see th-osmdzero)."
     ],
     parameters=[
-        Parameter("q", 2.0, "the potential's exponent", above=1, at_most=100),
+        b.Parameter("q", 2.0, "the potential's exponent", above=1, at_most=100),
         *scenarios.SHAPE,
     ],
-    assumptions=[UNIT_REWARDS, ENOUGH_ROUNDS],
+    assumptions=[b.UNIT_REWARDS, b.ENOUGH_ROUNDS],
     claims=[CLAIM],
     scenarios=[
-        Scenario(
+        b.Scenario(
             "heavy-losses",
             "hard: ten arms that nearly always lose 1, so the estimates vary most",
             lambda s: heavy_losses(10, s.n),
             horizon=5000,
             runs=60,
         ),
-        Scenario(
+        b.Scenario(
             "many-arms",
             "64 arms, most of which always lose 1, where the bound is below Exp3's",
             lambda s: heavy_losses(64, s.n),
@@ -81,11 +73,15 @@ THEOREM = Theorem(
     ],
     own_arms=replace(scenarios.OWN_ROUNDS, runs=100),
     search=[scenarios.ONE_GOOD_ARM, scenarios.OVERTAKEN],
-    control=Control(
+    control=b.Control(
         "INF tuned as if for one round, so that a single loss can rule an arm out.",
-        [CLAIM.played_by(Player("hasty INF", "η for n = 1", lambda s: tuned_inf(s.K, 1, s["q"])))],
+        [
+            CLAIM.played_by(
+                b.Player("hasty INF", "η for n = 1", lambda s: tuned_inf(s.K, 1, s["q"]))
+            )
+        ],
     ),
     featured=("", "many-arms"),
 )
 
-SPECS = [proved_by("inf", THEOREM, CLAIM, ["q"], against_adversaries=True)]
+SPECS = [b.proved_by("inf", THEOREM, CLAIM, ["q"], against_adversaries=True)]

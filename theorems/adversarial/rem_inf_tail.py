@@ -10,45 +10,42 @@ Source: section 3.4.1 gives the order, from Audibert and Bubeck. The notes deriv
 from dataclasses import replace
 from math import log, sqrt
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.implicit_exploration import ImplicitExploration
 from bandits.algorithms.adversarial.inf import inf
-from bandits.engine.axes import over
-from bandits.engine.claim import Bound, Claim, Player
-from bandits.engine.setting import Setting
-from bandits.engine.spec import Spec
-from bandits.engine.theorem import Assumption, Control, Scenario, Space, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_MOST
-from bandits.engine.verdicts.tails import WITH_PROBABILITY
 from bandits.environments.adversarial.adversaries import switching
 from bandits.environments.linear.m_sets import simplex
-from bandits.theorems.finite_arms import DELTA, EXPECTED_REGRET, REGRET, UNIT_REWARDS
 
 HORIZON, RUNS = 1500, 160
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     return 4 * sqrt(s.n * s.K) + (sqrt(s.n * s.K) / 2 + sqrt(s.K)) * log(2 / s["delta"])
 
 
-def new_player(s: Setting, slowdown: float = 1) -> ImplicitExploration:
+def new_player(s: b.Setting, slowdown: float = 1) -> ImplicitExploration:
     return ImplicitExploration(inf(simplex(s.K), 1 / sqrt(s.n) / slowdown), 1 / sqrt(s.n * s.K))
 
 
-def scenario(name: str, about: str, *phases: list[float]) -> Scenario:
+def scenario(name: str, about: str, *phases: list[float]) -> b.Scenario:
     """The first phase, if there are two, lasts a fifth of the game."""
-    return Scenario(
-        name, about, lambda s: switching(phases, [s.n // 5] * (len(phases) - 1)), HORIZON, RUNS
+    return b.Scenario(
+        name,
+        about,
+        lambda s: switching(phases, [s.n // 5] * (len(phases) - 1)),
+        horizon=HORIZON,
+        runs=RUNS,
     )
 
 
-INF_IX = Player("INF-IX", "q = 2, η = 1/√n, γ = η/√K", new_player)
-TAIL = Claim(
+INF_IX = b.Player("INF-IX", "q = 2, η = 1/√n, γ = η/√K", new_player)
+TAIL = b.Claim(
     name="high-probability",
     player=INF_IX,
-    quantity=REGRET,
-    test=WITH_PROBABILITY,
-    axis=over("n", "horizon n", lambda s: [max(1, s.n // 4)]),
-    bound=Bound(
+    quantity=b.REGRET,
+    test=b.WITH_PROBABILITY,
+    axis=b.over("n", "horizon n", lambda s: [max(1, s.n // 4)]),
+    bound=b.Bound(
         "4√(nK) + (√(nK)/2 + √K) ln(2/δ)",
         r"4\sqrt{nK} + (\sqrt{nK}/2 + \sqrt{K})\ln(2/\delta)",
         bound,
@@ -57,14 +54,14 @@ TAIL = Claim(
 EXPECTED = replace(
     TAIL,
     name="expected",
-    quantity=EXPECTED_REGRET,
-    test=MEAN_AT_MOST,
-    bound=Bound("4√(nK)", r"4\sqrt{nK}", lambda s: 4 * sqrt(s.n * s.K)),
+    quantity=b.EXPECTED_REGRET,
+    test=b.MEAN_AT_MOST,
+    bound=b.Bound("4√(nK)", r"4\sqrt{nK}", lambda s: 4 * sqrt(s.n * s.K)),
     runs=31,
 )
-SLOW = Player("slow INF-IX", "η/20", lambda s: new_player(s, slowdown=20))
+SLOW = b.Player("slow INF-IX", "η/20", lambda s: new_player(s, slowdown=20))
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-inf-tail",
     number="R3.4.1b",
     title="INF with high probability",
@@ -84,10 +81,10 @@ THEOREM = Theorem(
         "Whether the expected regret can be log-free against an adaptive adversary is left open "
         "in the survey.",
     ],
-    parameters=[DELTA],
+    parameters=[b.DELTA],
     assumptions=[
-        UNIT_REWARDS,
-        Assumption(
+        b.UNIT_REWARDS,
+        b.Assumption(
             "an oblivious adversary", lambda s: s.instance.schedule is not None, "Choose another"
         ),
     ],
@@ -97,8 +94,10 @@ THEOREM = Theorem(
         scenario("heavy-losses", "hard: one of five arms pays, 4 times in 5", [0, 0, 0, 0, 0.8]),
         scenario("turncoat", "the winner of the first fifth never pays again", [1, 0], [0, 1]),
     ],
-    search=[Space("turncoat", {"n": (100, 10_000), "delta": (0.05, 0.5)})],
-    control=Control.of(SLOW, [TAIL, EXPECTED], "The same player, with a rate 20 times too small."),
+    search=[b.Space("turncoat", {"n": (100, 10_000), "delta": (0.05, 0.5)})],
+    control=b.Control.of(
+        SLOW, [TAIL, EXPECTED], "The same player, with a rate 20 times too small."
+    ),
 )
 
-SPECS = [Spec("inf-ix", INF_IX)]
+SPECS = [b.Spec("inf-ix", INF_IX)]

@@ -10,17 +10,16 @@ Source: section 3.4.5 gives the order. Theorems 5.7 and 3.1 bound the regret ove
 
 from math import log, sqrt
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3 import exp3
-from bandits.engine.claim import Bound, Player
-from bandits.engine.theorem import Theorem
 from bandits.theorems.adversarial.rem_inf import tuned_inf
 from bandits.theorems.adversarial.shared import label_efficient as shared
 
 CLAIMS = [
     shared.claim(
         "inf",
-        Player("INF", "q = 2, η = √(2/m)", lambda s: tuned_inf(s.K, int(s["labels"]))),
-        Bound(
+        b.Player("INF", "q = 2, η = √(2/m)", lambda s: tuned_inf(s.K, int(s["labels"]))),
+        b.Bound(
             "2n √(2K/m) + n/(2√m)",
             r"2n\sqrt{2K/m} + n/(2\sqrt{m})",
             shared.on_a_budget(lambda s: 2 * sqrt(2 * s["labels"] * s.K)),
@@ -29,12 +28,12 @@ CLAIMS = [
     ),
     shared.claim(
         "exp3",
-        Player(
+        b.Player(
             "Exp3",
             "η = √(2 ln K / mK)",
             lambda s: exp3(s.K, sqrt(2 * log(s.K) / (s["labels"] * s.K))),
         ),
-        Bound(
+        b.Bound(
             "n √(2K ln K / m) + n/(2√m)",
             r"n\sqrt{2K\ln K/m} + n/(2\sqrt{m})",
             shared.on_a_budget(lambda s: sqrt(2 * s["labels"] * s.K * log(s.K))),
@@ -43,7 +42,7 @@ CLAIMS = [
     ),
 ]
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-label-bandit",
     number="R3.4.5b",
     title="label-efficient bandits",
@@ -60,4 +59,5 @@ THEOREM = Theorem(
     own_arms=shared.OWN_ROUNDS,
     search=shared.SEARCH,
     control=shared.spendthrift_control(CLAIMS),
+    opening=b.Opening("false-start"),
 )

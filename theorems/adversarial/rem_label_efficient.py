@@ -10,15 +10,14 @@ Source: section 3.4.5 gives the order. Over m rounds, Hoeffding's lemma bounds t
 
 from math import log, sqrt
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.hedge import hedge
-from bandits.engine.claim import Bound, Player
-from bandits.engine.theorem import Theorem
 from bandits.theorems.adversarial.shared import label_efficient as shared
 
 CLAIM = shared.claim(
     "pseudo-regret",
-    Player("Hedge", "η = √(8 ln K / m)", lambda s: hedge(s.K, sqrt(8 * log(s.K) / s["labels"]))),
-    Bound(
+    b.Player("Hedge", "η = √(8 ln K / m)", lambda s: hedge(s.K, sqrt(8 * log(s.K) / s["labels"]))),
+    b.Bound(
         "n √(ln K / 2m) + n/(2√m)",
         r"n\sqrt{\ln K/(2m)} + n/(2\sqrt{m})",
         shared.on_a_budget(lambda s: sqrt(s["labels"] * log(s.K) / 2)),
@@ -26,7 +25,7 @@ CLAIM = shared.claim(
     shows_every_arm=True,
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-label-efficient",
     number="R3.4.5a",
     title="label-efficient prediction",
@@ -42,4 +41,5 @@ THEOREM = Theorem(
     own_arms=shared.OWN_ROUNDS,
     search=shared.SEARCH,
     control=shared.spendthrift_control([CLAIM]),
+    opening=b.Opening("false-start"),
 )

@@ -11,32 +11,26 @@ from math import ceil, log, sqrt
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.forced_reveals import ForcedReveals
 from bandits.algorithms.adversarial.hedge import hedge
-from bandits.engine.claim import Bound, Claim, Player, Quantity
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
 from bandits.engine.protocols.feedback import GraphFeedback
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Space, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_MOST
-from bandits.engine.verdicts.paths import EXACTLY_AT_LEAST
 from bandits.environments.adversarial.adversaries import Adversary
 from bandits.environments.linear.finite_actions import linear_adversary
-from bandits.theorems.trials import pseudo_regret_limits
 
 HORIZON, RUNS = 10_000, 40
 LOSSES = [[0, 1, 1], [1, 0, 1]]  # By outcome and action.
 SHOWS = np.outer([0.0, 0, 1], np.ones(3))  # The last action shows every loss, and the rest none.
 
 
-def pseudo_regret(player: Player, s: Setting, run: Run) -> Floats:
+def pseudo_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     observer = player.new(s)
     game = s.instance.game(lambda: observer)
     return run.play(game._replace(player=GraphFeedback(observer, SHOWS, game.gains)))
 
 
-def bayes_regret(player: Player, s: Setting, run: Run) -> Floats:
+def bayes_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     """The least average regret when either outcome may be the likelier, by backward induction.
 
     The state is the lead of the outcome that was revealed more often.
@@ -55,44 +49,44 @@ def bayes_regret(player: Player, s: Setting, run: Run) -> Floats:
     return to_come[:1]
 
 
-def forced_reveals(s: Setting, epsilon: float) -> ForcedReveals:
+def forced_reveals(s: b.Setting, epsilon: float) -> ForcedReveals:
     return ForcedReveals(hedge(2, sqrt(2 * log(2) / (epsilon * s.n))), epsilon)
 
 
-def biased(s: Setting, switch: float = 1) -> Adversary:
+def biased(s: b.Setting, switch: float = 1) -> Adversary:
     """After this share of the rounds, the other outcome is the likelier."""
     chances = 0.5 + s["bias"] * (np.eye(2) - 0.5)
     return linear_adversary(np.eye(3), LOSSES, chances, [int(switch * s.n)])
 
 
-UPPER = Claim(
+UPPER = b.Claim(
     name="upper",
-    player=Player(
+    player=b.Player(
         "forced reveals",
         "ε = (ln 2 / 2n)^(1/3), η = √(2ε ln 2 / n)",
         lambda s: forced_reveals(s, (log(2) / (2 * s.n)) ** (1 / 3)),
     ),
-    quantity=Quantity("pseudo-regret", pseudo_regret, pseudo_regret_limits, looks_inside=True),
-    test=MEAN_AT_MOST,
+    quantity=b.Quantity("pseudo-regret", pseudo_regret, b.pseudo_regret_limits, looks_inside=True),
+    test=b.MEAN_AT_MOST,
     scale="log-log",
-    bound=Bound(
+    bound=b.Bound(
         "3 (ln 2 / 2)^(1/3) n^(2/3)",
         r"3(\ln 2/2)^{1/3}n^{2/3}",
         lambda s: 3 * (log(2) / 2) ** (1 / 3) * s.n ** (2 / 3),
     ),
 )
-LOWER = Claim(
+LOWER = b.Claim(
     name="lower",
-    player=Player("Bayes-optimal", "knows the bias; computed exactly", lambda _: 1),
-    quantity=Quantity("least pseudo-regret", bayes_regret, exact=True),
-    test=EXACTLY_AT_LEAST,
+    player=b.Player("Bayes-optimal", "knows the bias; computed exactly", lambda _: 1),
+    quantity=b.Quantity("least pseudo-regret", bayes_regret, exact=True),
+    test=b.EXACTLY_AT_LEAST,
     scale="log-log",
-    bound=Bound("n^(2/3) / 3", r"n^{2/3}/3", lambda s: s.n ** (2 / 3) / 3),
+    bound=b.Bound("n^(2/3) / 3", r"n^{2/3}/3", lambda s: s.n ** (2 / 3) / 3),
     applies=lambda s: s["bias"] == s.n ** (-1 / 3),
 )
-THRIFTY = Player("thrifty player", "ε = 1/n^(2/3)", lambda s: forced_reveals(s, s.n ** (-2 / 3)))
+THRIFTY = b.Player("thrifty player", "ε = 1/n^(2/3)", lambda s: forced_reveals(s, s.n ** (-2 / 3)))
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-partial-monitoring",
     number="R3.4.5d",
     title="partial monitoring with a revealing action",
@@ -110,7 +104,7 @@ THEOREM = Theorem(
         "is computed exactly. No player does better on average, so that one row covers them all.",
     ],
     parameters=[
-        Parameter(
+        b.Parameter(
             "bias",
             lambda s: s.n ** (-1 / 3),
             "how much likelier one outcome is: by default n^(−1/3)",
@@ -118,32 +112,43 @@ THEOREM = Theorem(
             at_most=1,
         )
     ],
-    assumptions=[Assumption("n ≥ 8", lambda s: s.n >= 8, "Raise -n", ("n",))],
+    assumptions=[b.Assumption("n ≥ 8", lambda s: s.n >= 8, "Raise -n", ("n",))],
     claims=[UPPER, LOWER],
     scenarios=[
-        Scenario(
+        b.Scenario(
             "faint",
             "hard: a hidden coin with a bias of n^(−1/3), barely worth finding",
             biased,
-            HORIZON,
-            RUNS,
+            horizon=HORIZON,
+            runs=RUNS,
         ),
-        Scenario("clear", "a hidden coin with a bias of 0.5", biased, HORIZON, RUNS, {"bias": 0.5}),
-        Scenario(
+        b.Scenario(
+            "clear",
+            "a hidden coin with a bias of 0.5",
+            biased,
+            horizon=HORIZON,
+            runs=RUNS,
+            parameters={"bias": 0.5},
+        ),
+        b.Scenario(
             "reversal",
             "one outcome for a third of the game, and then the other",
             lambda s: biased(s, switch=1 / 3),
-            HORIZON,
-            RUNS,
-            {"bias": 1.0},
+            horizon=HORIZON,
+            runs=RUNS,
+            parameters={"bias": 1.0},
         ),
     ],
     search=[
-        Space("faint", {"n": (8, HORIZON)}),
-        *(Space(name, {"n": (100, HORIZON), "bias": (0.01, 1)}) for name in ("clear", "reversal")),
+        b.Space("faint", {"n": (8, HORIZON)}),
+        *(
+            b.Space(name, {"n": (100, HORIZON), "bias": (0.01, 1)})
+            for name in ("clear", "reversal")
+        ),
     ],
-    control=Control(
+    control=b.Control(
         "A player who reveals only n^(1/3) times; and one for whom revealing is free.",
-        [UPPER.played_by(THRIFTY), LOWER.played_by(Player("free reveals", "", lambda _: 0))],
+        [UPPER.played_by(THRIFTY), LOWER.played_by(b.Player("free reveals", "", lambda _: 0))],
     ),
+    opening=b.Opening("clear"),
 )

@@ -18,82 +18,70 @@ from math import inf, log, sqrt
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.sao import SAO, sao
-from bandits.engine.axes import Axis
-from bandits.engine.claim import Bound, Claim, Player
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.spec import Spec
-from bandits.engine.theorem import Assumption, Control, Scenario, Theorem
-from bandits.engine.verdicts.rates import Rate
 from bandits.environments.adversarial.adversaries import Adversary, switching
 from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems.adversarial.th_exp3p import EXP3P, tuned_exp3p
-from bandits.theorems.finite_arms import (
-    ENOUGH_ROUNDS,
-    OWN_ARMS,
-    PSEUDO_REGRET,
-    UNIT_REWARDS,
-    all_rewards_drawn,
-)
 
 HORIZON, RUNS, WINDOW = 1_000_000, 10, 8
 
 
-def log_beta(s: Setting) -> float:
+def log_beta(s: b.Setting) -> float:
     return s["power"] * log(max(2, s.n))
 
 
-def tuned_sao(s: Setting, watchful: bool = True) -> SAO:
+def tuned_sao(s: b.Setting, watchful: bool = True) -> SAO:
     fallback = tuned_exp3p(s, bias=min(1, sqrt(log_beta(s) / (s.n * s.K))))
     return sao(log_beta(s), fallback, watchful)
 
 
-def deactivation(s: Setting, arms: int, gap: float) -> float:
+def deactivation(s: b.Setting, arms: int, gap: float) -> float:
     """About when an arm with this gap is dropped: where 6√(4K ln β / t) falls to it."""
     return 144 * arms * log_beta(s) / gap / gap
 
 
-def least_gap(s: Setting) -> float:
+def least_gap(s: b.Setting) -> float:
     """Among the means of the first round. It is inf if they are all equal, or not fixed."""
-    schedule = all_rewards_drawn(s).schedule
+    schedule = b.all_rewards_drawn(s).schedule
     if schedule is None:
         return inf
     means = schedule(s.n)[0][0]
     return float(np.min(means.max() - means, where=means < means.max(), initial=inf))
 
 
-def settles(s: Setting, multiple: float) -> float:
+def settles(s: b.Setting, multiple: float) -> float:
     """Until the arms are dropped, at about round τ, play is uniform and the regret is linear."""
     return multiple * deactivation(s, s.K, least_gap(s)) if least_gap(s) < inf else inf
 
 
-def stochastic_rate(s: Setting) -> float:
+def stochastic_rate(s: b.Setting) -> float:
     """Scaled so that it is the worst player's regret for as long as no arm is dropped."""
     tau = min(s.n, deactivation(s, s.K, least_gap(s)))
     return tau * float(s.instance.gaps.max()) * (1 + log(s.n / tau))
 
 
-def exponent(allowance: float, settles_after: float) -> Rate:
-    return Rate("exponent", True, allowance, WINDOW + 1, lambda s: settles(s, settles_after))
+def exponent(allowance: float, settles_after: float) -> b.Rate:
+    return b.Rate("exponent", True, allowance, WINDOW + 1, lambda s: settles(s, settles_after))
 
 
-def changing(s: Setting, before: list[float], after: list[float]) -> Adversary:
+def changing(s: b.Setting, before: list[float], after: list[float]) -> Adversary:
     """The means change soon after SAO has dropped the second arm."""
     dropped = deactivation(s, len(before), gap=before[0] - before[1])
     return switching([before, after], switches=[int(1.2 * dropped)])
 
 
-SAO_PLAYER = Player("SAO", "β = n^power", tuned_sao)
-OCTAVES = Axis("n", "horizon n", lambda s: [max(1, s.n >> halvings) for halvings in (1, 2, 3)])
+SAO_PLAYER = b.Player("SAO", "β = n^power", tuned_sao)
+OCTAVES = b.Axis("n", "horizon n", lambda s: [max(1, s.n >> halvings) for halvings in (1, 2, 3)])
 
-STOCHASTIC = Claim(
+STOCHASTIC = b.Claim(
     name="stochastic",
     player=SAO_PLAYER,
-    quantity=PSEUDO_REGRET,
+    quantity=b.PSEUDO_REGRET,
     test=exponent(allowance=0.05, settles_after=8),
     axis=OCTAVES,
     scale="log-log",
-    bound=Bound(
+    bound=b.Bound(
         "τ (1 + ln(n/τ)), which is O(ln²n)", r"\tau(1 + \ln(n/\tau)) = O(\ln^2 n)", stochastic_rate
     ),
     applies=lambda s: isinstance(s.instance, Arms),
@@ -102,18 +90,20 @@ ADVERSARIAL = replace(
     STOCHASTIC,
     name="adversarial",
     test=exponent(allowance=0.1, settles_after=16),
-    bound=Bound(
+    bound=b.Bound(
         "√(nK) ln^(3/2) n ln K",
         r"\sqrt{nK}\,\ln^{3/2} n\,\ln K",
         lambda s: sqrt(s.n * s.K) * log(s.n) ** 1.5 * log(s.K),
     ),
     applies=lambda s: not isinstance(s.instance, Arms),
 )
-POWER = Parameter("power", 4.0, "the confidence parameter β, as a power of n", above=0, at_most=100)
+POWER = b.Parameter(
+    "power", 4.0, "the confidence parameter β, as a power of n", above=0, at_most=100
+)
 
-scenario = partial(Scenario, horizon=HORIZON, runs=RUNS)
+scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-sao",
     number="R3.4.4",
     title="SAO: the best of both worlds",
@@ -134,10 +124,10 @@ THEOREM = Theorem(
     ],
     parameters=[POWER],
     assumptions=[
-        UNIT_REWARDS,
-        ENOUGH_ROUNDS,
-        Assumption("β ≥ n⁴", lambda s: s["power"] >= 4, "Use --set power=4", ("power",)),
-        Assumption(
+        b.UNIT_REWARDS,
+        b.ENOUGH_ROUNDS,
+        b.Assumption("β ≥ n⁴", lambda s: s["power"] >= 4, "Use --set power=4", ("power",)),
+        b.Assumption(
             "Δ > 0",
             lambda s: not isinstance(s.instance, Arms) or least_gap(s) < inf,
             "Give arms whose means differ",
@@ -161,17 +151,17 @@ THEOREM = Theorem(
             horizon=1_100_000,
         ),
     ],
-    own_arms=replace(OWN_ARMS, horizon=HORIZON, runs=RUNS),
-    control=Control(
+    own_arms=replace(b.OWN_ARMS, horizon=HORIZON, runs=RUNS),
+    control=b.Control(
         "Each half of SAO alone: Exp3.P on stochastic arms, and elimination with no alarm "
         "against an adversary.",
         [
             STOCHASTIC.played_by(EXP3P),
             ADVERSARIAL.played_by(
-                Player("trusting SAO", "never starts Exp3.P", lambda s: tuned_sao(s, False))
+                b.Player("trusting SAO", "never starts Exp3.P", lambda s: tuned_sao(s, False))
             ),
         ],
     ),
 )
 
-SPECS = [Spec("sao", SAO_PLAYER, [POWER])]
+SPECS = [b.Spec("sao", SAO_PLAYER, [POWER])]

@@ -19,40 +19,32 @@ from math import e, log, sqrt
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3p import Exp3P, exp3p
 from bandits.algorithms.adversarial.exp3s import Exp3S, exp3s
-from bandits.engine.claim import Bound, Claim, Limits, Player, Quantity
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
 from bandits.engine.protocols.tracking import TrackingGame
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.spec import proved_by
-from bandits.engine.theorem import Assumption, Control, Scenario, Space, Theorem
-from bandits.engine.user_io.errors import InputError
-from bandits.engine.verdicts.means import MEAN_AT_MOST
-from bandits.engine.verdicts.tails import WITH_PROBABILITY
 from bandits.environments.adversarial.adversaries import Adversary, switching
 from bandits.environments.adversarial.replay import Recording
 from bandits.theorems import families
 from bandits.theorems.adversarial.shared.scenarios import CHASER, OWN_ROUNDS
-from bandits.theorems.finite_arms import DELTA, ENOUGH_ROUNDS, UNIT_REWARDS, all_rewards_drawn
 
 HORIZON, RUNS = 30_000, 160
 _LARGEST_TABLE = 10**6
 
 
-def switching_regret(player: Player, s: Setting, run: Run) -> Floats:
-    game = all_rewards_drawn(s).game(lambda: player.new(s))
+def switching_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+    game = b.all_rewards_drawn(s).game(lambda: player.new(s))
     return run.play(TrackingGame(game, np.zeros((int(s["switches"]) + 1, s.K)), np.zeros(s.K)))
 
 
-def limits(s: Setting, delta: float = 1) -> Limits:
-    adversary = all_rewards_drawn(s)
+def limits(s: b.Setting, delta: float = 1) -> b.Limits:
+    adversary = b.all_rewards_drawn(s)
     fixed = adversary.regret_limits(s.n)  # A fixed arm is among the sequences.
     if adversary.schedule is None or not adversary.noisy:
         each = adversary.pseudo_regret_limits(s.n)
         spread = min(s.n, float(np.max(each.high - each.low)))  # From the worst play to the best.
-        return Limits(fixed.low, spread, spread, not_learning(s))
+        return b.Limits(fixed.low, spread, spread, not_learning(s))
     means, rounds = adversary.schedule(s.n)
     spread = float(rounds @ np.ptp(means, axis=1))
     # Azuma and Hoeffding, over at most exp(s) sequences.
@@ -60,42 +52,42 @@ def limits(s: Setting, delta: float = 1) -> Limits:
     return replace(fixed, reach=min(float(fixed.high), spread + luck), idle=not_learning(s))
 
 
-def not_learning(s: Setting) -> float | None:
+def not_learning(s: b.Setting) -> float | None:
     """Known where the best sequence can follow every change of the means."""
-    schedule = all_rewards_drawn(s).schedule
+    schedule = b.all_rewards_drawn(s).schedule
     if schedule is None or len(schedule(s.n)[1]) > s["switches"] + 1:
         return None
     means, rounds = schedule(s.n)
     return float(rounds @ (means.max(axis=1) - means.mean(axis=1)))
 
 
-def is_oblivious(s: Setting) -> bool:
-    return isinstance(s.instance, Recording) or all_rewards_drawn(s).schedule is not None
+def is_oblivious(s: b.Setting) -> bool:
+    return isinstance(s.instance, Recording) or b.all_rewards_drawn(s).schedule is not None
 
 
-def stretches_cost(s: Setting) -> float:
+def stretches_cost(s: b.Setting) -> float:
     return (s["switches"] + 1) * log(s.n * s.K) + e
 
 
-def tuned_exp3s(s: Setting) -> Exp3S:
+def tuned_exp3s(s: b.Setting) -> Exp3S:
     return exp3s(s.K, min(1, sqrt(s.K * stretches_cost(s) / ((e - 1) * s.n))), alpha=1 / s.n)
 
 
-def complexity(s: Setting) -> float:
+def complexity(s: b.Setting) -> float:
     switches = min(s["switches"], s.n)
     return (switches * log(3 * s.n * s.K / switches) if switches else 0) + 2 * log(s.K)
 
 
-def tracking_exp3p(s: Setting) -> Exp3P:
+def tracking_exp3p(s: b.Setting) -> Exp3P:
     z = sqrt(complexity(s) / (s.n * s.K))
     return exp3p(s.K, eta=z / 5, gamma=min(0.5, s.K * z / sqrt(2)), beta=3 * z)
 
 
-def exp3p_bound(s: Setting, delta: float = 1) -> float:
+def exp3p_bound(s: b.Setting, delta: float = 1) -> float:
     return sqrt(s.n * s.K / complexity(s)) * (7 * complexity(s) - log(delta))
 
 
-def taking_turns(s: Setting, arms: int, bad: float, good: float) -> Adversary:
+def taking_turns(s: b.Setting, arms: int, bad: float, good: float) -> Adversary:
     """The game is cut into S + 1 equal stretches, and the next arm is the good one in each."""
     stretches = int(s["switches"]) + 1
     _check_size(stretches, arms)
@@ -104,32 +96,32 @@ def taking_turns(s: Setting, arms: int, bad: float, good: float) -> Adversary:
     return switching(np.where(leads, good, bad), ends)
 
 
-def shaped_turns(s: Setting) -> Adversary:
+def shaped_turns(s: b.Setting) -> Adversary:
     means = families.one_good_mean(s)
     return taking_turns(s, len(means), means[0], means[-1])
 
 
 def _check_size(stretches: int, arms: int) -> None:
     if stretches * arms > _LARGEST_TABLE:
-        raise InputError("Switches times arms may be at most a million. Use fewer of either.")
+        raise b.InputError("Switches times arms may be at most a million. Use fewer of either.")
 
 
-def few_switches(s: Setting) -> bool:
+def few_switches(s: b.Setting) -> bool:
     _check_size(int(s["switches"]) + 1, s.K)
     return s["switches"] <= s.n
 
 
-SWITCHING_REGRET = Quantity("switching regret", switching_regret, limits)
-TRACKING_EXP3P = Player(
+SWITCHING_REGRET = b.Quantity("switching regret", switching_regret, limits)
+TRACKING_EXP3P = b.Player(
     "Exp3.P", "z = √(s/nK), β = 3z, η = z/5, γ = min(1/2, Kz/√2)", tracking_exp3p
 )
 
-SHARING = Claim(
+SHARING = b.Claim(
     name="exp3s",
-    player=Player("Exp3.S", "α = 1/n, γ = min(1, √(KA / ((e − 1) n)))", tuned_exp3s),
+    player=b.Player("Exp3.S", "α = 1/n, γ = min(1, √(KA / ((e − 1) n)))", tuned_exp3s),
     quantity=SWITCHING_REGRET,
-    test=MEAN_AT_MOST,
-    bound=Bound(
+    test=b.MEAN_AT_MOST,
+    bound=b.Bound(
         "2√((e − 1) nKA)",
         r"2\sqrt{(e-1)nK((S+1)\ln(nK) + e)}",
         lambda s: 2 * sqrt((e - 1) * s.n * s.K * stretches_cost(s)),
@@ -137,31 +129,31 @@ SHARING = Claim(
     applies=is_oblivious,
     runs=30,
 )
-IN_MEAN = Claim(
+IN_MEAN = b.Claim(
     name="exp3p",
     player=TRACKING_EXP3P,
     quantity=SWITCHING_REGRET,
-    test=MEAN_AT_MOST,
-    bound=Bound("7√(nKs)", r"7\sqrt{nKs}", exp3p_bound),
+    test=b.MEAN_AT_MOST,
+    bound=b.Bound("7√(nKs)", r"7\sqrt{nKs}", exp3p_bound),
     runs=30,
 )
-IN_PROBABILITY = Claim(
+IN_PROBABILITY = b.Claim(
     name="exp3p-tail",
     player=TRACKING_EXP3P,
-    quantity=Quantity("regret", switching_regret, lambda s: limits(s, s["delta"])),
-    test=WITH_PROBABILITY,
-    bound=Bound(
+    quantity=b.Quantity("regret", switching_regret, lambda s: limits(s, s["delta"])),
+    test=b.WITH_PROBABILITY,
+    bound=b.Bound(
         "7√(nKs) + √(nK/s) ln(1/δ)",
         r"7\sqrt{nKs} + \sqrt{nK/s}\,\ln(1/\delta)",
         lambda s: exp3p_bound(s, s["delta"]),
     ),
 )
-UNSHARED = Player("unshared Exp3.S", "α = 0", lambda s: tuned_exp3s(s)._replace(alpha=0.0))
-UNBIASED = Player("unbiased Exp3.P", "β = 0", lambda s: tracking_exp3p(s)._replace(beta=0.0))
+UNSHARED = b.Player("unshared Exp3.S", "α = 0", lambda s: tuned_exp3s(s)._replace(alpha=0.0))
+UNBIASED = b.Player("unbiased Exp3.P", "β = 0", lambda s: tracking_exp3p(s)._replace(beta=0.0))
 
-scenario = partial(Scenario, horizon=HORIZON, runs=RUNS)
+scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-switching",
     number="R3.4.3",
     title="regret against switching strategies",
@@ -177,16 +169,18 @@ THEOREM = Theorem(
         "The best sequence is found exactly, in each run, by dynamic programming.",
     ],
     parameters=[
-        Parameter("switches", 3, "the number of switches S", at_least=0, at_most=1000, whole=True),
-        DELTA,
+        b.Parameter(
+            "switches", 3, "the number of switches S", at_least=0, at_most=1000, whole=True
+        ),
+        b.DELTA,
         families.ARMS,
         replace(families.GAP, default=0.8),
         families.LEVEL,
     ],
     assumptions=[
-        UNIT_REWARDS,
-        ENOUGH_ROUNDS,
-        Assumption("S ≤ n", few_switches, "Raise -n or lower switches", ("switches", "n")),
+        b.UNIT_REWARDS,
+        b.ENOUGH_ROUNDS,
+        b.Assumption("S ≤ n", few_switches, "Raise -n or lower switches", ("switches", "n")),
     ],
     claims=[SHARING, IN_MEAN, IN_PROBABILITY],
     scenarios=[
@@ -205,12 +199,12 @@ THEOREM = Theorem(
     ],
     own_arms=replace(OWN_ROUNDS, horizon=HORIZON, runs=RUNS),
     search=[
-        Space(
+        b.Space(
             scenario("turns", "arms take turns to lead by the gap", shaped_turns),
             {**families.RANGES, "n": (1000, 30_000), "arms": (2, 8), "switches": (1, 10)},
         )
     ],
-    control=Control(
+    control=b.Control(
         "The same players with no sharing and no bias, who are slow to return to an arm.",
         [
             SHARING.played_by(UNSHARED),
@@ -221,4 +215,4 @@ THEOREM = Theorem(
 )
 
 # The regret against a fixed arm is no larger.
-SPECS = [proved_by("exp3s", THEOREM, SHARING, ["switches"], against_adversaries=True)]
+SPECS = [b.proved_by("exp3s", THEOREM, SHARING, ["switches"], against_adversaries=True)]

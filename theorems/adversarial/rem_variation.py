@@ -11,52 +11,49 @@ from math import log, sqrt
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.log_barrier import log_barrier
-from bandits.engine.axes import over
-from bandits.engine.claim import Bound, Player
 from bandits.engine.compiled import Floats
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.spec import Spec
-from bandits.engine.theorem import Assumption, Control, Scenario, Space, Theorem
 from bandits.environments.adversarial.adversaries import oblivious
-from bandits.theorems.finite_arms import UNIT_REWARDS, pseudo_regret_at_most
 
 HORIZON, RUNS = 10_000, 31
 
 
-def variation(s: Setting) -> float:
+def variation(s: b.Setting) -> float:
     gains, rounds = s.instance.schedule(s.n)
     return float((rounds @ (gains - rounds @ gains / s.n) ** 2).sum())
 
 
-def tuned_eta(s: Setting, variation: float) -> float:
+def tuned_eta(s: b.Setting, variation: float) -> float:
     return min(0.5, sqrt(s.K * log(s.n + 1) / (2 * variation + s.K)))
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     return s.K * log(s.n) / s["eta"] + s["eta"] * (2 * variation(s) + s.K) + 1
 
 
-def swinging(name: str, about: str, centres: list[float], pattern: Floats) -> Scenario:
+def swinging(name: str, about: str, centres: list[float], pattern: Floats) -> b.Scenario:
     """Each arm's gain is its centre, plus the swing a times its column of the pattern."""
-    return Scenario(name, about, lambda s: oblivious(centres + s["swing"] * pattern), HORIZON, RUNS)
+    return b.Scenario(
+        name, about, lambda s: oblivious(centres + s["swing"] * pattern), horizon=HORIZON, runs=RUNS
+    )
 
 
-BARRIER = Player(
+BARRIER = b.Player(
     "log barrier", "η = min(1/2, √(K ln(n + 1) / (2V + K)))", lambda s: log_barrier(s.K, s["eta"])
 )
-CLAIM = pseudo_regret_at_most(
-    Bound("K ln n / η + η (2V + K) + 1", r"K\ln n/\eta + \eta\,(2V + K) + 1", bound),
+CLAIM = b.pseudo_regret_at_most(
+    b.Bound("K ln n / η + η (2V + K) + 1", r"K\ln n/\eta + \eta\,(2V + K) + 1", bound),
     BARRIER,
     name="variation",
-    axis=over("swing", "swing a", lambda s: [0, s["swing"] / 3]),
+    axis=b.over("swing", "swing a", lambda s: [0, s["swing"] / 3]),
 )
-UNCENTRED = Player(
+UNCENTRED = b.Player(
     "uncentred barrier", "every guess is 0", lambda s: log_barrier(s.K, s["eta"], centred=False)
 )
 _WAVES = np.cos(2 * np.pi * (np.arange(500)[:, None] / 500 + np.arange(3) / 3))
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-variation",
     number="R3.4.2b",
     title="the variation bound",
@@ -74,14 +71,14 @@ THEOREM = Theorem(
         "at most 1 + 2V_i, by Welford's recurrence for a variance.",
     ],
     parameters=[
-        Parameter("swing", 0.15, "how far the gains swing, a", at_least=0, at_most=1),
-        Parameter(
+        b.Parameter("swing", 0.15, "how far the gains swing, a", at_least=0, at_most=1),
+        b.Parameter(
             "eta", lambda s: tuned_eta(s, variation(s)), "the rate η: by default tuned", above=0
         ),
     ],
     assumptions=[
-        UNIT_REWARDS,
-        Assumption("η ≤ 1/2", lambda s: s["eta"] <= 0.5, "Leave eta unset", ("eta",)),
+        b.UNIT_REWARDS,
+        b.Assumption("η ≤ 1/2", lambda s: s["eta"] <= 0.5, "Leave eta unset", ("eta",)),
     ],
     claims=[CLAIM],
     scenarios=[
@@ -94,14 +91,15 @@ THEOREM = Theorem(
             np.array([[1.0], [-1.0]]),
         ),
     ],
-    search=[Space("close", {"n": (100, HORIZON), "swing": (0, 0.15)})],
-    control=Control.of(UNCENTRED, [CLAIM], "The same forecaster, with estimates not centred."),
+    search=[b.Space("close", {"n": (100, HORIZON), "swing": (0, 0.15)})],
+    control=b.Control.of(UNCENTRED, [CLAIM], "The same forecaster, with estimates not centred."),
+    opening=b.Opening("close", shape={"swing": 0}),
 )
 
 # The losses that a player sees never vary by more than n/4.
 SPECS = [
-    Spec(
+    b.Spec(
         "log-barrier",
-        Player(BARRIER.name, "η for V = n/4", lambda s: log_barrier(s.K, tuned_eta(s, s.n / 4))),
+        b.Player(BARRIER.name, "η for V = n/4", lambda s: log_barrier(s.K, tuned_eta(s, s.n / 4))),
     )
 ]

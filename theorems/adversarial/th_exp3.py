@@ -8,11 +8,8 @@ Source: section 3.1.
 
 from math import log, sqrt
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3 import exp3
-from bandits.engine.axes import ANYTIME, RETUNED
-from bandits.engine.claim import Bound, Player
-from bandits.engine.spec import proved_by
-from bandits.engine.theorem import Control, Scenario, Theorem
 from bandits.environments.arms import bernoulli
 from bandits.theorems.adversarial.shared import scenarios
 from bandits.theorems.adversarial.shared.scenarios import (
@@ -22,31 +19,30 @@ from bandits.theorems.adversarial.shared.scenarios import (
     WAVES,
     small_gap,
 )
-from bandits.theorems.finite_arms import ENOUGH_ROUNDS, GREEDY, UNIT_REWARDS, pseudo_regret_at_most
 
-TUNED_EXP3 = Player(
+TUNED_EXP3 = b.Player(
     "Exp3", "η = √(2 ln K / nK)", lambda s: exp3(s.K, sqrt(2 * log(s.K) / (s.n * s.K)))
 )
-ANYTIME_EXP3 = Player(
+ANYTIME_EXP3 = b.Player(
     "anytime Exp3", "η_t = √(ln K / tK)", lambda s: exp3(s.K, sqrt(log(s.K) / s.K), anytime=True)
 )
 
 CLAIMS = [
-    pseudo_regret_at_most(
-        Bound("√(2nK ln K)", r"\sqrt{2nK\ln K}", lambda s: sqrt(2 * s.n * s.K * log(s.K))),
+    b.pseudo_regret_at_most(
+        b.Bound("√(2nK ln K)", r"\sqrt{2nK\ln K}", lambda s: sqrt(2 * s.n * s.K * log(s.K))),
         TUNED_EXP3,
         name="fixed",
-        axis=RETUNED,
+        axis=b.RETUNED,
     ),
-    pseudo_regret_at_most(
-        Bound("2√(nK ln K)", r"2\sqrt{nK\ln K}", lambda s: 2 * sqrt(s.n * s.K * log(s.K))),
+    b.pseudo_regret_at_most(
+        b.Bound("2√(nK ln K)", r"2\sqrt{nK\ln K}", lambda s: 2 * sqrt(s.n * s.K * log(s.K))),
         ANYTIME_EXP3,
         name="anytime",
-        axis=ANYTIME,
+        axis=b.ANYTIME,
     ),
 ]
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="th-exp3",
     number="3.1",
     title="pseudo-regret of Exp3",
@@ -55,15 +51,17 @@ THEOREM = Theorem(
         "√(nK ln K). Not knowing the horizon costs a factor of √2."
     ),
     parameters=scenarios.SHAPE,
-    assumptions=[UNIT_REWARDS, ENOUGH_ROUNDS],
+    assumptions=[b.UNIT_REWARDS, b.ENOUGH_ROUNDS],
     claims=CLAIMS,
     scenarios=[
-        Scenario("small-gap", "five Bernoulli arms, gap of order √(K/n)", small_gap, HORIZON),
-        Scenario(
+        b.Scenario(
+            "small-gap", "five Bernoulli arms, gap of order √(K/n)", small_gap, horizon=HORIZON
+        ),
+        b.Scenario(
             "heavy-losses",
             "hard: ten arms that nearly always lose 1, so the estimates vary most",
             lambda s: bernoulli([0] * 9 + [min(1, 16 / sqrt(s.n))]),
-            HORIZON,
+            horizon=HORIZON,
         ),
         LATE_SWITCH,
         WAVES,
@@ -71,10 +69,11 @@ THEOREM = Theorem(
     ],
     own_arms=scenarios.OWN_ROUNDS,
     search=[scenarios.ONE_GOOD_ARM, scenarios.OVERTAKEN],
-    control=Control.of(GREEDY, CLAIMS, "Follow the leader, which an adversary can foresee."),
+    control=b.Control.of(b.GREEDY, CLAIMS, "Follow the leader, which an adversary can foresee."),
+    opening=b.Opening(on_site="late-switch"),
 )
 
 SPECS = [
-    proved_by(name, THEOREM, claim, against_adversaries=True)
+    b.proved_by(name, THEOREM, claim, against_adversaries=True)
     for name, claim in zip(("exp3", "exp3-anytime"), CLAIMS, strict=True)
 ]

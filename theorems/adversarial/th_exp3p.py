@@ -9,79 +9,75 @@ Source: section 3.2.
 from dataclasses import replace
 from math import log, sqrt
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3p import Exp3P, exp3p
-from bandits.engine.claim import Bound, Claim, Player
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Assumption, Control, OwnData, Scenario, Space, Theorem
-from bandits.engine.verdicts.tails import WITH_PROBABILITY
 from bandits.environments.adversarial.adversaries import independent
 from bandits.environments.arms import bernoulli
 from bandits.theorems import families
 from bandits.theorems.adversarial.shared import scenarios
 from bandits.theorems.adversarial.shared.scenarios import HORIZON, LATE_SWITCH, MIMIC, small_gap
-from bandits.theorems.finite_arms import DELTA, GREEDY, REGRET, UNIT_REWARDS
 
 
-def gamma(s: Setting) -> float:
+def gamma(s: b.Setting) -> float:
     return 1.05 * sqrt(s.K * log(s.K) / s.n)
 
 
-def beta(s: Setting, delta: float = 1) -> float:
+def beta(s: b.Setting, delta: float = 1) -> float:
     return sqrt(log(s.K / delta) / (s.n * s.K))
 
 
-def tuned_exp3p(s: Setting, bias: float) -> Exp3P:
+def tuned_exp3p(s: b.Setting, bias: float) -> Exp3P:
     eta = 0.95 * sqrt(log(s.K) / (s.n * s.K))
     # γ exceeds 1 only under --force, where p would not be a distribution.
     return exp3p(s.K, eta, min(1, gamma(s)), bias)
 
 
-def bound_for_given_delta(s: Setting) -> float:
+def bound_for_given_delta(s: b.Setting) -> float:
     return 5.15 * sqrt(s.n * s.K * log(s.K / s["delta"]))
 
 
-def bound_for_every_delta(s: Setting) -> float:
+def bound_for_every_delta(s: b.Setting) -> float:
     return sqrt(s.n * s.K / log(s.K)) * log(1 / s["delta"]) + 5.15 * sqrt(s.n * s.K * log(s.K))
 
 
 RATES = "η = 0.95 √(ln K / nK), γ = 1.05 √(K ln K / n)"
-EXP3P = Player("Exp3.P", f"β = √(ln K / nK), {RATES}", lambda s: tuned_exp3p(s, beta(s)))
-EXP3P_GIVEN_DELTA = Player(
+EXP3P = b.Player("Exp3.P", f"β = √(ln K / nK), {RATES}", lambda s: tuned_exp3p(s, beta(s)))
+EXP3P_GIVEN_DELTA = b.Player(
     "Exp3.P given δ", f"β = √(ln(K/δ) / nK), {RATES}", lambda s: tuned_exp3p(s, beta(s, s["delta"]))
 )
 
-MIXING_IS_A_PROBABILITY = Assumption(
+MIXING_IS_A_PROBABILITY = b.Assumption(
     "n ≥ 1.1025 K ln K (so γ ≤ 1)", lambda s: gamma(s) <= 1, "Raise -n", ("n", "K")
 )
-SMALL_GAP = Scenario(
+SMALL_GAP = b.Scenario(
     "small-gap",
     "hard: five Bernoulli arms, gap of order √(K/n)",
     lambda s: independent(small_gap(s)),
-    HORIZON,
+    horizon=HORIZON,
 )
-CLEAR_GAP = Scenario(
+CLEAR_GAP = b.Scenario(
     "clear-gap",
     "three Bernoulli arms with means 0.3, 0.7 and 0.3",
     lambda _: independent(bernoulli([0.3, 0.7, 0.3])),
-    HORIZON,
+    horizon=HORIZON,
 )
-OWN_ARMS = OwnData(lambda own, _: own.as_adversary(), replay=lambda own, _: own.as_adversary())
+OWN_ARMS = b.OwnData(lambda own, _: own.as_adversary(), replay=lambda own, _: own.as_adversary())
 DELTAS = {"delta": (0.05, 0.9)}
 
 CLAIMS = [
-    Claim(
+    b.Claim(
         name="given-delta",
         player=EXP3P_GIVEN_DELTA,
-        quantity=REGRET,
-        test=WITH_PROBABILITY,
-        bound=Bound("5.15 √(nK ln(K/δ))", r"5.15\sqrt{nK\ln(K/\delta)}", bound_for_given_delta),
+        quantity=b.REGRET,
+        test=b.WITH_PROBABILITY,
+        bound=b.Bound("5.15 √(nK ln(K/δ))", r"5.15\sqrt{nK\ln(K/\delta)}", bound_for_given_delta),
     ),
-    Claim(
+    b.Claim(
         name="every-delta",
         player=EXP3P,
-        quantity=REGRET,
-        test=WITH_PROBABILITY,
-        bound=Bound(
+        quantity=b.REGRET,
+        test=b.WITH_PROBABILITY,
+        bound=b.Bound(
             "√(nK / ln K) ln(1/δ) + 5.15 √(nK ln K)",
             r"\sqrt{nK/\ln K}\,\ln(1/\delta) + 5.15\sqrt{nK\ln K}",
             bound_for_every_delta,
@@ -89,7 +85,7 @@ CLAIMS = [
     ),
 ]
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="th-exp3p",
     number="3.2",
     title="high-probability regret of Exp3.P",
@@ -97,11 +93,11 @@ THEOREM = Theorem(
         "Against any adversary with gains in [0, 1], the realised regret of Exp3.P is of order "
         "√(nK ln K) with probability at least 1 − δ. One tuning needs δ; the other serves every δ."
     ),
-    parameters=[DELTA, *scenarios.SHAPE],
+    parameters=[b.DELTA, *scenarios.SHAPE],
     assumptions=[
-        UNIT_REWARDS,
+        b.UNIT_REWARDS,
         MIXING_IS_A_PROBABILITY,
-        Assumption(
+        b.Assumption(
             "β ≤ 1", lambda s: beta(s, s["delta"]) <= 1, "Raise -n or delta", ("n", "K", "delta")
         ),
     ],
@@ -109,8 +105,8 @@ THEOREM = Theorem(
     scenarios=[SMALL_GAP, LATE_SWITCH, MIMIC, CLEAR_GAP],
     own_arms=OWN_ARMS,
     search=[
-        Space(scenarios.DRAWN_IN_FULL, {**families.RANGES, **DELTAS}),
+        b.Space(scenarios.DRAWN_IN_FULL, {**families.RANGES, **DELTAS}),
         replace(scenarios.OVERTAKEN, ranges={**scenarios.OVERTAKEN.ranges, **DELTAS}),
     ],
-    control=Control.of(GREEDY, CLAIMS, "Follow the leader, which an adversary can foresee."),
+    control=b.Control.of(b.GREEDY, CLAIMS, "Follow the leader, which an adversary can foresee."),
 )

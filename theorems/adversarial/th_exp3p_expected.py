@@ -9,11 +9,7 @@ Source: section 3.2.
 
 from math import log, sqrt
 
-from bandits.engine.claim import Bound, Claim
-from bandits.engine.setting import Setting
-from bandits.engine.spec import proved_by
-from bandits.engine.theorem import Control, Space, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_MOST
+import bandits.theorems.declarations as b
 from bandits.theorems import families
 from bandits.theorems.adversarial.shared import scenarios
 from bandits.theorems.adversarial.shared.scenarios import CHASER, LATE_SWITCH, MIMIC
@@ -24,22 +20,21 @@ from bandits.theorems.adversarial.th_exp3p import (
     OWN_ARMS,
     SMALL_GAP,
 )
-from bandits.theorems.finite_arms import EXPECTED_REGRET, GREEDY, UNIT_REWARDS
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     return 5.15 * sqrt(s.n * s.K * log(s.K)) + sqrt(s.n * s.K / log(s.K))
 
 
-CLAIM = Claim(
+CLAIM = b.Claim(
     name="expected-regret",
     player=EXP3P,
-    quantity=EXPECTED_REGRET,
-    test=MEAN_AT_MOST,
-    bound=Bound("5.15 √(nK ln K) + √(nK / ln K)", r"5.15\sqrt{nK\ln K} + \sqrt{nK/\ln K}", bound),
+    quantity=b.EXPECTED_REGRET,
+    test=b.MEAN_AT_MOST,
+    bound=b.Bound("5.15 √(nK ln K) + √(nK / ln K)", r"5.15\sqrt{nK\ln K} + \sqrt{nK/\ln K}", bound),
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="th-exp3p-expected",
     number="3.3",
     title="expected regret of Exp3.P",
@@ -48,15 +43,16 @@ THEOREM = Theorem(
         "expected regret of order √(nK ln K). The best arm is chosen in hindsight, run by run."
     ),
     parameters=scenarios.SHAPE,
-    assumptions=[UNIT_REWARDS, MIXING_IS_A_PROBABILITY],
+    assumptions=[b.UNIT_REWARDS, MIXING_IS_A_PROBABILITY],
     claims=[CLAIM],
     scenarios=[SMALL_GAP, LATE_SWITCH, MIMIC, CHASER, CLEAR_GAP],
     own_arms=OWN_ARMS,
-    search=[Space(scenarios.DRAWN_IN_FULL, families.RANGES), scenarios.OVERTAKEN],
-    control=Control(
-        "Follow the leader, which an adversary can foresee.", [CLAIM.played_by(GREEDY)]
+    search=[b.Space(scenarios.DRAWN_IN_FULL, families.RANGES), scenarios.OVERTAKEN],
+    control=b.Control(
+        "Follow the leader, which an adversary can foresee.", [CLAIM.played_by(b.GREEDY)]
     ),
+    opening=b.Opening("clear-gap"),
 )
 
 # The pseudo-regret is at most the expected regret.
-SPECS = [proved_by("exp3p", THEOREM, CLAIM, against_adversaries=True)]
+SPECS = [b.proved_by("exp3p", THEOREM, CLAIM, against_adversaries=True)]

@@ -8,10 +8,7 @@ Source: section 3.3.
 
 from math import sqrt
 
-from bandits.engine.axes import RETUNED
-from bandits.engine.claim import Bound
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Scenario, Space, Theorem
+import bandits.theorems.declarations as b
 from bandits.environments.adversarial.hard_family import HardFamily, minimax_gap
 from bandits.theorems.adversarial.shared.hard_instances import (
     ARMS,
@@ -19,17 +16,16 @@ from bandits.theorems.adversarial.shared.hard_instances import (
     claims_on_every_forecaster,
     peeking_control,
 )
-from bandits.theorems.finite_arms import ENOUGH_ROUNDS
 
-BOUND = Bound("√(nK) / 20", r"\sqrt{nK}\,/\,20", lambda s: sqrt(s.n * s.K) / 20)
+BOUND = b.Bound("√(nK) / 20", r"\sqrt{nK}\,/\,20", lambda s: sqrt(s.n * s.K) / 20)
 
 
-def hard_family(s: Setting) -> HardFamily:
+def hard_family(s: b.Setting) -> HardFamily:
     arms = int(s["arms"])
     return HardFamily(arms, minimax_gap(arms, s.n))
 
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="th-lbminimax",
     number="3.4",
     title="the minimax lower bound",
@@ -43,13 +39,29 @@ THEOREM = Theorem(
         *NOTES,
     ],
     parameters=[ARMS],
-    assumptions=[ENOUGH_ROUNDS],
-    claims=claims_on_every_forecaster(BOUND, RETUNED),
+    assumptions=[b.ENOUGH_ROUNDS],
+    claims=claims_on_every_forecaster(BOUND, b.RETUNED),
     scenarios=[
-        Scenario("two-arms", "hard: two coins, one better by ε", hard_family, 500, 400),
-        Scenario("five-arms", "five coins, one better by ε", hard_family, 500, 100, {"arms": 5}),
-        Scenario("twenty-arms", "20 coins, one better by ε", hard_family, 500, 100, {"arms": 20}),
+        b.Scenario(
+            "two-arms", "hard: two coins, one better by ε", hard_family, horizon=500, runs=400
+        ),
+        b.Scenario(
+            "five-arms",
+            "five coins, one better by ε",
+            hard_family,
+            horizon=500,
+            runs=100,
+            parameters={"arms": 5},
+        ),
+        b.Scenario(
+            "twenty-arms",
+            "20 coins, one better by ε",
+            hard_family,
+            horizon=500,
+            runs=100,
+            parameters={"arms": 20},
+        ),
     ],
-    search=[Space("two-arms", {"n": (2, 2000), "arms": (2, 32)})],
-    control=peeking_control(BOUND, RETUNED),
+    search=[b.Space("two-arms", {"n": (2, 2000), "arms": (2, 32)})],
+    control=peeking_control(BOUND, b.RETUNED),
 )

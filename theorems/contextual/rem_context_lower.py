@@ -10,16 +10,11 @@ from dataclasses import replace
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.per_context import per_context
 from bandits.algorithms.contextual.s_exp3 import SExp3, s_exp3
 from bandits.algorithms.stochastic.moss import moss
-from bandits.engine.claim import Bound, Claim, Limits, Player, Quantity
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Space, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_LEAST
-from bandits.engine.verdicts.paths import EXACTLY_AT_LEAST
 from bandits.environments.contextual.hard_contexts import HardContexts
 from bandits.environments.contextual.scene_tables import Scripted
 from bandits.theorems.adversarial.shared.hard_instances import (
@@ -30,32 +25,31 @@ from bandits.theorems.adversarial.shared.hard_instances import (
 )
 from bandits.theorems.contextual import th_context_simple
 from bandits.theorems.contextual.shared import instances
-from bandits.theorems.finite_arms import GREEDY, UCB
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     return float(np.sqrt(s.instance.rounds * s.K).sum()) / 20
 
 
-def hard_contexts(s: Setting) -> HardContexts:
+def hard_contexts(s: b.Setting) -> HardContexts:
     S = int(s["contexts"])
     turns = np.rint((S / np.arange(1, S + 1)) ** s["skew"]).astype(np.int64)
     return HardContexts(int(s["arms"]), turns, s.n)
 
 
-def least_regret(player: Player, s: Setting, run: Run) -> Floats:
+def least_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     """No context says anything of another, so the best player treats each on its own."""
     games = zip(s.instance.rounds, s.instance.families, strict=True)
     regrets = [bayes_regret(player, s.at("n", m).on(arms), run) for m, arms in games]
     return np.asarray(np.sum(regrets, axis=0))
 
 
-def limits(s: Setting) -> Limits:
-    return Limits(low=0, high=float(s.instance.rounds @ s.instance.gaps), reach=0)
+def limits(s: b.Setting) -> b.Limits:
+    return b.Limits(low=0, high=float(s.instance.rounds @ s.instance.gaps), reach=0)
 
 
-def in_each_context(player: Player) -> Player:
-    return Player(
+def in_each_context(player: b.Player) -> b.Player:
+    return b.Player(
         f"S-{player.name}", player.tuning, lambda s: per_context(player.new(s), int(s["contexts"]))
     )
 
@@ -68,27 +62,27 @@ def told_the_means(world: Scripted) -> SExp3:
     return player
 
 
-BOUND = Bound("Σ √(n_s K) / 20", r"\sum_s\sqrt{n_sK}\,/\,20", bound)
-AVERAGE_REGRET = Quantity("pseudo-regret", on_a_random_world, limits)
-MOSS = Player("MOSS", "knows n/|S|", lambda s: moss(s.K, max(1, s.n // int(s["contexts"]))))
-ORACLE = Player("oracle", "is told the means", lambda s: told_the_means(s.instance))
-FORECASTERS = [th_context_simple.CLAIM.player, *map(in_each_context, (UCB, MOSS, GREEDY))]
+BOUND = b.Bound("Σ √(n_s K) / 20", r"\sum_s\sqrt{n_sK}\,/\,20", bound)
+AVERAGE_REGRET = b.Quantity("pseudo-regret", on_a_random_world, limits)
+MOSS = b.Player("MOSS", "knows n/|S|", lambda s: moss(s.K, max(1, s.n // int(s["contexts"]))))
+ORACLE = b.Player("oracle", "is told the means", lambda s: told_the_means(s.instance))
+FORECASTERS = [th_context_simple.CLAIM.player, *map(in_each_context, (b.UCB, MOSS, b.GREEDY))]
 
-EXACT = Claim(
+EXACT = b.Claim(
     name="bayes",
     player=BAYES,
     quantity=replace(AVERAGE_REGRET, trial=least_regret, exact=True),
-    test=EXACTLY_AT_LEAST,
+    test=b.EXACTLY_AT_LEAST,
     bound=BOUND,
     applies=lambda s: s.K == 2,
 )
 
 
-def sampled(player: Player) -> Claim:
-    return Claim(player.name.lower(), player, AVERAGE_REGRET, MEAN_AT_LEAST, BOUND)
+def sampled(player: b.Player) -> b.Claim:
+    return b.Claim(player.name.lower(), player, AVERAGE_REGRET, b.MEAN_AT_LEAST, BOUND)
 
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-context-lower",
     number="R4.1",
     title="the lower bound with side information",
@@ -110,10 +104,10 @@ THEOREM = Theorem(
     parameters=[
         instances.CONTEXTS,
         instances.ARMS,
-        Parameter("skew", 0, "context s has a share of about 1/s^skew", at_least=0, at_most=2),
+        b.Parameter("skew", 0, "context s has a share of about 1/s^skew", at_least=0, at_most=2),
     ],
     assumptions=[
-        Assumption(
+        b.Assumption(
             "every context marks K rounds or more",
             lambda s: s.instance.rounds.min() >= s.K,
             "Raise -n",
@@ -122,28 +116,33 @@ THEOREM = Theorem(
     ],
     claims=[EXACT, *map(sampled, FORECASTERS)],
     scenarios=[
-        Scenario(
+        b.Scenario(
             "two-arms",
             "hard: eight contexts in turn, and K = 2, where the bound is tightest",
             hard_contexts,
-            2000,
-            100,
-            {"arms": 2, "contexts": 8},
+            horizon=2000,
+            runs=100,
+            parameters={"arms": 2, "contexts": 8},
         ),
-        Scenario(
-            "many-contexts", "32 contexts in turn, K = 4", hard_contexts, 4000, 30, {"contexts": 32}
+        b.Scenario(
+            "many-contexts",
+            "32 contexts in turn, K = 4",
+            hard_contexts,
+            horizon=4000,
+            runs=30,
+            parameters={"contexts": 32},
         ),
-        Scenario(
+        b.Scenario(
             "skewed",
             "eight contexts, of which the first marks over a third of the rounds; K = 4",
             hard_contexts,
-            2000,
-            30,
-            {"contexts": 8, "skew": 1},
+            horizon=2000,
+            runs=30,
+            parameters={"contexts": 8, "skew": 1},
         ),
     ],
-    search=[Space("two-arms", {"n": (500, 4000), "arms": (2, 8), "contexts": (1, 32)})],
-    control=Control(
+    search=[b.Space("two-arms", {"n": (500, 4000), "arms": (2, 8), "contexts": (1, 32)})],
+    control=b.Control(
         "Players who peek: one is told the means, and one sees 100 n_s pulls of each context free.",
         [EXACT.played_by(PEEKING_BAYES), sampled(ORACLE)],
     ),

@@ -9,55 +9,50 @@ Source: section 4.5 cites this model, and states no bound. Ours follows from The
 from dataclasses import replace
 from math import cbrt, ceil, log, sqrt
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.binned import Binned
 from bandits.algorithms.contextual.s_exp3 import s_exp3
-from bandits.engine.axes import over
-from bandits.engine.claim import Bound, Claim, Player
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Control, Scenario, Space, Theorem, no_less_than
-from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.environments.contextual.covariates import Covariates
 from bandits.environments.contextual.scene_tables import check_size
 from bandits.theorems.contextual.shared import instances
-from bandits.theorems.trials import PSEUDO_REGRET
 
 HORIZON, RUNS = 20_000, 31
 
 
-def balanced_bins(s: Setting) -> int:
+def balanced_bins(s: b.Setting) -> int:
     return ceil(cbrt(s.n * s["lipschitz"] ** 2 / (2 * s.K * log(s.K))))
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     return sqrt(2 * s.n * s["bins"] * s.K * log(s.K)) + s.n * s["lipschitz"] / (2 * s["bins"])
 
 
-def binned_exp3(s: Setting, bins: int) -> Binned:
+def binned_exp3(s: b.Setting, bins: int) -> Binned:
     check_size(bins=bins, arms=s.K)
     return Binned(s_exp3(bins, s.K, sqrt(2 * bins * log(s.K) / (s.n * s.K))), bins)
 
 
-def zigzags(name: str, about: str, drifts: bool = False, **shape: float) -> Scenario:
-    def instance(s: Setting) -> Covariates:
+def zigzags(name: str, about: str, drifts: bool = False, **shape: float) -> b.Scenario:
+    def instance(s: b.Setting) -> Covariates:
         return Covariates(int(s["arms"]), s["height"], int(s["periods"]), step=drifts / s.n)
 
-    return Scenario(name, about, instance, HORIZON, RUNS, dict(shape))
+    return b.Scenario(name, about, instance, horizon=HORIZON, runs=RUNS, parameters=dict(shape))
 
 
-CLAIM = Claim(
+CLAIM = b.Claim(
     name="pseudo-regret",
-    player=Player(
+    player=b.Player(
         "binned Exp3", "η = √(2M ln K / nK) in each bin", lambda s: binned_exp3(s, int(s["bins"]))
     ),
-    quantity=replace(PSEUDO_REGRET, looks_inside=True),
-    test=MEAN_AT_MOST,
-    axis=over("n", "horizon n", lambda s: [max(1, s.n >> halvings) for halvings in (2, 4, 6)]),
+    quantity=replace(b.PSEUDO_REGRET, looks_inside=True),
+    test=b.MEAN_AT_MOST,
+    axis=b.over("n", "horizon n", lambda s: [max(1, s.n >> halvings) for halvings in (2, 4, 6)]),
     scale="log-log",
-    bound=Bound("√(2nMK ln K) + nL/2M", r"\sqrt{2nMK\ln K} + nL/2M", bound),
+    bound=b.Bound("√(2nMK ln K) + nL/2M", r"\sqrt{2nMK\ln K} + nL/2M", bound),
 )
-COARSE = Player("four bins", "M = 4, whatever n is", lambda s: binned_exp3(s, 4))
+COARSE = b.Player("four bins", "M = 4, whatever n is", lambda s: binned_exp3(s, 4))
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-covariates",
     number="R4.5b",
     title="bandits with a covariate",
@@ -76,21 +71,21 @@ THEOREM = Theorem(
         "player is Exp3 restarted M times.",
     ],
     parameters=[
-        Parameter(
+        b.Parameter(
             "bins",
             balanced_bins,
             "the number M of bins: by default (nL² / 2K ln K)^(1/3)",
             at_least=1,
             whole=True,
         ),
-        Parameter(
+        b.Parameter(
             "lipschitz", lambda s: s.instance.slope, "the constant L: by default exact", above=0
         ),
         replace(instances.ARMS, default=2),
-        Parameter("height", 1.0, "how far each mean rises and falls", above=0, at_most=1),
-        Parameter("periods", 1, "how often it does so", at_least=1, at_most=1000, whole=True),
+        b.Parameter("height", 1.0, "how far each mean rises and falls", above=0, at_most=1),
+        b.Parameter("periods", 1, "how often it does so", at_least=1, at_most=1000, whole=True),
     ],
-    assumptions=[no_less_than(lambda s: s.instance.slope, "lipschitz", "L-Lipschitz means")],
+    assumptions=[b.no_less_than(lambda s: s.instance.slope, "lipschitz", "L-Lipschitz means")],
     claims=[CLAIM],
     scenarios=[
         zigzags("crossing", "two arms, each the best on half of the line"),
@@ -98,8 +93,9 @@ THEOREM = Theorem(
         zigzags("ripples", "hard: the lead changes hands six times", periods=3),
         zigzags("drift", "x is the time, so the means change by L/n a round", drifts=True),
     ],
-    search=[Space("crossing", {"n": (1000, HORIZON), "height": (0.05, 1), "periods": (1, 8)})],
-    control=Control.of(
+    search=[b.Space("crossing", {"n": (1000, HORIZON), "height": (0.05, 1), "periods": (1, 8)})],
+    control=b.Control.of(
         COARSE, [CLAIM], "The same player, with bins that do not shrink as n grows."
     ),
+    opening=b.Opening("ripples"),
 )

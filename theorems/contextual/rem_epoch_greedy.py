@@ -11,73 +11,74 @@ from math import log
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.epoch_greedy import epoch_greedy
-from bandits.engine.axes import ANYTIME
-from bandits.engine.claim import Bound, Claim, Limits, Player, Quantity
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
 from bandits.engine.protocols.contextual import DrawnContextGame
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Control, OwnData, Scenario, Space, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.environments.contextual import experts
 from bandits.theorems.contextual.shared import instances
-from bandits.theorems.finite_arms import UNIT_REWARDS
 
 HORIZON, RUNS = 60_000, 31
 
 
-def complexity(s: Setting) -> float:
+def complexity(s: b.Setting) -> float:
     return s.K * log(s.instance.experts)
 
 
-def limits(s: Setting) -> Limits:
+def limits(s: b.Setting) -> b.Limits:
     """Any context may come up in any round."""
     means, rivals = s.instance.script.means[:, 0], s.instance.rival_means[:, 0]
     least, most, idle = (
         s.n * (rivals - played(means, axis=1, keepdims=True))
         for played in (np.max, np.min, np.mean)
     )
-    return Limits(
+    return b.Limits(
         least.min(axis=0), most.max(axis=0), most.mean(axis=0).max(), idle.mean(axis=0).max()
     )
 
 
-def pseudo_regret(player: Player, s: Setting, run: Run) -> Floats:
-    game = s.instance.game(player.new(s))
+def pseudo_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+    game = s.instance.game(lambda: player.new(s))
     return run.play(DrawnContextGame(game.player, game.world, game.signals, game.ledger))
 
 
-def panel(name: str, about: str, build: Callable[..., experts.Advised], **shape: float) -> Scenario:
-    return Scenario(
-        name, about, lambda s: build(*instances.panel_shape(s)), HORIZON, RUNS, dict(shape)
+def panel(
+    name: str, about: str, build: Callable[..., experts.Advised], **shape: float
+) -> b.Scenario:
+    return b.Scenario(
+        name,
+        about,
+        lambda s: build(*instances.panel_shape(s)),
+        horizon=HORIZON,
+        runs=RUNS,
+        parameters=dict(shape),
     )
 
 
-CLAIM = Claim(
+CLAIM = b.Claim(
     name="pseudo-regret",
-    player=Player(
+    player=b.Player(
         "Epoch-Greedy",
         "epoch ℓ exploits for ⌊√(ℓ / K ln N)⌋ rounds",
         lambda s: epoch_greedy(s.instance.experts, complexity(s)),
     ),
-    quantity=Quantity("pseudo-regret", pseudo_regret, limits),
-    test=MEAN_AT_MOST,
-    axis=ANYTIME,
+    quantity=b.Quantity("pseudo-regret", pseudo_regret, limits),
+    test=b.MEAN_AT_MOST,
+    axis=b.ANYTIME,
     scale="log-log",
-    bound=Bound(
+    bound=b.Bound(
         "4 (K ln N)^(1/3) n^(2/3) + 3",
         r"4(K\ln N)^{1/3}n^{2/3} + 3",
         lambda s: 4 * complexity(s) ** (1 / 3) * s.n ** (2 / 3) + 3,
     ),
 )
-HASTY = Player(
+HASTY = b.Player(
     "hasty Epoch-Greedy",
     "epoch ℓ exploits for 10,000√ℓ rounds",
     lambda s: epoch_greedy(s.instance.experts, 1e-8),
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-epoch-greedy",
     number="R4.5a",
     title="Epoch-Greedy",
@@ -96,7 +97,7 @@ THEOREM = Theorem(
         instances.OWN_EXPERTS_NOTE,
     ],
     parameters=[instances.ARMS, instances.EXPERTS, instances.GAP],
-    assumptions=[UNIT_REWARDS],
+    assumptions=[b.UNIT_REWARDS],
     claims=[CLAIM],
     scenarios=[
         panel("policies", "eight policies over six contexts, on four arms", experts.policies),
@@ -114,9 +115,9 @@ THEOREM = Theorem(
             gap=0.4,
         ),
     ],
-    own_arms=OwnData(instances.OWN_EXPERTS.instance, HORIZON, RUNS),
-    search=[Space("policies", {**instances.RANGES, "n": (10_000, HORIZON), "experts": (2, 32)})],
-    control=Control.of(
+    own_arms=b.OwnData(instances.OWN_EXPERTS.instance, horizon=HORIZON, runs=RUNS),
+    search=[b.Space("policies", {**instances.RANGES, "n": (10_000, HORIZON), "experts": (2, 32)})],
+    control=b.Control.of(
         HASTY, [CLAIM], "Epoch-Greedy that trusts its first few pulls for far too long."
     ),
 )

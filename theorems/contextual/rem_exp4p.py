@@ -12,53 +12,48 @@ from math import log, sqrt
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.context_blind import ContextBlind
 from bandits.algorithms.contextual.exp4p import Exp4P, exp4p, listed_panel
-from bandits.engine.claim import Bound, Claim, Limits, Player, Quantity
 from bandits.engine.compiled import Floats
 from bandits.engine.playing.loop import Game
-from bandits.engine.playing.run import Run
 from bandits.engine.protocols.realised_advice import RealisedAdviceGame
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Space, Theorem
-from bandits.engine.verdicts.tails import WITH_PROBABILITY
 from bandits.environments.contextual import experts
 from bandits.environments.replay_games import AdvisedReplay
 from bandits.theorems.adversarial.th_exp3p import EXP3P_GIVEN_DELTA
 from bandits.theorems.contextual.shared import instances
 from bandits.theorems.contextual.th_exp4 import N
-from bandits.theorems.finite_arms import DELTA, UNIT_REWARDS
 
 RUNS = 160
 
 
-def tuned_exp4p(s: Setting) -> Exp4P:
+def tuned_exp4p(s: b.Setting) -> Exp4P:
     return exp4p(listed_panel(N(s)), s.K, s.n, s["delta"])
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     return 5.15 * sqrt(s.n * s.K * log(N(s) / s["delta"]))
 
 
-def realised_game(player: Exp4P, s: Setting) -> Game:
+def realised_game(player: Exp4P, s: b.Setting) -> Game:
     if isinstance(s.instance, AdvisedReplay):  # A recording's rewards are already drawn.
-        return s.instance.game(player)
+        return s.instance.game(lambda: player)
     scores = np.zeros(s.K), np.zeros(N(s)), np.zeros(1, dtype=np.int64)
     return RealisedAdviceGame(player, s.instance.script.stage, s.instance.shown, *scores)
 
 
-def regret_against_best_expert(player: Player, s: Setting, run: Run) -> Floats:
+def regret_against_best_expert(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     return np.asarray(run.play(realised_game(player.new(s), s)).max(axis=1, keepdims=True))
 
 
-def limits(s: Setting) -> Limits:
+def limits(s: b.Setting) -> b.Limits:
     """The worst player's mean regret, plus what Hoeffding and Azuma allow for luck."""
     luck = sqrt(2 * s.n * log(N(s) / s["delta"]))
     in_mean = s.instance.pseudo_regret_limits(s.n)
-    return Limits(reach=min(s.n, in_mean.reach + luck), idle=in_mean.idle)
+    return b.Limits(reach=min(s.n, in_mean.reach + luck), idle=in_mean.idle)
 
 
-def has_a_uniform_expert(s: Setting) -> bool:
+def has_a_uniform_expert(s: b.Setting) -> bool:
     advice = s.instance.advice[None] if isinstance(s.instance, AdvisedReplay) else s.instance.shown
     return bool((advice == 1 / s.K).all(axis=(0, 2)).any())
 
@@ -68,22 +63,22 @@ def joined_by_uniform(panel: experts.Advised) -> experts.Advised:
     return experts.advised(panel.family, panel.script, np.concatenate([panel.signals, uniform], 2))
 
 
-CLAIM = Claim(
+CLAIM = b.Claim(
     name="regret",
-    player=Player(
+    player=b.Player(
         "Exp4.P", "β = √(ln(N/δ) / nK), η = 0.95 √(ln N / nK), γ = 1.05 √(K ln N / n)", tuned_exp4p
     ),
-    quantity=Quantity("regret", regret_against_best_expert, limits),
-    test=WITH_PROBABILITY,
-    bound=Bound("5.15 √(nK ln(N/δ))", r"5.15\sqrt{nK\ln(N/\delta)}", bound),
+    quantity=b.Quantity("regret", regret_against_best_expert, limits),
+    test=b.WITH_PROBABILITY,
+    bound=b.Bound("5.15 √(nK ln(N/δ))", r"5.15\sqrt{nK\ln(N/\delta)}", bound),
 )
-DEAF_EXP3P = Player(
+DEAF_EXP3P = b.Player(
     "deaf Exp3.P", EXP3P_GIVEN_DELTA.tuning, lambda s: ContextBlind(EXP3P_GIVEN_DELTA.new(s))
 )
 
-scenario = partial(Scenario, horizon=5000, runs=RUNS)
+scenario = partial(b.Scenario, horizon=5000, runs=RUNS)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-exp4p",
     number="R4.2",
     title="high-probability regret of Exp4.P",
@@ -102,10 +97,10 @@ THEOREM = Theorem(
         "Each scenario adds the uniform expert, so N is the parameter experts plus 1.",
         instances.OWN_EXPERTS_NOTE,
     ],
-    parameters=[DELTA, instances.ARMS, instances.EXPERTS, instances.GAP],
+    parameters=[b.DELTA, instances.ARMS, instances.EXPERTS, instances.GAP],
     assumptions=[
-        UNIT_REWARDS,
-        Assumption("one expert is uniform", has_a_uniform_expert, "Add a uniform expert"),
+        b.UNIT_REWARDS,
+        b.Assumption("one expert is uniform", has_a_uniform_expert, "Add a uniform expert"),
     ],
     claims=[CLAIM],
     scenarios=[
@@ -130,8 +125,8 @@ THEOREM = Theorem(
     ],
     own_arms=replace(instances.OWN_EXPERTS, runs=RUNS),
     search=[
-        Space(name, {"n": (500, 10_000), "arms": (2, 8), "experts": (2, 16), "gap": (0.05, 1)})
+        b.Space(name, {"n": (500, 10_000), "arms": (2, 8), "experts": (2, 16), "gap": (0.05, 1)})
         for name in ("lone-expert", "reactive")
     ],
-    control=Control("Exp3.P, which ignores the advice.", [CLAIM.played_by(DEAF_EXP3P)]),
+    control=b.Control("Exp3.P, which ignores the advice.", [CLAIM.played_by(DEAF_EXP3P)]),
 )

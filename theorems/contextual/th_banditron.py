@@ -14,18 +14,11 @@ from typing import Any
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.banditron import Banditron, banditron
 from bandits.algorithms.contextual.perceptron import perceptron
-from bandits.engine.axes import RETUNED
-from bandits.engine.claim import Bound, Claim, Limits, Player, Quantity
 from bandits.engine.compiled import Floats, Ints
-from bandits.engine.playing.run import Run
 from bandits.engine.protocols.multiclass import RightOrWrongGame, SupervisedGame
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, OwnData, Scenario, Space, Theorem
-from bandits.engine.user_io.errors import InputError
-from bandits.engine.verdicts.means import MEAN_AT_MOST
-from bandits.engine.verdicts.paths import EVERY_RUN_AT_MOST
 from bandits.environments.contextual.hinge_comparator import Comparator, best_comparator
 from bandits.environments.contextual.labelled_examples import (
     Examples,
@@ -91,17 +84,17 @@ class Classification:
         return best._asdict() | ({"U": None} if best.U.size > _LARGEST_RECORDED_U else {})
 
 
-def from_arrays(features: Floats, labels: Ints, s: Setting) -> Classification:
+def from_arrays(features: Floats, labels: Ints, s: b.Setting) -> Classification:
     return Classification(examples(s["norm"] * features, labels, int(s["classes"])), s.n)
 
 
-def clustered(s: Setting) -> Classification:
+def clustered(s: b.Setting) -> Classification:
     return from_arrays(
         *clusters(int(s["classes"]), int(s["dimension"]), s["spread"], s["noise"]), s
     )
 
 
-def coordinates(s: Setting) -> Classification:
+def coordinates(s: b.Setting) -> Classification:
     return from_arrays(*orthogonal(int(s["classes"]), int(s["dimension"])), s)
 
 
@@ -110,66 +103,66 @@ def own_shape(own: OwnExamples) -> dict[str, Any]:
     return {**shape, "norm": 1.0}
 
 
-def own_examples(own: OwnExamples, s: Setting) -> Classification:
+def own_examples(own: OwnExamples, s: b.Setting) -> Classification:
     for name, value in own_shape(own).items():
         if s[name] != value:
-            raise InputError(f"{name} shapes only the built-in examples. Leave out --set {name}.")
+            raise b.InputError(f"{name} shapes only the built-in examples. Leave out --set {name}.")
     return Classification(own.examples, s.n)
 
 
-def mistakes(name: str, protocol: type[RightOrWrongGame] | type[SupervisedGame]) -> Quantity:
-    def trial(player: Player, s: Setting, run: Run) -> Floats:
+def mistakes(name: str, protocol: type[RightOrWrongGame] | type[SupervisedGame]) -> b.Quantity:
+    def trial(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
         data = s.instance.data
         return run.play(protocol(player.new(s), data.features, data.labels, np.zeros(1)))
 
-    return Quantity(name, trial, lambda s: Limits(0, s.n, s.n, idle=s.n * (1 - 1 / s.K)))
+    return b.Quantity(name, trial, lambda s: b.Limits(0, s.n, s.n, idle=s.n * (1 - 1 / s.K)))
 
 
-def at_best_U(formula: Formula) -> Callable[[Setting], float]:
+def at_best_U(formula: Formula) -> Callable[[b.Setting], float]:
     return lambda s: float(s.instance.best(formula, s.n).bound)
 
 
-def tuned_banditron(s: Setting) -> Banditron:
+def tuned_banditron(s: b.Setting) -> Banditron:
     # γ exceeds 1 only under --force, where p would not be a distribution.
     return banditron(s.K, s.instance.data.dimension, gamma=min(1, cbrt(s.K / s.n)))
 
 
-def has_unit_norms(s: Setting) -> bool:
+def has_unit_norms(s: b.Setting) -> bool:
     return bool(np.allclose(np.linalg.norm(s.instance.data.features, axis=1), 1, 0, 1e-10))
 
 
-BANDITRON = Claim(
+BANDITRON = b.Claim(
     name="banditron",
-    player=Player("Banditron", "γ = (K/n)^(1/3)", tuned_banditron),
+    player=b.Player("Banditron", "γ = (K/n)^(1/3)", tuned_banditron),
     quantity=mistakes("expected mistakes", RightOrWrongGame),
-    test=MEAN_AT_MOST,
-    bound=Bound(
+    test=b.MEAN_AT_MOST,
+    bound=b.Bound(
         "L + (1 + ‖U‖√(2L/n)) ∛(Kn²) + 2‖U‖² ∛(K²n) + √2‖U‖ ∛(n√K)",
         r"\inf_U\,\left[L_n(U) + \left(1 + \Vert U\Vert\sqrt{2\bar{L}_n(U)}\right) K^{1/3} n^{2/3}"
         r" + 2\Vert U\Vert^2 K^{2/3} n^{1/3} + \sqrt{2}\Vert U\Vert K^{1/6} n^{1/3}\right]",
         at_best_U(banditron_bound),
     ),
 )
-PERCEPTRON = Claim(
+PERCEPTRON = b.Claim(
     name="perceptron",
-    player=Player(
+    player=b.Player(
         "Perceptron", "is told each label", lambda s: perceptron(s.K, s.instance.data.dimension)
     ),
     quantity=mistakes("mistakes", SupervisedGame),
-    test=EVERY_RUN_AT_MOST,
+    test=b.EVERY_RUN_AT_MOST,
     # The bound holds at every n along one run. Each reading needs its own U, so they are few.
-    axis=replace(RETUNED, along_one_run=True),
+    axis=replace(b.RETUNED, along_one_run=True),
     horizon=4000,
-    bound=Bound(
+    bound=b.Bound(
         "L + 2‖U‖² + ‖U‖√(2L)",
         r"\inf_U\,\left[L_n(U) + 2\Vert U\Vert^2 + \Vert U\Vert\sqrt{2n\bar{L}_n(U)}\right]",
         at_best_U(perceptron_bound),
     ),
 )
 
-scenario = partial(Scenario, horizon=HORIZON, runs=RUNS)
+scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="th-banditron",
     number="4.7",
     title="mistakes of the Banditron",
@@ -185,15 +178,19 @@ THEOREM = Theorem(
         "Each scenario is a fixed list of examples, repeated until round n.",
     ],
     parameters=[
-        Parameter("classes", 3, "the number of labels K", at_least=2, at_most=100, whole=True),
-        Parameter("dimension", 5, "the number of features d", at_least=1, at_most=256, whole=True),
-        Parameter("spread", 0.4, "the radius of each cluster", at_least=0, below=1),
-        Parameter("noise", 0.0, "the share of wrong labels in the clusters", at_least=0, at_most=1),
-        Parameter("norm", 1.0, "a factor on every example", above=0),
+        b.Parameter("classes", 3, "the number of labels K", at_least=2, at_most=100, whole=True),
+        b.Parameter(
+            "dimension", 5, "the number of features d", at_least=1, at_most=256, whole=True
+        ),
+        b.Parameter("spread", 0.4, "the radius of each cluster", at_least=0, below=1),
+        b.Parameter(
+            "noise", 0.0, "the share of wrong labels in the clusters", at_least=0, at_most=1
+        ),
+        b.Parameter("norm", 1.0, "a factor on every example", above=0),
     ],
     assumptions=[
-        Assumption("n ≥ 8K", lambda s: s.n >= 8 * s.K, "Raise -n", ("n", "K")),
-        Assumption("‖x‖ = 1", has_unit_norms, "Scale each example to norm 1", ("norm",)),
+        b.Assumption("n ≥ 8K", lambda s: s.n >= 8 * s.K, "Raise -n", ("n", "K")),
+        b.Assumption("‖x‖ = 1", has_unit_norms, "Scale each example to norm 1", ("norm",)),
     ],
     claims=[BANDITRON, PERCEPTRON],
     scenarios=[
@@ -211,25 +208,25 @@ THEOREM = Theorem(
             parameters={"classes": 10, "dimension": 2},
         ),
     ],
-    own_arms=OwnData(
+    own_arms=b.OwnData(
         own_examples,
-        lambda own: max(OWN_HORIZON, own.rows),
-        RUNS,
+        horizon=lambda own: max(OWN_HORIZON, own.rows),
+        runs=RUNS,
         examples=True,
         parameters=own_shape,
     ),
     search=[
-        Space("orthogonal", {"n": (100, HORIZON), "classes": (2, 12), "dimension": (1, 8)}),
-        Space(
+        b.Space("orthogonal", {"n": (100, HORIZON), "classes": (2, 12), "dimension": (1, 8)}),
+        b.Space(
             "separable",
             {"n": (100, HORIZON), "classes": (2, 5), "spread": (0, 0.9), "noise": (0, 0.3)},
         ),
     ],
-    control=Control(
+    control=b.Control(
         "A Banditron that keeps γ at 1/2, and the Perceptron held to half of its bound.",
         [
             BANDITRON.played_by(
-                Player(
+                b.Player(
                     "restless Banditron",
                     "γ = 1/2",
                     lambda s: tuned_banditron(s)._replace(gamma=0.5),
@@ -237,7 +234,7 @@ THEOREM = Theorem(
             ),
             replace(
                 PERCEPTRON,
-                bound=Bound(
+                bound=b.Bound(
                     f"({PERCEPTRON.bound.text}) / 2",
                     f"({PERCEPTRON.bound.formula})/2",
                     lambda s: PERCEPTRON.bound.value(s) / 2,
@@ -245,4 +242,5 @@ THEOREM = Theorem(
             ),
         ],
     ),
+    opening=b.Opening(on_site=True),
 )

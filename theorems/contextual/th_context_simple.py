@@ -11,12 +11,9 @@ from math import log, sqrt
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.context_blind import ContextBlind
 from bandits.algorithms.contextual.s_exp3 import SExp3, s_exp3
-from bandits.engine.claim import Bound, Claim, Player
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Control, OwnData, Scenario, Space, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.environments.arms import bernoulli
 from bandits.environments.contextual.replay_contexts import ContextReplay
 from bandits.environments.contextual.scene_tables import script
@@ -29,54 +26,52 @@ from bandits.readers.own_rounds import OwnRounds
 from bandits.theorems.adversarial.th_exp3 import TUNED_EXP3
 from bandits.theorems.contextual.shared import instances
 from bandits.theorems.contextual.shared.instances import HORIZON, RUNS
-from bandits.theorems.finite_arms import UNIT_REWARDS
-from bandits.theorems.trials import PSEUDO_REGRET
 
 
-def tuned_s_exp3(s: Setting) -> SExp3:
+def tuned_s_exp3(s: b.Setting) -> SExp3:
     (S,) = s.instance.sizes
     return s_exp3(S, s.K, eta=sqrt(2 * S * log(s.K) / (s.n * s.K)))
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     (S,) = s.instance.sizes
     return sqrt(2 * s.n * S * s.K * log(s.K))
 
 
-def late_switch(s: Setting) -> SideInformation:
+def late_switch(s: b.Setting) -> SideInformation:
     """Contexts come in long bursts. In each, the good arm changes after the first of four."""
-    S, machines = int(s["contexts"]), instances.one_good_arm(s)
-    early = rotating(machines, range(S)).lineup
+    S, law = int(s["contexts"]), instances.one_good_arm(s)
+    early = rotating(law, range(S)).lineup
     lineup = np.concatenate([early, np.roll(early, 1, axis=2)])
     order = [*range(S), *list(range(S, 2 * S)) * 3]
-    world = script(machines, lineup, order, dwell=s.n // len(order))
+    world = script(law, lineup, order, dwell=s.n // len(order))
     return side_information("late-switch", world, [*range(S)] * 2, s.n)
 
 
-def spiteful(s: Setting) -> SideInformation:
+def spiteful(s: b.Setting) -> SideInformation:
     """Each context's good arm pays less just after it has been played."""
     good = np.eye(2, dtype=int)[[0, 1, 1]][:, None, :]
     lineup = good * (2 - np.eye(2, dtype=int))
-    machines = bernoulli(0.5 + s["gap"] * np.array([-0.5, 0, 0.5]))
-    return side_information("spiteful", script(machines, lineup, [0, 0, 1, 0, 2]), range(3), s.n)
+    law = bernoulli(0.5 + s["gap"] * np.array([-0.5, 0, 0.5]))
+    return side_information("spiteful", script(law, lineup, [0, 0, 1, 0, 2]), range(3), s.n)
 
 
-def replayed(own: OwnRounds, s: Setting) -> ContextReplay:
+def replayed(own: OwnRounds, s: b.Setting) -> ContextReplay:
     return ContextReplay(own.as_adversary(), np.arange(int(s["contexts"])))
 
 
-CLAIM = Claim(
+CLAIM = b.Claim(
     name="pseudo-regret",
-    player=Player("S-Exp3", "η = √(2|S| ln K / nK)", tuned_s_exp3),
-    quantity=PSEUDO_REGRET,
-    test=MEAN_AT_MOST,
-    bound=Bound("√(2n|S|K ln K)", r"\sqrt{2n|\mathcal{S}|K\ln K}", bound),
+    player=b.Player("S-Exp3", "η = √(2|S| ln K / nK)", tuned_s_exp3),
+    quantity=b.PSEUDO_REGRET,
+    test=b.MEAN_AT_MOST,
+    bound=b.Bound("√(2n|S|K ln K)", r"\sqrt{2n|\mathcal{S}|K\ln K}", bound),
 )
-BLIND_EXP3 = Player("blind Exp3", TUNED_EXP3.tuning, lambda s: ContextBlind(TUNED_EXP3.new(s)))
+BLIND_EXP3 = b.Player("blind Exp3", TUNED_EXP3.tuning, lambda s: ContextBlind(TUNED_EXP3.new(s)))
 
-scenario = partial(Scenario, horizon=HORIZON, runs=RUNS)
+scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="th-context-simple",
     number="4.1",
     title="pseudo-regret of S-Exp3",
@@ -92,7 +87,7 @@ THEOREM = Theorem(
         "A table of rounds is replayed as it is, with the contexts taking turns down its rows.",
     ],
     parameters=[instances.CONTEXTS, instances.ARMS, instances.GAP],
-    assumptions=[UNIT_REWARDS],
+    assumptions=[b.UNIT_REWARDS],
     claims=[CLAIM],
     scenarios=[
         scenario(
@@ -117,12 +112,15 @@ THEOREM = Theorem(
             parameters={"arms": 2, "contexts": 3},
         ),
     ],
-    own_arms=OwnData(
-        lambda own, s: instances.contexts_in_turn(own.as_arms(), s), HORIZON, RUNS, replayed
+    own_arms=b.OwnData(
+        lambda own, s: instances.contexts_in_turn(own.as_arms(), s),
+        horizon=HORIZON,
+        runs=RUNS,
+        replay=replayed,
     ),
     search=[
-        Space(name, {**instances.RANGES, "contexts": (1, 16)})
+        b.Space(name, {**instances.RANGES, "contexts": (1, 16)})
         for name in ("heavy-losses", "late-switch")
     ],
-    control=Control("A single Exp3, which ignores the contexts.", [CLAIM.played_by(BLIND_EXP3)]),
+    control=b.Control("A single Exp3, which ignores the contexts.", [CLAIM.played_by(BLIND_EXP3)]),
 )

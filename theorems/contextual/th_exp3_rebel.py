@@ -12,13 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.s_exp3 import SExp3, s_exp3
-from bandits.engine.claim import Bound, Claim, Player, Printed
 from bandits.engine.compiled import Floats, compiled
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Erratum, OwnData, Scenario, Space, Theorem
-from bandits.engine.user_io.errors import InputError
-from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.environments.arms import Arms, bernoulli
 from bandits.environments.contextual.replay_contexts import ContextReplay
 from bandits.environments.contextual.scene_tables import check_size, script
@@ -26,59 +22,57 @@ from bandits.environments.contextual.side_information import Logged, logged, sid
 from bandits.readers.own_rounds import OwnRounds
 from bandits.theorems.contextual.shared import instances
 from bandits.theorems.contextual.shared.instances import HORIZON, RUNS
-from bandits.theorems.finite_arms import UNIT_REWARDS
-from bandits.theorems.trials import PSEUDO_REGRET
 
 
-def S(s: Setting) -> int:
+def S(s: b.Setting) -> int:
     return int(s.instance.sizes[0])
 
 
-def learner(s: Setting) -> SExp3:
+def learner(s: b.Setting) -> SExp3:
     """With one context, S-Exp3 is Exp3."""
     return s_exp3(S(s), s.K, eta=sqrt(2 * s["epsilon"] * S(s) * log(s.K) / s.n))
 
 
-def printed_learner(s: Setting) -> SExp3:
+def printed_learner(s: b.Setting) -> SExp3:
     return s_exp3(1, s.K, eta=sqrt(2 * log(s.K) / (s.n * s.K)))
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     return sqrt(2 * s.n / s["epsilon"] * S(s) * log(s.K))
 
 
-def floored(s: Setting, preferences: Floats) -> Floats:
+def floored(s: b.Setting, preferences: Floats) -> Floats:
     """Every arm gets the floor, and what remains goes by preference."""
     arms = preferences.shape[-1]
     if s["floor"] > max(1 / arms, s["epsilon"]):  # Too large an ε breaks an assumption instead.
-        raise InputError(f"{arms} arms cannot each have probability {s['floor']:g}. Lower floor.")
+        raise b.InputError(f"{arms} arms cannot each have probability {s['floor']:g}. Lower floor.")
     floor = min(s["floor"], 1 / arms)
     return floor + max(0, 1 - arms * floor) * preferences
 
 
-def shunning(s: Setting, arms: int) -> Floats:
+def shunning(s: b.Setting, arms: int) -> Floats:
     """The learner's favourite is drawn as seldom as the floor allows."""
     check_size(arms=arms, favourites=arms)
     return floored(s, (1 - np.eye(arms)) / (arms - 1))
 
 
-def badly_logged(machines: Arms, s: Setting) -> Logged:
-    worst = np.arange(machines.arms) == machines.means.argmin()
-    return logged(instances.contexts_in_turn(machines, s), floored(s, 1.0 * worst))
+def badly_logged(law: Arms, s: b.Setting) -> Logged:
+    worst = np.arange(law.arms) == law.means.argmin()
+    return logged(instances.contexts_in_turn(law, s), floored(s, 1.0 * worst))
 
 
-def replayed(own: OwnRounds, s: Setting) -> ContextReplay:
+def replayed(own: OwnRounds, s: b.Setting) -> ContextReplay:
     recording = own.as_adversary()
     worst = np.arange(recording.arms) == recording.gains.upto(own.rows).argmin()
     return ContextReplay(recording, np.arange(int(s["contexts"])), floored(s, 1.0 * worst))
 
 
-def shunned(s: Setting) -> Logged:
+def shunned(s: b.Setting) -> Logged:
     world = instances.contexts_in_turn(instances.one_good_arm(s), s)
     return logged(world, shunning(s, world.arms))
 
 
-def ambush(s: Setting) -> Logged:
+def ambush(s: b.Setting) -> Logged:
     arms = int(s["arms"])
     samplers = shunning(s, arms)
     favourite_loses = script(bernoulli([0, s["gap"]]), [1 - np.eye(arms)])
@@ -99,29 +93,31 @@ class Unaware(NamedTuple):
 
 
 # It is scored on the learner's distributions, as someone else draws the arms.
-LEARNERS_REGRET = replace(PSEUDO_REGRET, looks_inside=True)
+LEARNERS_REGRET = replace(b.PSEUDO_REGRET, looks_inside=True)
 CLAIMS = [
-    Claim(
+    b.Claim(
         name="exp3",
-        player=Player("Exp3", "η = √(2ε ln K / n)", learner),
+        player=b.Player("Exp3", "η = √(2ε ln K / n)", learner),
         quantity=LEARNERS_REGRET,
-        test=MEAN_AT_MOST,
-        bound=Bound("√(2n ln K / ε)", r"\sqrt{2n\ln K/\varepsilon}", bound),
-        printed=Printed(player=Player("Exp3 as printed", "η = √(2 ln K / nK)", printed_learner)),
+        test=b.MEAN_AT_MOST,
+        bound=b.Bound("√(2n ln K / ε)", r"\sqrt{2n\ln K/\varepsilon}", bound),
+        printed=b.Printed(
+            player=b.Player("Exp3 as printed", "η = √(2 ln K / nK)", printed_learner)
+        ),
         applies=lambda s: S(s) == 1,
     ),
-    Claim(
+    b.Claim(
         name="s-exp3",
-        player=Player("S-Exp3", "η = √(2ε|S| ln K / n)", learner),
+        player=b.Player("S-Exp3", "η = √(2ε|S| ln K / n)", learner),
         quantity=LEARNERS_REGRET,
-        test=MEAN_AT_MOST,
-        bound=Bound("√(2n|S| ln K / ε)", r"\sqrt{2n|\mathcal{S}|\ln K/\varepsilon}", bound),
+        test=b.MEAN_AT_MOST,
+        bound=b.Bound("√(2n|S| ln K / ε)", r"\sqrt{2n|\mathcal{S}|\ln K/\varepsilon}", bound),
         applies=lambda s: S(s) > 1,
     ),
 ]
-UNAWARE = Player("unaware Exp3", "divides by p, not by q", lambda s: Unaware(learner(s)))
+UNAWARE = b.Player("unaware Exp3", "divides by p, not by q", lambda s: Unaware(learner(s)))
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="th-exp3-rebel",
     number="4.3",
     title="Exp3 fed by another sampler",
@@ -136,8 +132,8 @@ THEOREM = Theorem(
         "arms and gap shape only the built-in scenarios.",
     ],
     parameters=[
-        Parameter("epsilon", 0.02, "the ε in the rate and the bound", above=0, at_most=1),
-        Parameter(
+        b.Parameter("epsilon", 0.02, "the ε in the rate and the bound", above=0, at_most=1),
+        b.Parameter(
             "floor",
             lambda s: s["epsilon"],
             "the least probability that the sampler really gives an arm: by default ε",
@@ -149,9 +145,11 @@ THEOREM = Theorem(
         instances.GAP,
     ],
     assumptions=[
-        UNIT_REWARDS,
-        Assumption("ε ≤ 1/K", lambda s: s["epsilon"] <= 1 / s.K, "Lower epsilon", ("epsilon", "K")),
-        Assumption(
+        b.UNIT_REWARDS,
+        b.Assumption(
+            "ε ≤ 1/K", lambda s: s["epsilon"] <= 1 / s.K, "Lower epsilon", ("epsilon", "K")
+        ),
+        b.Assumption(
             "every q ≥ ε",
             lambda s: s.instance.samplers.min() >= s["epsilon"],
             "Leave floor unset or raise it",
@@ -160,55 +158,58 @@ THEOREM = Theorem(
     ],
     claims=CLAIMS,
     scenarios=[
-        Scenario(
+        b.Scenario(
             "shunned",
             "the sampler draws Exp3's favourite as seldom as it may",
             shunned,
-            HORIZON,
-            RUNS // 2,
+            horizon=HORIZON,
+            runs=RUNS // 2,
         ),
-        Scenario(
+        b.Scenario(
             "contexts",
             "three contexts with their own good arms, and a sampler stuck on one arm",
             lambda s: badly_logged(instances.one_good_arm(s), s),
-            HORIZON,
-            RUNS // 2,
-            {"contexts": 3},
+            horizon=HORIZON,
+            runs=RUNS // 2,
+            parameters={"contexts": 3},
         ),
-        Scenario(
+        b.Scenario(
             "heavy-losses",
             "hard: the arms nearly always lose 1, and the sampler is stuck on a bad one",
             lambda s: badly_logged(instances.heavy_losses(s), s),
-            HORIZON,
-            RUNS,
-            {
+            horizon=HORIZON,
+            runs=RUNS,
+            parameters={
                 "arms": 8,
                 "gap": lambda s: instances.elusive_gap(s, s["contexts"] / s["epsilon"], s["arms"]),
             },
         ),
-        Scenario(
+        b.Scenario(
             "ambush",
             "adaptive, one context: Exp3's favourite loses 1 and is seldom drawn: the erratum",
             ambush,
-            100_000,
-            150,
-            {"arms": 2, "gap": 1, "epsilon": 0.001},
+            horizon=100_000,
+            runs=150,
+            parameters={"arms": 2, "gap": 1, "epsilon": 0.001},
         ),
     ],
-    own_arms=OwnData(lambda own, s: badly_logged(own.as_arms(), s), HORIZON, RUNS, replayed),
+    own_arms=b.OwnData(
+        lambda own, s: badly_logged(own.as_arms(), s), horizon=HORIZON, runs=RUNS, replay=replayed
+    ),
     search=[
-        Space(name, {**instances.RANGES, "epsilon": (0.001, 0.5), "contexts": (1, 4)})
+        b.Space(name, {**instances.RANGES, "epsilon": (0.001, 0.5), "contexts": (1, 4)})
         for name in ("shunned", "heavy-losses")
     ],
-    control=Control(
+    control=b.Control(
         "Exp3 that divides by its own probabilities instead of the sampler's.",
         [replace(claim, player=UNAWARE, printed=None) for claim in CLAIMS],
     ),
-    erratum=Erratum(
+    erratum=b.Erratum(
         printed="The rate is η = √(2 ln K / nK).",
         corrected="It is η = √(2ε ln K / n), and √(2ε|S| ln K / n) with contexts.",
         why="The proof ends at ηn/2ε + ln K / η, and the printed rate suits only ε = 1/K.",
         scenario="ambush",
         kind="misprint",
     ),
+    opening=b.Opening("heavy-losses"),
 )

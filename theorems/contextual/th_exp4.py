@@ -9,75 +9,69 @@ Source: section 4.2, which prints both bounds with N and K swapped.
 from dataclasses import replace
 from math import log, sqrt
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.exp4 import Exp4, exp4
-from bandits.engine.axes import ANYTIME, RETUNED, over
-from bandits.engine.claim import Bound, Claim, Player, Printed
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Control, Erratum, Scenario, Space, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.theorems.contextual.shared import instances
 from bandits.theorems.contextual.shared.instances import HORIZON, RUNS
-from bandits.theorems.finite_arms import UNIT_REWARDS
-from bandits.theorems.trials import PSEUDO_REGRET
 
 
-def N(s: Setting) -> int:
+def N(s: b.Setting) -> int:
     return int(s.instance.experts)
 
 
-def tuned_exp4(s: Setting) -> Exp4:
+def tuned_exp4(s: b.Setting) -> Exp4:
     return exp4(N(s), eta=sqrt(2 * log(N(s)) / (s.n * s.K)))
 
 
-def anytime_exp4(s: Setting) -> Exp4:
+def anytime_exp4(s: b.Setting) -> Exp4:
     return exp4(N(s), eta=sqrt(log(N(s)) / s.K), anytime=True)
 
 
-def too_slow(player: Player) -> Player:
+def too_slow(player: b.Player) -> b.Player:
     """The control: K has slipped out of the square root in the rate."""
 
-    def new(s: Setting) -> Exp4:
+    def new(s: b.Setting) -> Exp4:
         right: Exp4 = player.new(s)
         return right._replace(eta=right.eta / sqrt(s.K))
 
-    return Player(f"slow {player.name}", f"{player.tuning}, divided by √K", new)
+    return b.Player(f"slow {player.name}", f"{player.tuning}, divided by √K", new)
 
 
-FIXED = Claim(
+FIXED = b.Claim(
     name="fixed",
-    player=Player("Exp4", "η = √(2 ln N / nK)", tuned_exp4),
-    quantity=PSEUDO_REGRET,
-    test=MEAN_AT_MOST,
-    axis=RETUNED,
-    bound=Bound("√(2nK ln N)", r"\sqrt{2nK\ln N}", lambda s: sqrt(2 * s.n * s.K * log(N(s)))),
-    printed=Printed(
-        Bound("√(2nN ln K)", r"\sqrt{2nN\ln K}", lambda s: sqrt(2 * s.n * N(s) * log(s.K)))
+    player=b.Player("Exp4", "η = √(2 ln N / nK)", tuned_exp4),
+    quantity=b.PSEUDO_REGRET,
+    test=b.MEAN_AT_MOST,
+    axis=b.RETUNED,
+    bound=b.Bound("√(2nK ln N)", r"\sqrt{2nK\ln N}", lambda s: sqrt(2 * s.n * s.K * log(N(s)))),
+    printed=b.Printed(
+        b.Bound("√(2nN ln K)", r"\sqrt{2nN\ln K}", lambda s: sqrt(2 * s.n * N(s) * log(s.K)))
     ),
 )
-DECREASING = Claim(
+DECREASING = b.Claim(
     name="anytime",
-    player=Player("anytime Exp4", "η_t = √(ln N / tK)", anytime_exp4),
-    quantity=PSEUDO_REGRET,
-    test=MEAN_AT_MOST,
-    axis=ANYTIME,
-    bound=Bound("2√(nK ln N)", r"2\sqrt{nK\ln N}", lambda s: 2 * sqrt(s.n * s.K * log(N(s)))),
-    printed=Printed(
-        Bound("2√(nN ln K)", r"2\sqrt{nN\ln K}", lambda s: 2 * sqrt(s.n * N(s) * log(s.K)))
+    player=b.Player("anytime Exp4", "η_t = √(ln N / tK)", anytime_exp4),
+    quantity=b.PSEUDO_REGRET,
+    test=b.MEAN_AT_MOST,
+    axis=b.ANYTIME,
+    bound=b.Bound("2√(nK ln N)", r"2\sqrt{nK\ln N}", lambda s: 2 * sqrt(s.n * s.K * log(N(s)))),
+    printed=b.Printed(
+        b.Bound("2√(nN ln K)", r"2\sqrt{nN\ln K}", lambda s: 2 * sqrt(s.n * N(s) * log(s.K)))
     ),
 )
 # The regret and both bounds grow like √n, so it is along K that the printed bound is crossed.
 ALONG_K = replace(
     FIXED,
     name="along-arms",
-    quantity=replace(PSEUDO_REGRET, name="final pseudo-regret"),
-    axis=over("arms", "arms K", lambda s: [2**k for k in range(1, 12) if 2**k < s.K]),
+    quantity=replace(b.PSEUDO_REGRET, name="final pseudo-regret"),
+    axis=b.over("arms", "arms K", lambda s: [2**k for k in range(1, 12) if 2**k < s.K]),
     applies=lambda s: s.instance.family == "lone-expert" and N(s) < s.K,
     horizon=5000,
     scale="log-x",
 )
 CLAIMS = [FIXED, DECREASING, ALONG_K]
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="th-exp4",
     number="4.2",
     title="pseudo-regret of Exp4",
@@ -92,42 +86,46 @@ THEOREM = Theorem(
         instances.OWN_EXPERTS_NOTE,
     ],
     parameters=[instances.ARMS, instances.EXPERTS, instances.GAP],
-    assumptions=[UNIT_REWARDS],
+    assumptions=[b.UNIT_REWARDS],
     claims=CLAIMS,
     scenarios=[
         instances.POLICIES,
         instances.REACTIVE,
-        Scenario(
+        b.Scenario(
             "heavy-losses",
             "hard: eight experts on eight arms that nearly always lose 1",
             instances.lone_expert,
-            HORIZON,
-            RUNS,
-            {"arms": 8, "gap": lambda s: instances.elusive_gap(s, s["arms"], s["experts"])},
+            horizon=HORIZON,
+            runs=RUNS,
+            parameters={
+                "arms": 8,
+                "gap": lambda s: instances.elusive_gap(s, s["arms"], s["experts"]),
+            },
         ),
-        Scenario(
+        b.Scenario(
             "many-arms",
             "256 arms, an expert who always loses 0 and one who always loses 1: the erratum",
             instances.lone_expert,
-            100_000,
-            RUNS,
-            {"arms": 256, "experts": 2, "gap": 1},
+            horizon=100_000,
+            runs=RUNS,
+            parameters={"arms": 256, "experts": 2, "gap": 1},
         ),
     ],
     own_arms=instances.OWN_EXPERTS,
     search=[
-        Space("heavy-losses", instances.PANEL_RANGES),
-        Space("reactive", {**instances.RANGES, "experts": (2, 32)}),
+        b.Space("heavy-losses", instances.PANEL_RANGES),
+        b.Space("reactive", {**instances.RANGES, "experts": (2, 32)}),
     ],
-    control=Control(
+    control=b.Control(
         "Exp4 with K outside the square root in its rate, so that it learns too slowly.",
         [claim.played_by(too_slow(claim.player)) for claim in CLAIMS],
     ),
-    erratum=Erratum(
+    erratum=b.Erratum(
         printed="The bounds are √(2nN ln K) and 2√(nN ln K).",
         corrected="They are √(2nK ln N) and 2√(nK ln N).",
         why="N and K are swapped: the proof ends at ln N / η + ηnK/2.",
         scenario="many-arms",
         kind="misprint",
     ),
+    opening=b.Opening(control="heavy-losses", on_site=True),
 )

@@ -8,45 +8,40 @@ Source: section 4.2.1, which prints γn/2 and so leaves out the cost of mixing.
 
 from math import log, sqrt
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.exp4 import Exp4, exp4
-from bandits.engine.claim import Bound, Claim, Player, Printed
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Erratum, Scenario, Space, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.theorems.contextual.shared import instances
 from bandits.theorems.contextual.shared.instances import HORIZON, RUNS
-from bandits.theorems.finite_arms import UNIT_REWARDS
-from bandits.theorems.trials import PSEUDO_REGRET
 
 
-def mixing_exp4(s: Setting) -> Exp4:
+def mixing_exp4(s: b.Setting) -> Exp4:
     # γ exceeds 1 only under --force, where p would not be a distribution.
     return exp4(s.instance.experts, eta=s["gamma"] / s.K, gamma=min(1, s["gamma"]))
 
 
-def printed_bound(s: Setting) -> float:
+def printed_bound(s: b.Setting) -> float:
     return s["gamma"] * s.n / 2 + s.K * log(s.instance.experts) / s["gamma"]
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     """The printed bound, and a loss of up to 1 in each of the γn rounds of uniform play."""
     return printed_bound(s) + s["gamma"] * s.n
 
 
-def best_gamma(s: Setting) -> float:
+def best_gamma(s: b.Setting) -> float:
     return min(1, sqrt(2 * s.K * log(s.instance.experts) / (3 * s.n)))
 
 
-CLAIM = Claim(
+CLAIM = b.Claim(
     name="pseudo-regret",
-    player=Player("Exp4 with mixing", "p = (1 − γ) advice + γ/K, η = γ/K", mixing_exp4),
-    quantity=PSEUDO_REGRET,
-    test=MEAN_AT_MOST,
-    bound=Bound("3γn/2 + K ln N / γ", r"3\gamma n/2 + K\ln N/\gamma", bound),
-    printed=Printed(Bound("γn/2 + K ln N / γ", r"\gamma n/2 + K\ln N/\gamma", printed_bound)),
+    player=b.Player("Exp4 with mixing", "p = (1 − γ) advice + γ/K, η = γ/K", mixing_exp4),
+    quantity=b.PSEUDO_REGRET,
+    test=b.MEAN_AT_MOST,
+    bound=b.Bound("3γn/2 + K ln N / γ", r"3\gamma n/2 + K\ln N/\gamma", bound),
+    printed=b.Printed(b.Bound("γn/2 + K ln N / γ", r"\gamma n/2 + K\ln N/\gamma", printed_bound)),
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="th-exp4-mixing",
     number="4.4",
     title="pseudo-regret of Exp4 with mixing",
@@ -56,7 +51,7 @@ THEOREM = Theorem(
     ),
     notes=[instances.OWN_EXPERTS_NOTE],
     parameters=[
-        Parameter(
+        b.Parameter(
             "gamma", best_gamma, "the mixing coefficient γ: by default √(2K ln N / 3n)", above=0
         ),
         instances.ARMS,
@@ -64,40 +59,40 @@ THEOREM = Theorem(
         instances.GAP,
     ],
     assumptions=[
-        UNIT_REWARDS,
-        Assumption("γ ≤ 1", lambda s: s["gamma"] <= 1, "Lower gamma", ("gamma",)),
+        b.UNIT_REWARDS,
+        b.Assumption("γ ≤ 1", lambda s: s["gamma"] <= 1, "Lower gamma", ("gamma",)),
     ],
     claims=[CLAIM],
     scenarios=[
         instances.POLICIES,
         instances.REACTIVE,
-        Scenario(
+        b.Scenario(
             "lone-expert",
             "hard: of 32 arms all but one always lose 1, and one expert in eight names it",
             instances.lone_expert,
-            HORIZON,
-            2 * RUNS,
-            {"arms": 32, "gap": 1},
+            horizon=HORIZON,
+            runs=2 * RUNS,
+            parameters={"arms": 32, "gap": 1},
         ),
-        Scenario(
+        b.Scenario(
             "much-mixing",
             "γ = 0.2 on ten arms, of which nine always lose 1: the erratum",
             instances.lone_expert,
-            HORIZON,
-            RUNS,
-            {"arms": 10, "experts": 2, "gap": 1, "gamma": 0.2},
+            horizon=HORIZON,
+            runs=RUNS,
+            parameters={"arms": 10, "experts": 2, "gap": 1, "gamma": 0.2},
         ),
     ],
     own_arms=instances.OWN_EXPERTS,
     search=[
-        Space("lone-expert", {**instances.PANEL_RANGES, "arms": (2, 64), "gamma": (0.001, 1)}),
-        Space("reactive", {**instances.RANGES, "experts": (2, 32), "gamma": (0.001, 1)}),
+        b.Space("lone-expert", {**instances.PANEL_RANGES, "arms": (2, 64), "gamma": (0.001, 1)}),
+        b.Space("reactive", {**instances.RANGES, "experts": (2, 32), "gamma": (0.001, 1)}),
     ],
-    control=Control(
+    control=b.Control(
         "Exp4 with the sign of its rate reversed, as if the losses were gains.",
         [
             CLAIM.played_by(
-                Player(
+                b.Player(
                     "reversed Exp4",
                     "η = −γ/K",
                     lambda s: mixing_exp4(s)._replace(eta=-s["gamma"] / s.K),
@@ -105,7 +100,7 @@ THEOREM = Theorem(
             )
         ],
     ),
-    erratum=Erratum(
+    erratum=b.Erratum(
         printed="The bound is γn/2 + K ln N / γ.",
         corrected="It is 3γn/2 + K ln N / γ.",
         why="Uniform play takes γn rounds on average, and each of them can cost nearly 1.",

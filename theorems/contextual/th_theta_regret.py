@@ -12,14 +12,10 @@ from math import cbrt, log, sqrt
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.exp4 import exp4
 from bandits.algorithms.contextual.exp4_over_s_exp3 import Exp4OverSExp3, exp4_over_s_exp3
-from bandits.engine.claim import Bound, Claim, Player
 from bandits.engine.compiled import Ints
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, OwnData, Scenario, Space, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_MOST
-from bandits.engine.verdicts.rates import Rate
 from bandits.environments.arms import Arms
 from bandits.environments.contextual.replay_contexts import ContextReplay
 from bandits.environments.contextual.side_information import (
@@ -29,53 +25,51 @@ from bandits.environments.contextual.side_information import (
 )
 from bandits.readers.own_rounds import OwnRounds
 from bandits.theorems.contextual.shared import instances
-from bandits.theorems.finite_arms import UNIT_REWARDS
-from bandits.theorems.trials import PSEUDO_REGRET
 
 HORIZON = 40_000
 RUNS = 30
 WINDOW = 4
 
 
-def A(s: Setting) -> float:
+def A(s: b.Setting) -> float:
     return float(max(s.instance.sizes) * s.K * log(s.K))
 
 
-def L(s: Setting) -> float:
+def L(s: b.Setting) -> float:
     return log(len(s.instance.sizes))
 
 
-def gamma(s: Setting) -> float:
+def gamma(s: b.Setting) -> float:
     return min(1, max(cbrt(2 * A(s) / (9 * s.n)), sqrt(2 * s.K * L(s) / (3 * s.n))))
 
 
-def forecaster(s: Setting) -> Exp4OverSExp3:
+def forecaster(s: b.Setting) -> Exp4OverSExp3:
     sizes, epsilon = s.instance.sizes, gamma(s) / s.K
     outer = exp4(len(sizes), eta=gamma(s) / s.K, gamma=gamma(s))
     inner_etas = [sqrt(2 * epsilon * size * log(s.K) / s.n) for size in sizes]
     return exp4_over_s_exp3(outer, sizes, s.K, inner_etas)
 
 
-def with_frozen_experts(s: Setting) -> Exp4OverSExp3:
+def with_frozen_experts(s: b.Setting) -> Exp4OverSExp3:
     return forecaster(s)._replace(inner_etas=np.zeros(len(s.instance.sizes)))
 
 
-def explicit_bound(s: Setting) -> float:
+def explicit_bound(s: b.Setting) -> float:
     return 2.73 * cbrt(s.n**2 * A(s)) + sqrt(6 * s.n * s.K * L(s))
 
 
-def printed_rate(s: Setting) -> float:
+def printed_rate(s: b.Setting) -> float:
     return cbrt(s.n**2 * A(s)) * sqrt(L(s))
 
 
-def settles(s: Setting) -> float:
+def settles(s: b.Setting) -> float:
     """Regret grows linearly until the arms are told apart, well after n·gap passes the bound."""
-    gaps = s.instance.script.machines.gaps
+    gaps = s.instance.script.law.gaps
     gap = float(gaps.min(where=gaps > 1e-15, initial=1))
     return 100 * WINDOW * max(A(s) / gap**3, s.K * L(s) / gap**2)
 
 
-def context_sets(s: Setting) -> Ints:
+def context_sets(s: b.Setting) -> Ints:
     """By scene and set. The last set's contexts take turns, and the other sets' are shuffled."""
     S, rng = int(s["contexts"]), np.random.default_rng(0)
     truth = np.arange(8 * S) % S
@@ -83,34 +77,34 @@ def context_sets(s: Setting) -> Ints:
     return np.column_stack(sets)
 
 
-def decoys(machines: Arms, s: Setting) -> SideInformation:
+def decoys(law: Arms, s: b.Setting) -> SideInformation:
     """The last set's context decides the good arm."""
     sets = context_sets(s)
-    return side_information("decoys", rotating(machines, sets[:, -1]), sets, s.n)
+    return side_information("decoys", rotating(law, sets[:, -1]), sets, s.n)
 
 
-def replayed(own: OwnRounds, s: Setting) -> ContextReplay:
+def replayed(own: OwnRounds, s: b.Setting) -> ContextReplay:
     return ContextReplay(own.as_adversary(), context_sets(s))
 
 
-def nested(s: Setting) -> SideInformation:
+def nested(s: b.Setting) -> SideInformation:
     """Each set merges the contexts of the one before in pairs. The second is just fine enough."""
-    machines, finest = instances.one_good_arm(s), np.arange(2 * int(s["contexts"]))
+    law, finest = instances.one_good_arm(s), np.arange(2 * int(s["contexts"]))
     sets = [finest >> level for level in range(int(s["sets"]))]
-    return side_information("nested", rotating(machines, finest // 2), np.transpose(sets), s.n)
+    return side_information("nested", rotating(law, finest // 2), np.transpose(sets), s.n)
 
 
-EXPLICIT = Claim(
+EXPLICIT = b.Claim(
     name="explicit",
-    player=Player(
+    player=b.Player(
         "Exp4 over S-Exp3",
         "γ = max((2A/9n)^(1/3), √(2K ln|Θ| / 3n)), at most 1; outer rate γ/K; "
         "inner rates √(2γ|S_θ| ln K / nK)",
         forecaster,
     ),
-    quantity=PSEUDO_REGRET,
-    test=MEAN_AT_MOST,
-    bound=Bound(
+    quantity=b.PSEUDO_REGRET,
+    test=b.MEAN_AT_MOST,
+    bound=b.Bound(
         "2.73 n^(2/3) A^(1/3) + √(6nK ln|Θ|), derived from the proof",
         r"2.73\,n^{2/3}A^{1/3} + \sqrt{6nK\ln|\Theta|}\ \ \mathrm{(from\ the\ proof)}",
         explicit_bound,
@@ -119,18 +113,18 @@ EXPLICIT = Claim(
 RATE = replace(
     EXPLICIT,
     name="rate",
-    quantity=replace(PSEUDO_REGRET, name="mean regret"),
-    test=Rate("exponent", at_most=True, allowance=0.1, window=WINDOW, settles=settles),
-    bound=Bound("n^(2/3) A^(1/3) √(ln|Θ|)", r"n^{2/3}A^{1/3}\sqrt{\ln|\Theta|}", printed_rate),
+    quantity=replace(b.PSEUDO_REGRET, name="mean regret"),
+    test=b.Rate("exponent", at_most=True, allowance=0.1, window=WINDOW, settles=settles),
+    bound=b.Bound("n^(2/3) A^(1/3) √(ln|Θ|)", r"n^{2/3}A^{1/3}\sqrt{\ln|\Theta|}", printed_rate),
     # One instance is enough to fit an exponent.
     applies=lambda s: s.instance.family == "decoys",
     scale="log-log",
 )
-FROZEN = Player("frozen experts", "inner rates 0", with_frozen_experts)
+FROZEN = b.Player("frozen experts", "inner rates 0", with_frozen_experts)
 
-scenario = partial(Scenario, horizon=HORIZON, runs=RUNS)
+scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="th-theta-regret",
     number="4.5",
     title="competing with the best context set",
@@ -149,14 +143,16 @@ THEOREM = Theorem(
         "A table of rounds is replayed as it is, and judged by the explicit bound alone.",
     ],
     parameters=[
-        Parameter("sets", 3, "the number of context sets |Θ|", at_least=1, at_most=64, whole=True),
+        b.Parameter(
+            "sets", 3, "the number of context sets |Θ|", at_least=1, at_most=64, whole=True
+        ),
         instances.CONTEXTS,
         replace(instances.ARMS, default=3),
         replace(instances.GAP, default=0.8),
     ],
     assumptions=[
-        UNIT_REWARDS,
-        Assumption(
+        b.UNIT_REWARDS,
+        b.Assumption(
             "at least two context sets",
             lambda s: len(s.instance.sizes) >= 2,
             "Raise sets, or for one set see th-context-simple",
@@ -178,14 +174,16 @@ THEOREM = Theorem(
             parameters={"arms": 8, "gap": 1, "contexts": 2, "sets": 4},
         ),
     ],
-    own_arms=OwnData(lambda own, s: decoys(own.as_arms(), s), HORIZON, RUNS, replayed),
+    own_arms=b.OwnData(
+        lambda own, s: decoys(own.as_arms(), s), horizon=HORIZON, runs=RUNS, replay=replayed
+    ),
     search=[
-        Space(
+        b.Space(
             "heavy-losses",
             {**instances.RANGES, "n": (300, HORIZON), "contexts": (1, 8), "sets": (2, 8)},
         )
     ],
-    control=Control.of(
+    control=b.Control.of(
         FROZEN,
         [EXPLICIT, RATE],
         "Exp4 that keeps the feedback to itself, so that its experts never learn.",

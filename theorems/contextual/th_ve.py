@@ -9,82 +9,75 @@ Source: section 4.3, which leaves c unstated. The explicit bound is derived from
 from dataclasses import replace
 from math import ceil, e, log, sqrt
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.ve import VE, ve
-from bandits.engine.axes import Axis
-from bandits.engine.claim import Bound, Claim, Player, Quantity
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Space, Theorem
-from bandits.engine.verdicts.rates import Rate
-from bandits.engine.verdicts.tails import WITH_PROBABILITY
 from bandits.environments.contextual.contexts_on_a_line import Line, line
 from bandits.theorems.contextual.shared import instances
-from bandits.theorems.finite_arms import DELTA
-from bandits.theorems.trials import play_the_instance
 
 HORIZON = 27_000
 RUNS = 80
 WINDOW = 9
 # A round is dear, so the horizons are few.
-THIRDS = Axis("n", "horizon n", lambda s: [max(1, s.n // 3**k) for k in (1, 2, 3)])
+THIRDS = b.Axis("n", "horizon n", lambda s: [max(1, s.n // 3**k) for k in (1, 2, 3)])
 
 
-def a(s: Setting) -> float:
+def a(s: b.Setting) -> float:
     d = s.instance.vc_dimension
     return float(d * log(e * s.n / d))
 
 
-def b(s: Setting) -> float:
+def log_confidence(s: b.Setting) -> float:
     return log(3 / s["delta"])
 
 
-def forecaster(s: Setting) -> VE:
+def forecaster(s: b.Setting) -> VE:
     # n′ exceeds n only under --force.
-    sample_size = min(s.n, ceil(sqrt(s.n * (2 * a(s) + b(s)))))
+    sample_size = min(s.n, ceil(sqrt(s.n * (2 * a(s) + log_confidence(s)))))
     return ve(s.n, sample_size, s["delta"], s.instance.intervals)
 
 
-def explicit_bound(s: Setting) -> float:
-    exploring = 1 + sqrt(s.n * (2 * a(s) + b(s)))
-    cover_error = sqrt(s.n * (2 * a(s) + b(s)))
-    luck_of_best_policy = sqrt(s.n * b(s) / 2)
-    exp4p_regret = 5.15 * sqrt(2 * s.n * (a(s) + b(s)))
+def explicit_bound(s: b.Setting) -> float:
+    exploring = 1 + sqrt(s.n * (2 * a(s) + log_confidence(s)))
+    cover_error = sqrt(s.n * (2 * a(s) + log_confidence(s)))
+    luck_of_best_policy = sqrt(s.n * log_confidence(s) / 2)
+    exp4p_regret = 5.15 * sqrt(2 * s.n * (a(s) + log_confidence(s)))
     return exploring + cover_error + luck_of_best_policy + exp4p_regret
 
 
-def settles(s: Setting) -> float:
+def settles(s: b.Setting) -> float:
     """Regret grows linearly until Exp4.P can tell the arms apart."""
-    return 50 * WINDOW * (a(s) + b(s)) / s["gap"] ** 2
+    return 50 * WINDOW * (a(s) + log_confidence(s)) / s["gap"] ** 2
 
 
-def threshold(s: Setting) -> Line:
+def threshold(s: b.Setting) -> Line:
     return line([s["boundary"]], [-s["gap"], s["gap"]], intervals=False)
 
 
-def interval(s: Setting) -> Line:
+def interval(s: b.Setting) -> Line:
     cuts = [s["boundary"] / 2, (1 + s["boundary"]) / 2]
     return line(cuts, [-s["gap"], s["gap"], -s["gap"]], intervals=True)
 
 
-def misfit(s: Setting) -> Line:
+def misfit(s: b.Setting) -> Line:
     """Arm 1 is also better on an island below the threshold, which no policy can make use of."""
     cuts = [s["boundary"] * share for share in (0.3, 0.5, 1)]
     return line(cuts, [s["gap"] * sign for sign in (-1, 1, -1, 1)], intervals=False)
 
 
-EXPLICIT = Claim(
+EXPLICIT = b.Claim(
     name="explicit",
-    player=Player(
+    player=b.Player(
         "VE",
         "n′ = ⌈√(n(2a + b))⌉; then Exp4.P on M = |F′| + 1 experts for T = n − n′ rounds, with "
         "β = √(ln(3M/δ) / 2T), η = 0.95 √(ln M / 2T), γ = 1.05 √(2 ln M / T)",
         forecaster,
     ),
-    quantity=Quantity(
-        "regret", play_the_instance, lambda s: s.instance.regret_limits(s.n, s["delta"])
+    quantity=b.Quantity(
+        "regret", b.play_the_instance, lambda s: s.instance.regret_limits(s.n, s["delta"])
     ),
-    test=WITH_PROBABILITY,
+    test=b.WITH_PROBABILITY,
     axis=THIRDS,
-    bound=Bound(
+    bound=b.Bound(
         "1 + 2√(n(2a+b)) + √(nb/2) + 5.15 √(2n(a+b)), derived from the proof",
         r"1 + 2\sqrt{n(2a+b)} + \sqrt{nb/2} + 5.15\sqrt{2n(a+b)}\ \ \mathrm{(from\ the\ proof)}",
         explicit_bound,
@@ -93,16 +86,20 @@ EXPLICIT = Claim(
 RATE = replace(
     EXPLICIT,
     name="rate",
-    quantity=Quantity("mean regret", play_the_instance, lambda s: s.instance.regret_limits(s.n)),
-    test=Rate("exponent", at_most=True, allowance=0.1, window=WINDOW + 1, settles=settles),
-    bound=Bound("√(n(a + b))", r"\sqrt{n(a+b)}", lambda s: sqrt(s.n * (a(s) + b(s)))),
+    quantity=b.Quantity(
+        "mean regret", b.play_the_instance, lambda s: s.instance.regret_limits(s.n)
+    ),
+    test=b.Rate("exponent", at_most=True, allowance=0.1, window=WINDOW + 1, settles=settles),
+    bound=b.Bound(
+        "√(n(a + b))", r"\sqrt{n(a+b)}", lambda s: sqrt(s.n * (a(s) + log_confidence(s)))
+    ),
     # The plainest instance is enough to fit an exponent.
     applies=lambda s: len(s.instance.pieces.right_ends) == 2,
     scale="log-log",
 )
-HASTY = Player("hasty VE", "n′ = 1", lambda s: ve(s.n, 1, s["delta"], s.instance.intervals))
+HASTY = b.Player("hasty VE", "n′ = 1", lambda s: ve(s.n, 1, s["delta"], s.instance.intervals))
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="th-ve",
     number="4.6",
     title="regret of VE on a VC class",
@@ -118,40 +115,48 @@ THEOREM = Theorem(
         "which lower-order terms may raise by 0.1.",
     ],
     parameters=[
-        replace(DELTA, default=0.1),
+        replace(b.DELTA, default=0.1),
         replace(instances.GAP, default=0.8),
-        Parameter("boundary", 0.5, "where the better arm changes", above=0, below=1),
+        b.Parameter("boundary", 0.5, "where the better arm changes", above=0, below=1),
     ],
     assumptions=[
-        Assumption("n > d", lambda s: s.n > s.instance.vc_dimension, "Raise -n", ("n",)),
-        Assumption(
+        b.Assumption("n > d", lambda s: s.n > s.instance.vc_dimension, "Raise -n", ("n",)),
+        b.Assumption(
             "n ≥ 2a + b (so n′ ≤ n)",
-            lambda s: s.n >= 2 * a(s) + b(s),
+            lambda s: s.n >= 2 * a(s) + log_confidence(s),
             "Raise -n or delta",
             ("n", "delta"),
         ),
     ],
     claims=[EXPLICIT, RATE],
     scenarios=[
-        Scenario(
+        b.Scenario(
             "threshold",
             "hard: thresholds (d = 1), where every wrong arm costs 1",
             threshold,
-            HORIZON,
-            RUNS,
-            {"gap": 1},
+            horizon=HORIZON,
+            runs=RUNS,
+            parameters={"gap": 1},
         ),
-        Scenario("interval", "intervals (d = 2), with noisy losses", interval, HORIZON, RUNS),
-        Scenario("misfit", "thresholds, of which none fits the losses", misfit, HORIZON, RUNS),
+        b.Scenario(
+            "interval", "intervals (d = 2), with noisy losses", interval, horizon=HORIZON, runs=RUNS
+        ),
+        b.Scenario(
+            "misfit",
+            "thresholds, of which none fits the losses",
+            misfit,
+            horizon=HORIZON,
+            runs=RUNS,
+        ),
     ],
     search=[
-        Space(
+        b.Space(
             name,
             {"n": (100, 12_000), "gap": (0.05, 1), "boundary": (0.02, 0.98), "delta": (0.1, 0.9)},
         )
         for name in ("threshold", "interval")
     ],
-    control=Control.of(
+    control=b.Control.of(
         HASTY,
         [EXPLICIT, RATE],
         "VE that builds its cover from one context, and so keeps only the constant policies.",

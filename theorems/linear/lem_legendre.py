@@ -8,12 +8,9 @@ Source: section 5.2.
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import BallBarrier, Entropy, Euclidean, PowerPotential
-from bandits.engine.claim import Bound, Claim
 from bandits.engine.compiled import Rng
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Control, Scenario, Theorem
-from bandits.engine.verdicts.paths import EVERY_RUN_EQUAL
 from bandits.theorems.linear.shared import random_points as points
 from bandits.theorems.linear.shared.pictures import dual_gaps
 from bandits.theorems.linear.shared.random_points import (
@@ -24,24 +21,24 @@ from bandits.theorems.linear.shared.random_points import (
 )
 
 
-def claims(scale: float) -> list[Claim]:
+def claims(scale: float) -> list[b.Claim]:
     """The three identities, with F* multiplied by `scale`. They are true when it is 1."""
 
-    def divergences(s: Setting, rng: Rng) -> tuple[float, ...]:
+    def divergences(s: b.Setting, rng: Rng) -> tuple[float, ...]:
         mirror = s.instance.mirror
         x, y = (interior_point(mirror, int(s["d"]), rng) for _ in range(2))
         u, v = dual_of(mirror, y), dual_of(mirror, x)
         defined, closed = points.conjugate_divergence(mirror, u, v), mirror.dual_divergence(u, v)
         return scale * defined, scale * closed, points.divergence(mirror, x, y)
 
-    def inverses(s: Setting, rng: Rng) -> tuple[float, ...]:
+    def inverses(s: b.Setting, rng: Rng) -> tuple[float, ...]:
         mirror = s.instance.mirror
         x = interior_point(mirror, int(s["d"]), rng)
         back = scale * primal_of(mirror, dual_of(mirror, x))
         worst = np.abs(back - x).argmax()
         return back[worst], x[worst]
 
-    def biconjugates(s: Setting, rng: Rng) -> tuple[float, ...]:
+    def biconjugates(s: b.Setting, rng: Rng) -> tuple[float, ...]:
         """u · x - F*(u) is concave, and flat at ∇F(x). Random rivals must do no better."""
         mirror = s.instance.mirror
         x = interior_point(mirror, int(s["d"]), rng)
@@ -50,17 +47,17 @@ def claims(scale: float) -> list[Claim]:
         return max(u @ x - scale * mirror.conjugate_at(u) for u in tried), mirror.value_at(x)
 
     identities = [
-        ("divergence", "D_F*(∇F(y), ∇F(x))", divergences, Bound("D_F(x, y)", "D_F(x, y)")),
-        ("inverse", "∇F*(∇F(x))", inverses, Bound("x", "x")),
-        ("biconjugate", "F**(x)", biconjugates, Bound("F(x)", "F(x)")),
+        ("divergence", "D_F*(∇F(y), ∇F(x))", divergences, b.Bound("D_F(x, y)", "D_F(x, y)")),
+        ("inverse", "∇F*(∇F(x))", inverses, b.Bound("x", "x")),
+        ("biconjugate", "F**(x)", biconjugates, b.Bound("F(x)", "F(x)")),
     ]
     return [
-        points.claim_on_instances(name, left, sides, "left side", EVERY_RUN_EQUAL, right)
+        points.claim_on_instances(name, left, sides, "left side", b.EVERY_RUN_EQUAL, right)
         for name, left, sides, right in identities
     ]
 
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="lem-legendre",
     number="L5.1",
     title="duality of Bregman divergences",
@@ -72,15 +69,23 @@ THEOREM = Theorem(
     assumptions=[],
     claims=claims(scale=1),
     scenarios=[
-        Scenario("entropy", "F = Σ x ln x − x", lambda _: MirrorInstance(Entropy()), None),
-        Scenario("euclidean", "F = ‖x‖²/2", lambda _: MirrorInstance(Euclidean()), None),
-        Scenario(
-            "potential", "ψ(u) = (−u)^(−q)", lambda s: MirrorInstance(PowerPotential(s["q"])), None
+        b.Scenario(
+            "entropy", "F = Σ x ln x − x", lambda _: MirrorInstance(Entropy()), horizon=None
         ),
-        Scenario(
-            "barrier", "F = −ln(1 − ‖x‖) − ‖x‖", lambda _: MirrorInstance(BallBarrier()), None
+        b.Scenario("euclidean", "F = ‖x‖²/2", lambda _: MirrorInstance(Euclidean()), horizon=None),
+        b.Scenario(
+            "potential",
+            "ψ(u) = (−u)^(−q)",
+            lambda s: MirrorInstance(PowerPotential(s["q"])),
+            horizon=None,
+        ),
+        b.Scenario(
+            "barrier",
+            "F = −ln(1 − ‖x‖) − ‖x‖",
+            lambda _: MirrorInstance(BallBarrier()),
+            horizon=None,
         ),
     ],
-    control=Control("F* with a wrong constant, a tenth too large.", claims(scale=1.1)),
+    control=b.Control("F* with a wrong constant, a tenth too large.", claims(scale=1.1)),
     pictures=dual_gaps,
 )

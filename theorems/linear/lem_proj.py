@@ -11,13 +11,10 @@ from dataclasses import replace
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import BallBarrier, Entropy, Euclidean, PowerPotential
-from bandits.engine.claim import Bound, Claim
 from bandits.engine.compiled import Floats, Rng
 from bandits.engine.protocols.geometry import ConvexSet, MirrorMap
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Control, Scenario, Theorem
-from bandits.engine.verdicts.paths import EVERY_RUN_AT_MOST
 from bandits.environments.linear.comparator import projected
 from bandits.environments.linear.convex_sets import ball, box
 from bandits.environments.linear.layered_paths import layered_paths
@@ -41,17 +38,17 @@ def any_point(mirror: MirrorMap, domain: ConvexSet, x: Floats, rng: Rng) -> Floa
     return (projection(mirror, domain, x, rng) + point_of(domain, rng)) / 2
 
 
-def claim(about: str, find_z: Callable[[MirrorMap, ConvexSet, Floats, Rng], Floats]) -> Claim:
-    def sides(s: Setting, rng: Rng) -> tuple[float, float]:
+def claim(about: str, find_z: Callable[[MirrorMap, ConvexSet, Floats, Rng], Floats]) -> b.Claim:
+    def sides(s: b.Setting, rng: Rng) -> tuple[float, float]:
         mirror, domain = s.instance
         x, y = points.interior_point(mirror, domain.d, rng), point_of(domain, rng)
         z = find_z(mirror, domain, x, rng)
         return divergence(mirror, y, z) + divergence(mirror, z, x), divergence(mirror, y, x)
 
-    left, right = "D(y, z) + D(z, x)", Bound("D(y, x)", "D(y, x)")
+    left, right = "D(y, z) + D(z, x)", b.Bound("D(y, x)", "D(y, x)")
     # Where K lies in a plane and no other constraint binds, the sides differ only by the
     # projection's precision.
-    test = replace(EVERY_RUN_AT_MOST, tolerance=1e-8)
+    test = replace(b.EVERY_RUN_AT_MOST, tolerance=1e-8)
     inequality = points.claim_on_instances("pythagoras", about, sides, left, test, right)
     return replace(inequality, scale="log-log")
 
@@ -59,20 +56,20 @@ def claim(about: str, find_z: Callable[[MirrorMap, ConvexSet, Floats, Rng], Floa
 def scenario(
     name: str,
     about: str,
-    mirror: Callable[[Setting], MirrorMap],
+    mirror: Callable[[b.Setting], MirrorMap],
     domain: Callable[[int, int], ConvexSet],
-) -> Scenario:
-    def instance(s: Setting) -> MirrorInstance:
+) -> b.Scenario:
+    def instance(s: b.Setting) -> MirrorInstance:
         return MirrorInstance(mirror(s), domain(int(s["d"]), int(s["m"])))
 
-    return Scenario(name, about, instance, horizon=None, runs=100)
+    return b.Scenario(name, about, instance, horizon=None, runs=100)
 
 
-def entropy(_: Setting) -> MirrorMap:
+def entropy(_: b.Setting) -> MirrorMap:
     return Entropy()
 
 
-def potential(s: Setting) -> MirrorMap:
+def potential(s: b.Setting) -> MirrorMap:
     return PowerPotential(s["q"])
 
 
@@ -84,7 +81,7 @@ def paths(_: int, m: int) -> ConvexSet:
     return layered_paths(2, m)
 
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="lem-proj",
     number="L5.2",
     title="generalised Pythagorean inequality",
@@ -95,7 +92,7 @@ THEOREM = Theorem(
     parameters=[
         points.DIMENSION,
         points.EXPONENT,
-        Parameter(
+        b.Parameter(
             "m",
             3,
             "the edges in a path, or the items in an m-set, of max(d, m + 1)",
@@ -116,7 +113,7 @@ THEOREM = Theorem(
         scenario("paths-entropy", "the entropy, on unit flows: an equality", entropy, paths),
         scenario("paths-q", "a 0-potential, on unit flows: an equality", potential, paths),
     ],
-    control=Control(
+    control=b.Control(
         "A z in K that is not the projection.", [claim("z = another point of K", any_point)]
     ),
     notes=["The survey goes on to say 'for all z in K'. Its z is the projection, as used here."],

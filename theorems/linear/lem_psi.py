@@ -10,19 +10,16 @@ from dataclasses import replace
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import Entropy, PowerPotential
-from bandits.engine.claim import Bound, Claim
 from bandits.engine.compiled import Rng
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Theorem
-from bandits.engine.verdicts.paths import EVERY_RUN_AT_MOST
 from bandits.theorems.linear.shared import random_points as points
 from bandits.theorems.linear.shared.pictures import parabolas_over_divergences
 from bandits.theorems.linear.shared.random_points import MirrorInstance
 
 
-def claim(constant: float) -> Claim:
-    def sides(s: Setting, rng: Rng) -> tuple[float, float]:
+def claim(constant: float) -> b.Claim:
+    def sides(s: b.Setting, rng: Rng) -> tuple[float, float]:
         psi, d = s.instance.mirror, int(s["d"])
         v = points.dual_of(psi, points.interior_point(psi, d, rng))
         log_slopes = np.array([psi.log_slope(dual) for dual in v])
@@ -34,16 +31,21 @@ def claim(constant: float) -> Claim:
 
     text, formula = f"{constant} Σ ψ'(v) (u − v)²", rf"{constant}\sum_i \psi'(v_i)(u_i - v_i)^2"
     inequality = points.claim_on_instances(
-        "quadratic", "random u ≤ v", sides, "D_F*(u, v)", EVERY_RUN_AT_MOST, Bound(text, formula)
+        "quadratic",
+        "random u ≤ v",
+        sides,
+        "D_F*(u, v)",
+        b.EVERY_RUN_AT_MOST,
+        b.Bound(text, formula),
     )
     return replace(inequality, scale="log-log")
 
 
-def power(s: Setting) -> MirrorInstance:
+def power(s: b.Setting) -> MirrorInstance:
     return MirrorInstance(PowerPotential(s["q"]))
 
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="lem-psi",
     number="L5.3",
     title="the dual divergence of a 0-potential",
@@ -54,15 +56,17 @@ THEOREM = Theorem(
     parameters=[
         points.DIMENSION,
         points.EXPONENT,
-        Parameter("rise", 0.0, "how far u may exceed v, in units of ψ/ψ'", at_least=0, below=1),
+        b.Parameter("rise", 0.0, "how far u may exceed v, in units of ψ/ψ'", at_least=0, below=1),
     ],
-    assumptions=[Assumption("u ≤ v", lambda s: s["rise"] == 0, "Use --set rise=0", ("rise",))],
+    assumptions=[b.Assumption("u ≤ v", lambda s: s["rise"] == 0, "Use --set rise=0", ("rise",))],
     claims=[claim(0.5)],
     scenarios=[
-        Scenario("entropy", "ψ(u) = exp(u)", lambda _: MirrorInstance(Entropy()), None),
-        Scenario("potential", "ψ(u) = (−u)^(−q), with q = 2", power, None),
-        Scenario("flat", "ψ(u) = (−u)^(−q), with q = 1.1", power, None, parameters={"q": 1.1}),
+        b.Scenario("entropy", "ψ(u) = exp(u)", lambda _: MirrorInstance(Entropy()), horizon=None),
+        b.Scenario("potential", "ψ(u) = (−u)^(−q), with q = 2", power, horizon=None),
+        b.Scenario(
+            "flat", "ψ(u) = (−u)^(−q), with q = 1.1", power, horizon=None, parameters={"q": 1.1}
+        ),
     ],
-    control=Control("The constant 0.45 in place of 1/2.", [claim(0.45)]),
+    control=b.Control("The constant 0.45 in place of 1/2.", [claim(0.45)]),
     pictures=parabolas_over_divergences,
 )

@@ -11,56 +11,52 @@ from math import log, sqrt
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.cube_barrier import cube_barrier
 from bandits.algorithms.linear.mirror_maps import Euclidean
-from bandits.engine.claim import Bound, Claim, Player
 from bandits.engine.compiled import Floats
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Space, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.environments.linear.convex_losses import planes
 from bandits.environments.linear.convex_sets import box
 from bandits.environments.linear.convex_world import ConvexWorld
 from bandits.environments.timetables import Phases, steady, switching_at
-from bandits.theorems.trials import pseudo_regret_seeing
 
 HORIZON, RUNS = 10_000, 31
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     return s["eta"] * s["d"] ** 2 * s.n + s["d"] * log(s.n) / s["eta"] + 1
 
 
-def on_the_cube(s: Setting, vectors: Floats, odds: Phases) -> ConvexWorld:
+def on_the_cube(s: b.Setting, vectors: Floats, odds: Phases) -> ConvexWorld:
     return ConvexWorld(box(int(s["d"])), Euclidean(), planes(s["scale"] * vectors), odds)
 
 
-def noisy_axes(s: Setting) -> ConvexWorld:
+def noisy_axes(s: b.Setting) -> ConvexWorld:
     axes = np.eye(int(s["d"]))
     odds = np.repeat([1 + s["gap"], 1 - s["gap"]], len(axes)) / (2 * len(axes))
     return on_the_cube(s, np.vstack([axes, -axes]), steady(odds))
 
 
-def diagonal(s: Setting, switch: float) -> ConvexWorld:
+def diagonal(s: b.Setting, switch: float) -> ConvexWorld:
     """A fixed loss, which changes its sign after this share of the rounds."""
     vectors = np.outer([1, -1], np.ones(int(s["d"]))) / s["d"]
     return on_the_cube(s, vectors, switching_at(np.eye(2), [int(switch * s.n)]))
 
 
-CLAIM = Claim(
+CLAIM = b.Claim(
     name="pseudo-regret",
-    player=Player(
+    player=b.Player(
         "barrier", "by default η = √(ln(n + 1) / dn)", lambda s: cube_barrier(int(s["d"]), s["eta"])
     ),
-    quantity=pseudo_regret_seeing(points=1),
-    test=MEAN_AT_MOST,
-    bound=Bound("ηd²n + d ln n / η + 1", r"\eta d^2 n + d\ln n/\eta + 1", bound),
+    quantity=b.pseudo_regret_seeing(points=1),
+    test=b.MEAN_AT_MOST,
+    bound=b.Bound("ηd²n + d ln n / η + 1", r"\eta d^2 n + d\ln n/\eta + 1", bound),
 )
-SLOW = Player("slow barrier", "η/d²", lambda s: cube_barrier(int(s["d"]), s["eta"] / s["d"] ** 2))
+SLOW = b.Player("slow barrier", "η/d²", lambda s: cube_barrier(int(s["d"]), s["eta"] / s["d"] ** 2))
 
-scenario = partial(Scenario, horizon=HORIZON, runs=RUNS)
+scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-barrier",
     number="R5.6",
     title="a self-concordant barrier on the cube",
@@ -77,19 +73,19 @@ THEOREM = Theorem(
         "from the best corner, which costs 1, the barrier is at most d ln n.",
     ],
     parameters=[
-        Parameter(
+        b.Parameter(
             "eta",
             lambda s: sqrt(log(s.n + 1) / (s["d"] * s.n)),
             "the learning rate η: by default √(ln(n + 1) / dn)",
             above=0,
         ),
-        Parameter("d", 3, "the dimension", at_least=1, at_most=100, whole=True),
-        Parameter("gap", 0.4, "the best corner's mean gain in axes", at_least=0, at_most=1),
-        Parameter("scale", 1.0, "the largest loss, in absolute value", above=0),
+        b.Parameter("d", 3, "the dimension", at_least=1, at_most=100, whole=True),
+        b.Parameter("gap", 0.4, "the best corner's mean gain in axes", at_least=0, at_most=1),
+        b.Parameter("scale", 1.0, "the largest loss, in absolute value", above=0),
     ],
     assumptions=[
-        Assumption("losses in [−1, 1]", lambda s: s["scale"] <= 1, "Lower scale", ("scale",)),
-        Assumption(
+        b.Assumption("losses in [−1, 1]", lambda s: s["scale"] <= 1, "Lower scale", ("scale",)),
+        b.Assumption(
             "ηd ≤ 1/2", lambda s: s["eta"] * s["d"] <= 0.5, "Raise -n or lower eta", ("eta", "n")
         ),
     ],
@@ -108,8 +104,9 @@ THEOREM = Theorem(
         ),
     ],
     search=[
-        Space("axes", {"n": (1000, HORIZON), "d": (1, 6), "gap": (0.02, 1)}),
-        Space("turnabout", {"n": (1000, HORIZON), "d": (1, 6), "scale": (0.05, 1)}),
+        b.Space("axes", {"n": (1000, HORIZON), "d": (1, 6), "gap": (0.02, 1)}),
+        b.Space("turnabout", {"n": (1000, HORIZON), "d": (1, 6), "scale": (0.05, 1)}),
     ],
-    control=Control.of(SLOW, [CLAIM], "The same player, with a rate d² times too small."),
+    control=b.Control.of(SLOW, [CLAIM], "The same player, with a rate d² times too small."),
+    opening=b.Opening("corner"),
 )

@@ -13,12 +13,8 @@ from math import sqrt
 
 import numpy as np
 
-from bandits.engine.claim import Bound, Claim, Player, Quantity
+import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Theorem
-from bandits.engine.verdicts.paths import EXACTLY_AT_LEAST
 from bandits.environments.linear.finite_actions import LinearAdversary, cube, linear_adversary
 from bandits.theorems.linear.shared.hidden_corner import ORACLE, QUARTERS, bandit_claim
 from bandits.theorems.votes import mean_wrong_majorities
@@ -26,7 +22,7 @@ from bandits.theorems.votes import mean_wrong_majorities
 HORIZON, RUNS = 1600, 40
 
 
-def bayes_regret(player: Player, s: Setting, run: Run) -> Floats:
+def bayes_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     """Each loss that is seen is a vote on its own pair, and says nothing of the others."""
     epsilon = 1 / (3 * sqrt(s.n))
     return np.array(
@@ -34,11 +30,11 @@ def bayes_regret(player: Player, s: Setting, run: Run) -> Floats:
     )
 
 
-def bandit_gap(s: Setting) -> float:
+def bandit_gap(s: b.Setting) -> float:
     return min(1, sqrt(s.instance / s.n) / 4)
 
 
-def largest_divergence(s: Setting) -> float:
+def largest_divergence(s: b.Setting) -> float:
     """Of the total loss of any action, when one pair's order is reversed."""
     coin = np.array([1 + bandit_gap(s), 1 - bandit_gap(s)]) / 2
     coins = [[coin] * good + [coin[::-1]] * (s.instance - good) for good in range(s.instance + 1)]
@@ -46,7 +42,7 @@ def largest_divergence(s: Setting) -> float:
     return float((laws[1:] * np.log(laws[1:] / laws[:-1])).sum(axis=1).max())
 
 
-def pairs(s: Setting, corner: Floats) -> LinearAdversary:
+def pairs(s: b.Setting, corner: Floats) -> LinearAdversary:
     """Losses are divided by m, as Exp2 needs."""
     picks, losses = (1 + cube(len(corner))) / 2, (1 + cube(2 * len(corner))) / 2
     means = (1 + bandit_gap(s) * np.append(corner, -corner)) / 2
@@ -54,30 +50,37 @@ def pairs(s: Setting, corner: Floats) -> LinearAdversary:
     return linear_adversary(np.hstack([picks, 1 - picks]), losses / len(corner), chances)
 
 
-def scenario(name: str, about: str, pairs: int) -> Scenario:
-    return Scenario(name, about, lambda s: int(s["pairs"]), HORIZON, RUNS, {"pairs": pairs})
-
-
-def bayes(name: str, player: str, votes: int) -> Claim:
-    return Claim(
+def scenario(name: str, about: str, pairs: int) -> b.Scenario:
+    return b.Scenario(
         name,
-        Player(player, f"sees {votes} of each pair's losses a round; exact", lambda _: votes),
+        about,
+        lambda s: int(s["pairs"]),
+        horizon=HORIZON,
+        runs=RUNS,
+        parameters={"pairs": pairs},
+    )
+
+
+def bayes(name: str, player: str, votes: int) -> b.Claim:
+    return b.Claim(
+        name,
+        b.Player(player, f"sees {votes} of each pair's losses a round; exact", lambda _: votes),
         LEAST_REGRET,
-        EXACTLY_AT_LEAST,
-        Bound("m√n / 13", r"m\sqrt{n}/13", lambda s: s["pairs"] * sqrt(s.n) / 13),
+        b.EXACTLY_AT_LEAST,
+        b.Bound("m√n / 13", r"m\sqrt{n}/13", lambda s: s["pairs"] * sqrt(s.n) / 13),
         QUARTERS,
         scale="log-log",
     )
 
 
-LEAST_REGRET = Quantity("least pseudo-regret", bayes_regret, exact=True)
+LEAST_REGRET = b.Quantity("least pseudo-regret", bayes_regret, exact=True)
 BANDIT = bandit_claim(
     pairs,
     lambda s: s["pairs"],
-    Bound("m√(mn) / 12", r"m\sqrt{mn}/12", lambda s: s["pairs"] ** 1.5 * sqrt(s.n) / 12),
+    b.Bound("m√(mn) / 12", r"m\sqrt{mn}/12", lambda s: s["pairs"] ** 1.5 * sqrt(s.n) / 12),
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-combinatorial-lower",
     number="R5.6.1b",
     title="lower bounds for combinatorial games",
@@ -96,9 +99,11 @@ THEOREM = Theorem(
         "In a total, the other pairs' noise hides each one. So ε may be √(m/n) / 4, and κ is "
         "still at most 1/2n. That is computed exactly, and is an assumption here.",
     ],
-    parameters=[Parameter("pairs", 2, "the number m of pairs", at_least=1, at_most=6, whole=True)],
+    parameters=[
+        b.Parameter("pairs", 2, "the number m of pairs", at_least=1, at_most=6, whole=True)
+    ],
     assumptions=[
-        Assumption(
+        b.Assumption(
             "κ ≤ 1/2n", lambda s: 2 * s.n * largest_divergence(s) <= 1, "Raise -n", ("n", "pairs")
         )
     ],
@@ -112,7 +117,7 @@ THEOREM = Theorem(
         scenario("two-pairs", "m = 2 pairs of coins, with one taken from each", 2),
         scenario("four-pairs", "m = 4 pairs of coins, with one taken from each", 4),
     ],
-    control=Control(
+    control=b.Control(
         "A player who sees 20 draws of each pair in a round, and one who is told the best action.",
         [bayes("full-information", "peeking Bayes", 20), BANDIT.played_by(ORACLE)],
     ),

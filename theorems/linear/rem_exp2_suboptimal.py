@@ -11,13 +11,8 @@ from math import sqrt, tanh
 
 import numpy as np
 
-from bandits.engine.axes import over
-from bandits.engine.claim import Bound, Claim, Player, Quantity
+import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Theorem
-from bandits.engine.verdicts.paths import EXACTLY_AT_LEAST
 
 
 def regret_on_pairs(m: int, n: int, eta: float) -> float:
@@ -30,7 +25,7 @@ def regret_on_blocks(m: int, n: int, step: float) -> float:
     return m / 2 * (n // 2 * tanh(step / 2) + n % 2)
 
 
-def least_worst_regret(player: Player, s: Setting, run: Run) -> Floats:
+def least_worst_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     """One regret falls with η and the other rises, so the best η is where they cross."""
     from scipy.optimize import brentq
 
@@ -42,24 +37,26 @@ def least_worst_regret(player: Player, s: Setting, run: Run) -> Floats:
     return np.array([regret_on_pairs(m, n, brentq(excess, 0, 100) if excess(100) < 0 else 100)])
 
 
-def scenario(name: str, about: str, rounds: int) -> Scenario:
-    return Scenario(name, about, lambda _: None, None, parameters={"rounds": rounds})
+def scenario(name: str, about: str, rounds: int) -> b.Scenario:
+    return b.Scenario(name, about, lambda _: None, horizon=None, parameters={"rounds": rounds})
 
 
-CLAIM = Claim(
+CLAIM = b.Claim(
     name="suboptimal",
-    player=Player("Exp2", "the best η; computed exactly", lambda s: s["pairs"]),
-    quantity=Quantity("worse of two regrets", least_worst_regret, exact=True),
-    test=EXACTLY_AT_LEAST,
-    axis=over("pairs", "pairs m", lambda s: [4**k for k in range(9) if 4**k < s["pairs"]]),
+    player=b.Player("Exp2", "the best η; computed exactly", lambda s: s["pairs"]),
+    quantity=b.Quantity("worse of two regrets", least_worst_regret, exact=True),
+    test=b.EXACTLY_AT_LEAST,
+    axis=b.over("pairs", "pairs m", lambda s: [4**k for k in range(9) if 4**k < s["pairs"]]),
     scale="log-log",
-    bound=Bound(
+    bound=b.Bound(
         "m√(mn) / 4", r"m\sqrt{mn}/4", lambda s: s["pairs"] * sqrt(s["pairs"] * s["rounds"]) / 4
     ),
 )
-MIRROR_DESCENT = Player("mirror descent", "the entropy of the coordinates; the best η", lambda _: 1)
+MIRROR_DESCENT = b.Player(
+    "mirror descent", "the entropy of the coordinates; the best η", lambda _: 1
+)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-exp2-suboptimal",
     number="R5.6.1c",
     title="Exp2 is suboptimal on combinatorial sets",
@@ -76,11 +73,11 @@ THEOREM = Theorem(
         "Both regrets are sums with nothing random in them, and are computed exactly.",
     ],
     parameters=[
-        Parameter("pairs", 256, "the number m of pairs", at_least=1, at_most=10**5, whole=True),
-        Parameter("rounds", 1024, "the horizon n", at_least=1, at_most=10**6, whole=True),
+        b.Parameter("pairs", 256, "the number m of pairs", at_least=1, at_most=10**5, whole=True),
+        b.Parameter("rounds", 1024, "the horizon n", at_least=1, at_most=10**6, whole=True),
     ],
     assumptions=[
-        Assumption(
+        b.Assumption(
             "n ≥ 4m", lambda s: s["rounds"] >= 4 * s["pairs"], "Raise rounds", ("rounds", "pairs")
         )
     ],
@@ -92,7 +89,7 @@ THEOREM = Theorem(
         scenario("medium", "m pairs and two blocks of m, with n = 10,000", 10_000),
         scenario("long", "m pairs and two blocks of m, with n = 50,000", 50_000),
     ],
-    control=Control(
+    control=b.Control(
         "Mirror descent, for which a block moves no faster than a pair.",
         [CLAIM.played_by(MIRROR_DESCENT)],
     ),

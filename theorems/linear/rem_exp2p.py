@@ -17,48 +17,43 @@ It uses exp(z) ≤ 1 + z + z² for z ≤ 5/4. Write q for the weights before mix
 from dataclasses import replace
 from math import log, sqrt
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.exp2 import exp2
 from bandits.algorithms.linear.exp2p import Exp2P
-from bandits.engine.axes import over
-from bandits.engine.claim import Bound, Claim, Player
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Space, Theorem
-from bandits.engine.verdicts.tails import WITH_PROBABILITY
-from bandits.theorems.finite_arms import DELTA, REGRET
 from bandits.theorems.linear import th_exp2john
 from bandits.theorems.linear.th_exp2john import d, explored
 
 HORIZON, RUNS = 3000, 160
 
 
-def level(s: Setting) -> float:
+def level(s: b.Setting) -> float:
     return 2 * log(2 * s.K / s["delta"])
 
 
-def eta(s: Setting) -> float:
+def eta(s: b.Setting) -> float:
     return sqrt(level(s) / (s.n * (11 * d(s) + 15)))
 
 
-def new_player(s: Setting, slowdown: float = 1) -> Exp2P:
+def new_player(s: b.Setting, slowdown: float = 1) -> Exp2P:
     return Exp2P(exp2(explored(s.instance), eta(s) / slowdown, min(1, 2 * eta(s) * d(s))))
 
 
-CLAIM = Claim(
+CLAIM = b.Claim(
     name="high-probability",
-    player=Player("Exp2.P", "η = √(2 ln(2N/δ) / n(11d + 15)), γ = 2ηd", new_player),
-    quantity=REGRET,
-    test=WITH_PROBABILITY,
-    axis=over("n", "horizon n", lambda s: [max(1, s.n // 3)]),
-    bound=Bound(
+    player=b.Player("Exp2.P", "η = √(2 ln(2N/δ) / n(11d + 15)), γ = 2ηd", new_player),
+    quantity=b.REGRET,
+    test=b.WITH_PROBABILITY,
+    axis=b.over("n", "horizon n", lambda s: [max(1, s.n // 3)]),
+    bound=b.Bound(
         "2√(2n (11d + 15) ln(2N/δ))",
         r"2\sqrt{2n\,(11d + 15)\ln(2N/\delta)}",
         lambda s: 2 * level(s) / eta(s),
     ),
 )
-SLOW = Player("slow Exp2.P", "η/20", lambda s: new_player(s, slowdown=20))
+SLOW = b.Player("slow Exp2.P", "η/20", lambda s: new_player(s, slowdown=20))
 _SHAPE = {each.name: each for each in th_exp2john.THEOREM.parameters}
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-exp2p",
     number="R5.6.2",
     title="linear bandits with high probability",
@@ -73,7 +68,7 @@ THEOREM = Theorem(
         "The bound is too loose to need the bias: on these scenarios plain Exp2 keeps it too.",
     ],
     parameters=[
-        DELTA,
+        b.DELTA,
         replace(_SHAPE["d"], default=2),
         replace(_SHAPE["actions"], default=5),
         replace(_SHAPE["gap"], default=0.8),
@@ -81,17 +76,18 @@ THEOREM = Theorem(
     ],
     assumptions=[
         th_exp2john.THEOREM.assumptions[0],
-        Assumption("γ ≤ 1/2", lambda s: 4 * eta(s) * d(s) <= 1, "Raise -n", ("n",)),
+        b.Assumption("γ ≤ 1/2", lambda s: 4 * eta(s) * d(s) <= 1, "Raise -n", ("n",)),
     ],
     claims=[CLAIM],
     scenarios=[
-        Scenario(name, about, instance, HORIZON, RUNS)
+        b.Scenario(name, about, instance, horizon=HORIZON, runs=RUNS)
         for name, about, instance in (
             ("cube", "a square's corners; the loss is a random ±e_i", th_exp2john.noisy_cube),
             ("needle", "hard: one action loses −1, and all the rest 1", th_exp2john.needle),
             ("flat", "adaptive: punishes the last action", th_exp2john.flat_chaser),
         )
     ],
-    search=[Space("needle", {"n": (1000, 10_000), "d": (1, 4), "scale": (0.05, 1)})],
-    control=Control.of(SLOW, [CLAIM], "The same player, with a rate 20 times too small."),
+    search=[b.Space("needle", {"n": (1000, 10_000), "d": (1, 4), "scale": (0.05, 1)})],
+    control=b.Control.of(SLOW, [CLAIM], "The same player, with a rate 20 times too small."),
+    opening=b.Opening("needle"),
 )

@@ -10,12 +10,8 @@ from math import sqrt
 
 import numpy as np
 
-from bandits.engine.claim import Bound, Claim, Player, Quantity
+import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Theorem
-from bandits.engine.verdicts.paths import EXACTLY_AT_LEAST
 from bandits.environments.linear.finite_actions import LinearAdversary, cube, linear_adversary
 from bandits.theorems.linear.shared.hidden_corner import ORACLE, QUARTERS, bandit_claim
 
@@ -30,42 +26,44 @@ def mean_distance(steps: int) -> float:
     return float(2 * m * beta(m + 0.5, 0.5) / np.pi)
 
 
-def regret_on_fair_signs(player: Player, s: Setting, run: Run) -> Floats:
+def regret_on_fair_signs(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     """Round t's loss is ±e_i for i = t mod d. A player loses 0 on average, unless it foresees."""
     best_gain = sum(mean_distance(len(range(i, s.n, s.instance))) for i in range(s.instance))
     return np.array([best_gain - player.new(s)])
 
 
-def tilted_signs(s: Setting, corner: Floats) -> LinearAdversary:
+def tilted_signs(s: b.Setting, corner: Floats) -> LinearAdversary:
     """A random axis and sign, such that the mean loss vector is the corner over 2√n."""
     d = len(corner)
     tilts = np.append(corner, -corner) * min(1, d / (2 * sqrt(s.n)))
     return linear_adversary(cube(d), np.vstack([np.eye(d), -np.eye(d)]), (1 + tilts) / (2 * d))
 
 
-def scenario(name: str, about: str, d: int) -> Scenario:
-    return Scenario(name, about, lambda s: int(s["d"]), HORIZON, RUNS, {"d": d})
+def scenario(name: str, about: str, d: int) -> b.Scenario:
+    return b.Scenario(
+        name, about, lambda s: int(s["d"]), horizon=HORIZON, runs=RUNS, parameters={"d": d}
+    )
 
 
-FULL_INFORMATION = Claim(
+FULL_INFORMATION = b.Claim(
     name="full-information",
-    player=Player("any player", "computed exactly", lambda _: 0),
-    quantity=Quantity("expected regret", regret_on_fair_signs, exact=True),
-    test=EXACTLY_AT_LEAST,
+    player=b.Player("any player", "computed exactly", lambda _: 0),
+    quantity=b.Quantity("expected regret", regret_on_fair_signs, exact=True),
+    test=b.EXACTLY_AT_LEAST,
     axis=QUARTERS,
     scale="log-log",
-    bound=Bound(
+    bound=b.Bound(
         "d √(⌊n/d⌋ / 2)",
         r"d\sqrt{\lfloor n/d\rfloor/2}",
         lambda s: s["d"] * sqrt(s.n // s["d"] / 2),
     ),
 )
 BANDIT = bandit_claim(
-    tilted_signs, lambda _: 1, Bound("d√n / 5", r"d\sqrt{n}/5", lambda s: s["d"] * sqrt(s.n) / 5)
+    tilted_signs, lambda _: 1, b.Bound("d√n / 5", r"d\sqrt{n}/5", lambda s: s["d"] * sqrt(s.n) / 5)
 )
-SEER = Player("seer", "foresees one round in a hundred", lambda s: s.n // 100)
+SEER = b.Player("seer", "foresees one round in a hundred", lambda s: s.n // 100)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-linear-lower",
     number="R5.6.1a",
     title="lower bounds on the cube",
@@ -83,8 +81,8 @@ THEOREM = Theorem(
         "t then costs each axis at least Δ (1 − Δ√(8t/3)), which sums to 0.227 √n.",
         "Plays are corners. From inside the cube, the size of a loss would give away its axis.",
     ],
-    parameters=[Parameter("d", 2, "the dimension", at_least=1, at_most=10, whole=True)],
-    assumptions=[Assumption("n ≥ d²", lambda s: s.n >= s["d"] ** 2, "Raise -n", ("n", "d"))],
+    parameters=[b.Parameter("d", 2, "the dimension", at_least=1, at_most=10, whole=True)],
+    assumptions=[b.Assumption("n ≥ d²", lambda s: s.n >= s["d"] ** 2, "Raise -n", ("n", "d"))],
     claims=[FULL_INFORMATION, BANDIT],
     scenarios=[
         scenario(
@@ -93,7 +91,7 @@ THEOREM = Theorem(
         scenario("square", "a square's corners, with random losses ±e_i (d = 2)", 2),
         scenario("four-cube", "a cube's corners, with random losses ±e_i (d = 4)", 4),
     ],
-    control=Control(
+    control=b.Control(
         "A player who foresees one loss in a hundred, and one who is told the best corner.",
         [FULL_INFORMATION.played_by(SEER), BANDIT.played_by(ORACLE)],
     ),

@@ -11,126 +11,112 @@ from math import log, log1p, sqrt
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.oful import OFUL, oful
-from bandits.engine.axes import ANYTIME
-from bandits.engine.claim import Bound, Claim, Limits, Player, Quantity
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
 from bandits.engine.protocols.confidence import REGRET, STRAIN
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import (
-    Assumption,
-    Control,
-    OwnData,
-    Scenario,
-    Space,
-    Theorem,
-    no_less_than,
-)
-from bandits.engine.verdicts.tails import WITH_PROBABILITY
 from bandits.environments.linear.finite_actions import cube
 from bandits.environments.linear.linear_arms import LinearArms, along_the_axes, linear_arms
 from bandits.environments.stochastic.moments import least_sigma
-from bandits.theorems.finite_arms import DELTA
 
 RUNS = 160
 
 
-def G(s: Setting) -> float:
+def G(s: b.Setting) -> float:
     """The most that ln det(A/λ) can be after n rounds."""
     return float(s.instance.d * log1p(s.n / (s.instance.d * s["lambda"])))
 
 
-def beta(s: Setting) -> float:
+def beta(s: b.Setting) -> float:
     return s["norm"] * sqrt(s["lambda"]) + s["sigma"] * sqrt(2 * log(1 / s["delta"]) + G(s))
 
 
-def bound_for_any_gap(s: Setting) -> float:
+def bound_for_any_gap(s: b.Setting) -> float:
     return beta(s) * sqrt(8 * s.n * G(s))
 
 
-def bound_on_a_polytope(s: Setting) -> float:
+def bound_on_a_polytope(s: b.Setting) -> float:
     return float(8 * beta(s) ** 2 * G(s) / s.instance.least_gap)
 
 
-def tuned_oful(s: Setting, share: float = 1) -> OFUL:
+def tuned_oful(s: b.Setting, share: float = 1) -> OFUL:
     return oful(s.instance.actions, s["lambda"], share * s["norm"], share * s["sigma"], s["delta"])
 
 
-def regret(player: Player, s: Setting, run: Run) -> Floats:
-    return run.play(s.instance.game(player.new(s)))[:, [REGRET]]
+def regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+    return run.play(s.instance.game(lambda: player.new(s)))[:, [REGRET]]
 
 
-def largest_strain(player: Player, s: Setting, run: Run) -> Floats:
-    return run.play(s.instance.game(player.new(s)))[:, [STRAIN]]
+def largest_strain(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+    return run.play(s.instance.game(lambda: player.new(s)))[:, [STRAIN]]
 
 
-def length_of_theta(s: Setting) -> float:
+def length_of_theta(s: b.Setting) -> float:
     return float(np.linalg.norm(s.instance.theta))
 
 
-def on_the_cube(s: Setting) -> LinearArms:
+def on_the_cube(s: b.Setting) -> LinearArms:
     d = int(s["d"])
     return linear_arms("cube", cube(d), np.resize([1.0, -1.0], d), s["length"], s["noise"])
 
 
-def on_the_simplex(s: Setting) -> LinearArms:
+def on_the_simplex(s: b.Setting) -> LinearArms:
     d = int(s["d"])
     return linear_arms(
         "simplex", np.eye(d), np.array([1.0] * (d - 1) + [3]), s["length"], s["noise"]
     )
 
 
-def on_the_sphere(s: Setting) -> LinearArms:
+def on_the_sphere(s: b.Setting) -> LinearArms:
     points = np.random.default_rng(0).normal(size=(int(s["actions"]), int(s["d"])))
     return linear_arms("sphere", points, np.ones(int(s["d"])), s["length"], s["noise"])
 
 
-PLAYER = Player("OFUL", "A = λI + Σ xxᵀ; radius S√λ + σ √(2 ln(1/δ) + ln det(A/λ))", tuned_oful)
-GAPS_PLAYED = Quantity(
+PLAYER = b.Player("OFUL", "A = λI + Σ xxᵀ; radius S√λ + σ √(2 ln(1/δ) + ln det(A/λ))", tuned_oful)
+GAPS_PLAYED = b.Quantity(
     "regret", regret, lambda s: s.instance.payouts.pseudo_regret_limits(s.n), looks_inside=True
 )
 
 CLAIMS = [
-    Claim(
+    b.Claim(
         name="polytope",
         player=PLAYER,
         quantity=GAPS_PLAYED,
-        test=WITH_PROBABILITY,
-        axis=ANYTIME,
+        test=b.WITH_PROBABILITY,
+        axis=b.ANYTIME,
         scale="log-log",
-        bound=Bound("8β²G / Δ", r"8\beta_n^2 G_n/\Delta", bound_on_a_polytope),
+        bound=b.Bound("8β²G / Δ", r"8\beta_n^2 G_n/\Delta", bound_on_a_polytope),
         applies=lambda s: s.instance.family != "sphere",
     ),
-    Claim(
+    b.Claim(
         name="any-gap",
         player=PLAYER,
         quantity=GAPS_PLAYED,
-        test=WITH_PROBABILITY,
-        axis=ANYTIME,
+        test=b.WITH_PROBABILITY,
+        axis=b.ANYTIME,
         scale="log-log",
-        bound=Bound("β √(8nG)", r"\beta_n\sqrt{8nG_n}", bound_for_any_gap),
+        bound=b.Bound("β √(8nG)", r"\beta_n\sqrt{8nG_n}", bound_for_any_gap),
     ),
-    Claim(
+    b.Claim(
         name="ellipsoid",
         player=PLAYER,
-        quantity=Quantity(
-            "worst error / radius", largest_strain, lambda _: Limits(low=0), looks_inside=True
+        quantity=b.Quantity(
+            "worst error / radius", largest_strain, lambda _: b.Limits(low=0), looks_inside=True
         ),
-        test=WITH_PROBABILITY,
-        axis=ANYTIME,
+        test=b.WITH_PROBABILITY,
+        axis=b.ANYTIME,
         scale="log-x",
-        bound=Bound("1", "1", lambda _: 1),
+        bound=b.Bound("1", "1", lambda _: 1),
         horizon=1000,
         runs=400,
         blind_spot="an ellipsoid that never shrinks always holds θ; the regret bounds catch it",
     ),
 ]
-OVERCONFIDENT = Player("narrow OFUL", "a tenth of the radius", lambda s: tuned_oful(s, share=0.1))
+OVERCONFIDENT = b.Player("narrow OFUL", "a tenth of the radius", lambda s: tuned_oful(s, share=0.1))
 
-scenario = partial(Scenario, horizon=5000, runs=RUNS)
+scenario = partial(b.Scenario, horizon=5000, runs=RUNS)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-oful",
     number="R5.6.3",
     title="OFUL on stochastic linear bandits",
@@ -156,24 +142,28 @@ THEOREM = Theorem(
         "shape only the built-in scenarios.",
     ],
     parameters=[
-        DELTA,
-        Parameter("lambda", 1.0, "the ridge λ", at_least=1e-4, at_most=1e6),
-        Parameter("norm", length_of_theta, "the limit S on θ's length: by default exact", above=0),
-        Parameter(
+        b.DELTA,
+        b.Parameter("lambda", 1.0, "the ridge λ", at_least=1e-4, at_most=1e6),
+        b.Parameter(
+            "norm", length_of_theta, "the limit S on θ's length: by default exact", above=0
+        ),
+        b.Parameter(
             "sigma",
             lambda s: s.instance.payouts.sigma,
             "the σ that OFUL is told: by default the noise's own",
             above=0,
         ),
-        Parameter("d", 3, "the dimension", at_least=2, at_most=12, whole=True),
-        Parameter("actions", 32, "the points on the sphere", at_least=2, at_most=4096, whole=True),
-        Parameter("length", 1.0, "the length of θ", at_least=1e-6, at_most=1000),
-        Parameter("noise", 0.5, "the Gaussian noise's deviation", at_least=1e-3, at_most=1000),
+        b.Parameter("d", 3, "the dimension", at_least=2, at_most=12, whole=True),
+        b.Parameter(
+            "actions", 32, "the points on the sphere", at_least=2, at_most=4096, whole=True
+        ),
+        b.Parameter("length", 1.0, "the length of θ", at_least=1e-6, at_most=1000),
+        b.Parameter("noise", 0.5, "the Gaussian noise's deviation", at_least=1e-3, at_most=1000),
     ],
     assumptions=[
-        Assumption("λ ≥ 1", lambda s: s["lambda"] >= 1, "Raise lambda", ("lambda",)),
-        no_less_than(length_of_theta, "norm", "θ's length ≤ S"),
-        no_less_than(lambda s: least_sigma(s.instance.payouts), "sigma", "σ-subgaussian noise"),
+        b.Assumption("λ ≥ 1", lambda s: s["lambda"] >= 1, "Raise lambda", ("lambda",)),
+        b.no_less_than(length_of_theta, "norm", "θ's length ≤ S"),
+        b.no_less_than(lambda s: least_sigma(s.instance.payouts), "sigma", "σ-subgaussian noise"),
     ],
     claims=CLAIMS,
     scenarios=[
@@ -191,14 +181,15 @@ THEOREM = Theorem(
             parameters={"noise": 1},
         ),
     ],
-    own_arms=OwnData(lambda own, _: along_the_axes(own.as_arms()), 20_000, RUNS),
+    own_arms=b.OwnData(lambda own, _: along_the_axes(own.as_arms()), horizon=20_000, runs=RUNS),
     search=[
-        Space(name, {"n": (500, 10_000), "d": (2, 5), "length": (0.1, 10), "noise": (0.01, 2)})
+        b.Space(name, {"n": (500, 10_000), "d": (2, 5), "length": (0.1, 10), "noise": (0.01, 2)})
         for name in ("sphere", "simplex")
     ],
-    control=Control.of(
+    control=b.Control.of(
         OVERCONFIDENT,
         CLAIMS,
         "OFUL with a tenth of its radius, which can settle on a wrong action for good.",
     ),
+    opening=b.Opening("simplex"),
 )

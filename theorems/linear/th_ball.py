@@ -10,34 +10,29 @@ from math import log, sqrt
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.ball_estimate import ball_estimate
 from bandits.algorithms.linear.mirror_maps import BallBarrier, Euclidean
 from bandits.algorithms.linear.osmd import OSMD, osmd
-from bandits.engine.axes import ANYTIME, RETUNED
-from bandits.engine.claim import Bound, Claim, Player
 from bandits.engine.compiled import Floats
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Space, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.environments.linear.convex_losses import planes
 from bandits.environments.linear.convex_sets import ball
 from bandits.environments.linear.convex_world import ConvexWorld
 from bandits.environments.timetables import Phases, steady, switching_at
 from bandits.theorems.linear.shared.unweighted import RawProducts, unweighted
-from bandits.theorems.trials import pseudo_regret_seeing
 
 HORIZON, RUNS = 30_000, 100
 
 
-def ball_osmd(s: Setting, gamma: float, eta: float) -> OSMD:
+def ball_osmd(s: b.Setting, gamma: float, eta: float) -> OSMD:
     return osmd(BallBarrier(), s.instance.domain.shrunk(gamma), eta, ball_estimate())
 
 
-def tuned_osmd(s: Setting) -> OSMD:
+def tuned_osmd(s: b.Setting) -> OSMD:
     return ball_osmd(s, gamma=1 / sqrt(s.n), eta=sqrt(log(s.n) / (2 * s.n * s["d"])))
 
 
-def any_rate_bound(s: Setting) -> float:
+def any_rate_bound(s: b.Setting) -> float:
     """Given x_t, the mean of (1 - ‖x_t‖) ‖estimate‖² is d ‖ℓ_t‖²."""
     squares = s.instance.phases.sum_of_rows(s.n) @ (s.instance.losses.tilts**2).sum(axis=1)
     return float(s["gamma"] * s.n + log(1 / s["gamma"]) / s["eta"] + s["eta"] * s["d"] * squares)
@@ -48,45 +43,47 @@ def on_the_ball(directions: Floats, odds: Phases) -> ConvexWorld:
     return ConvexWorld(ball(units.shape[1]), Euclidean(), planes(units), odds)
 
 
-def coin(s: Setting) -> ConvexWorld:
+def coin(s: b.Setting) -> ConvexWorld:
     """The loss is ± a unit vector, whose mean has length `gap`."""
     heads = (1 + s["gap"]) / 2
     return on_the_ball(np.outer([1, -1], np.ones(int(s["d"]))), steady([heads, 1 - heads]))
 
 
-def turnabout(s: Setting) -> ConvexWorld:
+def turnabout(s: b.Setting) -> ConvexWorld:
     world = coin(s)
     (odds,) = world.phases.rows
     return on_the_ball(world.losses.tilts, switching_at([odds, odds[::-1]], [s.n // 10]))
 
 
-def corner(s: Setting) -> ConvexWorld:
+def corner(s: b.Setting) -> ConvexWorld:
     """The loss is each axis in turn, and the last for the second half."""
     axes = np.eye(int(s["d"]))
     ends = np.arange(1, len(axes)) * s.n // (2 * max(1, len(axes) - 1))
     return on_the_ball(axes, switching_at(axes, ends.tolist()))
 
 
-PSEUDO_REGRET = pseudo_regret_seeing(points=1)
+PSEUDO_REGRET = b.pseudo_regret_seeing(points=1)
 
 CLAIMS = [
-    Claim(
+    b.Claim(
         name="tuned",
-        player=Player("tuned OSMD", "γ = 1/√n, η = √(ln n / 2nd)", tuned_osmd),
+        player=b.Player("tuned OSMD", "γ = 1/√n, η = √(ln n / 2nd)", tuned_osmd),
         quantity=PSEUDO_REGRET,
-        test=MEAN_AT_MOST,
-        axis=RETUNED,
-        bound=Bound("3√(dn ln n)", r"3\sqrt{dn\ln n}", lambda s: 3 * sqrt(s["d"] * s.n * log(s.n))),
+        test=b.MEAN_AT_MOST,
+        axis=b.RETUNED,
+        bound=b.Bound(
+            "3√(dn ln n)", r"3\sqrt{dn\ln n}", lambda s: 3 * sqrt(s["d"] * s.n * log(s.n))
+        ),
     ),
-    Claim(
+    b.Claim(
         name="any-rate",
-        player=Player(
+        player=b.Player(
             "fixed-η OSMD", "a fixed γ and η", lambda s: ball_osmd(s, s["gamma"], s["eta"])
         ),
         quantity=PSEUDO_REGRET,
-        test=MEAN_AT_MOST,
-        axis=ANYTIME,
-        bound=Bound(
+        test=b.MEAN_AT_MOST,
+        axis=b.ANYTIME,
+        bound=b.Bound(
             "γn + ln(1/γ)/η + η Σ E[(1 − ‖x‖) ‖estimate‖²]",
             r"\gamma n + \ln(1/\gamma)/\eta"
             r" + \eta\,\Sigma\,\mathbb{E}[(1 - \|x_t\|)\,\|\tilde\ell_t\|^2]",
@@ -95,7 +92,7 @@ CLAIMS = [
     ),
 ]
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="th-ball",
     number="5.8",
     title="linear bandits on the Euclidean ball",
@@ -104,34 +101,51 @@ THEOREM = Theorem(
         "order √(dn ln n), a factor of √d under the rate for general sets."
     ),
     parameters=[
-        Parameter("d", 3, "the dimension", at_least=1, at_most=200, whole=True),
-        Parameter("gap", 1.0, "the length of the mean loss vector", at_least=0, at_most=1),
-        Parameter("eta", 0.005, "the rate η of the any-rate claim", at_least=1e-9, at_most=100),
-        Parameter("gamma", 0.01, "the shrinking γ of the any-rate claim", at_least=1e-9, below=1),
+        b.Parameter("d", 3, "the dimension", at_least=1, at_most=200, whole=True),
+        b.Parameter("gap", 1.0, "the length of the mean loss vector", at_least=0, at_most=1),
+        b.Parameter("eta", 0.005, "the rate η of the any-rate claim", at_least=1e-9, at_most=100),
+        b.Parameter("gamma", 0.01, "the shrinking γ of the any-rate claim", at_least=1e-9, below=1),
     ],
     assumptions=[
-        Assumption("n ≥ 2", lambda s: s.n >= 2, "Raise -n", ("n",)),
-        Assumption(
+        b.Assumption("n ≥ 2", lambda s: s.n >= 2, "Raise -n", ("n",)),
+        b.Assumption(
             "n / ln n ≥ 2d",
             lambda s: s.n >= 2 * s["d"] * log(s.n),
             "Raise -n so that the tuned ηd is at most 1/2",
             ("n", "d"),
         ),
-        Assumption("ηd ≤ 1/2", lambda s: s["eta"] * s["d"] <= 0.5, "Lower eta", ("eta", "d")),
+        b.Assumption("ηd ≤ 1/2", lambda s: s["eta"] * s["d"] <= 0.5, "Lower eta", ("eta", "d")),
     ],
     claims=CLAIMS,
     scenarios=[
-        Scenario("steady", "hard: one loss of full length, in every round", coin, HORIZON, RUNS),
-        Scenario(
-            "noisy", "the loss is ± one vector, with a small bias", coin, HORIZON, 20, {"gap": 0.2}
+        b.Scenario(
+            "steady",
+            "hard: one loss of full length, in every round",
+            coin,
+            horizon=HORIZON,
+            runs=RUNS,
         ),
-        Scenario(
-            "turnabout", "the loss reverses after a tenth of the game", turnabout, HORIZON, RUNS
+        b.Scenario(
+            "noisy",
+            "the loss is ± one vector, with a small bias",
+            coin,
+            horizon=HORIZON,
+            runs=20,
+            parameters={"gap": 0.2},
         ),
-        Scenario("corner", "the loss moves from one axis to the next", corner, HORIZON, RUNS),
+        b.Scenario(
+            "turnabout",
+            "the loss reverses after a tenth of the game",
+            turnabout,
+            horizon=HORIZON,
+            runs=RUNS,
+        ),
+        b.Scenario(
+            "corner", "the loss moves from one axis to the next", corner, horizon=HORIZON, runs=RUNS
+        ),
     ],
     search=[
-        Space(
+        b.Space(
             name,
             {
                 "n": (100, HORIZON),
@@ -143,9 +157,10 @@ THEOREM = Theorem(
         )
         for name in ("steady", "turnabout")
     ],
-    control=Control(
+    control=b.Control(
         "The estimate without its factor d / (1 − ‖x‖), so that learning stalls near the sphere.",
         [unweighted(claim, RawProducts) for claim in CLAIMS],
     ),
     notes=["The any-rate bound's expectation is computed exactly: it is d ‖ℓ_t‖² in each round."],
+    opening=b.Opening("turnabout", {"d": 2}),
 )

@@ -12,12 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.exp2 import Exp2, exp2
 from bandits.algorithms.linear.john import Exploration, john
-from bandits.engine.claim import Bound, Player
 from bandits.engine.compiled import Floats, Rng, compiled
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Space, Theorem
 from bandits.environments.linear.finite_actions import (
     LinearAdversary,
     cloud,
@@ -25,29 +23,28 @@ from bandits.environments.linear.finite_actions import (
     embedded,
     linear_adversary,
 )
-from bandits.theorems.finite_arms import pseudo_regret_at_most
 
 HORIZON, RUNS = 3000, 40
 HAIR = 1 + 1e-12  # The tuning meets the assumptions with equality, up to rounding.
 
 
-def d(s: Setting) -> int:
+def d(s: b.Setting) -> int:
     return int(s.instance.dimension)
 
 
-def tuned_eta(s: Setting) -> float:
+def tuned_eta(s: b.Setting) -> float:
     return sqrt(log(s.K) / (3 * s.n * d(s)))
 
 
-def is_tuned(s: Setting) -> bool:
+def is_tuned(s: b.Setting) -> bool:
     return (s["eta"], s["gamma"]) == (tuned_eta(s), tuned_eta(s) * d(s))
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     return 2 * s["gamma"] * s.n + log(s.K) / s["eta"] + s["eta"] * s.n * d(s)
 
 
-def tuned_bound(s: Setting) -> float:
+def tuned_bound(s: b.Setting) -> float:
     return 2 * sqrt(3 * s.n * d(s) * log(s.K))
 
 
@@ -56,7 +53,7 @@ def explored(instance: LinearAdversary) -> Exploration:
     return john(instance.actions)
 
 
-def exp2_with_john(s: Setting) -> Exp2:
+def exp2_with_john(s: b.Setting) -> Exp2:
     return exp2(explored(s.instance), s["eta"], min(1, s["gamma"]))
 
 
@@ -77,57 +74,57 @@ class LatestOnly(NamedTuple):
         self.player.update(arm, reward)
 
 
-def scaled(s: Setting, actions: Floats, vectors: Floats) -> Floats:
+def scaled(s: b.Setting, actions: Floats, vectors: Floats) -> Floats:
     """The loss vectors, each scaled to the largest loss that the setting allows."""
     return np.asarray(s["scale"] * vectors / np.abs(vectors @ actions.T).max(axis=1)[:, None])
 
 
-def noisy_cube(s: Setting) -> LinearAdversary:
+def noisy_cube(s: b.Setting) -> LinearAdversary:
     axes = s["scale"] * np.eye(int(s["d"]))
     chances = np.repeat([1 + s["gap"], 1 - s["gap"]], len(axes)) / (2 * len(axes))
     return linear_adversary(cube(len(axes)), np.vstack([axes, -axes]), chances)
 
 
-def needle(s: Setting) -> LinearAdversary:
+def needle(s: b.Setting) -> LinearAdversary:
     """A pyramid whose tip loses -1 while all of its base loses 1."""
     up = np.eye(int(s["d"]))[-1]
     base = cube(len(up))[1::2]
     return linear_adversary(np.vstack([base, -up]), [s["scale"] * up], [1])
 
 
-def late_switch(s: Setting) -> LinearAdversary:
+def late_switch(s: b.Setting) -> LinearAdversary:
     actions = cloud(int(s["actions"]), int(s["d"]), np.random.default_rng(0))
     vectors = scaled(s, actions, np.array([actions[0], -actions[0]]))
     return linear_adversary(actions, vectors, np.eye(2), switches=[s.n // 4])
 
 
-def flat_chaser(s: Setting) -> LinearAdversary:
+def flat_chaser(s: b.Setting) -> LinearAdversary:
     rng = np.random.default_rng(0)
     actions = embedded(cloud(int(s["actions"]), int(s["d"]), rng), 3, rng)
     return linear_adversary(actions, scaled(s, actions, rng.normal(size=(4, actions.shape[1]))))
 
 
-EXP2 = Player("Exp2", "John's exploration; by default η = √(ln N / 3nd), γ = ηd", exp2_with_john)
-MISREAD = Player("latest estimate only", "as Exp2", lambda s: LatestOnly(exp2_with_john(s)))
+EXP2 = b.Player("Exp2", "John's exploration; by default η = √(ln N / 3nd), γ = ηd", exp2_with_john)
+MISREAD = b.Player("latest estimate only", "as Exp2", lambda s: LatestOnly(exp2_with_john(s)))
 
 CLAIMS = [
-    pseudo_regret_at_most(
-        Bound("2√(3nd ln N)", r"2\sqrt{3nd\ln N}", tuned_bound),
+    b.pseudo_regret_at_most(
+        b.Bound("2√(3nd ln N)", r"2\sqrt{3nd\ln N}", tuned_bound),
         EXP2,
         name="tuned",
         applies=is_tuned,
     ),
-    pseudo_regret_at_most(
-        Bound("2γn + ln N / η + ηnd", r"2\gamma n + \ln N/\eta + \eta nd", bound),
+    b.pseudo_regret_at_most(
+        b.Bound("2γn + ln N / η + ηnd", r"2\gamma n + \ln N/\eta + \eta nd", bound),
         EXP2,
         name="general",
         applies=lambda s: not is_tuned(s),
     ),
 ]
 
-scenario = partial(Scenario, horizon=HORIZON, runs=RUNS)
+scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="th-exp2john",
     number="5.2",
     title="pseudo-regret of Exp2 with John's exploration",
@@ -137,31 +134,31 @@ THEOREM = Theorem(
         "η = √(ln N / 3nd) and γ = ηd, that is 2√(3nd ln N)."
     ),
     parameters=[
-        Parameter("eta", tuned_eta, "the learning rate η: by default √(ln N / 3nd)", above=0),
-        Parameter(
+        b.Parameter("eta", tuned_eta, "the learning rate η: by default √(ln N / 3nd)", above=0),
+        b.Parameter(
             "gamma", lambda s: s["eta"] * d(s), "the exploration γ: by default ηd", at_least=0
         ),
-        Parameter("d", 4, "the dimension of the actions", at_least=1, at_most=10, whole=True),
-        Parameter(
+        b.Parameter("d", 4, "the dimension of the actions", at_least=1, at_most=10, whole=True),
+        b.Parameter(
             "actions", 12, "the N of late-switch and flat", at_least=2, at_most=1000, whole=True
         ),
-        Parameter("gap", 0.4, "the best action's mean gain in cube", at_least=0, at_most=1),
-        Parameter("scale", 1.0, "the largest loss, in absolute value", above=0),
+        b.Parameter("gap", 0.4, "the best action's mean gain in cube", at_least=0, at_most=1),
+        b.Parameter("scale", 1.0, "the largest loss, in absolute value", above=0),
     ],
     assumptions=[
-        Assumption(
+        b.Assumption(
             "losses in [−1, 1]",
             lambda s: s.instance.largest_loss <= HAIR,
             "Use --set scale=1",
             ("scale",),
         ),
-        Assumption(
+        b.Assumption(
             "ηd ≤ γ",
             lambda s: s["eta"] * d(s) <= s["gamma"] * HAIR,
             "Leave gamma unset",
             ("eta", "gamma"),
         ),
-        Assumption(
+        b.Assumption(
             "γ ≤ 1, which is n ≥ d ln N / 3 when tuned",
             lambda s: s["gamma"] <= HAIR,
             "Raise -n or lower eta and gamma",
@@ -189,11 +186,13 @@ THEOREM = Theorem(
         ),
     ],
     search=[
-        Space("needle", {"n": (30, HORIZON), "d": (1, 5), "scale": (0.05, 1)}),
-        Space("cube", {"n": (30, HORIZON), "d": (1, 5), "gap": (0.02, 1)}),
-        Space("needle", {"n": (30, HORIZON), "d": (1, 5), "eta": (1e-4, 0.2), "gamma": (0.001, 1)}),
+        b.Space("needle", {"n": (30, HORIZON), "d": (1, 5), "scale": (0.05, 1)}),
+        b.Space("cube", {"n": (30, HORIZON), "d": (1, 5), "gap": (0.02, 1)}),
+        b.Space(
+            "needle", {"n": (30, HORIZON), "d": (1, 5), "eta": (1e-4, 0.2), "gamma": (0.001, 1)}
+        ),
     ],
-    control=Control.of(
+    control=b.Control.of(
         MISREAD,
         CLAIMS,
         "Exp2 with the index in its sum read as printed, so that it keeps only one estimate.",
@@ -202,4 +201,5 @@ THEOREM = Theorem(
         "The weights sum the estimates of the rounds s < t. The survey's formula has t for s.",
         "John's ellipsoid is that of the actions and their negatives, within their span.",
     ],
+    opening=b.Opening("late-switch", {"d": 2}, control="cube", on_site=True),
 )

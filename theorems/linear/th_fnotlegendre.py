@@ -12,17 +12,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.dual_averaging import DualAveraging, dual_averaging
 from bandits.algorithms.linear.mirror_maps import Euclidean
 from bandits.algorithms.linear.omd import omd
-from bandits.engine.axes import ANYTIME
-from bandits.engine.claim import Bound, Claim, Player, Printed
 from bandits.engine.compiled import Floats, compiled
 from bandits.engine.numerics.vectors import dot, step_into
 from bandits.engine.protocols.convex import GradientGame
 from bandits.engine.protocols.geometry import ConvexSet, MirrorMap
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Control, Erratum, Scenario, Space, Theorem
 from bandits.environments.linear.comparator import projected
 from bandits.environments.linear.convex_losses import planes
 from bandits.environments.linear.convex_sets import Body, box
@@ -50,49 +47,49 @@ class Divergence(NamedTuple):
         sums[0] += dot(self.theta, self.x) - self.mirror.value_at(self.x) - tangent
 
 
-def divergence(s: Setting, game: GradientGame) -> Divergence:
+def divergence(s: b.Setting, game: GradientGame) -> Divergence:
     mirror, domain, theta = s.instance.mirror, s.instance.domain, np.zeros(s.instance.d)
     first = projected(mirror, domain, theta)
     return Divergence(mirror, domain.with_own_scratch(), s["eta"], game.gradient, theta, *first)
 
 
-def averaging(s: Setting, late: bool = False) -> DualAveraging:
+def averaging(s: b.Setting, late: bool = False) -> DualAveraging:
     return dual_averaging(s.instance.mirror, s.instance.domain, s["eta"], late)
 
 
-def drift(s: Setting) -> ConvexWorld:
+def drift(s: b.Setting) -> ConvexWorld:
     """The sum of gradients runs far past the box's wall, which OMD would keep bouncing off."""
     d = int(s["d"])
     coin = planes(np.outer([1, -1], np.ones(d)))
     return ConvexWorld(box(d, 0.5), Euclidean(), coin, steady([0.6, 0.4]))
 
 
-def interval(_: Setting) -> ConvexWorld:
+def interval(_: b.Setting) -> ConvexWorld:
     return ConvexWorld(box(1), Euclidean(), planes([[1]]), steady([1]))
 
 
-CLAIM = Claim(
+CLAIM = b.Claim(
     name="regret",
-    player=Player("dual averaging", "x_{t+1} = ∇F*(θ_t)", averaging),
+    player=b.Player("dual averaging", "x_{t+1} = ∇F*(θ_t)", averaging),
     quantity=shared.regret_at_tightest_x(divergence),
     test=shared.IN_EVERY_RUN,
-    axis=ANYTIME,
-    bound=Bound(
+    axis=b.ANYTIME,
+    bound=b.Bound(
         "(F(x) − F(x₁) + Σ D_F*(θ_t, θ_{t−1})) / η",
         r"\frac{F(x) - F(x_1)}{\eta} + \frac{1}{\eta}\sum_t D_{F^*}(\theta_t, \theta_{t-1})",
         random_term=True,
     ),
-    printed=Printed(
-        player=Player("a round late", "x_{t+1} = ∇F*(θ_{t−1})", lambda s: averaging(s, late=True))
+    printed=b.Printed(
+        player=b.Player("a round late", "x_{t+1} = ∇F*(θ_{t−1})", lambda s: averaging(s, late=True))
     ),
 )
-PROJECTED = Player(
+PROJECTED = b.Player(
     "projected OMD",
     "the box of Theorem 5.3",
     lambda s: omd(s.instance.mirror, s.instance.domain, s["eta"]),
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="th-fnotlegendre",
     number="5.4",
     title="regret of dual averaging",
@@ -105,8 +102,10 @@ THEOREM = Theorem(
     claims=[CLAIM],
     scenarios=[
         *shared.SCENARIOS,
-        Scenario("drift", "a biased coin tilts a box", drift, shared.HORIZON, shared.RUNS),
-        Scenario(
+        b.Scenario(
+            "drift", "a biased coin tilts a box", drift, horizon=shared.HORIZON, runs=shared.RUNS
+        ),
+        b.Scenario(
             "interval",
             "the loss x on [−1, 1], for two rounds: the erratum",
             interval,
@@ -115,8 +114,8 @@ THEOREM = Theorem(
             parameters={"eta": 0.5},
         ),
     ],
-    search=[Space(name, shared.RANGES) for name in ("experts", "spiteful", "drift")],
-    control=Control(
+    search=[b.Space(name, shared.RANGES) for name in ("experts", "spiteful", "drift")],
+    control=b.Control(
         "OMD that continues from its projected point, which is another algorithm on a ball or box.",
         [
             replace(
@@ -124,7 +123,7 @@ THEOREM = Theorem(
             )
         ],
     ),
-    erratum=Erratum(
+    erratum=b.Erratum(
         printed="x_{t+1} is made from the gradients of rounds 1 to t − 1.",
         corrected="It is made from those of rounds 1 to t. The bound is right.",
         why="The proof needs x_t = ∇F*(θ_{t−1}), and the printed update is a round behind that.",
@@ -135,4 +134,5 @@ THEOREM = Theorem(
         shared.TIGHTEST_X,
         "For linear losses, the bound at that x is an equality, so the ratio is 1.",
     ],
+    opening=b.Opening("drift"),
 )

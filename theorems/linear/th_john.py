@@ -8,24 +8,19 @@ Source: section 5.1.
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.john import exploration, john
-from bandits.engine.axes import ONE_POINT
-from bandits.engine.claim import Bound, Claim, Player, Quantity
 from bandits.engine.compiled import Floats, Rng
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Control, Scenario, Theorem
-from bandits.engine.verdicts.paths import EVERY_RUN_AT_MOST, EVERY_RUN_EQUAL
 from bandits.environments.linear.finite_actions import cloud, embedded
 from bandits.theorems.linear.shared.pictures import johns_ellipse
 
 
-def random_actions(s: Setting, rng: Rng) -> Floats:
+def random_actions(s: b.Setting, rng: Rng) -> Floats:
     d = int(s["d"]) or int(rng.integers(1, 7))
     return np.asarray(s.instance(int(s["actions"]), d, rng))
 
 
-def decomposition(player: Player, s: Setting, run: Run) -> Floats:
+def decomposition(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     """Both sides for a random x in the span, at the coordinate where they differ most."""
     actions = random_actions(s, run.rng)
     mu, points, _ = player.new(s)(actions)
@@ -36,7 +31,7 @@ def decomposition(player: Player, s: Setting, run: Run) -> Floats:
     return np.array([rebuilt[worst], x[worst]])
 
 
-def support(player: Player, s: Setting, run: Run) -> Floats:
+def support(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     mu, points, _ = player.new(s)(random_actions(s, run.rng))
     d = points.shape[1]
     return np.array([np.count_nonzero(mu), d * (d + 1) / 2 + 1])
@@ -53,33 +48,33 @@ def flat_corners(count: int, d: int, rng: Rng) -> Floats:
     return embedded(corners, 3, rng)
 
 
-JOHN = Player("John's distribution", "by Newton's method", lambda _: john)
-UNIFORM = Player(
+JOHN = b.Player("John's distribution", "by Newton's method", lambda _: john)
+UNIFORM = b.Player(
     "uniform distribution",
     "μ = 1/N",
     lambda _: lambda actions: exploration(actions, np.full(len(actions), 1 / len(actions))),
 )
 
 CLAIMS = [
-    Claim(
+    b.Claim(
         name="identity",
         player=JOHN,
-        quantity=Quantity("d Σ μ (x·u) u", decomposition),
-        test=EVERY_RUN_EQUAL,
-        axis=ONE_POINT,
-        bound=Bound("x", "x", random_term=True),
+        quantity=b.Quantity("d Σ μ (x·u) u", decomposition),
+        test=b.EVERY_RUN_EQUAL,
+        axis=b.ONE_POINT,
+        bound=b.Bound("x", "x", random_term=True),
     ),
-    Claim(
+    b.Claim(
         name="support",
         player=JOHN,
-        quantity=Quantity("contact points", support),
-        test=EVERY_RUN_AT_MOST,
-        axis=ONE_POINT,
-        bound=Bound("d(d + 1)/2 + 1", r"d(d+1)/2 + 1", random_term=True),
+        quantity=b.Quantity("contact points", support),
+        test=b.EVERY_RUN_AT_MOST,
+        axis=b.ONE_POINT,
+        bound=b.Bound("d(d + 1)/2 + 1", r"d(d+1)/2 + 1", random_term=True),
     ),
 ]
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="th-john",
     number="5.1",
     title="John's decomposition",
@@ -89,31 +84,33 @@ THEOREM = Theorem(
         "every x."
     ),
     parameters=[
-        Parameter(
+        b.Parameter(
             "d", 0, "the dimension; 0 draws it from 1 to 6", at_least=0, at_most=16, whole=True
         ),
-        Parameter("actions", 60, "the number of actions", at_least=1, at_most=2000, whole=True),
+        b.Parameter("actions", 60, "the number of actions", at_least=1, at_most=2000, whole=True),
     ],
     assumptions=[],
     claims=CLAIMS,
     scenarios=[
-        Scenario("cloud", "skewed Gaussian points, off centre", lambda _: cloud, None, 50),
-        Scenario(
+        b.Scenario(
+            "cloud", "skewed Gaussian points, off centre", lambda _: cloud, horizon=None, runs=50
+        ),
+        b.Scenario(
             "ellipsoid",
             "hard: points on an ellipsoid, so that any could be a contact point",
             lambda _: on_an_ellipsoid,
-            None,
-            50,
+            horizon=None,
+            runs=50,
         ),
-        Scenario(
+        b.Scenario(
             "flat",
             "corners of a cube, with repeats, in a larger space that they do not span",
             lambda _: flat_corners,
-            None,
-            50,
+            horizon=None,
+            runs=50,
         ),
     ],
-    control=Control.of(
+    control=b.Control.of(
         UNIFORM, CLAIMS, "The uniform distribution over the actions, in place of John's."
     ),
     notes=[
@@ -123,4 +120,5 @@ THEOREM = Theorem(
         "that each u touches it, and John's converse that it is the smallest.",
     ],
     pictures=johns_ellipse,
+    opening=b.Opening(parameters={"d": 2, "actions": 20}, claim="support"),
 )

@@ -11,15 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import PowerPotential
 from bandits.algorithms.linear.omd import OMD, omd
-from bandits.engine.axes import ANYTIME
-from bandits.engine.claim import Bound, Claim, Player
 from bandits.engine.compiled import Floats, compiled
 from bandits.engine.numerics.vectors import step_into
 from bandits.engine.protocols.geometry import MirrorMap
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Space, Theorem
 from bandits.environments.linear.convex_losses import planes
 from bandits.environments.linear.convex_world import ConvexWorld
 from bandits.environments.linear.m_sets import simplex
@@ -42,37 +39,37 @@ class Divergence(NamedTuple):
         sums[0] += self.mirror.dual_divergence(self.stepped, self.dual_x)
 
 
-def divergence(s: Setting, game: Any) -> Divergence:
+def divergence(s: b.Setting, game: Any) -> Divergence:
     return Divergence(
         s.instance.mirror, game.player.dual_x, game.gradient, s["eta"], np.zeros(s.instance.d)
     )
 
 
-def is_consistent(s: Setting) -> bool:
+def is_consistent(s: b.Setting) -> bool:
     """Only the power potential has an edge to its dual space, at 0. On K, ∇F reaches -1."""
     if not isinstance(s.instance.mirror, PowerPotential):
         return True
     return bool(-1 - s["eta"] * s.instance.losses.tilts.min() < 0)
 
 
-def gains(s: Setting) -> ConvexWorld:
+def gains(s: b.Setting) -> ConvexWorld:
     """One expert gains 1 in each round. A negative loss is what can break consistency."""
     odds = np.linspace(1, 1.2, int(s["d"]))
     losses = planes(-shared.axes(s))
     return ConvexWorld(simplex(len(odds)), PowerPotential(2.0), losses, steady(odds / odds.sum()))
 
 
-def descent(s: Setting, eta: float) -> OMD:
+def descent(s: b.Setting, eta: float) -> OMD:
     return omd(s.instance.mirror, s.instance.domain, eta)
 
 
-CLAIM = Claim(
+CLAIM = b.Claim(
     name="regret",
-    player=Player("OMD", "the scenario's F, with rate η", lambda s: descent(s, s["eta"])),
+    player=b.Player("OMD", "the scenario's F, with rate η", lambda s: descent(s, s["eta"])),
     quantity=shared.regret_at_tightest_x(divergence),
     test=shared.IN_EVERY_RUN,
-    axis=ANYTIME,
-    bound=Bound(
+    axis=b.ANYTIME,
+    bound=b.Bound(
         "(F(x) − F(x₁) + Σ D_F*(∇F(x_t) − η∇ℓ_t, ∇F(x_t))) / η",
         r"\frac{F(x) - F(x_1)}{\eta} + \frac{1}{\eta}\sum_t"
         r" D_{F^*}(\nabla F(x_t) - \eta\nabla\ell_t(x_t), \nabla F(x_t))",
@@ -80,7 +77,7 @@ CLAIM = Claim(
     ),
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="th-mgd",
     number="5.3",
     title="regret of mirror descent",
@@ -90,7 +87,7 @@ THEOREM = Theorem(
     ),
     parameters=shared.PARAMETERS,
     assumptions=[
-        Assumption(
+        b.Assumption(
             "consistency (∇F(x) − η∇ℓ(x) stays in the dual space)",
             is_consistent,
             "Use --set eta=0.5",
@@ -100,19 +97,20 @@ THEOREM = Theorem(
     claims=[CLAIM],
     scenarios=[
         *shared.SCENARIOS,
-        Scenario(
+        b.Scenario(
             "potential",
             "ψ(u) = 1/u² on the simplex; negative losses, so η must be under 1",
             gains,
-            shared.HORIZON,
-            shared.RUNS,
+            horizon=shared.HORIZON,
+            runs=shared.RUNS,
             parameters={"eta": lambda s: min(0.5, shared.usual_rate(s))},
         ),
     ],
-    search=[Space(name, shared.RANGES) for name in ("experts", "spiteful", "potential")],
-    control=Control(
+    search=[b.Space(name, shared.RANGES) for name in ("experts", "spiteful", "potential")],
+    control=b.Control(
         "OMD whose steps are twice as long as the bound's η says.",
-        [CLAIM.played_by(Player("OMD at 2η", "rate 2η", lambda s: descent(s, 2 * s["eta"])))],
+        [CLAIM.played_by(b.Player("OMD at 2η", "rate 2η", lambda s: descent(s, 2 * s["eta"])))],
     ),
     notes=[shared.TIGHTEST_X],
+    opening=b.Opening(control="spiteful", on_site=True),
 )

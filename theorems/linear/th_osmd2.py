@@ -13,19 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import Entropy, Euclidean
 from bandits.algorithms.linear.osmd import OSMD, osmd
 from bandits.algorithms.linear.semi_bandit_estimate import semi_bandit_estimate
 from bandits.algorithms.nonlinear.sphere_estimates import one_point, two_point
-from bandits.engine.axes import ANYTIME
-from bandits.engine.claim import Bound, Claim, Limits, Player, Printed, Quantity
 from bandits.engine.compiled import Floats, compiled
 from bandits.engine.numerics.vectors import norm, squared_distance
-from bandits.engine.playing.run import Run
 from bandits.engine.protocols.watched import Watched
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Control, Erratum, Scenario, Space, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.environments.linear.comparator import range_of
 from bandits.environments.linear.convex_losses import bowls, planes
 from bandits.environments.linear.convex_sets import ball, box
@@ -33,7 +28,6 @@ from bandits.environments.linear.convex_world import ConvexWorld
 from bandits.environments.linear.m_sets import simplex
 from bandits.environments.linear.semi_bandit_world import SemiBanditWorld
 from bandits.environments.timetables import cycling, steady
-from bandits.theorems.trials import less_the_least_loss
 
 LIPSCHITZ, ESTIMATE, BIAS = range(3)  # The three ways to pay for perturbing.
 RANGES = {"n": (10, 5000), "eta": (1e-4, 1), "d": (2, 10)}
@@ -57,15 +51,15 @@ class Terms(NamedTuple):
         sums[-1] += descent.mirror.dual_divergence(descent.dual_w, descent.dual_x)
 
 
-def has_arms(s: Setting) -> bool:
+def has_arms(s: b.Setting) -> bool:
     return isinstance(s.instance, SemiBanditWorld)
 
 
-def sees_one_point(s: Setting) -> bool:
+def sees_one_point(s: b.Setting) -> bool:
     return not has_arms(s) and bool(s.instance.losses.offset)
 
 
-def lipschitz(s: Setting) -> float:
+def lipschitz(s: b.Setting) -> float:
     """G, wherever a play can land."""
     if has_arms(s):
         return sqrt(s.instance.d)
@@ -76,7 +70,7 @@ def lipschitz(s: Setting) -> float:
     return float(s.instance.losses.lipschitz_within(s.instance.radius + s["delta"]))
 
 
-def unbiased_osmd(s: Setting) -> OSMD:
+def unbiased_osmd(s: b.Setting) -> OSMD:
     """The sphere estimates are unbiased for quadratic losses, so no scenario has others."""
     d, domain = s.instance.d, s.instance.domain
     if has_arms(s):
@@ -90,26 +84,30 @@ def unbiased_osmd(s: Setting) -> OSMD:
     )
 
 
-def unscaled_osmd(s: Setting) -> OSMD:
+def unscaled_osmd(s: b.Setting) -> OSMD:
     estimate = two_point(s.instance.d, s["delta"])._replace(factor=0.5)
     return osmd(Euclidean(), s.instance.domain, s["eta"], estimate)
 
 
-def first_term(s: Setting) -> float:
+def first_term(s: b.Setting) -> float:
     return range_of(Entropy() if has_arms(s) else Euclidean(), s.instance.domain) / s["eta"]
 
 
-def pseudo_regret(cost: int) -> Quantity:
-    def trial(player: Player, s: Setting, run: Run) -> Floats:
+def pseudo_regret(cost: int) -> b.Quantity:
+    def trial(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
         world, learner = s.instance, player.new(s)
         points = 1 if sees_one_point(s) else 2
-        game = world.game(learner) if has_arms(s) else world.value_game(learner, points)
+        game = (
+            world.game(lambda: learner)
+            if has_arms(s)
+            else world.value_game(lambda: learner, points)
+        )
         mean_played = learner.estimator.mean_action if has_arms(s) else learner.descent.x
         terms = Terms(learner, game.points[0], mean_played, lipschitz(s))
-        table = less_the_least_loss(Watched(game, terms, np.zeros(4)), s, run)
+        table = b.less_the_least_loss(Watched(game, terms, np.zeros(4)), s, run)
         return np.column_stack([table[:, 0], table[:, 1 + cost] + table[:, -1] / s["eta"]])
 
-    def limits(s: Setting) -> Limits:
+    def limits(s: b.Setting) -> b.Limits:
         regret, d, steepest = s.instance.pseudo_regret_limits(s.n), s.instance.d, lipschitz(s)
         if has_arms(s):
             moved, estimate, outside = sqrt(2), d / s["gamma"], 0.0
@@ -120,54 +118,54 @@ def pseudo_regret(cost: int) -> Quantity:
                 estimate = d * s.instance.losses.magnitude_within(1 + moved) / moved
             bias, divergence = 0.0, s["eta"] * estimate**2 / 2
         most = divergence + (moved * steepest, moved * estimate, bias * estimate)[cost]
-        return Limits(regret.low - s.n * (outside + most), regret.high + s.n * outside)
+        return b.Limits(regret.low - s.n * (outside + most), regret.high + s.n * outside)
 
-    return Quantity("pseudo-regret", trial, limits)
+    return b.Quantity("pseudo-regret", trial, limits)
 
 
-def bound(text: str, formula: str) -> Bound:
+def bound(text: str, formula: str) -> b.Bound:
     common = r"(\sup F - F(x_1) + \Sigma\,\mathbb{E}D_{F^*})/\eta + "
-    return Bound(f"(sup F − F(x₁) + Σ E D_F*)/η + {text}", common + formula, first_term, True)
+    return b.Bound(f"(sup F − F(x₁) + Σ E D_F*)/η + {text}", common + formula, first_term, True)
 
 
-def slope(s: Setting) -> ConvexWorld:
+def slope(s: b.Setting) -> ConvexWorld:
     """One coordinate is level. Were none, the bound would be all but an equality at some n."""
     d = int(s["d"])
     tilt = s["gap"] / sqrt(d - 1) * (np.arange(d) > 0)
     return ConvexWorld(box(d, 0.5), Euclidean(), planes(tilt[None]), steady([1]))
 
 
-def targets(s: Setting) -> ConvexWorld:
+def targets(s: b.Setting) -> ConvexWorld:
     d = int(s["d"])
     phases = cycling(0.1 * np.eye(d) + 0.9 / d, rounds_each=200)
     return ConvexWorld(box(d, 0.5), Euclidean(), bowls(np.eye(d) + 0.2, 0.5), phases)
 
 
-def arms(s: Setting) -> SemiBanditWorld:
+def arms(s: b.Setting) -> SemiBanditWorld:
     d = int(s["d"])
     return SemiBanditWorld(simplex(d), steady([1 - s["gap"]] + [1] * (d - 1)))
 
 
-def bowl(s: Setting) -> ConvexWorld:
+def bowl(s: b.Setting) -> ConvexWorld:
     d = int(s["d"])
     return ConvexWorld(ball(d), Euclidean(), bowls(np.zeros((1, d))), steady([1]))
 
 
-def sunken_bowl(s: Setting) -> ConvexWorld:
+def sunken_bowl(s: b.Setting) -> ConvexWorld:
     """The loss is 0 all round the circle on which the first point is played."""
     world = bowl(s)
     return replace(world, losses=world.losses._replace(offset=-(s["delta"] ** 2)))
 
 
-CONVEX = Claim(
+CONVEX = b.Claim(
     name="convex",
-    player=Player("OSMD", "rate η; sphere or importance-weighted estimates", unbiased_osmd),
+    player=b.Player("OSMD", "rate η; sphere or importance-weighted estimates", unbiased_osmd),
     quantity=pseudo_regret(LIPSCHITZ),
-    test=MEAN_AT_MOST,
-    axis=ANYTIME,
+    test=b.MEAN_AT_MOST,
+    axis=b.ANYTIME,
     scale="log-log",
     bound=bound("G Σ E‖x − y‖", r"G\,\Sigma\,\mathbb{E}\|x_t - y_t\|"),
-    printed=Printed(
+    printed=b.Printed(
         bound("Σ E‖x − y‖‖ĝ‖", r"\Sigma\,\mathbb{E}\|x_t - y_t\|\|\hat g_t\|"),
         quantity=pseudo_regret(ESTIMATE),
     ),
@@ -182,15 +180,15 @@ LINEAR = replace(
 )
 
 
-def unscaled(claim: Claim) -> Claim:
-    player = Player("unscaled OSMD", "ĝ = (ℓ(x + δS) − ℓ(x − δS)) S / 2", unscaled_osmd)
+def unscaled(claim: b.Claim) -> b.Claim:
+    player = b.Player("unscaled OSMD", "ĝ = (ℓ(x + δS) − ℓ(x − δS)) S / 2", unscaled_osmd)
     return replace(
         claim.played_by(player),
         applies=lambda s: claim.applies(s) and not (has_arms(s) or sees_one_point(s)),
     )
 
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="th-osmd2",
     number="5.5",
     title="pseudo-regret of stochastic mirror descent",
@@ -200,19 +198,33 @@ THEOREM = Theorem(
         "only for the bias of y."
     ),
     parameters=[
-        Parameter("eta", 0.005, "the learning rate η", at_least=1e-6, at_most=100),
-        Parameter("delta", 0.02, "the two-point estimate's radius δ", at_least=1e-6, at_most=1),
-        Parameter("gamma", 0.1, "the share γ of uniform play, on arms", at_least=1e-6, below=1),
-        Parameter("d", 5, "the dimension", at_least=2, at_most=50, whole=True),
-        Parameter("gap", 0.5, "the slope, or the best arm's lead", at_least=0, at_most=1),
+        b.Parameter("eta", 0.005, "the learning rate η", at_least=1e-6, at_most=100),
+        b.Parameter("delta", 0.02, "the two-point estimate's radius δ", at_least=1e-6, at_most=1),
+        b.Parameter("gamma", 0.1, "the share γ of uniform play, on arms", at_least=1e-6, below=1),
+        b.Parameter("d", 5, "the dimension", at_least=2, at_most=50, whole=True),
+        b.Parameter("gap", 0.5, "the slope, or the best arm's lead", at_least=0, at_most=1),
     ],
     assumptions=[],
     claims=[CONVEX, LINEAR],
     scenarios=[
-        Scenario("slope", "hard: one linear loss on a box; two-point feedback", slope, 5000, 60),
-        Scenario("targets", "the squared distance to random targets, on a box", targets, 5000, 60),
-        Scenario("arms", "Exp3 mixed with uniform play, so that y is biased", arms, 5000, 60),
-        Scenario(
+        b.Scenario(
+            "slope",
+            "hard: one linear loss on a box; two-point feedback",
+            slope,
+            horizon=5000,
+            runs=60,
+        ),
+        b.Scenario(
+            "targets",
+            "the squared distance to random targets, on a box",
+            targets,
+            horizon=5000,
+            runs=60,
+        ),
+        b.Scenario(
+            "arms", "Exp3 mixed with uniform play, so that y is biased", arms, horizon=5000, runs=60
+        ),
+        b.Scenario(
             "bowl",
             "the loss ‖x‖² on the unit disc, where ĝ is always 0: the erratum",
             bowl,
@@ -220,25 +232,25 @@ THEOREM = Theorem(
             runs=1000,
             parameters={"eta": 0.1, "delta": 0.25, "d": 2},
         ),
-        Scenario(
+        b.Scenario(
             "sunken-bowl",
             "the loss ‖x‖² − 1/16, seen only where it is paid: the erratum, with bandit feedback",
             sunken_bowl,
-            1000,
-            1000,
-            {"eta": 0.1, "delta": 0.25, "d": 2},
+            horizon=1000,
+            runs=1000,
+            parameters={"eta": 0.1, "delta": 0.25, "d": 2},
         ),
     ],
     search=[
-        Space("slope", {**RANGES, "delta": (0.001, 1), "gap": (0.02, 1)}),
-        Space("targets", {**RANGES, "delta": (0.001, 1)}),
-        Space("arms", {**RANGES, "gamma": (0.01, 0.9), "gap": (0.02, 1)}),
+        b.Space("slope", {**RANGES, "delta": (0.001, 1), "gap": (0.02, 1)}),
+        b.Space("targets", {**RANGES, "delta": (0.001, 1)}),
+        b.Space("arms", {**RANGES, "gamma": (0.01, 0.9), "gap": (0.02, 1)}),
     ],
-    control=Control(
+    control=b.Control(
         "The two-point estimate without its factor d/δ, which is biased towards 0.",
         [unscaled(CONVEX), unscaled(LINEAR)],
     ),
-    erratum=Erratum(
+    erratum=b.Erratum(
         printed="Perturbing costs Σ E‖x_t − y_t‖ ‖ĝ_t‖, for any convex losses.",
         corrected="It costs G Σ E‖x_t − y_t‖, for G-Lipschitz losses. The linear case is right.",
         why="ℓ(y) − ℓ(x) is bounded by the gradient at y, but ĝ estimates the gradient at x.",
@@ -248,4 +260,5 @@ THEOREM = Theorem(
         "The norm is Euclidean. Both sides are measured in each run, and their difference is "
         "judged. A play may leave K by δ, and G is taken over all the points that can be played."
     ],
+    opening=b.Opening(parameters={"d": 2}),
 )

@@ -8,53 +8,49 @@ Source: section 5.4.
 
 from math import log, sqrt
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import Entropy
-from bandits.engine.axes import ANYTIME, RETUNED
-from bandits.engine.claim import Bound, Claim, Player
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Assumption, Space, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.theorems.linear.shared import semi_bandits as shared
 from bandits.theorems.linear.shared.semi_bandits import semi_bandit_osmd, sizes
 
 
-def learning_rate(s: Setting) -> float:
+def learning_rate(s: b.Setting) -> float:
     m, d = sizes(s)
     return sqrt(2 * m / (s.n * d) * log(d / m))
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     m, d = sizes(s)
     return sqrt(2 * m * d * s.n * log(d / m))
 
 
-def first_term(s: Setting) -> float:
+def first_term(s: b.Setting) -> float:
     m, d = sizes(s)
     return m / s["eta"] * log(d / m)
 
 
 CLAIMS = [
-    Claim(
+    b.Claim(
         name="tuned",
-        player=Player(
+        player=b.Player(
             "tuned OSMD",
             "η = √(2m ln(d/m) / nd)",
             lambda s: semi_bandit_osmd(s, Entropy(), learning_rate(s)),
         ),
         quantity=shared.PSEUDO_REGRET,
-        test=MEAN_AT_MOST,
-        axis=RETUNED,
-        bound=Bound("√(2mdn ln(d/m))", r"\sqrt{2mdn\ln(d/m)}", bound),
+        test=b.MEAN_AT_MOST,
+        axis=b.RETUNED,
+        bound=b.Bound("√(2mdn ln(d/m))", r"\sqrt{2mdn\ln(d/m)}", bound),
     ),
-    Claim(
+    b.Claim(
         name="any-rate",
-        player=Player(
+        player=b.Player(
             "fixed-η OSMD", "a fixed η", lambda s: semi_bandit_osmd(s, Entropy(), s["eta"])
         ),
         quantity=shared.with_variance_term(lambda s: s.instance.d),
-        test=MEAN_AT_MOST,
-        axis=ANYTIME,
-        bound=Bound(
+        test=b.MEAN_AT_MOST,
+        axis=b.ANYTIME,
+        bound=b.Bound(
             "(m/η) ln(d/m) + (η/2) Σ E[x(i) estimate(i)²]",
             r"\frac{m}{\eta}\ln\frac{d}{m}"
             r" + \frac{\eta}{2}\Sigma\,\mathbb{E}[x_t(i)\,\tilde\ell_t(i)^2]",
@@ -64,7 +60,7 @@ CLAIMS = [
     ),
 ]
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="th-osmdnegent",
     number="5.6",
     title="semi-bandits with the negative entropy",
@@ -74,13 +70,13 @@ THEOREM = Theorem(
     ),
     parameters=shared.PARAMETERS,
     assumptions=[
-        Assumption("m < d", lambda s: s["m"] < s.instance.d, "Leave the player a choice", ("m",)),
+        b.Assumption("m < d", lambda s: s["m"] < s.instance.d, "Leave the player a choice", ("m",)),
         shared.UNIT_LOSSES,
     ],
     claims=CLAIMS,
     scenarios=shared.SCENARIOS,
     own_arms=shared.OWN_ARMS,
-    search=[Space(name, shared.RANGES) for name in ("heavy-losses", "late-switch")],
+    search=[b.Space(name, shared.RANGES) for name in ("heavy-losses", "late-switch")],
     control=shared.control(CLAIMS),
     notes=[shared.NOTE],
 )

@@ -10,13 +10,9 @@ Source: section 5.4, which prints η without n.
 from dataclasses import replace
 from math import inf, sqrt
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import PowerPotential
 from bandits.algorithms.linear.osmd import OSMD
-from bandits.engine.axes import ANYTIME, RETUNED
-from bandits.engine.claim import Bound, Claim, Player, Printed
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Erratum, Scenario, Space, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.environments.linear.comparator import range_of
 from bandits.environments.linear.semi_bandit_world import SemiBanditWorld
 from bandits.environments.timetables import steady
@@ -24,65 +20,65 @@ from bandits.theorems.linear.shared import semi_bandits as shared
 from bandits.theorems.linear.shared.semi_bandits import sizes
 
 
-def learning_rate(s: Setting, n: int) -> float:
+def learning_rate(s: b.Setting, n: int) -> float:
     (m, d), q = sizes(s), s["q"]
     if q <= 1:  # Only when forced. There is then no tuning.
         return s["eta"]
     return sqrt(2 * (m / d) ** (1 - 2 / q) / ((q - 1) * n))
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     (m, d), q = sizes(s), s["q"]
     return q * sqrt(2 / (q - 1) * m * d * s.n)
 
 
-def first_term(s: Setting) -> float:
+def first_term(s: b.Setting) -> float:
     if s["q"] <= 1:  # F is then unbounded.
         return inf
     return range_of(PowerPotential(s["q"]), s.instance.domain) / s["eta"]
 
 
-def largest_variance(s: Setting) -> float:
+def largest_variance(s: b.Setting) -> float:
     """The most that q Σ x_i^(1/q) can be: by Hölder's inequality, or as x_i^(1/q) ≤ x_i."""
     (m, d), q = sizes(s), s["q"]
     return float(q * max(m, m ** (1 / q) * d ** (1 - 1 / q)))
 
 
-def with_rate(s: Setting, eta: float) -> OSMD:
+def with_rate(s: b.Setting, eta: float) -> OSMD:
     return shared.semi_bandit_osmd(s, PowerPotential(s["q"]), eta)
 
 
-def five_arms(s: Setting) -> SemiBanditWorld:
+def five_arms(s: b.Setting) -> SemiBanditWorld:
     return SemiBanditWorld(shared.choose_m_of(5, s), steady([0.3, 0.5, 0.5, 0.5, 0.5]))
 
 
 CLAIMS = [
-    Claim(
+    b.Claim(
         name="tuned",
-        player=Player(
+        player=b.Player(
             "tuned OSMD",
             "η = √(2 (m/d)^(1 − 2/q) / ((q − 1) n))",
             lambda s: with_rate(s, learning_rate(s, s.n)),
         ),
         quantity=shared.PSEUDO_REGRET,
-        test=MEAN_AT_MOST,
-        axis=RETUNED,
-        bound=Bound("q √(2mdn/(q − 1))", r"q\sqrt{2mdn/(q-1)}", bound),
-        printed=Printed(
-            player=Player(
+        test=b.MEAN_AT_MOST,
+        axis=b.RETUNED,
+        bound=b.Bound("q √(2mdn/(q − 1))", r"q\sqrt{2mdn/(q-1)}", bound),
+        printed=b.Printed(
+            player=b.Player(
                 "OSMD, printed η",
                 "η = √(2 (m/d)^(1 − 2/q) / (q − 1))",
                 lambda s: with_rate(s, learning_rate(s, n=1)),
             )
         ),
     ),
-    Claim(
+    b.Claim(
         name="any-rate",
-        player=Player("fixed-η OSMD", "a fixed η", lambda s: with_rate(s, s["eta"])),
+        player=b.Player("fixed-η OSMD", "a fixed η", lambda s: with_rate(s, s["eta"])),
         quantity=shared.with_variance_term(largest_variance),
-        test=MEAN_AT_MOST,
-        axis=ANYTIME,
-        bound=Bound(
+        test=b.MEAN_AT_MOST,
+        axis=b.ANYTIME,
+        bound=b.Bound(
             "(sup F − F(x₁))/η + (η/2) Σ E[estimate(i)² / (ψ⁻¹)'(x(i))]",
             r"\frac{\sup F - F(x_1)}{\eta}"
             r" + \frac{\eta}{2}\Sigma\,\mathbb{E}[\tilde\ell_t(i)^2 / (\psi^{-1})'(x_t(i))]",
@@ -93,7 +89,7 @@ CLAIMS = [
 ]
 HEAVY_LOSSES, LATE_SWITCH, PATHS = shared.SCENARIOS
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="th-osmdzero",
     number="5.7",
     title="semi-bandits with a 0-potential",
@@ -102,11 +98,11 @@ THEOREM = Theorem(
         "with no logarithm. For q = 2 the bound is 2√(2mdn)."
     ),
     parameters=[
-        Parameter("q", 2.0, "the potential's exponent", at_least=0.1, at_most=100),
+        b.Parameter("q", 2.0, "the potential's exponent", at_least=0.1, at_most=100),
         *shared.PARAMETERS,
     ],
     assumptions=[
-        Assumption("q > 1", lambda s: s["q"] > 1, "Use --set q=2", ("q",)),
+        b.Assumption("q > 1", lambda s: s["q"] > 1, "Use --set q=2", ("q",)),
         shared.UNIT_LOSSES,
     ],
     claims=CLAIMS,
@@ -120,7 +116,7 @@ THEOREM = Theorem(
             parameters={"m": 3, "q": 3.0},
         ),
         replace(PATHS, horizon=1000, runs=60),
-        Scenario(
+        b.Scenario(
             "five-arms",
             "INF on Bernoulli losses 0.3, 0.5, 0.5, 0.5 and 0.5: the erratum",
             five_arms,
@@ -130,10 +126,10 @@ THEOREM = Theorem(
     ],
     own_arms=shared.OWN_ARMS,
     search=[
-        Space(name, {**shared.RANGES, "q": (1.1, 8)}) for name in ("heavy-losses", "late-switch")
+        b.Space(name, {**shared.RANGES, "q": (1.1, 8)}) for name in ("heavy-losses", "late-switch")
     ],
     control=shared.control(CLAIMS),
-    erratum=Erratum(
+    erratum=b.Erratum(
         printed="η = √(2 (m/d)^(1 − 2/q) / (q − 1)), whatever the horizon.",
         corrected="η = √(2 (m/d)^(1 − 2/q) / ((q − 1) n)). The bound is right.",
         why="The variance term is summed over n rounds, so the η that balances it shrinks with n.",

@@ -11,22 +11,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from bandits.engine.axes import ONE_POINT
-from bandits.engine.claim import Bound, Claim, Player, Printed, Quantity
+import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats, Rng
 from bandits.engine.numerics.quadrature import ball_rule, sphere_rule
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Control, Erratum, Scenario, Theorem
-from bandits.engine.verdicts.paths import EVERY_RUN_EQUAL
 from bandits.theorems.nonlinear.shared import ridges
 from bandits.theorems.nonlinear.shared.pictures import flux
 
 
-def both_sides(factor: Callable[[int, float], float]) -> Quantity:
+def both_sides(factor: Callable[[int, float], float]) -> b.Quantity:
     """With this factor, a function of d and δ, before the integral over the sphere."""
 
-    def trial(_: Player, s: Setting, run: Run) -> Floats:
+    def trial(_: b.Player, s: b.Setting, run: b.Run) -> Floats:
         instance, delta = ridges.random_instance(s, run.rng), s["delta"]
         loss, x, i = instance
         ball, sphere = ball_rule(len(x)), sphere_rule(len(x))
@@ -34,33 +29,33 @@ def both_sides(factor: Callable[[int, float], float]) -> Quantity:
         flux = sphere.weights @ (loss(x + delta * sphere.nodes) * sphere.nodes[:, i])
         return np.array([left, factor(len(x), delta) * flux])
 
-    return Quantity("∇ ∫ ℓ(x + δb) db", trial)
+    return b.Quantity("∇ ∫ ℓ(x + δb) db", trial)
 
 
-def right_side(text: str, formula: str) -> Bound:
+def right_side(text: str, formula: str) -> b.Bound:
     integral = r"\int_{\mathbb{S}} \ell(x+\delta s)\,s\,d\sigma(s)"
-    return Bound(f"{text}∫ ℓ(x + δs) s dσ(s)", formula + integral, random_term=True)
+    return b.Bound(f"{text}∫ ℓ(x + δs) s dσ(s)", formula + integral, random_term=True)
 
 
 def line(d: int, _: Rng) -> ridges.Instance:
     return ridges.Instance(lambda y: y[:, 0], np.zeros(d), coordinate=0)
 
 
-CLAIM = Claim(
+CLAIM = b.Claim(
     name="identity",
-    player=Player("quadrature", "Gauss rules on the ball and the sphere", lambda _: None),
+    player=b.Player("quadrature", "Gauss rules on the ball and the sphere", lambda _: None),
     quantity=both_sides(lambda d, delta: 1 / delta),
-    test=EVERY_RUN_EQUAL,
-    axis=ONE_POINT,
+    test=b.EVERY_RUN_EQUAL,
+    axis=b.ONE_POINT,
     bound=right_side("(1/δ) ", r"\frac{1}{\delta}"),
-    printed=Printed(
+    printed=b.Printed(
         right_side("", ""),
         quantity=both_sides(lambda d, delta: 1),
         differs=lambda s: s["delta"] != 1,
     ),
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="lem-divergence",
     number="L6.1",
     title="the divergence identity",
@@ -73,16 +68,16 @@ THEOREM = Theorem(
     claims=[CLAIM],
     scenarios=[
         *ridges.SCENARIOS,
-        Scenario(
+        b.Scenario(
             "line",
             "ℓ(x) = x in one dimension: the erratum",
             lambda _: line,
-            None,
-            1,
-            {"d": 1, "delta": 2.0},
+            horizon=None,
+            runs=1,
+            parameters={"d": 1, "delta": 2.0},
         ),
     ],
-    control=Control(
+    control=b.Control(
         "The factor d/δ, which belongs to means and not to integrals.",
         [
             replace(
@@ -93,7 +88,7 @@ THEOREM = Theorem(
             )
         ],
     ),
-    erratum=Erratum(
+    erratum=b.Erratum(
         printed="The right side is the integral of ℓ(x + δs) s over the sphere.",
         corrected="It is that integral divided by δ.",
         why="The divergence theorem differentiates in b, which gives δ times the gradient in x.",

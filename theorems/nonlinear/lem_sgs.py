@@ -10,26 +10,20 @@ from dataclasses import replace
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.golden_search import GoldenSearch
-from bandits.engine.axes import Axis
-from bandits.engine.claim import Bound, Claim, Limits, Player, Printed, Quantity
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Control, Theorem
-from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count
 from bandits.engine.user_io.limits import MAX_HORIZON
-from bandits.engine.verdicts.frequencies import PROBABILITY_AT_MOST
 from bandits.theorems.nonlinear.shared import unimodal
 
 
-def minimiser_lost(player: Player, s: Setting, run: Run) -> Floats:
+def minimiser_lost(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     search, valley, lost = player.new(s), s.instance, []
     for stage in range(1, run.checkpoints[-1] + 1):
         points, plays = search.propose(stage)
         if plays > MAX_HORIZON:
-            raise InputError(
+            raise b.InputError(
                 f"Stage {stage} would play each point over {count(MAX_HORIZON)} times. "
                 "Lower stage, or raise slope and c_l."
             )
@@ -38,22 +32,22 @@ def minimiser_lost(player: Player, s: Setting, run: Run) -> Floats:
     return np.array(lost, dtype=float)[run.checkpoints - 1]
 
 
-CLAIM = Claim(
+CLAIM = b.Claim(
     name="keeps-minimiser",
     player=unimodal.SGS,
-    quantity=Quantity("P(x* is lost)", minimiser_lost, lambda _: Limits(0, 1, reach=1)),
-    test=PROBABILITY_AT_MOST,
-    axis=Axis("stage", "stage s", lambda s: range(1, int(s["stage"])), along_one_run=True),
-    bound=Bound("s/n", "s/n", lambda s: s["stage"] / s.n),
-    printed=Printed(differs=unimodal.overstated),
+    quantity=b.Quantity("P(x* is lost)", minimiser_lost, lambda _: b.Limits(0, 1, reach=1)),
+    test=b.PROBABILITY_AT_MOST,
+    axis=b.Axis("stage", "stage s", lambda s: range(1, int(s["stage"])), along_one_run=True),
+    bound=b.Bound("s/n", "s/n", lambda s: s["stage"] / s.n),
+    printed=b.Printed(differs=unimodal.overstated),
 )
-HASTY = Player(
+HASTY = b.Player(
     "SGS with ε fixed",
     "ε_s = ε_1",
     lambda s: GoldenSearch(s.n, lambda _: unimodal.epsilon(s["c_l"], 1)),
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="lem-sgs",
     number="L6.4",
     title="golden search keeps the minimiser",
@@ -64,12 +58,12 @@ THEOREM = Theorem(
     ),
     parameters=[
         *unimodal.PARAMETERS,
-        Parameter("stage", 12, "the last stage s", at_least=1, at_most=60, whole=True),
+        b.Parameter("stage", 12, "the last stage s", at_least=1, at_most=60, whole=True),
     ],
     assumptions=unimodal.ASSUMPTIONS,
     claims=[CLAIM],
     scenarios=unimodal.scenarios(horizon=30, shallow_horizon=30, cliff_horizon=30, runs=300),
-    control=Control(
+    control=b.Control(
         "SGS whose stages do not lengthen as its points draw together.", [CLAIM.played_by(HASTY)]
     ),
     erratum=replace(unimodal.ERRATUM, same_as="th-sgs"),

@@ -10,20 +10,15 @@ from dataclasses import replace
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.sphere_estimates import one_point, two_point
-from bandits.engine.axes import ONE_POINT
-from bandits.engine.claim import Bound, Claim, Player, Quantity
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.quadrature import ball_rule, sphere_rule
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Control, Theorem
-from bandits.engine.verdicts.paths import EVERY_RUN_EQUAL
 from bandits.theorems.nonlinear.shared import ridges
 from bandits.theorems.nonlinear.shared.pictures import smoothing
 
 
-def both_sides(player: Player, s: Setting, run: Run) -> Floats:
+def both_sides(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     instance, delta = ridges.random_instance(s, run.rng), s["delta"]
     loss, x, i = instance
     ball, sphere = ball_rule(len(x)), sphere_rule(len(x))
@@ -36,27 +31,27 @@ def both_sides(player: Player, s: Setting, run: Run) -> Floats:
     return np.array([estimates[i] @ sphere.chances, gradient])
 
 
-def without_d(player: Player) -> Player:
-    return Player(
+def without_d(player: b.Player) -> b.Player:
+    return b.Player(
         f"{player.name} / d", "d left out", lambda s: lambda _, delta: player.new(s)(1, delta)
     )
 
 
-ONE = Claim(
+ONE = b.Claim(
     name="one-point",
-    player=Player("one-point estimate", "(d/δ) ℓ(x + δS) S", lambda _: one_point),
-    quantity=Quantity("mean estimate", both_sides),
-    test=EVERY_RUN_EQUAL,
-    axis=ONE_POINT,
-    bound=Bound("∇ E ℓ(x + δB)", r"\nabla\,\mathbb{E}\,\ell(x+\delta B)", random_term=True),
+    player=b.Player("one-point estimate", "(d/δ) ℓ(x + δS) S", lambda _: one_point),
+    quantity=b.Quantity("mean estimate", both_sides),
+    test=b.EVERY_RUN_EQUAL,
+    axis=b.ONE_POINT,
+    bound=b.Bound("∇ E ℓ(x + δB)", r"\nabla\,\mathbb{E}\,\ell(x+\delta B)", random_term=True),
 )
 TWO = replace(
     ONE,
     name="two-point",
-    player=Player("two-point estimate", "(d/2δ) (ℓ(x + δS) − ℓ(x − δS)) S", lambda _: two_point),
+    player=b.Player("two-point estimate", "(d/2δ) (ℓ(x + δS) − ℓ(x − δS)) S", lambda _: two_point),
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="lem-stokes",
     number="L6.2",
     title="the sphere estimate is unbiased",
@@ -69,7 +64,7 @@ THEOREM = Theorem(
     assumptions=[],
     claims=[ONE, TWO],
     scenarios=ridges.SCENARIOS,
-    control=Control(
+    control=b.Control(
         "The estimates without their factor d, which are right only on a line.",
         [claim.played_by(without_d(claim.player)) for claim in (ONE, TWO)],
     ),

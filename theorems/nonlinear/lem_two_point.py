@@ -12,14 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.sphere_estimates import two_point
-from bandits.engine.axes import ONE_POINT
-from bandits.engine.claim import Bound, Claim, Player, Quantity
 from bandits.engine.compiled import Floats, Rng
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Theorem
-from bandits.engine.verdicts.paths import EVERY_RUN_AT_MOST
 from bandits.environments.linear.convex_losses import ConvexLosses, cones, planes
 from bandits.environments.linear.convex_sets import Body
 from bandits.environments.nonlinear.smoothing import smoothed
@@ -33,10 +28,10 @@ class Instance(NamedTuple):
     x: Floats
 
 
-def cost_of_smoothing(delta_factor: float, xi_factor: float) -> Quantity:
+def cost_of_smoothing(delta_factor: float, xi_factor: float) -> b.Quantity:
     """The cost, and a bound with these factors before δGn and ξGRn."""
 
-    def trial(player: Player, s: Setting, run: Run) -> Floats:
+    def trial(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
         n, delta, xi, rng = int(s["rounds"]), s["delta"], s["xi"], run.rng
         d = int(s["d"]) or int(rng.integers(1, 7))
         body = Body(d, rng.uniform(0.5, 1), is_box=bool(rng.integers(2)))
@@ -53,7 +48,7 @@ def cost_of_smoothing(delta_factor: float, xi_factor: float) -> Quantity:
         bound = (delta_factor * delta + xi_factor * xi * radius) * lipschitz * n
         return np.array([regret - smoothed_regret, bound])
 
-    return Quantity("regret − smoothed regret", trial)
+    return b.Quantity("regret − smoothed regret", trial)
 
 
 def inside(body: Body, count: int, rng: Rng) -> Floats:
@@ -83,16 +78,16 @@ def rim(body: Body, n: int, rng: Rng) -> Instance:
     return Instance(planes([tilt] * n), inside(body, n, rng), body.linear_minimiser(tilt))
 
 
-CLAIM = Claim(
+CLAIM = b.Claim(
     name="cost",
-    player=Player("two-point queries", "x_t ± δS_t", lambda _: two_point),
+    player=b.Player("two-point queries", "x_t ± δS_t", lambda _: two_point),
     quantity=cost_of_smoothing(3, 1),
-    test=EVERY_RUN_AT_MOST,
-    axis=ONE_POINT,
-    bound=Bound("3δGn + ξGRn", r"3\delta Gn + \xi GRn", random_term=True),
+    test=b.EVERY_RUN_AT_MOST,
+    axis=b.ONE_POINT,
+    bound=b.Bound("3δGn + ξGRn", r"3\delta Gn + \xi GRn", random_term=True),
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="lem-two-point",
     number="L6.3",
     title="the cost of smoothing",
@@ -102,48 +97,52 @@ THEOREM = Theorem(
         "smoothed losses, plus 3δGn + ξGRn."
     ),
     parameters=[
-        Parameter("delta", 0.05, "the radius δ of the smoothing", above=0, at_most=100),
-        Parameter("xi", 0.3, "the share ξ by which the set is shrunk", at_least=-10, at_most=10),
-        Parameter("rounds", 10, "the number n of losses", at_least=1, at_most=1000, whole=True),
-        Parameter(
+        b.Parameter("delta", 0.05, "the radius δ of the smoothing", above=0, at_most=100),
+        b.Parameter("xi", 0.3, "the share ξ by which the set is shrunk", at_least=-10, at_most=10),
+        b.Parameter("rounds", 10, "the number n of losses", at_least=1, at_most=1000, whole=True),
+        b.Parameter(
             "d", 0, "the dimension; 0 draws it from 1 to 6", at_least=0, at_most=50, whole=True
         ),
     ],
-    assumptions=[Assumption("0 ≤ ξ ≤ 1", lambda s: 0 <= s["xi"] <= 1, "Use --set xi=0.3", ("xi",))],
+    assumptions=[
+        b.Assumption("0 ≤ ξ ≤ 1", lambda s: 0 <= s["xi"] <= 1, "Use --set xi=0.3", ("xi",))
+    ],
     claims=[CLAIM],
     scenarios=[
-        Scenario("mixed", "sums of planes, bowls and cones", lambda _: mixed, None, RUNS),
-        Scenario(
+        b.Scenario(
+            "mixed", "sums of planes, bowls and cones", lambda _: mixed, horizon=None, runs=RUNS
+        ),
+        b.Scenario(
             "tips",
             "no shrinking, and every x_t at a cone's tip, where a step of δ costs most",
             lambda _: tips,
-            None,
-            RUNS,
-            {"xi": 0.0, "delta": 0.3},
+            horizon=None,
+            runs=RUNS,
+            parameters={"xi": 0.0, "delta": 0.3},
         ),
-        Scenario(
+        b.Scenario(
             "rim",
             "hard: linear losses and a small δ, with x on the rim, where shrinking costs most",
             lambda _: rim,
-            None,
-            RUNS,
-            {"delta": 0.002},
+            horizon=None,
+            runs=RUNS,
+            parameters={"delta": 0.002},
         ),
     ],
-    control=Control(
+    control=b.Control(
         "The bound with too small a constant in one of its two terms.",
         [
             replace(
                 CLAIM,
                 name="small-delta-term",
                 quantity=cost_of_smoothing(0.5, 1),
-                bound=Bound("δGn/2 + ξGRn", r"\delta Gn/2 + \xi GRn", random_term=True),
+                bound=b.Bound("δGn/2 + ξGRn", r"\delta Gn/2 + \xi GRn", random_term=True),
             ),
             replace(
                 CLAIM,
                 name="small-xi-term",
                 quantity=cost_of_smoothing(3, 0.5),
-                bound=Bound("3δGn + ξGRn/2", r"3\delta Gn + \xi GRn/2", random_term=True),
+                bound=b.Bound("3δGn + ξGRn/2", r"3\delta Gn + \xi GRn/2", random_term=True),
             ),
         ],
     ),

@@ -9,20 +9,16 @@ Source: section 6.4 gives the order, from Agarwal and others. The notes derive t
 from collections.abc import Sequence
 from math import log, sqrt
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.centre_point import CentrePoint
-from bandits.engine.claim import Bound, Claim, Player, Quantity
 from bandits.engine.compiled import Rng
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Space, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.environments.nonlinear.bowls import Bowl
 from bandits.theorems.nonlinear.th_sgs import CLOSED_FORM, pseudo_regret
-from bandits.theorems.trials import pseudo_regret_limits
 
 HORIZON, RUNS = 10**12, 31
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     epochs = 2 + log(max(1, s["power"] / 2 * sqrt(s.n)), 4 / 3)
     return 90 * sqrt(epochs * s.n * log(s.n)) + 2
 
@@ -32,24 +28,29 @@ class NoSentinel(CentrePoint):
         super().learn([totals[0], max(totals), totals[2]], rng)
 
 
-def bowl(name: str, about: str, **shape: float) -> Scenario:
-    return Scenario(
-        name, about, lambda s: Bowl(s["minimiser"], s["power"]), HORIZON, RUNS, dict(shape)
+def bowl(name: str, about: str, **shape: float) -> b.Scenario:
+    return b.Scenario(
+        name,
+        about,
+        lambda s: Bowl(s["minimiser"], s["power"]),
+        horizon=HORIZON,
+        runs=RUNS,
+        parameters=dict(shape),
     )
 
 
-CLAIM = Claim(
+CLAIM = b.Claim(
     name="pseudo-regret",
-    player=Player("centre point", "⌈ln n / γ²⌉ plays of each point", lambda s: CentrePoint(s.n)),
-    quantity=Quantity("pseudo-regret", pseudo_regret, pseudo_regret_limits, looks_inside=True),
-    test=MEAN_AT_MOST,
+    player=b.Player("centre point", "⌈ln n / γ²⌉ plays of each point", lambda s: CentrePoint(s.n)),
+    quantity=b.Quantity("pseudo-regret", pseudo_regret, b.pseudo_regret_limits, looks_inside=True),
+    test=b.MEAN_AT_MOST,
     axis=CLOSED_FORM.axis,
     scale="log-log",
-    bound=Bound("90 √(En ln n) + 2", r"90\sqrt{En\ln n} + 2", bound),
+    bound=b.Bound("90 √(En ln n) + 2", r"90\sqrt{En\ln n} + 2", bound),
 )
-BLIND = Player("no sentinel", "ignores the centre's losses", lambda s: NoSentinel(s.n))
+BLIND = b.Player("no sentinel", "ignores the centre's losses", lambda s: NoSentinel(s.n))
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-convex-stochastic",
     number="R6.4f",
     title="stochastic convex bandits",
@@ -69,12 +70,16 @@ THEOREM = Theorem(
         "binomial, so a long horizon costs nothing.",
     ],
     parameters=[
-        Parameter("minimiser", 0.3, "the minimiser x*", at_least=0, at_most=1),
-        Parameter("power", 1.0, "the p of the mean loss 1/4 + |x − x*|^p / 2", above=0, at_most=20),
+        b.Parameter("minimiser", 0.3, "the minimiser x*", at_least=0, at_most=1),
+        b.Parameter(
+            "power", 1.0, "the p of the mean loss 1/4 + |x − x*|^p / 2", above=0, at_most=20
+        ),
     ],
     assumptions=[
-        Assumption("a convex mean loss", lambda s: s["power"] >= 1, "Raise power to 1", ("power",)),
-        Assumption("n ≥ 3", lambda s: s.n >= 3, "Raise -n", ("n",)),
+        b.Assumption(
+            "a convex mean loss", lambda s: s["power"] >= 1, "Raise power to 1", ("power",)
+        ),
+        b.Assumption("n ≥ 3", lambda s: s.n >= 3, "Raise -n", ("n",)),
     ],
     claims=[CLAIM],
     scenarios=[
@@ -82,6 +87,6 @@ THEOREM = Theorem(
         bowl("parabola", "μ = 1/4 + (x − 0.3)²/2, which has no least slope", power=2.0),
         bowl("centred", "hard: x* = 1/2, so the two outer points look alike", minimiser=0.5),
     ],
-    search=[Space("v-shape", {"n": (10**8, 10**14), "minimiser": (0, 1), "power": (1, 4)})],
-    control=Control.of(BLIND, [CLAIM], "The same search, blind to its centre point."),
+    search=[b.Space("v-shape", {"n": (10**8, 10**14), "minimiser": (0, 1), "power": (1, 4)})],
+    control=b.Control.of(BLIND, [CLAIM], "The same search, blind to its centre point."),
 )

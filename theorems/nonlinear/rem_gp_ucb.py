@@ -11,85 +11,79 @@ from math import log1p, sqrt
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.gp_ucb import GPUCB, beta, gp_ucb
-from bandits.engine.axes import ANYTIME
-from bandits.engine.claim import Bound, Claim, Limits, Player, Quantity
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
 from bandits.engine.protocols.confidence import REGRET, STRAIN
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Space, Theorem
-from bandits.engine.verdicts.tails import WITH_PROBABILITY
 from bandits.environments.nonlinear.gaussian_process import GaussianProcess
-from bandits.theorems.finite_arms import DELTA
 
 RUNS = 200
 
 
-def gamma(s: Setting) -> float:
+def gamma(s: b.Setting) -> float:
     """No n plays tell more about f than n plays of every point would."""
     return float(np.log1p(s.n * s.instance.eigenvalues / s["sigma"] ** 2).sum()) / 2
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     return sqrt(8 * s.n * beta(s.n, s.K, s["delta"]) * gamma(s) / log1p(s["sigma"] ** -2))
 
 
-def tuned_gp_ucb(s: Setting, share: float = 1) -> GPUCB:
+def tuned_gp_ucb(s: b.Setting, share: float = 1) -> GPUCB:
     return gp_ucb(s.instance.kernel, s["sigma"], s["delta"], share)
 
 
-def on_a_random_function(column: int, player: Player, s: Setting, run: Run) -> Floats:
-    return run.play(s.instance.game(player.new(s), s.instance.draw(run.rng)))[:, [column]]
+def on_a_random_function(column: int, player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+    return run.play(s.instance.game(lambda: player.new(s), s.instance.draw(run.rng)))[:, [column]]
 
 
-def regret_limits(s: Setting) -> Limits:
-    return Limits(low=0, reach=s.n * s.instance.spread(s["delta"]))
+def regret_limits(s: b.Setting) -> b.Limits:
+    return b.Limits(low=0, reach=s.n * s.instance.spread(s["delta"]))
 
 
 _prior = lru_cache(maxsize=8)(GaussianProcess)  # Every horizon shares one decomposition.
 
 
-def prior(family: str, s: Setting) -> GaussianProcess:
+def prior(family: str, s: b.Setting) -> GaussianProcess:
     return _prior(family, int(s["points"]), s["scale"], s["noise"])
 
 
-PLAYER = Player("GP-UCB", "index: posterior mean + √β_t deviations", tuned_gp_ucb)
+PLAYER = b.Player("GP-UCB", "index: posterior mean + √β_t deviations", tuned_gp_ucb)
 CLAIMS = [
-    Claim(
+    b.Claim(
         name="regret",
         player=PLAYER,
-        quantity=Quantity(
+        quantity=b.Quantity(
             "regret", partial(on_a_random_function, REGRET), regret_limits, looks_inside=True
         ),
-        test=WITH_PROBABILITY,
-        axis=ANYTIME,
+        test=b.WITH_PROBABILITY,
+        axis=b.ANYTIME,
         scale="log-log",
-        bound=Bound(
+        bound=b.Bound(
             "√(8nβ_n γ / ln(1 + 1/σ²))", r"\sqrt{8n\beta_n\gamma_n/\ln(1+\sigma^{-2})}", bound
         ),
     ),
-    Claim(
+    b.Claim(
         name="band",
         player=PLAYER,
-        quantity=Quantity(
+        quantity=b.Quantity(
             "worst error / width",
             partial(on_a_random_function, STRAIN),
-            lambda _: Limits(low=0),
+            lambda _: b.Limits(low=0),
             looks_inside=True,
         ),
-        test=WITH_PROBABILITY,
-        axis=ANYTIME,
+        test=b.WITH_PROBABILITY,
+        axis=b.ANYTIME,
         scale="log-x",
-        bound=Bound("1", "1", lambda _: 1),
+        bound=b.Bound("1", "1", lambda _: 1),
         runs=800,
         horizon=200,
         blind_spot="a band that never shrinks seldom loses f; the regret bound catches it",
     ),
 ]
-OVERCONFIDENT = Player("narrow GP-UCB", "a fiftieth of the band", lambda s: tuned_gp_ucb(s, 0.02))
+OVERCONFIDENT = b.Player("narrow GP-UCB", "a fiftieth of the band", lambda s: tuned_gp_ucb(s, 0.02))
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-gp-ucb",
     number="R6.4d",
     title="GP-UCB on Gaussian-process payoffs",
@@ -112,11 +106,11 @@ THEOREM = Theorem(
         "Whether the regret bound is vacuous is estimated from 2,000 draws of f.",
     ],
     parameters=[
-        DELTA,
-        Parameter("points", 24, "the number of points K", at_least=2, at_most=1024, whole=True),
-        Parameter("scale", 0.2, "the kernel's length scale on [0, 1]", at_least=1e-3, at_most=10),
-        Parameter("noise", 0.2, "the noise's deviation", at_least=0.01, at_most=1000),
-        Parameter(
+        b.DELTA,
+        b.Parameter("points", 24, "the number of points K", at_least=2, at_most=1024, whole=True),
+        b.Parameter("scale", 0.2, "the kernel's length scale on [0, 1]", at_least=1e-3, at_most=10),
+        b.Parameter("noise", 0.2, "the noise's deviation", at_least=0.01, at_most=1000),
+        b.Parameter(
             "sigma",
             lambda s: s["noise"],
             "the σ that GP-UCB is told: by default the noise's own",
@@ -125,7 +119,7 @@ THEOREM = Theorem(
         ),
     ],
     assumptions=[
-        Assumption(
+        b.Assumption(
             "σ is the noise's deviation",
             lambda s: s["sigma"] == s["noise"],
             "Leave sigma unset",
@@ -134,38 +128,39 @@ THEOREM = Theorem(
     ],
     claims=CLAIMS,
     scenarios=[
-        Scenario(
+        b.Scenario(
             "smooth",
             "a squared-exponential kernel on 24 points",
             partial(prior, "squared-exponential"),
-            2000,
-            RUNS,
+            horizon=2000,
+            runs=RUNS,
         ),
-        Scenario(
+        b.Scenario(
             "rough",
             "an exponential kernel on 12 points: f is a jagged path",
             partial(prior, "exponential"),
-            3000,
-            RUNS,
-            {"points": 12},
+            horizon=3000,
+            runs=RUNS,
+            parameters={"points": 12},
         ),
-        Scenario(
+        b.Scenario(
             "independent",
             "hard: six independent points, so that each must be learnt alone",
             partial(prior, "independent"),
-            10_000,
-            RUNS,
-            {"points": 6, "noise": 0.3},
+            horizon=10_000,
+            runs=RUNS,
+            parameters={"points": 6, "noise": 0.3},
         ),
     ],
     search=[
-        Space(
+        b.Space(
             "rough", {"n": (500, 5000), "points": (2, 24), "scale": (0.02, 2), "noise": (0.01, 2)}
         )
     ],
-    control=Control.of(
+    control=b.Control.of(
         OVERCONFIDENT,
         CLAIMS,
         "GP-UCB with a fiftieth of its band, which can settle on a wrong point for good.",
     ),
+    opening=b.Opening("independent"),
 )

@@ -8,47 +8,43 @@ Source: section 6.4, quoting Bubeck, Munos, Stoltz and Szepesvári.
 
 from math import log, sqrt
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.hoo import hoo
-from bandits.engine.claim import Bound, Claim, Limits, Player, Quantity
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Control, Scenario, Theorem
-from bandits.engine.verdicts.rates import Rate
 from bandits.environments.nonlinear.hills import Hill, Landscape
 from bandits.theorems.nonlinear.shared import lipschitz
 from bandits.theorems.nonlinear.shared.lipschitz import TOP
-from bandits.theorems.trials import play_the_instance
 
 RUNS = 31
 
 
-def settles(s: Setting) -> float:
+def settles(s: b.Setting) -> float:
     """Regret is nearly linear until each hill is found, and its sides are told from its top."""
     d, told, slope = s["d"], s["lipschitz"], s["slope"]
     found, resolved = 1000 * (2 * told) ** d, 2e5 * (4 * told / slope) ** d / min(slope, 4) ** 2
     return len(s.instance.hills.heights) * float(max(found, resolved))
 
 
-def twin_peaks(s: Setting) -> Landscape:
+def twin_peaks(s: b.Setting) -> Landscape:
     summit = lipschitz.summit(s) / 2
     return lipschitz.terrain(s, Hill(summit, TOP), Hill(summit + 0.5, TOP))
 
 
-CLAIM = Claim(
+CLAIM = b.Claim(
     name="rate",
     player=lipschitz.HOO,
-    quantity=Quantity("pseudo-regret", play_the_instance, lambda _: Limits(low=0)),
+    quantity=b.Quantity("pseudo-regret", b.play_the_instance, lambda _: b.Limits(low=0)),
     # An allowance of 0.1 still tells √(n ln n) from the n^(2/3) that a grid promises for d = 1.
-    test=Rate("exponent", at_most=True, allowance=0.1, window=8, settles=settles),
+    test=b.Rate("exponent", at_most=True, allowance=0.1, window=8, settles=settles),
     scale="log-log",
-    bound=Bound("√(n ln n)", r"\sqrt{n\ln n}", lambda s: sqrt(s.n * log(s.n))),
+    bound=b.Bound("√(n ln n)", r"\sqrt{n\ln n}", lambda s: sqrt(s.n * log(s.n))),
 )
-SHALLOW_HOO = Player(
+SHALLOW_HOO = b.Player(
     "shallow HOO",
     "halves each coordinate only twice",
     lambda s: hoo(int(s["d"]), s["lipschitz"], s.n, halvings=2),
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-hoo",
     number="R6.4c",
     title="√n regret of HOO in any dimension",
@@ -72,21 +68,33 @@ THEOREM = Theorem(
     assumptions=[lipschitz.MEAN_IS_LIPSCHITZ],
     claims=[CLAIM],
     scenarios=[
-        Scenario(
-            "one-hill", "a single peak on [0, 1]", lipschitz.one_hill, 64_000, RUNS, {"slope": 4}
+        b.Scenario(
+            "one-hill",
+            "a single peak on [0, 1]",
+            lipschitz.one_hill,
+            horizon=64_000,
+            runs=RUNS,
+            parameters={"slope": 4},
         ),
-        Scenario(
-            "twin-peaks", "two peaks of equal height", twin_peaks, 128_000, RUNS, {"slope": 8}
+        b.Scenario(
+            "twin-peaks",
+            "two peaks of equal height",
+            twin_peaks,
+            horizon=128_000,
+            runs=RUNS,
+            parameters={"slope": 8},
         ),
-        Scenario(
+        b.Scenario(
             "square",
             "hard: a peak in two dimensions, where a grid promises only n^(3/4)",
             lipschitz.one_hill,
-            200_000,
-            RUNS,
-            {"d": 2, "slope": 4},
+            horizon=200_000,
+            runs=RUNS,
+            parameters={"d": 2, "slope": 4},
         ),
-        Scenario("gentle-hill", "a single peak of slope 1", lipschitz.one_hill, 64_000, RUNS),
+        b.Scenario(
+            "gentle-hill", "a single peak of slope 1", lipschitz.one_hill, horizon=64_000, runs=RUNS
+        ),
     ],
-    control=Control("HOO whose tree stops growing too soon.", [CLAIM.played_by(SHALLOW_HOO)]),
+    control=b.Control("HOO whose tree stops growing too soon.", [CLAIM.played_by(SHALLOW_HOO)]),
 )

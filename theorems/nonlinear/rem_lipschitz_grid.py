@@ -11,31 +11,25 @@ from math import sqrt
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.discretisation import cell_centres
 from bandits.algorithms.stochastic.moss import moss
-from bandits.engine.claim import Bound, Claim, Player, Quantity
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
 from bandits.engine.protocols.finite import StochasticGame
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Control, Scenario, Space, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.environments.nonlinear.hills import Hill, Landscape
 from bandits.environments.reward_distributions import Bernoulli
 from bandits.theorems.nonlinear.shared import lipschitz
 from bandits.theorems.nonlinear.shared.lipschitz import TOP
-from bandits.theorems.trials import pseudo_regret_limits
-from bandits.tuned.choice import play
 
 RUNS = 24
 
 
-def best_side(s: Setting) -> int:
+def best_side(s: b.Setting) -> int:
     """Where the bound's derivative in M vanishes."""
     return max(1, round((s.n * (s["lipschitz"] / (25 * s["d"])) ** 2) ** (1 / (s["d"] + 2))))
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     return s.n * s["lipschitz"] / (2 * s["side"]) + 25 * sqrt(s.n * s["side"] ** s["d"])
 
 
@@ -44,14 +38,16 @@ def means_of_centres(world: Landscape, side: int) -> Floats:
     return world.means_at(cell_centres(side, world.d))
 
 
-def pseudo_regret(player: Player, s: Setting, run: Run) -> Floats:
+def pseudo_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     """The centres are K ordinary arms, except that gaps are measured from the cube's best point."""
     means = means_of_centres(s.instance, player.new(s))
     gaps, arms = s.instance.best_mean - means, len(means)
-    return play(StochasticGame(moss(arms, s.n), Bernoulli(means), gaps[None], np.zeros(arms)), run)
+    return b.play(
+        StochasticGame(moss(arms, s.n), Bernoulli(means), gaps[None], np.zeros(arms)), run
+    )
 
 
-def needle(s: Setting) -> Landscape:
+def needle(s: b.Setting) -> Landscape:
     """A peak at a corner of cells, which no centre sees, on a plateau of equally good cells."""
     side = int(s["side"])
     corner = (3 * side // 8) / side
@@ -59,20 +55,20 @@ def needle(s: Setting) -> Landscape:
     return lipschitz.terrain(s, Hill(corner, TOP), Hill(0, TOP - hidden, radius=0.5))
 
 
-def two_hills(s: Setting) -> Landscape:
+def two_hills(s: b.Setting) -> Landscape:
     return lipschitz.terrain(s, Hill(0.1 * lipschitz.summit(s), TOP), Hill(0.6, TOP - 0.05))
 
 
-CLAIM = Claim(
+CLAIM = b.Claim(
     name="pseudo-regret",
-    player=Player("MOSS on a grid", "M^d cells", lambda s: int(s["side"])),
-    quantity=Quantity("pseudo-regret", pseudo_regret, pseudo_regret_limits),
-    test=MEAN_AT_MOST,
+    player=b.Player("MOSS on a grid", "M^d cells", lambda s: int(s["side"])),
+    quantity=b.Quantity("pseudo-regret", pseudo_regret, b.pseudo_regret_limits),
+    test=b.MEAN_AT_MOST,
     scale="log-log",
-    bound=Bound("nL/2M + 25 √(nM^d)", r"nL/2M + 25\sqrt{nM^d}", bound),
+    bound=b.Bound("nL/2M + 25 √(nM^d)", r"nL/2M + 25\sqrt{nM^d}", bound),
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-lipschitz-grid",
     number="R6.4b",
     title="Lipschitz bandits on a grid",
@@ -92,7 +88,7 @@ THEOREM = Theorem(
         lipschitz.DIMENSION,
         lipschitz.SLOPE,
         lipschitz.LIPSCHITZ,
-        Parameter(
+        b.Parameter(
             "side",
             best_side,
             "the cells M along each side: by default (nL² / 625d²)^(1/(d+2)), which is best",
@@ -104,26 +100,29 @@ THEOREM = Theorem(
     assumptions=[lipschitz.MEAN_IS_LIPSCHITZ],
     claims=[CLAIM],
     scenarios=[
-        Scenario("one-hill", "a single peak on [0, 1]", lipschitz.one_hill, 10**7, RUNS),
-        Scenario(
+        b.Scenario(
+            "one-hill", "a single peak on [0, 1]", lipschitz.one_hill, horizon=10**7, runs=RUNS
+        ),
+        b.Scenario(
             "two-hills",
             "a peak near a corner of the square, and a broader hill that is nearly as high",
             two_hills,
-            3 * 10**6,
-            RUNS,
-            {"d": 2},
+            horizon=3 * 10**6,
+            runs=RUNS,
+            parameters={"d": 2},
         ),
-        Scenario(
+        b.Scenario(
             "needle",
             "hard: a peak that hides between the centres, on a plateau",
             needle,
-            10**7,
-            RUNS // 4,
+            horizon=10**7,
+            runs=RUNS // 4,
         ),
     ],
-    search=[Space("needle", {"n": (10**5, 10**7), "d": (1, 3), "slope": (0.5, 10)})],
-    control=Control(
+    search=[b.Space("needle", {"n": (10**5, 10**7), "d": (1, 3), "slope": (0.5, 10)})],
+    control=b.Control(
         "A grid that keeps two cells to a side, however long the game.",
-        [CLAIM.played_by(Player("coarse grid", "M = 2", lambda _: 2))],
+        [CLAIM.played_by(b.Player("coarse grid", "M = 2", lambda _: 2))],
     ),
+    opening=b.Opening("one-hill", horizon=10**6),
 )

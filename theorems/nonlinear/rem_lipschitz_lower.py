@@ -10,42 +10,39 @@ from math import sqrt
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.blind import uniform
 from bandits.algorithms.nonlinear.discretisation import OnPoints, cell_centres, on_points
 from bandits.algorithms.stochastic.moss import moss
-from bandits.engine.claim import Bound, Claim, Player, Quantity
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Space, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_LEAST
 from bandits.environments.nonlinear.hidden_hill import HiddenHill, hidden_hill
 from bandits.theorems.adversarial.shared.hard_instances import limits, on_a_random_world
 from bandits.theorems.nonlinear.shared import lipschitz
 
 RUNS = 40
-BOUND = Bound("√(nM^d) / 20", r"\sqrt{nM^d}\,/\,20", lambda s: sqrt(s.n * s.K) / 20)
+BOUND = b.Bound("√(nM^d) / 20", r"\sqrt{nM^d}\,/\,20", lambda s: sqrt(s.n * s.K) / 20)
 
 
-def hard_family(s: Setting) -> HiddenHill:
+def hard_family(s: b.Setting) -> HiddenHill:
     return hidden_hill(int(s["d"]), s["slope"], s.n)
 
 
-def moss_on_the_candidates(s: Setting) -> OnPoints:
+def moss_on_the_candidates(s: b.Setting) -> OnPoints:
     centres = cell_centres(s.instance.side, s.instance.d)
     return on_points(moss(len(centres), s.n), centres)
 
 
-MOSS = Player("MOSS", "plays only where the summit may be", moss_on_the_candidates)
-ORACLE = Player(
+MOSS = b.Player("MOSS", "plays only where the summit may be", moss_on_the_candidates)
+ORACLE = b.Player(
     "oracle", "is told the summit", lambda s: on_points(uniform(1), np.array([s.instance.peak]))
 )
-AVERAGE_REGRET = Quantity("pseudo-regret", on_a_random_world, limits)
+AVERAGE_REGRET = b.Quantity("pseudo-regret", on_a_random_world, limits)
 
 
-def claim(player: Player) -> Claim:
-    return Claim(player.name.lower(), player, AVERAGE_REGRET, MEAN_AT_LEAST, BOUND)
+def claim(player: b.Player) -> b.Claim:
+    return b.Claim(player.name.lower(), player, AVERAGE_REGRET, b.MEAN_AT_LEAST, BOUND)
 
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-lipschitz-lower",
     number="R6.4a",
     title="the curse of dimensionality",
@@ -65,32 +62,36 @@ THEOREM = Theorem(
     ],
     parameters=[lipschitz.DIMENSION, lipschitz.SLOPE, lipschitz.LIPSCHITZ],
     assumptions=[
-        Assumption(
+        b.Assumption(
             "2 ≤ K ≤ n for the K = M^d cells", lambda s: 2 <= s.K <= s.n, "Raise -n", ("n", "K")
         )
     ],
     claims=[claim(lipschitz.HOO), claim(MOSS)],
     scenarios=[
-        Scenario(
-            "line", "a hill of slope L = 1, hidden in one cell of [0, 1]", hard_family, 2000, RUNS
+        b.Scenario(
+            "line",
+            "a hill of slope L = 1, hidden in one cell of [0, 1]",
+            hard_family,
+            horizon=2000,
+            runs=RUNS,
         ),
-        Scenario(
+        b.Scenario(
             "square",
             "a hill of slope L = 1, hidden in one cell of the square",
             hard_family,
-            2000,
-            RUNS,
-            {"d": 2},
+            horizon=2000,
+            runs=RUNS,
+            parameters={"d": 2},
         ),
-        Scenario(
+        b.Scenario(
             "gentle",
             "hard: a hill of slope L = 0.05 on [0, 1], so few cells that the bound is tightest",
             hard_family,
-            4000,
-            4 * RUNS,
-            {"slope": 0.05},
+            horizon=4000,
+            runs=4 * RUNS,
+            parameters={"slope": 0.05},
         ),
     ],
-    search=[Space("line", {"n": (1000, 5000), "d": (1, 3), "slope": (0.05, 2)})],
-    control=Control("A player who is told where the summit is.", [claim(ORACLE)]),
+    search=[b.Space("line", {"n": (1000, 5000), "d": (1, 3), "slope": (0.05, 2)})],
+    control=b.Control("A player who is told where the summit is.", [claim(ORACLE)]),
 )

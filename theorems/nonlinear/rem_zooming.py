@@ -13,21 +13,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.zooming import Zooming, zooming
-from bandits.engine.axes import ANYTIME, over
-from bandits.engine.claim import Bound, Claim, Player, Quantity
 from bandits.engine.compiled import Floats, compiled
-from bandits.engine.playing.run import Run
 from bandits.engine.protocols.continuum import ContinuumGame
 from bandits.engine.protocols.watched import Watched
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Space, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_MOST
-from bandits.engine.verdicts.paths import EVERY_RUN_AT_MOST
 from bandits.environments.nonlinear.hills import Hill, Landscape, landscape
 from bandits.theorems.nonlinear.shared import lipschitz
 from bandits.theorems.nonlinear.shared.lipschitz import TOP
-from bandits.theorems.trials import pseudo_regret_limits
 
 HORIZON, SHORT, RUNS = 50_000, 5000, 31
 REGRET, GAP, CROWDING, MISLED = range(4)  # The columns of the score.
@@ -59,57 +52,59 @@ class Referee(NamedTuple):
         sums[MISLED - 1] = error > sqrt(self.level / (pulls + 1))
 
 
-def column(player: Player, s: Setting, run: Run, score: int) -> Floats:
-    game = s.instance.game(player.new(s))
+def column(player: b.Player, s: b.Setting, run: b.Run, score: int) -> Floats:
+    game = s.instance.game(lambda: player.new(s))
     gaps = np.zeros_like(game.player.points)
     referee = Referee(game, game.player, 2 * log(max(2, s.n)), s["lipschitz"], gaps)
     return run.play(Watched(game, referee, np.zeros(3)))[:, [score]]
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     peaks, L = len(s.instance.hills.heights), s["lipschitz"]
     in_a_band = 2 * peaks * (1 + int(APART * L / s["slope"]))
     on_the_plain = (peaks + 1 + APART * L / TOP) * 18 * log(s.n) / TOP
     return 12 * sqrt(in_a_band * s.n * log(s.n)) + on_the_plain + 2
 
 
-def hills(name: str, about: str, summits: list[float], slope: float) -> Scenario:
-    def instance(s: Setting) -> Landscape:
+def hills(name: str, about: str, summits: list[float], slope: float) -> b.Scenario:
+    def instance(s: b.Setting) -> Landscape:
         return landscape(1, s["slope"], [Hill(summit, TOP) for summit in summits])
 
-    return Scenario(name, about, instance, HORIZON, RUNS, {"slope": slope})
+    return b.Scenario(
+        name, about, instance, horizon=HORIZON, runs=RUNS, parameters={"slope": slope}
+    )
 
 
-def zoomer(name: str, tuning: str, bonus: float = 2, cover: float = 1) -> Player:
-    return Player(name, tuning, lambda s: zooming(s["lipschitz"], s.n, bonus, cover))
+def zoomer(name: str, tuning: str, bonus: float = 2, cover: float = 1) -> b.Player:
+    return b.Player(name, tuning, lambda s: zooming(s["lipschitz"], s.n, bonus, cover))
 
 
 ZOOMING = zoomer("zooming", "r = √(2 ln n / (T + 1)); index: mean + 2r")
 
 
-def ratio_at_most(limit: float, name: str, ratio: str, score: int) -> Claim:
-    quantity = Quantity(ratio, partial(column, score=score), looks_inside=True)
-    bound = Bound(f"{limit:g}", f"{limit:g}", lambda _: limit)
-    return Claim(
-        name, ZOOMING, quantity, EVERY_RUN_AT_MOST, bound, ANYTIME, horizon=SHORT, scale="log-x"
+def ratio_at_most(limit: float, name: str, ratio: str, score: int) -> b.Claim:
+    quantity = b.Quantity(ratio, partial(column, score=score), looks_inside=True)
+    bound = b.Bound(f"{limit:g}", f"{limit:g}", lambda _: limit)
+    return b.Claim(
+        name, ZOOMING, quantity, b.EVERY_RUN_AT_MOST, bound, b.ANYTIME, horizon=SHORT, scale="log-x"
     )
 
 
-LOW_REGRET = Claim(
+LOW_REGRET = b.Claim(
     name="regret",
     player=ZOOMING,
-    quantity=Quantity(
-        "pseudo-regret", partial(column, score=REGRET), pseudo_regret_limits, looks_inside=True
+    quantity=b.Quantity(
+        "pseudo-regret", partial(column, score=REGRET), b.pseudo_regret_limits, looks_inside=True
     ),
-    test=MEAN_AT_MOST,
-    axis=over("n", "horizon n", lambda s: [max(1, s.n // 16), max(1, s.n // 4)]),
+    test=b.MEAN_AT_MOST,
+    axis=b.over("n", "horizon n", lambda s: [max(1, s.n // 16), max(1, s.n // 4)]),
     scale="log-log",
-    bound=Bound("12√(Mn ln n) + C", r"12\sqrt{Mn\ln n} + C", bound),
+    bound=b.Bound("12√(Mn ln n) + C", r"12\sqrt{Mn\ln n} + C", bound),
 )
 SELDOM = ratio_at_most(3, "seldom", "gap / radius", GAP)
 FAR_APART = ratio_at_most(APART, "far-apart", "smaller gap / distance", CROWDING)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-zooming",
     number="R6.4e",
     title="zooming in on a peak",
@@ -135,7 +130,7 @@ THEOREM = Theorem(
     parameters=[lipschitz.SLOPE, lipschitz.LIPSCHITZ],
     assumptions=[
         lipschitz.MEAN_IS_LIPSCHITZ,
-        Assumption("n ≥ 5", lambda s: s.n >= 5, "Raise -n", ("n",)),
+        b.Assumption("n ≥ 5", lambda s: s.n >= 5, "Raise -n", ("n",)),
     ],
     claims=[LOW_REGRET, SELDOM, FAR_APART],
     scenarios=[
@@ -143,8 +138,8 @@ THEOREM = Theorem(
         hills("gentle-hill", "a peak of slope 1, near one end", [1 / sqrt(80)], 1),
         hills("twin-peaks", "hard: two steep peaks of equal height", [0.21, 0.71], 8),
     ],
-    search=[Space("one-hill", {"n": (1000, HORIZON), "slope": (0.5, 20)})],
-    control=Control(
+    search=[b.Space("one-hill", {"n": (1000, HORIZON), "slope": (0.5, 20)})],
+    control=b.Control(
         "Zooming with a bonus of 5 radii, or of 100; and with balls a quarter as wide.",
         [
             LOW_REGRET.played_by(zoomer("huge bonus", "index: mean + 100r", bonus=100)),

@@ -9,60 +9,58 @@ Source: section 6.2.
 from functools import partial
 from math import sqrt
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.sphere_estimates import OnePoint, one_point
-from bandits.engine.claim import Bound, Player
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Control, Scenario, Theorem, no_less_than
 from bandits.theorems.nonlinear.shared import gradient_free
 from bandits.theorems.nonlinear.shared.gradient_free import constants, cost_of_smoothing, osgd
 
 HORIZON, RUNS = 100_000, 24
 
 
-def tuned_delta(s: Setting) -> float:
+def tuned_delta(s: b.Setting) -> float:
     (d, r, R, G), L = constants(s), s["magnitude"]
     return sqrt(R * d * L / ((3 + R / r) * G) / sqrt(2 * s.n))
 
 
-def tuned_eta(s: Setting) -> float:
+def tuned_eta(s: b.Setting) -> float:
     (d, r, R, G), L = constants(s), s["magnitude"]
     return sqrt(R**3 / (d * L * (3 + R / r) * G) / sqrt(2 * s.n) ** 3)
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     (d, _, R, _), L = constants(s), s["magnitude"]
     return R**2 / s["eta"] + (d * L / s["delta"]) ** 2 * s["eta"] * s.n + cost_of_smoothing(s)
 
 
-def tuned_bound(s: Setting) -> float:
+def tuned_bound(s: b.Setting) -> float:
     (d, r, R, G), L = constants(s), s["magnitude"]
     return float(4 * s.n ** (3 / 4) * sqrt(R * d * L * (3 + R / r) * G))
 
 
-def largest_loss(s: Setting) -> float:
+def largest_loss(s: b.Setting) -> float:
     return float(s.instance.losses.magnitude_within(s.instance.domain.outer_radius))
 
 
-def estimator(s: Setting) -> OnePoint:
+def estimator(s: b.Setting) -> OnePoint:
     return one_point(s.instance.d, s["delta"])
 
 
 CLAIMS = gradient_free.claims(
-    Player("one-point OSGD", "by default the theorem's δ and η", lambda s: osgd(s, estimator(s))),
+    b.Player("one-point OSGD", "by default the theorem's δ and η", lambda s: osgd(s, estimator(s))),
     points=1,
-    tuned=Bound("4n^(3/4) √(RdL(3 + R/r)G)", r"4n^{3/4}\sqrt{RdL(3 + R/r)G}", tuned_bound),
-    general=Bound(
+    tuned=b.Bound("4n^(3/4) √(RdL(3 + R/r)G)", r"4n^{3/4}\sqrt{RdL(3 + R/r)G}", tuned_bound),
+    general=b.Bound(
         "R²/η + (dL/δ)²ηn + δ(3 + R/r)Gn",
         r"R^2/\eta + (dL/\delta)^2\eta n + \delta(3 + R/r)Gn",
         bound,
     ),
     is_tuned=lambda s: (s["delta"], s["eta"]) == (tuned_delta(s), tuned_eta(s)),
 )
-UNSCALED = Player("unscaled OSGD", "no d/δ", lambda s: osgd(s, estimator(s)._replace(factor=1.0)))
+UNSCALED = b.Player("unscaled OSGD", "no d/δ", lambda s: osgd(s, estimator(s)._replace(factor=1.0)))
 
-scenario = partial(Scenario, horizon=HORIZON, runs=RUNS)
+scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="th-one-point",
     number="6.2",
     title="pseudo-regret of OSGD with one-point feedback",
@@ -72,15 +70,17 @@ THEOREM = Theorem(
         "R²/η + (dL/δ)²ηn + δ(3 + R/r)Gn. With δ and η tuned, this is of order n^(3/4)."
     ),
     parameters=[
-        Parameter("eta", tuned_eta, "the learning rate η: by default the theorem's", above=0),
-        Parameter("delta", tuned_delta, "the radius δ: by default the theorem's", above=0),
+        b.Parameter("eta", tuned_eta, "the learning rate η: by default the theorem's", above=0),
+        b.Parameter("delta", tuned_delta, "the radius δ: by default the theorem's", above=0),
         *gradient_free.PARAMETERS,
         gradient_free.switch(exponent=3 / 4),
-        Parameter("magnitude", largest_loss, "the constant L: by default the losses' own", above=0),
+        b.Parameter(
+            "magnitude", largest_loss, "the constant L: by default the losses' own", above=0
+        ),
     ],
     assumptions=[
         *gradient_free.ASSUMPTIONS,
-        no_less_than(largest_loss, "magnitude", "|ℓ| ≤ L"),
+        b.no_less_than(largest_loss, "magnitude", "|ℓ| ≤ L"),
     ],
     claims=CLAIMS,
     scenarios=[
@@ -97,18 +97,19 @@ THEOREM = Theorem(
             gradient_free.slope,
             parameters={"d": 1, "eta": lambda s: 2 * tuned_eta(s)},
         ),
-        Scenario(
+        b.Scenario(
             "six-dimensions",
             "a linear loss in d = 6 with a small η, where an estimate without the d is too slow",
             gradient_free.slope,
-            500_000,
-            RUNS,
-            {"d": 6, "eta": lambda s: 3.5 / s.n, "delta": 0.05},
+            horizon=500_000,
+            runs=RUNS,
+            parameters={"d": 6, "eta": lambda s: 3.5 / s.n, "delta": 0.05},
         ),
     ],
     search=gradient_free.search("slope", HORIZON),
-    control=Control.of(
+    control=b.Control.of(
         UNSCALED, CLAIMS, "OSGD whose estimate lacks the factor d/δ, so that it barely moves."
     ),
     notes=["As in the proof, L bounds the losses on K alone.", gradient_free.COMPARATOR],
+    opening=b.Opening(control="slope", on_site=True),
 )

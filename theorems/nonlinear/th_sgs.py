@@ -11,25 +11,20 @@ from math import log, sqrt
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.golden_search import PHI, GoldenSearch, plays_per_point
-from bandits.engine.axes import over
-from bandits.engine.claim import Bound, Claim, Limits, Player, Printed, Quantity
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
 from bandits.engine.protocols.stages import play_in_stages
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Control, Space, Theorem, no_less_than
-from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.theorems.nonlinear.shared import unimodal
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     growth = 1 + s["c_l"] ** 2 * s.n
     bracket = 2 * PHI / (PHI - 1) * sqrt(growth) + log(growth, PHI) ** 2 / 4
     return s["c_h"] / s["c_l"] ** 2 * 8 * PHI**6 * log(6 * s.n) * bracket
 
 
-def bound_by_stages(s: Setting) -> float:
+def bound_by_stages(s: b.Setting) -> float:
     """The proof's sum, before it overestimates the number of stages."""
     total, left, stage = 0.0, s.n, 0
     while left:
@@ -40,13 +35,13 @@ def bound_by_stages(s: Setting) -> float:
     return s["c_h"] * total
 
 
-def pseudo_regret(player: Player, s: Setting, run: Run) -> Floats:
+def pseudo_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     return np.array([play_in_stages(player.new(s), s.instance, s.n, run.player_rng, run.rng)])
 
 
-def limits(s: Setting) -> Limits:
+def limits(s: b.Setting) -> b.Limits:
     worst = s.n * s.instance.largest_gap
-    return Limits(0, worst, worst, idle=s.n * s.instance.mean_gap)
+    return b.Limits(0, worst, worst, idle=s.n * s.instance.mean_gap)
 
 
 class Stalling(GoldenSearch):
@@ -54,29 +49,29 @@ class Stalling(GoldenSearch):
         self.a = self.b = b
 
 
-def decades(s: Setting) -> list[int]:
+def decades(s: b.Setting) -> list[int]:
     return [s.n // 10**k for k in range(6) if s.n >= 10**k]
 
 
-CLOSED_FORM = Claim(
+CLOSED_FORM = b.Claim(
     name="closed-form",
     player=unimodal.SGS,
-    quantity=Quantity("pseudo-regret", pseudo_regret, limits),
-    test=MEAN_AT_MOST,
-    axis=over("n", "horizon n", decades),
+    quantity=b.Quantity("pseudo-regret", pseudo_regret, limits),
+    test=b.MEAN_AT_MOST,
+    axis=b.over("n", "horizon n", decades),
     scale="log-log",
-    bound=Bound(
+    bound=b.Bound(
         "8φ⁶ (C_H/C_L²) ln(6n) (2φ√m/(φ − 1) + log_φ²(m)/4)",
         r"\frac{C_H}{C_L^2}8\varphi^6\ln(6n)\left[\frac{2\varphi}{\varphi-1}\sqrt{1+C_L^2n}"
         r"+\frac{1}{4}\log_\varphi^2(1+C_L^2n)\right]",
         bound,
     ),
-    printed=Printed(differs=unimodal.overstated),
+    printed=b.Printed(differs=unimodal.overstated),
 )
 BY_STAGES = replace(
     CLOSED_FORM,
     name="by-stages",
-    bound=Bound(
+    bound=b.Bound(
         "C_H Σ T_s (2/φ^s + s/n), from the proof",
         r"C_H\,\Sigma_s\,T_s\,(2/\varphi^s + s/n)\ \mathrm{(from\ the\ proof)}",
         bound_by_stages,
@@ -85,9 +80,9 @@ BY_STAGES = replace(
     applies=lambda s: not unimodal.overstated(s),
 )
 CLAIMS = [CLOSED_FORM, BY_STAGES]
-STALLING = Player("stalling SGS", "as SGS", lambda s: unimodal.golden_search(s, Stalling))
+STALLING = b.Player("stalling SGS", "as SGS", lambda s: unimodal.golden_search(s, Stalling))
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="th-sgs",
     number="6.3",
     title="pseudo-regret of stochastic golden search",
@@ -98,7 +93,7 @@ THEOREM = Theorem(
     ),
     parameters=[
         *unimodal.PARAMETERS,
-        Parameter(
+        b.Parameter(
             "c_h",
             lambda s: s.instance.steepest,
             "the Lipschitz constant C_H: by default μ's",
@@ -107,20 +102,20 @@ THEOREM = Theorem(
     ],
     assumptions=[
         *unimodal.ASSUMPTIONS,
-        no_less_than(lambda s: s.instance.steepest, "c_h", "μ's slope ≤ C_H"),
+        b.no_less_than(lambda s: s.instance.steepest, "c_h", "μ's slope ≤ C_H"),
     ],
     claims=CLAIMS,
     scenarios=unimodal.scenarios(
         horizon=10**12, shallow_horizon=10**14, cliff_horizon=10**15, runs=40
     ),
     search=[
-        Space(
+        b.Space(
             "v-shape",
             {"n": (10**6, 10**14), "slope": (0.01, 1), "minimiser": (0, 1), "floor": (0, 0.5)},
         ),
-        Space("v-shape", {"n": (10**6, 10**14), "slope": (0.01, 1), "c_l": (0.01, 1)}),
+        b.Space("v-shape", {"n": (10**6, 10**14), "slope": (0.01, 1), "c_l": (0.01, 1)}),
     ],
-    control=Control.of(
+    control=b.Control.of(
         STALLING, CLAIMS, "SGS with step 4 as printed, which leaves x_B on top of x_A."
     ),
     erratum=unimodal.ERRATUM,
@@ -130,4 +125,5 @@ THEOREM = Theorem(
         "The closed form is over 100 times the regret, so the sum over stages that its proof "
         "starts from is checked too. T_s is the length of stage s, which is cut short at round n.",
     ],
+    opening=b.Opening(on_site=True),
 )

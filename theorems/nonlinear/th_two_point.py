@@ -9,51 +9,51 @@ Source: section 6.1.
 from functools import partial
 from math import sqrt
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.sphere_estimates import TwoPoint, two_point
-from bandits.engine.claim import Bound, Player
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Control, Scenario, Theorem
 from bandits.theorems.nonlinear.shared import gradient_free
 from bandits.theorems.nonlinear.shared.gradient_free import constants, cost_of_smoothing, osgd
 
 HORIZON, RUNS = 10_000, 16
 
 
-def tuned_eta(s: Setting) -> float:
+def tuned_eta(s: b.Setting) -> float:
     d, _, R, G = constants(s)
     return R / (G * d * sqrt(s.n))
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     d, _, R, G = constants(s)
     return R**2 / s["eta"] + s["eta"] * (G * d) ** 2 * s.n + cost_of_smoothing(s)
 
 
-def tuned_bound(s: Setting) -> float:
+def tuned_bound(s: b.Setting) -> float:
     d, _, R, G = constants(s)
     return 2 * R * G * d * sqrt(s.n) + cost_of_smoothing(s)
 
 
-def estimator(s: Setting) -> TwoPoint:
+def estimator(s: b.Setting) -> TwoPoint:
     return two_point(s.instance.d, s["delta"])
 
 
 CLAIMS = gradient_free.claims(
-    Player(
+    b.Player(
         "two-point OSGD", "by default η = R / Gd√n, δ = r / 20√n", lambda s: osgd(s, estimator(s))
     ),
     points=2,
-    tuned=Bound("2RGd√n + δ(3 + R/r)Gn", r"2RGd\sqrt{n} + \delta(3 + R/r)Gn", tuned_bound),
-    general=Bound(
+    tuned=b.Bound("2RGd√n + δ(3 + R/r)Gn", r"2RGd\sqrt{n} + \delta(3 + R/r)Gn", tuned_bound),
+    general=b.Bound(
         "R²/η + η(Gd)²n + δ(3 + R/r)Gn", r"R^2/\eta + \eta(Gd)^2n + \delta(3 + R/r)Gn", bound
     ),
     is_tuned=lambda s: s["eta"] == tuned_eta(s),
 )
-UNSCALED = Player("unscaled OSGD", "no d/2δ", lambda s: osgd(s, estimator(s)._replace(factor=1.0)))
+UNSCALED = b.Player(
+    "unscaled OSGD", "no d/2δ", lambda s: osgd(s, estimator(s)._replace(factor=1.0))
+)
 
-scenario = partial(Scenario, horizon=HORIZON, runs=RUNS)
+scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="th-two-point",
     number="6.1",
     title="pseudo-regret of OSGD with two-point feedback",
@@ -63,8 +63,8 @@ THEOREM = Theorem(
         "R²/η + η(Gd)²n + δ(3 + R/r)Gn. With η = R / Gd√n, this tends to 2RGd√n as δ → 0."
     ),
     parameters=[
-        Parameter("eta", tuned_eta, "the learning rate η: by default R / Gd√n", above=0),
-        Parameter(
+        b.Parameter("eta", tuned_eta, "the learning rate η: by default R / Gd√n", above=0),
+        b.Parameter(
             "delta",
             lambda s: s["radius"] / (20 * sqrt(s.n)),
             "the radius δ of the queries: by default r / 20√n",
@@ -97,11 +97,12 @@ THEOREM = Theorem(
         ),
     ],
     search=gradient_free.search("sharp-cone", HORIZON),
-    control=Control.of(
+    control=b.Control.of(
         UNSCALED, CLAIMS, "OSGD whose estimate lacks the factor d/2δ, so that it barely moves."
     ),
     notes=[
         "The D in the survey's η is read as d. No run has δ = 0, so the δ term is always kept.",
         gradient_free.COMPARATOR,
     ],
+    opening=b.Opening(on_site=True),
 )

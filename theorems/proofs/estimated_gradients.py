@@ -11,8 +11,8 @@ import numpy as np
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.quadrature import Rule, axial_rule
 from bandits.engine.numerics.vectors import dot, norm, scale_into, squared_distance, step_into
-from bandits.engine.proof import CONDITIONAL, Cast, Step, Totals, measured
-from bandits.engine.proving.audit import Sheet
+from bandits.engine.proof import CONDITIONAL, ProofContext, Step, Totals, measured
+from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
 from bandits.engine.user_io.errors import InputError
 from bandits.theorems.proofs.mirror_descent import Descending, Descent, best_on_average, descent
@@ -69,7 +69,7 @@ class SemiBandit(NamedTuple):
     would: Floats  # The estimate of a loss of 1 that is seen.
     pair: Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, sheet: Sheet) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         game, player, mirror = self.played, self.played.player, self.descent.mirror
         game.play_round(t, player_rng, world_rng)
         x, y, e, eta = player.descent.x, game.points[0], player.estimated_gradient, self.descent.eta
@@ -102,9 +102,9 @@ class SemiBandit(NamedTuple):
         moved, size = sqrt(squared_distance(x, y)), norm(e)
         losses = (at_y - at_u, at_y - at_x, at_x - at_u, at_x - at_u)
         costs = (sqrt(len(x)) * moved, moved * size, shift, sqrt(offset) * size)
-        sheet.note(Estimating(*(losses + (bias, stray) + costs)))  # noqa: RUF005
-        sheet.note(Coordinates(V, mean_step, mean_V, most_V))
-        sheet.note(self.descent.follow(t, player.descent, e))
+        terms.note(Estimating(*(losses + (bias, stray) + costs)))  # noqa: RUF005
+        terms.note(Coordinates(V, mean_step, mean_V, most_V))
+        terms.note(self.descent.follow(t, player.descent, e))
 
     def names(self) -> tuple[str, ...]:
         return (*Estimating._fields, *Coordinates._fields, *Descending._fields)
@@ -113,9 +113,12 @@ class SemiBandit(NamedTuple):
         return {**self.descent.closing(), "draws": self.draws}
 
 
-def semi_bandit(cast: Cast) -> SemiBandit:
-    s, stock, d = cast.s, cast.stock.new(cast.s), cast.s.instance.d
-    game, shared = s.instance.game(cast.player.new(s)), descent(stock.descent, best_on_average(s))
+def semi_bandit(ctx: ProofContext) -> SemiBandit:
+    s, stock, d = ctx.s, ctx.stock.new(ctx.s), ctx.s.instance.d
+    game, shared = (
+        s.instance.game(lambda: ctx.player.new(s)),
+        descent(stock.descent, best_on_average(s)),
+    )
     mixing = stock.estimator.gamma, stock.estimator.centre
     return SemiBandit(game, shared, *mixing, draws(d), np.ones(d), np.zeros(d), np.zeros(2))
 
@@ -195,7 +198,7 @@ class Sphere(NamedTuple):
             self.would(j, x, estimate)
             step_into(mean, mean, self.sphere[k, -1], estimate)
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, sheet: Sheet) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         game, player, loss = self.played, self.played.player, self.played.opponent
         game.play_round(t, player_rng, world_rng)
         j, x, e, u = loss.picked[0], player.descent.x, player.estimated_gradient, self.descent.u
@@ -217,11 +220,11 @@ class Sphere(NamedTuple):
         moved, size = sqrt(squared_distance(x, game.points[0])), norm(e)
         tangent, bias = dot(gradient, x) - dot(gradient, u), sqrt(squared_distance(mean, gradient))
         losses = (at_y - at_rival, at_y - at_x, at_x - at_rival, tangent, bias / self.G, stray)
-        sheet.note(Estimating(*(losses + (self.G * moved, moved * size, 0.0, 0.0))))  # noqa: RUF005
+        terms.note(Estimating(*(losses + (self.G * moved, moved * size, 0.0, 0.0))))  # noqa: RUF005
         costs = (at_x - smoothed, self.smoothed_at_u[j] - at_u, at_u - at_rival)
         rest = (self.delta * self.G, self.xi_G_R, outside, size, self.longest)
-        sheet.note(Smoothing(smoothed - self.smoothed_at_u[j], rise, *(costs + rest)))
-        sheet.note(self.descent.follow(t, player.descent, e))
+        terms.note(Smoothing(smoothed - self.smoothed_at_u[j], rise, *(costs + rest)))
+        terms.note(self.descent.follow(t, player.descent, e))
 
     def names(self) -> tuple[str, ...]:
         return (*Estimating._fields, *Smoothing._fields, *Descending._fields)
@@ -230,10 +233,10 @@ class Sphere(NamedTuple):
         return {**self.descent.closing(), "draws": self.draws}
 
 
-def sphere(cast: Cast, points: int, G: float, xi: float = 0, longest: float = inf) -> Sphere:
+def sphere(ctx: ProofContext, points: int, G: float, xi: float = 0, longest: float = inf) -> Sphere:
     """For a player who sees this many points a round, and keeps to (1 - ξ) times the set."""
-    s, world, d = cast.s, cast.s.instance, cast.s.instance.d
-    rival, game = best_on_average(s), world.value_game(cast.player.new(s), points)
+    s, world, d = ctx.s, ctx.s.instance, ctx.s.instance.d
+    rival, game = best_on_average(s), world.value_game(lambda: ctx.player.new(s), points)
     # Gauss rules gain a factor of exp(2 asinh(tip/δ)) with each node.
     order = max(3, ceil(14 / asinh(world.losses.tip / s["delta"])) * world.losses.cones.any())
     if order ** min(d, 2) > _MOST_NODES:
@@ -244,7 +247,7 @@ def sphere(cast: Cast, points: int, G: float, xi: float = 0, longest: float = in
     at_u = np.zeros(len(world.losses.tilts))
     auditor = Sphere(
         played=game,
-        descent=descent(cast.stock.new(s).descent, (1 - xi) * rival),
+        descent=descent(ctx.stock.new(s).descent, (1 - xi) * rival),
         body=world.domain,
         rival=rival,
         delta=s["delta"],

@@ -14,7 +14,7 @@ import numpy as np
 from bandits.engine.compiled import Floats, compiled
 from bandits.engine.numerics.probability import exp_minus_one
 from bandits.engine.proof import CONDITIONAL, IDENTITY, INEQUALITY, Bug, Step, Totals
-from bandits.engine.proving.audit import Sheet
+from bandits.engine.proving.audit import RoundTerms
 from bandits.theorems.proofs.moves import Draws, draws
 
 NOTATION = (
@@ -192,7 +192,7 @@ class ImportanceWeights(NamedTuple):
     estimates: Floats
 
     def note(
-        self, sheet: Sheet, row: int, p: Floats, q: Floats, arm: int, h: float, theirs: Floats
+        self, terms: RoundTerms, row: int, p: Floats, q: Floats, arm: int, h: float, theirs: Floats
     ) -> None:
         bias, linearised, square, without_loss = 0.0, 0.0, 0.0, 0.0
         for i in range(len(p)):
@@ -203,9 +203,9 @@ class ImportanceWeights(NamedTuple):
             square += (q[i] * e) * (p[i] * e) * h / 2
             without_loss += h / 2 * p[i] / q[i] if q[i] > 0 else 0.0
         self.draws.drawn(q, arm)
-        sheet.note(self.weights.weigh(row, p, self.estimates, h, theirs))
+        terms.note(self.weights.weigh(row, p, self.estimates, h, theirs))
         means = (linearised, square, without_loss)
-        sheet.note(OverTheDraw(self.losses[arm], bias, *means, h / 2, h * len(p) / 2))
+        terms.note(OverTheDraw(self.losses[arm], bias, *means, h / 2, h * len(p) / 2))
 
 
 def importance_weights(arms: int, contexts: int = 1) -> ImportanceWeights:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bandits.engine.compiled import Floats, Ints, Rng
-from bandits.engine.proof import Bug, Cast
+from bandits.engine.proof import Bug, ProofContext
 from bandits.engine.user_io.errors import InputError
 from bandits.environments.arms import Arms
 
@@ -31,15 +31,15 @@ class Histories(NamedTuple):
         return (self.arms == arm).sum(axis=1)
 
 
-def histories(cast: Cast, world: Arms) -> Histories:
-    n = cast.s.n
+def histories(ctx: ProofContext, world: Arms) -> Histories:
+    n = ctx.s.n
     if n > MOST_ROUNDS:
         raise InputError(
             f"This proof sums over all 2^n histories. Use -n {MOST_ROUNDS} or less, "
             "with no more arms than that."
         )
     # Each round has bits of its own, which are the same on every branch and in every world.
-    bits, arms = deepcopy(cast.run.player_rng), np.zeros((2**n, n), dtype=np.int64)
+    bits, arms = deepcopy(ctx.run.player_rng), np.zeros((2**n, n), dtype=np.int64)
     seeds = [np.random.SFC64(seed).state for seed in bits.integers(2**62, size=n)]
 
     def branch(player: Any, t: int, first: int, size: int) -> None:
@@ -49,7 +49,7 @@ def histories(cast: Cast, world: Arms) -> Histories:
             copy.update(arm, float(reward))
             branch(copy, t + 1, first + reward * size // 2, size // 2)
 
-    branch(cast.player.new(cast.s.on(world)), 0, 0, 2**n)
+    branch(ctx.player.new(ctx.s.on(world)), 0, 0, 2**n)
     rewards, means = sequences(n), world.means[arms]
     return Histories(arms, rewards, np.where(rewards, means, 1 - means).prod(axis=1))
 

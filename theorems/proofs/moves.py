@@ -1,4 +1,4 @@
-"""Overhears a player's moves, and tests that they are drawn as the player says."""
+"""Records a player's moves, and tests that they are drawn as the player says."""
 
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ from bandits.engine.proof import MARTINGALE, Step
 
 
 @compiled
-class Heard(NamedTuple):
+class RecordedPlayer(NamedTuple):
     """A player on K arms, with its last arm and reward."""
 
     player: Any
@@ -24,7 +24,7 @@ class Heard(NamedTuple):
 
 
 @compiled
-class HeardWithSignals(NamedTuple):
+class RecordedContextualPlayer(NamedTuple):
     """The same for chapter 4's players, and for its bystanders."""
 
     player: Any

@@ -11,24 +11,17 @@ from math import log
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.bayes_ucb import bayes_ucb
 from bandits.algorithms.stochastic.kl_ucb import kl_upper_bound
-from bandits.engine.axes import ONE_POINT
-from bandits.engine.claim import Bound, Claim, Player, Quantity
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Setting
-from bandits.engine.spec import proved_by
-from bandits.engine.theorem import Control, OwnData, Space, Theorem
-from bandits.engine.verdicts.paths import EVERY_RUN_AT_LEAST
 from bandits.theorems import families
-from bandits.theorems.finite_arms import BERNOULLI_ARMS, ENOUGH_ROUNDS
 from bandits.theorems.stochastic.shared import optimal_slope
 
 HORIZON, RUNS = 1500, 31
 
 
-def index_and_floor(player: Player, s: Setting, run: Run) -> Floats:
+def index_and_floor(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     """For a random arm, after a random number of pulls, in round n."""
     rule, pulls = player.new(s).rule, int(s.n ** run.rng.random())
     successes = run.rng.binomial(pulls, run.rng.choice(s.instance.means))
@@ -37,25 +30,27 @@ def index_and_floor(player: Player, s: Setting, run: Run) -> Floats:
     return np.array([index, kl_upper_bound(successes / (pulls + 1), level) * (level >= 0)])
 
 
-BAYES_UCB = Player("Bayes-UCB", "index: the posterior's 1 − 1/t quantile", lambda s: bayes_ucb(s.K))
+BAYES_UCB = b.Player(
+    "Bayes-UCB", "index: the posterior's 1 − 1/t quantile", lambda s: bayes_ucb(s.K)
+)
 FINITE = optimal_slope.finite_claim(BAYES_UCB, early_rounds=2)
-NEARLY_KL_UCB = Claim(
+NEARLY_KL_UCB = b.Claim(
     name="index",
     player=BAYES_UCB,
-    quantity=Quantity("index", index_and_floor, looks_inside=True),
-    test=EVERY_RUN_AT_LEAST,
-    axis=ONE_POINT,
-    bound=Bound(
+    quantity=b.Quantity("index", index_and_floor, looks_inside=True),
+    test=b.EVERY_RUN_AT_LEAST,
+    axis=b.ONE_POINT,
+    bound=b.Bound(
         "largest q with (T + 1) kl(S/(T + 1), q) ≤ ln(n/(T + 2))",
         r"\max\{q : (T+1)\,\mathrm{kl}(\frac{S}{T+1}, q) \leq \ln\frac{n}{T+2}\}",
         random_term=True,
     ),
     runs=200,
 )
-MEDIAN = Player("posterior median", "a quantile that never rises", lambda s: bayes_ucb(s.K, 0))
-TIMID = Player("timid Bayes-UCB", "the 1 − 1/t²⁰⁰ quantile", lambda s: bayes_ucb(s.K, 200))
+MEDIAN = b.Player("posterior median", "a quantile that never rises", lambda s: bayes_ucb(s.K, 0))
+TIMID = b.Player("timid Bayes-UCB", "the 1 − 1/t²⁰⁰ quantile", lambda s: bayes_ucb(s.K, 200))
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-bayes-ucb",
     number="R2.4.6b",
     title="Bayes-UCB meets the lower bound",
@@ -73,15 +68,15 @@ THEOREM = Theorem(
         "puts it over the floor that is checked here.",
     ],
     parameters=families.SHAPE,
-    assumptions=[BERNOULLI_ARMS, ENOUGH_ROUNDS],
+    assumptions=[b.BERNOULLI_ARMS, b.ENOUGH_ROUNDS],
     claims=[FINITE, NEARLY_KL_UCB],
     scenarios=optimal_slope.scenarios(HORIZON, RUNS),
-    own_arms=OwnData(lambda own, _: own.as_arms(), HORIZON, RUNS),
-    search=[Space(replace(families.ONE_GOOD_ARM, runs=RUNS), families.RANGES)],
-    control=Control(
+    own_arms=b.OwnData(lambda own, _: own.as_arms(), horizon=HORIZON, runs=RUNS),
+    search=[b.Space(replace(families.ONE_GOOD_ARM, runs=RUNS), families.RANGES)],
+    control=b.Control(
         "A quantile that is far too high, and one that stays at the median.",
         [FINITE.played_by(TIMID), NEARLY_KL_UCB.played_by(MEDIAN)],
     ),
 )
 
-SPECS = [proved_by("bayes-ucb", THEOREM, FINITE)]
+SPECS = [b.proved_by("bayes-ucb", THEOREM, FINITE)]

@@ -6,21 +6,18 @@ Guarantee: each suboptimal arm costs at most Δ (ln n / kl(x, y) + C), for any �
 Source: section 2.4.2 only cites Honda and Takemura. `optimal_slope` has our derivation.
 """
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.dmed import dmed
-from bandits.engine.claim import Player
-from bandits.engine.spec import proved_by
-from bandits.engine.theorem import Control, OwnData, Space, Theorem
 from bandits.theorems import families
-from bandits.theorems.finite_arms import BERNOULLI_ARMS, ENOUGH_ROUNDS
 from bandits.theorems.stochastic.shared import optimal_slope
 
 HORIZON, RUNS = 50_000, 40
 
-DMED = Player("DMED", "lists an arm if T kl(mean, the largest mean) ≤ ln t", lambda s: dmed(s.K))
+DMED = b.Player("DMED", "lists an arm if T kl(mean, the largest mean) ≤ ln t", lambda s: dmed(s.K))
 FINITE = optimal_slope.finite_claim(DMED)
-TIMID = Player("timid DMED", "20 ln t for ln t", lambda s: dmed(s.K, alpha=20))
+TIMID = b.Player("timid DMED", "20 ln t for ln t", lambda s: dmed(s.K, alpha=20))
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-dmed",
     number="R2.4.2c",
     title="DMED meets the lower bound",
@@ -38,12 +35,12 @@ THEOREM = Theorem(
         "This is a simple form of DMED: it is for Bernoulli rewards, and makes each list at once.",
     ],
     parameters=families.SHAPE,
-    assumptions=[BERNOULLI_ARMS, ENOUGH_ROUNDS],
+    assumptions=[b.BERNOULLI_ARMS, b.ENOUGH_ROUNDS],
     claims=[FINITE],
     scenarios=optimal_slope.scenarios(HORIZON, RUNS),
-    own_arms=OwnData(lambda own, _: own.as_arms(), HORIZON, RUNS),
-    search=[Space(families.ONE_GOOD_ARM, families.RANGES)],
-    control=Control.of(TIMID, [FINITE], "DMED that asks for 20 times the evidence."),
+    own_arms=b.OwnData(lambda own, _: own.as_arms(), horizon=HORIZON, runs=RUNS),
+    search=[b.Space(families.ONE_GOOD_ARM, families.RANGES)],
+    control=b.Control.of(TIMID, [FINITE], "DMED that asks for 20 times the evidence."),
 )
 
-SPECS = [proved_by("dmed", THEOREM, FINITE)]
+SPECS = [b.proved_by("dmed", THEOREM, FINITE)]

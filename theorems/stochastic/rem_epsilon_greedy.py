@@ -17,36 +17,24 @@ from math import log, nan
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.epsilon_greedy import epsilon_greedy
-from bandits.engine.axes import ANYTIME
-from bandits.engine.claim import Bound, Claim, Player
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.spec import proved_by
-from bandits.engine.theorem import Assumption, Control, OwnData, Scenario, Theorem
-from bandits.engine.verdicts.rates import Rate
 from bandits.environments.arms import bernoulli
 from bandits.theorems import families
-from bandits.theorems.finite_arms import (
-    ENOUGH_ROUNDS,
-    ONE_BEST_ARM,
-    PSEUDO_REGRET,
-    UNIT_REWARDS,
-    pseudo_regret_at_most,
-)
 from bandits.theorems.stochastic.shared import refinements
 
 HORIZON, RUNS, WINDOW = 30_000, 100, 10
 
 
-def least_gap(s: Setting) -> float:
+def least_gap(s: b.Setting) -> float:
     return float(refinements.gaps(s).min(initial=1))
 
 
-def tau(s: Setting, c: float) -> float:
+def tau(s: b.Setting, c: float) -> float:
     return c * s.K / s["d"] ** 2
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     gap, start = refinements.gaps(s), tau(s, s["c"])
     p = s["c"] * np.minimum(0.5, gap**2) / (4 * s["d"] ** 2)
     if (p <= 1).any():
@@ -55,45 +43,45 @@ def bound(s: Setting) -> float:
     return float(gap @ (exploring + 2 + 2 * start / (p - 1)))
 
 
-FINITE = pseudo_regret_at_most(
-    Bound(
+FINITE = b.pseudo_regret_at_most(
+    b.Bound(
         "Σ Δ ((c/d²) ln(e max(1, n/τ)) + C)",
         r"\sum_i \Delta_i\left(\frac{c}{d^2}\ln\left(e\,\max(1, n/\tau)\right) + C_i\right)",
         bound,
     ),
-    Player(
+    b.Player(
         "falling ε",
         "ε_t = min(1, τ/t), with τ = cK/d²",
         lambda s: epsilon_greedy(s.K, tau(s, s["c"]), decreasing=True),
     ),
     name="finite",
-    axis=ANYTIME,
+    axis=b.ANYTIME,
     scale="log-log",
 )
-SLOPE = Claim(
+SLOPE = b.Claim(
     name="slope",
-    player=Player(
+    player=b.Player(
         "falling ε, c = 1",
         "ε_t = min(1, K/(d²t)), as in the survey",
         lambda s: epsilon_greedy(s.K, tau(s, 1), decreasing=True),
     ),
-    quantity=PSEUDO_REGRET,
-    test=Rate("slope", True, 0.3, WINDOW, settles=lambda s: 10 * WINDOW * tau(s, 1)),
-    axis=ANYTIME,
+    quantity=b.PSEUDO_REGRET,
+    test=b.Rate("slope", True, 0.3, WINDOW, settles=lambda s: 10 * WINDOW * tau(s, 1)),
+    axis=b.ANYTIME,
     scale="log-x",
-    bound=Bound("K ln n / d²", r"K\ln n / d^2", lambda s: tau(s, 1) * log(s.n)),
+    bound=b.Bound("K ln n / d²", r"K\ln n / d^2", lambda s: tau(s, 1) * log(s.n)),
 )
-CONSTANT = Player("ε-greedy", "ε = 0.2 throughout", lambda s: epsilon_greedy(s.K, 0.2))
+CONSTANT = b.Player("ε-greedy", "ε = 0.2 throughout", lambda s: epsilon_greedy(s.K, 0.2))
 
-C = Parameter("c", 8.0, "the factor c in the finite bound's ε_t", above=0)
-D = Parameter(
+C = b.Parameter("c", 8.0, "the factor c in the finite bound's ε_t", above=0)
+D = b.Parameter(
     "d",
     lambda s: max(0.9 * least_gap(s), 1e-12),
     "a lower bound on the gaps; by default 0.9 of the least",
     above=0,
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-epsilon-greedy",
     number="R2.4.5",
     title="ε-greedy with a falling ε",
@@ -108,35 +96,35 @@ THEOREM = Theorem(
     ],
     parameters=[C, D, *families.SHAPE],
     assumptions=[
-        UNIT_REWARDS,
-        ONE_BEST_ARM,
-        Assumption("d < every gap", lambda s: s["d"] < least_gap(s), "Lower d", ("d",)),
-        Assumption(
+        b.UNIT_REWARDS,
+        b.ONE_BEST_ARM,
+        b.Assumption("d < every gap", lambda s: s["d"] < least_gap(s), "Lower d", ("d",)),
+        b.Assumption(
             "c > max(4, 8d²)",
             lambda s: s["c"] > max(4, 8 * s["d"] ** 2),
             "Use --set c=8",
             ("c", "d"),
         ),
-        ENOUGH_ROUNDS,
+        b.ENOUGH_ROUNDS,
     ],
     claims=[FINITE, SLOPE],
     scenarios=[
         replace(refinements.TWO_ARMS, horizon=HORIZON, runs=RUNS),
         replace(refinements.RATINGS, horizon=HORIZON, runs=RUNS),
-        Scenario(
+        b.Scenario(
             "wide-gap",
             "hard: means 0.85 and 0.15 with d = 0.69, so exploring is rare and costly",
             lambda _: bernoulli([0.85, 0.15]),
-            HORIZON,
-            RUNS,
-            {"d": 0.69},
+            horizon=HORIZON,
+            runs=RUNS,
+            parameters={"d": 0.69},
         ),
     ],
-    own_arms=OwnData(lambda own, _: own.as_arms(), 100_000, RUNS),
+    own_arms=b.OwnData(lambda own, _: own.as_arms(), horizon=100_000, runs=RUNS),
     search=[refinements.ONE_GOOD_ARM],
-    control=Control.of(CONSTANT, [FINITE, SLOPE], "A constant ε, whose regret is linear."),
+    control=b.Control.of(CONSTANT, [FINITE, SLOPE], "A constant ε, whose regret is linear."),
 )
 
 # In a race, no player may read the gaps.
 _FAIR_D = replace(D, default=0.09, about="a lower bound on the gaps")
-SPECS = [replace(proved_by("epsilon-decreasing", THEOREM, FINITE), parameters=[C, _FAIR_D])]
+SPECS = [replace(b.proved_by("epsilon-decreasing", THEOREM, FINITE), parameters=[C, _FAIR_D])]

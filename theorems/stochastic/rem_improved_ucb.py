@@ -18,37 +18,27 @@ from math import e
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.improved_ucb import improved_ucb
-from bandits.engine.claim import Bound, Player
-from bandits.engine.setting import Setting
-from bandits.engine.spec import proved_by
-from bandits.engine.theorem import Control, OwnData, Scenario, Theorem
 from bandits.environments.arms import bernoulli
 from bandits.theorems import families
-from bandits.theorems.finite_arms import (
-    ENOUGH_ROUNDS,
-    GREEDY,
-    ONE_BEST_ARM,
-    UNIT_REWARDS,
-    pseudo_regret_at_most,
-)
 from bandits.theorems.stochastic.shared import refinements
 
 HORIZON, RUNS = 100_000, 100
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     gap = refinements.gaps(s)
     return float((gap + (32 * np.log(np.maximum(e, s.n * gap**2)) + 96) / gap).sum())
 
 
-CLAIM = pseudo_regret_at_most(
-    Bound(
+CLAIM = b.pseudo_regret_at_most(
+    b.Bound(
         "Σ (Δ + (32 ln max(e, nΔ²) + 96) / Δ)",
         r"\sum_i \left(\Delta_i + \frac{32\ln\max(e, n\Delta_i^2) + 96}{\Delta_i}\right)",
         bound,
     ),
-    Player(
+    b.Player(
         "improved UCB",
         "for d = 1, 1/2, ... while nd² ≥ e: bring each survivor to T = 2 ln(nd²)/d² pulls, and "
         "drop those that trail by over 2√(ln(nd²) / 2T); then keep the leader",
@@ -57,7 +47,7 @@ CLAIM = pseudo_regret_at_most(
     scale="log-x",
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-improved-ucb",
     number="R2.4.3c",
     title="improved UCB, by elimination",
@@ -72,25 +62,25 @@ THEOREM = Theorem(
         "maximum with e keeps it positive.",
     ],
     parameters=families.SHAPE,
-    assumptions=[UNIT_REWARDS, ONE_BEST_ARM, ENOUGH_ROUNDS],
+    assumptions=[b.UNIT_REWARDS, b.ONE_BEST_ARM, b.ENOUGH_ROUNDS],
     claims=[CLAIM],
     scenarios=[
         replace(refinements.TWO_ARMS, horizon=HORIZON, runs=RUNS),
         replace(refinements.RATINGS, horizon=HORIZON, runs=2 * RUNS),
-        Scenario(
+        b.Scenario(
             "just-missed",
             "hard: four rivals trail by 0.11, just too little for the phase with d = 1/8",
             lambda _: bernoulli([0.61, 0.5, 0.5, 0.5, 0.5]),
-            2 * HORIZON,
-            RUNS,
+            horizon=2 * HORIZON,
+            runs=RUNS,
         ),
     ],
-    own_arms=OwnData(lambda own, _: own.as_arms(), HORIZON, RUNS),
+    own_arms=b.OwnData(lambda own, _: own.as_arms(), horizon=HORIZON, runs=RUNS),
     search=[replace(refinements.ONE_GOOD_ARM, ranges={**families.RANGES, "n": (1000, 100_000)})],
-    control=Control(
+    control=b.Control(
         "A player who trusts the sample means after one pull of each arm.",
-        [CLAIM.played_by(GREEDY)],
+        [CLAIM.played_by(b.GREEDY)],
     ),
 )
 
-SPECS = [proved_by("improved-ucb", THEOREM, CLAIM)]
+SPECS = [b.proved_by("improved-ucb", THEOREM, CLAIM)]

@@ -12,13 +12,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bandits.engine.claim import Bound, Claim
+import bandits.theorems.declarations as b
 from bandits.engine.compiled import Rng
 from bandits.engine.numerics.probability import kl
 from bandits.engine.picture import Picture, graph, label
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Control, Scenario, Theorem
-from bandits.engine.verdicts.paths import EVERY_RUN_AT_MOST
 from bandits.theorems.linear.shared.random_points import claim_on_instances
 
 PAIRS = 2000
@@ -47,36 +44,36 @@ def near_an_end(rng: Rng) -> tuple[float, float]:
 
 
 def inequality(
-    name: str, left: str, right: Bound, sides: Callable[[float, float], tuple[float, float]]
-) -> Claim:
-    def at_random(s: Setting, rng: Rng) -> tuple[float, float]:
+    name: str, left: str, right: b.Bound, sides: Callable[[float, float], tuple[float, float]]
+) -> b.Claim:
+    def at_random(s: b.Setting, rng: Rng) -> tuple[float, float]:
         return sides(*s.instance.draw(rng))
 
-    claim = claim_on_instances(name, "random p and q", at_random, left, EVERY_RUN_AT_MOST, right)
+    claim = claim_on_instances(name, "random p and q", at_random, left, b.EVERY_RUN_AT_MOST, right)
     return replace(claim, scale="log-log")
 
 
-def pinsker(constant: float) -> Claim:
+def pinsker(constant: float) -> b.Claim:
     return inequality(
         "pinsker",
         f"{constant} (p − q)²",
-        Bound("kl(p, q)", r"\mathrm{kl}(p, q)"),
+        b.Bound("kl(p, q)", r"\mathrm{kl}(p, q)"),
         lambda p, q: (constant * (p - q) ** 2, kl(p, q)),
     )
 
 
-def chi_square(constant: float) -> Claim:
+def chi_square(constant: float) -> b.Claim:
     factor = "" if constant == 1 else f"{constant} "
     return inequality(
         "chi-square",
         "kl(p, q)",
-        Bound(f"{factor}(p − q)² / (q(1 − q))", rf"\frac{{{factor}(p - q)^2}}{{q(1 - q)}}"),
+        b.Bound(f"{factor}(p − q)² / (q(1 − q))", rf"\frac{{{factor}(p - q)^2}}{{q(1 - q)}}"),
         lambda p, q: (kl(p, q), constant * (p - q) ** 2 / (q * (1 - q))),
     )
 
 
-def scenario(name: str, about: str, draw: Callable[[Rng], tuple[float, float]]) -> Scenario:
-    return Scenario(name, about, lambda _: Pairs(draw), None, PAIRS)
+def scenario(name: str, about: str, draw: Callable[[Rng], tuple[float, float]]) -> b.Scenario:
+    return b.Scenario(name, about, lambda _: Pairs(draw), horizon=None, runs=PAIRS)
 
 
 def parabolas(q: float) -> Picture:
@@ -100,7 +97,7 @@ def parabolas(q: float) -> Picture:
     return Picture(f"As p varies, with q = {q:g}", (0, 1.32, 0, 1.5 * top), marks, "p")
 
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-kl",
     number="R2.3",
     title="kl lies between two quadratics",
@@ -116,7 +113,7 @@ THEOREM = Theorem(
         scenario("near-half", "hard: both near 1/2, where the lower bound is tight", near_half),
         scenario("near-an-end", "hard: near 0 or 1, where the upper bound is tight", near_an_end),
     ],
-    control=Control(
+    control=b.Control(
         "The constants 2.02 and 0.99, in place of 2 and 1.", [pinsker(2.02), chi_square(0.99)]
     ),
     pictures=lambda: [parabolas(0.5), parabolas(0.1)],

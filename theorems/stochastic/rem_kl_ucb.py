@@ -14,42 +14,32 @@ first pull, the arm is pulled in round t only in one of three cases:
 from dataclasses import replace
 from math import inf, log
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.kl_ucb import kl_ucb
-from bandits.engine.axes import ANYTIME
-from bandits.engine.claim import Bound, Player
-from bandits.engine.setting import Setting
-from bandits.engine.spec import proved_by
-from bandits.engine.theorem import Assumption, Control, Scenario, Space, Theorem
 from bandits.environments.arms import bernoulli
 from bandits.theorems import families
-from bandits.theorems.finite_arms import (
-    ENOUGH_ROUNDS,
-    UCB,
-    UNIT_REWARDS,
-    pseudo_regret_at_most,
-)
 from bandits.theorems.stochastic.shared import refinements
 from bandits.theorems.stochastic.shared.optimal_slope import inverse_kl, least_over_x_and_y
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     alpha = s["alpha"]
     h = min(1 + log(s.n), alpha / (alpha - 1) if alpha > 1 else inf)  # At least Σ t^(-α).
     return least_over_x_and_y(s, alpha * log(s.n), lambda y, best: h * inverse_kl(y, best))
 
 
-KL_UCB = Player(
+KL_UCB = b.Player(
     "KL-UCB", "index: the largest q with T kl(mean, q) ≤ α ln t", lambda s: kl_ucb(s.K, s["alpha"])
 )
-FINITE = pseudo_regret_at_most(
-    Bound(
+FINITE = b.pseudo_regret_at_most(
+    b.Bound(
         "Σ Δ (α ln n / kl(x, y) + C)",
         r"\sum_i \Delta_i\left(\frac{\alpha\ln n}{\mathrm{kl}(x_i, y_i)} + C_i\right)",
         bound,
     ),
     KL_UCB,
     name="finite",
-    axis=ANYTIME,
+    axis=b.ANYTIME,
     scale="log-log",
 )
 SLOPE = refinements.slope_at_most(
@@ -59,7 +49,7 @@ SLOPE = refinements.slope_at_most(
     r"\sum_i \frac{\alpha\Delta_i \ln n}{\mathrm{kl}(\mu_i, \mu^*)}",
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-kl-ucb",
     number="R2.4.2b",
     title="KL-UCB meets the lower bound",
@@ -76,33 +66,34 @@ THEOREM = Theorem(
     ],
     parameters=[refinements.ALPHA, *families.SHAPE],
     assumptions=[
-        Assumption("α ≥ 1", lambda s: s["alpha"] >= 1, "Use --set alpha=1.5", ("alpha",)),
-        UNIT_REWARDS,
-        ENOUGH_ROUNDS,
+        b.Assumption("α ≥ 1", lambda s: s["alpha"] >= 1, "Use --set alpha=1.5", ("alpha",)),
+        b.UNIT_REWARDS,
+        b.ENOUGH_ROUNDS,
     ],
     claims=[FINITE, SLOPE],
     scenarios=[
         refinements.for_a_slope(refinements.TWO_ARMS, runs=110),
         refinements.for_a_slope(refinements.RATINGS, runs=30),
-        Scenario(
+        b.Scenario(
             "rare-rewards",
             "hard: means 0.1 and 0.01, where α-UCB breaks both bounds",
             lambda _: bernoulli([0.1, 0.01]),
-            refinements.SLOPE_HORIZON,
+            horizon=refinements.SLOPE_HORIZON,
             runs=90,
         ),
     ],
     own_arms=refinements.OWN_ARMS_FOR_A_SLOPE,
-    search=[Space(families.ONE_GOOD_ARM, {**families.RANGES, "alpha": (1, 20)})],
-    control=Control(
+    search=[b.Space(families.ONE_GOOD_ARM, {**families.RANGES, "alpha": (1, 20)})],
+    control=b.Control(
         "α-UCB, whose intervals ignore that rare rewards vary little.",
-        [claim.played_by(UCB) for claim in (FINITE, SLOPE)],
+        [claim.played_by(b.UCB) for claim in (FINITE, SLOPE)],
     ),
     featured=("slope", ""),
+    opening=b.Opening("rare-rewards"),
 )
 
 SPECS = [
     replace(
-        proved_by("kl-ucb", THEOREM, FINITE), parameters=[replace(refinements.ALPHA, default=1.0)]
+        b.proved_by("kl-ucb", THEOREM, FINITE), parameters=[replace(refinements.ALPHA, default=1.0)]
     )
 ]

@@ -12,15 +12,11 @@ from math import log
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.ucb import ucb
-from bandits.engine.claim import Bound, Claim, Player
 from bandits.engine.compiled import Floats
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Control, Scenario, Theorem, no_less_than
-from bandits.engine.verdicts.rates import Rate
 from bandits.environments.arms import Arms, discrete, gaussian, poisson
 from bandits.environments.reward_distributions import Discrete
-from bandits.theorems.finite_arms import ENOUGH_ROUNDS, ORACLE
 from bandits.theorems.stochastic import th_lr85, th_ucb
 from bandits.theorems.stochastic.shared import refinements
 
@@ -30,7 +26,7 @@ RUNS = 60
 def divergences(arms: Arms) -> Floats:
     """D for each suboptimal arm."""
     best, poor = float(arms.means.max()), arms.gaps > 0
-    if isinstance(law := arms.machines, Discrete):
+    if isinstance(law := arms.law, Discrete):
         stakes = np.linspace(0, 1 - 1e-9, 1001) / (1 - best)
         growth = law.probabilities[poor] @ np.log1p(np.outer(best - law.outcomes, stakes))
         return np.asarray(growth.max(axis=1))
@@ -39,13 +35,13 @@ def divergences(arms: Arms) -> Floats:
     return np.asarray(arms.gaps[poor] ** 2 / (2 * arms.sigma**2))
 
 
-def slope(player: Player) -> Claim:
+def slope(player: b.Player) -> b.Claim:
     return replace(
         th_lr85.slope(player),
         name="slope",
-        test=Rate("slope", at_most=False, allowance=0.5, window=th_lr85.window, settles=settles),
+        test=b.Rate("slope", at_most=False, allowance=0.5, window=th_lr85.window, settles=settles),
         runs=None,
-        bound=Bound(
+        bound=b.Bound(
             "Σ Δ ln n / D",
             r"\sum_i \frac{\Delta_i \ln n}{D_i}",
             lambda s: float(refinements.gaps(s) @ (1 / divergences(s.instance))) * log(s.n),
@@ -53,13 +49,15 @@ def slope(player: Player) -> Claim:
     )
 
 
-def settles(s: Setting) -> float:
+def settles(s: b.Setting) -> float:
     return th_lr85.window(s.n) * float((1 / divergences(s.instance)).sum()) * log(s.n + 2)
 
 
-UCB = Player("(α,ψ)-UCB", "with the family's own ψ", lambda s: ucb(s.K, s["alpha"], th_ucb.psi(s)))
+UCB = b.Player(
+    "(α,ψ)-UCB", "with the family's own ψ", lambda s: ucb(s.K, s["alpha"], th_ucb.psi(s))
+)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-lai-robbins",
     number="R2.3b",
     title="Lai and Robbins' bound for other families",
@@ -78,30 +76,36 @@ THEOREM = Theorem(
     ],
     parameters=[
         refinements.ALPHA,
-        Parameter("sigma", th_ucb.usual_sigma, "the σ in UCB's ψ: by default the arms'", above=0),
+        b.Parameter("sigma", th_ucb.usual_sigma, "the σ in UCB's ψ: by default the arms'", above=0),
     ],
     assumptions=[
         refinements.ALPHA_ABOVE_ONE,
-        no_less_than(th_ucb.usual_sigma, "sigma", "that UCB's ψ bounds the whole family"),
-        ENOUGH_ROUNDS,
+        b.no_less_than(th_ucb.usual_sigma, "sigma", "that UCB's ψ bounds the whole family"),
+        b.ENOUGH_ROUNDS,
     ],
     claims=[slope(UCB)],
     scenarios=[
-        Scenario(
+        b.Scenario(
             "gaussian",
             "hard: unit variance and means 1, 0 and 0, where UCB is nearly optimal",
             lambda _: gaussian([1, 0, 0]),
-            10**8,
-            RUNS,
+            horizon=10**8,
+            runs=RUNS,
         ),
-        Scenario("poisson", "counts with means 3 and 2", lambda _: poisson([3, 2]), 50_000, RUNS),
-        Scenario(
+        b.Scenario(
+            "poisson",
+            "counts with means 3 and 2",
+            lambda _: poisson([3, 2]),
+            horizon=50_000,
+            runs=RUNS,
+        ),
+        b.Scenario(
             "ratings",
             "scores of 0, 1/2 or 1, with means 0.7 and 0.45",
             lambda _: discrete([0, 0.5, 1], [[1, 4, 5], [2, 7, 1]]),
-            10**8,
-            RUNS,
+            horizon=10**8,
+            runs=RUNS,
         ),
     ],
-    control=Control("A player who is told the means, and so never explores.", [slope(ORACLE)]),
+    control=b.Control("A player who is told the means, and so never explores.", [slope(b.ORACLE)]),
 )

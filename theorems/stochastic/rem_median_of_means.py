@@ -10,20 +10,15 @@ from math import floor, sqrt
 
 import numpy as np
 
-from bandits.engine.axes import over
-from bandits.engine.claim import Bound, Claim, Player, Quantity
+import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Theorem
-from bandits.engine.verdicts.paths import EveryRun
 
 
-def block_size(s: Setting) -> int:
+def block_size(s: b.Setting) -> int:
     return max(1, int(s["samples"] // s["blocks"]))
 
 
-def chance_of_overshooting(player: Player, s: Setting, run: Run) -> Floats:
+def chance_of_overshooting(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     """Each reward is 1 with probability p, and else 0. Scaling it changes nothing."""
     from scipy.stats import binom
 
@@ -32,19 +27,19 @@ def chance_of_overshooting(player: Player, s: Setting, run: Run) -> Floats:
     return np.array([binom.sf(blocks // 2, blocks, binom.sf(floor(size * too_high), size, p))])
 
 
-CLAIM = Claim(
+CLAIM = b.Claim(
     name="tail",
-    player=Player("median of means", "k blocks; computed exactly", lambda s: int(s["blocks"])),
-    quantity=Quantity("P(estimate > μ + 2σ/√m)", chance_of_overshooting, exact=True),
+    player=b.Player("median of means", "k blocks; computed exactly", lambda s: int(s["blocks"])),
+    quantity=b.Quantity("P(estimate > μ + 2σ/√m)", chance_of_overshooting, exact=True),
     # Both sides are far below the usual tolerance, and no subtraction blurs either.
-    test=EveryRun(at_most=True, kind="exact", tolerance=0),
-    axis=over("blocks", "blocks k", lambda s: [k for k in (1, 3, 7, 15, 31) if k < s["blocks"]]),
+    test=b.EveryRun(at_most=True, kind="exact", tolerance=0),
+    axis=b.over("blocks", "blocks k", lambda s: [k for k in (1, 3, 7, 15, 31) if k < s["blocks"]]),
     scale="log-log",
-    bound=Bound("(4/5)^k", r"(4/5)^k", lambda s: 0.8 ** s["blocks"]),
+    bound=b.Bound("(4/5)^k", r"(4/5)^k", lambda s: 0.8 ** s["blocks"]),
 )
-MEAN = Player("sample mean", "one block, with the same margin", lambda _: 1)
+MEAN = b.Player("sample mean", "one block, with the same margin", lambda _: 1)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-median-of-means",
     number="R2.4.7b",
     title="the median of means",
@@ -63,11 +58,11 @@ THEOREM = Theorem(
         "here; rem-robust-ucb plays UCB on two others.",
     ],
     parameters=[
-        Parameter("samples", 6300, "the sample's size n", at_least=1, at_most=10**9, whole=True),
-        Parameter("blocks", 63, "the number k of blocks", at_least=1, at_most=999, whole=True),
+        b.Parameter("samples", 6300, "the sample's size n", at_least=1, at_most=10**9, whole=True),
+        b.Parameter("blocks", 63, "the number k of blocks", at_least=1, at_most=999, whole=True),
     ],
     assumptions=[
-        Assumption(
+        b.Assumption(
             "an odd k ≤ n",
             lambda s: s["blocks"] % 2 == 1 and s["blocks"] <= s["samples"],
             "Change blocks",
@@ -76,19 +71,19 @@ THEOREM = Theorem(
     ],
     claims=[CLAIM],
     scenarios=[
-        Scenario("coin", "a fair coin", lambda _: 0.5, None),
-        Scenario(
+        b.Scenario("coin", "a fair coin", lambda _: 0.5, horizon=None),
+        b.Scenario(
             "lottery",
             "a reward so rare that one spoils the whole sample's mean",
             lambda s: block_size(s) / (4.1 * s["samples"] ** 2),
-            None,
+            horizon=None,
         ),
-        Scenario(
+        b.Scenario(
             "spoilers",
             "hard: a reward just large enough for one to spoil its block",
             lambda s: 0.17 / block_size(s),
-            None,
+            horizon=None,
         ),
     ],
-    control=Control("The mean of the whole sample.", [CLAIM.played_by(MEAN)]),
+    control=b.Control("The mean of the whole sample.", [CLAIM.played_by(MEAN)]),
 )

@@ -9,31 +9,21 @@ Source: section 2.4.3 gives the orders, and Audibert and Bubeck (JMLR 11, Theore
 from dataclasses import replace
 from math import log, sqrt
 
-from bandits.engine.claim import Bound
-from bandits.engine.setting import Setting
-from bandits.engine.spec import proved_by
-from bandits.engine.theorem import Control, OwnData, Scenario, Theorem
+import bandits.theorems.declarations as b
 from bandits.theorems import families
-from bandits.theorems.finite_arms import (
-    ENOUGH_ROUNDS,
-    GREEDY,
-    MOSS,
-    UNIT_REWARDS,
-    pseudo_regret_at_most,
-)
 from bandits.theorems.stochastic.shared import refinements
 
 HORIZON = 10**6
 
 
-def gap_bound(s: Setting) -> float:
+def gap_bound(s: b.Setting) -> float:
     gap = float(refinements.gaps(s).min())
     return 23 * s.K / gap * log(max(110 * s.n * gap**2 / s.K, 10**4))
 
 
-MINIMAX = pseudo_regret_at_most(
-    Bound("25√(nK)", r"25\sqrt{nK}", lambda s: 25 * sqrt(s.n * s.K)),
-    replace(MOSS, tuning="index: mean + √(max(0, ln(n / KT)) / T)"),
+MINIMAX = b.pseudo_regret_at_most(
+    b.Bound("25√(nK)", r"25\sqrt{nK}", lambda s: 25 * sqrt(s.n * s.K)),
+    replace(b.MOSS, tuning="index: mean + √(max(0, ln(n / KT)) / T)"),
     name="minimax",
     scale="log-log",
 )
@@ -41,14 +31,14 @@ BY_GAP = replace(
     MINIMAX,
     name="by-gap",
     applies=lambda s: len(refinements.gaps(s)) > 0,
-    bound=Bound(
+    bound=b.Bound(
         "(23K/Δ) ln max(110nΔ²/K, 10⁴)",
         r"\frac{23K}{\Delta}\ln\max\left(\frac{110n\Delta^2}{K}, 10^4\right)",
         gap_bound,
     ),
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-moss",
     number="R2.4.3b",
     title="MOSS attains the minimax rate",
@@ -63,25 +53,25 @@ THEOREM = Theorem(
         "nΔ² < K. The paper's maximum keeps it positive.",
     ],
     parameters=families.SHAPE,
-    assumptions=[UNIT_REWARDS, ENOUGH_ROUNDS],
+    assumptions=[b.UNIT_REWARDS, b.ENOUGH_ROUNDS],
     claims=[MINIMAX, BY_GAP],
     scenarios=[
         replace(refinements.TWO_ARMS, horizon=HORIZON, runs=60),
         replace(refinements.RATINGS, horizon=3 * HORIZON),
-        Scenario(
+        b.Scenario(
             "near-ties",
             "hard: three rivals trail by 3√(K/n), and a fifth arm never pays",
             lambda s: refinements.near_ties(3 * refinements.minimax_gap(s)),
-            HORIZON // 5,
+            horizon=HORIZON // 5,
             runs=60,
         ),
     ],
-    own_arms=OwnData(lambda own, _: own.as_arms(), HORIZON // 5, runs=60),
+    own_arms=b.OwnData(lambda own, _: own.as_arms(), horizon=HORIZON // 5, runs=60),
     search=[replace(refinements.ONE_GOOD_ARM, ranges={**families.RANGES, "n": (2000, 100_000)})],
-    control=Control.of(
-        GREEDY, [MINIMAX, BY_GAP], "MOSS with no bonus, which can settle on a wrong arm for good."
+    control=b.Control.of(
+        b.GREEDY, [MINIMAX, BY_GAP], "MOSS with no bonus, which can settle on a wrong arm for good."
     ),
     featured=("", "near-ties"),
 )
 
-SPECS = [proved_by("moss", THEOREM, MINIMAX)]
+SPECS = [b.proved_by("moss", THEOREM, MINIMAX)]

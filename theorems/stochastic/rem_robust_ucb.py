@@ -27,74 +27,68 @@ from math import inf, log
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.robust_ucb import RobustUCB, robust_ucb, room_for
 from bandits.algorithms.stochastic.soft_truncation_ucb import soft_truncation_ucb
-from bandits.engine.axes import ANYTIME
-from bandits.engine.claim import Bound, Player
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.spec import proved_by
-from bandits.engine.theorem import Assumption, Control, OwnData, Scenario, Space, Theorem
-from bandits.engine.verdicts.paths import EveryRun
 from bandits.environments.arms import Arms, discrete
 from bandits.environments.stochastic.moments import absolute_moments, variances
 from bandits.environments.stochastic.pareto import pareto
 from bandits.readers.own_arms import Means, OwnArms
 from bandits.theorems import families
-from bandits.theorems.finite_arms import ENOUGH_ROUNDS, PSEUDO_REGRET, pseudo_regret_at_most
 from bandits.theorems.stochastic.shared import refinements
 
 HORIZON, RUNS = 100_000, 50
 
 
-def moment(s: Setting) -> float:
+def moment(s: b.Setting) -> float:
     if not isinstance(s.instance, Arms):
         return 1.0  # An adversary's gains lie in [0, 1].
     return float(absolute_moments(s.instance, 1 + s["epsilon"]).max())
 
 
-def default_u(s: Setting) -> float:
+def default_u(s: b.Setting) -> float:
     return max(1.0, moment(s)) if moment(s) < inf else 1.0
 
 
-def player(s: Setting, width: float = 4) -> RobustUCB:
+def player(s: b.Setting, width: float = 4) -> RobustUCB:
     room = min(s.n, room_for(s.K, moment(s) / s["u"]))
     return robust_ucb(s.K, s["epsilon"], s["u"], room, width)
 
 
-def bound(factor: int, base: int) -> Bound:
-    def value(s: Setting) -> float:
+def bound(factor: int, base: int) -> b.Bound:
+    def value(s: b.Setting) -> float:
         gap = refinements.gaps(s)
         with np.errstate(over="ignore", invalid="ignore"):
             logarithmic = factor * (base * s["u"] / gap) ** (1 / s["epsilon"]) * log(s.n)
             return float((logarithmic + 5 * gap).sum())
 
-    return Bound(
+    return b.Bound(
         f"Σ ({factor} ({base}u/Δ)^(1/ε) ln n + 5Δ)",
         rf"\sum_i \left({factor}({base}u/\Delta_i)^{{1/\epsilon}}\ln n + 5\Delta_i\right)",
         value,
     )
 
 
-def is_random(s: Setting) -> bool:
+def is_random(s: b.Setting) -> bool:
     return bool(variances(s.instance).any())
 
 
-def own_arms(own: OwnArms, s: Setting) -> Arms:
+def own_arms(own: OwnArms, s: b.Setting) -> Arms:
     if isinstance(own, Means):
         return pareto(own.means, s["shape"]).named(own.names)
     return own.as_arms()
 
 
-SAMPLED = pseudo_regret_at_most(
+SAMPLED = b.pseudo_regret_at_most(
     bound(16, 8),
-    Player(
+    b.Player(
         "robust UCB",
         "with p = 1 + ε and L = 2 ln t, an arm's j-th reward counts as 0 if |X|^p > uj/L; "
         "index: that mean + 4u^(1/p) (L/T)^(ε/p)",
         player,
     ),
     name="sampled",
-    axis=ANYTIME,
+    axis=b.ANYTIME,
     scale="log-x",
     applies=is_random,
 )
@@ -102,11 +96,11 @@ SAMPLED = pseudo_regret_at_most(
 EXACT = replace(
     SAMPLED,
     name="exact",
-    quantity=replace(PSEUDO_REGRET, exact=True),
-    test=EveryRun(at_most=True, kind="exact"),
+    quantity=replace(b.PSEUDO_REGRET, exact=True),
+    test=b.EveryRun(at_most=True, kind="exact"),
     applies=lambda s: not is_random(s),
 )
-SOFT = Player(
+SOFT = b.Player(
     "soft-truncation UCB",
     "with φ(x) = sign(x) ln(1 + |x| + |x|^p / p) and L = 2.5 ln t, index: "
     "Σ φ(λX) / λT + uλ^ε / p + L / λT, with λ^p near pL / εuT",
@@ -118,9 +112,9 @@ AS_IN_THE_SURVEY = [
 ]
 CITED = replace(EXACT, name="cited", bound=bound(8, 4), aside=True)
 
-TIMID = Player("timid robust UCB", "a bonus of 16ρ in place of 4ρ", lambda s: player(s, 16))
+TIMID = b.Player("timid robust UCB", "a bonus of 16ρ in place of 4ρ", lambda s: player(s, 16))
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-robust-ucb",
     number="R2.4.7",
     title="robust UCB on heavy tails",
@@ -138,61 +132,61 @@ THEOREM = Theorem(
         "Your own --means become Pareto arms.",
     ],
     parameters=[
-        Parameter("epsilon", 1.0, "the moment's order, less 1", at_least=0.05, at_most=1),
-        Parameter(
+        b.Parameter("epsilon", 1.0, "the moment's order, less 1", at_least=0.05, at_most=1),
+        b.Parameter(
             "u", default_u, "the bound on that moment; by default 1, or the arms' own", above=0
         ),
-        Parameter("shape", 3.0, "Pareto arms have the moments of order below this", above=1),
+        b.Parameter("shape", 3.0, "Pareto arms have the moments of order below this", above=1),
         *families.SHAPE,
     ],
     assumptions=[
-        Assumption(
+        b.Assumption(
             "E|X|^(1+ε) ≤ u",
             lambda s: moment(s) <= s["u"] * (1 + 1e-12),
             "Raise u, and keep 1 + epsilon below the shape",
             ("epsilon", "u"),
         ),
-        ENOUGH_ROUNDS,
+        b.ENOUGH_ROUNDS,
     ],
     claims=[SAMPLED, EXACT, *AS_IN_THE_SURVEY, CITED],
     scenarios=[
-        Scenario(
+        b.Scenario(
             "pareto",
             "Pareto arms with means 0.8 and 0.2, and no third moment",
             lambda s: pareto([0.8, 0.2], s["shape"]),
-            HORIZON,
-            RUNS,
+            horizon=HORIZON,
+            runs=RUNS,
         ),
-        Scenario(
+        b.Scenario(
             "no-variance",
             "Pareto arms with means 0.7 and −0.7, infinite variance, and ε = 1/2",
             lambda s: pareto([0.7, -0.7], s["shape"]),
-            HORIZON,
-            RUNS,
-            {"epsilon": 0.5, "shape": 1.9},
+            horizon=HORIZON,
+            runs=RUNS,
+            parameters={"epsilon": 0.5, "shape": 1.9},
         ),
-        Scenario(
+        b.Scenario(
             "rare-losses",
             "hard: one arm pays 0; the other loses 2 a quarter of the time, which truncation hides",
             lambda _: discrete([0, -2], [[1, 0], [3, 1]]),
-            HORIZON,
-            RUNS,
+            horizon=HORIZON,
+            runs=RUNS,
         ),
-        Scenario(
+        b.Scenario(
             "constant",
             "constant rewards 0 and −1, where the cited index exceeds the survey's bound",
             lambda _: discrete([0, -1], np.eye(2)),
-            10**6,
+            horizon=10**6,
             runs=1,
         ),
     ],
-    own_arms=OwnData(own_arms, 3 * HORIZON, RUNS),
-    search=[Space(families.ONE_GOOD_ARM, {**families.RANGES, "n": (1000, 100_000)})],
-    control=Control.of(
+    own_arms=b.OwnData(own_arms, horizon=3 * HORIZON, runs=RUNS),
+    search=[b.Space(families.ONE_GOOD_ARM, {**families.RANGES, "n": (1000, 100_000)})],
+    control=b.Control.of(
         TIMID, [*AS_IN_THE_SURVEY, SAMPLED, EXACT], "Robust UCB with a bonus four times too large."
     ),
 )
 
 SPECS = [
-    proved_by("robust-ucb", THEOREM, replace(SAMPLED, applies=lambda _: True), ["epsilon", "u"])
+    b.proved_by("robust-ucb", THEOREM, replace(SAMPLED, applies=lambda _: True), ["epsilon", "u"])
 ]

@@ -13,15 +13,9 @@ from math import exp, log
 
 import numpy as np
 
-from bandits.engine.axes import ANYTIME
-from bandits.engine.claim import Bound, Claim, Player, Quantity
+import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.probability import kl
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Control, Theorem
-from bandits.engine.verdicts.paths import EXACTLY_AT_LEAST
-from bandits.theorems.finite_arms import KL_UCB
 from bandits.theorems.variants import rem_simple_regret
 from bandits.theorems.variants.rem_simple_regret import UCB, scenario
 from bandits.theorems.variants.shared.exact_play import laws, pulls_of_second
@@ -29,7 +23,7 @@ from bandits.theorems.variants.shared.exact_play import laws, pulls_of_second
 PAIRS = rem_simple_regret.THEOREM  # It has the same instances and twins.
 
 
-def two_sides(player: Player, s: Setting, run: Run, share: float = 1) -> Floats:
+def two_sides(player: b.Player, s: b.Setting, run: b.Run, share: float = 1) -> Floats:
     (worse, best), raised = np.sort(s.instance.means).tolist(), s["raised"]
     rule, rows = player.new(s).rule, []
     rounds = range(1, run.checkpoints[-1] + 1)
@@ -41,16 +35,16 @@ def two_sides(player: Player, s: Setting, run: Run, share: float = 1) -> Floats:
     return np.array(rows)
 
 
-def claim(player: Player) -> Claim:
-    return Claim(
+def claim(player: b.Player) -> b.Claim:
+    return b.Claim(
         name=player.name.lower(),
         player=player,
         quantity=CHANCE,
-        test=replace(EXACTLY_AT_LEAST, tolerance=0),
-        axis=ANYTIME,
+        test=replace(b.EXACTLY_AT_LEAST, tolerance=0),
+        axis=b.ANYTIME,
         scale="log-log",
         horizon=30,
-        bound=Bound(
+        bound=b.Bound(
             "exp(−(E[T] kl(μ, y) + ln 2) / P(A))",
             r"\exp\left(-\frac{\mathrm{E}[T]\,\mathrm{kl}(\mu, y) + \ln 2}{P(A)}\right)",
             random_term=True,
@@ -58,9 +52,9 @@ def claim(player: Player) -> Claim:
     )
 
 
-CHANCE = Quantity("P′(A), on the twin", two_sides, exact=True)
+CHANCE = b.Quantity("P′(A), on the twin", two_sides, exact=True)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-tail-lower",
     number="R2.4.4b",
     title="no anytime player has exponential tails",
@@ -82,7 +76,7 @@ THEOREM = Theorem(
     ],
     parameters=PAIRS.parameters,
     assumptions=PAIRS.assumptions,
-    claims=[claim(UCB), claim(KL_UCB)],
+    claims=[claim(UCB), claim(b.KL_UCB)],
     scenarios=[
         scenario("clear", "means 0.5 and 0.1", [0.5, 0.1]),
         scenario("rare", "means 0.2 and 0.05", [0.2, 0.05]),
@@ -90,7 +84,7 @@ THEOREM = Theorem(
     ],
     own_arms=PAIRS.own_arms,
     search=PAIRS.search,
-    control=Control(
+    control=b.Control(
         "The bound with a tenth of the divergence.",
         [replace(claim(UCB), quantity=replace(CHANCE, trial=partial(two_sides, share=0.1)))],
     ),

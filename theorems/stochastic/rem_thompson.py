@@ -10,46 +10,33 @@ Source: section 2.4.6 gives no formula. The finite bounds are Agrawal and Goyal'
 from dataclasses import replace
 from math import log
 
-from bandits.engine.axes import ANYTIME
-from bandits.engine.claim import Bound
-from bandits.engine.setting import Setting
-from bandits.engine.spec import proved_by
-from bandits.engine.theorem import Control, Scenario, Theorem
+import bandits.theorems.declarations as b
 from bandits.environments.arms import bernoulli
 from bandits.theorems import families
-from bandits.theorems.finite_arms import (
-    ENOUGH_ROUNDS,
-    GREEDY,
-    ONE_BEST_ARM,
-    THOMPSON,
-    UCB,
-    UNIT_REWARDS,
-    pseudo_regret_at_most,
-)
 from bandits.theorems.stochastic.shared import refinements
 
 
-def two_arm_bound(s: Setting) -> float:
+def two_arm_bound(s: b.Setting) -> float:
     gap = float(s.instance.gaps.max())
     return 40 * log(s.n) / gap + 48 / gap**3 + 18 * gap
 
 
-def many_arm_bound(s: Setting) -> float:
+def many_arm_bound(s: b.Setting) -> float:
     inverses = 1 / refinements.gaps(s).clip(1e-100)
     h = float(inverses @ inverses)
     slope = 1152 * h**2 + 288 * h + 72 * float(inverses.sum())
     return slope * log(s.n) + 192 * s.K * h + 104 * (s.K - 1)
 
 
-TWO_ARMS = pseudo_regret_at_most(
-    Bound(
+TWO_ARMS = b.pseudo_regret_at_most(
+    b.Bound(
         "40 ln n / Δ + 48/Δ³ + 18Δ",
         r"\frac{40\ln n}{\Delta} + \frac{48}{\Delta^3} + 18\Delta",
         two_arm_bound,
     ),
-    replace(THOMPSON, tuning="the largest draw from Beta(1 + successes, 1 + failures)"),
+    replace(b.THOMPSON, tuning="the largest draw from Beta(1 + successes, 1 + failures)"),
     name="K=2",
-    axis=ANYTIME,
+    axis=b.ANYTIME,
     scale="log-log",
     applies=lambda s: s.K == 2,
 )
@@ -57,7 +44,7 @@ MANY_ARMS = replace(
     TWO_ARMS,
     name="K>2",
     applies=lambda s: s.K > 2,
-    bound=Bound(
+    bound=b.Bound(
         "(1152H² + 288H + 72 Σ 1/Δ) ln n + 192KH + 104(K − 1)",
         r"(1152H^2 + 288H + 72\sum_i 1/\Delta_i)\ln n + 192KH + 104(K - 1)",
         many_arm_bound,
@@ -70,7 +57,7 @@ SLOPE = refinements.slope_at_most(
     r"\sum_i \frac{\Delta_i \ln n}{\mathrm{kl}(\mu_i, \mu^*)}",
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-thompson",
     number="R2.4.6",
     title="pseudo-regret of Thompson sampling",
@@ -87,30 +74,31 @@ THEOREM = Theorem(
         "A reward x counts as a success with probability x.",
     ],
     parameters=families.SHAPE,
-    assumptions=[UNIT_REWARDS, ONE_BEST_ARM, ENOUGH_ROUNDS],
+    assumptions=[b.UNIT_REWARDS, b.ONE_BEST_ARM, b.ENOUGH_ROUNDS],
     claims=[TWO_ARMS, MANY_ARMS, SLOPE],
     scenarios=[
         refinements.for_a_slope(refinements.TWO_ARMS, runs=150),
         refinements.for_a_slope(refinements.RATINGS, runs=100),
-        Scenario(
+        b.Scenario(
             "near-half",
             "hard: means 0.6 and 0.4, where the rewards vary most",
             lambda _: bernoulli([0.6, 0.4]),
-            refinements.SLOPE_HORIZON,
+            horizon=refinements.SLOPE_HORIZON,
             runs=150,
         ),
     ],
     own_arms=refinements.OWN_ARMS_FOR_A_SLOPE,
     search=[refinements.ONE_GOOD_ARM],
-    control=Control(
+    control=b.Control(
         "A player who trusts the sample means; and for the slope, α-UCB with α = 3.",
         [
-            TWO_ARMS.played_by(GREEDY),
-            MANY_ARMS.played_by(GREEDY),
-            SLOPE.played_by(UCB),
+            TWO_ARMS.played_by(b.GREEDY),
+            MANY_ARMS.played_by(b.GREEDY),
+            SLOPE.played_by(b.UCB),
         ],
     ),
     featured=("slope", ""),
+    opening=b.Opening(on_site=True),
 )
 
-SPECS = [proved_by("thompson", THEOREM, TWO_ARMS)]
+SPECS = [b.proved_by("thompson", THEOREM, TWO_ARMS)]

@@ -11,36 +11,26 @@ Source: section 2.4.3, which gives the order. For our constants:
 from dataclasses import replace
 from math import log, sqrt
 
-from bandits.engine.axes import RETUNED
-from bandits.engine.claim import Bound
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Control, Scenario, Space, Theorem
+import bandits.theorems.declarations as b
 from bandits.theorems import families
-from bandits.theorems.finite_arms import (
-    ENOUGH_ROUNDS,
-    GREEDY,
-    OWN_ARMS,
-    UNIT_REWARDS,
-    pseudo_regret_at_most,
-)
 from bandits.theorems.stochastic.shared import refinements
 
 HORIZON = 100_000
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     constant = refinements.peeling_constant(s["alpha"]) * float(s.instance.gaps.sum())
     return sqrt(2 * s["alpha"] * s.K * s.n * log(s.n)) + constant
 
 
-CLAIM = pseudo_regret_at_most(
-    Bound("√(2αKn ln n) + C Σ Δ", r"\sqrt{2\alpha Kn\ln n} + C\sum_i \Delta_i", bound),
+CLAIM = b.pseudo_regret_at_most(
+    b.Bound("√(2αKn ln n) + C Σ Δ", r"\sqrt{2\alpha Kn\ln n} + C\sum_i \Delta_i", bound),
     refinements.ALPHA_UCB,
-    axis=RETUNED,
+    axis=b.RETUNED,
     scale="log-log",
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-ucb-minimax",
     number="R2.4.3a",
     title="α-UCB's distribution-free bound",
@@ -55,22 +45,22 @@ THEOREM = Theorem(
         "experiment.",
     ],
     parameters=[refinements.ALPHA, *families.SHAPE],
-    assumptions=[refinements.ALPHA_ABOVE_ONE, UNIT_REWARDS, ENOUGH_ROUNDS],
+    assumptions=[refinements.ALPHA_ABOVE_ONE, b.UNIT_REWARDS, b.ENOUGH_ROUNDS],
     claims=[CLAIM],
     scenarios=[
         replace(refinements.TWO_ARMS, horizon=HORIZON, runs=60),
         replace(refinements.RATINGS, horizon=HORIZON),
-        Scenario(
+        b.Scenario(
             "near-ties",
             "hard: three rivals trail by √(K ln n / n), and a fifth arm never pays",
             lambda s: refinements.near_ties(refinements.minimax_gap(s) * sqrt(log(s.n))),
-            HORIZON,
+            horizon=HORIZON,
             runs=60,
         ),
     ],
-    own_arms=OWN_ARMS,
-    search=[Space(families.ONE_GOOD_ARM, {**families.RANGES, "alpha": (1.01, 20)})],
-    control=Control(
-        "UCB with no bonus, which can settle on a wrong arm for good.", [CLAIM.played_by(GREEDY)]
+    own_arms=b.OWN_ARMS,
+    search=[b.Space(families.ONE_GOOD_ARM, {**families.RANGES, "alpha": (1.01, 20)})],
+    control=b.Control(
+        "UCB with no bonus, which can settle on a wrong arm for good.", [CLAIM.played_by(b.GREEDY)]
     ),
 )

@@ -13,36 +13,27 @@ Source: section 2.4.1, which gives no C. Ours follows the proof of Theorem 2.1, 
 
 from math import log
 
-from bandits.engine.axes import ANYTIME
-from bandits.engine.claim import Bound
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Control, Scenario, Space, Theorem
+import bandits.theorems.declarations as b
 from bandits.environments.arms import bernoulli
 from bandits.theorems import families
-from bandits.theorems.finite_arms import (
-    ENOUGH_ROUNDS,
-    GREEDY,
-    UNIT_REWARDS,
-    pseudo_regret_at_most,
-)
 from bandits.theorems.stochastic.shared import refinements
 from bandits.theorems.stochastic.shared.refinements import ALPHA_UCB, gaps, peeling_constant
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     alpha, gap = s["alpha"], gaps(s)
     return float((2 * alpha * log(s.n) / gap + peeling_constant(alpha) * gap).sum())
 
 
-FINITE = pseudo_regret_at_most(
-    Bound(
+FINITE = b.pseudo_regret_at_most(
+    b.Bound(
         "Σ (2α ln n / Δ + CΔ)",
         r"\sum_i \left(\frac{2\alpha \ln n}{\Delta_i} + C\Delta_i\right)",
         bound,
     ),
     ALPHA_UCB,
     name="finite",
-    axis=ANYTIME,
+    axis=b.ANYTIME,
     scale="log-log",
 )
 SLOPE = refinements.slope_at_most(
@@ -52,7 +43,7 @@ SLOPE = refinements.slope_at_most(
     r"\sum_i \frac{\alpha \ln n}{2\Delta_i}",
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-ucb-peeling",
     number="R2.4.1",
     title="α-UCB for every α > 1",
@@ -68,25 +59,25 @@ THEOREM = Theorem(
         refinements.SLOPE_NOTE,
     ],
     parameters=[refinements.ALPHA, *families.SHAPE],
-    assumptions=[refinements.ALPHA_ABOVE_ONE, UNIT_REWARDS, ENOUGH_ROUNDS],
+    assumptions=[refinements.ALPHA_ABOVE_ONE, b.UNIT_REWARDS, b.ENOUGH_ROUNDS],
     claims=[FINITE, SLOPE],
     scenarios=[
         refinements.for_a_slope(refinements.TWO_ARMS, runs=130),
         refinements.for_a_slope(refinements.RATINGS, runs=30),
-        Scenario(
+        b.Scenario(
             "noisy",
             "hard: three Bernoulli arms near 1/2, where Hoeffding's bound is tight",
             lambda _: bernoulli([0.62, 0.38, 0.38]),
-            refinements.SLOPE_HORIZON,
+            horizon=refinements.SLOPE_HORIZON,
             runs=60,
         ),
     ],
     own_arms=refinements.OWN_ARMS_FOR_A_SLOPE,
-    search=[Space(families.ONE_GOOD_ARM, {**families.RANGES, "alpha": (1.01, 20)})],
-    control=Control(
+    search=[b.Space(families.ONE_GOOD_ARM, {**families.RANGES, "alpha": (1.01, 20)})],
+    control=b.Control(
         "UCB with no bonus; and for the slope, UCB with a bonus √2 times too large.",
         [
-            FINITE.played_by(GREEDY),
+            FINITE.played_by(b.GREEDY),
             SLOPE.played_by(refinements.UNHALVED_UCB),
         ],
     ),

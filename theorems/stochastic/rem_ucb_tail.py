@@ -18,62 +18,55 @@ from math import ceil, exp, log
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.horizon_ucb import horizon_ucb
-from bandits.engine.axes import ANYTIME, over
-from bandits.engine.claim import Bound, Claim, Limits, Player, Quantity
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Setting
-from bandits.engine.spec import Spec
-from bandits.engine.theorem import Control, OwnData, Scenario, Theorem
-from bandits.engine.verdicts.frequencies import PROBABILITY_AT_MOST
-from bandits.engine.verdicts.paths import EXACTLY_AT_LEAST
 from bandits.environments.arms import bernoulli, discrete
 from bandits.environments.stochastic.moments import chance_of_zero, variances
-from bandits.theorems.finite_arms import ENOUGH_ROUNDS, GREEDY, ONE_BEST_ARM, UNIT_REWARDS
 from bandits.theorems.stochastic.shared import refinements
-from bandits.tuned.choice import play
 
 HORIZON, RUNS = 10_000, 800
 
 
-def best_and_runner_up(s: Setting) -> tuple[int, int]:
+def best_and_runner_up(s: b.Setting) -> tuple[int, int]:
     best, rival = np.argsort(-s.instance.means, kind="stable")[:2]
     return int(best), int(rival)
 
 
-def gap(s: Setting) -> float:
+def gap(s: b.Setting) -> float:
     return max(float(s.instance.gaps[best_and_runner_up(s)[1]]), 1e-100)
 
 
-def least_u(s: Setting, n: int) -> float:
+def least_u(s: b.Setting, n: int) -> float:
     return float(max(1, ceil(2 * s["alpha"] * log(n) / gap(s) ** 2)))
 
 
-def half_of_the_rounds(s: Setting, n: int) -> float:
+def half_of_the_rounds(s: b.Setting, n: int) -> float:
     return max(least_u(s, n), n // 2)
 
 
-def tail(name: str, u_in_words: str, threshold: Callable[[Setting, int], float]) -> Claim:
-    def exceeded(player: Player, s: Setting, run: Run) -> Floats:
-        pulls = play(s.instance.counting_game(player.new(s), [best_and_runner_up(s)[1]]), run)
+def tail(name: str, u_in_words: str, threshold: Callable[[b.Setting, int], float]) -> b.Claim:
+    def exceeded(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+        pulls = b.play(
+            s.instance.counting_game(lambda: player.new(s), [best_and_runner_up(s)[1]]), run
+        )
         return np.asarray(pulls[:, 0] > [threshold(s, n) for n in run.checkpoints], dtype=float)
 
-    def bound(s: Setting) -> float:
+    def bound(s: b.Setting) -> float:
         u, alpha = threshold(s, s.n), s["alpha"]
         return float(exp(-u * gap(s) ** 2 / 2) + u ** (1 - alpha) / (alpha - 1))
 
-    def limits(s: Setting) -> Limits:
-        return Limits(0, 1, reach=float(threshold(s, s.n) < s.n))
+    def limits(s: b.Setting) -> b.Limits:
+        return b.Limits(0, 1, reach=float(threshold(s, s.n) < s.n))
 
-    return Claim(
+    return b.Claim(
         name=name,
         player=refinements.ALPHA_UCB,
-        quantity=Quantity(f"P(T > u = {u_in_words})", exceeded, limits),
-        test=PROBABILITY_AT_MOST,
-        axis=ANYTIME,
+        quantity=b.Quantity(f"P(T > u = {u_in_words})", exceeded, limits),
+        test=b.PROBABILITY_AT_MOST,
+        axis=b.ANYTIME,
         scale="log-x",
-        bound=Bound(
+        bound=b.Bound(
             "exp(−uΔ²/2) + u^(1−α)/(α − 1)",
             r"e^{-u\Delta^2/2} + \frac{u^{1-\alpha}}{\alpha - 1}",
             bound,
@@ -81,56 +74,56 @@ def tail(name: str, u_in_words: str, threshold: Callable[[Setting, int], float])
     )
 
 
-def has_a_sure_rival(s: Setting) -> bool:
+def has_a_sure_rival(s: b.Setting) -> bool:
     best, rival = best_and_runner_up(s)
     sure = s.K == 2 and variances(s.instance)[rival] == 0 and s.instance.means[rival] > 0
     return bool(sure and chance_of_zero(s.instance)[best] > 0)
 
 
-def log_chance_of_no_pay(player: Player, s: Setting, run: Run) -> Floats:
+def log_chance_of_no_pay(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     """Only one history has the best arm pay nothing. Play it, and count the zeros that it needs."""
     best, rival = best_and_runner_up(s)
     unlucky = discrete([0, s.instance.means[rival]], np.eye(2))
-    zeros = play(unlucky.counting_game(player.new(s), [0]), run)
+    zeros = b.play(unlucky.counting_game(lambda: player.new(s), [0]), run)
     return zeros * log(chance_of_zero(s.instance)[best])
 
 
-def least_log_chance(s: Setting) -> float:
+def least_log_chance(s: b.Setting) -> float:
     best, rival = best_and_runner_up(s)
     zeros = 1 + s["alpha"] * log(s.n) / (2 * float(s.instance.means[rival]) ** 2)
     return zeros * log(chance_of_zero(s.instance)[best])
 
 
 TAILS = [tail("logarithmic", "2α ln n/Δ²", least_u), tail("linear", "n/2", half_of_the_rounds)]
-HORIZON_UCB = Player(
+HORIZON_UCB = b.Player(
     "UCB with ln n", "index: mean + √(α ln n / 2T)", lambda s: horizon_ucb(s.K, s["alpha"], s.n)
 )
 KNOWN_HORIZON = replace(
     TAILS[0],
     name="known-horizon",
     player=HORIZON_UCB,
-    axis=over("n", "horizon n", lambda s: [max(1, s.n // 8), max(1, s.n // 3)]),
-    bound=Bound("n^(1−α)", r"n^{1-\alpha}", lambda s: s.n ** (1 - s["alpha"])),
+    axis=b.over("n", "horizon n", lambda s: [max(1, s.n // 8), max(1, s.n // 3)]),
+    bound=b.Bound("n^(1−α)", r"n^{1-\alpha}", lambda s: s.n ** (1 - s["alpha"])),
     horizon=2000,
 )
-CONVERSE = Claim(
+CONVERSE = b.Claim(
     name="converse",
     player=refinements.ALPHA_UCB,
-    quantity=Quantity("ln P(best arm never pays)", log_chance_of_no_pay, exact=True),
-    test=EXACTLY_AT_LEAST,
-    axis=ANYTIME,
+    quantity=b.Quantity("ln P(best arm never pays)", log_chance_of_no_pay, exact=True),
+    test=b.EXACTLY_AT_LEAST,
+    axis=b.ANYTIME,
     scale="log-x",
     applies=has_a_sure_rival,
-    bound=Bound(
+    bound=b.Bound(
         "(1 + α ln n / 2c²) ln p₀",
         r"\left(1 + \frac{\alpha \ln n}{2c^2}\right)\ln p_0",
         least_log_chance,
     ),
 )
 
-scenario = partial(Scenario, horizon=HORIZON, runs=RUNS)
+scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-ucb-tail",
     number="R2.4.4",
     title="the polynomial tail of α-UCB",
@@ -151,9 +144,9 @@ THEOREM = Theorem(
     parameters=[refinements.ALPHA],
     assumptions=[
         refinements.ALPHA_ABOVE_ONE,
-        UNIT_REWARDS,
-        ONE_BEST_ARM,
-        ENOUGH_ROUNDS,
+        b.UNIT_REWARDS,
+        b.ONE_BEST_ARM,
+        b.ENOUGH_ROUNDS,
     ],
     claims=[*TAILS, KNOWN_HORIZON, CONVERSE],
     scenarios=[
@@ -169,14 +162,14 @@ THEOREM = Theorem(
             lambda _: discrete([0, 0.35, 1], [[4, 0, 6], [0, 1, 0]]),
         ),
     ],
-    own_arms=OwnData(lambda own, _: own.as_arms(), HORIZON, RUNS),
-    control=Control(
+    own_arms=b.OwnData(lambda own, _: own.as_arms(), horizon=HORIZON, runs=RUNS),
+    control=b.Control(
         "UCB with no bonus; and for the converse, UCB with a bonus √2 times too large.",
         [
-            *(claim.played_by(GREEDY) for claim in (*TAILS, KNOWN_HORIZON)),
+            *(claim.played_by(b.GREEDY) for claim in (*TAILS, KNOWN_HORIZON)),
             CONVERSE.played_by(refinements.UNHALVED_UCB),
         ],
     ),
 )
 
-SPECS = [Spec("ucb-horizon", HORIZON_UCB, [replace(refinements.ALPHA, default=3.0)])]
+SPECS = [b.Spec("ucb-horizon", HORIZON_UCB, [replace(refinements.ALPHA, default=3.0)])]

@@ -16,50 +16,39 @@ m + a√V + 3a²/2, and let W ≥ V be an arm's mean of (X - μ)².
 from dataclasses import replace
 from math import log
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.ucb_v import ucb_v
-from bandits.engine.axes import ANYTIME
-from bandits.engine.claim import Bound, Player
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.spec import proved_by
-from bandits.engine.theorem import Assumption, Control, Scenario, Space, Theorem
 from bandits.environments.arms import bernoulli
 from bandits.environments.stochastic.moments import variances
 from bandits.theorems import families
-from bandits.theorems.finite_arms import (
-    ENOUGH_ROUNDS,
-    OWN_ARMS,
-    UCB,
-    UNIT_REWARDS,
-    pseudo_regret_at_most,
-)
 from bandits.theorems.stochastic.shared import refinements
 
 HORIZON, RUNS = 100_000, 60
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     gap, variance = refinements.gaps(s), variances(s.instance)[s.instance.gaps > 0]
     logarithmic = (8 * variance / gap + 9) * s["zeta"] * log(s.n)
     return float((logarithmic + 2 * refinements.peeling_constant(s["zeta"]) * gap).sum())
 
 
-CLAIM = pseudo_regret_at_most(
-    Bound(
+CLAIM = b.pseudo_regret_at_most(
+    b.Bound(
         "Σ ((8σ²/Δ + 9) ζ ln n + 2CΔ)",
         r"\sum_i \left(\left(\frac{8\sigma_i^2}{\Delta_i} + 9\right)\zeta\ln n"
         r" + 2C\Delta_i\right)",
         bound,
     ),
-    Player(
+    b.Player(
         "UCB-V",
         "index: mean + √(2Vζ ln t / T) + 3ζ ln t / T, where V is the sample variance",
         lambda s: ucb_v(s.K, s["zeta"]),
     ),
-    axis=ANYTIME,
+    axis=b.ANYTIME,
     scale="log-x",
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-ucb-v",
     number="R2.4.2a",
     title="UCB-V, which uses the variances",
@@ -73,28 +62,29 @@ THEOREM = Theorem(
         "Szepesvári.",
         "C is the constant of rem-ucb-peeling, with ζ for α. It is 51 at ζ = 2.",
     ],
-    parameters=[Parameter("zeta", 2.0, "the exploration rate ζ", at_least=0), *families.SHAPE],
+    parameters=[b.Parameter("zeta", 2.0, "the exploration rate ζ", at_least=0), *families.SHAPE],
     assumptions=[
-        Assumption("ζ > 1", lambda s: s["zeta"] > 1, "Use --set zeta=2", ("zeta",)),
-        UNIT_REWARDS,
-        ENOUGH_ROUNDS,
+        b.Assumption("ζ > 1", lambda s: s["zeta"] > 1, "Use --set zeta=2", ("zeta",)),
+        b.UNIT_REWARDS,
+        b.ENOUGH_ROUNDS,
     ],
     claims=[CLAIM],
     scenarios=[
         replace(refinements.TWO_ARMS, horizon=HORIZON, runs=RUNS),
         replace(refinements.RATINGS, horizon=HORIZON, runs=RUNS),
-        Scenario(
+        b.Scenario(
             "rare-rewards",
             "hard: means 0.012 and 0.002, where α-UCB breaks this bound",
             lambda _: bernoulli([0.012, 0.002]),
-            3 * HORIZON,
-            RUNS,
+            horizon=3 * HORIZON,
+            runs=RUNS,
         ),
     ],
-    own_arms=OWN_ARMS,
-    search=[Space(families.ONE_GOOD_ARM, {**families.RANGES, "zeta": (1.01, 20)})],
-    control=Control("α-UCB, which ignores the variances.", [CLAIM.played_by(UCB)]),
+    own_arms=b.OWN_ARMS,
+    search=[b.Space(families.ONE_GOOD_ARM, {**families.RANGES, "zeta": (1.01, 20)})],
+    control=b.Control("α-UCB, which ignores the variances.", [CLAIM.played_by(b.UCB)]),
     featured=("", "rare-rewards"),
+    opening=b.Opening("rare-rewards"),
 )
 
-SPECS = [proved_by("ucb-v", THEOREM, CLAIM, ["zeta"])]
+SPECS = [b.proved_by("ucb-v", THEOREM, CLAIM, ["zeta"])]

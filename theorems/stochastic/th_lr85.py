@@ -12,28 +12,13 @@ from math import exp, inf, log
 
 import numpy as np
 
-from bandits.engine.axes import ANYTIME
-from bandits.engine.claim import Bound, Claim, Limits, Player, Quantity
+import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.probability import kl
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Control, OwnData, Scenario, Space, Theorem
 from bandits.engine.verdicts.divergence import MEAN_AT_LEAST_DIVERGENCE
-from bandits.engine.verdicts.rates import Rate
 from bandits.environments.arms import Arms, bernoulli
 from bandits.readers.own_arms import OwnArms
 from bandits.theorems import families
-from bandits.theorems.finite_arms import (
-    BERNOULLI_ARMS,
-    ENOUGH_ROUNDS,
-    KL_UCB,
-    ORACLE,
-    PSEUDO_REGRET,
-    THOMPSON,
-    UCB,
-)
-from bandits.tuned.choice import play
 
 HORIZON, RUNS = 10**12, 300
 
@@ -67,7 +52,7 @@ def own_horizon(own: OwnArms) -> int:
     return HORIZON if (1 / np.maximum(gaps, 1e-9) ** 2).sum() <= 500 else 100_000
 
 
-def settles(s: Setting) -> float:
+def settles(s: b.Setting) -> float:
     """When the fit's window leaves room for the pulls that the limit asks for, and counts several.
 
     Before that, an arm is either too near the best to be told from it or pulled too seldom.
@@ -92,28 +77,28 @@ def information_per_pull(arms: Arms) -> float:
     return kl(arms.means[rival], changed.means[rival])
 
 
-def both_worlds(player: Player, s: Setting, run: Run) -> Floats:
+def both_worlds(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     """T_2 kl(μ_2, μ_2') and T_1 / n on the instance, then T_1 / n on the changed one."""
     best, rival, changed = changed_world(s.instance)
-    here = play(s.instance.counting_game(player.new(s), [rival, best]), run)
-    there = play(changed.counting_game(player.new(s.on(changed)), [best]), run)
+    here = b.play(s.instance.counting_game(lambda: player.new(s), [rival, best]), run)
+    there = b.play(changed.counting_game(lambda: player.new(s.on(changed)), [best]), run)
     information = here[:, 0] * information_per_pull(s.instance)
     return np.column_stack(
         [information, here[:, 1] / run.checkpoints, there[:, 0] / run.checkpoints]
     )
 
 
-def slope(player: Player) -> Claim:
-    return Claim(
+def slope(player: b.Player) -> b.Claim:
+    return b.Claim(
         name=f"slope-{player.name.lower()}",
         player=player,
-        quantity=replace(PSEUDO_REGRET, limits=regret_floor),
-        test=Rate("slope", at_most=False, allowance=0.5, window=window, settles=settles),
-        axis=ANYTIME,
+        quantity=replace(b.PSEUDO_REGRET, limits=regret_floor),
+        test=b.Rate("slope", at_most=False, allowance=0.5, window=window, settles=settles),
+        axis=b.ANYTIME,
         scale="log-x",
-        horizon=10**9 if player is UCB else None,
+        horizon=10**9 if player is b.UCB else None,
         runs=SLOPE_RUNS.get(player.name),
-        bound=Bound(
+        bound=b.Bound(
             "Σ Δ ln n / kl(μ, μ*)",
             r"\sum_i \frac{\Delta_i \ln n}{\mathrm{kl}(\mu_i, \mu^*)}",
             lambda s: constant(s.instance) * log(s.n),
@@ -121,35 +106,35 @@ def slope(player: Player) -> Claim:
     )
 
 
-def regret_floor(s: Setting) -> Limits:
-    return replace(PSEUDO_REGRET.limits(s), reach=0)
+def regret_floor(s: b.Setting) -> b.Limits:
+    return replace(b.PSEUDO_REGRET.limits(s), reach=0)
 
 
-def finite_form(player: Player) -> Claim:
-    return Claim(
+def finite_form(player: b.Player) -> b.Claim:
+    return b.Claim(
         name=f"finite-{player.name.lower()}",
         player=player,
         quantity=INFORMATION,
         test=MEAN_AT_LEAST_DIVERGENCE,
-        axis=ANYTIME,
+        axis=b.ANYTIME,
         scale="log-log",
         horizon=1000,
-        bound=Bound(
+        bound=b.Bound(
             "kl(E[T₁]/n, E′[T₁]/n)", r"\mathrm{kl}(\mathrm{E}[T_1]/n,\ \mathrm{E}^\prime[T_1]/n)"
         ),
     )
 
 
-INFORMATION = Quantity(
+INFORMATION = b.Quantity(
     "E[T₂] kl(μ₂, μ₂′)",
     both_worlds,
-    lambda s: Limits(0, np.array([s.n * information_per_pull(s.instance), 1, 1])),
+    lambda s: b.Limits(0, np.array([s.n * information_per_pull(s.instance), 1, 1])),
     games=2,
 )
 
-scenario = partial(Scenario, horizon=HORIZON, runs=RUNS)
+scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="th-lr85",
     number="2.2",
     title="Lai and Robbins' lower bound",
@@ -166,8 +151,10 @@ THEOREM = Theorem(
         "The finite form takes μ₂′ halfway between μ* and 1.",
     ],
     parameters=families.SHAPE,
-    assumptions=[BERNOULLI_ARMS, ENOUGH_ROUNDS],
-    claims=[claim(player) for claim in (slope, finite_form) for player in (KL_UCB, UCB, THOMPSON)],
+    assumptions=[b.BERNOULLI_ARMS, b.ENOUGH_ROUNDS],
+    claims=[
+        claim(player) for claim in (slope, finite_form) for player in (b.KL_UCB, b.UCB, b.THOMPSON)
+    ],
     scenarios=[
         scenario("two-arms", "means 0.9 and 0.8", lambda _: bernoulli([0.9, 0.8])),
         scenario("three-arms", "means 0.6, 0.4 and 0.3", lambda _: bernoulli([0.6, 0.4, 0.3])),
@@ -177,9 +164,9 @@ THEOREM = Theorem(
             lambda _: bernoulli([0.1, 0.04]),
         ),
     ],
-    own_arms=OwnData(lambda own, _: own.as_arms(), own_horizon, RUNS),
+    own_arms=b.OwnData(lambda own, _: own.as_arms(), horizon=own_horizon, runs=RUNS),
     search=[
-        Space(
+        b.Space(
             replace(families.ONE_GOOD_ARM, horizon=10**5, runs=RUNS),
             {
                 **families.RANGES,
@@ -190,8 +177,8 @@ THEOREM = Theorem(
             },
         )
     ],
-    control=Control(
+    control=b.Control(
         "A player who is told the means, and so never explores.",
-        [slope(ORACLE), finite_form(ORACLE)],
+        [slope(b.ORACLE), finite_form(b.ORACLE)],
     ),
 )

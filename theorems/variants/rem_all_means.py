@@ -10,43 +10,37 @@ from dataclasses import replace
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.variants.optimistic_allocation import optimistic_allocation
 from bandits.algorithms.variants.round_robin import round_robin
-from bandits.engine.axes import ANYTIME
-from bandits.engine.claim import Bound, Claim, Player, Quantity
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.spec import Spec
-from bandits.engine.theorem import Assumption, Control, Scenario, Theorem
-from bandits.engine.verdicts.rates import Rate
 from bandits.environments.variants.unequal_noise import UnequalNoise
 
 
-def squared_errors(player: Player, s: Setting, run: Run) -> Floats:
+def squared_errors(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     """σ²/T for each arm, whose mean is the arm's mean squared error: see the notes."""
-    pulls = run.play(s.instance.counting_game(player.new(s)))
+    pulls = run.play(s.instance.counting_game(lambda: player.new(s)))
     return np.asarray(s.instance.deviations**2 / np.maximum(pulls, 1))
 
 
-def excess_of_sum(player: Player, s: Setting, run: Run) -> Floats:
+def excess_of_sum(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     best = s.instance.deviations.sum() ** 2 / run.checkpoints  # Pulls in proportion to σ.
     return np.asarray(squared_errors(player, s, run).sum(axis=1) - best)
 
 
-def excess_of_each(player: Player, s: Setting, run: Run) -> Floats:
+def excess_of_each(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     best = (s.instance.deviations**2).sum() / run.checkpoints  # Pulls in proportion to σ².
     return np.asarray(squared_errors(player, s, run) - best[:, None])
 
 
-def settles(s: Setting) -> float:
+def settles(s: b.Setting) -> float:
     """When the quietest arm's bonus has become small beside its deviation."""
     variances = s.instance.deviations**2
     return float(200 * variances.sum() / variances.min() ** 2) if variances.min() else np.inf
 
 
-def noises(name: str, about: str, loud: list[float], quiet: float) -> Scenario:
-    return Scenario(
+def noises(name: str, about: str, loud: list[float], quiet: float) -> b.Scenario:
+    return b.Scenario(
         name,
         about,
         lambda s: UnequalNoise(np.array([*loud, s["quiet"]])),
@@ -56,33 +50,33 @@ def noises(name: str, about: str, loud: list[float], quiet: float) -> Scenario:
     )
 
 
-SUMMED = Claim(
+SUMMED = b.Claim(
     name="summed",
-    player=Player(
+    player=b.Player(
         "allocation by σ",
         "index: (deviation + √(ln t / T)) / T",
         lambda s: optimistic_allocation(s.K, by_variance=False),
     ),
-    quantity=Quantity("excess loss", excess_of_sum, looks_inside=True),
-    test=Rate("exponent", at_most=True, allowance=0.2, window=30, settles=settles),
-    axis=ANYTIME,
+    quantity=b.Quantity("excess loss", excess_of_sum, looks_inside=True),
+    test=b.Rate("exponent", at_most=True, allowance=0.2, window=30, settles=settles),
+    axis=b.ANYTIME,
     scale="log-log",
-    bound=Bound("n^(−3/2)", r"n^{-3/2}", lambda s: s.n**-1.5),
+    bound=b.Bound("n^(−3/2)", r"n^{-3/2}", lambda s: s.n**-1.5),
 )
 LARGEST = replace(
     SUMMED,
     name="largest",
-    player=Player(
+    player=b.Player(
         "allocation by σ²",
         "index: (deviation + √(ln t / T))² / T",
         lambda s: optimistic_allocation(s.K, by_variance=True),
     ),
-    quantity=Quantity("excess loss", excess_of_each, looks_inside=True),
+    quantity=b.Quantity("excess loss", excess_of_each, looks_inside=True),
 )
 CLAIMS = [SUMMED, LARGEST]
-EVEN = Player("round robin", "pulls the arms in turn", lambda s: round_robin(s.K))
+EVEN = b.Player("round robin", "pulls the arms in turn", lambda s: round_robin(s.K))
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-all-means",
     number="R7.2d",
     title="estimating all the means",
@@ -91,10 +85,10 @@ THEOREM = Theorem(
         "unknown deviations σ has a squared error within O(n^(−3/2)) of the best fixed "
         "allocation's. That is (Σ σ)²/n for the sum of the errors, and Σ σ²/n for the largest."
     ),
-    parameters=[Parameter("quiet", 0.5, "the deviation of the last arm", at_least=0)],
+    parameters=[b.Parameter("quiet", 0.5, "the deviation of the last arm", at_least=0)],
     assumptions=[
-        Assumption("n ≥ 2K", lambda s: s.n >= 2 * s.K, "Raise -n", ("n", "K")),
-        Assumption("0 < σ ≤ 1", lambda s: 0 < s["quiet"] <= 1, "Use --set quiet=0.5", ("quiet",)),
+        b.Assumption("n ≥ 2K", lambda s: s.n >= 2 * s.K, "Raise -n", ("n", "K")),
+        b.Assumption("0 < σ ≤ 1", lambda s: 0 < s["quiet"] <= 1, "Use --set quiet=0.5", ("quiet",)),
     ],
     claims=CLAIMS,
     scenarios=[
@@ -102,7 +96,7 @@ THEOREM = Theorem(
         noises("ladder", "Gaussian arms with deviations 1, 0.8, 0.6 and 0.4", [1, 0.8, 0.6], 0.4),
         noises("whisper", "hard: an arm of deviation 0.25, which optimism overrates", [1], 0.25),
     ],
-    control=Control(
+    control=b.Control(
         "Equal pulls for all arms, whose excess loss falls only as 1/n.",
         [each.played_by(replace(EVEN, name=f"round robin, {each.name}")) for each in CLAIMS],
     ),
@@ -120,6 +114,6 @@ THEOREM = Theorem(
 )
 
 SPECS = [
-    Spec("optimistic-allocation", SUMMED.player, anytime=True),
-    Spec("round-robin", EVEN, anytime=True),
+    b.Spec("optimistic-allocation", SUMMED.player, anytime=True),
+    b.Spec("round-robin", EVEN, anytime=True),
 ]

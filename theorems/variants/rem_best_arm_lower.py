@@ -11,16 +11,10 @@ from math import exp
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.variants.successive_rejects import SuccessiveRejects, successive_rejects
-from bandits.engine.axes import over
-from bandits.engine.claim import Bound, Claim, Limits, Player, Quantity
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_LEAST
 from bandits.environments.arms import Arms, bernoulli
-from bandits.theorems.finite_arms import ENOUGH_ROUNDS
 from bandits.theorems.variants.rem_successive_rejects import SR, names_a_wrong_arm
 
 RUNS = 100
@@ -30,44 +24,48 @@ def hardness(arms: Arms) -> float:
     return float((arms.gaps[1:] ** -2.0).sum())
 
 
-def errors(player: Player, s: Setting, run: Run) -> Floats:
+def errors(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     """On each instance. The first arm is its own twin."""
     means = s.instance.means
     twins = (bernoulli(np.where(np.arange(s.K) == i, 1 - means, means)) for i in range(s.K))
     return np.concatenate([names_a_wrong_arm(player, s.on(twin), run) for twin in twins])
 
 
-def told_the_means(s: Setting) -> SuccessiveRejects:
+def told_the_means(s: b.Setting) -> SuccessiveRejects:
     player = successive_rejects(s.K, s.n)
     player.left.totals[s.instance.means.argmax()] = s.n
     return player
 
 
-def scenario(name: str, about: str, gaps: list[float], n: int) -> Scenario:
-    return Scenario(
-        name, about, lambda s: bernoulli(0.5 - s["gap"] * np.array([0, *gaps])), n, RUNS
+def scenario(name: str, about: str, gaps: list[float], n: int) -> b.Scenario:
+    return b.Scenario(
+        name,
+        about,
+        lambda s: bernoulli(0.5 - s["gap"] * np.array([0, *gaps])),
+        horizon=n,
+        runs=RUNS,
     )
 
 
-CLAIM = Claim(
+CLAIM = b.Claim(
     name="error",
     player=SR,
-    quantity=Quantity(
+    quantity=b.Quantity(
         "largest error probability",
         errors,
-        lambda _: Limits(0, 1, reach=0),
+        lambda _: b.Limits(0, 1, reach=0),
         games=2,
         looks_inside=True,
     ),
-    test=MEAN_AT_LEAST,
-    axis=over("n", "budget n", lambda s: [max(1, s.n >> halvings) for halvings in (1, 2, 4)]),
-    bound=Bound(
+    test=b.MEAN_AT_LEAST,
+    axis=b.over("n", "budget n", lambda s: [max(1, s.n >> halvings) for halvings in (1, 2, 4)]),
+    bound=b.Bound(
         "exp(−9n/H) / 4", r"e^{-9n/H}/4", lambda s: exp(-9 * s.n / hardness(s.instance)) / 4
     ),
 )
-ORACLE = Player("oracle", "is told the best arm", told_the_means)
+ORACLE = b.Player("oracle", "is told the best arm", told_the_means)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-best-arm-lower",
     number="R7.2e",
     title="the least error with a fixed budget",
@@ -84,10 +82,10 @@ THEOREM = Theorem(
         "chances of error add up to at least exp(−8.8n/H) / 2.",
         "The budgets are short, so that errors are common enough to count.",
     ],
-    parameters=[Parameter("gap", 0.05, "the least gap", at_least=1e-6, at_most=0.125)],
+    parameters=[b.Parameter("gap", 0.05, "the least gap", at_least=1e-6, at_most=0.125)],
     assumptions=[
-        ENOUGH_ROUNDS,
-        Assumption("Δ ≤ 1/4", lambda s: s.instance.gaps.max() <= 0.25, "Lower gap", ("gap",)),
+        b.ENOUGH_ROUNDS,
+        b.Assumption("Δ ≤ 1/4", lambda s: s.instance.gaps.max() <= 0.25, "Lower gap", ("gap",)),
     ],
     claims=[CLAIM],
     scenarios=[
@@ -95,5 +93,5 @@ THEOREM = Theorem(
         scenario("crowd", "three poor arms with one gap", [1, 1, 1], 600),
         scenario("ladder", "gaps of 1, 2 and 4 times the least", [1, 2, 4], 300),
     ],
-    control=Control("A player who is told the best arm.", [CLAIM.played_by(ORACLE)]),
+    control=b.Control("A player who is told the best arm.", [CLAIM.played_by(ORACLE)]),
 )

@@ -13,17 +13,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.variants.sliding_window_ucb import sliding_window_ucb
-from bandits.engine.claim import Bound, Claim, Limits, Player, Quantity
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import random_argmax
-from bandits.engine.setting import Parameter
-from bandits.engine.theorem import Assumption, Control, Scenario, Space, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_LEAST
 from bandits.environments.timetables import Phases, switching_at
 from bandits.environments.variants.change_points import ChangePoints
 from bandits.theorems.adversarial.shared.hard_instances import on_a_random_world
-from bandits.theorems.finite_arms import UCB
 from bandits.theorems.variants.rem_sliding_window import balanced_window
 
 HORIZON, RUNS = 10_000, 40
@@ -62,24 +58,33 @@ class Forewarned(NamedTuple):
         pass
 
 
-def claim(player: Player) -> Claim:
-    return Claim(player.name.lower(), player, REGRET, MEAN_AT_LEAST, BOUND, scale="log-log")
+def claim(player: b.Player) -> b.Claim:
+    return b.Claim(player.name.lower(), player, REGRET, b.MEAN_AT_LEAST, BOUND, scale="log-log")
 
 
-def scenario(name: str, about: str, gap: float) -> Scenario:
-    return Scenario(name, about, lambda s: HiddenBlock(s["gap"], s.n), HORIZON, RUNS, {"gap": gap})
+def scenario(name: str, about: str, gap: float) -> b.Scenario:
+    return b.Scenario(
+        name,
+        about,
+        lambda s: HiddenBlock(s["gap"], s.n),
+        horizon=HORIZON,
+        runs=RUNS,
+        parameters={"gap": gap},
+    )
 
 
-BOUND = Bound("Δτ/5", r"\Delta\tau/5", lambda s: s["gap"] * s.instance.length / 5)
-REGRET = Quantity("regret", on_a_random_world, lambda s: Limits(0, s.n * s["gap"], reach=0))
-SW_UCB = Player(
+BOUND = b.Bound("Δτ/5", r"\Delta\tau/5", lambda s: s["gap"] * s.instance.length / 5)
+REGRET = b.Quantity("regret", on_a_random_world, lambda s: b.Limits(0, s.n * s["gap"], reach=0))
+SW_UCB = b.Player(
     "SW-UCB",
     "a window of 2√(n ln n / 2) rounds",
     lambda s: sliding_window_ucb(s.K, balanced_window(s.at("changes", 2)), 1.0),
 )
-ORACLE = Player("oracle", "is told the block", lambda s: Forewarned(s.instance.phases, np.zeros(2)))
+ORACLE = b.Player(
+    "oracle", "is told the block", lambda s: Forewarned(s.instance.phases, np.zeros(2))
+)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-change-lower",
     number="R7.1f",
     title="the price of change points",
@@ -95,14 +100,14 @@ THEOREM = Theorem(
         "z + 2.1 Δτ√z in a block where it is raised. The best z leaves 0.45 Δτ / 2 in all.",
         "Each run draws its own game. The average over games is what the proof bounds.",
     ],
-    parameters=[Parameter("gap", 0.25, "the gap Δ", at_least=1e-6, at_most=0.5)],
+    parameters=[b.Parameter("gap", 0.25, "the gap Δ", at_least=1e-6, at_most=0.5)],
     assumptions=[
-        Assumption("Δ ≤ 1/4", lambda s: s["gap"] <= 0.25, "Lower gap", ("gap",)),
-        Assumption(
+        b.Assumption("Δ ≤ 1/4", lambda s: s["gap"] <= 0.25, "Lower gap", ("gap",)),
+        b.Assumption(
             "four blocks or more", lambda s: s.n >= 4 * s.instance.length, "Raise -n", ("n", "gap")
         ),
     ],
-    claims=[claim(UCB), claim(SW_UCB)],
+    claims=[claim(b.UCB), claim(SW_UCB)],
     scenarios=[
         scenario(
             "wide",
@@ -112,6 +117,6 @@ THEOREM = Theorem(
         scenario("middling", "an arm Δ = 0.1 behind may lead for one hidden block", 0.1),
         scenario("narrow", "an arm Δ = 0.05 behind may lead for one hidden block", 0.05),
     ],
-    search=[Space("wide", {"n": (2000, HORIZON), "gap": (0.05, 0.25)})],
-    control=Control("A player who is told when the means change.", [claim(ORACLE)]),
+    search=[b.Space("wide", {"n": (2000, HORIZON), "gap": (0.05, 0.25)})],
+    control=b.Control("A player who is told when the means change.", [claim(ORACLE)]),
 )

@@ -12,93 +12,89 @@ from math import log
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.variants.beat_the_mean import BeatTheMean, beat_the_mean
-from bandits.engine.claim import Bound, Claim, Player, Quantity
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.probability import kl
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Assumption, Control, OwnData, Scenario, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_MOST
-from bandits.engine.verdicts.rates import Rate
 from bandits.environments.variants.duels import bradley_terry, comparing_rewards, narrow_margins
 from bandits.theorems import families
-from bandits.theorems.finite_arms import ENOUGH_ROUNDS, ONE_BEST_ARM
 from bandits.theorems.variants.shared.assumptions import two_outcomes
 
 
-def level(s: Setting) -> float:
+def level(s: b.Setting) -> float:
     return log(s.K * float(s.n) ** 2)
 
 
-def least_gap(s: Setting) -> float:
+def least_gap(s: b.Setting) -> float:
     return float(np.sort(s.instance.gaps)[1])
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     return 8 * (s.K - 1) * level(s) / least_gap(s) + 4 * s.K - 2
 
 
-def rounds_to_decide(s: Setting) -> float:
+def rounds_to_decide(s: b.Setting) -> float:
     """Roughly, until one arm is left."""
     return s.K * level(s) / max(least_gap(s), 1e-12) ** 2
 
 
-def regret(player: Player, s: Setting, run: Run) -> Floats:
+def regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     decided = rounds_to_decide(s)
-    return run.play_in_strides(s.instance.game(player.new(s)), work=lambda t: min(t, decided))
+    return run.play_in_strides(
+        s.instance.game(lambda: player.new(s)), work=lambda t: min(t, decided)
+    )
 
 
-def has_equal_margins(s: Setting) -> bool:
+def has_equal_margins(s: b.Setting) -> bool:
     margins = np.abs(s.instance.advantages[np.triu_indices(s.K, 1)])
     return bool(np.ptp(margins) < 1e-12 and margins[0] < 0.5)
 
 
-def least_slope(s: Setting) -> float:
+def least_slope(s: b.Setting) -> float:
     return (s.K - 1) * least_gap(s) / kl(0.5 - least_gap(s), 0.5 + least_gap(s))
 
 
-def told_the_best(s: Setting) -> BeatTheMean:
+def told_the_best(s: b.Setting) -> BeatTheMean:
     player = beat_the_mean(s.K, level(s))
     player.left.order[:], player.left.alive[0] = s.instance.gaps.argmin(), 1
     return player
 
 
-LOGARITHMIC_REGRET = Claim(
+LOGARITHMIC_REGRET = b.Claim(
     name="regret",
-    player=Player(
+    player=b.Player(
         "Beat the Mean",
         "after T sweeps, drops an arm that is √(T ln(Kn²)) wins behind",
         lambda s: beat_the_mean(s.K, level(s)),
     ),
-    quantity=Quantity("regret", regret, lambda s: s.instance.regret_limits(s.n)),
-    test=MEAN_AT_MOST,
+    quantity=b.Quantity("regret", regret, lambda s: s.instance.regret_limits(s.n)),
+    test=b.MEAN_AT_MOST,
     scale="log-x",
-    bound=Bound("8(K − 1) ln(Kn²)/Δ + 4K − 2", r"\frac{8(K-1)}{\Delta}\ln(Kn^2) + 4K - 2", bound),
+    bound=b.Bound("8(K − 1) ln(Kn²)/Δ + 4K − 2", r"\frac{8(K-1)}{\Delta}\ln(Kn^2) + 4K - 2", bound),
 )
 NO_SLOWER = replace(
     LOGARITHMIC_REGRET,
     name="lower",
-    quantity=Quantity(
+    quantity=b.Quantity(
         "mean regret", regret, lambda s: replace(s.instance.regret_limits(s.n), reach=0)
     ),
-    test=Rate("slope", at_most=False, allowance=0.5, settles=rounds_to_decide),
-    bound=Bound(
+    test=b.Rate("slope", at_most=False, allowance=0.5, settles=rounds_to_decide),
+    bound=b.Bound(
         "(K − 1) Δ ln n / kl(1/2 − Δ, 1/2 + Δ)",
         r"(K-1)\Delta\ln n\,/\,\mathrm{kl}(\frac{1}{2}-\Delta, \frac{1}{2}+\Delta)",
         lambda s: least_slope(s) * log(s.n),
     ),
     applies=has_equal_margins,
 )
-ORACLE = Player("oracle", "is told the best arm", told_the_best)
-HASTY = Player(
+ORACLE = b.Player("oracle", "is told the best arm", told_the_best)
+HASTY = b.Player(
     "hasty Beat the Mean", "drops an arm √(T/4) wins behind", lambda s: beat_the_mean(s.K, 1 / 4)
 )
 N, RUNS = 10**6, 100
 
-scenario = partial(Scenario, horizon=N, runs=RUNS)
+scenario = partial(b.Scenario, horizon=N, runs=RUNS)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-dueling",
     number="R7.3",
     title="dueling bandits",
@@ -109,9 +105,9 @@ THEOREM = Theorem(
     ),
     parameters=families.SHAPE,
     assumptions=[
-        ENOUGH_ROUNDS,
-        ONE_BEST_ARM,
-        Assumption(
+        b.ENOUGH_ROUNDS,
+        b.ONE_BEST_ARM,
+        b.Assumption(
             "that no arm does better than the best against any opponent",
             lambda s: bool((s.instance.advantages <= s.instance.gaps + 1e-12).all()),
             "Order the arms as in section 7.3",
@@ -135,7 +131,9 @@ THEOREM = Theorem(
             lambda _: narrow_margins(5, 0.1),
         ),
     ],
-    own_arms=OwnData(lambda own, s: comparing_rewards(two_outcomes(own).means), N, RUNS),
+    own_arms=b.OwnData(
+        lambda own, s: comparing_rewards(two_outcomes(own).means), horizon=N, runs=RUNS
+    ),
     search=[
         families.one_good_arm(
             "the larger reward wins, and one mean leads by the gap",
@@ -143,7 +141,7 @@ THEOREM = Theorem(
             {"n": (100, 100_000), "arms": (2, 32), "gap": (0.002, 1)},
         )
     ],
-    control=Control(
+    control=b.Control(
         "A margin with no logarithm in it, which often drops the best arm; and a player who is "
         "told that arm.",
         [LOGARITHMIC_REGRET.played_by(HASTY), NO_SLOWER.played_by(ORACLE)],

@@ -11,22 +11,13 @@ from functools import lru_cache, partial
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.variants.successive_elimination import radius, successive_elimination
-from bandits.engine.axes import over
-from bandits.engine.claim import Bound, Claim, Limits, Player, Quantity
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.probability import kl
-from bandits.engine.playing.run import Run
 from bandits.engine.protocols.stopping import StoppingGame
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.spec import Spec
-from bandits.engine.theorem import Assumption, Control, OwnData, Scenario, Space, Theorem
-from bandits.engine.verdicts.frequencies import PROBABILITY_AT_MOST
-from bandits.engine.verdicts.means import MEAN_AT_LEAST
-from bandits.engine.verdicts.tails import WITH_PROBABILITY
 from bandits.environments.arms import bernoulli
 from bandits.theorems import families
-from bandits.theorems.finite_arms import DELTA, UNIT_REWARDS
 
 
 def pulls_to_shrink(target: float, arms: int, delta: float) -> int:
@@ -35,74 +26,74 @@ def pulls_to_shrink(target: float, arms: int, delta: float) -> int:
 
 
 @lru_cache(maxsize=32)
-def most_pulls(s: Setting) -> float:
+def most_pulls(s: b.Setting) -> float:
     targets = np.maximum(np.sort(s.instance.gaps)[1:] / 4, s["epsilon"] / 2)
     distinct, arms_at = np.unique(targets, return_counts=True)
     times = np.array([pulls_to_shrink(each, s.K, s["delta"]) for each in distinct], dtype=float)
     return float(arms_at @ times + times.max())
 
 
-def explore(player: Player, s: Setting, run: Run) -> tuple[Floats, float]:
+def explore(player: b.Player, s: b.Setting, run: b.Run) -> tuple[Floats, float]:
     """The number of pulls, and the gap of the arm that is named."""
     explorer, enough = player.new(s), most_pulls(s)
-    game = StoppingGame(explorer, s.instance.machines, np.zeros(1))
+    game = StoppingGame(explorer, s.instance.law, np.zeros(1))
     pulls = run.play_in_strides(game, work=lambda t: min(t, enough))
     return pulls, s.instance.gaps[explorer.recommend()]
 
 
-def pulls(player: Player, s: Setting, run: Run) -> Floats:
+def pulls(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     return explore(player, s, run)[0]
 
 
-def names_a_bad_arm(player: Player, s: Setting, run: Run) -> Floats:
+def names_a_bad_arm(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     return np.array([explore(player, s, run)[1] > s["epsilon"]], dtype=float)
 
 
-def fewest_pulls(s: Setting) -> float:
+def fewest_pulls(s: b.Setting) -> float:
     means, delta = s.instance.means, s["delta"]
     raised = float(means.max()) + s["epsilon"]
     bad = means[s.instance.gaps > s["epsilon"]].tolist()
     return kl(delta, 1 - delta) * sum(1 / kl(mean, raised) for mean in bad)
 
 
-def error_limits(s: Setting) -> Limits:
+def error_limits(s: b.Setting) -> b.Limits:
     bad = s.instance.gaps > s["epsilon"]
-    return Limits(0, 1, float(bad.any()), idle=float(bad.mean()))
+    return b.Limits(0, 1, float(bad.any()), idle=float(bad.mean()))
 
 
-def eliminator(name: str, tuning: str, scale: float) -> Player:
-    return Player(
+def eliminator(name: str, tuning: str, scale: float) -> b.Player:
+    return b.Player(
         name, tuning, lambda s: successive_elimination(s.K, s["epsilon"], s["delta"], scale)
     )
 
 
 SE = eliminator("Successive Elimination", "radius a(T) = √(ln(5KT²/δ) / T)", 1)
-EPSILON = Parameter("epsilon", 0.1, "how far below the best an arm is still good", at_least=1e-6)
-OVER_DELTA = over("delta", "δ", lambda s: [k * s["delta"] for k in (2, 4) if k * s["delta"] < 1])
+EPSILON = b.Parameter("epsilon", 0.1, "how far below the best an arm is still good", at_least=1e-6)
+OVER_DELTA = b.over("delta", "δ", lambda s: [k * s["delta"] for k in (2, 4) if k * s["delta"] < 1])
 
-CORRECT = Claim(
+CORRECT = b.Claim(
     name="error",
     player=SE,
-    quantity=Quantity("error probability", names_a_bad_arm, error_limits, looks_inside=True),
-    test=PROBABILITY_AT_MOST,
+    quantity=b.Quantity("error probability", names_a_bad_arm, error_limits, looks_inside=True),
+    test=b.PROBABILITY_AT_MOST,
     axis=OVER_DELTA,
-    bound=Bound("δ", r"\delta", lambda s: s["delta"]),
+    bound=b.Bound("δ", r"\delta", lambda s: s["delta"]),
 )
-QUICK = Claim(
+QUICK = b.Claim(
     name="pulls",
     player=SE,
-    quantity=Quantity("pulls", pulls, lambda s: Limits(0, s.n, reach=s.n), looks_inside=True),
-    test=WITH_PROBABILITY,
+    quantity=b.Quantity("pulls", pulls, lambda s: b.Limits(0, s.n, reach=s.n), looks_inside=True),
+    test=b.WITH_PROBABILITY,
     axis=OVER_DELTA,
-    bound=Bound("Σ T + max T", r"\sum_{i \neq i^*} T_i + \max_i T_i", most_pulls),
+    bound=b.Bound("Σ T + max T", r"\sum_{i \neq i^*} T_i + \max_i T_i", most_pulls),
 )
-NO_QUICKER = Claim(
+NO_QUICKER = b.Claim(
     name="lower",
     player=SE,
-    quantity=Quantity("mean pulls", pulls, lambda _: Limits(low=0, reach=0), looks_inside=True),
-    test=MEAN_AT_LEAST,
+    quantity=b.Quantity("mean pulls", pulls, lambda _: b.Limits(low=0, reach=0), looks_inside=True),
+    test=b.MEAN_AT_LEAST,
     axis=OVER_DELTA,
-    bound=Bound(
+    bound=b.Bound(
         "kl(δ, 1 − δ) Σ 1/kl(μ, μ* + ε)",
         r"\mathrm{kl}(\delta, 1-\delta)\sum_{\Delta_i > \epsilon}"
         r" 1/\mathrm{kl}(\mu_i, \mu^* + \epsilon)",
@@ -115,9 +106,9 @@ NO_QUICKER = Claim(
 )
 NARROW = eliminator("narrow intervals", "radius a(T)/20", 1 / 20)
 
-scenario = partial(Scenario, horizon=10**6)
+scenario = partial(b.Scenario, horizon=10**6)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-elimination",
     number="R7.2c",
     title="Successive Elimination in the PAC model",
@@ -126,10 +117,10 @@ THEOREM = Theorem(
         "a bounded number of pulls. For each arm but the best, T is the first number of pulls at "
         "which the radius a(T) is below max(Δ/4, ε/2)."
     ),
-    parameters=[EPSILON, DELTA, *families.SHAPE],
+    parameters=[EPSILON, b.DELTA, *families.SHAPE],
     assumptions=[
-        UNIT_REWARDS,
-        Assumption(
+        b.UNIT_REWARDS,
+        b.Assumption(
             "a cut-off n above the bound on the pulls",
             lambda s: s.n > most_pulls(s),
             "Raise -n or epsilon",
@@ -154,14 +145,14 @@ THEOREM = Theorem(
             lambda s: bernoulli([0.55] + [max(0, 0.55 - 1.1 * s["epsilon"])] * 3),
         ),
     ],
-    own_arms=OwnData(lambda own, _: own.as_arms(), 10**10),
+    own_arms=b.OwnData(lambda own, _: own.as_arms(), horizon=10**10),
     search=[
-        Space(
+        b.Space(
             scenario("one-good-arm", families.ONE_GOOD_ARM.about, families.ONE_GOOD_ARM.instance),
             {"arms": (2, 16), "gap": (0.02, 1), "level": (0, 1), "epsilon": (0.1, 0.5)},
         )
     ],
-    control=Control(
+    control=b.Control(
         "Intervals 20 times too narrow, which stop too soon and err; and twice too wide, which "
         "take too long.",
         [
@@ -185,4 +176,4 @@ THEOREM = Theorem(
     ],
 )
 
-SPECS = [Spec("successive-elimination", SE, [EPSILON, DELTA], anytime=True)]
+SPECS = [b.Spec("successive-elimination", SE, [EPSILON, b.DELTA], anytime=True)]

@@ -10,21 +10,16 @@ from collections.abc import Callable
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.variants.gittins import gittins
-from bandits.engine.axes import ONE_POINT
-from bandits.engine.claim import Bound, Claim, Player, Quantity
 from bandits.engine.compiled import Floats, Rng
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Theorem
-from bandits.engine.verdicts.paths import EVERY_RUN_EQUAL
 from bandits.environments.variants import markov_arms
 from bandits.environments.variants.markov_arms import Chain
 
 RUNS = 31
 
 
-def both_values(player: Player, s: Setting, run: Run) -> Floats:
+def both_values(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     """The index policy's value and the best one, at the start where they differ most."""
     chains, index = s.instance(run.rng), player.new(s)
     problem = markov_arms.joint_problem(chains, s["drift"])
@@ -41,30 +36,30 @@ def believed(pulls: int, rng: Rng) -> Chain:
     return markov_arms.beliefs(successes, failures, pulls - 1)
 
 
-def scenario(name: str, about: str, draw: Callable[[int, Rng], Chain], **sizes: int) -> Scenario:
-    def instance(s: Setting) -> Callable[[Rng], list[Chain]]:
+def scenario(name: str, about: str, draw: Callable[[int, Rng], Chain], **sizes: int) -> b.Scenario:
+    def instance(s: b.Setting) -> Callable[[Rng], list[Chain]]:
         arms, states = int(s["arms"]), int(s["states"])
         markov_arms.check_size([len(draw(states, np.random.default_rng(0)).rewards)] * arms)
         return lambda rng: [draw(states, rng) for _ in range(arms)]
 
-    return Scenario(name, about, instance, None, RUNS, dict(sizes))
+    return b.Scenario(name, about, instance, horizon=None, runs=RUNS, parameters=dict(sizes))
 
 
-OPTIMAL = Claim(
+OPTIMAL = b.Claim(
     name="optimal",
-    player=Player(
+    player=b.Player(
         "Gittins index",
         "the best ratio of discounted reward to discounted time",
         lambda s: lambda chain: gittins(chain.rewards, chain.moves, s["discount"]),
     ),
-    quantity=Quantity("value of the index policy", both_values),
-    test=EVERY_RUN_EQUAL,
-    axis=ONE_POINT,
-    bound=Bound("the best value", r"V^*\ \mathrm{(by\ value\ iteration)}", random_term=True),
+    quantity=b.Quantity("value of the index policy", both_values),
+    test=b.EVERY_RUN_EQUAL,
+    axis=b.ONE_POINT,
+    bound=b.Bound("the best value", r"V^*\ \mathrm{(by\ value\ iteration)}", random_term=True),
 )
-MYOPIC = Player("myopic index", "the next mean reward", lambda _: lambda chain: chain.rewards)
+MYOPIC = b.Player("myopic index", "the next mean reward", lambda _: lambda chain: chain.rewards)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-gittins",
     number="R7.1d",
     title="the Gittins index is optimal",
@@ -82,13 +77,13 @@ THEOREM = Theorem(
         "In bayesian, a state is a Beta posterior, which stops learning after states − 1 pulls.",
     ],
     parameters=[
-        Parameter("discount", 0.9, "the discount γ", at_least=0, at_most=0.999),
-        Parameter("arms", 3, "the number of arms K", at_least=2, at_most=9, whole=True),
-        Parameter("states", 4, "the states of each arm", at_least=2, at_most=31, whole=True),
-        Parameter("drift", 0.0, "the chance that an idle arm moves", at_least=0, at_most=1),
+        b.Parameter("discount", 0.9, "the discount γ", at_least=0, at_most=0.999),
+        b.Parameter("arms", 3, "the number of arms K", at_least=2, at_most=9, whole=True),
+        b.Parameter("states", 4, "the states of each arm", at_least=2, at_most=31, whole=True),
+        b.Parameter("drift", 0.0, "the chance that an idle arm moves", at_least=0, at_most=1),
     ],
     assumptions=[
-        Assumption(
+        b.Assumption(
             "that an arm moves only when it is pulled",
             lambda s: s["drift"] == 0,
             "Leave drift unset",
@@ -103,5 +98,5 @@ THEOREM = Theorem(
             "projects", "hard: a poor stage may hide a rich one behind it", markov_arms.project
         ),
     ],
-    control=Control("The arm whose next reward is largest.", [OPTIMAL.played_by(MYOPIC)]),
+    control=b.Control("The arm whose next reward is largest.", [OPTIMAL.played_by(MYOPIC)]),
 )

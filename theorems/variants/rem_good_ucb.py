@@ -12,30 +12,26 @@ from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.variants.good_ucb import good_ucb
-from bandits.engine.axes import ANYTIME
-from bandits.engine.claim import Bound, Claim, Limits, Player, Quantity
 from bandits.engine.compiled import Floats, compiled
-from bandits.engine.playing.run import Run
 from bandits.engine.protocols.watched import Watched
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, OwnData, Scenario, Space, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.environments.variants.item_collections import collections
 from bandits.theorems import families
-from bandits.theorems.finite_arms import ENOUGH_ROUNDS
 from bandits.theorems.variants.shared.assumptions import two_outcomes
 
 C = (1 + sqrt(2)) * sqrt(3)
 N, RUNS = 300_000, 31
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     return 17 * sqrt(s.K * s.n * log(s.n)) + 20 * sqrt(s.K * s.n) + s.K + s.K * log(s.n / s.K)
 
 
-def items_missed(player: Player, s: Setting, run: Run) -> Floats:
-    return run.play(s.instance.game(None)) - run.play(s.instance.game(player.new(s)))
+def items_missed(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+    return run.play(s.instance.game(lambda: None)) - run.play(
+        s.instance.game(lambda: player.new(s))
+    )
 
 
 @compiled
@@ -52,13 +48,13 @@ class StillRich(NamedTuple):
                 return
 
 
-def rounds_above_the_level(player: Player, s: Setting, run: Run) -> Floats:
-    game = s.instance.game(player.new(s))
+def rounds_above_the_level(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+    game = s.instance.game(lambda: player.new(s))
     onlooker = StillRich(game.missing, s["mass"] * s.instance.items)
     return run.play(Watched(game, onlooker, np.zeros(1)))[:, 1:]
 
 
-def lagging_time(s: Setting) -> float:
+def lagging_time(s: b.Setting) -> float:
     def with_slack(epsilon: float) -> float:
         requests = 1 + (2 * C + 1) ** 2 * log(4 * s.n) / epsilon**2
         return float(s.instance.time_to_reach(s["mass"] - epsilon).sum() + s.K * (requests + 1))
@@ -66,31 +62,36 @@ def lagging_time(s: Setting) -> float:
     return min(with_slack(s["mass"] * k / 20) for k in range(1, 20))
 
 
-def lag_limits(s: Setting) -> Limits:
+def lag_limits(s: b.Setting) -> b.Limits:
     in_turn = s.K * float(s.instance.time_to_reach(s["mass"]).max())
-    return Limits(0, s.n, s.n * (in_turn > 0), idle=min(s.n, in_turn))
+    return b.Limits(0, s.n, s.n * (in_turn > 0), idle=min(s.n, in_turn))
 
 
-def experts(name: str, about: str, shares: list[float], items: int, n: int = N) -> Scenario:
-    return Scenario(
-        name, about, lambda s: collections(shares, int(s["items"])), n, RUNS, {"items": items}
+def experts(name: str, about: str, shares: list[float], items: int, n: int = N) -> b.Scenario:
+    return b.Scenario(
+        name,
+        about,
+        lambda s: collections(shares, int(s["items"])),
+        horizon=n,
+        runs=RUNS,
+        parameters={"items": items},
     )
 
 
-FEW_MISSED = Claim(
+FEW_MISSED = b.Claim(
     name="regret",
-    player=Player(
+    player=b.Player(
         "Good-UCB",
         "index: (items seen once) / T + C √(ln(4t) / T)",
         lambda s: good_ucb(s.K, s.instance.total, s["c"]),
     ),
-    quantity=Quantity(
+    quantity=b.Quantity(
         "regret in items", items_missed, lambda s: s.instance.regret_limits(s.n), games=2
     ),
-    test=MEAN_AT_MOST,
-    axis=ANYTIME,
+    test=b.MEAN_AT_MOST,
+    axis=b.ANYTIME,
     scale="log-log",
-    bound=Bound(
+    bound=b.Bound(
         "17√(Kn ln n) + 20√(Kn) + K + K ln(n/K)",
         r"17\sqrt{Kn\ln n} + 20\sqrt{Kn} + K + K\ln(n/K)",
         bound,
@@ -99,8 +100,8 @@ FEW_MISSED = Claim(
 SHORT_LAG = replace(
     FEW_MISSED,
     name="lag",
-    quantity=Quantity("rounds to reach the level", rounds_above_the_level, lag_limits),
-    bound=Bound(
+    quantity=b.Quantity("rounds to reach the level", rounds_above_the_level, lag_limits),
+    bound=b.Bound(
         "T*(λ − ε) + K (2 + (2C + 1)² ln(4n) / ε²)",
         r"T^*(\lambda - \epsilon) + K\,(2 + (2C+1)^2\ln(4n)/\epsilon^2)",
         lagging_time,
@@ -108,13 +109,13 @@ SHORT_LAG = replace(
     applies=lambda s: lagging_time(s) < (lag_limits(s).idle or 0),
     horizon=10**6,
 )
-IN_TURN = Player(
+IN_TURN = b.Player(
     "experts in turn",
     "a bonus so large that the estimate never matters",
     lambda s: good_ucb(s.K, s.instance.total, c=1e12),
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-good-ucb",
     number="R7.4",
     title="discovery with Good-UCB",
@@ -126,14 +127,14 @@ THEOREM = Theorem(
         "long after the time T* that the other player takes to reach a slightly lower level."
     ),
     parameters=[
-        Parameter("c", C, "the exploration constant C", at_least=0),
-        Parameter("items", 10**6, "each expert's items", at_least=1, at_most=10**8, whole=True),
-        Parameter("mass", 0.7, "the level λ for the missing mass", above=0, below=1),
+        b.Parameter("c", C, "the exploration constant C", at_least=0),
+        b.Parameter("items", 10**6, "each expert's items", at_least=1, at_most=10**8, whole=True),
+        b.Parameter("mass", 0.7, "the level λ for the missing mass", above=0, below=1),
         *families.SHAPE,
     ],
     assumptions=[
-        ENOUGH_ROUNDS,
-        Assumption(
+        b.ENOUGH_ROUNDS,
+        b.Assumption(
             "C = (1 + √2)√3", lambda s: isclose(s["c"], C, rel_tol=1e-3), "Leave c unset", ("c",)
         ),
     ],
@@ -154,7 +155,9 @@ THEOREM = Theorem(
             n=10**6,
         ),
     ],
-    own_arms=OwnData(lambda own, s: collections(two_outcomes(own).means, int(s["items"])), N, RUNS),
+    own_arms=b.OwnData(
+        lambda own, s: collections(two_outcomes(own).means, int(s["items"])), horizon=N, runs=RUNS
+    ),
     search=[
         families.one_good_arm(
             "experts of whom one has a larger share of interesting items, by the gap",
@@ -163,9 +166,9 @@ THEOREM = Theorem(
             horizon=N,
             runs=RUNS,
         ),
-        Space("needle", {"mass": (0.66, 0.74)}),
+        b.Space("needle", {"mass": (0.66, 0.74)}),
     ],
-    control=Control(
+    control=b.Control(
         "Asking the experts in turn.",
         [claim.played_by(IN_TURN) for claim in (FEW_MISSED, SHORT_LAG)],
     ),
@@ -182,4 +185,5 @@ THEOREM = Theorem(
         "Each expert draws uniformly from items of its own. Your own means are read as the shares "
         "of them that are interesting.",
     ],
+    opening=b.Opening("needle"),
 )

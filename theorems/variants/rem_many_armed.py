@@ -10,40 +10,34 @@ from collections.abc import Callable
 from dataclasses import replace
 from math import ceil, log, sqrt
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.variants.growing_ucb import growing_ucb
-from bandits.engine.axes import ANYTIME
-from bandits.engine.claim import Bound, Claim, Limits, Player, Quantity
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Theorem
-from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count
-from bandits.engine.verdicts.rates import Rate
 from bandits.environments.variants.reservoir import Reservoir
-from bandits.theorems.trials import play_the_instance
 
 MOST_ARMS = 10**6
 ALLOWANCE, WINDOW = 0.1, 30
 
 
-def growth(s: Setting) -> float:
+def growth(s: b.Setting) -> float:
     return min(s["beta"] / 2, s["beta"] / (1 + s["beta"]))
 
 
-def exponent(s: Setting) -> float:
+def exponent(s: b.Setting) -> float:
     return max(1 / 2, s["beta"] / (1 + s["beta"]))
 
 
-def logarithms(s: Setting) -> float:
+def logarithms(s: b.Setting) -> float:
     """The power of ln n at which the two costs of the notes balance."""
     beta = s["beta"]
     return 1 / 2 if beta < 1 else 3 / 2 if beta == 1 else 1 / (1 + beta)
 
 
-def rate(s: Setting, power: float) -> float:
+def rate(s: b.Setting, power: float) -> float:
     return float(s.n ** exponent(s) * log(2 * s.n) ** power)
 
 
-def settles(s: Setting, plain_pace: bool = False) -> float:
+def settles(s: b.Setting, plain_pace: bool = False) -> float:
     """Until the poor arms can be dismissed in a small share of the rounds, regret is linear.
 
     And the best of K arms falls short by order K^(-1/β) only for large K. Before that, the
@@ -59,61 +53,61 @@ def settles(s: Setting, plain_pace: bool = False) -> float:
     return float(max(dismissed, sqrt(WINDOW) * drawn))
 
 
-def reservoir(s: Setting) -> Reservoir:
+def reservoir(s: b.Setting) -> Reservoir:
     arms = ceil(s.n ** growth(s))
     if arms > MOST_ARMS:
-        raise InputError(f"{count(arms)} arms would not fit in memory. Lower -n or beta.")
+        raise b.InputError(f"{count(arms)} arms would not fit in memory. Lower -n or beta.")
     return Reservoir(s["best"], s["beta"], arms)
 
 
-def regret(power: Callable[[Setting], float]) -> Quantity:
-    def limits(s: Setting) -> Limits:
+def regret(power: Callable[[b.Setting], float]) -> b.Quantity:
+    def limits(s: b.Setting) -> b.Limits:
         """It is vacuous while the logarithms and the allowance would let linear regret pass."""
         middle = max(1, s.n / sqrt(WINDOW))
         linear_passes = exponent(s) + power(s) / log(2 * middle) + ALLOWANCE >= 1
-        return Limits(0, s.n * s["best"], reach=0 if linear_passes else None)
+        return b.Limits(0, s.n * s["best"], reach=0 if linear_passes else None)
 
-    return Quantity("regret", play_the_instance, limits)
+    return b.Quantity("regret", b.play_the_instance, limits)
 
 
-def scenario(name: str, about: str, beta: float) -> Scenario:
-    return Scenario(name, about, reservoir, 300_000, 40, {"beta": beta})
+def scenario(name: str, about: str, beta: float) -> b.Scenario:
+    return b.Scenario(name, about, reservoir, horizon=300_000, runs=40, parameters={"beta": beta})
 
 
 POWER = r"n^{\max(1/2,\ \beta/(1+\beta))}"
-POLYNOMIAL_REGRET = Claim(
+POLYNOMIAL_REGRET = b.Claim(
     name="regret",
-    player=Player(
+    player=b.Player(
         "growing UCB-V",
         "UCB-V with E ≈ ζ ln t, on (t/E)^min(β/2, β/(1 + β)) arms",
         lambda s: growing_ucb(s.K, s["zeta"], growth(s)),
     ),
     quantity=regret(logarithms),
-    test=Rate("exponent", at_most=True, allowance=ALLOWANCE, window=WINDOW, settles=settles),
-    axis=ANYTIME,
+    test=b.Rate("exponent", at_most=True, allowance=ALLOWANCE, window=WINDOW, settles=settles),
+    axis=b.ANYTIME,
     scale="log-log",
-    bound=Bound(
+    bound=b.Bound(
         "n^max(1/2, β/(1 + β)) ln^k(2n)", POWER + r"\ln^k(2n)", lambda s: rate(s, logarithms(s))
     ),
 )
 PLAIN_PACE = replace(
     POLYNOMIAL_REGRET,
     name="plain-pace",
-    player=Player(
+    player=b.Player(
         "plain pace",
         "the same, on t^min(β/2, β/(1 + β)) arms",
         lambda s: growing_ucb(s.K, s["zeta"], growth(s), plain_pace=True),
     ),
     quantity=regret(lambda _: 2),
-    test=Rate("exponent", True, ALLOWANCE, WINDOW, lambda s: settles(s, plain_pace=True)),
-    bound=Bound("n^max(1/2, β/(1 + β)) ln²(2n)", POWER + r"\ln^2(2n)", lambda s: rate(s, 2)),
+    test=b.Rate("exponent", True, ALLOWANCE, WINDOW, lambda s: settles(s, plain_pace=True)),
+    bound=b.Bound("n^max(1/2, β/(1 + β)) ln²(2n)", POWER + r"\ln^2(2n)", lambda s: rate(s, 2)),
 )
 CLAIMS = [POLYNOMIAL_REGRET, PLAIN_PACE]
-FEW_ARMS = Player(
+FEW_ARMS = b.Player(
     "UCB on three arms", "draws no more", lambda s: growing_ucb(min(3, s.K), s["zeta"], growth=1)
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-many-armed",
     number="R7.5",
     title="many-armed bandits",
@@ -124,18 +118,20 @@ THEOREM = Theorem(
         "3/2 for β = 1, and 1/(1 + β) for β > 1."
     ),
     parameters=[
-        Parameter("beta", 1.0, "the exponent β: how rare good arms are", at_least=0.05, at_most=10),
-        Parameter("best", 1.0, "the best mean that an arm can have", above=0, at_most=1),
-        Parameter("zeta", 1.2, "the exploration rate ζ", at_least=0),
+        b.Parameter(
+            "beta", 1.0, "the exponent β: how rare good arms are", at_least=0.05, at_most=10
+        ),
+        b.Parameter("best", 1.0, "the best mean that an arm can have", above=0, at_most=1),
+        b.Parameter("zeta", 1.2, "the exploration rate ζ", at_least=0),
     ],
-    assumptions=[Assumption("ζ > 1", lambda s: s["zeta"] > 1, "Use --set zeta=1.2", ("zeta",))],
+    assumptions=[b.Assumption("ζ > 1", lambda s: s["zeta"] > 1, "Use --set zeta=1.2", ("zeta",))],
     claims=CLAIMS,
     scenarios=[
         scenario("plentiful", "β = 3/4: good arms are common", 0.75),
         scenario("uniform", "β = 1: means are uniform on [0, 1]", 1),
         scenario("scarce", "hard: β = 3/2, so many poor arms must be tried for each good one", 1.5),
     ],
-    control=Control(
+    control=b.Control(
         "UCB that stops drawing after three arms, and so has linear regret.",
         [claim.played_by(FEW_ARMS) for claim in CLAIMS],
     ),

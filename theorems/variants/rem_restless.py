@@ -10,18 +10,12 @@ from math import log
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.ucb import SubGaussian, ucb
-from bandits.engine.axes import ANYTIME
-from bandits.engine.claim import Bound, Claim, Player
 from bandits.engine.compiled import Floats
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, OwnData, Scenario, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.environments.arms import bernoulli
 from bandits.environments.variants.restless import Restless
 from bandits.theorems import families
-from bandits.theorems.finite_arms import GREEDY
-from bandits.theorems.trials import PSEUDO_REGRET
 from bandits.theorems.variants.shared.assumptions import ALPHA, ALPHA_ABOVE_TWO, two_outcomes
 
 
@@ -30,22 +24,22 @@ def inflated(mean: Floats, memory: float) -> Floats:
     return mean / (1 - memory * (1 - mean))
 
 
-def safe_gaps(s: Setting) -> Floats:
+def safe_gaps(s: b.Setting) -> Floats:
     """What is left of each positive gap, if the timing of the pulls does its worst to both arms."""
     means, memory = s.instance.stationary.means, s["memory"]
     deflated_best = 1 - inflated(1 - means.max(), memory)
     return deflated_best - inflated(means[s.instance.gaps > 0], memory)
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     alpha, gaps = s["alpha"], s.instance.gaps[s.instance.gaps > 0]
     with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
         pulls = 2 * alpha * log(s.n) / ((1 - s["memory"]) * safe_gaps(s)) ** 2
     return float(gaps @ (pulls + alpha / (alpha - 2)))
 
 
-def chains(name: str, about: str, means: list[float], memory: float) -> Scenario:
-    return Scenario(
+def chains(name: str, about: str, means: list[float], memory: float) -> b.Scenario:
+    return b.Scenario(
         name,
         about,
         lambda s: Restless(bernoulli(means), s["memory"]),
@@ -55,18 +49,18 @@ def chains(name: str, about: str, means: list[float], memory: float) -> Scenario
     )
 
 
-LOGARITHMIC_REGRET = Claim(
+LOGARITHMIC_REGRET = b.Claim(
     name="pseudo-regret",
-    player=Player(
+    player=b.Player(
         "widened UCB",
         "index: mean + √(α ln t / 2T) / (1 − λ)",
         lambda s: ucb(s.K, s["alpha"], SubGaussian(0.5 / (1 - s["memory"]))),
     ),
-    quantity=PSEUDO_REGRET,  # With no faster path, as those take rewards to be independent.
-    test=MEAN_AT_MOST,
-    axis=ANYTIME,
+    quantity=b.PSEUDO_REGRET,  # With no faster path, as those take rewards to be independent.
+    test=b.MEAN_AT_MOST,
+    axis=b.ANYTIME,
     scale="log-x",
-    bound=Bound(
+    bound=b.Bound(
         "Σ Δ (2α ln n / ((1 − λ) g)² + α/(α − 2))",
         r"\sum_i \Delta_i\left(\frac{2\alpha\ln n}{(1-\lambda)^2 g_i^2}"
         r" + \frac{\alpha}{\alpha - 2}\right)",
@@ -74,7 +68,7 @@ LOGARITHMIC_REGRET = Claim(
     ),
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-restless",
     number="R7.1a",
     title="UCB on restless Markov arms",
@@ -86,12 +80,14 @@ THEOREM = Theorem(
     ),
     parameters=[
         ALPHA,
-        Parameter("memory", 0.05, "the chance λ that a chain keeps its state", at_least=0, below=1),
+        b.Parameter(
+            "memory", 0.05, "the chance λ that a chain keeps its state", at_least=0, below=1
+        ),
         *families.SHAPE,
     ],
     assumptions=[
         ALPHA_ABOVE_TWO,
-        Assumption(
+        b.Assumption(
             "positive safe gaps",
             lambda s: bool((safe_gaps(s) > 0).all()),
             "Lower memory",
@@ -109,7 +105,7 @@ THEOREM = Theorem(
             0.05,
         ),
     ],
-    own_arms=OwnData(lambda own, s: Restless(two_outcomes(own), s["memory"]), 50_000),
+    own_arms=b.OwnData(lambda own, s: Restless(two_outcomes(own), s["memory"]), horizon=50_000),
     search=[
         families.one_good_arm(
             "chains of which one leads by the gap",
@@ -117,9 +113,9 @@ THEOREM = Theorem(
             {**families.RANGES, "alpha": (2.01, 20), "memory": (0, 0.9)},
         )
     ],
-    control=Control(
+    control=b.Control(
         "UCB with no bonus, which takes one bad spell for the arm's nature.",
-        [LOGARITHMIC_REGRET.played_by(GREEDY)],
+        [LOGARITHMIC_REGRET.played_by(b.GREEDY)],
     ),
     notes=[
         "The survey says only that suitable assumptions exist. These, and the constants, are our "

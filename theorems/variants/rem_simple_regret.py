@@ -12,20 +12,13 @@ from math import exp
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.ucb import ucb
 from bandits.algorithms.variants.round_robin import round_robin
-from bandits.engine.axes import ANYTIME
-from bandits.engine.claim import Bound, Claim, Player, Quantity
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.probability import kl
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, OwnData, Scenario, Theorem
-from bandits.engine.user_io.errors import InputError
-from bandits.engine.verdicts.paths import EXACTLY_AT_LEAST
 from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
-from bandits.theorems.finite_arms import GREEDY, ONE_BEST_ARM
 from bandits.theorems.variants.shared.assumptions import ALPHA
 from bandits.theorems.variants.shared.exact_play import chance_of_naming, laws, pulls_of_second
 
@@ -41,7 +34,7 @@ def misled(better: float, worse: float, pulls: int) -> float:
     return float(binom.pmf(x, pulls, better) @ ahead)
 
 
-def two_sides(player: Player, s: Setting, run: Run, free_pulls: int = 0) -> Floats:
+def two_sides(player: b.Player, s: b.Setting, run: b.Run, free_pulls: int = 0) -> Floats:
     (worse, best), raised = np.sort(s.instance.means).tolist(), s["raised"]
     gap, twin_gap, rule = best - worse, raised - best, player.new(s).rule
     rounds = range(1, run.checkpoints[-1] + 1)
@@ -61,33 +54,33 @@ def two_sides(player: Player, s: Setting, run: Run, free_pulls: int = 0) -> Floa
     return np.array(rows)
 
 
-def pair(arms: Arms, s: Setting) -> Arms:
+def pair(arms: Arms, s: b.Setting) -> Arms:
     if arms.arms != 2 or arms.family != "bernoulli":
-        raise InputError("This result is computed on two Bernoulli arms. Give two means.")
+        raise b.InputError("This result is computed on two Bernoulli arms. Give two means.")
     if s.n > LONGEST:
-        raise InputError(f"This result sums over every history. Use -n {LONGEST} or less.")
+        raise b.InputError(f"This result sums over every history. Use -n {LONGEST} or less.")
     return arms
 
 
-def mirrored(s: Setting) -> float:
+def mirrored(s: b.Setting) -> float:
     worse, best = np.sort(s.instance.means).tolist()
     return float(best + min(best - worse, (1 - best) / 2))
 
 
-def scenario(name: str, about: str, means: list[float]) -> Scenario:
-    return Scenario(name, about, lambda s: pair(bernoulli(means), s), N)
+def scenario(name: str, about: str, means: list[float]) -> b.Scenario:
+    return b.Scenario(name, about, lambda s: pair(bernoulli(means), s), horizon=N)
 
 
-def trade_off(name: str, player: Player) -> Claim:
-    return Claim(
+def trade_off(name: str, player: b.Player) -> b.Claim:
+    return b.Claim(
         name=name,
         player=player,
         quantity=SIMPLE_REGRETS,
         # Both sides can be far below the usual tolerance, and no subtraction blurs either.
-        test=replace(EXACTLY_AT_LEAST, tolerance=0),
-        axis=ANYTIME,
+        test=replace(b.EXACTLY_AT_LEAST, tolerance=0),
+        axis=b.ANYTIME,
         scale="log-log",
-        bound=Bound(
+        bound=b.Bound(
             "min(Δ, y − μ*)/2 exp(−R kl(μ, y)/Δ)",
             r"\frac{1}{2}\min(\Delta, y - \mu^*)\,e^{-\overline{R}_n \mathrm{kl}(\mu, y)/\Delta}",
             random_term=True,
@@ -95,11 +88,11 @@ def trade_off(name: str, player: Player) -> Claim:
     )
 
 
-SIMPLE_REGRETS = Quantity("simple regrets", two_sides, exact=True)
-UCB = Player("UCB", "index: mean + √(α ln t / 2T)", lambda s: ucb(s.K, s["alpha"]))
-ROUND_ROBIN = Player("round robin", "pulls the arms in turn", lambda s: round_robin(s.K))
+SIMPLE_REGRETS = b.Quantity("simple regrets", two_sides, exact=True)
+UCB = b.Player("UCB", "index: mean + √(α ln t / 2T)", lambda s: ucb(s.K, s["alpha"]))
+ROUND_ROBIN = b.Player("round robin", "pulls the arms in turn", lambda s: round_robin(s.K))
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-simple-regret",
     number="R7.2a",
     title="simple against cumulative regret",
@@ -111,7 +104,7 @@ THEOREM = Theorem(
     ),
     parameters=[
         ALPHA,
-        Parameter(
+        b.Parameter(
             "raised",
             mirrored,
             "the twin's mean y: by default μ* + Δ, or halfway from μ* to 1 if that is less",
@@ -121,8 +114,8 @@ THEOREM = Theorem(
         *families.SHAPE,
     ],
     assumptions=[
-        ONE_BEST_ARM,
-        Assumption(
+        b.ONE_BEST_ARM,
+        b.Assumption(
             "μ* < y < 1",
             lambda s: s.instance.means.max() < s["raised"] < 1,
             "Set raised between the best mean and 1",
@@ -130,7 +123,7 @@ THEOREM = Theorem(
         ),
     ],
     claims=[
-        trade_off("greedy", GREEDY),
+        trade_off("greedy", b.GREEDY),
         trade_off("ucb", UCB),
         trade_off("round-robin", ROUND_ROBIN),
     ],
@@ -139,7 +132,7 @@ THEOREM = Theorem(
         scenario("rare", "means 0.1 and 0.05", [0.1, 0.05]),
         scenario("close", "hard: means 0.5 and 0.48, too close to tell apart", [0.5, 0.48]),
     ],
-    own_arms=OwnData(lambda own, s: pair(own.as_arms(), s), N),
+    own_arms=b.OwnData(lambda own, s: pair(own.as_arms(), s), horizon=N),
     search=[
         families.one_good_arm(
             "two Bernoulli arms, a gap apart",
@@ -148,7 +141,7 @@ THEOREM = Theorem(
             horizon=N,
         )
     ],
-    control=Control(
+    control=b.Control(
         "UCB that names an arm after 100n more pulls of each, which cost it nothing.",
         [
             replace(
@@ -169,4 +162,5 @@ THEOREM = Theorem(
         f"to two arms and n ≤ {LONGEST}.",
     ],
     featured=("ucb", "rare"),
+    opening=b.Opening(claim="ucb"),
 )

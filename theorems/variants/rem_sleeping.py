@@ -11,64 +11,62 @@ from math import log
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.variants.awake_ucb import awake_ucb
-from bandits.engine.axes import ANYTIME
-from bandits.engine.claim import Bound, Claim, Player
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Control, OwnData, Scenario, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.environments.arms import Arms, bernoulli
 from bandits.environments.timetables import cycling, steady
 from bandits.environments.variants.sleepers import Sleepers
 from bandits.theorems import families
-from bandits.theorems.finite_arms import UNIT_REWARDS
-from bandits.theorems.trials import REGRET
 from bandits.theorems.variants.shared.assumptions import ALPHA, ALPHA_ABOVE_TWO
 
+REGRET = b.Quantity[Sleepers](
+    "regret", b.play_the_instance, lambda s: s.instance.regret_limits(s.n)
+)
 
-def bound(s: Setting) -> float:
+
+def bound(s: b.Setting) -> float:
     levels, arms_at = np.unique(s.instance.when_awake.means, return_counts=True)
     hardness = float((arms_at[:-1] / np.diff(levels)).sum())
     return 4 * s["alpha"] * log(s.n) * hardness + s.K * s["alpha"] / (s["alpha"] - 2)
 
 
-def dozing(arms: Arms, s: Setting) -> Sleepers:
+def dozing(arms: Arms, s: b.Setting) -> Sleepers:
     return Sleepers(arms, steady(np.full(arms.arms, s["awake"])))
 
 
-def shifts(_: Setting) -> Sleepers:
+def shifts(_: b.Setting) -> Sleepers:
     day, night = [1, 0, 1, 0], [0, 1, 1, 1]
     return Sleepers(bernoulli([0.9, 0.7, 0.4, 0.1]), cycling([day, night], 500))
 
 
-def neighbours(s: Setting) -> Sleepers:
+def neighbours(s: b.Setting) -> Sleepers:
     pairs = np.eye(3, 4) + np.eye(3, 4, 1)
     return Sleepers(bernoulli([0.8, 0.6, 0.4, 0.2]), cycling(pairs, s.n // 3 + 1))
 
 
-LOGARITHMIC_REGRET = Claim(
+LOGARITHMIC_REGRET = b.Claim(
     name="regret",
-    player=Player(
+    player=b.Player(
         "awake UCB",
         "index: mean + √(α ln t / 2T), among the arms awake",
         lambda s: awake_ucb(s.K, s["alpha"]),
     ),
     quantity=REGRET,
-    test=MEAN_AT_MOST,
-    axis=ANYTIME,
+    test=b.MEAN_AT_MOST,
+    axis=b.ANYTIME,
     scale="log-x",
-    bound=Bound(
+    bound=b.Bound(
         "4α ln n Σ 1/d + Kα/(α − 2)",
         r"4\alpha\ln n\,\sum_i \frac{1}{d_i} + \frac{K\alpha}{\alpha - 2}",
         bound,
     ),
 )
-GREEDY = Player("awake greedy", "no bonus", lambda s: awake_ucb(s.K, alpha=0))
+GREEDY = b.Player("awake greedy", "no bonus", lambda s: awake_ucb(s.K, alpha=0))
 N, RUNS = 50_000, 100
 
-scenario = partial(Scenario, horizon=N, runs=RUNS)
+scenario = partial(b.Scenario, horizon=N, runs=RUNS)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-sleeping",
     number="R7.1c",
     title="sleeping bandits",
@@ -79,7 +77,7 @@ THEOREM = Theorem(
     ),
     parameters=[
         ALPHA,
-        Parameter(
+        b.Parameter(
             "awake",
             0.5,
             "an arm's chance of being awake, in coin-flips and on your own arms",
@@ -88,7 +86,7 @@ THEOREM = Theorem(
         ),
         *families.SHAPE,
     ],
-    assumptions=[ALPHA_ABOVE_TWO, UNIT_REWARDS],
+    assumptions=[ALPHA_ABOVE_TWO, b.UNIT_REWARDS],
     claims=[LOGARITHMIC_REGRET],
     scenarios=[
         scenario(
@@ -103,7 +101,7 @@ THEOREM = Theorem(
             neighbours,
         ),
     ],
-    own_arms=OwnData(lambda own, s: dozing(own.as_arms(), s), N, RUNS),
+    own_arms=b.OwnData(lambda own, s: dozing(own.as_arms(), s), horizon=N, runs=RUNS),
     search=[
         families.one_good_arm(
             "dozing Bernoulli arms, of which one leads by the gap",
@@ -111,7 +109,7 @@ THEOREM = Theorem(
             {**families.RANGES, "alpha": (2.01, 20), "awake": (0.05, 1)},
         )
     ],
-    control=Control(
+    control=b.Control(
         "No bonus, which can rank two arms wrongly for good.",
         [LOGARITHMIC_REGRET.played_by(GREEDY)],
     ),
@@ -123,4 +121,5 @@ THEOREM = Theorem(
         "First pulls add K. Some interval fails in round t with probability at most 2K t^(1 − α), "
         "which adds 2K/(α − 2).",
     ],
+    opening=b.Opening("shifts"),
 )

@@ -12,30 +12,27 @@ from math import ceil, log, sqrt
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.variants.sliding_window_ucb import SlidingWindowUCB, sliding_window_ucb
-from bandits.engine.axes import over
-from bandits.engine.claim import Bound, Claim, Player
 from bandits.engine.compiled import Floats
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.spec import Spec
-from bandits.engine.theorem import Assumption, Control, OwnData, Scenario, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.environments.variants.change_points import ChangePoints, evenly_spaced
 from bandits.theorems import families
 from bandits.theorems.adversarial.rem_switching import exp3p_bound, tracking_exp3p
-from bandits.theorems.finite_arms import GREEDY
-from bandits.theorems.trials import REGRET
 from bandits.theorems.variants.shared.assumptions import two_outcomes
+
+REGRET = b.Quantity[ChangePoints](
+    "regret", b.play_the_instance, lambda s: s.instance.regret_limits(s.n)
+)
 
 LONGEST_WINDOW = 10**7  # The player stores every round of it.
 
 
-def balanced_window(s: Setting) -> int:
+def balanced_window(s: b.Setting) -> int:
     window = ceil(2 * sqrt(s.n * log(s.n) / max(1, s["changes"])))
     return min(max(1, window), LONGEST_WINDOW)
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     tau, xi, gaps = s["window"], s["xi"], s.instance.gaps
     least, largest = np.where(gaps > 0, gaps, np.inf).min(axis=0), gaps.max(axis=0)
     with np.errstate(over="ignore"):
@@ -44,24 +41,24 @@ def bound(s: Setting) -> float:
     return float(largest @ (undersampled + misled) + largest.max() * tau * (s["changes"] + 1))
 
 
-def new_player(s: Setting) -> SlidingWindowUCB:
+def new_player(s: b.Setting) -> SlidingWindowUCB:
     return sliding_window_ucb(s.K, min(int(s["window"]), s.n), s["xi"])
 
 
-def changing(s: Setting, *rows: list[float] | Floats) -> ChangePoints:
+def changing(s: b.Setting, *rows: list[float] | Floats) -> ChangePoints:
     return evenly_spaced(np.array(rows), int(s["changes"]), s.n)
 
 
-def reversing(means: Floats, s: Setting) -> ChangePoints:
+def reversing(means: Floats, s: b.Setting) -> ChangePoints:
     """At each change the ranking is turned over: the best arm and the worst trade means."""
     rising, turned = np.argsort(means), np.empty_like(means)
     turned[rising] = means[rising[::-1]]
     return changing(s, means, turned)
 
 
-XI = Parameter("xi", 1.0, "the exploration rate ξ", at_least=0)
-CHANGES = Parameter("changes", 2, "the number Y of changes", at_least=0, at_most=100, whole=True)
-WINDOW = Parameter(
+XI = b.Parameter("xi", 1.0, "the exploration rate ξ", at_least=0)
+CHANGES = b.Parameter("changes", 2, "the number Y of changes", at_least=0, at_most=100, whole=True)
+WINDOW = b.Parameter(
     "window",
     balanced_window,
     "the rounds τ that are remembered: by default 2√(n ln n / Y)",
@@ -69,14 +66,16 @@ WINDOW = Parameter(
     at_most=LONGEST_WINDOW,
     whole=True,
 )
-SW_UCB = Player("SW-UCB", "index: mean + √(ξ ln min(t, τ) / T), over the last τ rounds", new_player)
-TRACKING = Claim(
+SW_UCB = b.Player(
+    "SW-UCB", "index: mean + √(ξ ln min(t, τ) / T), over the last τ rounds", new_player
+)
+TRACKING = b.Claim(
     name="regret",
     player=SW_UCB,
     quantity=REGRET,
-    test=MEAN_AT_MOST,
+    test=b.MEAN_AT_MOST,
     scale="log-log",
-    bound=Bound(
+    bound=b.Bound(
         "Σ D (⌈n/τ⌉(1 + 4ξ ln τ / Δ²) + 2nτ^(1 − 2ξ)) + τ(Y + 1) max D",
         r"\sum_i D_i\left(\lceil\frac{n}{\tau}\rceil(1 + \frac{4\xi\ln\tau}{\Delta_i^2})"
         r" + 2n\tau^{1-2\xi}\right) + \tau(Y+1)\max_i D_i",
@@ -86,11 +85,11 @@ TRACKING = Claim(
 MATCHED = replace(
     TRACKING,
     name="exp3p",
-    player=Player(
+    player=b.Player(
         "Exp3.P", "tuned for Y switches", lambda s: tracking_exp3p(s.at("switches", s["changes"]))
     ),
-    axis=over("n", "horizon n", lambda s: [max(1, s.n // 16), max(1, s.n // 4)]),
-    bound=Bound(
+    axis=b.over("n", "horizon n", lambda s: [max(1, s.n // 16), max(1, s.n // 4)]),
+    bound=b.Bound(
         "7√(nK (Y ln(3nK/Y) + 2 ln K))",
         r"7\sqrt{nK\,(Y\ln(3nK/Y) + 2\ln K)}",
         lambda s: exp3p_bound(s.at("switches", s["changes"])),
@@ -100,9 +99,9 @@ MATCHED = replace(
 )
 N, RUNS = 200_000, 40
 
-scenario = partial(Scenario, horizon=N, runs=RUNS)
+scenario = partial(b.Scenario, horizon=N, runs=RUNS)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-sliding-window",
     number="R7.1b",
     title="abrupt changes and sliding-window UCB",
@@ -113,7 +112,7 @@ THEOREM = Theorem(
     ),
     parameters=[WINDOW, XI, CHANGES, *families.SHAPE],
     assumptions=[
-        Assumption("ξ ≥ 1", lambda s: s["xi"] >= 1, "Use --set xi=1", ("xi",)),
+        b.Assumption("ξ ≥ 1", lambda s: s["xi"] >= 1, "Use --set xi=1", ("xi",)),
     ],
     claims=[TRACKING, MATCHED],
     scenarios=[
@@ -133,7 +132,7 @@ THEOREM = Theorem(
             lambda s: changing(s, [1, 0.5], [0, 0.5]),
         ),
     ],
-    own_arms=OwnData(lambda own, s: reversing(two_outcomes(own).means, s), N, RUNS),
+    own_arms=b.OwnData(lambda own, s: reversing(two_outcomes(own).means, s), horizon=N, runs=RUNS),
     search=[
         families.one_good_arm(
             "one arm leads by the gap, and another after each change",
@@ -141,9 +140,9 @@ THEOREM = Theorem(
             {**families.RANGES, "n": (1000, 50_000), "changes": (1, 20), "xi": (1, 10)},
         )
     ],
-    control=Control(
+    control=b.Control(
         "A greedy player who forgets nothing, and so never goes back to a poor arm.",
-        [claim.played_by(GREEDY) for claim in (TRACKING, MATCHED)],
+        [claim.played_by(b.GREEDY) for claim in (TRACKING, MATCHED)],
     ),
     notes=[
         "The survey gives only the order √n, and credits Garivier and Moulines. The constants are "
@@ -158,4 +157,4 @@ THEOREM = Theorem(
     ],
 )
 
-SPECS = [Spec("sw-ucb", SW_UCB, [WINDOW, XI, CHANGES])]
+SPECS = [b.Spec("sw-ucb", SW_UCB, [WINDOW, XI, CHANGES])]

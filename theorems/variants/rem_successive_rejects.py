@@ -11,19 +11,12 @@ from math import ceil, exp, log
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.variants.successive_rejects import log_bar, successive_rejects
-from bandits.engine.axes import over
-from bandits.engine.claim import Bound, Claim, Limits, Player, Quantity
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Setting
-from bandits.engine.spec import Spec
-from bandits.engine.theorem import Control, OwnData, Scenario, Space, Theorem
-from bandits.engine.verdicts.frequencies import PROBABILITY_AT_MOST
 from bandits.environments.arms import Arms, bernoulli
 from bandits.readers.own_arms import OwnArms
 from bandits.theorems import families
-from bandits.theorems.finite_arms import ENOUGH_ROUNDS, ONE_BEST_ARM, UNIT_REWARDS
 
 RUNS, LONGEST_DEFAULT = 1000, 100_000
 
@@ -34,7 +27,7 @@ def decay(arms: Arms) -> float:
     return float((gaps**2 / ranks).min()) / log_bar(arms.arms)
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     return s.K * (s.K - 1) / 2 * exp(-(s.n - s.K) * decay(s.instance))
 
 
@@ -45,41 +38,41 @@ def telling_budget(own: OwnArms) -> int:
     return arms.arms + ceil(min(needed, LONGEST_DEFAULT))
 
 
-def names_a_wrong_arm(player: Player, s: Setting, run: Run) -> Floats:
+def names_a_wrong_arm(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     game = s.instance.game(lambda: player.new(s))
     run.play(game)
     return np.array([s.instance.gaps[game.player.recommend()] > 0], dtype=float)
 
 
-SR = Player(
+SR = b.Player(
     "Successive Rejects",
     "k survivors are brought to ⌈(n − K)/(Lk)⌉ pulls each",
     lambda s: successive_rejects(s.K, s.n),
 )
-RARE_ERROR = Claim(
+RARE_ERROR = b.Claim(
     name="error",
     player=SR,
-    quantity=Quantity(
+    quantity=b.Quantity(
         "error probability",
         names_a_wrong_arm,
-        lambda s: Limits(0, 1, 1, idle=1 - 1 / s.K),
+        lambda s: b.Limits(0, 1, 1, idle=1 - 1 / s.K),
         looks_inside=True,
     ),
-    test=PROBABILITY_AT_MOST,
-    axis=over("n", "budget n", lambda s: [max(1, s.n * eighths // 8) for eighths in (5, 6, 7)]),
-    bound=Bound(
+    test=b.PROBABILITY_AT_MOST,
+    axis=b.over("n", "budget n", lambda s: [max(1, s.n * eighths // 8) for eighths in (5, 6, 7)]),
+    bound=b.Bound(
         "K(K − 1)/2 exp(−(n − K) / (L H₂))",
         r"\frac{K(K-1)}{2}\exp\left(-\frac{n-K}{L\,H_2}\right)",
         bound,
     ),
 )
-HASTY = Player(
+HASTY = b.Player(
     "hasty rejects", "plans for a budget of n/20", lambda s: successive_rejects(s.K, s.n // 20)
 )
 
-scenario = partial(Scenario, horizon=500, runs=RUNS)
+scenario = partial(b.Scenario, horizon=500, runs=RUNS)
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-successive-rejects",
     number="R7.2b",
     title="error probability of Successive Rejects",
@@ -89,7 +82,7 @@ THEOREM = Theorem(
         "the ranks k ≥ 2, where Δ is the gap of the k-th best arm."
     ),
     parameters=families.SHAPE,
-    assumptions=[ENOUGH_ROUNDS, UNIT_REWARDS, ONE_BEST_ARM],
+    assumptions=[b.ENOUGH_ROUNDS, b.UNIT_REWARDS, b.ONE_BEST_ARM],
     claims=[RARE_ERROR],
     scenarios=[
         scenario(
@@ -97,12 +90,12 @@ THEOREM = Theorem(
             "five Bernoulli arms, from 0.9 down to 0.1",
             lambda _: bernoulli([0.9, 0.7, 0.5, 0.3, 0.1]),
         ),
-        Scenario(
+        b.Scenario(
             "crowd",
             "one arm of mean 0.6 among seven of mean 0.4",
             lambda _: bernoulli([0.4] * 7 + [0.6]),
-            3000,
-            RUNS,
+            horizon=3000,
+            runs=RUNS,
         ),
         scenario(
             "close-pair",
@@ -110,9 +103,9 @@ THEOREM = Theorem(
             lambda _: bernoulli([0.55, 0.45]),
         ),
     ],
-    own_arms=OwnData(lambda own, _: own.as_arms(), telling_budget, RUNS),
-    search=[Space(families.ONE_GOOD_ARM, families.RANGES)],
-    control=Control(
+    own_arms=b.OwnData(lambda own, _: own.as_arms(), horizon=telling_budget, runs=RUNS),
+    search=[b.Space(families.ONE_GOOD_ARM, families.RANGES)],
+    control=b.Control(
         "Successive Rejects that makes up its mind in a twentieth of the budget.",
         [RARE_ERROR.played_by(HASTY)],
     ),
@@ -128,4 +121,4 @@ THEOREM = Theorem(
     ],
 )
 
-SPECS = [Spec("successive-rejects", SR)]
+SPECS = [b.Spec("successive-rejects", SR)]

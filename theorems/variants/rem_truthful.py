@@ -14,15 +14,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.variants.explore_then_auction import ExploreThenAuction
-from bandits.engine.axes import ONE_POINT, over
-from bandits.engine.claim import Bound, Claim, Limits, Player, Quantity
 from bandits.engine.compiled import Floats, Ints
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Theorem
-from bandits.engine.verdicts.means import MEAN_AT_MOST
-from bandits.engine.verdicts.paths import EVERY_RUN_AT_MOST, EXACTLY_AT_LEAST
 from bandits.theorems.votes import chance_of_a_wrong_majority
 
 N, RUNS = 10**6, 40
@@ -45,11 +39,11 @@ class Ads(NamedTuple):
         return self._asdict()
 
 
-def free_rounds(s: Setting) -> int:
+def free_rounds(s: b.Setting) -> int:
     return min(ceil((s.n / s.K) ** (2 / 3) * (log(s.K) / 8) ** (1 / 3)), s.n // s.K)
 
 
-def utilities(player: Player, s: Setting, run: Run) -> Floats:
+def utilities(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     """What one advertiser earns from a sold click by its best false bid, and by the true one.
 
     Its rivals bid at random. The free clicks, and how many come later, are the same for any bid.
@@ -66,7 +60,7 @@ def utilities(player: Player, s: Setting, run: Run) -> Floats:
     return np.array([max(map(utility, values[ad] * BIDS[BIDS != 1])), utility(values[ad])])
 
 
-def welfare_regret(player: Player, s: Setting, run: Run) -> Floats:
+def welfare_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     auction, ads = player.new(s), s.instance
     clicks = run.rng.binomial(auction.free, ads.rates)
     winner, _ = auction.award(ads.values, clicks, run.player_rng.random(s.K))
@@ -74,12 +68,12 @@ def welfare_regret(player: Player, s: Setting, run: Run) -> Floats:
     return np.array([auction.free * ads.gaps.sum() + sold * ads.gaps[winner]])
 
 
-def limits(s: Setting) -> Limits:
+def limits(s: b.Setting) -> b.Limits:
     worst = s.n * float(s.instance.gaps.max())
-    return Limits(0, worst, worst, idle=s.n * float(s.instance.gaps.mean()))
+    return b.Limits(0, worst, worst, idle=s.n * float(s.instance.gaps.mean()))
 
 
-def least_worst_regret(player: Player, s: Setting, run: Run) -> Floats:
+def least_worst_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     """The least over m of the larger regret on two instances, of which one rises with m."""
     gap, unpaid = s.n ** (-1 / 3), player.new(s)
 
@@ -99,57 +93,59 @@ class UnadjustedPrice(ExploreThenAuction):
         return int(winner), float(bids[runner_up])
 
 
-def scenario(name: str, about: str, values: list[float], rates: list[float]) -> Scenario:
-    return Scenario(name, about, lambda _: Ads(np.array(values), np.array(rates)), N, RUNS)
+def scenario(name: str, about: str, values: list[float], rates: list[float]) -> b.Scenario:
+    return b.Scenario(
+        name, about, lambda _: Ads(np.array(values), np.array(rates)), horizon=N, runs=RUNS
+    )
 
 
-def close_rates(s: Setting) -> Ads:
+def close_rates(s: b.Setting) -> Ads:
     """The gap is about what m free rounds can resolve, and the third ad makes those dear."""
     gap = min(0.5, 2 * s.n ** (-1 / 3))
     return Ads(np.array([1, 1, 0.1]), np.array([0.5 + gap / 2, 0.5 - gap / 2, 0.5]))
 
 
-AUCTION = Player(
+AUCTION = b.Player(
     "explore, then auction",
     "m = ⌈(n/K)^(2/3) (ln K / 8)^(1/3)⌉ free rounds each",
     lambda s: ExploreThenAuction(free_rounds(s)),
 )
-DECADES = over("n", "horizon n", lambda s: [s.n // 10**k for k in (1, 2, 3) if s.n >= 10**k])
-WELFARE = Claim(
+DECADES = b.over("n", "horizon n", lambda s: [s.n // 10**k for k in (1, 2, 3) if s.n >= 10**k])
+WELFARE = b.Claim(
     name="welfare",
     player=AUCTION,
-    quantity=Quantity("welfare regret", welfare_regret, limits, looks_inside=True),
-    test=MEAN_AT_MOST,
+    quantity=b.Quantity("welfare regret", welfare_regret, limits, looks_inside=True),
+    test=b.MEAN_AT_MOST,
     axis=DECADES,
     scale="log-log",
-    bound=Bound(
+    bound=b.Bound(
         "(3/2) (K ln K)^(1/3) n^(2/3) + K",
         r"\frac{3}{2}(K\ln K)^{1/3}n^{2/3} + K",
         lambda s: 1.5 * (s.K * log(s.K)) ** (1 / 3) * s.n ** (2 / 3) + s.K,
     ),
 )
-TRUTHFUL = Claim(
+TRUTHFUL = b.Claim(
     name="truthful",
     player=AUCTION,
-    quantity=Quantity("utility of the best lie", utilities),
-    test=EVERY_RUN_AT_MOST,
-    axis=ONE_POINT,
-    bound=Bound("utility of the truth", r"\mathrm{utility\ of\ the\ truth}", random_term=True),
+    quantity=b.Quantity("utility of the best lie", utilities),
+    test=b.EVERY_RUN_AT_MOST,
+    axis=b.ONE_POINT,
+    bound=b.Bound("utility of the truth", r"\mathrm{utility\ of\ the\ truth}", random_term=True),
     runs=100,
     blind_spot="an auction that ignores the bids is truthful too; the bound on welfare catches it",
 )
-PRICE = Claim(
+PRICE = b.Claim(
     name="price",
-    player=Player("the best m", "computed exactly", lambda _: 0),
-    quantity=Quantity("worse of two regrets", least_worst_regret, exact=True),
-    test=EXACTLY_AT_LEAST,
+    player=b.Player("the best m", "computed exactly", lambda _: 0),
+    quantity=b.Quantity("worse of two regrets", least_worst_regret, exact=True),
+    test=b.EXACTLY_AT_LEAST,
     axis=DECADES,
     scale="log-log",
-    bound=Bound("n^(2/3) / 8", r"n^{2/3}/8", lambda s: s.n ** (2 / 3) / 8),
+    bound=b.Bound("n^(2/3) / 8", r"n^{2/3}/8", lambda s: s.n ** (2 / 3) / 8),
     applies=lambda s: s.K == 2,
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-truthful",
     number="R7.6",
     title="truthful bandits, and their price",
@@ -173,7 +169,7 @@ THEOREM = Theorem(
         "mechanism must pay as much is not checked.",
     ],
     assumptions=[
-        Assumption("n ≥ 8 and n ≥ K", lambda s: s.n >= max(8, s.K), "Raise -n", ("n", "K"))
+        b.Assumption("n ≥ 8 and n ≥ K", lambda s: s.n >= max(8, s.K), "Raise -n", ("n", "K"))
     ],
     claims=[WELFARE, TRUTHFUL, PRICE],
     scenarios=[
@@ -189,19 +185,21 @@ THEOREM = Theorem(
             [1, 0.9, 0.8, 0.3, 0.1],
             [0.1, 0.3, 0.6, 0.7, 0.9],
         ),
-        Scenario("close", "hard: two rates that are 2n^(−1/3) apart", close_rates, N, RUNS),
+        b.Scenario(
+            "close", "hard: two rates that are 2n^(−1/3) apart", close_rates, horizon=N, runs=RUNS
+        ),
     ],
-    control=Control(
+    control=b.Control(
         "An auction that shows each ad only once; one that charges the "
         "runner-up's bid, whatever the rates; and one that sees n more rounds of each ad, unpaid.",
         [
-            WELFARE.played_by(Player("hasty auction", "m = 1", lambda _: ExploreThenAuction(1))),
+            WELFARE.played_by(b.Player("hasty auction", "m = 1", lambda _: ExploreThenAuction(1))),
             TRUTHFUL.played_by(
                 replace(
                     AUCTION, name="unadjusted price", new=lambda s: UnadjustedPrice(free_rounds(s))
                 )
             ),
-            PRICE.played_by(Player("peeking auction", "sees n rounds of each ad", lambda s: s.n)),
+            PRICE.played_by(b.Player("peeking auction", "sees n rounds of each ad", lambda s: s.n)),
         ],
     ),
 )

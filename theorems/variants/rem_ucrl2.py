@@ -18,103 +18,96 @@ Source: section 7.1 cites Jaksch, Ortner and Auer, and gives no formula. The der
 from functools import partial
 from math import inf, log, log2, sqrt
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.variants.ucrl2 import ucrl2
-from bandits.engine.axes import ANYTIME
-from bandits.engine.claim import Bound, Claim, Limits, Player, Quantity
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
 from bandits.engine.protocols.mdp import PESSIMISM, PLANS, REGRET
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Theorem
-from bandits.engine.user_io.errors import InputError
-from bandits.engine.verdicts.means import MEAN_AT_MOST
-from bandits.engine.verdicts.paths import EVERY_RUN_AT_MOST
-from bandits.engine.verdicts.tails import WITH_PROBABILITY
 from bandits.environments.variants.mdps import MDP, river
-from bandits.theorems.finite_arms import DELTA
 
 N, SHORT, RUNS = 300_000, 10_000, 31
 
 
-def most_episodes(s: Setting) -> float:
+def most_episodes(s: b.Setting) -> float:
     pairs = s.instance.states * s.K
     return float(1 + pairs * log2(1 + 2 * s.n / pairs))
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     S, A, D, level = s.instance.states, s.K, s.instance.diameter, log(2 * s.K * s.n / s["delta"])
     widths = 1 + 2 * sqrt(3.5 * (level + log(S))) + D * sqrt(14 * S * level)
     return float((1 + sqrt(2)) * sqrt(S * A * s.n) * widths + D * most_episodes(s) + S)
 
 
-def column(player: Player, s: Setting, run: Run, score: int) -> Floats:
-    return run.play(s.instance.game(player.new(s)))[:, [score]]
+def column(player: b.Player, s: b.Setting, run: b.Run, score: int) -> Floats:
+    return run.play(s.instance.game(lambda: player.new(s)))[:, [score]]
 
 
-def planner(name: str, tuning: str, scale: float = 1, growth: float = 1) -> Player:
-    return Player(name, tuning, lambda s: ucrl2(s.instance.states, s.K, s["delta"], scale, growth))
+def planner(name: str, tuning: str, scale: float = 1, growth: float = 1) -> b.Player:
+    return b.Player(
+        name, tuning, lambda s: ucrl2(s.instance.states, s.K, s["delta"], scale, growth)
+    )
 
 
-def a_river(s: Setting) -> MDP:
+def a_river(s: b.Setting) -> MDP:
     if s["up"] + s["down"] > 1:
-        raise InputError("up and down are chances of one move. Keep their sum at most 1.")
+        raise b.InputError("up and down are chances of one move. Keep their sum at most 1.")
     return river(int(s["states"]), s["up"], s["down"], s["bank"], source=1)
 
 
-def scenario(name: str, about: str, horizon: int = N, **shape: float) -> Scenario:
-    return Scenario(name, about, a_river, horizon, RUNS, dict(shape))
+def scenario(name: str, about: str, horizon: int = N, **shape: float) -> b.Scenario:
+    return b.Scenario(name, about, a_river, horizon=horizon, runs=RUNS, parameters=dict(shape))
 
 
 UCRL2 = planner("UCRL2", "radii √(3.5 ln(2SAt/δ) / N) and √(14 S ln(2At/δ) / N)")
-LOW_REGRET = Claim(
+LOW_REGRET = b.Claim(
     name="regret",
     player=UCRL2,
-    quantity=Quantity(
+    quantity=b.Quantity(
         "expected regret",
         partial(column, score=REGRET),
         lambda s: s.instance.regret_limits(s.n),
         looks_inside=True,
     ),
-    test=MEAN_AT_MOST,
-    axis=ANYTIME,
+    test=b.MEAN_AT_MOST,
+    axis=b.ANYTIME,
     scale="log-log",
-    bound=Bound(
+    bound=b.Bound(
         "(1 + √2) √(SAn) (1 + √(14 ln(SL)) + D √(14 S ln L)) + DE + S",
         r"(1+\sqrt{2})\sqrt{SAn}\,(1 + \sqrt{14\ln(SL)} + D\sqrt{14S\ln L}) + DE + S",
         bound,
     ),
     applies=lambda s: s.instance.states == 2 or bound(s) < s.instance.regret_limits(s.n).reach,
 )
-OPTIMISM = Claim(
+OPTIMISM = b.Claim(
     name="optimism",
     player=UCRL2,
-    quantity=Quantity(
+    quantity=b.Quantity(
         "best gain / least hope",
         partial(column, score=PESSIMISM),
-        lambda _: Limits(low=0),
+        lambda _: b.Limits(low=0),
         looks_inside=True,
     ),
-    test=WITH_PROBABILITY,
-    axis=ANYTIME,
+    test=b.WITH_PROBABILITY,
+    axis=b.ANYTIME,
     scale="log-x",
-    bound=Bound("1", "1", lambda _: 1),
+    bound=b.Bound("1", "1", lambda _: 1),
     horizon=SHORT,
     runs=160,
     blind_spot="a player who always hopes for 1 is optimistic; the regret bound catches it",
 )
-EPISODES = Claim(
+EPISODES = b.Claim(
     name="episodes",
     player=UCRL2,
-    quantity=Quantity("episodes", partial(column, score=PLANS), looks_inside=True),
-    test=EVERY_RUN_AT_MOST,
-    axis=ANYTIME,
+    quantity=b.Quantity("episodes", partial(column, score=PLANS), looks_inside=True),
+    test=b.EVERY_RUN_AT_MOST,
+    axis=b.ANYTIME,
     scale="log-x",
-    bound=Bound("1 + SA log₂(1 + 2n/SA)", r"E = 1 + SA\log_2(1 + 2n/SA)", most_episodes),
+    bound=b.Bound("1 + SA log₂(1 + 2n/SA)", r"E = 1 + SA\log_2(1 + 2n/SA)", most_episodes),
     horizon=SHORT,
     blind_spot="a player who never plans has few episodes; the regret bound catches it",
 )
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-ucrl2",
     number="R7.1e",
     title="UCRL2 in a Markov decision process",
@@ -136,14 +129,14 @@ THEOREM = Theorem(
         "Swimming up may fail, and pays 1 at the source.",
     ],
     parameters=[
-        DELTA,
-        Parameter("states", 2, "the river's states S", at_least=2, at_most=8, whole=True),
-        Parameter("up", 0.9, "the chance of swimming up a state", at_least=0, at_most=1),
-        Parameter("down", 0.1, "the chance of slipping down one", at_least=0, at_most=1),
-        Parameter("bank", 0.05, "the mean reward for resting at the bank", above=0, at_most=1),
+        b.DELTA,
+        b.Parameter("states", 2, "the river's states S", at_least=2, at_most=8, whole=True),
+        b.Parameter("up", 0.9, "the chance of swimming up a state", at_least=0, at_most=1),
+        b.Parameter("down", 0.1, "the chance of slipping down one", at_least=0, at_most=1),
+        b.Parameter("bank", 0.05, "the mean reward for resting at the bank", above=0, at_most=1),
     ],
     assumptions=[
-        Assumption(
+        b.Assumption(
             "that every state can be reached",
             lambda s: s.instance.diameter < inf,
             "Raise up",
@@ -163,7 +156,7 @@ THEOREM = Theorem(
             bank=0.005,
         ),
     ],
-    control=Control(
+    control=b.Control(
         "UCRL2 with radii 50 times too wide; with none; and with a new plan whenever a count has "
         "grown by a quarter.",
         [

@@ -12,16 +12,10 @@ from math import log, sqrt
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.variants.uct import UCT
-from bandits.engine.axes import over
-from bandits.engine.claim import Bound, Claim, Player, Quantity
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Control, Scenario, Theorem
-from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count
-from bandits.engine.verdicts.paths import EXACTLY_AT_LEAST
 
 MOST_ROLLOUTS = 500_000
 
@@ -37,14 +31,14 @@ def visits_before_passing_again(passes: int, depth: int, c: float) -> int:
     return candidates.start + bisect_left(candidates, True, key=is_enough)
 
 
-def bound(s: Setting) -> float:
+def bound(s: b.Setting) -> float:
     visits = 1  # To the last node, before the rollout that passes it.
     for _ in range(s.instance - 1):
         visits = visits_before_passing_again(visits, s.instance, s["c"])
     return visits + 1
 
 
-def rollouts_to_the_end(player: Player, s: Setting, run: Run) -> Floats:
+def rollouts_to_the_end(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     """Node k is the number k, and the leaf that stops there is -1 - k."""
     search, depth = player.new(s), s.instance
     for rollouts in range(1, MOST_ROLLOUTS + 1):
@@ -56,7 +50,7 @@ def rollouts_to_the_end(player: Player, s: Setting, run: Run) -> Floats:
         search.back_up(path, (depth + node) / depth)
         if rollouts % 4096 == 0:
             run.monitor.advance(0, 0)  # So that it can be interrupted.
-    raise InputError(
+    raise b.InputError(
         f"At depth {depth}, UCT has not reached the end after {count(MOST_ROLLOUTS)} rollouts. "
         "Lower depth, or raise c."
     )
@@ -67,22 +61,29 @@ class EvenSearch(UCT):
         return min(children, key=self.visits.__getitem__)
 
 
-def chain(name: str, about: str, depth: int, c: float) -> Scenario:
-    return Scenario(name, about, lambda s: int(s["depth"]), None, 1, {"depth": depth, "c": c})
+def chain(name: str, about: str, depth: int, c: float) -> b.Scenario:
+    return b.Scenario(
+        name,
+        about,
+        lambda s: int(s["depth"]),
+        horizon=None,
+        runs=1,
+        parameters={"depth": depth, "c": c},
+    )
 
 
-SLOW = Claim(
+SLOW = b.Claim(
     name="slow",
-    player=Player("UCT", "index: mean + √(c ln N / T)", lambda s: UCT(s["c"])),
-    quantity=Quantity("rollouts to earn 1", rollouts_to_the_end, exact=True),
-    test=EXACTLY_AT_LEAST,
-    axis=over("depth", "depth D", lambda s: range(2, int(s["depth"]))),
+    player=b.Player("UCT", "index: mean + √(c ln N / T)", lambda s: UCT(s["c"])),
+    quantity=b.Quantity("rollouts to earn 1", rollouts_to_the_end, exact=True),
+    test=b.EXACTLY_AT_LEAST,
+    axis=b.over("depth", "depth D", lambda s: range(2, int(s["depth"]))),
     scale="log-log",
-    bound=Bound("1 + f(f(... f(1))), with D − 1 of f", r"1 + f^{D-1}(1)", bound),
+    bound=b.Bound("1 + f(f(... f(1))), with D − 1 of f", r"1 + f^{D-1}(1)", bound),
 )
-EVEN = Player("even search", "takes the less visited move", lambda _: EvenSearch(c=0))
+EVEN = b.Player("even search", "takes the less visited move", lambda _: EvenSearch(c=0))
 
-THEOREM = Theorem(
+THEOREM = b.Theorem(
     id="rem-uct",
     number="R7.7",
     title="UCT can be very slow",
@@ -101,8 +102,8 @@ THEOREM = Theorem(
         "the very first rollout would earn 1 with probability 2^−D.",
     ],
     parameters=[
-        Parameter("depth", 7, "the chain's length D", at_least=2, at_most=16, whole=True),
-        Parameter("c", 2.0, "the exploration rate c", above=0, at_most=10**6),
+        b.Parameter("depth", 7, "the chain's length D", at_least=2, at_most=16, whole=True),
+        b.Parameter("c", 2.0, "the exploration rate c", above=0, at_most=10**6),
     ],
     assumptions=[],
     claims=[SLOW],
@@ -116,6 +117,6 @@ THEOREM = Theorem(
             20.0,
         ),
     ],
-    control=Control("A search that splits its visits evenly.", [SLOW.played_by(EVEN)]),
+    control=b.Control("A search that splits its visits evenly.", [SLOW.played_by(EVEN)]),
     featured=("", "usual"),
 )

@@ -85,7 +85,9 @@ def test_estimates_are_unbiased_under_another_sampler():
     def estimates(seed):
         player = s_exp3(1, 3, 0.01)
         play(
-            logged(in_turn(bernoulli(REWARDS), 1, 1000), [0.9, 0.05, 0.05]).game(player), 1000, seed
+            logged(in_turn(bernoulli(REWARDS), 1, 1000), [0.9, 0.05, 0.05]).game(lambda: player),
+            1000,
+            seed,
         )
         return player.estimated_losses[0] / 1000
 
@@ -220,7 +222,10 @@ LONG = 10**7
 def test_s_exp3_stays_a_distribution():
     for draws_itself in (True, False):
         player, world = s_exp3(2, 2, eta=1), in_turn(bernoulli([0.9, 0.1]), 2, LONG)
-        play((world if draws_itself else logged(world, [0.001, 0.999])).game(player), LONG)
+        play(
+            (world if draws_itself else logged(world, [0.001, 0.999])).game(lambda p=player: p),
+            LONG,
+        )
         assert np.isfinite(player.estimated_losses).all()
         assert_distribution(player.p)
 
@@ -228,14 +233,14 @@ def test_s_exp3_stays_a_distribution():
 @pytest.mark.parametrize("gamma", [0, 0.1])
 def test_exp4_stays_a_distribution(gamma):
     player = exp4(2, eta=1, gamma=gamma)
-    play(lone_expert(3, 2, gap=0.5).game(player), LONG)
+    play(lone_expert(3, 2, gap=0.5).game(lambda: player), LONG)
     assert_distribution(player.q)
 
 
 def test_exp4_over_s_exp3_stays_a_distribution():
     player = exp4_over_s_exp3(exp4(2, eta=0.05, gamma=0.1), [2, 1], 2, [1, 1])
     world = side_information("", rotating(bernoulli([0.9, 0.1]), [0, 1]), [[0, 0], [1, 0]], LONG)
-    play(world.game(player), LONG)
+    play(world.game(lambda: player), LONG)
     for p in (player.outer.q, *player.advice):
         assert_distribution(p)
     assert player.outer.q[0] > 0.99
@@ -243,13 +248,13 @@ def test_exp4_over_s_exp3_stays_a_distribution():
 
 def test_exp4p_stays_a_distribution_and_within_its_bound():
     player = exp4p(listed_panel(3), arms=2, rounds=LONG, delta=0.01)
-    regrets = play(one_for_each_arm(bernoulli([0.6, 0.5])).game(player), LONG)
+    regrets = play(one_for_each_arm(bernoulli([0.6, 0.5])).game(lambda: player), LONG)
     assert_distribution(player.p)
     assert 0 < regrets.max() < 5.15 * sqrt(2 * LONG * log(300))
 
 
 def test_ve_stays_a_distribution():
     player = ve(LONG, sample_size=4, delta=0.1, intervals=True)
-    play(line([0.3, 0.7], [-1, 1, -1], intervals=True).game(player), LONG)
+    play(line([0.3, 0.7], [-1, 1, -1], intervals=True).game(lambda: player), LONG)
     assert np.isfinite(player.cover.tree[1]).all()
     assert_distribution(player.forecaster.p)

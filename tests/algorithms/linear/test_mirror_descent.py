@@ -108,7 +108,7 @@ def test_the_semi_bandit_estimate_is_unbiased(actions, gamma):
 def test_a_semi_bandit_player_sees_no_loss_outside_its_action():
     actions = m_sets(5, 2)
     player = osmd(Entropy(), actions, 0.1, semi_bandit_estimate(actions))
-    game = SemiBanditWorld(actions, steady([1] * 5)).game(player)
+    game = SemiBanditWorld(actions, steady([1] * 5)).game(lambda: player)
     play(game, 3, compiled=False)
     np.testing.assert_array_equal(game.feedback, game.points[0])
 
@@ -116,5 +116,5 @@ def test_a_semi_bandit_player_sees_no_loss_outside_its_action():
 def test_play_on_the_ball_stays_inside_it():
     world = ConvexWorld(ball(2), Euclidean(), planes([[0.6, 0.8]]), steady([1]))
     player = osmd(BallBarrier(), ball(2).shrunk(1e-3), 0.01, ball_estimate())
-    assert np.isfinite(play(world.value_game(player, points=1), 10**7)).all()
+    assert np.isfinite(play(world.value_game(lambda: player, points=1), 10**7)).all()
     assert 0.9 < np.linalg.norm(player.descent.x) <= 0.999 + 1e-12

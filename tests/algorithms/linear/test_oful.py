@@ -38,6 +38,6 @@ def test_the_referee_sums_gaps_and_keeps_the_worst_strain():
     world = along_the_axes(bernoulli([1, 0]))
     player = oful(world.actions, ridge=1, norm=1, sigma=0.5, delta=0.1)
     first_radius = player.radius()
-    regret, strain = play(world.game(player), 100, compiled=False)
+    regret, strain = play(world.game(lambda: player), 100, compiled=False)
     assert regret == player.design[1, 1] - 1 > 0
     assert strain == pytest.approx(1 / first_radius)

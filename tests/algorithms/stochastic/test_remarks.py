@@ -67,7 +67,7 @@ def test_robust_ucb_agrees_with_truncating_afresh_in_every_round(epsilon):
             bonus = 4 * u ** (1 / p) * (level / len(x)) ** (epsilon / p)
             assert player.indices[i] == pytest.approx((x * kept).mean() + bonus)
             dropped += (~kept).sum()
-        seen[arm].append(arms.machines.pull(arm, generator))
+        seen[arm].append(arms.law.pull(arm, generator))
         player.update(arm, seen[arm][-1])
     assert dropped > 0
 

@@ -56,7 +56,7 @@ def test_awake_ucb_passes_over_a_sleeping_leader(rng):
 
 def test_sleeping_regret_is_against_the_best_arm_awake():
     never_the_best = Sleepers(bernoulli([1, 0.5]), steady([0, 0.5]))
-    assert play(never_the_best.game(awake_ucb(2, 3)), 100) == 0
+    assert play(never_the_best.game(lambda: awake_ucb(2, 3)), 100) == 0
     # Only when both are awake can anything be lost.
     both = Sleepers(bernoulli([0.2, 0.9]), steady([0.5, 0.4]))
     assert both.regret_limits(100).reach == pytest.approx(100 * 0.2 * 0.7)
@@ -73,7 +73,7 @@ def test_the_window_holds_just_the_last_rounds(rng):
 def test_changing_regret_is_against_each_rounds_best():
     world = evenly_spaced([[1, 0], [0, 1]], changes=3, n=40)
     assert world.phases.rounds_in_each(40).tolist() == [10] * 4
-    assert play(world.game(round_robin(2)), 40, compiled=False) == 20
+    assert play(world.game(lambda: round_robin(2)), 40, compiled=False) == 20
 
 
 def test_successive_rejects_keeps_to_its_schedule(rng):
@@ -94,7 +94,7 @@ def test_successive_rejects_favours_no_position(rng):
 def test_elimination_stops_when_the_intervals_part_or_are_narrow(means, width):
     sweeps = next(t for t in range(1, 999) if 2 * sqrt(log(100 * t * t) / t) < width)
     player = successive_elimination(2, epsilon=0.5, delta=0.1)
-    assert stride(StoppingGame(player, bernoulli(means).machines, np.zeros(1)), 10**9) == 2 * sweeps
+    assert stride(StoppingGame(player, bernoulli(means).law, np.zeros(1)), 10**9) == 2 * sweeps
     assert means[player.recommend()] == 1
 
 
@@ -112,7 +112,7 @@ def test_squared_errors_have_the_mean_of_variance_over_pulls():
     world, differences = UnequalNoise(np.array([1, 0.4])), []
     for seed in range(4000):
         player = optimistic_allocation(2, by_variance=True)
-        pulls = play(world.counting_game(player), 20, seed)
+        pulls = play(world.counting_game(lambda p=player: p), 20, seed)
         differences.append(player.means**2 - world.deviations**2 / pulls)
     assert_mean(differences, 0)
 
@@ -129,7 +129,9 @@ def test_beat_the_mean_drops_an_arm_once_it_trails_by_the_margin(rng):
 
 def test_a_duel_costs_both_of_its_arms_gaps():
     duels = narrow_margins(4, 0.1)
-    regrets = [stride(duels.game(beat_the_mean(4, level=1e9)), 400, seed) for seed in range(100)]
+    regrets = [
+        stride(duels.game(lambda: beat_the_mean(4, level=1e9)), 400, seed) for seed in range(100)
+    ]
     assert_mean(regrets, 400 * 2 * 0.075)
 
 
@@ -145,7 +147,7 @@ def test_good_turing_estimates_the_mass_missing_one_request_earlier():
     world, samples = collections([0.5], 40), []
     for seed in range(1000):
         player = good_ucb(1, world.total, c=1)
-        (found,) = play(world.game(player), 30, seed)
+        (found,) = play(world.game(lambda p=player: p), 30, seed)
         samples.append([player.seen_once[0] / 30, found])
     assert_mean(samples, [0.5 * (39 / 40) ** 29, 20 * (1 - (39 / 40) ** 30)])
 
@@ -166,7 +168,7 @@ def test_growing_ucb_draws_on_time_and_otherwise_pulls_the_largest_index(arms, r
 
 
 def test_a_new_arm_is_good_with_the_stated_probability():
-    game = Reservoir(0.8, 2.0, 4000).game(growing_ucb(4000, zeta=0, growth=1))
+    game = Reservoir(0.8, 2.0, 4000).game(lambda: growing_ucb(4000, zeta=0, growth=1))
     (regret,) = play(game, 4000)
     assert_mean(game.means > 0.4, 0.5**2)
     assert regret == pytest.approx((0.8 - game.means).sum())

@@ -37,13 +37,13 @@ def test_the_rival_is_the_best_mapping(order, dwell, n):
         sum(means[scene, mapping[contexts[scene]]] for scene in scenes)
         for mapping in product(range(2), repeat=2)
     )
-    game = side_information("", world, contexts, n).game(always(0, 2))
+    game = side_information("", world, contexts, n).game(lambda: always(0, 2))
     assert play(game, n, compiled=False) == pytest.approx([best - means[scenes, 0].sum()])
 
 
 def test_an_adaptive_adversary_meets_every_mapping():
     repeats_lose = script(bernoulli([0, 1]), [1 - np.eye(2)] * 2)
-    game = side_information("", repeats_lose, [0, 1], 10).game(always(0, 2))
+    game = side_information("", repeats_lose, [0, 1], 10).game(lambda: always(0, 2))
     assert play(game, 10, compiled=False) == pytest.approx([0, 5, 5, 10])
 
 
@@ -59,7 +59,9 @@ def test_the_bystander_is_scored_by_its_own_distribution():
     favourite_loses = side_information("", script(bernoulli([0, 1]), [1 - np.eye(2)]), [0], 10)
     world = logged(favourite_loses, [0, 1])
     # The first arm stays the favourite on a tie, and p stays uniform, whatever is drawn.
-    assert play(world.game(s_exp3(1, 2, eta=0)), 10, compiled=False) == pytest.approx([-5, 5])
+    assert play(world.game(lambda: s_exp3(1, 2, eta=0)), 10, compiled=False) == pytest.approx(
+        [-5, 5]
+    )
     assert world.pseudo_regret_limits(10).low == pytest.approx([-5, -5])
 
 

@@ -33,7 +33,7 @@ def rng():
 )
 def test_moments_match_the_draws(arms):
     generator = rng()
-    x = np.array([arms.machines.pull(0, generator) for _ in range(10_000)])
+    x = np.array([arms.law.pull(0, generator) for _ in range(10_000)])
     assert_mean(x, arms.means[0])
     assert_mean((x - arms.means[0]) ** 2, variances(arms)[0])
     assert_mean(x**2, absolute_moments(arms, 2)[0])

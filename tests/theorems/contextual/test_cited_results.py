@@ -30,7 +30,7 @@ def test_a_loss_is_charged_to_its_own_bin():
 @pytest.mark.parametrize(("arms", "periods"), [(2, 1), (3, 2), (5, 1)])
 def test_the_zigzags_have_their_stated_slope_and_best_mean(arms, periods):
     world = Covariates(arms, 0.8, periods, step=1 / 3000)
-    zigzags = world.game(None).population
+    zigzags = world.game(lambda: None).population
     line = [zigzags.next_context(None) for _ in range(3000)]
     means = np.array([[zigzags.mean_at(x, arm) for arm in range(arms)] for x in line])
     assert (line[0], line[-1]) == pytest.approx((0.5 / 3000, 1 - 0.5 / 3000))

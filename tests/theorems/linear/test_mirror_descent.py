@@ -59,7 +59,7 @@ def test_the_variance_term_is_the_mean_of_the_one_in_theorem_5_7():
 )
 def test_semi_bandit_play_stays_finite_and_normalised(mirror, actions):
     player = osmd(mirror, actions, 0.05, semi_bandit_estimate(actions))
-    game = SemiBanditWorld(actions, steady([0.1, 0.9, 0.2, 0.8])).game(player)
+    game = SemiBanditWorld(actions, steady([0.1, 0.9, 0.2, 0.8])).game(lambda: player)
     variance = Variance(mirror, player.descent.dual_x, game.means)
     score = play(Watched(game, variance, np.zeros(1)), 10**7)
     assert np.isfinite([*score, *player.descent.dual_x]).all()

@@ -69,7 +69,7 @@ def test_every_query_lies_in_the_set(scenario, order):
 def test_one_point_play_stays_finite_and_under_its_bound_for_ten_million_rounds():
     n = 10**7
     setting, player = set_up("th-one-point", "slope", n)
-    (loss,) = play(setting.instance.value_game(player, 1), n)
+    (loss,) = play(setting.instance.value_game(lambda: player, 1), n)
     assert 0 < loss + n < 8 * n**0.75
 
 

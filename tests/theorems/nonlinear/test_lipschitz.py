@@ -16,7 +16,7 @@ def test_the_grid_as_k_arms_has_the_regret_of_the_grid_in_the_cube():
     found = result("rem-lipschitz-grid", "--scenario", "one-hill", *sizes)
     assert found["bound"] == pytest.approx(200 / 10 + 25 * sqrt(1000))
     world = landscape(1, 1, [Hill(sqrt(2) - 1, 0.9)])
-    games = [world.game(on_points(moss(5, 200), cell_centres(5, 1))) for _ in range(40)]
+    games = [world.game(lambda: on_points(moss(5, 200), cell_centres(5, 1))) for _ in range(40)]
     plain = [play(game, 200, seed, compiled=False)[0] for seed, game in enumerate(games)]
     assert_estimate(found, np.mean(plain), np.std(plain) / sqrt(40))
 

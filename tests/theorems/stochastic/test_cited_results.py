@@ -77,7 +77,7 @@ def test_each_familys_divergence_agrees_with_its_definition():
 def test_the_chance_of_a_disaster_on_the_twin_agrees_with_play():
     found = result("rem-tail-lower", "--means", "0.5,0.4", "-n", 10, claim="ucb")
     twin = bernoulli([0.5, 0.6])
-    pulls = [play(twin.counting_game(ucb(2, 3), [0]), 10, seed)[0] for seed in range(3000)]
+    pulls = [play(twin.counting_game(lambda: ucb(2, 3), [0]), 10, seed)[0] for seed in range(3000)]
     assert_mean(np.array(pulls) >= 5, found["estimate"])
 
 

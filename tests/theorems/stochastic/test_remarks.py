@@ -83,7 +83,7 @@ def test_the_converse_is_the_chance_that_sampling_finds():
         player = ucb(2, alpha=1.5)
         for t in range(1, 7):
             arm = player.select(t, generator)
-            player.update(arm, arms.machines.pull(arm, generator))
+            player.update(arm, arms.law.pull(arm, generator))
         never_paid.append(player.totals[0] == 0)
     assert_mean(never_paid, np.exp(found["estimate"]))
 

@@ -70,7 +70,7 @@ def test_ucrl2s_optimistic_law_solves_its_linear_programme(radius, rng):
 
 def test_ucrl2_learns_to_swim_up_the_river():
     mdp, player, n = river(6, 0.35, 0.05, 0.005, source=1), ucrl2(6, 2, 0.05), 10**7
-    assert play(mdp.game(player), n)[0] < mdp.regret_limits(n).idle / 10
+    assert play(mdp.game(lambda: player), n)[0] < mdp.regret_limits(n).idle / 10
     assert player.tries[-1, 1] / n == pytest.approx(mdp.best_gain, abs=0.05)
 
 
@@ -99,7 +99,9 @@ def test_the_price_of_truthfulness_is_the_least_over_every_length_of_exploration
 
 def test_a_player_who_never_looks_loses_half_of_a_hidden_block(rng):
     family, stubborn = HiddenBlock(0.25, 100), Blind(np.array([1.0, 0]))
-    regrets = [play(family.draw(rng).game(stubborn), 100, compiled=False)[0] for _ in range(200)]
+    regrets = [
+        play(family.draw(rng).game(lambda: stubborn), 100, compiled=False)[0] for _ in range(200)
+    ]
     assert set(regrets) == {0, 0.25 * 20}
     assert_mean(regrets, 2.5)
 

@@ -12,16 +12,16 @@ from bandits.engine.proof import (
     INEQUALITY,
     TAIL,
     Bug,
-    Cast,
     Chain,
     Proof,
+    ProofContext,
     Step,
     measured,
 )
-from bandits.engine.proving.audit import Sheet
+from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
 from bandits.engine.user_io.errors import InputError
-from bandits.theorems.adversarial.proofs.th_exp3 import heard_game
+from bandits.theorems.adversarial.proofs.th_exp3 import recorded_game
 from bandits.theorems.proofs.moves import FAIR_DRAWS, Draws, draws
 
 
@@ -53,7 +53,7 @@ class Auditor(NamedTuple):
         scale_into(player.estimated_gains, 1.0, self.saved)
         return estimate
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, sheet: Sheet) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
         chances, beta = self.played.player.player.p, self.beta
         p, g = chances[self.arm], self.played.gains[self.arm]
@@ -65,7 +65,7 @@ class Auditor(NamedTuple):
         bias, variance = beta * beta / p, (beta * g) ** 2 / p
         exact = beta * (g - least) + log(moment)
         closed = beta * g - bias + log(1 - p + p * exp(-beta * g / p))
-        sheet.note(
+        terms.note(
             Terms(g, exact, closed, log1p(variance * (1 - p)) - bias, log1p(variance) - bias)
         )
 
@@ -77,11 +77,11 @@ class Auditor(NamedTuple):
         return {"estimated": estimated, "beta": self.beta, "draws": self.draws}
 
 
-def watch(cast: Cast) -> Auditor:
-    s = cast.s
+def watch(ctx: ProofContext) -> Auditor:
+    s = ctx.s
     if s["arm"] > s.K:
         raise InputError(f"There is no arm {s.value('arm')}. Set arm from 1 to {s.K}.")
-    return Auditor(heard_game(cast), int(s["arm"]) - 1, s["beta"], draws(s.K), np.zeros(s.K))
+    return Auditor(recorded_game(ctx), int(s["arm"]) - 1, s["beta"], draws(s.K), np.zeros(s.K))
 
 
 STEPS = [

@@ -8,9 +8,9 @@ import numpy as np
 from bandits.engine.proof import (
     IDENTITY,
     INEQUALITY,
-    Cast,
     Chain,
     Proof,
+    ProofContext,
     Step,
     Totals,
     measured,
@@ -19,13 +19,13 @@ from bandits.environments.arms import bernoulli
 from bandits.theorems.proofs.histories import NOTE, histories, peeking
 
 
-def watch(cast: Cast) -> dict[str, Any]:
+def watch(ctx: ProofContext) -> dict[str, Any]:
     from scipy.special import rel_entr
 
-    family, K, n = cast.s.instance, cast.s.K, cast.s.n
+    family, K, n = ctx.s.instance, ctx.s.K, ctx.s.n
     epsilon = family.epsilon
-    null = histories(cast, bernoulli(np.full(K, (1 - epsilon) / 2)))
-    worlds = [histories(cast, family.member(i)) for i in range(K)]
+    null = histories(ctx, bernoulli(np.full(K, (1 - epsilon) / 2)))
+    worlds = [histories(ctx, family.member(i)) for i in range(K)]
     laws = np.array([[w.chances @ w.pulls(j) / n for j in range(K)] for w in (null, *worlds)])
     return {
         "epsilon": epsilon,

@@ -6,12 +6,12 @@ import numpy as np
 
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import scale_into
-from bandits.engine.proof import ALGEBRA, Cast, Chain, Proof, Step, measured
-from bandits.engine.proving.audit import Sheet
+from bandits.engine.proof import ALGEBRA, Chain, Proof, ProofContext, Step, measured
+from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
 from bandits.theorems.finite_arms import all_rewards_drawn
 from bandits.theorems.proofs import exponential_weights as block
-from bandits.theorems.proofs.moves import FAIR_DRAWS, Heard
+from bandits.theorems.proofs.moves import FAIR_DRAWS, RecordedPlayer
 
 
 @compiled
@@ -23,7 +23,7 @@ class Auditor(NamedTuple):
     regrets: Floats
     saved: Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, sheet: Sheet) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
         player, arm = self.played.player.player, int(self.played.player.move[0])
         gains, theirs = self.played.gains, player.estimated_losses
@@ -36,7 +36,7 @@ class Auditor(NamedTuple):
             self.regrets[i] += gains[i] - gains[arm]
         scale_into(theirs, 1.0, self.saved)
         h = block.rate_in(t, self.eta, self.anytime)
-        self.block.note(sheet, 0, player.p, player.p, arm, h, theirs)
+        self.block.note(terms, 0, player.p, player.p, arm, h, theirs)
 
     def names(self) -> tuple[str, ...]:
         return block.TERMS
@@ -45,15 +45,15 @@ class Auditor(NamedTuple):
         return {**self.block.weights.closing(), "regret": self.regrets, "draws": self.block.draws}
 
 
-def heard_game(cast: Cast) -> Any:
+def recorded_game(ctx: ProofContext) -> Any:
     """With every arm's gain drawn in every round, as sums over the player's draw need."""
-    return all_rewards_drawn(cast.s).game(lambda: Heard(cast.player.new(cast.s), np.zeros(2)))
+    return all_rewards_drawn(ctx.s).game(lambda: RecordedPlayer(ctx.player.new(ctx.s), np.zeros(2)))
 
 
-def watch(cast: Cast) -> Auditor:
-    stock, K = cast.stock.new(cast.s), cast.s.K
+def watch(ctx: ProofContext) -> Auditor:
+    stock, K = ctx.stock.new(ctx.s), ctx.s.K
     state = block.importance_weights(K), np.zeros(K), np.zeros(K)
-    return Auditor(heard_game(cast), stock.eta, stock.anytime, *state)
+    return Auditor(recorded_game(ctx), stock.eta, stock.anytime, *state)
 
 
 STEPS = [

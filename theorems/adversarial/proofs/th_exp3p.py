@@ -11,16 +11,16 @@ from bandits.engine.proof import (
     IDENTITY,
     INEQUALITY,
     TAIL,
-    Cast,
     Chain,
     Proof,
+    ProofContext,
     Step,
     Totals,
     measured,
 )
-from bandits.engine.proving.audit import Sheet
+from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
-from bandits.theorems.adversarial.proofs.th_exp3 import heard_game
+from bandits.theorems.adversarial.proofs.th_exp3 import recorded_game
 from bandits.theorems.adversarial.th_exp3p import bound_for_every_delta, bound_for_given_delta
 from bandits.theorems.proofs import exponential_weights as block
 from bandits.theorems.proofs.moves import FAIR_DRAWS, Draws, draws
@@ -48,7 +48,7 @@ class Auditor(NamedTuple):
     w: Floats
     losses: Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, sheet: Sheet) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
         player, arm = self.played.player.player, int(self.played.player.move[0])
         p, gains, eta, beta, keep = player.p, self.played.gains, self.eta, self.beta, 1 - self.gamma
@@ -63,8 +63,8 @@ class Auditor(NamedTuple):
         shared = self.weights.weigh(0, self.w, self.losses, eta, player.estimated_gains)
         first = (gains[arm], gains[arm] + beta * len(p), under_p)
         second = (keep * 2 * shared.square, keep * shared.gap, (1 + beta) * eta * total)
-        sheet.note(shared)
-        sheet.note(Terms(*(first + second), eta * largest))
+        terms.note(shared)
+        terms.note(Terms(*(first + second), eta * largest))
 
     def names(self) -> tuple[str, ...]:
         return (*block.Weighing._fields, *Terms._fields)
@@ -82,10 +82,10 @@ class Auditor(NamedTuple):
         }
 
 
-def watch(cast: Cast) -> Auditor:
-    stock, K = cast.stock.new(cast.s), cast.s.K
+def watch(ctx: ProofContext) -> Auditor:
+    stock, K = ctx.stock.new(ctx.s), ctx.s.K
     state: Any = block.weights(K, sign=-1), draws(K), *np.zeros((3, K))
-    return Auditor(heard_game(cast), stock.eta, stock.gamma, stock.beta, *state)
+    return Auditor(recorded_game(ctx), stock.eta, stock.gamma, stock.beta, *state)
 
 
 def confidence(v: Totals) -> float:

@@ -4,33 +4,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from bandits.engine.axes import Axis
-from bandits.engine.claim import Bound, Claim, Limits, Player, Quantity
+import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Control
 from bandits.engine.user_io.limits import MAX_ARMS
-from bandits.engine.verdicts.means import MEAN_AT_LEAST
-from bandits.engine.verdicts.paths import EXACTLY_AT_LEAST
 from bandits.theorems.adversarial.th_exp3 import ANYTIME_EXP3, TUNED_EXP3
 from bandits.theorems.adversarial.th_exp3p import EXP3P
-from bandits.theorems.finite_arms import GREEDY, KL_UCB, MOSS, ORACLE, THOMPSON, UCB, UNIFORM
 from bandits.theorems.votes import mean_wrong_majorities
-from bandits.tuned.choice import play
 
-ARMS = Parameter("arms", 2, "the number of arms K", at_least=2, at_most=MAX_ARMS, whole=True)
+ARMS = b.Parameter("arms", 2, "the number of arms K", at_least=2, at_most=MAX_ARMS, whole=True)
 
 FORECASTERS = [
-    UCB,
-    KL_UCB,
-    MOSS,
-    THOMPSON,
+    b.UCB,
+    b.KL_UCB,
+    b.MOSS,
+    b.THOMPSON,
     TUNED_EXP3,
     ANYTIME_EXP3,
     EXP3P,
-    GREEDY,
-    UNIFORM,
+    b.GREEDY,
+    b.UNIFORM,
 ]
 
 NOTES = [
@@ -41,18 +33,18 @@ NOTES = [
 ]
 
 
-def regret_on_a_random_member(player: Player, s: Setting, run: Run) -> Floats:
+def regret_on_a_random_member(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     arms = s.instance.draw(run.rng)
-    return play(arms.game(lambda: player.new(s.on(arms))), run)
+    return b.play(arms.game(lambda: player.new(s.on(arms))), run)
 
 
-def on_a_random_world(player: Player, s: Setting, run: Run) -> Floats:
+def on_a_random_world(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     """For a family of other games than K arms. Only an oracle is told which member was drawn."""
     world = s.instance.draw(run.rng)
-    return run.play(world.game(player.new(s.on(world) if player.name == "oracle" else s)))
+    return run.play(world.game(lambda: player.new(s.on(world) if player.name == "oracle" else s)))
 
 
-def bayes_regret(player: Player, s: Setting, run: Run) -> Floats:
+def bayes_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     """The least average regret on two arms, for a player with some free pulls beforehand.
 
     A success on one arm says as much as a failure on the other, so every pull is equally
@@ -64,33 +56,33 @@ def bayes_regret(player: Player, s: Setting, run: Run) -> Floats:
     return np.array([[epsilon * errors]])
 
 
-def limits(s: Setting) -> Limits:
-    return Limits(low=0, high=s.n * s.instance.epsilon, reach=0)
+def limits(s: b.Setting) -> b.Limits:
+    return b.Limits(low=0, high=s.n * s.instance.epsilon, reach=0)
 
 
-AVERAGE_REGRET = Quantity("pseudo-regret", regret_on_a_random_member, limits)
+AVERAGE_REGRET = b.Quantity("pseudo-regret", regret_on_a_random_member, limits)
 LEAST_REGRET = replace(AVERAGE_REGRET, trial=bayes_regret, exact=True)
-BAYES = Player("Bayes-optimal", "knows ε; computed exactly", lambda _: 0)
-PEEKING_BAYES = Player("peeking Bayes", "sees 100 n pulls for free", lambda s: 100 * s.n)
+BAYES = b.Player("Bayes-optimal", "knows ε; computed exactly", lambda _: 0)
+PEEKING_BAYES = b.Player("peeking Bayes", "sees 100 n pulls for free", lambda s: 100 * s.n)
 
 
-def _sampled(player: Player, bound: Bound, axis: Axis) -> Claim:
+def _sampled(player: b.Player, bound: b.Bound, axis: b.Axis) -> b.Claim:
     name = player.name.lower().replace(" ", "-").replace(".", "")
-    return Claim(name, player, AVERAGE_REGRET, MEAN_AT_LEAST, bound, axis)
+    return b.Claim(name, player, AVERAGE_REGRET, b.MEAN_AT_LEAST, bound, axis)
 
 
-def _exact(player: Player, bound: Bound, axis: Axis) -> Claim:
-    return Claim(
-        "bayes", player, LEAST_REGRET, EXACTLY_AT_LEAST, bound, axis, applies=lambda s: s.K == 2
+def _exact(player: b.Player, bound: b.Bound, axis: b.Axis) -> b.Claim:
+    return b.Claim(
+        "bayes", player, LEAST_REGRET, b.EXACTLY_AT_LEAST, bound, axis, applies=lambda s: s.K == 2
     )
 
 
-def claims_on_every_forecaster(bound: Bound, axis: Axis) -> list[Claim]:
+def claims_on_every_forecaster(bound: b.Bound, axis: b.Axis) -> list[b.Claim]:
     return [_exact(BAYES, bound, axis), *(_sampled(each, bound, axis) for each in FORECASTERS)]
 
 
-def peeking_control(bound: Bound, axis: Axis) -> Control:
-    return Control(
+def peeking_control(bound: b.Bound, axis: b.Axis) -> b.Control:
+    return b.Control(
         "Players who peek: one is told the means, and one sees 100 n pulls for free.",
-        [_exact(PEEKING_BAYES, bound, axis), _sampled(ORACLE, bound, axis)],
+        [_exact(PEEKING_BAYES, bound, axis), _sampled(b.ORACLE, bound, axis)],
     )

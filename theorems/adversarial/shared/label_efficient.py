@@ -13,89 +13,83 @@ from math import sqrt
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.label_efficient import CoinToss
-from bandits.engine.axes import over
-from bandits.engine.claim import Bound, Claim, Player, Quantity
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
 from bandits.engine.protocols.feedback import LabelEfficientFeedback
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Scenario
-from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.environments.adversarial.adversaries import Adversary, switching
 from bandits.theorems.adversarial.shared import scenarios
-from bandits.theorems.finite_arms import UNIT_REWARDS, all_rewards_drawn
 
 HORIZON, RUNS = 5000, 60
 
 
-def pseudo_regret(player: Player, s: Setting, run: Run, shows_every_arm: bool) -> Floats:
+def pseudo_regret(player: b.Player, s: b.Setting, run: b.Run, shows_every_arm: bool) -> Floats:
     asker = player.new(s)
-    game = all_rewards_drawn(s).game(lambda: asker)
+    game = b.all_rewards_drawn(s).game(lambda: asker)
     account = np.array([s["labels"], 0], dtype=np.int64)
     seat = LabelEfficientFeedback(asker, shows_every_arm, game.gains, account)
     return run.play(game._replace(player=seat))
 
 
-def claim(name: str, learner: Player, bound: Bound, shows_every_arm: bool) -> Claim:
+def claim(name: str, learner: b.Player, bound: b.Bound, shows_every_arm: bool) -> b.Claim:
     """The claim about a learner that is tuned to m rounds, once it is given the coin."""
-    return Claim(
+    return b.Claim(
         name,
-        Player(
+        b.Player(
             learner.name,
             f"asks with ε = m/n; {learner.tuning}",
             lambda s: CoinToss(learner.new(s), s["labels"] / s.n),
         ),
-        Quantity(
+        b.Quantity(
             "pseudo-regret",
             partial(pseudo_regret, shows_every_arm=shows_every_arm),
-            lambda s: all_rewards_drawn(s).pseudo_regret_limits(s.n),
+            lambda s: b.all_rewards_drawn(s).pseudo_regret_limits(s.n),
         ),
-        MEAN_AT_MOST,
+        b.MEAN_AT_MOST,
         bound,
-        over("labels", "labels m", lambda s: [max(1, s.n // share) for share in (1, 3, 10, 30)]),
+        b.over("labels", "labels m", lambda s: [max(1, s.n // share) for share in (1, 3, 10, 30)]),
         scale="log-x",
     )
 
 
-def on_a_budget(bound_over_m_rounds: Callable[[Setting], float]) -> Callable[[Setting], float]:
+def on_a_budget(bound_over_m_rounds: Callable[[b.Setting], float]) -> Callable[[b.Setting], float]:
     return lambda s: s.n / s["labels"] * (bound_over_m_rounds(s) + sqrt(s["labels"]) / 2)
 
 
-def spendthrift_control(claims: Sequence[Claim]) -> Control:
-    def spendthrift(player: Player) -> Player:
-        return Player(
+def spendthrift_control(claims: Sequence[b.Claim]) -> b.Control:
+    def spendthrift(player: b.Player) -> b.Player:
+        return b.Player(
             f"hasty {player.name}", "ε = 1", lambda s: player.new(s)._replace(epsilon=1.0)
         )
 
-    return Control(
+    return b.Control(
         "Players who toss no coin, and spend all their labels on the first m rounds.",
         [each.played_by(spendthrift(each.player)) for each in claims],
     )
 
 
-def heavy_losses(arms: int, gap_times_root_m: float) -> Scenario:
-    def instance(s: Setting) -> Adversary:
+def heavy_losses(arms: int, gap_times_root_m: float) -> b.Scenario:
+    def instance(s: b.Setting) -> Adversary:
         gap = min(1, gap_times_root_m / sqrt(s["labels"]))
         return switching([[0] * (arms - 1) + [gap]], switches=[])
 
     about = f"hard: {arms} arms that mostly lose 1, with a gap of order 1/√m"
-    return Scenario("heavy-losses", about, instance, HORIZON, RUNS)
+    return b.Scenario("heavy-losses", about, instance, horizon=HORIZON, runs=RUNS)
 
 
-FALSE_START = Scenario(
+FALSE_START = b.Scenario(
     "false-start",
     "the arm that wins the first tenth of the game loses all the rest",
     lambda s: switching([[1, 0], [0, 1]], switches=[s.n // 10]),
-    HORIZON,
-    RUNS,
+    horizon=HORIZON,
+    runs=RUNS,
 )
 CHASER = replace(scenarios.CHASER, horizon=HORIZON, runs=RUNS)
 
 OWN_ROUNDS = replace(scenarios.OWN_ROUNDS, runs=RUNS)
 
 PARAMETERS = [
-    Parameter(
+    b.Parameter(
         "labels",
         lambda s: max(1, s.n // 10),
         "the budget m of labels: by default n/10",
@@ -105,8 +99,10 @@ PARAMETERS = [
     *scenarios.SHAPE,
 ]
 ASSUMPTIONS = [
-    UNIT_REWARDS,
-    Assumption("m ≤ n", lambda s: s["labels"] <= s.n, "Raise -n or lower labels", ("labels", "n")),
+    b.UNIT_REWARDS,
+    b.Assumption(
+        "m ≤ n", lambda s: s["labels"] <= s.n, "Raise -n or lower labels", ("labels", "n")
+    ),
 ]
 SEARCH = [
     replace(space, ranges={**space.ranges, "n": (1000, 10_000), "labels": (10, 1000)})

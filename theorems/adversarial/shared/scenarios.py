@@ -6,8 +6,7 @@ from math import sqrt
 
 import numpy as np
 
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import OwnData, Scenario, Space
+import bandits.theorems.declarations as b
 from bandits.environments.adversarial.adversaries import (
     Adversary,
     chaser,
@@ -23,28 +22,28 @@ from bandits.theorems import families
 HORIZON = 20_000
 
 
-def small_gap(s: Setting) -> Arms:
+def small_gap(s: b.Setting) -> Arms:
     """The gap shrinks like √(K/n): wide enough to be costly, and narrow enough to be missed."""
     return HardFamily(arms=5, epsilon=min(0.9, 12 * sqrt(5 / s.n))).member(good_arm=4)
 
 
-def late_switch(s: Setting) -> Adversary:
+def late_switch(s: b.Setting) -> Adversary:
     """The early lead is of order √n: enough to win the player over, and then to cost it dearly."""
     gap = min(0.4, 15 / sqrt(s.n))
     return switching([[0.1 + gap, 0.1], [0.1, 0.1 + gap]], switches=[s.n // 5])
 
 
-def waves(_: Setting) -> Adversary:
+def waves(_: b.Setting) -> Adversary:
     phases = 2 * np.pi * (np.arange(500)[:, None] / 500 + np.arange(3) / 3)
     return oblivious([0.35, 0.45, 0.7] + 0.3 * np.cos(phases))
 
 
-def overtaken(s: Setting) -> Adversary:
+def overtaken(s: b.Setting) -> Adversary:
     late = families.one_good_mean(s)
     return switching([late[::-1], late], switches=[int(s["switch"] * s.n)])
 
 
-scenario = partial(Scenario, horizon=HORIZON)
+scenario = partial(b.Scenario, horizon=HORIZON)
 
 LATE_SWITCH = scenario("late-switch", "the leader of the first fifth turns bad", late_switch)
 WAVES = scenario("waves", "oblivious: three fixed waves that take turns to lead", waves)
@@ -64,7 +63,7 @@ SHAPE = [
         at_most=1,
     ),
     families.LEVEL,
-    Parameter(
+    b.Parameter(
         "switch",
         0.2,
         "the share of the game after which overtaken changes leader",
@@ -73,13 +72,13 @@ SHAPE = [
         for_search=True,
     ),
 ]
-ONE_GOOD_ARM = Space(families.ONE_GOOD_ARM, families.RANGES)
-OVERTAKEN = Space(
-    Scenario("overtaken", "one arm leads by the gap, and then another does", overtaken),
+ONE_GOOD_ARM = b.Space(families.ONE_GOOD_ARM, families.RANGES)
+OVERTAKEN = b.Space(
+    b.Scenario("overtaken", "one arm leads by the gap, and then another does", overtaken),
     {**families.RANGES, "switch": (0, 0.5)},
 )
 
-OWN_ROUNDS = OwnData(lambda own, _: own.as_arms(), replay=lambda own, _: own.as_adversary())
+OWN_ROUNDS = b.OwnData(lambda own, _: own.as_arms(), replay=lambda own, _: own.as_adversary())
 
 NAMED_ADVERSARIES = (MIMIC, CHASER, LATE_SWITCH, WAVES)
 # Realised regret needs every arm's gain in every round.

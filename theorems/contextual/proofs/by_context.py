@@ -6,12 +6,12 @@ import numpy as np
 
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
 from bandits.engine.numerics.vectors import scale_into
-from bandits.engine.proof import Cast
-from bandits.engine.proving.audit import Sheet
+from bandits.engine.proof import ProofContext
+from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
 from bandits.environments.contextual.scene_tables import Scripted
 from bandits.theorems.proofs import exponential_weights as block
-from bandits.theorems.proofs.moves import HeardWithSignals
+from bandits.theorems.proofs.moves import RecordedContextualPlayer
 
 
 @compiled
@@ -26,7 +26,7 @@ def all_losses(game: Any, situation: int, rng: Rng, losses: Floats) -> int:
 @compiled
 def note_context(
     of: block.ImportanceWeights,
-    sheet: Sheet,
+    terms: RoundTerms,
     learner: Any,
     context: int,
     q: Floats,
@@ -42,7 +42,7 @@ def note_context(
         learner.learn_from(context, i, 1 - of.losses[i], q[i])
         of.would[i] = theirs[i]
     scale_into(theirs, 1.0, saved)
-    of.note(sheet, context, learner.p, q, arm, eta, theirs)
+    of.note(terms, context, learner.p, q, arm, eta, theirs)
 
 
 def regrets(game: Any) -> Floats:
@@ -70,7 +70,7 @@ class Playing(NamedTuple):
     block: block.ImportanceWeights
     saved: Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, sheet: Sheet) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         game, learner = self.played, self.played.player.player
         situation = game.world.situation_at(t, game.previous_arm[0])
         game.play_round(t, player_rng, world_rng)
@@ -78,7 +78,7 @@ class Playing(NamedTuple):
             all_losses(game, situation, world_rng, self.block.losses),
             game.signals[situation],
         )
-        note_context(self.block, sheet, learner, context, learner.p, arm, self.eta, self.saved)
+        note_context(self.block, terms, learner, context, learner.p, arm, self.eta, self.saved)
 
     def names(self) -> tuple[str, ...]:
         return block.TERMS
@@ -95,7 +95,7 @@ class LookingOn(NamedTuple):
     saved: Floats
     epsilon: float
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, sheet: Sheet) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         game, learner, favourite = self.played, self.played.player.player, 0
         game.play_round(t, player_rng, world_rng)
         for i in range(len(learner.p)):
@@ -105,8 +105,8 @@ class LookingOn(NamedTuple):
             all_losses(game, situation, world_rng, self.block.losses),
             game.signals[situation],
         )
-        note_context(self.block, sheet, learner, context, q, arm, self.eta, self.saved)
-        sheet.note((self.eta / (2 * self.epsilon),))
+        note_context(self.block, terms, learner, context, q, arm, self.eta, self.saved)
+        terms.note((self.eta / (2 * self.epsilon),))
 
     def names(self) -> tuple[str, ...]:
         return (*block.TERMS, "at_the_floor")
@@ -115,14 +115,14 @@ class LookingOn(NamedTuple):
         return closing(self.played, self.block)
 
 
-def heard_game(cast: Cast) -> Any:
-    return cast.s.instance.game(HeardWithSignals(cast.player.new(cast.s), np.zeros(2)))
+def recorded_game(ctx: ProofContext) -> Any:
+    return ctx.s.instance.game(lambda: RecordedContextualPlayer(ctx.player.new(ctx.s), np.zeros(2)))
 
 
-def parts(cast: Cast) -> tuple[Any, float, block.ImportanceWeights, Floats]:
-    s = cast.s
+def parts(ctx: ProofContext) -> tuple[Any, float, block.ImportanceWeights, Floats]:
+    s = ctx.s
     shared = block.importance_weights(s.K, s.instance.sizes[0])
-    return heard_game(cast), cast.stock.new(s).eta, shared, np.zeros(s.K)
+    return recorded_game(ctx), ctx.stock.new(s).eta, shared, np.zeros(s.K)
 
 
 def is_scripted(s: Setting) -> bool:

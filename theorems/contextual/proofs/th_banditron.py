@@ -13,18 +13,18 @@ from bandits.engine.proof import (
     EXPECTATION,
     INEQUALITY,
     Bug,
-    Cast,
     Chain,
     Proof,
+    ProofContext,
     Step,
     Totals,
     measured,
 )
 from bandits.engine.protocols.multiclass import RightOrWrongGame
-from bandits.engine.proving.audit import Sheet
+from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
 from bandits.theorems.contextual.th_banditron import banditron_bound
-from bandits.theorems.proofs.moves import FAIR_DRAWS, Draws, HeardWithSignals, draws
+from bandits.theorems.proofs.moves import FAIR_DRAWS, Draws, RecordedContextualPlayer, draws
 
 
 class Terms(NamedTuple):
@@ -52,7 +52,7 @@ class Auditor(NamedTuple):
     after: Floats
     mean: Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, sheet: Sheet) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         game, player, W, K = self.played, self.played.player.player, self.W, len(self.p)
         scale_into(self.before, 1.0, W)
         game.play_round(t, player_rng, world_rng)
@@ -82,7 +82,7 @@ class Auditor(NamedTuple):
         most = 2 * (K / self.gamma * wrong + self.gamma * (1 - wrong))
         first = (1.0 * (drawn != y), 1 - self.p[y], wrong, hinge, hinge + progress)
         second = (sqrt(dot(self.mean, self.mean)), stray, alignment, moment, most)
-        sheet.note(Terms(*(first + second)))
+        terms.note(Terms(*(first + second)))
 
     def names(self) -> tuple[str, ...]:
         return Terms._fields
@@ -97,13 +97,13 @@ class Auditor(NamedTuple):
         }
 
 
-def watch(cast: Cast) -> Auditor:
-    s, data, player = cast.s, cast.s.instance.data, cast.player.new(cast.s)
-    heard = HeardWithSignals(player, np.zeros(2))
+def watch(ctx: ProofContext) -> Auditor:
+    s, data, player = ctx.s, ctx.s.instance.data, ctx.player.new(ctx.s)
+    heard = RecordedContextualPlayer(player, np.zeros(2))
     game = RightOrWrongGame(heard, data.features, data.labels, np.zeros(1))
     U, W = np.array(s.instance.best(banditron_bound, s.n).U, order="C"), player.classifier.W.ravel()
     state: Any = draws(s.K), np.zeros(s.K), *np.zeros((3, len(W)))
-    return Auditor(game, cast.stock.new(s).gamma, U, W, *state)
+    return Auditor(game, ctx.stock.new(s).gamma, U, W, *state)
 
 
 def root(v: Totals) -> float:

@@ -13,7 +13,7 @@ STEPS = [
 NOTATION = "As in Theorem 3.1, with Φ and L̃ summed over the contexts, and k = g(s) in context s"
 
 PROOF = Proof(
-    [Chain(lambda cast: Playing(*parts(cast)), STEPS, [FAIR_DRAWS], NOTATION, applies=is_scripted)],
+    [Chain(lambda ctx: Playing(*parts(ctx)), STEPS, [FAIR_DRAWS], NOTATION, applies=is_scripted)],
     block.HASTY,
     notes=[
         "The survey tunes each context's Exp3 to that context's number of rounds, and ends with "

@@ -4,9 +4,9 @@ from bandits.engine.proof import (
     ALGEBRA,
     CONDITIONAL,
     INEQUALITY,
-    Cast,
     Chain,
     Proof,
+    ProofContext,
     Step,
     measured,
 )
@@ -55,8 +55,8 @@ STEPS = [
 ]
 
 
-def watch(cast: Cast) -> LookingOn:
-    return LookingOn(*parts(cast), cast.s["epsilon"])
+def watch(ctx: ProofContext) -> LookingOn:
+    return LookingOn(*parts(ctx), ctx.s["epsilon"])
 
 
 NOTATION = "q: the sampler; |S|: the number of contexts; gap and Φ: as in Theorem 3.1"

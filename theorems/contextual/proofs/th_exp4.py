@@ -14,16 +14,16 @@ from bandits.engine.proof import (
     ALGEBRA,
     CONDITIONAL,
     INEQUALITY,
-    Cast,
     Chain,
     Proof,
+    ProofContext,
     Step,
     Totals,
     measured,
 )
-from bandits.engine.proving.audit import Sheet
+from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
-from bandits.theorems.contextual.proofs.by_context import all_losses, heard_game, regrets
+from bandits.theorems.contextual.proofs.by_context import all_losses, recorded_game, regrets
 from bandits.theorems.proofs import exponential_weights as block
 from bandits.theorems.proofs.moves import FAIR_DRAWS, Draws, draws
 
@@ -53,7 +53,7 @@ class Experts(NamedTuple):
     errors: Floats  # The mean of each expert's estimate, less its true loss.
     estimates: Floats
 
-    def note(self, sheet: Sheet, t: int, player: Any, advice: Floats, arm: int) -> None:
+    def note(self, terms: RoundTerms, t: int, player: Any, advice: Floats, arm: int) -> None:
         h, q, theirs = block.rate_in(t, self.eta, self.anytime), player.q, player.estimated_losses
         weighted, linearised, square, jensen, bias = 0.0, 0.0, 0.0, 0.0, 0.0
         scale_into(self.saved, 1.0, theirs)
@@ -80,9 +80,9 @@ class Experts(NamedTuple):
         for j in range(len(q)):
             bias = max(bias, abs(self.errors[j]))
         self.draws.drawn(self.p, arm)
-        sheet.note(self.weights.weigh(0, q, self.estimates, h, theirs))
+        terms.note(self.weights.weigh(0, q, self.estimates, h, theirs))
         rest = (jensen, (1 - self.gamma) * jensen, h * len(self.p) / 2)
-        sheet.note(Terms(weighted, bias, linearised, square, *rest))
+        terms.note(Terms(weighted, bias, linearised, square, *rest))
 
 
 def experts(stock: Any, arms: int) -> Experts:
@@ -96,12 +96,12 @@ class Auditor(NamedTuple):
     played: Any
     experts: Experts
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, sheet: Sheet) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         game = self.played
         situation = game.world.situation_at(t, game.previous_arm[0])
         game.play_round(t, player_rng, world_rng)
         arm = all_losses(game, situation, world_rng, self.experts.losses)
-        self.experts.note(sheet, t, game.player.player, game.signals[situation], arm)
+        self.experts.note(terms, t, game.player.player, game.signals[situation], arm)
 
     def names(self) -> tuple[str, ...]:
         return (*block.Weighing._fields, *Terms._fields)
@@ -118,8 +118,8 @@ class Auditor(NamedTuple):
         }
 
 
-def watch(cast: Cast) -> Auditor:
-    return Auditor(heard_game(cast), experts(cast.stock.new(cast.s), cast.s.K))
+def watch(ctx: ProofContext) -> Auditor:
+    return Auditor(recorded_game(ctx), experts(ctx.stock.new(ctx.s), ctx.s.K))
 
 
 def steps(within: Callable[[Totals, Any], Any], form: str, cost: str, drifts: bool) -> list[Step]:

@@ -13,14 +13,14 @@ from bandits.engine.proof import (
     IDENTITY,
     INEQUALITY,
     Bug,
-    Cast,
     Chain,
     Proof,
+    ProofContext,
     Step,
     Totals,
     measured,
 )
-from bandits.engine.proving.audit import Sheet
+from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
 from bandits.theorems.contextual.proofs import by_context, th_exp4
 from bandits.theorems.contextual.th_theta_regret import A, L, gamma
@@ -37,18 +37,18 @@ class Auditor(NamedTuple):
     inner: block.ImportanceWeights
     saved: Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, sheet: Sheet) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         game, player, outer = self.played, self.played.player.player, self.outer
         situation = game.world.situation_at(t, game.previous_arm[0])
         game.play_round(t, player_rng, world_rng)
         arm = by_context.all_losses(game, situation, world_rng, outer.losses)
-        outer.note(sheet, t, player.outer, player.advice, arm)
+        outer.note(terms, t, player.outer, player.advice, arm)
         expert, context = player.expert_for(self.theta), game.signals[situation, self.theta]
         by_context.note_context(
-            self.inner, sheet, expert, context, outer.p, arm, self.eta, self.saved
+            self.inner, terms, expert, context, outer.p, arm, self.eta, self.saved
         )
         uniform = total_of(outer.losses) / len(outer.p) - dot(expert.p, outer.losses)
-        sheet.note((outer.gamma * uniform, self.eta * len(outer.p) / (2 * outer.gamma)))
+        terms.note((outer.gamma * uniform, self.eta * len(outer.p) / (2 * outer.gamma)))
 
     def names(self) -> tuple[str, ...]:
         outer = (*block.Weighing._fields, *th_exp4.Terms._fields)
@@ -69,14 +69,14 @@ class Auditor(NamedTuple):
         }
 
 
-def watch(cast: Cast) -> Auditor:
+def watch(ctx: ProofContext) -> Auditor:
     """The adversaries are oblivious, so the best set and its best mapping are known in advance."""
-    s, stock = cast.s, cast.stock.new(cast.s)
+    s, stock = ctx.s, ctx.stock.new(ctx.s)
     theta = int(np.argmax(s.instance.script.visits(s.n) @ s.instance.rival_means[:, 0]))
     outer = th_exp4.experts(stock.outer, s.K)
     inner = block.importance_weights(s.K, s.instance.sizes[theta])._replace(losses=outer.losses)
     eta = float(stock.inner_etas[theta])
-    return Auditor(by_context.heard_game(cast), theta, eta, outer, inner, np.zeros(s.K))
+    return Auditor(by_context.recorded_game(ctx), theta, eta, outer, inner, np.zeros(s.K))
 
 
 def inner(v: Totals) -> Any:

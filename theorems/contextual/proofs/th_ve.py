@@ -11,16 +11,16 @@ from bandits.engine.proof import (
     INEQUALITY,
     TAIL,
     Bug,
-    Cast,
     Chain,
     Proof,
+    ProofContext,
     Step,
     Totals,
     measured,
 )
-from bandits.engine.proving.audit import Sheet
+from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
-from bandits.theorems.contextual.th_ve import a, b
+from bandits.theorems.contextual.th_ve import a, log_confidence
 from bandits.theorems.proofs.moves import FAIR_DRAWS, Draws, draws
 
 
@@ -36,7 +36,7 @@ class Terms(NamedTuple):
 
 
 @compiled
-class Heard(NamedTuple):
+class RecordedLinePlayer(NamedTuple):
     player: Any
     move: Floats
 
@@ -56,19 +56,19 @@ class Auditor(NamedTuple):
     end: float
     draws: Draws
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, sheet: Sheet) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
         player, move = self.played.player.player, self.played.player.move
         arm, loss, x = int(move[0]), 1 - move[1], move[2]
         seen = player.cover.cuts[player.cover.cell_of(x)]
         self.draws.event(0, 0.5 if t <= self.early else player.forecaster.p[1], move[0])
         if t <= self.early:
-            sheet.note(Terms(0.0, 0.0, 0.0, 0.0, loss, 0.0 if seen == x else 1.0))
+            terms.note(Terms(0.0, 0.0, 0.0, 0.0, loss, 0.0 if seen == x else 1.0))
             return
         other = 1 - self.played.population.reward_at(x, 1 - arm, world_rng)
         best, twin = int(self.start <= x < self.end), int(self.start <= seen < self.end)
         of_best, of_twin = loss if best == arm else other, loss if twin == arm else other
-        sheet.note(Terms(loss, of_twin, of_best, of_best + abs(best - twin), loss, 0.0))
+        terms.note(Terms(loss, of_twin, of_best, of_best + abs(best - twin), loss, 0.0))
 
     def names(self) -> tuple[str, ...]:
         return Terms._fields
@@ -78,21 +78,21 @@ class Auditor(NamedTuple):
         return {
             "early": self.early,
             "risk": s.n * s.instance.best_risk,
-            "exp4p": 5.15 * sqrt(2 * rounds * (log(experts) + b(s))),
-            "counted": 5.15 * sqrt(2 * s.n * (a(s) + b(s))),
-            "luck": sqrt(s.n * b(s) / 2),
+            "exp4p": 5.15 * sqrt(2 * rounds * (log(experts) + log_confidence(s))),
+            "counted": 5.15 * sqrt(2 * s.n * (a(s) + log_confidence(s))),
+            "luck": sqrt(s.n * log_confidence(s) / 2),
             "draws": self.draws,
         }
 
 
-def watch(cast: Cast) -> Auditor:
-    s, line = cast.s, cast.s.instance
+def watch(ctx: ProofContext) -> Auditor:
+    s, line = ctx.s, ctx.s.instance
     ends = np.append(0, line.pieces.right_ends)
     saved = np.cumsum([0, *(line.piece_risks[:, 0] - line.piece_risks[:, 1])])
     last = int(np.argmax(saved - np.minimum.accumulate(saved))) if line.intervals else len(ends) - 1
     first = int(saved[: last + 1].argmin())
-    game = line.game(Heard(cast.player.new(s), np.zeros(3)))
-    return Auditor(game, cast.stock.new(s).sample_size, ends[first], ends[last], draws(0))
+    game = line.game(lambda: RecordedLinePlayer(ctx.player.new(s), np.zeros(3)))
+    return Auditor(game, ctx.stock.new(s).sample_size, ends[first], ends[last], draws(0))
 
 
 def third(v: Totals) -> float:
@@ -143,7 +143,7 @@ STEPS = [
     Step(
         "few disagreements",
         TAIL,
-        lambda v: v.early + v.luck + v.n / v.early * (2 * a(v.s) + b(v.s)) + v.counted,
+        lambda v: v.early + v.luck + v.n / v.early * (2 * a(v.s) + log_confidence(v.s)) + v.counted,
         LUCK + " + (n/n')(2a + b)" + EXP4P,
         "Two policies that often differ would have differed in the first n′ rounds.",
         chance=third,

@@ -3,8 +3,7 @@
 from functools import partial
 from math import log, sqrt
 
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import OwnData, Scenario
+import bandits.theorems.declarations as b
 from bandits.environments.arms import Arms, bernoulli
 from bandits.environments.contextual import experts
 from bandits.environments.contextual.side_information import SideInformation, in_turn
@@ -14,43 +13,43 @@ HORIZON = 10_000
 RUNS = 100
 
 
-ARMS = Parameter("arms", 4, "the number of arms K", at_least=2, at_most=4096, whole=True)
-EXPERTS = Parameter("experts", 8, "the number of experts N", at_least=2, at_most=4096, whole=True)
-CONTEXTS = Parameter("contexts", 4, "the number of contexts", at_least=1, at_most=256, whole=True)
-GAP = Parameter("gap", 0.5, "how much less the good arm loses on average", above=0, at_most=1)
+ARMS = b.Parameter("arms", 4, "the number of arms K", at_least=2, at_most=4096, whole=True)
+EXPERTS = b.Parameter("experts", 8, "the number of experts N", at_least=2, at_most=4096, whole=True)
+CONTEXTS = b.Parameter("contexts", 4, "the number of contexts", at_least=1, at_most=256, whole=True)
+GAP = b.Parameter("gap", 0.5, "how much less the good arm loses on average", above=0, at_most=1)
 
 RANGES = {"n": (100, 10_000), "arms": (2, 16), "gap": (0.01, 1)}
 PANEL_RANGES = {**RANGES, "arms": (2, 512), "experts": (2, 32)}
 
 
-def one_good_arm(s: Setting) -> Arms:
+def one_good_arm(s: b.Setting) -> Arms:
     """Bernoulli arms on either side of 1/2."""
     return bernoulli([(1 + s["gap"]) / 2] + [(1 - s["gap"]) / 2] * (int(s["arms"]) - 1))
 
 
-def heavy_losses(s: Setting) -> Arms:
+def heavy_losses(s: b.Setting) -> Arms:
     """Arms that always lose 1, and one that rarely does not: the estimates then vary most."""
     return bernoulli([s["gap"]] + [0] * (int(s["arms"]) - 1))
 
 
-def elusive_gap(s: Setting, variance: float, choices: float) -> float:
+def elusive_gap(s: b.Setting, variance: float, choices: float) -> float:
     """A gap that exponential weights find only near the end, given their estimates' variance."""
     return min(1, 3.3 * sqrt(variance * log(choices) / s.n))
 
 
-def contexts_in_turn(machines: Arms, s: Setting) -> SideInformation:
-    return in_turn(machines, int(s["contexts"]), s.n)
+def contexts_in_turn(law: Arms, s: b.Setting) -> SideInformation:
+    return in_turn(law, int(s["contexts"]), s.n)
 
 
-def panel_shape(s: Setting) -> tuple[int, int, float]:
+def panel_shape(s: b.Setting) -> tuple[int, int, float]:
     return int(s["arms"]), int(s["experts"]), s["gap"]
 
 
-def lone_expert(s: Setting) -> experts.Advised:
+def lone_expert(s: b.Setting) -> experts.Advised:
     return experts.lone_expert(*panel_shape(s))
 
 
-scenario = partial(Scenario, horizon=HORIZON, runs=RUNS // 2)
+scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS // 2)
 
 POLICIES = scenario(
     "policies",
@@ -62,10 +61,10 @@ REACTIVE = scenario(
     "adaptive: advice and losses depend on the player's previous arm too",
     lambda s: experts.policies(*panel_shape(s), reactive=True),
 )
-OWN_EXPERTS = OwnData(
+OWN_EXPERTS = b.OwnData(
     lambda own, _: experts.one_for_each_arm(own.as_arms()),
-    HORIZON,
-    RUNS,
+    horizon=HORIZON,
+    runs=RUNS,
     replay=lambda own, _: AdvisedReplay(own.as_adversary()),
 )
 OWN_EXPERTS_NOTE = (

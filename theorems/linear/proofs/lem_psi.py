@@ -5,15 +5,24 @@ from typing import Any
 
 import numpy as np
 
-from bandits.engine.proof import IDENTITY, INEQUALITY, Bug, Cast, Chain, Proof, Step, measured
+from bandits.engine.proof import (
+    IDENTITY,
+    INEQUALITY,
+    Bug,
+    Chain,
+    Proof,
+    ProofContext,
+    Step,
+    measured,
+)
 from bandits.theorems.linear.shared import random_points as points
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(200)
 _ALONG = np.linspace(0, 1, 33)
 
 
-def watch(cast: Cast) -> dict[str, Any]:
-    s, psi, rng = cast.s, cast.s.instance.mirror, cast.run.rng
+def watch(ctx: ProofContext) -> dict[str, Any]:
+    s, psi, rng = ctx.s, ctx.s.instance.mirror, ctx.run.rng
     v = points.dual_of(psi, points.interior_point(psi, int(s["d"]), rng))
 
     def at(duals: Any) -> Any:
@@ -25,7 +34,7 @@ def watch(cast: Cast) -> dict[str, Any]:
     step = (s["rise"] - 10 ** rng.uniform(-1.5, 1.5) * rng.random(len(v))) * at(v) / slope(v)
     integral = step * (_WEIGHTS @ at(v + np.outer((1 + _NODES) / 2, step))) / 2
     return {
-        "divergence": cast.player.new(s).dual_divergence(v + step, v),
+        "divergence": ctx.player.new(s).dual_divergence(v + step, v),
         "integral": (integral - step * at(v)).sum(),
         "steepest": slope(v + np.outer(_ALONG, step)).max(axis=0) @ step**2 / 2,
         "at_v": slope(v) @ step**2 / 2,

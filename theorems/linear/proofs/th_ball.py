@@ -11,13 +11,13 @@ from bandits.engine.proof import (
     ALGEBRA,
     CONDITIONAL,
     INEQUALITY,
-    Cast,
     Chain,
     Proof,
+    ProofContext,
     Step,
     Totals,
 )
-from bandits.engine.proving.audit import Sheet
+from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
 from bandits.theorems.proofs import mirror_descent as block
 from bandits.theorems.proofs.estimated_gradients import REGRET, unbiased
@@ -47,7 +47,7 @@ class Auditor(NamedTuple):
     point: Floats
     room: Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, sheet: Sheet) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         game, player, eta = self.played, self.played.player, self.descent.eta
         game.play_round(t, player_rng, world_rng)
         loss, x, b = (
@@ -93,8 +93,8 @@ class Auditor(NamedTuple):
             bias,
         )
         second = (stray, mean_step, mean_square, excess, fall, eta * d * dot(loss, loss))
-        sheet.note(Terms(*(first + second)))
-        sheet.note(self.descent.follow(t, player.descent, player.estimated_gradient))
+        terms.note(Terms(*(first + second)))
+        terms.note(self.descent.follow(t, player.descent, player.estimated_gradient))
 
     def names(self) -> tuple[str, ...]:
         return (*Terms._fields, *block.Descending._fields)
@@ -104,11 +104,11 @@ class Auditor(NamedTuple):
         return {**self.descent.closing(), "fixed": fixed, "draws": self.draws}
 
 
-def watch(cast: Cast) -> Auditor:
-    s, stock, d = cast.s, cast.stock.new(cast.s).descent, cast.s.instance.d
+def watch(ctx: ProofContext) -> Auditor:
+    s, stock, d = ctx.s, ctx.stock.new(ctx.s).descent, ctx.s.instance.d
     rival, radius = block.best_on_average(s), stock.domain.inner_radius
     game, shared = (
-        s.instance.value_game(cast.player.new(s), 1),
+        s.instance.value_game(lambda: ctx.player.new(s), 1),
         block.descent(stock, radius * rival),
     )
     return Auditor(

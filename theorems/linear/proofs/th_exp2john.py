@@ -12,16 +12,16 @@ from bandits.engine.proof import (
     CONDITIONAL,
     INEQUALITY,
     Bug,
-    Cast,
     Chain,
     Proof,
+    ProofContext,
     Step,
     Totals,
     measured,
 )
-from bandits.engine.proving.audit import Sheet
+from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
-from bandits.theorems.adversarial.proofs.th_exp3 import heard_game
+from bandits.theorems.adversarial.proofs.th_exp3 import recorded_game
 from bandits.theorems.proofs import exponential_weights as block
 from bandits.theorems.proofs.moves import FAIR_DRAWS, Draws, draws
 
@@ -54,7 +54,7 @@ class Auditor(NamedTuple):
     mean_z: Floats
     saved: Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, sheet: Sheet) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
         player, arm = self.played.player.player, int(self.played.player.move[0])
         p, q, z, eta, theirs = player.p, self.q, self.z, self.eta, player.estimated_losses
@@ -85,8 +85,8 @@ class Auditor(NamedTuple):
         shared = self.weights.weigh(0, q, z, eta, theirs)
         first = (1 - self.played.gains[arm], under_p, under_q, error, bias, largest)
         second = (2 * shared.square, moment, leverage, mean_leverage, eta * len(player.direction))
-        sheet.note(shared)
-        sheet.note(Terms(*(first + second)))
+        terms.note(shared)
+        terms.note(Terms(*(first + second)))
 
     def names(self) -> tuple[str, ...]:
         return (*block.Weighing._fields, *Terms._fields)
@@ -96,10 +96,10 @@ class Auditor(NamedTuple):
         return self.weights.closing() | own
 
 
-def watch(cast: Cast) -> Auditor:
-    stock, N = cast.stock.new(cast.s), cast.s.K
+def watch(ctx: ProofContext) -> Auditor:
+    stock, N = ctx.stock.new(ctx.s), ctx.s.K
     state: Any = block.weights(N), draws(N), *np.zeros((5, N))
-    return Auditor(heard_game(cast), stock.eta, stock.gamma, stock.mu, *state)
+    return Auditor(recorded_game(ctx), stock.eta, stock.gamma, stock.mu, *state)
 
 
 def within(v: Totals, inner: Any) -> Any:

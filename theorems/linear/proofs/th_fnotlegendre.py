@@ -7,8 +7,8 @@ import numpy as np
 
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import dot
-from bandits.engine.proof import IDENTITY, INEQUALITY, Cast, Chain, Proof, Step
-from bandits.engine.proving.audit import Sheet
+from bandits.engine.proof import IDENTITY, INEQUALITY, Chain, Proof, ProofContext, Step
+from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
 from bandits.theorems.linear.proofs.th_mgd import COMPARATOR, LINEARISED
 from bandits.theorems.linear.th_fnotlegendre import Divergence, divergence
@@ -31,14 +31,14 @@ class Auditor(NamedTuple):
     least: float
     room: Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, sheet: Sheet) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         game, g = self.played, self.played.gradient
         game.play_round(t, player_rng, world_rng)
         regret = game.opponent.value_at(game.player.x) - game.opponent.value_at(self.u)
         paid, due = dot(g, game.player.x), dot(g, self.averaged.x)
         self.room[0] = 0.0
         self.averaged.add_terms(self.room)
-        sheet.note(
+        terms.note(
             Terms(regret, paid - dot(g, self.u), paid, due, self.room[0] / self.averaged.eta)
         )
 
@@ -53,9 +53,9 @@ class Auditor(NamedTuple):
         }
 
 
-def watch(cast: Cast) -> Auditor:
-    s = cast.s
-    averaged = divergence(s, game := s.instance.gradient_game(cast.player.new(s)))
+def watch(ctx: ProofContext) -> Auditor:
+    s = ctx.s
+    averaged = divergence(s, game := s.instance.gradient_game(lambda: ctx.player.new(s)))
     least = float(s.instance.mirror.value_at(averaged.x))
     return Auditor(game, averaged, np.array(best_on_average(s), dtype=float), least, np.zeros(1))
 

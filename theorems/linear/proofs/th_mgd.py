@@ -3,8 +3,8 @@
 from typing import Any, NamedTuple
 
 from bandits.engine.compiled import Rng, compiled
-from bandits.engine.proof import IDENTITY, INEQUALITY, Cast, Chain, Proof, Step, measured
-from bandits.engine.proving.audit import Sheet
+from bandits.engine.proof import IDENTITY, INEQUALITY, Chain, Proof, ProofContext, Step, measured
+from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
 from bandits.theorems.proofs import mirror_descent as block
 
@@ -14,13 +14,13 @@ class Auditor(NamedTuple):
     played: Any
     descent: block.Descent
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, sheet: Sheet) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         game = self.played
         game.play_round(t, player_rng, world_rng)
-        sheet.note(
+        terms.note(
             (game.opponent.value_at(game.player.x) - game.opponent.value_at(self.descent.u),)
         )
-        sheet.note(self.descent.follow(t, game.player, game.gradient))
+        terms.note(self.descent.follow(t, game.player, game.gradient))
 
     def names(self) -> tuple[str, ...]:
         return ("regret", *block.Descending._fields)
@@ -29,9 +29,9 @@ class Auditor(NamedTuple):
         return self.descent.closing()
 
 
-def watch(cast: Cast) -> Auditor:
-    shared = block.descent(cast.stock.new(cast.s), block.best_on_average(cast.s))
-    return Auditor(cast.s.instance.gradient_game(cast.player.new(cast.s)), shared)
+def watch(ctx: ProofContext) -> Auditor:
+    shared = block.descent(ctx.stock.new(ctx.s), block.best_on_average(ctx.s))
+    return Auditor(ctx.s.instance.gradient_game(lambda: ctx.player.new(ctx.s)), shared)
 
 
 LINEARISED = [

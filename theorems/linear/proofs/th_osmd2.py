@@ -8,9 +8,9 @@ from bandits.engine.proof import (
     ALGEBRA,
     EXPECTATION,
     INEQUALITY,
-    Cast,
     Chain,
     Proof,
+    ProofContext,
     Reading,
     Step,
     Totals,
@@ -25,10 +25,10 @@ from bandits.theorems.proofs.moves import FAIR_DRAWS
 UNBIASED = "Over the player's draw, the estimate averages to the gradient at x."
 
 
-def watch(cast: Cast) -> Any:
-    if isinstance(cast.s.instance, SemiBanditWorld):
-        return semi_bandit(cast)
-    return sphere(cast, points=1 if sees_one_point(cast.s) else 2, G=lipschitz(cast.s))
+def watch(ctx: ProofContext) -> Any:
+    if isinstance(ctx.s.instance, SemiBanditWorld):
+        return semi_bandit(ctx)
+    return sphere(ctx, points=1 if sees_one_point(ctx.s) else 2, G=lipschitz(ctx.s))
 
 
 def to_the_bound(cost: Reading) -> list[Step]:

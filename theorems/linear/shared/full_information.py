@@ -7,15 +7,11 @@ from math import sqrt
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import Entropy, Euclidean
-from bandits.engine.claim import Player, Quantity
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.run import Run
 from bandits.engine.protocols.convex import GradientGame
 from bandits.engine.protocols.watched import Onlooker, Watched
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Scenario
-from bandits.engine.verdicts.paths import EVERY_RUN_AT_MOST
 from bandits.environments.linear.comparator import projected
 from bandits.environments.linear.convex_losses import bowls, cones, planes
 from bandits.environments.linear.convex_sets import ball, box
@@ -26,18 +22,18 @@ from bandits.environments.timetables import cycling, steady, switching_at
 HORIZON, RUNS = 5000, 8
 
 # These bounds can hold with equality, between sums that gather rounding over all n rounds.
-IN_EVERY_RUN = replace(EVERY_RUN_AT_MOST, tolerance=1e-6)
+IN_EVERY_RUN = replace(b.EVERY_RUN_AT_MOST, tolerance=1e-6)
 
 
-def usual_rate(s: Setting) -> float:
+def usual_rate(s: b.Setting) -> float:
     return max(1e-4, 1 / sqrt(s.n))
 
 
 PARAMETERS = [
-    Parameter(
+    b.Parameter(
         "eta", usual_rate, "the learning rate η: by default 1/√n", at_least=1e-4, at_most=100
     ),
-    Parameter("d", 3, "the dimension", at_least=2, at_most=50, whole=True),
+    b.Parameter("d", 3, "the dimension", at_least=2, at_most=50, whole=True),
 ]
 RANGES = {"n": (2, HORIZON), "eta": (0.001, 10), "d": (2, 10)}
 TIGHTEST_X = (
@@ -46,12 +42,12 @@ TIGHTEST_X = (
 )
 
 
-def regret_at_tightest_x(onlooker: Callable[[Setting, GradientGame], Onlooker]) -> Quantity:
+def regret_at_tightest_x(onlooker: Callable[[b.Setting, GradientGame], Onlooker]) -> b.Quantity:
     """The regret, and the whole bound, whose sum of divergences comes from the onlooker."""
 
-    def trial(player: Player, s: Setting, run: Run) -> Floats:
+    def trial(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
         world, eta = s.instance, s["eta"]
-        game = world.gradient_game(player.new(s))
+        game = world.gradient_game(lambda: player.new(s))
         table = run.play(Watched(game, onlooker(s, game), np.zeros(1)))
         first, _ = projected(world.mirror, world.domain, np.zeros(world.d))
         sides = []
@@ -62,54 +58,58 @@ def regret_at_tightest_x(onlooker: Callable[[Setting, GradientGame], Onlooker]) 
             sides.append((loss - rival.loss, (rise + divergences) / eta))
         return np.array(sides)
 
-    return Quantity("regret", trial)
+    return b.Quantity("regret", trial)
 
 
-def axes(s: Setting) -> Floats:
+def axes(s: b.Setting) -> Floats:
     return np.eye(int(s["d"]))
 
 
-def late_switch(s: Setting) -> ConvexWorld:
+def late_switch(s: b.Setting) -> ConvexWorld:
     """One expert errs in each round: at first mostly the last of them, and then the first."""
     odds = np.linspace(1, 2, int(s["d"]))
     phases = switching_at(np.array([odds, odds[::-1]]) / odds.sum(), [s.n // 4])
     return ConvexWorld(simplex(len(odds)), Entropy(), planes(axes(s)), phases)
 
 
-def spiteful(s: Setting) -> ConvexWorld:
+def spiteful(s: b.Setting) -> ConvexWorld:
     tilts = np.vstack([axes(s), -axes(s)])
     ties = steady(np.full(len(tilts), 1 / len(tilts)))
     return ConvexWorld(ball(int(s["d"])), Euclidean(), planes(tilts), ties, spiteful=True)
 
 
-def moving_cones(s: Setting) -> ConvexWorld:
+def moving_cones(s: b.Setting) -> ConvexWorld:
     d = int(s["d"])
     phases = cycling(0.1 * axes(s) + 0.9 / d, rounds_each=20)
     return ConvexWorld(box(d, 0.5), Euclidean(), cones(2 * axes(s) - 0.2, tip=0.5), phases)
 
 
-def forecasts(s: Setting) -> ConvexWorld:
+def forecasts(s: b.Setting) -> ConvexWorld:
     odds = np.arange(1, s["d"] + 1)
     return ConvexWorld(
         simplex(len(odds)), Entropy(), bowls(axes(s), 0.5), steady(odds / odds.sum())
     )
 
 
-scenario = partial(Scenario, horizon=HORIZON, runs=RUNS)
+scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
 SCENARIOS = [
     scenario("experts", "entropy on the simplex; the best expert changes", late_switch),
     scenario(
         "spiteful", "hard: Euclidean on a ball; each linear loss is the worst for x_t", spiteful
     ),
-    Scenario(
-        "cones", "Euclidean on a box; the distance to a moving target", moving_cones, HORIZON, 4
+    b.Scenario(
+        "cones",
+        "Euclidean on a box; the distance to a moving target",
+        moving_cones,
+        horizon=HORIZON,
+        runs=4,
     ),
-    Scenario(
+    b.Scenario(
         "forecasts",
         "entropy on the simplex; the squared error of a forecast",
         forecasts,
-        HORIZON,
-        4,
+        horizon=HORIZON,
+        runs=4,
     ),
 ]

@@ -6,21 +6,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import BallBarrier, Euclidean
-from bandits.engine.axes import ONE_POINT
-from bandits.engine.claim import Bound, Claim, Player, Quantity
 from bandits.engine.compiled import Floats, Rng
 from bandits.engine.numerics.vectors import norm
-from bandits.engine.playing.run import Run
 from bandits.engine.protocols.geometry import ConvexSet, MirrorMap
-from bandits.engine.setting import Parameter, Setting
 from bandits.engine.verdicts.evidence import Test
 
-DIMENSION = Parameter("d", 4, "the dimension", at_least=1, at_most=1000, whole=True)
-EXPONENT = Parameter("q", 2.0, "the q of the potential (−u)^(−q)", at_least=1.001, at_most=100)
+DIMENSION = b.Parameter("d", 4, "the dimension", at_least=1, at_most=1000, whole=True)
+EXPONENT = b.Parameter("q", 2.0, "the q of the potential (−u)^(−q)", at_least=1.001, at_most=100)
 
 # Given a setting and a stream, the left side (in one or more ways) and then the right side.
-Sides = Callable[[Setting, Rng], tuple[float, ...]]
+Sides = Callable[[b.Setting, Rng], tuple[float, ...]]
 
 
 class MirrorInstance(NamedTuple):
@@ -32,14 +29,14 @@ class MirrorInstance(NamedTuple):
 
 
 def claim_on_instances(
-    name: str, about: str, sides: Sides, left: str, test: Test, right: Bound
-) -> Claim:
-    def trial(player: Player, s: Setting, run: Run) -> Floats:
+    name: str, about: str, sides: Sides, left: str, test: Test, right: b.Bound
+) -> b.Claim:
+    def trial(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
         return np.array([player.new(s)(s, run.rng)])
 
-    player = Player(about, "on random points", lambda _: sides)
+    player = b.Player(about, "on random points", lambda _: sides)
     right = replace(right, random_term=True)
-    return Claim(name, player, Quantity(left, trial), test, right, ONE_POINT)
+    return b.Claim(name, player, b.Quantity(left, trial), test, right, b.ONE_POINT)
 
 
 def interior_point(mirror: MirrorMap, d: int, rng: Rng) -> Floats:

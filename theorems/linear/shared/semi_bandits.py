@@ -8,16 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.osmd import OSMD, osmd
 from bandits.algorithms.linear.semi_bandit_estimate import semi_bandit_estimate
-from bandits.engine.claim import Claim, Limits, Player, Quantity
 from bandits.engine.compiled import Floats, compiled
-from bandits.engine.playing.run import Run
 from bandits.engine.protocols.geometry import Polytope, Potential
 from bandits.engine.protocols.watched import Watched
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, OwnData, Scenario
-from bandits.engine.user_io.errors import InputError
 from bandits.environments.linear.layered_paths import layered_paths
 from bandits.environments.linear.m_sets import MSets, m_sets
 from bandits.environments.linear.semi_bandit_world import SemiBanditWorld
@@ -26,15 +22,16 @@ from bandits.environments.timetables import steady, switching_at
 from bandits.readers.own_arms import OwnArms
 from bandits.readers.own_rounds import OwnRounds
 from bandits.theorems.linear.shared.unweighted import RawLosses, unweighted
-from bandits.theorems.trials import less_the_least_loss, pseudo_regret_limits
 from bandits.tuned.choice import with_quicker_player
 
 HORIZON, RUNS = 3000, 100
 
 PARAMETERS = [
-    Parameter("eta", 0.02, "the learning rate η of the any-rate claim", at_least=1e-6, at_most=100),
-    Parameter("d", 10, "the number of items, for m-sets", at_least=1, at_most=1000, whole=True),
-    Parameter(
+    b.Parameter(
+        "eta", 0.02, "the learning rate η of the any-rate claim", at_least=1e-6, at_most=100
+    ),
+    b.Parameter("d", 10, "the number of items, for m-sets", at_least=1, at_most=1000, whole=True),
+    b.Parameter(
         "m",
         1,
         "the items in an action, or the edges in a path; most scenarios set their own",
@@ -42,8 +39,8 @@ PARAMETERS = [
         at_most=1000,
         whole=True,
     ),
-    Parameter("width", 3, "the nodes in a layer of the graph", at_least=2, at_most=8, whole=True),
-    Parameter(
+    b.Parameter("width", 3, "the nodes in a layer of the graph", at_least=2, at_most=8, whole=True),
+    b.Parameter(
         "gap",
         lambda s: min(0.5, 16 / sqrt(s.n)),
         "how much less a good coordinate loses: by default 16/√n",
@@ -52,7 +49,7 @@ PARAMETERS = [
     ),
 ]
 RANGES = {"n": (100, HORIZON), "d": (2, 16), "m": (1, 4), "gap": (0.01, 1), "eta": (0.001, 1)}
-UNIT_LOSSES = Assumption(
+UNIT_LOSSES = b.Assumption(
     "losses in [0, 1]",
     lambda s: bool(0 <= s.instance.phases.rows.min() <= s.instance.phases.rows.max() <= 1),
     "Score the outcomes from 0 to 1",
@@ -65,12 +62,12 @@ NOTE = (
 )
 
 
-def sizes(s: Setting) -> tuple[int, int]:
+def sizes(s: b.Setting) -> tuple[int, int]:
     """m and d."""
     return s.instance.domain.m, s.instance.domain.d
 
 
-def semi_bandit_osmd(s: Setting, mirror: Potential, eta: float) -> OSMD:
+def semi_bandit_osmd(s: b.Setting, mirror: Potential, eta: float) -> OSMD:
     return osmd(mirror, s.instance.domain, eta, semi_bandit_estimate(s.instance.domain))
 
 
@@ -87,86 +84,86 @@ class Variance(NamedTuple):
             sums[0] += self.means[i] * self.mirror.log_slope(self.dual_x[i])
 
 
-def _regret_and_variance(player: Player, s: Setting, run: Run) -> Floats:
+def _regret_and_variance(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     learner = player.new(s)
-    game = with_quicker_player(s.instance.game(learner), run)
+    game = with_quicker_player(s.instance.game(lambda: learner), run)
     variance = Variance(learner.descent.mirror, learner.descent.dual_x, game.means)
-    return less_the_least_loss(Watched(game, variance, np.zeros(1)), s, run)
+    return b.less_the_least_loss(Watched(game, variance, np.zeros(1)), s, run)
 
 
-PSEUDO_REGRET = Quantity(
+PSEUDO_REGRET = b.Quantity(
     "pseudo-regret",
     lambda player, s, run: _regret_and_variance(player, s, run)[:, :1],
-    pseudo_regret_limits,
+    b.pseudo_regret_limits,
 )
 
 
-def with_variance_term(largest_variance: Callable[[Setting], float]) -> Quantity:
+def with_variance_term(largest_variance: Callable[[b.Setting], float]) -> b.Quantity:
     """The pseudo-regret, and η/2 times the sum of `Variance`, which is at most this in a round."""
 
-    def trial(player: Player, s: Setting, run: Run) -> Floats:
+    def trial(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
         return np.asarray(_regret_and_variance(player, s, run) * [1, s["eta"] / 2])
 
-    def limits(s: Setting) -> Limits:
+    def limits(s: b.Setting) -> b.Limits:
         regret = s.instance.pseudo_regret_limits(s.n)
-        return Limits(
+        return b.Limits(
             regret.low - s["eta"] / 2 * s.n * largest_variance(s), regret.high, regret.reach
         )
 
-    return Quantity("pseudo-regret", trial, limits)
+    return b.Quantity("pseudo-regret", trial, limits)
 
 
-def control(claims: list[Claim]) -> Control:
+def control(claims: list[b.Claim]) -> b.Control:
     """On m-sets alone, which spares a compilation."""
 
-    def on_m_sets(claim: Claim) -> Claim:
+    def on_m_sets(claim: b.Claim) -> b.Claim:
         return replace(
             claim, applies=lambda s: claim.applies(s) and isinstance(s.instance.domain, MSets)
         )
 
-    return Control(
+    return b.Control(
         "OSMD that does not divide a loss by the chance of seeing it.",
         [on_m_sets(unweighted(claim, RawLosses)) for claim in claims],
     )
 
 
-def choose_m_of(d: int, s: Setting) -> MSets:
+def choose_m_of(d: int, s: b.Setting) -> MSets:
     if s["m"] > d:
-        raise InputError(f"No action has m = {s.value('m')} of {d} items. Set m to {d} or less.")
+        raise b.InputError(f"No action has m = {s.value('m')} of {d} items. Set m to {d} or less.")
     return m_sets(d, int(s["m"]))
 
 
-def _one_good_action(actions: Polytope, s: Setting) -> SemiBanditWorld:
+def _one_good_action(actions: Polytope, s: b.Setting) -> SemiBanditWorld:
     good = actions.linear_minimiser(-np.arange(actions.d, dtype=float))
     return SemiBanditWorld(actions, steady(1 - s["gap"] * good))
 
 
-def heavy_losses(s: Setting) -> SemiBanditWorld:
+def heavy_losses(s: b.Setting) -> SemiBanditWorld:
     return _one_good_action(choose_m_of(int(s["d"]), s), s)
 
 
-def late_switch(s: Setting) -> SemiBanditWorld:
+def late_switch(s: b.Setting) -> SemiBanditWorld:
     actions = choose_m_of(int(s["d"]), s)
     early = 1 - s["gap"] * (np.arange(actions.d) < actions.m)
     return SemiBanditWorld(actions, switching_at([early, early[::-1]], [s.n // 5]))
 
 
-def paths(s: Setting) -> SemiBanditWorld:
+def paths(s: b.Setting) -> SemiBanditWorld:
     if s["m"] > 20:
-        raise InputError(f"A path cannot have m = {s.value('m')} edges. Set m to 20 or less.")
+        raise b.InputError(f"A path cannot have m = {s.value('m')} edges. Set m to 20 or less.")
     return _one_good_action(layered_paths(int(s["width"]), int(s["m"])), s)
 
 
-def own_arms(own: OwnArms, s: Setting) -> SemiBanditWorld:
+def own_arms(own: OwnArms, s: b.Setting) -> SemiBanditWorld:
     losses = 1 - own.as_arms().means
     return SemiBanditWorld(choose_m_of(len(losses), s), steady(losses))
 
 
-def own_rounds(own: OwnRounds, s: Setting) -> SemiBanditReplay:
+def own_rounds(own: OwnRounds, s: b.Setting) -> SemiBanditReplay:
     return SemiBanditReplay(choose_m_of(len(own.names), s), own.as_adversary())
 
 
-scenario = partial(Scenario, horizon=HORIZON, runs=RUNS)
+scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
 SCENARIOS = [
     scenario(
@@ -181,6 +178,13 @@ SCENARIOS = [
         late_switch,
         parameters={"m": 3},
     ),
-    Scenario("paths", "one good path through a layered graph", paths, 2000, 60, {"m": 3}),
+    b.Scenario(
+        "paths",
+        "one good path through a layered graph",
+        paths,
+        horizon=2000,
+        runs=60,
+        parameters={"m": 3},
+    ),
 ]
-OWN_ARMS = OwnData(own_arms, runs=RUNS, replay=own_rounds)
+OWN_ARMS = b.OwnData(own_arms, runs=RUNS, replay=own_rounds)

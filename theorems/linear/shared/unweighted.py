@@ -3,12 +3,11 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.ball_estimate import BallEstimate
 from bandits.algorithms.linear.osmd import OSMD, Estimator
-from bandits.engine.claim import Claim, Player
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import scale_into
-from bandits.engine.setting import Setting
 
 
 @compiled
@@ -37,9 +36,9 @@ class RawProducts(NamedTuple):
         scale_into(out, (1 - self.sound.xi[0]) * feedback[0], points[0])
 
 
-def unweighted(claim: Claim, spoil: Callable[[Any], Estimator]) -> Claim:
-    def new(s: Setting) -> OSMD:
+def unweighted(claim: b.Claim, spoil: Callable[[Any], Estimator]) -> b.Claim:
+    def new(s: b.Setting) -> OSMD:
         sound: OSMD = claim.player.new(s)
         return sound._replace(estimator=spoil(sound.estimator))
 
-    return claim.played_by(Player(f"unweighted {claim.player.name}", claim.player.tuning, new))
+    return claim.played_by(b.Player(f"unweighted {claim.player.name}", claim.player.tuning, new))

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from bandits.engine.proof import ALGEBRA, INEQUALITY, Bug, Cast, Chain, Proof, Step, Totals
+from bandits.engine.proof import ALGEBRA, INEQUALITY, Bug, Chain, Proof, ProofContext, Step, Totals
 from bandits.engine.setting import Setting
 from bandits.theorems.nonlinear.shared.gradient_free import constants, cost_of_smoothing
 from bandits.theorems.proofs import mirror_descent as block
@@ -32,9 +32,9 @@ SHORT_SIGHTED = Bug(
 
 
 def proof(points: int, longest: Callable[[Setting], float], M: str, why: str) -> Proof:
-    def watch(cast: Cast) -> Sphere:
-        _, r, _, G = constants(s := cast.s)
-        return sphere(cast, points, G, min(1, s["delta"] / r), longest(s))
+    def watch(ctx: ProofContext) -> Sphere:
+        _, r, _, G = constants(s := ctx.s)
+        return sphere(ctx, points, G, min(1, s["delta"] / r), longest(s))
 
     steps = [
         REGRET,

@@ -3,7 +3,7 @@
 from typing import Any
 
 from bandits.engine.numerics.quadrature import ball_rule, sphere_rule
-from bandits.engine.proof import IDENTITY, Bug, Cast, Chain, Proof, Step, measured
+from bandits.engine.proof import IDENTITY, Bug, Chain, Proof, ProofContext, Step, measured
 from bandits.theorems.nonlinear.shared import ridges
 
 
@@ -19,9 +19,9 @@ def integrals(instance: ridges.Instance, delta: float, rule: Any = sphere_rule) 
     }
 
 
-def watch(cast: Cast) -> dict[str, Any]:
-    s = cast.s
-    return integrals(ridges.random_instance(s, cast.run.rng), s["delta"], cast.player.new(s))
+def watch(ctx: ProofContext) -> dict[str, Any]:
+    s = ctx.s
+    return integrals(ridges.random_instance(s, ctx.run.rng), s["delta"], ctx.player.new(s))
 
 
 FLUX = r"\int_{\mathbb{S}} \ell(x+\delta s)\,s\,d\sigma(s)"

@@ -14,9 +14,9 @@ from bandits.engine.proof import (
     IDENTITY,
     INEQUALITY,
     Bug,
-    Cast,
     Chain,
     Proof,
+    ProofContext,
     Step,
     measured,
 )
@@ -55,14 +55,14 @@ def spacing(stage: int, points: Any) -> dict[str, float]:
     return {"misplaced": float(np.abs(gaps - PHI ** -np.array([2.0, 3, 2])).max())}
 
 
-def stages(cast: Cast) -> Iterator[dict[str, float]]:
-    s, search, valley = cast.s, cast.player.new(cast.s), cast.s.instance
+def stages(ctx: ProofContext) -> Iterator[dict[str, float]]:
+    s, search, valley = ctx.s, ctx.player.new(ctx.s), ctx.s.instance
     for stage in range(1, int(s["stage"]) + 1):
         points, plays = search.propose(stage)
         if plays > MAX_HORIZON:
             raise InputError(f"Stage {stage} would be too long to play. Lower stage.")
-        totals = [valley.total_loss(x, plays, cast.run.rng) for x in points]
-        search.learn(totals, cast.run.player_rng)
+        totals = [valley.total_loss(x, plays, ctx.run.rng) for x in points]
+        search.learn(totals, ctx.run.player_rng)
         star, due = valley.minimiser, epsilon(s["c_l"], stage)
         inside = points[0] <= star <= points[3]
         # The middle point nearer x*, and the two beyond it. Between the middle two, all is safe.
@@ -133,7 +133,7 @@ HURRIED = Bug(
 NOTATION = "m: the plays of each point; Δ = μ(x_B′) − μ(x_B); ε = C_L φ^−(s+3)"
 
 PROOF = Proof(
-    [Chain(lambda cast: Listed([*stages(cast)]), STEPS, [GOLDEN], NOTATION, tolerance=1e-6)],
+    [Chain(lambda ctx: Listed([*stages(ctx)]), STEPS, [GOLDEN], NOTATION, tolerance=1e-6)],
     HURRIED,
     slips=[
         "Δ_s is defined as the least of three differences, one of which can span x* and be 0. "

@@ -3,16 +3,16 @@
 from copy import deepcopy
 from typing import Any
 
-from bandits.engine.proof import IDENTITY, Bug, Cast, Chain, Proof, Step, measured
+from bandits.engine.proof import IDENTITY, Bug, Chain, Proof, ProofContext, Step, measured
 from bandits.theorems.nonlinear.lem_stokes import both_sides
 from bandits.theorems.nonlinear.proofs.lem_divergence import FLUX, integrals
 from bandits.theorems.nonlinear.shared import ridges
 
 
-def watch(cast: Cast) -> dict[str, Any]:
-    s = cast.s
-    instance = ridges.random_instance(s, deepcopy(cast.run.rng))  # The one that is drawn next.
-    return {"mean": both_sides(cast.player, s, cast.run)[0], **integrals(instance, s["delta"])}
+def watch(ctx: ProofContext) -> dict[str, Any]:
+    s = ctx.s
+    instance = ridges.random_instance(s, deepcopy(ctx.run.rng))  # The one that is drawn next.
+    return {"mean": both_sides(ctx.player, s, ctx.run)[0], **integrals(instance, s["delta"])}
 
 
 STEPS = [

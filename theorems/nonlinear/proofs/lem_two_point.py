@@ -4,20 +4,20 @@ from typing import Any
 
 import numpy as np
 
-from bandits.engine.proof import INEQUALITY, Bug, Cast, Chain, Proof, Step, measured
+from bandits.engine.proof import INEQUALITY, Bug, Chain, Proof, ProofContext, Step, measured
 from bandits.environments.linear.convex_sets import Body
 from bandits.environments.nonlinear.smoothing import smoothed
 
 
-def watch(cast: Cast) -> dict[str, Any]:
-    s, rng = cast.s, cast.run.rng
+def watch(ctx: ProofContext) -> dict[str, Any]:
+    s, rng = ctx.s, ctx.run.rng
     n, delta, d = int(s["rounds"]), s["delta"], int(s["d"]) or int(rng.integers(1, 7))
     body = Body(d, rng.uniform(0.5, 1), is_box=bool(rng.integers(2)))
     losses, points, x = s.instance(body, n, rng)
     points, rival = (1 - s["xi"]) * points, np.tile((1 - s["xi"]) * x, (n, 1))
-    estimator, pairs = cast.player.new(s)(d, delta), np.zeros((n, 2, d))
+    estimator, pairs = ctx.player.new(s)(d, delta), np.zeros((n, 2, d))
     for point, pair in zip(points, pairs, strict=True):
-        estimator.perturb(point, cast.run.player_rng, pair)
+        estimator.perturb(point, ctx.run.player_rng, pair)
 
     def at(rows: Any) -> Any:
         return np.array([losses.value_of(t, row) for t, row in enumerate(rows)])

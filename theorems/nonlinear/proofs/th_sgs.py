@@ -9,9 +9,9 @@ from bandits.engine.proof import (
     ALGEBRA,
     EXPECTATION,
     INEQUALITY,
-    Cast,
     Chain,
     Proof,
+    ProofContext,
     Step,
     measured,
 )
@@ -20,8 +20,8 @@ from bandits.theorems.nonlinear.proofs.lem_sgs import GOLDEN, HURRIED, spacing
 from bandits.theorems.nonlinear.shared.unimodal import epsilon
 
 
-def stages(cast: Cast) -> Iterator[dict[str, float]]:
-    s, search, valley, left = cast.s, cast.player.new(cast.s), cast.s.instance, cast.s.n
+def stages(ctx: ProofContext) -> Iterator[dict[str, float]]:
+    s, search, valley, left = ctx.s, ctx.player.new(ctx.s), ctx.s.instance, ctx.s.n
     for stage in count(1):
         points, plays = search.propose(stage)
         T, due = min(left, 4 * plays), 8 * log(6 * s.n) / epsilon(s["c_l"], stage) ** 2
@@ -38,9 +38,7 @@ def stages(cast: Cast) -> Iterator[dict[str, float]]:
         }
         if not (left := left - T):
             return
-        search.learn(
-            [valley.total_loss(x, plays, cast.run.rng) for x in points], cast.run.player_rng
-        )
+        search.learn([valley.total_loss(x, plays, ctx.run.rng) for x in points], ctx.run.player_rng)
 
 
 STEPS = [
@@ -100,7 +98,7 @@ NOTATION = "T: the rounds of stage s; S: the number of stages; φ: the golden ra
 PROOF = Proof(
     [
         Chain(
-            lambda cast: Listed([*stages(cast)]),
+            lambda ctx: Listed([*stages(ctx)]),
             STEPS,
             CONDITIONS,
             NOTATION,

@@ -6,18 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import Euclidean
 from bandits.algorithms.linear.osmd import OSMD, Estimator, osmd
-from bandits.engine.claim import Bound, Claim, Player
 from bandits.engine.compiled import Floats
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Scenario, Space, no_less_than
-from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.environments.linear.convex_losses import ConvexLosses, bowls, cones, planes
 from bandits.environments.linear.convex_sets import ball, box
 from bandits.environments.linear.convex_world import ConvexWorld
 from bandits.environments.timetables import Phases, cycling, steady, switching_at
-from bandits.theorems.trials import pseudo_regret_seeing
 
 
 class Constants(NamedTuple):
@@ -27,18 +23,18 @@ class Constants(NamedTuple):
     G: float
 
 
-def constants(s: Setting) -> Constants:
+def constants(s: b.Setting) -> Constants:
     body = s.instance.domain
     return Constants(body.d, body.inner_radius, body.outer_radius, s["lipschitz"])
 
 
-def cost_of_smoothing(s: Setting) -> float:
+def cost_of_smoothing(s: b.Setting) -> float:
     """Lemma 6.3's two terms, with ξ = δ/r."""
     _, r, R, G = constants(s)
     return s["delta"] * (3 + R / r) * G * s.n
 
 
-def osgd(s: Setting, estimator: Estimator) -> OSMD:
+def osgd(s: b.Setting, estimator: Estimator) -> OSMD:
     """OSMD with F = ‖x‖²/2, on (1 - δ/r)K so that every query lies in K."""
     body = s.instance.domain
     return osmd(
@@ -47,33 +43,39 @@ def osgd(s: Setting, estimator: Estimator) -> OSMD:
 
 
 def claims(
-    player: Player, points: int, tuned: Bound, general: Bound, is_tuned: Callable[[Setting], bool]
-) -> list[Claim]:
+    player: b.Player,
+    points: int,
+    tuned: b.Bound,
+    general: b.Bound,
+    is_tuned: Callable[[b.Setting], bool],
+) -> list[b.Claim]:
     """The tuned bound at the theorem's tuning, and the general one at any other.
 
     The player sees the loss at this many points a round.
     """
-    regret = pseudo_regret_seeing(points)
-    claim = Claim("tuned", player, regret, MEAN_AT_MOST, tuned, applies=is_tuned, scale="log-log")
+    regret = b.pseudo_regret_seeing(points)
+    claim = b.Claim(
+        "tuned", player, regret, b.MEAN_AT_MOST, tuned, applies=is_tuned, scale="log-log"
+    )
     return [claim, replace(claim, name="general", bound=general, applies=lambda s: not is_tuned(s))]
 
 
-def on_ball(s: Setting, losses: ConvexLosses, phases: Phases) -> ConvexWorld:
+def on_ball(s: b.Setting, losses: ConvexLosses, phases: Phases) -> ConvexWorld:
     return ConvexWorld(ball(int(s["d"]), s["radius"]), Euclidean(), losses, phases)
 
 
-def axes(s: Setting) -> Floats:
+def axes(s: b.Setting) -> Floats:
     """At most three, so that the number of losses does not grow with the dimension."""
     return np.eye(int(s["d"]))[:3]
 
 
-def reversal(s: Setting) -> ConvexWorld:
+def reversal(s: b.Setting) -> ConvexWorld:
     tilts = s["slope"] * np.array([axes(s)[0], -axes(s)[0], axes(s)[-1]])
     odds = [[0.9, 0, 0.1], [0, 0.9, 0.1]]
     return on_ball(s, planes(tilts), switching_at(odds, [int(s["switch"])]))
 
 
-def moving_cones(s: Setting) -> ConvexWorld:
+def moving_cones(s: b.Setting) -> ConvexWorld:
     """The target hops every other round: too fast to track, which would make regret negative."""
     leaning = axes(s) + 1
     targets = 0.9 * s["radius"] * leaning / np.linalg.norm(leaning[0])
@@ -81,7 +83,7 @@ def moving_cones(s: Setting) -> ConvexWorld:
     return on_ball(s, losses, cycling(np.eye(len(targets)), rounds_each=2))
 
 
-def noisy_bowls(s: Setting) -> ConvexWorld:
+def noisy_bowls(s: b.Setting) -> ConvexWorld:
     """Each centre lies outside the box in one coordinate, so the projection is kept busy."""
     centres = s["radius"] * (0.7 + 0.8 * axes(s))
     odds = np.arange(1, len(centres) + 1) ** 2
@@ -91,45 +93,55 @@ def noisy_bowls(s: Setting) -> ConvexWorld:
     )
 
 
-def sharp_cone(s: Setting) -> ConvexWorld:
+def sharp_cone(s: b.Setting) -> ConvexWorld:
     losses = cones(0.95 * s["radius"] * axes(s)[:1], s["slope"], tip=1e-4 * s["radius"])
     return on_ball(s, losses, steady([1]))
 
 
-def slope(s: Setting) -> ConvexWorld:
+def slope(s: b.Setting) -> ConvexWorld:
     return on_ball(s, planes(s["slope"] * axes(s)[:1]), steady([1]))
 
 
-def changing_losses(horizon: int, runs: int) -> list[Scenario]:
+def changing_losses(horizon: int, runs: int) -> list[b.Scenario]:
     return [
-        Scenario("cones", "a ball; the distance to a moving target", moving_cones, horizon, runs),
-        Scenario(
-            "bowls", "a box; the squared distance to a random target", noisy_bowls, horizon, runs
+        b.Scenario(
+            "cones",
+            "a ball; the distance to a moving target",
+            moving_cones,
+            horizon=horizon,
+            runs=runs,
         ),
-        Scenario(
+        b.Scenario(
+            "bowls",
+            "a box; the squared distance to a random target",
+            noisy_bowls,
+            horizon=horizon,
+            runs=runs,
+        ),
+        b.Scenario(
             "reversal",
             "a ball; linear losses that lure the player, then reverse",
             reversal,
-            horizon,
-            runs,
+            horizon=horizon,
+            runs=runs,
         ),
     ]
 
 
-def search(hard: str, horizon: int) -> list[Space]:
+def search(hard: str, horizon: int) -> list[b.Space]:
     """The hard scenario and the reversal, at the theorem's tuning and then at any other."""
     sizes = {"n": (30, horizon), "d": (1, 6), "radius": (0.1, 10), "slope": (0.1, 10)}
     tunings = {"eta": (1e-5, 1), "delta": (1e-4, 1)}
     return [
-        Space(hard, sizes),
-        Space("reversal", {**sizes, "switch": (1, horizon)}),
-        Space(hard, {**sizes, **tunings}),
+        b.Space(hard, sizes),
+        b.Space("reversal", {**sizes, "switch": (1, horizon)}),
+        b.Space(hard, {**sizes, **tunings}),
     ]
 
 
-def switch(exponent: float) -> Parameter:
+def switch(exponent: float) -> b.Parameter:
     """The tuned player takes about n to this power rounds to cross the set."""
-    return Parameter(
+    return b.Parameter(
         "switch",
         lambda s: round(2 * s.n**exponent),
         f"the last round before the reversal: by default 2n^{exponent}",
@@ -138,24 +150,26 @@ def switch(exponent: float) -> Parameter:
     )
 
 
-def least_lipschitz(s: Setting) -> float:
+def least_lipschitz(s: b.Setting) -> float:
     return float(s.instance.losses.lipschitz_within(s.instance.domain.outer_radius))
 
 
 PARAMETERS = [
-    Parameter("d", 2, "the dimension", at_least=1, at_most=50, whole=True),
-    Parameter(
+    b.Parameter("d", 2, "the dimension", at_least=1, at_most=50, whole=True),
+    b.Parameter(
         "radius", 1.0, "the ball's radius, or half of the box's side", at_least=1e-3, at_most=1e3
     ),
-    Parameter("slope", 1.0, "a factor on every loss", at_least=1e-3, at_most=1e3),
-    Parameter("lipschitz", least_lipschitz, "the constant G: by default the losses' own", above=0),
+    b.Parameter("slope", 1.0, "a factor on every loss", at_least=1e-3, at_most=1e3),
+    b.Parameter(
+        "lipschitz", least_lipschitz, "the constant G: by default the losses' own", above=0
+    ),
 ]
 
 ASSUMPTIONS = [
-    Assumption(
+    b.Assumption(
         "δ ≤ r", lambda s: s["delta"] <= s["radius"], "Lower delta or raise -n", ("delta", "radius")
     ),
-    no_less_than(least_lipschitz, "lipschitz", "G-Lipschitz losses"),
+    b.no_less_than(least_lipschitz, "lipschitz", "G-Lipschitz losses"),
 ]
 
 COMPARATOR = (

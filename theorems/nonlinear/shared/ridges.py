@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats, Rng
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Scenario
 
 RUNS = 50
 _STEP = 1e-30
@@ -26,12 +25,12 @@ class Instance(NamedTuple):
         return float((weights @ self.loss(x + offsets)).imag / _STEP)
 
 
-def random_instance(s: Setting, rng: Rng) -> Instance:
+def random_instance(s: b.Setting, rng: Rng) -> Instance:
     instance: Instance = s.instance(int(s["d"]) or int(rng.integers(1, 5)), rng)
     return instance
 
 
-def ridges(name: str, about: str, profile: Callable[[Any], Any]) -> Scenario:
+def ridges(name: str, about: str, profile: Callable[[Any], Any]) -> b.Scenario:
     """Sums of three terms a · profile(w · x + b), with ‖w‖ ≤ 2."""
 
     def draw(d: int, rng: Rng) -> Instance:
@@ -40,7 +39,7 @@ def ridges(name: str, about: str, profile: Callable[[Any], Any]) -> Scenario:
         x = rng.uniform(-0.5, 0.5, d)
         return Instance(lambda y: profile(y @ slopes + shifts) @ heights, x, int(rng.integers(d)))
 
-    return Scenario(name, about, lambda _: draw, None, RUNS)
+    return b.Scenario(name, about, lambda _: draw, horizon=None, runs=RUNS)
 
 
 SCENARIOS = [
@@ -51,8 +50,8 @@ SCENARIOS = [
 
 # Within these ranges, the rules' error on such functions is far below the tolerance.
 PARAMETERS = [
-    Parameter("delta", 0.5, "the radius δ", at_least=1e-3, at_most=2),
-    Parameter("d", 0, "the dimension; 0 draws it from 1 to 4", at_least=0, at_most=5, whole=True),
+    b.Parameter("delta", 0.5, "the radius δ", at_least=1e-3, at_most=2),
+    b.Parameter("d", 0, "the dimension; 0 draws it from 1 to 4", at_least=0, at_most=5, whole=True),
 ]
 NOTE = (
     "Each run compares one coordinate, for a random loss and point. The integrals are Gauss rules "

@@ -3,10 +3,8 @@
 from dataclasses import replace
 from functools import partial
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.golden_search import PHI, GoldenSearch
-from bandits.engine.claim import Player
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Erratum, Scenario
 from bandits.environments.nonlinear.valleys import Valley, valley
 
 
@@ -14,101 +12,111 @@ def epsilon(c_l: float, stage: int) -> float:
     return c_l * PHI ** -(stage + 3)
 
 
-def golden_search(s: Setting, kind: type[GoldenSearch] = GoldenSearch) -> GoldenSearch:
+def golden_search(s: b.Setting, kind: type[GoldenSearch] = GoldenSearch) -> GoldenSearch:
     return kind(s.n, partial(epsilon, s["c_l"]))
 
 
-def steep_enough(s: Setting) -> bool:
+def steep_enough(s: b.Setting) -> bool:
     """As printed, the condition spares every point within 1/C_L of x*."""
     return bool(s.instance.gentlest(beyond=1 / s["c_l"] if s.printed else 0) >= s["c_l"])
 
 
-def overstated(s: Setting) -> bool:
+def overstated(s: b.Setting) -> bool:
     """Whether the printed C_L is more than μ's least slope, so that the statements part."""
     return bool(replace(s, printed=True)["c_l"] > s.instance.gentlest())
 
 
-def v_shape(s: Setting) -> Valley:
+def v_shape(s: b.Setting) -> Valley:
     return valley(s["minimiser"], s["floor"], [s["slope"]])
 
 
-def ledges(s: Setting) -> Valley:
+def ledges(s: b.Setting) -> Valley:
     slopes = [s["slope"], s["slope"] * s["ledge"], s["slope"]]
     return valley(s["minimiser"], s["floor"], slopes, bends=[0.05, 0.3])
 
 
-def cliff(s: Setting) -> Valley:
+def cliff(s: b.Setting) -> Valley:
     return valley(s["minimiser"], s["floor"], [s["slope"], 2], bends=[0.5])
 
 
-def scenarios(horizon: int, shallow_horizon: int, cliff_horizon: int, runs: int) -> list[Scenario]:
+def scenarios(
+    horizon: int, shallow_horizon: int, cliff_horizon: int, runs: int
+) -> list[b.Scenario]:
     return [
-        Scenario(
-            "v-shape", "the mean loss is μ = 1/4 + |x − 0.3|, on [0, 1]", v_shape, horizon, runs
+        b.Scenario(
+            "v-shape",
+            "the mean loss is μ = 1/4 + |x − 0.3|, on [0, 1]",
+            v_shape,
+            horizon=horizon,
+            runs=runs,
         ),
-        Scenario(
+        b.Scenario(
             "ledges",
             "not convex: the slope halves for a stretch on each side",
             ledges,
-            horizon,
-            runs,
-            {"minimiser": 0.6},
+            horizon=horizon,
+            runs=runs,
+            parameters={"minimiser": 0.6},
         ),
-        Scenario(
+        b.Scenario(
             "edge",
             "hard: μ = x, so every point tried lies to one side of x*",
             v_shape,
-            horizon,
-            runs,
-            {"minimiser": 0.0, "floor": 0.0},
+            horizon=horizon,
+            runs=runs,
+            parameters={"minimiser": 0.0, "floor": 0.0},
         ),
-        Scenario(
+        b.Scenario(
             "shallow",
             "μ = 1/2 + |x − 0.3|/100, with C_L = 1 as printed: the erratum",
             v_shape,
-            shallow_horizon,
-            runs,
-            {"slope": 0.01, "floor": 0.5, "c_l": lambda s: 1.0 if s.printed else s["slope"]},
+            horizon=shallow_horizon,
+            runs=runs,
+            parameters={
+                "slope": 0.01,
+                "floor": 0.5,
+                "c_l": lambda s: 1.0 if s.printed else s["slope"],
+            },
         ),
-        Scenario(
+        b.Scenario(
             "cliff",
             "a slope of 1/100 near x* and of 2 beyond 0.8, which meets the printed condition with "
             "C_L = C_H = 2: the erratum, where that condition is not empty",
             cliff,
-            cliff_horizon,
-            runs,
-            {"slope": 0.01, "c_l": lambda s: 2.0 if s.printed else s["slope"]},
+            horizon=cliff_horizon,
+            runs=runs,
+            parameters={"slope": 0.01, "c_l": lambda s: 2.0 if s.printed else s["slope"]},
         ),
     ]
 
 
-SGS = Player("SGS", "ε_s = C_L φ^−(s+3)", golden_search)
+SGS = b.Player("SGS", "ε_s = C_L φ^−(s+3)", golden_search)
 
 PARAMETERS = [
-    Parameter(
+    b.Parameter(
         "c_l",
         lambda s: s.instance.gentlest() or s["slope"],
         "the least slope C_L that the player counts on: by default μ's own",
         above=0,
     ),
-    Parameter("slope", 1.0, "the slope of μ beside x*", above=0),
-    Parameter("minimiser", 0.3, "the minimiser x*", at_least=0, at_most=1),
-    Parameter("floor", 0.25, "the mean loss at x*", at_least=0, at_most=1),
-    Parameter("ledge", 0.5, "the slope of the ledges, as a multiple of the slope"),
+    b.Parameter("slope", 1.0, "the slope of μ beside x*", above=0),
+    b.Parameter("minimiser", 0.3, "the minimiser x*", at_least=0, at_most=1),
+    b.Parameter("floor", 0.25, "the mean loss at x*", at_least=0, at_most=1),
+    b.Parameter("ledge", 0.5, "the slope of the ledges, as a multiple of the slope"),
 ]
 
 ASSUMPTIONS = [
-    Assumption("μ is unimodal", lambda s: s.instance.unimodal, "Keep ledge above 0", ("ledge",)),
-    Assumption(
+    b.Assumption("μ is unimodal", lambda s: s.instance.unimodal, "Keep ledge above 0", ("ledge",)),
+    b.Assumption(
         "μ in [0, 1]",
         lambda s: s.instance.mean_range[0] >= 0 and s.instance.mean_range[1] <= 1 + 1e-12,
         "Lower slope or floor",
         ("slope", "floor"),
     ),
-    Assumption("μ's slope ≥ C_L", steep_enough, "Leave c_l unset or lower it", ("c_l",)),
+    b.Assumption("μ's slope ≥ C_L", steep_enough, "Leave c_l unset or lower it", ("c_l",)),
 ]
 
-ERRATUM = Erratum(
+ERRATUM = b.Erratum(
     printed="μ needs a slope of at least C_L only on [0, x* − 1/C_L] and [x* + 1/C_L, 1].",
     corrected="It needs that slope on all of [0, x*] and [x*, 1].",
     why=(

@@ -6,7 +6,16 @@ from typing import Any
 import numpy as np
 
 from bandits.engine.numerics.probability import kl
-from bandits.engine.proof import IDENTITY, INEQUALITY, Cast, Chain, Proof, Step, Totals, measured
+from bandits.engine.proof import (
+    IDENTITY,
+    INEQUALITY,
+    Chain,
+    Proof,
+    ProofContext,
+    Step,
+    Totals,
+    measured,
+)
 from bandits.engine.setting import Setting
 from bandits.environments.arms import bernoulli
 from bandits.theorems.proofs.histories import NOTE, histories, peeking, sequences
@@ -17,10 +26,10 @@ def has_a_runner_up(s: Setting) -> bool:
     return bool(0 < second < best < 1)
 
 
-def watch(cast: Cast) -> dict[str, Any]:
+def watch(ctx: ProofContext) -> dict[str, Any]:
     from scipy.optimize import brentq
 
-    arms, n = cast.s.instance, cast.s.n
+    arms, n = ctx.s.instance, ctx.s.n
     best, two = np.argsort(-arms.means, kind="stable")[:2]
     mu, least = arms.means[two], kl(arms.means[two], arms.means[best])
     # The proof takes any ε. This one keeps f at most n/2.
@@ -37,7 +46,7 @@ def watch(cast: Cast) -> dict[str, Any]:
         Z = (ratios[seen.rewards] * (seen.arms == two)).sum(axis=1)
         return seen.pulls(two) < f, (seen.pulls(two) < f) & (z >= Z), Z
 
-    here, there, tapes = histories(cast, arms), histories(cast, bernoulli(means)), sequences(int(f))
+    here, there, tapes = histories(ctx, arms), histories(ctx, bernoulli(means)), sequences(int(f))
     (few, C, Z), (few_there, C_there, _) = events(here), events(there)
     strays = (ratios[tapes].cumsum(axis=1) > z).any(axis=1)
     return {

@@ -17,17 +17,17 @@ from bandits.engine.proof import (
     EXPECTATION,
     INEQUALITY,
     Bug,
-    Cast,
     Chain,
     Proof,
+    ProofContext,
     Split,
     Step,
     Totals,
     measured,
 )
-from bandits.engine.proving.audit import Sheet
+from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
-from bandits.theorems.proofs.moves import Heard
+from bandits.theorems.proofs.moves import RecordedPlayer
 from bandits.theorems.stochastic.th_ucb import psi
 
 
@@ -59,7 +59,7 @@ class Auditor(NamedTuple):
     surprise: Floats
     events: Floats  # How many rounds A was true in, for the best arm; or B, for another.
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, sheet: Sheet) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
         arm, level = int(self.played.player.move[0]), self.alpha * log(t)
         A = self.index_of(self.best, level) <= self.means[self.best]
@@ -78,7 +78,7 @@ class Auditor(NamedTuple):
                 ever += gap * self.at_some_count(i, level)
                 weight += gap
         chances = 2 * weight * t ** (1 - self.alpha) if weight > 0 else 0.0
-        sheet.note(Terms(largest, self.index_of(arm, level), late, bad, ever, chances))
+        terms.note(Terms(largest, self.index_of(arm, level), late, bad, ever, chances))
         self.pulls[arm] += 1
         self.totals[arm] += self.played.player.move[1]
         harm = -self.error(arm) if arm == self.best else self.error(arm)
@@ -110,11 +110,11 @@ def enough_pulls(s: Setting, gaps: Floats) -> Floats:
     return np.array([s["alpha"] * log(s.n) / psi(s).conjugate(gap) for gap in gaps])
 
 
-def watch(cast: Cast) -> Auditor:
-    s, arms = cast.s, cast.s.instance
+def watch(ctx: ProofContext) -> Auditor:
+    s, arms = ctx.s, ctx.s.instance
     u = np.zeros(s.K)
     u[arms.gaps > 0] = np.maximum(1, np.ceil(enough_pulls(s, arms.gaps[arms.gaps > 0] / 2)))
-    game = arms.game(lambda: Heard(cast.player.new(s), np.zeros(2)))
+    game = arms.game(lambda: RecordedPlayer(ctx.player.new(s), np.zeros(2)))
     state = np.zeros(s.K), np.zeros(s.K), np.full(s.K, -1.0), np.zeros(s.K)
     return Auditor(game, s["alpha"], psi(s), arms.means, int(arms.means.argmax()), u, *state)
 

@@ -6,35 +6,30 @@ from math import inf, log, nan, sqrt
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.ucb import ucb
-from bandits.engine.axes import ANYTIME
-from bandits.engine.claim import Bound, Claim, Player
 from bandits.engine.compiled import Floats
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, OwnData, Scenario, Space
-from bandits.engine.verdicts.rates import Rate
 from bandits.environments.arms import Arms, bernoulli
 from bandits.readers.own_arms import OwnArms
 from bandits.theorems import families
-from bandits.theorems.finite_arms import PSEUDO_REGRET
 from bandits.theorems.stochastic import th_ucb
 from bandits.theorems.stochastic.th_lr85 import divergences, own_horizon, window
 
 SLOPE_HORIZON = 10**10
 
-ALPHA = Parameter("alpha", 1.5, "the exploration rate α", at_least=0)
-ALPHA_UCB = Player("α-UCB", "index: mean + √(α ln t / 2T)", lambda s: ucb(s.K, s["alpha"]))
-UNHALVED_UCB = Player("UCB without the 2", "√(α ln t / T)", lambda s: ucb(s.K, 2 * s["alpha"]))
-ALPHA_ABOVE_ONE = Assumption("α > 1", lambda s: s["alpha"] > 1, "Use --set alpha=1.5", ("alpha",))
+ALPHA = b.Parameter("alpha", 1.5, "the exploration rate α", at_least=0)
+ALPHA_UCB = b.Player("α-UCB", "index: mean + √(α ln t / 2T)", lambda s: ucb(s.K, s["alpha"]))
+UNHALVED_UCB = b.Player("UCB without the 2", "√(α ln t / T)", lambda s: ucb(s.K, 2 * s["alpha"]))
+ALPHA_ABOVE_ONE = b.Assumption("α > 1", lambda s: s["alpha"] > 1, "Use --set alpha=1.5", ("alpha",))
 
-TWO_ARMS = Scenario(
+TWO_ARMS = b.Scenario(
     "two-arms", "Bernoulli arms with means 0.7 and 0.4", lambda _: bernoulli([0.7, 0.4])
 )
 (RATINGS,) = (each for each in th_ucb.THEOREM.scenarios if each.name == "ratings")
-ONE_GOOD_ARM = Space(families.ONE_GOOD_ARM, families.RANGES)
+ONE_GOOD_ARM = b.Space(families.ONE_GOOD_ARM, families.RANGES)
 
 
-def gaps(s: Setting) -> Floats:
+def gaps(s: b.Setting) -> Floats:
     """Δ_i for each suboptimal arm."""
     return np.asarray(s.instance.gaps[s.instance.gaps > 0])
 
@@ -44,7 +39,7 @@ def near_ties(gap: float) -> Arms:
     return bernoulli([0, 0.5, 0.5, 0.5, min(1, 0.5 + gap)])
 
 
-def minimax_gap(s: Setting) -> float:
+def minimax_gap(s: b.Setting) -> float:
     return sqrt(5 / s.n)
 
 
@@ -56,31 +51,31 @@ def peeling_constant(alpha: float) -> float:
     return 1 + 2 / r + 2 / (r**2 * log(ratio)) if ratio > 1 else inf
 
 
-def pulls_by_lai_robbins(s: Setting) -> Floats:
+def pulls_by_lai_robbins(s: b.Setting) -> Floats:
     """1 / kl(μ_i, μ*) for each suboptimal arm."""
     return np.array([1 / divergence for _, divergence in divergences(s.instance)])
 
 
 def slope_at_most(
-    player: Player, pulls_per_log: Callable[[Setting], Floats], text: str, formula: str
-) -> Claim:
+    player: b.Player, pulls_per_log: Callable[[b.Setting], Floats], text: str, formula: str
+) -> b.Claim:
     """In the limit, each suboptimal arm is pulled at most so many times for each unit of ln n."""
 
-    def settles(s: Setting) -> float:
+    def settles(s: b.Setting) -> float:
         # The fit's window must count several pulls, and start when the best arm has nearly all.
         rates = pulls_per_log(s)
         if rates.sum() * log(window(s.n)) < 4 * len(rates):
             return inf
         return 300 * window(s.n) * float(rates.sum()) * log(s.n + 1)
 
-    return Claim(
+    return b.Claim(
         name="slope",
         player=player,
-        quantity=PSEUDO_REGRET,
-        test=Rate("slope", at_most=True, allowance=0.3, window=window, settles=settles),
-        axis=ANYTIME,
+        quantity=b.PSEUDO_REGRET,
+        test=b.Rate("slope", at_most=True, allowance=0.3, window=window, settles=settles),
+        axis=b.ANYTIME,
         scale="log-x",
-        bound=Bound(text, formula, lambda s: float(gaps(s) @ pulls_per_log(s)) * log(s.n)),
+        bound=b.Bound(text, formula, lambda s: float(gaps(s) @ pulls_per_log(s)) * log(s.n)),
     )
 
 
@@ -90,7 +85,7 @@ SLOPE_NOTE = (
 )
 
 
-def for_a_slope(scenario: Scenario, runs: int) -> Scenario:
+def for_a_slope(scenario: b.Scenario, runs: int) -> b.Scenario:
     return replace(scenario, horizon=SLOPE_HORIZON, runs=runs)
 
 
@@ -99,4 +94,4 @@ def _own_horizon(own: OwnArms) -> int:
     return min(own_horizon(own), SLOPE_HORIZON if leaps else 100_000)
 
 
-OWN_ARMS_FOR_A_SLOPE = OwnData(lambda own, _: own.as_arms(), _own_horizon, runs=100)
+OWN_ARMS_FOR_A_SLOPE = b.OwnData(lambda own, _: own.as_arms(), horizon=_own_horizon, runs=100)

@@ -1,18 +1,16 @@
 """What the variants of chapter 7 share."""
 
-from bandits.engine.setting import Parameter
-from bandits.engine.theorem import Assumption
-from bandits.engine.user_io.errors import InputError
+import bandits.theorems.declarations as b
 from bandits.environments.arms import Arms
 from bandits.readers.own_arms import OwnArms
 
-ALPHA = Parameter("alpha", 3.0, "the exploration rate α", at_least=0)
-ALPHA_ABOVE_TWO = Assumption("α > 2", lambda s: s["alpha"] > 2, "Use --set alpha=3", ("alpha",))
+ALPHA = b.Parameter("alpha", 3.0, "the exploration rate α", at_least=0)
+ALPHA_ABOVE_TWO = b.Assumption("α > 2", lambda s: s["alpha"] > 2, "Use --set alpha=3", ("alpha",))
 
 
 def two_outcomes(own: OwnArms) -> Arms:
     """A user's arms, for a variant that is built on Bernoulli rewards."""
     arms = own.as_arms()
     if arms.family != "bernoulli":
-        raise InputError("This variant is played with rewards of 0 or 1. Score each outcome so.")
+        raise b.InputError("This variant is played with rewards of 0 or 1. Score each outcome so.")
     return arms

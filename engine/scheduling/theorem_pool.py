@@ -35,7 +35,7 @@ def _do_and_weigh(do: Callable[[Item, Progress], Done], item: Item, at: int) -> 
     return do(item, _Relay(at)), processes.peak_megabytes()
 
 
-def side_by_side(
+def in_processes(
     do: Callable[[Item, Progress], Done],
     items: Sequence[Item],
     labels: Sequence[str],

@@ -33,7 +33,7 @@ class Monitor(Protocol):
         """Note that machine code is being made."""
 
 
-class Seat(NamedTuple):
+class PendingGame(NamedTuple):
     game: Any
     checkpoints: Ints
     table: Floats
@@ -72,20 +72,20 @@ def suits_side_by_side(runs: int) -> bool:
     return runs >= _FEWEST_SIDE_BY_SIDE and not JIT_DISABLED
 
 
-def play_seats(seats: Sequence[Seat]) -> None:
+def play_seats(seats: Sequence[PendingGame]) -> None:
     if suits_side_by_side(len(seats)):
         seats = _left_after_side_by_side(seats)
     for seat in seats:
         play_between(seat.alone(loop_for(seat.game)), [seat.monitor], 1, int(seat.checkpoints[-1]))
 
 
-def lanes_for(seat: Seat) -> int:
+def lanes_for(seat: PendingGame) -> int:
     from bandits.engine.compiling.lanes.machine_code import vector_width
 
     return max(LANES, min(seat.company, seat.vectors * vector_width()))
 
 
-def _left_after_side_by_side(seats: Sequence[Seat]) -> list[Seat]:
+def _left_after_side_by_side(seats: Sequence[PendingGame]) -> list[PendingGame]:
     from bandits.engine.compiling.lanes.layout import flattened
 
     lanes = lanes_for(seats[0])
@@ -101,11 +101,11 @@ def _left_after_side_by_side(seats: Sequence[Seat]) -> list[Seat]:
     return left
 
 
-def _left_after_groups(seats: Sequence[Seat], lanes: int) -> list[Seat]:
+def _left_after_groups(seats: Sequence[PendingGame], lanes: int) -> list[PendingGame]:
     from bandits.engine.compiling.lanes.layout import flattened
     from bandits.engine.compiling.lanes.packing import SideBySide
 
-    left: list[Seat] = []
+    left: list[PendingGame] = []
     for group in (seats[at : at + lanes] for at in range(0, len(seats), lanes)):
         first, loop = group[0], None
         in_step = all(each.checkpoints is first.checkpoints for each in group)

@@ -11,9 +11,9 @@ import numpy as np
 from bandits.engine.compiled import Floats
 from bandits.engine.compiling.lanes import UnsupportedError
 from bandits.engine.playing.loop import Game, StretchingGame, StridingGame, loop_for
+from bandits.engine.playing.pending_games import Monitor, PendingGame, lanes_for, play_between
 from bandits.engine.playing.random_streams import Streams
 from bandits.engine.playing.run import Run
-from bandits.engine.playing.seats import Monitor, Seat, lanes_for, play_between
 
 Trial = TypeVar("Trial", bound=Callable[..., Floats])
 
@@ -26,10 +26,10 @@ def only_plays(trial: Trial) -> Trial:
     return trial
 
 
-class Rehearsal(Run):
+class DryRun(Run):
     """Keeps the game that a trial sets up, and does not play it."""
 
-    seat: Seat | None = None
+    seat: PendingGame | None = None
 
     def play_in_vectors(self, game: Game | StretchingGame, vectors: int) -> Floats:
         self.seat = self._seat(game, vectors)
@@ -39,10 +39,10 @@ class Rehearsal(Run):
         raise UnsupportedError("a game played in strides")
 
 
-class Mould:
+class BatchTemplate:
     """It takes two rehearsals to show which arrays the runs share, and that they begin alike."""
 
-    def __init__(self, trial: Callable[[Run], Floats], runs: tuple[Rehearsal, Rehearsal]) -> None:
+    def __init__(self, trial: Callable[[Run], Floats], runs: tuple[DryRun, DryRun]) -> None:
         from bandits.engine.compiling.lanes.layout import flattened
 
         seats = []
@@ -52,6 +52,7 @@ class Mould:
                 raise UnsupportedError("scores that are not a game's own")
             seats.append(run.seat)
         self._seat, self._tallies = seats[0], runs[0].tallies
+        self.path = runs[0].path
         self._flat = flattened([seat.arguments for seat in seats])
         if not all(map(_are_equal, self._flat.columns[:-2])):
             raise UnsupportedError("runs that begin differently")

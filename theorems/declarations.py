@@ -1,0 +1,64 @@
+"""What theorem modules declare their results with. They import it as `b`.
+
+`bandits.authoring` offers the stable part of it, under the same names.
+"""
+
+from bandits.engine.axes import ANYTIME, ONE_POINT, RETUNED, Axis, over
+from bandits.engine.claim import Bound, Claim, Player, Printed, Quantity
+from bandits.engine.instance import AnyPlayer, HasArms, HasPseudoRegret, Instance, Limits, Playable
+from bandits.engine.playing.run import Run
+from bandits.engine.setting import Parameter, Setting
+from bandits.engine.spec import Spec, proved_by
+from bandits.engine.theorem import (
+    Assumption,
+    Control,
+    Erratum,
+    Opening,
+    OwnData,
+    Scenario,
+    Space,
+    Theorem,
+    no_less_than,
+)
+from bandits.engine.user_io.errors import InputError
+from bandits.engine.verdicts.frequencies import PROBABILITY_AT_MOST
+from bandits.engine.verdicts.means import MEAN_AT_LEAST, MEAN_AT_MOST
+from bandits.engine.verdicts.paths import (
+    EVERY_RUN_AT_LEAST,
+    EVERY_RUN_AT_MOST,
+    EVERY_RUN_EQUAL,
+    EXACTLY_AT_LEAST,
+    EveryRun,
+)
+from bandits.engine.verdicts.rates import Rate
+from bandits.engine.verdicts.tails import WITH_PROBABILITY
+from bandits.theorems.finite_arms import (
+    BERNOULLI_ARMS,
+    DELTA,
+    ENOUGH_ROUNDS,
+    EXPECTED_REGRET,
+    FAMILY,
+    GREEDY,
+    KL_UCB,
+    MOSS,
+    ONE_BEST_ARM,
+    ORACLE,
+    OWN_ARMS,
+    REGRET,
+    THOMPSON,
+    UCB,
+    UNIFORM,
+    UNIT_REWARDS,
+    ArmsOrAdversary,
+    all_rewards_drawn,
+    pseudo_regret_at_most,
+    regret_against_best_arm,
+)
+from bandits.theorems.trials import (
+    PSEUDO_REGRET,
+    less_the_least_loss,
+    play_the_instance,
+    pseudo_regret_limits,
+    pseudo_regret_seeing,
+)
+from bandits.tuned.choice import play
