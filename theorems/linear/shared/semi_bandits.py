@@ -22,7 +22,6 @@ from bandits.environments.timetables import steady, switching_at
 from bandits.readers.own_arms import OwnArms
 from bandits.readers.own_rounds import OwnRounds
 from bandits.theorems.linear.shared.unweighted import RawLosses, unweighted
-from bandits.tuned.choice import with_quicker_player
 
 HORIZON, RUNS = 3000, 100
 
@@ -86,7 +85,7 @@ class Variance(NamedTuple):
 
 def _regret_and_variance(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     learner = player.new(s)
-    game = with_quicker_player(s.instance.game(lambda: learner), run)
+    game = s.instance.game(lambda: learner)
     variance = Variance(learner.descent.mirror, learner.descent.dual_x, game.means)
     return b.less_the_least_loss(Watched(game, variance, np.zeros(1)), s, run)
 
