@@ -1,14 +1,14 @@
 """Instances on K arms that a few parameters shape, for `sweep` to vary and `hunt` to search."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
 from bandits.engine.instance import InstanceT
+from bandits.engine.theorem import DEFAULT_HORIZON, DEFAULT_RUNS
 from bandits.engine.user_io.limits import MAX_ARMS
 from bandits.environments.arms import bernoulli
 
@@ -18,7 +18,12 @@ ARMS = _shaping("arms", 2, "a family's number of arms K", at_least=2, at_most=MA
 GAP = _shaping("gap", 0.2, "the lead of a family's good arm", above=0)
 LEVEL = _shaping("level", 0.5, "how high in [0, 1] a family's means lie", at_least=0, at_most=1)
 SHAPE = [ARMS, GAP, LEVEL]
-RANGES = {"n": (100, 10_000), "arms": (2, 32), "gap": (0.002, 1), "level": (0, 1)}
+RANGES: dict[str, tuple[float, float]] = {
+    "n": (100, 10_000),
+    "arms": (2, 32),
+    "gap": (0.002, 1),
+    "level": (0, 1),
+}
 
 
 def one_good_mean(s: b.Setting) -> Floats:
@@ -40,10 +45,12 @@ ONE_GOOD_ARM = b.Scenario(
 def one_good_arm(
     about: str,
     build: Callable[[Floats, b.Setting], InstanceT],
-    ranges: dict[str, Any],
-    **sizes: Any,
+    ranges: Mapping[str, tuple[float, float]],
+    horizon: int = DEFAULT_HORIZON,
+    runs: int = DEFAULT_RUNS,
 ) -> b.Space[InstanceT]:
     """The same family for another game, which is built from the means."""
-    return b.Space(
-        b.Scenario("one-good-arm", about, lambda s: build(one_good_mean(s), s), **sizes), ranges
+    scenario = b.Scenario(
+        "one-good-arm", about, lambda s: build(one_good_mean(s), s), horizon=horizon, runs=runs
     )
+    return b.Space(scenario, ranges)

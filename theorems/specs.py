@@ -4,7 +4,7 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.epsilon_greedy import epsilon_greedy
 from bandits.algorithms.stochastic.ucb_tuned import ucb_tuned
 
-SPECS = [
+SPECS: list[b.Spec[b.HasArms]] = [
     b.Spec(
         "epsilon-greedy",
         b.Player("ε-greedy", "a constant ε", lambda s: epsilon_greedy(s.K, s["epsilon"])),

@@ -65,25 +65,25 @@ def is_oblivious(s: b.Setting) -> bool:
     return isinstance(s.instance, Recording) or b.all_rewards_drawn(s).schedule is not None
 
 
-def stretches_cost(s: b.Setting) -> float:
+def stretches_cost(s: b.Setting[b.HasArms]) -> float:
     return (s["switches"] + 1) * log(s.n * s.K) + e
 
 
-def tuned_exp3s(s: b.Setting) -> Exp3S:
+def tuned_exp3s(s: b.Setting[b.HasArms]) -> Exp3S:
     return exp3s(s.K, min(1, sqrt(s.K * stretches_cost(s) / ((e - 1) * s.n))), alpha=1 / s.n)
 
 
-def complexity(s: b.Setting) -> float:
+def complexity(s: b.Setting[b.HasArms]) -> float:
     switches = min(s["switches"], s.n)
     return (switches * log(3 * s.n * s.K / switches) if switches else 0) + 2 * log(s.K)
 
 
-def tracking_exp3p(s: b.Setting) -> Exp3P:
+def tracking_exp3p(s: b.Setting[b.HasArms]) -> Exp3P:
     z = sqrt(complexity(s) / (s.n * s.K))
     return exp3p(s.K, eta=z / 5, gamma=min(0.5, s.K * z / sqrt(2)), beta=3 * z)
 
 
-def exp3p_bound(s: b.Setting, delta: float = 1) -> float:
+def exp3p_bound(s: b.Setting[b.HasArms], delta: float = 1) -> float:
     return sqrt(s.n * s.K / complexity(s)) * (7 * complexity(s) - log(delta))
 
 
@@ -106,7 +106,7 @@ def _check_size(stretches: int, arms: int) -> None:
         raise b.InputError("Switches times arms may be at most a million. Use fewer of either.")
 
 
-def few_switches(s: b.Setting) -> bool:
+def few_switches(s: b.Setting[b.HasArms]) -> bool:
     _check_size(int(s["switches"]) + 1, s.K)
     return s["switches"] <= s.n
 

@@ -20,10 +20,10 @@ from bandits.theorems.adversarial.shared.scenarios import (
     small_gap,
 )
 
-TUNED_EXP3 = b.Player(
+TUNED_EXP3 = b.Player[b.HasArms](
     "Exp3", "η = √(2 ln K / nK)", lambda s: exp3(s.K, sqrt(2 * log(s.K) / (s.n * s.K)))
 )
-ANYTIME_EXP3 = b.Player(
+ANYTIME_EXP3 = b.Player[b.HasArms](
     "anytime Exp3", "η_t = √(ln K / tK)", lambda s: exp3(s.K, sqrt(log(s.K) / s.K), anytime=True)
 )
 

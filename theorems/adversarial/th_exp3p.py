@@ -18,31 +18,33 @@ from bandits.theorems.adversarial.shared import scenarios
 from bandits.theorems.adversarial.shared.scenarios import HORIZON, LATE_SWITCH, MIMIC, small_gap
 
 
-def gamma(s: b.Setting) -> float:
+def gamma(s: b.Setting[b.HasArms]) -> float:
     return 1.05 * sqrt(s.K * log(s.K) / s.n)
 
 
-def beta(s: b.Setting, delta: float = 1) -> float:
+def beta(s: b.Setting[b.HasArms], delta: float = 1) -> float:
     return sqrt(log(s.K / delta) / (s.n * s.K))
 
 
-def tuned_exp3p(s: b.Setting, bias: float) -> Exp3P:
+def tuned_exp3p(s: b.Setting[b.HasArms], bias: float) -> Exp3P:
     eta = 0.95 * sqrt(log(s.K) / (s.n * s.K))
     # γ exceeds 1 only under --force, where p would not be a distribution.
     return exp3p(s.K, eta, min(1, gamma(s)), bias)
 
 
-def bound_for_given_delta(s: b.Setting) -> float:
+def bound_for_given_delta(s: b.Setting[b.HasArms]) -> float:
     return 5.15 * sqrt(s.n * s.K * log(s.K / s["delta"]))
 
 
-def bound_for_every_delta(s: b.Setting) -> float:
+def bound_for_every_delta(s: b.Setting[b.HasArms]) -> float:
     return sqrt(s.n * s.K / log(s.K)) * log(1 / s["delta"]) + 5.15 * sqrt(s.n * s.K * log(s.K))
 
 
 RATES = "η = 0.95 √(ln K / nK), γ = 1.05 √(K ln K / n)"
-EXP3P = b.Player("Exp3.P", f"β = √(ln K / nK), {RATES}", lambda s: tuned_exp3p(s, beta(s)))
-EXP3P_GIVEN_DELTA = b.Player(
+EXP3P = b.Player[b.HasArms](
+    "Exp3.P", f"β = √(ln K / nK), {RATES}", lambda s: tuned_exp3p(s, beta(s))
+)
+EXP3P_GIVEN_DELTA = b.Player[b.HasArms](
     "Exp3.P given δ", f"β = √(ln(K/δ) / nK), {RATES}", lambda s: tuned_exp3p(s, beta(s, s["delta"]))
 )
 

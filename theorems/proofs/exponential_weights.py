@@ -7,7 +7,7 @@ The mix losses telescope into the potential Φ(h) = ln(mean of exp(-h L)) / h, w
 
 from collections.abc import Callable
 from math import exp, inf, log, log1p
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -16,6 +16,9 @@ from bandits.engine.numerics.probability import exp_minus_one
 from bandits.engine.proof import CONDITIONAL, IDENTITY, INEQUALITY, Bug, Step, Totals
 from bandits.engine.proving.audit import RoundTerms
 from bandits.theorems.proofs.moves import Draws, draws
+
+# Puts a quantity inside a larger one. Each is a number, or an array by comparator.
+Within: TypeAlias = Callable[[Totals, Any], Any]
 
 NOTATION = (
     "With estimated losses e and their totals L: gap = ⟨p, e⟩ + ln⟨p, exp(−ηe)⟩/η, "
@@ -53,7 +56,7 @@ def curvature(estimate: float, h: float) -> float:
 
 @compiled
 def rate_in(t: int, eta: float, anytime: bool) -> float:
-    """The rate that made p_t. The box makes it in round t - 1."""
+    """The rate that made p_t. The survey's pseudocode makes p_t in round t - 1."""
     return float(eta / max(1, t - 1) ** 0.5) if anytime else eta
 
 
@@ -98,14 +101,14 @@ def as_is(v: Totals, inner: Any) -> Any:
 
 
 def potential_steps(
-    within: Callable[[Totals, Any], Any] = as_is,
+    within: Within = as_is,
     form: str = "#",
     cost: str = r"\ln K/\eta_n",
     totals: str = r"\tilde L_k",
     drifts: bool = True,
 ) -> list[Step]:
     """From Σ⟨p, e⟩ - L_k to Σ gap + C. Each quantity stands `within` a larger one, at the #."""
-    drift = r" + \mathrm{drift}" * drifts
+    drift = r" + \mathrm{drift}" if drifts else ""
     steps = [
         Step(
             "telescoping",
@@ -138,7 +141,7 @@ def potential_steps(
 
 
 def moment_steps(
-    within: Callable[[Totals, Any], Any] = as_is,
+    within: Within = as_is,
     form: str = "#",
     cost: str = r"\ln K/\eta_n",
     p: str = "p",

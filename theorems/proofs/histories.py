@@ -4,12 +4,13 @@ Those proofs compare the laws of a game in two worlds, which sampling would esti
 """
 
 from copy import deepcopy
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from bandits.engine.compiled import Floats, Ints, Rng
 from bandits.engine.proof import Bug, ProofContext
+from bandits.engine.protocols.finite import Policy
 from bandits.engine.user_io.errors import InputError
 from bandits.environments.arms import Arms
 
@@ -27,8 +28,8 @@ class Histories(NamedTuple):
     rewards: Ints
     chances: Floats
 
-    def pulls(self, arm: int) -> Any:
-        return (self.arms == arm).sum(axis=1)
+    def pulls(self, arm: int) -> Ints:
+        return np.asarray((self.arms == arm).sum(axis=1))
 
 
 def histories(ctx: ProofContext, world: Arms) -> Histories:
@@ -42,7 +43,7 @@ def histories(ctx: ProofContext, world: Arms) -> Histories:
     bits, arms = deepcopy(ctx.run.player_rng), np.zeros((2**n, n), dtype=np.int64)
     seeds = [np.random.SFC64(seed).state for seed in bits.integers(2**62, size=n)]
 
-    def branch(player: Any, t: int, first: int, size: int) -> None:
+    def branch(player: Policy, t: int, first: int, size: int) -> None:
         bits.bit_generator.state = seeds[t]
         arms[first : first + size, t] = arm = player.select(t + 1, bits)
         for reward, copy in enumerate((deepcopy(player), player) if t + 1 < n else ()):
@@ -59,17 +60,17 @@ def sequences(n: int) -> Ints:
 
 
 class Peeking(NamedTuple):
-    player: Any
+    player: Policy
     best: int
 
-    def select(self, t: int, rng: Rng) -> Any:
+    def select(self, t: int, rng: Rng) -> int:
         return self.best if t == 1 else self.player.select(t, rng)
 
     def update(self, arm: int, reward: float) -> None:
         self.player.update(arm, reward)
 
 
-def peeking(caught_by: str) -> Bug:
+def peeking(caught_by: str) -> Bug[Arms]:
     return Bug(
         "The player is told the best arm for its first pull.",
         lambda player, s: Peeking(player, int(s.instance.means.argmax())),

@@ -5,17 +5,19 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.instance import AnyPlayer
 from bandits.engine.proof import MARTINGALE, Step
+from bandits.engine.protocols.finite import Policy
 
 
 @compiled
 class RecordedPlayer(NamedTuple):
     """A player on K arms, with its last arm and reward."""
 
-    player: Any
+    player: Policy
     move: Floats
 
-    def select(self, t: int, rng: Rng) -> Any:
+    def select(self, t: int, rng: Rng) -> int:
         return self.player.select(t, rng)
 
     def update(self, arm: int, reward: float) -> None:
@@ -25,9 +27,9 @@ class RecordedPlayer(NamedTuple):
 
 @compiled
 class RecordedContextualPlayer(NamedTuple):
-    """The same for chapter 4's players, and for its bystanders."""
+    """The same for chapter 4's players, whether they pull arms or only recommend them."""
 
-    player: Any
+    player: AnyPlayer
     move: Floats
 
     def select(self, t: int, signal: Any, rng: Rng) -> Any:

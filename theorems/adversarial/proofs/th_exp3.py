@@ -7,9 +7,10 @@ import numpy as np
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import scale_into
 from bandits.engine.proof import ALGEBRA, Chain, Proof, ProofContext, Step, measured
+from bandits.engine.protocols.finite import AdversarialGame
 from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
-from bandits.theorems.finite_arms import all_rewards_drawn
+from bandits.theorems.finite_arms import ArmsOrAdversary, all_rewards_drawn
 from bandits.theorems.proofs import exponential_weights as block
 from bandits.theorems.proofs.moves import FAIR_DRAWS, RecordedPlayer
 
@@ -45,7 +46,7 @@ class Auditor(NamedTuple):
         return {**self.block.weights.closing(), "regret": self.regrets, "draws": self.block.draws}
 
 
-def recorded_game(ctx: ProofContext) -> Any:
+def recorded_game(ctx: ProofContext[ArmsOrAdversary]) -> AdversarialGame:
     """With every arm's gain drawn in every round, as sums over the player's draw need."""
     return all_rewards_drawn(ctx.s).game(lambda: RecordedPlayer(ctx.player.new(ctx.s), np.zeros(2)))
 

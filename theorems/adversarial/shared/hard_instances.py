@@ -1,19 +1,22 @@
 """What the minimax lower bound and its lemma share: every forecaster against the hard family."""
 
 from dataclasses import replace
+from typing import Protocol
 
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.engine.compiled import Floats
+from bandits.engine.compiled import Floats, Rng
 from bandits.engine.user_io.limits import MAX_ARMS
+from bandits.environments.adversarial.hard_family import HardFamily
+from bandits.environments.arms import Arms
 from bandits.theorems.adversarial.th_exp3 import ANYTIME_EXP3, TUNED_EXP3
 from bandits.theorems.adversarial.th_exp3p import EXP3P
 from bandits.theorems.votes import mean_wrong_majorities
 
 ARMS = b.Parameter("arms", 2, "the number of arms K", at_least=2, at_most=MAX_ARMS, whole=True)
 
-FORECASTERS = [
+FORECASTERS: list[b.Player[Arms]] = [
     b.UCB,
     b.KL_UCB,
     b.MOSS,
@@ -33,18 +36,29 @@ NOTES = [
 ]
 
 
-def regret_on_a_random_member(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+class Family(b.Instance, Protocol):
+    def draw(self, rng: Rng) -> b.Playable:
+        """A random member."""
+
+
+class HasEpsilon(b.Instance, Protocol):
+    @property
+    def epsilon(self) -> float:
+        """The most that a round can cost."""
+
+
+def regret_on_a_random_member(player: b.Player, s: b.Setting[HardFamily], run: b.Run) -> Floats:
     arms = s.instance.draw(run.rng)
     return b.play(arms.game(lambda: player.new(s.on(arms))), run)
 
 
-def on_a_random_world(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def on_a_random_world(player: b.Player, s: b.Setting[Family], run: b.Run) -> Floats:
     """For a family of other games than K arms. Only an oracle is told which member was drawn."""
     world = s.instance.draw(run.rng)
     return run.play(world.game(lambda: player.new(s.on(world) if player.name == "oracle" else s)))
 
 
-def bayes_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def bayes_regret(player: b.Player, s: b.Setting[HardFamily], run: b.Run) -> Floats:
     """The least average regret on two arms, for a player with some free pulls beforehand.
 
     A success on one arm says as much as a failure on the other, so every pull is equally
@@ -56,32 +70,34 @@ def bayes_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     return np.array([[epsilon * errors]])
 
 
-def limits(s: b.Setting) -> b.Limits:
+def limits(s: b.Setting[HasEpsilon]) -> b.Limits:
     return b.Limits(low=0, high=s.n * s.instance.epsilon, reach=0)
 
 
-AVERAGE_REGRET = b.Quantity("pseudo-regret", regret_on_a_random_member, limits)
+AVERAGE_REGRET = b.Quantity[HardFamily]("pseudo-regret", regret_on_a_random_member, limits)
 LEAST_REGRET = replace(AVERAGE_REGRET, trial=bayes_regret, exact=True)
 BAYES = b.Player("Bayes-optimal", "knows ε; computed exactly", lambda _: 0)
 PEEKING_BAYES = b.Player("peeking Bayes", "sees 100 n pulls for free", lambda s: 100 * s.n)
 
 
-def _sampled(player: b.Player, bound: b.Bound, axis: b.Axis) -> b.Claim:
+def _sampled(player: b.Player, bound: b.Bound[HardFamily], axis: b.Axis) -> b.Claim[HardFamily]:
     name = player.name.lower().replace(" ", "-").replace(".", "")
     return b.Claim(name, player, AVERAGE_REGRET, b.MEAN_AT_LEAST, bound, axis)
 
 
-def _exact(player: b.Player, bound: b.Bound, axis: b.Axis) -> b.Claim:
+def _exact(player: b.Player, bound: b.Bound[HardFamily], axis: b.Axis) -> b.Claim[HardFamily]:
     return b.Claim(
         "bayes", player, LEAST_REGRET, b.EXACTLY_AT_LEAST, bound, axis, applies=lambda s: s.K == 2
     )
 
 
-def claims_on_every_forecaster(bound: b.Bound, axis: b.Axis) -> list[b.Claim]:
+def claims_on_every_forecaster(
+    bound: b.Bound[HardFamily], axis: b.Axis
+) -> list[b.Claim[HardFamily]]:
     return [_exact(BAYES, bound, axis), *(_sampled(each, bound, axis) for each in FORECASTERS)]
 
 
-def peeking_control(bound: b.Bound, axis: b.Axis) -> b.Control:
+def peeking_control(bound: b.Bound[HardFamily], axis: b.Axis) -> b.Control[HardFamily]:
     return b.Control(
         "Players who peek: one is told the means, and one sees 100 n pulls for free.",
         [_exact(PEEKING_BAYES, bound, axis), _sampled(b.ORACLE, bound, axis)],
