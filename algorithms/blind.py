@@ -8,11 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandits.engine.algorithm import FixedDistribution, implements
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import draw
+from bandits.engine.protocols.finite import Policy
 
 
 @compiled
+@implements(Policy, FixedDistribution)
 class Blind(NamedTuple):
     p: Floats
 

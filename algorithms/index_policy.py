@@ -9,17 +9,13 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from bandits.engine.algorithm import HasTotals, implements
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import random_argmax
+from bandits.engine.protocols.finite import Policy
 
 
 class Index(Protocol):
-    """A rule may make two promises, as attributes, which let it be played faster.
-
-    `monotone`: the index never falls as the mean or t grows, and never rises with the pulls.
-    `crosses_once`: as t grows, the indices of two arms that are not pulled cross at most once.
-    """
-
     def exploration(self, t: int) -> float:
         """The part of the index that depends on the round, such as α ln t."""
 
@@ -27,7 +23,15 @@ class Index(Protocol):
         """The index of an arm with this sample mean and number of pulls."""
 
 
+class IndexWithPromises(Index, Protocol):
+    """A rule that may make two promises, which let it be played faster."""
+
+    monotone: bool  # The index never falls as the mean or t grows, and never rises with the pulls.
+    crosses_once: bool  # As t grows, the indices of two arms left alone cross at most once.
+
+
 @compiled
+@implements(Policy, HasTotals)
 class IndexPolicy(NamedTuple):
     rule: Index
     pulls: Floats

@@ -9,11 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandits.engine.algorithm import LossWeights, MayBeAnytime, implements
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import draw, exponential_weights
+from bandits.engine.protocols.finite import Policy
 
 
 @compiled
+@implements(Policy, LossWeights, MayBeAnytime, rates="eta")
 class Exp3(NamedTuple):
     eta: float
     anytime: bool  # The rate is then η_t = eta / √t.

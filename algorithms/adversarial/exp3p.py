@@ -8,11 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandits.engine.algorithm import GainWeights, implements
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import draw, exponential_weights
+from bandits.engine.protocols.finite import Policy
 
 
 @compiled
+@implements(Policy, GainWeights, rates="eta gamma beta")
 class Exp3P(NamedTuple):
     eta: float
     gamma: float

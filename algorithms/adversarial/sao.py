@@ -12,13 +12,16 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.algorithms.adversarial.exp3p import Exp3P
+from bandits.engine.algorithm import HasLaw, implements
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
 from bandits.engine.numerics.probability import draw
+from bandits.engine.protocols.finite import Policy
 
 ROUND, ALARM = range(2)
 
 
 @compiled
+@implements(Policy, HasLaw)
 class SAO(NamedTuple):
     log_beta: float
     watchful: bool  # False only in the negative control, which never raises the alarm.

@@ -11,11 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandits.engine.algorithm import MayBeAnytime, WeightsByExpert, implements
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import draw, exponential_weights
+from bandits.engine.protocols.contextual import ContextualPolicy
 
 
 @compiled
+@implements(ContextualPolicy, WeightsByExpert, MayBeAnytime, rates="eta gamma")
 class Exp4(NamedTuple):
     eta: float
     anytime: bool  # The rate is then η_t = eta / √t.

@@ -13,8 +13,10 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from bandits.engine.algorithm import HasDistribution, implements
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import draw, exponential_weights
+from bandits.engine.protocols.contextual import ContextualPolicy
 
 
 class Panel(Protocol):
@@ -54,6 +56,7 @@ class ListedPanel(NamedTuple):
 
 
 @compiled
+@implements(ContextualPolicy, HasDistribution)
 class Exp4P(NamedTuple):
     panel: Panel
     rounds: float

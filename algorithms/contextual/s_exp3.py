@@ -10,11 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandits.engine.algorithm import WeightsByContext, implements
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import draw, exponential_weights
+from bandits.engine.protocols.contextual import ContextualPolicy
 
 
 @compiled
+@implements(ContextualPolicy, WeightsByContext, rates="eta")
 class SExp3(NamedTuple):
     eta: float
     estimated_losses: Floats  # A row for each context.

@@ -12,10 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandits.engine.algorithm import implements
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
+from bandits.engine.protocols.convex import BanditLearner
 
 
 @compiled
+@implements(BanditLearner, rates="eta")
 class CubeBarrier(NamedTuple):
     eta: float
     dual_x: Floats  # ∇F(x), which is -η times the sum of the estimates.

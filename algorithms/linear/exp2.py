@@ -10,14 +10,17 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.algorithms.linear.john import Exploration
+from bandits.engine.algorithm import WeightsByAction, implements
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import draw, exponential_weights
+from bandits.engine.protocols.finite import Policy
 
 # John's exploration keeps every pivot above γ/d. Without it, P_t can be singular to rounding.
 _LEAST_PIVOT = 1e-14
 
 
 @compiled
+@implements(Policy, WeightsByAction, rates="eta gamma")
 class Exp2(NamedTuple):
     eta: float
     gamma: float

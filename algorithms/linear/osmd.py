@@ -9,7 +9,9 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from bandits.algorithms.linear.omd import OMD, omd
+from bandits.engine.algorithm import EstimatesGradient, implements
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.protocols.convex import BanditLearner
 from bandits.engine.protocols.geometry import ConvexSet, MirrorMap
 
 
@@ -22,6 +24,7 @@ class Estimator(Protocol):
 
 
 @compiled
+@implements(BanditLearner, EstimatesGradient)
 class OSMD(NamedTuple):
     descent: OMD
     estimator: Estimator

@@ -12,9 +12,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil, log
 
+from bandits.engine.algorithm import implements
 from bandits.engine.compiled import Rng
+from bandits.engine.protocols.stages import StagedPlayer
 
 
+@implements(StagedPlayer)
 @dataclass
 class CentrePoint:
     n: int

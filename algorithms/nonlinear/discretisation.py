@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandits.engine.algorithm import implements
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
+from bandits.engine.protocols.continuum import PointPolicy
 from bandits.engine.protocols.finite import Policy
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count
@@ -25,6 +27,7 @@ def cell_centres(side: int, d: int) -> Floats:
 
 
 @compiled
+@implements(PointPolicy)
 class OnPoints(NamedTuple):
     """Any K-armed player, whose arms are these K points."""
 

@@ -10,8 +10,10 @@ from math import ceil, log, sqrt
 
 import numpy as np
 
+from bandits.engine.algorithm import implements
 from bandits.engine.compiled import Rng
 from bandits.engine.numerics.probability import random_argmax
+from bandits.engine.protocols.stages import StagedPlayer
 
 PHI = (1 + sqrt(5)) / 2
 
@@ -20,6 +22,7 @@ def plays_per_point(epsilon: float, n: int) -> int:
     return ceil(2 / epsilon**2 * log(6 * n))
 
 
+@implements(StagedPlayer)
 @dataclass
 class GoldenSearch:
     n: int

@@ -11,9 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandits.engine.algorithm import HasIndices, implements
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.numerics.shapes import check_shapes
+from bandits.engine.protocols.confidence import Optimist
 
 _LEAST_VARIANCE = 1e-18  # Rounding must not leave a variance at or below 0.
 
@@ -24,6 +26,7 @@ def beta(t: int, points: int, delta: float) -> float:
 
 
 @compiled
+@implements(Optimist, HasIndices)
 class GPUCB(NamedTuple):
     noise_variance: float
     delta: float

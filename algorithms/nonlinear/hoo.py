@@ -13,7 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandits.engine.algorithm import implements
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
+from bandits.engine.protocols.continuum import PointPolicy
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count
 
@@ -23,6 +25,7 @@ _UNBORN = 0  # Stands for every cell that is not yet in the tree. Its B stays in
 
 
 @compiled
+@implements(PointPolicy)
 class HOO(NamedTuple):
     exploration: float  # 2 ln n
     variations: Floats  # L × diameter, for each depth down to the deepest.

@@ -8,10 +8,13 @@ from typing import NamedTuple
 
 from bandits.algorithms.greedy import greedy
 from bandits.algorithms.index_policy import IndexPolicy
+from bandits.engine.algorithm import ExploresAtRandom, implements
 from bandits.engine.compiled import Rng, compiled
+from bandits.engine.protocols.finite import Policy
 
 
 @compiled
+@implements(Policy, ExploresAtRandom)
 class EpsilonGreedy(NamedTuple):
     epsilon: float
     decreasing: bool  # The chance of exploring is then epsilon / t.

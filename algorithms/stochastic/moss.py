@@ -7,11 +7,13 @@ Source: section 2.4.3.
 from math import log, sqrt
 from typing import NamedTuple
 
-from bandits.algorithms.index_policy import IndexPolicy, index_policy
+from bandits.algorithms.index_policy import IndexPolicy, IndexWithPromises, index_policy
+from bandits.engine.algorithm import implements
 from bandits.engine.compiled import compiled
 
 
 @compiled
+@implements(IndexWithPromises)
 class MOSS(NamedTuple):
     """The index is mean + √(max(0, ln(n / KT)) / T)."""
 

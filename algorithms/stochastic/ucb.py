@@ -7,7 +7,8 @@ Source: section 2.2.
 from math import log, log1p, sqrt
 from typing import NamedTuple, Protocol
 
-from bandits.algorithms.index_policy import IndexPolicy, index_policy
+from bandits.algorithms.index_policy import IndexPolicy, IndexWithPromises, index_policy
+from bandits.engine.algorithm import implements
 from bandits.engine.compiled import compiled
 
 
@@ -60,6 +61,7 @@ HOEFFDING = SubGaussian(sigma=0.5)  # ψ(λ) = λ²/8, for rewards in [0, 1]
 
 
 @compiled
+@implements(IndexWithPromises)
 class UCB(NamedTuple):
     """The index is mean + (ψ*)⁻¹(α ln t / T)."""
 

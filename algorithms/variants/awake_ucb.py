@@ -9,11 +9,14 @@ from typing import NamedTuple
 
 from bandits.algorithms.index_policy import IndexPolicy
 from bandits.algorithms.stochastic.ucb import ucb
+from bandits.engine.algorithm import implements
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import random_argmax
+from bandits.engine.protocols.sleeping import SleepingPolicy
 
 
 @compiled
+@implements(SleepingPolicy)
 class AwakeUCB(NamedTuple):
     ucb: IndexPolicy
 

@@ -10,10 +10,13 @@ import numpy as np
 
 from bandits.algorithms.index_policy import IndexPolicy
 from bandits.algorithms.stochastic.ucb import ucb
+from bandits.engine.algorithm import HasIndices, implements
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
+from bandits.engine.protocols.finite import Policy
 
 
 @compiled
+@implements(Policy, HasIndices)
 class SlidingWindowUCB(NamedTuple):
     """The index is mean + √(ξ ln min(t, τ) / T), with the mean and T taken over the window."""
 

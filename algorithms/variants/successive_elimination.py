@@ -8,7 +8,9 @@ from math import log, sqrt
 from typing import NamedTuple
 
 from bandits.algorithms.variants.survivors import Survivors, survivors
+from bandits.engine.algorithm import HasQuotas, implements
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.protocols.stopping import StoppingPolicy
 
 
 @compiled
@@ -17,6 +19,7 @@ def radius(pulls: float, arms: int, delta: float) -> float:
 
 
 @compiled
+@implements(StoppingPolicy, HasQuotas)
 class SuccessiveElimination(NamedTuple):
     epsilon: float
     delta: float

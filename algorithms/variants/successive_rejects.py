@@ -9,7 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.algorithms.variants.survivors import Survivors, survivors
+from bandits.engine.algorithm import HasQuotas, implements
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.protocols.finite import Policy
 
 
 def log_bar(arms: int) -> float:
@@ -18,6 +20,7 @@ def log_bar(arms: int) -> float:
 
 
 @compiled
+@implements(Policy, HasQuotas)
 class SuccessiveRejects(NamedTuple):
     """While k arms are left, each is brought to ⌈share / k⌉ pulls."""
 

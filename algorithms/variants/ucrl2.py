@@ -14,8 +14,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandits.engine.algorithm import implements
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
 from bandits.engine.numerics.probability import random_argmax
+from bandits.engine.protocols.mdp import Planner
 
 EPISODES, HOPE = range(2)
 _MOST_SWEEPS = 10_000  # Reached only with a scale near 0, when the sample MDP may be periodic.
@@ -39,6 +41,7 @@ def best_mean_within(counts: Floats, radius: float, values: Floats, rising: Ints
 
 
 @compiled
+@implements(Planner)
 class UCRL2(NamedTuple):
     delta: float
     scale: float

@@ -6,7 +6,10 @@ from typing import Any, ClassVar, NamedTuple, NoReturn
 
 import numpy as np
 
+from bandits.engine.algorithm import implements
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.protocols.contextual import ContextualPolicy
+from bandits.engine.protocols.convex import BanditLearner
 from bandits.engine.protocols.finite import Policy
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import plain
@@ -86,6 +89,7 @@ class Guard:
         raise InputError(f"{self._reading.name}.{method} {fault}.{place}")
 
 
+@implements(Policy)
 class OnArms(Guard):
     PROTOCOL: ClassVar = {"select": ("t", "rng"), "update": ("arm", "reward")}
 
@@ -96,6 +100,7 @@ class OnArms(Guard):
         self._hear(arm, reward)
 
 
+@implements(ContextualPolicy)
 class WithSignals(Guard):
     PROTOCOL: ClassVar = {"select": ("t", "signal", "rng"), "update": ("signal", "arm", "reward")}
 
@@ -108,6 +113,7 @@ class WithSignals(Guard):
         self._hear(arm, reward)
 
 
+@implements(BanditLearner)
 class OnPoints(Guard):
     PROTOCOL: ClassVar = {"ask": ("rng", "points"), "learn": ("points", "losses")}
 
@@ -150,6 +156,7 @@ class BadArmError(InputError):
 
 
 @compiled
+@implements(Policy)
 class CompiledOnArms(NamedTuple):
     player: Policy
     arms: int
