@@ -28,13 +28,6 @@ class Picture:
     marks: Sequence[Mark]
     x_label: str = ""  # For the graph of a function. Without one, it is a plane, drawn to scale.
 
-    def describe(self) -> dict[str, Any]:
-        marks = [
-            {**vars(mark), "points": np.reshape(mark.points, (-1, 2)).round(4).tolist()}
-            for mark in self.marks
-        ]
-        return {**vars(self), "window": list(self.window), "marks": marks}
-
 
 def label(text: str, point: ArrayLike, side: Side, tone: Tone = "black") -> Mark:
     return Mark("label", point, tone, text, side)

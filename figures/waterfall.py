@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from bandits.engine.records import proof_text
-from bandits.engine.records.proof_text import Link
 from bandits.engine.records.record import Record, Result
+from bandits.engine.records.schema import StepEntry
 from bandits.engine.user_io.formatting import number, plain
 from bandits.figures import lettering, style
 from bandits.figures.palette import BLUE, GREY, ORANGE, SKY
@@ -87,7 +87,7 @@ def draw(record: Record) -> Figure:
     return figure
 
 
-def _sign(step: Link, result: Result) -> str:
+def _sign(step: StepEntry, result: Result) -> str:
     if step["kind"] in ("identity", "conditional"):
         return r"\neq " if step["verdict"] == "violated" else "= "
     rising = result["relation"] == "<="

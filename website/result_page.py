@@ -6,6 +6,7 @@ from typing import Any
 from bandits.engine.proof import CONDITIONAL, IDENTITY
 from bandits.engine.records import proof_text, result_text
 from bandits.engine.records.record import Record, Result, load
+from bandits.engine.records.schema import LinkEntry
 from bandits.engine.theorem import Theorem
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import listing
@@ -80,12 +81,12 @@ def _proof(record: Record) -> dict[str, Any]:
     }
 
 
-def _sign(step: proof_text.Link, result: Result) -> str:
+def _sign(step: LinkEntry, result: Result) -> str:
     equal = step["kind"] in (IDENTITY, CONDITIONAL)
     return "= " if equal else r"\leq " if result["relation"] == "<=" else r"\geq "
 
 
-def _step(step: proof_text.Link, sign: str = "") -> dict[str, str]:
+def _step(step: LinkEntry, sign: str = "") -> dict[str, str]:
     formula = sign + step["formula"]
     svg = step["formula"] and inline_svg(formula, formula)
     return {"name": step["name"], "svg": svg, "why": proof_text.why(step)}

@@ -8,28 +8,45 @@ import numpy as np
 
 from bandits.engine.instance import Instance
 from bandits.engine.numerics.intervals import CONFIDENCE
+from bandits.engine.picture import Picture
 from bandits.engine.playing.experiment import Experiment, Outcome, joint_path
 from bandits.engine.records.record import Result
 from bandits.engine.records.result_text import has_interval
+from bandits.engine.records.schema import DrawingEntry, MarkEntry, PictureEntry, TheoremEntry
 from bandits.engine.scheduling.plan import Check
 from bandits.engine.theorem import Theorem
 from bandits.engine.verdicts.evidence import Estimates, Judgement, Test
 
 
-def describe_theorem(theorem: Theorem) -> dict[str, Any]:
+def describe_theorem(theorem: Theorem) -> TheoremEntry:
     return {
         "number": theorem.number,
         "heading": theorem.heading,
         "statement": theorem.statement,
         "assumptions": [assumption.text for assumption in theorem.assumptions],
-        "erratum": theorem.erratum and vars(theorem.erratum),
+        "erratum": as_json(vars(theorem.erratum)) if theorem.erratum else None,
         "control": theorem.control.about,
     }
 
 
-def describe_drawing(theorem: Theorem) -> dict[str, Any]:
+def describe_drawing(theorem: Theorem) -> DrawingEntry:
     pictures = theorem.pictures() if theorem.pictures else ()
-    return {"featured": list(theorem.featured), "pictures": [each.describe() for each in pictures]}
+    return {"featured": list(theorem.featured), "pictures": [*map(_picture, pictures)]}
+
+
+def _picture(picture: Picture) -> PictureEntry:
+    marks: list[MarkEntry] = [
+        {
+            "kind": mark.kind,
+            "points": np.reshape(mark.points, (-1, 2)).round(4).tolist(),
+            "tone": mark.tone,
+            "text": mark.text,
+            "side": mark.side,
+        }
+        for mark in picture.marks
+    ]
+    window = list(picture.window)
+    return {"title": picture.title, "window": window, "marks": marks, "x_label": picture.x_label}
 
 
 def describe_check(

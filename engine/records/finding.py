@@ -23,7 +23,7 @@ def finding(record: Record) -> str:
         return f"The negative control was flagged, as it should be, in {_share(flagged, results)}."
     if flagged:
         what = "bound" if any(r["verdict"] == Verdict.VIOLATED for r in flagged) else "rate"
-        what = f"the {what}" + " as printed" * record["as_printed"]
+        what = f"the {what} as printed" if record["as_printed"] else f"the {what}"
         subject = f"{plain(other)} breaks {what}" if other else f"The runs break {what}"
         return f"{subject} {_where(flagged, several)}."
     aside = [r for r in record["results"] if r["erratum"] and r["verdict"] in FLAGGED]
@@ -31,7 +31,7 @@ def finding(record: Record) -> str:
     if not all(result["verdict"] in PASSED for result in results):
         tally = Counter(result["verdict"] or "without a verdict" for result in results)
         parts = [
-            f"{found} hold{'s' * (found == 1)}"
+            f"{found} {'holds' if found == 1 else 'hold'}"
             if verdict == Verdict.HOLDS
             else f"{found} {'is' if found == 1 else 'are'} {verdict}"
             for verdict, found in tally.most_common()

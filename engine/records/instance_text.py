@@ -2,27 +2,14 @@
 
 import re
 from collections import Counter
-from typing import Any
 
 from bandits.engine.records.record import Result
 from bandits.engine.user_io.formatting import count, plain
 
 _FAMILIES = ("bernoulli", "beta", "gaussian", "poisson", "pareto")
 _SIZES = {"arms": "K", "experts": "N", "dimension": "d", "d": "d", "ones": "m"}
-_WORDS = (
-    "two",
-    "three",
-    "four",
-    "five",
-    "six",
-    "seven",
-    "eight",
-    "nine",
-    "ten",
-    "eleven",
-    "twelve",
-)
-_IN_WORDS = dict(enumerate(_WORDS, 2))
+_WORDS = "two three four five six seven eight nine ten eleven twelve"
+_IN_WORDS = dict(enumerate(_WORDS.split(), 2))
 _SUBSCRIPTS = {"i": "ᵢ", "t": "ₜ"}
 _MOST_MEANS = 5
 
@@ -41,13 +28,14 @@ def spelled_out(result: Result) -> str:
         for letter, size in sizes.items()
         if isinstance(size, int) and not _says(about, letter, size)
     ]
-    return about + f" ({', '.join(unsaid)})" * bool(unsaid)
+    return f"{about} ({', '.join(unsaid)})" if unsaid else about
 
 
-def _numbers(values: Any) -> list[float]:
+def _numbers(values: object) -> list[float]:
     """A user's instance may describe itself in any way."""
-    listed = isinstance(values, list) and all(isinstance(v, int | float) for v in values)
-    return values if listed else []
+    if isinstance(values, list) and all(isinstance(v, int | float) for v in values):
+        return values
+    return []
 
 
 def _says(about: str, letter: str, size: int) -> bool:
@@ -57,13 +45,13 @@ def _says(about: str, letter: str, size: int) -> bool:
 
 
 def _with_means(about: str, means: list[float], result: Result) -> str:
-    family = result["instance"].get("family")
+    family = str(result["instance"].get("family"))
     law = f"{family.title()} " if family in _FAMILIES and family not in about.lower() else ""
     said = {float(word) for word in re.findall(r"-?\d+(?:\.\d+)?", about.replace("−", "-"))}
     if said >= set(means):
         if law and re.match("(the )?means ", about):
             return f"{law}arms with {about.removeprefix('the ')}"
-        return about + f" ({law}arms)" * bool(law)
+        return f"{about} ({law}arms)" if law else about
     curves = result["curves"]
     # Where each horizon is an experiment of its own, the means may depend on it.
     moving = curves["axis"] == "n" and not curves["along_one_run"] and len(curves["x"]) > 1

@@ -2,12 +2,10 @@
 
 from typing import Any
 
-from bandits.engine.records.record import Record, Result
-from bandits.engine.records.result_text import place
+from bandits.engine.records.result_text import place, size
+from bandits.engine.records.schema import LinkEntry, PartEntry, Record, Result, StepEntry
 from bandits.engine.user_io.formatting import count, number, plain
 from bandits.engine.verdicts.evidence import FEWEST_RUNS
-
-Link = dict[str, Any]
 
 HEADINGS = ("step", "total", "slack", "noise", "kind", "verdict")
 _OF_A_RESULT = ("id", "claim", "scenario", "algorithm", "horizon", "runs", "seed")
@@ -17,11 +15,11 @@ _OF_A_LINK = (
 )
 
 
-def links(result: Result) -> list[Link]:
+def links(result: Result) -> list[LinkEntry]:
     return [*result["steps"][1:], *result["conditions"]]
 
 
-def broken(result: Result) -> list[Link]:
+def broken(result: Result) -> list[LinkEntry]:
     return [link for link in links(result) if link["verdict"] == "violated"]
 
 
@@ -29,8 +27,7 @@ def lead(record: Record) -> Result:
     """The result shown in full: a broken one, the erratum's above all, or else the first."""
     (theorem,) = record["theorems"].values()
     counterexample = record["as_printed"] and (theorem.get("erratum") or {}).get("scenario")
-    results: list[Result] = record["results"]
-    return min(results, key=lambda r: (not broken(r), r["scenario"] != counterexample))
+    return min(record["results"], key=lambda r: (not broken(r), r["scenario"] != counterexample))
 
 
 def total_slack(result: Result) -> float:
@@ -38,47 +35,42 @@ def total_slack(result: Result) -> float:
 
 
 def costliest(result: Result) -> tuple[str, float]:
-    parts = [part for step in result["steps"][1:] for part in step["parts"] or [step]]
+    parts: list[StepEntry | PartEntry] = []
+    for step in result["steps"][1:]:
+        parts += step["parts"] or [step]
     most = max(parts, key=lambda part: part["slack"] or 0)
     return plain(most["name"]), most["slack"] or 0
 
 
 def message(result: Result) -> str:
     if failed := broken(result):
-        others = f", and at {len(failed) - 1} more" * (len(failed) > 1)
+        others = f", and at {len(failed) - 1} more" if len(failed) > 1 else ""
         return f"The proof breaks at “{plain(failed[0]['name'])}”{others}"
     (name, slack), total = costliest(result), total_slack(result)
     if total <= 0:
         return "The proof gives nothing away"
     if slack > total:  # Another link came out below 0.
         return f"The costliest step is “{name}”"
-    share = (
-        number(slack)
-        if number(slack) != number(total)
-        else "All"
-        if slack == total
-        else "Nearly all"
-    )
+    share = number(slack)
+    if share == number(total):
+        share = "All" if slack == total else "Nearly all"
     return f"{share} of the {number(total)} units of slack come from “{name}”"
 
 
 def cast(result: Result) -> str:
-    horizon = f"n = {count(result['horizon'])}" if result["horizon"] else ""
-    runs = f"{count(result['runs'])} run{'s' * (result['runs'] > 1)}"
-    where = f" on {result['scenario']}" * (result["scenario"] != "own")
-    parts = (result["algorithm"] + where, horizon, runs)
-    return plain(", ".join(filter(None, parts)))
+    where = "" if result["scenario"] == "own" else f" on {result['scenario']}"
+    return plain(f"{result['algorithm']}{where}, {size(result)}")
 
 
-def level(step: Link) -> str:
+def level(step: StepEntry) -> str:
     return number(step["estimate"], 4)
 
 
-def slack(step: Link) -> str:
+def slack(step: StepEntry | PartEntry) -> str:
     return number(step["slack"]) if step["slack"] else ""
 
 
-def noise(step: Link) -> str:
+def noise(step: StepEntry) -> str:
     value = step["noise"]
     return number(value, 2) if value and abs(value) > 1e-9 * abs(step["estimate"] or 0) else ""
 
@@ -107,7 +99,7 @@ def rows(result: Result) -> list[dict[str, Any]]:
 def cells(result: Result) -> list[list[str]]:
     """What stands under `HEADINGS`, for people to read."""
 
-    def judged(link: Link) -> list[str]:
+    def judged(link: LinkEntry) -> list[str]:
         return [plain(link["kind"]), plain(link["verdict"] or "no verdict")]
 
     first, *steps = result["steps"]
@@ -121,8 +113,8 @@ def cells(result: Result) -> list[list[str]]:
     return table + needs
 
 
-def why(link: Link) -> str:
-    return plain(link["reason"] + f" [{link['source']}]" * bool(link["source"]))
+def why(link: LinkEntry) -> str:
+    return plain(f"{link['reason']} [{link['source']}]" if link["source"] else link["reason"])
 
 
 def hunted(result: Result) -> str:

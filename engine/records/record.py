@@ -2,110 +2,30 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
+from functools import cache
 from math import isfinite
 from pathlib import Path
-from typing import Any, TypeAlias, get_args
+from types import UnionType
+from typing import Any, Final, Literal, Union, get_args, get_origin, get_type_hints, is_typeddict
 
 from bandits.engine.picture import Kind, Side, Tone
+from bandits.engine.records.schema import CheckRecord, Details, TheoremEntry, Versioned
+from bandits.engine.records.schema import Record as Record
+from bandits.engine.records.schema import Result as Result
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.files import read_bytes
 from bandits.engine.user_io.formatting import plain
 
 FORMAT = 1
-
-Record: TypeAlias = dict[str, Any]
-Result: TypeAlias = dict[str, Any]
-
-_NUMBER = (int, float)
-_NUMBER_OR_NULL = (int, float, type(None))
-_FIGURES = ("estimate", "low", "high", "bound")
-_TEXTS = ("id", "claim", "scenario", "statement", "algorithm", "quantity", "test", "relation")
-
-# What a reader relies on. A dict lists fields, a list holds any number of one shape, and a field
-# that ends in "?" may be absent. Other fields are kept as they are.
-_RESULT = {
-    **dict.fromkeys((*_TEXTS, "formula", "bound_text", "about", "note"), str),
-    **dict.fromkeys((*_FIGURES, "ratio", "horizon"), _NUMBER_OR_NULL),
-    "verdict": (str, type(None)),
-    "runs": int,
-    "parameters?": dict,
-    "unmet?": [str],
-    "values?": dict,
-    "not_learning?": _NUMBER_OR_NULL,
-    "blind_spot?": str,
-    "broken_at?": (dict, type(None)),
-    "erratum": bool,
-    "decisive": bool,
-    "details": {
-        "delta?": _NUMBER,
-        "tolerance?": _NUMBER,
-        "fitted_from?": _NUMBER,
-        "exceedances?": _NUMBER,
-    },
-    "instance": {"names?": [str]},
-    "tallies": {"pulls?": [_NUMBER]},
-    "instances": {"value?": [_NUMBER], "bound?": [_NUMBER_OR_NULL]},
-    "rates": {f"{name}?": [_NUMBER_OR_NULL] for name in _FIGURES},
-    "curves": {
-        "axis": str,
-        "label": str,
-        "scale": str,
-        "along_one_run": bool,
-        "x": [_NUMBER],
-        "broken": [bool],
-        "not_learning?": [_NUMBER_OR_NULL],
-        **{name: [_NUMBER_OR_NULL] for name in _FIGURES},
-    },
-}
-_MARK = {**dict.fromkeys(("kind", "tone", "text", "side"), str), "points": [[_NUMBER]]}
-_THEOREM = {
-    "featured?": [str],
-    "pictures?": [{"title": str, "x_label": str, "window": [_NUMBER], "marks": [_MARK]}],
-    "heading": str,
-    **dict.fromkeys(("statement?", "control?", "command?"), str),
-    **{f"{name}?": [str] for name in ("assumptions", "notes", "slips")},
-    "erratum?": (dict, type(None)),
-}
-_RECORD = {"kind": str, "control": bool, "as_printed": bool, "theorems": dict, "results": [_RESULT]}
-
-_FIT = {
-    **dict.fromkeys(("from", "to", "exponent", "misfit"), _NUMBER),
-    **dict.fromkeys(("low", "high", "bound_exponent"), _NUMBER_OR_NULL),
-    "ends": [_NUMBER],
-}
-_CURVE = {"claim": str, "decisive": bool, "fits": [_FIT], "minimax_gap": _NUMBER_OR_NULL}
-_SEARCH = {"scenario": str, "ranges": dict, "trials": [{"values": dict, "ratio": _NUMBER_OR_NULL}]}
-_LINK = {
-    **dict.fromkeys(("name", "kind", "formula", "reason", "source", "note"), str),
-    "verdict": (str, type(None)),
-}
-_STEP = {
-    **_LINK,
-    **dict.fromkeys(("estimate", "stderr", "slack", "noise"), _NUMBER_OR_NULL),
-    "parts": [{"name": str, "slack": _NUMBER}],
-}
-_KINDS = {
-    "proof": {"results": [{"steps": [_STEP], "conditions": [_LINK], "notation": str}]},
-    "sweep": {"sweep": {"parameter": str, "curves": [_CURVE]}, "results": [{"values": dict}]},
-    "hunt": {"results": [{"values": dict, "searches": [_SEARCH], "proof?": (dict, type(None))}]},
-}
-_CHECKED = {
-    **dict.fromkeys(("player", "verdict", "summary?", "evidence?"), str),
-    **dict.fromkeys(("against", "read_as?"), (str, type(None))),
-    "first_round": _NUMBER_OR_NULL,
-    "fitted": dict,
-    "rounds?": int,
-    "notes?": [str],
-    "arms?": [dict],
-}
+_DRAWN: Final = ("estimate", "low", "high", "bound")
 
 
-def dumps(record: Record) -> str:
+def dumps(record: Record | CheckRecord) -> str:
     return json.dumps(record, allow_nan=False, indent=1) + "\n"
 
 
-def by_theorem(record: Record) -> dict[str, Record]:
+def by_theorem(record: Record | CheckRecord) -> dict[str, Record]:
     """The record cut into one for each theorem."""
     if record["kind"] == "check":
         raise InputError(
@@ -133,34 +53,28 @@ def merged(records: Sequence[Record]) -> Record:
 
 def with_proofs(results: Sequence[Result]) -> list[Result]:
     """The results, and the chains that a hunt ran beside them."""
-    return [*results, *(result["proof"] for result in results if result.get("proof"))]
+    return [*results, *(proof for result in results if (proof := result.get("proof")))]
 
 
 def file_stem(theorem_id: str, control: bool, as_printed: bool) -> str:
-    return theorem_id + "-as-printed" * as_printed + "-control" * control
+    return theorem_id + ("-as-printed" if as_printed else "") + ("-control" if control else "")
 
 
-def load(path: Path) -> Record:
+def load(path: Path) -> Record | CheckRecord:
     content = read_bytes(path)
     try:
-        record: Record = json.loads(content)
-        _check(record, {"format": int}, "the file")
+        record: Record | CheckRecord = json.loads(content)
+        _check(record, Versioned, "the file")
         if record["format"] != FORMAT:
             raise InputError(
                 f"{plain(str(path))} has format {record['format']}, and this version reads "
                 f"format {FORMAT}. Upgrade bandits."
             )
-        if record.get("kind") == "check":  # It is about code, and has no theorem.
-            _check(record, {"results": [_CHECKED]}, "the file")
-            if not record["results"]:
-                raise ValueError("it has no results")
-            for result in record["results"]:
-                _check(result["fitted"], dict.fromkeys(result["fitted"], _NUMBER), "'fitted'")
-            return record
-        _check(record, _RECORD, "the file")
-        _check(record, _KINDS.get(record["kind"], {}), "the file")
-        _check_contents(record)
-        _check_values(record)
+        _check(record, CheckRecord if record.get("kind") == "check" else Record, "the file")
+        if not record["results"]:
+            raise ValueError("it has no results")
+        if record["kind"] != "check":
+            _check_contents(record)
     except InputError:
         raise
     except (ValueError, RecursionError, OverflowError) as error:
@@ -171,76 +85,109 @@ def load(path: Path) -> Record:
     return record
 
 
-def _check(value: Any, shape: Any, where: str) -> None:
-    expected = type(shape) if isinstance(shape, dict | list) else shape
-    if not isinstance(value, expected) or (isinstance(value, _NUMBER) and not isfinite(value)):
+def _check(value: Any, hint: Any, where: str) -> None:
+    """Raises ValueError unless the value has this type of the schema."""
+    if hint in (Any, object):
+        return
+    hint = _by_json_type(hint).get(type(value))
+    if hint is None or (isinstance(value, int | float) and not isfinite(value)):
         raise ValueError(f"{where} holds the wrong kind of value")
-    if isinstance(shape, list):
+    if isinstance(value, list):
+        (inner,) = get_args(hint)
         for member in value:
-            _check(member, shape[0], where)
-    elif isinstance(shape, dict):
-        for field, inner in shape.items():
-            name = field.removesuffix("?")
+            _check(member, inner, where)
+    elif is_typeddict(hint):
+        for name, inner in _fields(hint).items():
             if name in value:
                 _check(value[name], inner, f"'{name}'")
-            elif name == field:
+            elif name in hint.__required_keys__:
                 raise ValueError(f"{where} has no '{name}'")
+    elif isinstance(value, dict):
+        for name, member in value.items():
+            _check(member, get_args(hint)[1], f"'{name}'")
+
+
+@cache
+def _by_json_type(hint: Any) -> dict[type, Any]:
+    """The alternatives of a hint, by the type that `json` gives them."""
+    origin = get_origin(hint)
+    if origin in (Union, UnionType):
+        return {kind: each for each in get_args(hint) for kind in _by_json_type(each)}
+    kind = dict if is_typeddict(hint) else str if origin is Literal else origin or hint
+    return dict.fromkeys({float: (float, int, bool), int: (int, bool)}.get(kind, [kind]), hint)
+
+
+_fields = cache(get_type_hints)
+
+
+@cache
+def _required_in(kind: str, typed: Any) -> list[str]:
+    """The optional fields that the schema annotates with this kind of record or test."""
+    hints = get_type_hints(typed, include_extras=True)
+    return [
+        name
+        for name, hint in hints.items()
+        if any(kind in get_args(each) for each in (hint, *get_args(hint)))
+    ]
+
+
+def _require(value: Mapping[str, object], names: Iterable[str], where: str) -> None:
+    for name in names:
+        if name not in value:
+            raise ValueError(f"{where} has no '{name}'")
 
 
 def _check_contents(record: Record) -> None:
-    if not record["results"]:
-        raise ValueError("it has no results")
+    """What the types cannot say."""
+    kind = record["kind"]
+    _require(record, _required_in(kind, Record), "the file")
     for result in record["results"]:
+        _require(result, _required_in(kind, Result), "'results'")
         # Ids become file names, so one must not be a path.
         if not re.fullmatch(r"\w[\w.-]{0,99}", result["id"]):
             raise ValueError(f"'{result['id']}' is not an id")
-        _check(record["theorems"], {result["id"]: _THEOREM}, "'theorems'")
+        _require(record["theorems"], [result["id"]], "'theorems'")
         _check_drawing(record["theorems"][result["id"]])
-        if record["kind"] == "proof" and len(result["steps"]) < 2:
+        if kind == "proof" and len(result["steps"]) < 2:
             raise ValueError("a proof has fewer than two steps")
-        lengths = {len(result["curves"][name]) for name in ("x", "broken", *_FIGURES)}
-        lengths.add(len(result["curves"].get("not_learning", result["curves"]["x"])))
-        if point := result.get("broken_at"):
-            numbers = dict.fromkeys((*_FIGURES, "ratio", "not_learning"), _NUMBER_OR_NULL)
-            _check(point, {**numbers, "x": _NUMBER}, "'broken_at'")
-        if result["test"] == "slope":
-            lengths |= {len(result["rates"].get(name, ())) for name in _FIGURES}
-        if len(lengths) > 1 or lengths == {0}:
-            raise ValueError("its curves are empty or of different lengths")
-        needs = {"tail": "delta", "path": "tolerance", "identity": "tolerance"}.get(result["test"])
-        _check(result["details"], {needs: _NUMBER} if needs else {}, "'details'")
-        _check(
-            result["instances"],
-            {"value": list, "bound": list} if result["instances"] else {},
-            "'instances'",
-        )
-        for first, second in (
-            (result["instances"].get("value", []), result["instances"].get("bound", [])),
-            (result["instance"].get("names"), result["tallies"].get("pulls")),
-        ):
-            if None not in (first, second) and len(first) != len(second):
-                raise ValueError("lists that belong together have different lengths")
+        _check_lengths(result)
+        _require(result["details"], _required_in(result["test"], Details), "'details'")
+        if kind == "sweep":
+            _require(result["values"], [record["sweep"]["parameter"]], "'values'")
+        if proof := result.get("proof"):
+            _require(proof, [*_required_in("proof", Result), "tried"], "'proof'")
+        for search in result.get("searches", ()):
+            for trial in search["trials"]:
+                _require(trial["values"], search["ranges"], "'values'")
+                _check(trial["values"], dict[str, float], "'values'")
 
 
-def _check_drawing(theorem: dict[str, Any]) -> None:
+def _check_lengths(result: Result) -> None:
+    curves, rates, sides = result["curves"], result["rates"], result["instances"]
+    columns: list[Sized] = [curves["broken"], curves.get("not_learning", curves["x"])]
+    columns += [curves[name] for name in _DRAWN]
+    if result["test"] == "slope":
+        _require(rates, _DRAWN, "'rates'")
+        columns += [rates[name] for name in _DRAWN]
+    if {*map(len, columns)} != {len(curves["x"])} or not curves["x"]:
+        raise ValueError("its curves are empty or of different lengths")
+    _require(sides, ("value", "bound") if sides else (), "'instances'")
+    for first, second in (
+        (sides.get("value"), sides.get("bound")),
+        (result["instance"].get("names"), result["tallies"].get("pulls")),
+    ):
+        if first is not None and second is not None and len(first) != len(second):
+            raise ValueError("lists that belong together have different lengths")
+
+
+def _check_drawing(theorem: TheoremEntry) -> None:
     if len(theorem.get("featured", "..")) != 2:
         raise ValueError("'featured' is not a claim and a scenario")
-    known = {"kind": get_args(Kind), "tone": get_args(Tone), "side": get_args(Side)}
     for picture in theorem.get("pictures", ()):
         marks = picture["marks"]
         if len(picture["window"]) != 4 or any({*map(len, m["points"])} != {2} for m in marks):
             raise ValueError("a picture does not lie in the plane")
-        if any(mark[name] not in words for mark in marks for name, words in known.items()):
-            raise ValueError("a picture has a mark of an unknown kind")
-
-
-def _check_values(record: Record) -> None:
-    """What a sweep varied and a hunt searched, where the names of the fields are parameters'."""
-    swept = [record["sweep"]["parameter"]] if record["kind"] == "sweep" else []
-    for result in record["results"]:
-        values = result.get("values", {})
-        _check(values, dict.fromkeys([*values, *swept], (*_NUMBER, str)), "'values'")
-        for search in result["searches"] if record["kind"] == "hunt" else ():
-            _check(search["ranges"], {name: [_NUMBER] for name in search["ranges"]}, "'ranges'")
-            numbers = dict.fromkeys(search["ranges"], _NUMBER)
-            _check(search["trials"], [{"values": numbers}], "'trials'")
+        for mark in marks:
+            words = (mark["kind"], Kind), (mark["tone"], Tone), (mark["side"], Side)
+            if any(word not in get_args(known) for word, known in words):
+                raise ValueError("a picture has a mark of an unknown kind")

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from bandits.engine.records.record import Result
+from bandits.engine.records.schema import Measurement, Result
 from bandits.engine.user_io.formatting import count, number
 
 LEGEND = "* distribution-free. Unlearnt: what a player who learns nothing would get."
@@ -22,15 +22,16 @@ def shown(result: Result) -> Result:
     point = result.get("broken_at")
     if not point:
         return result
-    along_n = result["curves"]["axis"] == "n"
-    return {**result, **point, "horizon": point["x"] if along_n else result["horizon"]}
+    figures: Measurement = point
+    horizon = point["x"] if result["curves"]["axis"] == "n" else result["horizon"]
+    return {**result, **figures, "horizon": horizon}
 
 
 def beats_not_learning(result: Result) -> bool | None:
     """Whether the bound is, at some point, under the regret of a player who learns nothing."""
     curves = result["curves"]
     pairs = zip(curves.get("not_learning", ()), curves["bound"], strict=False)
-    known = [idle > bound for idle, bound in pairs if None not in (idle, bound)]
+    known = [idle > bound for idle, bound in pairs if idle is not None and bound is not None]
     return any(known) if known and not is_rate(result["test"]) else None
 
 
@@ -40,7 +41,9 @@ def blind_spot(why: str) -> str:
 
 def standing(result: Result) -> str:
     """Whose statement it judges, if not simply the theorem's."""
-    return "as cited" if result["statement"] == "cited" else "as printed" * result["erratum"]
+    if result["statement"] == "cited":
+        return "as cited"
+    return "as printed" if result["erratum"] else ""
 
 
 def standing_of_all(results: Sequence[Result]) -> str:
@@ -49,7 +52,7 @@ def standing_of_all(results: Sequence[Result]) -> str:
 
 def mark(result: Result) -> str:
     """A star, if the verdict is distribution-free."""
-    return "*" * (result.get("certified") is True and result["verdict"] in ("holds", "violated"))
+    return "*" if result.get("certified") and result["verdict"] in ("holds", "violated") else ""
 
 
 def unlearnt(result: Result) -> str:
@@ -80,7 +83,7 @@ def measured(result: Result) -> str:
     by_test = {"tail": "quantile", "path": "tightest", "identity": "value", "exact": "value"}
     if result["test"] == "mean" and "regret" in result["quantity"]:
         return "regret"
-    return by_test.get(result["test"], str(result["test"]))
+    return by_test.get(result["test"], result["test"])
 
 
 def spread(result: Result) -> str:
@@ -112,7 +115,7 @@ def method(result: Result) -> str:
 
 def size(result: Result) -> str:
     horizon = f"n = {count(result['horizon'])}" if result["horizon"] else ""
-    runs = f"{count(result['runs'])} run{'s' * (result['runs'] > 1)}"
+    runs = f"{count(result['runs'])} {'runs' if result['runs'] > 1 else 'run'}"
     return ", ".join(filter(None, (horizon, "" if result["test"] == "exact" else runs)))
 
 
@@ -138,4 +141,4 @@ def exceedances(result: Result) -> str:
 
 def arm_name(result: Result, arm: int) -> str:
     names = result["instance"].get("names")
-    return str(names[arm]) if names else f"arm {arm + 1}"
+    return names[arm] if names else f"arm {arm + 1}"

@@ -1,16 +1,15 @@
 """Reads the records of `sweep` and `hunt`, the same for tables and for figures."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from bandits.engine.numerics.power_law import ROUGH
-from bandits.engine.records.record import Record, Result
 from bandits.engine.records.result_text import typed
+from bandits.engine.records.schema import FitEntry, Record, Result, SweepCurve, TrialEntry
 from bandits.engine.user_io.formatting import number
 from bandits.engine.verdicts.evidence import FLAGGED
 
 
-def curves(record: Record) -> Iterator[tuple[dict[str, Any], list[Result]]]:
+def curves(record: Record) -> Iterator[tuple[SweepCurve, list[Result]]]:
     """Each curve of a sweep, with its points."""
     for curve in record["sweep"]["curves"]:
         key = curve["claim"], curve["decisive"]
@@ -18,13 +17,13 @@ def curves(record: Record) -> Iterator[tuple[dict[str, Any], list[Result]]]:
             yield curve, points
 
 
-def exponent(fit: dict[str, Any]) -> str:
-    if None in (fit["low"], fit["high"]):
+def exponent(fit: FitEntry) -> str:
+    if fit["low"] is None or fit["high"] is None:
         return signed(fit["exponent"])
     return f"{signed(fit['exponent'])} [{signed(fit['low'])}, {signed(fit['high'])}]"
 
 
-def span(fit: dict[str, Any]) -> str:
+def span(fit: FitEntry) -> str:
     return f"{typed(fit['from'])} to {typed(fit['to'])}"
 
 
@@ -32,11 +31,11 @@ def signed(value: float) -> str:
     return f"{value:z.2f}".replace("-", "−")
 
 
-def is_rough(fit: dict[str, Any]) -> bool:
-    return bool(fit["misfit"] > ROUGH)
+def is_rough(fit: FitEntry) -> bool:
+    return fit["misfit"] > ROUGH
 
 
-def findings(curve: dict[str, Any]) -> Iterator[str]:
+def findings(curve: SweepCurve) -> Iterator[str]:
     for fit in curve["fits"]:
         stated = fit["bound_exponent"]
         beside = "" if stated is None else f"; the bound's is {signed(stated)}"
@@ -44,17 +43,17 @@ def findings(curve: dict[str, Any]) -> Iterator[str]:
         if is_rough(fit):
             yield f"  It is a rough fit: a point lies {fit['misfit']:.0%} off the power law."
     if curve["minimax_gap"] and curve["peaks"]:
-        multiple = number(curve["largest_at"] / curve["minimax_gap"], 2)
+        multiple = number(float(curve["largest_at"]) / curve["minimax_gap"], 2)
         yield f"The worst gap tried is {typed(curve['largest_at'])}, which is {multiple} √(K/n)."
 
 
-def why_steeper(curve: dict[str, Any], points: Sequence[Result]) -> Iterator[str]:
+def why_steeper(curve: SweepCurve, points: Sequence[Result]) -> Iterator[str]:
     """An exponent beyond the bound's looks like a violation, and is none while the bound holds."""
     at = {value: point for point in points for value in point["values"].values()}
     for fit in curve["fits"]:
         ends, stated = [at[fit["from"]], at[fit["to"]]], fit["bound_exponent"]
         first, last = (end["ratio"] or 0 for end in ends)
-        steeper = None not in (fit["low"], stated) and fit["low"] > stated
+        steeper = fit["low"] is not None and stated is not None and fit["low"] > stated
         if steeper and ends[0]["relation"] == "<=" and 0 < first < last <= 1:
             yield (
                 f"The exponent is above the bound's because the ratio rises, from "
@@ -74,6 +73,6 @@ def tightest(results: Sequence[Result]) -> Result:
     return max(results, key=danger)
 
 
-def trials(result: Result) -> list[dict[str, Any]]:
+def trials(result: Result) -> list[TrialEntry]:
     """Every instance that a hunt tried for this claim, in order."""
     return [trial for search in result["searches"] for trial in search["trials"]]

@@ -5,8 +5,8 @@ from itertools import groupby
 from matplotlib.figure import Figure
 
 from bandits.engine.records import proof_text
-from bandits.engine.records.proof_text import Link
 from bandits.engine.records.record import Record, Result
+from bandits.engine.records.schema import StepEntry
 from bandits.figures import lettering, style, waterfall
 from bandits.figures.slides import wording
 from bandits.figures.slides.page import LARGE, MARGIN, WIDTH, Box
@@ -44,7 +44,7 @@ def draw(record: Record) -> Figure:
     return page.figure
 
 
-def _folded(result: Result) -> list[Link]:
+def _folded(result: Result) -> list[StepEntry]:
     """The measured quantity, a few steps by name, one row for each run of the rest, and the end."""
     first, *steps = result["steps"]
     if len(steps) < _MOST_ROWS:
@@ -58,6 +58,6 @@ def _folded(result: Result) -> list[Link]:
             rows += run
             continue
         totals = {key: sum(step[key] or 0 for step in run) for key in ("slack", "noise")}
-        blank: Link = {"kind": "", "verdict": None, "parts": []}
+        blank: StepEntry = {"kind": "", "verdict": None, "parts": []}
         rows.append({**run[-1], **totals, **blank, "name": f"{len(run)} other steps"})
     return rows
