@@ -6,19 +6,19 @@ import signal
 import sys
 
 _INTERRUPTED = 130
-_heard: list[int] = []  # Each Ctrl-C.
+_interrupts: list[int] = []  # Each Ctrl-C.
 
 
 def run(arguments: list[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     from bandits.cli.app import app
+    from bandits.cli.shared.standard_streams import NOTICES_SHOWN
     from bandits.cli.shared.status import Status
     from bandits.engine.user_io.errors import InputError
+    from bandits.experiments.user_code.blame import SUSPECTS
 
-    if blaming := sys.modules.get("bandits.experiments.user_code.blame"):
-        blaming.SUSPECTS.clear()
-    if telling := sys.modules.get("bandits.cli.shared.progress_bar"):
-        telling.TerminalProgress.said.clear()
+    SUSPECTS.clear()  # One process may run many commands.
+    NOTICES_SHOWN.clear()
     try:
         app(arguments, prog_name="bandits")
     except SystemExit as ending:
@@ -32,13 +32,13 @@ def run(arguments: list[str] | None = None) -> int:
         print("Error: Memory ran out. Use smaller sizes, or fewer --jobs.", file=sys.stderr)
         return Status.BAD_INPUT
     except Exception as error:
-        if _heard:  # A library that is interrupted as it loads raises an error of its own.
+        if _interrupts:  # A library that is interrupted as it loads raises an error of its own.
             return Status.INTERRUPTED
         import traceback
 
-        from bandits.experiments.user_code.blame import blame
+        from bandits.experiments.diagnosis import users_fault
 
-        if theirs := blame(error):
+        if theirs := users_fault(error):
             print(f"Error: {theirs}", file=sys.stderr)
             return Status.BAD_INPUT
         traceback.print_exc()
@@ -48,7 +48,7 @@ def run(arguments: list[str] | None = None) -> int:
 
 
 def _interrupt(number: int, _: object) -> None:
-    _heard.append(number)
+    _interrupts.append(number)
     raise KeyboardInterrupt
 
 
@@ -66,17 +66,17 @@ def _unraisable(event: "sys.UnraisableHookArgs") -> None:
 
 
 def main() -> None:
-    hears = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    handles_ctrl_c = signal.getsignal(signal.SIGINT) is signal.default_int_handler
     try:
-        if hears:
+        if handles_ctrl_c:
             sys.unraisablehook = _unraisable
             signal.signal(signal.SIGINT, _interrupt)
         status = _set_up_and_run()
     except BaseException:
-        if not _heard:
+        if not _interrupts:
             raise
         status = _INTERRUPTED
-    if hears:  # The work is over, so one more may end the process at once.
+    if handles_ctrl_c:  # The work is over, so one more may end the process at once.
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     gc.freeze()  # Spares a last collection at exit.
     sys.exit(status)

@@ -2,8 +2,9 @@
 
 import threading
 from time import monotonic
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING
 
+from bandits.cli.shared.standard_streams import NOTICES_SHOWN
 from bandits.engine.scheduling.progress import Progress
 from bandits.engine.user_io.console import console
 from bandits.engine.user_io.formatting import duration
@@ -15,8 +16,6 @@ _PATIENCE_SECONDS = 0.7
 
 
 class TerminalProgress(Progress):
-    # A command may make several of these, and still says each notice once.
-    said: ClassVar[set[str]] = set()
     _lock = threading.Lock()
 
     def __init__(self) -> None:
@@ -34,8 +33,8 @@ class TerminalProgress(Progress):
 
     def notice(self, text: str) -> None:
         with self._lock:
-            if text not in self.said:
-                self.said.add(text)
+            if text not in NOTICES_SHOWN:
+                NOTICES_SHOWN.add(text)
                 self._console.print(text, style="dim", soft_wrap=True)
 
     def update(self, fraction: float, seconds_left: float | None) -> None:

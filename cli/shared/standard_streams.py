@@ -6,11 +6,12 @@ import io
 import os
 import sys
 from collections.abc import Iterator
-from typing import Any, TextIO
+from typing import TextIO
 
 # Windows says that a pipe's reader has gone by "invalid argument".
 _READER_GONE = (errno.EPIPE, errno.EINVAL)
 _set_aside: list[TextIO] = []
+NOTICES_SHOWN: set[str] = set()  # A command shows each once, however many progress bars it has.
 
 
 class _Forgiving(io.TextIOWrapper):
@@ -31,7 +32,7 @@ class _Forgiving(io.TextIOWrapper):
 
 def make_streams_forgiving() -> None:
     for name in ("stdout", "stderr"):
-        stream: Any = getattr(sys, name)
+        stream = getattr(sys, name)
         if isinstance(stream, io.TextIOWrapper):
             # Windows would write a file or a pipe in a code page that has no Greek letters.
             by_default = sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ
@@ -41,8 +42,8 @@ def make_streams_forgiving() -> None:
 
 def lost_output() -> str | None:
     """Why standard output is incomplete, if it is and somebody was reading it."""
-    fault = getattr(sys.stdout, "fault", None)
-    return fault and (fault.strerror or str(fault)).lower()
+    fault = sys.stdout.fault if isinstance(sys.stdout, _Forgiving) else None
+    return (fault.strerror or str(fault)).lower() if fault else None
 
 
 @contextlib.contextmanager
