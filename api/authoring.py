@@ -1,15 +1,12 @@
 """What a theorem module of your own needs. These names are public, and stay as they are."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from bandits._keywords import checking_keywords
 from bandits.engine.axes import ANYTIME, RETUNED
-from bandits.engine.claim import Bound, Claim, Player
 from bandits.engine.compiled import compiled
 from bandits.engine.proof import Step
-from bandits.engine.setting import Parameter, Setting
-from bandits.engine.theorem import Assumption, Control, Scenario, Space, Theorem
 from bandits.engine.verdicts.means import MEAN_AT_LEAST, MEAN_AT_MOST
 from bandits.engine.verdicts.tails import WITH_PROBABILITY
 from bandits.environments import arms
@@ -24,6 +21,29 @@ from bandits.theorems.finite_arms import (
     REGRET,
     UNIT_REWARDS,
 )
+
+# A user's theorem may play on anything, so its instance has type Any unless the user names one.
+if TYPE_CHECKING:
+    from typing_extensions import TypeVar
+
+    from bandits.engine import claim, setting, theorem
+    from bandits.engine.instance import Instance
+
+    _T = TypeVar("_T", bound=Instance, default=Any)
+    Assumption: TypeAlias = theorem.Assumption[_T]
+    Bound: TypeAlias = claim.Bound[_T]
+    Claim: TypeAlias = claim.Claim[_T]
+    Control: TypeAlias = theorem.Control[_T]
+    Parameter: TypeAlias = setting.Parameter[_T]
+    Player: TypeAlias = claim.Player[_T]
+    Scenario: TypeAlias = theorem.Scenario[_T]
+    Setting: TypeAlias = setting.Setting[_T]
+    Space: TypeAlias = theorem.Space[_T]
+    Theorem: TypeAlias = theorem.Theorem[_T]
+else:
+    from bandits.engine.claim import Bound, Claim, Player
+    from bandits.engine.setting import Parameter, Setting
+    from bandits.engine.theorem import Assumption, Control, Scenario, Space, Theorem
 
 __all__ = [
     "ANYTIME",
