@@ -9,7 +9,7 @@ TESTS_AT_LOWEST := tests/api tests/cli tests/engine tests/figures/test_tables.py
 
 setup: $(READY)
 
-$(READY): pyproject.toml requirements-dev.txt
+$(READY): pyproject.toml requirements-dev.txt setup_editors.py
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
 		{ echo "Python 3.11 or later is needed. Try: make PYTHON=python3.12"; exit 2; }
 	@if command -v uv >/dev/null; then \
@@ -20,6 +20,7 @@ $(READY): pyproject.toml requirements-dev.txt
 		{ test -x $(BIN)/pip || $(PYTHON) -m venv .venv; } && \
 		$(BIN)/pip install --quiet --disable-pip-version-check -r requirements-dev.txt -e .; \
 	fi
+	@$(BIN)/python setup_editors.py
 	@$(BIN)/python -m compileall -q api $(FOLDERS)
 	@touch $@
 
@@ -58,7 +59,7 @@ test-installs: $(READY)
 test-arm64: $(READY)
 	tests/arm64/run
 
-# mypy and import-linter do not follow setuptools' package-dir, so they read a tree of links.
+# The linters do not follow setuptools' package-dir, so they read one tree of links.
 lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -67,6 +68,7 @@ lint: $(READY)
 		ln -s ../../../$$source build/tree/bandits/; done
 	$(BIN)/mypy -p bandits -p website
 	PYTHONPATH=build/tree $(BIN)/lint-imports --no-logo
+	PYTHONPATH=build/tree $(BIN)/python .ci/import_circles.py bandits
 
 format: $(READY)
 	$(BIN)/ruff check --fix-only .
@@ -99,7 +101,7 @@ build/jax/.ready: $(READY)
 	build/jax/bin/pip install --quiet --disable-pip-version-check jax
 	@touch $@
 
-# The libraries that we race. SMPyBandits needs an old SciPy, so they live apart.
+# The libraries that we time ourselves against. SMPyBandits needs an old SciPy.
 build/peers/.ready: $(READY)
 	$(BIN)/python -m venv build/peers
 	build/peers/bin/pip install --quiet --disable-pip-version-check river SMPyBandits 'scipy<1.15'

@@ -4,6 +4,9 @@ The stable interface is the `bandits` command, its JSON record and the names in 
 here and in `bandits.authoring`. Every other module is internal, and may change in any release.
 """
 
+# setup_editors.py links the subpackages from a second directory. Jedi looks there only if these
+# first lines mention `extend_path(__path__, __name__)`. Python itself needs no such call.
+
 TYPE_CHECKING = False  # Importing `typing` would delay the moment from which Ctrl-C is heard.
 
 if TYPE_CHECKING:
@@ -32,7 +35,7 @@ __all__ = [
     "verify",
 ]
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 if not TYPE_CHECKING:
 
