@@ -3,40 +3,37 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.compiled import Floats, compiled
 from bandits.engine.instance import Limits
-from bandits.engine.protocols.contextual import ContextualPolicy
+from bandits.engine.protocols.contextual import ContextualGame, ContextualPolicy, contextual_game
 from bandits.engine.protocols.convex import BanditLearner
 from bandits.engine.protocols.semi_bandit import SemiBanditGame
 from bandits.environments.adversarial.replay import Recording
-from bandits.environments.contextual.scene_tables import check_size
+from bandits.environments.contextual.replay_contexts import RecordedWorld
+from bandits.environments.contextual.reward_tables import check_size
 from bandits.environments.linear.m_sets import MSets
 
 
 @compiled
-class AdvisedReplayGame(NamedTuple):
-    """The advice never changes. Scores the regret against each expert."""
+class FixedAdviceRegrets(NamedTuple):
+    """The advice never changes, so the regret against an expert mixes those against the arms."""
 
-    player: ContextualPolicy
     advice: Floats  # By expert and arm.
-    gains: Floats  # By round and arm.
+    gains: Floats  # By row and arm.
     regrets: Floats  # Against each arm.
 
-    def play_round(self, t: int, player_rng: Rng, world_rng: Rng) -> None:
-        row = (t - 1) % len(self.gains)
-        arm = self.player.select(t, self.advice, player_rng)
-        self.player.update(self.advice, arm, self.gains[row, arm])
+    def add_play(self, row: int, arm: int) -> None:
         for i in range(len(self.regrets)):
             self.regrets[i] += self.gains[row, i] - self.gains[row, arm]
 
-    def width(self) -> int:
+    def comparators(self) -> int:
         return len(self.advice)
 
-    def measure(self, t: int, row: Floats) -> None:
+    def write_regrets(self, row: Floats) -> None:
         for expert in range(len(self.advice)):
             row[expert] = 0.0
             for i in range(len(self.regrets)):
@@ -66,14 +63,21 @@ class AdvisedReplay:
     def advice(self) -> Floats:
         return np.vstack([np.eye(self.arms), np.full(self.arms, 1 / self.arms)])
 
-    def game(self, new_player: Callable[[], ContextualPolicy]) -> AdvisedReplayGame:
+    @cached_property
+    def shown(self) -> Floats:
+        return self.advice[None].copy()
+
+    def game(self, new_player: Callable[[], ContextualPolicy]) -> ContextualGame:
         gains = self.recording.gains.table
-        return AdvisedReplayGame(new_player(), self.advice, gains, np.zeros(self.arms))
+        scorer = FixedAdviceRegrets(self.advice, gains, np.zeros(self.arms))
+        return contextual_game(new_player(), RecordedWorld(gains, 1), self.shown, scorer)
+
+    realised_game = game  # A recording's rewards are already drawn.
 
     def pseudo_regret_limits(self, n: int) -> Limits:
         return self.recording.limits_against(self.advice @ self.recording.gains.upto(n), n)
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         return {**self.recording.describe(), "experts": self.experts}
 
 
@@ -113,7 +117,7 @@ class SemiBanditReplay:
     def pseudo_regret_limits(self, n: int) -> Limits:
         return self.recording.limits_against(self._best_gain(n), n, self.domain.m)
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         return {**self.recording.describe(), "dimension": self.d, "ones": self.domain.m}
 
     def _best_gain(self, n: int) -> float:

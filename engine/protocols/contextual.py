@@ -3,12 +3,16 @@
 Arms and contexts count from 0. Players always receive rewards; a loss is 1 - reward.
 """
 
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
+import numpy as np
 from numpy.typing import NDArray
 
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
 from bandits.engine.numerics.probability import draw
+
+# One row is a signal: a context, a context from each of several sets, or a table of advice.
+Signals: TypeAlias = NDArray[np.int64 | np.float64]
 
 
 class ContextualPolicy(Protocol):
@@ -19,7 +23,7 @@ class ContextualPolicy(Protocol):
         """Learn the reward of the arm just pulled, and of no other."""
 
 
-class Bystander(Protocol):
+class OffPolicyLearner(Protocol):
     """A learner who recommends, while someone else plays."""
 
     def recommend(self, context: int) -> Floats:
@@ -29,12 +33,35 @@ class Bystander(Protocol):
         """Learn the reward of an arm that was drawn with this probability."""
 
 
-class World(Protocol):
-    def situation_at(self, t: int, cue: int) -> int:
-        """What fixes round t's signal and rewards. The cue is an arm that the past singles out."""
+Bystander = OffPolicyLearner
 
-    def payout(self, situation: int, arm: int, rng: Rng) -> float:
-        """A fresh draw of the arm's reward."""
+
+class World(Protocol):
+    """In each round it is in one situation, which fixes the signal and the law of the rewards."""
+
+    def situation_at(self, t: int, watched_arm: int, rng: Rng) -> int:
+        """An adaptive adversary reacts to the watched arm. The game says which that is."""
+
+    def signal_index(self, situation: int) -> int:
+        """Which of the game's signals the player is shown."""
+
+    def pull(self, situation: int, arm: int, rng: Rng) -> float:
+        """The arm's reward."""
+
+
+class Scorer(Protocol):
+    """Adds up the regret against each comparator."""
+
+    def add_play(self, situation: int, arm: int) -> None: ...
+
+    def comparators(self) -> int: ...
+
+    def write_regrets(self, row: Floats) -> None: ...
+
+
+class DistributionScorer(Scorer, Protocol):
+    def add_distribution(self, situation: int, p: Floats) -> None:
+        """Count a round in which each arm is played in proportion to p."""
 
 
 class Population(Protocol):
@@ -46,12 +73,22 @@ class Population(Protocol):
 
 
 @compiled
-class Ledger(NamedTuple):
+class MeanRegrets(NamedTuple):
     """Regret in mean rewards. It has the expectation of the realised regret, and less noise."""
 
     plays: Floats  # By situation and arm.
     arm_means: Floats  # Likewise.
     rival_means: Floats  # By situation and comparator.
+
+    def add_play(self, situation: int, arm: int) -> None:
+        self.plays[situation, arm] += 1
+
+    def add_distribution(self, situation: int, p: Floats) -> None:
+        for i in range(len(p)):
+            self.plays[situation, i] += p[i]
+
+    def comparators(self) -> int:
+        return int(self.rival_means.shape[1])
 
     def write_regrets(self, row: Floats) -> None:
         for rival in range(len(row)):
@@ -67,84 +104,77 @@ class Ledger(NamedTuple):
 
 @compiled
 class ContextualGame(NamedTuple):
-    """The world's cue is the previous play. Scores the regret against each comparator."""
+    """The world watches the previous play. Scores the regret against each comparator."""
 
     player: ContextualPolicy
     world: World
-    signals: NDArray[Any]  # One for each situation.
-    ledger: Ledger
+    signals: Signals
+    scorer: Scorer
     previous_arm: Ints
 
     def play_round(self, t: int, player_rng: Rng, world_rng: Rng) -> None:
-        situation = self.world.situation_at(t, self.previous_arm[0])
-        signal = self.signals[situation]
+        situation = self.world.situation_at(t, self.previous_arm[0], world_rng)
+        signal = self.signals[self.world.signal_index(situation)]
         arm = self.player.select(t, signal, player_rng)
-        self.player.update(signal, arm, self.world.payout(situation, arm, world_rng))
-        self.ledger.plays[situation, arm] += 1
+        self.player.update(signal, arm, self.world.pull(situation, arm, world_rng))
+        self.scorer.add_play(situation, arm)
         self.previous_arm[0] = arm
 
     def width(self) -> int:
-        return int(self.ledger.rival_means.shape[1])
+        return self.scorer.comparators()
 
     def measure(self, t: int, row: Floats) -> None:
-        self.ledger.write_regrets(row)
+        self.scorer.write_regrets(row)
+
+    @property
+    def ledger(self) -> MeanRegrets | None:
+        return self.scorer if isinstance(self.scorer, MeanRegrets) else None
 
 
-@compiled
-class DrawnContextGame(NamedTuple):
-    """`ContextualGame` with each round's situation drawn uniformly, whatever came before."""
-
-    player: ContextualPolicy
-    world: World
-    signals: NDArray[Any]
-    ledger: Ledger
-
-    def play_round(self, t: int, player_rng: Rng, world_rng: Rng) -> None:
-        situation = int(world_rng.random() * len(self.signals))
-        arm = self.player.select(t, self.signals[situation], player_rng)
-        self.player.update(
-            self.signals[situation], arm, self.world.payout(situation, arm, world_rng)
-        )
-        self.ledger.plays[situation, arm] += 1
-
-    def width(self) -> int:
-        return int(self.ledger.rival_means.shape[1])
-
-    def measure(self, t: int, row: Floats) -> None:
-        self.ledger.write_regrets(row)
+def contextual_game(
+    player: ContextualPolicy, world: World, signals: Signals, scorer: Scorer
+) -> ContextualGame:
+    return ContextualGame(player, world, signals, scorer, np.zeros(1, dtype=np.int64))
 
 
 @compiled
 class OffPolicyGame(NamedTuple):
     """Theorem 4.3's game: arms are drawn from q_t, and the regret is that of the learner's p_t.
 
-    The world's cue is the learner's favourite arm, which anyone could work out from the past.
+    The world watches the learner's favourite arm, which anyone could work out from the past.
     """
 
-    player: Bystander
+    player: OffPolicyLearner
     world: World
-    signals: Ints  # Each situation's context, which no cue changes.
-    ledger: Ledger
-    samplers: Floats  # A row q for each favourite.
+    signals: Ints  # Contexts, which do not depend on the watched arm.
+    scorer: DistributionScorer
+    samplers: Floats  # A row q for each favourite; or one row, if nothing depends on it.
 
     def play_round(self, t: int, player_rng: Rng, world_rng: Rng) -> None:
-        context = self.signals[self.world.situation_at(t, 0)]
+        context = self.signals[self.world.signal_index(self.world.situation_at(t, 0, world_rng))]
         p = self.player.recommend(context)
+        favourite = self.favourite_in(p)
+        situation, q = self.world.situation_at(t, favourite, world_rng), self.samplers[favourite]
+        self.scorer.add_distribution(situation, p)
+        arm = draw(q, world_rng)
+        self.player.learn_from(context, arm, self.world.pull(situation, arm, world_rng), q[arm])
+
+    def favourite_in(self, p: Floats) -> int:
         favourite = 0
-        for i in range(len(p)):
+        for i in range(len(self.samplers)):
             if p[i] > p[favourite]:
                 favourite = i
-        situation, q = self.world.situation_at(t, favourite), self.samplers[favourite]
-        for i in range(len(p)):
-            self.ledger.plays[situation, i] += p[i]
-        arm = draw(q, world_rng)
-        self.player.learn_from(context, arm, self.world.payout(situation, arm, world_rng), q[arm])
+        return favourite
 
     def width(self) -> int:
-        return int(self.ledger.rival_means.shape[1])
+        return self.scorer.comparators()
 
     def measure(self, t: int, row: Floats) -> None:
-        self.ledger.write_regrets(row)
+        self.scorer.write_regrets(row)
+
+    @property
+    def ledger(self) -> MeanRegrets | None:
+        return self.scorer if isinstance(self.scorer, MeanRegrets) else None
 
 
 @compiled

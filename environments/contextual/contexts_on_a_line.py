@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from math import log, sqrt
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,7 +33,7 @@ class Pieces(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Line:
+class ContextLine:
     """The policies play arm 1 on an interval, or above a threshold, and arm 0 elsewhere."""
 
     pieces: Pieces
@@ -69,14 +69,14 @@ class Line:
         idle = n * float(self.piece_risks.sum()) / 2
         return Limits(-best, n - best, min(n, worst) - best, idle - best)
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         family = "intervals" if self.intervals else "thresholds"
         return {"family": family, **self.pieces._asdict(), "best_risk": self.best_risk}
 
 
-def line(cuts: ArrayLike, advantages: ArrayLike, intervals: bool) -> Line:
+def line(cuts: ArrayLike, advantages: ArrayLike, intervals: bool) -> ContextLine:
     """On each piece between the cuts, arm 1 loses less than arm 0 by that piece's advantage."""
     mean_losses = (1 + np.outer(np.asarray(advantages), [1.0, -1.0])) / 2
     right_ends = np.append(cuts, 1.0)
     check_shapes(cuts=(right_ends, "pieces"), advantages=(advantages, "pieces"))
-    return Line(Pieces(right_ends, mean_losses), intervals)
+    return ContextLine(Pieces(right_ends, mean_losses), intervals)

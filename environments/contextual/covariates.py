@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -58,5 +58,5 @@ class Covariates:
         least_loss = n * (0.5 - self.lead)
         return Limits(-least_loss, n - least_loss, 2 * n * self.lead, n * self.lead)
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         return {"family": "zigzags", **vars(self)}

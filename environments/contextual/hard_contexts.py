@@ -2,14 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
 from bandits.engine.compiled import Floats, Ints, Rng
 from bandits.environments.adversarial.hard_family import HardFamily, minimax_gap
 from bandits.environments.arms import bernoulli
-from bandits.environments.contextual.scene_tables import Scripted, check_size, script
+from bandits.environments.contextual.reward_tables import Tabular, check_size, reward_table
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,20 +36,20 @@ class HardContexts:
     def gaps(self) -> Floats:
         return np.array([family.epsilon for family in self.families])
 
-    def draw(self, rng: Rng) -> Scripted:
+    def draw(self, rng: Rng) -> Tabular:
         """Hide each context's good arm, independently of the others."""
         world = self._without_good_arms
-        contexts, lineup = len(self.turns), world.script.lineup.copy()
-        lineup[np.arange(contexts), 0, rng.integers(self.arms, size=contexts)] += contexts
-        return replace(world, script=replace(world.script, lineup=lineup))
+        contexts, sources = len(self.turns), world.rewards.sources.copy()
+        sources[np.arange(contexts), 0, rng.integers(self.arms, size=contexts)] += contexts
+        return replace(world, rewards=replace(world.rewards, sources=sources))
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         return {"family": "minimax", "arms": self.arms, "rounds": self.rounds, "gaps": self.gaps}
 
     @cached_property
-    def _without_good_arms(self) -> Scripted:
+    def _without_good_arms(self) -> Tabular:
         check_size(contexts=len(self.turns), arms=self.arms)
         contexts, bad, good = np.arange(len(self.turns)), (1 - self.gaps) / 2, (1 + self.gaps) / 2
-        lineup = np.repeat(contexts[:, None], self.arms, axis=1)
-        world = script(bernoulli([*bad, *good]), lineup, np.repeat(contexts, self.turns))
-        return Scripted("minimax", world, contexts[:, None], good[:, None, None])
+        sources = np.repeat(contexts[:, None], self.arms, axis=1)
+        rewards = reward_table(bernoulli([*bad, *good]), sources, np.repeat(contexts, self.turns))
+        return Tabular("minimax", rewards, contexts[:, None], good[:, None, None])

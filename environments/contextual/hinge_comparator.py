@@ -19,7 +19,7 @@ _TEMPERATURES = (0.1, 0.01, 0.001)
 _STEPS = 40  # At each temperature.
 
 
-class Comparator(NamedTuple):
+class HingeComparator(NamedTuple):
     U: Floats
     hinge_loss: float
     norm: float
@@ -30,13 +30,13 @@ def hinge_loss(data: Examples, n: int, U: Floats) -> float:
     return float(data.visits(n) @ _shortfalls(data, U).max(axis=0))
 
 
-def best_comparator(data: Examples, n: int, bound: MistakeBound) -> Comparator:
+def best_comparator(data: Examples, n: int, bound: MistakeBound) -> HingeComparator:
     """Descends on ever sharper smoothings of the hinge, from the least-squares classifier."""
     from scipy.optimize import minimize
 
-    def exactly(U: Floats) -> Comparator:
+    def exactly(U: Floats) -> HingeComparator:
         loss, norm = hinge_loss(data, n, U), float(np.linalg.norm(U))
-        return Comparator(U, loss, norm, bound(loss, norm))
+        return HingeComparator(U, loss, norm, bound(loss, norm))
 
     visits, truth = data.visits(n), np.equal.outer(np.arange(data.classes), data.labels)
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -39,7 +38,7 @@ class ChangePoints:
             0, worst, worst, float(self.phases.rounds_in_each(n) @ self.gaps.mean(axis=1))
         )
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         return {"phase_means": self.phases.rows, "changes_after": self.phases.ends[:-1]}
 
 

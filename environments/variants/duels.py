@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -40,7 +39,7 @@ class Duels:
         worst = 2 * n * float(self.gaps.max())
         return Limits(2 * n * float(self.gaps.min()), worst, worst, 2 * n * float(self.gaps.mean()))
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         return {"advantages": self.advantages}
 
 

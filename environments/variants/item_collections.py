@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -43,13 +43,16 @@ class Collections:
     def total(self) -> int:
         return int(self.interesting.sum())
 
-    def game(self, new_player: Callable[[], Seeker | None]) -> DiscoveryGame:
-        """With no player, the comparator plays."""
+    def game(self, new_player: Callable[[], Seeker]) -> DiscoveryGame:
+        return self._game_of(lambda _: new_player())
+
+    def comparators_game(self) -> DiscoveryGame:
+        return self._game_of(Omniscient)
+
+    def _game_of(self, new_player: Callable[[Floats], Seeker]) -> DiscoveryGame:
         starts, missing = np.append(0, self.interesting.cumsum()), self.interesting.astype(float)
         found = np.zeros(self.total, dtype=bool)
-        return DiscoveryGame(
-            new_player() or Omniscient(missing), self.items, starts, found, missing
-        )
+        return DiscoveryGame(new_player(missing), self.items, starts, found, missing)
 
     def time_to_reach(self, mass: float) -> Floats:
         """Each expert's mean number of requests until its missing mass is at most this."""
@@ -68,7 +71,7 @@ class Collections:
         idle = -self.total * float(np.expm1(-n / self.arms / self.items))
         return Limits(-min(n, self.total), min(n, self.total), best - worst, best - idle)
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         return {"items": self.items, "interesting": self.interesting}
 
 

@@ -14,7 +14,7 @@ from bandits.engine.user_io.formatting import count
 MOST_JOINT_STATES = 1000
 
 
-class Chain(NamedTuple):
+class MarkovChain(NamedTuple):
     rewards: Floats  # The mean, by state.
     moves: Floats  # From the row's state to the column's.
 
@@ -46,7 +46,7 @@ def by_joint_state(tables: Sequence[Floats]) -> Floats:
     return np.reshape(np.meshgrid(*tables, indexing="ij"), (len(tables), -1))
 
 
-def joint_problem(chains: Sequence[Chain], drift: float = 0) -> JointProblem:
+def joint_problem(chains: Sequence[MarkovChain], drift: float = 0) -> JointProblem:
     """An arm that is not pulled moves all the same with probability `drift`."""
     idle = [drift * moves + (1 - drift) * np.eye(len(moves)) for _, moves in chains]
     moves = [
@@ -68,17 +68,17 @@ def check_size(states_of_each: Sequence[int]) -> None:
         )
 
 
-def random_chain(states: int, rng: Rng) -> Chain:
-    return Chain(rng.random(states), rng.dirichlet(np.full(states, 0.5), states))
+def random_chain(states: int, rng: Rng) -> MarkovChain:
+    return MarkovChain(rng.random(states), rng.dirichlet(np.full(states, 0.5), states))
 
 
-def project(states: int, rng: Rng) -> Chain:
+def project(states: int, rng: Rng) -> MarkovChain:
     """A pull may advance it by a stage. Each stage pays at random, and the last lasts for ever."""
     advance = np.append(rng.uniform(0.2, 1, states - 1), 0)
-    return Chain(rng.random(states), np.diag(1 - advance) + np.diag(advance[:-1], 1))
+    return MarkovChain(rng.random(states), np.diag(1 - advance) + np.diag(advance[:-1], 1))
 
 
-def beliefs(successes: float, failures: float, pulls: int) -> Chain:
+def beliefs(successes: float, failures: float, pulls: int) -> MarkovChain:
     """A Bernoulli arm with a Beta prior, whose state is the posterior. It learns for some pulls."""
     seen = [(s, f) for s in range(pulls + 1) for f in range(pulls + 1 - s)]
     means = np.array([(successes + s) / (successes + failures + s + f) for s, f in seen])
@@ -87,4 +87,4 @@ def beliefs(successes: float, failures: float, pulls: int) -> Chain:
         if s + f < pulls:
             ends = [at, seen.index((s + 1, f)), seen.index((s, f + 1))]
             moves[at, ends] = 0, means[at], 1 - means[at]
-    return Chain(means, moves)
+    return MarkovChain(means, moves)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 from math import inf
-from typing import Any
 
 import numpy as np
 
@@ -56,7 +55,7 @@ class MDP:
         gains = self.rewards.max(), self.rewards.min(), worst, idle
         return Limits(*(n * float(self.best_gain - gain) for gain in gains))
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         known = {"best_gain": self.best_gain, "diameter": self.diameter}
         return {"family": "mdp", "rewards": self.rewards, "moves": self.moves, **known}
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -24,5 +23,5 @@ class Reservoir:
             new_player(), self.best, self.beta, np.full(self.arms, -1.0), np.zeros(1)
         )
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         return {"best": self.best, "beta": self.beta, "arms_drawn": self.arms}

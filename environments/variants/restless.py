@@ -6,7 +6,7 @@ otherwise draws it afresh from Bernoulli(μ). It starts from that law, which is 
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,8 +17,8 @@ from bandits.environments.arms import Arms
 
 
 @compiled
-class Chains(NamedTuple):
-    """A chain is moved only when it is looked at, by all the steps that it is owed."""
+class TwoStateChains(NamedTuple):
+    """A chain is moved only when it is looked at, by all the steps since the last look."""
 
     means: Floats
     memory: float
@@ -52,9 +52,11 @@ class Restless:
     def gaps(self) -> Floats:
         return self.stationary.gaps
 
-    def chains(self) -> Chains:
+    def chains(self) -> TwoStateChains:
         means = self.stationary.means
-        return Chains(means, float(self.memory), means.copy(), np.zeros(self.arms), np.zeros(1))
+        return TwoStateChains(
+            means, float(self.memory), means.copy(), np.zeros(self.arms), np.zeros(1)
+        )
 
     def game(self, new_player: Callable[[], Policy]) -> StochasticGame:
         return StochasticGame(new_player(), self.chains(), self.gaps[None, :], np.zeros(self.arms))
@@ -62,5 +64,5 @@ class Restless:
     def pseudo_regret_limits(self, n: int) -> Limits:
         return self.stationary.pseudo_regret_limits(n)
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         return {**self.stationary.describe(), "family": "markov", "memory": self.memory}

@@ -3,11 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from bandits.engine.compiled import Floats
+from bandits.engine.compiled import Floats, Ints
 from bandits.engine.instance import Limits
 from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.sleeping import SleepingGame, SleepingPolicy
@@ -54,12 +53,12 @@ class Sleepers:
         pulled = (chances * later.prod(axis=1, keepdims=True) / later) @ weights / 2
         return np.asarray(pulled @ self.when_awake.means)
 
-    def _mean_of_first_awake(self, order: Any) -> Floats:
+    def _mean_of_first_awake(self, order: Ints) -> Floats:
         """For each phase, counting 0 when all sleep."""
         all_asleep = np.cumprod(1 - self.timetable.rows[:, order], axis=1)
         first = -np.diff(all_asleep, axis=1, prepend=1)
         return np.asarray(first @ self.when_awake.means[order])
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         timetable = {"awake": self.timetable.rows, "phase_ends": self.timetable.ends[:-1]}
         return {**self.when_awake.describe(), **timetable}

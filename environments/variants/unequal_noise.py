@@ -1,7 +1,7 @@
 """Gaussian arms of mean 0 that differ in their deviations."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -29,5 +29,5 @@ class UnequalNoise(NamedTuple):
         law = Noises(self.deviations)
         return StochasticGame(new_player(), law, np.eye(self.arms), np.zeros(self.arms))
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         return {"family": "gaussian", "deviations": self.deviations}

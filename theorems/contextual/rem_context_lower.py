@@ -16,7 +16,7 @@ from bandits.algorithms.contextual.s_exp3 import SExp3, s_exp3
 from bandits.algorithms.stochastic.moss import moss
 from bandits.engine.compiled import Floats
 from bandits.environments.contextual.hard_contexts import HardContexts
-from bandits.environments.contextual.scene_tables import Scripted
+from bandits.environments.contextual.reward_tables import Tabular
 from bandits.theorems.adversarial.shared.hard_instances import (
     BAYES,
     PEEKING_BAYES,
@@ -54,9 +54,9 @@ def in_each_context(player: b.Player) -> b.Player:
     )
 
 
-def told_the_means(world: Scripted) -> SExp3:
+def told_the_means(world: Tabular) -> SExp3:
     """S-Exp3 that starts out sure of each context's good arm."""
-    means = world.script.means[:, 0]
+    means = world.rewards.means[:, 0]
     player = s_exp3(len(means), world.arms, eta=1)
     player.estimated_losses[means < means.max(axis=1, keepdims=True)] = 1e300
     return player

@@ -13,7 +13,7 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.binned import Binned
 from bandits.algorithms.contextual.s_exp3 import s_exp3
 from bandits.environments.contextual.covariates import Covariates
-from bandits.environments.contextual.scene_tables import check_size
+from bandits.environments.contextual.reward_tables import check_size
 from bandits.theorems.contextual.shared import instances
 
 HORIZON, RUNS = 20_000, 31

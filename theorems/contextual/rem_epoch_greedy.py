@@ -9,12 +9,8 @@ Source: section 4.5 cites Langford and Zhang, and states no bound. The notes der
 from collections.abc import Callable
 from math import log
 
-import numpy as np
-
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.epoch_greedy import epoch_greedy
-from bandits.engine.compiled import Floats
-from bandits.engine.protocols.contextual import DrawnContextGame
 from bandits.environments.contextual import experts
 from bandits.theorems.contextual.shared import instances
 
@@ -25,30 +21,13 @@ def complexity(s: b.Setting) -> float:
     return s.K * log(s.instance.experts)
 
 
-def limits(s: b.Setting) -> b.Limits:
-    """Any context may come up in any round."""
-    means, rivals = s.instance.script.means[:, 0], s.instance.rival_means[:, 0]
-    least, most, idle = (
-        s.n * (rivals - played(means, axis=1, keepdims=True))
-        for played in (np.max, np.min, np.mean)
-    )
-    return b.Limits(
-        least.min(axis=0), most.max(axis=0), most.mean(axis=0).max(), idle.mean(axis=0).max()
-    )
-
-
-def pseudo_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
-    game = s.instance.game(lambda: player.new(s))
-    return run.play(DrawnContextGame(game.player, game.world, game.signals, game.ledger))
-
-
 def panel(
     name: str, about: str, build: Callable[..., experts.Advised], **shape: float
 ) -> b.Scenario:
     return b.Scenario(
         name,
         about,
-        lambda s: build(*instances.panel_shape(s)),
+        lambda s: experts.independent(build(*instances.panel_shape(s))),
         horizon=HORIZON,
         runs=RUNS,
         parameters=dict(shape),
@@ -62,7 +41,7 @@ CLAIM = b.Claim(
         "epoch ℓ exploits for ⌊√(ℓ / K ln N)⌋ rounds",
         lambda s: epoch_greedy(s.instance.experts, complexity(s)),
     ),
-    quantity=b.Quantity("pseudo-regret", pseudo_regret, limits),
+    quantity=b.PSEUDO_REGRET,
     test=b.MEAN_AT_MOST,
     axis=b.ANYTIME,
     scale="log-log",
@@ -115,7 +94,11 @@ THEOREM = b.Theorem(
             gap=0.4,
         ),
     ],
-    own_arms=b.OwnData(instances.OWN_EXPERTS.instance, horizon=HORIZON, runs=RUNS),
+    own_arms=b.OwnData(
+        lambda own, s: experts.independent(experts.one_for_each_arm(own.as_arms())),
+        horizon=HORIZON,
+        runs=RUNS,
+    ),
     search=[b.Space("policies", {**instances.RANGES, "n": (10_000, HORIZON), "experts": (2, 32)})],
     control=b.Control.of(
         HASTY, [CLAIM], "Epoch-Greedy that trusts its first few pulls for far too long."

@@ -16,10 +16,7 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.context_blind import ContextBlind
 from bandits.algorithms.contextual.exp4p import Exp4P, exp4p, listed_panel
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.loop import Game
-from bandits.engine.protocols.realised_advice import RealisedAdviceGame
 from bandits.environments.contextual import experts
-from bandits.environments.replay_games import AdvisedReplay
 from bandits.theorems.adversarial.th_exp3p import EXP3P_GIVEN_DELTA
 from bandits.theorems.contextual.shared import instances
 from bandits.theorems.contextual.th_exp4 import N
@@ -35,15 +32,9 @@ def bound(s: b.Setting) -> float:
     return 5.15 * sqrt(s.n * s.K * log(N(s) / s["delta"]))
 
 
-def realised_game(player: Exp4P, s: b.Setting) -> Game:
-    if isinstance(s.instance, AdvisedReplay):  # A recording's rewards are already drawn.
-        return s.instance.game(lambda: player)
-    scores = np.zeros(s.K), np.zeros(N(s)), np.zeros(1, dtype=np.int64)
-    return RealisedAdviceGame(player, s.instance.script.stage, s.instance.shown, *scores)
-
-
 def regret_against_best_expert(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
-    return np.asarray(run.play(realised_game(player.new(s), s)).max(axis=1, keepdims=True))
+    regrets = run.play(s.instance.realised_game(lambda: player.new(s)))
+    return np.asarray(regrets.max(axis=1, keepdims=True))
 
 
 def limits(s: b.Setting) -> b.Limits:
@@ -54,13 +45,12 @@ def limits(s: b.Setting) -> b.Limits:
 
 
 def has_a_uniform_expert(s: b.Setting) -> bool:
-    advice = s.instance.advice[None] if isinstance(s.instance, AdvisedReplay) else s.instance.shown
-    return bool((advice == 1 / s.K).all(axis=(0, 2)).any())
+    return bool((s.instance.shown == 1 / s.K).all(axis=(0, 2)).any())
 
 
 def joined_by_uniform(panel: experts.Advised) -> experts.Advised:
     uniform = np.full_like(panel.signals[:, :, :1], 1 / panel.arms)
-    return experts.advised(panel.family, panel.script, np.concatenate([panel.signals, uniform], 2))
+    return experts.advised(panel.family, panel.rewards, np.concatenate([panel.signals, uniform], 2))
 
 
 CLAIM = b.Claim(

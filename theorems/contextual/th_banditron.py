@@ -19,7 +19,7 @@ from bandits.algorithms.contextual.banditron import Banditron, banditron
 from bandits.algorithms.contextual.perceptron import perceptron
 from bandits.engine.compiled import Floats, Ints
 from bandits.engine.protocols.multiclass import RightOrWrongGame, SupervisedGame
-from bandits.environments.contextual.hinge_comparator import Comparator, best_comparator
+from bandits.environments.contextual.hinge_comparator import HingeComparator, best_comparator
 from bandits.environments.contextual.labelled_examples import (
     Examples,
     clusters,
@@ -55,13 +55,13 @@ class Classification:
 
     data: Examples
     n: int
-    found: dict[tuple[Formula, int], Comparator] = field(default_factory=dict)
+    found: dict[tuple[Formula, int], HingeComparator] = field(default_factory=dict)
 
     @property
     def arms(self) -> int:
         return self.data.classes
 
-    def best(self, formula: Formula, n: int) -> Comparator:
+    def best(self, formula: Formula, n: int) -> HingeComparator:
         if (formula, n) not in self.found:
             seen = Examples(self.data.features[:n], self.data.labels[:n], self.arms)
             self.found[formula, n] = best_comparator(seen, n, partial(formula, n, self.arms))

@@ -16,7 +16,7 @@ from bandits.algorithms.contextual.context_blind import ContextBlind
 from bandits.algorithms.contextual.s_exp3 import SExp3, s_exp3
 from bandits.environments.arms import bernoulli
 from bandits.environments.contextual.replay_contexts import ContextReplay
-from bandits.environments.contextual.scene_tables import script
+from bandits.environments.contextual.reward_tables import reward_table
 from bandits.environments.contextual.side_information import (
     SideInformation,
     rotating,
@@ -41,19 +41,19 @@ def bound(s: b.Setting) -> float:
 def late_switch(s: b.Setting) -> SideInformation:
     """Contexts come in long bursts. In each, the good arm changes after the first of four."""
     S, law = int(s["contexts"]), instances.one_good_arm(s)
-    early = rotating(law, range(S)).lineup
-    lineup = np.concatenate([early, np.roll(early, 1, axis=2)])
+    early = rotating(law, range(S)).sources
+    sources = np.concatenate([early, np.roll(early, 1, axis=2)])
     order = [*range(S), *list(range(S, 2 * S)) * 3]
-    world = script(law, lineup, order, dwell=s.n // len(order))
+    world = reward_table(law, sources, order, rounds_each=s.n // len(order))
     return side_information("late-switch", world, [*range(S)] * 2, s.n)
 
 
 def spiteful(s: b.Setting) -> SideInformation:
     """Each context's good arm pays less just after it has been played."""
     good = np.eye(2, dtype=int)[[0, 1, 1]][:, None, :]
-    lineup = good * (2 - np.eye(2, dtype=int))
+    sources = good * (2 - np.eye(2, dtype=int))
     law = bernoulli(0.5 + s["gap"] * np.array([-0.5, 0, 0.5]))
-    return side_information("spiteful", script(law, lineup, [0, 0, 1, 0, 2]), range(3), s.n)
+    return side_information("spiteful", reward_table(law, sources, [0, 0, 1, 0, 2]), range(3), s.n)
 
 
 def replayed(own: OwnRounds, s: b.Setting) -> ContextReplay:

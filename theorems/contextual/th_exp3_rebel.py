@@ -17,7 +17,7 @@ from bandits.algorithms.contextual.s_exp3 import SExp3, s_exp3
 from bandits.engine.compiled import Floats, compiled
 from bandits.environments.arms import Arms, bernoulli
 from bandits.environments.contextual.replay_contexts import ContextReplay
-from bandits.environments.contextual.scene_tables import check_size, script
+from bandits.environments.contextual.reward_tables import check_size, reward_table
 from bandits.environments.contextual.side_information import Logged, logged, side_information
 from bandits.readers.own_rounds import OwnRounds
 from bandits.theorems.contextual.shared import instances
@@ -75,7 +75,7 @@ def shunned(s: b.Setting) -> Logged:
 def ambush(s: b.Setting) -> Logged:
     arms = int(s["arms"])
     samplers = shunning(s, arms)
-    favourite_loses = script(bernoulli([0, s["gap"]]), [1 - np.eye(arms)])
+    favourite_loses = reward_table(bernoulli([0, s["gap"]]), [1 - np.eye(arms)])
     return logged(side_information("ambush", favourite_loses, [0], s.n), samplers)
 
 

@@ -64,7 +64,7 @@ def printed_rate(s: b.Setting) -> float:
 
 def settles(s: b.Setting) -> float:
     """Regret grows linearly until the arms are told apart, well after n·gap passes the bound."""
-    gaps = s.instance.script.law.gaps
+    gaps = s.instance.rewards.law.gaps
     gap = float(gaps.min(where=gaps > 1e-15, initial=1))
     return 100 * WINDOW * max(A(s) / gap**3, s.K * L(s) / gap**2)
 

@@ -11,7 +11,7 @@ from math import ceil, e, log, sqrt
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.ve import VE, ve
-from bandits.environments.contextual.contexts_on_a_line import Line, line
+from bandits.environments.contextual.contexts_on_a_line import ContextLine, line
 from bandits.theorems.contextual.shared import instances
 
 HORIZON = 27_000
@@ -49,16 +49,16 @@ def settles(s: b.Setting) -> float:
     return 50 * WINDOW * (a(s) + log_confidence(s)) / s["gap"] ** 2
 
 
-def threshold(s: b.Setting) -> Line:
+def threshold(s: b.Setting) -> ContextLine:
     return line([s["boundary"]], [-s["gap"], s["gap"]], intervals=False)
 
 
-def interval(s: b.Setting) -> Line:
+def interval(s: b.Setting) -> ContextLine:
     cuts = [s["boundary"] / 2, (1 + s["boundary"]) / 2]
     return line(cuts, [-s["gap"], s["gap"], -s["gap"]], intervals=True)
 
 
-def misfit(s: b.Setting) -> Line:
+def misfit(s: b.Setting) -> ContextLine:
     """Arm 1 is also better on an island below the threshold, which no policy can make use of."""
     cuts = [s["boundary"] * share for share in (0.3, 0.5, 1)]
     return line(cuts, [s["gap"] * sign for sign in (-1, 1, -1, 1)], intervals=False)

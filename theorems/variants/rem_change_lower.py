@@ -9,7 +9,7 @@ Source: the survey gives the order, from Garivier and Moulines. The notes derive
 
 from dataclasses import dataclass
 from math import sqrt
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,7 +41,7 @@ class HiddenBlock:
         rows = [usual, raised if rng.random() < 0.5 else usual, usual]
         return ChangePoints(switching_at(rows, [start, start + self.length]))
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         return {"family": "hidden-block", "gap": self.gap, "length": self.length}
 
 

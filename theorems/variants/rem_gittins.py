@@ -14,7 +14,7 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.variants.gittins import gittins
 from bandits.engine.compiled import Floats, Rng
 from bandits.environments.variants import markov_arms
-from bandits.environments.variants.markov_arms import Chain
+from bandits.environments.variants.markov_arms import MarkovChain
 
 RUNS = 31
 
@@ -31,13 +31,15 @@ def both_values(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     return np.array([value[start], best[start]])
 
 
-def believed(pulls: int, rng: Rng) -> Chain:
+def believed(pulls: int, rng: Rng) -> MarkovChain:
     successes, failures = rng.uniform(0.5, 3, 2)
     return markov_arms.beliefs(successes, failures, pulls - 1)
 
 
-def scenario(name: str, about: str, draw: Callable[[int, Rng], Chain], **sizes: int) -> b.Scenario:
-    def instance(s: b.Setting) -> Callable[[Rng], list[Chain]]:
+def scenario(
+    name: str, about: str, draw: Callable[[int, Rng], MarkovChain], **sizes: int
+) -> b.Scenario:
+    def instance(s: b.Setting) -> Callable[[Rng], list[MarkovChain]]:
         arms, states = int(s["arms"]), int(s["states"])
         markov_arms.check_size([len(draw(states, np.random.default_rng(0)).rewards)] * arms)
         return lambda rng: [draw(states, rng) for _ in range(arms)]

@@ -29,7 +29,7 @@ def bound(s: b.Setting) -> float:
 
 
 def items_missed(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
-    return run.play(s.instance.game(lambda: None)) - run.play(
+    return run.play(s.instance.comparators_game()) - run.play(
         s.instance.game(lambda: player.new(s))
     )
 

@@ -10,7 +10,7 @@ Source: section 7.6 poses the question. The notes derive the constants.
 from bisect import bisect_left
 from dataclasses import dataclass, replace
 from math import ceil, log
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,7 +35,7 @@ class Ads(NamedTuple):
     def gaps(self) -> Floats:
         return np.asarray((self.values * self.rates).max() - self.values * self.rates)
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         return self._asdict()
 
 

@@ -11,14 +11,8 @@ from bandits.algorithms.contextual.context_blind import ContextBlind
 from bandits.algorithms.contextual.exp4p import exp4p, listed_panel
 from bandits.algorithms.contextual.per_context import per_context
 from bandits.algorithms.stochastic.ucb import ucb
-from bandits.engine.protocols.realised_advice import RealisedAdviceGame
 from bandits.environments.arms import bernoulli
 from bandits.environments.contextual import experts
-
-
-def realised_game(world, player):
-    scores = np.zeros(world.arms), np.zeros(world.experts), np.zeros(1, dtype=np.int64)
-    return RealisedAdviceGame(player, world.script.stage, world.shown, *scores)
 
 
 def always(arm, arms):
@@ -27,13 +21,20 @@ def always(arm, arms):
 
 def test_an_expert_earns_the_mean_under_its_advice():
     world = experts.one_for_each_arm(bernoulli([1, 0]))
-    assert play(realised_game(world, always(1, 2)), 10, compiled=False).tolist() == [10, 0, 5]
+    assert play(world.realised_game(lambda: always(1, 2)), 10, compiled=False).tolist() == [
+        10,
+        0,
+        5,
+    ]
 
 
 def test_realised_regret_shares_the_players_draw_and_has_the_right_mean():
     world = experts.one_for_each_arm(bernoulli([0.7, 0.4]))
     scores = np.array(
-        [play(realised_game(world, always(1, 2)), 20, seed, compiled=False) for seed in range(200)]
+        [
+            play(world.realised_game(lambda: always(1, 2)), 20, seed, compiled=False)
+            for seed in range(200)
+        ]
     )
     assert (scores[:, 1] == 0).all()
     assert scores[:, 0].std() == pytest.approx(sqrt(20 * (0.21 + 0.24)), rel=0.2)

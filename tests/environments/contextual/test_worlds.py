@@ -19,7 +19,7 @@ from bandits.environments.contextual.contexts_on_a_line import line
 from bandits.environments.contextual.experts import policies
 from bandits.environments.contextual.hinge_comparator import best_comparator, hinge_loss
 from bandits.environments.contextual.labelled_examples import clusters, examples
-from bandits.environments.contextual.scene_tables import script
+from bandits.environments.contextual.reward_tables import reward_table
 from bandits.environments.contextual.side_information import logged, side_information
 from bandits.theorems.contextual.th_banditron import banditron_bound, perceptron_bound
 
@@ -29,20 +29,20 @@ def always(arm, arms):
 
 
 @given(st.lists(st.integers(0, 2), min_size=1, max_size=5), st.integers(1, 4), st.integers(1, 50))
-def test_the_rival_is_the_best_mapping(order, dwell, n):
+def test_the_rival_is_the_best_mapping(order, rounds_each, n):
     means, contexts = np.array([[0.1, 0.6], [0.9, 0.2], [0.3, 0.4]]), [0, 0, 1]
-    world = script(bernoulli(means.ravel()), np.arange(6).reshape(3, 2), order, dwell)
-    scenes = np.resize(np.repeat(order, dwell), n)
+    world = reward_table(bernoulli(means.ravel()), np.arange(6).reshape(3, 2), order, rounds_each)
+    states = np.resize(np.repeat(order, rounds_each), n)
     best = max(
-        sum(means[scene, mapping[contexts[scene]]] for scene in scenes)
+        sum(means[state, mapping[contexts[state]]] for state in states)
         for mapping in product(range(2), repeat=2)
     )
     game = side_information("", world, contexts, n).game(lambda: always(0, 2))
-    assert play(game, n, compiled=False) == pytest.approx([best - means[scenes, 0].sum()])
+    assert play(game, n, compiled=False) == pytest.approx([best - means[states, 0].sum()])
 
 
 def test_an_adaptive_adversary_meets_every_mapping():
-    repeats_lose = script(bernoulli([0, 1]), [1 - np.eye(2)] * 2)
+    repeats_lose = reward_table(bernoulli([0, 1]), [1 - np.eye(2)] * 2)
     game = side_information("", repeats_lose, [0, 1], 10).game(lambda: always(0, 2))
     assert play(game, 10, compiled=False) == pytest.approx([0, 5, 5, 10])
 
@@ -55,8 +55,10 @@ def test_reactive_advice_follows_the_previous_arm():
     assert (advice[0] != advice[1]).any()
 
 
-def test_the_bystander_is_scored_by_its_own_distribution():
-    favourite_loses = side_information("", script(bernoulli([0, 1]), [1 - np.eye(2)]), [0], 10)
+def test_the_off_policy_learner_is_scored_by_its_own_distribution():
+    favourite_loses = side_information(
+        "", reward_table(bernoulli([0, 1]), [1 - np.eye(2)]), [0], 10
+    )
     world = logged(favourite_loses, [0, 1])
     # The first arm stays the favourite on a tie, and p stays uniform, whatever is drawn.
     assert play(world.game(lambda: s_exp3(1, 2, eta=0)), 10, compiled=False) == pytest.approx(

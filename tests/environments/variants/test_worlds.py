@@ -39,5 +39,5 @@ def test_the_duels_have_the_surveys_two_properties(duels):
 
 def test_the_reach_of_discovery_is_the_comparators_lead_over_the_poorest_expert():
     world = collections([0.9, 0.5, 0.05], 10_000)
-    found = [play(world.game(lambda: None), 20_000, seed)[0] for seed in range(20)]
+    found = [play(world.comparators_game(), 20_000, seed)[0] for seed in range(20)]
     assert_mean(found, world.regret_limits(20_000).reach + 500 * (1 - exp(-2)), allowance=2)

@@ -9,7 +9,7 @@ from bandits.engine.numerics.vectors import scale_into
 from bandits.engine.proof import ProofContext
 from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
-from bandits.environments.contextual.scene_tables import Scripted
+from bandits.environments.contextual.reward_tables import Tabular
 from bandits.theorems.proofs import exponential_weights as block
 from bandits.theorems.proofs.moves import RecordedContextualPlayer
 
@@ -19,7 +19,7 @@ def all_losses(game: Any, situation: int, rng: Rng, losses: Floats) -> int:
     """Returns the arm played. The game drew only its loss, so the others' are drawn here."""
     arm = int(game.player.move[0])
     for i in range(len(losses)):
-        losses[i] = 1 - (game.player.move[1] if i == arm else game.world.payout(situation, i, rng))
+        losses[i] = 1 - (game.player.move[1] if i == arm else game.world.pull(situation, i, rng))
     return arm
 
 
@@ -46,20 +46,20 @@ def note_context(
 
 
 def regrets(game: Any) -> Floats:
-    game.ledger.write_regrets(row := np.zeros(game.width()))
+    game.scorer.write_regrets(row := np.zeros(game.width()))
     return row
 
 
 def estimated_totals(game: Any, contexts: Ints, totals: Floats, rivals: Floats) -> Any:
     """Σ_s L̃(s, g(s)) for each comparator g, whose arms are known by their mean rewards."""
     unlike = np.zeros((*totals.shape, rivals.shape[1]))
-    np.add.at(unlike, contexts, np.abs(game.ledger.arm_means[:, :, None] - rivals[:, None]))
+    np.add.at(unlike, contexts, np.abs(game.scorer.arm_means[:, :, None] - rivals[:, None]))
     return np.take_along_axis(totals, unlike.argmin(axis=1), axis=1).sum(axis=0)
 
 
 def closing(game: Any, of: block.ImportanceWeights) -> dict[str, Any]:
     contexts = game.signals.ravel()
-    L = estimated_totals(game, contexts, of.weights.totals, game.ledger.rival_means)
+    L = estimated_totals(game, contexts, of.weights.totals, game.scorer.rival_means)
     return {**of.weights.closing(), "L": L, "regret": regrets(game), "draws": of.draws}
 
 
@@ -72,7 +72,7 @@ class Playing(NamedTuple):
 
     def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         game, learner = self.played, self.played.player.player
-        situation = game.world.situation_at(t, game.previous_arm[0])
+        situation = game.world.situation_at(t, game.previous_arm[0], world_rng)
         game.play_round(t, player_rng, world_rng)
         arm, context = (
             all_losses(game, situation, world_rng, self.block.losses),
@@ -100,7 +100,7 @@ class LookingOn(NamedTuple):
         game.play_round(t, player_rng, world_rng)
         for i in range(len(learner.p)):
             favourite = i if learner.p[i] > learner.p[favourite] else favourite
-        situation, q = game.world.situation_at(t, favourite), game.samplers[favourite]
+        situation, q = game.world.situation_at(t, favourite, world_rng), game.samplers[favourite]
         arm, context = (
             all_losses(game, situation, world_rng, self.block.losses),
             game.signals[situation],
@@ -125,6 +125,6 @@ def parts(ctx: ProofContext) -> tuple[Any, float, block.ImportanceWeights, Float
     return recorded_game(ctx), ctx.stock.new(s).eta, shared, np.zeros(s.K)
 
 
-def is_scripted(s: Setting) -> bool:
+def is_tabular(s: Setting) -> bool:
     """A recording is played by another game, which these auditors do not read."""
-    return isinstance(s.instance, Scripted)
+    return isinstance(s.instance, Tabular)

@@ -10,7 +10,7 @@ from bandits.engine.proof import (
     Step,
     measured,
 )
-from bandits.theorems.contextual.proofs.by_context import LookingOn, is_scripted, parts
+from bandits.theorems.contextual.proofs.by_context import LookingOn, is_tabular, parts
 from bandits.theorems.proofs import exponential_weights as block
 from bandits.theorems.proofs.moves import FAIR_DRAWS
 
@@ -61,4 +61,4 @@ def watch(ctx: ProofContext) -> LookingOn:
 
 NOTATION = "q: the sampler; |S|: the number of contexts; gap and Φ: as in Theorem 3.1"
 
-PROOF = Proof([Chain(watch, STEPS, [FAIR_DRAWS], NOTATION, applies=is_scripted)], block.HASTY)
+PROOF = Proof([Chain(watch, STEPS, [FAIR_DRAWS], NOTATION, applies=is_tabular)], block.HASTY)

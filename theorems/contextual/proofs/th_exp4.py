@@ -98,7 +98,7 @@ class Auditor(NamedTuple):
 
     def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         game = self.played
-        situation = game.world.situation_at(t, game.previous_arm[0])
+        situation = game.world.situation_at(t, game.previous_arm[0], world_rng)
         game.play_round(t, player_rng, world_rng)
         arm = all_losses(game, situation, world_rng, self.experts.losses)
         self.experts.note(terms, t, game.player.player, game.signals[situation], arm)
@@ -107,7 +107,7 @@ class Auditor(NamedTuple):
         return (*block.Weighing._fields, *Terms._fields)
 
     def closing(self, s: Setting) -> dict[str, Any]:
-        ledger, gamma = self.played.ledger, self.experts.gamma
+        ledger, gamma = self.played.scorer, self.experts.gamma
         uniform = ledger.rival_means - ledger.arm_means.mean(axis=1, keepdims=True)
         return {
             **self.experts.weights.closing(),

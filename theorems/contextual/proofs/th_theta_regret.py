@@ -39,7 +39,7 @@ class Auditor(NamedTuple):
 
     def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         game, player, outer = self.played, self.played.player.player, self.outer
-        situation = game.world.situation_at(t, game.previous_arm[0])
+        situation = game.world.situation_at(t, game.previous_arm[0], world_rng)
         game.play_round(t, player_rng, world_rng)
         arm = by_context.all_losses(game, situation, world_rng, outer.losses)
         outer.note(terms, t, player.outer, player.advice, arm)
@@ -56,7 +56,7 @@ class Auditor(NamedTuple):
 
     def closing(self, s: Setting) -> dict[str, Any]:
         game, theta, outer = self.played, self.theta, self.outer.weights.closing()
-        rival = game.ledger.rival_means[:, [theta]]
+        rival = game.scorer.rival_means[:, [theta]]
         totals = self.inner.weights.totals
         return {
             "regret": by_context.regrets(game)[theta],
@@ -72,7 +72,7 @@ class Auditor(NamedTuple):
 def watch(ctx: ProofContext) -> Auditor:
     """The adversaries are oblivious, so the best set and its best mapping are known in advance."""
     s, stock = ctx.s, ctx.stock.new(ctx.s)
-    theta = int(np.argmax(s.instance.script.visits(s.n) @ s.instance.rival_means[:, 0]))
+    theta = int(np.argmax(s.instance.rewards.visits(s.n) @ s.instance.rival_means[:, 0]))
     outer = th_exp4.experts(stock.outer, s.K)
     inner = block.importance_weights(s.K, s.instance.sizes[theta])._replace(losses=outer.losses)
     eta = float(stock.inner_etas[theta])
@@ -88,7 +88,7 @@ def outer_bound(v: Totals) -> Any:
 
 
 def only_mixes(s: Setting) -> bool:
-    return by_context.is_scripted(s) and gamma(s) == 1
+    return by_context.is_tabular(s) and gamma(s) == 1
 
 
 OUTER = r"3\gamma n/2 + K\ln|\Theta|/\gamma + "
@@ -154,7 +154,7 @@ NOTATION = (
 PROOF = Proof(
     [
         Chain(watch, ALL_MIXING, [], NOTATION, ["explicit"], only_mixes),
-        Chain(watch, STEPS, [FAIR_DRAWS], NOTATION, ["explicit"], by_context.is_scripted),
+        Chain(watch, STEPS, [FAIR_DRAWS], NOTATION, ["explicit"], by_context.is_tabular),
     ],
     Bug(
         "The experts' rates are a fifth too large.",
