@@ -4,6 +4,7 @@ import html
 from typing import TYPE_CHECKING, Any
 
 from bandits._result import Result
+from bandits.engine.records.schema import CheckRecord
 from bandits.engine.user_io.errors import InputError
 from bandits.figures.check_tables import explanation
 
@@ -16,28 +17,32 @@ _COLUMNS = ("player", "against", "verdict", "first_round", "fitted", "cause", "s
 class Checked(Result):
     """True if every player matches, so that `assert bandits.check(...)` can fail."""
 
+    def __init__(self, record: CheckRecord) -> None:
+        super().__init__(record)
+        self._checks = record["results"]
+
     @property
     def rows(self) -> list[dict[str, Any]]:
-        return [{name: result.get(name) for name in _COLUMNS} for result in self._record["results"]]
+        return [{name: result.get(name) for name in _COLUMNS} for result in self._checks]
 
     @property
     def flagged(self) -> bool:
-        return any(result["verdict"] == "differs" for result in self._record["results"])
+        return any(result["verdict"] == "differs" for result in self._checks)
 
     def assert_matches(self) -> None:
         """Raise an AssertionError that explains each player who does not match."""
         __tracebackhide__ = True
-        if failed := [r for r in self._record["results"] if r["verdict"] != "matches"]:
+        if failed := [r for r in self._checks if r["verdict"] != "matches"]:
             raise AssertionError("\n\n".join(map(explanation, failed)))
 
     def plot(self, theorem: str | None = None, *, slide: bool = False) -> "Figure":
         raise InputError("A check has no figure. Print it, or read its rows.")
 
     def __bool__(self) -> bool:
-        return all(result["verdict"] == "matches" for result in self._record["results"])
+        return all(result["verdict"] == "matches" for result in self._checks)
 
     def __repr__(self) -> str:
-        return "\n\n".join(map(explanation, self._record["results"]))
+        return "\n\n".join(map(explanation, self._checks))
 
     def _repr_html_(self) -> str:
         style = 'class="tex2jax_ignore mathjax_ignore" style="white-space: pre-wrap"'

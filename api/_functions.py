@@ -12,7 +12,7 @@ from bandits.engine.records import record
 from bandits.engine.scheduling.progress import Progress
 from bandits.engine.user_io.errors import InputError as InputError
 from bandits.experiments.check.run import plan_check, run_check
-from bandits.experiments.compare import race_for, run_race
+from bandits.experiments.compare import plan_comparison, run_comparison
 from bandits.experiments.hunt import plan_hunt, run_hunt
 from bandits.experiments.own_data import Data
 from bandits.experiments.proof import plan_proofs, run_proofs
@@ -36,14 +36,16 @@ def verify(
     as_printed: bool = False,
     control: bool = False,
     force: bool = False,
+    plain: bool = False,
     **data: Any,
 ) -> Result:
     """Run a result and judge it, as `bandits verify` does, but print and write nothing.
 
     `parameters` stands for `--set`. Your own instance is given as on the command line:
     `means=[0.9, 0.8]`, or `arms="votes.csv", counts={"no": 0, "yes": 1}`, and so on.
+    `plain=True` plays the classes as written, by no tuned path.
     """
-    switches = {"as_printed": as_printed, "control": control, "force": force}
+    switches = {"as_printed": as_printed, "control": control, "force": force, "plain": plain}
     choices = read_choices(horizon, runs, seed, parameters, **switches)
     request = request_for(theorem, choices, scenario, Data(**data), algorithm)
     (verified,) = run_tasks(tasks_for(request), read_workers(jobs, scheduler), Progress())
@@ -66,10 +68,11 @@ def proof(
     as_printed: bool = False,
     control: bool = False,
     force: bool = False,
+    plain: bool = False,
     **data: Any,
 ) -> Result:
     """Run a result's proof link by link, as `bandits proof` does. Each link is a row."""
-    switches = {"as_printed": as_printed, "control": control, "force": force}
+    switches = {"as_printed": as_printed, "control": control, "force": force, "plain": plain}
     choices = read_choices(horizon, runs, seed, parameters, **switches)
     tasks = plan_proofs(request_for(theorem, choices, scenario, Data(**data), algorithm), claim)
     (made,) = run_proofs(tasks, read_workers(jobs, scheduler), Progress())
@@ -86,9 +89,10 @@ def compare(
     jobs: int | None = None,
     scheduler: str | None = None,
     parameters: Mapping[str, float | str] | None = None,
+    plain: bool = False,
     **data: Any,
 ) -> Result:
-    """Race algorithms, as `bandits compare` does. Each is a SPEC or a class; or give one list.
+    """Compare algorithms, as `bandits compare` does. Each is a SPEC or a class; or give one list.
 
     `parameters={"family": "gaussian", "sigma": 2}` gives the distribution around the means.
     """
@@ -97,8 +101,9 @@ def compare(
         for given in algorithms
         for spec in ([given] if isinstance(given, str) or callable(given) else given)
     ]
-    task = race_for(specs, Data(**data), adversary, read_choices(horizon, runs, seed, parameters))
-    return Result(run_race(task, read_workers(jobs, scheduler), Progress()))
+    choices = read_choices(horizon, runs, seed, parameters, plain=plain)
+    task = plan_comparison(specs, Data(**data), adversary, choices)
+    return Result(run_comparison(task, read_workers(jobs, scheduler), Progress()))
 
 
 @checking_keywords
@@ -116,13 +121,15 @@ def sweep(
     algorithm: str | Callable[..., Any] | None = None,
     as_printed: bool = False,
     force: bool = False,
+    plain: bool = False,
     **data: Any,
 ) -> Result:
     """Judge a result at each value of one parameter, as `bandits sweep` does.
 
     `vary` is `{"gap": [0.1, 0.2, 0.4]}`, or text as on the command line: `"gap=0.01..1"`.
     """
-    choices = read_choices(horizon, runs, seed, parameters, as_printed=as_printed, force=force)
+    switches = {"as_printed": as_printed, "force": force, "plain": plain}
+    choices = read_choices(horizon, runs, seed, parameters, **switches)
     request = request_for(theorem, choices, scenario, Data(**data), algorithm)
     return Result(run_sweep(plan_sweep(request, vary), read_workers(jobs, scheduler), Progress()))
 
@@ -142,9 +149,11 @@ def hunt(
     algorithm: str | Callable[..., Any] | None = None,
     as_printed: bool = False,
     control: bool = False,
+    plain: bool = False,
 ) -> Result:
     """Search for each claim's worst instance and judge it afresh, as `bandits hunt` does."""
-    choices = read_choices(horizon, runs, seed, parameters, as_printed=as_printed, control=control)
+    switches = {"as_printed": as_printed, "control": control, "plain": plain}
+    choices = read_choices(horizon, runs, seed, parameters, **switches)
     request = request_for(theorem, choices, scenario, Data(), algorithm)
     return Result(run_hunt(plan_hunt(request, budget), read_workers(jobs, scheduler), Progress()))
 
@@ -160,11 +169,13 @@ def check(
     jobs: int | None = None,
     timeout: int = 60,
     memory: int = 2000,
+    plain: bool = False,
 ) -> Checked:
     """Say whether code is the algorithm that it claims to be, as `bandits check` does.
 
     A player is a class, an index function, a policy of river's or mabwiser's, or a PLAYER as on
     the command line. In a test, write `bandits.check(MyUCB, against="ucb").assert_matches()`.
+    It always plays the classes as written, so `plain` changes nothing.
     """
     given = [p for each in players for p in (each if type(each) in (list, tuple) else [each])]
     methods = {"select": select, "update": update, "init": init}

@@ -9,6 +9,8 @@ from typing import ParamSpec, TypeVar
 
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import quoted
+from bandits.experiments.own_data import Data
+from bandits.theorems.catalogue import all_theorems
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -48,8 +50,6 @@ def checking_keywords(function: Callable[P, R]) -> Callable[P, R]:
 
 
 def _keywords_of(function: Callable[P, R]) -> list[str]:
-    from bandits.experiments.own_data import Data
-
     names = []
     for name, parameter in inspect.signature(function).parameters.items():
         if parameter.kind is parameter.VAR_KEYWORD:
@@ -60,8 +60,6 @@ def _keywords_of(function: Callable[P, R]) -> list[str]:
 
 
 def _guess(typed: str, known: Sequence[str]) -> str:
-    from bandits.theorems.catalogue import all_theorems
-
     typed = typed.lower()
     meant = [name for name in known if typed in _ALSO_CALLED.get(name, ())]
     if not meant and "parameters" in known:

@@ -5,11 +5,13 @@ from collections.abc import Iterator
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 from bandits._keywords import checking_keywords
 from bandits.engine.records import proof_text, result_text
 from bandits.engine.records.record import Record, by_theorem, dumps, with_proofs
+from bandits.engine.records.schema import CheckRecord
+from bandits.engine.records.schema import Result as Entry
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.files import write_atomically
 from bandits.engine.user_io.formatting import listing, number, plain
@@ -28,13 +30,13 @@ _COLUMNS = (
 class Result:
     """A command's record. Iterating gives its rows, so `pandas.DataFrame(result)` works."""
 
-    def __init__(self, record: Record) -> None:
+    def __init__(self, record: Record | CheckRecord) -> None:
         self._record = record
 
     @property
     def record(self) -> dict[str, Any]:
         """What `--json` prints."""
-        return self._record
+        return cast("dict[str, Any]", self._record)  # Users' code need not know the schema.
 
     @property
     def rows(self) -> list[dict[str, Any]]:
@@ -43,18 +45,16 @@ class Result:
         A proof has one for each link.
         """
         if self._record["kind"] == "proof":
-            return [row for result in self._record["results"] for row in proof_text.rows(result)]
+            return [row for result in self._results() for row in proof_text.rows(result)]
         return [
             {**result.get("values", {}), **{name: result[name] for name in _COLUMNS}}
-            for result in self._record["results"]
+            for result in self.record["results"]
         ]
 
     @property
     def flagged(self) -> bool:
         """Whether the command would exit with status 1."""
-        return any(
-            r["decisive"] and r["verdict"] in FLAGGED for r in with_proofs(self._record["results"])
-        )
+        return any(r["decisive"] and r["verdict"] in FLAGGED for r in with_proofs(self._results()))
 
     @checking_keywords
     def plot(self, theorem: str | None = None, *, slide: bool = False) -> "Figure":
@@ -102,11 +102,14 @@ class Result:
             for heading, (header, *rows) in self._tables()
         )
 
+    def _results(self) -> list[Entry]:
+        return [result for part in by_theorem(self._record).values() for result in part["results"]]
+
     def _remarks(self) -> list[str]:
-        """What was read from the user's own data, and how it was played; and of a hunted proof."""
-        parts = self._record.get("theorems", {}).values()
-        read = dict.fromkeys(plain(str(r)) for part in parts for r in part.get("remarks", ()))
-        hunted = (result["proof"] for result in self._record["results"] if result.get("proof"))
+        """On the user's own data and how they were played, and on a proof that was hunted."""
+        theorems = (part["theorems"][name] for name, part in by_theorem(self._record).items())
+        read = dict.fromkeys(plain(r) for theorem in theorems for r in theorem.get("remarks", ()))
+        hunted = (proof for result in self._results() if (proof := result.get("proof")))
         return [*read, *map(proof_text.hunted, hunted)]
 
     def _tables(self) -> Iterator[tuple[str, list[list[str]]]]:
@@ -118,16 +121,10 @@ class Result:
                 continue
             rows = [["scenario", "algorithm", "estimate", "interval", "bound", "ratio", "verdict"]]
             for r in map(result_text.shown, part["results"]):
-                interval = result_text.interval(r) * result_text.has_interval(r)
-                standing = result_text.standing(r)
-                verdict = (r["verdict"] or "–") + f" ({standing})" * bool(standing)
-                figures = [
-                    number(r["estimate"]),
-                    interval,
-                    number(r["bound"]),
-                    number(r["ratio"], 2),
-                ]
-                rows.append(
-                    [plain(result_text.place(r)), plain(r["algorithm"]), *figures, plain(verdict)]
-                )
+                interval = result_text.interval(r) if result_text.has_interval(r) else ""
+                verdict, standing = r["verdict"] or "–", result_text.standing(r)
+                verdict += f" ({standing})" if standing else ""
+                who = plain(result_text.place(r)), plain(r["algorithm"])
+                sides = number(r["estimate"]), interval, number(r["bound"])
+                rows.append([*who, *sides, number(r["ratio"], 2), plain(verdict)])
             yield plain(part["theorems"][name]["heading"]), rows

@@ -43,23 +43,24 @@ def compare(
     from bandits.cli.shared import outputs
     from bandits.cli.shared.progress_bar import TerminalProgress
     from bandits.engine.records.record import dumps
-    from bandits.experiments.compare import race_for, run_race
+    from bandits.experiments.compare import plan_comparison, run_comparison
 
     workers = run.workers()
-    task = race_for(specs, own.data(), adversary, run.choices())
+    task = plan_comparison(specs, own.data(), adversary, run.choices())
     outputs.prepare(output, ["compare"])
     outputs.remark(output, task.remarks)
-    record = run_race(task, workers, TerminalProgress())
+    record = run_comparison(task, workers, TerminalProgress())
     if output.as_json:
         print_json(dumps(record))
     else:
-        _print_standings(record)
+        _print_table(record)
     outputs.save(output, "compare", record)
 
 
-def _print_standings(record: "Record") -> None:
+def _print_table(record: "Record") -> None:
     from rich.text import Text
 
+    from bandits.cli.shared.verdict_table import print_paths
     from bandits.engine.records import result_text
     from bandits.engine.user_io.console import console, figures_table
 
@@ -69,7 +70,7 @@ def _print_standings(record: "Record") -> None:
     table = figures_table(
         ("regret", "99.9% interval", "bound", "ratio"), "algorithm", ["bound from"]
     )
-    for row in sorted(results, key=lambda row: row["estimate"]):
+    for row in sorted(results, key=lambda row: row["estimate"] or 0):
         table.add_row(
             Text(row["algorithm"]),
             number(row["estimate"]),
@@ -79,3 +80,4 @@ def _print_standings(record: "Record") -> None:
             Text(row["bound_text"]),
         )
     out.print(table, "")
+    print_paths(out, results, "algorithm")

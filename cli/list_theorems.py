@@ -40,11 +40,8 @@ def _list_results(as_json: bool) -> None:
             for theorem in alike:
                 out.print(f"  {theorem.id:22}", style="cyan", end="")
                 out.print(f" {theorem.number:8}", end="")
-                out.print(
-                    theorem.erratum.kind[0].upper() if theorem.erratum else " ",
-                    style="magenta",
-                    end="",
-                )
+                mark = theorem.erratum.kind[0].upper() if theorem.erratum else " "
+                out.print(mark, style="magenta", end="")
                 out.print(f" {theorem.title}", soft_wrap=True)
         out.print()
     out.print(

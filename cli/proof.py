@@ -10,9 +10,10 @@ from bandits.cli.shared.flags import (
     AsPrinted,
     DataFlags,
     Force,
+    Ids,
     OutputFlags,
     RunFlags,
-    complete_id,
+    Scenarios,
     with_groups,
 )
 from bandits.cli.shared.status import status_of
@@ -33,19 +34,12 @@ The exit status is 1 if a link is broken.
 @with_groups
 def proof(
     *,
-    names: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="ID...", autocompletion=complete_id, help="th-ucb, th:ucb, 2.1 or file.py."
-        ),
-    ] = None,
+    names: Ids = None,
     everything: Annotated[bool, Option("--all", help="Every proof.")] = False,
     chapter: Annotated[
         list[str] | None, Option(metavar="N", help="Every proof of a chapter.")
     ] = None,
-    scenario: Annotated[
-        list[str] | None, Option(metavar="NAME", help="Only this scenario; may be repeated.")
-    ] = None,
+    scenario: Scenarios = None,
     claim: Annotated[str | None, Option(metavar="NAME", help="Only this claim.")] = None,
     run: RunFlags,
     own: DataFlags,

@@ -8,6 +8,8 @@ from typer import Option
 
 from bandits.cli.shared.flags import (
     FORMATS,
+    Chapters,
+    Everything,
     RunFlags,
     Slide,
     complete_id,
@@ -39,10 +41,8 @@ def report(
             help="Records or folders to reuse, and ids to run. [default: run everything]",
         ),
     ] = None,
-    everything: Annotated[bool, Option("--all", help="Every result.")] = False,
-    chapter: Annotated[
-        list[str] | None, Option(metavar="N", help="Every result of a chapter.")
-    ] = None,
+    everything: Everything = False,
+    chapter: Chapters = None,
     run: RunFlags,
     out: Annotated[
         Path, Option(metavar="DIR", help="Where to write; or the page's name, ending in .html.")
@@ -61,7 +61,7 @@ def report(
 
     kinds = [kind for kind in read_formats(formats, ("html", *FORMATS)) if kind != "html"]
     kinds = with_slides(kinds, slide)
-    reused, missing = run_report.gather(sources or (), everything, chapter or ())
+    reused, missing = run_report.gather(sources or (), everything, chapter or (), run.plain)
     choices, workers = run.choices(), run.workers()
     if not missing and (run.horizon or run.runs or run.settings or choices.seed):
         raise InputError(

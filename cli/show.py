@@ -47,7 +47,7 @@ def _sections(theorem: "Theorem") -> dict[str, list[tuple[str, str]]]:
                 else f"{allowance:g} in the exponent"
             )
             inequality += f" (allowing {leeway})"
-        inequality += " (as cited; it does not count)" * claim.aside
+        inequality += " (as cited; it does not count)" if claim.aside else ""
         claims.setdefault(inequality, []).append(claim.player.name)
     erratum = theorem.erratum
     blind_spots = dict.fromkeys(blind_spot(c.blind_spot) for c in theorem.claims if c.blind_spot)

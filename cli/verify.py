@@ -9,11 +9,14 @@ from typer import Option
 from bandits.cli.shared.flags import (
     AlgorithmFlag,
     AsPrinted,
+    Chapters,
     DataFlags,
+    Everything,
     Force,
+    Ids,
     OutputFlags,
     RunFlags,
-    complete_id,
+    Scenarios,
     with_groups,
 )
 from bandits.cli.shared.status import status_of
@@ -43,19 +46,10 @@ Exit status:
 @with_groups
 def verify(
     *,
-    names: Annotated[
-        list[str] | None,
-        typer.Argument(
-            metavar="ID...", autocompletion=complete_id, help="th-ucb, th:ucb, 2.1 or file.py."
-        ),
-    ] = None,
-    everything: Annotated[bool, Option("--all", help="Every result.")] = False,
-    chapter: Annotated[
-        list[str] | None, Option(metavar="N", help="Every result of a chapter.")
-    ] = None,
-    scenario: Annotated[
-        list[str] | None, Option(metavar="NAME", help="Only this scenario; may be repeated.")
-    ] = None,
+    names: Ids = None,
+    everything: Everything = False,
+    chapter: Chapters = None,
+    scenario: Scenarios = None,
     run: RunFlags,
     own: DataFlags,
     algorithm: AlgorithmFlag = None,
@@ -77,14 +71,10 @@ def verify(
     from bandits.experiments.algorithm_specs import read_spec
     from bandits.experiments.request import Request, read_names
 
-    request = Request(
-        chosen_theorems(names or (), everything, chapter or ()),
-        run.choices(as_printed=as_printed, control=control, force=force),
-        scenarios=read_names(scenario),
-        data=own.data(),
-        named=bool(names),
-        algorithm=None if algorithm is None else read_spec(algorithm),
-    )
+    theorems = chosen_theorems(names or (), everything, chapter or ())
+    choices = run.choices(as_printed=as_printed, control=control, force=force)
+    data, other = own.data(), None if algorithm is None else read_spec(algorithm)
+    request = Request(theorems, choices, read_names(scenario), data, bool(names), other)
     record = run_and_report(request, run.workers(), output, trace)
     raise typer.Exit(status_of(record["results"], strict))
 

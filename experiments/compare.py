@@ -1,8 +1,9 @@
-"""Races algorithms on one instance. It gives no verdicts."""
+"""Compares algorithms on one instance. It gives no verdicts."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import nan
+from typing import cast
 
 from bandits.engine.axes import ANYTIME, Axis
 from bandits.engine.claim import Bound, Claim
@@ -24,7 +25,13 @@ from bandits.experiments.user_code.guards import OnArms
 from bandits.experiments.verify import Workers, run_tasks
 from bandits.readers.own_arms import Means, Own, from_means
 from bandits.theorems.adversarial.shared.scenarios import NAMED_ADVERSARIES, OWN_ROUNDS
-from bandits.theorems.finite_arms import ENOUGH_ROUNDS, FAMILY, PSEUDO_REGRET, UNIT_REWARDS
+from bandits.theorems.finite_arms import (
+    ENOUGH_ROUNDS,
+    FAMILY,
+    PSEUDO_REGRET,
+    UNIT_REWARDS,
+    ArmsOrAdversary,
+)
 
 _MOST_ALGORITHMS = 40
 _UNCOMPILED_RUNS = 50
@@ -36,22 +43,25 @@ _DEFAULT = Scenario(
 _LAW = {"family": FAMILY, "sigma": Parameter("sigma", 1.0, "Gaussian arms' deviation", above=0)}
 
 
-def race_for(specs: Sequence[Given], data: Data, adversary: str | None, choices: Choices) -> Task:
+def plan_comparison(
+    specs: Sequence[Given], data: Data, adversary: str | None, choices: Choices
+) -> Task:
     if not 1 <= len(specs) <= _MOST_ALGORITHMS:
         raise InputError(f"Name 1 to {_MOST_ALGORITHMS} algorithms, as in: compare ucb thompson")
     law = _read_law(choices.parameters)
-    algorithms = _told_apart([read_spec(spec) for spec in specs])
+    algorithms = _with_distinct_labels([read_spec(spec) for spec in specs])
     own = data.load()
     scenario = _scenario(own, adversary, law)
     setting = Setting(choices.horizon or scenario.horizon or 1, scenario.instance, {})
     claims = [_claim(algorithm, setting) for algorithm in algorithms]
     if not all(claim.player.compiled for claim in claims):
         scenario = replace(scenario, runs=_UNCOMPILED_RUNS)
-    race = Theorem("compare", "", "", "", [ENOUGH_ROUNDS], claims, [scenario], Control("", []))
+    declared = Theorem("compare", "", "", "", [ENOUGH_ROUNDS], claims, [scenario], Control("", []))
+    theorem = cast(Theorem, declared)  # The engine holds theorems without their instances' types.
     if not ENOUGH_ROUNDS.holds(setting):
         raise InputError(f"There are {setting.K} arms but only {setting.n} rounds. Raise -n.")
     checks = [
-        replace(check, judged=False, grows=False) for check in plan(race, [scenario], choices)
+        replace(check, judged=False, grows=False) for check in plan(theorem, [scenario], choices)
     ]
     instance = ["--adversary", scenario.name] if adversary else data.flags()
     texts = [algorithm.text for algorithm in algorithms]
@@ -59,21 +69,21 @@ def race_for(specs: Sequence[Given], data: Data, adversary: str | None, choices:
     identity = " ".join([command, own.digest if own else "", *(a.identity for a in algorithms)])
     remarks = [*own.remarks, *how_played(own, OWN_ROUNDS, setting.n)] if own else []
     remarks += _made_for_other_rewards(algorithms, setting)
-    return Task(race, checks, choices, command, identity, remarks=remarks)
+    return Task(theorem, checks, choices, command, identity, remarks=remarks)
 
 
-def run_race(task: Task, workers: Workers, progress: Progress) -> Record:
+def run_comparison(task: Task, workers: Workers, progress: Progress) -> Record:
     ((record, _),) = run_tasks([task], workers, progress)
     on = task.checks[0].scenario
     heading = "Comparison on " + (
         f"{on.name} ({on.about})" if on in NAMED_ADVERSARIES else on.about
     )
-    described = {**record["theorems"]["compare"], "heading": heading}
-    return {**record, "kind": "compare", "theorems": {"compare": described}}
+    record["theorems"]["compare"]["heading"] = heading
+    return {**record, "kind": "compare"}
 
 
-def _told_apart(algorithms: Sequence[Algorithm]) -> list[Algorithm]:
-    """Classes of one name from several files, as a marker has them, go by their files."""
+def _with_distinct_labels(algorithms: Sequence[Algorithm]) -> list[Algorithm]:
+    """Classes of one name from several files, as in grading, are labelled with their files."""
     labels = [algorithm.label for algorithm in algorithms]
     named = [replace(a, label=a.text) if labels.count(a.label) > 1 else a for a in algorithms]
     if len({algorithm.label for algorithm in named}) < len(named):
@@ -97,27 +107,32 @@ def _read_law(given: Mapping[str, Value]) -> dict[str, Value]:
     return law
 
 
-def _in_family(own: Own, law: Mapping[str, Value]) -> Scenario:
+def _in_family(own: Own, law: Mapping[str, Value]) -> Scenario[ArmsOrAdversary]:
     family, sigma = str(law["family"]), float(law.get("sigma", 1))
     if not isinstance(own, Means):
         raise InputError(f"{own.about} is already a distribution. Leave out --set family.")
     arms = own.as_arms(family, sigma)
-    spread = f" of deviation {sigma:g}" * (family == "gaussian")
+    spread = f" of deviation {sigma:g}" if family == "gaussian" else ""
     return Scenario("own", f"{family.title()} arms{spread} with {own.about}", lambda _: arms)
 
 
-def _made_for_other_rewards(algorithms: Sequence[Algorithm], s: Setting) -> list[str]:
+def _made_for_other_rewards(
+    algorithms: Sequence[Algorithm], s: Setting[ArmsOrAdversary]
+) -> list[str]:
     if not isinstance(s.instance, Arms) or UNIT_REWARDS.holds(s):
         return []
     stock = [each for each in algorithms if isinstance(each.kind, Spec)]
     unproved = [each.label for each in stock if _bound(each, s) is _NO_BOUND]
-    return [
+    remark = (
         f"These rewards go outside [0, 1], where no bound is shown for {listing(unproved)}. "
         "An algorithm that is made for [0, 1] plays as it is, with no rescaling."
-    ] * bool(unproved)
+    )
+    return [remark] if unproved else []
 
 
-def _scenario(own: Own | None, adversary: str | None, law: Mapping[str, Value]) -> Scenario:
+def _scenario(
+    own: Own | None, adversary: str | None, law: Mapping[str, Value]
+) -> Scenario[ArmsOrAdversary]:
     if own and adversary:
         raise InputError("--adversary and your own data both give the instance. Keep one.")
     if law and adversary:
@@ -134,12 +149,12 @@ def _scenario(own: Own | None, adversary: str | None, law: Mapping[str, Value]) 
     return named[adversary.lower()]
 
 
-def _claim(algorithm: Algorithm, setting: Setting) -> Claim:
+def _claim(algorithm: Algorithm, setting: Setting[ArmsOrAdversary]) -> Claim[ArmsOrAdversary]:
     bound, player = _bound(algorithm, setting), algorithm.player(OnArms, setting)
-    return Claim(algorithm.label, player, PSEUDO_REGRET, MEAN_AT_MOST, bound, _ALONG_THE_RACE)
+    return Claim(algorithm.label, player, PSEUDO_REGRET, MEAN_AT_MOST, bound, _BY_ROUND)
 
 
-def _bound(algorithm: Algorithm, setting: Setting) -> Bound:
+def _bound(algorithm: Algorithm, setting: Setting[ArmsOrAdversary]) -> Bound:
     if not (isinstance(algorithm.kind, Spec) and (guarantee := algorithm.kind.guarantee)):
         return _NO_BOUND
 
@@ -159,8 +174,8 @@ def _bound(algorithm: Algorithm, setting: Setting) -> Bound:
 
 
 def _checkpoints(s: Setting) -> list[float]:
-    """Evenly spaced ones too, since a race is drawn on a linear axis."""
+    """Evenly spaced ones too, since a comparison is drawn on a linear axis."""
     return [*ANYTIME.values(s), *(max(1, s.n * step // 50) for step in range(1, 50))]
 
 
-_ALONG_THE_RACE = Axis("n", "round t", _checkpoints, along_one_run=True)
+_BY_ROUND = Axis("n", "round t", _checkpoints, along_one_run=True)

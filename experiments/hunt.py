@@ -6,14 +6,14 @@ from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 from math import isfinite
-from typing import Any
 
 import numpy as np
 
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics import evolution
-from bandits.engine.records.record import Record
+from bandits.engine.records.record import Record, Result
 from bandits.engine.records.result_text import is_rate
+from bandits.engine.records.schema import SearchEntry
 from bandits.engine.scheduling.journal import Journal
 from bandits.engine.scheduling.progress import Progress
 from bandits.engine.scheduling.scheduler import Runner, run_experiments
@@ -27,19 +27,19 @@ from bandits.engine.user_io.typed_values import read_count
 from bandits.engine.verdicts.evidence import FALSE_ALARM_RATE, Verdict
 from bandits.engine.verdicts.judging import evidence_of
 from bandits.experiments.hunt_proof import hunt_proof
-from bandits.experiments.hunt_search import Candidate, Search, Trial, ratio_of
-from bandits.experiments.request import Request
+from bandits.experiments.hunt_search import Candidate, Evaluation, Search, ratio_of
+from bandits.experiments.request import Request, command_for
 from bandits.experiments.varied_requests import (
     at_one_point,
-    command_for,
     on_own_streams,
+    resized,
     task_at,
     with_runs,
 )
-from bandits.experiments.verify import Workers, run_task, runner_for
+from bandits.experiments.verify import Workers, run_task, runner_for, working_on
 
 _BUDGET, _UNCOMPILED_BUDGET, _MOST_BUDGET = 300, 50, 100_000
-_FINALISTS, _RUNS_OF_A_FINALIST = 6, 4  # The second is a multiple of a candidate's runs.
+_RETRIED, _MORE_RUNS = 6, 4  # So many of the worst candidates get so many times their runs.
 _ATTEMPTS = (1, 4, 16)  # Multiples of the usual runs, for a confirmation that is inconclusive.
 
 
@@ -83,15 +83,14 @@ def plan_hunt(request: Request, budget: str | float | None) -> Hunt:
     names = [space.name for space in theorem.search]
     for name in set(request.scenarios).difference(names):
         raise unknown("scenario to search", name, names)
-    narrow = at_one_point(request, without=["slope", "exponent"])
     # `--runs` is for the confirmation.
-    narrow = replace(narrow, choices=replace(request.choices, runs=None))
+    narrow = with_runs(at_one_point(request, without=["slope", "exponent"]), None)
     spaces = [s for s in theorem.search if not request.scenarios or s.name in request.scenarios]
     searches = [each for space in spaces for each in _searches(narrow, space)]
 
     live: dict[str, list[Search]] = {}
     for search in searches:
-        if search.find_footing():
+        if search.find_start():
             live.setdefault(search.claim, []).append(search)
     if live:
         return Hunt(request, most, live)
@@ -103,17 +102,15 @@ def plan_hunt(request: Request, budget: str | float | None) -> Hunt:
 def _searches(request: Request, space: Space) -> list[Search]:
     """A search for each claim. What the user set stays fixed."""
     (theorem,), choices = request.theorems, request.choices
-    fixed = {*choices.parameters, *["n"] * bool(choices.horizon)}
+    fixed = {*choices.parameters, "n"} if choices.horizon else {*choices.parameters}
     ranges = {name: ends for name, ends in space.ranges.items() if name not in fixed}
     request = replace(request, scenarios=[space.name])
     claims = theorem.control.claims if choices.control else theorem.claims
     claims = [claim for claim in claims if not (is_rate(claim.test.kind) or claim.aside)]
     searches = [Search(request, claim.name, ranges) for claim in claims]
-    names = (
-        dict.fromkeys(n for each in searches for n in each.rival_claims())
-        if request.algorithm
-        else {}
-    )
+    if not request.algorithm:
+        return searches
+    names = dict.fromkeys(name for each in searches for name in each.substitute_claims())
     return [Search(request, name, ranges) for name in names] or searches
 
 
@@ -123,34 +120,28 @@ def run_hunt(hunt: Hunt, workers: Workers, progress: Progress) -> Record:
     quiet = nullcontext() if hunt.compiled else overriding(vars(sys), "stdout", sys.stderr)
     with runner_for(workers, hunt.compiled) as runner, quiet:
         searcher = runner if hunt.compiled or workers.scheduler else Threads(1)
-        bench = _Bench(runner, searcher, progress)
-        records = [_hunt_claim(hunt, claim, bench) for claim in hunt.searches]
-    for journal in bench.journals:
+        evaluator = _Evaluator(runner, searcher, progress)
+        records = [_hunt_claim(hunt, claim, evaluator) for claim in hunt.searches]
+    for journal in evaluator.journals:
         journal.discard()
     for record in records if hunt.proving else ():
         (result,), share = record["results"], hunt.false_alarms / len(records)
         result["proof"] = hunt_proof(hunt.request, result, workers, progress, share)
-    ((name, theorem),) = records[0]["theorems"].items()
+    request, (theorem,) = hunt.request, hunt.request.theorems
+    flags = [word for name in request.scenarios for word in ("--scenario", name)]
+    flags += ["--budget", str(hunt.budget)] if hunt.given_budget else []
+    command = command_for("hunt", theorem, replace(request, scenarios=()), *flags)
     return {
         **records[0],
         "kind": "hunt",
         "false_alarm_rate_per_result": max(r["false_alarm_rate_per_result"] for r in records),
-        "theorems": {name: {**theorem, "command": _command(hunt)}},
+        "theorems": {theorem.id: {**records[0]["theorems"][theorem.id], "command": command}},
         "results": [result for record in records for result in record["results"]],
         "hunt": {"budget": hunt.budget, "seed": hunt.request.choices.seed},
     }
 
 
-def _command(hunt: Hunt) -> str:
-    search = next(iter(hunt.searches.values()))[0]
-    values = next(iter(search.trials.values())).candidate.values
-    task = task_at(replace(hunt.request, scenarios=search.request.scenarios), values)
-    flags = [word for name in hunt.request.scenarios for word in ("--scenario", name)]
-    flags += ["--budget", str(hunt.budget)] * bool(hunt.given_budget)
-    return command_for("hunt", task, *flags, without=[*values, "--scenario"])
-
-
-class _Bench(Progress):
+class _Evaluator(Progress):
     """Runs candidates a generation at a time, and shows them all as one piece of work."""
 
     def __init__(self, runner: Runner, searcher: Runner, progress: Progress) -> None:
@@ -164,7 +155,7 @@ class _Bench(Progress):
     def update(self, fraction: float, seconds_left: float | None) -> None:
         self.progress.update(min(1, self.done + fraction * self.running), None)
 
-    def trials(self, candidates: Sequence[Candidate]) -> list[Trial]:
+    def trials(self, candidates: Sequence[Candidate]) -> list[Evaluation]:
         checks = [candidate.check for candidate in candidates]
         experiments = [each for check in checks for each in check.experiments]
         work = [(c.identity, c.check.claim.name) for c in candidates]
@@ -174,7 +165,7 @@ class _Bench(Progress):
         # Only the figures are wanted, as a search's verdicts would be no evidence.
         tests = [(check.claim.test, evidence_of(check, outcomes)) for check in checks]
         ratios = [ratio_of(test.judge(e, 0.5).headline, test.at_most) for test, e in tests]
-        return list(map(Trial, candidates, ratios))
+        return list(map(Evaluation, candidates, ratios))
 
     def scores(self, search: Search, budget: int, points: Floats) -> list[float]:
         self.running = len(points) / budget
@@ -183,71 +174,63 @@ class _Bench(Progress):
         return scores
 
 
-def _hunt_claim(hunt: Hunt, claim: str, bench: _Bench) -> Record:
+def _hunt_claim(hunt: Hunt, claim: str, evaluator: _Evaluator) -> Record:
     searches, (theorem,) = hunt.searches[claim], hunt.request.theorems
     rng = np.random.default_rng(hunt.request.choices.seed)
-    bench.progress.begin(f"{theorem.id}, {claim}: searching")
-    try:
-        bench.done = 0
+    with working_on(f"{theorem.id}, {claim}: searching", evaluator.progress):
+        evaluator.done = 0
         for search in searches:
-            score = partial(bench.scores, search, hunt.budget)
+            score = partial(evaluator.scores, search, hunt.budget)
             evolution.climb(score, search.first_point, hunt.budget // len(searches), rng)
-        best = _winner([trial for each in searches for trial in each.trials.values()], bench)
-        bench.progress.end()
-        bench.progress.begin(f"{theorem.id}, {claim}: confirming")
-        record = _confirmed(hunt, best, bench)
-    finally:
-        bench.progress.end()
+        worst = _worst([trial for each in searches for trial in each.trials.values()], evaluator)
+    with working_on(f"{theorem.id}, {claim}: confirming", evaluator.progress):
+        record = _confirmed(hunt, worst, evaluator)
     (result,) = record["results"]
-    result["values"] = dict(best.values)
+    result["values"] = dict(worst.values)
     result["command"] = record["theorems"][theorem.id]["command"]
     result["searches"] = [_described(search) for search in searches]
     return record
 
 
-def _winner(trials: Sequence[Trial], bench: _Bench) -> Candidate:
-    """The leaders led partly by luck, so they race again, on more runs and other streams."""
-    leaders = sorted(trials, key=lambda trial: -trial.danger)[:_FINALISTS]
-    rematch = []
-    for candidate in (trial.candidate for trial in leaders):
-        runs = _RUNS_OF_A_FINALIST * candidate.check.experiments[0].runs
-        (check,) = on_own_streams([with_runs(candidate.check, runs)], block=1)
-        rematch.append(replace(candidate, check=check))
-    return max(bench.trials(rematch), key=lambda trial: trial.danger).candidate
+def _worst(trials: Sequence[Evaluation], evaluator: _Evaluator) -> Candidate:
+    """The top scores are partly luck, so their candidates run again, more often and afresh."""
+    again = []
+    for trial in sorted(trials, key=lambda trial: -trial.score)[:_RETRIED]:
+        check = trial.candidate.check
+        (check,) = on_own_streams([resized(check, _MORE_RUNS * check.experiments[0].runs)], block=1)
+        again.append(replace(trial.candidate, check=check))
+    return max(evaluator.trials(again), key=lambda trial: trial.score).candidate
 
 
-def _confirmed(hunt: Hunt, best: Candidate, bench: _Bench) -> Record:
+def _confirmed(hunt: Hunt, worst: Candidate, evaluator: _Evaluator) -> Record:
     """The claim's row of an ordinary `verify`, on a seed that the search never used."""
     choices = replace(hunt.request.choices, seed=(hunt.request.choices.seed + 1) % MAX_SEED)
+    request = replace(hunt.request, scenarios=worst.request.scenarios, choices=choices)
     # The runs are always stated, so that the result's command gives the very same ones.
-    planned = task_at(replace(hunt.request, scenarios=best.request.scenarios), best.values).checks
-    usual = max(c.experiments[0].runs for c in planned if c.claim.name == best.check.claim.name)
+    planned, claim = task_at(request, worst.values).checks, worst.check.claim.name
+    usual = max(c.experiments[0].runs for c in planned if c.claim.name == claim)
     for multiple in _ATTEMPTS[: 1 if choices.runs else None]:
-        runs = min(MAX_RUNS, usual * multiple)
-        request = replace(
-            hunt.request, scenarios=best.request.scenarios, choices=replace(choices, runs=runs)
-        )
-        task = task_at(request, best.values)
-        checks = [c for c in task.checks if c.decisive and c.claim.name == best.check.claim.name]
+        task = task_at(with_runs(request, min(MAX_RUNS, usual * multiple)), worst.values)
+        checks = [c for c in task.checks if c.decisive and c.claim.name == claim]
         # The claims and attempts share one false-alarm budget. None gets more than `verify`
         # would give it, so a violation found here is one there too.
         alpha = hunt.false_alarms / max(len(task.checks), len(hunt.searches) * len(_ATTEMPTS))
-        task = replace(task, checks=checks, identity=f"{checks[0].claim.name} {task.identity}")
-        bench.journals.append(Journal(task.identity))
-        record = run_task(task, bench.runner, alpha, bench.progress)
+        task = replace(task, checks=checks, identity=f"{claim} {task.identity}")
+        evaluator.journals.append(Journal(task.identity))
+        record = run_task(task, evaluator.runner, alpha, evaluator.progress)
         (result,) = record["results"]
         if result["verdict"] != Verdict.INCONCLUSIVE or (multiple > 1 and not _crosses(result)):
             break
     return record
 
 
-def _crosses(result: dict[str, Any]) -> bool:
+def _crosses(result: Result) -> bool:
     """Whether the estimate lies on the wrong side of the bound anywhere."""
     estimate, bound = (np.array(result["curves"][k], dtype=float) for k in ("estimate", "bound"))
     return bool((estimate > bound if result["relation"] == "<=" else estimate < bound).any())
 
 
-def _described(search: Search) -> dict[str, Any]:
+def _described(search: Search) -> SearchEntry:
     return {
         "scenario": search.request.scenarios[0],
         "ranges": {name: list(ends) for name, ends in search.ranges.items()},

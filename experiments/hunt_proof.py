@@ -1,18 +1,19 @@
 """Looks for a false step in an author's proof, on instances that a hunt has tried."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
 from bandits.engine.records.record import Result
+from bandits.engine.records.schema import Values
 from bandits.engine.scheduling.progress import Progress
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.verdicts.evidence import Verdict
 from bandits.experiments.proof import ProofTask, plan_proofs, run_proofs
 from bandits.experiments.request import Request
+from bandits.experiments.varied_requests import with_runs, with_values
 from bandits.experiments.verify import Workers
 
-_Instance = tuple[str, Mapping[str, Any]]
+_Instance = tuple[str, Values]
 
 
 def hunt_proof(
@@ -49,14 +50,8 @@ def _instances(hunted: Result) -> list[_Instance]:
 
 def _planned(request: Request, hunted: Result, instance: _Instance) -> Sequence[ProofTask]:
     scenario, values = instance
-    given = {name: value for name, value in values.items() if name != "n"}
-    choices = replace(
-        request.choices,
-        horizon=int(values["n"]) if "n" in values else request.choices.horizon,
-        parameters={**request.choices.parameters, **given},
-        runs=None,
-    )
+    request = with_runs(with_values(replace(request, scenarios=[scenario]), values), None)
     try:
-        return plan_proofs(replace(request, choices=choices, scenarios=[scenario]), hunted["claim"])
+        return plan_proofs(request, hunted["claim"])
     except InputError:  # The instance breaks an assumption, or the claim has no chain.
         return []

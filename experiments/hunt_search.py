@@ -15,13 +15,13 @@ from bandits.engine.user_io.errors import InputError
 from bandits.engine.verdicts.evidence import Estimates
 from bandits.experiments import value_ranges
 from bandits.experiments.request import Request
-from bandits.experiments.varied_requests import task_at, with_runs
+from bandits.experiments.varied_requests import resized, task_at
 
 # A candidate gets this share of the rounds that `verify` would spend on the scenario.
 _SHARE_OF_ROUNDS = 1 / 12
 _FEWEST_RUNS, _MOST_RUNS = 4, 100
 _PROBES = 100
-_NOTHING = 1e-6
+_NEGLIGIBLE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,12 @@ class Candidate:
 
 
 @dataclass(frozen=True)
-class Trial:
+class Evaluation:
     candidate: Candidate
     ratio: float  # Of the estimate to the bound; NaN if there is none.
 
     @property
-    def danger(self) -> float:
+    def score(self) -> float:
         """Larger as the claim comes nearer to failing."""
         if not isfinite(self.ratio):
             return -inf
@@ -48,9 +48,9 @@ class Trial:
 def ratio_of(figures: Estimates, at_most: bool) -> float:
     """Estimate / bound, carried on past a bound of 0 so that 1 still marks where they cross."""
     estimate, bound = float(figures.estimate), float(figures.bound)
-    if max(abs(estimate), abs(bound)) < _NOTHING or (not at_most and bound <= 0 <= estimate):
+    if max(abs(estimate), abs(bound)) < _NEGLIGIBLE or (not at_most and bound <= 0 <= estimate):
         return float("nan")
-    return 1 + (estimate - bound) / max(abs(bound), _NOTHING)
+    return 1 + (estimate - bound) / max(abs(bound), _NEGLIGIBLE)
 
 
 @dataclass
@@ -61,9 +61,9 @@ class Search:
     compiled: bool = True
     start: dict[str, float] = field(default_factory=dict)  # As a share of each range.
     refusals: list[InputError] = field(default_factory=list)
-    trials: dict[str, Trial] = field(default_factory=dict)
+    trials: dict[str, Evaluation] = field(default_factory=dict)
 
-    def find_footing(self) -> bool:
+    def find_start(self) -> bool:
         """Start from the middle, or else from a probe that lies inside the assumptions."""
         middle = np.full(len(self.ranges), 0.5)
         for probe in evolution.spread(middle, _PROBES, np.random.default_rng(0)):
@@ -75,7 +75,7 @@ class Search:
         return False
 
     def _drop(self, idle: Collection[str]) -> None:
-        """Unless their defaults would break an assumption."""
+        """Stop varying these parameters, unless their defaults would break an assumption."""
         whole = self.ranges
         self.ranges = {name: ends for name, ends in whole.items() if name not in idle}
         if self.candidate_at(self.first_point) is None:
@@ -104,27 +104,27 @@ class Search:
         for check in task.checks:
             wanted = check.decisive and check.claim.name == self.claim
             if wanted and isfinite(bound_at(check.claim, check.setting)):
-                return Candidate(self.request, values, _quickened(check), task.identity)
+                return Candidate(self.request, values, _with_few_runs(check), task.identity)
         return None
 
-    def rival_claims(self) -> list[str]:
+    def substitute_claims(self) -> list[str]:
         """The names of the claims that are made of `--algorithm`, which merges some."""
         stock = replace(self, request=replace(self.request, algorithm=None), start={})
-        found = stock.find_footing() and stock.candidate_at(stock.first_point)
+        found = stock.find_start() and stock.candidate_at(stock.first_point)
         checks = task_at(self.request, found.values).checks if found else ()
         return [check.claim.name for check in checks]
 
     def scores(
-        self, points: Floats, run: Callable[[Sequence[Candidate]], Iterable[Trial]]
+        self, points: Floats, run: Callable[[Sequence[Candidate]], Iterable[Evaluation]]
     ) -> list[float]:
         candidates = [self.candidate_at(point) for point in points]
         new = {c.identity: c for c in candidates if c and c.identity not in self.trials}
         self.trials.update(zip(new, run(list(new.values())), strict=True))
-        return [self.trials[c.identity].danger if c else -inf for c in candidates]
+        return [self.trials[c.identity].score if c else -inf for c in candidates]
 
 
-def _quickened(check: Check) -> Check:
+def _with_few_runs(check: Check) -> Check:
     usual = check.claim.horizon or check.scenario.horizon or 1
     runs = check.experiments[0].runs
     affordable = round(_SHARE_OF_ROUNDS * runs * usual / check.setting.n)
-    return with_runs(check, min(runs, _MOST_RUNS, max(_FEWEST_RUNS, affordable)))
+    return resized(check, min(runs, _MOST_RUNS, max(_FEWEST_RUNS, affordable)))

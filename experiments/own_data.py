@@ -1,11 +1,12 @@
 """A user's own instance, as a command's flags or a function's arguments give it."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass, fields
 from functools import cached_property, partial
 from os import PathLike
 from typing import Any
 
+from bandits.engine.instance import InstanceT
 from bandits.engine.theorem import OwnData, Scenario
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count, number
@@ -76,6 +77,11 @@ class Data:
         label = self.label if self.label is None or _is_table(self.label) else str(self.label)
         return own_examples.read(source, label, ignore, keep)
 
+    @cached_property
+    def loaded(self) -> Own | None:
+        """Requests that share these data read the file once."""
+        return self.load()
+
     def flags(self) -> list[str]:
         """The words that give the same instance on the command line, or stand for an array."""
         return [
@@ -88,7 +94,7 @@ class Data:
     def _means(self) -> tuple[str, tuple[str, ...]]:
         return own_arms.listed_means(self.means)
 
-    def _as_typed(self, flag: str, value: Any) -> str:
+    def _as_typed(self, flag: str, value: object) -> str:
         if flag == "means":
             return self._means[0]
         if flag in ("counts", "columns"):
@@ -110,28 +116,21 @@ class Data:
         source = sources[0] if sources else None
         for name, partners in _GOES_WITH.items():
             if name in given and source not in partners:
-                wanted = " or ".join(f"--{each}{' FILE' * (each in _FILES)}" for each in partners)
+                wanted = " or ".join(f"--{p} FILE" if p in _FILES else f"--{p}" for p in partners)
                 fix = f"It is for {wanted}; leave it out" if source else f"Add {wanted}"
                 what = f"does not go with --{source}" if source else "describes your own data"
                 raise InputError(f"--{name} {what}. {fix}.")
         return source
 
 
-def own_scenario(own: Own, use: OwnData) -> Scenario:
+def own_scenario(own: Own, use: OwnData[InstanceT]) -> Scenario[InstanceT]:
     build, about = use.instance, own.about
     horizon = use.horizon(own) if callable(use.horizon) else use.horizon
     if isinstance(own, OwnRounds) and use.replay:
         build, about, horizon = use.replay, f"{about}, replayed", own.rows
     elif isinstance(own, OwnRounds):
         about = f"{about}, resampled"
-    return Scenario(
-        "own",
-        about,
-        partial(build, own),
-        horizon=horizon,
-        runs=use.runs,
-        parameters=use.parameters(own),
-    )
+    return Scenario("own", about, partial(build, own), horizon, use.runs, use.parameters(own))
 
 
 def how_played(own: Own, use: OwnData, n: int) -> list[str]:
@@ -144,21 +143,24 @@ def how_played(own: Own, use: OwnData, n: int) -> list[str]:
             f"Replayed in order, starting over after the last row: {count(n)} rounds go through "
             f"the table {number(n / own.rows)} times."
         ]
-    return [f"Replayed in order{f', the first {count(n)} rows only' * (n < own.rows)}."]
+    part = f", the first {count(n)} rows only" if n < own.rows else ""
+    return [f"Replayed in order{part}."]
 
 
 def _is_table(value: object) -> bool:
-    return not isinstance(value, str | PathLike) and hasattr(value, "__len__")
+    return isinstance(value, Sized) and not isinstance(value, str | PathLike)
 
 
-def _names(given: Any) -> list[str]:
+def _names(given: object) -> list[str]:
     if isinstance(given, str):
         given = given.split(",")
     listed = () if given is None else given if isinstance(given, Iterable) else [given]
     return [name for each in listed if (name := str(each).strip())]
 
 
-def _pairs(given: Any, keyword: str) -> dict[str, str]:
-    if given is not None and not hasattr(given, "items"):
+def _pairs(given: object, keyword: str) -> dict[str, str]:
+    if given is None:
+        return {}
+    if not hasattr(given, "items"):  # A pandas Series is no Mapping.
         raise InputError(f"{keyword} takes a dictionary, or a Series.")
-    return {} if given is None else {str(key): str(value) for key, value in given.items()}
+    return {str(key): str(value) for key, value in given.items()}

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from bandits.engine.claim import Quantity
 from bandits.engine.compiled import Floats, Rng
 from bandits.engine.playing.run import Run
 from bandits.engine.proof import ALGEBRA, MARTINGALE, Chain, Proof, ProofContext, Step, measured
@@ -20,6 +21,7 @@ from bandits.theorems.finite_arms import (
     EXPECTED_REGRET,
     PSEUDO_REGRET,
     REGRET,
+    ArmsOrAdversary,
     all_rewards_drawn,
 )
 
@@ -31,7 +33,7 @@ class Round:
     """A round on K arms, once the player has chosen and before it has learnt."""
 
     t: int
-    s: Setting
+    s: Setting[Any]  # Your own instance.
     player: Any  # Your own object. Read it, and do not change it.
     arm: int
     gains: Floats  # Of every arm.
@@ -46,10 +48,10 @@ class Round:
 Terms = Callable[[Round], Mapping[str, float]]
 
 
-class _Auditor:
-    """It stands in the player's place, so that it sees each round before the update."""
+class _OwnAuditor:
+    """It wraps the player, so that it sees each round before the update."""
 
-    def __init__(self, terms: Terms, realised: bool, ctx: ProofContext) -> None:
+    def __init__(self, terms: Terms, realised: bool, ctx: ProofContext[ArmsOrAdversary]) -> None:
         self.terms, self.s, self.noted, self.t = terms, ctx.s, dict[str, float](), 0
         self.known: list[str] = []
         game = all_rewards_drawn(ctx.s).game(lambda: ctx.player.new(ctx.s), realised)
@@ -90,7 +92,7 @@ class _Auditor:
         return {"player": self.player, "regret": self.game.regrets}
 
 
-def proof(terms: Terms, steps: Sequence[Step], conditions: Sequence[Step] = ()) -> Proof:
+def proof(terms: Terms, steps: Sequence[Step], conditions: Sequence[Step] = ()) -> Proof[Any]:
     """A proof on K arms, from the regret to the claim's bound.
 
     `terms` takes each round and returns named numbers. A step's `value` takes their sums.
@@ -108,14 +110,14 @@ def proof(terms: Terms, steps: Sequence[Step], conditions: Sequence[Step] = ()) 
                 f'Condition {quoted(step.name)} checks nothing. Give it rounds="a <= b".'
             )
 
-    def watch(realised: bool, ctx: ProofContext) -> _Auditor:
-        probe, scratch = _Auditor(terms, realised, ctx), Run(0, (0,), np.ones(1, dtype=np.int64))
+    def watch(realised: bool, ctx: ProofContext[ArmsOrAdversary]) -> _OwnAuditor:
+        probe, scratch = _OwnAuditor(terms, realised, ctx), Run(0, (0,), np.ones(1, dtype=np.int64))
         probe.game.play_round(1, scratch.player_rng, scratch.rng)
         if taken := [name for name in probe.noted if name in _RESERVED]:
             raise InputError(
                 f"A term cannot be named {taken[0]}, which steps read already. Rename it."
             )
-        auditor = _Auditor(terms, realised, ctx)
+        auditor = _OwnAuditor(terms, realised, ctx)
         auditor.known = list(probe.noted)
         return auditor
 
@@ -125,16 +127,12 @@ def proof(terms: Terms, steps: Sequence[Step], conditions: Sequence[Step] = ()) 
     best_arm = measured(
         "regret", lambda v: v.regret.max(), r"\max_k\,\Sigma\,(g_{k,t} - g_{I_t,t})"
     )
-    starts = [(each_arm, False, [PSEUDO_REGRET]), (best_arm, True, [REGRET, EXPECTED_REGRET])]
-    chains = [
-        Chain(
-            partial(watch, realised),
-            [start, *steps, *ending],
-            conditions,
-            any_player=True,
-            compiled=False,
-            quantities=quantities,
-        )
-        for start, realised, quantities in starts
-    ]
+
+    def chain(
+        start: Step, realised: bool, *of: Quantity[ArmsOrAdversary]
+    ) -> Chain[ArmsOrAdversary]:
+        links, watcher = [start, *steps, *ending], partial(watch, realised)
+        return Chain(watcher, links, conditions, any_player=True, compiled=False, quantities=of)
+
+    chains = [chain(each_arm, False, PSEUDO_REGRET), chain(best_arm, True, REGRET, EXPECTED_REGRET)]
     return Proof(chains, horizon=1000)

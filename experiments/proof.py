@@ -1,26 +1,23 @@
 """Plays a result's runs under its proof, judges every link, and makes the record."""
 
-import platform
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
-import bandits
 from bandits.engine.axes import ONE_POINT
 from bandits.engine.claim import Claim, Player, Quantity
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.intervals import TAIL, SampleMean, mean_and_stderr
-from bandits.engine.playing.experiment import Experiment, Outcome
+from bandits.engine.playing.experiment import Outcome
 from bandits.engine.playing.run import Run
 from bandits.engine.proof import IDENTITY, Chain, Proof, ProofContext, Step
 from bandits.engine.proving.audit import Entry, Listed, audit, audited, entries
 from bandits.engine.proving.links import SAMPLED, Finding, judge_link, overall
-from bandits.engine.records.code_version import code_version, library_versions
-from bandits.engine.records.describing import as_json, describe_check, describe_theorem
+from bandits.engine.records.describing import as_json, describe_check
 from bandits.engine.records.record import FORMAT, Record, Result
+from bandits.engine.records.schema import LinkEntry, StepEntry, StepFigures
 from bandits.engine.scheduling.journal import Journal
 from bandits.engine.scheduling.plan import Check, bound_at
 from bandits.engine.scheduling.progress import Progress
@@ -35,7 +32,8 @@ from bandits.engine.verdicts.evidence import FALSE_ALARM_RATE, Estimates, Judgem
 from bandits.engine.verdicts.means import Mean
 from bandits.experiments.request import Request, Task, tasks_for
 from bandits.experiments.user_code.guards import OnArms
-from bandits.experiments.verify import Workers, runner_for
+from bandits.experiments.verify import Workers, describe_task, runner_for, versions, working_on
+from bandits.readers.own_arms import Own
 from bandits.theorems.proofs.finding import proof_of, why_no_proof
 
 
@@ -77,8 +75,8 @@ def plan_proofs(request: Request, claim: str | None = None) -> list[ProofTask]:
         ]
     if request.choices.control and request.algorithm:
         raise InputError("--control and --algorithm both choose the player. Keep one.")
-    plain = replace(request.choices, control=False)
-    tasks = tasks_for(replace(request, theorems=theorems, choices=plain, algorithm=None))
+    usual = replace(request.choices, control=False)
+    tasks = tasks_for(replace(request, theorems=theorems, choices=usual, algorithm=None))
     flags = ["--claim", name] if claim is not None else []
     return [_planned(task, proofs[task.theorem.id], request, flags) for task in tasks]
 
@@ -119,7 +117,7 @@ def _at_one_size(theorem: Theorem, proof: Proof) -> Theorem:
     return replace(theorem, claims=claims, scenarios=scenarios, search=search, own_arms=own)
 
 
-def _own_horizon(use: OwnData, proof: Proof, own: Any) -> int:
+def _own_horizon(use: OwnData, proof: Proof, own: Own) -> int:
     """Labelled examples keep their horizon, so that every one of them is played."""
     usual = use.horizon(own) if callable(use.horizon) else use.horizon
     return usual if use.examples else min(usual, proof.horizon)
@@ -153,17 +151,8 @@ def _planned(task: Task, proof: Proof, request: Request, flags: Sequence[str]) -
         trial = partial(_trial, chain, stock, bound_at(check.claim, s))
         quantity = Quantity(chain.steps[0].name, trial)
         runs = task.choices.runs or proof.sizes.get(check.scenario.name, (0, proof.runs))[1]
-        experiment = Experiment(
-            quantity,
-            player,
-            s,
-            (s.n,),
-            runs,
-            task.choices.seed,
-            0,
-            checked=bool(task.theorem.file),
-            plain=task.choices.plain,
-        )
+        (one,) = check.experiments
+        experiment = replace(one, quantity=quantity, player=player, setting=s, runs=runs, stream=0)
         claim = replace(
             check.claim,
             player=player,
@@ -174,7 +163,7 @@ def _planned(task: Task, proof: Proof, request: Request, flags: Sequence[str]) -
         checks.append(replace(check, claim=claim, experiments=[experiment]))
         chains.append(chain)
         stocks.append(stock)
-    flags = [*flags, *["--control"] * request.choices.control]
+    flags = [*flags, "--control"] if request.choices.control else [*flags]
     flags += ["--algorithm", other.text] if other else []
     command = f"{task.command.replace('verify', 'proof', 1)} {command_line(flags)}".strip()
     task = replace(
@@ -194,7 +183,7 @@ def _trial(
     return audit(chain, ProofContext(player, stock, s, run), bound)
 
 
-def terms_by_round(planned: ProofTask, position: int) -> Iterator[Sequence[Any]]:
+def terms_by_round(planned: ProofTask, position: int) -> Iterator[Sequence[str | float]]:
     """A header, and each round's terms in the first run of one check. It plays in plain Python."""
     (each,), chain = planned.task.checks[position].experiments, planned.chains[position]
     run = each.start(0, compiled=False)
@@ -219,11 +208,8 @@ def run_proofs(
     alpha = false_alarms / max(1, sum(task.sampled_links for task in tasks))
     with runner_for(workers, all(task.compiled for task in tasks)) as runner:
         for each in tasks:
-            progress.begin(f"{each.task.theorem.id}, proof")
-            try:
+            with working_on(f"{each.task.theorem.id}, proof", progress):
                 record = run_proof(each, runner, alpha, progress)
-            finally:
-                progress.end()
             yield record
     for each in tasks:
         Journal(each.task.identity).discard()
@@ -241,20 +227,13 @@ def run_proof(planned: ProofTask, runner: Runner, alpha: float, progress: Progre
         raise InputError(
             f"The proof has no value without {unmet[0].text}. {unmet[0].fix}."
         ) from None
-    theorem = {
-        **describe_theorem(task.theorem),
-        "control": proof.bug.about if proof.bug else "",
-        "command": task.command,
-        "algorithm": task.algorithm,
-        "remarks": list(task.remarks),
-        "slips": list(proof.slips),
-        "notes": list(proof.notes),
-    }
-    versions = {"bandits": bandits.__version__, "code": code_version()}
+    theorem = describe_task(task, {})
+    theorem["control"] = proof.bug.about if proof.bug else ""
+    theorem |= {"slips": list(proof.slips), "notes": list(proof.notes)}
     return {
         "format": FORMAT,
         "kind": "proof",
-        "versions": {**versions, "python": platform.python_version(), **library_versions()},
+        "versions": versions(),
         "control": task.choices.control,
         "as_printed": task.choices.as_printed,
         "false_alarm_rate_per_link": alpha,
@@ -268,11 +247,8 @@ def run_proof(planned: ProofTask, runner: Runner, alpha: float, progress: Progre
 
 @np.errstate(all="ignore")
 def _result(check: Check, chain: Chain, outcome: Outcome, alpha: float) -> Result:
-    found, last, rising = (
-        entries(chain, outcome.samples),
-        len(chain.steps),
-        check.claim.test.at_most,
-    )
+    found = entries(chain, outcome.samples)
+    last, rising = len(chain.steps), check.claim.test.at_most
     # Every comparator is judged. The one shown is the one against which the regret is largest.
     shown = int(np.argmax(found[0].after.mean(axis=0)))
     findings = [
@@ -280,8 +256,8 @@ def _result(check: Check, chain: Chain, outcome: Outcome, alpha: float) -> Resul
         for k, (step, entry) in enumerate(zip(chain.links, found, strict=True))
     ]
     links = [_link(*pair, check.judged) for pair in zip(chain.links, findings, strict=True)]
-    steps = [
-        link | _figures(step, Entry(*(part[:, shown] for part in entry)), rising)
+    steps: list[StepEntry] = [
+        {**link, **_figures(step, Entry(*(part[:, shown] for part in entry)), rising)}
         for link, step, entry in zip(links, chain.steps, found, strict=False)
     ]
     steps[0]["kind"] = "measured"
@@ -306,28 +282,37 @@ def _result(check: Check, chain: Chain, outcome: Outcome, alpha: float) -> Resul
     }
 
 
-def _link(step: Step, finding: Finding, judged: bool) -> dict[str, Any]:
-    words = {name: str(getattr(step, name)) for name in ("name", "kind", "formula", "reason")}
-    verdict = finding.verdict.value if judged else None
-    return {**words, "source": str(step.source), "verdict": verdict, "note": finding.note}
+def _link(step: Step, finding: Finding, judged: bool) -> LinkEntry:
+    """An author may have given anything in place of text."""
+    return {
+        "name": str(step.name),
+        "kind": step.kind,
+        "formula": str(step.formula),
+        "reason": str(step.reason),
+        "source": str(step.source),
+        "verdict": finding.verdict.value if judged else None,
+        "note": finding.note,
+    }
 
 
-def _figures(step: Step, entry: Entry, rising: bool) -> dict[str, Any]:
+def _figures(step: Step, entry: Entry, rising: bool) -> StepFigures:
     """The rise from the step before is slack, which the proof gives away, plus noise."""
     sign = 1 if rising else -1
     slack = sign * (entry.after - entry.before - entry.noise)
     rounding = entry.rounding + 1e-11 * np.maximum(1, np.abs(entry.after))
     slack = np.where(np.abs(slack) <= rounding, 0.0, slack)
-    estimate, stderr = mean_and_stderr(entry.after)
-    mean, error = mean_and_stderr(slack * (step.kind != IDENTITY))
-    figures = {"estimate": estimate, "stderr": stderr, "slack": mean + 0, "slack_stderr": error}
+    estimate, stderr = map(float, mean_and_stderr(entry.after))
+    mean, error = map(float, mean_and_stderr(slack * (step.kind != IDENTITY)))
+    noise, noise_stderr = map(float, mean_and_stderr(entry.noise))
     parts = []
-    if step.split and 0 < (below := (entry.given - entry.before).mean()) < mean:
+    if step.split and 0 < (below := float((entry.given - entry.before).mean())) < mean:
         parts = [(step.split.below, below), (step.split.above, mean - below)]
     return {
-        **{name: float(value) for name, value in figures.items()},
-        **dict(
-            zip(("noise", "noise_stderr"), map(float, mean_and_stderr(entry.noise)), strict=True)
-        ),
-        "parts": [{"name": name, "slack": float(part)} for name, part in parts],
+        "estimate": estimate,
+        "stderr": stderr,
+        "slack": mean + 0,  # Never -0.
+        "slack_stderr": error,
+        "noise": noise,
+        "noise_stderr": noise_stderr,
+        "parts": [{"name": name, "slack": part} for name, part in parts],
     }

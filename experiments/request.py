@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
-from typing import Any
+from functools import partial
+from itertools import chain
 
 from bandits.engine.scheduling.plan import Check, Choices, plan
 from bandits.engine.scheduling.used_parameters import unused_by_scenario
@@ -14,7 +14,7 @@ from bandits.engine.user_io.command_lines import command_line
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import listing, unknown
 from bandits.engine.user_io.typed_values import read_count
-from bandits.experiments.algorithm_specs import Algorithm, read_spec
+from bandits.experiments.algorithm_specs import Algorithm, Given, read_spec
 from bandits.experiments.own_data import Data, how_played, own_scenario
 from bandits.experiments.substitution import NotReplaceableError, plan_for
 from bandits.experiments.user_code.own_theorem import find_theorem
@@ -31,9 +31,9 @@ class Request:
     algorithm: Algorithm | None = None  # It plays in place of the theorems' own.
     typed: Collection[str] | None = None  # The parameters that the user chose, if not all are.
 
-    @cached_property
+    @property
     def own(self) -> Own | None:
-        return self.data.load()
+        return self.data.loaded
 
 
 @dataclass(frozen=True)
@@ -154,11 +154,8 @@ def _task(theorem: Theorem, scenarios: Sequence[Scenario], request: Request) -> 
     checks = (partial(plan_for, other) if other else plan)(theorem, scenarios, choices)
     if not checks:
         raise InputError(f"No claim of {theorem.id} applies here. Choose another scenario.")
-    words = ["bandits", "verify", theorem.reference, *request.data.flags()]
-    words += ["--algorithm", other.text] if other else []
-    for scenario in scenarios if request.scenarios else ():
-        words += ["--scenario", scenario.name]
-    command = command_line([*words, *choice_flags(choices)])
+    named = [scenario.name for scenario in scenarios] if request.scenarios else []
+    command = command_for("verify", theorem, replace(request, choices=choices, scenarios=named))
     sources = (request.own and request.own.digest, theorem.digest, other and other.identity)
     own, use, n = request.own, theorem.own_arms, max(check.setting.n for check in checks)
     remarks = [*own.remarks, *how_played(own, use, n)] if own and use else []
@@ -177,18 +174,22 @@ def _idle_parameters(theorem: Theorem, checks: Sequence[Check], typed: list[str]
     return remarks
 
 
+def command_for(verb: str, theorem: Theorem, request: Request, *flags: str) -> str:
+    """The command that repeats the request. These flags of the verb's own come first."""
+    words = ["bandits", verb, theorem.reference, *flags, *request.data.flags()]
+    words += ["--algorithm", request.algorithm.text] if request.algorithm else []
+    words += [word for name in request.scenarios for word in ("--scenario", name)]
+    return command_line([*words, *choice_flags(request.choices)])
+
+
 def choice_flags(choices: Choices) -> list[str]:
-    valued = [("-n", choices.horizon), ("--runs", choices.runs), ("--seed", choices.seed)]
+    """A journal is named after its command, so every choice must show here."""
+    valued = [("--set", f"{name}={value}") for name, value in choices.parameters.items()]
+    sizes = {"-n": choices.horizon, "--runs": choices.runs, "--seed": choices.seed}
+    valued += [(flag, str(value)) for flag, value in sizes.items() if value]
     switches = {"--as-printed": choices.as_printed, "--control": choices.control}
-    return [
-        *(
-            word
-            for name, value in choices.parameters.items()
-            for word in ("--set", f"{name}={value}")
-        ),
-        *(word for flag, value in valued if value for word in (flag, str(value))),
-        *(flag for flag, given in {**switches, "--force": choices.force}.items() if given),
-    ]
+    switches |= {"--force": choices.force, "--plain": choices.plain}
+    return [*chain.from_iterable(valued), *(flag for flag, on in switches.items() if on)]
 
 
 def request_for(
@@ -196,7 +197,7 @@ def request_for(
     choices: Choices,
     scenarios: str | Sequence[str] | None,
     data: Data,
-    player: Any,
+    player: Given | None,
 ) -> Request:
     """On one theorem. Scenarios come one by one, or with commas between them."""
     other = None if player is None else read_spec(player)

@@ -1,15 +1,15 @@
 """Judges a theorem at each value of one parameter, and fits how its regret scales."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass, replace
 from math import sqrt
-from typing import Any
 
 import numpy as np
 
 from bandits.engine.numerics.power_law import power_laws
 from bandits.engine.records.record import Record, Result
 from bandits.engine.records.result_text import has_interval
+from bandits.engine.records.schema import SweepCurve
 from bandits.engine.scheduling.progress import Progress
 from bandits.engine.scheduling.used_parameters import without_effect
 from bandits.engine.setting import Parameter, Value
@@ -18,13 +18,12 @@ from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import listing, unknown
 from bandits.engine.verdicts.evidence import FEWEST_RUNS
 from bandits.experiments import value_ranges
-from bandits.experiments.request import Request, Task
+from bandits.experiments.request import Request, Task, command_for
 from bandits.experiments.varied_requests import (
     at_one_point,
-    changed,
-    command_for,
     on_own_streams,
     task_at,
+    with_runs,
 )
 from bandits.experiments.verify import Workers, run_tasks
 
@@ -67,7 +66,7 @@ def plan_sweep(request: Request, vary: Vary) -> Sweep:
     task = replace(
         tasks[0],
         checks=[check for _, check in points],
-        command=command_for("sweep", tasks[0], "--vary", typed, without=[name]),
+        command=command_for("sweep", theorem, request, "--vary", typed),
         identity=f"sweep {typed} {tasks[0].identity}",
     )
     return Sweep(parameter, task, [value for value, _ in points])
@@ -104,7 +103,7 @@ def _varied(request: Request, vary: Vary) -> tuple[Parameter, str | Sequence[Val
         raise unknown("parameter", key, known)
     if name in request.choices.parameters or (name == "n" and request.choices.horizon):
         raise InputError(f"{name} is both varied and set. Keep --vary alone.")
-    return known[name], given if hasattr(given, "__len__") else [str(given)]
+    return known[name], given if isinstance(given, Sized) else [str(given)]
 
 
 def _usual(theorem: Theorem, parameter: Parameter) -> Sequence[Value]:
@@ -123,11 +122,11 @@ def _where_it_matters(request: Request, name: str, value: Value) -> Request:
         raise InputError("A sweep runs on one scenario. Give --scenario once.")
     given = {name, *request.choices.parameters}
     shaped = any(each.for_search and each.name in given for each in theorem.parameters)
-    options = [changed(request, scenarios=[scenario.name]) for scenario in theorem.scenarios]
+    options = [replace(request, scenarios=[scenario.name]) for scenario in theorem.scenarios]
     for option in [request] if request.own or request.scenarios or shaped else options:
         for check in task_at(option, {name: value}).checks:
             if not without_effect(check, [name]):
-                return option if option.own else changed(option, scenarios=[check.scenario.name])
+                return option if option.own else replace(option, scenarios=[check.scenario.name])
     where = "your own arms" if request.own else listing(request.scenarios) or "any scenario"
     raise InputError(
         f"Varying {name} would change nothing on {where}. "
@@ -141,10 +140,10 @@ def _affordable(request: Request, last: Task, points: int) -> Request:
     if request.choices.runs or not slow or any(c.claim.test.kind == "tail" for c in slow):
         return request
     runs = max(FEWEST_RUNS, slow[0].experiments[0].runs // points)
-    return changed(request, choices=replace(request.choices, runs=runs))
+    return with_runs(request, runs)
 
 
-def _summary(curve: Sequence[Result], parameter: Parameter) -> dict[str, Any]:
+def _summary(curve: Sequence[Result], parameter: Parameter) -> SweepCurve:
     first = curve[0]
     x = [result["values"][parameter.name] for result in curve]
     y, stderr, bound = (
@@ -155,13 +154,14 @@ def _summary(curve: Sequence[Result], parameter: Parameter) -> dict[str, Any]:
         stderr[:] = np.nan
     runs = min(result["runs"] for result in curve)
     worst = int(np.argmax(np.nan_to_num(y, nan=-np.inf)))
-    # The minimax gap, which is a yardstick only where a gap parts one of K arms from the rest.
-    on_arms = parameter.name == "gap" and parameter.for_search and "arms" in first["parameters"]
+    # The minimax gap, which is defined only where one of K arms leads the rest by a gap.
+    arms, n = first["parameters"].get("arms"), first["horizon"]
+    on_arms = parameter.name == "gap" and parameter.for_search
     return {
         "claim": first["claim"],
         "decisive": first["decisive"],
         "fits": [] if parameter.choices else power_laws(np.array(x), y, stderr, bound, runs),
         "largest_at": x[worst],
         "peaks": 0 < worst < len(x) - 1,
-        "minimax_gap": sqrt(first["parameters"]["arms"] / first["horizon"]) if on_arms else None,
+        "minimax_gap": sqrt(arms / n) if on_arms and arms and n else None,
     }

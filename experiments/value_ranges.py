@@ -17,7 +17,7 @@ HORIZON = Parameter("n", 1, "the horizon", at_least=1, at_most=MAX_HORIZON, whol
 
 def variables(theorem: Theorem) -> dict[str, Parameter]:
     """The theorem's parameters, and the horizon if it plays rounds."""
-    horizon = [HORIZON] * any(scenario.horizon for scenario in theorem.scenarios)
+    horizon = [HORIZON] if any(scenario.horizon for scenario in theorem.scenarios) else []
     return {each.name: each for each in (*horizon, *theorem.parameters)}
 
 

@@ -2,32 +2,31 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
 
 from bandits.engine.axes import ONE_POINT
 from bandits.engine.claim import Claim
-from bandits.engine.playing.experiment import Experiment
 from bandits.engine.records.result_text import is_rate
 from bandits.engine.scheduling.plan import Check
 from bandits.engine.setting import Value
-from bandits.engine.user_io.command_lines import command_line, quoted_words
 from bandits.experiments.request import Request, Task, tasks_for
 
 
-def changed(request: Request, **changes: Any) -> Request:
-    """`replace`, without reading the user's file again."""
-    other = replace(request, **changes)
-    vars(other)["own"] = request.own
-    return other
-
-
-def task_at(request: Request, values: Mapping[str, Value]) -> Task:
-    """What `verify` would run with these values, of which "n" is the horizon."""
+def with_values(request: Request, values: Mapping[str, Value]) -> Request:
+    """The request with these parameters, of which "n" is the horizon."""
     parameters = {**request.choices.parameters, **values}
     horizon = int(parameters.pop("n", 0)) or request.choices.horizon
     choices = replace(request.choices, parameters=parameters, horizon=horizon)
-    (task,) = tasks_for(changed(request, choices=choices, typed=()))
+    return replace(request, choices=choices, typed=())
+
+
+def task_at(request: Request, values: Mapping[str, Value]) -> Task:
+    """What `verify` would run with these values."""
+    (task,) = tasks_for(with_values(request, values))
     return task
+
+
+def with_runs(request: Request, runs: int | None) -> Request:
+    return replace(request, choices=replace(request.choices, runs=runs))
 
 
 def at_one_point(request: Request, without: Collection[str]) -> Request:
@@ -45,9 +44,8 @@ def at_one_point(request: Request, without: Collection[str]) -> Request:
 
     (theorem,) = request.theorems
     control = replace(theorem.control, claims=narrowed(theorem.control.claims))
-    return changed(
-        request, theorems=[replace(theorem, claims=narrowed(theorem.claims), control=control)]
-    )
+    theorem = replace(theorem, claims=narrowed(theorem.claims), control=control)
+    return replace(request, theorems=[theorem])
 
 
 def _pointwise(claim: Claim) -> Claim:
@@ -57,8 +55,8 @@ def _pointwise(claim: Claim) -> Claim:
 
 
 def on_own_streams(checks: Sequence[Check], block: int) -> list[Check]:
-    """The checks with random numbers that no other block meets. They still share their runs."""
-    moved: dict[Experiment, Experiment] = {
+    """The checks with random streams that no other block uses. They still share their runs."""
+    moved = {
         each: replace(each, stream=each.stream + (block << 16))
         for check in checks
         for each in check.experiments
@@ -66,16 +64,6 @@ def on_own_streams(checks: Sequence[Check], block: int) -> list[Check]:
     return [replace(c, experiments=[moved[each] for each in c.experiments]) for c in checks]
 
 
-def command_for(verb: str, task: Task, *flags: str, without: Collection[str] = ()) -> str:
-    """Another command with the task's flags, less the flags and the values that are named."""
-    words, kept = iter(quoted_words(task.command)[2:]), list[str]()
-    for word in words:
-        given = [word, next(words)] if word in ("-n", "--set", "--scenario") else [word]
-        name = {"-n": "n", "--set": given[-1].strip("'\"").partition("=")[0]}.get(word, word)
-        kept += [] if len(given) == 2 and name in without else given
-    return " ".join(filter(None, ["bandits", verb, kept[0], command_line(flags), *kept[1:]]))
-
-
-def with_runs(check: Check, runs: int) -> Check:
+def resized(check: Check, runs: int) -> Check:
     runs = 1 if check.claim.quantity.exact else runs
     return replace(check, experiments=[replace(each, runs=runs) for each in check.experiments])

@@ -2,7 +2,7 @@
 
 import platform
 from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from bandits.engine.playing.experiment import Experiment, Outcome
 from bandits.engine.records.code_version import code_version, library_versions
 from bandits.engine.records.describing import describe_check, describe_drawing, describe_theorem
 from bandits.engine.records.record import FORMAT, Record
+from bandits.engine.records.schema import DrawingEntry, TheoremEntry
 from bandits.engine.scheduling import cluster
 from bandits.engine.scheduling.journal import Journal
 from bandits.engine.scheduling.processes import Processes
@@ -46,6 +47,15 @@ def runner_for(workers: Workers, compiled: bool) -> AbstractContextManager[Runne
     return cluster.connect(workers.scheduler)
 
 
+@contextmanager
+def working_on(label: str, progress: Progress) -> Iterator[None]:
+    progress.begin(label)
+    try:
+        yield
+    finally:
+        progress.end()
+
+
 class Verified(NamedTuple):
     record: Record
     figures: dict[str, bytes] | None  # None if they are still to be drawn.
@@ -57,7 +67,7 @@ def run_tasks(
     """Each task's record, as soon as it is done. Until the last is taken, the work can resume."""
     alpha = FALSE_ALARM_RATE / sum(len(task.checks) for task in tasks)
     labels = [
-        task.theorem.id + f" ({position} of {len(tasks)})" * (len(tasks) > 1)
+        f"{task.theorem.id} ({position} of {len(tasks)})" if len(tasks) > 1 else task.theorem.id
         for position, task in enumerate(tasks, 1)
     ]
     processes = min(workers.jobs, available_cores(), len(tasks), _MOST_PROCESSES)
@@ -70,7 +80,10 @@ def run_tasks(
         yield from in_processes(do, tasks, labels, processes, progress)
     else:
         with runner_for(workers, compiled) as runner:
-            yield from _one_by_one(tasks, labels, runner, alpha, progress)
+            for task, label in zip(tasks, labels, strict=True):
+                with working_on(label, progress):
+                    record = run_task(task, runner, alpha, progress)
+                yield Verified(record, None)
     for task in tasks:
         Journal(task.identity).discard()
 
@@ -78,18 +91,6 @@ def run_tasks(
 def _is_stock(task: Task) -> bool:
     """A user's compiled classes can be compiled only where their file was loaded."""
     return not (task.theorem.file or task.algorithm)
-
-
-def _one_by_one(
-    tasks: Sequence[Task], labels: Sequence[str], runner: Runner, alpha: float, progress: Progress
-) -> Iterator[Verified]:
-    for task, label in zip(tasks, labels, strict=True):
-        progress.begin(label)
-        try:
-            record = run_task(task, runner, alpha, progress)
-        finally:
-            progress.end()
-        yield Verified(record, None)
 
 
 def _run_and_draw(
@@ -110,24 +111,24 @@ def run_task(task: Task, runner: Runner, alpha: float, progress: Progress) -> Re
         return run_experiments(experiments, runner, journal, progress, stage)
 
     settled, unused = list(settle(task.checks, play, alpha)), unused_by_scenario(task.checks)
-    described = {
-        **describe_theorem(task.theorem),
-        **describe_drawing(task.theorem),
-        "command": task.command,
-        "algorithm": task.algorithm,
-    }
+    theorem = describe_task(task, describe_drawing(task.theorem))
     return {
         "format": FORMAT,
         "kind": "verify",
-        "versions": {
-            "bandits": bandits.__version__,
-            "code": code_version(),
-            "python": platform.python_version(),
-            **library_versions(),
-        },
+        "versions": versions(),
         "control": task.choices.control,
         "as_printed": task.choices.as_printed,
         "false_alarm_rate_per_result": alpha,
-        "theorems": {task.theorem.id: {**described, "remarks": list(task.remarks)}},
+        "theorems": {task.theorem.id: theorem},
         "results": [describe_check(*each, unused[each[0].scenario.name]) for each in settled],
     }
+
+
+def versions() -> dict[str, str]:
+    ours = {"bandits": bandits.__version__, "code": code_version()}
+    return {**ours, "python": platform.python_version(), **library_versions()}
+
+
+def describe_task(task: Task, drawing: DrawingEntry) -> TheoremEntry:
+    entry: TheoremEntry = {**describe_theorem(task.theorem), **drawing, "command": task.command}
+    return {**entry, "algorithm": task.algorithm, "remarks": list(task.remarks)}

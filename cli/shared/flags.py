@@ -6,7 +6,7 @@ import re
 import sys
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, is_dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -55,6 +55,17 @@ Force = Annotated[bool, Option("--force", help="Run outside the assumptions, wit
 Id = Annotated[
     str, typer.Argument(metavar="ID", autocompletion=complete_id, help="th-ucb, th:ucb or 2.1.")
 ]
+Ids = Annotated[
+    list[str] | None,
+    typer.Argument(
+        metavar="ID...", autocompletion=complete_id, help="th-ucb, th:ucb, 2.1 or file.py."
+    ),
+]
+Everything = Annotated[bool, Option("--all", help="Every result.")]
+Chapters = Annotated[list[str] | None, Option(metavar="N", help="Every result of a chapter.")]
+Scenarios = Annotated[
+    list[str] | None, Option(metavar="NAME", help="Only this scenario; may be repeated.")
+]
 Formats = Annotated[
     str, Option("--format", metavar="LIST", help="Figures: png, pdf, svg. Tables: csv, tex.")
 ]
@@ -83,6 +94,7 @@ class RunFlags:
         list[str] | None,
         Option("--set", metavar="KEY=VALUE", help="Set a parameter; `show` lists them."),
     ] = None
+    plain: Plain = False
 
     def choices(self, **switches: bool) -> "Choices":
         from bandits.experiments.request import read_choices
@@ -94,7 +106,9 @@ class RunFlags:
                 file=sys.stderr,
             )
         parameters = read_pairs(self.settings or (), "--set", "alpha=3")
-        return read_choices(self.horizon, self.runs, self.seed, parameters, **switches)
+        return read_choices(
+            self.horizon, self.runs, self.seed, parameters, plain=self.plain, **switches
+        )
 
     def workers(self) -> "Workers":
         from bandits.experiments.verify import read_workers
@@ -182,6 +196,9 @@ class OutputFlags:
         return [kind for kind in read_formats(self.formats) if kind in TABLE_FORMATS]
 
 
+_GROUPS = (RunFlags, DataFlags, OutputFlags)
+
+
 def read_formats(text: str, known: Sequence[str] = FORMATS) -> list[str]:
     formats = list(dict.fromkeys(word.strip().lstrip(".").lower() for word in text.split(",")))
     for name in formats:
@@ -200,17 +217,17 @@ def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Lets a command take a whole group as one parameter, where Typer would want each flag."""
     declared = inspect.signature(command).parameters
     groups = {
-        name: each.annotation for name, each in declared.items() if is_dataclass(each.annotation)
+        name: each.annotation for name, each in declared.items() if each.annotation in _GROUPS
     }
-    members = {name: inspect.signature(group).parameters for name, group in groups.items()}  # type: ignore[arg-type]
+    members = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
     @functools.wraps(command)
     def flat_command(**given: Any) -> None:
         made = {
-            name: group(**{flag: given.pop(flag) for flag in members[name]})  # type: ignore[operator]
+            name: group(**{flag: given.pop(flag) for flag in members[name]})
             for name, group in groups.items()
         }
-        as_json = any(getattr(group, "as_json", False) for group in made.values())
+        as_json = any(isinstance(group, OutputFlags) and group.as_json for group in made.values())
         with reserved_for_json() if as_json else nullcontext():
             command(**made, **given)
 

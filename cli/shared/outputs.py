@@ -16,10 +16,11 @@ def file_name(stem: str, kind: str) -> str:
     return f"{stem}-{kind}" if kind.startswith("slide.") else f"{stem}.{kind}"
 
 
-def prepare(output: OutputFlags, stems: Sequence[str]) -> None:
+def prepare(output: OutputFlags, stems: Sequence[str], trace: bool = False) -> None:
     """Call this before any long work."""
     kinds = (*output.figure_formats(), *output.table_formats(), "json")
-    prepare_folder(output.out, [file_name(stem, kind) for stem in stems for kind in kinds])
+    names = [file_name(stem, kind) for stem in stems for kind in kinds]
+    prepare_folder(output.out, [*names, *(f"{stem}-trace.csv" for stem in stems if trace)])
 
 
 def save(

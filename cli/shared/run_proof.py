@@ -1,6 +1,5 @@
 """Carries out `bandits proof`: runs each proof, prints its chain, and writes its files."""
 
-from collections import Counter
 from itertools import chain, islice
 
 from rich.console import Console
@@ -10,10 +9,11 @@ from bandits.cli.shared import outputs
 from bandits.cli.shared.flags import OutputFlags
 from bandits.cli.shared.progress_bar import TerminalProgress
 from bandits.cli.shared.standard_streams import print_json
+from bandits.cli.shared.verdict_table import counted_verdicts, heading_of, print_paths
 from bandits.engine.records import proof_text
 from bandits.engine.records.record import Record, Result, dumps, file_stem, merged
 from bandits.engine.user_io.console import console, definitions, figures_table, indented
-from bandits.engine.user_io.files import prepare_folder, write_atomically
+from bandits.engine.user_io.files import write_atomically
 from bandits.engine.user_io.formatting import listing, number, plain
 from bandits.engine.user_io.limits import MAX_TRACED_ROUNDS
 from bandits.engine.verdicts.evidence import FLAGGED, PASSED
@@ -30,26 +30,20 @@ def run_and_report(
     tasks, choices, out = plan_proofs(request, claim), request.choices, console()
     ids = [each.task.theorem.id for each in tasks]
     stems = [file_stem(f"{name}-proof", choices.control, choices.as_printed) for name in ids]
-    outputs.prepare(output, stems)
-    if trace:
-        prepare_folder(output.out, [f"{stem}-trace.csv" for stem in stems])
+    outputs.prepare(output, stems, trace)
     remarks = list(dict.fromkeys(remark for each in tasks for remark in each.task.remarks))
     left = [theorem for theorem in request.theorems if theorem.id not in ids]
-    for why, names in (
-        (
-            "their chains are not written yet",
-            [t.id for t in left if survey_proves(t) > has_proof(t)],
-        ),
-        ("they do not take these flags", [t.id for t in left if has_proof(t)]),
-    ):
-        remarks += [f"Skipped, as {why}: {listing(names, len(names))}."] * bool(names)
+    if unwritten := [t.id for t in left if survey_proves(t) and not has_proof(t)]:
+        remarks.append(f"Skipped, as their chains are not written yet: {', '.join(unwritten)}.")
+    if unsuited := [t.id for t in left if has_proof(t)]:
+        remarks.append(f"Skipped, as they do not take these flags: {', '.join(unsuited)}.")
     outputs.remark(output, remarks)
 
     records: list[Record] = []
     finished = run_proofs(tasks, workers, TerminalProgress())
     for record, stem, task in zip(finished, stems, tasks, strict=True):
         if not output.as_json:
-            out.print("\n" * bool(records), end="")
+            out.print("\n" if records else "", end="")
             print_proof(out, record)
         records.append(record)
         outputs.save(output, stem, record)
@@ -59,9 +53,8 @@ def run_and_report(
     if output.as_json:
         print_json(dumps(whole))
     elif len(records) > 1:
-        tally = Counter(result["verdict"] or "no verdict" for result in whole["results"])
-        verdicts = ", ".join(f"{found} {verdict}" for verdict, found in tally.most_common())
-        out.print(f"\n{len(records)} proofs, {tally.total()} chains: {verdicts}", style="bold")
+        chains = f"{len(whole['results'])} chains: {counted_verdicts(whole['results'])}"
+        out.print(f"\n{len(records)} proofs, {chains}", style="bold")
         if broken := dict.fromkeys(r["id"] for r in whole["results"] if proof_text.broken(r)):
             out.print(f"Broken: {listing(broken, len(broken))}", style="red")
     return whole
@@ -80,7 +73,7 @@ def _write_trace(output: OutputFlags, stem: str, task: ProofTask, record: Record
 
 def print_proof(out: Console, record: Record) -> None:
     (theorem,), lead = record["theorems"].values(), proof_text.lead(record)
-    out.print(plain(theorem["heading"]) + ", as printed" * record["as_printed"], style="bold")
+    out.print(plain(heading_of(record)), style="bold")
     out.print(f"{proof_text.cast(lead)}; {plain(lead['about'])}", style="dim")
     if record["control"]:
         out.print(f"Planted bug: {theorem['control']} A link should break.", style="yellow")
@@ -97,6 +90,7 @@ def print_proof(out: Console, record: Record) -> None:
         out.print(f"Known erratum: {theorem['erratum']['why']}", style="magenta")
     if len(record["results"]) > 1:
         _print_every_scenario(out, record)
+    print_paths(out, record["results"], before="\n")
     for note in theorem["notes"]:
         out.print(f"\n{note}", style="dim")
     out.print()
@@ -133,14 +127,12 @@ def _print_every_scenario(out: Console, record: Record) -> None:
     for result in results:
         failed = [link["name"] for link in proof_text.broken(result)]
         table.add_row(
-            Text(plain(result["scenario"] + f", {result['claim']}" * several)),
+            Text(plain(result["scenario"] + (f", {result['claim']}" if several else ""))),
             *(number(result[name]) for name in ("estimate", "bound")),
             _verdict(result["verdict"] or "no verdict"),
             Text(listing(failed) or proof_text.costliest(result)[0]),
         )
     out.print()
     out.print(table)
-    out.print(
-        f"  --scenario{' and --claim pick' if several else ' picks'} the chain to show.",
-        style="dim",
-    )
+    picks = "--scenario and --claim pick" if several else "--scenario picks"
+    out.print(f"  {picks} the chain to show.", style="dim")

@@ -3,14 +3,16 @@
 import os
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 
 from bandits.cli.shared import outputs
 from bandits.cli.shared.flags import TABLE_FORMATS
 from bandits.cli.shared.progress_bar import TerminalProgress
+from bandits.cli.shared.verdict_table import counted_verdicts, is_tuned, print_paths
 from bandits.engine.records import proof_text
 from bandits.engine.records.record import Record, Result, by_theorem, dumps, file_stem, load
+from bandits.engine.records.schema import CheckRecord
 from bandits.engine.theorem import Theorem
 from bandits.engine.user_io.console import console
 from bandits.engine.user_io.errors import InputError
@@ -20,7 +22,7 @@ from bandits.engine.verdicts.evidence import FALSE_ALARM_RATE
 from bandits.experiments.proof import plan_proofs, run_proofs
 from bandits.experiments.request import Request, Task
 from bandits.experiments.user_code.own_theorem import find_theorem
-from bandits.experiments.verify import Workers, run_tasks
+from bandits.experiments.verify import Workers, run_tasks, working_on
 from bandits.figures.tables import departures, table
 from bandits.theorems.catalogue import all_theorems, in_chapters
 from bandits.theorems.proofs.finding import has_proof, why_no_proof
@@ -29,13 +31,12 @@ Drawn = tuple[Record, dict[str, bytes]]  # One theorem's record, and its figure 
 
 
 def gather(
-    sources: Sequence[str], everything: bool, chapters: Sequence[str]
+    sources: Sequence[str], everything: bool, chapters: Sequence[str], as_written: bool
 ) -> tuple[list[Record], list[Theorem]]:
     """The given records, cut into one for each theorem; and the theorems still to be run."""
     paths = [Path(source) for source in sources if _is_path(source)]
-    asked = [find_theorem(source) for source in sources if not _is_path(source)] + in_chapters(
-        chapters
-    )
+    asked = [find_theorem(source) for source in sources if not _is_path(source)]
+    asked += in_chapters(chapters)
     if everything or not (paths or asked):
         asked = list(all_theorems())
     parts = [
@@ -46,9 +47,23 @@ def gather(
             f"There is no record in {plain(str(paths[0]))}. "
             "Give a folder that `bandits verify` wrote to, or add --all."
         )
+    if as_written:
+        parts = [part for part in parts if _is_plain(part, {theorem.id for theorem in asked})]
     covered = {_id(part) for part in parts if not departures(part)}
     missing = {theorem.id: theorem for theorem in asked if theorem.id not in covered}
     return list({repr(part): part for part in parts}.values()), list(missing.values())
+
+
+def _is_plain(part: Record, asked: Collection[str]) -> bool:
+    """Under `--plain`, a tuned record gives way to a new run, or is refused if none replaces it."""
+    if not any(map(is_tuned, part["results"])):
+        return True
+    if departures(part) or _id(part) not in asked:
+        raise InputError(
+            f"A record of {_id(part)} was made without --plain. "
+            "Make it again with --plain, or leave the flag out."
+        )
+    return False
 
 
 def write_report(
@@ -89,21 +104,27 @@ def write_report(
 
     verdicts = [part for part in parts if part["kind"] != "proof"]
     files = {path: table(verdicts or parts, kind) for path, kind in tables.items()}
-    seen, slid = Counter[str](), Counter[str]()
+    seen, seen_slides = Counter[str](), Counter[str]()
     slides = [kind for kind in pictures if kind.startswith("slide.")]
     for part, figures in drawn:
-        seen[name := _id(part) + "-proof" * (part["kind"] == "proof")] += 1
-        stem = f"{page.stem}-{name}" + f"-{seen[name]}" * (seen[name] > 1)
+        name = f"{_id(part)}-proof" if part["kind"] == "proof" else _id(part)
+        stem = _numbered(f"{page.stem}-{name}", seen)
         files |= {page.with_name(f"{stem}.{k}"): figures[k] for k in pictures if k not in slides}
-        slid[name := _stem(part)] += 1
-        stem = name + f"-{slid[name]}" * (slid[name] > 1)
+        stem = _numbered(_stem(part), seen_slides)
         files |= {page.with_name(outputs.file_name(stem, kind)): figures[kind] for kind in slides}
     files[page] = report.page(parts, [figures["svg"] for _, figures in drawn], unproved)
+    results = [result for part, _ in new for result in part["results"]]
     console().print(counted, style="bold")
+    print_paths(console(), results)
     for path, content in files.items():
         write_atomically(path, content)
-        outputs.announce(path, "Report" * (path == page))
-    return [result for part, _ in new for result in part["results"]]
+        outputs.announce(path, "Report" if path == page else "")
+    return results
+
+
+def _numbered(stem: str, seen: Counter[str]) -> str:
+    seen[stem] += 1
+    return f"{stem}-{seen[stem]}" if seen[stem] > 1 else stem
 
 
 def _stem(part: Record) -> str:
@@ -113,9 +134,9 @@ def _stem(part: Record) -> str:
 
 
 def _place(part: Record) -> tuple[int, list[str]]:
-    """A theorem's plain verification, then its proofs, then the rest."""
+    """A theorem's usual verification, then its proofs, then the rest."""
     unusual = departures(part)
-    return 1 if part["kind"] == "proof" else 2 * bool(unusual), unusual
+    return 1 if part["kind"] == "proof" else 2 if unusual else 0, unusual
 
 
 def _where_the_proof_is(theorem: Theorem) -> str:
@@ -142,7 +163,7 @@ def _is_path(source: str) -> bool:
     return os.path.lexists(source) or Path(source).name != source or source.endswith(".json")
 
 
-def _records(path: Path) -> Iterator[Record]:
+def _records(path: Path) -> Iterator[Record | CheckRecord]:
     """A folder may hold other JSON files, which are named and passed over."""
     if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a name that is too long)
         yield load(path)
@@ -157,26 +178,21 @@ def _records(path: Path) -> Iterator[Record]:
 
 def _redrawn(parts: Sequence[Record], formats: Sequence[str]) -> Iterator[Drawn]:
     progress = TerminalProgress()
-    progress.begin("drawing")
-    try:
+    with working_on("drawing", progress):
         for done, part in enumerate(parts):
             progress.update(done / len(parts), None)
             yield part, outputs.exports(part, formats)
-    finally:
-        progress.end()
 
 
 def _run(
     tasks: Sequence[Task], workers: Workers, folder: Path, formats: Sequence[str]
 ) -> Iterator[Drawn]:
-    out = console()
     for record, figures in run_tasks(tasks, workers, TerminalProgress(), formats):
         write_atomically(folder / f"{_id(record)}.json", dumps(record).encode())
-        tally = Counter(result["verdict"] for result in record["results"] if result["decisive"])
-        verdicts = ", ".join(f"{found} {verdict}" for verdict, found in tally.most_common())
-        out.print(f"{_id(record):20}{verdicts}")
+        verdicts = counted_verdicts(result for result in record["results"] if result["decisive"])
+        console().print(f"{_id(record):20}{verdicts}")
         yield record, figures or outputs.exports(record, formats)
 
 
 def _id(part: Record) -> str:
-    return str(part["results"][0]["id"])
+    return part["results"][0]["id"]

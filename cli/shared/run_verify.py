@@ -8,7 +8,6 @@ from bandits.cli.shared.trace_file import checks_to_trace, write_trace
 from bandits.engine.records.finding import finding
 from bandits.engine.records.record import Record, dumps, file_stem, merged
 from bandits.engine.user_io.console import console
-from bandits.engine.user_io.files import prepare_folder
 from bandits.engine.user_io.formatting import listing, plain
 from bandits.experiments.request import Request, tasks_for
 from bandits.experiments.verify import Workers, run_tasks
@@ -21,9 +20,7 @@ def run_and_report(
     tasks, choices, out = tasks_for(request), request.choices, console()
     stems = [file_stem(task.theorem.id, choices.control, choices.as_printed) for task in tasks]
     traced = checks_to_trace(tasks, request.named) if trace else {}
-    outputs.prepare(output, stems)
-    if trace:
-        prepare_folder(output.out, [f"{stem}-trace.csv" for stem in stems])
+    outputs.prepare(output, stems, trace)
 
     remarks = list(dict.fromkeys(remark for task in tasks for remark in task.remarks))
     running = {task.theorem.id for task in tasks}
@@ -41,7 +38,7 @@ def run_and_report(
     finished = run_tasks(tasks, workers, TerminalProgress(), output.figure_formats())
     for (record, figures), stem in zip(finished, stems, strict=True):
         if not output.as_json:
-            out.print("\n" * bool(records), end="")
+            out.print("\n" if records else "", end="")
             verdict_table.print_verdicts(out, record)
             terminal_chart.print_result(out, record)
         records.append(record)

@@ -1,8 +1,11 @@
 """Exit statuses."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from enum import IntEnum
-from typing import Any
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from bandits.engine.records.schema import Result
 
 
 class Status(IntEnum):
@@ -14,7 +17,7 @@ class Status(IntEnum):
     INTERRUPTED = 130
 
 
-def status_of(results: Iterable[Mapping[str, Any]], strict: bool) -> Status:
+def status_of(results: Iterable["Result"], strict: bool) -> Status:
     from bandits.engine.verdicts.evidence import FLAGGED, PASSED
 
     verdicts = {result["verdict"] for result in results if result["decisive"]}

@@ -9,7 +9,13 @@ from rich.text import Text
 from bandits.cli.shared import outputs
 from bandits.cli.shared.flags import OutputFlags
 from bandits.cli.shared.standard_streams import print_json
-from bandits.cli.shared.verdict_table import figures_of, verdict_of
+from bandits.cli.shared.verdict_table import (
+    figures_of,
+    heading_of,
+    print_paths,
+    print_substitute,
+    verdict_of,
+)
 from bandits.engine.records import proof_text, result_text, sweep_and_hunt
 from bandits.engine.records.record import Record, Result, dumps
 from bandits.engine.user_io.command_lines import WINDOWS, quoted_words
@@ -21,15 +27,13 @@ from bandits.engine.verdicts.evidence import FLAGGED, Verdict
 def report(record: Record, output: OutputFlags, stem: str) -> None:
     if not output.as_json:
         out, (theorem,) = console(), record["theorems"].values()
-        out.print(theorem["heading"] + ", as printed" * record["as_printed"], style="bold")
+        out.print(heading_of(record), style="bold")
         if record["control"]:
             out.print(f"Negative control: {theorem['control']}", style="yellow")
         if other := theorem["algorithm"]:
-            about = (
-                f"Played by {plain(other)}. A violation is about that algorithm, not the theorem."
-            )
-            out.print(about, style="yellow")
+            print_substitute(out, other)
         (_print_sweep if record["kind"] == "sweep" else _print_hunt)(out, record)
+        print_paths(out, record["results"], before="\n")
         out.print()
     outputs.save(output, stem, record)
     if output.as_json:
@@ -80,10 +84,9 @@ def _print_hunt(out: Console, record: Record) -> None:
         out.print(f"\nViolation confirmed on fresh runs: {ratio}.", style="bold red")
     else:
         out.print(f"\nNo violation confirmed. At the tightest, {ratio}.", style="bold")
-    for proof in (result["proof"] for result in results if result.get("proof")):
-        out.print(
-            proof_text.hunted(proof), style="bold red" if proof_text.broken(proof) else "bold"
-        )
+    for proof in filter(None, (result.get("proof") for result in results)):
+        style = "bold red" if proof_text.broken(proof) else "bold"
+        out.print(proof_text.hunted(proof), style=style)
         if proof["verdict"] != Verdict.HOLDS:
             _print_command(out, proof["command"])
 
@@ -94,7 +97,7 @@ def _space(scenario: str, ranges: dict[str, list[float]]) -> str:
 
 
 def _print_claim(out: Console, result: Result, *remarks: str) -> None:
-    title = Text("\n" + "As printed: " * (not result["decisive"]), style="magenta")
+    title = Text("\n" if result["decisive"] else "\nAs printed: ", style="magenta")
     out.print(title.append(result_text.inequality(result), "bold default"))
     out.print(plain("; ".join(filter(None, (result["algorithm"], *remarks)))), style="dim")
 

@@ -16,6 +16,7 @@ from bandits.engine.user_io.formatting import count
 from bandits.engine.user_io.limits import MAX_TRACED_ROUNDS
 from bandits.experiments.request import Task
 from bandits.experiments.trace import Row, can_trace, trace
+from bandits.experiments.verify import working_on
 from bandits.figures.tables import csv_lines
 
 
@@ -49,12 +50,8 @@ def _its_start(check: Check) -> Check:
 
 
 def write_trace(path: Path, check: Check) -> None:
-    progress = TerminalProgress()
-    progress.begin(f"{check.theorem.id} trace")
-    try:
+    with working_on(f"{check.theorem.id} trace", progress := TerminalProgress()):
         write_atomically(path, _lines(check, progress))
-    finally:
-        progress.end()
 
 
 def _lines(check: Check, progress: TerminalProgress) -> Iterator[bytes]:
@@ -71,7 +68,7 @@ def _lines(check: Check, progress: TerminalProgress) -> Iterator[bytes]:
             progress.update(done, (now - started) * (1 / done - 1))
 
 
-def _named(row: Row, names: Sequence[str] | None) -> Row:
-    if not names or "arm" not in row:
+def _named(row: Row, names: object) -> Row:
+    if not (isinstance(names, list | tuple) and names) or "arm" not in row:
         return row
     return {**row, "name": row["arm"] and names[row["arm"] - 1]}

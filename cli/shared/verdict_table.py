@@ -1,12 +1,13 @@
 """A record as it appears in the terminal, within 80 columns."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from bandits.engine.playing.run import PLAIN
 from bandits.engine.records import result_text
 from bandits.engine.records.record import Record, Result
 from bandits.engine.user_io.console import definitions, figures_table
@@ -25,8 +26,7 @@ def print_verdicts(out: Console, record: Record) -> None:
     if record["control"]:
         out.print(f"Negative control: {theorem['control']} It should be flagged.", style="yellow")
     if other := theorem.get("algorithm"):
-        about = f"Played by {plain(other)}. A violation is about that algorithm, not the theorem."
-        out.print(about, style="yellow")
+        print_substitute(out, other)
         out.print(
             "A bound is a weak test of code; `bandits check` compares each move.", style="dim"
         )
@@ -43,28 +43,58 @@ def print_verdicts(out: Console, record: Record) -> None:
         _print_table(out, inequality, rows)
     if any(result_text.mark(r) or result_text.unlearnt(r) != "–" for r in results):
         out.print(f"\n{result_text.LEGEND}", style="dim")
-    if theorem["erratum"] and any(result["erratum"] for result in results):
-        erratum = theorem["erratum"]
+    print_paths(out, results, before="\n")
+    if (erratum := theorem["erratum"]) and any(result["erratum"] for result in results):
         out.print(f"\nKnown erratum: {erratum.get('kind', 'error')}", style="magenta")
-        out.print(definitions([(key, erratum[key]) for key in ("printed", "corrected")], "dim"))
-    for result in results[:1] if results[0]["scenario"] == "own" else ():
-        _print_most_pulled(out, result)
+        versions = [("printed", erratum["printed"]), ("corrected", erratum["corrected"])]
+        out.print(definitions(versions, "dim"))
+    if results[0]["scenario"] == "own":
+        _print_most_pulled(out, results[0])
     out.print()
 
 
 def print_summary(out: Console, record: Record) -> None:
     decisive = [result for result in record["results"] if result["decisive"]]
-    tally = Counter(result["verdict"] or "no verdict" for result in decisive)
-    verdicts = ", ".join(f"{found} {verdict}" for verdict, found in tally.most_common())
-    out.print(
-        f"\n{len(record['theorems'])} results, {len(decisive)} checks: {verdicts}", style="bold"
-    )
+    checks = f"{len(decisive)} checks: {counted_verdicts(decisive)}"
+    out.print(f"\n{len(record['theorems'])} results, {checks}", style="bold")
     if flagged := dict.fromkeys(r["id"] for r in decisive if r["verdict"] in FLAGGED):
         out.print(f"Flagged: {listing(flagged, most=len(flagged))}", style="red")
     if means := [
         r["certified"] for r in decisive if (r["test"], r["verdict"]) == ("mean", "holds")
     ]:
         out.print(f"Of {len(means)} passes on means, {sum(means)} are distribution-free.")
+
+
+def counted_verdicts(results: Iterable[Result]) -> str:
+    tally = Counter(result["verdict"] or "no verdict" for result in results)
+    return ", ".join(f"{found} {verdict}" for verdict, found in tally.most_common())
+
+
+def heading_of(record: Record) -> str:
+    (theorem,) = record["theorems"].values()
+    return theorem["heading"] + (", as printed" if record["as_printed"] else "")
+
+
+def print_substitute(out: Console, name: str) -> None:
+    about = f"Played by {plain(name)}. A violation is about that algorithm, not the theorem."
+    out.print(about, style="yellow")
+
+
+def is_tuned(result: Result) -> bool:
+    """A record that is older than the field `path` may have been."""
+    return result.get("path") not in (PLAIN, "exact")
+
+
+def print_paths(
+    out: Console, results: Sequence[Result], noun: str = "check", before: str = ""
+) -> None:
+    """Name the tuned paths that played, if any. Rows that only show an erratum are not counted."""
+    decisive = [result for result in results if result["decisive"]]
+    counted = decisive if any(map(is_tuned, decisive)) else results
+    if paths := [result["path"] for result in counted if is_tuned(result)]:
+        share = f"{len(paths)} of {len(counted)} {noun}s" if len(counted) > 1 else f"this {noun}"
+        played = f"Tuned code played {share} ({listing(dict.fromkeys(paths))})."
+        out.print(f"{before}{played} --plain runs the classes as written.", style="dim")
 
 
 def _assumptions(assumptions: Sequence[str], results: Sequence[Result]) -> Text:
@@ -80,15 +110,12 @@ def _assumptions(assumptions: Sequence[str], results: Sequence[Result]) -> Text:
 
 def _print_table(out: Console, inequality: str, given: Sequence[Result]) -> None:
     players = list(dict.fromkeys(row["algorithm"] for row in given))
-    sizes = dict.fromkeys(map(result_text.size, given))
+    sizes = list(dict.fromkeys(map(result_text.size, given)))
     standing, rows = result_text.standing_of_all(given), list(map(result_text.shown, given))
-    title = Text(f"{standing.capitalize()}: " * bool(standing), style="magenta")
+    title = Text(f"{standing.capitalize()}: " if standing else "", style="magenta")
     out.print(title.append(inequality, "bold default"))
-    shared = [
-        *players[: len(players) == 1],
-        *list(sizes)[: len(sizes) == 1],
-        result_text.method(rows[0]),
-    ]
+    shared = [each[0] for each in (players, sizes) if len(each) == 1]
+    shared.append(result_text.method(rows[0]))
     if any(shared):
         out.print("; ".join(filter(None, shared)), style="dim")
 
@@ -99,41 +126,36 @@ def _print_table(out: Console, inequality: str, given: Sequence[Result]) -> None
         each = dict.fromkeys(f"{row['scenario']} {result_text.unlearnt(row)}" for row in rows)
         left_out = [f"Unlearnt: {'; '.join(each)}"]
     out.print(table)
-    for note in [
-        *left_out,
-        *_sizes(given) * (len(sizes) > 1),
-        *_notes(rows, several_players=len(players) > 1),
-    ]:
+    differing = _sizes(given) if len(sizes) > 1 else []
+    for note in (*left_out, *differing, *_notes(rows, several_players=len(players) > 1)):
         out.print(f"  {note}", style="dim")
 
 
 def _table(rows: Sequence[Result], several_players: bool, idle: bool) -> Table:
     sides = (result_text.measured, result_text.spread, result_text.right_side)
-    table = figures_table(
-        [*(side(rows[0]) for side in sides), "ratio", *["unlearnt"] * idle], "scenario", ["verdict"]
-    )
+    headers = [*(side(rows[0]) for side in sides), "ratio", *(["unlearnt"] if idle else [])]
+    table = figures_table(headers, "scenario", ["verdict"])
     for position, row in enumerate(rows):
         label = row["scenario"]
         if several_players:
             if position == 0 or rows[position - 1]["scenario"] != label:
                 table.add_row(Text(label))
             label = f"  {row['algorithm']}"
-        table.add_row(
-            Text(label), *figures_of(row), *[result_text.unlearnt(row)] * idle, verdict_of(row)
-        )
+        unlearnt = [result_text.unlearnt(row)] if idle else []
+        table.add_row(Text(label), *figures_of(row), *unlearnt, verdict_of(row))
     return table
 
 
 def figures_of(row: Result) -> tuple[str, ...]:
     interval = result_text.interval(row)
-    bound = row["bound"]
+    estimate, bound = row["estimate"], row["bound"]
     if row["test"] == "identity":
         interval = number(row["details"]["largest_excess"], 2)
     elif row["test"] in ("path", "exact"):
         sign = 1 if row["relation"] == "<=" else -1
-        interval = number(None if bound is None else sign * (bound - row["estimate"]))
+        interval = number(None if bound is None or estimate is None else sign * (bound - estimate))
     exact_bound = f"{bound:,.2f}" if bound and 1 <= abs(bound) < 1e4 else number(bound)
-    return number(row["estimate"]), interval, exact_bound, number(row["ratio"], 2)
+    return number(estimate), interval, exact_bound, number(row["ratio"], 2)
 
 
 def verdict_of(row: Result) -> Text:
@@ -147,8 +169,8 @@ def verdict_of(row: Result) -> Text:
 
 def _sizes(rows: Sequence[Result]) -> list[str]:
     """By scenario or by player, whichever decides them; or else by both."""
-    for keys in (["scenario"], ["algorithm"], ["scenario", "algorithm"]):
-        sizes = dict.fromkeys((" ".join(r[key] for key in keys), result_text.size(r)) for r in rows)
+    for label in ("{scenario}", "{algorithm}", "{scenario} {algorithm}"):
+        sizes = dict.fromkeys((label.format_map(row), result_text.size(row)) for row in rows)
         if len(sizes) == len({label for label, _ in sizes}):
             break
     return [
@@ -171,12 +193,12 @@ def _notes(rows: Sequence[Result], several_players: bool) -> Iterator[str]:
 
 
 def _print_most_pulled(out: Console, result: Result) -> None:
-    pulls, instance = result["tallies"].get("pulls"), result["instance"]
-    if not pulls or "means" not in instance:
+    pulls, means = result["tallies"].get("pulls"), result["instance"].get("means")
+    if not pulls or not isinstance(means, list):
         return
     table = figures_table(("pulls", "mean"), last=["arm"])
     for arm in sorted(range(len(pulls)), key=lambda arm: -pulls[arm])[:_MOST_PULLED]:
         name = Text(plain(result_text.arm_name(result, arm), 56))
-        table.add_row(f"{pulls[arm] / sum(pulls):.1%}", number(instance["means"][arm], 4), name)
+        table.add_row(f"{pulls[arm] / sum(pulls):.1%}", number(means[arm], 4), name)
     out.print(f"\nMost pulled by {result['algorithm']}, of {count(len(pulls))} arms")
     out.print(table)
