@@ -9,7 +9,7 @@ TESTS_AT_LOWEST := tests/api tests/cli tests/engine tests/figures/test_tables.py
 
 setup: $(READY)
 
-$(READY): pyproject.toml requirements-dev.txt setup_editors.py
+$(READY): pyproject.toml requirements-dev.txt setup_editors.py api/__init__.py
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
 		{ echo "Python 3.11 or later is needed. Try: make PYTHON=python3.12"; exit 2; }
 	@if command -v uv >/dev/null; then \

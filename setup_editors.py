@@ -36,7 +36,9 @@ def main() -> None:
     top, below = links / "package", links / "subpackages"
     for name, folder in project["tool"]["setuptools"]["package-dir"].items():
         link((below if "." in name else top).joinpath(*name.split(".")), ROOT / folder)
-    (below / "bandits" / "py.typed").touch()
+    (below / "bandits" / "py.typed").touch()  # For mypy.
+    # pyright stops at the first too, so pyproject.toml gives it the second as its folder of stubs.
+    shutil.copy(ROOT / "api" / "__init__.py", below / "bandits" / "__init__.pyi")
     lines = [os.path.relpath(each, site.resolve()) + "\n" for each in (top, below)]
     (site / "bandits_editors.pth").write_text("".join(lines))
 
