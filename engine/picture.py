@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from bandits.engine.compiled import Floats
 
 Kind: TypeAlias = Literal["line", "dashed", "dotted", "region", "dots", "arrow", "label"]
 Tone: TypeAlias = Literal["blue", "orange", "green", "grey", "black"]
@@ -37,7 +39,7 @@ def graph(kind: Kind, x: ArrayLike, y: ArrayLike, tone: Tone) -> Mark:
     return Mark(kind, np.column_stack([x, y]), tone)
 
 
-def circle(count: int = 73) -> Any:
+def circle(count: int = 73) -> Floats:
     """Points around the unit circle, of which the last is the first again."""
     angles = np.linspace(0, 2 * np.pi, count)
     return np.column_stack([np.cos(angles), np.sin(angles)])

@@ -2,10 +2,9 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from typing import Any
 from xml.etree import ElementTree
 
-from bandits.engine.records.record import Record, Result
+from bandits.engine.records.schema import CheckRecord, CheckResult
 from bandits.engine.user_io.formatting import plain
 from bandits.figures.tables import csv_lines
 
@@ -13,62 +12,59 @@ FORMATS = ("csv", "xml")
 _COLUMNS = ("player", "against", "verdict", "first_round", "fitted", "cause", "summary", "evidence")
 
 
-def tally(results: Sequence[Result]) -> str:
+def tally(results: Sequence[CheckResult]) -> str:
     found = Counter(result["verdict"] for result in results)
     return f"{found['matches']} match, {found['differs']} differ, {found['error']} could not be run"
 
 
-def heading(result: Result) -> str:
+def heading(result: CheckResult) -> str:
     link = {"matches": "matches", "differs": "differs from"}.get(result["verdict"])
     outcome = f"{link} {result['against']}" if link else "could not be run"
     return plain(f"{result['player']} {outcome}")
 
 
-def arms_table(result: Result) -> list[str]:
-    def cell(value: Any) -> str:
-        return (
-            f"{value:.4f}"
-            if isinstance(value, float)
-            else "–"
-            if value is None
-            else plain(str(value))
-        )
+def arms_table(result: CheckResult) -> list[str]:
+    def cell(value: object) -> str:
+        if isinstance(value, float):
+            return f"{value:.4f}"
+        return "–" if value is None else plain(str(value))
 
     if not (arms := result.get("arms")):
         return []
     rows = [
-        [plain(name) * (name != "note") for name in arms[0]],
+        ["" if name == "note" else plain(name) for name in arms[0]],
         *([*map(cell, row.values())] for row in arms),
     ]
     widths = [max(map(len, column)) for column in zip(*rows, strict=False)]
     return ["  ".join(map(str.rjust, row, widths)).rstrip() for row in rows]
 
 
-def remarks(result: Result) -> list[str]:
+def remarks(result: CheckResult) -> list[str]:
     read = f"Read as {result.get('read_as')}. It played {result.get('rounds', 0):,} rounds."
-    return [*map(plain, result.get("notes", ())), *[plain(read)] * bool(result.get("read_as"))]
+    notes = result.get("notes", [])
+    return list(map(plain, [*notes, read] if result.get("read_as") else notes))
 
 
-def explanation(result: Result) -> str:
+def explanation(result: CheckResult) -> str:
     """All that is known of one player."""
-    told = [plain(result.get(name, "")) for name in ("summary", "evidence")]
+    told = [plain(result.get("summary", "")), plain(result.get("evidence", ""))]
     lines = [*filter(None, told), *(f"  {line}" for line in arms_table(result)), *remarks(result)]
     return "\n".join([heading(result), *(f"  {line}" for line in lines)])
 
 
-def export(record: Record, kind: str) -> bytes:
+def export(record: CheckRecord, kind: str) -> bytes:
     return _csv(record["results"]) if kind == "csv" else _junit(record["results"])
 
 
-def _csv(results: Sequence[Result]) -> bytes:
-    def cells(result: Result) -> list[Any]:
+def _csv(results: Sequence[CheckResult]) -> bytes:
+    def cells(result: CheckResult) -> list[object]:
         fitted = ",".join(f"{name}={value:g}" for name, value in result["fitted"].items())
         return [*map({**result, "fitted": fitted}.get, _COLUMNS), " ".join(remarks(result))]
 
     return csv_lines([[*_COLUMNS, "notes"], *map(cells, results)])
 
 
-def _junit(results: Sequence[Result]) -> bytes:
+def _junit(results: Sequence[CheckResult]) -> bytes:
     found = Counter(result["verdict"] for result in results)
     counts = {
         "tests": str(len(results)),

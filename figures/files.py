@@ -37,9 +37,9 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 
 def draw(record: Record, slide: bool = False) -> Figure:
     """The figure, or the slide, of a record that holds one theorem."""
-    painters = _SLIDES if slide else _FIGURES
+    drawers = _SLIDES if slide else _FIGURES
     with default_settings():
-        return painters.get(record["kind"], painters["verify"])(record)
+        return drawers.get(record["kind"], drawers["verify"])(record)
 
 
 def render(record: Record, formats: Sequence[str]) -> dict[str, bytes]:

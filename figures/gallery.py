@@ -8,13 +8,13 @@ from pathlib import Path
 from PIL import Image
 
 from bandits.engine.records import result_text
-from bandits.engine.records.record import Record, load
+from bandits.engine.records.record import Record, by_theorem, load
 from bandits.engine.user_io.files import write_atomically
 from bandits.figures.files import draw, to_bytes
 from bandits.theorems.catalogue import CHAPTERS, all_theorems
 
 _DOTS_PER_INCH, _COLOURS = 72, 32  # A slide is then 960 × 540.
-_IN_FULL = "th-ucb"
+_IN_FULL = "th-ucb"  # The one example of a full figure.
 
 
 def write_gallery(records: Path, docs: Path) -> None:
@@ -29,7 +29,7 @@ def write_gallery(records: Path, docs: Path) -> None:
     ]
     chapter = None
     for theorem in all_theorems():
-        record = load(records / f"{theorem.id}.json")
+        record = by_theorem(load(records / f"{theorem.id}.json"))[theorem.id]
         write_atomically(images / f"{theorem.id}.png", _small_image(record, slide=True))
         if theorem.id == _IN_FULL:
             write_atomically(images / "full-figure.png", _small_image(record, slide=False))
@@ -51,12 +51,9 @@ def write_gallery(records: Path, docs: Path) -> None:
 
 
 def _small_image(record: Record, slide: bool) -> bytes:
-    image = Image.open(io.BytesIO(to_bytes(draw(record, slide), "png", _DOTS_PER_INCH))).convert(
-        "RGB"
-    )
-    image.quantize(_COLOURS, Image.Quantize.FASTOCTREE).save(
-        small := io.BytesIO(), "png", optimize=True
-    )
+    png, small = to_bytes(draw(record, slide), "png", _DOTS_PER_INCH), io.BytesIO()
+    image = Image.open(io.BytesIO(png)).convert("RGB")
+    image.quantize(_COLOURS, Image.Quantize.FASTOCTREE).save(small, "png", optimize=True)
     return small.getvalue()
 
 

@@ -1,11 +1,10 @@
 """Draws the pictures that the record of a geometric result holds."""
 
-from typing import Any
-
 import numpy as np
 from matplotlib.axes import Axes
 
 from bandits.engine.records.record import Record
+from bandits.engine.records.schema import MarkEntry, PictureEntry
 from bandits.engine.verdicts.evidence import FLAGGED
 from bandits.figures import style
 from bandits.figures.palette import BLUE, GREEN, GREY, ORANGE
@@ -20,7 +19,7 @@ _SIDES = {
 }
 
 
-def pictures(record: Record) -> list[dict[str, Any]]:
+def pictures(record: Record) -> list[PictureEntry]:
     """They show the true statement, so they would mislead beside a control or a failure."""
     (theorem,) = record["theorems"].values()
     failed = any(r["decisive"] and r["verdict"] in (*FLAGGED, None) for r in record["results"])
@@ -28,7 +27,7 @@ def pictures(record: Record) -> list[dict[str, Any]]:
     return theorem.get("pictures", [])[:2] if shown else []
 
 
-def draw(axes: Axes, picture: dict[str, Any], size: float) -> None:
+def draw(axes: Axes, picture: PictureEntry, size: float) -> None:
     """`size` is that of its labels, in points. Lines and dots grow with it."""
     for mark in picture["marks"]:
         _draw_mark(axes, mark, size)
@@ -43,7 +42,7 @@ def draw(axes: Axes, picture: dict[str, Any], size: float) -> None:
         axes.set_axis_off()
 
 
-def _draw_mark(axes: Axes, mark: dict[str, Any], size: float) -> None:
+def _draw_mark(axes: Axes, mark: MarkEntry, size: float) -> None:
     points, colour, thick = np.array(mark["points"]), _TONES[mark["tone"]], size / 6
     match mark["kind"]:
         case "region":
@@ -63,7 +62,7 @@ def _draw_mark(axes: Axes, mark: dict[str, Any], size: float) -> None:
                 ha=across,
                 va=up,
                 size=size,
-                color=style.lettered(colour),
+                color=style.text_colour(colour),
             )
         case kind:
             thick *= 0.6 if mark["tone"] == "grey" else 1

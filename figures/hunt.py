@@ -1,6 +1,4 @@
-"""The figure of a hunt: how the search went, where the danger lay, and what fresh runs showed."""
-
-from typing import Any
+"""The figure of a hunt: the search, the ratio along each parameter, and the fresh runs."""
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,7 +6,9 @@ from matplotlib.figure import Figure
 
 from bandits.engine.records import result_text, sweep_and_hunt
 from bandits.engine.records.record import Record, Result
+from bandits.engine.records.schema import SearchEntry
 from bandits.figures import panels, style
+from bandits.figures.curves import floats
 from bandits.figures.series import Series, handles
 
 _WIDTH, _HEIGHT = 12.8, 8.0
@@ -20,14 +20,19 @@ def draw(record: Record) -> Figure:
     figure = Figure((_WIDTH, _HEIGHT), facecolor="white")
     heading = style.literal(theorem["heading"], 75)
     figure.text(0.02, 0.94, heading, size=style.TITLE, weight="bold", color=style.INK)
-    caption = ["NEGATIVE CONTROL" * record["control"], "as printed" * record["as_printed"]]
-    caption = [*filter(None, caption), f"worst instance found: {result_text.place(worst)}"]
-    text = style.literal("  ·  ".join(caption), 135)
+    caption = [
+        "NEGATIVE CONTROL" if record["control"] else "",
+        "as printed" if record["as_printed"] else "",
+        f"worst instance found: {result_text.place(worst)}",
+    ]
+    text = style.literal("  ·  ".join(filter(None, caption)), 135)
     figure.text(0.02, 0.9, text, size=style.NORMAL, color=style.FAINT)
 
     margins = {"left": 0.075, "right": 0.975}
     search, fresh = figure.subplots(1, 2, gridspec_kw={**margins, "top": 0.83, "bottom": 0.52})
-    _draw_progress(search, results, series, result_text.measured(worst))
+    ratio = f"{result_text.measured(worst)} / bound"
+    _draw_progress(search, results, series)
+    style.write_labels(search, "instances tried", ratio)
     panels.draw_claims(fresh, [worst], series, "the worst instance, on fresh runs")
 
     # The space that the worst instance came from.
@@ -35,9 +40,9 @@ def draw(record: Record) -> Figure:
         grid = figure.add_gridspec(1, len(space["ranges"]), **margins, top=0.41, bottom=0.23)
         for column, name in enumerate(space["ranges"]):
             axes = figure.add_subplot(grid[column])
-            _draw_landscape(axes, space, name, worst, series.player(worst).color)
+            _draw_trials(axes, space, name, worst, series.player(worst).color)
             axes.tick_params(labelleft=column == 0)
-            _label(axes, name, f"{result_text.measured(worst)} / bound" * (column == 0))
+            style.write_labels(axes, name, ratio if column == 0 else "")
 
     bounds = {label: pen for label, pen in series.bounds.items() if pen == series.bound(worst)}
     for pens, middle in ((series.players, 0.12), (dict(list(bounds.items())[:1]), 0.045)):
@@ -53,45 +58,37 @@ def draw(record: Record) -> Figure:
     return figure
 
 
-def _came_from(result: Result, search: dict[str, Any]) -> bool:
+def _came_from(result: Result, search: SearchEntry) -> bool:
     tried = (trial["values"] for trial in search["trials"])
     return search["scenario"] == result["scenario"] and result["values"] in tried
 
 
-def _draw_progress(axes: Axes, results: list[Result], series: Series, measured: str) -> None:
+def _draw_progress(axes: Axes, results: list[Result], series: Series) -> None:
     for result in results:
-        ratios = np.array([trial["ratio"] for trial in sweep_and_hunt.trials(result)], dtype=float)
+        ratios = floats([trial["ratio"] for trial in sweep_and_hunt.trials(result)])
         order, pen = np.arange(1, len(ratios) + 1), series.player(result)
         leader = (np.fmax if result["relation"] == "<=" else np.fmin).accumulate(ratios)
         axes.plot(order, ratios, pen.marker, color=pen.color, markersize=3, alpha=0.3)
         axes.step(order, leader, where="post", color=pen.color, linestyle=pen.linestyle, lw=2.2)
     _finish(axes)
     axes.set_title("the search: rough, and no evidence", loc="left", pad=7, size=style.LARGE)
-    _label(axes, "instances tried", f"{measured} / bound")
 
 
-def _draw_landscape(
-    axes: Axes, search: dict[str, Any], name: str, worst: Result, colour: str
-) -> None:
-    x = [trial["values"][name] for trial in search["trials"]]
-    ratios = np.array([trial["ratio"] for trial in search["trials"]], dtype=float)
+def _draw_trials(axes: Axes, search: SearchEntry, name: str, worst: Result, colour: str) -> None:
+    x = [float(trial["values"][name]) for trial in search["trials"]]
+    ratios = floats([trial["ratio"] for trial in search["trials"]])
     axes.plot(x, ratios, "o", color=colour, markersize=3.5, alpha=0.4)
-    axes.plot([worst["values"][name]], [worst["ratio"]], "*", color=style.INK, markersize=13)
+    axes.plot(worst["values"][name], floats([worst["ratio"]]), "*", color=style.INK, markersize=13)
     if min([*search["ranges"][name], *x]) > 0:
         axes.set_xscale("log")
     _finish(axes)
 
 
 def _finish(axes: Axes) -> None:
-    axes.axhline(1, color=style.INK, linewidth=1.5, linestyle=(0, (6, 2)))
+    axes.axhline(1, linewidth=1.5, **style.RATIO_OF_ONE._asdict())
     low, high = axes.dataLim.intervaly
     if high > 8 and low > 0:
         axes.set_yscale("log")
     else:  # Far below 0, a ratio says only that the instance is harmless.
         axes.set_ylim(min(0, max(low, -0.5 * high)), 1.12 * high)
     style.dress(axes)
-
-
-def _label(axes: Axes, x: str, y: str) -> None:
-    axes.set_xlabel(style.literal(x, 30), fontsize=style.NORMAL, color=style.FAINT, labelpad=2)
-    axes.set_ylabel(style.literal(y, 30), fontsize=style.NORMAL, color=style.FAINT, labelpad=3)

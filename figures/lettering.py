@@ -14,9 +14,8 @@ _LONGEST = 2000
 
 @cache
 def _ems(letter: str, bold: bool) -> float:
-    font = get_font(
-        findfont(FontProperties(family="DejaVu Sans", weight="bold" if bold else "normal"))
-    )
+    face = FontProperties(family="DejaVu Sans", weight="bold" if bold else "normal")
+    font = get_font(findfont(face))
     if not font.get_char_index(ord(letter)):
         return _MISSING
     font.set_size(100, 72)

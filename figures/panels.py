@@ -11,8 +11,8 @@ from bandits.engine.records.instance_text import spelled_out
 from bandits.engine.records.record import Result
 from bandits.engine.user_io.formatting import number, plain
 from bandits.engine.verdicts.evidence import FLAGGED, PASSED
-from bandits.figures import curves, lettering, style
-from bandits.figures.curves import floats
+from bandits.figures import claim_axes, lettering, style
+from bandits.figures.curves import InstanceDots, ResultCurves, floats, same_bound, same_runs
 from bandits.figures.series import Series
 from bandits.figures.style import Pen, literal
 
@@ -39,42 +39,40 @@ def draw_claims(
 
 
 def _draw_curves(axes: Axes, results: Sequence[Result], series: Series) -> None:
-    first, unseen = results[0], all(map(curves.never_seen, results))
+    curves = [ResultCurves(result) for result in results]
+    first, unseen = curves[0], all(own.never_seen for own in curves)
     drawn: list[tuple[Pen, Result]] = []
-    for result in results:
-        own, pen, bound_pen = result["curves"], series.player(result), series.bound(result)
-        x, estimate, low, high = (floats(own[name]) for name in ("x", "estimate", "low", "high"))
-        if not any(p == pen and r["curves"]["estimate"] == own["estimate"] for p, r in drawn):
+    for result, own in zip(results, curves, strict=True):
+        pen, bound_pen = series.player(result), series.bound(result)
+        if not any(p == pen and same_runs(r, result) for p, r in drawn):
             # Markers stand for separate experiments. Along one run they only tell players apart.
-            along = own["along_one_run"] and len(x) > 1
-            look = pen._replace(marker=pen.marker * (not along or series.several))._asdict()
-            look["markevery"] = max(1, len(x) // 4) if along else 1
-            axes.fill_between(x, low, high, color=pen.color, alpha=0.2, linewidth=0)
+            line = pen._replace(marker="") if own.along_one_run and not series.several else pen
+            every = max(1, len(own.x) // 4) if own.along_one_run else 1
+            style.fill_band(axes, own.x, own.low, own.high, pen.color)
             if not unseen:
-                axes.plot(x, estimate, linewidth=2.2, markersize=5, **look)
+                axes.plot(own.x, own.estimate, lw=2.2, ms=5, markevery=every, **line._asdict())
         if not any(p == bound_pen and _covers(r, result) for p, r in drawn):
             # A bound that is estimated too differs by player, and takes the player's colour.
-            shared = all(curves.same_bound(r, result) for r in _alike(results, result))
+            shared = all(same_bound(r, result) for r in _alike(results, result))
             colour = bound_pen.color if shared else pen.color
-            line = bound_pen._replace(color=colour, marker="_" * (len(x) == 1))
-            axes.plot(x, curves.bound_of(result), lw=2, markersize=40, zorder=3, **line._asdict())
+            line = bound_pen._replace(color=colour, marker="_" if len(own.x) == 1 else "")
+            axes.plot(own.x, own.drawn_bound, lw=2, markersize=40, zorder=3, **line._asdict())
         drawn += [(pen, result), (bound_pen, result)]
-        curves.shade_failure(axes, result)
-    curves.set_scales(axes, results)
-    if curves.shows_not_learning(first):
-        curves.make_room_for_not_learning(axes, first)
-        idle, look = floats(first["curves"]["not_learning"]), style.NOT_LEARNING._asdict()
-        axes.plot(first["curves"]["x"], idle, linewidth=2, zorder=1.9, **look)
+        claim_axes.shade_failure(axes, result)
+    claim_axes.set_scales(axes, results)
+    if first.not_learning is not None:
+        claim_axes.make_room_for_not_learning(axes, first.not_learning)
+        axes.plot(first.x, first.not_learning, lw=2, zorder=1.9, **style.NOT_LEARNING._asdict())
     if unseen:
-        look = {"size": style.SMALL, "color": style.INK, "transform": axes.transAxes}
-        axes.text(0.03, 0.04, "never seen, so in the band", **look)
-    retuned = first["curves"]["axis"] == "n" and not first["curves"]["along_one_run"]
-    x_label = first["curves"]["label"] + " (dots: separate runs)" * retuned
-    style.write_labels(axes, x_label, curves.y_label(first))
+        words = "never seen, so in the band"
+        axes.text(0.03, 0.04, words, size=style.SMALL, color=style.INK, transform=axes.transAxes)
+    axis = results[0]["curves"]
+    dots = " (dots: separate runs)" if axis["axis"] == "n" and not axis["along_one_run"] else ""
+    style.write_labels(axes, first.x_label + dots, first.y_label)
 
 
 def _covers(one: Result, other: Result) -> bool:
-    return curves.same_bound(one, other) and one["curves"]["x"][-1] >= other["curves"]["x"][-1]
+    return same_bound(one, other) and one["curves"]["x"][-1] >= other["curves"]["x"][-1]
 
 
 def _alike(results: Sequence[Result], result: Result) -> list[Result]:
@@ -83,25 +81,18 @@ def _alike(results: Sequence[Result], result: Result) -> list[Result]:
 
 def _draw_instances(axes: Axes, results: Sequence[Result], series: Series) -> None:
     """Each dot is one instance. Its distance from the diagonal is the slack."""
-    sides = np.concatenate([floats(side) for r in results for side in r["instances"].values()])
-    for result in results:
+    scatter = InstanceDots(results)
+    for result, dots in zip(results, scatter.dots, strict=True):
         pen = series.player(result)
         colour = style.ERRATUM if result["erratum"] else pen.color
-        bound, value = (floats(result["instances"][side]) for side in ("bound", "value"))
-        axes.plot(bound, value, pen.marker, color=colour, markersize=4.5, alpha=0.6, linestyle="")
-    sides = sides[np.isfinite(sides)]
-    ends = [sides.min(), sides.max()] if len(sides) else [0, 1]
-    diagonal = series.bound(results[0])
-    diagonal = diagonal if diagonal.linestyle else style.bound_pen(0, erratum=False)
-    axes.plot(ends, ends, linewidth=1.5, zorder=1.8, **diagonal._asdict())
-    if results[0]["curves"]["scale"] == "log-log" and ends[0] > 0:
-        axes.set(xscale="log", yscale="log")
-    if flagged := [result for result in results if result["verdict"] in FLAGGED]:
-        colour = style.verdict_colour(flagged[0]["verdict"], flagged[0]["decisive"])
-        if flagged[0]["relation"] != "=":
-            wrong_side = ends[flagged[0]["relation"] == "<="]
-            axes.fill_between(ends, ends, wrong_side, color=colour, alpha=0.1, linewidth=0)
-    style.write_labels(axes, result_text.right_side(results[0]), results[0]["quantity"])
+        axes.plot(*dots, pen.marker, color=colour, markersize=4.5, alpha=0.6, linestyle="")
+    pen = series.bound(results[0])
+    pen = pen if pen.linestyle else style.bound_pen(0, erratum=False)
+    axes.plot(scatter.diagonal, scatter.diagonal, linewidth=1.5, zorder=1.8, **pen._asdict())
+    worst = _worst(results)
+    colour = style.verdict_colour(worst["verdict"], worst["decisive"])
+    claim_axes.finish_dots(axes, scatter, worst, colour)
+    style.write_labels(axes, scatter.x_label, scatter.y_label)
 
 
 def draw_ratios(axes: Axes, groups: Sequence[Sequence[Result]], series: Series) -> None:
@@ -116,10 +107,10 @@ def draw_ratios(axes: Axes, groups: Sequence[Sequence[Result]], series: Series) 
                 continue
             pen = series.player(result)
             colour = style.ERRATUM if result_text.standing(result) else pen.color
-            ends = floats([result["low"], result["high"]]) / result["bound"]
+            ends = floats([result["low"], result["high"]]) / floats([result["bound"]])
             axes.plot(ends, [y, y], color=colour, linewidth=2, alpha=0.6)
             axes.plot(result["ratio"], y, pen.marker, color=colour, markersize=7)
-    axes.axvline(1, color=style.INK, linewidth=1.5, linestyle=(0, (6, 2)))
+    axes.axvline(1, linewidth=1.5, **style.RATIO_OF_ONE._asdict())
     shown = [result_text.shown(result) for results in groups for result in results]
     ratios = [result["ratio"] for result in shown if result["ratio"] is not None]
     if max(ratios) > 8 and min(ratios) > 0:
@@ -132,27 +123,26 @@ def draw_ratios(axes: Axes, groups: Sequence[Sequence[Result]], series: Series) 
     axes.set_yticks(range(len(groups)), [literal(results[0]["scenario"], 15) for results in groups])
     words = {result_text.measured(result) for results in groups for result in results}
     style.write_title(axes, f"{words.pop() if len(words) == 1 else 'estimate'} / bound")
-    where = "at the last point" + ", or one that broke" * any(r.get("broken_at") for r in shown)
-    style.write_labels(axes, where * (shown[0]["curves"]["axis"] == "n"), "")
+    broke = ", or one that broke" if any(r.get("broken_at") for r in shown) else ""
+    along_n = shown[0]["curves"]["axis"] == "n"
+    style.write_labels(axes, f"at the last point{broke}" if along_n else "", "")
 
 
 def _draw_ratio_curves(axes: Axes, results: Sequence[Result], series: Series) -> None:
     for result in results:
-        own, pen = result["curves"], series.player(result)
+        own, pen = ResultCurves(result), series.player(result)
         pen = pen._replace(color=style.ERRATUM if result["erratum"] else pen.color, marker="")
-        bound = floats(own["bound"])
-        bound[bound <= curves.LEAST_DRAWN] = np.nan
-        estimate, low, high = (floats(own[name]) / bound for name in ("estimate", "low", "high"))
-        axes.fill_between(own["x"], low, high, color=pen.color, alpha=0.2, linewidth=0)
-        axes.plot(own["x"], estimate, linewidth=2.2, **pen._asdict())
-    axes.axhline(1, color=style.INK, linewidth=1.5, linestyle=(0, (6, 2)))
-    if own["scale"] != "linear" and min(own["x"]) > 0:
+        bound = np.where(own.bound > 0, own.bound, np.nan)
+        style.fill_band(axes, own.x, own.low / bound, own.high / bound, pen.color)
+        axes.plot(own.x, own.estimate / bound, linewidth=2.2, **pen._asdict())
+    axes.axhline(1, linewidth=1.5, **style.RATIO_OF_ONE._asdict())
+    if own.log_x:
         axes.set_xscale("log")
-    axes.update_datalim([(own["x"][0], 0)])
+    axes.update_datalim([(own.x[0], 0)])
     axes.margins(x=0.02, y=0.06)
     style.dress(axes)
     style.write_title(axes, f"{results[0]['quantity']} / bound")
-    style.write_labels(axes, own["label"], "")
+    style.write_labels(axes, own.x_label, "")
 
 
 def draw_rest(axes: Axes, groups: Sequence[Sequence[Result]], series: Series) -> None:
@@ -166,10 +156,8 @@ def draw_rest(axes: Axes, groups: Sequence[Sequence[Result]], series: Series) ->
     for results in groups:
         worst = _worst([result for result in results if result["decisive"]] or results)
         verdict, shown = plain(worst["verdict"] or "no verdict", 14), result_text.shown(worst)
-        name = (
-            f"{worst['scenario']}: {worst['quantity']}"
-            + f" of {worst['algorithm']}" * series.several
-        )
+        name = f"{worst['scenario']}: {worst['quantity']}"
+        name += f" of {worst['algorithm']}" if series.several else ""
         write(0, y, literal(lettering.cut(name, style.TINY, wide - 8 * len(verdict))))
         colour = style.verdict_colour(worst["verdict"], worst["decisive"])
         write(wide, y, literal(verdict), weight="bold", color=colour, ha="right")
@@ -205,11 +193,9 @@ def _write_verdicts(axes: Axes, results: Sequence[Result], raised: float) -> Non
     for among, above in ((decisive, True), (printed, not decisive)):
         if among:
             result = _worst(among)
-            words = f"{result_text.standing(result)}: " * (among is printed) + literal(
-                result["verdict"] or "no verdict"
-            )
+            standing = f"{result_text.standing(result)}: " if among is printed else ""
             axes.annotate(
-                words,
+                standing + literal(result["verdict"] or "no verdict"),
                 (1, 1) if above else (0, 1),
                 (0, raised) if above else (7, -3),
                 xycoords="axes fraction",

@@ -10,6 +10,7 @@ import jinja2
 
 from bandits.engine.records import proof_text, result_text
 from bandits.engine.records.record import Record, Result
+from bandits.engine.records.schema import TheoremEntry
 from bandits.engine.user_io.formatting import listing, number, plain
 from bandits.engine.verdicts.evidence import FLAGGED, PASSED
 from bandits.figures import style, tables
@@ -19,7 +20,6 @@ _ESTIMATES = {
     "tail": "; the estimate is the 1 − δ quantile",
     "path": "; the estimate is the tightest run",
 }
-_ERRATUM = {"printed": "As printed", "corrected": "Corrected", "why": "Why"}
 
 
 def page(
@@ -37,7 +37,7 @@ def page(
         svg, is_proof = base64.b64encode(figure).decode(), part["kind"] == "proof"
         if not (is_proof and sections and sections[-1]["id"] == name):
             seen[name] += 1
-            anchor = name + f"~{seen[name]}" * (seen[name] > 1)
+            anchor = f"{name}~{seen[name]}" if seen[name] > 1 else name
             why = (unproved or {}).get(name, "")
             own = {"anchor": anchor, "svg": "" if is_proof else svg, "proofs": [], "unproved": why}
             sections.append(_section(part) | own)
@@ -54,24 +54,30 @@ def page(
     return text.encode()
 
 
-def _section(part: Record) -> dict[str, Any]:
+def _section(part: Record) -> dict[str, object]:
     ((name, theorem),), results = part["theorems"].items(), part["results"]
     decisive = [result for result in results if result["decisive"]]
     erratum = theorem.get("erratum") or {}
+    told = {
+        "As printed": erratum.get("printed"),
+        "Corrected": erratum.get("corrected"),
+        "Why": erratum.get("why"),
+    }
     unmet = {text for result in results for text in result.get("unmet", ())}
     players = len({result["algorithm"] for result in results})
-    remarks = [*tables.departures(part), results[0]["about"] * (results[0]["scenario"] == "own")]
+    remarks = [
+        *tables.departures(part),
+        results[0]["about"] if results[0]["scenario"] == "own" else "",
+    ]
     return {
         "id": name,
         "heading": plain(theorem["heading"]),
         "remarks": plain(", ".join(filter(None, remarks))),
         "statement": plain(theorem.get("statement", "")),
         "assumptions": [(plain(text), text in unmet) for text in theorem.get("assumptions", ())],
-        "control": plain(theorem.get("control", "")) * part["control"],
-        "fault": plain(str(erratum.get("kind") or "erratum")),
-        "erratum": [
-            (label, plain(str(erratum[key]))) for key, label in _ERRATUM.items() if key in erratum
-        ],
+        "control": plain(theorem.get("control", "")) if part["control"] else "",
+        "fault": plain(erratum.get("kind") or "erratum"),
+        "erratum": [(label, plain(text)) for label, text in told.items() if text is not None],
         "command": _command(theorem),
         "claims": [
             _claim(group, players) for group in tables.by_claim(results) if part["kind"] != "proof"
@@ -82,23 +88,23 @@ def _section(part: Record) -> dict[str, Any]:
     }
 
 
-def _command(theorem: dict[str, Any]) -> str:
+def _command(theorem: TheoremEntry) -> str:
     return "".join(c if c == " " else plain(c) for c in theorem.get("command", ""))
 
 
-def _proof(part: Record) -> dict[str, Any]:
+def _proof(part: Record) -> dict[str, object]:
     (theorem,), lead = part["theorems"].values(), proof_text.lead(part)
     why = {plain(link["name"]): link for link in proof_text.links(lead)}
     rows = []
     for cells in proof_text.cells(lead):
         link = why.get(cells[0].removeprefix("needs: "))
         reason = f"{proof_text.why(link)} {plain(link['note'])}" if link else ""
-        rows.append((cells, _tone({"verdict": cells[-1], "decisive": True}), reason))
+        rows.append((cells, _tone(cells[-1]), reason))
     return {
         "remarks": ", ".join(tables.departures(part)[1:]),
-        "bug": plain(theorem.get("control", "")) * part["control"],
+        "bug": plain(theorem.get("control", "")) if part["control"] else "",
         "tally": _tally(part["results"]),
-        "message": f"{proof_text.cast(lead)}. {proof_text.message(lead)}.",
+        "message": proof_text.caption(lead),
         "headings": proof_text.HEADINGS,
         "rows": rows,
         "notes": [plain(note) for note in theorem.get("notes", ())],
@@ -107,7 +113,7 @@ def _proof(part: Record) -> dict[str, Any]:
     }
 
 
-def _claim(results: Sequence[Result], among: int) -> dict[str, Any]:
+def _claim(results: Sequence[Result], among: int) -> dict[str, object]:
     """It names its players, unless they are all those of the section."""
     first, players = results[0], dict.fromkeys(result["algorithm"] for result in results)
     return {
@@ -117,14 +123,15 @@ def _claim(results: Sequence[Result], among: int) -> dict[str, Any]:
         "sign": result_text.sign(first["test"], first["relation"]),
         "svg": first["formula"] and inline_svg(first["formula"], plain(first["bound_text"])),
         "method": result_text.method(first),
-        "players": f"for {listing(players, 4)}" * (len(players) < among),
+        "players": f"for {listing(players, 4)}" if len(players) < among else "",
         "measured": _ESTIMATES.get(first["test"], ""),
         "rows": [
             {
                 "cells": tables.cells(result),
                 "verdict": tables.verdict(result),
-                "tone": _tone(result),
+                "tone": _tone(result["verdict"], result["decisive"]),
                 "note": plain(f"{result['note']} {result_text.exceedances(result)}"),
+                "path": plain(result_text.tuned_path(result)),
             }
             for result in results
         ],
@@ -135,14 +142,14 @@ def _tally(results: Sequence[Result]) -> list[tuple[str, str, int]]:
     """Each verdict with its tone and how often it was given, the worst first."""
     judged = [result for result in results if result["verdict"]]
     judged.sort(key=lambda r: (r["verdict"] not in FLAGGED, r["verdict"] in PASSED))
-    counts = Counter((plain(result["verdict"]), _tone(result)) for result in judged)
+    counts = Counter((plain(str(r["verdict"])), _tone(r["verdict"], r["decisive"])) for r in judged)
     return [(verdict, tone, found) for (verdict, tone), found in counts.items()]
 
 
-def _tone(result: Result) -> str:
-    if result["verdict"] in FLAGGED:
-        return "bad" if result["decisive"] else "erratum"
-    return "good" if result["verdict"] in PASSED else "unsure"
+def _tone(verdict: str | None, decisive: bool = True) -> str:
+    if verdict in FLAGGED:
+        return "bad" if decisive else "erratum"
+    return "good" if verdict in PASSED else "unsure"
 
 
 def _ratios(results: Sequence[Result]) -> str:

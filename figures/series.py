@@ -1,6 +1,7 @@
 """Gives each algorithm and each bound of a record one pen, the same in every panel."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 from matplotlib.lines import Line2D
@@ -8,6 +9,7 @@ from matplotlib.lines import Line2D
 from bandits.engine.records import result_text
 from bandits.engine.records.record import Result
 from bandits.figures import style
+from bandits.figures.curves import bound_name, floats
 from bandits.figures.style import Pen, literal
 from bandits.figures.typeset import spaced
 
@@ -45,33 +47,34 @@ class Series:
         return self.bounds[self._bound_label(result)]
 
     def _has_own_runs(self, result: Result) -> bool:
-        return (
-            not result["decisive"]
-            and result["erratum"]
-            and self._differs(result, "algorithm", "estimate")
-        )
+        return not result["decisive"] and self._differs(result, "algorithm", "estimate")
 
     def _has_own_bound(self, result: Result) -> bool:
-        return bool(result["erratum"]) and self._differs(result, "formula", "bound")
+        return self._differs(result, "formula", "bound")
 
-    def _differs(self, result: Result, name: str, curve: str) -> bool:
+    def _differs(
+        self,
+        result: Result,
+        name: Literal["algorithm", "formula"],
+        curve: Literal["estimate", "bound"],
+    ) -> bool:
         """A printed statement often has the same runs, or the same bound, as its correction."""
-        values = np.array(result["curves"][curve], dtype=float)
-        return not any(
+        values = floats(result["curves"][curve])
+        return result["erratum"] and not any(
             not other["erratum"]
             and (other[name], other["curves"]["x"]) == (result[name], result["curves"]["x"])
-            and np.allclose(values, np.array(other["curves"][curve], dtype=float), equal_nan=True)
+            and np.allclose(values, floats(other["curves"][curve]), equal_nan=True)
             for other in self._results
         )
 
     def _player_label(self, result: Result) -> str:
         name = literal(result["algorithm"], 40)
-        return name + ", as printed" * (self._has_own_runs(result) and "printed" not in name)
+        return (
+            f"{name}, as printed" if self._has_own_runs(result) and "printed" not in name else name
+        )
 
     def _bound_label(self, result: Result) -> str:
-        rates = {"slope": "rate", "exponent": "rate, up to a constant"}
-        kind = rates.get(result["test"], result_text.right_side(result))
-        kind = "lower " * (kind == "bound" and result["relation"] == ">=") + kind
+        kind = "rate, up to a constant" if result["test"] == "exponent" else bound_name(result)
         if self._has_own_bound(result):
             kind = "as printed"
             if any(r["formula"] == result["formula"] and not r["erratum"] for r in self._results):

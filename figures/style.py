@@ -4,7 +4,7 @@ import re
 import textwrap
 from collections.abc import Sequence
 from math import log10
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -13,6 +13,7 @@ from matplotlib.lines import Line2D
 from matplotlib.mathtext import MathTextParser
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
+from bandits.engine.compiled import Floats
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import plain, quoted
 from bandits.engine.verdicts.evidence import FLAGGED, PASSED
@@ -33,14 +34,15 @@ _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 class Pen(NamedTuple):
     color: str
-    linestyle: Any
+    linestyle: str | tuple[float, tuple[float, ...]]
     marker: str = ""
 
 
 NOT_LEARNING = Pen(GREY, (0, (1, 1.2)))
+RATIO_OF_ONE = Pen(INK, _BOUND_DASHES[0])
 
 
-def player_pen(position: int, erratum: bool) -> Pen:
+def player_pen(position: int, erratum: bool = False) -> Pen:
     colour = ERRATUM if erratum else _COLOURS[position % len(_COLOURS)]
     return Pen(colour, _DASHES[position % len(_DASHES)], _MARKERS[position % len(_MARKERS)])
 
@@ -51,7 +53,7 @@ def bound_pen(position: int, erratum: bool, colour: str = INK) -> Pen:
     return Pen(colour, _BOUND_DASHES[position % len(_BOUND_DASHES)])
 
 
-def lettered(colour: str) -> str:
+def text_colour(colour: str) -> str:
     """A darker shade for text, where the line's own is too pale to read."""
     return {ORANGE: "#a86f00", SKY: "#2b7fb0", GREEN: "#007d5b", GREY: FAINT}.get(colour, colour)
 
@@ -71,7 +73,7 @@ def with_powers(figures: str) -> str:
     """Numbers as they are printed in a book: 1e-8 becomes 10⁻⁸."""
 
     def power(found: re.Match[str]) -> str:
-        factor = f"{float(found[1]):g}×" * (float(found[1]) != 1)
+        factor = "" if float(found[1]) == 1 else f"{float(found[1]):g}×"
         return f"{factor}10{str(int(found[2])).translate(_SUPERSCRIPTS)}"
 
     return re.sub(r"([\d.]+)e([-+]?\d+)", power, figures).replace("-", "−")
@@ -95,6 +97,10 @@ def check_formula(formula: str) -> None:
         raise InputError(
             f"Cannot typeset the formula {quoted(formula)}. Keep to matplotlib's mathtext."
         ) from None
+
+
+def fill_band(axes: Axes, x: Floats, low: Floats, high: Floats, colour: str) -> None:
+    axes.fill_between(x, low, high, color=colour, alpha=0.2, linewidth=0)
 
 
 def write_heading(figure: Figure, heading: str, caption: Sequence[str]) -> None:
@@ -142,7 +148,7 @@ def write_labels(axes: Axes, x: str, y: str) -> None:
 
 
 def dress(axes: Axes, size: float = SMALL) -> None:
-    """Call this once the data is drawn and the scales are set."""
+    """Sets the frame, grid and ticks. Call this once the data is drawn and the scales are set."""
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_color(FAINT)
     axes.tick_params(labelsize=size, colors=FAINT, length=3, grid_color=GRID, grid_linewidth=0.8)

@@ -1,13 +1,13 @@
 """The figure of a sweep: its points joined into curves, with the fitted power laws."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bandits.engine.records import sweep_and_hunt
 from bandits.engine.records.record import Record, Result
+from bandits.engine.records.schema import SweepCurve
 from bandits.engine.user_io.formatting import count
 from bandits.engine.verdicts.evidence import FLAGGED, PASSED
 from bandits.figures import style, verification
@@ -31,7 +31,7 @@ def draw(record: Record) -> Figure:
     return figure
 
 
-def named_values(record: Record) -> list[Any]:
+def named_values(record: Record) -> list[float | str]:
     """The values that were swept, if they are words. They are then drawn at 0, 1, 2 and so on."""
     values = list(
         dict.fromkeys(r["values"][record["sweep"]["parameter"]] for r in record["results"])
@@ -39,17 +39,17 @@ def named_values(record: Record) -> list[Any]:
     return values if any(isinstance(value, str) for value in values) else []
 
 
-def joined_curves(record: Record) -> list[tuple[dict[str, Any], Result]]:
+def joined_curves(record: Record) -> list[tuple[SweepCurve, Result]]:
     name, named = record["sweep"]["parameter"], named_values(record)
     return [
         (curve, _joined(points, name, named)) for curve, points in sweep_and_hunt.curves(record)
     ]
 
 
-def _joined(points: Sequence[Result], name: str, named: list[Any]) -> Result:
+def _joined(points: Sequence[Result], name: str, named: list[float | str]) -> Result:
     """One result whose curve runs along the parameter."""
-    x = [point["values"][name] for point in points]
-    x = [named.index(value) for value in x] if named else x
+    values = [point["values"][name] for point in points]
+    x = [named.index(value) if named else float(value) for value in values]
     gravity = {verdict: rank for rank, verdict in enumerate(_GRAVITY)}
     worst = max(points, key=lambda point: gravity.get(point["verdict"], 0))
     quantity = {
@@ -57,17 +57,15 @@ def _joined(points: Sequence[Result], name: str, named: list[Any]) -> Result:
         "exponent": "exponent of n",
         "tail": f"{worst['quantity']}, 1 − δ quantile",
     }
-    place = "your arms" if worst["scenario"] == "own" else worst["scenario"]
+    same_instance = all(point["instance"] == worst["instance"] for point in points)
     horizon = f"n = {count(worst['horizon'])}" if worst["horizon"] and name != "n" else ""
     return {
         **worst,
         "quantity": quantity.get(worst["test"], worst["quantity"]),
         "test": "mean" if worst["test"] in quantity else worst["test"],
         "erratum": any(point["erratum"] for point in points),
-        "scenario": ", ".join(filter(None, [place, horizon])),
-        "instance": worst["instance"]
-        if all(p["instance"] == worst["instance"] for p in points)
-        else {},
+        "scenario": ", ".join(filter(None, [verification.scenario_name(worst), horizon])),
+        "instance": worst["instance"] if same_instance else {},
         "tallies": {},
         "instances": {},
         "curves": {
@@ -77,15 +75,15 @@ def _joined(points: Sequence[Result], name: str, named: list[Any]) -> Result:
             "scale": "log-log" if min(x) > 0 else "linear",
             "x": x,
             "broken": [point["verdict"] in FLAGGED for point in points],
-            **{
-                key: [point[key] for point in points]
-                for key in ("estimate", "low", "high", "bound")
-            },
+            "estimate": [point["estimate"] for point in points],
+            "low": [point["low"] for point in points],
+            "high": [point["high"] for point in points],
+            "bound": [point["bound"] for point in points],
         },
     }
 
 
-def _draw_fits(axes: Axes, curves: Sequence[tuple[dict[str, Any], Result]]) -> None:
+def _draw_fits(axes: Axes, curves: Sequence[tuple[SweepCurve, Result]]) -> None:
     # A printed statement with the same player has the same runs as its correction.
     judged = {result["algorithm"] for _, result in curves if result["decisive"]}
     curves = [(c, r) for c, r in curves if r["decisive"] or r["algorithm"] not in judged]

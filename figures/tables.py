@@ -4,7 +4,6 @@ import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
-from typing import Any
 
 from bandits.engine.records import proof_text, result_text
 from bandits.engine.records.record import Record, Result, by_theorem
@@ -46,7 +45,7 @@ def table(records: Sequence[Record], kind: str) -> bytes:
     return csv_lines(_csv_rows(records)) if kind == "csv" else "".join(_tex(records)).encode()
 
 
-def csv_lines(rows: Iterable[Iterable[Any]]) -> bytes:
+def csv_lines(rows: Iterable[Iterable[object]]) -> bytes:
     csv.writer(lines := io.StringIO()).writerows(map(_csv_cell, row) for row in rows)
     return lines.getvalue().encode()
 
@@ -78,11 +77,11 @@ def departures(part: Record) -> list[str]:
     """How a record of one theorem differs from that theorem's plain verification."""
     (theorem,) = part["theorems"].values()
     found = [
-        part["kind"] * (part["kind"] != "verify"),
-        "negative control" * part["control"],
-        "judged as printed" * part["as_printed"],
-        f"played by {theorem.get('algorithm')}" * bool(theorem.get("algorithm")),
-        "outside the assumptions" * any(result.get("unmet") for result in part["results"]),
+        "" if part["kind"] == "verify" else part["kind"],
+        "negative control" if part["control"] else "",
+        "judged as printed" if part["as_printed"] else "",
+        f"played by {theorem['algorithm']}" if theorem.get("algorithm") else "",
+        "outside the assumptions" if any(result.get("unmet") for result in part["results"]) else "",
     ]
     return [plain(words) for words in found if words]
 
@@ -107,20 +106,21 @@ def _value(value: float | str) -> str:
     return f"{value:.3g}" if isinstance(value, float) else str(value)
 
 
-def _csv_rows(records: Sequence[Record]) -> Iterator[Sequence[Any]]:
+def _csv_rows(records: Sequence[Record]) -> Iterator[Iterable[object]]:
     if all(record["kind"] == "proof" for record in records):
         rows = [row for r in records for each in r["results"] for row in proof_text.rows(each)]
-        yield from [list(rows[0]), *(list(row.values()) for row in rows)]
+        yield rows[0].keys()
+        yield from (row.values() for row in rows)
         return
-    results = [{"control": r["control"], **each} for r in records for each in r["results"]]
-    given = [result.get("parameters", {}) | result.get("values", {}) for result in results]
+    results = [(each, record["control"]) for record in records for each in record["results"]]
+    given = [result.get("parameters", {}) | result.get("values", {}) for result, _ in results]
     names = list(dict.fromkeys(chain.from_iterable(given)))
     yield [*_FIELDS, *(f"parameters.{name}" for name in names)]
-    for result, parameters in zip(results, given, strict=True):
-        yield [*map(result.get, _FIELDS), *map(parameters.get, names)]
+    for (result, control), parameters in zip(results, given, strict=True):
+        yield [*map({"control": control, **result}.get, _FIELDS), *map(parameters.get, names)]
 
 
-def _csv_cell(value: Any) -> Any:
+def _csv_cell(value: object) -> object:
     if isinstance(value, bool):
         return str(value).lower()
     if value is None or isinstance(value, int | float):
@@ -136,20 +136,20 @@ def _tex(records: Sequence[Record]) -> Iterator[str]:
     yield _TEX_OPENING
     for name, part in chain.from_iterable(by_theorem(record).items() for record in records):
         remarks = ", ".join(departures(part))
-        heading = part["theorems"][name]["heading"] + f" ({remarks})" * bool(remarks)
+        heading = part["theorems"][name]["heading"] + (f" ({remarks})" if remarks else "")
         yield f"\n\\bigskip\\noindent\\textbf{{{latex.text(heading)}}}\\par\\nopagebreak\n"
         for result in part["results"] if part["kind"] == "proof" else ():
-            caption = latex.text(f"{proof_text.cast(result)}. {proof_text.message(result)}.")
+            caption = latex.text(proof_text.caption(result))
             yield f"\n\\smallskip\\noindent {caption}\\par\\nopagebreak\n"
             rows = [list(map(latex.text, row)) for row in proof_text.cells(result)]
             yield _tabular(rows, proof_text.HEADINGS, "lrrrll")
         for results in by_claim(part["results"]) if part["kind"] != "proof" else ():
             first, method = results[0], result_text.method(results[0])
             standing = result_text.standing_of_all(results)
-            left = f"{standing.capitalize()}: " * bool(standing) + first["quantity"]
+            left = (f"{standing.capitalize()}: " if standing else "") + first["quantity"]
             if right := first["formula"] and latex.formula(first["formula"], first["bound_text"]):
                 left += f" {result_text.sign(first['test'], first['relation'])}"
-            claim = f"{latex.text(left)} {right}" + f", {latex.text(method)}" * bool(method)
+            claim = f"{latex.text(left)} {right}" + (f", {latex.text(method)}" if method else "")
             yield f"\n\\smallskip\\noindent {claim}\\par\\nopagebreak\n"
             rows = [list(map(latex.text, (*cells(each), verdict(each)))) for each in results]
             for start in range(0, len(rows), _ROWS_TO_A_PAGE):

@@ -3,7 +3,7 @@
 import shutil
 from collections.abc import Sequence
 from itertools import pairwise
-from math import log
+from math import isfinite, log
 from typing import NamedTuple
 
 from rich.console import Console
@@ -13,17 +13,21 @@ from bandits.engine.records import result_text
 from bandits.engine.records.record import Record
 from bandits.engine.user_io.formatting import count, number, plain
 from bandits.engine.verdicts.evidence import FLAGGED
+from bandits.figures.curves import ResultCurves
 
 _ROWS, _WIDEST = 8, 78
 _LEAST_COLUMNS, _LEAST_LINES = 40, 14
 _BLANK = "⠀"
 
 
-class Line(NamedTuple):
+class ChartLine(NamedTuple):
     label: str
-    values: Sequence[float | None]
+    values: Sequence[float]  # NaN is unknown.
     style: str
     dashed: bool = False
+
+
+Line = ChartLine
 
 
 def has_room(out: Console) -> bool:
@@ -38,14 +42,15 @@ def print_result(out: Console, record: Record) -> None:
     if not curved or not has_room(out):
         return
     result = next((r for r in curved if r["verdict"] in FLAGGED), curved[0])
-    curves, style = result["curves"], "red" if result["verdict"] in FLAGGED else "cyan"
-    lines = [Line(result["quantity"], curves["estimate"], style)]
+    own, style = ResultCurves(result), "red" if result["verdict"] in FLAGGED else "cyan"
     # A fitted rate is compared with a slope or an exponent, and its curve only shows a shape.
     label = "stated rate" if result_text.is_rate(result["test"]) else result_text.right_side(result)
-    lines.append(Line(label, curves["bound"], "default", dashed=True))
+    lines = [
+        ChartLine(result["quantity"], own.estimate.tolist(), style),
+        ChartLine(label, own.bound.tolist(), "default", dashed=True),
+    ]
     title = f"{result['algorithm']} on {result['scenario']}"
-    logarithmic = curves["scale"] != "linear" and curves["x"][0] > 0
-    print_chart(out, title, curves["x"], curves["label"], lines, logarithmic)
+    print_chart(out, title, own.x.tolist(), own.x_label, lines, own.log_x)
     out.print()
 
 
@@ -54,11 +59,11 @@ def print_chart(
     title: str,
     x: Sequence[float],
     x_label: str,
-    lines: Sequence[Line],
+    lines: Sequence[ChartLine],
     logarithmic: bool = False,
 ) -> None:
     """Where lines meet, the earlier one gives the colour."""
-    known = [0.0, *(value for line in lines for value in line.values if value is not None)]
+    known = [0.0, *(value for line in lines for value in line.values if isfinite(value))]
     low, high = min(known), max(known) if max(known) > min(known) else 1.0
     ticks = [number(high), *[""] * (_ROWS - 2), number(low)]
     margin = 2 + max(map(len, ticks))
@@ -77,17 +82,19 @@ def print_chart(
             dots, style = 0, ""
             for line, letter in zip(lines, cell, strict=True):
                 dots |= ord(letter) - ord(_BLANK)
-                style = style or line.style * (letter != _BLANK)
+                style = style or ("" if letter == _BLANK else line.style)
             text.append(chr(ord(_BLANK) + dots) if dots else " ", style)
         out.print(text, no_wrap=True)
     first, last = (count(end) if end == int(end) else number(end) for end in (x[0], x[-1]))
     room = max(1, width - len(first) - len(last))
-    label = plain(x_label + ", log scale" * logarithmic, max(1, room - 2))
+    label = plain(f"{x_label}, log scale" if logarithmic else x_label, max(1, room - 2))
     out.print(f"{'':{margin}} └{'─' * width}", style="dim", no_wrap=True)
     out.print(f"{'':{margin}}  {first}{label:^{room}}{last}", style="dim", no_wrap=True)
 
 
-def _dots(across: Sequence[float], line: Line, low: float, high: float, width: int) -> list[str]:
+def _dots(
+    across: Sequence[float], line: ChartLine, low: float, high: float, width: int
+) -> list[str]:
     import plotille
 
     # In dots, of which a letter has two across and four up.
@@ -96,7 +103,7 @@ def _dots(across: Sequence[float], line: Line, low: float, high: float, width: i
     points = [
         (share * right, (value - low) / (high - low) * top)
         for share, value in zip(across, line.values, strict=True)
-        if value is not None
+        if isfinite(value)
     ]
     for start, end in pairwise(points):
         canvas.line(*start, *end)

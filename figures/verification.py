@@ -12,9 +12,11 @@ from matplotlib.figure import Figure
 from bandits.engine.records import result_text
 from bandits.engine.records.instance_text import spelled_out
 from bandits.engine.records.record import Record, Result
+from bandits.engine.records.schema import CurvesEntry
 from bandits.engine.user_io.formatting import count
 from bandits.engine.verdicts.evidence import PASSED
-from bandits.figures import curves, geometry, lettering, panels, style
+from bandits.figures import geometry, lettering, panels, style
+from bandits.figures.curves import ResultCurves
 from bandits.figures.series import Series, handles
 
 # In inches. The layout is fixed, as an automatic one takes longer than the drawing.
@@ -29,14 +31,14 @@ Group: TypeAlias = list[Result]
 def draw(record: Record) -> Figure:
     (theorem,), results = record["theorems"].values(), record["results"]
     series, pictures = Series(results), geometry.pictures(record)
-    painters = _painters(results, series, 3 if pictures else _MOST_PANELS)
-    groups = [paint.keywords.get("results", []) for paint in painters]
-    if any(curves.shows_not_learning(group[0]) for group in groups if group):
+    drawers = _drawers(results, series, 3 if pictures else _MOST_PANELS)
+    groups = [drawer.keywords.get("results", []) for drawer in drawers]
+    if any(ResultCurves(group[0]).not_learning is not None for group in groups if group):
         series.players["not learning"] = style.NOT_LEARNING
-    columns = len(painters) if len(painters) <= 3 else 2 if len(painters) == 4 else 3
-    rows = ceil(len(painters) / columns)
-    two_line_labels = any(len(curves.y_label(result)) > style.LABEL_WIDTH for result in results)
-    margin = _LEFT + 0.2 * two_line_labels
+    columns = len(drawers) if len(drawers) <= 3 else 2 if len(drawers) == 4 else 3
+    rows = ceil(len(drawers) / columns)
+    two_line_labels = any(len(ResultCurves(r).y_label) > style.LABEL_WIDTH for r in results)
+    margin = _LEFT + (0.2 if two_line_labels else 0)
     room = 72 * (_WIDTH / columns - margin - _RIGHT + 0.2)
     abouts = [lettering.wrap(spelled_out(g[0]), style.TINY, room, 4) if g else [] for g in groups]
     lines = max(map(len, abouts))
@@ -46,25 +48,25 @@ def draw(record: Record) -> Figure:
     players_height = _LEGEND_ROW * ceil(len(series.players) / player_columns)
     bound_columns = 2 if max(map(style.inches_wide, series.bounds)) < _WIDTH / 2 - 0.9 else 1
     footer = 0.1 + players_height + _FORMULA_ROW * ceil(len(series.bounds) / bound_columns)
-    height = _HEADER + _PICTURE_HEIGHT * bool(pictures) + rows * row_height + footer
+    height = _HEADER + (_PICTURE_HEIGHT if pictures else 0) + rows * row_height + footer
 
     figure = Figure((_WIDTH, height), facecolor="white")
 
     def panel(left: float, bottom: float, wide: float, tall: float) -> Axes:
         return figure.add_axes((left / _WIDTH, bottom / height, wide / _WIDTH, tall / height))
 
-    for position, (paint, about) in enumerate(zip(painters, abouts, strict=True)):
+    for position, (drawer, about) in enumerate(zip(drawers, abouts, strict=True)):
         row, column = divmod(position, columns)
         left, below, over = margin, _BELOW, _ABOVE
-        if paint.func is panels.draw_claims:
-            paint, over = partial(paint, about=about + [""] * (lines - len(about))), above
-        elif paint.func is panels.draw_rest:
+        if drawer.func is panels.draw_claims:
+            drawer, over = partial(drawer, about=about + [""] * (lines - len(about))), above
+        elif drawer.func is panels.draw_rest:
             left, below = 0.35, 0.1
-        elif len(paint.keywords.get("groups", ())) > 1:
+        elif len(drawer.keywords.get("groups", ())) > 1:
             left += 0.45  # The ratio panel has words for ticks, and they need more room.
         bottom = footer + (rows - 1 - row) * row_height + below
         wide, tall = _WIDTH / columns - left - _RIGHT, row_height - over - below
-        paint(panel(column * _WIDTH / columns + left, bottom, wide, tall))
+        drawer(panel(column * _WIDTH / columns + left, bottom, wide, tall))
     for column, picture in enumerate(pictures):
         wide, left = _WIDTH / len(pictures), column * _WIDTH / len(pictures) + _LEFT
         title = lettering.wrap(picture["title"], style.LARGE, 72 * (wide - _LEFT - _RIGHT), 2)
@@ -82,26 +84,26 @@ def draw(record: Record) -> Figure:
     return figure
 
 
-def _painters(results: Sequence[Result], series: Series, most: int) -> list["partial[None]"]:
+def _drawers(results: Sequence[Result], series: Series, most: int) -> list["partial[None]"]:
     groups = _grouped(results)
     # A slope is judged, so it has a panel. The curve that it is fitted to has one if there is room.
     judged = _grouped([_as_slope(r) if r["test"] == "slope" else r for r in results])
     fitted = [group for group in judged if group[0]["test"] == "slope"]
     drawn, rest = _fewer(groups + fitted if len(groups + fitted) <= most else judged, most)
-    painters = [
-        partial(panels.draw_claims, results=group, series=series, title=_title(group[0]))
+    drawers = [
+        partial(panels.draw_claims, results=group, series=series, title=scenario_name(group[0]))
         for group in drawn
     ]
     if rest:
-        return [*painters, partial(panels.draw_rest, groups=rest, series=series)]
+        return [*drawers, partial(panels.draw_rest, groups=rest, series=series)]
     first = results[0]
     if first["scenario"] == "own" and first["tallies"].get("pulls"):
-        painters.append(partial(panels.draw_pulls, result=first, series=series))
+        drawers.append(partial(panels.draw_pulls, result=first, series=series))
     main = [group for group in groups if group[0]["quantity"] == first["quantity"]]
     has_ratio = any(result["ratio"] is not None for group in main for result in group)
-    if has_ratio and first["horizon"] and len(painters) < most:
-        painters.append(partial(panels.draw_ratios, groups=main, series=series))
-    return painters
+    if has_ratio and first["horizon"] and len(drawers) < most:
+        drawers.append(partial(panels.draw_ratios, groups=main, series=series))
+    return drawers
 
 
 def _kind(result: Result) -> tuple[str, ...]:
@@ -125,7 +127,8 @@ def _fewer(groups: list[Group], most: int) -> tuple[list[Group], list[Group]]:
         for position, group in enumerate(kind := list(alike)):
             repeat = (position - turn) % len(kind)  # Each kind starts from another scenario.
             needed = not repeat or any(r["verdict"] not in (*PASSED, None) for r in group)
-            ranks.append(0 if needed else inf if all(map(curves.never_seen, group)) else repeat)
+            unseen = all(ResultCurves(result).never_seen for result in group)
+            ranks.append(0 if needed else inf if unseen else repeat)
     worth = sum(rank < inf for rank in ranks)
     kept = max(min(worth, most - 1), ranks.count(0), len(groups) - _MOST_LISTED)
     chosen = sorted(range(len(groups)), key=ranks.__getitem__)[:kept]
@@ -135,28 +138,34 @@ def _fewer(groups: list[Group], most: int) -> tuple[list[Group], list[Group]]:
 
 def _as_slope(result: Result) -> Result:
     """The result with its fitted slope for a curve, from where there are rounds enough to fit."""
-    own = {**result["curves"], **result["rates"], "scale": "log-log", "not_learning": []}
+    own: CurvesEntry = {
+        **result["curves"],
+        **result["rates"],
+        "scale": "log-log",
+        "not_learning": [],
+    }
     start = len(own["x"]) // 4
-    own = {key: each[start:] if isinstance(each, list) else each for key, each in own.items()}
+    own["x"], own["broken"] = own["x"][start:], own["broken"][start:]
+    for name in ("estimate", "low", "high", "bound"):
+        own[name] = own[name][start:]
     return {**result, "quantity": "slope in ln n", "curves": own}
 
 
-def _title(result: Result) -> str:
-    return "your arms" if result["scenario"] == "own" else str(result["scenario"])
+def scenario_name(result: Result) -> str:
+    return "your arms" if result["scenario"] == "own" else result["scenario"]
 
 
 def _caption(record: Record) -> list[str]:
-    results = record["results"]
-    runs = sorted({result["runs"] for result in results if result["test"] != "exact"})
-    ends = sorted({*runs[:1], *runs[-1:]})
-    banded = any(result_text.has_interval(result) for result in results)
+    (theorem,), results = record["theorems"].values(), record["results"]
+    sampled = [result for result in results if result["test"] != "exact"]
+    runs = sorted({result["runs"] for result in sampled})
+    ends = " to ".join(map(count, sorted({*runs[:1], *runs[-1:]})))
     return [
-        "NEGATIVE CONTROL, which should be flagged" * record["control"],
-        "not the theorem's own algorithm"
-        * any(t.get("algorithm") for t in record["theorems"].values()),
-        "judged as printed" * record["as_printed"],
-        "outside the assumptions" * any(result["verdict"] is None for result in results),
-        f"{' to '.join(map(count, ends))} run{'s' * (ends != [1])}" * bool(ends),
-        "bands are 99.9% intervals" * banded,
-        *dict.fromkeys(result_text.method(r) for r in results if r["test"] != "exact"),
+        "NEGATIVE CONTROL, which should be flagged" if record["control"] else "",
+        "not the theorem's own algorithm" if theorem.get("algorithm") else "",
+        "judged as printed" if record["as_printed"] else "",
+        "outside the assumptions" if any(result["verdict"] is None for result in results) else "",
+        f"{ends} {'run' if runs == [1] else 'runs'}" if runs else "",
+        "bands are 99.9% intervals" if any(map(result_text.has_interval, results)) else "",
+        *dict.fromkeys(map(result_text.method, sampled)),
     ]

@@ -9,8 +9,8 @@ from matplotlib.patches import Patch
 
 from bandits.engine.records import proof_text
 from bandits.engine.records.record import Record, Result
-from bandits.engine.records.schema import StepEntry
-from bandits.engine.user_io.formatting import number, plain
+from bandits.engine.records.schema import LinkEntry
+from bandits.engine.user_io.formatting import number
 from bandits.figures import lettering, style
 from bandits.figures.palette import BLUE, GREY, ORANGE, SKY
 from bandits.figures.typeset import spaced
@@ -27,7 +27,7 @@ def draw(record: Record) -> Figure:
     result, (theorem,) = proof_text.lead(record), record["theorems"].values()
     steps, failed = result["steps"], proof_text.broken(result)
     # A condition has no bar, so it gets a row only when it is what broke.
-    rows = [*steps, *(link for link in result["conditions"] if link in failed)]
+    rows: list[LinkEntry] = [*steps, *(link for link in result["conditions"] if link in failed)]
     height = max(_HEIGHT, _TOP + _BELOW + _ROW * len(rows))
     pitch = min(_TALLEST_ROW, (height - _TOP - _BELOW) / len(rows))
     figure = Figure(figsize=(_WIDTH / _DPI, height / _DPI), dpi=_DPI)
@@ -38,8 +38,8 @@ def draw(record: Record) -> Figure:
     colour, wide = style.BAD if failed else style.INK, _RIGHT - _NAMES
     title = style.literal(proof_text.message(result), 90)
     _write(page, _NAMES, 38, title, wide, size=1.6 * _TYPE, weight="bold", color=colour)
-    name = theorem["heading"].partition(":")[0] + ", as printed" * record["as_printed"]
-    caption = f"{name} · {proof_text.cast(result)} · {result['about']}"
+    name = theorem["heading"].partition(":")[0] + (", as printed" if record["as_printed"] else "")
+    caption = f"{name} · {proof_text.who_played(result)} · {result['about']}"
     _write(page, _NAMES, 78, style.literal(caption, 116), wide, color=style.FAINT)
 
     middles = [_TOP + pitch * (k + 0.5) for k in range(len(rows))]
@@ -49,33 +49,29 @@ def draw(record: Record) -> Figure:
         if bad or k % 2 == 0:
             page.axhspan(y - pitch / 2, y + pitch / 2, color="#fbe5dc" if bad else "#f5f5f5", lw=0)
         ink = {"color": style.BAD if bad else style.INK}
-        words = style.literal("needs: " * (k >= len(steps)) + link["name"], 34)
-        _write(
-            page, _NAMES, y, words, _FORMULAS - _NAMES - 10, weight="bold" if bad else None, **ink
-        )
+        words = style.literal(link["name"] if k < len(steps) else f"needs: {link['name']}", 34)
+        weight = "bold" if bad else None
+        _write(page, _NAMES, y, words, _FORMULAS - _NAMES - 10, weight=weight, **ink)
         if k >= len(steps):
             _write(page, _FORMULAS, y, style.literal(link["note"], 90), _RIGHT - _FORMULAS, **ink)
         elif link["formula"]:
             style.check_formula(link["formula"])
-            formula = (_sign(link, result) if k else "") + link["formula"]
+            formula = (proof_text.sign(link, result) if k else "") + link["formula"]
             formula = formula.replace(r"\frac", r"\dfrac") if pitch > 64 else formula
             room, size = _LAST_FORMULA - _FORMULAS, _TYPE * (1.15 if pitch > 44 else 1)
-            width = _write(
-                page, _FORMULAS, y, f"${spaced(plain(formula))}$", room, size=size, **ink
-            )
-            widest = max(widest, width)
+            formula = style.mathematics(spaced(formula))
+            widest = max(widest, _write(page, _FORMULAS, y, formula, room, size=size, **ink))
     draw_bars(page, result, middles, min(28, 0.62 * pitch), _FORMULAS + widest + 24)
 
-    _write(
-        page, _NAMES, height - 78, style.literal(result["notation"], 130), wide, color=style.FAINT
-    )
+    notation = style.literal(result["notation"], 130)
+    _write(page, _NAMES, height - 78, notation, wide, color=style.FAINT)
     step_notes = [link["note"] for link in failed if link in steps]
     footer = " ".join([proof_text.tally(result), *step_notes[:1]])
     verdict = style.verdict_colour(result["verdict"], True)
     _write(page, _NAMES, height - 34, style.literal(footer, 100), 930, color=verdict)
     key = [Patch(color=SKY, label="slack"), Patch(label="noise", **_NOISE)]
     page.legend(
-        handles=key[: 1 + any(map(proof_text.noise, steps))],
+        handles=key if any(map(proof_text.noise, steps)) else key[:1],
         loc="center right",
         bbox_to_anchor=(0.99, 34 / height),
         ncols=2,
@@ -85,15 +81,6 @@ def draw(record: Record) -> Figure:
         columnspacing=1,
     )
     return figure
-
-
-def _sign(step: StepEntry, result: Result) -> str:
-    if step["kind"] in ("identity", "conditional"):
-        return r"\neq " if step["verdict"] == "violated" else "= "
-    rising = result["relation"] == "<="
-    if step["verdict"] == "violated":
-        return r"\nleq " if rising else r"\ngeq "
-    return r"\leq " if rising else r"\geq "
 
 
 def _write(page: Axes, x: float, y: float, text: str, room: float, **options: Any) -> float:
@@ -145,18 +132,17 @@ def draw_bars(
         page.plot([at(before)] * 2, ends, color=GREY, lw=0.8)
         edge = before + (step["noise"] or 0)
         bar(y, before, edge, **_NOISE)
-        shares = [part["slack"] / step["slack"] for part in step["parts"]] or [1]
+        shares = [(part["name"], part["slack"] / (step["slack"] or 1)) for part in step["parts"]]
         start = edge
-        for part, share in zip(step["parts"] or [step], shares, strict=True):
-            colour = style.BAD if bad else ORANGE if part["name"] == costliest else SKY
+        for name, share in shares or [(step["name"], 1)]:
+            colour = style.BAD if bad else ORANGE if name == costliest else SKY
             bar(y, start, start := start + share * (after - edge), color=colour, lw=0)
         rises = [part["slack"] for part in step["parts"]] or [after - edge]
-        moved = " ".join("+" * (rise > 0) + number(rise).replace("-", "−") for rise in rises)
-        said = [moved] * bool(step["slack"]) + [f"→ {words}"] * (k == len(steps) - 1)
+        moved = " ".join(f"+{number(rise)}" if rise > 0 else number(rise) for rise in rises)
+        said = [moved.replace("-", "−")] if step["slack"] else []
+        said += [f"→ {words}"] if k == len(steps) - 1 else []
         if step["parts"] and step["parts"][-1]["name"] == costliest:
             said = [f"{costliest}: +{number(rises[-1])} of {number(step['slack'])}"]
         if said or bad:
-            ink = style.BAD if bad else style.INK
-            label(
-                y, [before, after], " ".join(said) or "broken", ink, "white" if bad else style.INK
-            )
+            colours = (style.BAD, "white") if bad else (style.INK, style.INK)
+            label(y, [before, after], " ".join(said) or "broken", *colours)

@@ -4,24 +4,19 @@ import subprocess
 import sys
 from pathlib import Path
 
+from bandits.engine.theorem import Theorem
 from bandits.engine.user_io.errors import InputError
-from bandits.theorems.catalogue import all_theorems
 
 
-def _command(name: str, on_site: bool | str) -> list[str]:
-    return ["bandits", "demo", name, *(["--scenario", on_site] if isinstance(on_site, str) else [])]
+def demo_command(theorem: Theorem) -> list[str]:
+    """Empty if its page has no demo."""
+    on_site = theorem.opening and theorem.opening.on_site
+    scenario = ["--scenario", on_site] if isinstance(on_site, str) else []
+    return ["bandits", "demo", theorem.id, *scenario] if on_site else []
 
 
-DEMOS = {
-    theorem.id: _command(theorem.id, theorem.opening.on_site)
-    for theorem in all_theorems()
-    if theorem.opening and theorem.opening.on_site
-}
-
-
-def record_demo(name: str, page: Path) -> None:
-    print(f"Recording the demo of {name}", flush=True)
-    start = [sys.executable, "-c", "from bandits.cli.main import main; main()"]
-    command = [*start, *DEMOS[name][1:], "--save", str(page)]
+def record_demo(theorem: Theorem, page: Path) -> None:
+    print(f"Recording the demo of {theorem.id}", flush=True)
+    command = [sys.executable, "-m", *demo_command(theorem), "--save", str(page)]
     if subprocess.run(command, stdout=subprocess.DEVNULL).returncode:
-        raise InputError(f"The demo of {name} could not be recorded.")
+        raise InputError(f"The demo of {theorem.id} could not be recorded.")

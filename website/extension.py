@@ -1,4 +1,4 @@
-"""Typesets formulas at build time, and leads ids and links to the README to their pages."""
+"""Typesets formulas at build time, and links ids and the README to their pages."""
 
 from docutils import nodes
 from sphinx.application import Sphinx
@@ -30,13 +30,13 @@ def _link_ids(app: Sphinx, tree: nodes.document, page: str) -> None:
             link.append(code)
 
 
-def _lead_home(app: Sphinx, page: str, source: list[str]) -> None:
+def _link_readme(app: Sphinx, page: str, source: list[str]) -> None:
     source[0] = source[0].replace("](../README.md", "](../index.md")
 
 
 def setup(app: Sphinx) -> ExtensionMetadata:
     # Outlines need no script and no font. MathML is drawn badly where no maths font is installed.
     app.add_html_math_renderer("outlines", (_inline, None), (_displayed, None))
-    app.connect("source-read", _lead_home)
+    app.connect("source-read", _link_readme)
     app.connect("doctree-resolved", _link_ids)
     return {"parallel_read_safe": True}

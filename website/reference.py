@@ -7,32 +7,32 @@ from sphinx.application import Sphinx
 from sphinx.util.typing import ExtensionMetadata
 
 
-class _Unspoken:
+class _Elided:
     """A default that has no short spelling, such as a function."""
 
     def __repr__(self) -> str:
         return "..."
 
 
-def _signature(app: Sphinx, what: str, name: str, value: Any, *_: Any) -> tuple[str, None] | None:
+def _signature(
+    app: Sphinx, what: str, name: str, value: Any, *_: object
+) -> tuple[str, None] | None:
     if what != "class":
         return None
     parameters = []
     for each in inspect.signature(value).parameters.values():
-        plain = each.default is each.empty or isinstance(
-            each.default, str | int | float | tuple | None
-        )
-        default = each.default if plain else _Unspoken()
+        short = isinstance(each.default, str | int | float | tuple | None)
+        default = each.default if short or each.default is each.empty else _Elided()
         parameters.append(each.replace(annotation=each.empty, default=default))
     return str(inspect.Signature(parameters)), None
 
 
-def _docstring(app: Sphinx, what: str, name: str, value: Any, _: Any, lines: list[str]) -> None:
+def _docstring(app: Sphinx, what: str, name: str, value: Any, _: object, lines: list[str]) -> None:
     if what == "class" and lines and lines[0].startswith(f"{value.__name__}("):
         lines.clear()  # A dataclass makes this up from its signature.
 
 
-def _is_skipped(app: Sphinx, within: str, name: str, value: Any, *_: Any) -> bool | None:
+def _is_skipped(app: Sphinx, within: str, name: str, value: object, *_: object) -> bool | None:
     """A class's fields are in its signature already."""
     is_method = inspect.isfunction(value) or isinstance(value, property | staticmethod)
     return True if within == "class" and not (is_method and value.__doc__) else None

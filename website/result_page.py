@@ -1,11 +1,9 @@
 """What a result's page says, from its module and its records."""
 
 from pathlib import Path
-from typing import Any
 
-from bandits.engine.proof import CONDITIONAL, IDENTITY
 from bandits.engine.records import proof_text, result_text
-from bandits.engine.records.record import Record, Result, load
+from bandits.engine.records.record import Record, Result, by_theorem, load
 from bandits.engine.records.schema import LinkEntry
 from bandits.engine.theorem import Theorem
 from bandits.engine.user_io.errors import InputError
@@ -13,18 +11,18 @@ from bandits.engine.user_io.formatting import listing
 from bandits.figures import tables
 from bandits.figures.typeset import inline_svg
 from bandits.theorems.proofs.finding import has_proof, why_no_proof
-from website.demos import DEMOS
+from website.demos import demo_command
 from website.modules import algorithms_of, described, module_of, path_of
 
 
 def pictures(theorem: Theorem) -> list[str]:
-    endings = ["-slide", "", *["-proof"] * has_proof(theorem)]
+    endings = ["-slide", "", "-proof"] if has_proof(theorem) else ["-slide", ""]
     return [f"{theorem.id}{ending}.png" for ending in endings]
 
 
 def require_files(theorem: Theorem, records: Path) -> None:
-    wanted = [f"{theorem.id}.json", *[f"{theorem.id}-proof.json"] * has_proof(theorem)]
-    for name in (*wanted, *pictures(theorem)):
+    proofs = [f"{theorem.id}-proof.json"] if has_proof(theorem) else []
+    for name in (f"{theorem.id}.json", *proofs, *pictures(theorem)):
         if not (records / name).is_file():
             command = "proof" if "-proof." in name else "verify --slide"
             raise InputError(
@@ -33,9 +31,11 @@ def require_files(theorem: Theorem, records: Path) -> None:
             )
 
 
-def contents(theorem: Theorem, records: Path) -> dict[str, Any]:
-    record = load(records / f"{theorem.id}.json")
-    proved = has_proof(theorem) and _proof(load(records / f"{theorem.id}-proof.json"))
+def contents(theorem: Theorem, records: Path) -> dict[str, object]:
+    def read(ending: str) -> Record:
+        return by_theorem(load(records / f"{theorem.id}{ending}.json"))[theorem.id]
+
+    record = read("")
     blind_spots = (result_text.blind_spot(c.blind_spot) for c in theorem.claims if c.blind_spot)
     return {
         "theorem": theorem,
@@ -47,13 +47,13 @@ def contents(theorem: Theorem, records: Path) -> dict[str, Any]:
         "headings": tables.HEADINGS,
         "command": record["theorems"][theorem.id]["command"],
         "notes": [*theorem.notes, *dict.fromkeys(blind_spots)],
-        "demo": DEMOS.get(theorem.id),
-        "proof": proved,
+        "demo": demo_command(theorem),
+        "proof": has_proof(theorem) and _proof(read("-proof")),
         "unproved": why_no_proof(theorem),
     }
 
 
-def _claim(results: list[Result]) -> dict[str, Any]:
+def _claim(results: list[Result]) -> dict[str, object]:
     first = results[0]
     return {
         "left": f"{first['quantity']} {result_text.sign(first['test'], first['relation'])}",
@@ -62,28 +62,26 @@ def _claim(results: list[Result]) -> dict[str, Any]:
         "players": listing(dict.fromkeys(result["algorithm"] for result in results)),
         "method": result_text.method(first),
         "standing": result_text.standing_of_all(results),
-        "rows": [(tables.cells(result), tables.verdict(result)) for result in results],
+        "rows": [
+            (tables.cells(result), tables.verdict(result), result_text.tuned_path(result))
+            for result in results
+        ],
     }
 
 
-def _proof(record: Record) -> dict[str, Any]:
+def _proof(record: Record) -> dict[str, object]:
     lead, (theorem,) = proof_text.lead(record), record["theorems"].values()
     first, *steps = lead["steps"]
     return {
-        "cast": proof_text.cast(lead),
+        "who_played": proof_text.who_played(lead),
         "message": proof_text.message(lead),
         "tally": proof_text.tally(lead),
         "notation": lead["notation"],
-        "steps": [_step(first), *(_step(step, _sign(step, lead)) for step in steps)],
+        "steps": [_step(first), *(_step(step, proof_text.sign(step, lead)) for step in steps)],
         "conditions": [_step(step) for step in lead["conditions"]],
         "notes": theorem.get("notes", ()),
         "command": theorem["command"],
     }
-
-
-def _sign(step: LinkEntry, result: Result) -> str:
-    equal = step["kind"] in (IDENTITY, CONDITIONAL)
-    return "= " if equal else r"\leq " if result["relation"] == "<=" else r"\geq "
 
 
 def _step(step: LinkEntry, sign: str = "") -> dict[str, str]:

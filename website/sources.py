@@ -6,14 +6,13 @@ import re
 import shutil
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import jinja2
 
 from bandits.engine.theorem import Theorem
 from bandits.theorems.catalogue import CHAPTERS
 from website import result_page
-from website.demos import DEMOS, record_demo
+from website.demos import demo_command, record_demo
 from website.markup import markdown, sentence
 from website.modules import algorithms_of, module_of, path_of
 
@@ -25,10 +24,11 @@ _TEMPLATES = jinja2.Environment(
     undefined=jinja2.StrictUndefined,
 )
 _TEMPLATES.filters |= {"md": markdown, "html": html.escape, "sentence": sentence}
+_TEMPLATES.globals["demo_command"] = demo_command
 
 
 def write_sources(theorems: Sequence[Theorem], records: Path, source: Path) -> None:
-    def write(page: str, template: str, **values: Any) -> None:
+    def write(page: str, template: str, **values: object) -> None:
         (path := source / f"{page}.md").parent.mkdir(parents=True, exist_ok=True)
         path.write_text(_TEMPLATES.get_template(f"{template}.md").render(values), "utf-8")
 
@@ -46,9 +46,9 @@ def write_sources(theorems: Sequence[Theorem], records: Path, source: Path) -> N
         for number, title in CHAPTERS.items()
         if (within := [theorem for theorem in theorems if theorem.chapter == number])
     }
-    write("docs/gallery", "gallery", chapters=chapters, demos=DEMOS)
+    write("docs/gallery", "gallery", chapters=chapters)
     for title, (number, within) in chapters.items():
-        write(f"results/chapter-{number}", "chapter", title=title, theorems=within, demos=DEMOS)
+        write(f"results/chapter-{number}", "chapter", title=title, theorems=within)
 
     (media := source / "media").mkdir()
     for theorem in theorems:
@@ -58,8 +58,8 @@ def write_sources(theorems: Sequence[Theorem], records: Path, source: Path) -> N
             write(f"code/{path}", "code", path=path, code=inspect.getsource(module))
         for name in result_page.pictures(theorem):
             shutil.copyfile(records / name, media / name)
-        if theorem.id in DEMOS:
-            record_demo(theorem.id, media / f"{theorem.id}-demo.html")
+        if demo_command(theorem):
+            record_demo(theorem, media / f"{theorem.id}-demo.html")
 
 
 def _groups_of_pages(readme: str) -> dict[str, list[tuple[str, str]]]:

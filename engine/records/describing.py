@@ -125,7 +125,7 @@ def not_learning(check: Check) -> list[float]:
     return [np.nan if value is None else value for value in values]
 
 
-def _with_ratio(figures: Estimates) -> dict[str, Any]:
+def _with_ratio(figures: Estimates) -> dict[str, object]:
     with np.errstate(all="ignore"):
         ratio = figures.estimate / figures.bound if figures.bound > 0 else np.nan
     return {**figures._asdict(), "ratio": ratio}

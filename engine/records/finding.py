@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 from bandits.engine.records.record import Record, Result
-from bandits.engine.records.result_text import beats_not_learning
+from bandits.engine.records.result_text import beats_not_learning, counted
 from bandits.engine.user_io.formatting import listing, plain
 from bandits.engine.verdicts.evidence import FLAGGED, PASSED, Verdict
 
@@ -30,12 +30,7 @@ def finding(record: Record) -> str:
     printed = f"; as printed, it fails {_where(aside, several)}" if aside and not several else ""
     if not all(result["verdict"] in PASSED for result in results):
         tally = Counter(result["verdict"] or "without a verdict" for result in results)
-        parts = [
-            f"{found} {'holds' if found == 1 else 'hold'}"
-            if verdict == Verdict.HOLDS
-            else f"{found} {'is' if found == 1 else 'are'} {verdict}"
-            for verdict, found in tally.most_common()
-        ]
+        parts = [counted(*each) for each in tally.most_common()]
         return f"Nothing was flagged, but not every check passed: {', '.join(parts)}{printed}."
     if all(result["verdict"] == Verdict.CONSISTENT for result in results):
         subject = "The runs are consistent with the stated rate"

@@ -1,7 +1,5 @@
 """A proof's record in words, the same for the terminal, the figure and the report."""
 
-from typing import Any
-
 from bandits.engine.records.result_text import place, size
 from bandits.engine.records.schema import LinkEntry, PartEntry, Record, Result, StepEntry
 from bandits.engine.user_io.formatting import count, number, plain
@@ -57,9 +55,26 @@ def message(result: Result) -> str:
     return f"{share} of the {number(total)} units of slack come from “{name}”"
 
 
-def cast(result: Result) -> str:
+def who_played(result: Result) -> str:
     where = "" if result["scenario"] == "own" else f" on {result['scenario']}"
     return plain(f"{result['algorithm']}{where}, {size(result)}")
+
+
+cast = who_played
+
+
+def caption(result: Result) -> str:
+    return f"{who_played(result)}. {message(result)}."
+
+
+def sign(step: LinkEntry, result: Result) -> str:
+    """In LaTeX, what joins a step's formula to the one before."""
+    holds = step["verdict"] != "violated"
+    if step["kind"] in ("identity", "conditional"):
+        return "= " if holds else r"\neq "
+    if result["relation"] == "<=":
+        return r"\leq " if holds else r"\nleq "
+    return r"\geq " if holds else r"\ngeq "
 
 
 def level(step: StepEntry) -> str:
@@ -89,7 +104,7 @@ def tally(result: Result) -> str:
     return f"All {len(every)} links pass." if len(every) > 1 else "Its one link passes."
 
 
-def rows(result: Result) -> list[dict[str, Any]]:
+def rows(result: Result) -> list[dict[str, object]]:
     """A flat dictionary for each step and condition."""
     shared = {name: result.get(name) for name in _OF_A_RESULT}
     every = (*result["steps"], *result["conditions"])

@@ -163,12 +163,12 @@ def _check_contents(record: Record) -> None:
 
 
 def _check_lengths(result: Result) -> None:
-    curves, rates, sides = result["curves"], result["rates"], result["instances"]
+    curves, sides = result["curves"], result["instances"]
     columns: list[Sized] = [curves["broken"], curves.get("not_learning", curves["x"])]
     columns += [curves[name] for name in _DRAWN]
     if result["test"] == "slope":
-        _require(rates, _DRAWN, "'rates'")
-        columns += [rates[name] for name in _DRAWN]
+        fitted: Mapping[str, Any] = result["rates"]
+        columns += [fitted.get(name, ()) for name in _DRAWN]
     if {*map(len, columns)} != {len(curves["x"])} or not curves["x"]:
         raise ValueError("its curves are empty or of different lengths")
     _require(sides, ("value", "bound") if sides else (), "'instances'")

@@ -22,7 +22,7 @@ def shown(result: Result) -> Result:
     point = result.get("broken_at")
     if not point:
         return result
-    figures: Measurement = point
+    figures: Measurement = point  # Its `not_learning` replaces the result's too.
     horizon = point["x"] if result["curves"]["axis"] == "n" else result["horizon"]
     return {**result, **figures, "horizon": horizon}
 
@@ -115,8 +115,24 @@ def method(result: Result) -> str:
 
 def size(result: Result) -> str:
     horizon = f"n = {count(result['horizon'])}" if result["horizon"] else ""
-    runs = f"{count(result['runs'])} {'runs' if result['runs'] > 1 else 'run'}"
-    return ", ".join(filter(None, (horizon, "" if result["test"] == "exact" else runs)))
+    return ", ".join(filter(None, (horizon, "" if result["test"] == "exact" else runs(result))))
+
+
+def runs(result: Result) -> str:
+    return f"{count(result['runs'])} {'runs' if result['runs'] > 1 else 'run'}"
+
+
+def counted(verdict: str, found: int) -> str:
+    """As in "3 hold" or "1 is vacuous"."""
+    if verdict == "holds":
+        return f"{found} {'holds' if found == 1 else 'hold'}"
+    return f"{found} {'is' if found == 1 else 'are'} {verdict}"
+
+
+def tuned_path(result: Result) -> str:
+    """The name of the tuned path that played it, if one did."""
+    path = result.get("path", "plain")
+    return "" if path in ("plain", "exact") else path
 
 
 def typed(value: float | str) -> str:

@@ -29,7 +29,7 @@ class BrokenPoint(Measurement):
     not_learning: Number
 
 
-class Curves(TypedDict):
+class CurvesEntry(TypedDict):
     """The same figures at each point of the claim's axis."""
 
     axis: str
@@ -164,7 +164,7 @@ class Result(Measurement):
     instances: SampledSides
     rates: FittedRates
     tallies: TallyMeans
-    curves: Curves
+    curves: CurvesEntry
     confidence: NotRequired[Number]
 
     steps: NotRequired[Annotated[list[StepEntry], "proof"]]

@@ -64,7 +64,7 @@ class Chart:
 
     def _plot(self, curve: Curve) -> None:
         if curve.band and len(curve.x) > 1:
-            self.axes.fill_between(curve.x, *curve.band, color=curve.pen.color, alpha=0.2, lw=0)
+            style.fill_band(self.axes, curve.x, *curve.band, curve.pen.color)
         elif curve.band:
             self.axes.vlines(curve.x, *curve.band, color=curve.pen.color, alpha=0.3, linewidth=8)
         look = curve.pen._asdict()
@@ -109,10 +109,10 @@ class Chart:
         room = box.bottom + 4 - box.top
         most = 3 if sum(height(len(_label(end[2])), LARGE) for end in ends) <= room else 1
         labels = [_label(curve, most) for _, _, curve in ends]
-        heights = [height(len(lines), LARGE) + 4 * (most > 1) for lines in labels]
+        heights = [height(len(lines), LARGE) + (4 if most > 1 else 0) for lines in labels]
         tops = _stacked([end[0] for end in ends], heights, box.top - 4, box.bottom + 4)
         for (y, x, curve), lines, top, tall in zip(ends, labels, tops, heights, strict=True):
-            colour, early = style.lettered(curve.pen.color), x < box.right - 80
+            colour, early = style.text_colour(curve.pen.color), x < box.right - 80
             left = x + _GAP if early else box.right + _GAP
             self._page.write_lines(left, top, lines, LARGE, colour)
             if abs(top + tall / 2 - y) > 10:
@@ -134,8 +134,12 @@ def _label(curve: Curve, most: int = 3) -> list[str]:
         return lettering.wrap(whole, LARGE, _WIDEST_LABEL, 1)
     if most == 1:
         room = _WIDEST_LABEL - lettering.width(f": {curve.value}", LARGE)
-        return [lettering.cut(curve.name, LARGE, room) + f": {curve.value}" * bool(curve.value)]
-    name = lettering.wrap(curve.name + ":" * bool(curve.value), LARGE, _WIDEST_LABEL, most - 1)
+        return [
+            lettering.cut(curve.name, LARGE, room) + (f": {curve.value}" if curve.value else "")
+        ]
+    name = lettering.wrap(
+        f"{curve.name}:" if curve.value else curve.name, LARGE, _WIDEST_LABEL, most - 1
+    )
     return name + lettering.wrap(curve.value, LARGE, _WIDEST_LABEL, 1)
 
 

@@ -5,7 +5,7 @@ from math import inf
 from bandits.engine.records import result_text
 from bandits.engine.records.record import Record, Result
 from bandits.engine.verdicts.evidence import FLAGGED, PASSED
-from bandits.figures.curves import never_seen, same_bound
+from bandits.figures.curves import ResultCurves, same_bound
 
 _MUCH_TIGHTER = 3
 
@@ -13,17 +13,17 @@ _MUCH_TIGHTER = 3
 def lead(record: Record) -> Result:
     """The first claim on the first scenario, unless another says more."""
     (theorem,) = record["theorems"].values()
-    results: list[Result] = record["results"]
+    results = record["results"]
     claim, scenario = theorem.get("featured") or ("", "")
     if record["as_printed"]:
-        scenario = (theorem.get("erratum") or {}).get("scenario")
+        scenario = (theorem.get("erratum") or {}).get("scenario", "")
     for preferred in (
         lambda r: r["decisive"],
         lambda r: r["verdict"] in FLAGGED,
         lambda r: r["claim"] == claim,
         lambda r: r["scenario"] == scenario,
         lambda r: r["verdict"] != "vacuous",
-        lambda r: not never_seen(r),
+        lambda r: not ResultCurves(r).never_seen,
     ):
         results = list(filter(preferred, results)) or results
     first = results[0]
@@ -40,16 +40,17 @@ def nearness(result: Result) -> float:
     ratio = result_text.shown(result)["ratio"]
     if ratio is None:
         return 0
-    return float(ratio if result["relation"] != ">=" else 1 / ratio if ratio > 0 else inf)
+    return ratio if result["relation"] != ">=" else 1 / ratio if ratio > 0 else inf
 
 
 def rivals(record: Record, first: Result) -> list[Result]:
     """The other algorithms that are held to the same bound, and fare as it does."""
-    same = ("scenario", "quantity", "relation", "decisive")
     found = {
         result["algorithm"]: result
         for result in record["results"]
-        if all(result[key] == first[key] for key in same)
+        if all(
+            result[key] == first[key] for key in ("scenario", "quantity", "relation", "decisive")
+        )
         and result["algorithm"] != first["algorithm"]
         and _kind(result) == _kind(first)
         and same_bound(result, first)
@@ -67,10 +68,10 @@ def as_printed(record: Record, first: Result) -> Result | None:
     (theorem,) = record["theorems"].values()
     if first["scenario"] not in ("own", (theorem.get("erratum") or {}).get("scenario")):
         return None
-    twins = (
+    printed = (
         result
         for result in record["results"]
         if all(result[key] == first[key] for key in ("claim", "scenario"))
         and (result["erratum"] and not result["decisive"] and result["verdict"] in FLAGGED)
     )
-    return next(twins, None)
+    return next(printed, None)

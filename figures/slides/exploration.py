@@ -1,12 +1,11 @@
 """The slides of a sweep and of a hunt."""
 
-from typing import Any
-
 from matplotlib.figure import Figure
 
 from bandits.engine.records import result_text, sweep_and_hunt
 from bandits.engine.records.instance_text import spelled_out
 from bandits.engine.records.record import Record, Result
+from bandits.engine.records.schema import SweepCurve
 from bandits.engine.user_io.formatting import count, plain
 from bandits.engine.verdicts.evidence import FLAGGED, PASSED
 from bandits.figures import sweep
@@ -22,14 +21,14 @@ def draw_sweep(record: Record) -> Figure:
     summary, joined = max(found, key=lambda each: each[1]["verdict"] in FLAGGED)
     page = wording.new_page(record, _on_a_sweep(summary, joined, name), joined["verdict"])
     page.add_instance(wording.instance(record, joined, horizon=name != "n"))
-    band = "The band is a 99.9% interval." * result_text.has_interval(joined)
+    band = "The band is a 99.9% interval." if result_text.has_interval(joined) else ""
     page.add_below(f"Each dot is its own experiment. {band} {wording.other_checks(record)}")
     bare: Result = {**joined, "broken_at": None, "horizon": None, "parameters": {}, "ratio": None}
     verification.draw_claim(page, bare).finish([str(each) for each in names])
     return page.figure
 
 
-def _on_a_sweep(summary: dict[str, Any], joined: Result, name: str) -> str:
+def _on_a_sweep(summary: SweepCurve, joined: Result, name: str) -> str:
     broken, who = joined["curves"]["broken"], wording.name(joined)
     subject = f"The {plain(joined['quantity'], 40)} of {who}"
     if any(broken):
@@ -41,11 +40,11 @@ def _on_a_sweep(summary: dict[str, Any], joined: Result, name: str) -> str:
     for fit in (fit for fit in summary["fits"] if (fit["from"], fit["to"]) == ends):
         stated = fit["bound_exponent"]
         beside = "" if stated is None else f", and the bound has {sweep_and_hunt.signed(stated)}"
-        rough = "about " * sweep_and_hunt.is_rough(fit)
+        rough = "about " if sweep_and_hunt.is_rough(fit) else ""
         exponent = sweep_and_hunt.signed(fit["exponent"])
         return f"{subject} has exponent {rough}{exponent} in {name}{beside}"
-    known = [each for each in joined["curves"]["estimate"] if each is not None] or [None]
-    least, most = wording.value(min(known)), wording.value(max(known))
+    known = [each for each in joined["curves"]["estimate"] if each is not None]
+    least, most = wording.value(min(known, default=None)), wording.value(max(known, default=None))
     return f"{subject} lies between {least} and {most} as {name} varies"
 
 
@@ -65,8 +64,8 @@ def draw_hunt(record: Record) -> Figure:
     )
     about = capitalised(spelled_out({**worst, "instance": {}}))
     page.add_instance(f"“{about}”, varied to {', '.join(values)}")
-    proof = worst.get("proof") or {}
-    false_step = "A step of the proof is false." * (proof.get("verdict") == "violated")
+    proof = worst.get("proof")
+    false_step = "A step of the proof is false." if proof and proof["verdict"] == "violated" else ""
     page.add_below(f"Fresh runs, after the search. {wording.evidence(worst)} {false_step}")
     verification.draw_claim(page, worst).finish()
     return page.figure

@@ -53,7 +53,7 @@ class Page:
     def write(self, x: float, y: float, text: str, size: float, colour: str, **look: Any) -> Text:
         """One line, whose middle is at y. It is never read as mathematics."""
         look = {"size": points(size), "color": colour, "va": "baseline", **look}
-        y += 0.35 * size * (look["va"] == "baseline")
+        y += 0.35 * size if look["va"] == "baseline" else 0
         return self.figure.text(x / WIDTH, 1 - y / HEIGHT, text, parse_math=False, **look)
 
     def write_lines(

@@ -4,7 +4,7 @@ from itertools import groupby
 
 from matplotlib.figure import Figure
 
-from bandits.engine.records import proof_text
+from bandits.engine.records import proof_text, result_text
 from bandits.engine.records.record import Record, Result
 from bandits.engine.records.schema import StepEntry
 from bandits.figures import lettering, style, waterfall
@@ -20,8 +20,8 @@ def draw(record: Record) -> Figure:
     page = wording.new_page(record, proof_text.message(result), result["verdict"])
     page.add_instance(wording.instance(record, result, horizon=True))
     steps, failed = _folded(result), proof_text.broken(result)
-    noise = "Hatching is noise." * any(map(proof_text.noise, steps))
-    notes = [f"{wording.name(result)}, {wording.runs(result)}.", proof_text.tally(result)]
+    noise = "Hatching is noise." if any(map(proof_text.noise, steps)) else ""
+    notes = [f"{wording.name(result)}, {result_text.runs(result)}.", proof_text.tally(result)]
     page.add_below(" ".join([*notes, "The arrow gives the last total.", noise]))
     if failed and failed[0]["note"]:
         page.add_below(f"{failed[0]['name']}: {failed[0]['note']}", colour=style.BAD)
@@ -57,7 +57,8 @@ def _folded(result: Result) -> list[StepEntry]:
         if named or len(run) == 1:
             rows += run
             continue
-        totals = {key: sum(step[key] or 0 for step in run) for key in ("slack", "noise")}
-        blank: StepEntry = {"kind": "", "verdict": None, "parts": []}
-        rows.append({**run[-1], **totals, **blank, "name": f"{len(run)} other steps"})
+        row: StepEntry = {**run[-1], "kind": "", "verdict": None, "parts": []}
+        for key in ("slack", "noise"):
+            row[key] = sum(step[key] or 0 for step in run)
+        rows.append({**row, "name": f"{len(run)} other steps"})
     return rows

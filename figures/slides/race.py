@@ -5,11 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 
-from bandits.engine.records import result_text
 from bandits.engine.records.instance_text import spelled_out
 from bandits.engine.records.record import Record, Result
-from bandits.figures import curves, style
-from bandits.figures.curves import floats
+from bandits.figures import style
+from bandits.figures.curves import ResultCurves
 from bandits.figures.palette import GREY
 from bandits.figures.slides import wording
 from bandits.figures.slides.chart import Chart, Curve
@@ -27,40 +26,31 @@ def draw(record: Record) -> Figure:
     page = Page("Comparison", _message(ranked), "", style.INK, alarm=False)
     page.add_instance(spelled_out(results[0]))
     named = [r for r in results if r in (*ranked[: _MOST_NAMED - 1], ranked[-1])]
-    drawn = [
-        Curve(_of(result, "x"), _of(result, "estimate"), Pen(GREY, "-"), thickness=1.2)
-        for result in results
-        if result not in named
-    ]
-    notes = [wording.evidence(results[0]), f"{len(drawn)} more are in grey." * bool(drawn)]
+    others = [ResultCurves(result) for result in results if result not in named]
+    drawn = [Curve(own.x, own.estimate, Pen(GREY, "-"), thickness=1.2) for own in others]
+    notes = [wording.evidence(results[0]), f"{len(drawn)} more are in grey." if drawn else ""]
     top = max(result["high"] or result["estimate"] or 0 for result in results)
     room, off_scale = _MOST_LABELS - len(named), []
     for position, result in enumerate(named):
-        pen = style.player_pen(position, erratum=False)._replace(marker="")
-        x, name, band = _of(result, "x"), wording.name(result), None
-        if result_text.has_interval(result):
-            band = _of(result, "low"), _of(result, "high")
-        end = wording.value(result["estimate"])
-        drawn.append(Curve(x, _of(result, "estimate"), pen, name, end, band))
+        own, pen = ResultCurves(result), style.player_pen(position)._replace(marker="")
+        name, end = wording.name(result), wording.value(result["estimate"])
+        drawn.append(Curve(own.x, own.estimate, pen, name, end, own.band))
         if result["bound"] is None:
             continue
         bound = wording.value(result["bound"])
         if result["bound"] <= _HEADROOM * top and (room := room - 1) >= 0:
             line = Pen(pen.color, (0, (6, 2, 1, 2)))
-            drawn.append(Curve(x, _of(result, "bound"), line, f"{name}'s bound", bound, None, 2))
+            drawn.append(Curve(own.x, own.bound, line, f"{name}'s bound", bound, None, 2))
         else:
             off_scale.append(f"{bound} for {name}")
-    notes.append(f"Bounds not drawn: {', '.join(off_scale)}." * bool(off_scale))
+    notes.append(f"Bounds not drawn: {', '.join(off_scale)}." if off_scale else "")
     page.add_below(" ".join(notes))
-    chart = Chart(page, drawn, results[0]["curves"]["label"], curves.y_label(results[0]))
+    first = ResultCurves(results[0])
+    chart = Chart(page, drawn, first.x_label, first.y_label)
     chart.axes.update_datalim([(0, 0)])
     chart.axes.margins(x=0.02, y=0.05)
     chart.finish()
     return page.figure
-
-
-def _of(result: Result, name: str) -> np.ndarray:
-    return floats(result["curves"][name])
 
 
 def _message(ranked: Sequence[Result]) -> str:
@@ -70,8 +60,8 @@ def _message(ranked: Sequence[Result]) -> str:
     if not rest:
         return f"The {quantity} of {wording.name(best)} is {lowest} {rounds}"
     names, second = (wording.name(best), wording.name(rest[0])), wording.value(rest[0]["estimate"])
-    lows = [result["low"] for result in rest]
-    if best["high"] is None or None in lows or best["high"] >= min(lows):
+    high = best["high"]
+    if high is None or any(each["low"] is None or high >= each["low"] for each in rest):
         return f"No clear winner {rounds}: {lowest} for {names[0]}, and {second} for {names[1]}"
     return (
         f"{names[0]} has the lowest {quantity} {rounds}: {lowest}, against {second} for {names[1]}"

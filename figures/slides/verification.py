@@ -2,16 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Literal
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from bandits.engine.records import result_text
 from bandits.engine.records.record import Record, Result
-from bandits.engine.verdicts.evidence import FLAGGED, PASSED
-from bandits.figures import curves, geometry, lettering, style
-from bandits.figures.curves import floats
+from bandits.engine.records.schema import PictureEntry
+from bandits.engine.verdicts.evidence import PASSED
+from bandits.figures import claim_axes, geometry, lettering, style
+from bandits.figures.curves import InstanceDots, ResultCurves, bound_name, same_bound, same_runs
 from bandits.figures.palette import GREY
 from bandits.figures.slides import choosing, wording
 from bandits.figures.slides.chart import Chart, Curve
@@ -42,11 +43,7 @@ def draw_claim(
     page: Page, first: Result, rivals: Sequence[Result] = (), printed: Result | None = None
 ) -> Chart:
     """The bound's formula, and the panel. A bound that several algorithms share is black."""
-    colour = style.INK if rivals else style.player_pen(0, erratum=False).color
-    rate = result_text.is_rate(first["test"])
-    kind = (
-        "rate" if rate else "lower " * (first["relation"] == ">=") + result_text.right_side(first)
-    )
+    colour, kind = style.INK if rivals else style.player_pen(0).color, bound_name(first)
     if first["bound_text"] or first["formula"]:
         page.add_formula(f"{kind.capitalize()}:", first["formula"], first["bound_text"], colour)
     if result_text.is_scatter(first):
@@ -54,81 +51,72 @@ def draw_claim(
 
     results = [first, *rivals, *filter(None, [printed])]
     drawn = [*_players(first, rivals), _bound(first, kind, Pen(colour, _BOUND_DASH))]
-    if printed and not curves.same_bound(printed, first):
+    if printed and not same_bound(printed, first):
         drawn.append(_bound(printed, f"printed {kind}", style.bound_pen(0, erratum=True)))
-    if printed and printed["curves"]["estimate"] != first["curves"]["estimate"]:
-        pen = style.player_pen(1, erratum=True)
-        drawn.append(replace(_player(printed, pen), name="as printed"))
-    chart = Chart(page, drawn, first["curves"]["label"], curves.y_label(first))
-    curves.shade_failure(chart.axes, printed or first)
-    curves.set_scales(chart.axes, results)
-    x = floats(first["curves"]["x"])
-    if (at := wording.headline_x(first)) is not None and at != x[-1]:
+    if printed and not same_runs(printed, first):
+        drawn.append(
+            replace(_player(printed, style.player_pen(1, erratum=True)), name="as printed")
+        )
+    own = ResultCurves(first)
+    chart = Chart(page, drawn, own.x_label, own.y_label)
+    claim_axes.shade_failure(chart.axes, printed or first)
+    claim_axes.set_scales(chart.axes, results)
+    if (at := wording.headline_x(first)) is not None and at != own.x[-1]:
         chart.axes.axvline(at, color=GREY, linewidth=1.5, zorder=1)
-    if curves.shows_not_learning(first):
-        curves.make_room_for_not_learning(chart.axes, first)
-        idle = floats(first["curves"]["not_learning"])
-        chart.add_off_scale(Curve(x, idle, style.NOT_LEARNING, "not learning", thickness=3))
+    if (idle := own.not_learning) is not None:
+        claim_axes.make_room_for_not_learning(chart.axes, idle)
+        chart.add_off_scale(Curve(own.x, idle, style.NOT_LEARNING, "not learning", thickness=3))
     return chart
 
 
 def _players(first: Result, rivals: Sequence[Result]) -> list[Curve]:
-    """Of a crowd, only the first is named."""
+    """Of many, only the first is named."""
     if len(rivals) < _MOST_NAMED:
-        pens = (style.player_pen(at, erratum=False) for at in range(_MOST_NAMED))
-        return [_player(result, pen) for result, pen in zip([first, *rivals], pens, strict=False)]
+        return [_player(result, style.player_pen(at)) for at, result in enumerate([first, *rivals])]
     thin = [_player(result, Pen(GREY, "-")) for result in rivals]
-    crowd = [Curve(each.x, each.y, each.pen, thickness=1.5) for each in thin]
-    crowd.sort(key=lambda curve: curve.y[-1])
-    crowd[-1] = replace(crowd[-1], name=f"{len(crowd)} others")
-    return [*_players(first, []), *crowd]
+    others = [Curve(each.x, each.y, each.pen, thickness=1.5) for each in thin]
+    others.sort(key=lambda curve: curve.y[-1])
+    others[-1] = replace(others[-1], name=f"{len(others)} others")
+    return [*_players(first, []), *others]
 
 
 def _player(result: Result, pen: Pen) -> Curve:
-    own = result["curves"]
-    x, y, low, high = (floats(own[name]) for name in ("x", "estimate", "low", "high"))
-    pen = pen._replace(marker="") if own["along_one_run"] and len(x) > 1 else pen
-    if curves.never_seen(result):
-        return Curve(
-            x, high, pen, "never seen, so below", wording.value(high[-1]), (low, high), 1.5
-        )
-    band = (low, high) if result_text.has_interval(result) else None
-    return Curve(x, y, pen, wording.name(result), _at_the_end(result, "estimate"), band)
+    own = ResultCurves(result)
+    pen = pen._replace(marker="") if own.along_one_run else pen
+    if own.never_seen:
+        end = wording.value(own.high[-1])
+        return Curve(own.x, own.high, pen, "never seen, so below", end, (own.low, own.high), 1.5)
+    end = _at_the_end(result, "estimate")
+    return Curve(own.x, own.estimate, pen, wording.name(result), end, own.band)
 
 
 def _bound(result: Result, name: str, pen: Pen) -> Curve:
-    x = floats(result["curves"]["x"])
-    return Curve(x, curves.bound_of(result), pen, name, _at_the_end(result, "bound"), thickness=4)
+    own = ResultCurves(result)
+    return Curve(own.x, own.drawn_bound, pen, name, _at_the_end(result, "bound"), thickness=4)
 
 
-def _at_the_end(result: Result, side: str) -> str:
+def _at_the_end(result: Result, side: Literal["estimate", "bound"]) -> str:
     if result_text.is_rate(result["test"]):
         return f"{result['test']} {wording.value(result[side])}"
     # The title's figures may be those of another point, and a second pair would confuse.
     at_the_end = wording.headline_x(result) in (None, result["curves"]["x"][-1])
-    return wording.value(result["curves"][side][-1]) * at_the_end
+    return wording.value(result["curves"][side][-1]) if at_the_end else ""
 
 
 def _draw_instances(page: Page, result: Result, colour: str) -> Chart:
-    bound, value = (floats(result["instances"][side]) for side in ("bound", "value"))
-    known = np.concatenate([bound, value])
-    known = known[np.isfinite(known)]
-    ends = np.array([known.min(), known.max()] if len(known) else [0, 1])
+    scatter = InstanceDots([result])
+    ((bound, value),), ends = scatter.dots, scatter.diagonal
     order = np.argsort(bound)
     dots = Curve(bound[order], value[order], Pen(colour, "", "o"), "a dot for each instance")
     diagonal = Curve(ends, ends, Pen(colour, _BOUND_DASH), "the sides are equal", thickness=2.5)
-    chart = Chart(page, [dots, diagonal], result_text.right_side(result), result["quantity"])
+    chart = Chart(page, [dots, diagonal], scatter.x_label, scatter.y_label)
     chart.axes.lines[0].set_alpha(0.55)
-    if result["curves"]["scale"] == "log-log" and ends[0] > 0:
-        chart.axes.set(xscale="log", yscale="log")
-    if result["verdict"] in FLAGGED and result["relation"] != "=":
-        wrong_side = ends[int(result["relation"] == "<=")]
-        chart.axes.fill_between(ends, ends, wrong_side, color=style.BAD, alpha=0.1, linewidth=0)
+    claim_axes.finish_dots(chart.axes, scatter, result, style.BAD)
     chart.axes.margins(0.03)
     return chart
 
 
-def _draw_pictures(record: Record, first: Result, pictures: Sequence[dict[str, Any]]) -> Figure:
+def _draw_pictures(record: Record, first: Result, pictures: Sequence[PictureEntry]) -> Figure:
     (theorem,) = record["theorems"].values()
     source, _, subject = theorem["heading"].partition(": ")
     alike = [r for r in record["results"] if r["decisive"] and r["claim"] == first["claim"]]
@@ -142,7 +130,7 @@ def _draw_pictures(record: Record, first: Result, pictures: Sequence[dict[str, A
         left = MARGIN + column * wide
         lines = lettering.wrap(picture["title"], NORMAL, wide - 24, 2)
         page.write_lines(left, page.top + 12, lines, NORMAL, style.INK)
-        ticks = 70 * bool(picture["x_label"])
+        ticks = 70 if picture["x_label"] else 0
         box = Box(left + ticks, page.top + 82, left + wide - 24, page.bottom - ticks)
         geometry.draw(page.panel(box), picture, points(NORMAL))
     return page.figure

@@ -1,4 +1,4 @@
-"""A slide's message and its small print, worked out from the record."""
+"""A slide's message and its notes, worked out from the record."""
 
 import re
 from collections import Counter
@@ -10,7 +10,7 @@ from bandits.engine.records.record import Record, Result
 from bandits.engine.user_io.formatting import count, listing, number, plain
 from bandits.engine.verdicts.evidence import FEWEST_RUNS, FLAGGED, PASSED
 from bandits.figures import style
-from bandits.figures.curves import never_seen
+from bandits.figures.curves import ResultCurves
 from bandits.figures.slides.page import Page, capitalised
 
 _GREEK = {"alpha": "α", "beta": "β", "gamma": "γ", "delta": "δ", "epsilon": "ε", "eta": "η"}
@@ -39,10 +39,10 @@ def new_page(record: Record, title: str, verdict: str | None, corrected: bool = 
     """The verdict stands in its corner, beside whatever sets this run apart from the theorem."""
     (theorem,) = record["theorems"].values()
     notes = [
-        "negative control" * record["control"],
-        "as printed" * record["as_printed"],
-        "corrected" * corrected,
-        "another algorithm" * bool(theorem.get("algorithm")),
+        "negative control" if record["control"] else "",
+        "as printed" if record["as_printed"] else "",
+        "corrected" if corrected else "",
+        "another algorithm" if theorem.get("algorithm") else "",
     ]
     corner = ": ".join(filter(None, [", ".join(filter(None, notes)), verdict or "no verdict"]))
     colour = style.verdict_colour(verdict, decisive=not record["as_printed"])
@@ -51,8 +51,8 @@ def new_page(record: Record, title: str, verdict: str | None, corrected: bool = 
 
 def message(record: Record, first: Result, rivals: Sequence[Result] = ()) -> str:
     (theorem,), main = record["theorems"].values(), record["results"][0]["claim"] == first["claim"]
-    subject = theorem["heading"].partition(": ")[2] * (main and not record["control"])
-    said = _message(first, rivals, "printed " * record["as_printed"], subject)
+    subject = theorem["heading"].partition(": ")[2] if main and not record["control"] else ""
+    said = _message(first, rivals, "printed " if record["as_printed"] else "", subject)
     if not record["control"]:
         return capitalised(said)
     caught = "is caught" if first["verdict"] in FLAGGED else "was not caught"
@@ -79,12 +79,16 @@ def _message(first: Result, rivals: Sequence[Result], printed: str, subject: str
     if verdict == "vacuous":
         return f"The {bound} says nothing here, as no player could break it: {figures}"
     if verdict not in PASSED:
-        few = f"{runs(first)} cannot" if first["runs"] < FEWEST_RUNS else "these runs do not"
+        few = (
+            f"{result_text.runs(first)} cannot"
+            if first["runs"] < FEWEST_RUNS
+            else "these runs do not"
+        )
         return f"{few} settle the {bound} for {who}: {figures}"
     side = "under" if upper else "above"
-    if never_seen(first):
+    if ResultCurves(first).never_seen:
         allowed = f"the {bound} allows {value(first['bound'])}{_where(first)}"
-        return f"{plain(first['quantity'], 40)} is 0 in all {runs(first)}; {allowed}"
+        return f"{plain(first['quantity'], 40)} is 0 in all {result_text.runs(first)}; {allowed}"
     attained = first["ratio"] is not None and abs(first["ratio"] - 1) < _EQUAL
     side = f"at or {side}" if attained else side
     if not plays:
@@ -100,9 +104,8 @@ def _message(first: Result, rivals: Sequence[Result], printed: str, subject: str
 def _figures(result: Result) -> str:
     shown, digits = result_text.shown(result), 3
     sides = shown["estimate"], shown["bound"]
-    while (
-        result["verdict"] in FLAGGED and digits < 9 and len({number(s, digits) for s in sides}) < 2
-    ):
+    flagged = result["verdict"] in FLAGGED
+    while flagged and digits < 9 and len({number(side, digits) for side in sides}) < 2:
         digits += 1
     estimate, bound = (style.with_powers(number(side, digits)) for side in sides)
     return f"{estimate} against {bound}{_where(result)}"
@@ -112,7 +115,7 @@ def headline_x(result: Result) -> float | None:
     """The point along its axis at which the result's figures were taken."""
     curves = result["curves"]
     if point := result.get("broken_at"):
-        return float(point["x"])
+        return point["x"]
     if curves["axis"] == "n":
         return result["horizon"] or None
     given = result.get("parameters", {}).get(curves["axis"])
@@ -130,16 +133,12 @@ def amount(x: float) -> str:
     return style.with_powers(count(x) if float(x).is_integer() else f"{x:.3g}")
 
 
-def runs(result: Result) -> str:
-    return f"{count(result['runs'])} run{'s' * (result['runs'] > 1)}"
-
-
 def _on_a_rate(result: Result) -> str:
     shown, slope = result_text.shown(result), result["test"] == "slope"
-    found = value(shown["estimate"])
-    ends = [shown[end] for end in ("low", "high") if None not in (shown[end], shown["estimate"])]
-    longer_side = max((abs(end - shown["estimate"]) for end in ends), default=0)
-    found += f" ± {number(longer_side, 2)}" * (longer_side >= 0.001)
+    found, middle = value(shown["estimate"]), shown["estimate"]
+    ends = [end for end in (shown["low"], shown["high"]) if end is not None]
+    longer_side = 0 if middle is None else max((abs(end - middle) for end in ends), default=0)
+    found += f" ± {number(longer_side, 2)}" if longer_side >= 0.001 else ""
     growth = f"has slope {found} in ln n" if slope else f"has exponent {found} in n"
     side = "upper" if result["relation"] == "<=" else "lower"
     claim = f"the {side} bound's {value(shown['bound'])}"
@@ -155,7 +154,7 @@ def on_instances(results: Sequence[Result], the: str = "the ", subject: str = ""
     """For claims about every instance. The results are one claim's."""
     first, tried = results[0], sum(result["runs"] for result in results)
     kind = "identity" if first["test"] == "identity" else "inequality"
-    among = f"{count(tried)} instance{'s' * (tried > 1)}"
+    among = f"{count(tried)} {'instances' if tried > 1 else 'instance'}"
     if first["verdict"] in FLAGGED:
         return f"{the}{kind} fails: at worst, {_figures(first)}"
     if first["verdict"] is None:
@@ -167,7 +166,7 @@ def on_instances(results: Sequence[Result], the: str = "the ", subject: str = ""
     if kind == "inequality":
         return f"{opening} no exception in {among}"
     errors = [result["details"].get("largest_excess") for result in results]
-    error = max(e if isinstance(e, float | int) else first["details"]["tolerance"] for e in errors)
+    error = max(first["details"]["tolerance"] if each is None else each for each in errors)
     closeness = f"to {style.with_powers(number(error, 1))}" if error else "exactly"
     return f"{opening} the two sides agree {closeness} in {among}"
 
@@ -188,19 +187,20 @@ def evidence(result: Result, rivals: Sequence[Result] = ()) -> str:
     elif result_text.is_scatter(result):
         how = ""
     elif result["test"] in ("path", "identity") and result["runs"] > 1:
-        how = f"At each point, the tightest of {runs(result)}"
+        how = f"At each point, the tightest of {result_text.runs(result)}"
     else:
-        how = runs(result) + ", with 99.9% intervals" * result_text.has_interval(result)
+        how = result_text.runs(result)
+        how += ", with 99.9% intervals" if result_text.has_interval(result) else ""
     said = "; ".join(filter(None, [how, ", ".join(letters)]))
-    only = f" Only the {result['test']} is claimed." * result_text.is_rate(result["test"])
-    return capitalised(said) + "." * bool(said) + only
+    only = f" Only the {result['test']} is claimed." if result_text.is_rate(result["test"]) else ""
+    return f"{capitalised(said)}.{only}" if said else only
 
 
 def other_checks(record: Record) -> str:
     """What the slide leaves out: the rest of the verdicts, and an erratum."""
     (theorem,), results = record["theorems"].values(), record["results"]
     tally = Counter(result["verdict"] for result in results if result["decisive"])
-    parts = [_counted(verdict, found) for verdict, found in tally.most_common()]
+    parts = [result_text.counted(plain(v or "not judged", 20), n) for v, n in tally.most_common()]
     if tally.total() < 2 or set(tally) == {None}:
         said = ""
     elif len(parts) == 1:
@@ -214,17 +214,11 @@ def other_checks(record: Record) -> str:
     if any(result["erratum"] for result in failed):
         return f"{said} As printed, the statement is false; this is its correction."
     where = listing(dict.fromkeys(result["scenario"] for result in failed), 2)
-    return said + f" A cited claim fails on “{where}”." * bool(failed)
-
-
-def _counted(verdict: str | None, found: int) -> str:
-    if verdict == "holds":
-        return f"{found} hold{'s' * (found == 1)}"
-    return f"{found} {'is' if found == 1 else 'are'} {plain(verdict or 'not judged', 20)}"
+    return f"{said} A cited claim fails on “{where}”." if failed else said
 
 
 def caveat(result: Result) -> str:
     if result["verdict"] is None and result.get("unmet"):
         return f"Not met: {listing(result['unmet'], 3)}."
     weak = result["verdict"] in PASSED and result_text.beats_not_learning(result) is False
-    return "A player who learns nothing would pass here too." * weak
+    return "A player who learns nothing would pass here too." if weak else ""

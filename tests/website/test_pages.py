@@ -9,7 +9,7 @@ import pytest
 from markdown_it import MarkdownIt
 
 from bandits.theorems.catalogue import all_theorems, find
-from website.demos import DEMOS
+from website.demos import demo_command
 from website.markup import markdown, sentence
 from website.modules import algorithms_of, described, path_of
 
@@ -54,8 +54,10 @@ def test_a_page_links_to_its_own_algorithm_and_not_to_the_controls(name, files):
     assert found == [f"algorithms/{each}" for each in files]
 
 
-def test_the_demos_are_of_real_results():
-    assert set(DEMOS) <= {theorem.id for theorem in all_theorems()}
+def test_a_result_says_whether_its_page_has_a_demo():
+    assert demo_command(find("th-ucb")) == ["bandits", "demo", "th-ucb"]
+    assert demo_command(find("th-exp3"))[2:] == ["th-exp3", "--scenario", "late-switch"]
+    assert demo_command(find("rem-kl")) == []
 
 
 def test_the_readme_lists_every_page():
