@@ -1,19 +1,27 @@
-"""One run of a check, round by round, played by the plain classes as ordinary Python."""
+"""One run of a check, round by round, played by the classes as written, in ordinary Python."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from itertools import chain, count, islice
-from typing import Any, TypeAlias
+from itertools import chain, islice
+from typing import NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
 from bandits.engine.compiled import Floats, Ints, Rng
+from bandits.engine.instance import AnyPlayer
 from bandits.engine.playing.experiment import Experiment
 from bandits.engine.playing.loop import Game, StridingGame
 from bandits.engine.playing.run import Run
+from bandits.engine.protocols.contextual import ContextualGame, PopulationGame
+from bandits.engine.protocols.continuum import ContinuumGame
+from bandits.engine.protocols.multiclass import RightOrWrongGame
+from bandits.engine.protocols.sleeping import SleepingGame
+from bandits.engine.protocols.stages import Landscape, StagedPlayer
 from bandits.engine.scheduling.plan import Check
+from bandits.environments.nonlinear.bowls import Bowl
+from bandits.environments.nonlinear.valleys import Valley
 
-Row: TypeAlias = dict[str, Any]
+Row: TypeAlias = dict[str, float | str | None]
 
 _MOST_SCORES_HELD = 2**18
 _MOST_ROUNDS_HELD = 2000
@@ -41,8 +49,8 @@ def trace(check: Check) -> Iterator[Row]:
     axis, name = check.claim.axis, check.claim.quantity.name
     x = [point.value(axis.name) for point in check.points]
     experiment = check.experiments[0 if axis.along_one_run else x.index(check.setting[axis.name])]
-    if hasattr(experiment.setting.instance, "total_loss"):
-        rounds = _rounds_in_stages(experiment)
+    if isinstance(instance := experiment.setting.instance, Bowl | Valley):
+        rounds = _rounds_in_stages(experiment, instance)
     else:
         rounds = _rounds(experiment, check.claim.bound.random_term)
     score = "regret" if "regret" in name else "mistakes" if "mistakes" in name else name
@@ -53,60 +61,59 @@ def trace(check: Check) -> Iterator[Row]:
 def _rounds(experiment: Experiment, random_term: bool) -> Iterator[tuple[Row, float]]:
     """Only the trial knows how to turn a game's scores into regret, and it does so for a whole
     table at once. So it is called for one stretch of rounds after another, on the same game."""
-    match, played, stretch, horizon = _Match(), 0, 1, experiment.setting.n
+    game, played, stretch, horizon = _TracedGame(), 0, 1, experiment.setting.n
     while played < horizon:
         rounds = np.arange(played + 1, min(played + stretch, horizon) + 1)
-        run = _Stretch(experiment, rounds, match)
+        run = _Stretch(experiment, rounds, game)
         table = experiment.quantity.trial(experiment.player_in(run), experiment.setting, run)
-        if len(match.seen) != len(rounds) or np.size(table) % len(rounds):
+        if len(game.seen) != len(rounds) or np.size(table) % len(rounds):
             raise _NotRoundByRound
         table = np.asarray(table, dtype=float).reshape(len(rounds), -1)
         so_far = (table[:, :-1] if random_term else table).max(axis=1)
-        yield from zip(match.seen, so_far.tolist(), strict=True)
+        yield from zip(game.seen, so_far.tolist(), strict=True)
         played += len(rounds)
-        stretch = max(1, min(2 * stretch, _MOST_ROUNDS_HELD, _MOST_SCORES_HELD // match.width))
+        stretch = max(1, min(2 * stretch, _MOST_ROUNDS_HELD, _MOST_SCORES_HELD // game.width))
 
 
-def _rounds_in_stages(experiment: Experiment) -> Iterator[tuple[Row, float]]:
+def _rounds_in_stages(experiment: Experiment, landscape: Landscape) -> Iterator[tuple[Row, float]]:
     """A stage draws only each point's total loss, so no single round has a loss to show."""
     setting, regret = experiment.setting, 0.0
-    player = _Listener(experiment.player.new(setting))
-    listened = replace(experiment.player, new=lambda _: player)
-    experiment.quantity.trial(listened, setting, experiment.start(0, compiled=False))
+    log = _StageLog(experiment.player.new(setting), [])
+    logged = replace(experiment.player, new=lambda _: log)
+    experiment.quantity.trial(logged, setting, experiment.start(0, compiled=False))
     turns = chain.from_iterable(
         ((stage, x) for _ in range(plays) for x in points)
-        for stage, (points, plays) in zip(count(1), player.stages)
+        for stage, (points, plays) in enumerate(log.stages, 1)
     )
     for stage, x in islice(turns, setting.n):
-        regret += float(setting.instance.gap(x))
+        regret += float(landscape.gap(x))
         yield {"stage": stage, "x": float(x)}, regret
 
 
+class _StageLog(NamedTuple):
+    player: StagedPlayer
+    stages: list[tuple[Sequence[float], int]]
+
+    def propose(self, stage: int) -> tuple[Sequence[float], int]:
+        self.stages.append(self.player.propose(stage))
+        return self.stages[-1]
+
+    def learn(self, totals: Sequence[float], rng: Rng) -> None:
+        self.player.learn(totals, rng)
+
+
 class _Listener:
-    """Stands between a game and its player, and notes what passes. Arms count from 1."""
+    """Wraps a player, and notes what each protocol's game tells it. Arms count from 1."""
 
-    def __init__(self, player: Any) -> None:
+    def __init__(self, player: AnyPlayer, columns: Sequence[str] = ()) -> None:
         self._player = player
-        self.seen: Row = dict.fromkeys(("arm", "reward") if hasattr(type(player), "update") else ())
-        self._shown: tuple[Any, ...] = ()
-        self.stages: list[tuple[list[float], int]] = []
+        self.seen: Row = dict.fromkeys(columns)
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> object:
         return getattr(self._player, name)
 
-    def select(self, *shown: Any) -> Any:
-        self._shown = shown
-        return self._player.select(*shown)
-
-    def update(self, *told: Any) -> None:
-        if len(told) == 1:  # On a continuum, `select` was handed the point to fill in.
-            self.seen = _numbered("x", self._shown[1]) | {"reward": float(told[0])}
-        else:
-            self._note_pull(*told[-2:], *told[:-2])
-        self._player.update(*told)
-
     def learn_from(self, context: int, arm: int, reward: float, probability: float) -> None:
-        self._note_pull(arm, reward, context)
+        self.seen = _pull(arm, reward, context)
         self._player.learn_from(context, arm, reward, probability)
 
     def correct_to(self, x: Floats, predicted: int, label: int) -> None:
@@ -117,23 +124,67 @@ class _Listener:
         self.seen = _numbered("x", self._player.next_point()) | _numbered("gradient", gradient)
         self._player.descend(gradient)
 
-    def learn(self, points: Any, feedback: Any) -> None:
-        if not self.stages:
-            self.seen = _numbered("x", points[0]) | _numbered("loss", feedback)
+    def learn(self, points: Floats, feedback: Floats) -> None:
+        self.seen = _numbered("x", points[0]) | _numbered("loss", feedback)
         self._player.learn(points, feedback)
 
-    def propose(self, stage: int) -> tuple[list[float], int]:
-        self.stages.append(self._player.propose(stage))
-        return self.stages[-1]
 
-    def _note_pull(self, arm: int, reward: float, signal: Any = None) -> None:
-        self.seen = {"arm": int(arm) + 1, "reward": float(reward)}
-        if np.isscalar(signal):  # A table of advice, or a vector of features, is left out.
-            context = np.asarray(signal).item()
-            self.seen = {"context": context + isinstance(context, int), **self.seen}
+class _ArmListener(_Listener):
+    def update(self, arm: int, reward: float) -> None:
+        self.seen = _pull(arm, reward)
+        self._player.update(arm, reward)
 
 
-class _Match:
+class _SignalListener(_Listener):
+    def update(self, signal: object, arm: int, reward: float) -> None:
+        self.seen = _pull(arm, reward, signal)
+        self._player.update(signal, arm, reward)
+
+
+class _PointListener(_Listener):
+    def select(self, t: int, x: Floats, rng: Rng) -> None:
+        self._player.select(t, x, rng)
+        self.seen = _numbered("x", x)
+
+    def update(self, reward: float) -> None:
+        self.seen["reward"] = float(reward)
+        self._player.update(reward)
+
+
+@runtime_checkable
+class _WrapsGame(Protocol):
+    """A game that adds scores of its own to another, in which the player moves."""
+
+    game: Game
+
+    def _replace(self, *, game: Game) -> Game: ...
+
+
+@runtime_checkable
+class _HasPlayer(Protocol):
+    player: AnyPlayer
+
+    def _replace(self, *, player: AnyPlayer) -> Game: ...
+
+
+def _listened(game: Game) -> tuple[Game, _Listener]:
+    if isinstance(game, _WrapsGame):
+        inner, listener = _listened(game.game)
+        return game._replace(game=inner), listener
+    if not isinstance(game, _HasPlayer):
+        raise _NotRoundByRound
+    if isinstance(game, ContextualGame | PopulationGame | RightOrWrongGame):
+        listener = _SignalListener(game.player)
+    elif isinstance(game, ContinuumGame):
+        listener = _PointListener(game.player)
+    else:  # If every arm is asleep in round 1, nothing else would name the columns.
+        listener = _ArmListener(
+            game.player, ("arm", "reward") if isinstance(game, SleepingGame) else ()
+        )
+    return game._replace(player=listener), listener
+
+
+class _TracedGame:
     """The game that the trial set up first, and the streams that it is played with."""
 
     def __init__(self) -> None:
@@ -157,24 +208,24 @@ class _Match:
 class _Stretch(Run):
     """Its streams start afresh, so a trial that draws its instance draws the same one again."""
 
-    def __init__(self, experiment: Experiment, rounds: Ints, match: _Match) -> None:
+    def __init__(self, experiment: Experiment, rounds: Ints, traced: _TracedGame) -> None:
         key = (experiment.stream, 0)
         super().__init__(experiment.seed, key, rounds, compiled=False, tuned=False)
-        self._match = match
+        self._traced = traced
 
     def play(self, game: Game) -> Floats:
-        return self._match.play(game, self)
+        return self._traced.play(game, self)
 
     def play_in_strides(self, game: StridingGame, work: Callable[[int], float]) -> Floats:
         raise _NotRoundByRound
 
 
-def _listened(game: Any) -> tuple[Game, _Listener]:
-    if hasattr(game, "game"):  # It watches another game, in which the player moves.
-        inner, listener = _listened(game.game)
-        return game._replace(game=inner), listener
-    listener = _Listener(game.player)
-    return game._replace(player=listener), listener
+def _pull(arm: int, reward: float, signal: object = None) -> Row:
+    """A table of advice, or a vector of features, is left out."""
+    row: Row = {"arm": int(arm) + 1, "reward": float(reward)}
+    if isinstance(signal, int | np.integer):
+        return {"context": int(signal) + 1, **row}
+    return {"context": float(signal), **row} if isinstance(signal, float) else row
 
 
 def _numbered(name: str, values: Floats) -> Row:

@@ -58,17 +58,17 @@ def _lines(check: Check, progress: TerminalProgress) -> Iterator[bytes]:
     instance = check.setting.instance
     names = instance.describe().get("names") if isinstance(instance, Instance) else None
     shown = started = monotonic()
-    for row in trace(check):
+    for t, row in enumerate(trace(check), 1):
         row = _named(row, names)
         # To 12 digits, a sum of gaps reads 0.1 and not 0.09999999999999998.
         cells = [float(f"{v:.12g}") if isinstance(v, float) else v for v in row.values()]
-        yield csv_lines([row, cells] if row["round"] == 1 else [cells])
+        yield csv_lines([row, cells] if t == 1 else [cells])
         if (now := monotonic()) > shown + POLL_SECONDS:
-            done, shown = row["round"] / check.setting.n, now
+            done, shown = t / check.setting.n, now
             progress.update(done, (now - started) * (1 / done - 1))
 
 
 def _named(row: Row, names: object) -> Row:
     if not (isinstance(names, list | tuple) and names) or "arm" not in row:
         return row
-    return {**row, "name": row["arm"] and names[row["arm"] - 1]}
+    return {**row, "name": names[arm - 1] if isinstance(arm := row["arm"], int) else None}
