@@ -20,6 +20,9 @@ from bandits.cli.shared import standard_streams
 from bandits.engine.user_io import command_lines
 
 BANDITS = Path(sys.executable).with_name("bandits")
+STARTS = pytest.mark.parametrize(
+    "start", [(BANDITS,), (sys.executable, "-m", "bandits")], ids=["script", "module"]
+)
 SMALL = ("th-ucb", "--means", "0.9,0.8", "-n", "50", "--runs", "2")
 PLAYER = """
 import os, re
@@ -156,10 +159,24 @@ def test_on_windows_a_command_is_quoted_for_cmd(monkeypatch):
     assert len(command_lines.quoted_words(line)) == len(words)
 
 
-def test_workers_do_not_import_the_working_folders_random():
+@pytest.mark.parametrize(
+    ("line", "status"),
+    [("--help", 0), ("verify th-none", 2), ("verify th-ucb --scenario wide-gap --as-printed", 1)],
+)
+def test_python_dash_m_is_the_same_command(line, status):
+    script, module = (
+        subprocess.run([*start, *line.split()], capture_output=True)
+        for start in ([BANDITS], [sys.executable, "-m", "bandits"])
+    )
+    assert (module.returncode, script.returncode, module.stdout) == (status, status, script.stdout)
+
+
+@STARTS
+def test_no_process_imports_the_working_folders_random(start):
     Path("random.py").write_text("raise SystemExit('homework')")
     Path("player.py").write_text(PLAYER.format("pass"))
-    done = bandits("verify", *SMALL, *THEIRS, "--no-plot")
+    line = [*start, "verify", *SMALL, *THEIRS, "--no-plot"]
+    done = subprocess.run(line, stderr=subprocess.PIPE, text=True)
     assert (done.returncode, done.stderr) == (0, "")
 
 
@@ -170,9 +187,10 @@ def test_a_worker_that_ends_itself_is_not_said_to_lack_memory():
 
 
 @posix_only
-def test_ctrl_c_stops_compiled_code_that_never_returns():
+@STARTS
+def test_ctrl_c_stops_compiled_code_that_never_returns(start):
     Path("player.py").write_text(ENDLESS)
-    with running(BANDITS, "verify", *SMALL, *THEIRS, stdout=subprocess.PIPE) as process:
+    with running(*start, "verify", *SMALL, *THEIRS, stdout=subprocess.PIPE) as process:
         assert process.stdout.readline().startswith("looping")
         process.send_signal(signal.SIGINT)
         assert process.wait(60) == 130
