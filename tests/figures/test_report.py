@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import shutil
 
 import pytest
@@ -98,3 +99,17 @@ def test_bad_input_gets_one_line(records, tmp_path, arguments, words):
     assert (done.status, done.err.count("\n")) == (2, 1)
     assert words in done.err
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("path", ["leaps", "plain", "exact", None])
+def test_a_row_names_the_tuned_path_that_played_it(records, tmp_path, path):
+    record = json.loads((records / "th-ucb.json").read_text())
+    for result in record["results"]:
+        del result["path"]  # As in an old record.
+    record["results"][0] |= {"path": path} if path else {}
+    (given := tmp_path / "given.json").write_text(json.dumps(record))
+    assert command("report", given, "--out", tmp_path).status == 0
+    named = re.findall(
+        "Played by the tuned path “(.*)”", (tmp_path / "report.html").read_text("utf-8")
+    )
+    assert named == (["leaps"] if path == "leaps" else [])

@@ -1,5 +1,6 @@
 """What goes on the site's pages, without building it."""
 
+import json
 import re
 import subprocess
 import sys
@@ -7,18 +8,20 @@ from pathlib import Path
 
 import pytest
 from markdown_it import MarkdownIt
+from support import command
 
 from bandits.theorems.catalogue import all_theorems, find
 from website.demos import demo_command
 from website.markup import markdown, sentence
 from website.modules import algorithms_of, described, path_of
+from website.sources import write_sources
 
 ROOT = Path(__file__).parents[2]
 
 
 def build(*arguments):
-    command = [sys.executable, "-m", "website", *map(str, arguments)]
-    return subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    words = [sys.executable, "-m", "website", *map(str, arguments)]
+    return subprocess.run(words, cwd=ROOT, capture_output=True, text=True)
 
 
 @pytest.mark.parametrize(
@@ -76,3 +79,14 @@ def test_a_folder_of_other_files_is_not_replaced(tmp_path):
     done = build("--out", tmp_path)
     assert done.returncode == 2 and "holds other files" in done.stderr
     assert thesis.read_text() == "mine"
+
+
+@pytest.mark.parametrize("path", ["leaps", "exact"])
+def test_a_table_names_the_tuned_path_of_a_row(path, tmp_path):
+    command("verify", "rem-kl", "--runs", 2, "--slide", "--out", tmp_path)
+    record = json.loads((saved := tmp_path / "rem-kl.json").read_text())
+    record["results"][0]["path"] = path
+    saved.write_text(json.dumps(record))
+    write_sources([find("rem-kl")], tmp_path, tmp_path / "source")
+    page = (tmp_path / "source" / "results" / "rem-kl.md").read_text("utf-8")
+    assert page.count("[tuned path]") == page.count(f"| {path} |\n") == (path == "leaps")
