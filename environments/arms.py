@@ -1,10 +1,10 @@
 """Stochastic instances: K arms, each with a fixed reward distribution."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,14 +13,19 @@ from bandits.engine.compiled import Floats
 from bandits.engine.instance import Limits
 from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.finite import Policy, RewardLaw, StochasticGame
-from bandits.environments import reward_distributions
+from bandits.environments.reward_distributions import Bernoulli, Beta, Discrete, Gaussian, Poisson
+
+
+class NamedLaw(RewardLaw, Protocol):
+    def _asdict(self) -> Mapping[str, object]:
+        """Its fields, as any `NamedTuple` gives them."""
 
 
 @dataclass(frozen=True, eq=False)
 class Arms:
     family: str
     means: Floats
-    law: RewardLaw
+    law: NamedLaw
     reward_range: tuple[float, float]
     sigma: float  # The rewards are known to satisfy the ψ condition with ψ(λ) = σ²λ²/2.
     names: tuple[str, ...] = ()
@@ -35,6 +40,11 @@ class Arms:
     @cached_property
     def gaps(self) -> Floats:
         return np.asarray(self.means.max() - self.means)
+
+    @cached_property
+    def best_and_runner_up(self) -> tuple[int, int]:
+        best, runner_up = np.argsort(-self.means, kind="stable")[:2]
+        return int(best), int(runner_up)
 
     @cached_property
     def _gaps_in_a_row(self) -> Floats:
@@ -56,34 +66,29 @@ class Arms:
         worst = n * float(self.gaps.max())
         return Limits(low=0, high=worst, reach=worst, idle=n * float(self.gaps.mean()))
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         names = {"names": self.names} if self.names else {}
-        law = self.law._asdict()  # type: ignore[attr-defined]
-        return {"family": self.family, "means": self.means, **law, **names}
+        return {"family": self.family, "means": self.means, **self.law._asdict(), **names}
 
 
 def bernoulli(means: ArrayLike) -> Arms:
     means = np.array(means, dtype=float)
-    return Arms("bernoulli", means, reward_distributions.Bernoulli(means), (0, 1), sigma=0.5)
+    return Arms("bernoulli", means, Bernoulli(means), (0, 1), sigma=0.5)
 
 
 def beta(means: ArrayLike, concentration: float = 4) -> Arms:
     means = np.array(means, dtype=float)
-    return Arms(
-        "beta", means, reward_distributions.Beta(means, float(concentration)), (0, 1), sigma=0.5
-    )
+    return Arms("beta", means, Beta(means, float(concentration)), (0, 1), sigma=0.5)
 
 
 def gaussian(means: ArrayLike, sigma: float = 1) -> Arms:
     means = np.array(means, dtype=float)
-    return Arms(
-        "gaussian", means, reward_distributions.Gaussian(means, float(sigma)), (-inf, inf), sigma
-    )
+    return Arms("gaussian", means, Gaussian(means, float(sigma)), (-inf, inf), sigma)
 
 
 def poisson(means: ArrayLike) -> Arms:
     means = np.array(means, dtype=float)
-    return Arms("poisson", means, reward_distributions.Poisson(means), (0, inf), sigma=inf)
+    return Arms("poisson", means, Poisson(means), (0, inf), sigma=inf)
 
 
 def discrete(outcomes: ArrayLike, weights: ArrayLike) -> Arms:
@@ -97,6 +102,6 @@ def discrete(outcomes: ArrayLike, weights: ArrayLike) -> Arms:
     low, high = float(outcomes.min()), float(outcomes.max())
     if low >= 0 and high <= 1:
         low, high = 0, 1
-    law = reward_distributions.Discrete(outcomes, weights / totals[:, None])
+    law = Discrete(outcomes, weights / totals[:, None])
     # Hoeffding's lemma gives σ as half of the range.
     return Arms("discrete", means, law, (low, high), sigma=(high - low) / 2 or 0.5)

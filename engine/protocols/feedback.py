@@ -1,7 +1,7 @@
 """The other kinds of feedback of section 3.4.5.
 
-Each takes the player's seat in an `AdversarialGame`, shares that game's `gains`, and passes on to
-the player only those that the rules allow.
+Each wraps the player of an `AdversarialGame`, shares that game's `gains`, and passes on to the
+player only those that the rules allow.
 """
 
 from typing import NamedTuple, Protocol

@@ -1,4 +1,4 @@
-"""Games on K arms with bandit feedback: the two boxes of the survey's first chapter.
+"""Games on K arms with bandit feedback: the two protocols of the survey's first chapter.
 
 Arms count from 0 and rounds from 1. Players always receive rewards; a loss is 1 - reward.
 """

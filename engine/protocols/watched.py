@@ -1,4 +1,4 @@
-"""A game with an onlooker, who adds up the terms of a bound that depend on the run."""
+"""A game that also adds up those terms of a bound that depend on the run."""
 
 from typing import NamedTuple, Protocol
 

@@ -1,9 +1,9 @@
 """Adversarial instances on K arms, each with what is known of the regret that it can cause."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import log, sqrt
-from typing import Any, TypeAlias
+from typing import Protocol, TypeAlias, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,21 +12,27 @@ from bandits.engine.compiled import Floats
 from bandits.engine.instance import Limits
 from bandits.engine.numerics.shapes import ShapeError, check_shapes
 from bandits.engine.protocols.finite import AdversarialGame, Opponent, Policy
-from bandits.environments.adversarial import adversary_moves
+from bandits.environments.adversarial import adversary_moves as moves
 from bandits.environments.arms import Arms
 from bandits.environments.timetables import switching_at
 
 NewPlayer: TypeAlias = Callable[[], Policy]
 
 
+class NoisyOpponent(Opponent, Protocol):
+    @property
+    def means(self) -> Floats:
+        """Of this round's gains."""
+
+
 @dataclass(frozen=True, eq=False)
 class Adversary:
     arms: int
     new_opponent: Callable[[NewPlayer], Opponent]
-    description: dict[str, Any]
+    description: Mapping[str, object]
     # For an oblivious adversary: the rows of mean gains, and how often each comes up in n rounds.
     schedule: Callable[[int], tuple[Floats, Floats]] | None = None
-    noisy: bool = False  # The gains are independent draws around the opponent's `means`.
+    noisy: bool = False  # The gains are drawn around a `NoisyOpponent`'s means.
     reward_range: tuple[float, float] = (0, 1)
     idle_rate: float | None = None  # If it adapts: what uniform play loses in a round.
 
@@ -37,9 +43,15 @@ class Adversary:
 
     def game(self, new_player: NewPlayer, realised: bool = False) -> AdversarialGame:
         gains, regrets, pulls = (np.zeros(self.arms) for _ in range(3))
-        opponent: Any = self.new_opponent(new_player)
-        scored = opponent.means if self.noisy and not realised else gains
+        opponent = self.new_opponent(new_player)
+        scored = cast(NoisyOpponent, opponent).means if self.noisy and not realised else gains
         return AdversarialGame(new_player(), opponent, gains, scored, regrets, pulls)
+
+    def mean_gains(self, n: int) -> tuple[Floats, Floats]:
+        """The schedule, of an adversary who is known to be oblivious."""
+        if self.schedule is None:
+            raise TypeError("An adaptive adversary has no fixed mean gains.")
+        return self.schedule(n)
 
     def pseudo_regret_limits(self, n: int) -> Limits:
         """Limits on the regret against each arm, and the largest pseudo-regret of any player."""
@@ -59,10 +71,10 @@ class Adversary:
         if not self.noisy:
             return replace(each, low=float(np.max(each.low)), high=float(np.max(each.high)))
         # Noise adds a maximum of K martingales with steps in a range of 2: Azuma and Hoeffding.
-        extreme, luck = 2 * n * self.sigma, sqrt(2 * n * log(self.arms / (delta or 1)))
-        return Limits(-extreme, extreme, min(extreme, (each.reach or 0) + luck), each.idle)
+        extreme, deviation = 2 * n * self.sigma, sqrt(2 * n * log(self.arms / (delta or 1)))
+        return Limits(-extreme, extreme, min(extreme, (each.reach or 0) + deviation), each.idle)
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> Mapping[str, object]:
         return self.description
 
 
@@ -70,7 +82,7 @@ def independent(arms: Arms) -> Adversary:
     """Stochastic arms with every reward drawn each round, as realised regret needs."""
     return Adversary(
         arms.arms,
-        lambda _: adversary_moves.Independent(arms.law, arms.means),
+        lambda _: moves.Independent(arms.law, arms.means),
         arms.describe(),
         schedule=lambda n: (arms.means[None, :], np.array([float(n)])),
         noisy=True,
@@ -85,7 +97,7 @@ def oblivious(gains: ArrayLike) -> Adversary:
     rows = np.arange(len(table))
     return Adversary(
         table.shape[1],
-        lambda _: adversary_moves.Replay(table),
+        lambda _: moves.Replay(table),
         {"family": "oblivious", "arms": table.shape[1], "period": len(table)},
         schedule=lambda n: (table, (n // len(table) + (rows < n % len(table))).astype(float)),
         reward_range=(min(0, table.min()), max(1, table.max())),
@@ -98,7 +110,7 @@ def switching(means: ArrayLike, switches: Sequence[int]) -> Adversary:
     table = phases.rows
     return Adversary(
         table.shape[1],
-        lambda _: adversary_moves.Switching(phases, np.zeros(table.shape[1])),
+        lambda _: moves.Switching(phases, np.zeros(table.shape[1])),
         {"family": "switching", "phases": table, "switches": list(switches)},
         schedule=lambda n: (table, phases.rounds_in_each(n)),
         noisy=bool(((table > 0) & (table < 1)).any()),
@@ -114,12 +126,7 @@ def mimic(arms: int) -> Adversary:
     if arms < 2:
         raise ShapeError("mimic needs two arms or more")
     description = {"family": "mimic", "arms": arms}
-    return Adversary(
-        arms,
-        lambda new_player: adversary_moves.Mimic(new_player()),
-        description,
-        idle_rate=1 - 2 / arms,
-    )
+    return Adversary(arms, lambda new: moves.Mimic(new()), description, idle_rate=1 - 2 / arms)
 
 
 def chaser(arms: int, memory: float = 0.9) -> Adversary:
@@ -127,6 +134,4 @@ def chaser(arms: int, memory: float = 0.9) -> Adversary:
     if arms < 1:
         raise ShapeError("chaser needs an arm")
     description = {"family": "chaser", "arms": arms, "memory": memory}
-    return Adversary(
-        arms, lambda _: adversary_moves.Chaser(memory, np.zeros(arms)), description, idle_rate=0
-    )
+    return Adversary(arms, lambda _: moves.Chaser(memory, np.zeros(arms)), description, idle_rate=0)

@@ -50,7 +50,7 @@ class Switching(NamedTuple):
 
 @compiled
 class Mimic(NamedTuple):
-    double: Policy
+    double: Policy  # Its own copy of the player.
 
     def assign(self, t: int, gains: Floats, rng: Rng) -> None:
         guess = self.double.select(t, rng)

@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from math import sqrt
-from typing import Any
 
 import numpy as np
 
@@ -23,7 +22,7 @@ class HardFamily:
     def draw(self, rng: Rng) -> Arms:
         return self.member(int(rng.integers(self.arms)))
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         return {"family": "minimax", "arms": self.arms, "epsilon": self.epsilon}
 
 

@@ -1,7 +1,6 @@
 """Plays a long table of gains in order, at a cost that does not grow with its length."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
@@ -22,9 +21,9 @@ class RunningSums:
         self._before = np.concatenate([0 * blocks[:1], np.cumsum(blocks, axis=0)])
 
     def upto(self, n: int) -> Floats:
-        laps, rest = divmod(n, len(self.table))
+        passes, rest = divmod(n, len(self.table))
         last_block = self.table[rest - rest % _BLOCK : rest].sum(axis=0)
-        return np.asarray(laps * self._before[-1] + self._before[rest // _BLOCK] + last_block)
+        return np.asarray(passes * self._before[-1] + self._before[rest // _BLOCK] + last_block)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,13 +41,13 @@ class Recording(Adversary):
         if scenes not in self._scenes:
             firsts = range(min(scenes, len(table)))
             self._scenes[scenes] = [RunningSums(table[first::scenes]) for first in firsts]
-        laps, rest = divmod(n, len(table))
+        passes, rest = divmod(n, len(table))
         for scene, sums in enumerate(self._scenes[scenes]):
-            totals[scene] = sums.upto(laps * len(sums.table) + len(range(scene, rest, scenes)))
+            totals[scene] = sums.upto(passes * len(sums.table) + len(range(scene, rest, scenes)))
         return totals
 
     def limits_against(self, totals: Floats | float, n: int, m: int = 1) -> Limits:
-        """Limits on the regret of m arms a round, against rivals who gain these totals."""
+        """Limits on the regret of m arms a round, against comparators who gain these totals."""
         if m not in self._extremes:
             ranked = np.sort(self.gains.table, axis=1)
             ends = [ranked[:, -m:].sum(axis=1), ranked[:, :m].sum(axis=1)]
@@ -63,5 +62,5 @@ class Recording(Adversary):
 def recording(table: Floats, names: tuple[str, ...]) -> Recording:
     gains = RunningSums(table)
     means = gains.upto(len(table)) / len(table)
-    about: dict[str, Any] = {"family": "replay", "rows": len(table), "means": means, "names": names}
+    about = {"family": "replay", "rows": len(table), "means": means, "names": names}
     return Recording(table.shape[1], lambda _: adversary_moves.Replay(table), about, gains=gains)

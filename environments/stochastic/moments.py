@@ -61,7 +61,7 @@ def least_sigma(arms: Arms) -> float:
 
 
 def _sigma_by_search(law: Discrete, means: Floats) -> float:
-    """The largest √(2 ln E exp(λ(X - μ))) / |λ| on a fine grid, with room for what lies between."""
+    """The largest √(2 ln E exp(λ(X - μ))) / |λ| on a fine grid, plus a margin for its spacing."""
     from scipy.special import logsumexp
 
     lambdas = np.outer([-1, 1], np.geomspace(1e-3, 1e3, 300)).ravel() / (np.ptp(law.outcomes) or 1)

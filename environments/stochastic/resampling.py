@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import fsum
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
 from bandits.environments.arms import Arms, discrete
 
-_MOST_OUTCOMES = 12  # With so few, counts say all there is to say, and long runs can leap.
+_MOST_OUTCOMES = 12  # Up to this many, discrete arms are used, as they can leap.
 
 
 @compiled
@@ -27,7 +27,7 @@ class Resampled(NamedTuple):
 class ResampledArms(Arms):
     law: Resampled
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         sizes = {"samples": np.diff(self.law.starts), "names": self.names}
         return {"family": self.family, "means": self.means, **sizes}
 

@@ -15,45 +15,57 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3p import Exp3P, exp3p
-from bandits.engine.compiled import Floats, Rng, compiled
-from bandits.engine.protocols.finite import AdversarialGame
-from bandits.environments.adversarial.adversaries import chaser, independent, oblivious
+from bandits.engine.compiled import Floats, compiled
+from bandits.engine.protocols.watched import Watched
+from bandits.environments.adversarial.adversaries import Adversary, independent, oblivious
 from bandits.environments.arms import bernoulli
+from bandits.theorems.adversarial.shared.scenarios import CHASER
 from bandits.theorems.adversarial.th_exp3p import OWN_ARMS, tuned_exp3p
+
+ASSUMPTIONS: list[b.Assumption[Adversary]] = [
+    b.UNIT_REWARDS,
+    b.Assumption("0 < β ≤ 1", lambda s: 0 < s["beta"] <= 1, "Use --set beta=0.1", ("beta",)),
+]
+
+EXP3P = b.Player[b.HasArms](
+    "Exp3.P's p_t", "η and γ as in Theorem 3.2", lambda s: tuned_exp3p(s, s["beta"])
+)
+# Exp3.P pulls an arm more when its estimate is high, which steadies it. Uniform play does not.
+UNIFORM = b.Player[b.HasArms](
+    "uniform p_t", "p_t = 1/K", lambda s: exp3p(s.K, eta=0, gamma=1, beta=s["beta"])
+)
+
+
+def watched_arm(s: b.Setting[b.HasArms]) -> int:
+    if s["arm"] > s.K:
+        raise b.InputError(f"There is no arm {s.value('arm')}. Set arm from 1 to {s.K}.")
+    return int(s["arm"]) - 1
 
 
 @compiled
-class Shortfall(NamedTuple):
-    """Watches a game, and scores one arm's true total gain less the player's estimate of it."""
+class GainAndEstimate(NamedTuple):
+    """Keeps one arm's true total gain, and the player's estimate of it."""
 
-    game: AdversarialGame
-    player: Exp3P
+    gains: Floats
+    estimated_gains: Floats
     arm: int
-    true_gain: Floats
 
-    def play_round(self, t: int, player_rng: Rng, world_rng: Rng) -> None:
-        self.game.play_round(t, player_rng, world_rng)
-        self.true_gain[0] += self.game.gains[self.arm]
-
-    def width(self) -> int:
-        return 1
-
-    def measure(self, t: int, row: Floats) -> None:
-        row[0] = self.true_gain[0] - self.player.estimated_gains[self.arm]
+    def add_terms(self, sums: Floats) -> None:
+        sums[0] += self.gains[self.arm]
+        sums[1] = self.estimated_gains[self.arm]
 
 
-def shortfall(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
-    if s["arm"] > s.K:
-        raise b.InputError(f"There is no arm {s.value('arm')}. Set arm from 1 to {s.K}.")
-    game = s.instance.game(lambda: player.new(s))
-    return run.play(Shortfall(game, game.player, int(s["arm"]) - 1, np.zeros(1)))
+def shortfall(player: b.Player, s: b.Setting[Adversary], run: b.Run) -> Floats:
+    estimator: Exp3P = player.new(s)
+    game = s.instance.game(lambda: estimator)
+    totals = GainAndEstimate(game.gains, estimator.estimated_gains, watched_arm(s))
+    table = run.play(Watched(game, totals, np.zeros(2)))
+    return table[:, [-2]] - table[:, [-1]]
 
 
-CLAIM = b.Claim(
+CLAIM = b.Claim[Adversary](
     name="exp3p",
-    player=b.Player(
-        "Exp3.P's p_t", "η and γ as in Theorem 3.2", lambda s: tuned_exp3p(s, s["beta"])
-    ),
+    player=EXP3P,
     quantity=b.Quantity(
         "gain − estimate", shortfall, lambda s: b.Limits(reach=s.n), looks_inside=True
     ),
@@ -64,12 +76,9 @@ CLAIM = b.Claim(
     blind_spot="the lemma is about the estimate, and holds for any distributions p_t",
 )
 
-# Exp3.P chases an arm whose estimate runs high, and so steadies it. Uniform play does not.
-UNIFORM = b.Player("uniform p_t", "p_t = 1/K", lambda s: exp3p(s.K, eta=0, gamma=1, beta=s["beta"]))
-
 scenario = partial(b.Scenario, horizon=5000)
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Adversary](
     id="lem-exp3p",
     number="L3.1",
     title="the biased gain estimate",
@@ -79,7 +88,7 @@ THEOREM = b.Theorem(
     ),
     parameters=[
         b.DELTA,
-        b.Parameter(
+        b.Parameter[Adversary](
             "beta",
             lambda s: min(1, 1 / sqrt(s.n * s.K)),
             "the bias β: by default 1/√(nK), near where the lemma is tightest",
@@ -87,11 +96,12 @@ THEOREM = b.Theorem(
         ),
         b.Parameter("arm", 1, "the arm that is watched, counted from 1", at_least=1, whole=True),
     ],
-    assumptions=[
-        b.UNIT_REWARDS,
-        b.Assumption("0 < β ≤ 1", lambda s: 0 < s["beta"] <= 1, "Use --set beta=0.1", ("beta",)),
-    ],
+    assumptions=ASSUMPTIONS,
     claims=[CLAIM, replace(CLAIM, name="uniform", player=UNIFORM)],
+    control=b.Control(
+        "The unbiased estimate, with β left out of it but kept in the bound.",
+        [CLAIM.played_by(b.Player("unbiased estimate", "β = 0", lambda s: tuned_exp3p(s, 0)))],
+    ),
     scenarios=[
         scenario(
             "full-gains",
@@ -103,9 +113,7 @@ THEOREM = b.Theorem(
             "the watched arm is the worse of two, and seldom pulled",
             lambda _: independent(bernoulli([0.6, 0.9])),
         ),
-        scenario(
-            "chaser", "adaptive: punishes the arm pulled most of late", lambda _: chaser(arms=3)
-        ),
+        replace(CHASER, horizon=5000),
         scenario(
             "large-bias",
             "three times the usual β, on two arms that always gain 1",
@@ -114,9 +122,5 @@ THEOREM = b.Theorem(
         ),
     ],
     own_arms=OWN_ARMS,
-    control=b.Control(
-        "The unbiased estimate, with β left out of it but kept in the bound.",
-        [CLAIM.played_by(b.Player("unbiased estimate", "β = 0", lambda s: tuned_exp3p(s, 0)))],
-    ),
     opening=b.Opening("neglected-arm"),
 )

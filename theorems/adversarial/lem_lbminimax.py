@@ -10,32 +10,18 @@ from math import log, sqrt
 
 import bandits.theorems.declarations as b
 from bandits.environments.adversarial.hard_family import HardFamily
-from bandits.theorems.adversarial.shared.hard_instances import (
-    ARMS,
-    NOTES,
-    claims_on_every_forecaster,
-    peeking_control,
-)
+from bandits.theorems.adversarial.shared import hard_instances as shared
 
 
-def bound(s: b.Setting) -> float:
+def bound(s: b.Setting[HardFamily]) -> float:
     n, K, epsilon = s.n, s.K, s["epsilon"]
     divergence = epsilon * log((1 + epsilon) / (1 - epsilon))
     return n * epsilon * (1 - 1 / K - sqrt(divergence) * sqrt(n / (2 * K)))
 
 
-def best_gap(s: b.Setting) -> float:
-    """Where the bound peaks, to first order in ε."""
-    return min(0.5, (1 - 1 / s["arms"]) / 2 * sqrt(s["arms"] / s.n))
-
-
 def gaps(s: b.Setting) -> list[float]:
-    # Nearer 0, regret and bound agree to first order, and no sample can part them.
+    # Nearer 0, regret and bound agree to first order, and no sample can tell them apart.
     return [scale * s["epsilon"] for scale in (0.7, 1.3, 1.6, 1.9) if scale * s["epsilon"] < 1]
-
-
-def hard_family(s: b.Setting) -> HardFamily:
-    return HardFamily(int(s["arms"]), s["epsilon"])
 
 
 BOUND = b.Bound(
@@ -44,9 +30,19 @@ BOUND = b.Bound(
     r"\ln\frac{1+\varepsilon}{1-\varepsilon}}\sqrt{\frac{n}{2K}}\right)",
     bound,
 )
-OVER_GAPS = b.over("epsilon", "gap ε", gaps)
+CLAIMS = shared.on_every_forecaster(BOUND, b.over("epsilon", "gap ε", gaps))
 
-THEOREM = b.Theorem(
+
+def best_gap(s: b.Setting) -> float:
+    """Where the bound peaks, to first order in ε."""
+    return min(0.5, (1 - 1 / s["arms"]) / 2 * sqrt(s["arms"] / s.n))
+
+
+def hard_family(s: b.Setting) -> HardFamily:
+    return HardFamily(int(s["arms"]), s["epsilon"])
+
+
+THEOREM = b.Theorem[HardFamily](
     id="lem-lbminimax",
     number="L3.2",
     title="the lower bound for each gap",
@@ -55,9 +51,8 @@ THEOREM = b.Theorem(
         "forecaster, some position of the good arm gives pseudo-regret close to nε (1 − 1/K), "
         "until ε is wide enough to be noticed in n rounds."
     ),
-    notes=NOTES,
     parameters=[
-        ARMS,
+        shared.ARMS,
         b.Parameter(
             "epsilon",
             best_gap,
@@ -67,28 +62,9 @@ THEOREM = b.Theorem(
         ),
     ],
     assumptions=[b.ENOUGH_ROUNDS],
-    claims=claims_on_every_forecaster(BOUND, OVER_GAPS),
-    scenarios=[
-        b.Scenario(
-            "two-arms", "hard: two coins, one better by ε", hard_family, horizon=300, runs=600
-        ),
-        b.Scenario(
-            "five-arms",
-            "five coins, one better by ε",
-            hard_family,
-            horizon=300,
-            runs=120,
-            parameters={"arms": 5},
-        ),
-        b.Scenario(
-            "twenty-arms",
-            "20 coins, one better by ε",
-            hard_family,
-            horizon=300,
-            runs=80,
-            parameters={"arms": 20},
-        ),
-    ],
+    claims=CLAIMS,
+    notes=shared.NOTES,
+    control=shared.peeking_control(CLAIMS),
+    scenarios=shared.scenarios(hard_family, horizon=300, runs=(600, 120, 80)),
     search=[b.Space("two-arms", {"n": (2, 1000), "arms": (2, 32), "epsilon": (0.01, 0.5)})],
-    control=peeking_control(BOUND, OVER_GAPS),
 )

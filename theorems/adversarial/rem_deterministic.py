@@ -14,31 +14,33 @@ from bandits.environments.adversarial.adversaries import Adversary, mimic
 from bandits.theorems import families
 from bandits.theorems.adversarial.th_exp3 import ANYTIME_EXP3
 
-HORIZON, RUNS = 10_000, 20
 
-
-def regret_with_public_coins(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def regret_with_public_coins(player: b.Player, s: b.Setting[Adversary], run: b.Run) -> Floats:
     """The adversary's copy of the player draws the same random numbers as the player itself."""
     run.rng.bit_generator.state = run.player_rng.bit_generator.state
     return b.regret_against_best_arm(player, s, run)
 
 
-def foreseeing(s: b.Setting) -> Adversary:
-    return mimic(int(s["arms"]))
-
-
-PUBLIC_COINS = b.Quantity(
+PUBLIC_COINS = b.Quantity[Adversary](
     "regret", regret_with_public_coins, lambda s: b.Limits(-s.n, s.n, reach=0)
 )
 SECRET_COINS = replace(PUBLIC_COINS, trial=b.regret_against_best_arm)
 HALF = b.Bound("n/2", "n/2", lambda s: s.n / 2)
 
 
-def claim(name: str, player: b.Player, quantity: b.Quantity) -> b.Claim:
+def claim(
+    name: str, player: b.Player[Adversary], quantity: b.Quantity[Adversary]
+) -> b.Claim[Adversary]:
     return b.Claim(name, player, quantity, b.EVERY_RUN_AT_LEAST, HALF, b.ANYTIME)
 
 
-THEOREM = b.Theorem(
+def scenario(name: str, about: str, arms: int) -> b.Scenario[Adversary]:
+    return b.Scenario(
+        name, about, lambda s: mimic(int(s["arms"])), runs=20, parameters={"arms": arms}
+    )
+
+
+THEOREM = b.Theorem[Adversary](
     id="rem-deterministic",
     number="R3",
     title="deterministic players lose n/2",
@@ -46,13 +48,6 @@ THEOREM = b.Theorem(
         "For every deterministic forecaster there is a sequence of losses on which its regret is "
         "at least n/2. That is why adversarial bandits need randomisation."
     ),
-    notes=[
-        "The constant 1/2 and the sequence are the survey's, from the opening of chapter 3.",
-        "Even UCB and greedy break ties at random here. A player is made deterministic by fixing "
-        "its random numbers and showing them to the adversary, so each run tries another "
-        "deterministic player. Exp3 with a known seed is one too.",
-        "A class of your own must draw only from the generator that it is handed.",
-    ],
     parameters=[replace(families.ARMS, about="the number of arms K", for_search=False)],
     assumptions=[b.ENOUGH_ROUNDS],
     claims=[
@@ -60,34 +55,31 @@ THEOREM = b.Theorem(
         claim("greedy", b.GREEDY, PUBLIC_COINS),
         claim("seeded-exp3", replace(ANYTIME_EXP3, name="Exp3, seed known"), PUBLIC_COINS),
     ],
-    scenarios=[
-        b.Scenario(
-            "two-arms",
-            "hard: two arms; the adversary foresees each pull and pays the other arm",
-            foreseeing,
-            horizon=HORIZON,
-            runs=RUNS,
-        ),
-        b.Scenario(
-            "three-arms",
-            "three arms; the adversary foresees each pull and pays another arm",
-            foreseeing,
-            horizon=HORIZON,
-            runs=RUNS,
-            parameters={"arms": 3},
-        ),
-        b.Scenario(
-            "ten-arms",
-            "ten arms; the adversary foresees each pull and pays another arm",
-            foreseeing,
-            horizon=HORIZON,
-            runs=RUNS,
-            parameters={"arms": 10},
-        ),
+    notes=[
+        "The constant 1/2 and the sequence are the survey's, from the opening of chapter 3.",
+        "Even UCB and greedy break ties at random here. A player is made deterministic by fixing "
+        "its random numbers and showing them to the adversary, so each run tries another "
+        "deterministic player. Exp3 with a known seed is one too.",
+        "A class of your own must draw only from the generator that it is handed.",
     ],
-    search=[b.Space("two-arms", {"n": (100, 10_000), "arms": (2, 32)})],
     control=b.Control(
         "Exp3 with its random numbers kept secret, which is not deterministic.",
         [claim("exp3", ANYTIME_EXP3, SECRET_COINS)],
     ),
+    scenarios=[
+        scenario(
+            "two-arms",
+            "hard: two arms; the adversary foresees each pull and pays the other arm",
+            arms=2,
+        ),
+        scenario(
+            "three-arms",
+            "three arms; the adversary foresees each pull and pays another arm",
+            arms=3,
+        ),
+        scenario(
+            "ten-arms", "ten arms; the adversary foresees each pull and pays another arm", arms=10
+        ),
+    ],
+    search=[b.Space("two-arms", {"n": (100, 10_000), "arms": (2, 32)})],
 )

@@ -10,7 +10,6 @@ Source: section 3.4.5 gives the orders. The notes derive the constants.
 from collections.abc import Callable
 from dataclasses import replace
 from math import log, sqrt
-from typing import Any
 
 import numpy as np
 
@@ -18,12 +17,19 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.label_efficient import CoinToss
 from bandits.algorithms.blind import oracle
 from bandits.engine.compiled import Floats, Rng
+from bandits.environments.adversarial.adversaries import Adversary
 from bandits.environments.adversarial.hard_family import HardFamily, minimax_gap
+from bandits.environments.arms import Arms
 from bandits.environments.linear.finite_actions import cube, linear_adversary
 from bandits.theorems.adversarial import rem_graph, rem_label_bandit
-from bandits.theorems.adversarial.shared.hard_instances import ARMS
+from bandits.theorems.adversarial.shared.hard_instances import ARMS, minimax_family
+from bandits.theorems.adversarial.shared.label_efficient import asking
 
-HORIZON, RUNS = 2000, 40
+ASSUMPTIONS: list[b.Assumption[HardFamily]] = [
+    b.Assumption(
+        "K ≤ m ≤ n", lambda s: s.K <= s["labels"] <= s.n, "Change labels", ("K", "labels", "n")
+    )
+]
 
 
 def chance_of_the_best(good: Floats, poor: Floats, arms: int) -> float:
@@ -34,7 +40,7 @@ def chance_of_the_best(good: Floats, poor: Floats, arms: int) -> float:
     return float(good @ shares)
 
 
-def bayes_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def bayes_regret(player: b.Player, s: b.Setting[HardFamily], run: b.Run) -> Floats:
     """It is best to spend the labels at once, and always to play the arm that has paid most."""
     labels, epsilon = int(s["labels"]), sqrt(log(s.K) / s["labels"]) / 4
     good, poor, errors = np.ones(1), np.ones(1), 0.0
@@ -47,45 +53,41 @@ def bayes_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     return np.array([epsilon * errors])
 
 
-def sampled(upper: b.Claim, world: Callable[[b.Setting, Rng], b.Setting], **rest: Any) -> b.Claim:
-    """The player and the feedback of an upper bound, on a random member of the hard family."""
+def on_a_random_member(
+    regret: b.Quantity[b.ArmsOrAdversary],
+    world: Callable[[b.Setting[HardFamily], Rng], b.Setting[b.ArmsOrAdversary]],
+) -> b.Quantity[HardFamily]:
+    """An upper bound's pseudo-regret, with its feedback, on a random member of the hard family."""
 
-    def trial(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
-        return np.asarray(upper.quantity.trial(player, world(s, run.rng), run).max(axis=1))
+    def trial(player: b.Player, s: b.Setting[HardFamily], run: b.Run) -> Floats:
+        return np.asarray(regret.trial(player, world(s, run.rng), run).max(axis=1))
 
-    def limits(s: b.Setting) -> b.Limits:
-        return b.Limits(0, upper.quantity.limits(world(s, np.random.default_rng(0))).reach or 0, 0)
+    def limits(s: b.Setting[HardFamily]) -> b.Limits:
+        return b.Limits(0, regret.limits(world(s, np.random.default_rng(0))).reach or 0, 0)
 
-    quantity = b.Quantity("pseudo-regret", trial, limits, looks_inside=True)
-    return replace(upper, quantity=quantity, test=b.MEAN_AT_LEAST, **rest)
+    return b.Quantity("pseudo-regret", trial, limits, looks_inside=True)
 
 
-def with_few_labels(s: b.Setting, rng: Rng) -> b.Setting:
+def with_few_labels(s: b.Setting[HardFamily], rng: Rng) -> b.Setting[Arms]:
     return s.on(HardFamily(s.K, minimax_gap(s.K, int(s["labels"]))).draw(rng))
 
 
-def on_cliques(s: b.Setting, rng: Rng) -> b.Setting:
+def on_cliques(s: b.Setting[HardFamily], rng: Rng) -> b.Setting[Adversary]:
     """Each of the K arms becomes a clique of three, which always lose alike."""
     losses, means = (1 + cube(s.K)) / 2, s.instance.draw(rng).means
     chances = np.where(losses, 1 - means, means).prod(axis=1)
-    triplets = linear_adversary(np.tile(np.eye(s.K), (3, 1)), losses, chances)
-    return replace(s.on(triplets), values={**s.values, "graph": "cliques", "cliques": s.K})
+    triplets = s.on(linear_adversary(np.tile(np.eye(s.K), (3, 1)), losses, chances))
+    return replace(triplets, values={**triplets.values, "graph": "cliques", "cliques": s.K})
 
 
 def told_the_means(s: b.Setting) -> CoinToss:
-    drawn: Any = b.all_rewards_drawn(s)
-    return CoinToss(oracle(drawn.schedule(s.n)[0][0].round(12)), 0.0)
-
-
-def scenario(name: str, about: str, arms: int) -> b.Scenario:
-    def family(s: b.Setting) -> HardFamily:
-        return HardFamily(int(s["arms"]), minimax_gap(int(s["arms"]), s.n))
-
-    return b.Scenario(name, about, family, horizon=HORIZON, runs=RUNS, parameters={"arms": arms})
+    assert isinstance(s.instance, b.ArmsOrAdversary)  # It is built on the member that was drawn.
+    means, _ = b.all_rewards_drawn(s.on(s.instance)).mean_gains(s.n)
+    return CoinToss(oracle(means[0].round(12)), 0.0)
 
 
 OVER_LABELS = b.over("labels", "labels m", lambda s: [max(1, s["labels"] // k) for k in (2, 5)])
-LABELS = b.Claim(
+LABELS = b.Claim[HardFamily](
     name="labels",
     player=b.Player("Bayes-optimal", "knows ε; computed exactly", lambda _: 1),
     quantity=b.Quantity("least pseudo-regret", bayes_regret, exact=True),
@@ -98,25 +100,33 @@ LABELS = b.Claim(
         lambda s: s.n * sqrt(log(s.K) / s["labels"]) / 16,
     ),
 )
-BANDIT_LABELS = sampled(
-    rem_label_bandit.CLAIMS[1],
-    with_few_labels,
+BANDIT_LABELS = b.Claim[HardFamily](
     name="bandit-labels",
+    player=asking(rem_label_bandit.EXP3),
+    quantity=on_a_random_member(rem_label_bandit.CLAIMS[1].quantity, with_few_labels),
+    test=b.MEAN_AT_LEAST,
     axis=OVER_LABELS,
+    scale="log-x",
     bound=b.Bound(
         "n √(K/m) / 20", r"n\sqrt{K/m}\,/\,20", lambda s: s.n * sqrt(s.K / s["labels"]) / 20
     ),
 )
-GRAPH = sampled(
-    rem_graph.OVER_N,
-    on_cliques,
+GRAPH = b.Claim[HardFamily](
     name="graph",
+    player=rem_graph.EXP3_SET,
+    quantity=on_a_random_member(rem_graph.OVER_N.quantity, on_cliques),
+    test=b.MEAN_AT_LEAST,
     axis=b.over("n", "horizon n", lambda s: [max(1, s.n // k) for k in (2, 5)]),
     bound=b.Bound("√(αn) / 20", r"\sqrt{\alpha n}\,/\,20", lambda s: sqrt(s.K * s.n) / 20),
 )
 ORACLE = b.Player("oracle", "is told the means", told_the_means)
 
-THEOREM = b.Theorem(
+
+def scenario(name: str, about: str, arms: int) -> b.Scenario[HardFamily]:
+    return b.Scenario(name, about, minimax_family, horizon=2000, runs=40, parameters={"arms": arms})
+
+
+THEOREM = b.Theorem[HardFamily](
     id="rem-feedback-lower",
     number="R3.4.5e",
     title="lower bounds for labels and graphs",
@@ -125,6 +135,12 @@ THEOREM = b.Theorem(
         "at least of order n √(ln K / m), or n √(K/m) if a label shows only its own loss. On a "
         "feedback graph of α = K cliques, it is at least of order √(αn)."
     ),
+    parameters=[
+        replace(ARMS, at_most=10),
+        b.Parameter("labels", 200, "the budget m of labels", at_least=1, at_most=2000, whole=True),
+    ],
+    assumptions=ASSUMPTIONS,
+    claims=[LABELS, BANDIT_LABELS, GRAPH],
     notes=[
         "The survey gives the orders, and the constants are our derivation. With full labels, take "
         "ε = √(ln K / m) / 4. They carry a divergence of at most 0.14 ln K, so by Fano's "
@@ -134,23 +150,6 @@ THEOREM = b.Theorem(
         "replace n in the gap. And a clique of arms that lose alike is a single arm. Graphs that "
         "are not unions of cliques are not checked.",
     ],
-    parameters=[
-        replace(ARMS, at_most=10),
-        b.Parameter("labels", 200, "the budget m of labels", at_least=1, at_most=2000, whole=True),
-    ],
-    assumptions=[
-        b.Assumption(
-            "K ≤ m ≤ n", lambda s: s.K <= s["labels"] <= s.n, "Change labels", ("K", "labels", "n")
-        )
-    ],
-    claims=[LABELS, BANDIT_LABELS, GRAPH],
-    scenarios=[
-        scenario(
-            "two-arms", "hard: two coins, one a little better, where the bounds are tightest", 2
-        ),
-        scenario("three-arms", "three coins, one a little better", 3),
-        scenario("six-arms", "six coins, one a little better", 6),
-    ],
     control=b.Control(
         "A player who takes a label in every round, and one who is told the means.",
         [
@@ -158,4 +157,13 @@ THEOREM = b.Theorem(
             *(claim.played_by(ORACLE) for claim in (BANDIT_LABELS, GRAPH)),
         ],
     ),
+    scenarios=[
+        scenario(
+            "two-arms",
+            "hard: two coins, one a little better, where the bounds are tightest",
+            arms=2,
+        ),
+        scenario("three-arms", "three coins, one a little better", arms=3),
+        scenario("six-arms", "six coins, one a little better", arms=6),
+    ],
 )

@@ -31,65 +31,65 @@ from bandits.theorems.adversarial.shared import scenarios
 
 HORIZON, RUNS = 10_000, 160
 
+ASSUMPTIONS: list[b.Assumption[b.ArmsOrAdversary]] = [
+    b.UNIT_REWARDS,
+    b.ENOUGH_ROUNDS,
+    b.Assumption(
+        "G ≥ the best arm's gain", lambda s: s["slack"] >= 1, "Use --set slack=1", ("slack",)
+    ),
+]
 
-def told_gain(s: b.Setting) -> float:
+
+def told_gain(s: b.Setting[b.ArmsOrAdversary]) -> float:
     """G: a multiple of the best arm's expected total, or of n if the adversary adapts."""
     if isinstance(s.instance, Recording):
         return s["slack"] * float(s.instance.gains.upto(s.n).max())
-    schedule = getattr(b.all_rewards_drawn(s), "schedule", None)  # Chapter 7's worlds have none.
-    if schedule is None:
+    # `--algorithm` may also bring this player to chapter 7's worlds.
+    if not (isinstance(s.instance, b.ArmsOrAdversary) and b.all_rewards_drawn(s).schedule):
         return s["slack"] * s.n
-    means, rounds = schedule(s.n)
+    means, rounds = b.all_rewards_drawn(s).mean_gains(s.n)
     return s["slack"] * max(0.0, float((rounds @ means).max()))
 
 
-def exp3_on_gains(s: b.Setting) -> Exp3P:
+def exp3_on_gains(s: b.Setting[b.ArmsOrAdversary]) -> Exp3P:
     gamma = sqrt(s.K * log(s.K) / max((e - 1) * told_gain(s), s.K * log(s.K)))
     return exp3p(s.K, gamma / s.K, gamma, beta=0)
 
 
-def bound_in_mean(s: b.Setting) -> float:
-    return 2 * sqrt((e - 1) * told_gain(s) * s.K * log(s.K))
-
-
-def raised_gain(s: b.Setting) -> float:
+def raised_gain(s: b.Setting[b.ArmsOrAdversary]) -> float:
     """Any larger G is as valid, and this one keeps γ at most 1."""
     return max(told_gain(s), 4 * s.K * log(3 * s.K))
 
 
-def beta(s: b.Setting) -> float:
+def beta(s: b.Setting[b.ArmsOrAdversary]) -> float:
     return sqrt(log(3 * s.K) / (2 * s.K * raised_gain(s)))
 
 
-def exp3_on_log_gains(s: b.Setting) -> Exp3LogGains:
+def exp3_on_log_gains(s: b.Setting[b.ArmsOrAdversary]) -> Exp3LogGains:
     gamma = 2 * sqrt(s.K * log(3 * s.K) / raised_gain(s))
     return exp3_log_gains(s.K, gamma / s.K, gamma, beta(s))
 
 
-def bound_with_probability(s: b.Setting) -> float:
+ON_GAINS = b.Player("Exp3 on gains", "γ = min(1, √(K ln K / ((e − 1) G))), η = γ/K", exp3_on_gains)
+ON_LOG_GAINS = b.Player(
+    "Exp3 on log gains", "γ = 2√(K ln 3K / G), η = γ/K, β = √(ln 3K / 2KG)", exp3_on_log_gains
+)
+
+
+def bound_in_mean(s: b.Setting[b.ArmsOrAdversary]) -> float:
+    return 2 * sqrt((e - 1) * told_gain(s) * s.K * log(s.K))
+
+
+def bound_with_probability(s: b.Setting[b.ArmsOrAdversary]) -> float:
     return 3 * sqrt(raised_gain(s) * s.K * log(3 * s.K)) + log(s.K / s["delta"]) / beta(s)
 
 
-def tuned_to_the_horizon(s: b.Setting) -> Exp3P:
-    return exp3_on_gains(s.on(mimic(s.K)))  # All that is known of this adversary is G ≤ n.
-
-
-def rare_prizes(_: b.Setting) -> Adversary:
-    gains = np.zeros((40, 3))
-    gains[0, 0] = gains[1, 1] = 1
-    gains[2::10, 2] = 1
-    return oblivious(gains)
-
-
 IN_MEAN = b.pseudo_regret_at_most(
-    b.Bound("2√((e − 1) GK ln K)", r"2\sqrt{(e-1)GK\ln K}", bound_in_mean),
-    b.Player("Exp3 on gains", "γ = min(1, √(K ln K / ((e − 1) G))), η = γ/K", exp3_on_gains),
+    b.Bound("2√((e − 1) GK ln K)", r"2\sqrt{(e-1)GK\ln K}", bound_in_mean), ON_GAINS
 )
-IN_PROBABILITY = b.Claim(
+IN_PROBABILITY = b.Claim[b.ArmsOrAdversary](
     name="log-estimate",
-    player=b.Player(
-        "Exp3 on log gains", "γ = 2√(K ln 3K / G), η = γ/K, β = √(ln 3K / 2KG)", exp3_on_log_gains
-    ),
+    player=ON_LOG_GAINS,
     quantity=b.REGRET,
     test=b.WITH_PROBABILITY,
     bound=b.Bound(
@@ -99,11 +99,23 @@ IN_PROBABILITY = b.Claim(
     ),
     applies=lambda s: not b.all_rewards_drawn(s).noisy,
 )
+# All that is known of an adaptive adversary is G ≤ n.
+TUNED_TO_N = b.Player[b.HasArms](
+    "Exp3, G = n", "tuned to n", lambda s: exp3_on_gains(s.on(mimic(s.K)))
+)
 SLACK = b.Parameter("slack", 1.0, "G, as a multiple of the best arm's total gain", above=0)
+
+
+def rare_prizes(_: b.Setting) -> Adversary:
+    gains = np.zeros((40, 3))
+    gains[0, 0] = gains[1, 1] = 1
+    gains[2::10, 2] = 1
+    return oblivious(gains)
+
 
 scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-first-order",
     number="R3.4.2",
     title="Exp3's first-order bounds",
@@ -112,22 +124,25 @@ THEOREM = b.Theorem(
         "however long the game. With the estimate −ln(1 − βg/p)/β, the regret is of that order "
         "with probability 1 − δ, against any adversary."
     ),
+    parameters=[SLACK, b.DELTA, *scenarios.SHAPE],
+    assumptions=ASSUMPTIONS,
+    claims=[IN_MEAN, IN_PROBABILITY],
     notes=[
         "The survey gives only the order, and credits Auer et al. (2002) and Audibert and Bubeck "
-        "(2010). Both constants are derived atop rem_first_order.py.",
+        "(2010). Both constants are derived at the top of rem_first_order.py.",
         "The player is told G: the best arm's expected total, or n against an adaptive adversary.",
         "The second bound needs G to hold in every run, so it is left out where the gains are "
         "random. It raises G to 4K ln 3K if that is larger.",
     ],
-    parameters=[SLACK, b.DELTA, *scenarios.SHAPE],
-    assumptions=[
-        b.UNIT_REWARDS,
-        b.ENOUGH_ROUNDS,
-        b.Assumption(
-            "G ≥ the best arm's gain", lambda s: s["slack"] >= 1, "Use --set slack=1", ("slack",)
-        ),
-    ],
-    claims=[IN_MEAN, IN_PROBABILITY],
+    control=b.Control(
+        "Players who are not told G. One takes it to be n, and one to be 0 and so only explores.",
+        [
+            IN_MEAN.played_by(TUNED_TO_N),
+            IN_PROBABILITY.played_by(
+                b.Player("Exp3, G = 0", "γ = 1", lambda s: exp3_on_log_gains(s.at("slack", 0)))
+            ),
+        ],
+    ),
     scenarios=[
         scenario(
             "faint",
@@ -143,20 +158,11 @@ THEOREM = b.Theorem(
         replace(scenarios.MIMIC, horizon=HORIZON // 2, runs=RUNS),
     ],
     own_arms=scenarios.OWN_ROUNDS,
-    search=[scenarios.ONE_GOOD_ARM, scenarios.OVERTAKEN],
-    control=b.Control(
-        "Players who are not told G. One takes it to be n, and one to be 0 and so only explores.",
-        [
-            IN_MEAN.played_by(b.Player("Exp3, G = n", "tuned to n", tuned_to_the_horizon)),
-            IN_PROBABILITY.played_by(
-                b.Player("Exp3, G = 0", "γ = 1", lambda s: exp3_on_log_gains(s.at("slack", 0)))
-            ),
-        ],
-    ),
+    search=scenarios.SEARCH,
 )
 
 SPECS = [
     b.proved_by("exp3-gains", THEOREM, IN_MEAN, ["slack"], against_adversaries=True),
     # A bound that holds with probability 1 - δ is not one on the pseudo-regret.
-    b.Spec("exp3-log-gains", IN_PROBABILITY.player, [SLACK]),
+    b.Spec("exp3-log-gains", ON_LOG_GAINS, [SLACK]),
 ]

@@ -29,43 +29,36 @@ from bandits.theorems.adversarial.shared import scenarios
 HORIZON, RUNS = 5000, 60
 
 
-def graph(s: b.Setting) -> Graph:
+def graph(s: b.Setting[b.HasArms]) -> Graph:
     return feedback_graph(str(s.value("graph")), s.K, int(s["cliques"]))
 
 
-def pseudo_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
-    observer = player.new(s)
-    game = b.all_rewards_drawn(s).game(lambda: observer)
-    seat = GraphFeedback(observer, graph(s).neighbours, game.gains)
-    return run.play(game._replace(player=seat))
-
-
-def tuned_exp3_set(s: b.Setting) -> Exp3Set:
+def tuned_exp3_set(s: b.Setting[b.HasArms]) -> Exp3Set:
     return exp3_set(graph(s).neighbours, sqrt(2 * log(s.K) / (graph(s).independence * s.n)))
 
 
-def bound(s: b.Setting) -> float:
-    return sqrt(2 * graph(s).independence * s.n * log(s.K))
+EXP3_SET = b.Player("Exp3-SET", "η = √(2 ln K / αn)", tuned_exp3_set)
 
 
-def heavy_losses(s: b.Setting) -> Adversary:
-    """Twelve arms. The gap is such that never finding the good one costs three times the bound."""
-    independence = feedback_graph(str(s.value("graph")), 12, int(s["cliques"])).independence
-    gap = min(1, 3 * sqrt(2 * independence * log(12) / s.n))
-    return oblivious([[0] * 11 + [gap]])
+def pseudo_regret(player: b.Player, s: b.Setting[b.ArmsOrAdversary], run: b.Run) -> Floats:
+    observer = player.new(s)
+    game = b.all_rewards_drawn(s).game(lambda: observer)
+    feedback = GraphFeedback(observer, graph(s).neighbours, game.gains)
+    return run.play(game._replace(player=feedback))
 
 
-def good_hub(_: b.Setting) -> Adversary:
-    return switching([[0.6] + [0.3] * 5], switches=[])
+def bound(s: b.Setting[b.HasArms]) -> float:
+    alpha = graph(s).independence
+    return sqrt(2 * alpha * s.n * log(s.K))
 
 
-def clique_counts(s: b.Setting) -> list[float]:
+def clique_counts(s: b.Setting[b.HasArms]) -> list[float]:
     return list(np.unique(np.geomspace(1, s.K, 5).round()))
 
 
-OVER_N = b.Claim(
+OVER_N = b.Claim[b.ArmsOrAdversary](
     name="over-n",
-    player=b.Player("Exp3-SET", "η = √(2 ln K / αn)", tuned_exp3_set),
+    player=EXP3_SET,
     quantity=b.Quantity(
         "pseudo-regret", pseudo_regret, lambda s: b.all_rewards_drawn(s).pseudo_regret_limits(s.n)
     ),
@@ -79,15 +72,23 @@ OVER_ALPHA = replace(
     axis=b.over("cliques", "cliques α", clique_counts),
     applies=lambda s: s.value("graph") == "cliques",
 )
-UNWEIGHTED = b.Player(
+UNWEIGHTED = b.Player[b.HasArms](
     "unweighted",
     "takes every P_i to be 1",
     lambda s: tuned_exp3_set(s)._replace(graph=feedback_graph("cliques", s.K).neighbours),
 )
 
+
+def heavy_losses(s: b.Setting) -> Adversary:
+    """Twelve arms. The gap is such that never finding the good one costs three times the bound."""
+    independence = feedback_graph(str(s.value("graph")), 12, int(s["cliques"])).independence
+    gap = min(1, 3 * sqrt(2 * independence * log(12) / s.n))
+    return oblivious([[0] * 11 + [gap]])
+
+
 scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-graph",
     number="R3.4.5c",
     title="feedback graphs",
@@ -96,12 +97,6 @@ THEOREM = b.Theorem(
         "number α, Exp3 has pseudo-regret of order √(αn ln K) against any adversary. A complete "
         "graph is full information, and one with no edges is the bandit problem."
     ),
-    notes=[
-        "The survey gives the estimate and the order. The constant is our derivation: Theorem "
-        "3.1's proof, with Σ p_i/P_i ≤ α in place of K.",
-        "Each arm is its own neighbour. Arms are dealt to the cliques in turn, and the first arm "
-        "is the star's hub. α is the number of cliques, ⌊K/2⌋ for the ring, or K − 1 for the star.",
-    ],
     parameters=[
         b.Parameter("graph", "cliques", "the feedback graph", choices=SHAPES),
         b.Parameter(
@@ -116,6 +111,17 @@ THEOREM = b.Theorem(
     ],
     assumptions=[b.UNIT_REWARDS, b.ENOUGH_ROUNDS],
     claims=[OVER_N, OVER_ALPHA],
+    notes=[
+        "The survey gives the estimate and the order. The constant is our derivation: Theorem "
+        "3.1's proof, with Σ p_i/P_i ≤ α in place of K.",
+        "Each arm is its own neighbour. Arms are dealt to the cliques in turn, and the first arm "
+        "is the star's hub. α is the number of cliques, ⌊K/2⌋ for the ring, or K − 1 for the star.",
+    ],
+    control=b.Control.of(
+        UNWEIGHTED,
+        [OVER_N, OVER_ALPHA],
+        "Losses that are not divided by the chance of seeing them, so well-watched arms look bad.",
+    ),
     scenarios=[
         scenario(
             "cliques",
@@ -126,7 +132,7 @@ THEOREM = b.Theorem(
         scenario(
             "star",
             "six Bernoulli arms; the best is the hub, which every pull shows",
-            good_hub,
+            lambda _: switching([[0.6] + [0.3] * 5], switches=[]),
             parameters={"graph": "star"},
         ),
         scenario(
@@ -138,13 +144,7 @@ THEOREM = b.Theorem(
     ],
     own_arms=replace(scenarios.OWN_ROUNDS, runs=RUNS),
     search=[
-        replace(space, ranges={**space.ranges, "cliques": (1, 32)})
-        for space in (scenarios.ONE_GOOD_ARM, scenarios.OVERTAKEN)
+        replace(space, ranges={**space.ranges, "cliques": (1, 32)}) for space in scenarios.SEARCH
     ],
-    control=b.Control.of(
-        UNWEIGHTED,
-        [OVER_N, OVER_ALPHA],
-        "Losses that are not divided by the chance of seeing them, so well-watched arms look bad.",
-    ),
     featured=("over-alpha", ""),
 )

@@ -20,21 +20,27 @@ def tuned_inf(arms: int, n: int, q: float = 2) -> INF:
     return inf(simplex(arms), sqrt(2 * arms ** (2 / q - 1) / ((q - 1) * n)), q)
 
 
-def bound(s: b.Setting) -> float:
+TUNED_INF = b.Player[b.HasArms](
+    "INF", "η = √(2 K^(2/q − 1) / ((q − 1) n))", lambda s: tuned_inf(s.K, s.n, s["q"])
+)
+
+
+def bound(s: b.Setting[b.ArmsOrAdversary]) -> float:
     return s["q"] * sqrt(2 * s.n * s.K / (s["q"] - 1))
+
+
+CLAIM = b.pseudo_regret_at_most(
+    b.Bound("q √(2nK/(q − 1))", r"q\sqrt{2nK/(q-1)}", bound), TUNED_INF, name="log-free"
+)
+
+HASTY = b.Player[b.HasArms]("hasty INF", "η for n = 1", lambda s: tuned_inf(s.K, 1, s["q"]))
 
 
 def heavy_losses(arms: int, n: int) -> Arms:
     return bernoulli([0] * (arms - 1) + [min(1, 6 * sqrt(arms / n))])
 
 
-CLAIM = b.pseudo_regret_at_most(
-    b.Bound("q √(2nK/(q − 1))", r"q\sqrt{2nK/(q-1)}", bound),
-    b.Player("INF", "η = √(2 K^(2/q − 1) / ((q − 1) n))", lambda s: tuned_inf(s.K, s.n, s["q"])),
-    name="log-free",
-)
-
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-inf",
     number="R3.4.1",
     title="INF's log-free bound",
@@ -43,16 +49,20 @@ THEOREM = b.Theorem(
         "matches the minimax lower bound. For q = 2 the bound is 2√(2nK), which is below Exp3's "
         "from K = 55."
     ),
-    notes=[
-        "Section 3.4.1 gives only the order. The constant and η are those of the survey's "
-        "Theorem 5.7 for m = 1, with the factor 1/√n that its printed η lacks (see th-osmdzero)."
-    ],
     parameters=[
         b.Parameter("q", 2.0, "the potential's exponent", above=1, at_most=100),
         *scenarios.SHAPE,
     ],
     assumptions=[b.UNIT_REWARDS, b.ENOUGH_ROUNDS],
     claims=[CLAIM],
+    notes=[
+        "Section 3.4.1 gives only the order. The constant and η are those of the survey's "
+        "Theorem 5.7 for m = 1, with the factor 1/√n that its printed η lacks (see th-osmdzero)."
+    ],
+    control=b.Control(
+        "INF tuned as if for one round, so that a single loss can rule an arm out.",
+        [CLAIM.played_by(HASTY)],
+    ),
     scenarios=[
         b.Scenario(
             "heavy-losses",
@@ -72,15 +82,7 @@ THEOREM = b.Theorem(
         replace(scenarios.MIMIC, horizon=5000, runs=100),
     ],
     own_arms=replace(scenarios.OWN_ROUNDS, runs=100),
-    search=[scenarios.ONE_GOOD_ARM, scenarios.OVERTAKEN],
-    control=b.Control(
-        "INF tuned as if for one round, so that a single loss can rule an arm out.",
-        [
-            CLAIM.played_by(
-                b.Player("hasty INF", "η for n = 1", lambda s: tuned_inf(s.K, 1, s["q"]))
-            )
-        ],
-    ),
+    search=scenarios.SEARCH,
     featured=("", "many-arms"),
 )
 

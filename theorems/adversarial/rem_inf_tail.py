@@ -13,33 +13,31 @@ from math import log, sqrt
 import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.implicit_exploration import ImplicitExploration
 from bandits.algorithms.adversarial.inf import inf
-from bandits.environments.adversarial.adversaries import switching
+from bandits.environments.adversarial.adversaries import Adversary, switching
 from bandits.environments.linear.m_sets import simplex
 
 HORIZON, RUNS = 1500, 160
 
+ASSUMPTIONS: list[b.Assumption[Adversary]] = [
+    b.UNIT_REWARDS,
+    b.Assumption(
+        "an oblivious adversary", lambda s: s.instance.schedule is not None, "Choose another"
+    ),
+]
 
-def bound(s: b.Setting) -> float:
-    return 4 * sqrt(s.n * s.K) + (sqrt(s.n * s.K) / 2 + sqrt(s.K)) * log(2 / s["delta"])
 
-
-def new_player(s: b.Setting, slowdown: float = 1) -> ImplicitExploration:
+def new_player(s: b.Setting[b.HasArms], slowdown: float = 1) -> ImplicitExploration:
     return ImplicitExploration(inf(simplex(s.K), 1 / sqrt(s.n) / slowdown), 1 / sqrt(s.n * s.K))
 
 
-def scenario(name: str, about: str, *phases: list[float]) -> b.Scenario:
-    """The first phase, if there are two, lasts a fifth of the game."""
-    return b.Scenario(
-        name,
-        about,
-        lambda s: switching(phases, [s.n // 5] * (len(phases) - 1)),
-        horizon=HORIZON,
-        runs=RUNS,
-    )
-
-
 INF_IX = b.Player("INF-IX", "q = 2, η = 1/√n, γ = η/√K", new_player)
-TAIL = b.Claim(
+
+
+def bound(s: b.Setting[Adversary]) -> float:
+    return 4 * sqrt(s.n * s.K) + (sqrt(s.n * s.K) / 2 + sqrt(s.K)) * log(2 / s["delta"])
+
+
+TAIL = b.Claim[Adversary](
     name="high-probability",
     player=INF_IX,
     quantity=b.REGRET,
@@ -56,12 +54,24 @@ EXPECTED = replace(
     name="expected",
     quantity=b.EXPECTED_REGRET,
     test=b.MEAN_AT_MOST,
-    bound=b.Bound("4√(nK)", r"4\sqrt{nK}", lambda s: 4 * sqrt(s.n * s.K)),
+    bound=b.Bound[Adversary]("4√(nK)", r"4\sqrt{nK}", lambda s: 4 * sqrt(s.n * s.K)),
     runs=31,
 )
-SLOW = b.Player("slow INF-IX", "η/20", lambda s: new_player(s, slowdown=20))
+SLOW = b.Player[b.HasArms]("slow INF-IX", "η/20", lambda s: new_player(s, slowdown=20))
 
-THEOREM = b.Theorem(
+
+def scenario(name: str, about: str, *phases: list[float]) -> b.Scenario[Adversary]:
+    """The first phase, if there are two, lasts a fifth of the game."""
+    return b.Scenario(
+        name,
+        about,
+        lambda s: switching(phases, [s.n // 5] * (len(phases) - 1)),
+        horizon=HORIZON,
+        runs=RUNS,
+    )
+
+
+THEOREM = b.Theorem[Adversary](
     id="rem-inf-tail",
     number="R3.4.1b",
     title="INF with high probability",
@@ -70,6 +80,9 @@ THEOREM = b.Theorem(
         "has regret of order √(nK), both in expectation and with high probability. Exp3.P pays a "
         "further √(ln K)."
     ),
+    parameters=[b.DELTA],
+    assumptions=ASSUMPTIONS,
+    claims=[TAIL, EXPECTED],
     notes=[
         "The survey gives the order, and credits Audibert and Bubeck (2010). Our estimate, "
         "loss/(p + γ), is simpler than theirs, and the constants are our derivation. Given the "
@@ -81,23 +94,15 @@ THEOREM = b.Theorem(
         "Whether the expected regret can be log-free against an adaptive adversary is left open "
         "in the survey.",
     ],
-    parameters=[b.DELTA],
-    assumptions=[
-        b.UNIT_REWARDS,
-        b.Assumption(
-            "an oblivious adversary", lambda s: s.instance.schedule is not None, "Choose another"
-        ),
-    ],
-    claims=[TAIL, EXPECTED],
+    control=b.Control.of(
+        SLOW, [TAIL, EXPECTED], "The same player, with a rate 20 times too small."
+    ),
     scenarios=[
         scenario("coins", "Bernoulli arms with means 0.9, 0.2 and 0.1", [0.9, 0.2, 0.1]),
         scenario("heavy-losses", "hard: one of five arms pays, 4 times in 5", [0, 0, 0, 0, 0.8]),
         scenario("turncoat", "the winner of the first fifth never pays again", [1, 0], [0, 1]),
     ],
     search=[b.Space("turncoat", {"n": (100, 10_000), "delta": (0.05, 0.5)})],
-    control=b.Control.of(
-        SLOW, [TAIL, EXPECTED], "The same player, with a rate 20 times too small."
-    ),
 )
 
 SPECS = [b.Spec("inf-ix", INF_IX)]

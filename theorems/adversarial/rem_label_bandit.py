@@ -15,34 +15,27 @@ from bandits.algorithms.adversarial.exp3 import exp3
 from bandits.theorems.adversarial.rem_inf import tuned_inf
 from bandits.theorems.adversarial.shared import label_efficient as shared
 
+INF = b.Player[b.HasArms]("INF", "q = 2, η = √(2/m)", lambda s: tuned_inf(s.K, int(s["labels"])))
+EXP3 = b.Player[b.HasArms](
+    "Exp3", "η = √(2 ln K / mK)", lambda s: exp3(s.K, sqrt(2 * log(s.K) / (s["labels"] * s.K)))
+)
+
+INF_BOUND = b.Bound[b.HasArms](
+    "2n √(2K/m) + n/(2√m)",
+    r"2n\sqrt{2K/m} + n/(2\sqrt{m})",
+    lambda s: 2 * s.n * sqrt(2 * s.K / s["labels"]) + s.n / (2 * sqrt(s["labels"])),
+)
+EXP3_BOUND = b.Bound[b.HasArms](
+    "n √(2K ln K / m) + n/(2√m)",
+    r"n\sqrt{2K\ln K/m} + n/(2\sqrt{m})",
+    lambda s: s.n * sqrt(2 * s.K * log(s.K) / s["labels"]) + s.n / (2 * sqrt(s["labels"])),
+)
 CLAIMS = [
-    shared.claim(
-        "inf",
-        b.Player("INF", "q = 2, η = √(2/m)", lambda s: tuned_inf(s.K, int(s["labels"]))),
-        b.Bound(
-            "2n √(2K/m) + n/(2√m)",
-            r"2n\sqrt{2K/m} + n/(2\sqrt{m})",
-            shared.on_a_budget(lambda s: 2 * sqrt(2 * s["labels"] * s.K)),
-        ),
-        shows_every_arm=False,
-    ),
-    shared.claim(
-        "exp3",
-        b.Player(
-            "Exp3",
-            "η = √(2 ln K / mK)",
-            lambda s: exp3(s.K, sqrt(2 * log(s.K) / (s["labels"] * s.K))),
-        ),
-        b.Bound(
-            "n √(2K ln K / m) + n/(2√m)",
-            r"n\sqrt{2K\ln K/m} + n/(2\sqrt{m})",
-            shared.on_a_budget(lambda s: sqrt(2 * s["labels"] * s.K * log(s.K))),
-        ),
-        shows_every_arm=False,
-    ),
+    shared.claim("inf", shared.asking(INF), INF_BOUND, shows_every_arm=False),
+    shared.claim("exp3", shared.asking(EXP3), EXP3_BOUND, shows_every_arm=False),
 ]
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-label-bandit",
     number="R3.4.5b",
     title="label-efficient bandits",
@@ -51,13 +44,13 @@ THEOREM = b.Theorem(
         "tossing a coin, has pseudo-regret of order n √(K/m) against any adversary. INF attains "
         "that, and Exp3 pays a further √(ln K)."
     ),
-    notes=[shared.NOTE, "Here B is from Theorem 5.7 for INF, and from Theorem 3.1 for Exp3."],
     parameters=shared.PARAMETERS,
     assumptions=shared.ASSUMPTIONS,
     claims=CLAIMS,
+    notes=[shared.NOTE, "Here B is from Theorem 5.7 for INF, and from Theorem 3.1 for Exp3."],
+    control=shared.hasty_control(CLAIMS),
     scenarios=[shared.heavy_losses(5, gap_times_root_m=12), shared.FALSE_START, shared.CHASER],
     own_arms=shared.OWN_ROUNDS,
     search=shared.SEARCH,
-    control=shared.spendthrift_control(CLAIMS),
     opening=b.Opening("false-start"),
 )

@@ -14,18 +14,24 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.hedge import hedge
 from bandits.theorems.adversarial.shared import label_efficient as shared
 
+HEDGE = b.Player[b.HasArms](
+    "Hedge", "η = √(8 ln K / m)", lambda s: hedge(s.K, sqrt(8 * log(s.K) / s["labels"]))
+)
+
+
+def bound(s: b.Setting[b.HasArms]) -> float:
+    n, K, m = s.n, s.K, s["labels"]
+    return n * sqrt(log(K) / (2 * m)) + n / (2 * sqrt(m))
+
+
 CLAIM = shared.claim(
     "pseudo-regret",
-    b.Player("Hedge", "η = √(8 ln K / m)", lambda s: hedge(s.K, sqrt(8 * log(s.K) / s["labels"]))),
-    b.Bound(
-        "n √(ln K / 2m) + n/(2√m)",
-        r"n\sqrt{\ln K/(2m)} + n/(2\sqrt{m})",
-        shared.on_a_budget(lambda s: sqrt(s["labels"] * log(s.K) / 2)),
-    ),
+    shared.asking(HEDGE),
+    b.Bound("n √(ln K / 2m) + n/(2√m)", r"n\sqrt{\ln K/(2m)} + n/(2\sqrt{m})", bound),
     shows_every_arm=True,
 )
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-label-efficient",
     number="R3.4.5a",
     title="label-efficient prediction",
@@ -33,13 +39,13 @@ THEOREM = b.Theorem(
         "A player who may ask for the whole loss vector in only m of the n rounds, and picks them "
         "by tossing a coin, has pseudo-regret of order n √(ln K / m) against any adversary."
     ),
-    notes=[shared.NOTE, "Here B = √(m ln K / 2), by Hoeffding's lemma."],
     parameters=shared.PARAMETERS,
     assumptions=shared.ASSUMPTIONS,
     claims=[CLAIM],
+    notes=[shared.NOTE, "Here B = √(m ln K / 2), by Hoeffding's lemma."],
+    control=shared.hasty_control([CLAIM]),
     scenarios=[shared.heavy_losses(10, gap_times_root_m=3), shared.FALSE_START, shared.CHASER],
     own_arms=shared.OWN_ROUNDS,
     search=shared.SEARCH,
-    control=shared.spendthrift_control([CLAIM]),
     opening=b.Opening("false-start"),
 )

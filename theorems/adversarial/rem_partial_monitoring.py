@@ -7,6 +7,7 @@ Guarantee: pseudo-regret at most 3 (ln 2 / 2)^(1/3) n^(2/3). No player's is alwa
 Source: section 3.4.5 defines partial monitoring, and states no result. The notes derive both.
 """
 
+from functools import partial
 from math import ceil, log, sqrt
 
 import numpy as np
@@ -19,12 +20,23 @@ from bandits.engine.protocols.feedback import GraphFeedback
 from bandits.environments.adversarial.adversaries import Adversary
 from bandits.environments.linear.finite_actions import linear_adversary
 
-HORIZON, RUNS = 10_000, 40
+HORIZON = 10_000
 LOSSES = [[0, 1, 1], [1, 0, 1]]  # By outcome and action.
 SHOWS = np.outer([0.0, 0, 1], np.ones(3))  # The last action shows every loss, and the rest none.
 
 
-def pseudo_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def forced_reveals(s: b.Setting, epsilon: float) -> ForcedReveals:
+    return ForcedReveals(hedge(2, sqrt(2 * log(2) / (epsilon * s.n))), epsilon)
+
+
+FORCED_REVEALS = b.Player(
+    "forced reveals",
+    "ε = (ln 2 / 2n)^(1/3), η = √(2ε ln 2 / n)",
+    lambda s: forced_reveals(s, (log(2) / (2 * s.n)) ** (1 / 3)),
+)
+
+
+def pseudo_regret(player: b.Player, s: b.Setting[Adversary], run: b.Run) -> Floats:
     observer = player.new(s)
     game = s.instance.game(lambda: observer)
     return run.play(game._replace(player=GraphFeedback(observer, SHOWS, game.gains)))
@@ -49,23 +61,9 @@ def bayes_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     return to_come[:1]
 
 
-def forced_reveals(s: b.Setting, epsilon: float) -> ForcedReveals:
-    return ForcedReveals(hedge(2, sqrt(2 * log(2) / (epsilon * s.n))), epsilon)
-
-
-def biased(s: b.Setting, switch: float = 1) -> Adversary:
-    """After this share of the rounds, the other outcome is the likelier."""
-    chances = 0.5 + s["bias"] * (np.eye(2) - 0.5)
-    return linear_adversary(np.eye(3), LOSSES, chances, [int(switch * s.n)])
-
-
-UPPER = b.Claim(
+UPPER = b.Claim[Adversary](
     name="upper",
-    player=b.Player(
-        "forced reveals",
-        "ε = (ln 2 / 2n)^(1/3), η = √(2ε ln 2 / n)",
-        lambda s: forced_reveals(s, (log(2) / (2 * s.n)) ** (1 / 3)),
-    ),
+    player=FORCED_REVEALS,
     quantity=b.Quantity("pseudo-regret", pseudo_regret, b.pseudo_regret_limits, looks_inside=True),
     test=b.MEAN_AT_MOST,
     scale="log-log",
@@ -86,7 +84,16 @@ LOWER = b.Claim(
 )
 THRIFTY = b.Player("thrifty player", "ε = 1/n^(2/3)", lambda s: forced_reveals(s, s.n ** (-2 / 3)))
 
-THEOREM = b.Theorem(
+
+def biased(s: b.Setting, switch: float = 1) -> Adversary:
+    """After this share of the rounds, the other outcome is the likelier."""
+    chances = 0.5 + s["bias"] * (np.eye(2) - 0.5)
+    return linear_adversary(np.eye(3), LOSSES, chances, [int(switch * s.n)])
+
+
+scenario = partial(b.Scenario, horizon=HORIZON, runs=40)
+
+THEOREM = b.Theorem[Adversary](
     id="rem-partial-monitoring",
     number="R3.4.5d",
     title="partial monitoring with a revealing action",
@@ -95,14 +102,6 @@ THEOREM = b.Theorem(
         "the outcome, and always loses 1. Revealing at random gives pseudo-regret of order "
         "n^(2/3), and no player does better: a rate that bandit feedback never forces."
     ),
-    notes=[
-        "The survey states no result, so both constants are our derivation. Reveals cost εn, and "
-        "Hedge on losses divided by ε costs ln 2 / η + ηn / 2ε.",
-        "For the lower bound, one outcome has probability (1 + Δ)/2, with Δ = n^(−1/3). By "
-        "Pinsker's inequality, m reveals on average leave a regret of at least "
-        "m/2 + nΔ(1 − Δ√(1.1m))/2, which is over 0.36 n^(2/3). The Bayes-optimal player's regret "
-        "is computed exactly. No player does better on average, so that one row covers them all.",
-    ],
     parameters=[
         b.Parameter(
             "bias",
@@ -114,41 +113,34 @@ THEOREM = b.Theorem(
     ],
     assumptions=[b.Assumption("n ≥ 8", lambda s: s.n >= 8, "Raise -n", ("n",))],
     claims=[UPPER, LOWER],
-    scenarios=[
-        b.Scenario(
-            "faint",
-            "hard: a hidden coin with a bias of n^(−1/3), barely worth finding",
-            biased,
-            horizon=HORIZON,
-            runs=RUNS,
-        ),
-        b.Scenario(
-            "clear",
-            "a hidden coin with a bias of 0.5",
-            biased,
-            horizon=HORIZON,
-            runs=RUNS,
-            parameters={"bias": 0.5},
-        ),
-        b.Scenario(
-            "reversal",
-            "one outcome for a third of the game, and then the other",
-            lambda s: biased(s, switch=1 / 3),
-            horizon=HORIZON,
-            runs=RUNS,
-            parameters={"bias": 1.0},
-        ),
-    ],
-    search=[
-        b.Space("faint", {"n": (8, HORIZON)}),
-        *(
-            b.Space(name, {"n": (100, HORIZON), "bias": (0.01, 1)})
-            for name in ("clear", "reversal")
-        ),
+    notes=[
+        "The survey states no result, so both constants are our derivation. Reveals cost εn, and "
+        "Hedge on losses divided by ε costs ln 2 / η + ηn / 2ε.",
+        "For the lower bound, one outcome has probability (1 + Δ)/2, with Δ = n^(−1/3). By "
+        "Pinsker's inequality, m reveals on average leave a regret of at least "
+        "m/2 + nΔ(1 − Δ√(1.1m))/2, which is over 0.36 n^(2/3). The Bayes-optimal player's regret "
+        "is computed exactly. No player does better on average, so that one row covers them all.",
     ],
     control=b.Control(
         "A player who reveals only n^(1/3) times; and one for whom revealing is free.",
         [UPPER.played_by(THRIFTY), LOWER.played_by(b.Player("free reveals", "", lambda _: 0))],
     ),
+    scenarios=[
+        scenario(
+            "faint", "hard: a hidden coin with a bias of n^(−1/3), barely worth finding", biased
+        ),
+        scenario("clear", "a hidden coin with a bias of 0.5", biased, parameters={"bias": 0.5}),
+        scenario(
+            "reversal",
+            "one outcome for a third of the game, and then the other",
+            lambda s: biased(s, switch=1 / 3),
+            parameters={"bias": 1.0},
+        ),
+    ],
+    search=[
+        b.Space("faint", {"n": (8, HORIZON)}),
+        b.Space("clear", {"n": (100, HORIZON), "bias": (0.01, 1)}),
+        b.Space("reversal", {"n": (100, HORIZON), "bias": (0.01, 1)}),
+    ],
     opening=b.Opening("clear"),
 )

@@ -27,21 +27,7 @@ from bandits.theorems.adversarial.th_exp3p import EXP3P, tuned_exp3p
 HORIZON, RUNS, WINDOW = 1_000_000, 10, 8
 
 
-def log_beta(s: b.Setting) -> float:
-    return s["power"] * log(max(2, s.n))
-
-
-def tuned_sao(s: b.Setting, watchful: bool = True) -> SAO:
-    fallback = tuned_exp3p(s, bias=min(1, sqrt(log_beta(s) / (s.n * s.K))))
-    return sao(log_beta(s), fallback, watchful)
-
-
-def deactivation(s: b.Setting, arms: int, gap: float) -> float:
-    """About when an arm with this gap is dropped: where 6√(4K ln β / t) falls to it."""
-    return 144 * arms * log_beta(s) / gap / gap
-
-
-def least_gap(s: b.Setting) -> float:
+def least_gap(s: b.Setting[b.ArmsOrAdversary]) -> float:
     """Among the means of the first round. It is inf if they are all equal, or not fixed."""
     schedule = b.all_rewards_drawn(s).schedule
     if schedule is None:
@@ -50,35 +36,54 @@ def least_gap(s: b.Setting) -> float:
     return float(np.min(means.max() - means, where=means < means.max(), initial=inf))
 
 
-def settles(s: b.Setting, multiple: float) -> float:
+ASSUMPTIONS: list[b.Assumption[b.ArmsOrAdversary]] = [
+    b.UNIT_REWARDS,
+    b.ENOUGH_ROUNDS,
+    b.Assumption("β ≥ n⁴", lambda s: s["power"] >= 4, "Use --set power=4", ("power",)),
+    b.Assumption(
+        "Δ > 0",
+        lambda s: not isinstance(s.instance, Arms) or least_gap(s) < inf,
+        "Give arms whose means differ",
+    ),
+]
+
+
+def log_beta(s: b.Setting) -> float:
+    return s["power"] * log(max(2, s.n))
+
+
+def tuned_sao(s: b.Setting[b.HasArms], watchful: bool = True) -> SAO:
+    fallback = tuned_exp3p(s, bias=min(1, sqrt(log_beta(s) / (s.n * s.K))))
+    return sao(log_beta(s), fallback, watchful)
+
+
+SAO_PLAYER = b.Player("SAO", "β = n^power", tuned_sao)
+
+
+def deactivation(s: b.Setting, arms: int, gap: float) -> float:
+    """About when an arm with this gap is dropped: where 6√(4K ln β / t) falls to it."""
+    return 144 * arms * log_beta(s) / gap / gap
+
+
+def settles(s: b.Setting[b.ArmsOrAdversary], multiple: float) -> float:
     """Until the arms are dropped, at about round τ, play is uniform and the regret is linear."""
     return multiple * deactivation(s, s.K, least_gap(s)) if least_gap(s) < inf else inf
 
 
-def stochastic_rate(s: b.Setting) -> float:
+def stochastic_rate(s: b.Setting[b.ArmsOrAdversary]) -> float:
     """Scaled so that it is the worst player's regret for as long as no arm is dropped."""
+    means, _ = b.all_rewards_drawn(s).mean_gains(s.n)
     tau = min(s.n, deactivation(s, s.K, least_gap(s)))
-    return tau * float(s.instance.gaps.max()) * (1 + log(s.n / tau))
+    return tau * float(np.ptp(means)) * (1 + log(s.n / tau))
 
 
-def exponent(allowance: float, settles_after: float) -> b.Rate:
-    return b.Rate("exponent", True, allowance, WINDOW + 1, lambda s: settles(s, settles_after))
-
-
-def changing(s: b.Setting, before: list[float], after: list[float]) -> Adversary:
-    """The means change soon after SAO has dropped the second arm."""
-    dropped = deactivation(s, len(before), gap=before[0] - before[1])
-    return switching([before, after], switches=[int(1.2 * dropped)])
-
-
-SAO_PLAYER = b.Player("SAO", "β = n^power", tuned_sao)
 OCTAVES = b.Axis("n", "horizon n", lambda s: [max(1, s.n >> halvings) for halvings in (1, 2, 3)])
 
-STOCHASTIC = b.Claim(
+STOCHASTIC = b.Claim[b.ArmsOrAdversary](
     name="stochastic",
     player=SAO_PLAYER,
     quantity=b.PSEUDO_REGRET,
-    test=exponent(allowance=0.05, settles_after=8),
+    test=b.Rate("exponent", True, 0.05, WINDOW + 1, partial(settles, multiple=8)),
     axis=OCTAVES,
     scale="log-log",
     bound=b.Bound(
@@ -89,21 +94,29 @@ STOCHASTIC = b.Claim(
 ADVERSARIAL = replace(
     STOCHASTIC,
     name="adversarial",
-    test=exponent(allowance=0.1, settles_after=16),
-    bound=b.Bound(
+    test=b.Rate("exponent", True, 0.1, WINDOW + 1, partial(settles, multiple=16)),
+    bound=b.Bound[b.HasArms](
         "√(nK) ln^(3/2) n ln K",
         r"\sqrt{nK}\,\ln^{3/2} n\,\ln K",
         lambda s: sqrt(s.n * s.K) * log(s.n) ** 1.5 * log(s.K),
     ),
     applies=lambda s: not isinstance(s.instance, Arms),
 )
+TRUSTING = b.Player[b.HasArms]("trusting SAO", "never starts Exp3.P", lambda s: tuned_sao(s, False))
 POWER = b.Parameter(
     "power", 4.0, "the confidence parameter β, as a power of n", above=0, at_most=100
 )
 
+
+def changing(s: b.Setting, before: list[float], after: list[float]) -> Adversary:
+    """The means change soon after SAO has dropped the second arm."""
+    dropped = deactivation(s, len(before), gap=before[0] - before[1])
+    return switching([before, after], switches=[int(1.2 * dropped)])
+
+
 scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-sao",
     number="R3.4.4",
     title="SAO: the best of both worlds",
@@ -111,6 +124,9 @@ THEOREM = b.Theorem(
         "Without being told which it faces, SAO has pseudo-regret O((K/Δ) ln²n ln K) on "
         "stochastic arms with least gap Δ, and O(√(nK) ln^(3/2) n ln K) against any adversary."
     ),
+    parameters=[POWER],
+    assumptions=ASSUMPTIONS,
+    claims=[STOCHASTIC, ADVERSARIAL],
     notes=[
         "The rates are the survey's, and only their exponents in n are tested. Bubeck and "
         "Slivkins' explicit bounds (COLT 2012) exceed n even for K = 2 and n = 10^6.",
@@ -122,18 +138,11 @@ THEOREM = b.Theorem(
         "Your own data are played as stochastic arms. On a fixed table of rounds, nothing says "
         "from which n the adversarial rate should show.",
     ],
-    parameters=[POWER],
-    assumptions=[
-        b.UNIT_REWARDS,
-        b.ENOUGH_ROUNDS,
-        b.Assumption("β ≥ n⁴", lambda s: s["power"] >= 4, "Use --set power=4", ("power",)),
-        b.Assumption(
-            "Δ > 0",
-            lambda s: not isinstance(s.instance, Arms) or least_gap(s) < inf,
-            "Give arms whose means differ",
-        ),
-    ],
-    claims=[STOCHASTIC, ADVERSARIAL],
+    control=b.Control(
+        "Each half of SAO alone: Exp3.P on stochastic arms, and elimination with no alarm "
+        "against an adversary.",
+        [STOCHASTIC.played_by(EXP3P), ADVERSARIAL.played_by(TRUSTING)],
+    ),
     scenarios=[
         scenario("two-arms", "Bernoulli means 0.9 and 0.1", lambda _: bernoulli([0.9, 0.1])),
         scenario(
@@ -146,22 +155,12 @@ THEOREM = b.Theorem(
         ),
         scenario(
             "widening",
-            "a dropped arm gets worse still, which also sets off the alarm",
+            "a dropped arm gets worse still, which also makes SAO start Exp3.P",
             lambda s: changing(s, [0.75, 0.25], [1, 0]),
             horizon=1_100_000,
         ),
     ],
     own_arms=replace(b.OWN_ARMS, horizon=HORIZON, runs=RUNS),
-    control=b.Control(
-        "Each half of SAO alone: Exp3.P on stochastic arms, and elimination with no alarm "
-        "against an adversary.",
-        [
-            STOCHASTIC.played_by(EXP3P),
-            ADVERSARIAL.played_by(
-                b.Player("trusting SAO", "never starts Exp3.P", lambda s: tuned_sao(s, False))
-            ),
-        ],
-    ),
 )
 
 SPECS = [b.Spec("sao", SAO_PLAYER, [POWER])]

@@ -33,74 +33,6 @@ HORIZON, RUNS = 30_000, 160
 _LARGEST_TABLE = 10**6
 
 
-def switching_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
-    game = b.all_rewards_drawn(s).game(lambda: player.new(s))
-    return run.play(TrackingGame(game, np.zeros((int(s["switches"]) + 1, s.K)), np.zeros(s.K)))
-
-
-def limits(s: b.Setting, delta: float = 1) -> b.Limits:
-    adversary = b.all_rewards_drawn(s)
-    fixed = adversary.regret_limits(s.n)  # A fixed arm is among the sequences.
-    if adversary.schedule is None or not adversary.noisy:
-        each = adversary.pseudo_regret_limits(s.n)
-        spread = min(s.n, float(np.max(each.high - each.low)))  # From the worst play to the best.
-        return b.Limits(fixed.low, spread, spread, not_learning(s))
-    means, rounds = adversary.schedule(s.n)
-    spread = float(rounds @ np.ptp(means, axis=1))
-    # Azuma and Hoeffding, over at most exp(s) sequences.
-    luck = sqrt(2 * s.n * (complexity(s) - log(delta)))
-    return replace(fixed, reach=min(float(fixed.high), spread + luck), idle=not_learning(s))
-
-
-def not_learning(s: b.Setting) -> float | None:
-    """Known where the best sequence can follow every change of the means."""
-    schedule = b.all_rewards_drawn(s).schedule
-    if schedule is None or len(schedule(s.n)[1]) > s["switches"] + 1:
-        return None
-    means, rounds = schedule(s.n)
-    return float(rounds @ (means.max(axis=1) - means.mean(axis=1)))
-
-
-def is_oblivious(s: b.Setting) -> bool:
-    return isinstance(s.instance, Recording) or b.all_rewards_drawn(s).schedule is not None
-
-
-def stretches_cost(s: b.Setting[b.HasArms]) -> float:
-    return (s["switches"] + 1) * log(s.n * s.K) + e
-
-
-def tuned_exp3s(s: b.Setting[b.HasArms]) -> Exp3S:
-    return exp3s(s.K, min(1, sqrt(s.K * stretches_cost(s) / ((e - 1) * s.n))), alpha=1 / s.n)
-
-
-def complexity(s: b.Setting[b.HasArms]) -> float:
-    switches = min(s["switches"], s.n)
-    return (switches * log(3 * s.n * s.K / switches) if switches else 0) + 2 * log(s.K)
-
-
-def tracking_exp3p(s: b.Setting[b.HasArms]) -> Exp3P:
-    z = sqrt(complexity(s) / (s.n * s.K))
-    return exp3p(s.K, eta=z / 5, gamma=min(0.5, s.K * z / sqrt(2)), beta=3 * z)
-
-
-def exp3p_bound(s: b.Setting[b.HasArms], delta: float = 1) -> float:
-    return sqrt(s.n * s.K / complexity(s)) * (7 * complexity(s) - log(delta))
-
-
-def taking_turns(s: b.Setting, arms: int, bad: float, good: float) -> Adversary:
-    """The game is cut into S + 1 equal stretches, and the next arm is the good one in each."""
-    stretches = int(s["switches"]) + 1
-    _check_size(stretches, arms)
-    leads = np.arange(stretches)[:, None] % arms == np.arange(arms)
-    ends = [s.n * stretch // stretches for stretch in range(1, stretches)]
-    return switching(np.where(leads, good, bad), ends)
-
-
-def shaped_turns(s: b.Setting) -> Adversary:
-    means = families.one_good_mean(s)
-    return taking_turns(s, len(means), means[0], means[-1])
-
-
 def _check_size(stretches: int, arms: int) -> None:
     if stretches * arms > _LARGEST_TABLE:
         raise b.InputError("Switches times arms may be at most a million. Use fewer of either.")
@@ -111,14 +43,84 @@ def few_switches(s: b.Setting[b.HasArms]) -> bool:
     return s["switches"] <= s.n
 
 
-SWITCHING_REGRET = b.Quantity("switching regret", switching_regret, limits)
+ASSUMPTIONS: list[b.Assumption[b.ArmsOrAdversary]] = [
+    b.UNIT_REWARDS,
+    b.ENOUGH_ROUNDS,
+    b.Assumption("S ≤ n", few_switches, "Raise -n or lower switches", ("switches", "n")),
+]
+
+
+def stretches_cost(s: b.Setting[b.HasArms]) -> float:
+    """The bound's A."""
+    return (s["switches"] + 1) * log(s.n * s.K) + e
+
+
+def tuned_exp3s(s: b.Setting[b.HasArms]) -> Exp3S:
+    return exp3s(s.K, min(1, sqrt(s.K * stretches_cost(s) / ((e - 1) * s.n))), alpha=1 / s.n)
+
+
+def complexity(s: b.Setting[b.HasArms]) -> float:
+    """The bound's s. There are at most exp(s) sequences of arms."""
+    switches = min(s["switches"], s.n)
+    return (switches * log(3 * s.n * s.K / switches) if switches else 0) + 2 * log(s.K)
+
+
+def tracking_exp3p(s: b.Setting[b.HasArms]) -> Exp3P:
+    z = sqrt(complexity(s) / (s.n * s.K))
+    return exp3p(s.K, eta=z / 5, gamma=min(0.5, s.K * z / sqrt(2)), beta=3 * z)
+
+
+EXP3S = b.Player("Exp3.S", "α = 1/n, γ = min(1, √(KA / ((e − 1) n)))", tuned_exp3s)
 TRACKING_EXP3P = b.Player(
     "Exp3.P", "z = √(s/nK), β = 3z, η = z/5, γ = min(1/2, Kz/√2)", tracking_exp3p
 )
 
-SHARING = b.Claim(
+
+def switching_regret(player: b.Player, s: b.Setting[b.ArmsOrAdversary], run: b.Run) -> Floats:
+    game = b.all_rewards_drawn(s).game(lambda: player.new(s))
+    return run.play(TrackingGame(game, np.zeros((int(s["switches"]) + 1, s.K)), np.zeros(s.K)))
+
+
+def limits(s: b.Setting[b.ArmsOrAdversary], delta: float = 1) -> b.Limits:
+    adversary = b.all_rewards_drawn(s)
+    fixed = adversary.regret_limits(s.n)  # A fixed arm is among the sequences.
+    if adversary.schedule is None or not adversary.noisy:
+        each = adversary.pseudo_regret_limits(s.n)
+        spread = min(s.n, float(np.max(each.high - each.low)))  # From the worst play to the best.
+        return b.Limits(fixed.low, spread, spread, uniform_regret(s))
+    means, rounds = adversary.schedule(s.n)
+    spread = float(rounds @ np.ptp(means, axis=1))
+    # Azuma and Hoeffding, over at most exp(s) sequences.
+    deviation = sqrt(2 * s.n * (complexity(s) - log(delta)))
+    return replace(fixed, reach=min(float(fixed.high), spread + deviation), idle=uniform_regret(s))
+
+
+def uniform_regret(s: b.Setting[b.ArmsOrAdversary]) -> float | None:
+    """Known where the best sequence can follow every change of the means."""
+    schedule = b.all_rewards_drawn(s).schedule
+    if schedule is None or len(schedule(s.n)[1]) > s["switches"] + 1:
+        return None
+    means, rounds = schedule(s.n)
+    return float(rounds @ (means.max(axis=1) - means.mean(axis=1)))
+
+
+def is_oblivious(s: b.Setting[b.ArmsOrAdversary]) -> bool:
+    return isinstance(s.instance, Recording) or b.all_rewards_drawn(s).schedule is not None
+
+
+def exp3p_bound(s: b.Setting[b.HasArms]) -> float:
+    return 7 * sqrt(s.n * s.K * complexity(s))
+
+
+def exp3p_tail_bound(s: b.Setting[b.HasArms]) -> float:
+    nK = s.n * s.K
+    return 7 * sqrt(nK * complexity(s)) + sqrt(nK / complexity(s)) * log(1 / s["delta"])
+
+
+SWITCHING_REGRET = b.Quantity("switching regret", switching_regret, limits)
+SHARING = b.Claim[b.ArmsOrAdversary](
     name="exp3s",
-    player=b.Player("Exp3.S", "α = 1/n, γ = min(1, √(KA / ((e − 1) n)))", tuned_exp3s),
+    player=EXP3S,
     quantity=SWITCHING_REGRET,
     test=b.MEAN_AT_MOST,
     bound=b.Bound(
@@ -137,23 +139,40 @@ IN_MEAN = b.Claim(
     bound=b.Bound("7√(nKs)", r"7\sqrt{nKs}", exp3p_bound),
     runs=30,
 )
-IN_PROBABILITY = b.Claim(
+IN_PROBABILITY = b.Claim[b.ArmsOrAdversary](
     name="exp3p-tail",
     player=TRACKING_EXP3P,
     quantity=b.Quantity("regret", switching_regret, lambda s: limits(s, s["delta"])),
     test=b.WITH_PROBABILITY,
     bound=b.Bound(
-        "7√(nKs) + √(nK/s) ln(1/δ)",
-        r"7\sqrt{nKs} + \sqrt{nK/s}\,\ln(1/\delta)",
-        lambda s: exp3p_bound(s, s["delta"]),
+        "7√(nKs) + √(nK/s) ln(1/δ)", r"7\sqrt{nKs} + \sqrt{nK/s}\,\ln(1/\delta)", exp3p_tail_bound
     ),
 )
-UNSHARED = b.Player("unshared Exp3.S", "α = 0", lambda s: tuned_exp3s(s)._replace(alpha=0.0))
-UNBIASED = b.Player("unbiased Exp3.P", "β = 0", lambda s: tracking_exp3p(s)._replace(beta=0.0))
+UNSHARED = b.Player[b.HasArms](
+    "unshared Exp3.S", "α = 0", lambda s: tuned_exp3s(s)._replace(alpha=0.0)
+)
+UNBIASED = b.Player[b.HasArms](
+    "unbiased Exp3.P", "β = 0", lambda s: tracking_exp3p(s)._replace(beta=0.0)
+)
+
+
+def taking_turns(s: b.Setting, arms: int, bad: float, good: float) -> Adversary:
+    """The game is cut into S + 1 equal stretches, and the next arm is the good one in each."""
+    stretches = int(s["switches"]) + 1
+    _check_size(stretches, arms)
+    leads = np.arange(stretches)[:, None] % arms == np.arange(arms)
+    ends = [s.n * stretch // stretches for stretch in range(1, stretches)]
+    return switching(np.where(leads, good, bad), ends)
+
+
+def shaped_turns(s: b.Setting) -> Adversary:
+    means = families.one_good_mean(s)
+    return taking_turns(s, len(means), means[0], means[-1])
+
 
 scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-switching",
     number="R3.4.3",
     title="regret against switching strategies",
@@ -162,12 +181,6 @@ THEOREM = b.Theorem(
         "oblivious) and a retuned Exp3.P have regret of order √(nKS), up to logarithms. Here "
         "A = (S + 1) ln(nK) + e and s = S ln(3nK/S) + 2 ln K."
     ),
-    notes=[
-        "The survey gives only the order. Exp3.S's constant is derived atop rem_switching.py. "
-        "Exp3.P's constant and tuning are quoted from Audibert and Bubeck (JMLR, 2010), "
-        "Theorem 22, and not derived again here.",
-        "The best sequence is found exactly, in each run, by dynamic programming.",
-    ],
     parameters=[
         b.Parameter(
             "switches", 3, "the number of switches S", at_least=0, at_most=1000, whole=True
@@ -177,12 +190,22 @@ THEOREM = b.Theorem(
         replace(families.GAP, default=0.8),
         families.LEVEL,
     ],
-    assumptions=[
-        b.UNIT_REWARDS,
-        b.ENOUGH_ROUNDS,
-        b.Assumption("S ≤ n", few_switches, "Raise -n or lower switches", ("switches", "n")),
-    ],
+    assumptions=ASSUMPTIONS,
     claims=[SHARING, IN_MEAN, IN_PROBABILITY],
+    notes=[
+        "The survey gives only the order. Exp3.S's constant is derived at the top of "
+        "rem_switching.py. Exp3.P's constant and tuning are quoted from Audibert and Bubeck "
+        "(JMLR, 2010), Theorem 22, and not derived again here.",
+        "The best sequence is found exactly, in each run, by dynamic programming.",
+    ],
+    control=b.Control(
+        "The same players with no sharing and no bias, who are slow to return to an arm.",
+        [
+            SHARING.played_by(UNSHARED),
+            IN_MEAN.played_by(UNBIASED),
+            IN_PROBABILITY.played_by(UNBIASED),
+        ],
+    ),
     scenarios=[
         scenario(
             "flips",
@@ -191,7 +214,7 @@ THEOREM = b.Theorem(
         ),
         scenario(
             "relay",
-            "hard: three Bernoulli arms take turns to lead, by little more than the bound allows",
+            "hard: three Bernoulli arms take turns to lead, by a bit more than the bound per round",
             lambda s: taking_turns(s, 3, bad=0.25, good=0.75),
             parameters={"switches": 2},
         ),
@@ -204,14 +227,6 @@ THEOREM = b.Theorem(
             {**families.RANGES, "n": (1000, 30_000), "arms": (2, 8), "switches": (1, 10)},
         )
     ],
-    control=b.Control(
-        "The same players with no sharing and no bias, who are slow to return to an arm.",
-        [
-            SHARING.played_by(UNSHARED),
-            IN_MEAN.played_by(UNBIASED),
-            IN_PROBABILITY.played_by(UNBIASED),
-        ],
-    ),
 )
 
 # The regret against a fixed arm is no larger.

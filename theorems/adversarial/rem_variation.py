@@ -14,46 +14,60 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.log_barrier import log_barrier
 from bandits.engine.compiled import Floats
-from bandits.environments.adversarial.adversaries import oblivious
+from bandits.environments.adversarial.adversaries import Adversary, oblivious
 
 HORIZON, RUNS = 10_000, 31
 
+ASSUMPTIONS: list[b.Assumption[Adversary]] = [
+    b.UNIT_REWARDS,
+    b.Assumption("η ≤ 1/2", lambda s: s["eta"] <= 0.5, "Leave eta unset", ("eta",)),
+]
 
-def variation(s: b.Setting) -> float:
-    gains, rounds = s.instance.schedule(s.n)
+
+def variation(s: b.Setting[Adversary]) -> float:
+    gains, rounds = s.instance.mean_gains(s.n)
     return float((rounds @ (gains - rounds @ gains / s.n) ** 2).sum())
 
 
-def tuned_eta(s: b.Setting, variation: float) -> float:
+def tuned_eta(s: b.Setting[b.HasArms], variation: float) -> float:
     return min(0.5, sqrt(s.K * log(s.n + 1) / (2 * variation + s.K)))
 
 
-def bound(s: b.Setting) -> float:
-    return s.K * log(s.n) / s["eta"] + s["eta"] * (2 * variation(s) + s.K) + 1
-
-
-def swinging(name: str, about: str, centres: list[float], pattern: Floats) -> b.Scenario:
-    """Each arm's gain is its centre, plus the swing a times its column of the pattern."""
-    return b.Scenario(
-        name, about, lambda s: oblivious(centres + s["swing"] * pattern), horizon=HORIZON, runs=RUNS
-    )
-
-
-BARRIER = b.Player(
+BARRIER = b.Player[b.HasArms](
     "log barrier", "η = min(1/2, √(K ln(n + 1) / (2V + K)))", lambda s: log_barrier(s.K, s["eta"])
 )
+
+
+def bound(s: b.Setting[Adversary]) -> float:
+    eta, V = s["eta"], variation(s)
+    return s.K * log(s.n) / eta + eta * (2 * V + s.K) + 1
+
+
 CLAIM = b.pseudo_regret_at_most(
     b.Bound("K ln n / η + η (2V + K) + 1", r"K\ln n/\eta + \eta\,(2V + K) + 1", bound),
     BARRIER,
     name="variation",
     axis=b.over("swing", "swing a", lambda s: [0, s["swing"] / 3]),
 )
-UNCENTRED = b.Player(
+UNCENTRED = b.Player[b.HasArms](
     "uncentred barrier", "every guess is 0", lambda s: log_barrier(s.K, s["eta"], centred=False)
 )
+# For `compare`. The losses that a player sees never vary by more than n/4.
+UNTOLD = b.Player[b.HasArms](
+    BARRIER.name, "η for V = n/4", lambda s: log_barrier(s.K, tuned_eta(s, s.n / 4))
+)
+
+
+def swinging(name: str, about: str, centres: list[float], pattern: Floats) -> b.Scenario[Adversary]:
+    """Each arm's gain is its centre, plus the swing a times its column of the pattern."""
+    return b.Scenario(
+        name, about, lambda s: oblivious(centres + s["swing"] * pattern), horizon=HORIZON, runs=RUNS
+    )
+
+
 _WAVES = np.cos(2 * np.pi * (np.arange(500)[:, None] / 500 + np.arange(3) / 3))
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Adversary](
     id="rem-variation",
     number="R3.4.2b",
     title="the variation bound",
@@ -62,25 +76,23 @@ THEOREM = b.Theorem(
         "A forecaster who centres its estimates on each arm's past losses has pseudo-regret of "
         "order √(KV ln n) + K ln n. On constant losses that is logarithmic, where Exp3 pays √n."
     ),
-    notes=[
-        "The survey gives the order √V, and credits Hazan and Kale (2009), who guess each loss by "
-        "reservoir sampling. Our guess is the mean of the losses seen, and the bound is our "
-        "derivation. The player is told V.",
-        "The barrier's range, up to 1/n from the best arm, is K ln n. A round adds "
-        "(z − ln(1 + z))/η ≤ z²/η, where z = η (loss − guess). An arm's squared surprises sum to "
-        "at most 1 + 2V_i, by Welford's recurrence for a variance.",
-    ],
     parameters=[
         b.Parameter("swing", 0.15, "how far the gains swing, a", at_least=0, at_most=1),
         b.Parameter(
             "eta", lambda s: tuned_eta(s, variation(s)), "the rate η: by default tuned", above=0
         ),
     ],
-    assumptions=[
-        b.UNIT_REWARDS,
-        b.Assumption("η ≤ 1/2", lambda s: s["eta"] <= 0.5, "Leave eta unset", ("eta",)),
-    ],
+    assumptions=ASSUMPTIONS,
     claims=[CLAIM],
+    notes=[
+        "The survey gives the order √V, and credits Hazan and Kale (2009), who guess each loss by "
+        "reservoir sampling. Our guess is the mean of the losses seen, and the bound is our "
+        "derivation. The player is told V.",
+        "Up to 1/n from the best arm, the barrier rises by at most K ln n. A round adds "
+        "(z − ln(1 + z))/η ≤ z²/η, where z = η (loss − guess). An arm's squared errors sum to "
+        "at most 1 + 2V_i, by Welford's recurrence for a variance.",
+    ],
+    control=b.Control.of(UNCENTRED, [CLAIM], "The same forecaster, with estimates not centred."),
     scenarios=[
         swinging("seesaw", "two arms that swing against each other", [0.3, 0.5], 2 * np.eye(2) - 1),
         swinging("waves", "three slow waves that take turns to lead", [0.4, 0.5, 0.6], _WAVES),
@@ -92,14 +104,7 @@ THEOREM = b.Theorem(
         ),
     ],
     search=[b.Space("close", {"n": (100, HORIZON), "swing": (0, 0.15)})],
-    control=b.Control.of(UNCENTRED, [CLAIM], "The same forecaster, with estimates not centred."),
     opening=b.Opening("close", shape={"swing": 0}),
 )
 
-# The losses that a player sees never vary by more than n/4.
-SPECS = [
-    b.Spec(
-        "log-barrier",
-        b.Player(BARRIER.name, "η for V = n/4", lambda s: log_barrier(s.K, tuned_eta(s, s.n / 4))),
-    )
-]
+SPECS = [b.Spec("log-barrier", UNTOLD)]

@@ -12,13 +12,6 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3 import exp3
 from bandits.environments.arms import bernoulli
 from bandits.theorems.adversarial.shared import scenarios
-from bandits.theorems.adversarial.shared.scenarios import (
-    HORIZON,
-    LATE_SWITCH,
-    MIMIC,
-    WAVES,
-    small_gap,
-)
 
 TUNED_EXP3 = b.Player[b.HasArms](
     "Exp3", "η = √(2 ln K / nK)", lambda s: exp3(s.K, sqrt(2 * log(s.K) / (s.n * s.K)))
@@ -27,7 +20,7 @@ ANYTIME_EXP3 = b.Player[b.HasArms](
     "anytime Exp3", "η_t = √(ln K / tK)", lambda s: exp3(s.K, sqrt(log(s.K) / s.K), anytime=True)
 )
 
-CLAIMS = [
+CLAIMS: list[b.Claim[b.ArmsOrAdversary]] = [
     b.pseudo_regret_at_most(
         b.Bound("√(2nK ln K)", r"\sqrt{2nK\ln K}", lambda s: sqrt(2 * s.n * s.K * log(s.K))),
         TUNED_EXP3,
@@ -42,7 +35,7 @@ CLAIMS = [
     ),
 ]
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="th-exp3",
     number="3.1",
     title="pseudo-regret of Exp3",
@@ -53,23 +46,21 @@ THEOREM = b.Theorem(
     parameters=scenarios.SHAPE,
     assumptions=[b.UNIT_REWARDS, b.ENOUGH_ROUNDS],
     claims=CLAIMS,
+    control=b.Control.of(b.GREEDY, CLAIMS, "Follow the leader, which an adversary can foresee."),
     scenarios=[
-        b.Scenario(
-            "small-gap", "five Bernoulli arms, gap of order √(K/n)", small_gap, horizon=HORIZON
-        ),
+        scenarios.SMALL_GAP,
         b.Scenario(
             "heavy-losses",
             "hard: ten arms that nearly always lose 1, so the estimates vary most",
             lambda s: bernoulli([0] * 9 + [min(1, 16 / sqrt(s.n))]),
-            horizon=HORIZON,
+            horizon=scenarios.HORIZON,
         ),
-        LATE_SWITCH,
-        WAVES,
-        MIMIC,
+        scenarios.LATE_SWITCH,
+        scenarios.WAVES,
+        scenarios.MIMIC,
     ],
     own_arms=scenarios.OWN_ROUNDS,
-    search=[scenarios.ONE_GOOD_ARM, scenarios.OVERTAKEN],
-    control=b.Control.of(b.GREEDY, CLAIMS, "Follow the leader, which an adversary can foresee."),
+    search=scenarios.SEARCH,
     opening=b.Opening(on_site="late-switch"),
 )
 

@@ -11,7 +11,7 @@ from math import log, sqrt
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3p import Exp3P, exp3p
-from bandits.environments.adversarial.adversaries import independent
+from bandits.environments.adversarial.adversaries import Adversary, independent
 from bandits.environments.arms import bernoulli
 from bandits.theorems import families
 from bandits.theorems.adversarial.shared import scenarios
@@ -26,18 +26,23 @@ def beta(s: b.Setting[b.HasArms], delta: float = 1) -> float:
     return sqrt(log(s.K / delta) / (s.n * s.K))
 
 
+MIXING_IS_A_PROBABILITY = b.Assumption[b.HasArms](
+    "n ≥ 1.1025 K ln K (so γ ≤ 1)", lambda s: gamma(s) <= 1, "Raise -n", ("n", "K")
+)
+
+ASSUMPTIONS: list[b.Assumption[b.ArmsOrAdversary]] = [
+    b.UNIT_REWARDS,
+    MIXING_IS_A_PROBABILITY,
+    b.Assumption(
+        "β ≤ 1", lambda s: beta(s, s["delta"]) <= 1, "Raise -n or delta", ("n", "K", "delta")
+    ),
+]
+
+
 def tuned_exp3p(s: b.Setting[b.HasArms], bias: float) -> Exp3P:
     eta = 0.95 * sqrt(log(s.K) / (s.n * s.K))
     # γ exceeds 1 only under --force, where p would not be a distribution.
     return exp3p(s.K, eta, min(1, gamma(s)), bias)
-
-
-def bound_for_given_delta(s: b.Setting[b.HasArms]) -> float:
-    return 5.15 * sqrt(s.n * s.K * log(s.K / s["delta"]))
-
-
-def bound_for_every_delta(s: b.Setting[b.HasArms]) -> float:
-    return sqrt(s.n * s.K / log(s.K)) * log(1 / s["delta"]) + 5.15 * sqrt(s.n * s.K * log(s.K))
 
 
 RATES = "η = 0.95 √(ln K / nK), γ = 1.05 √(K ln K / n)"
@@ -48,25 +53,16 @@ EXP3P_GIVEN_DELTA = b.Player[b.HasArms](
     "Exp3.P given δ", f"β = √(ln(K/δ) / nK), {RATES}", lambda s: tuned_exp3p(s, beta(s, s["delta"]))
 )
 
-MIXING_IS_A_PROBABILITY = b.Assumption(
-    "n ≥ 1.1025 K ln K (so γ ≤ 1)", lambda s: gamma(s) <= 1, "Raise -n", ("n", "K")
-)
-SMALL_GAP = b.Scenario(
-    "small-gap",
-    "hard: five Bernoulli arms, gap of order √(K/n)",
-    lambda s: independent(small_gap(s)),
-    horizon=HORIZON,
-)
-CLEAR_GAP = b.Scenario(
-    "clear-gap",
-    "three Bernoulli arms with means 0.3, 0.7 and 0.3",
-    lambda _: independent(bernoulli([0.3, 0.7, 0.3])),
-    horizon=HORIZON,
-)
-OWN_ARMS = b.OwnData(lambda own, _: own.as_adversary(), replay=lambda own, _: own.as_adversary())
-DELTAS = {"delta": (0.05, 0.9)}
 
-CLAIMS = [
+def bound_for_given_delta(s: b.Setting[b.HasArms]) -> float:
+    return 5.15 * sqrt(s.n * s.K * log(s.K / s["delta"]))
+
+
+def bound_for_every_delta(s: b.Setting[b.HasArms]) -> float:
+    return sqrt(s.n * s.K / log(s.K)) * log(1 / s["delta"]) + 5.15 * sqrt(s.n * s.K * log(s.K))
+
+
+CLAIMS: list[b.Claim[b.ArmsOrAdversary]] = [
     b.Claim(
         name="given-delta",
         player=EXP3P_GIVEN_DELTA,
@@ -87,7 +83,24 @@ CLAIMS = [
     ),
 ]
 
-THEOREM = b.Theorem(
+SMALL_GAP = b.Scenario(
+    "small-gap",
+    "hard: five Bernoulli arms, gap of order √(K/n)",
+    lambda s: independent(small_gap(s)),
+    horizon=HORIZON,
+)
+CLEAR_GAP = b.Scenario(
+    "clear-gap",
+    "three Bernoulli arms with means 0.3, 0.7 and 0.3",
+    lambda _: independent(bernoulli([0.3, 0.7, 0.3])),
+    horizon=HORIZON,
+)
+OWN_ARMS = b.OwnData[Adversary](
+    lambda own, _: own.as_adversary(), replay=lambda own, _: own.as_adversary()
+)
+DELTAS = {"delta": (0.05, 0.9)}
+
+THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="th-exp3p",
     number="3.2",
     title="high-probability regret of Exp3.P",
@@ -96,19 +109,13 @@ THEOREM = b.Theorem(
         "√(nK ln K) with probability at least 1 − δ. One tuning needs δ; the other serves every δ."
     ),
     parameters=[b.DELTA, *scenarios.SHAPE],
-    assumptions=[
-        b.UNIT_REWARDS,
-        MIXING_IS_A_PROBABILITY,
-        b.Assumption(
-            "β ≤ 1", lambda s: beta(s, s["delta"]) <= 1, "Raise -n or delta", ("n", "K", "delta")
-        ),
-    ],
+    assumptions=ASSUMPTIONS,
     claims=CLAIMS,
+    control=b.Control.of(b.GREEDY, CLAIMS, "Follow the leader, which an adversary can foresee."),
     scenarios=[SMALL_GAP, LATE_SWITCH, MIMIC, CLEAR_GAP],
     own_arms=OWN_ARMS,
     search=[
         b.Space(scenarios.DRAWN_IN_FULL, {**families.RANGES, **DELTAS}),
         replace(scenarios.OVERTAKEN, ranges={**scenarios.OVERTAKEN.ranges, **DELTAS}),
     ],
-    control=b.Control.of(b.GREEDY, CLAIMS, "Follow the leader, which an adversary can foresee."),
 )

@@ -11,30 +11,24 @@ from math import log, sqrt
 
 import bandits.theorems.declarations as b
 from bandits.theorems import families
+from bandits.theorems.adversarial import th_exp3p
 from bandits.theorems.adversarial.shared import scenarios
 from bandits.theorems.adversarial.shared.scenarios import CHASER, LATE_SWITCH, MIMIC
-from bandits.theorems.adversarial.th_exp3p import (
-    CLEAR_GAP,
-    EXP3P,
-    MIXING_IS_A_PROBABILITY,
-    OWN_ARMS,
-    SMALL_GAP,
-)
 
 
-def bound(s: b.Setting) -> float:
+def bound(s: b.Setting[b.ArmsOrAdversary]) -> float:
     return 5.15 * sqrt(s.n * s.K * log(s.K)) + sqrt(s.n * s.K / log(s.K))
 
 
 CLAIM = b.Claim(
     name="expected-regret",
-    player=EXP3P,
+    player=th_exp3p.EXP3P,
     quantity=b.EXPECTED_REGRET,
     test=b.MEAN_AT_MOST,
     bound=b.Bound("5.15 √(nK ln K) + √(nK / ln K)", r"5.15\sqrt{nK\ln K} + \sqrt{nK/\ln K}", bound),
 )
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="th-exp3p-expected",
     number="3.3",
     title="expected regret of Exp3.P",
@@ -43,14 +37,12 @@ THEOREM = b.Theorem(
         "expected regret of order √(nK ln K). The best arm is chosen in hindsight, run by run."
     ),
     parameters=scenarios.SHAPE,
-    assumptions=[b.UNIT_REWARDS, MIXING_IS_A_PROBABILITY],
+    assumptions=[b.UNIT_REWARDS, th_exp3p.MIXING_IS_A_PROBABILITY],
     claims=[CLAIM],
-    scenarios=[SMALL_GAP, LATE_SWITCH, MIMIC, CHASER, CLEAR_GAP],
-    own_arms=OWN_ARMS,
+    control=b.Control.of(b.GREEDY, [CLAIM], "Follow the leader, which an adversary can foresee."),
+    scenarios=[th_exp3p.SMALL_GAP, LATE_SWITCH, MIMIC, CHASER, th_exp3p.CLEAR_GAP],
+    own_arms=th_exp3p.OWN_ARMS,
     search=[b.Space(scenarios.DRAWN_IN_FULL, families.RANGES), scenarios.OVERTAKEN],
-    control=b.Control(
-        "Follow the leader, which an adversary can foresee.", [CLAIM.played_by(b.GREEDY)]
-    ),
     opening=b.Opening("clear-gap"),
 )
 

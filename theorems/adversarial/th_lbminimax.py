@@ -9,23 +9,13 @@ Source: section 3.3.
 from math import sqrt
 
 import bandits.theorems.declarations as b
-from bandits.environments.adversarial.hard_family import HardFamily, minimax_gap
-from bandits.theorems.adversarial.shared.hard_instances import (
-    ARMS,
-    NOTES,
-    claims_on_every_forecaster,
-    peeking_control,
-)
+from bandits.environments.adversarial.hard_family import HardFamily
+from bandits.theorems.adversarial.shared import hard_instances as shared
 
-BOUND = b.Bound("√(nK) / 20", r"\sqrt{nK}\,/\,20", lambda s: sqrt(s.n * s.K) / 20)
+BOUND = b.Bound[HardFamily]("√(nK) / 20", r"\sqrt{nK}\,/\,20", lambda s: sqrt(s.n * s.K) / 20)
+CLAIMS = shared.on_every_forecaster(BOUND, b.RETUNED)
 
-
-def hard_family(s: b.Setting) -> HardFamily:
-    arms = int(s["arms"])
-    return HardFamily(arms, minimax_gap(arms, s.n))
-
-
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[HardFamily](
     id="th-lbminimax",
     number="3.4",
     title="the minimax lower bound",
@@ -33,35 +23,15 @@ THEOREM = b.Theorem(
         "For every forecaster there are Bernoulli arms on which its pseudo-regret is at least "
         "√(nK) / 20. Arms near 1/2, one of them better by ε = √(K/n) / 4, will do."
     ),
+    parameters=[shared.ARMS],
+    assumptions=[b.ENOUGH_ROUNDS],
+    claims=CLAIMS,
     notes=[
         "The survey states no condition on n, but it needs one such as n ≥ K: no regret exceeds n, "
         "which is under √(nK) / 20 when n < K/400.",
-        *NOTES,
+        *shared.NOTES,
     ],
-    parameters=[ARMS],
-    assumptions=[b.ENOUGH_ROUNDS],
-    claims=claims_on_every_forecaster(BOUND, b.RETUNED),
-    scenarios=[
-        b.Scenario(
-            "two-arms", "hard: two coins, one better by ε", hard_family, horizon=500, runs=400
-        ),
-        b.Scenario(
-            "five-arms",
-            "five coins, one better by ε",
-            hard_family,
-            horizon=500,
-            runs=100,
-            parameters={"arms": 5},
-        ),
-        b.Scenario(
-            "twenty-arms",
-            "20 coins, one better by ε",
-            hard_family,
-            horizon=500,
-            runs=100,
-            parameters={"arms": 20},
-        ),
-    ],
+    control=shared.peeking_control(CLAIMS),
+    scenarios=shared.scenarios(shared.minimax_family, horizon=500, runs=(400, 100, 100)),
     search=[b.Space("two-arms", {"n": (2, 2000), "arms": (2, 32)})],
-    control=peeking_control(BOUND, b.RETUNED),
 )

@@ -11,6 +11,7 @@ import numpy as np
 from bandits.engine.compiled import Floats, Ints, Rng
 from bandits.engine.proof import Bug, ProofContext
 from bandits.engine.protocols.finite import Policy
+from bandits.engine.setting import Setting
 from bandits.engine.user_io.errors import InputError
 from bandits.environments.arms import Arms
 
@@ -70,9 +71,9 @@ class Peeking(NamedTuple):
         self.player.update(arm, reward)
 
 
-def peeking(caught_by: str) -> Bug[Arms]:
-    return Bug(
-        "The player is told the best arm for its first pull.",
-        lambda player, s: Peeking(player, int(s.instance.means.argmax())),
-        caught_by,
-    )
+def peeking(caught_by: str) -> Bug:
+    def plant(player: Policy, s: Setting) -> Peeking:
+        assert isinstance(s.instance, Arms)  # `histories` builds the player on one world.
+        return Peeking(player, int(s.instance.means.argmax()))
+
+    return Bug("The player is told the best arm for its first pull.", plant, caught_by)

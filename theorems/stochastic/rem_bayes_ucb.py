@@ -15,13 +15,19 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.bayes_ucb import bayes_ucb
 from bandits.algorithms.stochastic.kl_ucb import kl_upper_bound
 from bandits.engine.compiled import Floats
+from bandits.environments.arms import Arms
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import optimal_slope
 
 HORIZON, RUNS = 1500, 31
 
 
-def index_and_floor(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+BAYES_UCB = b.Player[b.HasArms](
+    "Bayes-UCB", "index: the posterior's 1 − 1/t quantile", lambda s: bayes_ucb(s.K)
+)
+
+
+def index_and_floor(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Floats:
     """For a random arm, after a random number of pulls, in round n."""
     rule, pulls = player.new(s).rule, int(s.n ** run.rng.random())
     successes = run.rng.binomial(pulls, run.rng.choice(s.instance.means))
@@ -30,9 +36,6 @@ def index_and_floor(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     return np.array([index, kl_upper_bound(successes / (pulls + 1), level) * (level >= 0)])
 
 
-BAYES_UCB = b.Player(
-    "Bayes-UCB", "index: the posterior's 1 − 1/t quantile", lambda s: bayes_ucb(s.K)
-)
 FINITE = optimal_slope.finite_claim(BAYES_UCB, early_rounds=2)
 NEARLY_KL_UCB = b.Claim(
     name="index",
@@ -47,10 +50,14 @@ NEARLY_KL_UCB = b.Claim(
     ),
     runs=200,
 )
-MEDIAN = b.Player("posterior median", "a quantile that never rises", lambda s: bayes_ucb(s.K, 0))
-TIMID = b.Player("timid Bayes-UCB", "the 1 − 1/t²⁰⁰ quantile", lambda s: bayes_ucb(s.K, 200))
+MEDIAN = b.Player[b.HasArms](
+    "posterior median", "a quantile that never rises", lambda s: bayes_ucb(s.K, 0)
+)
+TIMID = b.Player[b.HasArms](
+    "timid Bayes-UCB", "the 1 − 1/t²⁰⁰ quantile", lambda s: bayes_ucb(s.K, 200)
+)
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Arms](
     id="rem-bayes-ucb",
     number="R2.4.6b",
     title="Bayes-UCB meets the lower bound",
@@ -59,6 +66,9 @@ THEOREM = b.Theorem(
         "Δ (ln n / kl(x, y) + C) for each suboptimal arm, for any μ < x < y < μ*. So in the limit "
         "it meets Theorem 2.2. Its index, after S successes in T pulls, is nearly KL-UCB's."
     ),
+    parameters=families.SHAPE,
+    assumptions=[b.BERNOULLI_ARMS, b.ENOUGH_ROUNDS],
+    claims=[FINITE, NEARLY_KL_UCB],
     notes=[
         "The survey only cites Kaufmann, Cappé and Garivier (2012). Both bounds are our "
         "derivation, with C = 1 + 1/kl(x, μ) + μ*/((μ* − y) kl(y, μ*)) + 2/(1 − y). Each arm takes "
@@ -67,16 +77,13 @@ THEOREM = b.Theorem(
         "q. Chernoff's bound on that puts the index under KL-UCB's, and the chance of exactly S "
         "puts it over the floor that is checked here.",
     ],
-    parameters=families.SHAPE,
-    assumptions=[b.BERNOULLI_ARMS, b.ENOUGH_ROUNDS],
-    claims=[FINITE, NEARLY_KL_UCB],
-    scenarios=optimal_slope.scenarios(HORIZON, RUNS),
-    own_arms=b.OwnData(lambda own, _: own.as_arms(), horizon=HORIZON, runs=RUNS),
-    search=[b.Space(replace(families.ONE_GOOD_ARM, runs=RUNS), families.RANGES)],
     control=b.Control(
         "A quantile that is far too high, and one that stays at the median.",
         [FINITE.played_by(TIMID), NEARLY_KL_UCB.played_by(MEDIAN)],
     ),
+    scenarios=optimal_slope.scenarios(horizon=HORIZON, runs=RUNS),
+    own_arms=replace(b.OWN_ARMS, horizon=HORIZON, runs=RUNS),
+    search=[b.Space(replace(families.ONE_GOOD_ARM, runs=RUNS), families.RANGES)],
 )
 
 SPECS = [b.proved_by("bayes-ucb", THEOREM, FINITE)]

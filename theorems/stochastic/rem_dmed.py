@@ -6,18 +6,23 @@ Guarantee: each suboptimal arm costs at most Δ (ln n / kl(x, y) + C), for any �
 Source: section 2.4.2 only cites Honda and Takemura. `optimal_slope` has our derivation.
 """
 
+from dataclasses import replace
+
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.dmed import dmed
+from bandits.environments.arms import Arms
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import optimal_slope
 
 HORIZON, RUNS = 50_000, 40
 
-DMED = b.Player("DMED", "lists an arm if T kl(mean, the largest mean) ≤ ln t", lambda s: dmed(s.K))
+DMED = b.Player[b.HasArms](
+    "DMED", "lists an arm if T kl(mean, the largest mean) ≤ ln t", lambda s: dmed(s.K)
+)
 FINITE = optimal_slope.finite_claim(DMED)
-TIMID = b.Player("timid DMED", "20 ln t for ln t", lambda s: dmed(s.K, alpha=20))
+TIMID = b.Player[b.HasArms]("timid DMED", "20 ln t for ln t", lambda s: dmed(s.K, alpha=20))
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Arms](
     id="rem-dmed",
     number="R2.4.2c",
     title="DMED meets the lower bound",
@@ -26,6 +31,9 @@ THEOREM = b.Theorem(
         "bad luck. Each suboptimal arm costs it at most Δ (ln n / kl(x, y) + C), for any "
         "μ < x < y < μ*. So in the limit it meets Theorem 2.2."
     ),
+    parameters=families.SHAPE,
+    assumptions=[b.BERNOULLI_ARMS, b.ENOUGH_ROUNDS],
+    claims=[FINITE],
     notes=[
         "The survey says that Honda and Takemura (2010) give asymptotic guarantees, and states "
         "none. The bound is our derivation, with C = 1 + 1/kl(x, μ) + μ*/((μ* − y) kl(y, μ*)). "
@@ -34,13 +42,10 @@ THEOREM = b.Theorem(
         "only until ln t reaches T kl(m, y).",
         "This is a simple form of DMED: it is for Bernoulli rewards, and makes each list at once.",
     ],
-    parameters=families.SHAPE,
-    assumptions=[b.BERNOULLI_ARMS, b.ENOUGH_ROUNDS],
-    claims=[FINITE],
-    scenarios=optimal_slope.scenarios(HORIZON, RUNS),
-    own_arms=b.OwnData(lambda own, _: own.as_arms(), horizon=HORIZON, runs=RUNS),
-    search=[b.Space(families.ONE_GOOD_ARM, families.RANGES)],
     control=b.Control.of(TIMID, [FINITE], "DMED that asks for 20 times the evidence."),
+    scenarios=optimal_slope.scenarios(horizon=HORIZON, runs=RUNS),
+    own_arms=replace(b.OWN_ARMS, horizon=HORIZON, runs=RUNS),
+    search=[b.Space(families.ONE_GOOD_ARM, families.RANGES)],
 )
 
 SPECS = [b.proved_by("dmed", THEOREM, FINITE)]

@@ -13,34 +13,64 @@ Source: section 2.4.5, which gives the order. For our finite bound, which needs 
 """
 
 from dataclasses import replace
-from math import log, nan
+from math import e, log, nan
 
 import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.epsilon_greedy import epsilon_greedy
-from bandits.environments.arms import bernoulli
+from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
 
 HORIZON, RUNS, WINDOW = 30_000, 100, 10
 
 
-def least_gap(s: b.Setting) -> float:
+def least_gap(s: b.Setting[Arms]) -> float:
     return float(refinements.gaps(s).min(initial=1))
 
 
-def tau(s: b.Setting, c: float) -> float:
+ASSUMPTIONS: list[b.Assumption[Arms]] = [
+    b.UNIT_REWARDS,
+    b.ONE_BEST_ARM,
+    b.Assumption("d < every gap", lambda s: s["d"] < least_gap(s), "Lower d", ("d",)),
+    b.Assumption(
+        "c > max(4, 8d²)",
+        lambda s: s["c"] > max(4, 8 * s["d"] ** 2),
+        "Use --set c=8",
+        ("c", "d"),
+    ),
+    b.ENOUGH_ROUNDS,
+]
+
+
+def tau(s: b.Setting[Arms], c: float) -> float:
     return c * s.K / s["d"] ** 2
 
 
-def bound(s: b.Setting) -> float:
-    gap, start = refinements.gaps(s), tau(s, s["c"])
-    p = s["c"] * np.minimum(0.5, gap**2) / (4 * s["d"] ** 2)
+FALLING = b.Player[Arms](
+    "falling ε",
+    "ε_t = min(1, τ/t), with τ = cK/d²",
+    lambda s: epsilon_greedy(s.K, tau(s, s["c"]), decreasing=True),
+)
+FALLING_AS_IN_THE_SURVEY = b.Player[Arms](
+    "falling ε, c = 1",
+    "ε_t = min(1, K/(d²t)), as in the survey",
+    lambda s: epsilon_greedy(s.K, tau(s, 1), decreasing=True),
+)
+
+
+def bound(s: b.Setting[Arms]) -> float:
+    gap, c, d = refinements.gaps(s), s["c"], s["d"]
+    p = c * np.minimum(0.5, gap**2) / (4 * d**2)
     if (p <= 1).any():
         return nan
-    exploring = start / s.K * (1 + log(max(1, s.n / start)))
-    return float(gap @ (exploring + 2 + 2 * start / (p - 1)))
+    C = 2 + 2 * tau(s, c) / (p - 1)
+    return float(gap @ (c / d**2 * log(e * max(1, s.n / tau(s, c))) + C))
+
+
+def settles(s: b.Setting[Arms]) -> float:
+    return 10 * WINDOW * tau(s, 1)
 
 
 FINITE = b.pseudo_regret_at_most(
@@ -49,39 +79,31 @@ FINITE = b.pseudo_regret_at_most(
         r"\sum_i \Delta_i\left(\frac{c}{d^2}\ln\left(e\,\max(1, n/\tau)\right) + C_i\right)",
         bound,
     ),
-    b.Player(
-        "falling ε",
-        "ε_t = min(1, τ/t), with τ = cK/d²",
-        lambda s: epsilon_greedy(s.K, tau(s, s["c"]), decreasing=True),
-    ),
+    FALLING,
     name="finite",
     axis=b.ANYTIME,
     scale="log-log",
 )
-SLOPE = b.Claim(
+SLOPE = b.Claim[Arms](
     name="slope",
-    player=b.Player(
-        "falling ε, c = 1",
-        "ε_t = min(1, K/(d²t)), as in the survey",
-        lambda s: epsilon_greedy(s.K, tau(s, 1), decreasing=True),
-    ),
+    player=FALLING_AS_IN_THE_SURVEY,
     quantity=b.PSEUDO_REGRET,
-    test=b.Rate("slope", True, 0.3, WINDOW, settles=lambda s: 10 * WINDOW * tau(s, 1)),
+    test=b.Rate("slope", True, 0.3, WINDOW, settles=settles),
     axis=b.ANYTIME,
     scale="log-x",
     bound=b.Bound("K ln n / d²", r"K\ln n / d^2", lambda s: tau(s, 1) * log(s.n)),
 )
-CONSTANT = b.Player("ε-greedy", "ε = 0.2 throughout", lambda s: epsilon_greedy(s.K, 0.2))
+CONSTANT = b.Player[b.HasArms]("ε-greedy", "ε = 0.2 throughout", lambda s: epsilon_greedy(s.K, 0.2))
 
 C = b.Parameter("c", 8.0, "the factor c in the finite bound's ε_t", above=0)
-D = b.Parameter(
+D = b.Parameter[Arms](
     "d",
     lambda s: max(0.9 * least_gap(s), 1e-12),
     "a lower bound on the gaps; by default 0.9 of the least",
     above=0,
 )
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Arms](
     id="rem-epsilon-greedy",
     number="R2.4.5",
     title="ε-greedy with a falling ε",
@@ -89,25 +111,15 @@ THEOREM = b.Theorem(
         "If 0 < d < Δ for every suboptimal arm, and ε-greedy explores in round t with probability "
         "K/(d²t), then its pseudo-regret grows like K ln n / d²."
     ),
+    parameters=[C, D, *families.SHAPE],
+    assumptions=ASSUMPTIONS,
+    claims=[FINITE, SLOPE],
     notes=[
         "The slope is the survey's, with its c = 1. " + refinements.SLOPE_NOTE,
         "The finite bound is our derivation, and needs a larger c. Its C is 2 + 2τ/(p − 1), with "
         "p = c min(1/2, Δ²) / 4d².",
     ],
-    parameters=[C, D, *families.SHAPE],
-    assumptions=[
-        b.UNIT_REWARDS,
-        b.ONE_BEST_ARM,
-        b.Assumption("d < every gap", lambda s: s["d"] < least_gap(s), "Lower d", ("d",)),
-        b.Assumption(
-            "c > max(4, 8d²)",
-            lambda s: s["c"] > max(4, 8 * s["d"] ** 2),
-            "Use --set c=8",
-            ("c", "d"),
-        ),
-        b.ENOUGH_ROUNDS,
-    ],
-    claims=[FINITE, SLOPE],
+    control=b.Control.of(CONSTANT, [FINITE, SLOPE], "A constant ε, whose regret is linear."),
     scenarios=[
         replace(refinements.TWO_ARMS, horizon=HORIZON, runs=RUNS),
         replace(refinements.RATINGS, horizon=HORIZON, runs=RUNS),
@@ -120,11 +132,10 @@ THEOREM = b.Theorem(
             parameters={"d": 0.69},
         ),
     ],
-    own_arms=b.OwnData(lambda own, _: own.as_arms(), horizon=100_000, runs=RUNS),
+    own_arms=replace(b.OWN_ARMS, horizon=100_000, runs=RUNS),
     search=[refinements.ONE_GOOD_ARM],
-    control=b.Control.of(CONSTANT, [FINITE, SLOPE], "A constant ε, whose regret is linear."),
 )
 
-# In a race, no player may read the gaps.
+# In `compare`, no player may read the gaps.
 _FAIR_D = replace(D, default=0.09, about="a lower bound on the gaps")
 SPECS = [replace(b.proved_by("epsilon-decreasing", THEOREM, FINITE), parameters=[C, _FAIR_D])]

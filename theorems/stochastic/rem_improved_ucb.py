@@ -20,14 +20,22 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.improved_ucb import improved_ucb
-from bandits.environments.arms import bernoulli
+from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
 
 HORIZON, RUNS = 100_000, 100
 
 
-def bound(s: b.Setting) -> float:
+IMPROVED_UCB = b.Player[b.HasArms](
+    "improved UCB",
+    "for d = 1, 1/2, ... while nd² ≥ e: bring each survivor to T = 2 ln(nd²)/d² pulls, and "
+    "drop those that trail by over 2√(ln(nd²) / 2T); then keep the leader",
+    lambda s: improved_ucb(s.K, s.n),
+)
+
+
+def bound(s: b.Setting[Arms]) -> float:
     gap = refinements.gaps(s)
     return float((gap + (32 * np.log(np.maximum(e, s.n * gap**2)) + 96) / gap).sum())
 
@@ -38,16 +46,11 @@ CLAIM = b.pseudo_regret_at_most(
         r"\sum_i \left(\Delta_i + \frac{32\ln\max(e, n\Delta_i^2) + 96}{\Delta_i}\right)",
         bound,
     ),
-    b.Player(
-        "improved UCB",
-        "for d = 1, 1/2, ... while nd² ≥ e: bring each survivor to T = 2 ln(nd²)/d² pulls, and "
-        "drop those that trail by over 2√(ln(nd²) / 2T); then keep the leader",
-        lambda s: improved_ucb(s.K, s.n),
-    ),
+    IMPROVED_UCB,
     scale="log-x",
 )
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Arms](
     id="rem-improved-ucb",
     number="R2.4.3c",
     title="improved UCB, by elimination",
@@ -55,15 +58,19 @@ THEOREM = b.Theorem(
         "On rewards in [0, 1], improved UCB has pseudo-regret of order the sum of ln(nΔ²) / Δ. "
         "Unlike MOSS's bound, this uses every arm's own gap."
     ),
+    parameters=families.SHAPE,
+    assumptions=[b.UNIT_REWARDS, b.ONE_BEST_ARM, b.ENOUGH_ROUNDS],
+    claims=[CLAIM],
     notes=[
         "The survey gives only the order. The phases are as in the SMPyBandits library, and the "
         "constants are our derivation, from Hoeffding's inequality.",
         "The survey's ln(nΔ²) / Δ is not a numeric bound: it is negative when nΔ² < 1. The "
         "maximum with e keeps it positive.",
     ],
-    parameters=families.SHAPE,
-    assumptions=[b.UNIT_REWARDS, b.ONE_BEST_ARM, b.ENOUGH_ROUNDS],
-    claims=[CLAIM],
+    control=b.Control(
+        "A player who trusts the sample means after one pull of each arm.",
+        [CLAIM.played_by(b.GREEDY)],
+    ),
     scenarios=[
         replace(refinements.TWO_ARMS, horizon=HORIZON, runs=RUNS),
         replace(refinements.RATINGS, horizon=HORIZON, runs=2 * RUNS),
@@ -75,12 +82,8 @@ THEOREM = b.Theorem(
             runs=RUNS,
         ),
     ],
-    own_arms=b.OwnData(lambda own, _: own.as_arms(), horizon=HORIZON, runs=RUNS),
+    own_arms=replace(b.OWN_ARMS, horizon=HORIZON, runs=RUNS),
     search=[replace(refinements.ONE_GOOD_ARM, ranges={**families.RANGES, "n": (1000, 100_000)})],
-    control=b.Control(
-        "A player who trusts the sample means after one pull of each arm.",
-        [CLAIM.played_by(b.GREEDY)],
-    ),
 )
 
 SPECS = [b.proved_by("improved-ucb", THEOREM, CLAIM)]

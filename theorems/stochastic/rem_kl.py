@@ -8,7 +8,7 @@ Source: the inequalities that follow Theorem 2.2.
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,36 +24,21 @@ PAIRS = 2000
 class Pairs(NamedTuple):
     draw: Callable[[Rng], tuple[float, float]]
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, str]:
         return {"family": self.draw.__name__}
-
-
-def anywhere(rng: Rng) -> tuple[float, float]:
-    return rng.random(), rng.uniform(1e-9, 1 - 1e-9)
-
-
-def near_half(rng: Rng) -> tuple[float, float]:
-    distance = 10 ** rng.uniform(-2.5, -0.5)
-    return 0.5 + distance * rng.uniform(0, 1), 0.5 - distance * rng.uniform(0.5, 1)
-
-
-def near_an_end(rng: Rng) -> tuple[float, float]:
-    q = 10 ** rng.uniform(-4, -1)
-    p = q * max(0.0, rng.uniform(-0.2, 0.8))
-    return (p, q) if rng.random() < 0.5 else (1 - p, 1 - q)
 
 
 def inequality(
     name: str, left: str, right: b.Bound, sides: Callable[[float, float], tuple[float, float]]
-) -> b.Claim:
-    def at_random(s: b.Setting, rng: Rng) -> tuple[float, float]:
+) -> b.Claim[Pairs]:
+    def at_random(s: b.Setting[Pairs], rng: Rng) -> tuple[float, float]:
         return sides(*s.instance.draw(rng))
 
     claim = claim_on_instances(name, "random p and q", at_random, left, b.EVERY_RUN_AT_MOST, right)
     return replace(claim, scale="log-log")
 
 
-def pinsker(constant: float) -> b.Claim:
+def pinsker(constant: float) -> b.Claim[Pairs]:
     return inequality(
         "pinsker",
         f"{constant} (p − q)²",
@@ -62,7 +47,7 @@ def pinsker(constant: float) -> b.Claim:
     )
 
 
-def chi_square(constant: float) -> b.Claim:
+def chi_square(constant: float) -> b.Claim[Pairs]:
     factor = "" if constant == 1 else f"{constant} "
     return inequality(
         "chi-square",
@@ -70,10 +55,6 @@ def chi_square(constant: float) -> b.Claim:
         b.Bound(f"{factor}(p − q)² / (q(1 − q))", rf"\frac{{{factor}(p - q)^2}}{{q(1 - q)}}"),
         lambda p, q: (kl(p, q), constant * (p - q) ** 2 / (q * (1 - q))),
     )
-
-
-def scenario(name: str, about: str, draw: Callable[[Rng], tuple[float, float]]) -> b.Scenario:
-    return b.Scenario(name, about, lambda _: Pairs(draw), horizon=None, runs=PAIRS)
 
 
 def parabolas(q: float) -> Picture:
@@ -97,7 +78,28 @@ def parabolas(q: float) -> Picture:
     return Picture(f"As p varies, with q = {q:g}", (0, 1.32, 0, 1.5 * top), marks, "p")
 
 
-THEOREM = b.Theorem(
+def anywhere(rng: Rng) -> tuple[float, float]:
+    return rng.random(), rng.uniform(1e-9, 1 - 1e-9)
+
+
+def near_half(rng: Rng) -> tuple[float, float]:
+    distance = 10 ** rng.uniform(-2.5, -0.5)
+    return 0.5 + distance * rng.uniform(0, 1), 0.5 - distance * rng.uniform(0.5, 1)
+
+
+def near_an_end(rng: Rng) -> tuple[float, float]:
+    q = 10 ** rng.uniform(-4, -1)
+    p = q * max(0.0, rng.uniform(-0.2, 0.8))
+    return (p, q) if rng.random() < 0.5 else (1 - p, 1 - q)
+
+
+def scenario(
+    name: str, about: str, draw: Callable[[Rng], tuple[float, float]]
+) -> b.Scenario[Pairs]:
+    return b.Scenario(name, about, lambda _: Pairs(draw), horizon=None, runs=PAIRS)
+
+
+THEOREM = b.Theorem[Pairs](
     id="rem-kl",
     number="R2.3",
     title="kl lies between two quadratics",
@@ -105,16 +107,16 @@ THEOREM = b.Theorem(
         "For Bernoulli laws, 2(p − q)² ≤ kl(p, q) ≤ (p − q)² / (q(1 − q)). So UCB's bound and Lai "
         "and Robbins' have the same order, unless the means are near 0 or 1."
     ),
-    notes=["Both constants are the survey's. Each run draws one pair p, q."],
     assumptions=[],
     claims=[pinsker(2), chi_square(1)],
+    notes=["Both constants are the survey's. Each run draws one pair p, q."],
+    control=b.Control(
+        "The constants 2.02 and 0.99, in place of 2 and 1.", [pinsker(2.02), chi_square(0.99)]
+    ),
     scenarios=[
         scenario("anywhere", "p and q uniform on [0, 1]", anywhere),
         scenario("near-half", "hard: both near 1/2, where the lower bound is tight", near_half),
         scenario("near-an-end", "hard: near 0 or 1, where the upper bound is tight", near_an_end),
     ],
-    control=b.Control(
-        "The constants 2.02 and 0.99, in place of 2 and 1.", [pinsker(2.02), chi_square(0.99)]
-    ),
     pictures=lambda: [parabolas(0.5), parabolas(0.1)],
 )

@@ -16,21 +16,29 @@ from math import inf, log
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.kl_ucb import kl_ucb
-from bandits.environments.arms import bernoulli
+from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
 from bandits.theorems.stochastic.shared.optimal_slope import inverse_kl, least_over_x_and_y
+from bandits.theorems.stochastic.th_lr85 import pulls_by_lai_robbins
 
+ASSUMPTIONS: list[b.Assumption[Arms]] = [
+    b.Assumption("α ≥ 1", lambda s: s["alpha"] >= 1, "Use --set alpha=1.5", ("alpha",)),
+    b.UNIT_REWARDS,
+    b.ENOUGH_ROUNDS,
+]
 
-def bound(s: b.Setting) -> float:
-    alpha = s["alpha"]
-    h = min(1 + log(s.n), alpha / (alpha - 1) if alpha > 1 else inf)  # At least Σ t^(-α).
-    return least_over_x_and_y(s, alpha * log(s.n), lambda y, best: h * inverse_kl(y, best))
-
-
-KL_UCB = b.Player(
+KL_UCB = b.Player[b.HasArms](
     "KL-UCB", "index: the largest q with T kl(mean, q) ≤ α ln t", lambda s: kl_ucb(s.K, s["alpha"])
 )
+
+
+def bound(s: b.Setting[Arms]) -> float:
+    alpha = s["alpha"]
+    H = min(1 + log(s.n), alpha / (alpha - 1) if alpha > 1 else inf)  # At least Σ t^(-α).
+    return least_over_x_and_y(s, alpha * log(s.n), lambda y, best: H * inverse_kl(y, best))
+
+
 FINITE = b.pseudo_regret_at_most(
     b.Bound(
         "Σ Δ (α ln n / kl(x, y) + C)",
@@ -44,12 +52,12 @@ FINITE = b.pseudo_regret_at_most(
 )
 SLOPE = refinements.slope_at_most(
     KL_UCB,
-    lambda s: s["alpha"] * refinements.pulls_by_lai_robbins(s),
+    lambda s: s["alpha"] * pulls_by_lai_robbins(s),
     "Σ αΔ ln n / kl(μ, μ*)",
     r"\sum_i \frac{\alpha\Delta_i \ln n}{\mathrm{kl}(\mu_i, \mu^*)}",
 )
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Arms](
     id="rem-kl-ucb",
     number="R2.4.2b",
     title="KL-UCB meets the lower bound",
@@ -57,6 +65,9 @@ THEOREM = b.Theorem(
         "On rewards in [0, 1], KL-UCB's pseudo-regret grows at most like α ln n times the sum of "
         "Δ / kl(μ, μ*). As α falls to 1, this meets Theorem 2.2 on Bernoulli arms."
     ),
+    parameters=[refinements.ALPHA, *families.SHAPE],
+    assumptions=ASSUMPTIONS,
+    claims=[FINITE, SLOPE],
     notes=[
         "The slope is the survey's, which gives no number for the lower-order term.",
         "The finite bound is our derivation, from Chernoff's bound. For any μ < x < y < μ*, "
@@ -64,13 +75,9 @@ THEOREM = b.Theorem(
         "best x and y on a small grid. It covers α = 1 too, where the survey asks for α > 1.",
         refinements.SLOPE_NOTE,
     ],
-    parameters=[refinements.ALPHA, *families.SHAPE],
-    assumptions=[
-        b.Assumption("α ≥ 1", lambda s: s["alpha"] >= 1, "Use --set alpha=1.5", ("alpha",)),
-        b.UNIT_REWARDS,
-        b.ENOUGH_ROUNDS,
-    ],
-    claims=[FINITE, SLOPE],
+    control=b.Control.of(
+        b.UCB, [FINITE, SLOPE], "α-UCB, whose intervals ignore that rare rewards vary little."
+    ),
     scenarios=[
         refinements.for_a_slope(refinements.TWO_ARMS, runs=110),
         refinements.for_a_slope(refinements.RATINGS, runs=30),
@@ -84,16 +91,9 @@ THEOREM = b.Theorem(
     ],
     own_arms=refinements.OWN_ARMS_FOR_A_SLOPE,
     search=[b.Space(families.ONE_GOOD_ARM, {**families.RANGES, "alpha": (1, 20)})],
-    control=b.Control(
-        "α-UCB, whose intervals ignore that rare rewards vary little.",
-        [claim.played_by(b.UCB) for claim in (FINITE, SLOPE)],
-    ),
     featured=("slope", ""),
     opening=b.Opening("rare-rewards"),
 )
 
-SPECS = [
-    replace(
-        b.proved_by("kl-ucb", THEOREM, FINITE), parameters=[replace(refinements.ALPHA, default=1.0)]
-    )
-]
+_ALPHA_OF_ONE = replace(refinements.ALPHA, default=1.0)
+SPECS = [replace(b.proved_by("kl-ucb", THEOREM, FINITE), parameters=[_ALPHA_OF_ONE])]

@@ -8,6 +8,7 @@ Source: section 2.4 cites Lai and Robbins, and Burnetas and Katehakis. The notes
 """
 
 from dataclasses import replace
+from functools import partial
 from math import log
 
 import numpy as np
@@ -20,22 +21,34 @@ from bandits.environments.reward_distributions import Discrete
 from bandits.theorems.stochastic import th_lr85, th_ucb
 from bandits.theorems.stochastic.shared import refinements
 
-RUNS = 60
+ASSUMPTIONS: list[b.Assumption[Arms]] = [
+    refinements.ALPHA_ABOVE_ONE,
+    b.no_less_than(th_ucb.usual_sigma, "sigma", "that UCB's ψ bounds the whole family"),
+    b.ENOUGH_ROUNDS,
+]
+
+UCB = b.Player[Arms](
+    "(α,ψ)-UCB", "with the family's own ψ", lambda s: ucb(s.K, s["alpha"], th_ucb.psi(s))
+)
 
 
 def divergences(arms: Arms) -> Floats:
     """D for each suboptimal arm."""
     best, poor = float(arms.means.max()), arms.gaps > 0
     if isinstance(law := arms.law, Discrete):
-        stakes = np.linspace(0, 1 - 1e-9, 1001) / (1 - best)
-        growth = law.probabilities[poor] @ np.log1p(np.outer(best - law.outcomes, stakes))
+        lambdas = np.linspace(0, 1 - 1e-9, 1001) / (1 - best)
+        growth = law.probabilities[poor] @ np.log1p(np.outer(best - law.outcomes, lambdas))
         return np.asarray(growth.max(axis=1))
     if arms.family == "poisson":
         return np.asarray(arms.gaps[poor] + arms.means[poor] * np.log(arms.means[poor] / best))
     return np.asarray(arms.gaps[poor] ** 2 / (2 * arms.sigma**2))
 
 
-def slope(player: b.Player) -> b.Claim:
+def settles(s: b.Setting[Arms]) -> float:
+    return th_lr85.window(s.n) * float((1 / divergences(s.instance)).sum()) * log(s.n + 2)
+
+
+def slope(player: b.Player[Arms]) -> b.Claim[Arms]:
     return replace(
         th_lr85.slope(player),
         name="slope",
@@ -49,15 +62,9 @@ def slope(player: b.Player) -> b.Claim:
     )
 
 
-def settles(s: b.Setting) -> float:
-    return th_lr85.window(s.n) * float((1 / divergences(s.instance)).sum()) * log(s.n + 2)
+scenario = partial(b.Scenario, horizon=10**8, runs=60)
 
-
-UCB = b.Player(
-    "(α,ψ)-UCB", "with the family's own ψ", lambda s: ucb(s.K, s["alpha"], th_ucb.psi(s))
-)
-
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Arms](
     id="rem-lai-robbins",
     number="R2.3b",
     title="Lai and Robbins' bound for other families",
@@ -66,6 +73,12 @@ THEOREM = b.Theorem(
         "that grows, in the limit, at least like ln n times the sum of Δ / D. Here D is the least "
         "divergence from an arm's law to one in the family whose mean is above μ*."
     ),
+    parameters=[
+        refinements.ALPHA,
+        b.Parameter("sigma", th_ucb.usual_sigma, "the σ in UCB's ψ: by default the arms'", above=0),
+    ],
+    assumptions=ASSUMPTIONS,
+    claims=[slope(UCB)],
     notes=[
         "The survey says only that Lai and Robbins (1985), and Burnetas and Katehakis (1997), are "
         "more general than Theorem 2.2. Its proof needs nothing of the family but D, which we "
@@ -74,38 +87,18 @@ THEOREM = b.Theorem(
         "As in th-lr85, the slope in ln n is judged, and only one under half of the constant is "
         "inconsistent. On Gaussian arms UCB's slope tends to α times the constant.",
     ],
-    parameters=[
-        refinements.ALPHA,
-        b.Parameter("sigma", th_ucb.usual_sigma, "the σ in UCB's ψ: by default the arms'", above=0),
-    ],
-    assumptions=[
-        refinements.ALPHA_ABOVE_ONE,
-        b.no_less_than(th_ucb.usual_sigma, "sigma", "that UCB's ψ bounds the whole family"),
-        b.ENOUGH_ROUNDS,
-    ],
-    claims=[slope(UCB)],
+    control=b.Control("A player who is told the means, and so never explores.", [slope(b.ORACLE)]),
     scenarios=[
-        b.Scenario(
+        scenario(
             "gaussian",
             "hard: unit variance and means 1, 0 and 0, where UCB is nearly optimal",
             lambda _: gaussian([1, 0, 0]),
-            horizon=10**8,
-            runs=RUNS,
         ),
-        b.Scenario(
-            "poisson",
-            "counts with means 3 and 2",
-            lambda _: poisson([3, 2]),
-            horizon=50_000,
-            runs=RUNS,
-        ),
-        b.Scenario(
+        scenario("poisson", "counts with means 3 and 2", lambda _: poisson([3, 2]), horizon=50_000),
+        scenario(
             "ratings",
             "scores of 0, 1/2 or 1, with means 0.7 and 0.45",
             lambda _: discrete([0, 0.5, 1], [[1, 4, 5], [2, 7, 1]]),
-            horizon=10**8,
-            runs=RUNS,
         ),
     ],
-    control=b.Control("A player who is told the means, and so never explores.", [slope(b.ORACLE)]),
 )

@@ -7,6 +7,7 @@ Source: section 2.4.7 refers to Bubeck, Cesa-Bianchi and Lugosi for robust means
 """
 
 from math import floor, sqrt
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,15 +15,33 @@ import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
 
 
+class RareReward(NamedTuple):
+    """Each reward is 1 with this chance, and else 0. Scaling it changes nothing."""
+
+    chance: float
+
+    def describe(self) -> dict[str, object]:
+        return {}
+
+
+ASSUMPTIONS: list[b.Assumption[RareReward]] = [
+    b.Assumption(
+        "an odd k ≤ n",
+        lambda s: s["blocks"] % 2 == 1 and s["blocks"] <= s["samples"],
+        "Change blocks",
+        ("blocks", "samples"),
+    )
+]
+
+
 def block_size(s: b.Setting) -> int:
     return max(1, int(s["samples"] // s["blocks"]))
 
 
-def chance_of_overshooting(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
-    """Each reward is 1 with probability p, and else 0. Scaling it changes nothing."""
+def chance_of_overshooting(player: b.Player, s: b.Setting[RareReward], run: b.Run) -> Floats:
     from scipy.stats import binom
 
-    blocks, p = player.new(s), s.instance
+    blocks, p = player.new(s), s.instance.chance
     size, too_high = int(s["samples"] // blocks), p + 2 * sqrt(p * (1 - p) / block_size(s))
     return np.array([binom.sf(blocks // 2, blocks, binom.sf(floor(size * too_high), size, p))])
 
@@ -39,7 +58,7 @@ CLAIM = b.Claim(
 )
 MEAN = b.Player("sample mean", "one block, with the same margin", lambda _: 1)
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[RareReward](
     id="rem-median-of-means",
     number="R2.4.7b",
     title="the median of means",
@@ -49,6 +68,12 @@ THEOREM = b.Theorem(
         "σ √(ln(1/δ) / n) with probability 1 − δ, as if the rewards were Gaussian, and UCB can be "
         "built on it."
     ),
+    parameters=[
+        b.Parameter("samples", 6300, "the sample's size n", at_least=1, at_most=10**9, whole=True),
+        b.Parameter("blocks", 63, "the number k of blocks", at_least=1, at_most=999, whole=True),
+    ],
+    assumptions=ASSUMPTIONS,
+    claims=[CLAIM],
     notes=[
         "The survey speaks of robust estimators, and names none. The constants are our derivation. "
         "By Cantelli's inequality a block overshoots with probability at most 1/5, and by "
@@ -57,33 +82,20 @@ THEOREM = b.Theorem(
         "probability is a binomial tail and is computed exactly. Only the estimator is checked "
         "here; rem-robust-ucb plays UCB on two others.",
     ],
-    parameters=[
-        b.Parameter("samples", 6300, "the sample's size n", at_least=1, at_most=10**9, whole=True),
-        b.Parameter("blocks", 63, "the number k of blocks", at_least=1, at_most=999, whole=True),
-    ],
-    assumptions=[
-        b.Assumption(
-            "an odd k ≤ n",
-            lambda s: s["blocks"] % 2 == 1 and s["blocks"] <= s["samples"],
-            "Change blocks",
-            ("blocks", "samples"),
-        )
-    ],
-    claims=[CLAIM],
+    control=b.Control("The mean of the whole sample.", [CLAIM.played_by(MEAN)]),
     scenarios=[
-        b.Scenario("coin", "a fair coin", lambda _: 0.5, horizon=None),
+        b.Scenario("coin", "a fair coin", lambda _: RareReward(0.5), horizon=None),
         b.Scenario(
             "lottery",
-            "a reward so rare that one spoils the whole sample's mean",
-            lambda s: block_size(s) / (4.1 * s["samples"] ** 2),
+            "a reward so rare that a single one makes the sample mean overshoot",
+            lambda s: RareReward(block_size(s) / (4.1 * s["samples"] ** 2)),
             horizon=None,
         ),
         b.Scenario(
             "spoilers",
-            "hard: a reward just large enough for one to spoil its block",
-            lambda s: 0.17 / block_size(s),
+            "hard: a rare reward; a single one makes its block's mean just overshoot",
+            lambda s: RareReward(0.17 / block_size(s)),
             horizon=None,
         ),
     ],
-    control=b.Control("The mean of the whole sample.", [CLAIM.played_by(MEAN)]),
 )

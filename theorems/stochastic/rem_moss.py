@@ -10,20 +10,23 @@ from dataclasses import replace
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
+from bandits.environments.arms import Arms
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
 
 HORIZON = 10**6
 
+MOSS = replace(b.MOSS, tuning="index: mean + √(max(0, ln(n / KT)) / T)")
 
-def gap_bound(s: b.Setting) -> float:
+
+def gap_bound(s: b.Setting[Arms]) -> float:
     gap = float(refinements.gaps(s).min())
     return 23 * s.K / gap * log(max(110 * s.n * gap**2 / s.K, 10**4))
 
 
 MINIMAX = b.pseudo_regret_at_most(
-    b.Bound("25√(nK)", r"25\sqrt{nK}", lambda s: 25 * sqrt(s.n * s.K)),
-    replace(b.MOSS, tuning="index: mean + √(max(0, ln(n / KT)) / T)"),
+    b.Bound[Arms]("25√(nK)", r"25\sqrt{nK}", lambda s: 25 * sqrt(s.n * s.K)),
+    MOSS,
     name="minimax",
     scale="log-log",
 )
@@ -38,7 +41,7 @@ BY_GAP = replace(
     ),
 )
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Arms](
     id="rem-moss",
     number="R2.4.3b",
     title="MOSS attains the minimax rate",
@@ -46,15 +49,18 @@ THEOREM = b.Theorem(
         "On rewards in [0, 1], MOSS has pseudo-regret of order √(nK), with no logarithm; and of "
         "order (K/Δ) ln(nΔ²/K), where Δ is the least positive gap."
     ),
+    parameters=families.SHAPE,
+    assumptions=[b.UNIT_REWARDS, b.ENOUGH_ROUNDS],
+    claims=[MINIMAX, BY_GAP],
     notes=[
         "The constants are from Theorem 24 of Audibert and Bubeck (JMLR 11). They are loose: the "
         "first bound is vacuous until n exceeds 625K.",
         "The survey's (K/Δ) ln(nΔ²/K) is an order, not a numeric bound: it is negative when "
         "nΔ² < K. The paper's maximum keeps it positive.",
     ],
-    parameters=families.SHAPE,
-    assumptions=[b.UNIT_REWARDS, b.ENOUGH_ROUNDS],
-    claims=[MINIMAX, BY_GAP],
+    control=b.Control.of(
+        b.GREEDY, [MINIMAX, BY_GAP], "MOSS with no bonus, which can settle on a wrong arm for good."
+    ),
     scenarios=[
         replace(refinements.TWO_ARMS, horizon=HORIZON, runs=60),
         replace(refinements.RATINGS, horizon=3 * HORIZON),
@@ -66,11 +72,8 @@ THEOREM = b.Theorem(
             runs=60,
         ),
     ],
-    own_arms=b.OwnData(lambda own, _: own.as_arms(), horizon=HORIZON // 5, runs=60),
+    own_arms=replace(b.OWN_ARMS, horizon=HORIZON // 5, runs=60),
     search=[replace(refinements.ONE_GOOD_ARM, ranges={**families.RANGES, "n": (2000, 100_000)})],
-    control=b.Control.of(
-        b.GREEDY, [MINIMAX, BY_GAP], "MOSS with no bonus, which can settle on a wrong arm for good."
-    ),
     featured=("", "near-ties"),
 )
 

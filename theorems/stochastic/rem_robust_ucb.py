@@ -23,6 +23,7 @@ For the truncated mean, put L = 2 ln t and ρ = u^(1/p) (L/T)^(ε/p), so that th
 """
 
 from dataclasses import replace
+from functools import partial
 from math import inf, log
 
 import numpy as np
@@ -40,23 +41,48 @@ from bandits.theorems.stochastic.shared import refinements
 HORIZON, RUNS = 100_000, 50
 
 
-def moment(s: b.Setting) -> float:
+def moment(s: b.Setting[b.ArmsOrAdversary]) -> float:
     if not isinstance(s.instance, Arms):
         return 1.0  # An adversary's gains lie in [0, 1].
     return float(absolute_moments(s.instance, 1 + s["epsilon"]).max())
 
 
-def default_u(s: b.Setting) -> float:
+def default_u(s: b.Setting[b.ArmsOrAdversary]) -> float:
     return max(1.0, moment(s)) if moment(s) < inf else 1.0
 
 
-def player(s: b.Setting, width: float = 4) -> RobustUCB:
+ASSUMPTIONS: list[b.Assumption[Arms]] = [
+    b.Assumption(
+        "E|X|^(1+ε) ≤ u",
+        lambda s: moment(s) <= s["u"] * (1 + 1e-12),
+        "Raise u, and keep 1 + epsilon below the shape",
+        ("epsilon", "u"),
+    ),
+    b.ENOUGH_ROUNDS,
+]
+
+
+def player(s: b.Setting[b.ArmsOrAdversary], width: float = 4) -> RobustUCB:
     room = min(s.n, room_for(s.K, moment(s) / s["u"]))
     return robust_ucb(s.K, s["epsilon"], s["u"], room, width)
 
 
-def bound(factor: int, base: int) -> b.Bound:
-    def value(s: b.Setting) -> float:
+ROBUST = b.Player(
+    "robust UCB",
+    "with p = 1 + ε and L = 2 ln t, an arm's j-th reward counts as 0 if |X|^p > uj/L; "
+    "index: that mean + 4u^(1/p) (L/T)^(ε/p)",
+    player,
+)
+SOFT = b.Player[b.HasArms](
+    "soft-truncation UCB",
+    "with φ(x) = sign(x) ln(1 + |x| + |x|^p / p) and L = 2.5 ln t, index: "
+    "Σ φ(λX) / λT + uλ^ε / p + L / λT, with λ^p near pL / εuT",
+    lambda s: soft_truncation_ucb(s.K, s["epsilon"], s["u"], s.n),
+)
+
+
+def bound(factor: int, base: int) -> b.Bound[Arms]:
+    def value(s: b.Setting[Arms]) -> float:
         gap = refinements.gaps(s)
         with np.errstate(over="ignore", invalid="ignore"):
             logarithmic = factor * (base * s["u"] / gap) ** (1 / s["epsilon"]) * log(s.n)
@@ -69,28 +95,12 @@ def bound(factor: int, base: int) -> b.Bound:
     )
 
 
-def is_random(s: b.Setting) -> bool:
+def is_random(s: b.Setting[Arms]) -> bool:
     return bool(variances(s.instance).any())
 
 
-def own_arms(own: OwnArms, s: b.Setting) -> Arms:
-    if isinstance(own, Means):
-        return pareto(own.means, s["shape"]).named(own.names)
-    return own.as_arms()
-
-
 SAMPLED = b.pseudo_regret_at_most(
-    bound(16, 8),
-    b.Player(
-        "robust UCB",
-        "with p = 1 + ε and L = 2 ln t, an arm's j-th reward counts as 0 if |X|^p > uj/L; "
-        "index: that mean + 4u^(1/p) (L/T)^(ε/p)",
-        player,
-    ),
-    name="sampled",
-    axis=b.ANYTIME,
-    scale="log-x",
-    applies=is_random,
+    bound(16, 8), ROBUST, name="sampled", axis=b.ANYTIME, scale="log-x", applies=is_random
 )
 # On constant rewards, one run is the expectation.
 EXACT = replace(
@@ -100,21 +110,24 @@ EXACT = replace(
     test=b.EveryRun(at_most=True, kind="exact"),
     applies=lambda s: not is_random(s),
 )
-SOFT = b.Player(
-    "soft-truncation UCB",
-    "with φ(x) = sign(x) ln(1 + |x| + |x|^p / p) and L = 2.5 ln t, index: "
-    "Σ φ(λX) / λT + uλ^ε / p + L / λT, with λ^p near pL / εuT",
-    lambda s: soft_truncation_ucb(s.K, s["epsilon"], s["u"], s.n),
-)
 AS_IN_THE_SURVEY = [
     replace(claim, name=f"soft-{claim.name}", player=SOFT, bound=bound(8, 4))
     for claim in (SAMPLED, EXACT)
 ]
 CITED = replace(EXACT, name="cited", bound=bound(8, 4), aside=True)
 
-TIMID = b.Player("timid robust UCB", "a bonus of 16ρ in place of 4ρ", lambda s: player(s, 16))
+TIMID = b.Player[Arms]("timid robust UCB", "a bonus of 16ρ in place of 4ρ", lambda s: player(s, 16))
 
-THEOREM = b.Theorem(
+
+def own_arms(own: OwnArms, s: b.Setting) -> Arms:
+    if isinstance(own, Means):
+        return pareto(own.means, s["shape"]).named(own.names)
+    return own.as_arms()
+
+
+scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
+
+THEOREM = b.Theorem[Arms](
     id="rem-robust-ucb",
     number="R2.4.7",
     title="robust UCB on heavy tails",
@@ -122,6 +135,16 @@ THEOREM = b.Theorem(
         "If every arm has E|X|^(1+ε) ≤ u, then UCB on a robust mean has logarithmic "
         "pseudo-regret. With a finite variance (ε = 1), it has the order of UCB's on [0, 1]."
     ),
+    parameters=[
+        b.Parameter("epsilon", 1.0, "the moment's order, less 1", at_least=0.05, at_most=1),
+        b.Parameter(
+            "u", default_u, "the bound on that moment; by default 1, or the arms' own", above=0
+        ),
+        b.Parameter("shape", 3.0, "Pareto arms have the moments of order below this", above=1),
+        *families.SHAPE,
+    ],
+    assumptions=ASSUMPTIONS,
+    claims=[SAMPLED, EXACT, *AS_IN_THE_SURVEY, CITED],
     notes=[
         "The survey says only that some strategy attains its bound, and that is true: UCB on "
         "Catoni's soft truncation does. The constants are scaled to any u.",
@@ -131,48 +154,27 @@ THEOREM = b.Theorem(
         "which we derived and do not claim to be the least.",
         "Your own --means become Pareto arms.",
     ],
-    parameters=[
-        b.Parameter("epsilon", 1.0, "the moment's order, less 1", at_least=0.05, at_most=1),
-        b.Parameter(
-            "u", default_u, "the bound on that moment; by default 1, or the arms' own", above=0
-        ),
-        b.Parameter("shape", 3.0, "Pareto arms have the moments of order below this", above=1),
-        *families.SHAPE,
-    ],
-    assumptions=[
-        b.Assumption(
-            "E|X|^(1+ε) ≤ u",
-            lambda s: moment(s) <= s["u"] * (1 + 1e-12),
-            "Raise u, and keep 1 + epsilon below the shape",
-            ("epsilon", "u"),
-        ),
-        b.ENOUGH_ROUNDS,
-    ],
-    claims=[SAMPLED, EXACT, *AS_IN_THE_SURVEY, CITED],
+    control=b.Control.of(
+        TIMID, [*AS_IN_THE_SURVEY, SAMPLED, EXACT], "Robust UCB with a bonus four times too large."
+    ),
     scenarios=[
-        b.Scenario(
+        scenario(
             "pareto",
             "Pareto arms with means 0.8 and 0.2, and no third moment",
             lambda s: pareto([0.8, 0.2], s["shape"]),
-            horizon=HORIZON,
-            runs=RUNS,
         ),
-        b.Scenario(
+        scenario(
             "no-variance",
             "Pareto arms with means 0.7 and −0.7, infinite variance, and ε = 1/2",
             lambda s: pareto([0.7, -0.7], s["shape"]),
-            horizon=HORIZON,
-            runs=RUNS,
             parameters={"epsilon": 0.5, "shape": 1.9},
         ),
-        b.Scenario(
+        scenario(
             "rare-losses",
             "hard: one arm pays 0; the other loses 2 a quarter of the time, which truncation hides",
             lambda _: discrete([0, -2], [[1, 0], [3, 1]]),
-            horizon=HORIZON,
-            runs=RUNS,
         ),
-        b.Scenario(
+        scenario(
             "constant",
             "constant rewards 0 and −1, where the cited index exceeds the survey's bound",
             lambda _: discrete([0, -1], np.eye(2)),
@@ -182,9 +184,6 @@ THEOREM = b.Theorem(
     ],
     own_arms=b.OwnData(own_arms, horizon=3 * HORIZON, runs=RUNS),
     search=[b.Space(families.ONE_GOOD_ARM, {**families.RANGES, "n": (1000, 100_000)})],
-    control=b.Control.of(
-        TIMID, [*AS_IN_THE_SURVEY, SAMPLED, EXACT], "Robust UCB with a bonus four times too large."
-    ),
 )
 
 SPECS = [

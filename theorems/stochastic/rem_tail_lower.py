@@ -16,14 +16,13 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.probability import kl
+from bandits.environments.arms import Arms
 from bandits.theorems.variants import rem_simple_regret
 from bandits.theorems.variants.rem_simple_regret import UCB, scenario
 from bandits.theorems.variants.shared.exact_play import laws, pulls_of_second
 
-PAIRS = rem_simple_regret.THEOREM  # It has the same instances and twins.
 
-
-def two_sides(player: b.Player, s: b.Setting, run: b.Run, share: float = 1) -> Floats:
+def two_sides(player: b.Player, s: b.Setting[Arms], run: b.Run, share: float = 1) -> Floats:
     (worse, best), raised = np.sort(s.instance.means).tolist(), s["raised"]
     rule, rows = player.new(s).rule, []
     rounds = range(1, run.checkpoints[-1] + 1)
@@ -35,7 +34,10 @@ def two_sides(player: b.Player, s: b.Setting, run: b.Run, share: float = 1) -> F
     return np.array(rows)
 
 
-def claim(player: b.Player) -> b.Claim:
+CHANCE = b.Quantity("P′(A), on the twin", two_sides, exact=True)
+
+
+def claim(player: b.Player[Arms]) -> b.Claim[Arms]:
     return b.Claim(
         name=player.name.lower(),
         player=player,
@@ -52,9 +54,9 @@ def claim(player: b.Player) -> b.Claim:
     )
 
 
-CHANCE = b.Quantity("P′(A), on the twin", two_sides, exact=True)
+PAIRS = rem_simple_regret.THEOREM  # It has the same instances and twins.
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Arms](
     id="rem-tail-lower",
     number="R2.4.4b",
     title="no anytime player has exponential tails",
@@ -65,18 +67,22 @@ THEOREM = b.Theorem(
         "at least a power of n. An anytime player's regret therefore exceeds any u with a chance "
         "that is polynomial in u."
     ),
+    parameters=PAIRS.parameters,
+    assumptions=PAIRS.assumptions,
+    claims=[claim(UCB), claim(b.KL_UCB)],
     notes=[
         "The survey gives no formula, and credits Salomon and Audibert (2011). This form is our "
         "derivation. The two laws of play are E[T] kl(μ, y) apart in divergence, which is at least "
         "kl(P(A), P′(A)) ≥ P(A) ln(1/P′(A)) − ln 2.",
-        "An anytime player keeps its promise at n = 2u, and regret never falls. One who knows the "
-        "horizon promises nothing at 2u, and so escapes: see rem-ucb-tail.",
+        "For a regret of u, apply the bound at round 2u: regret never falls afterwards. A player "
+        "who knows the horizon need not have E[T] small at round 2u: see rem-ucb-tail.",
         "Both sides are computed exactly, by summing over every history, which limits the check "
         f"to two arms and n ≤ {rem_simple_regret.LONGEST}.",
     ],
-    parameters=PAIRS.parameters,
-    assumptions=PAIRS.assumptions,
-    claims=[claim(UCB), claim(b.KL_UCB)],
+    control=b.Control(
+        "The bound with a tenth of the divergence.",
+        [replace(claim(UCB), quantity=replace(CHANCE, trial=partial(two_sides, share=0.1)))],
+    ),
     scenarios=[
         scenario("clear", "means 0.5 and 0.1", [0.5, 0.1]),
         scenario("rare", "means 0.2 and 0.05", [0.2, 0.05]),
@@ -84,8 +90,4 @@ THEOREM = b.Theorem(
     ],
     own_arms=PAIRS.own_arms,
     search=PAIRS.search,
-    control=b.Control(
-        "The bound with a tenth of the divergence.",
-        [replace(claim(UCB), quantity=replace(CHANCE, trial=partial(two_sides, share=0.1)))],
-    ),
 )

@@ -11,21 +11,23 @@ from dataclasses import replace
 from math import log
 
 import bandits.theorems.declarations as b
-from bandits.environments.arms import bernoulli
+from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
+from bandits.theorems.stochastic.th_lr85 import pulls_by_lai_robbins
+
+THOMPSON = replace(b.THOMPSON, tuning="the largest draw from Beta(1 + successes, 1 + failures)")
 
 
-def two_arm_bound(s: b.Setting) -> float:
+def two_arm_bound(s: b.Setting[Arms]) -> float:
     gap = float(s.instance.gaps.max())
     return 40 * log(s.n) / gap + 48 / gap**3 + 18 * gap
 
 
-def many_arm_bound(s: b.Setting) -> float:
+def many_arm_bound(s: b.Setting[Arms]) -> float:
     inverses = 1 / refinements.gaps(s).clip(1e-100)
-    h = float(inverses @ inverses)
-    slope = 1152 * h**2 + 288 * h + 72 * float(inverses.sum())
-    return slope * log(s.n) + 192 * s.K * h + 104 * (s.K - 1)
+    H, total, K = float(inverses @ inverses), float(inverses.sum()), s.K
+    return (1152 * H**2 + 288 * H + 72 * total) * log(s.n) + 192 * K * H + 104 * (K - 1)
 
 
 TWO_ARMS = b.pseudo_regret_at_most(
@@ -34,7 +36,7 @@ TWO_ARMS = b.pseudo_regret_at_most(
         r"\frac{40\ln n}{\Delta} + \frac{48}{\Delta^3} + 18\Delta",
         two_arm_bound,
     ),
-    replace(b.THOMPSON, tuning="the largest draw from Beta(1 + successes, 1 + failures)"),
+    THOMPSON,
     name="K=2",
     axis=b.ANYTIME,
     scale="log-log",
@@ -51,13 +53,13 @@ MANY_ARMS = replace(
     ),
 )
 SLOPE = refinements.slope_at_most(
-    TWO_ARMS.player,
-    refinements.pulls_by_lai_robbins,
+    THOMPSON,
+    pulls_by_lai_robbins,
     "Σ Δ ln n / kl(μ, μ*)",
     r"\sum_i \frac{\Delta_i \ln n}{\mathrm{kl}(\mu_i, \mu^*)}",
 )
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Arms](
     id="rem-thompson",
     number="R2.4.6",
     title="pseudo-regret of Thompson sampling",
@@ -65,6 +67,9 @@ THEOREM = b.Theorem(
         "On rewards in [0, 1], Thompson sampling has logarithmic pseudo-regret. On Bernoulli arms "
         "its slope in ln n meets Theorem 2.2, and so is no worse than UCB's. H is the sum of 1/Δ²."
     ),
+    parameters=families.SHAPE,
+    assumptions=[b.UNIT_REWARDS, b.ONE_BEST_ARM, b.ENOUGH_ROUNDS],
+    claims=[TWO_ARMS, MANY_ARMS, SLOPE],
     notes=[
         "The finite bounds are from Agrawal and Goyal (COLT 2012). For K > 2, they state an order, "
         "and the constants add up the two totals that end their proof. Both bounds are very loose.",
@@ -73,9 +78,10 @@ THEOREM = b.Theorem(
         refinements.SLOPE_NOTE,
         "A reward x counts as a success with probability x.",
     ],
-    parameters=families.SHAPE,
-    assumptions=[b.UNIT_REWARDS, b.ONE_BEST_ARM, b.ENOUGH_ROUNDS],
-    claims=[TWO_ARMS, MANY_ARMS, SLOPE],
+    control=b.Control(
+        "A player who trusts the sample means; and for the slope, α-UCB with α = 3.",
+        [TWO_ARMS.played_by(b.GREEDY), MANY_ARMS.played_by(b.GREEDY), SLOPE.played_by(b.UCB)],
+    ),
     scenarios=[
         refinements.for_a_slope(refinements.TWO_ARMS, runs=150),
         refinements.for_a_slope(refinements.RATINGS, runs=100),
@@ -89,14 +95,6 @@ THEOREM = b.Theorem(
     ],
     own_arms=refinements.OWN_ARMS_FOR_A_SLOPE,
     search=[refinements.ONE_GOOD_ARM],
-    control=b.Control(
-        "A player who trusts the sample means; and for the slope, α-UCB with α = 3.",
-        [
-            TWO_ARMS.played_by(b.GREEDY),
-            MANY_ARMS.played_by(b.GREEDY),
-            SLOPE.played_by(b.UCB),
-        ],
-    ),
     featured=("slope", ""),
     opening=b.Opening(on_site=True),
 )

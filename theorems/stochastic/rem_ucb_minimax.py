@@ -12,15 +12,16 @@ from dataclasses import replace
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
+from bandits.environments.arms import Arms
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
 
 HORIZON = 100_000
 
 
-def bound(s: b.Setting) -> float:
-    constant = refinements.peeling_constant(s["alpha"]) * float(s.instance.gaps.sum())
-    return sqrt(2 * s["alpha"] * s.K * s.n * log(s.n)) + constant
+def bound(s: b.Setting[Arms]) -> float:
+    alpha, C = s["alpha"], refinements.peeling_constant(s["alpha"])
+    return sqrt(2 * alpha * s.K * s.n * log(s.n)) + C * float(s.instance.gaps.sum())
 
 
 CLAIM = b.pseudo_regret_at_most(
@@ -30,7 +31,7 @@ CLAIM = b.pseudo_regret_at_most(
     scale="log-log",
 )
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Arms](
     id="rem-ucb-minimax",
     number="R2.4.3a",
     title="α-UCB's distribution-free bound",
@@ -38,15 +39,18 @@ THEOREM = b.Theorem(
         "On rewards in [0, 1], α-UCB has pseudo-regret of order √(αKn ln n), however small the "
         "gaps. That is a factor √(ln n) above the minimax rate."
     ),
+    parameters=[refinements.ALPHA, *families.SHAPE],
+    assumptions=[refinements.ALPHA_ABOVE_ONE, b.UNIT_REWARDS, b.ENOUGH_ROUNDS],
+    claims=[CLAIM],
     notes=[
         "The survey gives only the order. The constants are our derivation: Cauchy-Schwarz applied "
         "to the bound of rem-ucb-peeling, whose C this is.",
         "UCB does not know n, but the hardest gaps depend on it. So each horizon is a separate "
         "experiment.",
     ],
-    parameters=[refinements.ALPHA, *families.SHAPE],
-    assumptions=[refinements.ALPHA_ABOVE_ONE, b.UNIT_REWARDS, b.ENOUGH_ROUNDS],
-    claims=[CLAIM],
+    control=b.Control(
+        "UCB with no bonus, which can settle on a wrong arm for good.", [CLAIM.played_by(b.GREEDY)]
+    ),
     scenarios=[
         replace(refinements.TWO_ARMS, horizon=HORIZON, runs=60),
         replace(refinements.RATINGS, horizon=HORIZON),
@@ -60,7 +64,4 @@ THEOREM = b.Theorem(
     ],
     own_arms=b.OWN_ARMS,
     search=[b.Space(families.ONE_GOOD_ARM, {**families.RANGES, "alpha": (1.01, 20)})],
-    control=b.Control(
-        "UCB with no bonus, which can settle on a wrong arm for good.", [CLAIM.played_by(b.GREEDY)]
-    ),
 )

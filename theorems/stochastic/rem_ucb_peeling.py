@@ -14,15 +14,15 @@ Source: section 2.4.1, which gives no C. Ours follows the proof of Theorem 2.1, 
 from math import log
 
 import bandits.theorems.declarations as b
-from bandits.environments.arms import bernoulli
+from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
 from bandits.theorems.stochastic.shared.refinements import ALPHA_UCB, gaps, peeling_constant
 
 
-def bound(s: b.Setting) -> float:
-    alpha, gap = s["alpha"], gaps(s)
-    return float((2 * alpha * log(s.n) / gap + peeling_constant(alpha) * gap).sum())
+def bound(s: b.Setting[Arms]) -> float:
+    alpha, gap, C = s["alpha"], gaps(s), peeling_constant(s["alpha"])
+    return float((2 * alpha * log(s.n) / gap + C * gap).sum())
 
 
 FINITE = b.pseudo_regret_at_most(
@@ -43,7 +43,7 @@ SLOPE = refinements.slope_at_most(
     r"\sum_i \frac{\alpha \ln n}{2\Delta_i}",
 )
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Arms](
     id="rem-ucb-peeling",
     number="R2.4.1",
     title="α-UCB for every α > 1",
@@ -52,15 +52,19 @@ THEOREM = b.Theorem(
         "2.1 needs α > 2. In the limit an arm with gap Δ costs α ln n / 2Δ, a quarter of what that "
         "theorem allows."
     ),
+    parameters=[refinements.ALPHA, *families.SHAPE],
+    assumptions=[refinements.ALPHA_ABOVE_ONE, b.UNIT_REWARDS, b.ENOUGH_ROUNDS],
+    claims=[FINITE, SLOPE],
     notes=[
         "The survey gives no constant term. C = 1 + 2/r + 2/(r² ln q), with q = (α + 1)/2 and "
         "r = (α − 1)/(α + 1), is our derivation, by peeling. It is 235 at α = 1.5.",
         "The slope's α/2 is the survey's, after Garivier and Cappé.",
         refinements.SLOPE_NOTE,
     ],
-    parameters=[refinements.ALPHA, *families.SHAPE],
-    assumptions=[refinements.ALPHA_ABOVE_ONE, b.UNIT_REWARDS, b.ENOUGH_ROUNDS],
-    claims=[FINITE, SLOPE],
+    control=b.Control(
+        "UCB with no bonus; and for the slope, UCB with a bonus √2 times too large.",
+        [FINITE.played_by(b.GREEDY), SLOPE.played_by(refinements.UNHALVED_UCB)],
+    ),
     scenarios=[
         refinements.for_a_slope(refinements.TWO_ARMS, runs=130),
         refinements.for_a_slope(refinements.RATINGS, runs=30),
@@ -74,12 +78,5 @@ THEOREM = b.Theorem(
     ],
     own_arms=refinements.OWN_ARMS_FOR_A_SLOPE,
     search=[b.Space(families.ONE_GOOD_ARM, {**families.RANGES, "alpha": (1.01, 20)})],
-    control=b.Control(
-        "UCB with no bonus; and for the slope, UCB with a bonus √2 times too large.",
-        [
-            FINITE.played_by(b.GREEDY),
-            SLOPE.played_by(refinements.UNHALVED_UCB),
-        ],
-    ),
     featured=("slope", ""),
 )

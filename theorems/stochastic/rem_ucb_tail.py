@@ -21,42 +21,43 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.horizon_ucb import horizon_ucb
 from bandits.engine.compiled import Floats
-from bandits.environments.arms import bernoulli, discrete
+from bandits.environments.arms import Arms, bernoulli, discrete
 from bandits.environments.stochastic.moments import chance_of_zero, variances
 from bandits.theorems.stochastic.shared import refinements
 
 HORIZON, RUNS = 10_000, 800
 
 
-def best_and_runner_up(s: b.Setting) -> tuple[int, int]:
-    best, rival = np.argsort(-s.instance.means, kind="stable")[:2]
-    return int(best), int(rival)
+HORIZON_UCB = b.Player[b.HasArms](
+    "UCB with ln n", "index: mean + √(α ln n / 2T)", lambda s: horizon_ucb(s.K, s["alpha"], s.n)
+)
 
 
-def gap(s: b.Setting) -> float:
-    return max(float(s.instance.gaps[best_and_runner_up(s)[1]]), 1e-100)
+def gap(s: b.Setting[Arms]) -> float:
+    return max(float(s.instance.gaps[s.instance.best_and_runner_up[1]]), 1e-100)
 
 
-def least_u(s: b.Setting, n: int) -> float:
+def least_u(s: b.Setting[Arms], n: int) -> float:
     return float(max(1, ceil(2 * s["alpha"] * log(n) / gap(s) ** 2)))
 
 
-def half_of_the_rounds(s: b.Setting, n: int) -> float:
+def half_of_the_rounds(s: b.Setting[Arms], n: int) -> float:
     return max(least_u(s, n), n // 2)
 
 
-def tail(name: str, u_in_words: str, threshold: Callable[[b.Setting, int], float]) -> b.Claim:
-    def exceeded(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
-        pulls = b.play(
-            s.instance.counting_game(lambda: player.new(s), [best_and_runner_up(s)[1]]), run
-        )
+def tail(
+    name: str, u_in_words: str, threshold: Callable[[b.Setting[Arms], int], float]
+) -> b.Claim[Arms]:
+    def exceeded(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Floats:
+        _, rival = s.instance.best_and_runner_up
+        pulls = b.play(s.instance.counting_game(lambda: player.new(s), [rival]), run)
         return np.asarray(pulls[:, 0] > [threshold(s, n) for n in run.checkpoints], dtype=float)
 
-    def bound(s: b.Setting) -> float:
+    def bound(s: b.Setting[Arms]) -> float:
         u, alpha = threshold(s, s.n), s["alpha"]
         return float(exp(-u * gap(s) ** 2 / 2) + u ** (1 - alpha) / (alpha - 1))
 
-    def limits(s: b.Setting) -> b.Limits:
+    def limits(s: b.Setting[Arms]) -> b.Limits:
         return b.Limits(0, 1, reach=float(threshold(s, s.n) < s.n))
 
     return b.Claim(
@@ -74,30 +75,27 @@ def tail(name: str, u_in_words: str, threshold: Callable[[b.Setting, int], float
     )
 
 
-def has_a_sure_rival(s: b.Setting) -> bool:
-    best, rival = best_and_runner_up(s)
+def has_a_sure_rival(s: b.Setting[Arms]) -> bool:
+    best, rival = s.instance.best_and_runner_up
     sure = s.K == 2 and variances(s.instance)[rival] == 0 and s.instance.means[rival] > 0
     return bool(sure and chance_of_zero(s.instance)[best] > 0)
 
 
-def log_chance_of_no_pay(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def log_chance_of_only_zeros(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Floats:
     """Only one history has the best arm pay nothing. Play it, and count the zeros that it needs."""
-    best, rival = best_and_runner_up(s)
+    best, rival = s.instance.best_and_runner_up
     unlucky = discrete([0, s.instance.means[rival]], np.eye(2))
     zeros = b.play(unlucky.counting_game(lambda: player.new(s), [0]), run)
     return zeros * log(chance_of_zero(s.instance)[best])
 
 
-def least_log_chance(s: b.Setting) -> float:
-    best, rival = best_and_runner_up(s)
+def least_log_chance(s: b.Setting[Arms]) -> float:
+    best, rival = s.instance.best_and_runner_up
     zeros = 1 + s["alpha"] * log(s.n) / (2 * float(s.instance.means[rival]) ** 2)
     return zeros * log(chance_of_zero(s.instance)[best])
 
 
 TAILS = [tail("logarithmic", "2α ln n/Δ²", least_u), tail("linear", "n/2", half_of_the_rounds)]
-HORIZON_UCB = b.Player(
-    "UCB with ln n", "index: mean + √(α ln n / 2T)", lambda s: horizon_ucb(s.K, s["alpha"], s.n)
-)
 KNOWN_HORIZON = replace(
     TAILS[0],
     name="known-horizon",
@@ -109,7 +107,7 @@ KNOWN_HORIZON = replace(
 CONVERSE = b.Claim(
     name="converse",
     player=refinements.ALPHA_UCB,
-    quantity=b.Quantity("ln P(best arm never pays)", log_chance_of_no_pay, exact=True),
+    quantity=b.Quantity("ln P(best arm never pays)", log_chance_of_only_zeros, exact=True),
     test=b.EXACTLY_AT_LEAST,
     axis=b.ANYTIME,
     scale="log-x",
@@ -123,7 +121,7 @@ CONVERSE = b.Claim(
 
 scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Arms](
     id="rem-ucb-tail",
     number="R2.4.4",
     title="the polynomial tail of α-UCB",
@@ -132,23 +130,25 @@ THEOREM = b.Theorem(
         "u ≥ 2α ln n / Δ². It falls no faster than a power of n: against a lone rival that always "
         "pays c, a best arm that pays 0 with probability p₀ is abandoned with polynomial chance."
     ),
+    parameters=[refinements.ALPHA],
+    assumptions=[refinements.ALPHA_ABOVE_ONE, b.UNIT_REWARDS, b.ONE_BEST_ARM, b.ENOUGH_ROUNDS],
+    claims=[*TAILS, KNOWN_HORIZON, CONVERSE],
     notes=[
         "The survey gives no constants. These are our derivation, from Hoeffding's inequality.",
-        "A player who knows n may put ln n for ln t. Each of the at most n chances is then n^−α, "
-        "so the tail at u = 2α ln n / Δ² is exponentially small in u. rem-tail-lower shows that no "
-        "anytime player can match that.",
+        "A player who knows n may put ln n for ln t. Each of at most n intervals then fails with "
+        "chance n^−α, so the tail at u = 2α ln n / Δ² is exponentially small in u. rem-tail-lower "
+        "shows that no anytime player can match that.",
         "Where n/2 is under 2α ln n / Δ², the linear claim uses the latter as u.",
         "The upper bound is loose: at α > 1 the event is seldom seen at all. The converse is too "
         "rare to sample, so it is computed exactly, by playing the one history that leads to it.",
     ],
-    parameters=[refinements.ALPHA],
-    assumptions=[
-        refinements.ALPHA_ABOVE_ONE,
-        b.UNIT_REWARDS,
-        b.ONE_BEST_ARM,
-        b.ENOUGH_ROUNDS,
-    ],
-    claims=[*TAILS, KNOWN_HORIZON, CONVERSE],
+    control=b.Control(
+        "UCB with no bonus; and for the converse, UCB with a bonus √2 times too large.",
+        [
+            *(claim.played_by(b.GREEDY) for claim in (*TAILS, KNOWN_HORIZON)),
+            CONVERSE.played_by(refinements.UNHALVED_UCB),
+        ],
+    ),
     scenarios=[
         replace(refinements.TWO_ARMS, runs=RUNS),
         scenario(
@@ -162,14 +162,7 @@ THEOREM = b.Theorem(
             lambda _: discrete([0, 0.35, 1], [[4, 0, 6], [0, 1, 0]]),
         ),
     ],
-    own_arms=b.OwnData(lambda own, _: own.as_arms(), horizon=HORIZON, runs=RUNS),
-    control=b.Control(
-        "UCB with no bonus; and for the converse, UCB with a bonus √2 times too large.",
-        [
-            *(claim.played_by(b.GREEDY) for claim in (*TAILS, KNOWN_HORIZON)),
-            CONVERSE.played_by(refinements.UNHALVED_UCB),
-        ],
-    ),
+    own_arms=replace(b.OWN_ARMS, horizon=HORIZON, runs=RUNS),
 )
 
 SPECS = [b.Spec("ucb-horizon", HORIZON_UCB, [replace(refinements.ALPHA, default=3.0)])]

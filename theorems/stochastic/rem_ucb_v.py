@@ -18,18 +18,30 @@ from math import log
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.ucb_v import ucb_v
-from bandits.environments.arms import bernoulli
+from bandits.environments.arms import Arms, bernoulli
 from bandits.environments.stochastic.moments import variances
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
 
 HORIZON, RUNS = 100_000, 60
 
+ASSUMPTIONS: list[b.Assumption[Arms]] = [
+    b.Assumption("ζ > 1", lambda s: s["zeta"] > 1, "Use --set zeta=2", ("zeta",)),
+    b.UNIT_REWARDS,
+    b.ENOUGH_ROUNDS,
+]
 
-def bound(s: b.Setting) -> float:
+UCB_V = b.Player[b.HasArms](
+    "UCB-V",
+    "index: mean + √(2Vζ ln t / T) + 3ζ ln t / T, where V is the sample variance",
+    lambda s: ucb_v(s.K, s["zeta"]),
+)
+
+
+def bound(s: b.Setting[Arms]) -> float:
     gap, variance = refinements.gaps(s), variances(s.instance)[s.instance.gaps > 0]
-    logarithmic = (8 * variance / gap + 9) * s["zeta"] * log(s.n)
-    return float((logarithmic + 2 * refinements.peeling_constant(s["zeta"]) * gap).sum())
+    zeta, C = s["zeta"], refinements.peeling_constant(s["zeta"])
+    return float(((8 * variance / gap + 9) * zeta * log(s.n) + 2 * C * gap).sum())
 
 
 CLAIM = b.pseudo_regret_at_most(
@@ -39,16 +51,12 @@ CLAIM = b.pseudo_regret_at_most(
         r" + 2C\Delta_i\right)",
         bound,
     ),
-    b.Player(
-        "UCB-V",
-        "index: mean + √(2Vζ ln t / T) + 3ζ ln t / T, where V is the sample variance",
-        lambda s: ucb_v(s.K, s["zeta"]),
-    ),
+    UCB_V,
     axis=b.ANYTIME,
     scale="log-x",
 )
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Arms](
     id="rem-ucb-v",
     number="R2.4.2a",
     title="UCB-V, which uses the variances",
@@ -56,19 +64,16 @@ THEOREM = b.Theorem(
         "On rewards in [0, 1], UCB-V pays for an arm of variance σ² and gap Δ about "
         "(σ²/Δ + 1) ln n, where α-UCB pays ln n / Δ."
     ),
+    parameters=[b.Parameter("zeta", 2.0, "the exploration rate ζ", at_least=0), *families.SHAPE],
+    assumptions=ASSUMPTIONS,
+    claims=[CLAIM],
     notes=[
         "The survey gives no bound. The index is as in the SMPyBandits library. The constants are "
         "our derivation, from Bernstein's inequality, and not those of Audibert, Munos and "
         "Szepesvári.",
         "C is the constant of rem-ucb-peeling, with ζ for α. It is 51 at ζ = 2.",
     ],
-    parameters=[b.Parameter("zeta", 2.0, "the exploration rate ζ", at_least=0), *families.SHAPE],
-    assumptions=[
-        b.Assumption("ζ > 1", lambda s: s["zeta"] > 1, "Use --set zeta=2", ("zeta",)),
-        b.UNIT_REWARDS,
-        b.ENOUGH_ROUNDS,
-    ],
-    claims=[CLAIM],
+    control=b.Control("α-UCB, which ignores the variances.", [CLAIM.played_by(b.UCB)]),
     scenarios=[
         replace(refinements.TWO_ARMS, horizon=HORIZON, runs=RUNS),
         replace(refinements.RATINGS, horizon=HORIZON, runs=RUNS),
@@ -82,7 +87,6 @@ THEOREM = b.Theorem(
     ],
     own_arms=b.OWN_ARMS,
     search=[b.Space(families.ONE_GOOD_ARM, {**families.RANGES, "zeta": (1.01, 20)})],
-    control=b.Control("α-UCB, which ignores the variances.", [CLAIM.played_by(b.UCB)]),
     featured=("", "rare-rewards"),
     opening=b.Opening("rare-rewards"),
 )

@@ -22,7 +22,7 @@ from bandits.theorems import families
 
 HORIZON, RUNS = 10**12, 300
 
-# UCB's runs are the dearest, and its slope is far from the constant.
+# UCB's runs are the slowest, and its slope is far from the constant.
 SLOPE_RUNS = {"KL-UCB": 80, "UCB": 31, "Thompson": 150, "oracle": 31}
 
 
@@ -41,58 +41,37 @@ def constant(arms: Arms) -> float:
     return sum(gap / divergence for gap, divergence in divergences(arms))
 
 
+def pulls_by_lai_robbins(s: b.Setting[Arms]) -> Floats:
+    """1 / kl(μ_i, μ*) for each suboptimal arm."""
+    return np.array([1 / divergence for _, divergence in divergences(s.instance)])
+
+
 def window(n: float) -> float:
     """The slope is fitted over the last five twelfths of the decades, and over two at least."""
     return float(max(100, n ** (5 / 12)))
 
 
-def own_horizon(own: OwnArms) -> int:
-    """Long horizons are cheap only where one arm is well ahead."""
-    gaps = np.sort(own.as_arms().gaps)[1:]
-    return HORIZON if (1 / np.maximum(gaps, 1e-9) ** 2).sum() <= 500 else 100_000
-
-
-def settles(s: b.Setting) -> float:
-    """When the fit's window leaves room for the pulls that the limit asks for, and counts several.
+def settles(s: b.Setting[Arms]) -> float:
+    """The n from which the fit's window holds the pulls that the limit predicts, and at least 2.
 
     Before that, an arm is either too near the best to be told from it or pulled too seldom.
     """
-    pulls_per_log = [1 / divergence for _, divergence in divergences(s.instance)]
-    if sum(pulls_per_log) * log(window(s.n)) < 2:
+    pulls_per_log: float = sum(pulls_by_lai_robbins(s).tolist())
+    if pulls_per_log * log(window(s.n)) < 2:
         return inf
-    return window(s.n) * sum(pulls_per_log) * log(max(s.n, exp(1)))
+    return window(s.n) * pulls_per_log * log(max(s.n, exp(1)))
 
 
-def changed_world(arms: Arms) -> tuple[int, int, Arms]:
-    """The best arm, the runner-up, and the instance in which the runner-up is moved to lead."""
-    best, rival = np.argsort(-arms.means, kind="stable")[:2]
-    means = arms.means.copy()
-    # Nothing can lead a mean of 1, but the inequality holds wherever the arm is moved.
-    means[rival] = (1 + means[best]) / 2 if means[best] < 1 else 0.25 + 0.5 * (means[rival] < 0.5)
-    return int(best), int(rival), bernoulli(means)
+REGRET_FROM_BELOW = replace(
+    b.PSEUDO_REGRET, limits=lambda s: replace(b.pseudo_regret_limits(s), reach=0)
+)
 
 
-def information_per_pull(arms: Arms) -> float:
-    _, rival, changed = changed_world(arms)
-    return kl(arms.means[rival], changed.means[rival])
-
-
-def both_worlds(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
-    """T_2 kl(μ_2, μ_2') and T_1 / n on the instance, then T_1 / n on the changed one."""
-    best, rival, changed = changed_world(s.instance)
-    here = b.play(s.instance.counting_game(lambda: player.new(s), [rival, best]), run)
-    there = b.play(changed.counting_game(lambda: player.new(s.on(changed)), [best]), run)
-    information = here[:, 0] * information_per_pull(s.instance)
-    return np.column_stack(
-        [information, here[:, 1] / run.checkpoints, there[:, 0] / run.checkpoints]
-    )
-
-
-def slope(player: b.Player) -> b.Claim:
+def slope(player: b.Player[Arms]) -> b.Claim[Arms]:
     return b.Claim(
         name=f"slope-{player.name.lower()}",
         player=player,
-        quantity=replace(b.PSEUDO_REGRET, limits=regret_floor),
+        quantity=REGRET_FROM_BELOW,
         test=b.Rate("slope", at_most=False, allowance=0.5, window=window, settles=settles),
         axis=b.ANYTIME,
         scale="log-x",
@@ -106,11 +85,39 @@ def slope(player: b.Player) -> b.Claim:
     )
 
 
-def regret_floor(s: b.Setting) -> b.Limits:
-    return replace(b.PSEUDO_REGRET.limits(s), reach=0)
+def changed_world(arms: Arms) -> Arms:
+    """The instance in which the runner-up is moved to lead."""
+    (best, rival), means = arms.best_and_runner_up, arms.means.copy()
+    # Nothing can lead a mean of 1, but the inequality holds wherever the arm is moved.
+    means[rival] = (1 + means[best]) / 2 if means[best] < 1 else 0.25 + 0.5 * (means[rival] < 0.5)
+    return bernoulli(means)
 
 
-def finite_form(player: b.Player) -> b.Claim:
+def information_per_pull(arms: Arms) -> float:
+    _, rival = arms.best_and_runner_up
+    return kl(arms.means[rival], changed_world(arms).means[rival])
+
+
+def both_worlds(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Floats:
+    """T_2 kl(μ_2, μ_2') and T_1 / n on the instance, then T_1 / n on the changed one."""
+    (best, rival), changed = s.instance.best_and_runner_up, changed_world(s.instance)
+    here = b.play(s.instance.counting_game(lambda: player.new(s), [rival, best]), run)
+    there = b.play(changed.counting_game(lambda: player.new(s.on(changed)), [best]), run)
+    information = here[:, 0] * information_per_pull(s.instance)
+    return np.column_stack(
+        [information, here[:, 1] / run.checkpoints, there[:, 0] / run.checkpoints]
+    )
+
+
+INFORMATION = b.Quantity[Arms](
+    "E[T₂] kl(μ₂, μ₂′)",
+    both_worlds,
+    lambda s: b.Limits(0, np.array([s.n * information_per_pull(s.instance), 1, 1])),
+    games=2,
+)
+
+
+def finite_form(player: b.Player[Arms]) -> b.Claim[Arms]:
     return b.Claim(
         name=f"finite-{player.name.lower()}",
         player=player,
@@ -125,16 +132,15 @@ def finite_form(player: b.Player) -> b.Claim:
     )
 
 
-INFORMATION = b.Quantity(
-    "E[T₂] kl(μ₂, μ₂′)",
-    both_worlds,
-    lambda s: b.Limits(0, np.array([s.n * information_per_pull(s.instance), 1, 1])),
-    games=2,
-)
+def own_horizon(own: OwnArms) -> int:
+    """Long horizons are cheap only where one arm is well ahead."""
+    gaps = np.sort(own.as_arms().gaps)[1:]
+    return HORIZON if (1 / np.maximum(gaps, 1e-9) ** 2).sum() <= 500 else 100_000
+
 
 scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Arms](
     id="th-lr85",
     number="2.2",
     title="Lai and Robbins' lower bound",
@@ -143,6 +149,11 @@ THEOREM = b.Theorem(
         "grows, in the limit, at least like ln n times the sum of Δ / kl(μ, μ*). Behind this is a "
         "finite form, true of every strategy, in which E′ raises the runner-up μ₂ to μ₂′."
     ),
+    parameters=families.SHAPE,
+    assumptions=[b.BERNOULLI_ARMS, b.ENOUGH_ROUNDS],
+    claims=[
+        claim(player) for claim in (slope, finite_form) for player in (b.KL_UCB, b.UCB, b.THOMPSON)
+    ],
     notes=[
         "The bound is a liminf, so regret under the line at a finite n is no violation. The slope "
         "in ln n over the last decades is judged instead.",
@@ -150,11 +161,10 @@ THEOREM = b.Theorem(
         "inconsistent.",
         "The finite form takes μ₂′ halfway between μ* and 1.",
     ],
-    parameters=families.SHAPE,
-    assumptions=[b.BERNOULLI_ARMS, b.ENOUGH_ROUNDS],
-    claims=[
-        claim(player) for claim in (slope, finite_form) for player in (b.KL_UCB, b.UCB, b.THOMPSON)
-    ],
+    control=b.Control(
+        "A player who is told the means, and so never explores.",
+        [slope(b.ORACLE), finite_form(b.ORACLE)],
+    ),
     scenarios=[
         scenario("two-arms", "means 0.9 and 0.8", lambda _: bernoulli([0.9, 0.8])),
         scenario("three-arms", "means 0.6, 0.4 and 0.3", lambda _: bernoulli([0.6, 0.4, 0.3])),
@@ -164,21 +174,11 @@ THEOREM = b.Theorem(
             lambda _: bernoulli([0.1, 0.04]),
         ),
     ],
-    own_arms=b.OwnData(lambda own, _: own.as_arms(), horizon=own_horizon, runs=RUNS),
+    own_arms=replace(b.OWN_ARMS, horizon=own_horizon, runs=RUNS),
     search=[
         b.Space(
             replace(families.ONE_GOOD_ARM, horizon=10**5, runs=RUNS),
-            {
-                **families.RANGES,
-                "n": (30, 3000),
-                "arms": (2, 8),
-                "gap": (0.01, 0.9),
-                "level": (0.05, 0.95),
-            },
+            {"n": (30, 3000), "arms": (2, 8), "gap": (0.01, 0.9), "level": (0.05, 0.95)},
         )
     ],
-    control=b.Control(
-        "A player who is told the means, and so never explores.",
-        [slope(b.ORACLE), finite_form(b.ORACLE)],
-    ),
 )

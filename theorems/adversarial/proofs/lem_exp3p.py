@@ -1,10 +1,12 @@
 """The proof of Lemma 3.1. With Y = β(g - g̃), each round has E exp(Y) ≤ 1."""
 
 from math import exp, log, log1p
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
+from bandits.algorithms.adversarial.exp3p import Exp3P
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import scale_into
 from bandits.engine.proof import (
@@ -18,14 +20,14 @@ from bandits.engine.proof import (
     Step,
     measured,
 )
+from bandits.engine.protocols.finite import AdversarialGame
 from bandits.engine.proving.audit import RoundTerms
-from bandits.engine.setting import Setting
-from bandits.engine.user_io.errors import InputError
-from bandits.theorems.adversarial.proofs.th_exp3 import recorded_game
+from bandits.theorems.adversarial.lem_exp3p import watched_arm
+from bandits.theorems.adversarial.proofs.th_exp3 import recorded
 from bandits.theorems.proofs.moves import FAIR_DRAWS, Draws, draws
 
 
-class Terms(NamedTuple):
+class BiasTerms(NamedTuple):
     """After the gain: ln E exp(Y), and the logarithms of its bounds."""
 
     gain: float
@@ -36,8 +38,10 @@ class Terms(NamedTuple):
 
 
 @compiled
-class Auditor(NamedTuple):
-    played: Any
+class BiasAuditor(NamedTuple):
+    played: AdversarialGame
+    player: Exp3P
+    move: Floats
     arm: int
     beta: float
     draws: Draws
@@ -45,7 +49,7 @@ class Auditor(NamedTuple):
 
     def would(self, drawn: int) -> float:
         """The player's estimate of the arm's gain, had it made this draw."""
-        player = self.played.player.player
+        player = self.player
         scale_into(self.saved, 1.0, player.estimated_gains)
         player.estimated_gains[self.arm] = 0.0
         player.update(drawn, self.played.gains[drawn])
@@ -55,10 +59,10 @@ class Auditor(NamedTuple):
 
     def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
-        chances, beta = self.played.player.player.p, self.beta
+        chances, beta = self.player.p, self.beta
         p, g = chances[self.arm], self.played.gains[self.arm]
-        self.draws.drawn(chances, int(self.played.player.move[0]))
-        # Relative to the estimate for another arm's draw, lest every exponential underflow.
+        self.draws.drawn(chances, int(self.move[0]))
+        # Relative to the estimate for another arm's draw, so that not every exponential underflows.
         least, moment = self.would(1 if self.arm == 0 else 0), 0.0
         for i in range(len(chances)):
             moment += chances[i] * exp(-beta * (self.would(i) - least))
@@ -66,22 +70,20 @@ class Auditor(NamedTuple):
         exact = beta * (g - least) + log(moment)
         closed = beta * g - bias + log(1 - p + p * exp(-beta * g / p))
         terms.note(
-            Terms(g, exact, closed, log1p(variance * (1 - p)) - bias, log1p(variance) - bias)
+            BiasTerms(g, exact, closed, log1p(variance * (1 - p)) - bias, log1p(variance) - bias)
         )
 
     def names(self) -> tuple[str, ...]:
-        return Terms._fields
+        return BiasTerms._fields
 
-    def closing(self, s: Setting) -> dict[str, Any]:
-        estimated = self.played.player.player.estimated_gains[self.arm]
+    def closing(self, s: b.Setting) -> dict[str, object]:
+        estimated = self.player.estimated_gains[self.arm]
         return {"estimated": estimated, "beta": self.beta, "draws": self.draws}
 
 
-def watch(ctx: ProofContext) -> Auditor:
+def watch(ctx: ProofContext[b.ArmsOrAdversary]) -> BiasAuditor:
     s = ctx.s
-    if s["arm"] > s.K:
-        raise InputError(f"There is no arm {s.value('arm')}. Set arm from 1 to {s.K}.")
-    return Auditor(recorded_game(ctx), int(s["arm"]) - 1, s["beta"], draws(s.K), np.zeros(s.K))
+    return BiasAuditor(*recorded(ctx), watched_arm(s), s["beta"], draws(s.K), np.zeros(s.K))
 
 
 STEPS = [

@@ -1,10 +1,10 @@
 """The proof of Lemma 3.2. World i has the good arm at i, and world 0 has none."""
 
 from math import log, sqrt
-from typing import Any
 
 import numpy as np
 
+from bandits.engine.compiled import Floats
 from bandits.engine.proof import (
     IDENTITY,
     INEQUALITY,
@@ -15,11 +15,12 @@ from bandits.engine.proof import (
     Totals,
     measured,
 )
+from bandits.environments.adversarial.hard_family import HardFamily
 from bandits.environments.arms import bernoulli
 from bandits.theorems.proofs.histories import NOTE, histories, peeking
 
 
-def watch(ctx: ProofContext) -> dict[str, Any]:
+def watch(ctx: ProofContext[HardFamily]) -> dict[str, object]:
     from scipy.special import rel_entr
 
     family, K, n = ctx.s.instance, ctx.s.K, ctx.s.n
@@ -37,10 +38,10 @@ def watch(ctx: ProofContext) -> dict[str, Any]:
     }
 
 
-def after_pinsker(v: Totals, divergences: Any) -> Any:
+def after_pinsker(v: Totals, divergences: Floats) -> float:
     # Rounding leaves a divergence of 0 near 1e-16, whose root is no longer negligible.
     roots = np.sqrt(np.where(divergences > 1e-14, divergences, 0) / 2)
-    return v.epsilon * v.n * (1 - 1 / v.s.K - roots.mean())
+    return float(v.epsilon * v.n * (1 - 1 / v.s.K - roots.mean()))
 
 
 FORM = r"\varepsilon n(1 - 1/K - \mathrm{mean}_i\sqrt{#/2})"
@@ -97,15 +98,11 @@ NOTATION = (
 )
 
 
-def ending_with(last: Step) -> Proof:
+def ending_with(last: Step) -> Proof[HardFamily]:
     claims = ["ucb", "thompson", "exp3"]
     chain = Chain(watch, [*STEPS, last], (), NOTATION, claims, any_player=True)
     return Proof(
-        [chain],
-        peeking("the chain rule"),
-        horizon=7,
-        left_out=["twenty-arms"],
-        notes=[NOTE],
+        [chain], peeking("the chain rule"), horizon=7, left_out=["twenty-arms"], notes=[NOTE]
     )
 
 

@@ -1,10 +1,12 @@
 """The proof of Theorem 3.1. Its steps are in `theorems/proofs/exponential_weights.py`."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from bandits.algorithms.adversarial.exp3 import Exp3
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.instance import AnyPlayer
 from bandits.engine.numerics.vectors import scale_into
 from bandits.engine.proof import ALGEBRA, Chain, Proof, ProofContext, Step, measured
 from bandits.engine.protocols.finite import AdversarialGame
@@ -16,8 +18,10 @@ from bandits.theorems.proofs.moves import FAIR_DRAWS, RecordedPlayer
 
 
 @compiled
-class Auditor(NamedTuple):
-    played: Any
+class Exp3Auditor(NamedTuple):
+    played: AdversarialGame
+    player: Exp3
+    move: Floats  # The last arm and reward.
     eta: float
     anytime: bool
     block: block.ImportanceWeights
@@ -26,9 +30,9 @@ class Auditor(NamedTuple):
 
     def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
-        player, arm = self.played.player.player, int(self.played.player.move[0])
+        player, arm = self.player, int(self.move[0])
         gains, theirs = self.played.gains, player.estimated_losses
-        # Ask the player what it would have made of each arm, and then undo the asking.
+        # Find the player's estimate for each arm that it might have drawn, then restore its state.
         scale_into(self.saved, 1.0, theirs)
         for i in range(len(gains)):
             theirs[i] = 0.0
@@ -42,19 +46,24 @@ class Auditor(NamedTuple):
     def names(self) -> tuple[str, ...]:
         return block.TERMS
 
-    def closing(self, s: Setting) -> dict[str, Any]:
+    def closing(self, s: Setting) -> dict[str, object]:
         return {**self.block.weights.closing(), "regret": self.regrets, "draws": self.block.draws}
 
 
+def recorded(ctx: ProofContext[ArmsOrAdversary]) -> tuple[AdversarialGame, AnyPlayer, Floats]:
+    """A game that draws every arm's gain in every round, its player, and the player's last move."""
+    game, move = all_rewards_drawn(ctx.s).game(lambda: ctx.player.new(ctx.s)), np.zeros(2)
+    return game._replace(player=RecordedPlayer(game.player, move)), game.player, move
+
+
 def recorded_game(ctx: ProofContext[ArmsOrAdversary]) -> AdversarialGame:
-    """With every arm's gain drawn in every round, as sums over the player's draw need."""
-    return all_rewards_drawn(ctx.s).game(lambda: RecordedPlayer(ctx.player.new(ctx.s), np.zeros(2)))
+    return recorded(ctx)[0]
 
 
-def watch(ctx: ProofContext) -> Auditor:
+def watch(ctx: ProofContext[ArmsOrAdversary]) -> Exp3Auditor:
     stock, K = ctx.stock.new(ctx.s), ctx.s.K
     state = block.importance_weights(K), np.zeros(K), np.zeros(K)
-    return Auditor(recorded_game(ctx), stock.eta, stock.anytime, *state)
+    return Exp3Auditor(*recorded(ctx), stock.eta, stock.anytime, *state)
 
 
 STEPS = [

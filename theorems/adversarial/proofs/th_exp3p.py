@@ -1,10 +1,13 @@
 """The proof of Theorem 3.2. Along one run, only the step that uses Lemma 3.1 can fail."""
 
+from collections.abc import Callable
 from math import log
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
+from bandits.algorithms.adversarial.exp3p import Exp3P
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.proof import (
     ALGEBRA,
@@ -18,15 +21,15 @@ from bandits.engine.proof import (
     Totals,
     measured,
 )
+from bandits.engine.protocols.finite import AdversarialGame
 from bandits.engine.proving.audit import RoundTerms
-from bandits.engine.setting import Setting
-from bandits.theorems.adversarial.proofs.th_exp3 import recorded_game
+from bandits.theorems.adversarial.proofs.th_exp3 import recorded
 from bandits.theorems.adversarial.th_exp3p import bound_for_every_delta, bound_for_given_delta
 from bandits.theorems.proofs import exponential_weights as block
 from bandits.theorems.proofs.moves import FAIR_DRAWS, Draws, draws
 
 
-class Terms(NamedTuple):
+class Exp3PTerms(NamedTuple):
     gain: float
     gain_and_bias: float
     estimate_under_p: float
@@ -37,8 +40,10 @@ class Terms(NamedTuple):
 
 
 @compiled
-class Auditor(NamedTuple):
-    played: Any
+class Exp3PAuditor(NamedTuple):
+    played: AdversarialGame
+    player: Exp3P
+    move: Floats
     eta: float
     gamma: float
     beta: float
@@ -50,7 +55,7 @@ class Auditor(NamedTuple):
 
     def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
-        player, arm = self.played.player.player, int(self.played.player.move[0])
+        player, arm = self.player, int(self.move[0])
         p, gains, eta, beta, keep = player.p, self.played.gains, self.eta, self.beta, 1 - self.gamma
         under_p, total, largest = 0.0, 0.0, 0.0
         for i in range(len(p)):
@@ -64,15 +69,17 @@ class Auditor(NamedTuple):
         first = (gains[arm], gains[arm] + beta * len(p), under_p)
         second = (keep * 2 * shared.square, keep * shared.gap, (1 + beta) * eta * total)
         terms.note(shared)
-        terms.note(Terms(*(first + second), eta * largest))
+        terms.note(Exp3PTerms(*(first + second), eta * largest))
 
     def names(self) -> tuple[str, ...]:
-        return (*block.Weighing._fields, *Terms._fields)
+        return (*block.Weighing._fields, *Exp3PTerms._fields)
 
-    def closing(self, s: Setting) -> dict[str, Any]:
+    def closing(self, s: b.Setting[b.HasArms]) -> dict[str, object]:
         G, shared = self.true_gains.max(), self.weights.closing()
+        tuning = {"eta": self.eta, "gamma": self.gamma, "beta": self.beta}
         return {
-            **{name: getattr(self, name) for name in ("eta", "gamma", "beta", "draws")},
+            **tuning,
+            "draws": self.draws,
             "G": G,
             "B": G + self.beta * s.n * s.K,
             "S": (1 - self.gamma) * shared["Phi"],
@@ -82,18 +89,19 @@ class Auditor(NamedTuple):
         }
 
 
-def watch(ctx: ProofContext) -> Auditor:
+def watch(ctx: ProofContext[b.ArmsOrAdversary]) -> Exp3PAuditor:
     stock, K = ctx.stock.new(ctx.s), ctx.s.K
-    state: Any = block.weights(K, sign=-1), draws(K), *np.zeros((3, K))
-    return Auditor(recorded_game(ctx), stock.eta, stock.gamma, stock.beta, *state)
+    state = block.weights(K, sign=-1), draws(K), np.zeros(K), np.zeros(K), np.zeros(K)
+    game, player, move = recorded(ctx)
+    return Exp3PAuditor(game, player, move, stock.eta, stock.gamma, stock.beta, *state)
 
 
 def confidence(v: Totals) -> float:
     return float(log(v.s.K / v.s["delta"]) / v.beta)
 
 
-def before_chance(v: Totals) -> Any:
-    return v.B - v.c * v.estimated.max() + v.C
+def before_chance(v: Totals) -> float:
+    return float(v.B - v.c * v.estimated.max() + v.C)
 
 
 REGRET = measured("regret", lambda v: v.G - v.gain, r"G - \Sigma\,g_{I_t,t}")
@@ -197,7 +205,7 @@ TRIVIAL = Chain(
 )
 
 
-def chain(claim: str, bound: Any) -> Chain:
+def chain(claim: str, bound: Callable[[b.Setting[b.HasArms]], float]) -> Chain[b.ArmsOrAdversary]:
     return Chain(watch, STEPS, CONDITIONS, NOTATION, [claim], lambda s: bound(s) < s.n)
 
 

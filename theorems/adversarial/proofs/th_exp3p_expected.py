@@ -2,13 +2,13 @@
 
 from math import log, sqrt
 
+import bandits.theorems.declarations as b
 from bandits.engine.proof import EXPECTATION, INEQUALITY, Chain, Proof, Step
-from bandits.engine.setting import Setting
 from bandits.theorems.adversarial.proofs import th_exp3p as tail
 from bandits.theorems.proofs.exponential_weights import HASTY
 
 
-def threshold(s: Setting) -> float:
+def threshold(s: b.Setting[b.HasArms]) -> float:
     return 5.15 * sqrt(s.n * s.K * log(s.K))
 
 

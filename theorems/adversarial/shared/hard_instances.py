@@ -1,14 +1,17 @@
 """What the minimax lower bound and its lemma share: every forecaster against the hard family."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Protocol
 
 import numpy as np
 
 import bandits.theorems.declarations as b
+from bandits.algorithms.blind import Blind, oracle
 from bandits.engine.compiled import Floats, Rng
 from bandits.engine.user_io.limits import MAX_ARMS
-from bandits.environments.adversarial.hard_family import HardFamily
+from bandits.environments.adversarial.hard_family import HardFamily, minimax_gap
 from bandits.environments.arms import Arms
 from bandits.theorems.adversarial.th_exp3 import ANYTIME_EXP3, TUNED_EXP3
 from bandits.theorems.adversarial.th_exp3p import EXP3P
@@ -16,7 +19,7 @@ from bandits.theorems.votes import mean_wrong_majorities
 
 ARMS = b.Parameter("arms", 2, "the number of arms K", at_least=2, at_most=MAX_ARMS, whole=True)
 
-FORECASTERS: list[b.Player[Arms]] = [
+FORECASTERS: list[b.Player[b.HasArms]] = [
     b.UCB,
     b.KL_UCB,
     b.MOSS,
@@ -80,25 +83,40 @@ BAYES = b.Player("Bayes-optimal", "knows ε; computed exactly", lambda _: 0)
 PEEKING_BAYES = b.Player("peeking Bayes", "sees 100 n pulls for free", lambda s: 100 * s.n)
 
 
-def _sampled(player: b.Player, bound: b.Bound[HardFamily], axis: b.Axis) -> b.Claim[HardFamily]:
-    name = player.name.lower().replace(" ", "-").replace(".", "")
-    return b.Claim(name, player, AVERAGE_REGRET, b.MEAN_AT_LEAST, bound, axis)
+def told_the_means(s: b.Setting) -> Blind:
+    assert isinstance(s.instance, Arms)  # The trial builds the player on the member that it drew.
+    return oracle(s.instance.means)
 
 
-def _exact(player: b.Player, bound: b.Bound[HardFamily], axis: b.Axis) -> b.Claim[HardFamily]:
-    return b.Claim(
-        "bayes", player, LEAST_REGRET, b.EXACTLY_AT_LEAST, bound, axis, applies=lambda s: s.K == 2
-    )
+def on_every_forecaster(bound: b.Bound[HardFamily], axis: b.Axis) -> list[b.Claim[HardFamily]]:
+    def sampled(player: b.Player[b.HasArms]) -> b.Claim[HardFamily]:
+        name = player.name.lower().replace(" ", "-").replace(".", "")
+        return b.Claim(name, player, AVERAGE_REGRET, b.MEAN_AT_LEAST, bound, axis)
+
+    exact = b.Claim("bayes", BAYES, LEAST_REGRET, b.EXACTLY_AT_LEAST, bound, axis)
+    return [replace(exact, applies=lambda s: s.K == 2), *map(sampled, FORECASTERS)]
 
 
-def claims_on_every_forecaster(
-    bound: b.Bound[HardFamily], axis: b.Axis
-) -> list[b.Claim[HardFamily]]:
-    return [_exact(BAYES, bound, axis), *(_sampled(each, bound, axis) for each in FORECASTERS)]
-
-
-def peeking_control(bound: b.Bound[HardFamily], axis: b.Axis) -> b.Control[HardFamily]:
+def peeking_control(claims: list[b.Claim[HardFamily]]) -> b.Control[HardFamily]:
+    exact, sampled = claims[:2]
+    told = b.Player(b.ORACLE.name, b.ORACLE.tuning, told_the_means)
     return b.Control(
         "Players who peek: one is told the means, and one sees 100 n pulls for free.",
-        [_exact(PEEKING_BAYES, bound, axis), _sampled(b.ORACLE, bound, axis)],
+        [exact.played_by(PEEKING_BAYES), replace(sampled, name="oracle", player=told)],
     )
+
+
+def minimax_family(s: b.Setting) -> HardFamily:
+    return HardFamily(int(s["arms"]), minimax_gap(int(s["arms"]), s.n))
+
+
+def scenarios(
+    family: Callable[[b.Setting], HardFamily], *, horizon: int, runs: tuple[int, int, int]
+) -> list[b.Scenario[HardFamily]]:
+    """On 2, 5 and 20 arms, with these numbers of runs."""
+    scenario = partial(b.Scenario, instance=family, horizon=horizon)
+    return [
+        scenario("two-arms", "hard: two coins, one better by ε", runs=runs[0]),
+        scenario("five-arms", "five coins, one better by ε", runs=runs[1], parameters={"arms": 5}),
+        scenario("twenty-arms", "20 coins, one better by ε", runs=runs[2], parameters={"arms": 20}),
+    ]

@@ -6,9 +6,8 @@ pseudo-regret is at most B/ε. The rounds that then remain number E[(Binomial(n,
 average, which is at most √m / (2ε). In all, the pseudo-regret is at most (n/m) B + n / (2√m).
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from math import sqrt
 
 import numpy as np
@@ -22,53 +21,48 @@ from bandits.theorems.adversarial.shared import scenarios
 
 HORIZON, RUNS = 5000, 60
 
+ASSUMPTIONS: list[b.Assumption[b.ArmsOrAdversary]] = [
+    b.UNIT_REWARDS,
+    b.Assumption(
+        "m ≤ n", lambda s: s["labels"] <= s.n, "Raise -n or lower labels", ("labels", "n")
+    ),
+]
 
-def pseudo_regret(player: b.Player, s: b.Setting, run: b.Run, shows_every_arm: bool) -> Floats:
-    asker = player.new(s)
-    game = b.all_rewards_drawn(s).game(lambda: asker)
-    account = np.array([s["labels"], 0], dtype=np.int64)
-    seat = LabelEfficientFeedback(asker, shows_every_arm, game.gains, account)
-    return run.play(game._replace(player=seat))
+
+def asking(learner: b.Player[b.HasArms]) -> b.Player[b.HasArms]:
+    """A learner that is tuned to m rounds, given the coin."""
+    tuning = f"asks with ε = m/n; {learner.tuning}"
+    return b.Player(learner.name, tuning, lambda s: CoinToss(learner.new(s), s["labels"] / s.n))
 
 
-def claim(name: str, learner: b.Player, bound: b.Bound, shows_every_arm: bool) -> b.Claim:
-    """The claim about a learner that is tuned to m rounds, once it is given the coin."""
-    return b.Claim(
-        name,
-        b.Player(
-            learner.name,
-            f"asks with ε = m/n; {learner.tuning}",
-            lambda s: CoinToss(learner.new(s), s["labels"] / s.n),
-        ),
-        b.Quantity(
-            "pseudo-regret",
-            partial(pseudo_regret, shows_every_arm=shows_every_arm),
-            lambda s: b.all_rewards_drawn(s).pseudo_regret_limits(s.n),
-        ),
-        b.MEAN_AT_MOST,
-        bound,
-        b.over("labels", "labels m", lambda s: [max(1, s.n // share) for share in (1, 3, 10, 30)]),
-        scale="log-x",
+def claim(
+    name: str, player: b.Player[b.HasArms], bound: b.Bound[b.HasArms], shows_every_arm: bool
+) -> b.Claim[b.ArmsOrAdversary]:
+    def trial(player: b.Player, s: b.Setting[b.ArmsOrAdversary], run: b.Run) -> Floats:
+        asker, budget = player.new(s), np.array([s["labels"], 0], dtype=np.int64)
+        game = b.all_rewards_drawn(s).game(lambda: asker)
+        feedback = LabelEfficientFeedback(asker, shows_every_arm, game.gains, budget)
+        return run.play(game._replace(player=feedback))
+
+    quantity = b.Quantity(
+        "pseudo-regret", trial, lambda s: b.all_rewards_drawn(s).pseudo_regret_limits(s.n)
     )
+    axis = b.over("labels", "labels m", lambda s: [max(1, s.n // k) for k in (1, 3, 10, 30)])
+    return b.Claim(name, player, quantity, b.MEAN_AT_MOST, bound, axis, scale="log-x")
 
 
-def on_a_budget(bound_over_m_rounds: Callable[[b.Setting], float]) -> Callable[[b.Setting], float]:
-    return lambda s: s.n / s["labels"] * (bound_over_m_rounds(s) + sqrt(s["labels"]) / 2)
-
-
-def spendthrift_control(claims: Sequence[b.Claim]) -> b.Control:
-    def spendthrift(player: b.Player) -> b.Player:
-        return b.Player(
-            f"hasty {player.name}", "ε = 1", lambda s: player.new(s)._replace(epsilon=1.0)
-        )
+def hasty_control(claims: Sequence[b.Claim[b.ArmsOrAdversary]]) -> b.Control[b.ArmsOrAdversary]:
+    def hasty(player: b.Player[b.ArmsOrAdversary]) -> b.Player[b.ArmsOrAdversary]:
+        name = f"hasty {player.name}"
+        return b.Player(name, "ε = 1", lambda s: player.new(s)._replace(epsilon=1.0))
 
     return b.Control(
         "Players who toss no coin, and spend all their labels on the first m rounds.",
-        [each.played_by(spendthrift(each.player)) for each in claims],
+        [each.played_by(hasty(each.player)) for each in claims],
     )
 
 
-def heavy_losses(arms: int, gap_times_root_m: float) -> b.Scenario:
+def heavy_losses(arms: int, gap_times_root_m: float) -> b.Scenario[Adversary]:
     def instance(s: b.Setting) -> Adversary:
         gap = min(1, gap_times_root_m / sqrt(s["labels"]))
         return switching([[0] * (arms - 1) + [gap]], switches=[])
@@ -98,15 +92,9 @@ PARAMETERS = [
     ),
     *scenarios.SHAPE,
 ]
-ASSUMPTIONS = [
-    b.UNIT_REWARDS,
-    b.Assumption(
-        "m ≤ n", lambda s: s["labels"] <= s.n, "Raise -n or lower labels", ("labels", "n")
-    ),
-]
 SEARCH = [
     replace(space, ranges={**space.ranges, "n": (1000, 10_000), "labels": (10, 1000)})
-    for space in (scenarios.ONE_GOOD_ARM, scenarios.OVERTAKEN)
+    for space in scenarios.SEARCH
 ]
 NOTE = (
     "The survey gives only the order, and the constants are our derivation. A learner with bound B "

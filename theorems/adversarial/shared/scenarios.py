@@ -7,14 +7,8 @@ from math import sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.environments.adversarial.adversaries import (
-    Adversary,
-    chaser,
-    independent,
-    mimic,
-    oblivious,
-    switching,
-)
+from bandits.environments.adversarial import adversaries
+from bandits.environments.adversarial.adversaries import Adversary
 from bandits.environments.adversarial.hard_family import HardFamily
 from bandits.environments.arms import Arms
 from bandits.theorems import families
@@ -28,30 +22,33 @@ def small_gap(s: b.Setting) -> Arms:
 
 
 def late_switch(s: b.Setting) -> Adversary:
-    """The early lead is of order √n: enough to win the player over, and then to cost it dearly."""
+    """The early lead is of order √n, so the player commits to the arm that then falls behind."""
     gap = min(0.4, 15 / sqrt(s.n))
-    return switching([[0.1 + gap, 0.1], [0.1, 0.1 + gap]], switches=[s.n // 5])
+    return adversaries.switching([[0.1 + gap, 0.1], [0.1, 0.1 + gap]], switches=[s.n // 5])
 
 
 def waves(_: b.Setting) -> Adversary:
     phases = 2 * np.pi * (np.arange(500)[:, None] / 500 + np.arange(3) / 3)
-    return oblivious([0.35, 0.45, 0.7] + 0.3 * np.cos(phases))
+    return adversaries.oblivious([0.35, 0.45, 0.7] + 0.3 * np.cos(phases))
 
 
 def overtaken(s: b.Setting) -> Adversary:
     late = families.one_good_mean(s)
-    return switching([late[::-1], late], switches=[int(s["switch"] * s.n)])
+    return adversaries.switching([late[::-1], late], switches=[int(s["switch"] * s.n)])
 
 
 scenario = partial(b.Scenario, horizon=HORIZON)
 
+SMALL_GAP = scenario("small-gap", "five Bernoulli arms, gap of order √(K/n)", small_gap)
 LATE_SWITCH = scenario("late-switch", "the leader of the first fifth turns bad", late_switch)
 WAVES = scenario("waves", "oblivious: three fixed waves that take turns to lead", waves)
 MIMIC = scenario(
-    "mimic", "adaptive: runs a copy of the player, and pays the other arm", lambda _: mimic(arms=2)
+    "mimic",
+    "adaptive: runs a copy of the player, and pays the other arm",
+    lambda _: adversaries.mimic(arms=2),
 )
 CHASER = scenario(
-    "chaser", "adaptive: punishes the arm pulled most of late", lambda _: chaser(arms=3)
+    "chaser", "adaptive: punishes the arm pulled most of late", lambda _: adversaries.chaser(arms=3)
 )
 
 SHAPE = [
@@ -72,16 +69,23 @@ SHAPE = [
         for_search=True,
     ),
 ]
-ONE_GOOD_ARM = b.Space(families.ONE_GOOD_ARM, families.RANGES)
 OVERTAKEN = b.Space(
     b.Scenario("overtaken", "one arm leads by the gap, and then another does", overtaken),
     {**families.RANGES, "switch": (0, 0.5)},
 )
+SEARCH: list[b.Space[b.ArmsOrAdversary]] = [
+    b.Space(families.ONE_GOOD_ARM, families.RANGES),
+    OVERTAKEN,
+]
 
-OWN_ROUNDS = b.OwnData(lambda own, _: own.as_arms(), replay=lambda own, _: own.as_adversary())
+OWN_ROUNDS = b.OwnData[b.ArmsOrAdversary](
+    lambda own, _: own.as_arms(), replay=lambda own, _: own.as_adversary()
+)
 
 NAMED_ADVERSARIES = (MIMIC, CHASER, LATE_SWITCH, WAVES)
 # Realised regret needs every arm's gain in every round.
-DRAWN_IN_FULL = replace(
-    families.ONE_GOOD_ARM, instance=lambda s: independent(families.ONE_GOOD_ARM.instance(s))
+DRAWN_IN_FULL = b.Scenario(
+    families.ONE_GOOD_ARM.name,
+    families.ONE_GOOD_ARM.about,
+    lambda s: adversaries.independent(families.ONE_GOOD_ARM.instance(s)),
 )

@@ -1,10 +1,11 @@
 """The proof of Theorem 2.2, as far as it is true at a finite n. Arm 2 is the runner-up."""
 
 from math import log
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from bandits.engine.compiled import Floats
 from bandits.engine.numerics.probability import kl
 from bandits.engine.proof import (
     IDENTITY,
@@ -17,20 +18,20 @@ from bandits.engine.proof import (
     measured,
 )
 from bandits.engine.setting import Setting
-from bandits.environments.arms import bernoulli
-from bandits.theorems.proofs.histories import NOTE, histories, peeking, sequences
+from bandits.environments.arms import Arms, bernoulli
+from bandits.theorems.proofs.histories import NOTE, Histories, histories, peeking, sequences
 
 
-def has_a_runner_up(s: Setting) -> bool:
+def has_a_runner_up(s: Setting[Arms]) -> bool:
     second, best = np.sort(s.instance.means)[-2:]
     return bool(0 < second < best < 1)
 
 
-def watch(ctx: ProofContext) -> dict[str, Any]:
+def watch(ctx: ProofContext[Arms]) -> dict[str, object]:
     from scipy.optimize import brentq
 
     arms, n = ctx.s.instance, ctx.s.n
-    best, two = np.argsort(-arms.means, kind="stable")[:2]
+    best, two = arms.best_and_runner_up
     mu, least = arms.means[two], kl(arms.means[two], arms.means[best])
     # The proof takes any ε. This one keeps f at most n/2.
     share = min(1 / 3, n * least / (2 * log(n)))
@@ -41,7 +42,7 @@ def watch(ctx: ProofContext) -> dict[str, Any]:
     f, z = (1 - epsilon) * log(n) / kl(mu, raised), (1 - epsilon / 2) * log(n)
     ratios = np.log([(1 - mu) / (1 - raised), mu / raised])
 
-    def events(seen: Any) -> tuple[Any, Any, Any]:
+    def events(seen: Histories) -> tuple[NDArray[np.bool_], NDArray[np.bool_], Floats]:
         """Whether T_2 < f, whether C happens, and Z."""
         Z = (ratios[seen.rewards] * (seen.arms == two)).sum(axis=1)
         return seen.pulls(two) < f, (seen.pulls(two) < f) & (z >= Z), Z
@@ -62,8 +63,8 @@ def watch(ctx: ProofContext) -> dict[str, Any]:
     }
 
 
-def less(v: Totals, chance: float) -> Any:
-    return v.worth * (1 - v.r - chance)
+def less(v: Totals, chance: float) -> float:
+    return float(v.worth * (1 - v.r - chance))
 
 
 STEPS = [
@@ -120,18 +121,10 @@ NOTATION = (
     "r: P(Z passes z within f pulls)"
 )
 
-PROOF = Proof(
-    [
-        Chain(
-            watch,
-            STEPS,
-            (),
-            NOTATION,
-            ["slope-ucb", "slope-thompson"],
-            has_a_runner_up,
-            any_player=True,
-        )
-    ],
+CLAIMS = ["slope-ucb", "slope-thompson"]
+
+PROOF = Proof[Arms](
+    [Chain(watch, STEPS, (), NOTATION, CLAIMS, has_a_runner_up, any_player=True)],
     peeking("change of measure"),
     horizon=8,
     notes=[

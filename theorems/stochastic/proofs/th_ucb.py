@@ -6,7 +6,7 @@ C: this arm has had fewer than u = ⌈α ln n / ψ*(Δ/2)⌉ pulls (2.7).
 """
 
 from math import inf, log
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,13 +25,15 @@ from bandits.engine.proof import (
     Totals,
     measured,
 )
+from bandits.engine.protocols.finite import StochasticGame
 from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
+from bandits.environments.arms import Arms
 from bandits.theorems.proofs.moves import RecordedPlayer
 from bandits.theorems.stochastic.th_ucb import psi
 
 
-class Terms(NamedTuple):
+class UCBTerms(NamedTuple):
     """After the indices, each is summed over the worse arms past round u, weighted by Δ."""
 
     largest_index: float
@@ -43,10 +45,11 @@ class Terms(NamedTuple):
 
 
 @compiled
-class Auditor(NamedTuple):
+class UCBAuditor(NamedTuple):
     """It computes the indices from the history, and never reads the player."""
 
-    played: Any
+    played: StochasticGame
+    move: Floats  # The last arm and reward.
     alpha: float
     psi: Psi
     means: Floats
@@ -61,14 +64,12 @@ class Auditor(NamedTuple):
 
     def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
-        arm, level = int(self.played.player.move[0]), self.alpha * log(t)
+        arm, level = int(self.move[0]), self.alpha * log(t)
         A = self.index_of(self.best, level) <= self.means[self.best]
         largest, late, bad, ever, weight = -inf, 0.0, 0.0, 0.0, 0.0
         for i in range(len(self.u)):
-            largest, gap = (
-                max(largest, self.index_of(i, level)),
-                self.means[self.best] - self.means[i],
-            )
+            largest = max(largest, self.index_of(i, level))
+            gap = self.means[self.best] - self.means[i]
             B = gap > 0 and self.pulls[i] > 0 and self.error(i) > self.bonus(i, level)
             self.events[i] += A if i == self.best else B
             if gap > 0 and t > self.u[i]:
@@ -78,9 +79,9 @@ class Auditor(NamedTuple):
                 ever += gap * self.at_some_count(i, level)
                 weight += gap
         chances = 2 * weight * t ** (1 - self.alpha) if weight > 0 else 0.0
-        terms.note(Terms(largest, self.index_of(arm, level), late, bad, ever, chances))
+        terms.note(UCBTerms(largest, self.index_of(arm, level), late, bad, ever, chances))
         self.pulls[arm] += 1
-        self.totals[arm] += self.played.player.move[1]
+        self.totals[arm] += self.move[1]
         harm = -self.error(arm) if arm == self.best else self.error(arm)
         if harm >= 0:
             self.surprise[arm] = max(self.surprise[arm], self.pulls[arm] * self.psi.conjugate(harm))
@@ -98,30 +99,32 @@ class Auditor(NamedTuple):
         return bool(self.surprise[i] >= level * (1 - 1e-12))
 
     def names(self) -> tuple[str, ...]:
-        return Terms._fields
+        return UCBTerms._fields
 
-    def closing(self, s: Setting) -> dict[str, Any]:
+    def closing(self, s: Setting[Arms]) -> dict[str, object]:
         worse, gaps = s.instance.gaps > 0, s.instance.gaps
         return {"gaps": gaps[worse], "T": self.pulls[worse], "early": gaps @ self.u}
 
 
-def enough_pulls(s: Setting, gaps: Floats) -> Floats:
+def enough_pulls(s: Setting[Arms], gaps: Floats) -> Floats:
     """After this many, a bonus is under the gap."""
     return np.array([s["alpha"] * log(s.n) / psi(s).conjugate(gap) for gap in gaps])
 
 
-def watch(ctx: ProofContext) -> Auditor:
+def watch(ctx: ProofContext[Arms]) -> UCBAuditor:
     s, arms = ctx.s, ctx.s.instance
-    u = np.zeros(s.K)
+    u, move = np.zeros(s.K), np.zeros(2)
     u[arms.gaps > 0] = np.maximum(1, np.ceil(enough_pulls(s, arms.gaps[arms.gaps > 0] / 2)))
-    game = arms.game(lambda: RecordedPlayer(ctx.player.new(s), np.zeros(2)))
+    game = arms.game(lambda: RecordedPlayer(ctx.player.new(s), move))
     state = np.zeros(s.K), np.zeros(s.K), np.full(s.K, -1.0), np.zeros(s.K)
-    return Auditor(game, s["alpha"], psi(s), arms.means, int(arms.means.argmax()), u, *state)
+    return UCBAuditor(
+        game, move, s["alpha"], psi(s), arms.means, int(arms.means.argmax()), u, *state
+    )
 
 
-def summed(v: Totals) -> Any:
+def summed(v: Totals) -> float:
     alpha = np.float64(v.s["alpha"])
-    return v.gaps @ (enough_pulls(v.s, v.gaps / 2) + alpha / (alpha - 2))
+    return float(v.gaps @ (enough_pulls(v.s, v.gaps / 2) + alpha / (alpha - 2)))
 
 
 STEPS = [
@@ -185,7 +188,7 @@ NOTATION = (
     "B: arm i's sample mean is a bonus too high"
 )
 
-PROOF = Proof(
+PROOF = Proof[Arms](
     [Chain(watch, STEPS, [LARGEST_INDEX], NOTATION, any_player=True)],
     Bug(
         "The bonus uses α/2, which lowers the regret.",

@@ -17,7 +17,7 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
-from bandits.environments.arms import bernoulli
+from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems.stochastic.shared import refinements
 
 _SHARES = (0.001, 0.1, 0.2, 0.3, 0.45)  # Of the gap, to try for x - μ and for μ* - y.
@@ -31,7 +31,7 @@ def inverse_kl(p: Floats, q: Floats | float) -> Floats:
 
 
 def least_over_x_and_y(
-    s: b.Setting, level: float, misled: Callable[[Floats, float], Floats]
+    s: b.Setting[Arms], level: float, misled: Callable[[Floats, float], Floats]
 ) -> float:
     """Σ Δ (1 + level / kl(x, y) + 1 / kl(x, μ) + misled(y, μ*)), on a small grid for each arm."""
     best, gap = float(s.instance.means.max()), refinements.gaps(s)
@@ -42,7 +42,7 @@ def least_over_x_and_y(
     return float(gap @ pulls.min(axis=(0, 1)))
 
 
-def finite_claim(player: b.Player, early_rounds: float = 0) -> b.Claim:
+def finite_claim(player: b.Player[Arms], early_rounds: float = 0) -> b.Claim[Arms]:
     """The player may also be misled in the first `early_rounds` / (1 - y) rounds."""
 
     def misled(y: Floats, best: float) -> Floats:
@@ -50,7 +50,7 @@ def finite_claim(player: b.Player, early_rounds: float = 0) -> b.Claim:
             early = early_rounds / np.maximum(1 - y, 1e-100)
             return best / np.maximum(best - y, 1e-100) * inverse_kl(y, best) + early
 
-    bound = b.Bound(
+    bound = b.Bound[Arms](
         "Σ Δ (ln n / kl(x, y) + C)",
         r"\sum_i \Delta_i\left(\frac{\ln n}{\mathrm{kl}(x_i, y_i)} + C_i\right)",
         lambda s: least_over_x_and_y(s, log(s.n), misled),
@@ -58,8 +58,8 @@ def finite_claim(player: b.Player, early_rounds: float = 0) -> b.Claim:
     return b.pseudo_regret_at_most(bound, player, name="finite", axis=b.ANYTIME, scale="log-log")
 
 
-def scenarios(horizon: int, runs: int) -> list[b.Scenario]:
-    def scenario(name: str, about: str, means: list[float]) -> b.Scenario:
+def scenarios(*, horizon: int, runs: int) -> list[b.Scenario[Arms]]:
+    def scenario(name: str, about: str, means: list[float]) -> b.Scenario[Arms]:
         return b.Scenario(name, about, lambda _: bernoulli(means), horizon=horizon, runs=runs)
 
     return [

@@ -13,34 +13,23 @@ from bandits.environments.arms import Arms, bernoulli
 from bandits.readers.own_arms import OwnArms
 from bandits.theorems import families
 from bandits.theorems.stochastic import th_ucb
-from bandits.theorems.stochastic.th_lr85 import divergences, own_horizon, window
+from bandits.theorems.stochastic.th_lr85 import own_horizon, window
 
 SLOPE_HORIZON = 10**10
 
 ALPHA = b.Parameter("alpha", 1.5, "the exploration rate α", at_least=0)
-ALPHA_UCB = b.Player("α-UCB", "index: mean + √(α ln t / 2T)", lambda s: ucb(s.K, s["alpha"]))
-UNHALVED_UCB = b.Player("UCB without the 2", "√(α ln t / T)", lambda s: ucb(s.K, 2 * s["alpha"]))
+ALPHA_UCB = b.Player[b.HasArms](
+    "α-UCB", "index: mean + √(α ln t / 2T)", lambda s: ucb(s.K, s["alpha"])
+)
+UNHALVED_UCB = b.Player[b.HasArms](
+    "UCB without the 2", "√(α ln t / T)", lambda s: ucb(s.K, 2 * s["alpha"])
+)
 ALPHA_ABOVE_ONE = b.Assumption("α > 1", lambda s: s["alpha"] > 1, "Use --set alpha=1.5", ("alpha",))
 
-TWO_ARMS = b.Scenario(
-    "two-arms", "Bernoulli arms with means 0.7 and 0.4", lambda _: bernoulli([0.7, 0.4])
-)
-(RATINGS,) = (each for each in th_ucb.THEOREM.scenarios if each.name == "ratings")
-ONE_GOOD_ARM = b.Space(families.ONE_GOOD_ARM, families.RANGES)
 
-
-def gaps(s: b.Setting) -> Floats:
+def gaps(s: b.Setting[Arms]) -> Floats:
     """Δ_i for each suboptimal arm."""
     return np.asarray(s.instance.gaps[s.instance.gaps > 0])
-
-
-def near_ties(gap: float) -> Arms:
-    """Five arms. Without the one that never pays, no player could break a bound of order √n."""
-    return bernoulli([0, 0.5, 0.5, 0.5, min(1, 0.5 + gap)])
-
-
-def minimax_gap(s: b.Setting) -> float:
-    return sqrt(5 / s.n)
 
 
 def peeling_constant(alpha: float) -> float:
@@ -51,17 +40,15 @@ def peeling_constant(alpha: float) -> float:
     return 1 + 2 / r + 2 / (r**2 * log(ratio)) if ratio > 1 else inf
 
 
-def pulls_by_lai_robbins(s: b.Setting) -> Floats:
-    """1 / kl(μ_i, μ*) for each suboptimal arm."""
-    return np.array([1 / divergence for _, divergence in divergences(s.instance)])
-
-
 def slope_at_most(
-    player: b.Player, pulls_per_log: Callable[[b.Setting], Floats], text: str, formula: str
-) -> b.Claim:
+    player: b.Player[Arms],
+    pulls_per_log: Callable[[b.Setting[Arms]], Floats],
+    text: str,
+    formula: str,
+) -> b.Claim[Arms]:
     """In the limit, each suboptimal arm is pulled at most so many times for each unit of ln n."""
 
-    def settles(s: b.Setting) -> float:
+    def settles(s: b.Setting[Arms]) -> float:
         # The fit's window must count several pulls, and start when the best arm has nearly all.
         rates = pulls_per_log(s)
         if rates.sum() * log(window(s.n)) < 4 * len(rates):
@@ -85,7 +72,23 @@ SLOPE_NOTE = (
 )
 
 
-def for_a_slope(scenario: b.Scenario, runs: int) -> b.Scenario:
+TWO_ARMS = b.Scenario(
+    "two-arms", "Bernoulli arms with means 0.7 and 0.4", lambda _: bernoulli([0.7, 0.4])
+)
+(RATINGS,) = (each for each in th_ucb.THEOREM.scenarios if each.name == "ratings")
+ONE_GOOD_ARM = b.Space(families.ONE_GOOD_ARM, families.RANGES)
+
+
+def near_ties(gap: float) -> Arms:
+    """Five arms. Without the one that never pays, no player could break a bound of order √n."""
+    return bernoulli([0, 0.5, 0.5, 0.5, min(1, 0.5 + gap)])
+
+
+def minimax_gap(s: b.Setting) -> float:
+    return sqrt(5 / s.n)
+
+
+def for_a_slope(scenario: b.Scenario[Arms], runs: int) -> b.Scenario[Arms]:
     return replace(scenario, horizon=SLOPE_HORIZON, runs=runs)
 
 
@@ -94,4 +97,4 @@ def _own_horizon(own: OwnArms) -> int:
     return min(own_horizon(own), SLOPE_HORIZON if leaps else 100_000)
 
 
-OWN_ARMS_FOR_A_SLOPE = b.OwnData(lambda own, _: own.as_arms(), horizon=_own_horizon, runs=100)
+OWN_ARMS_FOR_A_SLOPE = replace(b.OWN_ARMS, horizon=_own_horizon, runs=100)
