@@ -1,6 +1,7 @@
 """The quantities, assumptions and stock players that results on K arms share."""
 
-from typing import Any, TypeAlias, TypeVar
+from collections.abc import Callable
+from typing import Literal, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from bandits.algorithms.stochastic.kl_ucb import kl_ucb
 from bandits.algorithms.stochastic.moss import moss
 from bandits.algorithms.stochastic.thompson import thompson
 from bandits.algorithms.stochastic.ucb import ucb
-from bandits.engine.claim import Bound, Claim, Player, Quantity
+from bandits.engine.axes import RETUNED, Axis
+from bandits.engine.claim import Bound, Claim, Player, Printed, Quantity
 from bandits.engine.compiled import Floats
 from bandits.engine.instance import HasArms, HasPseudoRegret, HasRewardRange
 from bandits.engine.playing.run import Run
@@ -41,9 +43,7 @@ EXPECTED_REGRET = Quantity[ArmsOrAdversary](
     "expected regret", regret_against_best_arm, lambda s: all_rewards_drawn(s).regret_limits(s.n)
 )
 REGRET = Quantity[ArmsOrAdversary](
-    "regret",
-    regret_against_best_arm,
-    lambda s: all_rewards_drawn(s).regret_limits(s.n, s["delta"]),
+    "regret", regret_against_best_arm, lambda s: all_rewards_drawn(s).regret_limits(s.n, s["delta"])
 )
 
 OWN_ARMS = OwnData[Arms](lambda own, _: own.as_arms())
@@ -87,7 +87,14 @@ ORACLE = Player[Arms]("oracle", "is told the means", lambda s: oracle(s.instance
 
 
 def pseudo_regret_at_most(
-    bound: Bound[Scored], player: Player[Scored], name: str = "pseudo-regret", **options: Any
+    bound: Bound[Scored],
+    player: Player[Scored],
+    name: str = "pseudo-regret",
+    axis: Axis[Scored] = RETUNED,
+    printed: Printed[Scored] | None = None,
+    applies: Callable[[Setting[Scored]], bool] = lambda _: True,
+    scale: Literal["linear", "log-x", "log-log"] = "linear",
 ) -> Claim[Scored]:
-    """The usual claim on K arms. The options are `Claim`'s."""
-    return Claim(name, player, PSEUDO_REGRET, MEAN_AT_MOST, bound, **options)
+    """The usual claim on K arms."""
+    test = MEAN_AT_MOST
+    return Claim(name, player, PSEUDO_REGRET, test, bound, axis, printed, applies, scale=scale)

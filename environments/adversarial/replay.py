@@ -27,23 +27,23 @@ class RunningSums:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Recording(Adversary):
+class ReplayedTable(Adversary):
     gains: RunningSums
     _extremes: dict[int, RunningSums] = field(default_factory=dict)
-    _scenes: dict[int, list[RunningSums]] = field(default_factory=dict)
+    _by_state: dict[int, list[RunningSums]] = field(default_factory=dict)
 
     def pseudo_regret_limits(self, n: int) -> Limits:
         return self.limits_against(self.gains.upto(n), n)
 
-    def gains_by_scene(self, n: int, scenes: int) -> Floats:
-        """Each arm's total gain in n rounds, in each of the scenes that the rows take in turn."""
-        table, totals = self.gains.table, np.zeros((scenes, self.arms))
-        if scenes not in self._scenes:
-            firsts = range(min(scenes, len(table)))
-            self._scenes[scenes] = [RunningSums(table[first::scenes]) for first in firsts]
+    def gains_by_scene(self, n: int, states: int) -> Floats:
+        """Each arm's total gain in n rounds, in each of the states that the rows take in turn."""
+        table, totals = self.gains.table, np.zeros((states, self.arms))
+        if states not in self._by_state:
+            firsts = range(min(states, len(table)))
+            self._by_state[states] = [RunningSums(table[first::states]) for first in firsts]
         passes, rest = divmod(n, len(table))
-        for scene, sums in enumerate(self._scenes[scenes]):
-            totals[scene] = sums.upto(passes * len(sums.table) + len(range(scene, rest, scenes)))
+        for state, sums in enumerate(self._by_state[states]):
+            totals[state] = sums.upto(passes * len(sums.table) + len(range(state, rest, states)))
         return totals
 
     def limits_against(self, totals: Floats | float, n: int, m: int = 1) -> Limits:
@@ -59,8 +59,13 @@ class Recording(Adversary):
         return Limits(totals - best - rounding, most + rounding, float(np.max(most)), idle)
 
 
-def recording(table: Floats, names: tuple[str, ...]) -> Recording:
+Recording = ReplayedTable  # The name under which other chapters import it.
+
+
+def recording(table: Floats, names: tuple[str, ...]) -> ReplayedTable:
     gains = RunningSums(table)
     means = gains.upto(len(table)) / len(table)
     about = {"family": "replay", "rows": len(table), "means": means, "names": names}
-    return Recording(table.shape[1], lambda _: adversary_moves.Replay(table), about, gains=gains)
+    return ReplayedTable(
+        table.shape[1], lambda _: adversary_moves.Replay(table), about, gains=gains
+    )

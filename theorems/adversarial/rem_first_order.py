@@ -25,7 +25,7 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3_log_gains import Exp3LogGains, exp3_log_gains
 from bandits.algorithms.adversarial.exp3p import Exp3P, exp3p
 from bandits.environments.adversarial.adversaries import Adversary, mimic, oblivious
-from bandits.environments.adversarial.replay import Recording
+from bandits.environments.adversarial.replay import ReplayedTable
 from bandits.environments.arms import bernoulli
 from bandits.theorems.adversarial.shared import scenarios
 
@@ -42,7 +42,7 @@ ASSUMPTIONS: list[b.Assumption[b.ArmsOrAdversary]] = [
 
 def told_gain(s: b.Setting[b.ArmsOrAdversary]) -> float:
     """G: a multiple of the best arm's expected total, or of n if the adversary adapts."""
-    if isinstance(s.instance, Recording):
+    if isinstance(s.instance, ReplayedTable):
         return s["slack"] * float(s.instance.gains.upto(s.n).max())
     # `--algorithm` may also bring this player to chapter 7's worlds.
     if not (isinstance(s.instance, b.ArmsOrAdversary) and b.all_rewards_drawn(s).schedule):

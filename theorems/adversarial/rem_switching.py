@@ -25,7 +25,7 @@ from bandits.algorithms.adversarial.exp3s import Exp3S, exp3s
 from bandits.engine.compiled import Floats
 from bandits.engine.protocols.tracking import TrackingGame
 from bandits.environments.adversarial.adversaries import Adversary, switching
-from bandits.environments.adversarial.replay import Recording
+from bandits.environments.adversarial.replay import ReplayedTable
 from bandits.theorems import families
 from bandits.theorems.adversarial.shared.scenarios import CHASER, OWN_ROUNDS
 
@@ -105,7 +105,7 @@ def uniform_regret(s: b.Setting[b.ArmsOrAdversary]) -> float | None:
 
 
 def is_oblivious(s: b.Setting[b.ArmsOrAdversary]) -> bool:
-    return isinstance(s.instance, Recording) or b.all_rewards_drawn(s).schedule is not None
+    return isinstance(s.instance, ReplayedTable) or b.all_rewards_drawn(s).schedule is not None
 
 
 def exp3p_bound(s: b.Setting[b.HasArms]) -> float:

@@ -21,7 +21,6 @@ from bandits.theorems.stochastic.shared import optimal_slope
 
 HORIZON, RUNS = 1500, 31
 
-
 BAYES_UCB = b.Player[b.HasArms](
     "Bayes-UCB", "index: the posterior's 1 − 1/t quantile", lambda s: bayes_ucb(s.K)
 )

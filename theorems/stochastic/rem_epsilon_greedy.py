@@ -35,10 +35,7 @@ ASSUMPTIONS: list[b.Assumption[Arms]] = [
     b.ONE_BEST_ARM,
     b.Assumption("d < every gap", lambda s: s["d"] < least_gap(s), "Lower d", ("d",)),
     b.Assumption(
-        "c > max(4, 8d²)",
-        lambda s: s["c"] > max(4, 8 * s["d"] ** 2),
-        "Use --set c=8",
-        ("c", "d"),
+        "c > max(4, 8d²)", lambda s: s["c"] > max(4, 8 * s["d"] ** 2), "Use --set c=8", ("c", "d")
     ),
     b.ENOUGH_ROUNDS,
 ]

@@ -8,7 +8,7 @@ Source: the inequalities that follow Theorem 2.2.
 
 from collections.abc import Callable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -18,11 +18,11 @@ from bandits.engine.numerics.probability import kl
 from bandits.engine.picture import Picture, graph, label
 from bandits.theorems.linear.shared.random_points import claim_on_instances
 
-PAIRS = 2000
+DrawPair: TypeAlias = Callable[[Rng], tuple[float, float]]
 
 
 class Pairs(NamedTuple):
-    draw: Callable[[Rng], tuple[float, float]]
+    draw: DrawPair
 
     def describe(self) -> dict[str, str]:
         return {"family": self.draw.__name__}
@@ -93,10 +93,8 @@ def near_an_end(rng: Rng) -> tuple[float, float]:
     return (p, q) if rng.random() < 0.5 else (1 - p, 1 - q)
 
 
-def scenario(
-    name: str, about: str, draw: Callable[[Rng], tuple[float, float]]
-) -> b.Scenario[Pairs]:
-    return b.Scenario(name, about, lambda _: Pairs(draw), horizon=None, runs=PAIRS)
+def scenario(name: str, about: str, draw: DrawPair) -> b.Scenario[Pairs]:
+    return b.Scenario(name, about, lambda _: Pairs(draw), horizon=None, runs=2000)
 
 
 THEOREM = b.Theorem[Pairs](

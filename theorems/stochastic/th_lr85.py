@@ -8,7 +8,7 @@ Source: section 2.3. The finite form is the change of measure behind its proof.
 
 from dataclasses import replace
 from functools import partial
-from math import exp, inf, log
+from math import e, inf, log
 
 import numpy as np
 
@@ -59,7 +59,7 @@ def settles(s: b.Setting[Arms]) -> float:
     pulls_per_log: float = sum(pulls_by_lai_robbins(s).tolist())
     if pulls_per_log * log(window(s.n)) < 2:
         return inf
-    return window(s.n) * pulls_per_log * log(max(s.n, exp(1)))
+    return window(s.n) * pulls_per_log * log(max(s.n, e))
 
 
 REGRET_FROM_BELOW = replace(
