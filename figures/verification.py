@@ -1,10 +1,10 @@
 """The figure of one theorem's record."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import groupby
 from math import ceil, inf
-from typing import TypeAlias
+from typing import Literal, NamedTuple, TypeAlias
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -28,15 +28,21 @@ _MOST_PANELS, _MOST_LISTED = 6, 6
 Group: TypeAlias = list[Result]
 
 
+class _Panel(NamedTuple):
+    draw: Callable[..., None]
+    kind: Literal["claims", "list", "rows", "other"] = "other"
+    results: Sequence[Result] = ()  # Those of a panel of claims.
+
+
 def draw(record: Record) -> Figure:
     (theorem,), results = record["theorems"].values(), record["results"]
     series, pictures = Series(results), geometry.pictures(record)
-    drawers = _drawers(results, series, 3 if pictures else _MOST_PANELS)
-    groups = [drawer.keywords.get("results", []) for drawer in drawers]
+    planned = _plan(results, series, 3 if pictures else _MOST_PANELS)
+    groups = [each.results for each in planned]
     if any(ResultCurves(group[0]).not_learning is not None for group in groups if group):
         series.players["not learning"] = style.NOT_LEARNING
-    columns = len(drawers) if len(drawers) <= 3 else 2 if len(drawers) == 4 else 3
-    rows = ceil(len(drawers) / columns)
+    columns = len(planned) if len(planned) <= 3 else 2 if len(planned) == 4 else 3
+    rows = ceil(len(planned) / columns)
     two_line_labels = any(len(ResultCurves(r).y_label) > style.LABEL_WIDTH for r in results)
     margin = _LEFT + (0.2 if two_line_labels else 0)
     room = 72 * (_WIDTH / columns - margin - _RIGHT + 0.2)
@@ -55,18 +61,18 @@ def draw(record: Record) -> Figure:
     def panel(left: float, bottom: float, wide: float, tall: float) -> Axes:
         return figure.add_axes((left / _WIDTH, bottom / height, wide / _WIDTH, tall / height))
 
-    for position, (drawer, about) in enumerate(zip(drawers, abouts, strict=True)):
+    for position, ((draw_panel, kind, _), about) in enumerate(zip(planned, abouts, strict=True)):
         row, column = divmod(position, columns)
         left, below, over = margin, _BELOW, _ABOVE
-        if drawer.func is panels.draw_claims:
-            drawer, over = partial(drawer, about=about + [""] * (lines - len(about))), above
-        elif drawer.func is panels.draw_rest:
+        if kind == "claims":
+            draw_panel, over = partial(draw_panel, about=about + [""] * (lines - len(about))), above
+        elif kind == "list":
             left, below = 0.35, 0.1
-        elif len(drawer.keywords.get("groups", ())) > 1:
+        elif kind == "rows":
             left += 0.45  # The ratio panel has words for ticks, and they need more room.
         bottom = footer + (rows - 1 - row) * row_height + below
         wide, tall = _WIDTH / columns - left - _RIGHT, row_height - over - below
-        drawer(panel(column * _WIDTH / columns + left, bottom, wide, tall))
+        draw_panel(panel(column * _WIDTH / columns + left, bottom, wide, tall))
     for column, picture in enumerate(pictures):
         wide, left = _WIDTH / len(pictures), column * _WIDTH / len(pictures) + _LEFT
         title = lettering.wrap(picture["title"], style.LARGE, 72 * (wide - _LEFT - _RIGHT), 2)
@@ -84,26 +90,28 @@ def draw(record: Record) -> Figure:
     return figure
 
 
-def _drawers(results: Sequence[Result], series: Series, most: int) -> list["partial[None]"]:
+def _plan(results: Sequence[Result], series: Series, most: int) -> list[_Panel]:
     groups = _grouped(results)
     # A slope is judged, so it has a panel. The curve that it is fitted to has one if there is room.
     judged = _grouped([_as_slope(r) if r["test"] == "slope" else r for r in results])
     fitted = [group for group in judged if group[0]["test"] == "slope"]
     drawn, rest = _fewer(groups + fitted if len(groups + fitted) <= most else judged, most)
-    drawers = [
-        partial(panels.draw_claims, results=group, series=series, title=scenario_name(group[0]))
+    claims = partial(panels.draw_claims, series=series)
+    planned = [
+        _Panel(partial(claims, results=group, title=scenario_name(group[0])), "claims", group)
         for group in drawn
     ]
     if rest:
-        return [*drawers, partial(panels.draw_rest, groups=rest, series=series)]
+        return [*planned, _Panel(partial(panels.draw_rest, groups=rest, series=series), "list")]
     first = results[0]
     if first["scenario"] == "own" and first["tallies"].get("pulls"):
-        drawers.append(partial(panels.draw_pulls, result=first, series=series))
+        planned.append(_Panel(partial(panels.draw_pulls, result=first, series=series)))
     main = [group for group in groups if group[0]["quantity"] == first["quantity"]]
     has_ratio = any(result["ratio"] is not None for group in main for result in group)
-    if has_ratio and first["horizon"] and len(drawers) < most:
-        drawers.append(partial(panels.draw_ratios, groups=main, series=series))
-    return drawers
+    if has_ratio and first["horizon"] and len(planned) < most:
+        ratios = partial(panels.draw_ratios, groups=main, series=series)
+        planned.append(_Panel(ratios, "rows" if len(main) > 1 else "other"))
+    return planned
 
 
 def _kind(result: Result) -> tuple[str, ...]:

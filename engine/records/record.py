@@ -2,12 +2,13 @@
 
 import json
 import re
+import typing
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from functools import cache
 from math import isfinite
 from pathlib import Path
 from types import UnionType
-from typing import Any, Final, Literal, Union, get_args, get_origin, get_type_hints, is_typeddict
+from typing import Annotated, Any, Final, Literal, NotRequired, Union, get_args, get_origin
 
 from bandits.engine.picture import Kind, Side, Tone
 from bandits.engine.records.schema import CheckRecord, Details, TheoremEntry, Versioned
@@ -19,6 +20,7 @@ from bandits.engine.user_io.formatting import plain
 
 FORMAT = 1
 _DRAWN: Final = ("estimate", "low", "high", "bound")
+_fields = cache(typing.get_type_hints)
 
 
 def dumps(record: Record | CheckRecord) -> str:
@@ -96,7 +98,7 @@ def _check(value: Any, hint: Any, where: str) -> None:
         (inner,) = get_args(hint)
         for member in value:
             _check(member, inner, where)
-    elif is_typeddict(hint):
+    elif typing.is_typeddict(hint):
         for name, inner in _fields(hint).items():
             if name in value:
                 _check(value[name], inner, f"'{name}'")
@@ -113,22 +115,19 @@ def _by_json_type(hint: Any) -> dict[type, Any]:
     origin = get_origin(hint)
     if origin in (Union, UnionType):
         return {kind: each for each in get_args(hint) for kind in _by_json_type(each)}
-    kind = dict if is_typeddict(hint) else str if origin is Literal else origin or hint
+    kind = dict if typing.is_typeddict(hint) else str if origin is Literal else origin or hint
     return dict.fromkeys({float: (float, int, bool), int: (int, bool)}.get(kind, [kind]), hint)
-
-
-_fields = cache(get_type_hints)
 
 
 @cache
 def _required_in(kind: str, typed: Any) -> list[str]:
     """The optional fields that the schema annotates with this kind of record or test."""
-    hints = get_type_hints(typed, include_extras=True)
-    return [
-        name
-        for name, hint in hints.items()
-        if any(kind in get_args(each) for each in (hint, *get_args(hint)))
-    ]
+    names = []
+    for name, hint in typing.get_type_hints(typed, include_extras=True).items():
+        inner = get_args(hint)[0] if get_origin(hint) is NotRequired else hint
+        if get_origin(inner) is Annotated and kind in get_args(inner):
+            names.append(name)
+    return names
 
 
 def _require(value: Mapping[str, object], names: Iterable[str], where: str) -> None:
