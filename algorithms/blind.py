@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import FixedDistribution, implements
+from bandits.engine.check_entry import CheckEntry
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import draw
 from bandits.engine.protocols.finite import Policy
@@ -31,6 +32,9 @@ def uniform(arms: int) -> Blind:
 
 
 def oracle(means: Floats) -> Blind:
-    """A cheat who is told the means: the negative control for lower bounds."""
+    """A player who is told the means: the negative control for lower bounds."""
     best = means == means.max()
     return Blind(best / best.sum())
+
+
+CHECKS = [CheckEntry("uniform", rank=8, degenerate=True)]

@@ -6,7 +6,23 @@ Source: section 2.2, with α = 0.
 
 from bandits.algorithms.index_policy import IndexPolicy
 from bandits.algorithms.stochastic.ucb import ucb
+from bandits.engine.check_entry import UNPULLED, CheckEntry
 
 
 def greedy(arms: int) -> IndexPolicy:
     return ucb(arms, alpha=0)
+
+
+CHECKS = [
+    CheckEntry(
+        "greedy",
+        family="greedy",
+        forms=UNPULLED,
+        rank=6,
+        pattern="greedy",
+        precedence=10,
+        pattern_only=True,
+        general=True,
+        degenerate=True,
+    )
+]

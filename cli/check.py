@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Option
 
-from bandits.cli.shared.flags import complete_spec, read_formats
+from bandits.cli.shared.flags import Plain, complete_spec, read_formats
 from bandits.cli.shared.status import Status
 
 if TYPE_CHECKING:
-    from bandits.engine.records.record import Record, Result
+    from bandits.engine.records.schema import CheckRecord, CheckResult
 
 EXAMPLES = """\b
 Examples:
@@ -54,6 +54,7 @@ def check(
     jobs: Annotated[str | None, Option(metavar="J", help="Cores to use. [default: all]")] = None,
     timeout: Annotated[str, Option(metavar="SECONDS", help="The limit for each player.")] = "60",
     memory: Annotated[str, Option(metavar="MB", help="The limit for each player.")] = "2000",
+    plain: Plain = False,  # It changes nothing, as a check never takes a tuned path.
     as_json: Annotated[bool, Option("--json", help="Print the record and nothing else.")] = False,
     out: Annotated[Path, Option(metavar="DIR", help="Where to write.")] = Path("bandits-out"),
     formats: Annotated[
@@ -72,15 +73,12 @@ def check(
     wanted = read_formats(formats, (*check_tables.FORMATS, "junit", "json")) if formats else []
     kinds = list(dict.fromkeys(kind.replace("junit", "xml") for kind in wanted if kind != "json"))
     methods = {"select": select, "update": update, "init": init}
-    marking, cores = (
-        plan_check(players, against, methods, seed, timeout, memory),
-        read_workers(jobs, None).jobs,
-    )
+    plan = plan_check(players, against, methods, seed, timeout, memory)
+    cores = read_workers(jobs, None).jobs
     prepare_folder(out, [f"check.{kind}" for kind in (*kinds, "json")])
-    record = run_check(marking, cores, TerminalProgress())
-    files = {kind: check_tables.export(record, kind) for kind in kinds} | {
-        "json": dumps(record).encode()
-    }
+    record = run_check(plan, cores, TerminalProgress())
+    files = {kind: check_tables.export(record, kind) for kind in kinds}
+    files["json"] = dumps(record).encode()
     for kind, content in files.items():
         write_atomically(out / f"check.{kind}", content)
     if as_json:
@@ -88,13 +86,13 @@ def check(
     else:
         _print(record)
         for kind in files:
-            outputs.announce(out / f"check.{kind}", "JUnit" * (kind == "xml"))
+            outputs.announce(out / f"check.{kind}", "JUnit" if kind == "xml" else "")
     verdicts = {result["verdict"] for result in record["results"]}
     if verdicts != {"matches"}:
         raise typer.Exit(Status.FLAGGED if "differs" in verdicts else Status.BAD_INPUT)
 
 
-def _print(record: "Record") -> None:
+def _print(record: "CheckRecord") -> None:
     from rich.table import Table
     from rich.text import Text
 
@@ -110,7 +108,7 @@ def _print(record: "Record") -> None:
         for header in ("player", "verdict", "why"):
             table.add_column(header, overflow="fold", no_wrap=header == "verdict")
         for r in results:
-            first = f" First wrong in round {r['first_round']}." * bool(r["first_round"])
+            first = f" First wrong in round {r['first_round']}." if r["first_round"] else ""
             table.add_row(
                 Text(r["player"]),
                 Text(r["verdict"], _STYLES[r["verdict"]]),
@@ -123,7 +121,7 @@ def _print(record: "Record") -> None:
         out.print(f"{len(results)} players: {tally(results)}.\n", style="bold")
 
 
-def _print_in_full(result: "Result") -> None:
+def _print_in_full(result: "CheckResult") -> None:
     from rich.text import Text
 
     from bandits.engine.user_io.console import console, indented
@@ -138,12 +136,9 @@ def _print_in_full(result: "Result") -> None:
         out.print("", indented(Text(result["evidence"])))
     if lines := check_tables.arms_table(result):
         out.print()
-        for line in lines:
-            marked = (
-                "dim"
-                if line is lines[0]
-                else {"due": "green", "pulled": "red"}.get(line.split()[-1], "")
-            )
+        out.print(Text(f"    {lines[0]}", "dim"))
+        for line in lines[1:]:
+            marked = {"due": "green", "pulled": "red"}.get(line.split()[-1], "")
             out.print(Text(f"    {line}", marked))
     if remarks := check_tables.remarks(result):
         out.print("", indented(Text("\n".join(remarks), "dim")))

@@ -63,17 +63,17 @@ class Algorithm:
     def authors_player(self) -> Player:
         if isinstance(self.kind, OwnAlgorithm):
             return replace(self.kind.authors_player(), name=self.label, shuffled=True)
-        return self.in_theorem(authors=True)._stock_player(self.kind.player)
+        return self.in_theorem(authors=True)._built_in(self.kind.player)
 
     def player(self, guard: type[guards.Guard], s: Setting) -> Player:
         if isinstance(self.kind, OwnAlgorithm):
             return replace(self.kind.player(guard, s), name=self.label, shuffled=True)
         if guard is not guards.OnArms:
             raise InputError(f"{self.label} plays K arms and no other game. Give a class of yours.")
-        return self._stock_player(self.kind.player)
+        return self._built_in(self.kind.player)
 
-    def _stock_player(self, stock: Player) -> Player:
-        return Player(self.label, stock.tuning, lambda s: stock.new(self.tuned_in(s)))
+    def _built_in(self, ours: Player) -> Player:
+        return Player(self.label, ours.tuning, lambda s: ours.new(self.tuned_in(s)))
 
 
 def read_spec(given: Given) -> Algorithm:

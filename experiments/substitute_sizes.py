@@ -18,32 +18,34 @@ _ROUNDS = {True: 500_000_000, False: 3_000_000}
 # Beyond this, only the algorithms that a theorem was written for are sure to finish.
 _LONGEST = {True: 1_000_000, False: 320_000}
 _LEAST_RUNS, _LEAST_RUNS_FOR_A_TAIL, _LEAST_HORIZON = 40, 160, 1000
-_WORTH_TELLING = 3  # A scenario may take this many times its share, to be able to flag.
-_MARGIN = 1.5  # Of the regret of not learning over the bound.
+_OVERRUN = 3  # A scenario may take this many times its share, to be able to flag.
+_MARGIN = 1.5  # The ratio of a non-learner's regret to the bound that counts as clear.
 
 
 class _Size(NamedTuple):
     scenario: Scenario
     rounds: int  # In one run of each experiment.
-    telling: set[str]  # The claims that a player who learns nothing would clearly break.
+    sensitive: set[str]  # The claims that a player who learns nothing would clearly break.
 
 
 def affordable(theorem: Theorem, scenarios: Sequence[Scenario], choices: Choices) -> list[Scenario]:
     compiled = all(claim.player.compiled for claim in theorem.claims)
     tail = any(claim.test.kind == "tail" for claim in theorem.claims)
     least_runs = _LEAST_RUNS_FOR_A_TAIL if tail else _LEAST_RUNS
-    ladders = [_sizes(theorem, each, choices, _LONGEST[compiled]) for each in scenarios]
-    share = _ROUNDS[compiled] / least_runs / len(ladders)
+    candidates = [_sizes(theorem, each, choices, _LONGEST[compiled]) for each in scenarios]
+    share = _ROUNDS[compiled] / least_runs / len(candidates)
 
-    def suitable(ladder: Sequence[_Size]) -> _Size:
-        within = [size for size in ladder if size.rounds <= _WORTH_TELLING * share] or ladder[-1:]
-        as_telling = [size for size in within if size.telling >= within[0].telling]
-        return next((size for size in as_telling if size.rounds <= share), as_telling[-1])
+    def suitable(sizes: Sequence[_Size]) -> _Size:
+        within = [size for size in sizes if size.rounds <= _OVERRUN * share] or sizes[-1:]
+        as_sensitive = [size for size in within if size.sensitive >= within[0].sensitive]
+        return next((size for size in as_sensitive if size.rounds <= share), as_sensitive[-1])
 
-    chosen = list(map(suitable, ladders))
+    chosen = list(map(suitable, candidates))
     for name in (claim.name for claim in theorem.claims):
-        options = [(s, at) for at, sizes in enumerate(ladders) for s in sizes if name in s.telling]
-        if options and not any(name in size.telling for size in chosen):
+        options = [
+            (s, at) for at, sizes in enumerate(candidates) for s in sizes if name in s.sensitive
+        ]
+        if options and not any(name in size.sensitive for size in chosen):
             size, at = min(options, key=lambda option: option[0].rounds)
             chosen[at] = size
     runs = int(rounded(_ROUNDS[compiled] / max(1, sum(size.rounds for size in chosen))))
@@ -62,17 +64,17 @@ def _sizes(theorem: Theorem, scenario: Scenario, choices: Choices, longest: int)
                 raise
             break
         rounds = sum(each.rounds_per_run for each in {e for c in checks for e in c.experiments})
-        telling = {c.claim.name for c in checks if not choices.horizon and _is_telling(c)}
-        sizes.append(_Size(shorter, rounds, telling))
+        sensitive = {c.claim.name for c in checks if not choices.horizon and _is_sensitive(c)}
+        sizes.append(_Size(shorter, rounds, sensitive))
         horizon //= 2
     return sizes
 
 
-def _is_telling(check: Check) -> bool:
+def _is_sensitive(check: Check) -> bool:
     claim, setting, test = check.claim, check.setting, check.claim.test
     if isinstance(test, Rate) and test.kind == "exponent":
         return setting.n >= test.settles(setting)
     idle, bound = claim.quantity.limits(setting).idle or 0, bound_at(claim, setting)
     if isinstance(test, Rate):
-        bound = GROSS * (bound + setting.K)
+        bound = GROSS * (bound + setting["K"])
     return test.at_most and idle > _MARGIN * bound

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import LossWeights, MayBeAnytime, implements
+from bandits.engine.check_entry import CheckEntry
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import draw, exponential_weights
 from bandits.engine.protocols.finite import Policy
@@ -24,7 +25,7 @@ class Exp3(NamedTuple):
     p: Floats
 
     def select(self, t: int, rng: Rng) -> int:
-        # The box makes p_t at the end of round t - 1, with that round's rate.
+        # The survey's box makes p_t at the end of round t - 1, with that round's rate.
         eta = self.eta / sqrt(max(1, t - 1)) if self.anytime else self.eta
         exponential_weights(self.estimated_losses, -eta, self.p)
         return draw(self.p, rng)
@@ -35,3 +36,18 @@ class Exp3(NamedTuple):
 
 def exp3(arms: int, eta: float, anytime: bool = False) -> Exp3:
     return Exp3(float(eta), anytime, np.zeros(arms), np.full(arms, 1 / arms))
+
+
+CHECKS = [
+    CheckEntry(
+        "exp3",
+        family="exp3",
+        rank=5,
+        pattern="exp.?3",
+        precedence=8,
+        pattern_only=True,
+        general=True,
+        fallback=True,
+    ),
+    CheckEntry("exp3-anytime", family="exp3", forms=[{"shift": 1}]),  # η_t or η_(t-1).
+]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from bandits.algorithms.adversarial.exp3p import Exp3P, exp3p
 from bandits.engine.algorithm import HasLaw, implements
+from bandits.engine.check_entry import CheckEntry
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.protocols.finite import Policy
 
@@ -18,7 +19,7 @@ from bandits.engine.protocols.finite import Policy
 class Exp3LogGains(NamedTuple):
     """The estimate is -ln(1 - βg/p) / β. It needs β < γ/K, the least that p can be."""
 
-    weights: Exp3P  # Lends its mixture of exponential weights and uniform play.
+    weights: Exp3P  # Supplies the mixture of exponential weights and uniform play.
     beta: float
 
     def select(self, t: int, rng: Rng) -> int:
@@ -35,3 +36,6 @@ class Exp3LogGains(NamedTuple):
 
 def exp3_log_gains(arms: int, eta: float, gamma: float, beta: float) -> Exp3LogGains:
     return Exp3LogGains(exp3p(arms, eta, gamma, beta=0), float(beta))
+
+
+CHECKS = [CheckEntry("exp3-log-gains", family="exp3")]

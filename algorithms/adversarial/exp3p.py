@@ -9,9 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import GainWeights, implements
+from bandits.engine.check_entry import MIXING_STAGES, CheckEntry, Constant, Shape
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import draw, exponential_weights
 from bandits.engine.protocols.finite import Policy
+from bandits.engine.setting import Parameter
 
 
 @compiled
@@ -37,3 +39,22 @@ class Exp3P(NamedTuple):
 
 def exp3p(arms: int, eta: float, gamma: float, beta: float) -> Exp3P:
     return Exp3P(float(eta), float(gamma), float(beta), np.zeros(arms), np.full(arms, 1 / arms))
+
+
+CHECKS = [
+    CheckEntry("exp3p", family="exp3", pattern=r"exp.?3.?p\b", precedence=7, fallback=True),
+    CheckEntry("exp3-gains", family="exp3"),
+    CheckEntry(
+        "exp3-auer",
+        variant_of="exp3-gains",
+        equivalent=True,
+        title="Auer's Exp3 on gains",
+        new=lambda s: exp3p(s.K, s["gamma"] / s.K, s["gamma"], beta=0),
+        parameters=[Parameter("gamma", 0.1, "", above=0, at_most=1)],
+        free=[Constant("gamma", 0.005, 0.9)],
+        diagnostic=(),
+        stages=[MIXING_STAGES[0], [Shape(2, 2500)], *MIXING_STAGES[1:3]],  # γ may be small.
+        searched=True,
+        fallback=True,
+    ),
+]

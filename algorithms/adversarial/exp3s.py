@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import HasDistribution, implements
+from bandits.engine.check_entry import CheckEntry
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import draw
 from bandits.engine.protocols.finite import Policy
@@ -42,3 +43,6 @@ class Exp3S(NamedTuple):
 
 def exp3s(arms: int, gamma: float, alpha: float) -> Exp3S:
     return Exp3S(float(gamma), float(alpha), np.full(arms, 1 / arms), np.full(arms, 1 / arms))
+
+
+CHECKS = [CheckEntry("exp3s", family="exp3", pattern=r"exp.?3.?s\b", precedence=7)]

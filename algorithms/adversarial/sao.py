@@ -1,4 +1,4 @@
-"""SAO: drop arms that look bad, keep an eye on them, and flee to Exp3.P.
+"""SAO: deactivate arms that look bad, keep testing them, and switch to Exp3.P if a test fails.
 
 This is Algorithm 1 of Bubeck and Slivkins, "The best of both worlds", with its equation numbers.
 
@@ -13,6 +13,7 @@ import numpy as np
 
 from bandits.algorithms.adversarial.exp3p import Exp3P
 from bandits.engine.algorithm import HasLaw, implements
+from bandits.engine.check_entry import LAW_STAGES, CheckEntry, Shape
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
 from bandits.engine.numerics.probability import draw
 from bandits.engine.protocols.finite import Policy
@@ -104,3 +105,6 @@ def sao(log_beta: float, fallback: Exp3P, watchful: bool = True) -> SAO:
     estimated_gains, gains, pulls, q, p = np.zeros((5, arms))
     tau = np.full(arms, inf)
     return SAO(float(log_beta), watchful, fallback, clock, estimated_gains, gains, pulls, tau, q, p)
+
+
+CHECKS = [CheckEntry("sao", stages=[LAW_STAGES[0], [Shape(2, 30_000)]], late=0)]

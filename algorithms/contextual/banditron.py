@@ -1,4 +1,4 @@
-"""The Banditron: a Perceptron that only hears whether it was right.
+"""The Banditron: a Perceptron that is told only whether it was right.
 
 Parameters: `labels` (K); `dimension` (d); `gamma` (γ), the chance of exploring.
 Source: section 4.4.
@@ -10,6 +10,7 @@ import numpy as np
 
 from bandits.algorithms.contextual.perceptron import Perceptron, perceptron
 from bandits.engine.algorithm import HasGuess, implements
+from bandits.engine.check_entry import CheckEntry
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
 from bandits.engine.protocols.contextual import ContextualPolicy
 
@@ -41,3 +42,7 @@ class Banditron(NamedTuple):
 
 def banditron(labels: int, dimension: int, gamma: float) -> Banditron:
     return Banditron(float(gamma), perceptron(labels, dimension), np.zeros(1, dtype=np.int64))
+
+
+_TIES = [{"ties": slice(1)}, {"ties": slice(-1, None)}]  # To the first label, or to the last.
+CHECKS = [CheckEntry("banditron", "labels", "th-banditron", forms=_TIES, late=0)]

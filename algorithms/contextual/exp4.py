@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import MayBeAnytime, WeightsByExpert, implements
+from bandits.engine.check_entry import GAMMA, CheckEntry
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import draw, exponential_weights
 from bandits.engine.protocols.contextual import ContextualPolicy
@@ -27,7 +28,7 @@ class Exp4(NamedTuple):
     q: Floats
 
     def select(self, t: int, advice: Floats, rng: Rng) -> int:
-        # The box makes q_t at the end of round t - 1, with that round's rate.
+        # The survey's box makes q_t at the end of round t - 1, with that round's rate.
         eta = self.eta / sqrt(max(1, t - 1)) if self.anytime else self.eta
         exponential_weights(self.estimated_losses, -eta, self.q)
         # Drawing an expert, then its arm, is a draw from p_t that spares computing all of p_t.
@@ -62,3 +63,12 @@ def _follow(advice: Floats, rng: Rng) -> int:
 
 def exp4(experts: int, eta: float, gamma: float = 0, anytime: bool = False) -> Exp4:
     return Exp4(float(eta), anytime, float(gamma), np.zeros(experts), np.full(experts, 1 / experts))
+
+
+CHECKS = [
+    CheckEntry("exp4", "experts", "th-exp4", family="exp4", general=True),
+    CheckEntry(
+        "exp4-anytime", "experts", "th-exp4", "anytime", family="exp4", forms=[{"shift": 1}]
+    ),
+    CheckEntry("exp4-mixing", "experts", "th-exp4-mixing", family="exp4", free=[GAMMA]),
+]

@@ -19,7 +19,7 @@ from bandits.engine.numerics.probability import draw, exponential_weights
 from bandits.engine.protocols.contextual import ContextualPolicy
 
 
-class Panel(Protocol):
+class ExpertSet(Protocol):
     """Experts with exponential weights. One with structure need not list its experts."""
 
     def headcount(self) -> float:
@@ -33,7 +33,7 @@ class Panel(Protocol):
 
 
 @compiled
-class ListedPanel(NamedTuple):
+class ListedExperts(NamedTuple):
     """Any experts at all. The signal is their advice, a row for each."""
 
     log_weights: Floats
@@ -58,7 +58,7 @@ class ListedPanel(NamedTuple):
 @compiled
 @implements(ContextualPolicy, HasDistribution)
 class Exp4P(NamedTuple):
-    panel: Panel
+    panel: ExpertSet
     rounds: float
     delta: float
     tuning: Floats  # β, η and γ.
@@ -86,11 +86,11 @@ class Exp4P(NamedTuple):
         self.panel.credit(signal, self.amounts)
 
 
-def listed_panel(experts: int) -> ListedPanel:
-    return ListedPanel(np.zeros(experts), np.zeros(experts))
+def listed_panel(experts: int) -> ListedExperts:
+    return ListedExperts(np.zeros(experts), np.zeros(experts))
 
 
-def exp4p(panel: Panel, arms: int, rounds: int, delta: float) -> Exp4P:
+def exp4p(panel: ExpertSet, arms: int, rounds: int, delta: float) -> Exp4P:
     """It is tuned to the panel as it stands. Call `tune_to_panel` again if the panel grows."""
     player = Exp4P(panel, float(rounds), float(delta), np.zeros(3), np.zeros(arms), np.zeros(arms))
     player.tune_to_panel()

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import WeightsByContext, implements
+from bandits.engine.check_entry import CheckEntry
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import draw, exponential_weights
 from bandits.engine.protocols.contextual import ContextualPolicy
@@ -39,3 +40,8 @@ class SExp3(NamedTuple):
 
 def s_exp3(contexts: int, arms: int, eta: float) -> SExp3:
     return SExp3(float(eta), np.zeros((contexts, arms)), np.full(arms, 1 / arms))
+
+
+CHECKS = [
+    CheckEntry("s-exp3", "contexts", "th-context-simple", pattern=r"\bs.?exp.?3", precedence=7)
+]

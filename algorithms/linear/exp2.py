@@ -11,6 +11,7 @@ import numpy as np
 
 from bandits.algorithms.linear.john import Exploration
 from bandits.engine.algorithm import WeightsByAction, implements
+from bandits.engine.check_entry import ETA, GAMMA, CheckEntry
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import draw, exponential_weights
 from bandits.engine.protocols.finite import Policy
@@ -84,3 +85,6 @@ def _solve(matrix: Floats, vector: Floats, solution: Floats) -> None:
         for k in range(i + 1, d):
             solution[i] -= matrix[k, i] * solution[k]
         solution[i] /= matrix[i, i]
+
+
+CHECKS = [CheckEntry("exp2", "actions", "th-exp2john", free=[ETA, GAMMA])]

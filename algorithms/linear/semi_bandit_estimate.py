@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandits.engine.check_entry import ETA, CheckEntry, Constant
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.geometry import Polytope
@@ -36,3 +37,26 @@ def semi_bandit_estimate(
     centre = np.zeros(actions.d) if centre is None else centre
     check_shapes(coordinates=actions.d, centre=(centre, "coordinates"))
     return SemiBanditEstimate(actions, float(gamma), centre, np.zeros(actions.d))
+
+
+CHECKS = [
+    CheckEntry(
+        "osmd-entropy",
+        "sets",
+        "th-osmdnegent",
+        title="OSMD with the entropy",
+        family="osmd",
+        free=[ETA],
+        pattern="osmd|semi",
+        precedence=9,
+        general=True,
+    ),
+    CheckEntry(
+        "osmd-potential",
+        "sets",
+        "th-osmdzero",
+        title="OSMD with a 0-potential",
+        family="osmd",
+        free=[ETA, Constant("q", 1.05, 20)],
+    ),
+]

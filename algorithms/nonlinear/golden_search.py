@@ -52,5 +52,5 @@ class GoldenSearch:
         self.b, self.c = b, b_prime
 
     def keep_right(self, b: float, b_prime: float) -> None:
-        # The box moves only x_A, which would leave no point inside the interval.
+        # The survey's box moves only x_A, which would leave no point inside the interval.
         self.a, self.b = b, b_prime

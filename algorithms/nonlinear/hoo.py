@@ -21,7 +21,7 @@ from bandits.engine.user_io.formatting import count
 
 _MOST_CELLS = 5_000_000
 _ROOT = 1
-_UNBORN = 0  # Stands for every cell that is not yet in the tree. Its B stays infinite.
+_ABSENT = 0  # Stands for every cell that is not yet in the tree. Its B stays infinite.
 
 
 @compiled
@@ -46,7 +46,7 @@ class HOO(NamedTuple):
             half = self.better_half(cell, rng)
             x[axis] += step if half else -step
             axis, step = (axis + 1, step) if axis + 1 < len(x) else (0, step / 2)
-            if self.children[cell, half] == _UNBORN:
+            if self.children[cell, half] == _ABSENT:
                 self.newest[0] += 1
                 self.children[cell, half] = self.newest[0]
             cell, depth = self.children[cell, half], depth + 1

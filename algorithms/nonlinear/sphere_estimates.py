@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandits.engine.check_entry import ETA, CheckEntry, Constant
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import norm, point_on_circle, scale_into, step_into
 
@@ -69,3 +70,20 @@ def one_point(d: int, delta: float) -> OnePoint:
 
 def two_point(d: int, delta: float) -> TwoPoint:
     return TwoPoint(float(delta), d / (2 * delta), np.zeros(d))
+
+
+CHECKS = [
+    CheckEntry(
+        f"{word}-point",
+        "ball",
+        f"th-{word}-point",
+        points=points,
+        family="descent",
+        free=[ETA, Constant("delta", 1e-4, 1)],
+        tolerance=1e-5,
+        late=0,
+        pattern=f"{word}.?point",
+        precedence=9,
+    )
+    for points, word in enumerate(("one", "two"), 1)
+]

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from bandits.algorithms.index_policy import IndexPolicy, index_policy
 from bandits.algorithms.stochastic.kl_ucb import kl_upper_bound
+from bandits.engine.check_entry import CheckEntry
 from bandits.engine.compiled import compiled
 from bandits.engine.numerics.beta_law import beta_quantile
 
@@ -26,10 +27,13 @@ class BayesUCB(NamedTuple):
 
     def value(self, mean: float, pulls: float, exploration: float) -> float:
         mean = min(1.0, max(0.0, mean))
-        # The search is for the chance of a failure, and starts from KL-UCB's bolder index.
+        # The search is for the chance of a failure, and starts from KL-UCB's larger index.
         start = max(1e-300, 1 - kl_upper_bound(mean, exploration / pulls))
         return 1 - beta_quantile(1 + pulls * (1 - mean), 1 + pulls * mean, -exploration, start)
 
 
 def bayes_ucb(arms: int, alpha: float = 1) -> IndexPolicy:
     return index_policy(BayesUCB(float(alpha)), arms)
+
+
+CHECKS = [CheckEntry("bayes-ucb", family="ucb", late=3000)]  # Each index takes a search.

@@ -9,8 +9,10 @@ from typing import NamedTuple
 from bandits.algorithms.greedy import greedy
 from bandits.algorithms.index_policy import IndexPolicy
 from bandits.engine.algorithm import ExploresAtRandom, implements
+from bandits.engine.check_entry import CLOCKS, LAW_STAGES, UNPULLED, CheckEntry, Constant, Shape
 from bandits.engine.compiled import Rng, compiled
 from bandits.engine.protocols.finite import Policy
+from bandits.engine.theorem import Assumption
 
 
 @compiled
@@ -34,3 +36,33 @@ class EpsilonGreedy(NamedTuple):
 
 def epsilon_greedy(arms: int, epsilon: float, decreasing: bool = False) -> EpsilonGreedy:
     return EpsilonGreedy(float(epsilon), decreasing, greedy(arms))
+
+
+_SENSIBLE = Assumption(
+    "ε ≤ 1/2, or it mostly explores", lambda s: s["epsilon"] <= 0.5, "", ("epsilon",)
+)
+CHECKS = [
+    CheckEntry(
+        "epsilon-greedy",
+        family="greedy",
+        free=[Constant("epsilon", 0.005, 1)],
+        forms=UNPULLED,
+        assumptions=[_SENSIBLE],
+        source="the check",
+        rank=9,
+        pattern=r"(eps|\be).*greedy",
+        precedence=9,
+        general=True,
+        searched=True,
+        fallback=True,
+    ),
+    CheckEntry(
+        "epsilon-decreasing",
+        title="ε-greedy with a falling ε",
+        family="greedy",
+        free=[Constant("d", 0.02, 10), Constant("c", 0.01, 100)],
+        forms=[*CLOCKS, *UNPULLED],
+        stages=[*LAW_STAGES[:2], [Shape(2, 12_000), Shape(3, 12_000)]],
+        late=0,
+    ),
+]

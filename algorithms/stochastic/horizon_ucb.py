@@ -8,6 +8,7 @@ from math import log, sqrt
 from typing import NamedTuple
 
 from bandits.algorithms.index_policy import IndexPolicy, index_policy
+from bandits.engine.check_entry import CheckEntry
 from bandits.engine.compiled import compiled
 
 
@@ -26,3 +27,15 @@ class HorizonUCB(NamedTuple):
 
 def horizon_ucb(arms: int, alpha: float, n: int) -> IndexPolicy:
     return index_policy(HorizonUCB(alpha * log(n)), arms)
+
+
+CHECKS = [
+    CheckEntry(
+        "ucb-horizon",
+        variant_of="ucb",
+        title="UCB with ln n for ln t",
+        clock=lambda t, arms, n: n,
+        forms=(),
+        searched=True,
+    )
+]

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import HasQuotas, implements
+from bandits.engine.check_entry import CheckEntry
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.protocols.finite import Policy
@@ -71,3 +72,6 @@ class ImprovedUCB(NamedTuple):
 def improved_ucb(arms: int, horizon: int) -> ImprovedUCB:
     queue, state = np.arange(arms, dtype=np.int64), np.array([0, arms, 0, 0], dtype=np.int64)
     return ImprovedUCB(float(horizon), np.zeros(arms), np.zeros(arms), queue, state)
+
+
+CHECKS = [CheckEntry("improved-ucb", family="ucb", needs_arrays=True)]

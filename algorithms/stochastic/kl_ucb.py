@@ -8,7 +8,9 @@ from math import exp, inf, log, sqrt
 from typing import NamedTuple
 
 from bandits.algorithms.index_policy import IndexPolicy, IndexWithPromises, index_policy
+from bandits.algorithms.stochastic.ucb import log_squared_clock
 from bandits.engine.algorithm import implements
+from bandits.engine.check_entry import CLOCKS, CheckEntry, Constant
 from bandits.engine.compiled import compiled
 from bandits.engine.numerics.probability import kl
 
@@ -58,3 +60,31 @@ class KLUCB(NamedTuple):
 
 def kl_ucb(arms: int, alpha: float = 1) -> IndexPolicy:
     return index_policy(KLUCB(float(alpha)), arms)
+
+
+_VARIANT = CheckEntry("", variant_of="kl-ucb", equivalent=True, values={"alpha": 1})
+CHECKS = [
+    CheckEntry(
+        "kl-ucb",
+        family="ucb",
+        # People find the index by bisection. With a large α, every index is within that error of 1.
+        tolerance=2e-3,
+        free=[Constant("alpha", 0.05, 5)],
+        late=3000,
+        # With no pulls the formula gives 1, which ties with an arm that has always paid.
+        forms=[*CLOCKS, *({**clock, "unpulled": 1.0} for clock in ({}, *CLOCKS))],
+        rank=2,
+        pattern="kl.?ucb|ucb.?kl",
+        fallback=True,
+    ),
+    _VARIANT._replace(
+        name="kl-ucb-loglog",
+        title="KL-UCB with ln t + 3 ln ln t",
+        clock=lambda t, arms, n: max(1, t * log(t) ** 3),
+    ),
+    _VARIANT._replace(
+        name="kl-ucb-asymptotic",
+        title="KL-UCB with ln(1 + t ln²t) for ln t",
+        clock=log_squared_clock,
+    ),
+]

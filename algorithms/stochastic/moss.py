@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from bandits.algorithms.index_policy import IndexPolicy, IndexWithPromises, index_policy
 from bandits.engine.algorithm import implements
+from bandits.engine.check_entry import CheckEntry, Constant
 from bandits.engine.compiled import compiled
 
 
@@ -36,3 +37,36 @@ class MOSS(NamedTuple):
 
 def moss(arms: int, horizon: int) -> IndexPolicy:
     return index_policy(MOSS(horizon / arms), arms)
+
+
+class AnytimeMOSS(NamedTuple):
+    """With t for n."""
+
+    tuned: MOSS
+    horizon: int
+
+    def exploration(self, t: int) -> float:
+        return t * (self.tuned.share / self.horizon)
+
+    def value(self, mean: float, pulls: float, exploration: float) -> float:
+        return self.tuned.value(mean, pulls, exploration)
+
+
+CHECKS = [
+    CheckEntry(
+        "moss",
+        family="ucb",
+        diagnostic=[Constant("bonus_factor", 0.05, 20)],
+        rank=3,
+        pattern="moss",
+        precedence=4,
+        general=True,
+        fallback=True,
+    ),
+    CheckEntry(
+        "moss-anytime",
+        variant_of="moss",
+        title="anytime MOSS, with t for n",
+        new=lambda s: index_policy(AnytimeMOSS(MOSS(s.n / s.K), s.n), s.K),
+    ),
+]

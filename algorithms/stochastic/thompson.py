@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import HasLaw, HasPosterior, implements
+from bandits.engine.check_entry import CheckEntry
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.protocols.finite import Policy
@@ -61,3 +62,15 @@ def chance_of_largest(masses: Floats) -> Floats:
 
 def thompson(arms: int) -> Thompson:
     return Thompson(np.zeros(arms), np.zeros(arms), np.zeros(arms), np.zeros(1))
+
+
+CHECKS = [
+    CheckEntry(
+        "thompson",
+        title="Thompson sampling",
+        rank=4,
+        pattern=r"thomp?son|\bts\b",
+        precedence=6,
+        fallback=True,
+    )
+]

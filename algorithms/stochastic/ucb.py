@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol
 
 from bandits.algorithms.index_policy import IndexPolicy, IndexWithPromises, index_policy
 from bandits.engine.algorithm import implements
+from bandits.engine.check_entry import CheckEntry, Constant
 from bandits.engine.compiled import compiled
 
 
@@ -85,3 +86,29 @@ class UCB(NamedTuple):
 
 def ucb(arms: int, alpha: float, psi: Psi = HOEFFDING) -> IndexPolicy:
     return index_policy(UCB(float(alpha), psi), arms)
+
+
+def log_squared_clock(t: int, arms: int, n: int) -> float:
+    return 1 + t * log(t) ** 2
+
+
+_UCB1 = CheckEntry("ucb1", variant_of="ucb", equivalent=True, values={"alpha": 4})
+CHECKS = [
+    CheckEntry(
+        "ucb",
+        title="UCB",
+        family="ucb",
+        free=[Constant("alpha", 0.01, 300)],
+        rank=1,
+        pattern="ucb|upper.?conf",
+        precedence=5,
+        pattern_only=True,
+        general=True,
+        searched=True,
+        fallback=True,
+    ),
+    _UCB1._replace(title="Auer's UCB1, which is UCB with α = 4", pattern_only=True),
+    _UCB1._replace(
+        name="ucb-asymptotic", title="UCB1 with ln(1 + t ln²t) for ln t", clock=log_squared_clock
+    ),
+]

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from bandits.algorithms.stochastic.ucb_v import UCBV, ucb_v
 from bandits.engine.algorithm import HasIndices, implements
+from bandits.engine.check_entry import CheckEntry
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.protocols.finite import Policy
@@ -19,7 +20,7 @@ from bandits.engine.protocols.finite import Policy
 class UCBTuned(NamedTuple):
     """With L = ln t / T, the index is mean + √(L min(1/4, V + √2L))."""
 
-    seen: UCBV  # Lends its means and variances.
+    seen: UCBV  # Supplies the means and variances.
     indices: Floats
 
     def select(self, t: int, rng: Rng) -> int:
@@ -38,3 +39,6 @@ class UCBTuned(NamedTuple):
 def ucb_tuned(arms: int) -> UCBTuned:
     seen = ucb_v(arms, zeta=0)
     return UCBTuned(seen, seen.indices)
+
+
+CHECKS = [CheckEntry("ucb1-tuned", family="ucb", pattern="ucb.*tuned", precedence=1)]

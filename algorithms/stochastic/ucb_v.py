@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import HasMeans, implements
+from bandits.engine.check_entry import CheckEntry
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.protocols.finite import Policy
@@ -48,3 +49,6 @@ class UCBV(NamedTuple):
 
 def ucb_v(arms: int, zeta: float) -> UCBV:
     return UCBV(float(zeta), np.zeros(arms), np.zeros(arms), np.zeros(arms), np.zeros(arms))
+
+
+CHECKS = [CheckEntry("ucb-v", family="ucb", pattern=r"ucb.?v\b", precedence=2, fallback=True)]

@@ -7,6 +7,7 @@ Source: section 7.2.
 from typing import NamedTuple
 
 from bandits.algorithms.index_policy import IndexPolicy, index_policy
+from bandits.engine.check_entry import CheckEntry
 from bandits.engine.compiled import compiled
 
 
@@ -23,3 +24,6 @@ class FewestPulls(NamedTuple):
 
 def round_robin(arms: int) -> IndexPolicy:
     return index_policy(FewestPulls(), arms)
+
+
+CHECKS = [CheckEntry("round-robin", rank=7, degenerate=True)]

@@ -11,6 +11,7 @@ import numpy as np
 from bandits.algorithms.index_policy import IndexPolicy
 from bandits.algorithms.stochastic.ucb import ucb
 from bandits.engine.algorithm import HasIndices, implements
+from bandits.engine.check_entry import CheckEntry, Constant
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
 from bandits.engine.protocols.finite import Policy
 
@@ -47,3 +48,14 @@ class SlidingWindowUCB(NamedTuple):
 def sliding_window_ucb(arms: int, window: int, xi: float) -> SlidingWindowUCB:
     empty = np.full(window, -1, dtype=np.int64)
     return SlidingWindowUCB(ucb(arms, 2 * xi), empty, np.zeros(window), np.zeros(1, np.int64))
+
+
+CHECKS = [
+    CheckEntry(
+        "sw-ucb",
+        family="ucb",
+        free=[Constant("window"), Constant("xi")],
+        pattern=r"\bsw.?ucb|sliding",
+        precedence=3,
+    )
+]

@@ -19,7 +19,7 @@ from bandits.engine.compiled import Floats, Ints, Rng, compiled
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.protocols.mdp import Planner
 
-EPISODES, HOPE = range(2)
+EPISODES, GAIN = range(2)
 _MOST_SWEEPS = 10_000  # Reached only with a scale near 0, when the sample MDP may be periodic.
 
 
@@ -54,7 +54,7 @@ class UCRL2(NamedTuple):
     values: Floats
     rising: Ints  # The states, by their values.
     worth: Floats  # Of each action, by state.
-    diary: Floats
+    summary: Floats  # The number of episodes, and the optimistic gain of this one.
 
     def select(self, t: int, state: int, rng: Rng) -> int:
         if self.tries[state, self.policy[state]] >= self.allowed[state, self.policy[state]]:
@@ -81,8 +81,8 @@ class UCRL2(NamedTuple):
                 self.values[state] += gain
             if most - least < 1 / sqrt(t):
                 break
-        self.diary[EPISODES] += 1
-        self.diary[HOPE] = least + 1 / sqrt(t)
+        self.summary[EPISODES] += 1
+        self.summary[GAIN] = least + 1 / sqrt(t)
         for state in range(states):
             for action in range(actions):
                 tries = self.tries[state, action]
@@ -106,10 +106,10 @@ class UCRL2(NamedTuple):
                 )
 
     def plans_made(self) -> float:
-        return float(self.diary[EPISODES])
+        return float(self.summary[EPISODES])
 
     def hoped_for(self) -> float:
-        return float(self.diary[HOPE])
+        return float(self.summary[GAIN])
 
 
 def ucrl2(states: int, actions: int, delta: float, scale: float = 1, growth: float = 1) -> UCRL2:
@@ -126,5 +126,5 @@ def ucrl2(states: int, actions: int, delta: float, scale: float = 1, growth: flo
         values=np.zeros(states),
         rising=np.arange(states, dtype=np.int64),
         worth=worth,
-        diary=np.zeros(2),
+        summary=np.zeros(2),
     )

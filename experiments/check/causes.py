@@ -21,18 +21,14 @@ class SharedState:
     """The class's attributes, its methods' defaults and their globals, as they are at first."""
 
     def __init__(self, factory: Any) -> None:
-        self._places: list[tuple[str, Callable[[], Any], Callable[[Any], None], bytes]] = []
+        self._places: list[tuple[str, Callable[[], Any], Callable[[], None], bytes]] = []
         classes = factory.__mro__[:-1] if inspect.isclass(factory) else ()
-        functions = [
-            f
-            for f in (factory, *(m for c in classes for m in vars(c).values()))
-            if inspect.isfunction(f)
-        ]
+        members = [factory, *(member for owner in classes for member in vars(owner).values())]
         for owner in classes:
             for name in [name for name in vars(owner) if not name.startswith("__")]:
                 where = f"the class attribute {name}"
                 self._watch(where, partial(getattr, owner, name), partial(setattr, owner, name))
-        for function in functions:
+        for function in filter(inspect.isfunction, members):
             where = f"a default argument of {function.__name__}"
             defaults = (function, "__defaults__")
             self._watch(where, partial(getattr, *defaults), partial(setattr, *defaults))
@@ -44,25 +40,22 @@ class SharedState:
 
     def _watch(self, where: str, get: Callable[[], Any], put: Callable[[Any], None]) -> None:
         if first := _frozen(get()):
-            self._places.append((where, get, partial(_put_copy, put, copy.deepcopy(get())), first))
+            value = copy.deepcopy(get())
+            self._places.append((where, get, lambda: put(copy.deepcopy(value)), first))
 
     def changed(self) -> list[str]:
         return sorted({where for where, get, _, first in self._places if _frozen(get()) != first})
 
     @contextlib.contextmanager
     def restored(self) -> Iterator[None]:
-        for _, _, put, _ in self._places:
-            put(None)
+        for _, _, restore, _ in self._places:
+            restore()
         yield
-
-
-def _put_copy(put: Callable[[Any], None], value: Any, _: None) -> None:
-    put(copy.deepcopy(value))
 
 
 def _frozen(value: Any) -> bytes:
     if isinstance(value, list | dict | set | tuple | np.ndarray | int | float):
-        with contextlib.suppress(Exception):
+        with contextlib.suppress(Exception):  # Pickling a user's objects can raise anything.
             return frozen if len(frozen := pickle.dumps(value)) < _LARGEST else b""
     return b""
 

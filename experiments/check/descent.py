@@ -2,23 +2,25 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import islice
 from math import lgamma, log, pi
 from typing import NamedTuple
 
 import numpy as np
 
+from bandits.engine.check_entry import Constant, Shape
 from bandits.engine.compiled import Floats, Rng
 from bandits.engine.user_io.formatting import count, number
-from bandits.experiments.check.arenas import Shape
-from bandits.experiments.check.fitting import Evidence, least
-from bandits.experiments.check.games import Game, Table, numbers_in
-from bandits.experiments.check.references import Constant, Reference
+from bandits.experiments.check.fitting import Discrepancy, least
+from bandits.experiments.check.game_families import PlayedGame
+from bandits.experiments.check.harness import PlayerHarness, numbers_in
+from bandits.experiments.check.references import Reference
 
 _SECTORS = 16
 _MOST_AMPLIFICATION = 30  # With one point x is inferred, and an error in it can grow.
 
 
-class Step(NamedTuple):
+class DescentStep(NamedTuple):
     error: float
     t: int
     x: Floats
@@ -28,40 +30,42 @@ class Step(NamedTuple):
 
 @dataclass
 class DescentTest:
-    table: Table
+    harness: PlayerHarness
     exact: bool = True
 
-    def games(self, reference: Reference) -> list[Game]:
-        points = 2 if reference.name == "two-point" else 1
+    def games(self, reference: Reference) -> list[PlayedGame]:
+        points = reference.entry.points
         for shape in reference.stages[0]:
-            if (0, shape) not in self.table.batches:
-                world, rng = self.table.streams(*map(int, shape))
+            if (0, shape) not in self.harness.batches:
+                world, rng = self.harness.streams(*map(int, shape))
                 games = [self._played(shape, i, points, world, rng) for i in range(shape.games)]
-                self.table.batches[0, shape] = games
-        return [game for shape in reference.stages[0] for game in self.table.batches[0, shape]]
+                self.harness.batches[0, shape] = games
+        return [game for shape in reference.stages[0] for game in self.harness.batches[0, shape]]
 
-    def _played(self, shape: Shape, number: int, rows: int, world: Rng, rng: Rng) -> Game:
+    def _played(self, shape: Shape, number: int, rows: int, world: Rng, rng: Rng) -> PlayedGame:
         """The losses are 1-Lipschitz and at most 1 in size: a slope, or a cone."""
-        target, game = world.normal(size=shape.arms), Game(shape, np.zeros((shape.horizon, rows)))
+        target, game = (
+            world.normal(size=shape.arms),
+            PlayedGame(shape, np.zeros((shape.horizon, rows))),
+        )
         target /= np.linalg.norm(target)
-        with self.table.remedy():
-            player = self.table.seated(shape, rng)
+        with self.harness.remedy():
+            player = self.harness.new_player(shape, rng)
             for losses in game.rewards:
                 player.ask(rng, points := np.zeros((rows, shape.arms)))
-                losses[:] = (
-                    np.linalg.norm(points - target, axis=1) - 1 if number % 2 else points @ target
-                )
+                cone = np.linalg.norm(points - target, axis=1) - 1
+                losses[:] = cone if number % 2 else points @ target
                 game.own = game.own or numbers_in(player.player)
                 player.learn(points, losses)
                 game.actions.append(points)
-                self.table.rounds += 1
+                self.harness.rounds += 1
         first = game.actions[0]
         game.own["delta"] = max(
             1e-9, round(float(np.linalg.norm(first[0] - first[1:].sum(axis=0))) / rows, 12)
         )
         return game
 
-    def _steps(self, reference: Reference, game: Game) -> Iterator[Step]:
+    def _steps(self, reference: Reference, game: PlayedGame) -> Iterator[DescentStep]:
         ours, amplification = reference.new(*game.shape[:2], game.own), 1.0
         estimator = ours.estimator
         for t, (points, losses) in enumerate(zip(game.actions, game.rewards, strict=True), 1):
@@ -71,16 +75,15 @@ class DescentTest:
             off_centre = float(np.linalg.norm(points[0] - away - x))
             estimator.direction[:] = away / max(length, 1e-300)
             error = max(abs(length - estimator.delta), off_centre)
-            yield Step(error, t, x, estimator.delta, estimator.direction.copy())
+            yield DescentStep(error, t, x, estimator.delta, estimator.direction.copy())
             ours.learn(points, losses)
             if len(points) == 1:
                 growth = ours.descent.eta * estimator.factor * losses[0] / estimator.delta
-                if (
-                    amplification := max(1, amplification * abs(1 + growth))
-                ) > _MOST_AMPLIFICATION and t > 2:
+                amplification = max(1, amplification * abs(1 + growth))
+                if amplification > _MOST_AMPLIFICATION and t > 2:
                     return
 
-    def _mistake(self, reference: Reference, game: Game) -> Step | None:
+    def _mistake(self, reference: Reference, game: PlayedGame) -> DescentStep | None:
         steps = self._steps(reference, game)
         return next((step for step in steps if not step.error <= reference.tolerance), None)
 
@@ -95,19 +98,17 @@ class DescentTest:
             for g in self.games(reference)
         ]
         angles = [np.arctan2(path[:, -1], path[:, 0]) for path in paths]
+        changes = [np.diff(each) for each in angles]
         for what, values in (
             ("the angle of its first and last coordinates", np.concatenate(angles)),
-            (
-                "the change in its angle from one round to the next",
-                np.concatenate([np.diff(a) for a in angles]),
-            ),
+            ("the change in its angle from one round to the next", np.concatenate(changes)),
         ):
             sectors = np.round(values / (2 * pi) * _SECTORS).astype(int) % _SECTORS
             counts = np.bincount(sectors, minlength=_SECTORS)
             # The likelihood under a Dirichlet prior, over that under the uniform law.
             ratio = sum(lgamma(c + 10) - lgamma(10) for c in counts) + len(values) * log(_SECTORS)
             ratio -= lgamma(len(values) + 10 * _SECTORS) - lgamma(10 * _SECTORS)
-            if ratio >= log(2 / self.table.level):
+            if ratio >= log(2 / self.harness.level):
                 return (
                     f"Its steps are right, but its directions are not uniform on the sphere: "
                     f"{what} fell in one sixteenth of the circle {count(counts.max())} times, "
@@ -122,23 +123,19 @@ class DescentTest:
 
         def worst(value: float) -> float:
             steps = (self._steps(reference.having(**{constant.name: value}), g) for g in games)
-            return max(
-                step.error for path in steps for _, step in zip(range(3), path, strict=False)
-            )
+            return max(step.error for path in steps for step in islice(path, 3))
 
         value = least(worst, constant.low, constant.high, 12, 36)
         stuck = abs(value / reference.values.get(constant.name, -1) - 1) < 1e-9
-        return (
-            None
-            if stuck or worst(value) > reference.tolerance
-            else reference.having(**{constant.name: value})
-        )
+        if stuck or worst(value) > reference.tolerance:
+            return None
+        return reference.having(**{constant.name: value})
 
     def settled(self, reference: Reference, constant: Constant) -> Reference:
         return reference
 
-    def evidence(self, candidates: Sequence[Reference]) -> Evidence:
-        def firsts(reference: Reference) -> list[tuple[Step, Game]]:
+    def evidence(self, candidates: Sequence[Reference]) -> Discrepancy:
+        def firsts(reference: Reference) -> list[tuple[DescentStep, PlayedGame]]:
             found = ((self._mistake(reference, game), game) for game in self.games(reference))
             return sorted(
                 ((s, g) for s, g in found if s), key=lambda pair: (pair[0].t, pair[1].shape)
@@ -146,7 +143,7 @@ class DescentTest:
 
         best = max(candidates, key=lambda each: next((s.t for s, _ in firsts(each)), 10**9))
         if not (found := firsts(best)):
-            return Evidence(self._uneven(best))
+            return Discrepancy(self._uneven(best))
         step, game = found[0]
         (d, horizon, *_), points = game.shape, game.actions[step.t - 1]
         history = [
@@ -168,7 +165,7 @@ class DescentTest:
             asked = " and ".join(map(_point, game.actions[step.t - 2]))
             text += f" In the round before, it asked for {asked} "
             text += f"and lost {_point(game.rewards[step.t - 2])}."
-        return Evidence(text, step.t, history)
+        return Discrepancy(text, step.t, history)
 
 
 def _point(x: Floats) -> str:

@@ -2,28 +2,30 @@
 
 import itertools
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from math import exp, inf, log
 from typing import Any, Protocol
 
 import numpy as np
 
-from bandits.experiments.check.games import Game, Table
-from bandits.experiments.check.references import OWN, RATES, Constant, Reference
+from bandits.engine.check_entry import Constant
+from bandits.experiments.check.game_families import PlayedGame
+from bandits.experiments.check.harness import PlayerHarness
+from bandits.experiments.check.references import OWN, RATES, Reference
 
 
 @dataclass(frozen=True)
-class Evidence:
+class Discrepancy:
     """Why a player is not the algorithm."""
 
     text: str
     first_round: int | None = None
     history: Sequence[dict[str, Any]] = ()
-    arms: Sequence[dict[str, Any]] = field(default_factory=list)  # A row of figures for each.
+    arms: Sequence[dict[str, Any]] = ()  # A row of numbers for each.
 
 
-class Test(Protocol):
-    table: Table
+class MoveTest(Protocol):
+    harness: PlayerHarness
     exact: bool  # One wrong move settles it.
 
     def rejection(self, reference: Reference) -> int | None:
@@ -35,19 +37,19 @@ class Test(Protocol):
     def settled(self, reference: Reference, constant: Constant) -> Reference | None:
         """A fit that has passed, made as precise as it can be; or None if it would pass anyone."""
 
-    def evidence(self, candidates: Sequence[Reference]) -> Evidence:
+    def evidence(self, candidates: Sequence[Reference]) -> Discrepancy:
         """Against the likeliest of these, all of which were ruled out."""
 
 
 def explaining(
-    test: Test, reference: Reference, constants: Sequence[Constant], search: bool = True
+    test: MoveTest, reference: Reference, constants: Sequence[Constant], search: bool = True
 ) -> Reference | None:
     """Values that are written somewhere come first, as they cost least and are exact."""
-    guesses = list(guessed(test.table, reference, constants))
+    guesses = list(guessed(test.harness, reference, constants))
     for each in guesses:
         if test.rejection(each) is None:
             return each
-    held = next(test.table.stage(reference, 0))[0].own
+    held = next(test.harness.samples(reference)).own
     for constant in constants if search else ():
         # A rate that the player holds has been tried. Another might fit, but only by accident.
         if constant.low == inf or (not test.exact and constant.name in held.keys() & RATES):
@@ -60,17 +62,16 @@ def explaining(
 
 
 def guessed(
-    table: Table, reference: Reference, constants: Sequence[Constant]
+    harness: PlayerHarness, reference: Reference, constants: Sequence[Constant]
 ) -> Iterator[Reference]:
-    games = [batch[0] for batch in table.stage(reference, 0)]
+    games = list(harness.samples(reference))
     choices = [_guesses(reference, games, each.name) for each in constants]
     for values in itertools.product(*choices):
         chosen = {c.name: v for c, v in zip(constants, values, strict=True) if v is not None}
-        for form in ({}, *reference.forms):
-            yield replace(reference.having(**chosen), **form)
+        yield from reference.having(**chosen).in_each_form()
 
 
-def _guesses(reference: Reference, games: Sequence[Game], name: str) -> list[float | None]:
+def _guesses(reference: Reference, games: Sequence[PlayedGame], name: str) -> list[float | None]:
     """What the player holds under that name, and then None for our own default."""
     held = {game.own.get(name) for game in games}
     own: list[float | None] = [] if None in held else [held.pop() if len(held) == 1 else OWN]
@@ -81,7 +82,7 @@ def _guesses(reference: Reference, games: Sequence[Game], name: str) -> list[flo
     return [*own, None, *([4.0] if (reference.name, name) == ("ucb", "alpha") else [])]
 
 
-def _fitted(test: Test, start: Reference, constant: Constant) -> Reference | None:
+def _fitted(test: MoveTest, start: Reference, constant: Constant) -> Reference | None:
     current, refitted_at = start, -1
     for _ in range(14):
         stage = test.rejection(current)
@@ -97,7 +98,7 @@ def _fitted(test: Test, start: Reference, constant: Constant) -> Reference | Non
     return None
 
 
-def _simplest(test: Test, found: Reference, name: str) -> Reference:
+def _simplest(test: MoveTest, found: Reference, name: str) -> Reference:
     """So that α = 2 is not taken for 2.0004, which the theorem would allow."""
     for digits in (1, 2, 3, 4, 5) if test.exact else (2, 3):
         rounded = found.having(**{name: float(f"{found.values[name]:.{digits}g}")})

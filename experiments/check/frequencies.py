@@ -13,15 +13,17 @@ from typing import Any
 
 import numpy as np
 
-from bandits.engine.compiled import Floats
+from bandits.engine.check_entry import Constant, Shape
+from bandits.engine.compiled import Floats, Ints
 from bandits.engine.numerics.probability import kl
 from bandits.engine.user_io.formatting import count
 from bandits.experiments.check import replay
-from bandits.experiments.check.arenas import ARMS, SETS, Shape
-from bandits.experiments.check.fitting import Evidence, least
-from bandits.experiments.check.games import Game, Table
+from bandits.experiments.check.fitting import Discrepancy, least
+from bandits.experiments.check.game_families import ARMS, SETS, PlayedGame
+from bandits.experiments.check.harness import PlayerHarness
 from bandits.experiments.check.indices import history_in_words
-from bandits.experiments.check.references import OWN, RATES, Constant, Reference, rate_of
+from bandits.experiments.check.references import OWN, RATES, Reference, rate_of
+from bandits.experiments.check.replay import at_pulls
 
 _TILTS = np.array([0.03, 0.1, 0.3, 1, -0.03, -0.1, -0.3, -1], dtype=np.float32)
 _MIXTURES = np.array([0.003, 0.03, 0.3])
@@ -32,7 +34,7 @@ _LEAST_LEARNING = 60  # A fitted law must be this far from uniform play, in nats
 _SURPRISE = 12  # A frequency is shown if a right player would give it with chance under e^-12.
 
 
-def _features(p: Floats, games: Sequence[Game]) -> Floats:
+def _features(p: Floats, games: Sequence[PlayedGame]) -> Floats:
     """By feature, game, round and arm. Each depends on the past alone."""
     _, rounds, arms = p.shape
     pulled = np.eye(arms)[np.array([game.pulls for game in games])]
@@ -57,7 +59,7 @@ def _features(p: Floats, games: Sequence[Game]) -> Floats:
     )
 
 
-def _log_winnings(p: Floats, pulls: Any, games: Sequence[Game], start: int) -> Floats:
+def _log_winnings(p: Floats, pulls: Ints, games: Sequence[PlayedGame], start: int) -> Floats:
     """Of the bets q ∝ p exp(tilt × feature), and then of p mixed with uniform play."""
     arms = p.shape[2]
     features = _features(p, games)[:, :, start:].reshape(9, -1, arms)
@@ -75,34 +77,30 @@ def _log_mean(logarithms: Any) -> float:
     return float(np.logaddexp.reduce(logarithms) - log(len(logarithms)))
 
 
-def _chances(p: Floats, pulls: Any) -> Floats:
-    return np.asarray(np.take_along_axis(p, pulls[..., None], 2)[..., 0])
-
-
 @dataclass
 class LawTest:
-    table: Table
+    harness: PlayerHarness
     exact: bool = False
 
     def rejection(self, reference: Reference) -> int | None:
-        if reference.key not in self.table.memory:
-            self.table.memory[reference.key] = self._rejection(reference)
-        stage: int | None = self.table.memory[reference.key]
+        if reference.key not in self.harness.memory:
+            self.harness.memory[reference.key] = self._rejection(reference)
+        stage: int | None = self.harness.memory[reference.key]
         return stage
 
     def _rejection(self, reference: Reference) -> int | None:
         bets: dict[tuple[int, int], Floats] = defaultdict(lambda: np.zeros(1))
         rivals: dict[int, float] = defaultdict(float)
-        threshold = -log(0.99 * self.table.level)
+        threshold = -log(0.99 * self.harness.level)
         for stage in range(len(reference.stages)):
-            if not self.table.has_time_for(stage):
+            if not self.harness.has_time_for(stage):
                 break
-            for games in self.table.stage(reference, stage):
+            for games in self.harness.stage(reference, stage):
                 p, pulls = self._laws(reference, games)
                 start, size = self._start(reference, games), games[0].shape[:2]
                 bets[size] = bets[size] + _log_winnings(p, pulls, games, start)
                 for place, other in enumerate(_rivals(reference, games[0])):
-                    ratios = _chances(*self._laws(other, games)) / _chances(p, pulls)
+                    ratios = at_pulls(*self._laws(other, games)) / at_pulls(p, pulls)
                     rivals[place] += np.log(ratios[:, start:]).sum()
                 # One bet for all games, or one for each size of game, or a rival's law.
                 ways = [_log_mean(sum(bets.values())), sum(map(_log_mean, bets.values()))]
@@ -113,51 +111,45 @@ class LawTest:
                 return 0
         return None
 
-    def _start(self, reference: Reference, games: Sequence[Game]) -> int:
+    def _start(self, reference: Reference, games: Sequence[PlayedGame]) -> int:
         """One pull of each arm may come first, where nothing is weighted by its chance."""
-        if reference.arena is not ARMS or not replay.starts_freely(reference):
+        if reference.game_family is not ARMS or not replay.starts_freely(reference):
             return 0
-        firsts = (g for batch in self.table.stage(reference, 0) for g in batch)
+        firsts = (g for batch in self.harness.stage(reference, 0) for g in batch)
         in_turn = all(len(set(g.pulls[: g.shape.arms])) == g.shape.arms for g in firsts)
-        return games[0].shape.arms * in_turn
+        return games[0].shape.arms if in_turn else 0
 
     def _laws(
-        self, reference: Reference, games: Sequence[Game], last: int | None = None
-    ) -> tuple[Floats, Any]:
-        self.table.tick()
+        self, reference: Reference, games: Sequence[PlayedGame], last: int | None = None
+    ) -> tuple[Floats, Ints]:
+        self.harness.tick()
         p, pulls = replay.laws(reference, games, last, self._start(reference, games))
         p = np.maximum(np.nan_to_num(p), _FLOOR)
         return p / p.sum(axis=2, keepdims=True), pulls
 
     def repeats_itself(self, reference: Reference) -> bool:
         """Whether it makes the same pulls each time it meets one game, against all the odds."""
-        first = reference.stages[0][0]
-        shape = Shape(
-            first.arms,
-            40 if hasattr(reference.new(first.arms, 100), "coin") else 100,
-            1,
-            first.fractions,
-        )
-        if _REPEATED not in self.table.memory:
-            world, rng = self.table.streams(_REPEATED)
-            deal, games = self.table.arena.deal(world, shape, 0), list[Game]()
+        shape = reference.stages[0][0]._replace(horizon=40 if reference.kind == "coins" else 100)
+        if _REPEATED not in self.harness.memory:
+            world, rng = self.harness.streams(_REPEATED)
+            generate, games = self.harness.game_family.generate(world, shape, 0), list[PlayedGame]()
             while len(games) < 12 and all(_moves(g) == _moves(games[0]) for g in games):
-                games.append(self.table.played(Game(shape, *deal), rng))
-            self.table.memory[_REPEATED] = games
-        games = self.table.memory[_REPEATED]
+                games.append(self.harness.played(PlayedGame(shape, *generate), rng))
+            self.harness.memory[_REPEATED] = games
+        games = self.harness.memory[_REPEATED]
         if _moves(games[-1]) != _moves(games[0]):
             return False
-        chances = _chances(*self._laws(reference, games[:1]))[:, self._start(reference, games) :]
+        chances = at_pulls(*self._laws(reference, games[:1]))[:, self._start(reference, games) :]
         # A set's chance is at most that of any of its items.
         likelihood = np.log(np.minimum(1, chances * _items(games[0]))).sum()
-        return bool((len(games) - 1) * likelihood < log(0.01 * self.table.level))
+        return bool((len(games) - 1) * likelihood < log(0.01 * self.harness.level))
 
     def misfit(self, reference: Reference, stage: int, last: int | None = None) -> float:
         """Minus the log likelihood. The floor keeps one freak round from deciding."""
         total = 0.0
-        for games in (b for s in range(stage + 1) for b in self.table.stage(reference, s)):
+        for games in self.harness.up_to(reference, stage):
             depth = last if games[0].shape.horizon <= 200 else None
-            chances = _chances(*self._laws(reference, games, depth))
+            chances = at_pulls(*self._laws(reference, games, depth))
             total -= np.log(chances[:, self._start(reference, games) :] + 1e-3).sum()
         return float(total)
 
@@ -183,16 +175,15 @@ class LawTest:
 
     def _learns(self, reference: Reference) -> bool:
         # One that has no long run of its own learns only in its last, long stage.
-        stages = range(len(reference.stages[: 2 if reference.late else None]))
-        batches = (b for s in stages for b in self.table.stage(reference, s))
+        batches = self.harness.up_to(reference, 1 if reference.late else len(reference.stages) - 1)
         laws = (self._laws(reference, games)[0] for games in batches)
         # No chance at all marks an arm that was merged with a tied one, and shows no learning.
         ratios = (np.where(p > 1e-9, p * p.shape[2], 1) for p in laws)
         return bool(sum(-np.log(each).mean(axis=2).sum() for each in ratios) >= _LEAST_LEARNING)
 
-    def evidence(self, candidates: Sequence[Reference]) -> Evidence:
+    def evidence(self, candidates: Sequence[Reference]) -> Discrepancy:
         best, found = min(candidates, key=lambda each: self.misfit(each, 0)), list[Any]()
-        for game, number in self._tables(best):
+        for game, number in self._probed_games(best):
             found += self._odd_histories(best, [self._probe(game, number, 250)])
             if any(surprise >= _SURPRISE and t <= 1 for surprise, _, t, *_ in found):
                 break
@@ -203,30 +194,30 @@ class LawTest:
             return _shown(best, *min(plain, key=lambda each: (each[2], -each[0]))[1:])
         return self._over_all_rounds(best)
 
-    def _tables(self, reference: Reference) -> Iterator[tuple[Game, int]]:
+    def _probed_games(self, reference: Reference) -> Iterator[tuple[PlayedGame, int]]:
         """A few games, each of which is then begun many times."""
         shapes = [s for s in reference.stages[0] if not (s.fractions and reference.binary)]
-        shape, (world, _) = shapes[0], self.table.streams(_PROBED)
-        if reference.arena is not ARMS:
-            yield from ((Game(shape, *reference.arena.deal(world, shape, i)), i) for i in range(3))
+        shape, (world, _) = shapes[0], self.harness.streams(_PROBED)
+        if reference.game_family is not ARMS:
+            yield from (
+                (PlayedGame(shape, *reference.game_family.generate(world, shape, i)), i)
+                for i in range(3)
+            )
             return
-        rows: list[list[float]] = [
-            [0, 0],
-            [1, 1],
-            [1, 0],
-            [0, 0, 1],
-        ]
+        rows: list[list[float]] = [[0, 0], [1, 1], [1, 0], [0, 0, 1]]
         rows += [] if reference.binary else [[0.5, 0.5]]
         for i, row in enumerate(rows):
             like = Shape(len(row), shape.horizon, 1, row[0] == 0.5)
-            yield Game(like, np.tile(np.array(row, dtype=float), (_DEPTH, 1))), i
+            yield PlayedGame(like, np.tile(np.array(row, dtype=float), (_DEPTH, 1))), i
 
-    def _probe(self, like: Game, number: int, times: int) -> list[Game]:
-        _, rng = self.table.streams(_PROBED, number)
-        games = (Game(like.shape, like.rewards, like.signals) for _ in range(times))
-        return [self.table.played(game, rng, _DEPTH) for game in games]
+    def _probe(self, like: PlayedGame, number: int, times: int) -> list[PlayedGame]:
+        _, rng = self.harness.streams(_PROBED, number)
+        games = (PlayedGame(like.shape, like.rewards, like.signals) for _ in range(times))
+        return [self.harness.played(game, rng, _DEPTH) for game in games]
 
-    def _odd_histories(self, reference: Reference, probes: Sequence[list[Game]]) -> Iterator[Any]:
+    def _odd_histories(
+        self, reference: Reference, probes: Sequence[list[PlayedGame]]
+    ) -> Iterator[Any]:
         """For each history: its surprise, the games that have it, its length, and the two laws."""
         for games in probes:
             kinds = defaultdict(list)
@@ -240,38 +231,30 @@ class LawTest:
                 for members in met.values():
                     seen, total = np.zeros(p.shape[2]), sum(len(alike) for _, alike in members)
                     for place, alike in members:
-                        move = (
-                            alike[0].actions[t]
-                            if alike[0].actions
-                            else np.eye(len(seen))[pulls[place, t]]
-                        )
+                        actions = alike[0].actions
+                        move = actions[t] if actions else np.eye(len(seen))[pulls[place, t]]
                         seen += len(alike) * move / total
                     law = np.minimum(p[members[0][0], t] * _items(games[0]), 1 - _FLOOR)
                     surprise = total * max(map(kl, np.minimum(seen, 1), law))
                     yield surprise, [g for _, alike in members for g in alike], t, law, seen
 
-    def _over_all_rounds(self, reference: Reference) -> Evidence:
+    def _over_all_rounds(self, reference: Reference) -> Discrepancy:
         """When no short history shows it: the rounds, of a kind, in which the law is most off."""
         groups: dict[tuple[int, bool, int], Floats] = defaultdict(lambda: np.zeros(3))
-        for stage in range((self.rejection(reference) or 0) + 1):
-            for games in self.table.stage(reference, stage):
-                p, pulls = (
-                    part[:, self._start(reference, games) :]
-                    for part in self._laws(reference, games)
-                )
-                bins, pulled = (
-                    np.digitize(p, [0.01, 0.05, 0.15, 0.3, 0.5, 0.7]),
-                    np.eye(p.shape[2])[pulls.astype(int)],
-                )
-                for each in np.unique(bins):
-                    chosen = bins == each
-                    sums = [chosen.sum(), p[chosen].sum(), pulled[chosen].sum()]
-                    groups[p.shape[2], games[0].shape.fractions, each] += sums
+        for games in self.harness.up_to(reference, self.rejection(reference) or 0):
+            start = self._start(reference, games)
+            p, pulls = (part[:, start:] for part in self._laws(reference, games))
+            bins = np.digitize(p, [0.01, 0.05, 0.15, 0.3, 0.5, 0.7])
+            pulled = np.eye(p.shape[2])[pulls.astype(int)]
+            for each in np.unique(bins):
+                chosen = bins == each
+                sums = [chosen.sum(), p[chosen].sum(), pulled[chosen].sum()]
+                groups[p.shape[2], games[0].shape.fractions, each] += sums
         (arms, fractions, _), (rounds, due, seen) = max(
             groups.items(), key=lambda item: item[1][0] * kl(*(item[1][:0:-1] / item[1][0]))
         )
-        scale = 1 if reference.arena is not SETS else reference.arena.sizes(arms)["m"]
-        return Evidence(
+        scale = 1 if reference.game_family is not SETS else reference.game_family.sizes(arms)["m"]
+        return Discrepancy(
             f"No short history shows it, but the pulls add up wrongly. With {arms} arms and "
             f"{'fractional' if fractions else '0/1'} rewards, there were {count(rounds)} times "
             f"when {reference.title} would pull an arm with a chance near "
@@ -280,51 +263,48 @@ class LawTest:
         )
 
 
-def _rivals(reference: Reference, game: Game) -> list[Reference]:
+def _rivals(reference: Reference, game: PlayedGame) -> list[Reference]:
     """At most two likely mistakes. Betting on one's very law is the strongest test against it."""
-    ours = reference.new(*game.shape[:2], game.own)
-    if hasattr(ours, "coin"):
+    if reference.kind == "coins":
         ways = {0, replay.ADDED, replay.ROUNDED} - {reference.values.get("fractional", 0)}
         return [reference.having(fractional=way) for way in sorted(ways) if game.shape.fractions]
+    ours = reference.new(*game.shape[:2], game.own)
     held = {name: OWN for name in RATES if name in game.own and rate_of(ours, name)}
     same = all(abs(game.own[name] / (rate_of(ours, name) or 1) - 1) < 1e-6 for name in held)
     return [] if same else [reference.having(**held)]
 
 
-def _moves(game: Game) -> tuple[Any, ...]:
+def _moves(game: PlayedGame) -> tuple[Any, ...]:
     return tuple(tuple(np.flatnonzero(a).tolist()) for a in game.actions) or tuple(game.pulls)
 
 
-def _items(game: Game) -> float:
+def _items(game: PlayedGame) -> float:
     return float(game.actions[0].sum()) if game.actions else 1.0
 
 
 def _shown(
-    reference: Reference, games: Sequence[Game], t: int, law: Floats, seen: Floats
-) -> Evidence:
+    reference: Reference, games: Sequence[PlayedGame], t: int, law: Floats, seen: Floats
+) -> Discrepancy:
     game, (arms, horizon, *_) = games[0], games[0].shape
-    history: list[dict[str, Any]] = [
-        {"arm": arm, "reward": reward}
-        for arm, reward in zip(game.pulls[:t], game.paid, strict=False)
-    ]
+    history = game.history(t)
     before = history_in_words(history)
     if game.actions:
         history = [
             {"items": list(items), "losses": (1 - game.rewards[s, list(items)]).round(3).tolist()}
             for s, items in enumerate(_moves(game)[:t])
         ]
-        before = "Before that (items→losses): " * bool(t) + ", ".join(
-            f"{h['items']}→{h['losses']}" for h in history
-        )
+        steps = ", ".join(f"{h['items']}→{h['losses']}" for h in history)
+        before = f"Before that (items→losses): {steps}" if t else ""
     if game.signals is not None:
         signals = "; ".join(str(np.round(each, 2).tolist()) for each in game.signals[: t + 1])
-        before += f" The {reference.arena.signal}, round by round: {signals}."
+        before += f" The {reference.game_family.signal}, round by round: {signals}."
     arm = int(np.abs(seen - law).argmax())
     constants = reference.constants_in_words(arms, horizon, game.own)
+    tuning = f"(with {constants}) " if constants else ""
     text = (
         f"In round {t + 1} of a game with {arms} arms and a horizon of {horizon}, {reference.title}"
-        f"{f' (with {constants})' * bool(constants)} pulls arm {arm} with chance {law[arm]:.3f}. "
+        f" {tuning}pulls arm {arm} with chance {law[arm]:.3f}. "
         f"This player did so in {seen[arm]:.3f} of the {count(len(games))} games that began alike. "
     )
     rows = [{"arm": i, "chance": float(law[i]), "frequency": float(seen[i])} for i in range(arms)]
-    return Evidence((text + before).strip(), None, history, rows)
+    return Discrepancy((text + before).strip(), None, history, rows)

@@ -4,93 +4,90 @@ import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
+from bandits.engine.check_entry import LAW_STAGES, Shape
 from bandits.engine.user_io.errors import InputError
-from bandits.experiments.check import arenas
-from bandits.experiments.check.catalogue import CONTROLS, all_references, claimed_by
+from bandits.experiments.check.catalogue import all_references, claimed_by
 from bandits.experiments.check.causes import seeds_ignored
-from bandits.experiments.check.examining import Finding, test_for
+from bandits.experiments.check.diagnosing import Diagnoser
+from bandits.experiments.check.examining import Diagnosis, test_for
 from bandits.experiments.check.fitting import guessed
 from bandits.experiments.check.frequencies import LawTest
-from bandits.experiments.check.games import Game, Table
+from bandits.experiments.check.game_families import (
+    ACTIONS,
+    ARMS,
+    BALL,
+    CONTEXTS,
+    EXPERTS,
+    LABELS,
+    SETS,
+    PlayedGame,
+)
+from bandits.experiments.check.harness import PlayerHarness
 from bandits.experiments.check.indices import IndexTest
-from bandits.experiments.check.judging import Judge
 from bandits.experiments.check.references import Reference
 from bandits.experiments.user_code.constructors import Constructor, names_size
 from bandits.experiments.user_code.conventions import method_name, read_calls
 
-_MOST_OFTEN = ("ucb", "kl-ucb", "moss", "ucb-v")
 
-
-class Identifier(Judge):
-    def finding(self) -> Finding:
+class Identifier(Diagnoser):
+    def diagnosis(self) -> Diagnosis:
         if self.asked:
-            return self._against(self._table(self.asked), self.asked)
+            return self._against(self._harness(self.asked), self.asked)
         return self._identified()
 
-    def _identified(self) -> Finding:
+    def _identified(self) -> Diagnosis:
         """With nothing to go by but its name, and what it does."""
         hint = self.named or claimed_by(Path(self.code.path).stem)
         candidates = sorted(self._playable(), key=lambda each: not hint or each.name != hint.name)
         hint = hint if hint and hint.name == candidates[0].name else None
         if hint:
             try:
-                finding = self._against(self._table(hint), hint)
+                diagnosis = self._against(self._harness(hint), hint)
             except InputError:
-                if hint.arena is arenas.ARMS or self.named:
+                if hint.game_family is ARMS or self.named:
                     raise
             else:
-                if better := self._as_identified(hint, finding):
+                if better := self._as_identified(hint, diagnosis):
                     return better
-                if self.named or finding.verdict == "matches" or finding.cause:
-                    return finding
+                if self.named or diagnosis.verdict == "matches" or diagnosis.cause:
+                    return diagnosis
         for search in (False, True):
             for each in candidates:
-                with contextlib.suppress(InputError):
-                    table = self._table(each)
-                    if (
-                        search
-                        and each.arena is arenas.ARMS
-                        and test_for(table, each).exact != self._is_deterministic(table)
+                with contextlib.suppress(InputError):  # The player fails in this one's games.
+                    harness = self._harness(each)
+                    filtered = search and each.game_family is ARMS
+                    if filtered and test_for(harness, each).exact != self._is_deterministic(
+                        harness
                     ):
                         continue
-                    if found := self._explains(table, each, search):
-                        return self._accepted(table, each, found)
+                    if found := self._explains(harness, each, search):
+                        return self._accepted(harness, each, found)
         nearest = hint or self._nearest(candidates)
-        finding = self._against(self._table(nearest), nearest)
-        finding = self._as_identified(nearest, finding) or finding
-        if finding.verdict == "differs" and not finding.cause:
-            finding.notes.insert(
+        diagnosis = self._against(self._harness(nearest), nearest)
+        diagnosis = self._as_identified(nearest, diagnosis) or diagnosis
+        if diagnosis.verdict == "differs" and not diagnosis.cause:
+            diagnosis.notes.insert(
                 0,
                 "It matches no algorithm that is known here, so it was compared with the nearest.",
             )
-        return finding
+        return diagnosis
 
-    def _as_identified(self, tried: Reference, finding: Finding) -> Finding | None:
+    def _as_identified(self, tried: Reference, diagnosis: Diagnosis) -> Diagnosis | None:
         """It is something else. That passes, unless its class's name rules that out."""
-        other = all_references().get(name := finding.algorithm)
-        if not other or finding.cause not in ("another algorithm", "fractions"):
+        other = all_references().get(name := diagnosis.algorithm)
+        if not other or diagnosis.cause not in ("another algorithm", "fractions"):
             return None
-        if finding.cause == "fractions":
-            if name != "thompson":  # The survey gives Thompson sampling for 0/1 rewards only.
+        if diagnosis.cause == "fractions":
+            if other.kind != "coins":  # The survey gives Thompson sampling for 0/1 rewards only.
                 return None
-            found = self._against(self._table(other), replace(other, binary=True))
-            found.notes.append(f"{finding.summary} Use --against thompson to see how.")
+            found = self._against(self._harness(other), replace(other, binary=True))
+            found.notes.append(f"{diagnosis.summary} Use --against thompson to see how.")
             return found
-        general = tried.name in (
-            "ucb",
-            "exp3",
-            "exp4",
-            "epsilon-greedy",
-            "greedy",
-            "osmd-entropy",
-            "moss",
-        )
-        allowed = not self.named or (general and other.family == tried.family)
-        if not allowed or name in CONTROLS or (name == "ucb-horizon" and self.named):
+        allowed = not self.named or (tried.entry.general and other.family == tried.family)
+        if not allowed or other.entry.degenerate or (name == "ucb-horizon" and self.named):
             return None
-        return self._against(self._table(other), other)
+        return self._against(self._harness(other), other)
 
     def _playable(self) -> list[Reference]:
         """Those whose game it can play, to judge by its methods and its constructor."""
@@ -100,81 +97,66 @@ class Identifier(Judge):
         def takes(size: str) -> bool:
             return any(names_size(name, size) for name in names)
 
-        kinds = [arenas.ARMS]
+        kinds = [ARMS]
         if method_name(factory, "ask", chosen):
-            kinds = [arenas.SETS if takes("m") else arenas.BALL]
+            kinds = [SETS if takes("m") else BALL]
         elif self._takes_a_signal(chosen):
-            kinds = [arenas.EXPERTS, arenas.CONTEXTS, arenas.LABELS]
-            kinds = [
-                k
-                for k, size in zip(kinds, ("experts", "contexts", "dimension"), strict=True)
-                if takes(size)
-            ] or kinds
-        elif "mu" in names or (self.named and self.named.arena is arenas.ACTIONS):
-            kinds = [arenas.ACTIONS]
-        return [each for each in all_references().values() if each.arena in kinds]
+            sizes = {"experts": EXPERTS, "contexts": CONTEXTS, "dimension": LABELS}
+            kinds = [kind for size, kind in sizes.items() if takes(size)] or list(sizes.values())
+        elif "mu" in names or (self.named and self.named.game_family is ACTIONS):
+            kinds = [ACTIONS]
+        return [each for each in all_references().values() if each.game_family in kinds]
 
     def _takes_a_signal(self, chosen: dict[str, str]) -> bool:
         """Whether `select` makes sense with a signal, and needs one."""
         if not isinstance(self.code.factory, type):
             return False
-        blank: Any = None
-        with contextlib.suppress(TypeError):
+        blank: object = None
+        with contextlib.suppress(TypeError):  # A tuple, or an abstract class.
             blank = object.__new__(self.code.factory)
-        for arena in (arenas.ARMS, arenas.EXPERTS):
+        for game_family in (ARMS, EXPERTS):
             with contextlib.suppress(InputError):
-                read_calls(blank, "", arena.guard.PROTOCOL, chosen)
-                return arena is arenas.EXPERTS
+                read_calls(blank, "", game_family.guard.PROTOCOL, chosen)
+                return game_family is EXPERTS
         return False
 
-    def _is_deterministic(self, table: Table) -> bool:
+    def _is_deterministic(self, harness: PlayerHarness) -> bool:
         """Whether, where no two arms tie, it always shares out its pulls in the same way."""
-        if "deterministic" not in table.memory:
-            (world, rng), shape = table.streams(90), arenas.Shape(3, 100, 1, False)
-            rewards, helped = (
-                world.random((1, 3)).repeat(100, axis=0),
-                self._helped(table, seeds_ignored),
-            )
+        if "deterministic" not in harness.memory:
+            (world, rng), shape = harness.streams(90), Shape(3, 100)
+            rewards = world.random((1, 3)).repeat(100, axis=0)
+            helped = harness.with_remedy(seeds_ignored)
             try:
                 shares = {
-                    tuple(sorted(helped.played(Game(shape, rewards), rng).pulls)) for _ in range(4)
+                    tuple(sorted(helped.played(PlayedGame(shape, rewards), rng).pulls))
+                    for _ in range(4)
                 }
             except InputError:
                 shares = set()
-            table.memory["deterministic"] = len(shares) == 1
-        return bool(table.memory["deterministic"])
+            harness.memory["deterministic"] = len(shares) == 1
+        return bool(harness.memory["deterministic"])
 
     def _nearest(self, candidates: Sequence[Reference]) -> Reference:
-        stages = (
-            candidates[0].stages
-            if candidates[0].arena is not arenas.ARMS
-            else all_references()["exp3"].stages
-        )
+        on_arms = candidates[0].game_family is ARMS
+        stages = LAW_STAGES if on_arms else candidates[0].stages
 
         def distance(each: Reference) -> float:
-            each = replace(self._pinned(each), binary=each.arena is arenas.ARMS)
-            test = test_for(self._table(each), each)
+            each = replace(self._pinned(each), binary=on_arms)
+            test = test_for(self._harness(each), each)
+            guesses = guessed(test.harness, each, each.free)
             if isinstance(test, IndexTest):
-                return min(map(test.wrong_share, guessed(test.table, each, each.free)))
-            return (
-                min(
-                    test.misfit(replace(g, stages=stages), 0)
-                    for g in guessed(test.table, each, each.free)
-                )
-                if isinstance(test, LawTest)
-                else 0
-            )
+                return min(map(test.wrong_share, guesses))
+            if isinstance(test, LawTest):
+                return min(test.misfit(replace(g, stages=stages), 0) for g in guesses)
+            return 0
 
-        if candidates[0].arena is arenas.ARMS:
-            exact = self._is_deterministic(self._table(candidates[0]))
-            usual = (
-                _MOST_OFTEN
-                if exact
-                else ("thompson", "exp3", "exp3p", "exp3-auer", "epsilon-greedy")
-            )
-            candidates = [each for each in candidates if each.name in usual]
+        if on_arms:
+            exact = self._is_deterministic(self._harness(candidates[0]))
+            candidates = [
+                c for c in candidates if c.entry.fallback and (c.kind == "index") == exact
+            ]
         distances = {}
         for each in candidates:
-            with contextlib.suppress(InputError):
+            with contextlib.suppress(InputError):  # The player fails in this one's games.
                 distances[each] = distance(each)
         return min(distances, key=lambda each: distances[each], default=candidates[0])

@@ -1,23 +1,24 @@
 """The test of a deterministic policy: every pull must have the largest index."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from math import inf
 from typing import Any, NamedTuple
 
+from bandits.engine.check_entry import Constant
 from bandits.engine.user_io.formatting import count
 from bandits.experiments.check import replay
-from bandits.experiments.check.arenas import Shape
-from bandits.experiments.check.fitting import Evidence, least
-from bandits.experiments.check.games import Game, Table
-from bandits.experiments.check.references import Constant, Reference
+from bandits.experiments.check.fitting import Discrepancy, least
+from bandits.experiments.check.game_families import PlayedGame
+from bandits.experiments.check.harness import PlayerHarness
+from bandits.experiments.check.references import Reference
 
 _SEARCHED = 50  # The number of the batches played only to find a shorter history.
 _LONGEST_SHOWN = 16
 
 
 class Mistake(NamedTuple):
-    game: Game
+    game: PlayedGame
     t: int
     indices: list[float]
 
@@ -32,7 +33,9 @@ def _shortfall(reference: Reference, values: Sequence[float], arm: int) -> float
     return best - own - reference.tolerance * scale
 
 
-def mistakes(reference: Reference, game: Game, only: Any = None) -> Iterator[Mistake]:
+def mistakes(
+    reference: Reference, game: PlayedGame, only: Container[int] | None = None
+) -> Iterator[Mistake]:
     pulls = game.pulls
     for t, values in replay.indices(reference, game, only):
         if values[pulls[t - 1]] != max(values) and _shortfall(reference, values, pulls[t - 1]) > 0:
@@ -41,17 +44,17 @@ def mistakes(reference: Reference, game: Game, only: Any = None) -> Iterator[Mis
 
 @dataclass
 class IndexTest:
-    table: Table
+    harness: PlayerHarness
     exact: bool = True
 
     def rejection(self, reference: Reference) -> int | None:
-        if reference.key not in self.table.memory:
-            self.table.memory[reference.key] = self._first(reference)
-        return found[0] if (found := self.table.memory[reference.key]) else None
+        if reference.key not in self.harness.memory:
+            self.harness.memory[reference.key] = self._first(reference)
+        return found[0] if (found := self.harness.memory[reference.key]) else None
 
     def _first(self, reference: Reference) -> tuple[int, Mistake] | None:
         for stage in range(len(reference.stages)):
-            for batch in self.table.stage(reference, stage):
+            for batch in self.harness.stage(reference, stage):
                 for game in batch:
                     if mistake := next(mistakes(reference, game), None):
                         return stage, mistake
@@ -59,8 +62,8 @@ class IndexTest:
 
     def refit(self, reference: Reference, constant: Constant, stage: int) -> Reference | None:
         name = constant.name
-        watched = self.table.memory.setdefault((reference.having(**{name: 0}).key, name), {})
-        game = self.table.memory[reference.key][1].game
+        watched = self.harness.memory.setdefault((reference.having(**{name: 0}).key, name), {})
+        game = self.harness.memory[reference.key][1].game
         watched.setdefault(id(game), (game, set()))[1].update(
             m.t for m in mistakes(reference, game)
         )
@@ -77,26 +80,26 @@ class IndexTest:
         return reference.having(**{name: value}) if worst(value) <= 0 else None
 
     def settled(self, reference: Reference, constant: Constant) -> Reference | None:
-        game = next(self.table.stage(reference, 1))[0]
+        game = next(self.harness.stage(reference, 1))[0]
         rounds = [values for _, values in replay.indices(reference, game)]
         telling = sum(_shortfall(reference, v, list(v).index(min(v))) > 0 for v in rounds)
         return reference if telling > len(rounds) / 4 else None
 
     def wrong_share(self, reference: Reference) -> float:
-        games = [game for batch in self.table.stage(reference, 0) for game in batch]
+        games = [game for batch in self.harness.stage(reference, 0) for game in batch]
         wrong = sum(1 for game in games for _ in mistakes(reference, game))
         return wrong / sum(len(game.pulls) for game in games)
 
-    def evidence(self, candidates: Sequence[Reference]) -> Evidence:
+    def evidence(self, candidates: Sequence[Reference]) -> Discrepancy:
         """The shortest history that is wrong under all of them, if there is one."""
         best = min(candidates, key=lambda each: (each.shift != 0, self.wrong_share(each)))
         stage = max(self.rejection(each) or 0 for each in candidates)
-        games = [g for s in range(stage + 1) for b in self.table.stage(best, s) for g in b]
+        games = [game for batch in self.harness.up_to(best, stage) for game in batch]
         for shape in {
             s._replace(games=40) for s in best.stages[0] if s.arms <= 3 and s.horizon <= 30
         }:
             if not (best.binary and shape.fractions):
-                games += self.table.batch(_SEARCHED, Shape(*shape), _LONGEST_SHOWN)
+                games += self.harness.batch(_SEARCHED, shape, _LONGEST_SHOWN)
         firsts = [first for game in games if (first := next(mistakes(best, game), None))]
         firsts.sort(
             key=lambda m: (m.t, m.game.shape.arms, m.game.shape.fractions, m.game.paid[: m.t])
@@ -115,24 +118,23 @@ class IndexTest:
         return explained(best, shown, remark)
 
 
-def explained(reference: Reference, mistake: Mistake, remark: str = "") -> Evidence:
+def explained(reference: Reference, mistake: Mistake, remark: str = "") -> Discrepancy:
     game, t, values = mistake
     arms, pulled = range(game.shape.arms), game.pulls[t - 1]
     due = [arm for arm in arms if _shortfall(reference, values, arm) <= 0]
-    past = list(zip(game.pulls[: t - 1], game.paid, strict=False))
-    rewards = [[reward for pull, reward in past if pull == arm] for arm in arms]
-    by_quota = replay.kind(reference) == "quotas"
+    history = game.history(t - 1)
+    rewards = [[step["reward"] for step in history if step["arm"] == arm] for arm in arms]
+    by_quota = reference.kind == "quotas"
     rows = [
         {
             "arm": arm,
             "pulls": len(paid),
             "mean": sum(paid) / len(paid) if paid else None,
             **({} if by_quota else {"index": values[arm] if values[arm] < inf else "∞"}),
-            "note": "due" if arm in due else "pulled" * (arm == pulled),
+            "note": "due" if arm in due else "pulled" if arm == pulled else "",
         }
         for arm, paid in zip(arms, rewards, strict=True)
     ]
-    history = [{"arm": arm, "reward": reward} for arm, reward in past]
     text = (
         f"In round {count(t)} of a game with {len(arms)} arms and a horizon of "
         f"{count(game.shape.horizon)}, it pulled arm {pulled}, but arm "
@@ -141,7 +143,7 @@ def explained(reference: Reference, mistake: Mistake, remark: str = "") -> Evide
     if constants := reference.constants_in_words(game.shape.arms, game.shape.horizon):
         text += f" (with {constants})"
     text += "." + (f" {history_in_words(history)}" if len(history) <= _LONGEST_SHOWN else "")
-    return Evidence(text + remark, t, history[:1000], rows)
+    return Discrepancy(text + remark, t, history[:1000], rows)
 
 
 def history_in_words(history: Sequence[dict[str, Any]]) -> str:

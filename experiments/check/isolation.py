@@ -28,12 +28,12 @@ Job: TypeAlias = Callable[[Callable[[], float]], Any]
 
 # A fork is instant, and needs no pickling. Elsewhere it is missing or unsafe.
 FORKS = sys.platform == "linux"
-_BEAT_SECONDS = 0.25
+_HEARTBEAT_SECONDS = 0.25
 _STALL = 1 / 4  # Of the time limit: so long with no progress at all is a hang.
 _LONGEST_START = 300  # Seconds.
 
 
-class Limits(NamedTuple):
+class ResourceLimits(NamedTuple):
     seconds: float
     megabytes: int
 
@@ -42,16 +42,14 @@ class Stopped(NamedTuple):
     why: str
 
 
-def _work(job: Job | bytes, pipe: Any, path: str, limits: Limits, parent: int) -> None:
+def _work(job: Job | bytes, pipe: Any, path: str, limits: ResourceLimits, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C means.
     parent_watchdog.leave_with(parent)
     silence = os.open(os.devnull, os.O_RDWR)
     for stream in range(3):
         os.dup2(silence, stream)
-    sys.stdin, sys.stdout = (
-        io.StringIO(),
-        os.fdopen(silence, "w", encoding="utf-8", errors="replace"),
-    )
+    sys.stdin = io.StringIO()
+    sys.stdout = os.fdopen(silence, "w", encoding="utf-8", errors="replace")
     sys.stderr, sys.argv, sys.dont_write_bytecode = sys.stdout, [path], True
     os.environ["MPLBACKEND"] = "agg"  # So that `plt.show()` does not wait for anyone.
     if "matplotlib" in sys.modules:
@@ -70,16 +68,16 @@ def _work(job: Job | bytes, pipe: Any, path: str, limits: Limits, parent: int) -
             ticks[0] += 1
         return (time.monotonic() - started) / limits.seconds
 
-    def beat() -> None:
+    def heartbeat() -> None:
         while True:
             frame = sys._current_frames().get(main)
             while frame and frame.f_code.co_filename != path:
                 frame = frame.f_back
             with lock:
-                pipe.send(("beat", (ticks[0], frame and frame.f_lineno)))
-            time.sleep(_BEAT_SECONDS)
+                pipe.send(("heartbeat", (ticks[0], frame and frame.f_lineno)))
+            time.sleep(_HEARTBEAT_SECONDS)
 
-    threading.Thread(target=beat, daemon=True).start()
+    threading.Thread(target=heartbeat, daemon=True).start()
     try:
         outcome = (pickle.loads(job) if isinstance(job, bytes) else job)(tick)
     except BaseException as error:
@@ -101,7 +99,7 @@ class _Running:
     progress: tuple[int, int | None] = (-1, None)
     moved: float = 0
 
-    def outcome(self, limits: Limits) -> Any:
+    def outcome(self, limits: ResourceLimits) -> Any:
         """None while it is still at work."""
         now, alive = time.monotonic(), self.process.is_alive()
         try:
@@ -117,18 +115,18 @@ class _Running:
             self.process.join(1)
             alive = False
         ticks, line = self.progress
-        place = f" It was at line {line}." * bool(line)
+        place = f" It was at line {line}." if line else ""
         if not alive:
             return Stopped(
                 f"It crashed, or ended its own process (exit code {self.process.exitcode})."
             )
         if ticks < 0:
-            return (
-                Stopped("Its process did not start.")
-                if now - self.started > _LONGEST_START
-                else None
-            )
-        if sum(_memory(each) for each in self.family()) - self.our_bytes > limits.megabytes * 1e6:
+            overdue = now - self.started > _LONGEST_START
+            return Stopped("Its process did not start.") if overdue else None
+        if (
+            sum(_memory(each) for each in self.processes()) - self.our_bytes
+            > limits.megabytes * 1e6
+        ):
             return Stopped(
                 f"It used over {limits.megabytes:,} MB. Raise --memory if it needs that.{place}"
             )
@@ -145,14 +143,14 @@ class _Running:
             )
         return None
 
-    def family(self) -> list[Any]:
+    def processes(self) -> list[Any]:
         with contextlib.suppress(psutil.Error):
             own = psutil.Process(self.process.pid)
             return [own, *own.children(recursive=True)]
         return []
 
     def end(self) -> None:
-        for each in self.family():
+        for each in self.processes():
             with contextlib.suppress(psutil.Error):
                 each.kill()
         self.process.join(5)
@@ -165,7 +163,7 @@ def _memory(process: Any) -> int:
     return 0
 
 
-def _start(key: Any, job: Job, path: str, limits: Limits) -> _Running:
+def _start(key: Any, job: Job, path: str, limits: ResourceLimits) -> _Running:
     context: Any
     if FORKS:
         context, sent = multiprocessing.get_context("fork"), job
@@ -185,8 +183,8 @@ def _start(key: Any, job: Job, path: str, limits: Limits) -> _Running:
     return _Running(key, process, ours, time.monotonic())
 
 
-def run_apart(
-    waiting: deque[tuple[Any, Job, str]], jobs: int, limits: Limits
+def run_isolated(
+    waiting: deque[tuple[Any, Job, str]], jobs: int, limits: ResourceLimits
 ) -> Iterator[tuple[Any, Any]]:
     """Each key with its job's outcome, as they finish. More may be added meanwhile."""
     running: list[_Running] = []

@@ -2,19 +2,21 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from math import log
-from typing import Any
 
 import numpy as np
 
+from bandits.engine.check_entry import Shape
+from bandits.engine.compiled import Floats, Rng
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count, plain, rounded
 from bandits.experiments.check import replay
-from bandits.experiments.check.arenas import ACTIONS, SETS, Shape
-from bandits.experiments.check.fitting import Evidence
-from bandits.experiments.check.games import Game, Table, numbers_in, state_of
+from bandits.experiments.check.fitting import Discrepancy
+from bandits.experiments.check.game_families import ACTIONS, SETS, PlayedGame
+from bandits.experiments.check.harness import PlayerHarness, numbers_in, state_of
 from bandits.experiments.check.indices import explained, mistakes
-from bandits.experiments.check.references import Reference, rate_of
+from bandits.experiments.check.references import Reference, is_anytime, rate_of
 
 _LATE = 80  # The number of these games' streams.
 _PIECE = 1000
@@ -23,33 +25,33 @@ _LARGEST_EXPONENT = 745
 _HEAVY_LOSS = 40
 
 
-def late_fault(table: Table, reference: Reference) -> Evidence | None:
+def late_fault(harness: PlayerHarness, reference: Reference) -> Discrepancy | None:
     if not reference.late:
         return None
-    if replay.kind(reference) == "index":
-        return _of_an_index(table, reference)
+    if reference.kind == "index":
+        return _of_an_index(harness, reference)
     # A right player may lose sight of the best arm by bad luck, but not five times running.
     for attempt in range(5):
-        fault, certain = _of_a_law(table, reference, attempt)
+        fault, certain = _of_a_law(harness, reference, attempt)
         if certain or not fault:
             break
     return fault
 
 
-def _of_an_index(table: Table, reference: Reference) -> Evidence | None:
+def _of_an_index(harness: PlayerHarness, reference: Reference) -> Discrepancy | None:
     """One arm's count passes what 16 bits hold. Then that arm turns bad, and must be left."""
-    (world, rng), n = table.streams(_LATE), reference.late
+    (world, rng), n = harness.streams(_LATE), reference.late
     rewards = (world.random((n, 2)) < [0.2, 0.97]).astype(float)
     rewards[int(0.93 * n) :] = [1, 0]
-    game = Game(Shape(2, n, 1, False), rewards)
-    player = table.seated(game.shape, rng)
+    game = PlayedGame(Shape(2, n), rewards)
+    player = harness.new_player(game.shape, rng)
     try:
         for last in range(_PIECE, n + 1, _PIECE):
-            table.play_on(player, game, rng, last)
-            if not table.has_time_for_the_long_run(last):
+            harness.play_on(player, game, rng, last)
+            if not harness.has_time_for_the_long_run(last):
                 break
     except InputError as error:
-        return Evidence(f"It fails in a long run. {error}", len(game.pulls) + 1)
+        return Discrepancy(f"It fails in a long run. {error}", len(game.pulls) + 1)
     game.own = numbers_in(player.player)
     changes = (np.flatnonzero(np.diff(game.pulls)) + 2).tolist()
     if mistake := next(mistakes(reference, game, {*changes[:2000], *range(1, n, 37)}), None):
@@ -59,33 +61,34 @@ def _of_an_index(table: Table, reference: Reference) -> Evidence | None:
     return None
 
 
-def _of_a_law(table: Table, reference: Reference, attempt: int) -> tuple[Evidence | None, bool]:
+def _of_a_law(
+    harness: PlayerHarness, reference: Reference, attempt: int
+) -> tuple[Discrepancy | None, bool]:
     """Raw weights last about a million rounds when η is tuned to that many. So the player is told
     of a very short horizon, which makes η large, and is kept playing. Where η falls with t, the
     losses are made heavy in its place."""
-    world, rng = table.streams(_LATE, attempt)
-    arms, ours = (4 if reference.arena is SETS else 3), reference.new(3, 100)
-    on_gains = bool(rate_of(ours, "gamma")) or hasattr(ours, "coin") or hasattr(ours, "exploring")
-    heavy = getattr(ours, "anytime", False)
+    world, rng = harness.streams(_LATE, attempt)
+    arms, ours = (4 if reference.game_family is SETS else 3), reference.new(3, 100)
+    on_gains = bool(rate_of(ours, "gamma")) or replay.starts_freely(reference)
+    heavy = is_anytime(ours)
     told = (12 if on_gains else 8) if rate_of(ours, "eta") and not heavy else reference.late
     while True:
-        game = _lopsided(reference, Shape(arms, told, 1, False), on_gains, world)
+        game = _lopsided(reference, Shape(arms, told), on_gains, world)
         game.rewards = 1 - _HEAVY_LOSS * (1 - game.rewards) if heavy else game.rewards
-        player, last, sizes = table.seated(game.shape, rng), reference.late, []
+        player, last, sizes = harness.new_player(game.shape, rng), reference.late, []
         try:
-            while len(game.pulls) < last and table.has_time_for_the_long_run(len(game.pulls)):
+            while len(game.pulls) < last and harness.has_time_for_the_long_run(len(game.pulls)):
                 _extend(game, len(game.pulls) + _PIECE)
-                table.play_on(player, game, rng, len(game.pulls) + _PIECE)
+                harness.play_on(player, game, rng, len(game.pulls) + _PIECE)
                 sizes.append(_exponent(player.player))
                 if len(game.pulls) == last == reference.late and told < last:
                     last = max(last, _when_it_overflows(sizes))
             break
         except InputError as error:
-            if len(game.pulls) > 50 + 4 * told or (told == reference.late and not heavy):
+            is_late = len(game.pulls) > 50 + 4 * told or (heavy and len(game.pulls) > 100)
+            if is_late or (told == reference.late and not heavy):
                 return _fault(game, str(error), heavy, player.player), True
-            if heavy and len(game.pulls) > 100:
-                return _fault(game, str(error), heavy, player.player), True
-            told, heavy = reference.late, False  # It holds us to the rules, as it may.
+            told, heavy = reference.late, False  # It may refuse a short horizon or a heavy loss.
     best = np.array(game.pulls) == game.rewards[0].argmax()
     if len(best) < 2 * _PIECE:
         return None, False
@@ -97,21 +100,21 @@ def _of_a_law(table: Table, reference: Reference, attempt: int) -> tuple[Evidenc
     return _fault(game, what, heavy, player.player), False
 
 
-def _lopsided(reference: Reference, shape: Shape, on_gains: bool, world: Any) -> Game:
+def _lopsided(reference: Reference, shape: Shape, on_gains: bool, world: Rng) -> PlayedGame:
     """The best arm is neither the first nor the last, where NaN would send the player."""
-    rewards, signals = reference.arena.deal(world, shape._replace(horizon=_PIECE), 0)
-    if reference.arena is not ACTIONS:
+    rewards, signals = reference.game_family.generate(world, shape._replace(horizon=_PIECE), 0)
+    if reference.game_family is not ACTIONS:
         rewards = np.tile(np.eye(shape.arms)[1] * (1 if on_gains else 0.5), (_PIECE, 1))
-    return Game(shape, rewards, signals and [signals[0]] * _PIECE)
+    return PlayedGame(shape, rewards, signals and [signals[0]] * _PIECE)
 
 
-def _extend(game: Game, rounds: int) -> None:
+def _extend(game: PlayedGame, rounds: int) -> None:
     if rounds > len(game.rewards):
         game.rewards = np.concatenate([game.rewards] * 2)
         game.signals = game.signals and [*game.signals, *game.signals]
 
 
-def _fault(game: Game, what: str, heavy: bool, player: Any) -> Evidence:
+def _fault(game: PlayedGame, what: str, heavy: bool, player: object) -> Discrepancy:
     rounds, told = len(game.pulls), game.shape.horizon
     how = ""
     if heavy:
@@ -123,23 +126,21 @@ def _fault(game: Game, what: str, heavy: bool, player: Any) -> Evidence:
         )
     if heavy or told < rounds:
         how += " Keep the logarithms of the weights, and subtract the largest before exp."
-    return Evidence(
+    return Discrepancy(
         f"It is right in short games, but not in a long one. {what}{_broken(player)}{how}"
     )
 
 
-def _arrays(player: Any) -> Iterator[tuple[str, Any]]:
+def _arrays(player: object) -> Iterator[tuple[str, Floats]]:
     for name, value in state_of(player).items():
         value = list(value.values()) if isinstance(value, dict) else value
         if isinstance(value, list | np.ndarray) and 0 < len(value) < 100:
-            try:
+            with suppress(TypeError, ValueError, OverflowError):  # It may not hold numbers.
                 if (array := np.abs(np.array(value, dtype=float))).size:
                     yield name, array
-            except (TypeError, ValueError, OverflowError):
-                pass
 
 
-def _exponent(player: Any) -> float:
+def _exponent(player: object) -> float:
     """How far the largest weight in any of its arrays has strayed from 1."""
     largest = (array.max() for _, array in _arrays(player))
     return max((abs(log(each)) for each in largest if 0 < each < np.inf), default=0.0)
@@ -154,7 +155,7 @@ def _when_it_overflows(exponents: list[float]) -> int:
     return int(rounds) if rounds <= _LONGEST else 0
 
 
-def _broken(player: Any) -> str:
+def _broken(player: object) -> str:
     for name, array in _arrays(player):
         if np.isnan(array).any():
             return f" There is NaN in self.{plain(name, 40)}."

@@ -1,48 +1,45 @@
 """One of our algorithms as the thing to compare with: its tuning, and the games that test it."""
 
-import contextlib
 import unicodedata
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
-from bandits.engine.claim import Player
+from bandits.algorithms.index_policy import Index
+from bandits.engine import algorithm
+from bandits.engine.algorithm import declares, rates_of
+from bandits.engine.check_entry import CheckEntry, Constant, Stages
+from bandits.engine.instance import AnyPlayer
 from bandits.engine.setting import Default, Parameter, Setting
 from bandits.engine.theorem import Assumption
 from bandits.engine.user_io.formatting import number
-from bandits.experiments.check.arenas import ARMS, Arena, Shape
+from bandits.experiments.check.game_families import ARMS, BY_NAME, GameFamily, PlayedGame
 
+# What a player's moves are compared with: indices, quotas, a law, a law that depends on hidden
+# coins, or a law around a hidden guess.
+Kind: TypeAlias = Literal["index", "quotas", "law", "coins", "guess"]
 OWN = -1.0  # In place of a constant: whatever the player's attribute of that name holds.
 RATES = ("eta", "gamma", "beta")  # Fields of our classes, which a SPEC may set here.
 _GREEK = (*RATES, "alpha", "delta", "epsilon", "sigma", "xi", "zeta")
 
 
-class Constant(NamedTuple):
-    """Something to fit, and the range in which to look for it."""
-
-    name: str
-    low: float
-    high: float
-
-
 @dataclass(frozen=True, eq=False)
 class Reference:
-    name: str
+    entry: CheckEntry
     title: str
-    player: Player
-    stages: Sequence[Sequence[Shape]]
-    arena: Arena = ARMS
+    build: Callable[[Setting[Any]], AnyPlayer]  # From an instance of its game family.
+    stages: Stages  # The games to play. A stage is played only if those before it pass.
     parameters: Sequence[Parameter] = ()
     defaults: Mapping[str, Default] = field(default_factory=dict)
     free: Sequence[Constant] = ()  # Fitted when the SPEC leaves them out.
-    suspects: Sequence[Constant] = ()  # Fitted only to say what is wrong.
+    diagnostic: Sequence[Constant] = ()  # Fitted only to say what is wrong.
     source: str = ""
     assumptions: Sequence[Assumption] = ()
-    family: str = ""
-    stands_for: str = ""  # The SPEC that this textbook variant also satisfies.
-    late: int = 0  # The length of the long run.
+    family: str = ""  # Shared by algorithms that people mistake for each other.
+    late: int = 6000  # The length of the long run.
     values: Mapping[str, float] = field(default_factory=dict)
     given: frozenset[str] = frozenset()  # Those of the values that the user fixed.
     estimated: bool = False  # A value was fitted to frequencies, and so is not exact.
@@ -56,28 +53,45 @@ class Reference:
     # What the algorithm is told in place of t, given t, K and n.
     clock: Callable[[int, int, int], float] | None = None
 
+    @property
+    def name(self) -> str:
+        return self.entry.name
+
+    @property
+    def game_family(self) -> GameFamily:
+        return BY_NAME[self.entry.game]
+
+    @property
+    def stands_for(self) -> str:
+        """The SPEC that this textbook variant also satisfies."""
+        return self.entry.variant_of if self.entry.equivalent else ""
+
+    @cached_property
+    def kind(self) -> Kind:
+        return kind_of(self.sample())
+
+    @property
+    def to_fit(self) -> list[Constant]:
+        return [each for each in self.free if each.name not in self.given]
+
+    def in_each_form(self) -> list["Reference"]:
+        return [replace(self, **form) for form in ({}, *self.forms)]
+
     def having(self, **values: float) -> "Reference":
         return replace(self, values={**self.values, **values})
 
     @property
-    def key(self) -> tuple[Any, ...]:
-        conventions = (
-            self.shift,
-            self.unpulled,
-            str(self.ties),
-            self.binary,
-            self.tolerance,
-            len(self.stages),
-        )
-        return (self.name, tuple(sorted(self.values.items())), *conventions)
+    def key(self) -> tuple[object, ...]:
+        form = self.shift, self.unpulled, str(self.ties), self.binary, self.tolerance
+        return (self.name, tuple(sorted(self.values.items())), *form, len(self.stages))
 
     def setting(self, arms: int, horizon: int, values: Mapping[str, float]) -> Setting:
-        instance = self.arena.instance(arms)
+        instance = self.game_family.instance(arms)
         return Setting(horizon, lambda _: instance, {**self.defaults, **values})
 
-    def new(self, arms: int, horizon: int, own: Mapping[str, float] = {}) -> Any:
+    def new(self, arms: int, horizon: int, own: Mapping[str, float] = {}) -> AnyPlayer:
         values = self._resolved(own)
-        player = self.player.new(self.setting(arms, horizon, values))
+        player = self.build(self.setting(arms, horizon, values))
         for name, value in values.items():
             rate = name.removesuffix("_factor")
             if rate in RATES and name not in self.defaults:
@@ -87,11 +101,22 @@ class Reference:
             player = player._replace(rule=_Scaled(player.rule, values["bonus_factor"]))
         return player
 
-    def quick(self, arms: int, horizon: int, own: Mapping[str, float]) -> Any:
-        """With lists for arrays where that changes nothing: uncompiled, they are thrice as fast."""
+    def sample(self) -> AnyPlayer:
+        return self.new(self.stages[0][0].arms, 100)
+
+    def rate(self, name: str) -> float | None:
+        return rate_of(self.sample(), name)
+
+    def tuned_rate(self, name: str, arms: int, horizon: int) -> float | None:
+        return rate_of(replace(self, values={}).new(arms, horizon), name)
+
+    def quick(self, arms: int, horizon: int, own: Mapping[str, float]) -> AnyPlayer:
+        """With lists for arrays where that changes nothing: uncompiled, they are much faster."""
         player = self.new(arms, horizon, own)
         return (
-            _on_lists(player) if self.arena is ARMS and _takes_lists(self.player, self) else player
+            _on_lists(player)
+            if self.game_family is ARMS and not self.entry.needs_arrays
+            else player
         )
 
     def time(self, t: int, arms: int, horizon: int) -> Any:
@@ -112,31 +137,33 @@ class Reference:
     def spec(self) -> str:
         """As it would be typed."""
         pairs = [f"{name}={value:g}" for name, value in self.values.items() if name in self.given]
-        pairs += ["rewards=binary"] * self.binary
+        if self.binary:
+            pairs.append("rewards=binary")
         return ":".join([self.name, ",".join(pairs)]).rstrip(":")
 
     @staticmethod
-    def symbol(constant: Constant | str) -> str:
-        name = constant if isinstance(constant, str) else constant.name
+    def symbol(name: str) -> str:
         return unicodedata.lookup(f"GREEK SMALL LETTER {name}") if name in _GREEK else name
 
-    def in_words(self, values: Mapping[str, Any], game: Any = None) -> str:
+    def in_words(self, values: Mapping[str, Any], game: PlayedGame | None = None) -> str:
         words = (self._in_words(name, value, game) for name, value in values.items())
         return " and ".join(filter(None, words))
 
-    def _in_words(self, name: str, value: float, game: Any) -> str:
+    def _in_words(self, name: str, value: float, game: PlayedGame | None) -> str:
         symbol = self.symbol(name.removesuffix("_factor")).replace("bonus", "the bonus")
         if name.endswith("_factor"):
-            return f"{symbol} multiplied by {'about ' * self.estimated}{value:.3g}"
+            return f"{symbol} multiplied by {'about ' if self.estimated else ''}{value:.3g}"
         if value != OWN:
             short = value == int(value) or (float(f"{value:.2g}") == value and name != "alpha")
-            return f"{symbol} {'=≈'[self.estimated]} {f'{value:g}' if short else number(value)}"
+            sign = "≈" if self.estimated else "="
+            return f"{symbol} {sign} {f'{value:g}' if short else number(value)}"
+        assert game
         (size, horizon, *_), own = game.shape, game.own[name]
         tuned = not isinstance(self.defaults.get(name), float)
-        due = tuned and rate_of(replace(self, values={}).new(size, horizon), name)
+        due = tuned and self.tuned_rate(name, size, horizon)
         if due and abs(own / due - 1) < 1e-6:
             return ""
-        where = f"{'K' if 'arms' in self.arena.sizes(3) else 'd'} = {size} and n = {horizon}"
+        where = f"{'K' if 'arms' in self.game_family.sizes(3) else 'd'} = {size} and n = {horizon}"
         instead = f" in place of {due:.3g}" if due else ""
         return f"its own {symbol} ({own:.3g}{instead} when {where})"
 
@@ -144,74 +171,65 @@ class Reference:
         """Those that it uses in a game of this size."""
         s, player = self.setting(arms, horizon, self._resolved(own)), self.new(arms, horizon, own)
         rates = {name: rate for name in RATES if (rate := rate_of(player, name))}
-        rates = {} if getattr(player, "anytime", False) else rates
+        rates = {} if is_anytime(player) else rates
         return self.in_words({c.name: s[c.name] for c in self.free if c.name in s.values} | rates)
 
 
 class _Scaled(NamedTuple):
-    rule: Any
+    rule: Index
     factor: float
 
-    def exploration(self, t: int) -> Any:
+    def exploration(self, t: int) -> float:
         return self.rule.exploration(t)
 
-    def value(self, mean: float, pulls: float, exploration: float) -> Any:
+    def value(self, mean: float, pulls: float, exploration: float) -> float:
         return mean + self.factor * (self.rule.value(mean, pulls, exploration) - mean)
 
 
-def rate_of(player: Any, name: str) -> float | None:
-    """The field of this name, in the player or in one of its parts."""
-    if name in getattr(player, "_fields", ()):
+def rate_of(player: object, name: str) -> float | None:
+    """The declared rate of this name, in the player or in one of its parts."""
+    if name in rates_of(player):
         return float(getattr(player, name))
-    parts = (rate_of(part, name) for part in player) if hasattr(player, "_fields") else ()
+    parts = (rate_of(part, name) for part in player) if isinstance(player, tuple) else ()
     return next((rate for rate in parts if rate is not None), None)
 
 
-def _retuned(player: Any, name: str, value: float) -> Any:
-    if name in getattr(player, "_fields", ()):
+def _retuned(player: AnyPlayer, name: str, value: float) -> AnyPlayer:
+    if name in rates_of(player):
         return player._replace(**{name: float(value)})
-    if hasattr(player, "_fields"):
-        return player._make(_retuned(part, name, value) for part in player)
+    if isinstance(player, tuple):
+        return type(player)(*(_retuned(part, name, value) for part in player))
     return player
 
 
-def _on_lists(part: Any) -> Any:
+def _on_lists(part: AnyPlayer) -> AnyPlayer:
     if isinstance(part, np.ndarray):
         return part.tolist()
-    return part._make(map(_on_lists, part)) if hasattr(part, "_fields") else part
+    return type(part)(*[_on_lists(each) for each in part]) if isinstance(part, tuple) else part
 
 
-_LISTS_WORK: dict[Player, bool] = {}
+def is_anytime(player: object) -> bool:
+    return declares(player, algorithm.MayBeAnytime) and player.anytime
 
 
-def _takes_lists(player: Player, reference: Reference) -> bool:
-    if player not in _LISTS_WORK:
-        _LISTS_WORK[player] = False
-        plain = replace(reference, values={}).new
-        with contextlib.suppress(TypeError, AttributeError):
-            _LISTS_WORK[player] = _trial(_on_lists(plain(3, 30))) == _trial(plain(3, 30))
-    return _LISTS_WORK[player]
+_KINDS: dict[type, Kind] = {
+    algorithm.HasQuotas: "quotas",
+    algorithm.HasGuess: "guess",
+    algorithm.HasPosterior: "coins",
+    algorithm.ExploresAtRandom: "law",
+    algorithm.HasLaw: "law",
+    algorithm.HasDistribution: "law",
+    algorithm.WeightsByExpert: "law",
+    algorithm.EstimatesGradient: "law",
+    algorithm.HasIndices: "index",
+}
 
 
-def _trial(player: Any) -> list[Any]:
-    seen, rng = [], np.random.Generator(np.random.SFC64(0))
-    for t in range(1, 31):
-        seen.append(arm := player.select(t, rng))
-        seen.extend(getattr(player, "quotas", ()))
-        player.update(arm, arm / 3)
-    return seen
-
-
-def kind_of(player_class: type) -> str:
-    """How an algorithm declares what it would do. See "Adding an algorithm" in docs/check.md."""
-    for attribute, kind in (
-        ("quotas", "quotas"),
-        ("best_guess", "guess"),
-        ("exploring", "law"),
-        ("coin", "coins"),
-        *((name, "law") for name in ("law", "p", "chance_of", "estimator")),
-        ("indices", "index"),
-    ):
-        if hasattr(player_class, attribute):
+def kind_of(player: object) -> Kind:
+    for exposed, kind in _KINDS.items():
+        if declares(player, exposed):
             return kind
-    return ""
+    raise TypeError(
+        f"{type(player).__name__} declares nothing that `check` can compare. Add one of these to "
+        f"its `@implements`: {', '.join(each.__name__ for each in _KINDS)}."
+    )

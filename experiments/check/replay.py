@@ -8,12 +8,14 @@ from math import inf
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bandits.algorithms.stochastic.thompson import chance_of_largest, posterior
-from bandits.engine.compiled import Floats
-from bandits.experiments.check.arenas import SETS
-from bandits.experiments.check.games import Game
-from bandits.experiments.check.references import Reference, kind_of
+from bandits.engine.algorithm import ExploresAtRandom, HasLaw, WeightsByExpert, declares
+from bandits.engine.compiled import Floats, Ints
+from bandits.engine.instance import AnyPlayer
+from bandits.experiments.check.game_families import SETS, PlayedGame
+from bandits.experiments.check.references import Reference
 
 
 class _NoDraws:
@@ -28,31 +30,22 @@ _RNG = _NoDraws()
 _LONGEST_FILTERED = 40
 
 
-_CLASSES: dict[str, type] = {}
-
-
-def _class_of(reference: Reference) -> type:
-    if reference.name not in _CLASSES:
-        _CLASSES[reference.name] = type(reference.new(reference.stages[0][0].arms, 100))
-    return _CLASSES[reference.name]
-
-
-def kind(reference: Reference) -> str:
-    return kind_of(_class_of(reference))
-
-
 def starts_freely(reference: Reference) -> bool:
-    return kind(reference) == "coins" or hasattr(_class_of(reference), "exploring")
+    return reference.kind == "coins" or declares(reference.sample(), ExploresAtRandom)
 
 
 def indices(
-    reference: Reference, game: Game, only: Container[int] | None = None, last: int | None = None
+    reference: Reference,
+    game: PlayedGame,
+    only: Container[int] | None = None,
+    last: int | None = None,
 ) -> Iterator[tuple[int, Sequence[float]]]:
     """Each round, with every arm's index."""
     arms, n = game.shape[:2]
-    ours = reference.quick(arms, n, game.own)
-    ours = ours.leader if hasattr(ours, "exploring") else ours
-    if kind_of(type(ours)) == "quotas":
+    ours: AnyPlayer = reference.quick(arms, n, game.own)
+    if declares(ours, ExploresAtRandom):
+        ours = ours.leader
+    if reference.kind == "quotas":
         yield from ((t, owed) for t, owed in _owed(ours, game) if only is None or t in only)
         return
     for t, (arm, reward) in enumerate(zip(game.pulls[:last], game.paid, strict=False), 1):
@@ -71,8 +64,8 @@ def _with_unpulled(reference: Reference, values: Sequence[float]) -> Sequence[fl
     return [reference.unpulled if value == inf else value for value in values]
 
 
-def _owed(ours: Any, game: Game) -> Iterator[tuple[int, Sequence[float]]]:
-    """1 for an arm that is owed a pull. Ours hears the rewards in its own order of arms."""
+def _owed(ours: AnyPlayer, game: PlayedGame) -> Iterator[tuple[int, Sequence[float]]]:
+    """1 for an arm that is owed a pull. Ours gets the rewards in its own order of arms."""
     waiting: list[deque[float]] = [deque() for _ in range(game.shape.arms)]
     pulls, heard, wanted = np.zeros(game.shape.arms), 1, ours.select(1, _RNG)
     for t, (arm, reward) in enumerate(zip(game.pulls, game.paid, strict=True), 1):
@@ -85,24 +78,22 @@ def _owed(ours: Any, game: Game) -> Iterator[tuple[int, Sequence[float]]]:
 
 
 def laws(
-    reference: Reference, games: Sequence[Game], last: int | None, start: int
-) -> tuple[Floats, Any]:
+    reference: Reference, games: Sequence[PlayedGame], last: int | None, start: int
+) -> tuple[Floats, Ints]:
     """The chances, by game, round and arm; and the pulls, by game and round.
 
     Arms that tie for the lead count as the first of them, so that any tie-breaking passes.
     """
     pulls = np.array([game.pulls[:last] for game in games])
-    sample = reference.new(*games[0].shape[:2], games[0].own)
-    if hasattr(sample, "coin"):
+    arms, n = games[0].shape[:2]
+    if reference.kind == "coins":
         paid = np.array([game.paid[:last] for game in games])
         paid = paid.round() if reference.values.get("fractional") == ROUNDED else paid
         filtered = games[0].shape.fractions and not reference.values.get("fractional")
-        arms = games[0].shape.arms
         return _over_coins(pulls, paid, start) if filtered else _of_counts(pulls, paid, arms), pulls
-    if hasattr(sample, "best_guess"):
+    if reference.kind == "guess":
         return np.array([list(_over_guesses(reference, g, last)) for g in games]), pulls
-    if hasattr(sample, "exploring"):
-        arms, n = games[0].shape[:2]
+    if declares(sample := reference.new(arms, n, games[0].own), ExploresAtRandom):
         values = np.array(
             [[list(row) for _, row in indices(reference, g, None, last)] for g in games]
         )
@@ -112,30 +103,32 @@ def laws(
         leader, share = tied.argmax(axis=2), epsilon[:, None] / arms
         rest = share * ~tied
         chances = rest + np.eye(arms)[leader] * (1 - rest.sum(axis=2, keepdims=True))
-        return chances, np.where(
-            np.take_along_axis(tied, pulls[..., None], 2)[..., 0], leader, pulls
-        )
-    return np.array([_declared(reference, game, last) for game in games]), pulls
+        return chances, np.where(at_pulls(tied, pulls), leader, pulls)
+    return np.array([_exposed_laws(reference, game, last) for game in games]), pulls
 
 
-def _declared(reference: Reference, game: Game, last: int | None) -> list[Any]:
+def at_pulls(by_arm: NDArray[Any], pulls: Ints) -> NDArray[Any]:
+    """The pulled arm's entry, by game and round."""
+    return np.take_along_axis(by_arm, pulls[..., None], 2)[..., 0]
+
+
+def _exposed_laws(reference: Reference, game: PlayedGame, last: int | None) -> list[Any]:
     arms, n = game.shape[:2]
     ours, rows = reference.quick(arms, n, game.own), []
-    field = "law" if hasattr(type(ours), "law") else "p"
+    has_law, advised = declares(ours, HasLaw), declares(ours, WeightsByExpert)
     try:
         for t, (arm, reward) in enumerate(zip(game.pulls[:last], game.paid, strict=False), 1):
-            if reference.arena is SETS:
+            if reference.game_family is SETS:
                 ours.ask(_RNG, np.zeros((1, arms)))
                 action, x = game.actions[t - 1], ours.estimator.mean_action
                 rows.append(x / x.sum())
                 ours.learn(action[None], action * (1 - game.rewards[t - 1]))
             elif game.signals is None:
                 ours.select(t + reference.shift, _RNG)
-                rows.append(getattr(ours, field).copy())
+                rows.append((ours.law if has_law else ours.p).copy())
                 ours.update(arm, reward)
             else:
                 ours.select(t + reference.shift, signal := game.signals[t - 1], _RNG)
-                advised = hasattr(ours, "chance_of")
                 rows.append(
                     [ours.chance_of(signal, i) for i in range(arms)] if advised else ours.p.copy()
                 )
@@ -145,7 +138,7 @@ def _declared(reference: Reference, game: Game, last: int | None) -> list[Any]:
     return rows + [[1 / arms] * arms] * (len(game.pulls[:last]) - len(rows))
 
 
-def _of_counts(pulls: Any, paid: Floats, arms: int) -> Floats:
+def _of_counts(pulls: Ints, paid: Floats, arms: int) -> Floats:
     """Thompson sampling's law, when each reward is added to the successes as it is."""
     pulled = np.eye(arms)[pulls]
     won = pulled * paid[..., None]
@@ -165,7 +158,7 @@ def _first_wins(horizon: int) -> Floats:
     return np.asarray(masses @ (masses.cumsum(axis=1) - masses / 2).T).reshape((horizon,) * 4)
 
 
-def _over_coins(pulls: Any, paid: Floats, start: int) -> Floats:
+def _over_coins(pulls: Ints, paid: Floats, start: int) -> Floats:
     """A fraction is turned into 0 or 1 by a coin that we cannot see. So keep the chance of each
     pair of success counts, given the rewards and the pulls so far. There are two arms."""
     (games, n), each = pulls.shape, np.arange(len(pulls))
@@ -186,7 +179,7 @@ def _over_coins(pulls: Any, paid: Floats, start: int) -> Floats:
     return chances
 
 
-def _over_guesses(reference: Reference, game: Game, last: int | None) -> Iterator[Floats]:
+def _over_guesses(reference: Reference, game: PlayedGame, last: int | None) -> Iterator[Floats]:
     """When scores tie, the Banditron learns from a guess that we cannot see. So keep each one."""
     arms, n = game.shape[:2]
     paths = [(1.0, reference.new(arms, n, game.own))]

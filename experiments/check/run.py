@@ -11,17 +11,18 @@ import numpy as np
 
 import bandits
 from bandits.engine.playing.global_generators import seed_globals, taking_turn
-from bandits.engine.records.record import FORMAT, Record, Result
+from bandits.engine.records.record import FORMAT
+from bandits.engine.records.schema import CheckRecord, CheckResult
 from bandits.engine.scheduling.progress import Progress
 from bandits.engine.user_io import limits
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import listing, plain
 from bandits.engine.user_io.typed_values import read_count
 from bandits.experiments.check.catalogue import all_references, read_reference
-from bandits.experiments.check.examining import Finding
-from bandits.experiments.check.fitting import Evidence
+from bandits.experiments.check.examining import Diagnosis
+from bandits.experiments.check.fitting import Discrepancy
 from bandits.experiments.check.identifying import Identifier
-from bandits.experiments.check.isolation import Job, Limits, Stopped, run_apart
+from bandits.experiments.check.isolation import Job, ResourceLimits, Stopped, run_isolated
 from bandits.experiments.check.submissions import (
     Submission,
     gathered,
@@ -39,11 +40,11 @@ _NO_PLAYER = (
 
 
 @dataclass(frozen=True)
-class Marking:
+class CheckPlan:
     submissions: Sequence[Submission]
     against: str | None
     seed: int
-    limits: Limits
+    limits: ResourceLimits
 
 
 def plan_check(
@@ -53,55 +54,51 @@ def plan_check(
     seed: str | int,
     timeout: str | float,
     memory: str | int,
-) -> Marking:
+) -> CheckPlan:
     """All bad input is refused here, and none of the users' code is run."""
     if not players:
         raise InputError("Name a player: a class, file.py, package.module:Class or a folder.")
     if against is not None:
         read_reference(against := str(against).strip().lower())
-    allowed = Limits(
+    allowed = ResourceLimits(
         read_count(timeout, "--timeout", 1, 10**6) or 1,
         read_count(memory, "--memory", 1, 10**7) or 1,
     )
     submissions = gathered(players, {method: name for method, name in methods.items() if name})
-    return Marking(
+    return CheckPlan(
         submissions, against, read_count(seed, "--seed", 0, limits.MAX_SEED) or 0, allowed
     )
 
 
-def run_check(marking: Marking, jobs: int, progress: Progress) -> Record:
+def run_check(plan: CheckPlan, jobs: int, progress: Progress) -> CheckRecord:
     all_references()  # Once here, and not in every process.
     waiting: deque[tuple[Any, Job, str]] = deque()
-    rows: dict[tuple[int, int], Result] = {}
-    submissions, done = marking.submissions, 0
+    rows: dict[tuple[int, int], CheckResult] = {}
+    submissions, done = plan.submissions, 0
 
     def add(place: tuple[int, int], code: OwnAlgorithm, label: str, level: float) -> None:
         path = code.origin.path if isinstance(code.origin, UserFile) else ""
-        job = partial(_checked, code, label, marking.against, marking.seed, level)
+        job = partial(_checked, code, label, plan.against, plan.seed, level)
         waiting.append(((place, code, label, level), job, path))
 
     for number, each in enumerate(submissions):
         if each.code and (each.code.name or not each.helper or may_hold_a_player(each.code)):
             add((number, 0), each.code, each.label, FALSE_ALARMS / len(submissions))
         elif each.problem:
-            rows[number, 0] = _failed(each.label, marking.against, each.problem)
+            rows[number, 0] = _failed(each.label, plan.against, each.problem)
     progress.begin("checking")
     try:
-        for (place, code, label, level), outcome in run_apart(waiting, jobs, marking.limits):
+        for (place, code, label, level), outcome in run_isolated(waiting, jobs, plan.limits):
             if isinstance(outcome, Stopped):
-                rows[place] = _failed(label, marking.against, outcome.why)
-            elif isinstance(outcome, dict):
+                rows[place] = _failed(label, plan.against, outcome.why)
+            elif not isinstance(outcome, list):
                 rows[place] = outcome
             elif not outcome and not submissions[place[0]].helper:
-                rows[place] = _failed(label, marking.against, _NO_PLAYER)
+                rows[place] = _failed(label, plan.against, _NO_PLAYER)
             else:  # The file's players, each of which gets a process to itself.
                 for order, name in enumerate(outcome):
-                    add(
-                        (place[0], order),
-                        replace(code, name=name),
-                        f"{label}:{name}",
-                        level / len(outcome),
-                    )
+                    player = replace(code, name=name)
+                    add((place[0], order), player, f"{label}:{name}", level / len(outcome))
             done += 1
             progress.update(done / (done + len(waiting) + 1), None)
     finally:
@@ -109,7 +106,7 @@ def run_check(marking: Marking, jobs: int, progress: Progress) -> Record:
     answered = {submissions[number].folder for number, _ in rows}
     for number, each in enumerate(submissions):
         if each.folder and each.folder not in answered:
-            rows[number, 0] = _failed(each.folder, marking.against, _NO_PLAYER)
+            rows[number, 0] = _failed(each.folder, plan.against, _NO_PLAYER)
             answered.add(each.folder)
     if not rows:
         raise InputError(f"There is no player in {listing(each.label for each in submissions)}.")
@@ -121,7 +118,7 @@ def run_check(marking: Marking, jobs: int, progress: Progress) -> Record:
             "python": platform.python_version(),
             "numpy": np.__version__,
         },
-        "seed": marking.seed,
+        "seed": plan.seed,
         "false_alarm_rate": FALSE_ALARMS,
         "results": [rows[place] for place in sorted(rows)],
     }
@@ -135,9 +132,9 @@ def _checked(
     seed: int,
     level: float,
     tick: Callable[[], float],
-) -> Result | list[str]:
+) -> CheckResult | list[str]:
     """In the submission's own process: its row, or its players' names if it has not just one."""
-    asked, judge = None if against is None else read_reference(against), None
+    asked, identifier = None if against is None else read_reference(against), None
     all_references()
     tick()
     seed_globals(seed % 2**32)
@@ -147,37 +144,41 @@ def _checked(
             if len(names := players_in(code, asked)) != 1:
                 return names
             code, label = replace(code, name=names[0]), f"{label}:{names[0]}"
-        judge = Identifier(code, asked, seed, level, tick)
+        identifier = Identifier(code, asked, seed, level, tick)
         tick()
-        finding = judge.finding()
+        diagnosis = identifier.diagnosis()
     except InputError as error:
-        finding = Finding("error", None, str(error))
-    row = _row(label, against, finding)
-    if judge and judge.tables:
-        row |= {"read_as": judge.tables[0].maker.in_words, "rounds": judge.rounds()}
-        row["notes"] += judge.remarks()
+        diagnosis = Diagnosis("error", None, str(error))
+    row = _row(label, against, diagnosis)
+    if identifier and identifier.harnesses:
+        row["read_as"], row["rounds"] = (
+            identifier.harnesses[0].builder.in_words,
+            identifier.rounds(),
+        )
+        row["notes"] += identifier.remarks()
     return row
 
 
-def _failed(label: str, against: str | None, why: str) -> Result:
-    return _row(label, against, Finding("error", None, why))
+def _failed(label: str, against: str | None, why: str) -> CheckResult:
+    return _row(label, against, Diagnosis("error", None, why))
 
 
-def _row(label: str, against: str | None, finding: Finding) -> Result:
-    evidence = finding.evidence or Evidence("")
+def _row(label: str, against: str | None, diagnosis: Diagnosis) -> CheckResult:
+    evidence = diagnosis.evidence or Discrepancy("")
     return {
         "player": plain(label),
-        "against": against or finding.against,
-        "verdict": finding.verdict,
+        "against": against or diagnosis.against,
+        "verdict": diagnosis.verdict,
         "first_round": evidence.first_round,
-        "fitted": finding.fitted,
-        "identified": finding.identified,
-        "cause": finding.cause,
-        "summary": finding.summary,
+        "fitted": diagnosis.fitted,
+        "identified": diagnosis.identified,
+        "cause": diagnosis.cause,
+        "summary": diagnosis.summary,
         "evidence": evidence.text,
         "history": list(evidence.history),
         "arms": list(evidence.arms),
-        "notes": finding.notes,
+        "notes": diagnosis.notes,
         "read_as": None,
         "rounds": 0,
+        "path": "plain",  # Users' classes and ours always run as they are written.
     }

@@ -1,6 +1,5 @@
 """Finds the players in the files and folders that were named."""
 
-import contextlib
 import inspect
 import os
 import re
@@ -95,13 +94,14 @@ def _in_folder(folder: Path) -> Iterator[Submission]:
     }
     imported -= set(sys.stdlib_module_names) | {"numpy", "scipy", "matplotlib"}
     for path, file in files.items():
-        own_folder = str(folder / path.relative_to(folder).parts[0]) * (path.parent != folder)
-        code, problem = (
-            (OwnAlgorithm("", file, {}), "") if isinstance(file, UserFile) else (None, file)
+        own_folder = (
+            "" if path.parent == folder else str(folder / path.relative_to(folder).parts[0])
         )
-        yield Submission(
-            str(path), code, problem, bool(own_folder) or path.stem in imported, own_folder
-        )
+        helper = bool(own_folder) or path.stem in imported
+        if isinstance(file, UserFile):
+            yield Submission(str(path), OwnAlgorithm("", file, {}), "", helper, own_folder)
+        else:
+            yield Submission(str(path), None, file, helper, own_folder)
     for each in subfolders:
         if not any(each in path.parents for path in paths):
             yield Submission(str(each), None, helper=True, folder=str(each))
@@ -139,12 +139,8 @@ def players_in(code: OwnAlgorithm, asked: Reference | None) -> list[str]:
     }
     functions = {name: each for name, each in own.items() if inspect.isfunction(each)}
     moving = [name for name, each in classes.items() if _moves(each, chosen)]
-    whole = [
-        n
-        for n in moving
-        if method_name(classes[n], "update", chosen) or hasattr(classes[n], "learn")
-    ]
-    names = whole or moving
+    learning = [name for name, each in classes.items() if method_name(each, "update", chosen)]
+    names = [n for n in moving if n in learning or hasattr(classes[n], "learn")] or moving
     if any(issubclass(classes[name], tuple) for name in names):  # A function builds its arrays.
         firsts = {n: next(iter(inspect.signature(f).parameters), "") for n, f in functions.items()}
         names = [name for name, first in firsts.items() if names_size(first, "arms")] or names
@@ -152,38 +148,27 @@ def players_in(code: OwnAlgorithm, asked: Reference | None) -> list[str]:
         names = [name for name, each in functions.items() if index_arguments(each, {})]
         names = [name for name in names if claimed_by(name) or "index" in name.lower()] or names
     # A class that only learns has its other method under a name that we do not know.
-    names = names or [name for name, each in classes.items() if method_name(each, "update", chosen)]
+    names = names or learning
     if asked and len(names) > 1:
-        claims = {name: claimed_by(name) for name in names}
-        for fits in (
-            lambda claim: claim and claim.name in (asked.name, asked.stands_for),
-            lambda claim: claim and claim.name == asked.family,
-        ):
-            if kept := [name for name, claim in claims.items() if fits(claim)]:  # type: ignore[no-untyped-call]
+        claims = {name: claim.name for name in names if (claim := claimed_by(name))}
+        for wanted in ((asked.name, asked.stands_for), (asked.family,)):
+            if kept := [name for name, claim in claims.items() if claim in wanted]:
                 return kept
     return names
 
 
 def _moves(cls: type, chosen: Mapping[str, str]) -> bool:
-    """A machine's `pull(arm)` does not count."""
-    if name := method_name(cls, "select", chosen):
-        with contextlib.suppress(ValueError, TypeError):
-            taken = [squashed(each) for each in inspect.signature(getattr(cls, name)).parameters][
-                1:2
-            ]
-            return taken not in (
-                ["arm"],
-                ["action"],
-                ["a"],
-                ["k"],
-                ["armindex"],
-                ["index"],
-            ) and not (
-                name != "select"
-                and not method_name(cls, "update", chosen)
-                and name in ("pull", "sample", "draw", "play")
-            )
-    return bool(name or method_name(cls, "ask", chosen))
+    """A slot machine's `pull(arm)` or `sample()` does not count."""
+    if not (name := method_name(cls, "select", chosen)):
+        return bool(method_name(cls, "ask", chosen))
+    try:
+        arguments = list(inspect.signature(getattr(cls, name)).parameters)
+    except (ValueError, TypeError):  # It is not written in Python.
+        return True
+    if arguments[1:] and re.fullmatch("arm|action|a|k|armindex|index", squashed(arguments[1])):
+        return False
+    learns = method_name(cls, "update", chosen) is not None
+    return learns or name not in ("pull", "sample", "draw", "play")
 
 
 def _is_a_base(cls: type, defined: Mapping[str, Any], chosen: Mapping[str, str]) -> bool:

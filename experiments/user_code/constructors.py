@@ -50,7 +50,7 @@ class Constructor:
     def read(
         factory: Callable[..., Any],
         sizes: Sequence[str],
-        spoken_for: Collection[str] = (),
+        reserved: Collection[str] = (),
         told_later: bool = False,
     ) -> "Constructor":
         """Each size goes to the argument that is named for it, or else to the one in its place.
@@ -74,7 +74,7 @@ class Constructor:
                     any(names_size(placed.name, size) for size in sizes[place + 1 :])
                     and squashed(placed.name) != "n"
                 )
-                or ((place > 0 or told_later) and (placed.name in spoken_for or _is_tuning(placed)))
+                or ((place > 0 or told_later) and (placed.name in reserved or _is_tuning(placed)))
             ):
                 placed = None
             by_name = named and (required(named) or not (placed and required(placed)))

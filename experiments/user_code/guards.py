@@ -1,12 +1,13 @@
-"""Stand between a game and a user's player: they check each move, and name each failure's round."""
+"""Wrappers of a user's player, which check each move and name the round of each failure."""
 
+import inspect
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, ClassVar, NamedTuple, NoReturn
 
 import numpy as np
 
-from bandits.engine.algorithm import implements
+from bandits.engine.algorithm import declares, implements, is_declared
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.protocols.contextual import ContextualPolicy
 from bandits.engine.protocols.convex import BanditLearner
@@ -17,8 +18,8 @@ from bandits.experiments.user_code.conventions import Call, where
 from bandits.experiments.user_code.loading import failure
 
 
-class Reading(NamedTuple):
-    """How a user's player is spoken to."""
+class CallingConvention(NamedTuple):
+    """How a user's player is called."""
 
     name: str
     path: str
@@ -30,10 +31,10 @@ class Guard:
     PROTOCOL: ClassVar[Mapping[str, Sequence[str]]] = {}  # Two methods, and their arguments.
 
     def __init__(
-        self, build: Callable[[Rng], Any], reading: Reading, sizes: Mapping[str, Any]
+        self, build: Callable[[Rng], Any], calling: CallingConvention, sizes: Mapping[str, Any]
     ) -> None:
         """The player is built in its first round, when there is a stream to seed it from."""
-        self._build, self._reading, self._sizes, self._t = build, reading, sizes, 0
+        self._build, self._calling, self._sizes, self._t = build, calling, sizes, 0
         self._known: dict[str, Any] = {"arms": list(range(sizes.get("arms", 0)))}
         self.player: Any = None
 
@@ -41,21 +42,21 @@ class Guard:
         if name.startswith("_"):
             raise AttributeError(name)
         raise InputError(
-            f"This result looks inside its own algorithm, so it cannot judge {self._reading.name}. "
+            f"This result looks inside its own algorithm, so it cannot judge {self._calling.name}. "
             "Leave out --algorithm."
         )
 
     def _move(self, t: int, rng: Rng) -> Any:
-        known, reading = self._known, self._reading
+        known, calling = self._known, self._calling
         if self.player is None:
             self.player = self._build(rng)
-        self._t, known["t"], known["rng"] = t, t - 1 + reading.first_round, rng
-        return self._call(reading.calls[0])
+        self._t, known["t"], known["rng"] = t, t - 1 + calling.first_round, rng
+        return self._call(calling.calls[0])
 
-    def _hear(self, arm: int, reward: float) -> None:
+    def _update(self, arm: int, reward: float) -> None:
         known = self._known
         known["arm"], known["reward"], known["loss"] = arm, float(reward), float(1 - reward)
-        self._call(self._reading.calls[1])
+        self._call(self._calling.calls[1])
 
     def _call(self, call: Call) -> Any:
         (name, leading, named), value = call, self._known.get
@@ -65,8 +66,8 @@ class Guard:
             keywords = {keyword: value(role) for keyword, role in named}
             return getattr(self.player, name)(*map(value, leading), **keywords)
         except (Exception, SystemExit) as error:
-            what = f"{self._reading.name}.{name} failed in round {self._t}"
-            raise failure(error, self._reading.path, what) from None
+            what = f"{self._calling.name}.{name} failed in round {self._t}"
+            raise failure(error, self._calling.path, what) from None
 
     def _arm(self, chosen: Any) -> int:
         arms = self._sizes["arms"]
@@ -84,9 +85,9 @@ class Guard:
         return arm
 
     def _refuse(self, fault: str) -> NoReturn:
-        method = self._reading.calls[0].name
+        method = self._calling.calls[0].name
         place = where(getattr(self.player, method))
-        raise InputError(f"{self._reading.name}.{method} {fault}.{place}")
+        raise InputError(f"{self._calling.name}.{method} {fault}.{place}")
 
 
 @implements(Policy)
@@ -97,7 +98,7 @@ class OnArms(Guard):
         return self._arm(self._move(int(t), rng))
 
     def update(self, arm: int, reward: float) -> None:
-        self._hear(arm, reward)
+        self._update(arm, reward)
 
 
 @implements(ContextualPolicy)
@@ -110,11 +111,11 @@ class WithSignals(Guard):
 
     def update(self, signal: Any, arm: int, reward: float) -> None:
         self._known["signal"] = _own_copy(signal)
-        self._hear(arm, reward)
+        self._update(arm, reward)
 
 
 @implements(BanditLearner)
-class OnPoints(Guard):
+class OnConvexSet(Guard):
     PROTOCOL: ClassVar = {"ask": ("rng", "points"), "learn": ("points", "losses")}
 
     def ask(self, rng: Rng, points: Floats) -> None:
@@ -132,14 +133,36 @@ class OnPoints(Guard):
 
     def learn(self, points: Floats, feedback: Floats) -> None:
         self._known["points"], self._known["losses"] = points.copy(), feedback.copy()
-        self._call(self._reading.calls[1])
+        self._call(self._calling.calls[1])
 
 
-class OnSets(OnPoints):
+class OnSets(OnConvexSet):
     def _fault_of(self, point: Floats) -> str:
         m, items = self._sizes["m"], point.tolist()
         valid = items.count(1) == m and items.count(0) == len(items) - m
         return "" if valid else f"Fill points[0] with {m} ones, and zeros elsewhere"
+
+
+_BY_PROTOCOL = {BanditLearner: OnConvexSet, Policy: OnArms, ContextualPolicy: WithSignals}
+
+
+def matching(player: object) -> type[Guard] | None:
+    """The guard that can replace a theorem's player. Only a user's class is left to guesswork."""
+    if is_declared(player):
+        return next((g for protocol, g in _BY_PROTOCOL.items() if declares(player, protocol)), None)
+    cls = type(player)
+    guard = next((each for each in _BY_PROTOCOL.values() if _has_methods_of(each, cls)), None)
+    if guard and cls.__module__.startswith("bandits.algorithms."):
+        raise TypeError(f"{cls.__name__} has no declaration. Add `@implements(...)` above it.")
+    return guard
+
+
+def _has_methods_of(guard: type[Guard], cls: type) -> bool:
+    return all(
+        hasattr(cls, name)
+        and len(inspect.signature(getattr(cls, name)).parameters) == 1 + len(taken)
+        for name, taken in guard.PROTOCOL.items()
+    )
 
 
 def _own_copy(signal: Any) -> Any:

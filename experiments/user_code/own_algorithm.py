@@ -1,28 +1,29 @@
 """A user's class as a player, in the protocol of the algorithm that it replaces."""
 
-import inspect
 import re
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
 from bandits.engine.claim import Player
 from bandits.engine.compiled import Floats
 from bandits.engine.compiling.toolchain import JIT_DISABLED, require_executable_memory
+from bandits.engine.instance import AnyPlayer
 from bandits.engine.playing.run import Run
 from bandits.engine.setting import Setting
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import plain, unknown
 from bandits.environments.arms import bernoulli
+from bandits.environments.contextual.labelled_examples import Examples
 from bandits.environments.linear.convex_sets import Body
 from bandits.experiments.user_code import guards
 from bandits.experiments.user_code.blame import SUSPECTS
+from bandits.experiments.user_code.builder import PlayerBuilder, Sizes
 from bandits.experiments.user_code.constructors import Constructor, required
 from bandits.experiments.user_code.loading import UserFile, UserModule
-from bandits.experiments.user_code.maker import Maker, Sizes
 
 
 @dataclass(frozen=True)
@@ -57,13 +58,13 @@ class OwnAlgorithm:
 
     def player(self, guard: type[guards.Guard], s: Setting) -> Player:
         """It is built once here, so that a fault is found before any long work."""
-        maker = Maker(self, guard).tried(_sizes(guard, s), partial(self._value, s))
-        if guard is guards.OnArms and maker.compiled:
+        builder = PlayerBuilder(self, guard).tried(_sizes(guard, s), partial(self._value, s))
+        if guard is guards.OnArms and builder.compiled:
             SUSPECTS.setdefault(self.path, None)  # With NUMBA_DISABLE_JIT=1, nothing guards it.
-            self._compile(self._compiled(maker, s))
-            return Player(self.name, "your own, compiled", partial(self._compiled, maker))
-        tuning = "your own" + f", read as {maker.in_words}" * maker.adapted
-        return Player(self.name, tuning, partial(self._guarded, maker), compiled=False)
+            self._compile(self._compiled(builder, s))
+            return Player(self.name, "your own, compiled", partial(self._compiled, builder))
+        tuning = f"your own, read as {builder.in_words}" if builder.adapted else "your own"
+        return Player(self.name, tuning, partial(self._guarded, builder), compiled=False)
 
     def authors_player(self) -> Player:
         """Its theorem is not yet declared, so the sample gets a 1 for each parameter it needs."""
@@ -76,7 +77,7 @@ class OwnAlgorithm:
             if not needed:
                 raise
 
-        def new(s: Setting) -> Any:  # A true fault will show with the true values.
+        def new(s: Setting) -> AnyPlayer:  # A true fault will show with the true values.
             return self.player(guards.OnArms, s).new(s)
 
         return Player(self.name, "your own", new, compiled=False)
@@ -85,13 +86,12 @@ class OwnAlgorithm:
         followed = needed or self.follows is None or name in self.follows
         return partial(s.value, name) if followed and name in s.values else None
 
-    def _guarded(self, maker: Maker, s: Setting) -> Any:
-        return maker.guarded(_sizes(maker.guard, s), partial(self._value, s))
+    def _guarded(self, builder: PlayerBuilder, s: Setting) -> AnyPlayer:
+        return builder.guarded(_sizes(builder.guard, s), partial(self._value, s))
 
-    def _compiled(self, maker: Maker, s: Setting) -> guards.CompiledOnArms:
-        return guards.CompiledOnArms(
-            maker.built(_sizes(maker.guard, s), partial(self._value, s)), s.K
-        )
+    def _compiled(self, builder: PlayerBuilder, s: Setting) -> guards.CompiledOnArms:
+        sizes = _sizes(builder.guard, s)
+        return guards.CompiledOnArms(builder.built(sizes, partial(self._value, s)), sizes["arms"])
 
     def _compile(self, player: guards.CompiledOnArms) -> None:
         if JIT_DISABLED:
@@ -117,33 +117,47 @@ class OwnAlgorithm:
 _CAUSES = "Unknown attribute|Untyped global|No implementation of|Cannot|Use of unsupported"
 
 
-def guard_for(stock: object, s: Setting) -> type[guards.Guard] | None:
+@runtime_checkable
+class _OnConvexSet(Protocol):
+    domain: Body
+    value_game: object
+
+
+@runtime_checkable
+class _HasExperts(Protocol):
+    experts: object
+
+
+@runtime_checkable
+class _HasContextSets(Protocol):
+    sizes: Sequence[int]
+
+
+@runtime_checkable
+class _HasData(Protocol):
+    data: object
+
+
+def guard_for(player: object, s: Setting) -> type[guards.Guard] | None:
     """The protocol that the theorem's own player speaks, if a user's class may speak it too."""
-    if hasattr(type(stock), "ask") and hasattr(s.instance, "value_game"):
-        return guards.OnPoints
-    for guard in (guards.OnArms, guards.WithSignals):
-        if all(_arity(type(stock), name) == _arity(guard, name) for name in guard.PROTOCOL):
-            return guard
-    return None
-
-
-def _arity(cls: type, method: str) -> int:
-    return len(inspect.signature(getattr(cls, method)).parameters) if hasattr(cls, method) else 0
+    guard = guards.matching(player)
+    # Semi-bandit learners also ask and learn, but `check` alone plays their game.
+    unplayable = guard is guards.OnConvexSet and not isinstance(s.instance, _OnConvexSet)
+    return None if unplayable else guard
 
 
 def _sizes(guard: type[guards.Guard], s: Setting) -> Sizes:
-    if guard is guards.OnPoints:
-        body = s.instance.domain
-        return {"dimension": body.d, "horizon": s.n, "project": projection(body)}
     world = s.instance
-    contexts: Any = getattr(world, "sizes", ())
-    extras = {
-        "experts": getattr(world, "experts", None),
-        "contexts": contexts[0] if len(contexts) == 1 else None,
-        "dimension": getattr(getattr(world, "data", None), "dimension", None),
-    }
-    known = {name: size for name, size in extras.items() if isinstance(size, int)}
-    return {"arms": s.K, "horizon": s.n, **known}
+    if guard is guards.OnConvexSet and isinstance(world, _OnConvexSet):
+        return {"dimension": world.domain.d, "horizon": s.n, "project": projection(world.domain)}
+    sizes = {"arms": s.value("K"), "horizon": s.n}
+    if isinstance(world, _HasExperts) and isinstance(world.experts, int):
+        sizes["experts"] = world.experts
+    if isinstance(world, _HasContextSets) and len(world.sizes) == 1:
+        sizes["contexts"] = world.sizes[0]
+    if isinstance(world, _HasData) and isinstance(world.data, Examples):
+        sizes["dimension"] = world.data.dimension
+    return sizes
 
 
 def projection(body: Body) -> Callable[[Floats], Floats]:

@@ -122,3 +122,13 @@ def test_a_class_in_memory_fails_an_assertion_with_the_explanation(monkeypatch, 
     assert not result and result.flagged and "<pre" in result._repr_html_()
     with pytest.raises(AssertionError, match=r"In round 2 .* arm 1 was due"):
         result.assert_matches()
+
+
+def test_every_result_is_plain_with_the_flag_or_without():
+    submit("good.py")
+    submit("broken.py", "raise ValueError")
+    usual, plain = (
+        json.loads(command("check", "class", *AGAINST, "--json", *flag).out)
+        for flag in ((), ("--plain",))
+    )
+    assert usual == plain and [result["path"] for result in plain["results"]] == ["plain"] * 2

@@ -2,10 +2,13 @@
 
 from math import log, sqrt
 
+import numpy as np
 import pytest
 from planted import BUGS, RIGHT
 
 import bandits
+from bandits.engine.check_entry import CheckEntry
+from bandits.experiments.check import catalogue
 from bandits.experiments.check.catalogue import all_references, claimed_by
 from bandits.theorems.catalogue import all_specs
 
@@ -124,7 +127,35 @@ def test_every_named_algorithm_can_be_checked_against():
     assert set(all_specs()) <= set(all_references())
 
 
-ON_ARMS = [name for name, each in all_references().items() if set(each.arena.sizes(3)) == {"arms"}]
+ON_ARMS = [
+    name for name, each in all_references().items() if set(each.game_family.sizes(3)) == {"arms"}
+]
+
+
+@pytest.mark.parametrize("name", ON_ARMS)
+def test_replaying_on_lists_changes_nothing(name):
+    """An algorithm that fails this must say `needs_arrays` in its entry."""
+
+    def moves(player):
+        seen, rng = [], np.random.Generator(np.random.SFC64(0))
+        for t in range(1, 31):
+            seen += [arm := player.select(t, rng), *getattr(player, "quotas", ())]
+            player.update(arm, arm / 3)
+        return seen
+
+    reference = all_references()[name]
+    assert moves(reference.quick(3, 30, {})) == moves(reference.new(3, 30))
+
+
+@pytest.mark.parametrize("name", [n for n, r in all_references().items() if r.rate("eta")])
+def test_a_declared_rate_can_be_retuned(name):
+    assert all_references()[name].having(eta=0.0123).rate("eta") == 0.0123
+
+
+def test_an_entry_for_nothing_is_refused(monkeypatch):
+    monkeypatch.setattr(catalogue, "_entries", lambda: [CheckEntry("ubc")])
+    with pytest.raises(TypeError, match="ubc names no Spec"):
+        all_references.__wrapped__()
 
 
 class Uniform:

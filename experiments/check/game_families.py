@@ -1,14 +1,15 @@
-"""The kinds of game that a check deals: their sizes, rewards and signals."""
+"""The kinds of game that a check plays: their sizes, rewards and signals."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache
 from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from bandits.algorithms.linear.john import john
+from bandits.engine.check_entry import GameName, Shape, both_rewards
 from bandits.engine.compiled import Floats, Rng
 from bandits.environments.arms import bernoulli
 from bandits.environments.linear.convex_sets import ball
@@ -20,16 +21,22 @@ from bandits.experiments.user_code.own_algorithm import projection
 LONG = 2000  # A game of more rounds is for algorithms that need that many to decide anything.
 
 
-class Shape(NamedTuple):
-    """Games of one size. Their rewards are 0 or 1 unless they have `fractions`."""
+@dataclass
+class PlayedGame:
+    shape: Shape
+    rewards: Floats  # Of every arm in every round. The player sees only its own.
+    signals: Sequence[Any] | None = None
+    pulls: list[int] = field(default_factory=list)
+    paid: list[float] = field(default_factory=list)
+    actions: list[Floats] = field(default_factory=list)  # Where a move is more than an arm.
+    own: dict[str, float] = field(default_factory=dict)  # The numbers that the player holds.
 
-    arms: int  # Or the dimension.
-    horizon: int
-    games: int
-    fractions: bool
+    def history(self, rounds: int) -> list[dict[str, Any]]:
+        past = zip(self.pulls[:rounds], self.paid, strict=False)
+        return [{"arm": arm, "reward": reward} for arm, reward in past]
 
 
-def table(rng: Rng, shape: Shape, number: int) -> Any:
+def _rewards(rng: Rng, shape: Shape, number: int) -> Any:
     """A row of rewards for each round. Games take turns at two kinds."""
     arms, n, _, fractions = shape
     if n > LONG:
@@ -47,17 +54,18 @@ def table(rng: Rng, shape: Shape, number: int) -> Any:
     return (rng.random((n, arms)) < means) * 1.0
 
 
+def _unsignalled(rng: Rng, shape: Shape, number: int) -> tuple[Floats, None]:
+    return _rewards(rng, shape, number), None
+
+
 @dataclass(frozen=True, eq=False)
-class Arena:
-    guard: type[guards.Guard] = guards.OnArms
-    # What a constructor may ask for beside the horizon, and what our own tunings read.
-    sizes: Callable[[int], dict[str, Any]] = lambda arms: {"arms": arms}
-    instance: Callable[[int], Any] = cache(lambda arms: bernoulli(np.eye(arms)[0]))  # noqa: RUF009
+class GameFamily:
+    guard: type[guards.Guard]
+    sizes: Callable[[int], dict[str, Any]]  # What a constructor may ask for beside the horizon.
+    instance: Callable[[int], Any]  # It has only what our own tunings read.
+    shapes: Sequence[Shape] = ()  # Of the first stage. On K arms they depend on the algorithm.
     # The rewards, and each round's signal if there are any.
-    deal: Callable[[Rng, Shape, int], tuple[Floats, Sequence[Any] | None]] = lambda *given: (
-        table(*given),
-        None,
-    )
+    generate: Callable[[Rng, Shape, int], tuple[Floats, Sequence[Any] | None]] = _unsignalled
     signal: str = ""  # What the signal is called.
 
 
@@ -67,7 +75,7 @@ def _advised(rng: Rng, shape: Shape, number: int) -> tuple[Floats, Sequence[Any]
     advice = np.eye(arms)[rng.permutation(experts) % arms] * np.ones((shape.horizon, 1, 1))
     if number % 3:
         advice = 0.7 * advice + 0.3 * rng.dirichlet(np.full(arms, 0.3), (shape.horizon, experts))
-    return table(rng, shape, number), list(advice)
+    return _rewards(rng, shape, number), list(advice)
 
 
 def _experts(arms: int) -> int:
@@ -77,7 +85,7 @@ def _experts(arms: int) -> int:
 def _in_contexts(rng: Rng, shape: Shape, number: int) -> tuple[Floats, Sequence[Any]]:
     count = _contexts(shape.arms)
     contexts = rng.choice(count, shape.horizon, p=rng.dirichlet(np.full(count, 3)))
-    tables = np.array([table(rng, shape, number) for _ in range(count)])
+    tables = np.array([_rewards(rng, shape, number) for _ in range(count)])
     return tables[contexts, np.arange(shape.horizon)], contexts.tolist()
 
 
@@ -124,41 +132,60 @@ def _m(d: int) -> int:
     return {3: 1, 7: 3}.get(d, 2)
 
 
-ARMS = Arena()
-EXPERTS = Arena(
+_WITH_SIGNALS = both_rewards((2, 20, 10), (3, 60, 4), (5, 40, 4))
+
+ARMS = GameFamily(
+    guards.OnArms, lambda arms: {"arms": arms}, cache(lambda arms: bernoulli(np.eye(arms)[0]))
+)
+EXPERTS = GameFamily(
     guards.WithSignals,
     lambda arms: {"arms": arms, "experts": _experts(arms)},
     lambda arms: SimpleNamespace(arms=arms, experts=_experts(arms)),
+    _WITH_SIGNALS,
     _advised,
     "advice",
 )
-CONTEXTS = Arena(
+CONTEXTS = GameFamily(
     guards.WithSignals,
     lambda arms: {"arms": arms, "contexts": _contexts(arms)},
     lambda arms: SimpleNamespace(arms=arms, sizes=(_contexts(arms),)),
+    _WITH_SIGNALS,
     _in_contexts,
     "context",
 )
-LABELS = Arena(
+LABELS = GameFamily(
     guards.WithSignals,
     lambda arms: {"arms": arms, "dimension": 5 - arms},
     lambda arms: SimpleNamespace(arms=arms, data=SimpleNamespace(dimension=5 - arms)),
+    [Shape(2, 30, 10), Shape(3, 100, 4)],
     _labelled,
     "x",
 )
-ACTIONS = Arena(
+ACTIONS = GameFamily(
     guards.OnArms,
     _action_sizes,
     cache(lambda count: linear_adversary(_actions(count), _actions(count)[:1], [1])),
+    [Shape(3, 30, 10, True), Shape(4, 80, 4, True), Shape(6, 60, 4, True)],
     _linear,
 )
-SETS = Arena(
+SETS = GameFamily(
     guards.OnSets,
     lambda d: {"dimension": d, "m": _m(d)},
     lambda d: SimpleNamespace(d=d, domain=m_sets(d, _m(d))),
+    both_rewards((3, 20, 6), (4, 20, 6), (7, 40, 2)),
 )
-BALL = Arena(
-    guards.OnPoints,
+BALL = GameFamily(
+    guards.OnConvexSet,
     lambda d: {"dimension": d, "project": projection(ball(d)), "radius": 1.0, "lipschitz": 1.0},
     lambda d: SimpleNamespace(d=d, domain=ball(d)),
+    [Shape(d, n, games, True) for d in (2, 3, 5) for n, games in ((30, 8), (400, 2))],
 )
+BY_NAME: dict[GameName, GameFamily] = {
+    "arms": ARMS,
+    "experts": EXPERTS,
+    "contexts": CONTEXTS,
+    "labels": LABELS,
+    "actions": ACTIONS,
+    "sets": SETS,
+    "ball": BALL,
+}

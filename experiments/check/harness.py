@@ -2,32 +2,22 @@
 
 import contextlib
 import re
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from numbers import Real
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
-from bandits.engine.compiled import Floats, Rng
-from bandits.experiments.check.arenas import SETS, Arena, Shape
+from bandits.engine.check_entry import Shape
+from bandits.engine.compiled import Rng
+from bandits.experiments.check.game_families import SETS, GameFamily, PlayedGame
 from bandits.experiments.check.references import Reference
+from bandits.experiments.user_code.builder import PlayerBuilder, Values
 from bandits.experiments.user_code.constructors import squashed
-from bandits.experiments.user_code.maker import Maker, Values
 
 # What people call the constants that we know by these names.
 _SPELLINGS = {"eta": "lr|learningrate|stepsize", "epsilon": "eps", "window": "tau|windowsize|w"}
-
-
-@dataclass
-class Game:
-    shape: Shape
-    rewards: Floats  # Of every arm in every round. The player sees only its own.
-    signals: Sequence[Any] | None = None
-    pulls: list[int] = field(default_factory=list)
-    paid: list[float] = field(default_factory=list)
-    actions: list[Floats] = field(default_factory=list)  # Where a move is more than an arm.
-    own: dict[str, float] = field(default_factory=dict)  # The numbers that the player holds.
 
 
 def constant_named(name: str) -> str:
@@ -35,12 +25,12 @@ def constant_named(name: str) -> str:
     return next((ours for ours, theirs in _SPELLINGS.items() if re.fullmatch(theirs, name)), name)
 
 
-def state_of(player: Any) -> dict[str, Any]:
+def state_of(player: object) -> dict[str, Any]:
     slots = [*getattr(player, "_fields", ()), *getattr(player, "__slots__", ())]
     return {name: getattr(player, name, None) for name in slots} | getattr(player, "__dict__", {})
 
 
-def numbers_in(player: Any) -> dict[str, float]:
+def numbers_in(player: object) -> dict[str, float]:
     held = {**vars(type(player)), **state_of(player)}
     return {
         constant_named(name): float(value)
@@ -50,18 +40,18 @@ def numbers_in(player: Any) -> dict[str, float]:
 
 
 @dataclass
-class Table:
-    """Where one player sits. Each batch has its own streams, so the order of play is no matter."""
+class PlayerHarness:
+    """Plays one player's games. Each batch has its own streams, so their order does not matter."""
 
-    maker: Maker
+    builder: PlayerBuilder
     values: Values
-    arena: Arena
+    game_family: GameFamily
     seed: int
     level: float  # The chance of a false alarm that this player is allowed.
     tick: Callable[[], float]  # Notes progress, and returns the share of the time limit used.
     # Wrapped around each game, to see whether the player is right when it is so helped.
-    remedy: Callable[[], contextlib.AbstractContextManager[Any]] = contextlib.nullcontext
-    batches: dict[tuple[int, Shape], list[Game]] = field(default_factory=dict)
+    remedy: Callable[[], contextlib.AbstractContextManager[None]] = contextlib.nullcontext
+    batches: dict[tuple[int, Shape], list[PlayedGame]] = field(default_factory=dict)
     memory: dict[Any, Any] = field(default_factory=dict)  # For the tests' own results.
     cut_short: dict[str, str] = field(default_factory=dict)  # What a slow player was spared.
     rounds: int = 0
@@ -80,42 +70,54 @@ class Table:
 
     def streams(self, *key: int) -> tuple[Rng, Rng]:
         world, player = np.random.SeedSequence(self.seed, spawn_key=key).spawn(2)
-        return np.random.Generator(np.random.SFC64(world)), np.random.Generator(
-            np.random.SFC64(player)
-        )
+        return Rng(np.random.SFC64(world)), Rng(np.random.SFC64(player))
 
-    def stage(self, reference: Reference, stage: int) -> Iterator[list[Game]]:
+    def with_remedy(self, remedy: Callable[[], contextlib.AbstractContextManager[None]]) -> Self:
+        return replace(self, remedy=remedy, batches={}, memory={})
+
+    def stage(self, reference: Reference, stage: int) -> Iterator[list[PlayedGame]]:
         for shape in reference.stages[stage]:
             if reference.binary and shape.fractions:  # As many rounds, all the same.
                 yield self.batch(100 + stage, shape._replace(fractions=False))
             else:
                 yield self.batch(stage, shape)
 
-    def batch(self, number: int, shape: Shape, rounds: int | None = None) -> list[Game]:
+    def up_to(self, reference: Reference, stage: int) -> Iterator[list[PlayedGame]]:
+        """The batches of this stage, and of those before it."""
+        return (batch for each in range(stage + 1) for batch in self.stage(reference, each))
+
+    def samples(self, reference: Reference) -> Iterator[PlayedGame]:
+        """One game of each size in the first stage."""
+        return (batch[0] for batch in self.stage(reference, 0))
+
+    def batch(self, number: int, shape: Shape, rounds: int | None = None) -> list[PlayedGame]:
         if (number, shape) not in self.batches:
             world, rng = self.streams(number, *map(int, shape))
-            games = [Game(shape, *self.arena.deal(world, shape, i)) for i in range(shape.games)]
+            games = [
+                PlayedGame(shape, *self.game_family.generate(world, shape, i))
+                for i in range(shape.games)
+            ]
             self.batches[number, shape] = [self.played(game, rng, rounds) for game in games]
         return self.batches[number, shape]
 
-    def seated(self, shape: Shape, rng: Rng) -> Any:
+    def new_player(self, shape: Shape, rng: Rng) -> Any:
         rng.random()  # A player who never draws would otherwise leave the next the same seed.
         self.tick()
-        sizes: Mapping[str, Any] = {**self.arena.sizes(shape.arms), "horizon": shape.horizon}
-        return self.maker.guarded(sizes, self.values)
+        sizes: Mapping[str, Any] = {**self.game_family.sizes(shape.arms), "horizon": shape.horizon}
+        return self.builder.guarded(sizes, self.values)
 
-    def played(self, game: Game, rng: Rng, rounds: int | None = None) -> Game:
+    def played(self, game: PlayedGame, rng: Rng, rounds: int | None = None) -> PlayedGame:
         with self.remedy():
-            player = self.seated(game.shape, rng)
+            player = self.new_player(game.shape, rng)
             self.play_on(player, game, rng, 1)
             game.own = numbers_in(player.player)
             self.play_on(player, game, rng, rounds or game.shape.horizon)
         return game
 
-    def play_on(self, player: Any, game: Game, rng: Rng, last: int) -> None:
+    def play_on(self, player: Any, game: PlayedGame, rng: Rng, last: int) -> None:
         first, pulls, paid, signals = len(game.pulls), game.pulls, game.paid, game.signals
         for t, row in enumerate(game.rewards[first:last].tolist(), first + 1):
-            if self.arena is SETS:
+            if self.game_family is SETS:
                 player.ask(rng, points := np.zeros((1, len(row))))
                 player.learn(points, points[0] * (1 - np.array(row)))
                 game.actions.append(points[0])

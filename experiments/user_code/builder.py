@@ -35,7 +35,7 @@ Sizes: TypeAlias = Mapping[str, Any]
 Values: TypeAlias = Callable[[str, bool], Callable[[], Any] | None]
 
 _IN_ORDER: dict[type[guards.Guard], tuple[str, ...]] = {
-    guards.OnPoints: ("dimension", "horizon", "project"),
+    guards.OnConvexSet: ("dimension", "horizon", "project"),
     guards.OnSets: ("dimension", "horizon", "m"),
 }
 
@@ -52,11 +52,11 @@ class Code(Protocol):
 
 
 @dataclass(frozen=True)
-class Maker:
+class PlayerBuilder:
     code: Code
     guard: type[guards.Guard]
     # The rest is found by `tried`.
-    reading: guards.Reading = guards.Reading("", "", ())  # noqa: RUF009
+    calling: guards.CallingConvention = guards.CallingConvention("", "", ())  # noqa: RUF009
     start: Call | None = None
     arms_as_list: bool = False
     compiled: bool = False
@@ -64,23 +64,25 @@ class Maker:
 
     @property
     def adapted(self) -> bool:
-        """Whether it is spoken to in any way but our own."""
+        """Whether it is called in any way but our own."""
         return self.in_words != ", ".join(map(str, self._our_calls))
 
     @taking_turn()
-    def tried(self, sizes: Sizes, values: Values) -> "Maker":
-        maker = replace(self, reading=guards.Reading(self.code.name, self.code.path, ()))
+    def tried(self, sizes: Sizes, values: Values) -> "PlayerBuilder":
+        builder = replace(
+            self, calling=guards.CallingConvention(self.code.name, self.code.path, ())
+        )
         try:
-            return maker._read(sizes, values)
+            return builder._read(sizes, values)
         except InputError as first:
             if "arms" not in sizes or "TypeError" not in str(first):
                 raise
             with contextlib.suppress(InputError):  # Its `arms` may be a list of them.
-                return replace(maker, arms_as_list=True)._read(sizes, values)
+                return replace(builder, arms_as_list=True)._read(sizes, values)
             raise
 
     def guarded(self, sizes: Sizes, values: Values) -> Any:
-        return self.guard(lambda rng: self.built(sizes, values, rng), self.reading, sizes)
+        return self.guard(lambda rng: self.built(sizes, values, rng), self.calling, sizes)
 
     def built(self, sizes: Sizes, values: Values, rng: Rng | None = None) -> Any:
         seed = 0 if rng is None else seed_from(rng)
@@ -94,7 +96,7 @@ class Maker:
                     getattr(player, self.start.name)(**named)
         except (Exception, SystemExit) as error:
             what = f"{self.code.name} could not be built"
-            raise failure(error, self.reading.path, what) from None
+            raise failure(error, self.calling.path, what) from None
         return player
 
     def _construct(self, sizes: Sizes, values: Values, rng: Rng | None) -> Any:
@@ -127,9 +129,9 @@ class Maker:
         factory = self.code.factory
         names = _argument_names(factory)
         options = {k: v for k, v in self.code.options.items() if k not in NAMES or k in names}
-        spoken_for = frozenset(name for name in names if name in options or values(name, False))
+        reserved = frozenset(name for name in names if name in options or values(name, False))
         order = _IN_ORDER.get(self.guard, ("arms", "horizon"))
-        return *_planned(factory, order, spoken_for, tuple(self._chosen.items())), options
+        return *_planned(factory, order, reserved, tuple(self._chosen.items())), options
 
     @property
     def _chosen(self) -> dict[str, str]:
@@ -141,13 +143,13 @@ class Maker:
     def _our_calls(self) -> list[Call]:
         return [Call(name, tuple(roles)) for name, roles in self.guard.PROTOCOL.items()]
 
-    def _read(self, sizes: Sizes, values: Values) -> "Maker":
+    def _read(self, sizes: Sizes, values: Values) -> "PlayerBuilder":
         name, chosen = self.code.name, self._chosen
         with printing_to(io.StringIO()):
             sample = self.built(sizes, values)
         calls = read_calls(sample, name, self.guard.PROTOCOL, chosen)
         constructor, roles, _ = self._plan(values)
-        with blamed_on(self.reading.path, f"{name} could not be built"):
+        with blamed_on(self.calling.path, f"{name} could not be built"):
             start = read_start(sample, chosen)
         native = calls == self._our_calls
         if native and "init" not in chosen and constructor.sizes:
@@ -161,17 +163,17 @@ class Maker:
             )
         kind = f"an index of ({', '.join(roles.values())})" if roles else ""
         kind = kind or ("a policy of mabwiser's, after one pull of each arm" if ready else "")
-        maker = replace(
+        builder = replace(
             self,
-            reading=self.reading._replace(calls=calls),
+            calling=self.calling._replace(calls=calls),
             start=start,
             compiled=native and not ready and type(sample) in MARKED,
         )
         if not native and self.guard is guards.OnArms and "t" in calls[0].roles:
-            from_zero = replace(maker, reading=maker.reading._replace(first_round=0))
-            if from_zero._tries_each_arm(sizes, values) > maker._tries_each_arm(sizes, values):
-                maker = from_zero
-        return replace(maker, in_words=maker._words(calls, start, kind))
+            from_zero = replace(builder, calling=builder.calling._replace(first_round=0))
+            if from_zero._tries_each_arm(sizes, values) > builder._tries_each_arm(sizes, values):
+                builder = from_zero
+        return replace(builder, in_words=builder._words(calls, start, kind))
 
     def _tries_each_arm(self, sizes: Sizes, values: Values) -> bool:
         """`if t < K: return t` does so only if rounds count from 0."""
@@ -188,7 +190,7 @@ class Maker:
 
     def _words(self, calls: list[Call], start: Call | None, kind: str) -> str:
         steps = [Call(start.name, tuple(start.roles))] if start else []
-        clock = ", with t from 0" * (self.reading.first_round == 0)
+        clock = ", with t from 0" if self.calling.first_round == 0 else ""
         return kind or ", ".join(map(str, [*steps, *calls])) + clock
 
 
@@ -201,20 +203,20 @@ def _argument_names(factory: Any) -> list[str]:
 def _planned(
     factory: Any,
     order: tuple[str, ...],
-    spoken_for: frozenset[str],
+    reserved: frozenset[str],
     chosen: tuple[tuple[str, str], ...],
 ) -> tuple[Constructor, dict[str, str] | None]:
-    if roles := adapters.index_arguments(factory, dict.fromkeys(spoken_for)):
+    if roles := adapters.index_arguments(factory, dict.fromkeys(reserved)):
         return Constructor.read(factory, ()), roles
     told_later = adapters.library_of(factory) == "mabwiser"
     for method in ("init", "select") if inspect.isclass(factory) else ():
         if name := method_name(factory, method, dict(chosen)):
-            with contextlib.suppress(ValueError):
+            with contextlib.suppress(ValueError):  # It is not written in Python.
                 taken = inspect.signature(getattr(factory, name)).parameters
                 told_later |= any(a in ("arm_ids", "n") or names_size(a, "arms") for a in taken)
     ours = hasattr(factory, "select") or hasattr(factory, "ask")
     if inspect.isclass(factory) and not ours:
         # It was not written for us, so an optional argument gets a size only by its name.
         arguments = Constructor.read(factory, ()).arguments
-        spoken_for |= {each.name for each in arguments if not required(each)}
-    return Constructor.read(factory, order, spoken_for, told_later), None
+        reserved |= {each.name for each in arguments if not required(each)}
+    return Constructor.read(factory, order, reserved, told_later), None
