@@ -1,7 +1,7 @@
 """The demo's first frame, slider changes, frame rate and saved page. Name some results to run.
 
 Times are CPU seconds, so that a busy machine does not change them much. The last figure is a ratio
-of clock times: the frame rate while other runs gather behind the film, over the rate without them.
+of clock times: the frame rate while other runs play in the background, over the rate without them.
 """
 
 import resource
@@ -30,20 +30,22 @@ IMPORTS = [sys.executable, "-c", "import numba, matplotlib.figure"]
 
 
 def opened(name, runs=None):
-    """The show, and a function that paints its frame as the window does."""
-    from bandits.cli.demo import filmed, read_script
+    """The playback, and a function that paints its frame as the window does."""
+    from bandits.cli.demo import read_request, start_playback
     from bandits.demo.screens.drawing import LIVE_SHAPE, Drawing
     from bandits.engine.scheduling.plan import Choices
     from bandits.experiments.own_data import Data
 
-    show = filmed(read_script(name, None, CASES.get(name), Choices(runs=runs), Data()), True)
+    playback = start_playback(
+        read_request(name, None, CASES.get(name), Choices(runs=runs), Data()), True
+    )
     drawing = Drawing(*LIVE_SHAPE)
 
     def paint():
-        drawing.image(show.scene())
+        drawing.image(playback.scene())
 
     paint()
-    return show, paint
+    return playback, paint
 
 
 def child_seconds(command):
@@ -56,25 +58,25 @@ def child_seconds(command):
     return spent() - before
 
 
-def slider_seconds(show, paint):
+def slider_seconds(playback, paint):
     """The median over moving each slider one stop down, and back."""
     times = []
-    for slider in list(show.sliders):
+    for slider in list(playback.sliders):
         for key in "[]":
-            show.focus, started = (
-                [s.name for s in show.sliders].index(slider.name),
+            playback.focus, started = (
+                [s.name for s in playback.sliders].index(slider.name),
                 time.process_time(),
             )
-            show.type(key)
+            playback.type(key)
             paint()
             times.append(time.process_time() - started)
     return median(times)
 
 
-def frame_rate(show, paint, clock):
-    frames, started = range(0, show.last, 1 + show.last // 30), clock()
+def frame_rate(playback, paint, clock):
+    frames, started = range(0, playback.last, 1 + playback.last // 30), clock()
     for frame in frames:
-        show.seek(frame)
+        playback.seek(frame)
         paint()
     return len(frames) / (clock() - started)
 
@@ -91,17 +93,17 @@ def main(names):
     imports = min(child_seconds(IMPORTS) for _ in range(2))
     print(f"Importing Numba and matplotlib takes {imports:.2f} s.")
     for name in names:
-        show, paint = opened(name)  # This compiles, if need be.
+        playback, paint = opened(name)  # This compiles, if need be.
         first = min(child_seconds([sys.executable, __file__, FIRST_FRAME, name]) for _ in range(2))
-        slider = slider_seconds(show, paint)
-        show.crowd.gather()
+        slider = slider_seconds(playback, paint)
+        playback.background.gather()
         paint()
-        rate = frame_rate(show, paint, time.process_time)
-        show, paint = opened(name, runs=10_000)
-        alone = frame_rate(show, paint, time.perf_counter)
-        show.go_live(playing=False)
-        gathering = frame_rate(show, paint, time.perf_counter)
-        show.close()
+        rate = frame_rate(playback, paint, time.process_time)
+        playback, paint = opened(name, runs=10_000)
+        alone = frame_rate(playback, paint, time.perf_counter)
+        playback.go_live(playing=False)
+        gathering = frame_rate(playback, paint, time.perf_counter)
+        playback.close()
         saving, megabytes = saved_page(name)
         print(
             f"{name}\n"

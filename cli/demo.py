@@ -13,8 +13,6 @@ from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.typed_values import read_count
 
 if TYPE_CHECKING:
-    from bandits.demo.chosen_claim import Script
-    from bandits.demo.playback import Show
     from bandits.engine.scheduling.plan import Choices
     from bandits.experiments.own_data import Data
 
@@ -45,7 +43,7 @@ def demo(
     ] = None,
     horizon: Annotated[str | None, Option("-n", "--horizon", metavar="N", help="Rounds.")] = None,
     runs: Annotated[str | None, Option(metavar="R", help="Runs behind the mean.")] = None,
-    seed: Annotated[str, Option(metavar="S", help="The same seed gives the same film.")] = "0",
+    seed: Annotated[str, Option(metavar="S", help="The same seed gives the same runs.")] = "0",
     settings: Annotated[
         list[str] | None,
         Option("--set", metavar="KEY=VALUE", help="Set a parameter; `show` lists them."),
@@ -78,10 +76,10 @@ def demo(
     read_count(runs, "--runs", 1, MOST_RUNS)
     run = RunFlags(horizon=horizon, runs=runs, seed=seed, settings=settings)
     choices = run.choices(as_printed=as_printed, control=control)
-    script = replace(read_script(theorem, scenario, claim, choices, own.data()), proving=proof)
+    request = replace(read_request(theorem, scenario, claim, choices, own.data()), proving=proof)
 
-    def start() -> "Show":
-        return filmed(script, reveal)
+    def start() -> "Playback":
+        return start_playback(request, reveal)
 
     if save is not None:
         from bandits.cli.shared.progress_bar import TerminalProgress
@@ -101,14 +99,14 @@ def demo(
             run_in_terminal(start, paused)
 
 
-def read_script(
+def read_request(
     name: str, scenario: str | None, claim: str | None, choices: "Choices", data: "Data"
-) -> "Script":
+) -> "DemoRequest":
     """The request is checked as `verify`'s would be."""
-    from bandits.demo.chosen_claim import Script, remembering
+    from bandits.demo.request import DemoRequest, caching_instance
     from bandits.engine.theorem import Opening
-    from bandits.experiments.request import Request, tasks_for
     from bandits.experiments.user_code.own_theorem import find_theorem
+    from bandits.experiments.request import Request, tasks_for
 
     theorem = find_theorem(name)
     if not any(each.horizon for each in theorem.scenarios) and not theorem.opening:
@@ -123,35 +121,39 @@ def read_script(
     typed = list(choices.parameters)
     choices = replace(choices, parameters={**opening.parameters, **choices.parameters})
     named = [] if scenario is None else [scenario.strip().lower()]
-    request = Request(
+    as_verify = Request(
         [theorem], replace(choices, force=True, control=False), named, data, typed=typed
     )
-    (task,) = tasks_for(request)
+    (task,) = tasks_for(as_verify)
     for remark in task.remarks:
         print(remark, file=sys.stderr)
     scenarios = [check.scenario for check in task.checks]
     chosen = next((each for each in scenarios if each.name == usual), scenarios[0])
-    trap = None
+    control_scenario = None
     if not named:
         chosen = opening.applied_to(chosen)
-        trap = next((remembering(each) for each in scenarios if each.name == opening.control), None)
-    script = Script(theorem, remembering(chosen), choices, opening.claim, trap=trap)
-    return script if claim is None else script.naming(claim)
+        control_scenario = next(
+            (caching_instance(each) for each in scenarios if each.name == opening.control), None
+        )
+    request = DemoRequest(
+        theorem, caching_instance(chosen), choices, opening.claim, control_scenario=control_scenario
+    )
+    return request if claim is None else request.naming(claim)
 
 
-def filmed(script: "Script", reveal: bool) -> "Show":
+def start_playback(request: "DemoRequest", reveal: bool) -> "Playback":
     from bandits.cli.shared.progress_bar import TerminalProgress
-    from bandits.demo.playback import Show
+    from bandits.demo.playback import Playback
     from bandits.engine.playing.run import Unwatched
     from bandits.engine.scheduling.progress import COMPILING
 
-    class Telling(Unwatched):
+    class AnnouncesCompiling(Unwatched):
         def compiling(self) -> None:
             TerminalProgress().notice(COMPILING)
 
     # The runs that gather in the background would otherwise hold up each frame many times over.
     sys.setswitchinterval(0.0003)
-    return Show(script, reveal, Telling())
+    return Playback(request, reveal, AnnouncesCompiling())
 
 
 def _has_display() -> bool:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from bandits.cli.shared.flags import DataFlags, with_groups
+from bandits.cli.shared.flags import DataFlags, Plain, with_groups
 from bandits.cli.shared.status import Status
 from bandits.engine.user_io import limits
 from bandits.engine.user_io.command_lines import command_line
@@ -35,9 +35,10 @@ def play(
         str | None, Option(metavar="S", help="Replay a game. [default: a new one each time]")
     ] = None,
     own: DataFlags,
+    plain: Plain = False,  # It changes nothing, as `play` has no tuned path.
 ) -> None:
     """Pull hidden arms from the keyboard, against UCB, Thompson and Exp3."""
-    from bandits.demo.class_game import host
+    from bandits.demo.class_game import game_loop
     from bandits.demo.class_game.contest import MOST_ARMS, Contest, random_arms
     from bandits.readers.own_arms import OwnArms
 
@@ -53,7 +54,7 @@ def play(
     if arms.arms > MOST_ARMS:
         remarks.append(f"Playing {MOST_ARMS} of the {count(arms.arms)} arms, drawn at random.")
 
-    words = ["bandits", "play", *data.flags(), *["-n", str(rounds)] * (horizon != _DEFAULT_ROUNDS)]
-    command = command_line([*words, "--seed", str(chosen_seed)])
-    interrupted = host.host(Contest(arms, rounds, chosen_seed), remarks, command)
+    length = [] if horizon == _DEFAULT_ROUNDS else ["-n", str(rounds)]
+    command = command_line(["bandits", "play", *data.flags(), *length, "--seed", str(chosen_seed)])
+    interrupted = game_loop.run_game(Contest(arms, rounds, chosen_seed), remarks, command)
     raise typer.Exit(Status.INTERRUPTED if interrupted else Status.OK)

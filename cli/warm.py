@@ -30,7 +30,7 @@ def warm(
 ) -> None:
     """Compile what verify, proof and demo will need, so that a lecture does not wait for it."""
     from bandits.cli.shared.progress_bar import TerminalProgress
-    from bandits.demo.warming import require_a_cache, warm_up
+    from bandits.demo.precompile import require_a_cache, warm_up
     from bandits.engine.user_io.console import console
     from bandits.engine.user_io.formatting import plain
 

@@ -1,1 +1,1 @@
-"""Internal. The live demo, which films one real run beside its bound; and the class game."""
+"""Internal. The live demo, which animates one real run beside its bound; and the class game."""

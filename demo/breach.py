@@ -1,11 +1,11 @@
-"""Where a film's runs are on the wrong side of its bound, in words. It is no verdict."""
+"""Where a demo's runs are on the wrong side of its bound, in words. It is no verdict."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from bandits.demo.filming import Film
-from bandits.demo.many_runs import Curves
+from bandits.demo.background_runs import Curves
+from bandits.demo.recording import Recording
 from bandits.demo.scene import brief
 from bandits.engine.user_io.formatting import count, number
 from bandits.engine.verdicts.paths import EveryRun
@@ -17,9 +17,9 @@ class Breach(NamedTuple):
     bound: float
 
 
-def breach(film: Film, curves: Curves) -> Breach | None:
+def breach(recording: Recording, curves: Curves) -> Breach | None:
     """At the last frame, unless the claim is broken far more plainly at another."""
-    test, values, bound = film.check.claim.test, curves.mean, curves.bound
+    test, values, bound = recording.check.claim.test, curves.mean, curves.bound
     if curves.rate:
         fitted, _, allowed = curves.rate
         broken = fitted > allowed if test.at_most else fitted < allowed
@@ -29,7 +29,7 @@ def breach(film: Film, curves: Curves) -> Breach | None:
         bound = bound if curves.watched_bound is None else curves.watched_bound
     elif curves.quantile is not None:
         values = curves.quantile
-    beyond = film.beyond(values, bound)
+    beyond = recording.beyond(values, bound)
     if not beyond.any():
         return None
     excess = np.where(beyond, abs(values - bound), 0)
@@ -45,8 +45,8 @@ def run_to_show(curves: Curves) -> int | None:
     return None
 
 
-def in_words(film: Film, curves: Curves) -> str:
-    test, found = film.check.claim.test, breach(film, curves)
+def in_words(recording: Recording, curves: Curves) -> str:
+    test, found = recording.check.claim.test, breach(recording, curves)
     if curves.rate:
         fitted, stated = (f"{value:z.2f}".replace("-", "−") for value in curves.rate[:2])
         if np.isnan(curves.rate[0]):
@@ -55,15 +55,15 @@ def in_words(film: Film, curves: Curves) -> str:
             growth = f"Its mean goes like n^{fitted}, and the claim is n^{stated}."
         else:
             growth = f"Its mean gains {fitted} per unit of ln n, and the claim is {stated}."
-        return growth + " That is too close to break it." * (not found)
+        return growth if found else f"{growth} That is too close to break it."
     if not found:
         return "It stays within the bound here. Try another scenario, or more rounds."
     subject = "Its mean" if curves.quantile is None else "Its 1 − δ quantile"
     if isinstance(test, EveryRun):
         subject = "This run" if curves.runs > 1 else "It"
     side = "over" if found.value > found.bound else "under"
-    when = f"reaches {number(found.value)} at {film.unit} {brief(film.x[found.frame])}"
-    if found.frame == len(film.x) - 1:
+    when = f"reaches {number(found.value)} at {recording.unit} {brief(recording.x[found.frame])}"
+    if found.frame == len(recording.x) - 1:
         when = f"ends at {number(found.value)}"
     sentence = f"{subject} {when}, {side} the bound of {number(found.bound)}."
     failing = curves.beyond[:, found.frame]
@@ -72,4 +72,4 @@ def in_words(film: Film, curves: Curves) -> str:
     if failing.all():
         return f"{sentence} All {count(curves.runs)} runs are {side} it."
     share = f"It is crossed in {count(int(failing.sum()))} of {count(curves.runs)} runs"
-    return f"{sentence} {share}{', one of which is shown' * bool(failing[film.index])}."
+    return f"{sentence} {share}{', one of which is shown' if failing[recording.index] else ''}."

@@ -2,11 +2,11 @@
 
 from dataclasses import replace
 
-from bandits.demo.chosen_claim import Script
-from bandits.demo.many_runs import Crowd
+from bandits.demo.background_runs import BackgroundRuns
+from bandits.demo.request import DemoRequest
 from bandits.demo.scene import Scene
+from bandits.demo.session import Button, DemoSession
 from bandits.demo.sliders import Slider
-from bandits.demo.take import Button, Take
 from bandits.engine.playing.pending_games import Monitor
 from bandits.engine.user_io.errors import InputError
 
@@ -17,49 +17,49 @@ _ACTIONS |= {"-": "slower", "+": "faster", "=": "faster", "r": "reveal"}
 _ACTIONS |= {"n": "seed", "c": "control", "a": "claim", "p": "proof"}
 
 
-class Show:
+class Playback:
     def __init__(
-        self, script: Script, revealed: bool = False, monitor: Monitor | None = None
+        self, request: DemoRequest, revealed: bool = False, monitor: Monitor | None = None
     ) -> None:
         self.frame, self.playing, self.speed, self.revealed = 0, False, 1.0, revealed
         self.notice = ""  # Why the last change was refused.
         self.focus = 0  # The slider that the keyboard moves.
-        self._live, self._due, self._takes = False, 0.0, 0
-        self.take = Take(script, monitor)
+        self._live, self._due, self._changes = False, 0.0, 0
+        self.session = DemoSession(request, monitor)
 
     def go_live(self, playing: bool = True) -> None:
-        """Start the clock, and let the other runs arrive behind the scenes."""
+        """Start the clock, and play the other runs in the background."""
         self._live, self.playing = True, playing
-        self.crowd.gather_in_background()
+        self.background.gather_in_background()
 
     def close(self) -> None:
-        self.crowd.dismiss()
+        self.background.stop()
 
     @property
-    def crowd(self) -> Crowd:
-        return self.take.crowd
+    def background(self) -> BackgroundRuns:
+        return self.session.background
 
     @property
     def sliders(self) -> list[Slider]:
-        return self.take.sliders
+        return self.session.sliders
 
     @property
     def last(self) -> int:
-        return self.take.last
+        return self.session.last
 
     @property
     def version(self) -> tuple[object, ...]:
         """It changes whenever the scene does."""
-        return self._takes, self.frame, self.revealed, self.crowd.curves.runs, self.notice
+        return self._changes, self.frame, self.revealed, self.background.curves.runs, self.notice
 
     def tick(self, seconds: float) -> None:
-        """Let this much time pass. A stall does not make the film jump."""
-        self.notice = self.crowd.trouble() or self.notice
+        """Let this much time pass. A stall does not make the animation jump."""
+        self.notice = self.background.pop_error() or self.notice
         if not self.playing:
             return
         self._due += min(seconds, 0.25) * self.speed
-        while self.frame < self.last and self._due >= self.take.seconds_on(self.frame):
-            self._due -= self.take.seconds_on(self.frame)
+        while self.frame < self.last and self._due >= self.session.seconds_on(self.frame):
+            self._due -= self.session.seconds_on(self.frame)
             self.frame += 1
         self.playing = self.frame < self.last
 
@@ -71,7 +71,7 @@ class Show:
             Button("slower", "Slower", "-"),
             Button("faster", "Faster", "+"),
             Button("reveal", "Hide truth" if self.revealed else "Reveal truth", "r"),
-            *self.take.switches(),
+            *self.session.switches(),
         ]
 
     def press(self, action: str) -> None:
@@ -91,7 +91,7 @@ class Show:
             case "reveal":
                 self.revealed = not self.revealed
             case _:
-                self._change(self.take.switched(action))
+                self._change(self.session.switched(action))
 
     def type(self, key: str) -> None:
         if key in _ACTIONS:
@@ -103,7 +103,7 @@ class Show:
             self.slide(slider.name, slider.position + (1 if key == "]" else -1))
 
     @staticmethod
-    def refilms(key: str) -> bool:
+    def makes_new_runs(key: str) -> bool:
         """Whether the key makes new runs, which may have to be compiled."""
         return key in ("n", "c", "a", "p", "[", "]")
 
@@ -111,24 +111,24 @@ class Show:
         self.frame, self.playing = min(max(frame, 0), self.last), False
 
     def slide(self, name: str, position: int) -> None:
-        self._change(self.take.slid(name, position))
+        self._change(self.session.slid(name, position))
 
     def scene(self, frame: int | None = None) -> Scene:
-        scene = self.take.scene(self.frame if frame is None else frame, self.revealed)
+        scene = self.session.scene(self.frame if frame is None else frame, self.revealed)
         return replace(scene, warning=self.notice or scene.warning)
 
-    def _change(self, script: Script | None) -> None:
-        """Keep the place in the film. If the new one cannot be made, keep the old and say why."""
-        if script is None:
+    def _change(self, request: DemoRequest | None) -> None:
+        """Keep the relative position. If the request is refused, keep the session and say why."""
+        if request is None:
             return
-        self.crowd.dismiss()
+        self.background.stop()
         progress = self.frame / max(1, self.last)
         try:
-            self.take = self.take.retaken(script)
+            self.session = self.session.with_request(request)
             self.frame, self.notice = round(progress * self.last), ""
             self.focus = min(self.focus, max(0, len(self.sliders) - 1))
-            self._takes += 1
+            self._changes += 1
         except InputError as error:
             self.notice = str(error)
         if self._live:
-            self.crowd.gather_in_background()
+            self.background.gather_in_background()

@@ -4,68 +4,71 @@ from math import ceil, floor, log10
 
 import numpy as np
 
-from bandits.demo.filming import Film, Promise
-from bandits.demo.many_runs import Curves
-from bandits.demo.scene import Mark, Panel, Paper, Pen, points
+from bandits.demo.background_runs import Curves
+from bandits.demo.recording import Recording, Scope
+from bandits.demo.scene import AxesSpec, Brush, Layer, Panel, points
 from bandits.engine.compiled import Floats
 from bandits.engine.records.result_text import is_rate
 from bandits.engine.user_io.formatting import count, number
 from bandits.figures.palette import BLACK, BLUE, GREY, ORANGE, PINK, RED
 
-WATCHED = Pen("line", ORANGE, "this run", 1.3)
-MEAN = Pen("line", BLUE, "mean of all runs", 3.2)
-SPREAD = Pen("area", BLUE, "middle 90%", alpha=0.14)
-QUANTILE = Pen("line", PINK, "1 − δ quantile", 2.4, "-.")
+WATCHED = Brush("line", ORANGE, "this run", 1.3)
+MEAN = Brush("line", BLUE, "mean of all runs", 3.2)
+SPREAD = Brush("area", BLUE, "middle 90%", alpha=0.14)
+QUANTILE = Brush("line", PINK, "1 − δ quantile", 2.4, "-.")
 _FAR_ABOVE = 3  # A control's run may leave the panel at this many times the mean.
 _TOO_LOOSE = 15  # A bound this many times the regret would flatten it, on a linear scale.
 
 
-def panel(film: Film, curves: Curves, frame: int, breaking: bool = False) -> Panel:
+def panel(recording: Recording, curves: Curves, frame: int, breaking: bool = False) -> Panel:
     """For a negative control, `breaking` picks the axes on which its failure shows best."""
-    paper, x = _paper(film, curves, breaking), film.x[: frame + 1]
+    axes, x = _axes(recording, curves, breaking), recording.x[: frame + 1]
 
     def so_far(values: Floats) -> Floats:
         shown = values[: frame + 1]
-        return points(x, np.maximum(shown, paper.y[0] / 2) if paper.log_y else shown)
+        return points(x, np.maximum(shown, axes.y[0] / 2) if axes.log_y else shown)
 
-    marks = []
-    if film.promise is Promise.EACH_INSTANCE:
-        marks.append(Mark(Pen("dots", ORANGE, "each instance", 8, "o"), so_far(curves.watched)))
-    elif film.check.claim.quantity.exact:
-        marks.append(Mark(MEAN._replace(label="exact value"), so_far(curves.watched)))
+    layers = []
+    if recording.scope is Scope.EACH_INSTANCE:
+        layers.append(Layer(Brush("dots", ORANGE, "each instance", 8, "o"), so_far(curves.watched)))
+    elif recording.check.claim.quantity.exact:
+        layers.append(Layer(MEAN._replace(label="exact value"), so_far(curves.watched)))
     else:
-        many = curves.runs > 1
+        drawn = len(x) if curves.runs > 1 else 0  # Empty layers keep their place in the legend.
         outline = np.vstack([so_far(curves.low), so_far(curves.high)[::-1]])
-        marks.append(Mark(SPREAD, [outline] * many))
-        marks.append(Mark(MEAN, so_far(curves.mean)[: len(x) * many]))
+        layers.append(Layer(SPREAD, [outline] if curves.runs > 1 else []))
+        layers.append(Layer(MEAN, so_far(curves.mean)[:drawn]))
         if curves.quantile is not None:
-            marks.append(Mark(QUANTILE, so_far(curves.quantile)[: len(x) * many]))
-        marks.append(Mark(WATCHED, so_far(curves.watched)))
-        marks.append(Mark(Pen("dots", ORANGE, "", 6, "o"), so_far(curves.watched)[-1:]))
-    return Panel(paper, [*marks, *_bound_marks(film, curves, paper, frame)])
+            layers.append(Layer(QUANTILE, so_far(curves.quantile)[:drawn]))
+        layers.append(Layer(WATCHED, so_far(curves.watched)))
+        layers.append(Layer(Brush("dots", ORANGE, "", 6, "o"), so_far(curves.watched)[-1:]))
+    return Panel(axes, [*layers, *_bound_layers(recording, curves, axes, frame)])
 
 
-def readout(film: Film, curves: Curves, frame: int) -> str:
-    at_the_end = film.promise is Promise.AT_THE_END
+def readout(recording: Recording, curves: Curves, frame: int) -> str:
+    at_the_end = recording.scope is Scope.AT_THE_END
     bound = number(curves.bound[-1 if at_the_end else frame])
-    if film.promise is Promise.EACH_INSTANCE or film.check.claim.quantity.exact:
+    if recording.scope is Scope.EACH_INSTANCE or recording.check.claim.quantity.exact:
         return f"value: {number(curves.watched[frame])} · bound: {bound}"
-    mean = f"mean of {count(curves.runs)} runs: {number(curves.mean[frame])} · " * (curves.runs > 1)
-    if curves.rate and film.check.claim.test.kind == "exponent":
+    mean = f"mean of {count(curves.runs)} runs: {number(curves.mean[frame])} · "
+    mean = mean if curves.runs > 1 else ""
+    if curves.rate and recording.check.claim.test.kind == "exponent":
         fitted, stated, _ = curves.rate
         return f"{mean}fitted exponent: {number(fitted, 2)} · claimed: {number(stated, 2)}"
-    name = "formula" if film.check.unmet or is_rate(film.check.claim.test.kind) else "bound"
+    name = (
+        "formula" if recording.check.unmet or is_rate(recording.check.claim.test.kind) else "bound"
+    )
     watched = f"this run: {number(curves.watched[frame])}"
     if curves.watched_bound is not None and not at_the_end:
         return f"{mean}{watched} · its {name}: {number(curves.watched_bound[frame])}"
-    return f"{watched} · {mean}{name}{' at n' * at_the_end}: {bound}"
+    return f"{watched} · {mean}{name}{' at n' if at_the_end else ''}: {bound}"
 
 
-def meaning(film: Film) -> str:
-    test = film.check.claim.test
-    if film.check.unmet:
+def meaning(recording: Recording) -> str:
+    test = recording.check.claim.test
+    if recording.check.unmet:
         return "An assumption is broken, so the grey formula is no longer a bound."
-    if film.promise is Promise.EACH_INSTANCE:
+    if recording.scope is Scope.EACH_INSTANCE:
         return "Each dot is one random set of actions. The claim is about every one."
     own = "Each run has its own bound. Compare the two thin lines."
     subject = {
@@ -76,43 +79,47 @@ def meaning(film: Film) -> str:
         "exact": "The value is computed exactly, with no random runs.",
     }.get(
         test.kind,
-        own if film.check.claim.bound.random_term else "The bound holds in every single run.",
+        own if recording.check.claim.bound.random_term else "The bound holds in every single run.",
     )
-    if film.promise is Promise.AT_THE_END:
+    if recording.scope is Scope.AT_THE_END:
         return f"It is tuned for n rounds, so the bound is for round n only. {subject}"
-    if film.promise is Promise.SEPARATELY:
+    if recording.scope is Scope.SEPARATELY:
         return f"Each point is a separate game of that many rounds. {subject}"
     return subject
 
 
-def definition(film: Film) -> str:
-    known = film.check.claim.quantity.name == "pseudo-regret"
-    return "Pseudo-regret is the expected shortfall against the best fixed choice." * known
+def definition(recording: Recording) -> str:
+    known = recording.check.claim.quantity.name == "pseudo-regret"
+    return "Pseudo-regret is the expected shortfall against the best fixed choice." if known else ""
 
 
-def _bound_marks(film: Film, curves: Curves, paper: Paper, frame: int) -> list[Mark]:
-    test = film.check.claim.test
+def _bound_layers(recording: Recording, curves: Curves, axes: AxesSpec, frame: int) -> list[Layer]:
+    test = recording.check.claim.test
     name = {"slope": "limiting slope", "exponent": "stated rate"}.get(
         test.kind, "bound" if test.at_most else "lower bound"
     )
-    colour, name = (GREY, "formula") if film.check.unmet else (BLACK, name)
-    if film.promise is Promise.AT_THE_END:
+    colour, name = (GREY, "formula") if recording.check.unmet else (BLACK, name)
+    if recording.scope is Scope.AT_THE_END:
         level = curves.bound[-1]
         return [
-            Mark(Pen("line", GREY, "", 1, ":"), points(paper.x, level)),
-            Mark(Pen("dots", colour, f"{name}, at n only", 11, "D"), points(film.x[-1], level)),
+            Layer(Brush("line", GREY, "", 1, ":"), points(axes.x, level)),
+            Layer(
+                Brush("dots", colour, f"{name}, at n only", 11, "D"), points(recording.x[-1], level)
+            ),
         ]
     if curves.watched_bound is None:
-        return [Mark(Pen("line", colour, name, 2.4, "--"), points(film.x, curves.bound))]
+        return [Layer(Brush("line", colour, name, 2.4, "--"), points(recording.x, curves.bound))]
     lines = {
-        Pen("line", colour, f"mean {name}", 2.4, "--"): curves.bound,
-        Pen("line", RED, f"this run's {name}", 1.3, "--"): curves.watched_bound,
+        Brush("line", colour, f"mean {name}", 2.4, "--"): curves.bound,
+        Brush("line", RED, f"this run's {name}", 1.3, "--"): curves.watched_bound,
     }
-    return [Mark(pen, points(film.x, values)[: frame + 1]) for pen, values in lines.items()]
+    return [
+        Layer(brush, points(recording.x, values)[: frame + 1]) for brush, values in lines.items()
+    ]
 
 
-def _paper(film: Film, curves: Curves, breaking: bool) -> Paper:
-    claim, first, last = film.check.claim, float(film.x[0]), float(film.x[-1])
+def _axes(recording: Recording, curves: Curves, breaking: bool) -> AxesSpec:
+    claim, first, last = recording.check.claim, float(recording.x[0]), float(recording.x[-1])
     measured = _finite(curves.watched, curves.mean, curves.low, curves.high, curves.quantile)
     bound = _finite(curves.bound, curves.watched_bound)
     low, high = min(measured.min(), 0), max(measured.max(), bound.max())
@@ -133,7 +140,9 @@ def _paper(film: Film, curves: Curves, breaking: bool) -> Paper:
         top = _round_up(1.04 * high) or (0.0 if low else 1.0)
         y = min(-_round_up(-low), -0.02 * top), top
     x = (first, last * (last / first) ** 0.03) if log_x else (0.0, 1.03 * last)
-    return Paper(claim.quantity.name, x, y, film.unit, log_x=log_x, log_y=log_y, key_line=False)
+    return AxesSpec(
+        claim.quantity.name, x, y, recording.unit, log_x=log_x, log_y=log_y, legend_line=False
+    )
 
 
 def _finite(*curves: Floats | None) -> Floats:

@@ -12,7 +12,7 @@ from bandits.engine.compiled import Floats
 from bandits.engine.user_io.formatting import count, number
 
 
-class Pen(NamedTuple):
+class Brush(NamedTuple):
     kind: Literal["line", "dots", "rings", "area", "words"]
     colour: str
     label: str = ""  # For the legend.
@@ -21,14 +21,14 @@ class Pen(NamedTuple):
     alpha: float = 1
 
 
-class Mark(NamedTuple):
-    pen: Pen
+class Layer(NamedTuple):
+    brush: Brush
     xy: Any  # Rows of x and y, with NaN at a break in a line. For an area, a list of outlines.
     words: Sequence[str] = ()
     sizes: Floats | None = None  # Of each dot.
 
 
-class Paper(NamedTuple):
+class AxesSpec(NamedTuple):
     """A panel's axes."""
 
     title: str
@@ -42,17 +42,17 @@ class Paper(NamedTuple):
     bare: bool = False  # It has no ticks.
     square: bool = False  # A unit is as long on both axes.
     height: float = 1
-    key_line: bool = (
+    legend_line: bool = (
         True  # The legend gets a line even when short, so that revealing moves nothing.
     )
 
 
 class Panel(NamedTuple):
-    paper: Paper
-    marks: Sequence[Mark]
+    axes: AxesSpec
+    layers: Sequence[Layer]
 
-    def legend(self) -> tuple[Pen, ...]:
-        return tuple(dict.fromkeys(mark.pen for mark in self.marks if mark.pen.label))
+    def legend(self) -> tuple[Brush, ...]:
+        return tuple(dict.fromkeys(layer.brush for layer in self.layers if layer.brush.label))
 
 
 class Row(NamedTuple):
@@ -77,7 +77,7 @@ class State:
 @dataclass(frozen=True)
 class Scene:
     title: str
-    cast: str  # Who plays, and on what.
+    subtitle: str  # Who plays, and on what.
     claim: str  # In plain text.
     formula: tuple[str, str]  # The same as plain text, followed by mathtext.
     clock: str
@@ -94,7 +94,7 @@ class Scene:
         caption = self.state.caption if self.state else ""
         parts = (
             self.title,
-            self.cast,
+            self.subtitle,
             self.warning,
             self.failure,
             self.clock,
@@ -128,8 +128,8 @@ def circle(radius: float = 1) -> Floats:
     return np.asarray(radius * picture.circle(121))
 
 
-def square_paper(title: str, shown: Floats, margin: float = 0.08) -> Paper:
+def square_axes(title: str, shown: Floats, margin: float = 0.08) -> AxesSpec:
     low, high = shown.min(axis=0), shown.max(axis=0)
     pad = margin * (float((high - low).max()) or 1)
     x, y = ((float(low[i] - pad), float(high[i] + pad)) for i in (0, 1))
-    return Paper(title, x, y, bare=True, square=True)
+    return AxesSpec(title, x, y, bare=True, square=True)

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from math import floor, log10
 
-from bandits.demo.chosen_claim import Script
+from bandits.demo.request import DemoRequest
 from bandits.engine.scheduling.plan import Check, setting_for
 from bandits.engine.setting import Parameter
 from bandits.engine.user_io.errors import InputError
@@ -31,23 +31,25 @@ class Slider:
         symbol = _SYMBOLS.get(self.name, self.name)
         return [f"{symbol} = {count(x) if x >= 1000 else f'{x:.3g}'}" for x in self.stops]
 
-    def moved(self, script: Script, position: int) -> Script:
+    def moved(self, request: DemoRequest, position: int) -> DemoRequest:
         value = self.stops[position]
         if self.name == "n":
-            return script.changed(horizon=int(value))
-        given = {name: x for name, x in script.choices.parameters.items() if name != self.name}
-        return script.changed(
+            return request.changed(horizon=int(value))
+        given = {name: x for name, x in request.choices.parameters.items() if name != self.name}
+        return request.changed(
             parameters=given | ({} if value == self.default else {self.name: value})
         )
 
 
-def sliders_for(script: Script, check: Check, read: set[str], horizons: list[int]) -> list[Slider]:
+def sliders_for(
+    request: DemoRequest, check: Check, read: set[str], horizons: list[int]
+) -> list[Slider]:
     """Only for the parameters that were read, since any other would change nothing."""
     broken = {name for assumption in check.unmet for name in assumption.involves}
-    assumed = {name for each in script.theorem.assumptions for name in each.involves}
+    assumed = {name for each in request.theorem.assumptions for name in each.involves}
     usable = [
         parameter
-        for parameter in script.theorem.parameters
+        for parameter in request.theorem.parameters
         if parameter.name in read and not parameter.choices
     ]
     # The first that a theorem declares is its main one; then come those that it assumes things of.
@@ -55,7 +57,7 @@ def sliders_for(script: Script, check: Check, read: set[str], horizons: list[int
     sliders = []
     for parameter in ranked[:MOST_PARAMETERS]:
         name, value = parameter.name, check.setting[parameter.name]
-        default = _default(script, check, name)
+        default = _default(request, check, name)
         stops = sorted({*_stops(parameter, default), default, value})
         position = stops.index(value)
         sliders.append(
@@ -82,10 +84,10 @@ def horizons_around(n: int, most: int) -> list[int]:
     return [n, *(t for t in rounds if n / 100 <= t <= min(10 * n, most))]
 
 
-def _default(script: Script, check: Check, name: str) -> float:
-    others = {key: value for key, value in script.choices.parameters.items() if key != name}
-    choices = replace(script.choices, parameters=others)
-    setting = setting_for(script.theorem, check.scenario, check.claim, choices)
+def _default(request: DemoRequest, check: Check, name: str) -> float:
+    others = {key: value for key, value in request.choices.parameters.items() if key != name}
+    choices = replace(request.choices, parameters=others)
+    setting = setting_for(request.theorem, check.scenario, check.claim, choices)
     return replace(setting, printed=check.setting.printed)[name]
 
 

@@ -28,7 +28,7 @@ def last_pull(contest: Contest) -> str:
 def board(contest: Contest, complaint: str) -> Group:
     """Only what the class has seen for itself."""
     table = figures_table(
-        ["arm", "pulls", "average"], last=["latest", *["name"] * bool(contest.names)]
+        ["arm", "pulls", "average"], last=["latest", "name"] if contest.names else ["latest"]
     )
     paid = contest.you.stacks.paid
     for arm in range(len(contest.means)):
@@ -70,15 +70,16 @@ def print_reveal(out: Console, contest: Contest) -> None:
 
     out.print("The truth", style="bold")
     truth = figures_table(
-        ["arm", "mean", "you saw", "pulls"], last=["", *["name"] * bool(contest.names)]
+        ["arm", "mean", "you saw", "pulls"], last=["", "name"] if contest.names else [""]
     )
     for arm, mean in enumerate(contest.means):
         rewards, best = _rewards(contest, arm), bool(mean == contest.means.max())
         figures = (str(arm + 1), f"{mean:.4g}", _average(rewards), count(len(rewards)))
-        truth.add_row(*figures, "best" * best, *_name(contest, arm), style="green" * best)
+        note, style = ("best", "green") if best else ("", "")
+        truth.add_row(*figures, note, *_name(contest, arm), style=style)
     out.print(truth)
 
-    rounds_played = f"{count(contest.played)} round{'s' * (contest.played > 1)}"
+    rounds_played = f"{count(contest.played)} round{'s' if contest.played > 1 else ''}"
     out.print(f"\nAfter {rounds_played} on the same rewards", style="bold")
     scores = figures_table(["player", "regret", "won", "best pulls"])
     ranked = sorted(zip(everyone, _STYLES, strict=True), key=lambda pair: pair[0].regrets[-1])
@@ -103,7 +104,7 @@ def _latest(rewards: Sequence[float], most: int) -> str:
     words = [_winnings(reward) for reward in rewards[-most:]]
     while len(words) > 1 and len(" ".join(words)) >= 2 * most:
         del words[0]
-    return "… " * (len(rewards) > len(words)) + " ".join(words)
+    return ("… " if len(rewards) > len(words) else "") + " ".join(words)
 
 
 def _name(contest: Contest, arm: int) -> list[Text]:

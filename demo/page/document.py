@@ -5,7 +5,7 @@ from typing import Any
 
 from jinja2 import Environment
 
-from bandits.demo.page.reel import as_json
+from bandits.demo.page.frames import as_json
 from bandits.demo.playback import SPEEDS
 
 
@@ -16,7 +16,7 @@ def document(title: str, **start: Any) -> bytes:
     page = Environment(autoescape=True).from_string(text("page.html"))
     return page.render(
         title=title,
-        live="reels" not in start,
+        live="recordings" not in start,
         style=text("page.css"),
         scripts=[text(name) for name in ("panels.js", "sources.js", "player.js")],
         start=as_json({"speeds": SPEEDS, **start}).replace("<", "\\u003c"),

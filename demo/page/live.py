@@ -1,6 +1,6 @@
-"""`bandits demo --web`: a server on loopback, which films what the page asks for.
+"""`bandits demo --web`: a server on loopback, which records what the page asks for.
 
-Each tab keeps its own playhead, and names the take and the frame that it wants.
+Each tab keeps its own playhead, and names the session and the frame that it wants.
 """
 
 import errno
@@ -13,27 +13,27 @@ from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler
 from typing import Any
 
-from bandits.demo.chosen_claim import Script
 from bandits.demo.page.document import document
-from bandits.demo.page.reel import as_json, controls, reel
-from bandits.demo.playback import Show
-from bandits.demo.take import Take
+from bandits.demo.page.frames import as_json, controls, encode_frames
+from bandits.demo.playback import Playback
+from bandits.demo.request import DemoRequest
+from bandits.demo.session import DemoSession
 from bandits.engine.user_io.errors import InputError
 
 _HOST = "127.0.0.1"
-_LONGEST_ORDER = 2000
-_TAKES_KEPT = 6  # An older one is filmed again if a tab still wants it.
-_FIELDS = {"take": int, "frame": int, "press": str, "slide": str, "to": int}
+_LONGEST_QUERY = 2000
+_SESSIONS_KEPT = 6  # An older one is recorded again if a tab still wants it.
+_FIELDS = {"session": int, "frame": int, "press": str, "slide": str, "to": int}
 
 
-def serve(start: Callable[[], Show], port: int, paused: bool, browse: bool) -> None:
+def serve(start: Callable[[], Playback], port: int, paused: bool, browse: bool) -> None:
     try:
         server = _Server((_HOST, port), _Handler)
     except OSError as error:
         why = "is in use" if error.errno == errno.EADDRINUSE else "cannot be opened"
         raise InputError(f"Port {port} {why}. Choose another, or leave out --port.") from None
     with server:
-        server.projector = _Projector(start(), paused)
+        server.sessions = _Sessions(start(), paused)
         address = f"http://{_HOST}:{server.server_address[1]}/"
         try:
             print(f"Showing the demo at {address}  Press Ctrl-C to stop.", flush=True)
@@ -41,69 +41,71 @@ def serve(start: Callable[[], Show], port: int, paused: bool, browse: bool) -> N
                 threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
             server.serve_forever()
         finally:
-            server.projector.close()
+            server.sessions.close()
     if server.failure:
         raise server.failure
 
 
-class _Projector:
-    def __init__(self, show: Show, paused: bool) -> None:
-        self.page = document(show.scene().title, revealed=show.revealed, playing=not paused)
-        self._first, self._lock = show.take, threading.Lock()
-        self._scripts, self._kept = [show.take.script], {0: show.take}
-        show.crowd.gather_in_background()
+class _Sessions:
+    def __init__(self, playback: Playback, paused: bool) -> None:
+        self.page = document(playback.scene().title, revealed=playback.revealed, playing=not paused)
+        self._first, self._lock = playback.session, threading.Lock()
+        self._requests, self._kept = [playback.session.request], {0: playback.session}
+        playback.background.gather_in_background()
 
     def close(self) -> None:
-        for take in list(self._kept.values()):
-            take.crowd.dismiss()
+        for session in list(self._kept.values()):
+            session.background.stop()
 
-    def answer(self, order: dict[str, Any]) -> dict[str, Any] | None:
-        """A frame of the take, or of the take that a control leads to. None if there is none."""
+    def answer(self, query: dict[str, Any]) -> dict[str, Any] | None:
+        """A frame of the session, or of the one that a control leads to. None if it is unknown."""
         with self._lock:
-            number, notice = order.get("take", 0), ""
-            if not 0 <= number < len(self._scripts):
+            number, notice = query.get("session", 0), ""
+            if not 0 <= number < len(self._requests):
                 return None
-            take = self._take(number)
-            frame = min(max(order.get("frame", 0), 0), take.last)
-            if script := _led_to(take, order):
-                take.crowd.dismiss()  # If another tab shows it, its next request resumes it.
-                place = frame / max(1, take.last)
+            session = self._session(number)
+            frame = min(max(query.get("frame", 0), 0), session.last)
+            if request := _led_to(session, query):
+                session.background.stop()  # If another tab shows it, its next request resumes it.
+                place = frame / max(1, session.last)
                 try:
-                    take = take.retaken(script)
+                    session = session.with_request(request)
                 except InputError as error:
                     notice = str(error)
                 else:
-                    number, frame = len(self._scripts), round(place * take.last)
-                    self._scripts.append(script)
-                    self._keep(number, take)
-            take.crowd.gather_in_background()
-            # Read before the reel, so that the last runs cannot arrive unseen.
-            state = {"take": number, "frame": frame, "gathering": take.crowd.gathering}
-            state["notice"] = notice or take.crowd.trouble()
-            return state | controls(take) | reel(take, range(take.last + 1), [frame])
+                    number, frame = len(self._requests), round(place * session.last)
+                    self._requests.append(request)
+                    self._keep(number, session)
+            session.background.gather_in_background()
+            # Read before the frames, so that the last runs cannot arrive unseen.
+            state = {"session": number, "frame": frame, "gathering": session.background.gathering}
+            state["notice"] = notice or session.background.pop_error()
+            return (
+                state | controls(session) | encode_frames(session, range(session.last + 1), [frame])
+            )
 
-    def _take(self, number: int) -> Take:
-        take = self._kept.pop(number, None) or self._first.retaken(self._scripts[number])
-        self._keep(number, take)
-        return take
+    def _session(self, number: int) -> DemoSession:
+        session = self._kept.pop(number, None) or self._first.with_request(self._requests[number])
+        self._keep(number, session)
+        return session
 
-    def _keep(self, number: int, take: Take) -> None:
-        self._kept[number] = take
-        if len(self._kept) > _TAKES_KEPT:
-            self._kept.pop(next(iter(self._kept))).crowd.dismiss()
+    def _keep(self, number: int, session: DemoSession) -> None:
+        self._kept[number] = session
+        if len(self._kept) > _SESSIONS_KEPT:
+            self._kept.pop(next(iter(self._kept))).background.stop()
 
 
-def _led_to(take: Take, order: dict[str, Any]) -> Script | None:
-    if "slide" in order:
-        return take.slid(order["slide"], order.get("to", -1))
-    return take.switched(order.get("press", ""))
+def _led_to(session: DemoSession, query: dict[str, Any]) -> DemoRequest | None:
+    if "slide" in query:
+        return session.slid(query["slide"], query.get("to", -1))
+    return session.switched(query.get("press", ""))
 
 
 class _Server(socketserver.ThreadingTCPServer):
     """Not `HTTPServer`, which looks up its own name, and that can hang with no network."""
 
     allow_reuse_address = daemon_threads = True
-    projector: _Projector
+    sessions: _Sessions
     failure: Exception | None = None
 
 
@@ -123,13 +125,13 @@ class _Handler(BaseHTTPRequestHandler):
 
     def do_GET(self) -> None:
         if self._admits("/"):
-            self._send("text/html; charset=utf-8", self.server.projector.page)
+            self._send("text/html; charset=utf-8", self.server.sessions.page)
 
     def do_POST(self) -> None:
         if not self._admits("/frame"):
             return
-        order = self._order()
-        if answer := order is not None and self.server.projector.answer(order):
+        query = self._query()
+        if answer := query is not None and self.server.sessions.answer(query):
             self._send("application/json", as_json(answer).encode())
         else:
             self.send_error(HTTPStatus.BAD_REQUEST)
@@ -146,14 +148,14 @@ class _Handler(BaseHTTPRequestHandler):
             return True
         return False
 
-    def _order(self) -> dict[str, Any] | None:
+    def _query(self) -> dict[str, Any] | None:
         try:
             length = int(self.headers.get("Content-Length", ""))
-            order = json.loads(self.rfile.read(length)) if 0 < length <= _LONGEST_ORDER else None
+            query = json.loads(self.rfile.read(length)) if 0 < length <= _LONGEST_QUERY else None
         except (ValueError, RecursionError):
             return None
-        sound = isinstance(order, dict) and all(type(order[k]) is _FIELDS.get(k) for k in order)
-        return order if sound else None
+        sound = isinstance(query, dict) and all(type(query[k]) is _FIELDS.get(k) for k in query)
+        return query if sound else None
 
     def _send(self, kind: str, content: bytes) -> None:
         self.send_response(HTTPStatus.OK)

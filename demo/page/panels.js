@@ -1,4 +1,4 @@
-// Draws a panel of a reel as SVG, at the size that the layout gives it, so that text never shrinks.
+// Draws a panel of a recording as SVG, at the size that the layout gives it, so that text never shrinks.
 
 const FAINT = "#5c5c5c", GRID_LINE = "#e6e6e6";
 const DASHES = {"--": [3.7, 1.6], "-.": [6.4, 1.6, 1, 1.6], ":": [1, 1.65]};
@@ -55,28 +55,28 @@ function marker(style, [x, y], r) {
   return `${pathThrough(MARKERS[style].map(([dx, dy]) => [x + r * dx, y + r * dy]))}Z`;
 }
 
-// A pen's sizes are in points, and `point` is the pixels in one.
-function stroke(pen, runs, sizes, point) {
-  const look = {opacity: pen.alpha, fill: pen.colour};
-  if (pen.kind === "area") {
+// A brush's sizes are in points, and `point` is the pixels in one.
+function stroke(brush, runs, sizes, point) {
+  const look = {opacity: brush.alpha, fill: brush.colour};
+  if (brush.kind === "area") {
     return shape("path", {...look, d: runs.map((run) => `${pathThrough(run)}Z`).join("")});
   }
-  const line = {fill: "none", stroke: pen.colour, "stroke-linejoin": "round"};
-  if (pen.kind === "line") {
-    const width = pen.size * point, dashes = (DASHES[pen.style] ?? []).map((each) => each * width);
+  const line = {fill: "none", stroke: brush.colour, "stroke-linejoin": "round"};
+  if (brush.kind === "line") {
+    const width = brush.size * point, dashes = (DASHES[brush.style] ?? []).map((each) => each * width);
     const d = runs.map(pathThrough).join("");
     return shape("path", {...look, ...line, d, "stroke-width": width, "stroke-dasharray": dashes});
   }
-  const dot = (at, i) => at ? marker(pen.style, at, (sizes[i] ?? pen.size) * point / 2) : "";
-  const ring = pen.kind === "rings" ? {...line, "stroke-width": 2 * point} : {};
+  const dot = (at, i) => at ? marker(brush.style, at, (sizes[i] ?? brush.size) * point / 2) : "";
+  const ring = brush.kind === "rings" ? {...line, "stroke-width": 2 * point} : {};
   return shape("path", {...look, ...ring, d: runs.flat().map(dot).join("")});
 }
 
-function legendEntry(pen) {
-  const run = {area: [[0, 1], [24, 1], [24, 13], [0, 13]], line: [[0, 7], [24, 7]]}[pen.kind];
-  const small = {...pen, size: Math.min(pen.size, pen.kind === "line" ? 4 : 11)};
+function legendEntry(brush) {
+  const run = {area: [[0, 1], [24, 1], [24, 13], [0, 13]], line: [[0, 7], [24, 7]]}[brush.kind];
+  const small = {...brush, size: Math.min(brush.size, brush.kind === "line" ? 4 : 11)};
   const sample = stroke(small, [run ?? [[12, 7]]], [], 1);
-  return element("span", {}, shape("svg", {viewBox: "0 0 24 14", "aria-hidden": true}, sample), pen.label);
+  return element("span", {}, shape("svg", {viewBox: "0 0 24 14", "aria-hidden": true}, sample), brush.label);
 }
 
 function tickText(value, asPower) {
@@ -108,7 +108,7 @@ function ticks(ends, logarithmic, most) {
     .map((value) => [place(value), tickText(value, powers)]);
 }
 
-// Names short enough to stand side by side. If even numbers would collide, some are left out.
+// Names short enough not to overlap. If even numbers would collide, some are left out.
 function fitted(names, room) {
   const fits = (name) => widthOf(name) <= room - 3;
   if (names.every(fits)) return names;
@@ -125,14 +125,14 @@ function fitted(names, room) {
   });
 }
 
-function drawPlot(svg, paper, marks, grid) {
+function drawPlot(svg, axes, layers, grid) {
   const {width, height} = svg.parentNode.getBoundingClientRect(), style = getComputedStyle(svg);
-  const em = parseFloat(style.fontSize), named = paper.names?.some(Boolean), parts = [];
+  const em = parseFloat(style.fontSize), named = axes.names?.some(Boolean), parts = [];
   ruler.font = `${style.fontSize} ${style.fontFamily}`;
-  const numbered = !paper.bare && !paper.names, lines = Boolean(named || numbered) + Boolean(paper.x_label);
+  const numbered = !axes.bare && !axes.names, lines = Boolean(named || numbered) + Boolean(axes.x_label);
   let [x, y, w, h] = [4.5 * em, 0.5 * em, Math.max(em, width - 5 * em), height - (0.8 + 1.15 * lines) * em];
-  if (paper.square) {
-    const spans = [paper.x, paper.y].map(([low, high]) => high - low);
+  if (axes.square) {
+    const spans = [axes.x, axes.y].map(([low, high]) => high - low);
     const unit = Math.min(width / spans[0], height / spans[1]);
     [w, h] = spans.map((span) => span * unit);
     [x, y] = [(width - w) / 2, (height - h) / 2];
@@ -142,36 +142,36 @@ function drawPlot(svg, paper, marks, grid) {
   const under = (text, place, line) =>
     words(text, Math.min(x + w * place, width - widthOf(text) / 2), y + h + 1.15 * em * line, "middle");
 
-  for (const [place, text] of paper.bare ? [] : ticks(paper.y, paper.log_y, Math.min(5, Math.max(2, h / (2.2 * em))))) {
+  for (const [place, text] of axes.bare ? [] : ticks(axes.y, axes.log_y, Math.min(5, Math.max(2, h / (2.2 * em))))) {
     parts.push(rule([0, place], [1, place], GRID_LINE), words(text, x - 4, y + h * (1 - place) + 0.35 * em, "end"));
   }
-  for (const [place, text] of numbered ? ticks(paper.x, paper.log_x, Math.min(6, w / (4.5 * em))) : []) {
+  for (const [place, text] of numbered ? ticks(axes.x, axes.log_x, Math.min(6, w / (4.5 * em))) : []) {
     parts.push(rule([place, 0], [place, 1], GRID_LINE), under(text, place, 1));
   }
-  const span = paper.x[1] - paper.x[0];
+  const span = axes.x[1] - axes.x[0];
   if (named) {
-    parts.push(...fitted(paper.names, w / span).map((name, i) => under(name, (i - paper.x[0]) / span, 1)));
+    parts.push(...fitted(axes.names, w / span).map((name, i) => under(name, (i - axes.x[0]) / span, 1)));
   }
-  if (paper.x_label) parts.push(under(paper.x_label, 0.5, lines));
-  if (!paper.square) parts.push(rule([0, 0], [1, 0], FAINT));
-  if (!paper.bare) parts.push(rule([0, 0], [0, 1], FAINT));
+  if (axes.x_label) parts.push(under(axes.x_label, 0.5, lines));
+  if (!axes.square) parts.push(rule([0, 0], [1, 0], FAINT));
+  if (!axes.bare) parts.push(rule([0, 0], [0, 1], FAINT));
 
   // A nested svg clips, and its margin keeps a stroke along the edge whole.
   const box = [x - 6, y - 6, w + 12, h + 12], point = 0.08 * em * Math.min(1, 0.45 + width / (60 * em));
   const clipped = shape("svg", {x: box[0], y: box[1], width: box[2], height: box[3], viewBox: box});
   parts.push(clipped);
-  for (const {pen, runs, texts, sizes} of marks) {
+  for (const {brush, runs, texts, sizes} of layers) {
     const placed = runs.map((steps) => pointsOf(steps, grid).map(at));
-    if (pen.kind !== "words") clipped.append(stroke(pen, placed, sizes, point));
-    else if (!paper.names || texts.every((text) => widthOf(text) + 4 < w / span)) {
+    if (brush.kind !== "words") clipped.append(stroke(brush, placed, sizes, point));
+    else if (!axes.names || texts.every((text) => widthOf(text) + 4 < w / span)) {
       placed.flat().forEach((where, i) => where && parts.push(
-        words(texts[i], where[0], Math.max(where[1] - 0.25 * em, 0.8 * em), "middle", {fill: pen.colour})));
+        words(texts[i], where[0], Math.max(where[1] - 0.25 * em, 0.8 * em), "middle", {fill: brush.colour})));
     }
   }
   svg.replaceChildren(...parts);
 }
 
-// Each panel is a list of numbers into the reel's pool: its paper, and then its marks.
+// Each panel is a list of numbers into the recording's pool: its axes, and then its layers.
 // This sets the titles and legends, and returns what draws the plots once the layout is known.
 function layOut(parent, panels, {pool, grid}) {
   while (parent.children.length > panels.length) parent.lastChild.remove();
@@ -180,17 +180,17 @@ function layOut(parent, panels, {pool, grid}) {
     parent.append(element("figure", {}, element("figcaption"), plot));
   }
   return panels.map(([first, ...rest], i) => {
-    const figure = parent.children[i], [caption, plot] = figure.children, paper = pool[first];
-    const marks = rest.map((number) => pool[number])
-      .map(([pen, runs, texts, sizes]) => ({pen: pool[pen], runs, texts, sizes}));
-    const pens = [...new Set(marks.map((mark) => mark.pen))].filter((pen) => pen.label);
-    const key = JSON.stringify([paper.title, pens]);
+    const figure = parent.children[i], [caption, plot] = figure.children, axes = pool[first];
+    const layers = rest.map((number) => pool[number])
+      .map(([brush, runs, texts, sizes]) => ({brush: pool[brush], runs, texts, sizes}));
+    const brushes = [...new Set(layers.map((layer) => layer.brush))].filter((brush) => brush.label);
+    const key = JSON.stringify([axes.title, brushes]);
     if (figure.key !== key) {
       figure.key = key;
-      caption.replaceChildren(element("h2", {}, paper.title), ...pens.map(legendEntry));
-      plot.firstChild.setAttribute("aria-label", paper.title);
+      caption.replaceChildren(element("h2", {}, axes.title), ...brushes.map(legendEntry));
+      plot.firstChild.setAttribute("aria-label", axes.title);
     }
-    figure.style.flexGrow = paper.height;
-    return () => drawPlot(plot.firstChild, paper, marks, grid);
+    figure.style.flexGrow = axes.height;
+    return () => drawPlot(plot.firstChild, axes, layers, grid);
   });
 }

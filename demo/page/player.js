@@ -2,13 +2,13 @@
 
 const part = (id) => document.getElementById(id);
 const start = JSON.parse(part("start").textContent);
-const source = start.reels ? fromRecordings(start) : fromServer;
-const orders = [];
+const source = start.recordings ? fromRecordings(start) : fromServer;
+const queries = [];
 let {playing, revealed} = start;
-let reel = null, frame = 0, speed = 1, due = 0, chosen = 0, notice = "", held = null;
+let recording = null, frame = 0, speed = 1, due = 0, chosen = 0, notice = "", held = null;
 let wake = () => {};
 
-const last = () => reel.places.length - 1;
+const last = () => recording.places.length - 1;
 
 function write(id, text) {
   if (part(id).textContent !== text) part(id).textContent = text;
@@ -23,9 +23,9 @@ function changeSpeed(steps) {
 }
 
 function slide(i, to) {
-  const {name} = reel.sliders[i];
-  if (orders.at(-1)?.slide === name) orders.pop();  // Of a drag, only the latest place matters.
-  orders.push({slide: name, to});
+  const {name} = recording.sliders[i];
+  if (queries.at(-1)?.slide === name) queries.pop();  // Of a drag, only the latest place matters.
+  queries.push({slide: name, to});
   chosen = i;
 }
 
@@ -49,7 +49,7 @@ const actions = {
 };
 
 function act(action) {
-  if (!reel) return;
+  if (!recording) return;
   notice = "";
   action();
   wake();
@@ -64,8 +64,8 @@ function keepInStep(parent, ids, make) {
 }
 
 function newButton(i) {
-  const {action, key} = reel.buttons[i];
-  const onclick = () => act(() => orders.push({press: action}));
+  const {action, key} = recording.buttons[i];
+  const onclick = () => act(() => queries.push({press: action}));
   return element("button", {onclick, title: `Key: ${key}`, ariaKeyShortcuts: key});
 }
 
@@ -73,8 +73,8 @@ function newSlider(i) {
   const value = element("span"), input = element("input", {type: "range", min: 0});
   const send = () => act(() => slide(i, input.valueAsNumber));
   input.oninput = () => {
-    value.textContent = reel.sliders[i].labels[input.value];
-    if (start.reels) send();  // A recording is there at once. Filming waits for the drag to end.
+    value.textContent = recording.sliders[i].labels[input.value];
+    if (start.recordings) send();  // Saved runs are there at once; new ones wait for the drop.
   };
   input.onchange = send;
   return element("label", {}, value, input, element("small"));
@@ -86,12 +86,12 @@ function showControls() {
   write("speed", `${speed}×`);
   const ariaValueText = part("clock").textContent;
   Object.assign(part("scrubber"), {max: last(), value: frame, ariaValueText});
-  keepInStep(part("buttons"), reel.buttons.map((each) => each.action), newButton);
-  for (const {action, label} of reel.buttons) write(action, label);
-  if (orders.length) return;
-  keepInStep(part("sliders"), reel.sliders.map((each) => `slider-${each.name}`), newSlider);
-  chosen = Math.max(0, Math.min(chosen, reel.sliders.length - 1));
-  reel.sliders.forEach(({about, labels, position, outside}, i) => {
+  keepInStep(part("buttons"), recording.buttons.map((each) => each.action), newButton);
+  for (const {action, label} of recording.buttons) write(action, label);
+  if (queries.length) return;
+  keepInStep(part("sliders"), recording.sliders.map((each) => `slider-${each.name}`), newSlider);
+  chosen = Math.max(0, Math.min(chosen, recording.sliders.length - 1));
+  recording.sliders.forEach(({about, labels, position, outside}, i) => {
     const label = part("sliders").children[i], [value, input, small] = label.children;
     label.classList.toggle("outside", Boolean(outside));
     label.classList.toggle("chosen", i === chosen);
@@ -103,51 +103,51 @@ function showControls() {
 }
 
 function show() {
-  const {clock, readout, regret, truths} = reel.frames[reel.frame];
-  const {cast, caption, panels} = truths[Number(revealed)], [measured, bound] = reel.claim;
-  const {title, guide, meaning} = reel, warning = notice || reel.warning;
+  const {clock, readout, regret, truths} = recording.frames[recording.frame];
+  const {subtitle, caption, panels} = truths[Number(revealed)], [measured, bound] = recording.claim;
+  const {title, guide, meaning} = recording, warning = notice || recording.warning;
   const texts = {title, guide, meaning, warning, measured, bound, clock, readout, caption};
-  for (const [id, text] of Object.entries({...texts, cast: reel.pool[cast]})) write(id, text);
-  // The one piece of markup in a reel: outlines that we typeset, with their label escaped.
-  if (part("formula").shown !== reel.formula) {
-    Object.assign(part("formula"), {innerHTML: reel.formula, shown: reel.formula});
+  for (const [id, text] of Object.entries({...texts, subtitle: recording.pool[subtitle]})) write(id, text);
+  // The one piece of markup in a recording: outlines that we typeset, with their label escaped.
+  if (part("formula").shown !== recording.formula) {
+    Object.assign(part("formula"), {innerHTML: recording.formula, shown: recording.formula});
   }
   part("caption").ariaLive = playing ? "off" : "polite";
   part("state").hidden = !panels.length;
   showControls();
-  const plots = [...layOut(part("panels"), panels, reel), ...layOut(part("regret"), regret, reel)];
+  const plots = [...layOut(part("panels"), panels, recording), ...layOut(part("regret"), regret, recording)];
   for (const draw of plots) draw();
 }
 
 function advance(seconds) {
-  due += Math.min(seconds, 0.25) * speed;  // A stall does not make the film jump.
-  while (frame < last() && due >= reel.seconds[frame]) due -= reel.seconds[frame++];
+  due += Math.min(seconds, 0.25) * speed;  // A stall does not make the animation jump.
+  while (frame < last() && due >= recording.seconds[frame]) due -= recording.seconds[frame++];
   playing = frame < last();
 }
 
 async function fetchFrame() {
-  const order = {take: reel?.take ?? 0, frame, ...orders.shift()};
+  const query = {session: recording?.session ?? 0, frame, ...queries.shift()};
   const slow = setTimeout(() => document.body.classList.add("working"), 400);
-  reel = await source(order).finally(() => clearTimeout(slow));
+  recording = await source(query).finally(() => clearTimeout(slow));
   document.body.classList.remove("working");
   // The playhead may have been moved meanwhile.
-  frame = frame === order.frame ? reel.frame : Math.min(frame, last());
-  notice = reel.notice || notice;
+  frame = frame === query.frame ? recording.frame : Math.min(frame, last());
+  notice = recording.notice || notice;
 }
 
 async function run() {
   for (let clock = performance.now(), woken = true; ;) {
     const now = performance.now();
-    if (reel && playing) advance((now - clock) / 1000);
+    if (recording && playing) advance((now - clock) / 1000);
     clock = now;
-    const stale = () => !reel || orders.length || frame !== reel.frame;
-    if (stale() || (reel.gathering && !playing)) {
+    const stale = () => !recording || queries.length || frame !== recording.frame;
+    if (stale() || (recording.gathering && !playing)) {
       await fetchFrame();
       show();
     } else if (woken) show();
     woken = stale() || await new Promise((resume) => {
       wake = () => resume(true);
-      if (playing || reel.gathering) setTimeout(resume, playing ? 16 : 300);
+      if (playing || recording.gathering) setTimeout(resume, playing ? 16 : 300);
     });
   }
 }
@@ -159,7 +159,7 @@ const keys = {
   f: () => document.fullscreenEnabled &&
     (document.fullscreenElement ? document.exitFullscreen() : document.body.parentNode.requestFullscreen()),
 };
-const choose = (steps) => { chosen = (chosen + steps + reel.sliders.length) % reel.sliders.length || 0; };
+const choose = (steps) => { chosen = (chosen + steps + recording.sliders.length) % recording.sliders.length || 0; };
 // On a page that scrolls, these scroll it. A presenter's clicker sends the last two.
 const keysIfItFits = {
   ArrowUp: () => choose(-1), ArrowDown: () => choose(1), PageUp: actions.back, PageDown: actions.step,
@@ -167,8 +167,8 @@ const keysIfItFits = {
 
 document.onkeydown = (event) => {
   const {key, target} = event, page = document.documentElement;
-  const button = reel?.buttons.find((each) => each.key === key);
-  const action = keys[key] ?? (button && (() => orders.push({press: button.action}))) ??
+  const button = recording?.buttons.find((each) => each.key === key);
+  const action = keys[key] ?? (button && (() => queries.push({press: button.action}))) ??
     (page.scrollHeight <= page.clientHeight && keysIfItFits[key]);
   const native = target.matches("button") ? key === " " : target.matches("input") && key.length > 1;
   if (!action || native || event.ctrlKey || event.metaKey || event.altKey) return;
@@ -185,10 +185,10 @@ for (const [id, action] of Object.entries(actions)) part(id).onclick = () => act
 part("scrubber").oninput = (event) => act(() => seek(event.target.valueAsNumber));
 window.onresize = () => wake();
 
-if (start.reels && start.sliders.length) {
+if (start.recordings && start.sliders.length) {
   write("status", "These runs are recorded, so changing one setting puts the others back.");
 }
 run().catch((error) => {
   document.body.classList.remove("working");
-  write("warning", start.reels ? `This browser cannot show the demo: ${error}` : "The demo has stopped.");
+  write("warning", start.recordings ? `This browser cannot show the demo: ${error}` : "The demo has stopped.");
 });

@@ -1,6 +1,6 @@
-"""`bandits demo --save FILE.html`: the page, with a recorded take behind each of its controls.
+"""`bandits demo --save FILE.html`: the page, with a recorded session for each of its controls.
 
-Every mix of settings would be far too many takes. So each differs from the first in one thing.
+Every mix of settings would be far too many sessions. So each differs from the first in one thing.
 """
 
 import base64
@@ -9,52 +9,52 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from bandits.demo.chosen_claim import Script
 from bandits.demo.page.document import document
-from bandits.demo.page.reel import as_json, controls, reel
-from bandits.demo.playback import Show
+from bandits.demo.page.frames import as_json, controls, encode_frames
+from bandits.demo.playback import Playback
+from bandits.demo.request import DemoRequest
+from bandits.demo.session import DemoSession
 from bandits.demo.sliders import Slider
-from bandits.demo.take import Take
 from bandits.engine.user_io.errors import InputError
 
-# The other takes are lighter than the first, so that the file is small and soon made.
+# The other sessions are lighter than the first, so that the file is small and soon made.
 _FRAMES, _FEWEST_RUNS, _MOST_RUNS, _ROUNDS = 48, 5, 20, 5 * 10**5
-_SEEDS, _CLAIMS = 2, 4  # Besides the first take's.
+_SEEDS, _CLAIMS = 2, 4  # Besides the first session's.
 _STOPS_AWAY = (-4, -2, 2, 4)
 _HORIZONS_AWAY = (-6, -3, 1)
 
 
-def saved_page(show: Show, frames: Sequence[int], report: Callable[[float], None]) -> bytes:
-    first = show.take
+def saved_page(playback: Playback, frames: Sequence[int], report: Callable[[float], None]) -> bytes:
+    first = playback.session
     stops = {slider.name: _stops(slider) for slider in first.sliders}
     most = sum(map(len, stops.values())) + _SEEDS + len(first.switches())
-    studio = _Studio(first, frames, lambda done: report(min(1, done / most)))
+    saved = _SavedSessions(first, frames, lambda done: report(min(1, done / most)))
     buttons = []
     for button in first.switches():
-        cycle, refusal = studio.cycle(button.action)
+        cycle, refusal = saved.cycle(button.action)
         if cycle or refusal:
-            buttons.append({"action": button.action, "takes": [0, *cycle], "refusal": refusal})
+            buttons.append({"action": button.action, "sessions": [0, *cycle], "refusal": refusal})
     sliders = []
     for slider in first.sliders:
-        takes = {slider.position: 0}
+        sessions = {slider.position: 0}
         for position in stops[slider.name]:
             try:
-                takes[position] = studio.record(first.slid(slider.name, position))
+                sessions[position] = saved.record(first.slid(slider.name, position))
             except InputError:
                 continue  # The page has no stop at a value that cannot be played.
-        order = sorted(takes)
-        labels, numbers = [slider.labels[at] for at in order], [takes[at] for at in order]
-        if len(takes) > 1:
+        order = sorted(sessions)
+        labels, numbers = [slider.labels[at] for at in order], [sessions[at] for at in order]
+        if len(sessions) > 1:
             sliders.append(
-                {"name": slider.name, "about": slider.about, "labels": labels, "takes": numbers}
+                {"name": slider.name, "about": slider.about, "labels": labels, "sessions": numbers}
             )
     return document(
-        show.scene().title,
-        revealed=show.revealed,
+        playback.scene().title,
+        revealed=playback.revealed,
         playing=False,
         buttons=buttons,
         sliders=sliders,
-        reels=studio.reels,
+        recordings=saved.recordings,
     )
 
 
@@ -64,28 +64,30 @@ def _stops(slider: Slider) -> list[int]:
     return sorted(positions - {slider.position})
 
 
-class _Studio:
-    def __init__(self, first: Take, frames: Sequence[int], report: Callable[[int], None]) -> None:
+class _SavedSessions:
+    def __init__(
+        self, first: DemoSession, frames: Sequence[int], report: Callable[[int], None]
+    ) -> None:
         self._first, self._latest, self._report = first, first, report
         self._frames = min(_FRAMES, len(frames))
-        self.reels = [_packed(first, frames)]
+        self.recordings = [_packed(first, frames)]
 
-    def record(self, script: Script | None) -> int:
-        """Returns the take's number. Unless the user chose the runs, they are fewer."""
-        assert script is not None
-        take = self._latest = self._first.retaken(replace(script, frames=_FRAMES))
+    def record(self, request: DemoRequest | None) -> int:
+        """Returns the session's number. Unless the user chose the runs, they are fewer."""
+        assert request is not None
+        session = self._latest = self._first.with_request(replace(request, frames=_FRAMES))
         # How often a control fails is counted on all of its runs.
-        if not (script.choices.runs or script.choices.control):
-            rounds = take.film.check.setting.n
-            take.crowd.limit(min(max(_ROUNDS // rounds, _FEWEST_RUNS), _MOST_RUNS))
-        take.crowd.gather()
-        self.reels.append(_packed(take, take.spread(self._frames)))
-        self._report(len(self.reels))
-        return len(self.reels) - 1
+        if not (request.choices.runs or request.choices.control):
+            rounds = session.recording.check.setting.n
+            session.background.limit(min(max(_ROUNDS // rounds, _FEWEST_RUNS), _MOST_RUNS))
+        session.background.gather()
+        self.recordings.append(_packed(session, session.spread(self._frames)))
+        self._report(len(self.recordings))
+        return len(self.recordings) - 1
 
     def cycle(self, action: str) -> tuple[list[int], str]:
-        """The takes that a button leads through before it is back, and why it goes no further."""
-        others = len(self._first.script.claims()) - 1
+        """The sessions that pressing a button cycles through, and why it stops early if it does."""
+        others = len(self._first.request.claims()) - 1
         presses = {"seed": _SEEDS, "claim": min(others, _CLAIMS)}.get(action, 1)
         numbers, self._latest = list[int](), self._first
         try:
@@ -96,6 +98,6 @@ class _Studio:
         return numbers, ""
 
 
-def _packed(take: Take, frames: Sequence[int]) -> str:
-    content: dict[str, Any] = reel(take, frames) | controls(take)
+def _packed(session: DemoSession, frames: Sequence[int]) -> str:
+    content: dict[str, Any] = encode_frames(session, frames) | controls(session)
     return base64.b64encode(gzip.compress(as_json(content).encode(), 6, mtime=0)).decode()

@@ -1,34 +1,34 @@
-// Where frames come from. A source takes an order, {take, frame} with perhaps a button's `press`
-// or a slider's `slide` and `to`, and gives the reel that holds that frame.
+// Where frames come from. A source takes a query, {session, frame} with perhaps a button's
+// `press` or a slider's `slide` and `to`, and gives the recording that holds that frame.
 
-async function fromServer(order) {
+async function fromServer(query) {
   const headers = {"Content-Type": "application/json"};
-  const answer = await fetch("frame", {method: "POST", headers, body: JSON.stringify(order)});
+  const answer = await fetch("frame", {method: "POST", headers, body: JSON.stringify(query)});
   return answer.json();
 }
 
-function fromRecordings({reels, buttons, sliders}) {
+function fromRecordings({recordings, buttons, sliders}) {
   const opened = [];
-  const open = (take) => opened[take] ??= new Response(
-    new Blob([Uint8Array.from(atob(reels[take]), (letter) => letter.charCodeAt(0))])
+  const open = (session) => opened[session] ??= new Response(
+    new Blob([Uint8Array.from(atob(recordings[session]), (letter) => letter.charCodeAt(0))])
       .stream().pipeThrough(new DecompressionStream("gzip"))).json();
 
-  return async (order) => {
-    const button = buttons.find((each) => each.action === order.press);
-    const slider = sliders.find((each) => each.name === order.slide);
-    let take = slider?.takes[order.to] ?? order.take, notice = "";
-    if (button?.takes.length === 1) notice = button.refusal;
-    else if (button) take = button.takes[(Math.max(button.takes.indexOf(take), 0) + 1) % button.takes.length];
-    const [first, before, reel] = await Promise.all([0, order.take, take].map(open));
-    const distances = reel.places.map((place) => Math.abs(place - before.places[order.frame]));
+  return async (query) => {
+    const button = buttons.find((each) => each.action === query.press);
+    const slider = sliders.find((each) => each.name === query.slide);
+    let session = slider?.sessions[query.to] ?? query.session, notice = "";
+    if (button?.sessions.length === 1) notice = button.refusal;
+    else if (button) session = button.sessions[(Math.max(button.sessions.indexOf(session), 0) + 1) % button.sessions.length];
+    const [first, before, recording] = await Promise.all([0, query.session, session].map(open));
+    const distances = recording.places.map((place) => Math.abs(place - before.places[query.frame]));
     const named = (list, field, value) => list.find((each) => each[field] === value);
     return {
-      ...reel, take, notice, frame: distances.indexOf(Math.min(...distances)),
-      buttons: first.buttons.map((each) => named(reel.buttons, "action", each.action) ?? each),
+      ...recording, session, notice, frame: distances.indexOf(Math.min(...distances)),
+      buttons: first.buttons.map((each) => named(recording.buttons, "action", each.action) ?? each),
       sliders: sliders.map((each) => ({
         ...each,
-        position: each.takes.indexOf(each.takes.includes(take) ? take : 0),
-        outside: named(reel.sliders, "name", each.name)?.outside,
+        position: each.sessions.indexOf(each.sessions.includes(session) ? session : 0),
+        outside: named(recording.sliders, "name", each.name)?.outside,
       })),
     };
   };

@@ -20,7 +20,7 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Bbox, TransformedBbox
 from PIL import Image
 
-from bandits.demo.scene import Mark, Panel, Pen, Scene
+from bandits.demo.scene import Brush, Layer, Panel, Scene
 from bandits.engine.user_io.formatting import plain
 from bandits.figures import style
 from bandits.figures.own_settings import drop_users_settings, naming_missing_letters
@@ -29,7 +29,7 @@ WIDTH = 12.8  # Inches, as are all the lengths here. The pixels come from the do
 LIVE_SHAPE = (1280, 632)  # With the controls under it, it fills 1280 × 720.
 _MARGIN, _HEAD, _FOOT = 0.3, 1.22, 0.95
 _STATE, _REGRET = (0.8, 5.3), (7.15, 5.3)  # Left edge and width.
-_TITLE, _KEY = 0.3, 0.28  # The room above a panel.
+_TITLE, _LEGEND = 0.3, 0.28  # The room above a panel.
 _NAMES = 0.22  # The room under a panel, for each line of words.
 _CLIP = Bbox([[-0.01, -0.015], [1.01, 1.015]])  # A stroke along a panel's edge stays whole.
 
@@ -74,16 +74,16 @@ class Drawing:
     def _lay_out(self, scene: Scene) -> bool:
         """Build all that stays still, unless it is as it was. Says whether it did."""
         panels = _panels(scene)
-        papers = [(p.paper._replace(y=(0, 1)) if p.paper.zooms else p.paper) for p in panels]
+        specs = [(p.axes._replace(y=(0, 1)) if p.axes.zooms else p.axes) for p in panels]
         words = (
             scene.title,
-            scene.cast,
+            scene.subtitle,
             scene.formula,
             scene.meaning,
             scene.warning,
             scene.failure,
         )
-        still = (words, papers, [panel.legend() for panel in panels])
+        still = (words, specs, [panel.legend() for panel in panels])
         if still == self._still:
             return False
         self._still, self._background = still, None
@@ -101,7 +101,9 @@ class Drawing:
             warning, size = style.literal(scene.warning, 160), min(13, 1600 / len(scene.warning))
             self._write(_MARGIN, top - 0.72, warning, max(size, 10), color=style.BAD, bbox=box)
         else:
-            self._write(_MARGIN, top - 0.72, style.literal(scene.cast, 135), 13, color=style.FAINT)
+            self._write(
+                _MARGIN, top - 0.72, style.literal(scene.subtitle, 135), 13, color=style.FAINT
+            )
         left = len(scene.state.panels) if scene.state else 0
         self._axes = [
             *self._stack(panels[:left], *_STATE),
@@ -116,30 +118,32 @@ class Drawing:
 
     def _stack(self, panels: Sequence[Panel], left: float, width: float) -> Iterator[Axes]:
         top = self._height - _HEAD - 0.08
-        keys = [_key_rows(panel, width) for panel in panels]
-        heads = [_TITLE + _KEY * rows + 0.04 for rows, _ in keys]
-        foot = _FOOT + (0.3 if panels and panels[-1].paper.x_label else 0.05)
-        foot -= 0.25 * bool(panels and panels[-1].paper.square)
+        legends = [_legend_rows(panel, width) for panel in panels]
+        heads = [_TITLE + _LEGEND * rows + 0.04 for rows, _ in legends]
+        foot = _FOOT + (0.3 if panels and panels[-1].axes.x_label else 0.05)
+        foot -= 0.25 * bool(panels and panels[-1].axes.square)
         room = top - foot - sum(heads) - 0.1 * (len(panels) - 1)
         room -= sum(map(_room_under, panels[:-1]))
-        for panel, head, (rows, columns) in zip(panels, heads, keys, strict=True):
-            tall = room * panel.paper.height / sum(each.paper.height for each in panels)
-            self._write(left, top - 0.22, style.literal(panel.paper.title), 14, weight="bold")
-            # A short key shares the title's line.
+        for panel, head, (rows, columns) in zip(panels, heads, legends, strict=True):
+            tall = room * panel.axes.height / sum(each.axes.height for each in panels)
+            self._write(left, top - 0.22, style.literal(panel.axes.title), 14, weight="bold")
+            # A short legend shares the title's line.
             anchor = (left, top - _TITLE - 0.02) if rows else (left + width, top - 0.075)
-            self._add_key(panel.legend(), anchor, "upper left" if rows else "upper right", columns)
+            self._add_legend(
+                panel.legend(), anchor, "upper left" if rows else "upper right", columns
+            )
             top -= head + tall
             box = (left / WIDTH, top / self._height, width / WIDTH, tall / self._height)
-            yield _dressed(self.figure.add_axes(box), panel)
+            yield _formatted(self.figure.add_axes(box), panel)
             top -= 0.1 + _room_under(panel)
 
-    def _add_key(
-        self, pens: Sequence[Pen], at: tuple[float, float], loc: Any, columns: int
+    def _add_legend(
+        self, brushes: Sequence[Brush], at: tuple[float, float], loc: Any, columns: int
     ) -> None:
-        if pens:
+        if brushes:
             self.figure.legend(
-                [_sample(pen) for pen in pens],
-                [pen.label for pen in pens],
+                [_sample(brush) for brush in brushes],
+                [brush.label for brush in brushes],
                 loc=loc,
                 bbox_to_anchor=(at[0] / WIDTH, at[1] / self._height),
                 ncols=columns,
@@ -153,26 +157,26 @@ class Drawing:
             )
 
     def _moving(self, scene: Scene) -> Iterator[Artist]:
-        for axes, panel in zip(self._axes, _panels(scene), strict=True):
-            if panel.paper.zooms:
-                axes.set_ylim(panel.paper.y)
-                yield from self._scale(axes, *panel.paper.y)
-            for mark in panel.marks:
-                for artist in _artists(mark) if len(mark.xy) else ():
+        for ax, panel in zip(self._axes, _panels(scene), strict=True):
+            if panel.axes.zooms:
+                ax.set_ylim(panel.axes.y)
+                yield from self._scale(ax, *panel.axes.y)
+            for layer in panel.layers:
+                for artist in _artists(layer) if len(layer.xy) else ():
                     artist.set_figure(self.figure)
-                    artist.set_transform(axes.transData)
+                    artist.set_transform(ax.transData)
                     if not isinstance(artist, Text):
-                        artist.set_clip_box(TransformedBbox(_CLIP, axes.transAxes))
+                        artist.set_clip_box(TransformedBbox(_CLIP, ax.transAxes))
                     yield artist
         yield self._line(WIDTH - _MARGIN, self._height - 1.1, scene.clock, 15, "right")
         yield self._line(WIDTH - _MARGIN, 0.42, scene.readout, 13, "right")
         if scene.state:
             yield self._line(_MARGIN, 0.42, plain(scene.state.caption, 62), 13, "left")
 
-    def _scale(self, axes: Axes, low: float, high: float) -> Iterator[Artist]:
+    def _scale(self, ax: Axes, low: float, high: float) -> Iterator[Artist]:
         """The ticks of a panel that zooms. Those of an axis would cost several times as much."""
         ticks = MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(low, high)
-        place = axes.get_yaxis_transform()
+        place = ax.get_yaxis_transform()
         for tick in (float(tick) for tick in ticks if low <= tick <= high):
             label = f"{round(tick, 12) + 0:,.6g}".replace("-", "−")
             for artist in (
@@ -214,15 +218,15 @@ def _panels(scene: Scene) -> list[Panel]:
 
 
 def _room_under(panel: Panel) -> float:
-    paper = panel.paper
-    ticked = any(paper.names) if paper.names else not paper.bare
-    return _NAMES * (ticked + bool(paper.x_label))
+    axes = panel.axes
+    ticked = any(axes.names) if axes.names else not axes.bare
+    return _NAMES * (ticked + bool(axes.x_label))
 
 
-def _key_rows(panel: Panel, width: float) -> tuple[int, int]:
+def _legend_rows(panel: Panel, width: float) -> tuple[int, int]:
     """The rows that the legend needs under the title, and its columns."""
-    entries = [0.5 + 0.088 * len(pen.label) for pen in panel.legend()]
-    if not panel.paper.key_line and sum(entries) + 0.125 * len(panel.paper.title) <= width:
+    entries = [0.5 + 0.088 * len(brush.label) for brush in panel.legend()]
+    if not panel.axes.legend_line and sum(entries) + 0.125 * len(panel.axes.title) <= width:
         return 0, max(1, len(entries))
     rows = int(sum(entries) // (width + 0.3)) + 1
     # Each column is as wide as its longest entry.
@@ -234,72 +238,74 @@ def _key_rows(panel: Panel, width: float) -> tuple[int, int]:
     return rows, max(1, -(-len(entries) // rows))
 
 
-def _dressed(axes: Axes, panel: Panel) -> Axes:
-    paper = panel.paper
-    if paper.log_x:
-        axes.set_xscale("log")
-    if paper.log_y:
-        axes.set_yscale("log")
-    axes.set(xlim=paper.x, ylim=paper.y)
-    if paper.square:
-        axes.set_aspect("equal")
-        axes.apply_aspect()
-        axes.set_axis_off()
-        return axes
-    style.dress(axes)
-    axes.set_xlabel(paper.x_label, size=style.NORMAL, color=style.FAINT, labelpad=2)
-    if paper.bare or paper.zooms:
-        axes.yaxis.set_visible(False)
-        axes.spines["left"].set_visible(paper.zooms)
-    if paper.names is not None and any(paper.names):
-        axes.set_xticks(range(len(paper.names)), _fitted(paper.names))
-        axes.tick_params("x", labelsize=style.SMALL if len(paper.names) <= 16 else 8.5)
-        axes.xaxis.grid(False)
-    elif paper.bare or paper.names:
-        axes.xaxis.set_visible(False)
-    return axes
+def _formatted(ax: Axes, panel: Panel) -> Axes:
+    axes = panel.axes
+    if axes.log_x:
+        ax.set_xscale("log")
+    if axes.log_y:
+        ax.set_yscale("log")
+    ax.set(xlim=axes.x, ylim=axes.y)
+    if axes.square:
+        ax.set_aspect("equal")
+        ax.apply_aspect()
+        ax.set_axis_off()
+        return ax
+    style.dress(ax)
+    ax.set_xlabel(axes.x_label, size=style.NORMAL, color=style.FAINT, labelpad=2)
+    if axes.bare or axes.zooms:
+        ax.yaxis.set_visible(False)
+        ax.spines["left"].set_visible(axes.zooms)
+    if axes.names is not None and any(axes.names):
+        ax.set_xticks(range(len(axes.names)), _fitted(axes.names))
+        ax.tick_params("x", labelsize=style.SMALL if len(axes.names) <= 16 else 8.5)
+        ax.xaxis.grid(False)
+    elif axes.bare or axes.names:
+        ax.xaxis.set_visible(False)
+    return ax
 
 
 def _fitted(names: Sequence[str]) -> list[str]:
-    """Names short enough to stand side by side."""
+    """Names short enough not to overlap."""
     room = max(3, 57 // len(names))
     if max(map(len, names)) > room and all(name.rpartition(" ")[2].isdigit() for name in names):
         names = [name.rpartition(" ")[2] for name in names]
     return [style.literal(name, room + 1) for name in names]
 
 
-def _look(pen: Pen) -> dict[str, Any]:
-    look: dict[str, Any] = {"color": pen.colour, "alpha": pen.alpha}
-    if pen.kind == "line":
+def _look(brush: Brush) -> dict[str, Any]:
+    look: dict[str, Any] = {"color": brush.colour, "alpha": brush.alpha}
+    if brush.kind == "line":
         return look | {
-            "linewidth": pen.size,
-            "linestyle": pen.style or "-",
+            "linewidth": brush.size,
+            "linestyle": brush.style or "-",
             "solid_capstyle": "butt",
         }
-    look |= {"linestyle": "", "marker": pen.style, "markersize": pen.size, "markeredgewidth": 0}
-    return look | ({"markerfacecolor": "none", "markeredgewidth": 2} if pen.kind == "rings" else {})
+    look |= {"linestyle": "", "marker": brush.style, "markersize": brush.size, "markeredgewidth": 0}
+    return look | (
+        {"markerfacecolor": "none", "markeredgewidth": 2} if brush.kind == "rings" else {}
+    )
 
 
-def _sample(pen: Pen) -> Artist:
-    if pen.kind == "area":
-        return Patch(facecolor=pen.colour, alpha=pen.alpha)
-    return Line2D([], [], **_look(pen._replace(size=min(pen.size, 12))))
+def _sample(brush: Brush) -> Artist:
+    if brush.kind == "area":
+        return Patch(facecolor=brush.colour, alpha=brush.alpha)
+    return Line2D([], [], **_look(brush._replace(size=min(brush.size, 12))))
 
 
-def _artists(mark: Mark) -> Iterator[Artist]:
-    pen = mark.pen
-    if pen.kind == "area":
+def _artists(layer: Layer) -> Iterator[Artist]:
+    brush = layer.brush
+    if brush.kind == "area":
         yield PolyCollection(
-            mark.xy, facecolors=pen.colour, alpha=pen.alpha, linewidths=0, zorder=2
+            layer.xy, facecolors=brush.colour, alpha=brush.alpha, linewidths=0, zorder=2
         )
-    elif pen.kind == "words":
-        for (x, y), word in zip(mark.xy, mark.words, strict=True):
+    elif brush.kind == "words":
+        for (x, y), word in zip(layer.xy, layer.words, strict=True):
             if np.isfinite(y):
-                look = {"size": pen.size, "color": pen.colour, "ha": "center", "va": "bottom"}
+                look = {"size": brush.size, "color": brush.colour, "ha": "center", "va": "bottom"}
                 yield Text(x, y, style.literal(word), **look)  # type: ignore[arg-type]
-    elif mark.sizes is None:
-        yield Line2D(mark.xy[:, 0], mark.xy[:, 1], **_look(pen))
+    elif layer.sizes is None:
+        yield Line2D(layer.xy[:, 0], layer.xy[:, 1], **_look(brush))
     else:
-        sizes = np.rint(np.nan_to_num(mark.sizes))
+        sizes = np.rint(np.nan_to_num(layer.sizes))
         for size in np.unique(sizes):
-            yield from _artists(Mark(pen._replace(size=size), mark.xy[sizes == size]))
+            yield from _artists(Layer(brush._replace(size=size), layer.xy[sizes == size]))

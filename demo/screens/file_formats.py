@@ -9,7 +9,7 @@ import numpy as np
 from PIL import Image
 
 from bandits.demo.page.saved import saved_page
-from bandits.demo.playback import Show
+from bandits.demo.playback import Playback
 from bandits.demo.screens.drawing import Drawing
 
 Report: TypeAlias = Callable[[float], None]
@@ -17,10 +17,10 @@ Report: TypeAlias = Callable[[float], None]
 _LAST_FRAME_SECONDS = 3
 
 
-def gif(show: Show, frames: Sequence[int], report: Report) -> bytes:
-    first, *rest = _images(show, frames, report)
+def gif(playback: Playback, frames: Sequence[int], report: Report) -> bytes:
+    first, *rest = _images(playback, frames, report)
     # A GIF counts in hundredths of a second.
-    durations = [10 * round(100 * seconds) for seconds in _seconds(show, frames)]
+    durations = [10 * round(100 * seconds) for seconds in _seconds(playback, frames)]
     buffer = io.BytesIO()
     first.save(
         buffer, "GIF", save_all=True, append_images=rest, duration=durations, loop=0, optimize=False
@@ -28,25 +28,25 @@ def gif(show: Show, frames: Sequence[int], report: Report) -> bytes:
     return buffer.getvalue()
 
 
-def pdf(show: Show, frames: Sequence[int], report: Report) -> bytes:
+def pdf(playback: Playback, frames: Sequence[int], report: Report) -> bytes:
     from matplotlib.backends.backend_pdf import PdfPages
 
     buffer, drawing = io.BytesIO(), Drawing()
     with PdfPages(buffer, metadata={"CreationDate": None}) as pages:
         for done, frame in enumerate(frames):
-            with drawing.whole(show.scene(frame)) as figure:
+            with drawing.whole(playback.scene(frame)) as figure:
                 pages.savefig(figure)
             report(done / len(frames))
     return buffer.getvalue()
 
 
-def _images(show: Show, frames: Sequence[int], report: Report) -> Iterator[Image.Image]:
+def _images(playback: Playback, frames: Sequence[int], report: Report) -> Iterator[Image.Image]:
     """In one palette, so that colours do not flicker and a GIF stores only what changes."""
     drawing = Drawing()
-    samples = [np.asarray(drawing.image(show.scene(i))) for i in show.take.spread(4)]
+    samples = [np.asarray(drawing.image(playback.scene(i))) for i in playback.session.spread(4)]
     palette = _palette(np.concatenate(samples))
     for done, frame in enumerate(frames):
-        image = drawing.image(show.scene(frame))
+        image = drawing.image(playback.scene(frame))
         yield image.quantize(palette=palette, dither=Image.Dither.NONE)
         report(done / len(frames))
 
@@ -54,18 +54,18 @@ def _images(show: Show, frames: Sequence[int], report: Report) -> Iterator[Image
 def _palette(pixels: np.ndarray) -> Image.Image:
     palette = Image.fromarray(pixels).quantize(255, Image.Quantize.FASTOCTREE)
     colours = np.reshape(palette.getpalette() or [], (-1, 3))
-    colours[(colours >= 247).all(axis=1)] = 255  # Or the paper would come out faintly grey.
+    colours[(colours >= 247).all(axis=1)] = 255  # Or the background would come out faintly grey.
     palette.putpalette(colours.ravel().tolist())
     return palette
 
 
-def _seconds(show: Show, frames: Sequence[int]) -> list[float]:
-    spans = (sum(map(show.take.seconds_on, range(*pair))) for pair in pairwise(frames))
+def _seconds(playback: Playback, frames: Sequence[int]) -> list[float]:
+    spans = (sum(map(playback.session.seconds_on, range(*pair))) for pair in pairwise(frames))
     return [*spans, _LAST_FRAME_SECONDS]
 
 
 class Format(NamedTuple):
-    write: Callable[[Show, Sequence[int], Report], bytes]
+    write: Callable[[Playback, Sequence[int], Report], bytes]
     usual_frames: int
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from pathlib import Path
 
-from bandits.demo.playback import Show
+from bandits.demo.playback import Playback
 from bandits.demo.screens.file_formats import FORMATS
 from bandits.engine.scheduling.progress import Progress
 from bandits.engine.user_io.console import console
@@ -13,7 +13,7 @@ from bandits.engine.user_io.formatting import plain, quoted
 
 
 def save_demo(
-    start: Callable[[], Show], path: Path, most_frames: int | None, progress: Progress
+    start: Callable[[], Playback], path: Path, most_frames: int | None, progress: Progress
 ) -> None:
     kind = path.suffix.lower().lstrip(".")
     if kind not in FORMATS:
@@ -22,19 +22,19 @@ def save_demo(
         prepare_folder(path.parent, [path.name])
     except InputError as error:
         raise InputError(str(error).replace("folder with --out", "path with --save")) from None
-    show = start()
-    frames = show.take.spread(most_frames or FORMATS[kind].usual_frames)
+    playback = start()
+    frames = playback.session.spread(most_frames or FORMATS[kind].usual_frames)
     try:
         progress.begin("Playing")
-        show.crowd.gather(lambda share: progress.update(share, None))
+        playback.background.gather(lambda share: progress.update(share, None))
         progress.end()
         progress.begin("Drawing")
-        content = FORMATS[kind].write(show, frames, lambda share: progress.update(share, None))
+        content = FORMATS[kind].write(playback, frames, lambda share: progress.update(share, None))
     finally:
         progress.end()
     write_atomically(path, content)
-    size = f"{len(frames)} frame{'s' * (len(frames) > 1)}, {len(content) / 1e6:.1f} MB"
+    size = f"{len(frames)} frame{'s' if len(frames) > 1 else ''}, {len(content) / 1e6:.1f} MB"
     console().print(f"Saved {plain(str(path))}: {size}", soft_wrap=True)
-    scene = show.scene()
+    scene = playback.scene()
     if warning := f"{scene.warning} {scene.failure}".strip():
         console().print(warning, style="yellow")

@@ -8,61 +8,67 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from bandits.demo.playback import Show
+from bandits.demo.playback import Playback
 from bandits.demo.screens.keyboard import ENDINGS, keys, single_keys
 from bandits.demo.screens.terminal_drawing import FEWEST_COLUMNS, FEWEST_LINES, screen, still
 from bandits.engine.user_io.errors import InputError
 
 
-def run_in_terminal(start: Callable[[], Show], paused: bool) -> None:
+def run_in_terminal(start: Callable[[], Playback], paused: bool) -> None:
     """With no keyboard or no screen, as in a pipe, it prints the last frame."""
     console = Console(markup=False, emoji=False, highlight=False)
     live = console.is_terminal and not console.is_dumb_terminal and sys.stdin and sys.stdin.isatty()
     if not live:
-        show = start()
-        show.crowd.gather()
+        playback = start()
+        playback.background.gather()
         console.width = max(console.width, FEWEST_COLUMNS)
-        console.print(still(show.scene(show.last), console.width))
+        console.print(still(playback.scene(playback.last), console.width))
         return
     if _too_small(console):
         raise InputError(
             f"The terminal is {console.width} × {console.height}, and the demo needs "
             f"{FEWEST_COLUMNS} × {FEWEST_LINES}. Enlarge it, or use --web or --save."
         )
-    show = start()
+    playback = start()
     display = Live(console=console, screen=True, auto_refresh=False, redirect_stdout=False)
     try:
         with single_keys(), display:
-            show.go_live(playing=not paused)
-            _perform(show, console, display)
+            playback.go_live(playing=not paused)
+            _event_loop(playback, console, display)
     finally:
-        show.close()
+        playback.close()
 
 
-def _perform(show: Show, console: Console, display: Live) -> None:
+def _event_loop(playback: Playback, console: Console, display: Live) -> None:
     clock, painted = monotonic(), object()
 
     def paint(status: str = "") -> None:
         cramped = Text(f"Enlarge the terminal to {FEWEST_COLUMNS} × {FEWEST_LINES}, or press q.")
-        view = cramped if _too_small(console) else screen(show, *console.size, status)
+        view = cramped if _too_small(console) else screen(playback, *console.size, status)
         display.update(view, refresh=True)
 
     while True:
         now = monotonic()
-        show.tick(now - clock)
+        playback.tick(now - clock)
         clock = now
         if (
-            wanted := (show.version, show.playing, show.speed, show.focus, console.size)
+            wanted := (
+                playback.version,
+                playback.playing,
+                playback.speed,
+                playback.focus,
+                console.size,
+            )
         ) != painted:
             painted = wanted
             paint()
-        for key in keys(0.02 if show.playing else 0.1):
+        for key in keys(0.02 if playback.playing else 0.1):
             if key in ENDINGS:
                 return
-            if show.refilms(key):
+            if playback.makes_new_runs(key):
                 painted = None
                 paint("Working…")
-            show.type(key)
+            playback.type(key)
 
 
 def _too_small(console: Console) -> bool:

@@ -10,8 +10,8 @@ from rich.console import Group, RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from bandits.demo.playback import Show
-from bandits.demo.scene import Mark, Panel, Paper, Pen, Row, Scene, State
+from bandits.demo.playback import Playback
+from bandits.demo.scene import AxesSpec, Brush, Layer, Panel, Row, Scene, State
 from bandits.engine.compiled import Floats
 from bandits.engine.user_io.formatting import count, number
 from bandits.figures.palette import BLACK
@@ -27,14 +27,16 @@ def still(scene: Scene, width: int) -> RenderableType:
     return Group(*_head(scene, width), _body(scene, width, _STILL_HEIGHT), *_foot(scene, width))
 
 
-def screen(show: Show, width: int, height: int, status: str = "") -> RenderableType:
-    scene, sliders = show.scene(), Text(no_wrap=True)
-    sliders.append(status or f"{'playing' if show.playing else 'paused'} {show.speed:g}×", "bold")
-    for i, slider in enumerate(show.sliders):
-        look = "reverse " * (i == show.focus) + "red" * slider.outside
+def screen(playback: Playback, width: int, height: int, status: str = "") -> RenderableType:
+    scene, sliders = playback.scene(), Text(no_wrap=True)
+    sliders.append(
+        status or f"{'playing' if playback.playing else 'paused'} {playback.speed:g}×", "bold"
+    )
+    for i, slider in enumerate(playback.sliders):
+        look = ("reverse " if i == playback.focus else "") + ("red" if slider.outside else "")
         sliders.append("  ").append(slider.labels[slider.position], look)
     extra = {"claim": "a next claim", "proof": "p proof"}
-    more = [extra[button.action] for button in show.buttons() if button.action in extra]
+    more = [extra[button.action] for button in playback.buttons() if button.action in extra]
     keys = ["  ".join(_KEYS), "  ".join((*more, *_MORE_KEYS))]
     keys = ["  ".join(keys)] if sum(map(len, keys)) + 2 <= width else keys
     head = _head(scene, width)
@@ -51,7 +53,7 @@ def _wrapped(text: str, style: str, width: int) -> list[Text]:
 
 
 def _head(scene: Scene, width: int) -> list[Text]:
-    middle = _wrapped(scene.warning, "bold red", width) or [_line(scene.cast, "dim")]
+    middle = _wrapped(scene.warning, "bold red", width) or [_line(scene.subtitle, "dim")]
     return [_line(scene.title, "bold"), *middle, _line(scene.claim)]
 
 
@@ -77,7 +79,7 @@ def _body(scene: Scene, width: int, height: int) -> RenderableType:
 
 def _state(state: State, width: int, height: int) -> Sequence[RenderableType]:
     if state.rows:
-        return [_line(state.panels[0].paper.title, "bold"), _table(state, width, height - 2)]
+        return [_line(state.panels[0].axes.title, "bold"), _table(state, width, height - 2)]
     panels = state.panels[: max(1, height // 6)]
     return [line for panel in panels for line in _chart(panel, width, height // len(panels))]
 
@@ -123,85 +125,87 @@ def _gauge(row: Row, room: int) -> Text:
 
 
 def _chart(panel: Panel, width: int, height: int) -> list[Text]:
-    paper, key = panel.paper, _key(panel, width)
-    scaled = not paper.bare
-    top, bottom = (_end(value) if scaled else "" for value in paper.y[::-1])
-    if scaled and -0.03 * paper.y[1] < paper.y[0] < 0:  # That is only a margin under 0.
+    axes, legend = panel.axes, _legend(panel, width)
+    scaled = not axes.bare
+    top, bottom = (_end(value) if scaled else "" for value in axes.y[::-1])
+    if scaled and -0.03 * axes.y[1] < axes.y[0] < 0:  # That is only a margin under 0.
         bottom = "0"
     margin = max(len(top), len(bottom)) + scaled
-    columns, rows = width - margin, max(2, height - 1 - len(key) - scaled)
-    if paper.square:  # A character is about twice as tall as it is wide.
-        shape = 2 * (paper.x[1] - paper.x[0]) / (paper.y[1] - paper.y[0])
+    columns, rows = width - margin, max(2, height - 1 - len(legend) - scaled)
+    if axes.square:  # A character is about twice as tall as it is wide.
+        shape = 2 * (axes.x[1] - axes.x[0]) / (axes.y[1] - axes.y[0])
         columns, rows = (
             max(2, min(columns, round(rows * shape))),
             max(2, min(rows, round(columns / shape))),
         )
     canvas = Canvas(columns, rows, mode="rgb")
-    for mark in panel.marks:
-        _trace(canvas, mark, paper)
-    lines = [_line(paper.title + " (log)" * paper.log_y, "bold")]
+    for layer in panel.layers:
+        _trace(canvas, layer, axes)
+    lines = [_line(f"{axes.title} (log)" if axes.log_y else axes.title, "bold")]
     for row, dots in enumerate(canvas.plot("\n").split("\n")):
         label = {0: top, rows - 1: bottom}.get(row, "").rjust(margin - 1) + "│" if scaled else ""
         lines.append(_line("").append(label, "dim").append(Text.from_ansi(dots)))
     if scaled:
-        name = f" {paper.x_label}{' (log)' * paper.log_x} "
+        name = f" {axes.x_label}{' (log)' if axes.log_x else ''} "
         lines.append(_line(" " * (margin - 1) + "└" + name.center(columns, "─"), "dim"))
-    return lines + key
+    return lines + legend
 
 
 def _end(value: float) -> str:
     return count(value) if value == int(value) and abs(value) < 1e7 else number(value, 2)
 
 
-def _key(panel: Panel, width: int) -> list[Text]:
+def _legend(panel: Panel, width: int) -> list[Text]:
     lines: list[Text] = []
-    for pen in panel.legend():
-        if pen.kind != "area":
-            sign = _sign(pen) or "⠒"
-            entry = _line(f"{sign} {pen.label} ", "" if pen.colour == BLACK else pen.colour)
+    for brush in panel.legend():
+        if brush.kind != "area":
+            sign = _sign(brush) or "⠒"
+            entry = _line(f"{sign} {brush.label} ", "" if brush.colour == BLACK else brush.colour)
             if not lines or len(lines[-1]) + len(entry) > width + 1:
                 lines.append(_line(""))
             lines[-1].append(entry)
     return lines
 
 
-def _sign(pen: Pen) -> str | None:
+def _sign(brush: Brush) -> str | None:
     """Small dots are left to Braille."""
-    if pen.kind == "rings":
+    if brush.kind == "rings":
         return "○"
-    return _SIGNS.get(pen.style, "●") if pen.kind == "dots" and pen.size > 6 else None
+    return _SIGNS.get(brush.style, "●") if brush.kind == "dots" and brush.size > 6 else None
 
 
-def _trace(canvas: Canvas, mark: Mark, paper: Paper) -> None:
-    pen = mark.pen
-    colour = None if pen.colour == BLACK else pen.colour[1:]  # The terminal may be black itself.
-    if pen.kind == "area":
+def _trace(canvas: Canvas, layer: Layer, axes: AxesSpec) -> None:
+    brush = layer.brush
+    colour = (
+        None if brush.colour == BLACK else brush.colour[1:]
+    )  # The terminal may be black itself.
+    if brush.kind == "area":
         # Only a region's border is drawn, and a faint band not at all.
-        for outline in mark.xy if pen.alpha > 0.2 else ():
+        for outline in layer.xy if brush.alpha > 0.2 else ():
             _trace(
-                canvas, Mark(pen._replace(kind="line"), np.vstack([outline, outline[:1]])), paper
+                canvas, Layer(brush._replace(kind="line"), np.vstack([outline, outline[:1]])), axes
             )
         return
-    xy = _in_unit_square(mark.xy, paper)
+    xy = _in_unit_square(layer.xy, axes)
     inside = np.isfinite(xy.sum(axis=1))
-    if pen.kind == "line":
+    if brush.kind == "line":
         for (start, end), drawn in zip(
             pairwise(xy.tolist()), inside[1:] & inside[:-1], strict=True
         ):
             if drawn:
                 canvas.line(*start, *end, color=colour)
-    elif pen.kind == "words":
-        for (x, y), word in zip(xy[inside].tolist(), mark.words, strict=False):
+    elif brush.kind == "words":
+        for (x, y), word in zip(xy[inside].tolist(), layer.words, strict=False):
             canvas.text(x, y, word, color=colour)
     else:
-        sizes = np.full(len(xy), pen.size) if mark.sizes is None else mark.sizes / 2
+        sizes = np.full(len(xy), brush.size) if layer.sizes is None else layer.sizes / 2
         for (x, y), size in zip(xy[inside].tolist(), sizes[inside], strict=True):
-            canvas.point(x, y, color=colour, marker=_sign(pen._replace(size=size)))
+            canvas.point(x, y, color=colour, marker=_sign(brush._replace(size=size)))
 
 
-def _in_unit_square(xy: Floats, paper: Paper) -> Floats:
+def _in_unit_square(xy: Floats, axes: AxesSpec) -> Floats:
     sides = []
-    for values, ends, logarithmic in zip(xy.T, paper[1:3], (paper.log_x, paper.log_y), strict=True):
+    for values, ends, logarithmic in zip(xy.T, axes[1:3], (axes.log_x, axes.log_y), strict=True):
         with np.errstate(all="ignore"):
             scale = np.log if logarithmic else np.asarray
             low, high = scale(ends)

@@ -9,7 +9,7 @@ from functools import partial
 from time import monotonic
 from typing import Any
 
-from bandits.demo.playback import Show
+from bandits.demo.playback import Playback
 from bandits.demo.screens.drawing import LIVE_SHAPE, Drawing
 from bandits.figures.style import BAD, INK
 
@@ -20,8 +20,8 @@ _KEY_NAMES |= {"kp_add": "+", "kp_subtract": "-", "prior": "left", "next": "righ
 
 
 class Window:
-    def __init__(self, root: tk.Tk, show: Show) -> None:
-        self._root, self._show, self._clock = root, show, monotonic()
+    def __init__(self, root: tk.Tk, playback: Playback) -> None:
+        self._root, self._show, self._clock = root, playback, monotonic()
         self._failure: BaseException | None = None
         self._drawing, self._painted = Drawing(*LIVE_SHAPE), object()
         self._held: tk.Scale | None = None
@@ -44,7 +44,7 @@ class Window:
         self._photo = tk.PhotoImage(master=root)
         self._picture = tk.Label(root, image=self._photo, bg="white", bd=0)
         self._picture.pack(fill="both", expand=True)
-        self._scrubber = self._scale(self._button_row, lambda frame: None, show.seek)
+        self._scrubber = self._scale(self._button_row, lambda frame: None, playback.seek)
         self._scrubber.pack(side="right", fill="x", expand=True)
         self._status = tk.Label(self._button_row, bg=_BACK, font=_FONT, width=8)
         self._status.pack(side="right")
@@ -70,15 +70,15 @@ class Window:
         self._root.quit()
 
     def _tick(self) -> None:
-        show, now = self._show, monotonic()
-        show.tick(now - self._clock)
+        playback, now = self._show, monotonic()
+        playback.tick(now - self._clock)
         self._clock = now
-        wanted = (show.version, show.playing, show.speed, show.focus, self._size())
+        wanted = (playback.version, playback.playing, playback.speed, playback.focus, self._size())
         if wanted != self._painted:
             self._painted = wanted
             self._update_controls()
             self._paint()
-        self._root.after(5 if show.playing else 30, self._tick)
+        self._root.after(5 if playback.playing else 30, self._tick)
 
     def _size(self) -> tuple[int, int]:
         """The largest picture that fits, of the shape that the drawing is laid out for."""
@@ -98,18 +98,23 @@ class Window:
         self._root.title(" · ".join(filter(None, (scene.title, scene.clock, scene.warning))))
 
     def _update_controls(self) -> None:
-        show = self._show
-        layout = ([each.action for each in show.buttons()], [each.name for each in show.sliders])
+        playback = self._show
+        layout = (
+            [each.action for each in playback.buttons()],
+            [each.name for each in playback.sliders],
+        )
         if layout != self._layout:
             self._layout = layout
             self._build_controls()
-        for widget, button in zip(self._buttons, show.buttons(), strict=True):
+        for widget, button in zip(self._buttons, playback.buttons(), strict=True):
             widget.configure(text=button.label)
-        self._status.configure(text=f"{show.speed:g}×")
-        self._place(self._scrubber, show.frame, show.last)
-        for i, ((label, scale), slider) in enumerate(zip(self._sliders, show.sliders, strict=True)):
+        self._status.configure(text=f"{playback.speed:g}×")
+        self._place(self._scrubber, playback.frame, playback.last)
+        for i, ((label, scale), slider) in enumerate(
+            zip(self._sliders, playback.sliders, strict=True)
+        ):
             if scale is not self._held:
-                font = (*_FONT, "bold") if i == show.focus else _FONT
+                font = (*_FONT, "bold") if i == playback.focus else _FONT
                 text, colour = slider.labels[slider.position], BAD if slider.outside else INK
                 label.configure(text=text, fg=colour, font=font)
                 self._place(scale, slider.position, len(slider.stops) - 1)

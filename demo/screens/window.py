@@ -5,10 +5,10 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from bandits.demo.playback import Show
+    pass
 
 
-def open_window(start: Callable[[], "Show"], paused: bool) -> bool:
+def open_window(start: Callable[[], "Playback"], paused: bool) -> bool:
     """Returns once the window is closed; or False, at once, if none can be opened."""
     try:
         import tkinter
@@ -21,12 +21,12 @@ def open_window(start: Callable[[], "Show"], paused: bool) -> bool:
     from bandits.demo.screens.tk_window import Window
 
     root.withdraw()
-    show = start()
+    playback = start()
     try:
-        show.go_live(playing=not paused)
-        Window(root, show).run()
+        playback.go_live(playing=not paused)
+        Window(root, playback).run()
     finally:
-        show.close()
+        playback.close()
     return True
 
 

@@ -15,16 +15,16 @@ from bandits.algorithms.linear.dual_averaging import DualAveraging
 from bandits.algorithms.linear.exp2 import Exp2
 from bandits.algorithms.linear.omd import OMD
 from bandits.algorithms.stochastic.thompson import Thompson
-from bandits.demo.camera import Shot
-from bandits.demo.filming import Film
+from bandits.demo.recording import Recording
 from bandits.demo.scene import State
+from bandits.demo.snapshots import Snapshot
 from bandits.demo.views import arms, bracket, ellipse, iterates, regions, two_regrets, weights
 
 # A frame's number, and whether the truth is revealed.
 View: TypeAlias = Callable[[int, bool], State]
 
 # Each is given the film and the shots of the player alone. It gives None if it cannot draw them.
-_BY_CLASS: dict[type, Callable[[Film, list[Shot]], View | None]] = {
+_BY_CLASS: dict[type, Callable[[Recording, list[Snapshot]], View | None]] = {
     Thompson: arms.posteriors,
     Exp3: weights.of_arms,
     Exp3P: weights.of_arms,
@@ -39,33 +39,37 @@ _BY_CLASS: dict[type, Callable[[Film, list[Shot]], View | None]] = {
 _OF_THE_ONE_WHO_DRAWS = (arms.posteriors, weights.of_arms, weights.by_context)
 
 
-def view_of(film: Film) -> View | None:
-    if film.check.theorem.id == two_regrets.RESULT:
-        return two_regrets.two_regrets(film)
-    if film.stages:
-        return bracket.bracket(film)
-    if film.ellipsoids:
-        return ellipse.of_instances(film)
-    if not film.shots or film.unit != "round":
+def view_of(recording: Recording) -> View | None:
+    if recording.check.theorem.id == two_regrets.RESULT:
+        return two_regrets.two_regrets(recording)
+    if recording.stages:
+        return bracket.bracket(recording)
+    if recording.ellipsoids:
+        return ellipse.of_instances(recording)
+    if not recording.snapshots or recording.unit != "round":
         return None
     # A control or a composite player holds the known one somewhere inside.
-    for path, part, overseen in _parts(getattr(film.shots[0].after, "player", None)):
+    for path, part, overseen in _parts(getattr(recording.snapshots[0].after, "player", None)):
         keeps_indices = hasattr(part, "indices") and hasattr(part, "pulls")
         make = arms.intervals if keeps_indices else _BY_CLASS.get(type(part))
         if overseen and make in _OF_THE_ONE_WHO_DRAWS:
             continue
         if make and not any(member is None for member in part):
-            players = [Shot(t, _at(old, path), _at(new, path)) for t, old, new in film.shots]
-            return _if_it_fits(make, film, players)
+            players = [
+                Snapshot(t, _at(old, path), _at(new, path)) for t, old, new in recording.snapshots
+            ]
+            return _if_it_fits(make, recording, players)
     return None
 
 
 def _if_it_fits(
-    make: Callable[[Film, list[Shot]], View | None], film: Film, players: list[Shot]
+    make: Callable[[Recording, list[Snapshot]], View | None],
+    recording: Recording,
+    players: list[Snapshot],
 ) -> View | None:
     """A known player may turn up in a game that its view cannot read. The regret is still shown."""
     try:
-        if view := make(film, players):
+        if view := make(recording, players):
             view(len(players) - 1, True)
     except (AttributeError, IndexError, TypeError, ValueError):
         return None

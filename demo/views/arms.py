@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from bandits.algorithms.stochastic.ucb import UCB
-from bandits.demo.camera import Shot
-from bandits.demo.filming import Film
-from bandits.demo.scene import Mark, Panel, Pen, Row, State, points, segments
+from bandits.demo.recording import Recording
+from bandits.demo.scene import Brush, Layer, Panel, Row, State, points, segments
+from bandits.demo.snapshots import Snapshot
 from bandits.demo.views.columns import Columns, arm_names, heaviest, zooming
 from bandits.engine.compiled import Floats
 from bandits.engine.user_io.formatting import count, number
@@ -24,24 +24,26 @@ _POSTERIORS = (
 )
 
 
-def intervals(film: Film, players: list[Shot]) -> Callable[[int, bool], State] | None:
-    pulls = np.array([shot.before.pulls for shot in players])
-    means = np.array([_sample_means(shot.before) for shot in players])
-    indices = np.array([shot.after.indices for shot in players])
+def intervals(recording: Recording, players: list[Snapshot]) -> Callable[[int, bool], State] | None:
+    pulls = np.array([snapshot.before.pulls for snapshot in players])
+    means = np.array([_sample_means(snapshot.before) for snapshot in players])
+    indices = np.array([snapshot.after.indices for snapshot in players])
     counters = (
-        film.shots
-        if np.shape(getattr(film.shots[0].after, "pulls", 0)) == pulls[0].shape
+        recording.snapshots
+        if np.shape(getattr(recording.snapshots[0].after, "pulls", 0)) == pulls[0].shape
         else players
     )
-    pulled = np.array([(shot.after.pulls - shot.before.pulls).argmax() for shot in counters])
+    pulled = np.array(
+        [(snapshot.after.pulls - snapshot.before.pulls).argmax() for snapshot in counters]
+    )
     if (indices[np.arange(len(pulled)), pulled] < indices.max(axis=1)).any():
         return None  # Another player holds this one, and overrules it.
     # Only UCB's interval is symmetric. Other rules define no lower end.
     lows = 2 * means - indices if isinstance(getattr(players[0].after, "rule", 0), UCB) else means
-    columns = heaviest(pulls[-1], arm_names(film.check.setting.instance, pulls.shape[1]))
+    columns = heaviest(pulls[-1], arm_names(recording.check.setting.instance, pulls.shape[1]))
     truths = [
-        _true_means(film, game.after, _collected(player.after, game.t), game.t)
-        for game, player in zip(film.shots, players, strict=True)
+        _true_means(recording, game.after, _collected(player.after, game.t), game.t)
+        for game, player in zip(recording.snapshots, players, strict=True)
     ]
     ranges = _ranges(columns, truths, lows, indices)
     width = min(26, 200 / len(columns.shown))
@@ -54,16 +56,14 @@ def intervals(film: Film, players: list[Shot]) -> Callable[[int, bool], State] |
         low = np.fmax(lows[frame, shown], bottom)
         cap = np.where(np.isfinite(indices[frame, shown]), index, np.nan)  # Untried arms have none.
         spans = segments(x, low, x, index).reshape(-1, 3, 2)
-        marks = [
-            Mark(Pen("line", SKY, "", width, alpha=0.6), spans[~picked].reshape(-1, 2)),
-            Mark(Pen("line", ORANGE, "", width, alpha=0.6), spans[picked].reshape(-1, 2)),
-            Mark(Pen("line", BLUE, "index", 3), segments(x - 0.25, cap, x + 0.25, cap)),
-            *columns.levels(truth, _truth_label(film)),
-            Mark(Pen("dots", BLACK, "sample mean", 8, "o"), points(x, mean)),
+        layers = [
+            Layer(Brush("line", SKY, "", width, alpha=0.6), spans[~picked].reshape(-1, 2)),
+            Layer(Brush("line", ORANGE, "", width, alpha=0.6), spans[picked].reshape(-1, 2)),
+            Layer(Brush("line", BLUE, "index", 3), segments(x - 0.25, cap, x + 0.25, cap)),
+            *columns.levels(truth, _truth_label(recording)),
+            Layer(Brush("dots", BLACK, "sample mean", 8, "o"), points(x, mean)),
         ]
-        paper = columns.paper(
-            "what each mean might be", (bottom, top), False, zooms=True, height=2.2
-        )
+        axes = columns.axes("what each mean might be", (bottom, top), False, zooms=True, height=2.2)
         why = "has not been tried" if pulls[frame, arm] == 0 else "has the highest index"
         rows = [
             Row(
@@ -76,7 +76,7 @@ def intervals(film: Film, players: list[Shot]) -> Callable[[int, bool], State] |
             for k, i in enumerate(shown)
         ]
         return State(
-            [Panel(paper, marks), _pull_counts(columns, pulls[frame], arm)],
+            [Panel(axes, layers), _pull_counts(columns, pulls[frame], arm)],
             f"Next: {columns.names[arm]}, which {why}.",
             ("", "pulls", "index", "● sample mean"),
             rows,
@@ -86,14 +86,14 @@ def intervals(film: Film, players: list[Shot]) -> Callable[[int, bool], State] |
     return state
 
 
-def posteriors(film: Film, players: list[Shot]) -> Callable[[int, bool], State]:
-    a = 1 + np.array([shot.before.successes for shot in players])
-    b = 1 + np.array([shot.before.failures for shot in players])
+def posteriors(recording: Recording, players: list[Snapshot]) -> Callable[[int, bool], State]:
+    a = 1 + np.array([snapshot.before.successes for snapshot in players])
+    b = 1 + np.array([snapshot.before.failures for snapshot in players])
     pulls, means = a + b - 2, a / (a + b)
     deviations = np.sqrt(means * (1 - means) / (a + b + 1))
     lows, highs = np.maximum(means - 4 * deviations, 0), np.minimum(means + 4 * deviations, 1)
-    columns = heaviest(pulls[-1], arm_names(film.check.setting.instance, a.shape[1]))
-    known = _true_means(film, film.shots[0].after, None, 1)
+    columns = heaviest(pulls[-1], arm_names(recording.check.setting.instance, a.shape[1]))
+    known = _true_means(recording, recording.snapshots[0].after, None, 1)
     ranges = _ranges(columns, [known] * len(players), lows, highs)
 
     def state(frame: int, revealed: bool) -> State:
@@ -104,14 +104,16 @@ def posteriors(film: Film, players: list[Shot]) -> Callable[[int, bool], State]:
             for at, i in enumerate(columns.shown)
         ]
         picked = columns.shown == arm
-        marks = [
-            Mark(Pen("area", SKY, "posterior", alpha=0.7), np.array(shapes)[~picked]),
-            Mark(Pen("area", ORANGE, alpha=0.7), np.array(shapes)[picked]),
+        layers = [
+            Layer(Brush("area", SKY, "posterior", alpha=0.7), np.array(shapes)[~picked]),
+            Layer(Brush("area", ORANGE, alpha=0.7), np.array(shapes)[picked]),
             *columns.levels(truth, "true mean"),
-            Mark(Pen("dots", BLACK, "draw", 8, "o"), points(columns.x, after.draws[columns.shown])),
+            Layer(
+                Brush("dots", BLACK, "draw", 8, "o"), points(columns.x, after.draws[columns.shown])
+            ),
         ]
         within = ranges[frame]
-        paper = columns.paper("beliefs about the means", within, False, zooms=True, height=2.2)
+        axes = columns.axes("beliefs about the means", within, False, zooms=True, height=2.2)
         rows = [
             Row(
                 (columns.names[i], count(pulls[frame, i]), number(after.draws[i])),
@@ -123,7 +125,7 @@ def posteriors(film: Film, players: list[Shot]) -> Callable[[int, bool], State]:
             for i in columns.shown
         ]
         return State(
-            [Panel(paper, marks), _pull_counts(columns, pulls[frame], arm)],
+            [Panel(axes, layers), _pull_counts(columns, pulls[frame], arm)],
             f"Next: {columns.names[arm]}, whose draw is the highest.",
             ("", "pulls", "draw", "posterior"),
             rows,
@@ -156,22 +158,22 @@ def _violin(at: float, a: float, b: float, low: float, high: float) -> Floats:
 
 def _pull_counts(columns: Columns, pulls: Floats, arm: int) -> Panel:
     shares, words = pulls / max(1, pulls.max()), [count(pulls[i]) for i in columns.shown]
-    marks = [*columns.bars(shares, arm, "pulled next"), *columns.figures(shares, words)]
-    return Panel(columns.paper("pulls so far", (0, 1.4), bare=True, key_line=False), marks)
+    layers = [*columns.bars(shares, arm, "pulled next"), *columns.figures(shares, words)]
+    return Panel(columns.axes("pulls so far", (0, 1.4), bare=True, legend_line=False), layers)
 
 
-def _true_means(film: Film, game: Any, collected: float | None, t: int) -> Floats | None:
+def _true_means(recording: Recording, game: Any, collected: float | None, t: int) -> Floats | None:
     """An adversary has no means, so its arms' average gains so far stand in."""
     if hasattr(game, "regrets"):
         return None if collected is None else np.asarray((game.regrets + collected) / t)
-    for source in (getattr(game, "law", None), film.check.setting.instance):
+    for source in (getattr(game, "law", None), recording.check.setting.instance):
         if np.ndim(getattr(source, "means", 0)) == 1:
             return np.asarray(source.means)  # type: ignore[union-attr]
     return None
 
 
-def _truth_label(film: Film) -> str:
-    return "true average" if hasattr(film.shots[0].after, "regrets") else "true mean"
+def _truth_label(recording: Recording) -> str:
+    return "true average" if hasattr(recording.snapshots[0].after, "regrets") else "true mean"
 
 
 def _ranges(

@@ -4,29 +4,29 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bandits.demo.filming import Film
-from bandits.demo.scene import Mark, Panel, Paper, Pen, State, brief, points, segments
+from bandits.demo.recording import Recording
+from bandits.demo.scene import AxesSpec, Brush, Layer, Panel, State, brief, points, segments
 from bandits.engine.user_io.formatting import number
 from bandits.figures.palette import BLACK, BLUE, GREEN, GREY, ORANGE
 
 _GUIDE = "Each stage plays four points many times, and drops the end that looks worse."
 
 
-def bracket(film: Film) -> Callable[[int, bool], State]:
-    stages, valley = film.stages, film.check.setting.instance
+def bracket(recording: Recording) -> Callable[[int, bool], State]:
+    stages, valley = recording.stages, recording.check.setting.instance
     ends = np.cumsum([float(stage.plays * len(stage.points)) for stage in stages])
-    if film.unit == "stage":
+    if recording.unit == "stage":
         ends = np.arange(1.0, len(stages) + 1)
     left, right = np.array([(stage.points[0], stage.points[-1]) for stage in stages]).T
-    close_up = Paper("this stage's interval, magnified", (-0.06, 1.06), (-0.2, 1.3), bare=True)
-    funnel = Paper(
-        "the interval at each stage", (-0.02, 1.02), (len(stages) + 1, 0), "x", key_line=False
+    close_up = AxesSpec("this stage's interval, magnified", (-0.06, 1.06), (-0.2, 1.3), bare=True)
+    funnel = AxesSpec(
+        "the interval at each stage", (-0.02, 1.02), (len(stages) + 1, 0), "x", legend_line=False
     )
 
     def state(frame: int, revealed: bool) -> State:
-        s = int(np.searchsorted(ends, film.x[frame]))
+        s = int(np.searchsorted(ends, recording.x[frame]))
         stage, width = stages[s], max(right[s] - left[s], 1e-300)
-        over = bool(film.x[frame] >= ends[s]) and stage.kept is not None
+        over = bool(recording.x[frame] >= ends[s]) and stage.kept is not None
         at = (np.array(stage.points) - left[s]) / width
         along = np.linspace(0, 1, 101)
         curve = valley.mean_range[0] + np.array([valley.gap(left[s] + u * width) for u in along])
@@ -34,32 +34,38 @@ def bracket(film: Film) -> Callable[[int, bool], State]:
         heights = np.append(curve, means)
         floor, rise = heights.min(), np.ptp(heights) or 1
         kept = (np.array(stage.kept if over else (np.nan, np.nan)) - left[s]) / width
-        marks = [
-            Mark(Pen("area", ORANGE, "kept", alpha=0.25), [_strip(*kept)] * over),
-            Mark(Pen("line", GREY, "", 1.2, ":"), segments(at, -0.2, at, 1.1)),
-            Mark(Pen("words", BLACK, size=13), points(at, 1.1), ["A", "B", "B′", "C"]),
+        layers = [
+            Layer(Brush("area", ORANGE, "kept", alpha=0.25), [_strip(*kept)] if over else []),
+            Layer(Brush("line", GREY, "", 1.2, ":"), segments(at, -0.2, at, 1.1)),
+            Layer(Brush("words", BLACK, size=13), points(at, 1.1), ["A", "B", "B′", "C"]),
         ]
         if revealed:
-            marks.append(
-                Mark(Pen("line", GREEN, "true mean loss", 3), points(along, (curve - floor) / rise))
+            layers.append(
+                Layer(
+                    Brush("line", GREEN, "true mean loss", 3), points(along, (curve - floor) / rise)
+                )
             )
         seen = points(at, (means - floor) / rise) if over else np.zeros((0, 2))
-        marks.append(Mark(Pen("dots", BLUE, "average seen", 11, "o"), seen))
+        layers.append(Layer(Brush("dots", BLUE, "average seen", 11, "o"), seen))
         rows, thick = np.arange(1, s + 2), min(8, 65 / len(stages))
         history = [
-            Mark(Pen("line", BLUE, "", thick), segments(left[:s], rows[:s], right[:s], rows[:s])),
-            Mark(Pen("line", ORANGE, "", thick), segments(left[s], s + 1, right[s], s + 1)),
+            Layer(
+                Brush("line", BLUE, "", thick), segments(left[:s], rows[:s], right[:s], rows[:s])
+            ),
+            Layer(Brush("line", ORANGE, "", thick), segments(left[s], s + 1, right[s], s + 1)),
             # A bracket is soon narrower than a pixel.
-            Mark(Pen("dots", BLUE, "", thick / 2, "s"), points((left + right)[: s + 1] / 2, rows)),
+            Layer(
+                Brush("dots", BLUE, "", thick / 2, "s"), points((left + right)[: s + 1] / 2, rows)
+            ),
         ]
         if revealed:
-            pen = Pen("line", GREEN, "minimiser", 1.5, "--")
-            history.append(Mark(pen, points(valley.minimiser, funnel.y)))
+            brush = Brush("line", GREEN, "minimiser", 1.5, "--")
+            history.append(Layer(brush, points(valley.minimiser, funnel.y)))
         plays = brief(stage.plays)
         caption = (
             f"Stage {s + 1}: width {number(right[s] - left[s], 2)}, {plays} plays of each point."
         )
-        return State([Panel(close_up, marks), Panel(funnel, history)], caption, guide=_GUIDE)
+        return State([Panel(close_up, layers), Panel(funnel, history)], caption, guide=_GUIDE)
 
     return state
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bandits.demo.scene import Mark, Paper, Pen, bars, segments
+from bandits.demo.scene import AxesSpec, Brush, Layer, bars, segments
 from bandits.engine.compiled import Floats, Ints
 from bandits.engine.user_io.formatting import plain
 from bandits.figures.palette import BLACK, BLUE, GREEN, ORANGE
@@ -14,9 +14,9 @@ from bandits.figures.palette import BLACK, BLUE, GREEN, ORANGE
 MOST_COLUMNS = 24
 MOST_LABELLED = 10  # Beyond this, numbers over the bars would collide.
 
-BAR = Pen("area", BLUE, alpha=0.85)
-CHOSEN_BAR = Pen("area", ORANGE)
-FIGURES = Pen("words", BLACK, size=13)
+BAR = Brush("area", BLUE, alpha=0.85)
+CHOSEN_BAR = Brush("area", ORANGE)
+FIGURES = Brush("words", BLACK, size=13)
 
 
 @dataclass(frozen=True)
@@ -28,28 +28,30 @@ class Columns:
     def x(self) -> Floats:
         return np.arange(len(self.shown), dtype=float)
 
-    def paper(self, title: str, y: tuple[float, float], named: bool = True, **rest: Any) -> Paper:
+    def axes(self, title: str, y: tuple[float, float], named: bool = True, **rest: Any) -> AxesSpec:
         some = len(self.shown) < len(self.names)
         label = f"the {len(self.shown)} most used of {len(self.names):,}" if some and named else ""
         names = tuple(self.names[i] if named else "" for i in self.shown)
-        return Paper(title, (-0.6, len(self.shown) - 0.4), y, label, names, **rest)
+        return AxesSpec(title, (-0.6, len(self.shown) - 0.4), y, label, names, **rest)
 
-    def bars(self, heights: Floats, chosen: int | None, label: str = "") -> list[Mark]:
+    def bars(self, heights: Floats, chosen: int | None, label: str = "") -> list[Layer]:
         picked, heights = self.shown == chosen, heights[self.shown]
         return [
-            Mark(BAR, bars(self.x[~picked], heights[~picked])),
-            Mark(CHOSEN_BAR._replace(label=label), bars(self.x[picked], heights[picked])),
+            Layer(BAR, bars(self.x[~picked], heights[~picked])),
+            Layer(CHOSEN_BAR._replace(label=label), bars(self.x[picked], heights[picked])),
         ]
 
-    def figures(self, heights: Floats, words: Sequence[str]) -> list[Mark]:
+    def figures(self, heights: Floats, words: Sequence[str]) -> list[Layer]:
         tops = np.column_stack([self.x, heights[self.shown]])
-        return [Mark(FIGURES, tops, words)] * (len(self.shown) <= MOST_LABELLED)
+        return [Layer(FIGURES, tops, words)] if len(self.shown) <= MOST_LABELLED else []
 
-    def levels(self, values: Floats | None, label: str) -> list[Mark]:
+    def levels(self, values: Floats | None, label: str) -> list[Layer]:
         if values is None:
             return []
         y = values[self.shown]
-        return [Mark(Pen("line", GREEN, label, 3.5), segments(self.x - 0.44, y, self.x + 0.44, y))]
+        return [
+            Layer(Brush("line", GREEN, label, 3.5), segments(self.x - 0.44, y, self.x + 0.44, y))
+        ]
 
 
 def heaviest(weights: Floats, names: Sequence[str]) -> Columns:

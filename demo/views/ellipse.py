@@ -4,55 +4,55 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bandits.demo.camera import Shot
-from bandits.demo.filming import Film
-from bandits.demo.scene import Mark, Panel, Pen, State, circle, points, square_paper
+from bandits.demo.recording import Recording
+from bandits.demo.scene import Brush, Layer, Panel, State, circle, points, square_axes
+from bandits.demo.snapshots import Snapshot
 from bandits.engine.compiled import Floats
 from bandits.engine.user_io.formatting import number
 from bandits.figures.palette import BLACK, BLUE, GREEN, GREY, ORANGE, RED, SKY
 
-ACTION = Pen("dots", BLUE, "action", 8, "o", alpha=0.7)
+ACTION = Brush("dots", BLUE, "action", 8, "o", alpha=0.7)
 _GUIDE = "John's ellipse is the smallest one that holds every action and its mirror image."
 
 
-def of_exp2(film: Film, players: list[Shot]) -> Callable[[int, bool], State] | None:
-    actions, first = getattr(film.check.setting.instance, "actions", None), players[0].after
-    if actions is None or getattr(film.shots[0].after, "regrets", None) is None:
+def of_exp2(recording: Recording, players: list[Snapshot]) -> Callable[[int, bool], State] | None:
+    actions, first = getattr(recording.check.setting.instance, "actions", None), players[0].after
+    if actions is None or getattr(recording.snapshots[0].after, "regrets", None) is None:
         return None
     flat, outline = _flattened(actions, first.actions)
-    paper = square_paper(_title(first.actions), outline)
+    axes = square_axes(_title(first.actions), outline)
 
     def state(frame: int, revealed: bool) -> State:
-        p, (_, before, after) = players[frame].after.p, film.shots[frame]
+        p, (_, before, after) = players[frame].after.p, recording.snapshots[frame]
         drawn = int((after.pulls - before.pulls).argmax())
-        marks = [
-            *_ellipse(Mark(ACTION, flat, sizes=np.maximum(4, 44 * np.sqrt(p))), outline, first.mu),
-            Mark(Pen("dots", ORANGE, "drawn", 10, "X"), flat[[drawn]]),
+        layers = [
+            *_ellipse(Layer(ACTION, flat, sizes=np.maximum(4, 44 * np.sqrt(p))), outline, first.mu),
+            Layer(Brush("dots", ORANGE, "drawn", 10, "X"), flat[[drawn]]),
         ]
         if revealed:
             best = flat[[after.regrets.argmax()]]
-            marks.append(Mark(Pen("dots", GREEN, "best so far", 18, "*"), best))
+            layers.append(Layer(Brush("dots", GREEN, "best so far", 18, "*"), best))
         contacts, gamma = np.count_nonzero(first.mu), number(first.gamma, 2)
         caption = f"With probability {gamma}, it explores the {contacts} ringed actions."
-        return State([Panel(paper, marks)], caption, guide=_GUIDE + " A larger dot is likelier.")
+        return State([Panel(axes, layers)], caption, guide=_GUIDE + " A larger dot is likelier.")
 
     return state
 
 
-def of_instances(film: Film) -> Callable[[int, bool], State]:
+def of_instances(recording: Recording) -> Callable[[int, bool], State]:
     def state(frame: int, revealed: bool) -> State:
-        actions, (mu, whitened, _) = film.ellipsoids[frame]
+        actions, (mu, whitened, _) = recording.ellipsoids[frame]
         flat, outline = _flattened(actions, whitened)
         scale = np.abs(outline).max()
         flat, outline = flat / scale, outline / scale
-        marks = _ellipse(Mark(ACTION, flat), outline, mu)
-        paper = square_paper(_title(whitened), points([-1.1, 1.1], [-1, 1]))
+        layers = _ellipse(Layer(ACTION, flat), outline, mu)
+        axes = square_axes(_title(whitened), points([-1.1, 1.1], [-1, 1]))
         touching = np.count_nonzero(np.linalg.norm(whitened[mu > 0], axis=1) > 1 - 1e-6)
         used = np.count_nonzero(mu)
         caption = f"It explores {used} of {len(mu)} actions; {touching} are on the ellipse."
         if revealed and used <= 7:
             caption = "Their weights: " + ", ".join(f"{weight:.2f}" for weight in mu[mu > 0])
-        return State([Panel(paper, marks)], caption, guide=_GUIDE)
+        return State([Panel(axes, layers)], caption, guide=_GUIDE)
 
     return state
 
@@ -67,15 +67,15 @@ def _flattened(actions: Floats, whitened: Floats) -> tuple[Floats, Floats]:
     stretch = np.linalg.lstsq(whitened, actions, rcond=None)[0]  # From the unit ball.
     d = actions.shape[1]
     plane = np.eye(d, 2) if d <= 2 else np.linalg.svd(stretch)[2][:2].T
-    squares, axes = np.linalg.eigh((stretch @ plane).T @ (stretch @ plane))
-    return actions @ plane, circle() * np.sqrt(np.maximum(squares, 0)) @ axes.T
+    squares, directions = np.linalg.eigh((stretch @ plane).T @ (stretch @ plane))
+    return actions @ plane, circle() * np.sqrt(np.maximum(squares, 0)) @ directions.T
 
 
-def _ellipse(actions: Mark, outline: Floats, mu: Floats) -> list[Mark]:
+def _ellipse(actions: Layer, outline: Floats, mu: Floats) -> list[Layer]:
     return [
-        Mark(Pen("area", SKY, alpha=0.12), [outline]),
-        Mark(Pen("line", BLACK, "", 1.8), outline),
-        Mark(Pen("dots", GREY, "mirror image", 5, "s", alpha=0.5), -actions.xy),
+        Layer(Brush("area", SKY, alpha=0.12), [outline]),
+        Layer(Brush("line", BLACK, "", 1.8), outline),
+        Layer(Brush("dots", GREY, "mirror image", 5, "s", alpha=0.5), -actions.xy),
         actions,
-        Mark(Pen("rings", RED, "on the ellipse", 19, "o"), actions.xy[mu > 0]),
+        Layer(Brush("rings", RED, "on the ellipse", 19, "o"), actions.xy[mu > 0]),
     ]

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from bandits.demo.camera import Shot
-from bandits.demo.filming import Film
-from bandits.demo.scene import Mark, Panel, Pen, Row, State, circle, points, square_paper
+from bandits.demo.recording import Recording
+from bandits.demo.scene import Brush, Layer, Panel, Row, State, circle, points, square_axes
+from bandits.demo.snapshots import Snapshot
 from bandits.demo.views import landscape
 from bandits.demo.views.columns import heaviest, numbered
 from bandits.engine.compiled import Floats
@@ -30,21 +30,21 @@ _WITH_A_LENS = (
 _IN_COLUMNS = "Each bar is one coordinate of x: the probability that the item is played."
 
 
-def iterates(film: Film, players: list[Shot]) -> Callable[[int, bool], State]:
-    path, domain = np.array([shot.after.x for shot in players]), players[0].after.domain
-    world = film.check.setting.instance
-    best = cache(lambda frame: _best_point(world, film.shots[frame]))
+def iterates(recording: Recording, players: list[Snapshot]) -> Callable[[int, bool], State]:
+    path, domain = np.array([snapshot.after.x for snapshot in players]), players[0].after.domain
+    world = recording.check.setting.instance
+    best = cache(lambda frame: _best_point(world, recording.snapshots[frame]))
     if isinstance(domain, Body):
         whole = getattr(world, "domain", domain)
         outline, to_plane = _outline(whole), np.eye(domain.d, 2)
         title = "the point x" + f", in 2 of its {domain.d} coordinates" * (domain.d > 2)
-        fixed = [Mark(Pen("line", GREY, "", 1, ":"), _outline(domain))] * (domain != whole)
+        fixed = [Layer(Brush("line", GREY, "", 1, ":"), _outline(domain))] * (domain != whole)
     elif isinstance(domain, MSets) and (domain.d, domain.m) == (3, 1):
         outline, to_plane, title = _TRIANGLE[[0, 1, 2, 0]], _TRIANGLE, "the weights x, as a point"
         beside = _TRIANGLE + np.array([[-0.04, -0.04], [0.04, -0.04], [0.055, -0.03]])
-        fixed = [Mark(Pen("words", BLACK, size=15), beside, ["1", "2", "3"])]
+        fixed = [Layer(Brush("words", BLACK, size=15), beside, ["1", "2", "3"])]
     else:
-        return _coordinates(film, path, best)
+        return _coordinates(recording, path, best)
     flat, extent, size = path @ to_plane, outline, float(outline.max())
     curved = isinstance(domain, Body) and isinstance(world, ConvexWorld)
     shading, lens = None, None
@@ -53,33 +53,36 @@ def iterates(film: Film, players: list[Shot]) -> Callable[[int, bool], State]:
         extent = np.vstack([outline, [0, 1.15 * size]])
     if curved and domain.d == 2:
         shading = landscape.level_sets(world, outline)
-        if hasattr(film.shots[0].after.player, "estimated_gradient") and not world.spiteful:
-            lens = landscape.close_up(film, np.array([1.85 * size, 0]), 0.7 * size)
+        if (
+            hasattr(recording.snapshots[0].after.player, "estimated_gradient")
+            and not world.spiteful
+        ):
+            lens = landscape.close_up(recording, np.array([1.85 * size, 0]), 0.7 * size)
             extent, guide = np.vstack([outline, [2.55 * size, 0]]), _WITH_A_LENS
-    paper = square_paper(title, extent, margin=0.03 if lens else 0.08)
+    axes = square_axes(title, extent, margin=0.03 if lens else 0.08)
 
     def state(frame: int, revealed: bool) -> State:
-        t = int(film.x[frame])
-        marks = [
-            Mark(Pen("area", SKY, alpha=0.12), [outline]),
+        t = int(recording.x[frame])
+        layers = [
+            Layer(Brush("area", SKY, alpha=0.12), [outline]),
             *(shading(t) if shading else ()),
             *(landscape.graph(world, size, t) if curved and domain.d == 1 else ()),
-            Mark(Pen("line", BLACK, "", 1.5), outline),
+            Layer(Brush("line", BLACK, "", 1.5), outline),
             *fixed,
-            Mark(Pen("line", BLUE, "", 1.3, alpha=0.7), flat[: frame + 1]),
+            Layer(Brush("line", BLUE, "", 1.3, alpha=0.7), flat[: frame + 1]),
         ]
         if revealed and (rival := best(frame)) is not None:
-            marks.append(Mark(Pen("dots", GREEN, _BEST, 22, "*"), rival[None] @ to_plane))
-        marks.append(Mark(Pen("dots", BLUE, "x", 12, "o"), flat[frame : frame + 1]))
-        if (played := getattr(film.shots[frame].after, "points", None)) is not None:
-            marks.append(Mark(Pen("dots", ORANGE, "loss seen here", 8, "X"), played @ to_plane))
+            layers.append(Layer(Brush("dots", GREEN, _BEST, 22, "*"), rival[None] @ to_plane))
+        layers.append(Layer(Brush("dots", BLUE, "x", 12, "o"), flat[frame : frame + 1]))
+        if (played := getattr(recording.snapshots[frame].after, "points", None)) is not None:
+            layers.append(Layer(Brush("dots", ORANGE, "loss seen here", 8, "X"), played @ to_plane))
         shown = ", ".join(f"{value + 0:.2f}" for value in path[frame, :4].round(2))
         caption = f"x = ({shown}{', …' * (domain.d > 4)})"
         if lens:
             magnified, uphill, steps = lens(frame)
-            marks += magnified
+            layers += magnified
             caption += f". Uphill: {uphill} of the last {steps} steps." * (steps > 0)
-        return State([Panel(paper, marks)], caption, guide=guide)
+        return State([Panel(axes, layers)], caption, guide=guide)
 
     return state
 
@@ -91,24 +94,24 @@ def _outline(body: Body) -> Floats:
 
 
 def _coordinates(
-    film: Film, path: Floats, best: Callable[[int], Floats | None]
+    recording: Recording, path: Floats, best: Callable[[int], Floats | None]
 ) -> Callable[[int, bool], State]:
     """A polytope in more dimensions than a page has."""
     columns = heaviest(path.max(axis=0), numbered("item", path.shape[1]))
-    paper = columns.paper("the coordinates of x", (0, 1.12))
+    axes = columns.axes("the coordinates of x", (0, 1.12))
 
     def state(frame: int, revealed: bool) -> State:
         x, rival = path[frame], best(frame) if revealed else None
-        action = getattr(film.shots[frame].after, "points", np.zeros((1, len(x))))[0]
+        action = getattr(recording.snapshots[frame].after, "points", np.zeros((1, len(x))))[0]
         played = action[columns.shown] == 1
-        marks = [
+        layers = [
             *columns.bars(x, None),
             *columns.levels(rival, _BEST),
             *columns.figures(x, [f"{x[i]:.2f}" for i in columns.shown]),
         ]
         if action.any():
-            marks.append(
-                Mark(Pen("dots", ORANGE, "played", 11, "v"), points(columns.x, 1.09)[played])
+            layers.append(
+                Layer(Brush("dots", ORANGE, "played", 11, "v"), points(columns.x, 1.09)[played])
             )
         rows = [
             Row(
@@ -120,17 +123,17 @@ def _coordinates(
             for i in columns.shown
         ]
         caption = f"The largest is {columns.names[int(x.argmax())]}, at {number(x.max(), 2)}."
-        return State([Panel(paper, marks)], caption, ("", "x", ""), rows, _IN_COLUMNS)
+        return State([Panel(axes, layers)], caption, ("", "x", ""), rows, _IN_COLUMNS)
 
     return state
 
 
-def _best_point(world: Any, shot: Shot) -> Floats | None:
+def _best_point(world: Any, snapshot: Snapshot) -> Floats | None:
     if not hasattr(world, "phases"):
         return None
-    totals = getattr(shot.after, "counts", None)
+    totals = getattr(snapshot.after, "counts", None)
     if totals is None:
-        totals = world.phases.sum_of_rows(shot.t)
+        totals = world.phases.sum_of_rows(snapshot.t)
     if hasattr(world, "best_for"):
         return _best_for(world, tuple((totals / totals.sum()).round(3)))
     return np.asarray(world.domain.linear_minimiser(totals))

@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 from contourpy import contour_generator
 
-from bandits.demo.filming import Film, follow
-from bandits.demo.scene import Mark, Pen, circle, points, segments
+from bandits.demo.recording import Recording, read_rounds
+from bandits.demo.scene import Brush, Layer, circle, points, segments
 from bandits.engine.compiled import Floats
 from bandits.environments.linear.convex_world import ConvexWorld
 from bandits.figures.palette import BLACK, BLUE, GREEN, GREY, RED, SKY
 
 STEPS = 30  # In the close-up.
-LOSS = Pen("area", SKY, "darker: lower loss", alpha=0.16)
-DOWN, UP = Pen("line", BLUE, "step downhill", 1.8), Pen("line", RED, "step uphill", 1.8)
+LOSS = Brush("area", SKY, "darker: lower loss", alpha=0.16)
+DOWN, UP = Brush("line", BLUE, "step downhill", 1.8), Brush("line", RED, "step uphill", 1.8)
 _LEVELS = np.array([0.02, 0.1, 0.25, 0.45, 0.7])  # From the least loss in the set to the largest.
 _SPOKES, _RINGS = 60, 12
 
 
-def level_sets(world: ConvexWorld, outline: Floats) -> Callable[[int], list[Mark]]:
+def level_sets(world: ConvexWorld, outline: Floats) -> Callable[[int], list[Layer]]:
     """Of the average loss up to a round, within the outline."""
     along = np.linspace(0, len(outline) - 1, _SPOKES + 1)
     rim = points(*(np.interp(along, np.arange(len(outline)), side) for side in outline.T))
@@ -29,40 +29,40 @@ def level_sets(world: ConvexWorld, outline: Floats) -> Callable[[int], list[Mark
     values = np.array([[[world.losses.value_of(j, x) for j in losses] for x in r] for r in mesh])
 
     @cache
-    def shaded(weights: tuple[float, ...]) -> list[Mark]:
+    def shaded(weights: tuple[float, ...]) -> list[Layer]:
         loss = values @ weights
         contours = contour_generator(mesh[:, :, 0], mesh[:, :, 1], loss, fill_type="OuterOffset")
         tops = loss.min() + np.ptp(loss) * _LEVELS if np.ptp(loss) > 1e-9 else ()
-        return [Mark(LOSS, contours.filled(loss.min() - 1, top)[0]) for top in tops]
+        return [Layer(LOSS, contours.filled(loss.min() - 1, top)[0]) for top in tops]
 
     return lambda t: shaded(tuple((world.phases.sum_of_rows(t) / t).round(2)))
 
 
-def graph(world: ConvexWorld, radius: float, t: int) -> list[Mark]:
+def graph(world: ConvexWorld, radius: float, t: int) -> list[Layer]:
     """On a line, the average loss stands over it, scaled to fit."""
     x, weights = np.linspace(-radius, radius, 41), world.phases.sum_of_rows(t) / t
     loss = np.array([world.losses.weighted_value(weights, np.array([at])) for at in x])
     heights = radius * (0.15 + (loss - loss.min()) / (np.ptp(loss) or 1))
-    return [Mark(Pen("line", GREEN, "the loss", 2.4), points(x, heights))]
+    return [Layer(Brush("line", GREEN, "the loss", 2.4), points(x, heights))]
 
 
 def close_up(
-    film: Film, centre: Floats, radius: float
-) -> Callable[[int], tuple[list[Mark], int, int]]:
-    """A lens on the latest steps. It gives the marks, the steps uphill, and the steps in all.
+    recording: Recording, centre: Floats, radius: float
+) -> Callable[[int], tuple[list[Layer], int, int]]:
+    """Magnifies the latest steps. It gives the layers, the steps uphill, and the steps in all.
 
     The frames are too far apart to show single steps, so the run is played again for them.
     """
-    losses = film.check.setting.instance.losses
+    losses = recording.check.setting.instance.losses
 
     def read(game: Any) -> tuple[Floats, int]:
         return game.player.descent.x.copy(), int(game.opponent.picked[0])
 
-    windows = [range(max(1, t - STEPS), t + 1) for t in film.x.tolist()]
-    seen = follow(film, {t for window in windows for t in window}, read)
+    windows = [range(max(1, t - STEPS), t + 1) for t in recording.x.tolist()]
+    seen = read_rounds(recording, {t for window in windows for t in window}, read)
 
     @cache
-    def lens(frame: int) -> tuple[list[Mark], int, int]:
+    def lens(frame: int) -> tuple[list[Layer], int, int]:
         path, picked = zip(*(seen[t] for t in windows[frame]), strict=True)
         # A step is judged on the loss of the round that led to it.
         moves = zip(picked, path, path[1:], strict=False)
@@ -70,13 +70,15 @@ def close_up(
         walk = np.array(path) - (np.min(path, axis=0) + np.max(path, axis=0)) / 2
         walk = centre + 0.9 * radius * walk / (np.linalg.norm(walk, axis=1).max() or 1)
         strokes = segments(*walk[:-1].T, *walk[1:].T).reshape(-1, 3, 2)
-        marks = [
-            Mark(Pen("line", GREY, "", 1.2), centre + circle(radius)[::2]),
-            Mark(Pen("words", BLACK, size=12), centre + points(0, 1.03 * radius), ["latest steps"]),
-            Mark(DOWN, strokes[~up].reshape(-1, 2)),
-            Mark(UP, strokes[up].reshape(-1, 2)),
-            Mark(Pen("dots", BLUE, "", 8, "o"), walk[-1:]),
+        layers = [
+            Layer(Brush("line", GREY, "", 1.2), centre + circle(radius)[::2]),
+            Layer(
+                Brush("words", BLACK, size=12), centre + points(0, 1.03 * radius), ["latest steps"]
+            ),
+            Layer(DOWN, strokes[~up].reshape(-1, 2)),
+            Layer(UP, strokes[up].reshape(-1, 2)),
+            Layer(Brush("dots", BLUE, "", 8, "o"), walk[-1:]),
         ]
-        return marks, int(up.sum()), len(up)
+        return layers, int(up.sum()), len(up)
 
     return lens

@@ -7,9 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from bandits.demo.camera import MOST_ROUNDS, Camera, Shot
-from bandits.demo.filming import Film, key_of
-from bandits.demo.scene import Mark, Panel, Paper, Pen, Row, State, bars, brief, points, segments
+from bandits.demo.recording import Recording, key_of
+from bandits.demo.scene import (
+    AxesSpec,
+    Brush,
+    Layer,
+    Panel,
+    Row,
+    State,
+    bars,
+    brief,
+    points,
+    segments,
+)
+from bandits.demo.snapshots import MOST_ROUNDS, RecordingRun, Snapshot
 from bandits.demo.views.columns import FIGURES, arm_names, heaviest, zooming
 from bandits.engine.claim import Player
 from bandits.engine.playing.pending_games import Monitor
@@ -42,19 +53,21 @@ def chain_to_show(check: Check) -> Chain | None:
 
 
 def with_proof(
-    film: Film, chain: Chain, stock: Player, monitor: Monitor
-) -> tuple[Film, Callable[[int, bool], State]]:
+    recording: Recording, chain: Chain, stock: Player, monitor: Monitor
+) -> tuple[Recording, Callable[[int, bool], State]]:
     """The watched run is played again under the proof's auditor, and both panels show that run."""
-    check, s = film.check, film.check.setting
-    camera = Camera(check.experiments[0].seed, key_of(check, 0), film.x, monitor, MOST_ROUNDS)
-    camera.play(audited(chain.watch(ProofContext(check.claim.player, stock, s, camera)), chain))
+    check, s = recording.check, recording.check.setting
+    run = RecordingRun(
+        check.experiments[0].seed, key_of(check, 0), recording.x, monitor, MOST_ROUNDS
+    )
+    run.play(audited(chain.watch(ProofContext(check.claim.player, stock, s, run)), chain))
     # A parameter whose default depends on n keeps its value. Reading it now would add a slider.
     values = {name: partial(_as_in, s, name) for name in s.values}
     fixed = replace(s.on(s.instance), values=values)
     steps = [step for step in chain.steps if step.value]
     levels, slacks = [], []
     try:
-        for t, _, game in camera.shots:
+        for t, _, game in run.snapshots:
             v = totals_of(game, now := fixed.at("n", t), bound_at(check.claim, now))
             row = np.array(np.broadcast_arrays(*map(np.atleast_1d, levels_of(chain, v))))
             pairs = zip(steps[1:], row, row[1:], strict=False)
@@ -67,21 +80,24 @@ def with_proof(
     regret = regrets[:, shown]
     # A bound with a random term is drawn against a comparator of its own, on this same run.
     if not check.claim.bound.random_term:
-        film = replace(
-            film, watched=regrets if regrets.shape == film.watched.shape else regret[:, None]
+        recording = replace(
+            recording,
+            watched=regrets if regrets.shape == recording.watched.shape else regret[:, None],
         )
     if check.theorem.id == _UCB:
-        return film, _of_ucb(film, chain, camera.shots)
+        return recording, _of_ucb(recording, chain, run.snapshots)
     names = [plain(step.name) for step in steps]
-    return film, _growing(film, chain, camera.shots, names, regret, np.array(slacks)[:, :, shown])
+    return recording, _growing(
+        recording, chain, run.snapshots, names, regret, np.array(slacks)[:, :, shown]
+    )
 
 
 def _as_in(s: Setting, name: str, _: Setting) -> Value:
     return s.value(name)
 
 
-def _broken(chain: Chain, shot: Shot) -> str:
-    rounds = shot.after.failures[:, 0]
+def _broken(chain: Chain, snapshot: Snapshot) -> str:
+    rounds = snapshot.after.failures[:, 0]
     if not rounds.any():
         return ""
     first = int(np.where(rounds > 0, rounds, np.inf).argmin())
@@ -89,7 +105,12 @@ def _broken(chain: Chain, shot: Shot) -> str:
 
 
 def _growing(
-    film: Film, chain: Chain, shots: Sequence[Shot], names: list[str], regret: Any, slacks: Any
+    recording: Recording,
+    chain: Chain,
+    snapshots: Sequence[Snapshot],
+    names: list[str],
+    regret: Any,
+    slacks: Any,
 ) -> Callable[[int, bool], State]:
     slacks = np.maximum(np.nan_to_num(slacks), 0)
     costly = np.flatnonzero(slacks.max(axis=0) > 1e-6 * max(1, slacks.max()))
@@ -100,16 +121,20 @@ def _growing(
     tops = np.cumsum(parts, axis=1)
     low, high = min(0, tops.min()), max(tops.max(), 1e-9)
     title = (
-        "regret" + " against u" * film.check.claim.bound.random_term + ", plus what each step adds"
+        "regret"
+        + " against u" * recording.check.claim.bound.random_term
+        + ", plus what each step adds"
     )
-    paper = Paper(title, (0, 1.03 * float(film.x[-1])), (low, 1.05 * high), "round")
+    axes = AxesSpec(title, (0, 1.03 * float(recording.x[-1])), (low, 1.05 * high), "round")
 
     def state(frame: int, _: bool) -> State:
-        x, edges = film.x[: frame + 1], tops[: frame + 1].T
-        marks = [Mark(Pen("line", BLUE, names[0], 3.2), points(x, edges[0]))]
+        x, edges = recording.x[: frame + 1], tops[: frame + 1].T
+        layers = [Layer(Brush("line", BLUE, names[0], 3.2), points(x, edges[0]))]
         for k, name in enumerate(names[1:]):
             band = np.vstack([points(x, edges[k + 1]), points(x, edges[k])[::-1]])
-            marks.append(Mark(Pen("area", _COLOURS[k % len(_COLOURS)], name, alpha=0.85), [band]))
+            layers.append(
+                Layer(Brush("area", _COLOURS[k % len(_COLOURS)], name, alpha=0.85), [band])
+            )
         ends = (np.append(0, tops[frame]) - low) / (high - low)
         most = 1 + int(parts[frame, 1:].argmax()) if len(names) > 1 else 0
         rows = [
@@ -126,8 +151,8 @@ def _growing(
             else "No step has added anything."
         )
         return State(
-            [Panel(paper, marks)],
-            _broken(chain, shots[frame]) or caption,
+            [Panel(axes, layers)],
+            _broken(chain, snapshots[frame]) or caption,
             ("adds", "step", ""),
             rows,
             "Each inequality in the proof adds some slack to the regret. The bands stack it up.",
@@ -136,32 +161,36 @@ def _growing(
     return state
 
 
-def _of_ucb(film: Film, chain: Chain, shots: Sequence[Shot]) -> Callable[[int, bool], State]:
-    end, arms = shots[-1].after.auditor, film.check.setting.instance
+def _of_ucb(
+    recording: Recording, chain: Chain, snapshots: Sequence[Snapshot]
+) -> Callable[[int, bool], State]:
+    end, arms = snapshots[-1].after.auditor, recording.check.setting.instance
     names, worse = arm_names(arms, arms.arms), arms.gaps > 0
     columns = heaviest(end.pulls, names)
     shown, x, best = columns.shown, columns.x, arms.means.max()
     pulls, totals = (
-        np.array([getattr(shot.before.auditor, name) for shot in shots])
+        np.array([getattr(snapshot.before.auditor, name) for snapshot in snapshots])
         for name in ("pulls", "totals")
     )
     means = np.where(pulls > 0, totals / pulls, np.nan)
-    levels = end.alpha * np.log(film.x)[:, None] / np.maximum(pulls, 1)
+    levels = end.alpha * np.log(recording.x)[:, None] / np.maximum(pulls, 1)
     bonus = np.where(pulls > 0, np.vectorize(end.psi.inverse_conjugate)(levels), np.nan)
     low, high = np.fmin.reduce(means - bonus, axis=1), np.fmax.reduce(means + bonus, axis=1)
     ranges = zooming(np.fmin(low, arms.means.min()), np.fmax(high, best))
-    most = 1.5 * min(max(end.u.max(), 1), 2 * float(film.x[-1]))
+    most = 1.5 * min(max(end.u.max(), 1), 2 * float(recording.x[-1]))
     late = shown[worse[shown]]
 
     def state(frame: int, _: bool) -> State:
-        now, mean, reach = shots[frame].after.auditor, means[frame, shown], bonus[frame, shown]
+        now, mean, reach = snapshots[frame].after.auditor, means[frame, shown], bonus[frame, shown]
         at, arm = x[worse[shown]], int(now.played.player.move[0])
         gaps = [
-            Mark(Pen("line", BLUE, "mean ± bonus", 3), segments(x, mean - reach, x, mean + reach)),
-            Mark(Pen("dots", BLUE, "", 8, "o"), points(x, mean)),
+            Layer(
+                Brush("line", BLUE, "mean ± bonus", 3), segments(x, mean - reach, x, mean + reach)
+            ),
+            Layer(Brush("dots", BLUE, "", 8, "o"), points(x, mean)),
             *columns.levels(arms.means, "true mean"),
-            Mark(
-                Pen("line", RED, "gap Δ", 3), segments(at + 0.3, arms.means[late], at + 0.3, best)
+            Layer(
+                Brush("line", RED, "gap Δ", 3), segments(at + 0.3, arms.means[late], at + 0.3, best)
             ),
         ]
         counted = np.minimum(now.pulls, most / 1.5) * worse
@@ -171,8 +200,8 @@ def _of_ucb(film: Film, chain: Chain, shots: Sequence[Shot]) -> Callable[[int, b
         words = words if len(shown) <= 4 else [word.partition(" ")[0] for word in words]
         against = [
             *columns.bars(counted, arm),
-            Mark(
-                Pen("line", BLACK, "u", 2.4, "--"),
+            Layer(
+                Brush("line", BLACK, "u", 2.4, "--"),
                 segments(at - 0.44, end.u[late], at + 0.44, end.u[late]),
             ),
             *columns.figures(np.maximum(counted, np.minimum(end.u, most / 1.5)), words),
@@ -181,29 +210,31 @@ def _of_ucb(film: Film, chain: Chain, shots: Sequence[Shot]) -> Callable[[int, b
         events = ("A: best looks bad", "B: worse looks good", "C: under u pulls")
         tallest = 1.6 * max(1, end.events.sum(), np.minimum(end.pulls, end.u).sum())
         seen = [
-            Mark(Pen("area", PINK), bars(range(3), [A, B, C])),
-            Mark(FIGURES, points(range(3), [A, B, C]), [brief(value) for value in (A, B, C)]),
+            Layer(Brush("area", PINK), bars(range(3), [A, B, C])),
+            Layer(FIGURES, points(range(3), [A, B, C]), [brief(value) for value in (A, B, C)]),
         ]
         title = "how often each event has happened"
         panels = [
             Panel(
-                columns.paper(
-                    "the means", ranges[frame], False, zooms=True, key_line=False, height=1.5
+                columns.axes(
+                    "the means", ranges[frame], False, zooms=True, legend_line=False, height=1.5
                 ),
                 gaps,
             ),
             Panel(
-                columns.paper("pulls, and the threshold u", (0, most), key_line=False, height=1.3),
+                columns.axes(
+                    "pulls, and the threshold u", (0, most), legend_line=False, height=1.3
+                ),
                 against,
             ),
             Panel(
-                Paper(
+                AxesSpec(
                     title,
                     (-0.6, 2.6),
                     (0, tallest),
                     names=events,
                     bare=True,
-                    key_line=False,
+                    legend_line=False,
                     height=0.8,
                 ),
                 seen,
@@ -219,7 +250,7 @@ def _of_ucb(film: Film, chain: Chain, shots: Sequence[Shot]) -> Callable[[int, b
             for i in late
         ]
         caption = (
-            _broken(chain, shots[frame])
+            _broken(chain, snapshots[frame])
             or f"So far A: {brief(A)}, B: {brief(B)}, C: {brief(C)} times."
         )
         return State(panels, caption, ("arm", "Δ", "pulls", "u", ""), rows, _THREE_EVENTS)

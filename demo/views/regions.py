@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bandits.demo.camera import Shot
-from bandits.demo.filming import Film
-from bandits.demo.scene import Mark, Panel, Pen, State, points, square_paper
+from bandits.demo.recording import Recording
+from bandits.demo.scene import Brush, Layer, Panel, State, points, square_axes
+from bandits.demo.snapshots import Snapshot
 from bandits.engine.compiled import Floats
 from bandits.figures.palette import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, TOL
 
@@ -18,42 +18,42 @@ _GUIDE = (
 )
 
 
-def regions(film: Film, players: list[Shot]) -> Callable[[int, bool], State] | None:
-    data = getattr(film.check.setting.instance, "data", None)
-    if data is None or not hasattr(film.shots[0].after, "mistakes"):
+def regions(recording: Recording, players: list[Snapshot]) -> Callable[[int, bool], State] | None:
+    data = getattr(recording.check.setting.instance, "data", None)
+    if data is None or not hasattr(recording.snapshots[0].after, "mistakes"):
         return None
     features, labels = data.features[:_MOST_EXAMPLES], data.labels[:_MOST_EXAMPLES]
     centre, plane = _plane(features)
     flat = (features - centre) @ plane
-    title = "predicted labels" + ", seen in 2 dimensions" * (data.dimension > 2)
-    paper = square_paper(title, flat * [1.4, 1], margin=0.12)
-    corners = points(np.array(paper.x)[[0, 1, 1, 0]], np.array(paper.y)[[0, 0, 1, 1]])
+    title = "predicted labels" + (", seen in 2 dimensions" if data.dimension > 2 else "")
+    axes = square_axes(title, flat * [1.4, 1], margin=0.12)
+    corners = points(np.array(axes.x)[[0, 1, 1, 0]], np.array(axes.y)[[0, 0, 1, 1]])
 
     def state(frame: int, revealed: bool) -> State:
-        W, (t, before, after) = players[frame].before.W, film.shots[frame]
-        slopes, offsets, marks = W @ plane, W @ centre, []
+        W, (t, before, after) = players[frame].before.W, recording.snapshots[frame]
+        slopes, offsets, layers = W @ plane, W @ centre, []
         for label in range(len(W)) if W.any() else ():
             outline = corners
             for rival in np.flatnonzero(np.arange(len(W)) != label):
                 lead = slopes[label] - slopes[rival], offsets[label] - offsets[rival]
                 outline = _where_positive(outline, *lead)
-            pen = Pen("area", _COLOURS[label % len(_COLOURS)], alpha=0.25)
-            marks.append(Mark(pen, [outline] * (len(outline) > 2)))
+            brush = Brush("area", _COLOURS[label % len(_COLOURS)], alpha=0.25)
+            layers.append(Layer(brush, [outline] if len(outline) > 2 else []))
         if revealed:
             for label in np.unique(labels):
                 name = f"label {label + 1}" if len(W) <= 4 else ""
                 style = _COLOURS[label % len(_COLOURS)], name, 6, _MARKERS[label % len(_MARKERS)]
-                marks.append(Mark(Pen("dots", *style), flat[labels == label]))
+                layers.append(Layer(Brush("dots", *style), flat[labels == label]))
         else:
-            marks.append(Mark(Pen("dots", GREY, "examples", 5, "o"), flat))
+            layers.append(Layer(Brush("dots", GREY, "examples", 5, "o"), flat))
         now = (data.features[(t - 1) % len(data.labels)] - centre) @ plane
-        marks.append(Mark(Pen("rings", BLACK, "this round's example", 17, "o"), now[None]))
+        layers.append(Layer(Brush("rings", BLACK, "this round's example", 17, "o"), now[None]))
         scores = features @ W.T
         own = scores[np.arange(len(labels)), labels]
         right = np.mean((scores >= own[:, None]).sum(axis=1) == 1)
         outcome = "wrong" if after.mistakes[0] > before.mistakes[0] else "right"
         caption = f"This guess is {outcome}. The regions get {right:.0%} of examples right."
-        return State([Panel(paper, marks)], caption, guide=_GUIDE)
+        return State([Panel(axes, layers)], caption, guide=_GUIDE)
 
     return state
 

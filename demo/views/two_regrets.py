@@ -5,8 +5,8 @@ from itertools import islice
 
 import numpy as np
 
-from bandits.demo.filming import Film
-from bandits.demo.scene import Mark, Panel, Paper, Pen, State, points
+from bandits.demo.recording import Recording
+from bandits.demo.scene import AxesSpec, Brush, Layer, Panel, State, points
 from bandits.figures.palette import GREEN, GREY, PINK
 from bandits.theorems.catalogue import find
 from bandits.theorems.variants.shared.exact_play import chance_of_naming, laws, pulls_of_second
@@ -19,8 +19,8 @@ _GUIDE = (
 )
 
 
-def two_regrets(film: Film) -> Callable[[int, bool], State]:
-    s, players = film.check.setting, [claim.player for claim in find(RESULT).claims]
+def two_regrets(recording: Recording) -> Callable[[int, bool], State]:
+    s, players = recording.check.setting, [claim.player for claim in find(RESULT).claims]
     worse, best = np.sort(s.instance.means).tolist()
     # The second arm is the worse one, so each regret is the gap times a count or a chance.
     tables = (best - worse) * np.array(
@@ -31,17 +31,20 @@ def two_regrets(film: Film) -> Callable[[int, bool], State]:
     )
     cumulative, simple = tables[:, :, 0], np.maximum(tables[:, :, 1], 1e-30)
     x, y = (0, 1.03 * s.n), (simple.min() / 3, simple.max() * 3)
-    above = Paper("cumulative regret", x, (0, 1.08 * cumulative.max() or 1), key_line=False)
-    below = Paper("simple regret", x, y, "round", log_y=True, key_line=False)
-    pens = [
-        Pen("line", colour, player.name, 2.6, dashes)
+    above = AxesSpec("cumulative regret", x, (0, 1.08 * cumulative.max() or 1), legend_line=False)
+    below = AxesSpec("simple regret", x, y, "round", log_y=True, legend_line=False)
+    brushes = [
+        Brush("line", colour, player.name, 2.6, dashes)
         for player, (colour, dashes) in zip(players, _LOOKS, strict=True)
     ]
 
     def state(frame: int, _: bool) -> State:
-        rounds = np.arange(1, (t := int(film.x[frame])) + 1)
+        rounds = np.arange(1, (t := int(recording.x[frame])) + 1)
         top, bottom = (
-            [Mark(pen, points(rounds, row[:t])) for pen, row in zip(pens, table, strict=True)]
+            [
+                Layer(brush, points(rounds, row[:t]))
+                for brush, row in zip(brushes, table, strict=True)
+            ]
             for table in (cumulative, simple)
         )
         loses, names = (players[table[:, t - 1].argmin()].name for table in (cumulative, simple))

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from bandits.demo.camera import Shot
-from bandits.demo.filming import Film
-from bandits.demo.scene import Mark, Panel, Pen, Row, State, bars
+from bandits.demo.recording import Recording
+from bandits.demo.scene import Brush, Layer, Panel, Row, State, bars
+from bandits.demo.snapshots import Snapshot
 from bandits.demo.views.columns import arm_names, heaviest, numbered
 from bandits.engine.compiled import Floats
 from bandits.engine.user_io.formatting import number
@@ -19,35 +19,40 @@ _GUIDE = (
 )
 
 
-def of_arms(film: Film, players: list[Shot]) -> Callable[[int, bool], State]:
-    p = np.array([shot.after.p for shot in players])
-    names = arm_names(film.check.setting.instance, p.shape[1])
-    estimates = [_behind(_estimated_losses(shot.before)) for shot in players]
-    truths = [_behind(_arm_losses(shot.before)) for shot in film.shots]
+def of_arms(recording: Recording, players: list[Snapshot]) -> Callable[[int, bool], State]:
+    p = np.array([snapshot.after.p for snapshot in players])
+    names = arm_names(recording.check.setting.instance, p.shape[1])
+    estimates = [_behind(_estimated_losses(snapshot.before)) for snapshot in players]
+    truths = [_behind(_arm_losses(snapshot.before)) for snapshot in recording.snapshots]
     return _view(
-        "probability of each arm", names, p, estimates, truths, list(map(_arm, film.shots))
+        "probability of each arm", names, p, estimates, truths, list(map(_arm, recording.snapshots))
     )
 
 
-def by_context(film: Film, players: list[Shot]) -> Callable[[int, bool], State]:
+def by_context(recording: Recording, players: list[Snapshot]) -> Callable[[int, bool], State]:
     contexts, arms = players[0].before.estimated_losses.shape
-    names = arm_names(film.check.setting.instance, arms)
+    names = arm_names(recording.check.setting.instance, arms)
     if contexts > 1:
         names = [f"{context + 1}:{arm + 1}" for context in range(contexts) for arm in range(arms)]
-    estimates = [_behind(shot.before.estimated_losses) for shot in players]
-    p = np.array([_recommendations(shot.before) for shot in players])
-    truths = [_behind(_losses_by_context(shot.before, contexts)) for shot in film.shots]
-    drawn = [_arm_in_context(shot, arms) for shot in film.shots]
+    estimates = [_behind(snapshot.before.estimated_losses) for snapshot in players]
+    p = np.array([_recommendations(snapshot.before) for snapshot in players])
+    truths = [
+        _behind(_losses_by_context(snapshot.before, contexts)) for snapshot in recording.snapshots
+    ]
+    drawn = [_arm_in_context(snapshot, arms) for snapshot in recording.snapshots]
     title = "probability of each " + ("arm, as context:arm" if contexts > 1 else "arm")
     return _view(title, names, p, estimates, truths, drawn)
 
 
-def of_experts(film: Film, players: list[Shot]) -> Callable[[int, bool], State]:
-    q = np.array([shot.after.q for shot in players])
-    estimates = [_behind(shot.before.estimated_losses) for shot in players]
+def of_experts(recording: Recording, players: list[Snapshot]) -> Callable[[int, bool], State]:
+    q = np.array([snapshot.after.q for snapshot in players])
+    estimates = [_behind(snapshot.before.estimated_losses) for snapshot in players]
     # Experts that learn are not the game's comparators, and nobody keeps their true losses.
-    fixed = hasattr(film.check.setting.instance, "experts")
-    truths = [_behind(_expert_losses(shot.before)) if fixed else None for shot in film.shots]
+    fixed = hasattr(recording.check.setting.instance, "experts")
+    truths = [
+        _behind(_expert_losses(snapshot.before)) if fixed else None
+        for snapshot in recording.snapshots
+    ]
     names = numbered("expert", q.shape[1])
     return _view("weight of each expert", names, q, estimates, truths, [None] * len(q))
 
@@ -79,8 +84,8 @@ def _view(
         ]
         losses = columns.levels(truth, "true")
         if behind is not None:
-            losses.insert(0, Mark(Pen("area", SKY, "estimated"), bars(columns.x, behind[shown])))
-        below = columns.paper("total loss, minus the smallest", (0, float(tops[frame])), zooms=True)
+            losses.insert(0, Layer(Brush("area", SKY, "estimated"), bars(columns.x, behind[shown])))
+        below = columns.axes("total loss, minus the smallest", (0, float(tops[frame])), zooms=True)
         leader = int(now.argmax())
         caption = f"Most trusted: {names[leader]}, with weight {now[leader]:.2f}."
         if np.ptp(now) < 0.005 / len(now):
@@ -98,7 +103,7 @@ def _view(
             for i in shown
         ]
         panels = [
-            Panel(columns.paper(title, (0, 1.18), False, key_line=False), chances),
+            Panel(columns.axes(title, (0, 1.18), False, legend_line=False), chances),
             Panel(below, losses),
         ]
         return State(panels, caption, ("", "p", *cells, ""), rows, _GUIDE)
@@ -153,14 +158,14 @@ def _losses_by_context(game: Any, contexts: int) -> Floats | None:
     return losses
 
 
-def _arm(shot: Shot) -> int | None:
-    if hasattr(shot.after, "pulls"):
-        return int((shot.after.pulls - shot.before.pulls).argmax())
-    return int(shot.after.previous_arm[0]) if hasattr(shot.after, "previous_arm") else None
+def _arm(snapshot: Snapshot) -> int | None:
+    if hasattr(snapshot.after, "pulls"):
+        return int((snapshot.after.pulls - snapshot.before.pulls).argmax())
+    return int(snapshot.after.previous_arm[0]) if hasattr(snapshot.after, "previous_arm") else None
 
 
-def _arm_in_context(shot: Shot, arms: int) -> int | None:
-    arm, before, after = _arm(shot), _visits(shot.before), _visits(shot.after)
+def _arm_in_context(snapshot: Snapshot, arms: int) -> int | None:
+    arm, before, after = _arm(snapshot), _visits(snapshot.before), _visits(snapshot.after)
     if arm is None or before is None or after is None:
         return None
-    return int(shot.after.signals[(after - before).argmax()]) * arms + arm
+    return int(snapshot.after.signals[(after - before).argmax()]) * arms + arm

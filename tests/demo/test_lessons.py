@@ -31,14 +31,14 @@ def lesson(line):
 
 @pytest.fixture
 def demo(monkeypatch):
-    """The show that the command would put on a screen, at its last frame."""
-    shows = []
+    """The playback that the command would put on a screen, at its last frame."""
+    playbacks = []
     screen = "bandits.demo.screens.terminal.run_in_terminal"
-    monkeypatch.setattr(screen, lambda start, paused: shows.append(start()))
+    monkeypatch.setattr(screen, lambda start, paused: playbacks.append(start()))
 
     def run(words):
         assert command(*words, "--terminal").status == 0
-        return finished(shows[-1])
+        return finished(playbacks[-1])
 
     return run
 
@@ -54,10 +54,10 @@ def record(tmp_path):
     return run
 
 
-def finished(show):
-    show.crowd.gather()
-    show.seek(show.last)
-    return show
+def finished(playback):
+    playback.background.gather()
+    playback.seek(playback.last)
+    return playback
 
 
 def says(*phrases):
@@ -66,8 +66,8 @@ def says(*phrases):
         assert phrase in " ".join(TEXT.split())
 
 
-def marked(panel, label):
-    return next(mark.xy for mark in panel.marks if mark.pen.label == label)
+def labelled(panel, label):
+    return next(layer.xy for layer in panel.layers if layer.brush.label == label)
 
 
 def tops(bars):
@@ -98,24 +98,29 @@ def test_the_class_ends_beside_three_algorithms(words, monkeypatch):
 
 @lesson("demo th-ucb --reveal")
 def test_ucb_levels_its_intervals_and_greedy_is_sometimes_stuck(words, demo):
-    show = demo(words)
-    intervals = show.scene().state.panels[0]
-    indices = marked(intervals, "index")[::3, 1]
-    bonuses = indices - marked(intervals, "sample mean")[:, 1]
+    playback = demo(words)
+    intervals = playback.scene().state.panels[0]
+    indices = labelled(intervals, "index")[::3, 1]
+    bonuses = indices - labelled(intervals, "sample mean")[:, 1]
     assert np.ptp(indices) < 0.01
     assert bonuses[1:].min() > 10 * bonuses[0]
-    assert marked(intervals, "true mean")[::3, 1].argmax() == 0
-    ucb = show.crowd.curves
+    assert labelled(intervals, "true mean")[::3, 1].argmax() == 0
+    ucb = playback.background.curves
     assert (ucb.mean < ucb.bound)[3:].all()
 
-    show.type("c")
-    greedy, film = finished(show).crowd.curves, show.take.film
-    finals = np.array([film.run(index, show.crowd)[-1, 0] for index in range(greedy.runs)])
+    playback.type("c")
+    greedy, recording = finished(playback).background.curves, playback.session.recording
+    finals = np.array(
+        [recording.run(index, playback.background)[-1, 0] for index in range(greedy.runs)]
+    )
     assert (finals < ucb.mean[-1]).mean() > 0.5
-    stuck = finals > 0.19 * film.x[-1]  # The least gap is 0.2.
+    stuck = finals > 0.19 * recording.x[-1]  # The least gap is 0.2.
     says(f"In {stuck.sum()} of the {greedy.runs} it sticks")
-    assert f"{stuck.sum()} of {greedy.runs} runs" in show.scene().failure and stuck[film.index]
-    assert film.shots[-1].after.pulls.argmax() == 1
+    assert (
+        f"{stuck.sum()} of {greedy.runs} runs" in playback.scene().failure
+        and stuck[recording.index]
+    )
+    assert recording.snapshots[-1].after.pulls.argmax() == 1
     assert round(greedy.mean[-1] / greedy.bound[-1]) == 5
 
 
@@ -150,16 +155,20 @@ def test_the_mimic_beats_ucb_and_not_exp3(words, record):
 
 @lesson("demo th-exp3 --scenario late-switch --reveal")
 def test_exp3_turns_late_and_one_run_in_five_ends_above_the_diamond(words, demo):
-    show = demo(words)
-    film, curves = show.take.film, show.crowd.curves
-    true_lead = np.array([shot.after.regrets[0] - shot.after.regrets[1] for shot in film.shots])
-    assert film.x[true_lead.argmax()] == pytest.approx(4000, rel=0.05)
-    favoured = np.array([shot.after.player.p.argmax() for shot in film.shots])
-    least = np.array([shot.before.player.estimated_losses.argmin() for shot in film.shots])
+    playback = demo(words)
+    recording, curves = playback.session.recording, playback.background.curves
+    true_lead = np.array(
+        [snapshot.after.regrets[0] - snapshot.after.regrets[1] for snapshot in recording.snapshots]
+    )
+    assert recording.x[true_lead.argmax()] == pytest.approx(4000, rel=0.05)
+    favoured = np.array([snapshot.after.player.p.argmax() for snapshot in recording.snapshots])
+    least = np.array(
+        [snapshot.before.player.estimated_losses.argmin() for snapshot in recording.snapshots]
+    )
     assert (favoured == least).all()
-    assert not favoured[(film.x > 1000) & (film.x <= 10_000)].any() and favoured[-1] == 1
-    ((at, diamond),) = marked(show.scene().regret, "bound, at n only")
-    assert at == film.x[-1] and curves.mean[-1] < diamond < curves.watched[-1]
+    assert not favoured[(recording.x > 1000) & (recording.x <= 10_000)].any() and favoured[-1] == 1
+    ((at, diamond),) = labelled(playback.scene().regret, "bound, at n only")
+    assert at == recording.x[-1] and curves.mean[-1] < diamond < curves.watched[-1]
     assert round(1 / curves.beyond[:, -1].mean()) == 5
 
 
@@ -179,11 +188,11 @@ def test_the_sweeps_exponent_is_above_the_bounds_and_it_says_why(words, record):
 
 @lesson("demo th-exp4 --reveal")
 def test_exp4_estimates_every_experts_loss(words, demo):
-    show = demo(words)
-    losses = show.scene().state.panels[1]
-    estimated, true = tops(marked(losses, "estimated")), marked(losses, "true")[::3, 1]
+    playback = demo(words)
+    losses = playback.scene().state.panels[1]
+    estimated, true = tops(labelled(losses, "estimated")), labelled(losses, "true")[::3, 1]
     assert np.abs(estimated - true).max() < 0.1 * estimated.max()
-    assert show.take.film.shots[-1].after.player.q[true.argmin()] > 0.99
+    assert playback.session.recording.snapshots[-1].after.player.q[true.argmin()] > 0.99
 
 
 @lesson("verify th-exp4 --scenario many-arms")
@@ -201,9 +210,9 @@ def test_the_regret_crosses_the_printed_bound_alone(words, record):
 
 @lesson("demo th-banditron --reveal")
 def test_the_banditron_learns_early_and_goes_on_making_mistakes(words, demo):
-    show = demo(words)
-    x, mistakes = show.take.film.x, show.crowd.curves.mean
-    captions = [show.scene(frame).state.caption for frame in np.flatnonzero(x >= 1000)]
+    playback = demo(words)
+    x, mistakes = playback.session.recording.x, playback.background.curves.mean
+    captions = [playback.scene(frame).state.caption for frame in np.flatnonzero(x >= 1000)]
     assert np.mean([int(re.search(r"(\d+)%", caption)[1]) for caption in captions]) > 95
     by_quarter = np.diff(np.interp(np.linspace(0, x[-1], 5), x, mistakes))
     assert by_quarter.min() > 0.75 * by_quarter.max()
@@ -211,18 +220,21 @@ def test_the_banditron_learns_early_and_goes_on_making_mistakes(words, demo):
 
 @lesson("demo th-mgd --reveal")
 def test_mirror_descent_crosses_the_triangle_just_under_its_bound(words, demo):
-    show = demo(words)
-    path = np.array([shot.after.player.x for shot in show.take.film.shots])
+    playback = demo(words)
+    path = np.array([snapshot.after.player.x for snapshot in playback.session.recording.snapshots])
     assert path[:, 0].max() > 0.8 and path[-1, 2] > 0.9
-    curves = show.crowd.curves
+    curves = playback.background.curves
     assert not curves.beyond.any() and curves.watched[-1] > 0.9 * curves.watched_bound[-1]
 
 
 @lesson("demo th-exp2john --reveal")
 def test_exp2_explores_the_ringed_actions_alone(words, demo):
-    show = demo(words)
-    (panel,), player = show.scene().state.panels, show.take.film.shots[-1].after.player
-    actions, ringed = marked(panel, "action"), marked(panel, "on the ellipse")
+    playback = demo(words)
+    (panel,), player = (
+        playback.scene().state.panels,
+        playback.session.recording.snapshots[-1].after.player,
+    )
+    actions, ringed = labelled(panel, "action"), labelled(panel, "on the ellipse")
     says(f"here {len(ringed)} of the {len(actions)}")
     np.testing.assert_array_equal(ringed, actions[player.mu > 0])
     np.testing.assert_allclose(np.linalg.norm(player.actions[player.mu > 0], axis=1), 1, rtol=1e-4)
@@ -234,62 +246,70 @@ def test_the_hunt_breaks_the_printed_rate(words, record):
     assert found["verdict"] == "violated" and found["ratio"] > 1.5
 
 
-def uphill_share(show):
+def uphill_share(playback):
     """Of the steps drawn in the close-up, over every frame in which it is full."""
-    panels = [show.scene(int(f)).state.panels[0] for f in np.flatnonzero(show.take.film.x > STEPS)]
-    up, down = (sum(len(marked(p, pen.label)) // 3 for p in panels) for pen in (UP, DOWN))
+    panels = [
+        playback.scene(int(f)).state.panels[0]
+        for f in np.flatnonzero(playback.session.recording.x > STEPS)
+    ]
+    up, down = (sum(len(labelled(p, brush.label)) // 3 for p in panels) for brush in (UP, DOWN))
     assert up + down == STEPS * len(panels)
     return up / (up + down)
 
 
 @lesson("demo th-two-point --reveal")
 def test_with_two_values_no_step_goes_uphill_and_the_loss_is_drawn(words, demo):
-    show = demo(words)
-    assert uphill_share(show) == 0
-    (panel,) = show.scene().state.panels
-    (darkest,) = marked(panel, LOSS.label)
-    (best,) = marked(panel, "best fixed point so far")
+    playback = demo(words)
+    assert uphill_share(playback) == 0
+    (panel,) = playback.scene().state.panels
+    (darkest,) = labelled(panel, LOSS.label)
+    (best,) = labelled(panel, "best fixed point so far")
     assert (darkest.min(axis=0) < best).all() and (best < darkest.max(axis=0)).all()
     assert np.ptp(darkest, axis=0).max() < 0.5
 
 
 @lesson("demo th-one-point --reveal")
 def test_with_one_value_it_jitters_and_pays_a_higher_rate(words, demo):
-    show, other = demo(words), demo(["demo", "th-two-point", "-n", "1e5", "--runs", "1"])
-    assert uphill_share(show) == pytest.approx(0.5, abs=0.05)
-    assert show.take.film.check.setting["eta"] < other.take.film.check.setting["eta"] / 10
-    one, its_rate, two, their_rate = show.scene().aside.marks
-    slopes = [np.polyfit(*np.log(mark.xy).T, 1)[0] for mark in (one, its_rate, two, their_rate)]
+    playback, other = demo(words), demo(["demo", "th-two-point", "-n", "1e5", "--runs", "1"])
+    assert uphill_share(playback) == pytest.approx(0.5, abs=0.05)
+    assert (
+        playback.session.recording.check.setting["eta"]
+        < other.session.recording.check.setting["eta"] / 10
+    )
+    one, its_rate, two, their_rate = playback.scene().aside.layers
+    slopes = [np.polyfit(*np.log(layer.xy).T, 1)[0] for layer in (one, its_rate, two, their_rate)]
     assert slopes == pytest.approx([3 / 4, 3 / 4, 1 / 2, 1 / 2], abs=0.04)
     says(f"n^{slopes[0]:.2f} with one value and n^{slopes[2]:.2f} with two")
-    assert one.pen.label == f"one value: n^{slopes[0]:.2f}"
+    assert one.brush.label == f"one value: n^{slopes[0]:.2f}"
 
 
 @lesson("demo th-sgs --reveal")
 def test_golden_search_shrinks_by_phi_and_the_printed_step_stalls(words, demo):
     def widths():
-        return np.array([stage.points[-1] - stage.points[0] for stage in show.take.film.stages])
+        return np.array(
+            [stage.points[-1] - stage.points[0] for stage in playback.session.recording.stages]
+        )
 
-    show = demo(words)
-    plays = np.array([stage.plays for stage in show.take.film.stages])
+    playback = demo(words)
+    plays = np.array([stage.plays for stage in playback.session.recording.stages])
     np.testing.assert_allclose(widths()[:-1] / widths()[1:], PHI)
     np.testing.assert_allclose(plays[1:] / plays[:-1], PHI**2, rtol=1e-3)
-    show.type("c")
-    assert "step 4 as printed" in show.scene().warning
+    playback.type("c")
+    assert "step 4 as printed" in playback.scene().warning
     assert len(widths()) > 10 and np.ptp(widths()[4:]) == 0
 
 
 @lesson("demo rem-simple-regret")
 def test_the_two_regrets_rank_the_players_in_opposite_orders(words, demo):
-    show = demo(words)
+    playback = demo(words)
     cumulative, simple = (
-        [marked(panel, name)[-1, 1] for name in ("greedy", "UCB", "round robin")]
-        for panel in show.scene().state.panels
+        [labelled(panel, name)[-1, 1] for name in ("greedy", "UCB", "round robin")]
+        for panel in playback.scene().state.panels
     )
     assert cumulative == sorted(cumulative) and simple == sorted(simple, reverse=True)
     assert simple[0] > 100 * simple[1]
     assert cumulative[2] == pytest.approx(0.4 * 50 / 2)  # Half of the rounds cost the gap.
-    assert (show.crowd.curves.watched >= show.crowd.curves.bound).all()
+    assert (playback.background.curves.watched >= playback.background.curves.bound).all()
 
 
 @lesson("verify rem-sliding-window")

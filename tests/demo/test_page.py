@@ -11,8 +11,8 @@ import pytest
 from support import command
 from terminal import started
 
-from bandits.cli.demo import read_script
-from bandits.demo.take import Take
+from bandits.cli.demo import read_request
+from bandits.demo.session import DemoSession
 from bandits.engine.scheduling.plan import Choices
 from bandits.experiments.own_data import Data
 
@@ -54,10 +54,10 @@ def shows(page, words):
 
 
 def last_readout(**parameters):
-    script = read_script("th-ucb", None, None, Choices(500, 5, parameters=parameters), Data())
-    take = Take(script)
-    take.crowd.gather()
-    return take.scene(take.last, False).readout
+    request = read_request("th-ucb", None, None, Choices(500, 5, parameters=parameters), Data())
+    session = DemoSession(request)
+    session.background.gather()
+    return session.scene(session.last, False).readout
 
 
 def test_every_control_works_by_mouse(address):
@@ -123,12 +123,12 @@ def test_each_tab_has_its_own_playhead_and_settings(served):
                 page.keyboard.press(key)
             shows(page, words)
         shows(second, "round 2 of 500")
-        for seed in range(2, 10):  # The server keeps only a few takes.
+        for seed in range(2, 10):  # The server keeps only a few sessions.
             first.keyboard.press("n")
             shows(first, f"seed {seed}")
         second.keyboard.press("ArrowRight")
         shows(second, "round 3 of 500")
-        assert "seed 0" in second.inner_text("#cast")
+        assert "seed 0" in second.inner_text("#subtitle")
         assert first.inner_text("#clock") == "round 500 of 500"
 
 
@@ -203,7 +203,7 @@ def test_names_stay_text(tmp_path):
         ("/frame", "{}", {}, 200),
         ("/frame", '{"slide": "alpha", "to": 999}', {}, 200),
         ("/frame", '{"frame": "x"}', {}, 400),
-        ("/frame", '{"take": -1}', {}, 400),
+        ("/frame", '{"session": -1}', {}, 400),
         ("/frame", '{"frame": 9999, "press": "nothing"}', {}, 200),
         ("/frame", "[", {}, 400),
         ("/other", "{}", {}, 404),

@@ -1,4 +1,4 @@
-"""The many runs whose mean stands beside the watched one. They gather while the film plays."""
+"""The runs whose mean is drawn beside the watched one. A thread plays them during the demo."""
 
 import threading
 from collections.abc import Callable
@@ -7,7 +7,7 @@ from time import monotonic
 
 import numpy as np
 
-from bandits.demo.filming import Film, Promise
+from bandits.demo.recording import Recording, Scope
 from bandits.engine.compiled import Floats
 from bandits.engine.playing.run import Unwatched
 from bandits.engine.scheduling.plan import bound_at
@@ -40,20 +40,26 @@ class Curves:
     rate: tuple[float, float, float] | None = None  # Fitted, stated, and the most that is allowed.
 
 
-class _CalledOff(Exception):
+class _Stopped(Exception):
     pass
 
 
-class Crowd(Unwatched):
-    def __init__(self, film: Film, runs: int | None) -> None:
-        alone = film.check.claim.quantity.exact or film.promise is Promise.EACH_INSTANCE
+class BackgroundRuns(Unwatched):
+    def __init__(self, recording: Recording, runs: int | None) -> None:
+        alone = recording.check.claim.quantity.exact or recording.scope is Scope.EACH_INSTANCE
         self.size = (
             1
             if alone
-            else max(1, min(runs or _usual_runs(film), _MOST_NUMBERS // film.watched.size))
+            else max(
+                1, min(runs or _usual_runs(recording), _MOST_NUMBERS // recording.watched.size)
+            )
         )
-        self._film, self._tables, self._bound = film, [film.watched], _bound(film)
-        self._dismissed = threading.Event()
+        self._recording, self._tables, self._bound = (
+            recording,
+            [recording.watched],
+            _bound(recording),
+        )
+        self._stopping = threading.Event()
         self._thread: threading.Thread | None = None
         self._failure: Exception | None = None
         self.curves = self._summary()
@@ -62,15 +68,15 @@ class Crowd(Unwatched):
     def gathering(self) -> bool:
         return bool(self._thread and self._thread.is_alive())
 
-    def watch(self, film: Film) -> None:
-        """The same runs, with another of those gathered as the watched one."""
-        self._film = film
+    def watch(self, recording: Recording) -> None:
+        """The same runs, with another of them as the watched one."""
+        self._recording = recording
         self.curves = self._summary()
 
     def limit(self, runs: int) -> None:
         self.size = min(self.size, runs)
 
-    def trouble(self) -> str:
+    def pop_error(self) -> str:
         """Why the runs in the background stopped, if they did. It is said once."""
         failure, self._failure = self._failure, None
         if failure and not isinstance(failure, InputError):
@@ -83,7 +89,7 @@ class Crowd(Unwatched):
             while len(self._tables) < min(most or self.size, self.size):
                 self.advance(0, 0)
                 report(len(self._tables) / self.size)
-                self._tables.append(self._film.run(len(self._tables), self))
+                self._tables.append(self._recording.run(len(self._tables), self))
                 if monotonic() - updated > _SECONDS_BETWEEN_UPDATES:
                     self.curves, updated = self._summary(), monotonic()
             self.curves = self._summary()
@@ -92,7 +98,7 @@ class Crowd(Unwatched):
         def work() -> None:
             try:
                 self.gather()
-            except _CalledOff:
+            except _Stopped:
                 pass
             except Exception as error:
                 self._failure = error
@@ -102,18 +108,18 @@ class Crowd(Unwatched):
             self._thread = threading.Thread(target=work, daemon=True)
             self._thread.start()
 
-    def dismiss(self) -> None:
-        self._dismissed.set()
+    def stop(self) -> None:
+        self._stopping.set()
         if self._thread:
             self._thread.join()
-        self._dismissed.clear()
+        self._stopping.clear()
 
     def advance(self, rounds: float, seconds: float) -> None:
-        if self._dismissed.is_set():
-            raise _CalledOff
+        if self._stopping.is_set():
+            raise _Stopped
 
     def _summary(self) -> Curves:
-        claim, samples = self._film.check.claim, np.array(self._tables)
+        claim, samples = self._recording.check.claim, np.array(self._tables)
         test, terms = claim.test, np.zeros(samples.shape[:2])
         if claim.bound.random_term:
             samples, terms = samples[:, :, :-1], samples[:, :, -1]
@@ -122,11 +128,11 @@ class Crowd(Unwatched):
         else:  # Pseudo-regret is against the comparator that is best on average, not in each run.
             values = samples[:, np.arange(samples.shape[1]), samples.mean(axis=0).argmax(axis=1)]
         mean, bound, quantile = values.mean(axis=0), self._bound + terms.mean(axis=0), None
-        rate, index = None, self._film.index
+        rate, index = None, self._recording.index
         if isinstance(test, Rate):
             rate, bound = self._rate(test, self._evidence(samples, terms), mean, bound)
         elif isinstance(test, WithProbability):
-            level = 1 - test.delta(self._film.check.setting)
+            level = 1 - test.delta(self._recording.check.setting)
             quantile = np.quantile(values, level, axis=0, method="higher")
         elif not isinstance(test, Mean | EveryRun):
             # Only this test knows what the columns mean. Its curves are used, and not its verdict.
@@ -136,7 +142,7 @@ class Crowd(Unwatched):
         own = isinstance(test, EveryRun) and claim.bound.random_term and self.size > 1
         low, high = np.quantile(values, [0.05, 0.95], axis=0)
         watched_bound = self._bound + terms[index] if own else None
-        beyond = self._film.beyond(values, self._bound + terms if own else bound)
+        beyond = self._recording.beyond(values, self._bound + terms if own else bound)
         rest = (bound, beyond, quantile, watched_bound, rate)
         return Curves(len(samples), values[index], mean, low, high, *rest)
 
@@ -154,32 +160,32 @@ class Crowd(Unwatched):
         return (fitted, stated, float(found.details["threshold"])), bound
 
     def _evidence(self, samples: Floats, terms: Floats) -> Evidence:
-        film, (_, frames, columns) = self._film, samples.shape
-        points = [film.point(frame) for frame in range(frames)]
-        limits = [film.check.claim.quantity.limits(point) for point in points]
+        recording, (_, frames, columns) = self._recording, samples.shape
+        points = [recording.point(frame) for frame in range(frames)]
+        limits = [recording.check.claim.quantity.limits(point) for point in points]
         low = np.array([limit.low + np.zeros(columns) for limit in limits])
         high = np.array([limit.high + np.zeros(columns) for limit in limits])
         rest = (np.nan_to_num(self._bound), low, high, np.zeros(frames, dtype=bool))
-        x, differences = film.x.astype(float), samples - terms[:, :, None]
+        x, differences = recording.x.astype(float), samples - terms[:, :, None]
         return Evidence(points, x, frames - 1, differences, terms, *rest)
 
 
-def _usual_runs(film: Film) -> int:
-    setting = film.check.setting
-    runs = min(max(film.check.experiments[0].runs, FEWEST_RUNS), MOST_RUNS)
-    work = setting.n * getattr(setting.instance, "arms", 1) if film.shots else 1
+def _usual_runs(recording: Recording) -> int:
+    setting = recording.check.setting
+    runs = min(max(recording.check.experiments[0].runs, FEWEST_RUNS), MOST_RUNS)
+    work = setting.n * getattr(setting.instance, "arms", 1) if recording.snapshots else 1
     return int(min(runs, max(5, _USUAL_WORK // work)))
 
 
-def _bound(film: Film) -> Floats:
+def _bound(recording: Recording) -> Floats:
     """The bound at the frames of which the theorem speaks, but for what is unmet throughout."""
-    check, bound = film.check, np.full(len(film.x), np.nan)
-    if film.promise is Promise.AT_THE_END:
+    check, bound = recording.check, np.full(len(recording.x), np.nan)
+    if recording.scope is Scope.AT_THE_END:
         bound[-1] = bound_at(check.claim, check.setting)
         return bound
     assumed = [each for each in check.theorem.assumptions if each not in check.unmet]
-    for frame in range(len(film.x)):
-        point = film.point(frame)
+    for frame in range(len(recording.x)):
+        point = recording.point(frame)
         if all(assumption.holds(point) for assumption in assumed):
             bound[frame] = bound_at(check.claim, point)
     return bound

@@ -1,4 +1,4 @@
-"""A take as JSON for the page, which only draws: every number in it comes from the engine."""
+"""A session's frames as JSON for the page, which only draws: all numbers come from the engine."""
 
 import json
 from collections.abc import Iterable, Sequence
@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from bandits.demo.regret_panel import definition
-from bandits.demo.scene import Mark, Panel, Paper
-from bandits.demo.take import Take
+from bandits.demo.scene import AxesSpec, Layer, Panel
+from bandits.demo.session import DemoSession
 from bandits.engine.compiled import Floats
 from bandits.figures.typeset import inline_svg
 
@@ -18,20 +18,22 @@ GRID = 2000  # Points are whole numbers, from 0 to this across a panel.
 _FAR = 3  # In panels' widths. A point further out is drawn this far out.
 
 
-def reel(take: Take, frames: Sequence[int], shown: Iterable[int] | None = None) -> dict[str, Any]:
+def encode_frames(
+    session: DemoSession, frames: Sequence[int], shown: Iterable[int] | None = None
+) -> dict[str, Any]:
     """The page steps through `frames`. Only those at the positions `shown` are included."""
     pool, pictures = _Pool(), {}
-    scene = take.scene(0, False)
+    scene = session.scene(0, False)
     for position in range(len(frames)) if shown is None else shown:
-        scene = take.scene(frames[position], False)
-        revealed = take.revealing(scene, frames[position])
+        scene = session.scene(frames[position], False)
+        revealed = session.revealing(scene, frames[position])
         pictures[position] = {
             "clock": scene.clock,
             "readout": scene.readout,
             "regret": list(map(pool.panel, filter(None, (scene.regret, scene.aside)))),
             "truths": [
                 {
-                    "cast": pool.add(each.cast),
+                    "subtitle": pool.add(each.subtitle),
                     "caption": each.state.caption if each.state else "",
                     "panels": list(map(pool.panel, each.state.panels if each.state else ())),
                 }
@@ -44,19 +46,19 @@ def reel(take: Take, frames: Sequence[int], shown: Iterable[int] | None = None) 
         "claim": [left, scene.claim.removeprefix(left)],
         "formula": _typeset(formula, scene.claim.removeprefix(left)),
         "guide": scene.state.guide if scene.state else "",
-        "meaning": f"{definition(take.film)} {scene.meaning}".strip(),
+        "meaning": f"{definition(session.recording)} {scene.meaning}".strip(),
         "warning": f"{scene.warning} {scene.failure}".strip(),
-        "places": [frame / max(1, take.last) for frame in frames],
-        "seconds": [round(sum(map(take.seconds_on, range(*at))), 3) for at in pairwise(frames)],
+        "places": [frame / max(1, session.last) for frame in frames],
+        "seconds": [round(sum(map(session.seconds_on, range(*at))), 3) for at in pairwise(frames)],
         "grid": GRID,
         "frames": pictures,
         "pool": pool.items,
     }
 
 
-def controls(take: Take) -> dict[str, Any]:
+def controls(session: DemoSession) -> dict[str, Any]:
     return {
-        "buttons": [button._asdict() for button in take.switches()],
+        "buttons": [button._asdict() for button in session.switches()],
         "sliders": [
             {
                 "name": slider.name,
@@ -65,7 +67,7 @@ def controls(take: Take) -> dict[str, Any]:
                 "position": slider.position,
                 "outside": slider.outside,
             }
-            for slider in take.sliders
+            for slider in session.sliders
         ],
     }
 
@@ -83,8 +85,8 @@ class _Pool:
     def __init__(self) -> None:
         self.items: list[Any] = []
         self._numbers: dict[Any, int] = {}
-        # Views hand out the same mark again and again. Holding it keeps its id from being reused.
-        self._met: dict[tuple[int, Paper], tuple[int, Mark]] = {}
+        # Views return the same layer many times. Holding it keeps its id from being reused.
+        self._met: dict[tuple[int, AxesSpec], tuple[int, Layer]] = {}
 
     def add(self, item: Any, key: Any = None) -> int:
         number = self._numbers.setdefault(item if key is None else key, len(self.items))
@@ -93,29 +95,29 @@ class _Pool:
         return number
 
     def panel(self, panel: Panel) -> list[int]:
-        """Its paper, and then its marks."""
-        paper = panel.paper
-        ends = {side: np.nan_to_num(getattr(paper, side)).tolist() for side in "xy"}
-        number = self.add(paper._asdict() | ends, paper)
-        return [number, *(self._mark(mark, paper) for mark in panel.marks)]
+        """Its axes, and then its layers."""
+        axes = panel.axes
+        ends = {side: np.nan_to_num(getattr(axes, side)).tolist() for side in "xy"}
+        number = self.add(axes._asdict() | ends, axes)
+        return [number, *(self._layer(layer, axes) for layer in panel.layers)]
 
-    def _mark(self, mark: Mark, paper: Paper) -> int:
-        if met := self._met.get((id(mark), paper)):
+    def _layer(self, layer: Layer, axes: AxesSpec) -> int:
+        if met := self._met.get((id(layer), axes)):
             return met[0]
-        pen = self.add(mark.pen._asdict(), mark.pen)
-        pieces = mark.xy if mark.pen.kind == "area" else [mark.xy]
-        runs = tuple(_steps(xy, paper) for xy in pieces if len(xy))
-        sizes = () if mark.sizes is None else np.rint(np.nan_to_num(mark.sizes)).tolist()
-        number = self.add((pen, runs, tuple(mark.words), tuple(sizes)))
-        self._met[id(mark), paper] = number, mark
+        brush = self.add(layer.brush._asdict(), layer.brush)
+        pieces = layer.xy if layer.brush.kind == "area" else [layer.xy]
+        runs = tuple(_steps(xy, axes) for xy in pieces if len(xy))
+        sizes = () if layer.sizes is None else np.rint(np.nan_to_num(layer.sizes)).tolist()
+        number = self.add((brush, runs, tuple(layer.words), tuple(sizes)))
+        self._met[id(layer), axes] = number, layer
         return number
 
 
-def _steps(xy: Floats, paper: Paper) -> tuple[int | None, ...]:
+def _steps(xy: Floats, axes: AxesSpec) -> tuple[int | None, ...]:
     """x, y, x, y, ..., each as a step from the last point, which packs well. None is a break."""
-    ends, xy = np.array([paper.x, paper.y], dtype=float), np.array(xy, dtype=float)
+    ends, xy = np.array([axes.x, axes.y], dtype=float), np.array(xy, dtype=float)
     with np.errstate(all="ignore"):
-        for side in (side for side, log in enumerate((paper.log_x, paper.log_y)) if log):
+        for side in (side for side, log in enumerate((axes.log_x, axes.log_y)) if log):
             ends[side], xy[:, side] = np.log(ends[side]), np.log(xy[:, side])
         unit = (xy - ends[:, 0]) / (ends[:, 1] - ends[:, 0])
     drawn = np.isfinite(unit).all(axis=1)

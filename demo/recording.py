@@ -1,4 +1,4 @@
-"""Turns a check's trial into a film: its frames, one watched run, and a way to make more runs."""
+"""Records a check's trial: its frames, one watched run, and a way to make more runs."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from bandits.algorithms.linear.john import Exploration
-from bandits.demo.camera import Camera, Follower, Overheard, Shot, Stage
+from bandits.demo.snapshots import PlayedStage, ReadingRun, RecordingRun, Snapshot, StageLogger
 from bandits.engine.claim import Player
 from bandits.engine.compiled import Floats, Ints
 from bandits.engine.playing.pending_games import Monitor
@@ -27,7 +27,7 @@ _SEPARATE_HORIZONS = 24
 _INSTANCES = 30
 
 
-class Promise(Enum):
+class Scope(Enum):
     """What the bound says of the frames before the last."""
 
     THROUGHOUT = auto()  # The algorithm is anytime.
@@ -37,15 +37,15 @@ class Promise(Enum):
 
 
 @dataclass(frozen=True)
-class Film:
+class Recording:
     check: Check
-    promise: Promise
+    scope: Scope
     x: Ints  # Each frame's round, or else its stage, horizon or instance.
     unit: str
     watched: Floats  # One run, with a row for each frame and a column for each comparator.
     run: Callable[[int, Monitor], Floats]  # The same table for any run.
-    shots: Sequence[Shot] = ()
-    stages: Sequence[Stage] = ()  # Of golden search.
+    snapshots: Sequence[Snapshot] = ()
+    stages: Sequence[PlayedStage] = ()  # Of golden search.
     ellipsoids: Sequence[tuple[Floats, Exploration]] = ()  # With their actions.
     index: int = 0  # Of the watched run.
 
@@ -58,13 +58,13 @@ class Film:
     def point(self, frame: int) -> Setting:
         """The setting at which the bound is read for this frame."""
         setting = self.check.setting
-        if self.promise is Promise.SEPARATELY:
+        if self.scope is Scope.SEPARATELY:
             return setting.at("n", self.x[frame])
-        name = self.check.claim.axis.name if self.promise is Promise.THROUGHOUT else "n"
+        name = self.check.claim.axis.name if self.scope is Scope.THROUGHOUT else "n"
         return setting.on(setting.instance).at(name, int(self.x[frame]))
 
 
-def film(check: Check, monitor: Monitor, longest: int, frames: int, index: int = 0) -> Film:
+def record(check: Check, monitor: Monitor, longest: int, frames: int, index: int = 0) -> Recording:
     """Raises `TooLong` rather than play more than `longest` rounds one by one."""
     if check.scenario.horizon is None:
         return _of_instances(check, monitor)
@@ -78,12 +78,14 @@ def film(check: Check, monitor: Monitor, longest: int, frames: int, index: int =
     return made or of_separate_games(check, monitor, index, _shorter_games(check))
 
 
-def follow(film: Film, rounds: set[int], read: Callable[[Any], Any]) -> dict[int, Any]:
+def read_rounds(
+    recording: Recording, rounds: set[int], read: Callable[[Any], Any]
+) -> dict[int, Any]:
     """What `read` finds in the watched run's game after each of these rounds."""
-    check, ordered = film.check, np.array(sorted(rounds))
-    follower = Follower(check.experiments[0].seed, key_of(check, film.index), ordered, read)
-    _trial(check, follower)
-    return follower.notes
+    check, ordered = recording.check, np.array(sorted(rounds))
+    run = ReadingRun(check.experiments[0].seed, key_of(check, recording.index), ordered, read)
+    _trial(check, run)
+    return run.notes
 
 
 def frame_rounds(n: int, logarithmic: bool, frames: int = FRAMES) -> Ints:
@@ -119,15 +121,15 @@ def _trial(
 
 def _along_one_run(
     check: Check, monitor: Monitor, longest: int, frames: int, index: int
-) -> Film | None:
+) -> Recording | None:
     axis, anytime = check.claim.axis, check.claim.axis.along_one_run
     if anytime and axis.name != "n":
         x, unit = np.array(check.experiments[0].checkpoints), axis.name
     else:
         x, unit = frame_rounds(check.setting.n, check.claim.scale != "linear", frames), "round"
-    camera = Camera(check.experiments[0].seed, key_of(check, index), x, monitor, longest)
+    recorder = RecordingRun(check.experiments[0].seed, key_of(check, index), x, monitor, longest)
     try:
-        watched = _trial(check, camera)
+        watched = _trial(check, recorder)
     except (ValueError, IndexError, TypeError) as error:
         if anytime or isinstance(error, InputError):
             raise
@@ -136,21 +138,21 @@ def _along_one_run(
     def run(index: int, monitor: Monitor) -> Floats:
         return _trial(check, _start(check, index, x, monitor))
 
-    promise = Promise.THROUGHOUT if anytime else Promise.AT_THE_END
-    made = Film(check, promise, x, unit, watched, run, camera.shots, index=index)
-    return made if anytime or (camera.shots and _starts_within_limits(made)) else None
+    scope = Scope.THROUGHOUT if anytime else Scope.AT_THE_END
+    made = Recording(check, scope, x, unit, watched, run, recorder.snapshots, index=index)
+    return made if anytime or (recorder.snapshots and _starts_within_limits(made)) else None
 
 
-def _starts_within_limits(film: Film) -> bool:
+def _starts_within_limits(recording: Recording) -> bool:
     """It does not if the trial scores each row against a comparator's total over all n rounds."""
-    claim, first = film.check.claim, film.watched[0]
+    claim, first = recording.check.claim, recording.watched[0]
     values = first[:-1] - first[-1] if claim.bound.random_term else first
     try:
-        limits = claim.quantity.limits(film.point(0))
+        limits = claim.quantity.limits(recording.point(0))
     except (ArithmeticError, ValueError):
         return False
     inside = (values >= limits.low - 1e-6) & (values <= limits.high + 1e-6)
-    return bool(film.check.unmet) or bool(inside.all())
+    return bool(recording.check.unmet) or bool(inside.all())
 
 
 def _shorter_games(check: Check) -> list[Setting]:
@@ -162,30 +164,30 @@ def _shorter_games(check: Check) -> list[Setting]:
 
 def of_separate_games(
     check: Check, monitor: Monitor, index: int, points: Sequence[Setting]
-) -> Film:
+) -> Recording:
     def run(index: int, monitor: Monitor) -> Floats:
         rows = [_trial(check, _start(check, index, [s.n], monitor), s) for s in points]
         return np.concatenate(rows)
 
     x = np.array([point.n for point in points])
-    return Film(check, Promise.SEPARATELY, x, "horizon", run(index, monitor), run, index=index)
+    return Recording(check, Scope.SEPARATELY, x, "horizon", run(index, monitor), run, index=index)
 
 
-def _in_stages(check: Check, monitor: Monitor, index: int) -> Film:
+def _in_stages(check: Check, monitor: Monitor, index: int) -> Recording:
     """Golden search cannot be paused, so the same run is played again as far as each frame."""
-    claim, setting, stages = check.claim, check.setting, list[Stage]()
-    overheard = replace(claim.player, new=lambda s: Overheard(claim.player.new(s), stages))
+    claim, setting, stages = check.claim, check.setting, list[PlayedStage]()
+    logged = replace(claim.player, new=lambda s: StageLogger(claim.player.new(s), stages))
     if claim.axis.along_one_run:
         x = np.array(check.experiments[0].checkpoints)
 
         def read_by_stage(index: int, monitor: Monitor) -> Floats:
             return _trial(check, _start(check, index, x, monitor))
 
-        watched = _trial(check, _start(check, index, x, monitor), player=overheard)
-        made = Film(check, Promise.THROUGHOUT, x, "stage", watched, read_by_stage)
+        watched = _trial(check, _start(check, index, x, monitor), player=logged)
+        made = Recording(check, Scope.THROUGHOUT, x, "stage", watched, read_by_stage)
         return replace(made, stages=stages, index=index)
 
-    _trial(check, _start(check, index, [setting.n], monitor), player=overheard)
+    _trial(check, _start(check, index, [setting.n], monitor), player=logged)
     # Stages are as long in every run. Floats, since the last may be far longer than the game.
     lengths = [float(stage.plays * len(stage.points)) for stage in stages]
     ends = np.cumsum(np.repeat(lengths, FRAMES_PER_STAGE) / FRAMES_PER_STAGE)
@@ -197,23 +199,23 @@ def _in_stages(check: Check, monitor: Monitor, index: int) -> Film:
         rows = [_trial(check, _start(check, index, [s.n], monitor), s, tuned_to_n) for s in points]
         return np.concatenate(rows)
 
-    made = Film(check, Promise.AT_THE_END, x, "round", run(index, monitor), run)
+    made = Recording(check, Scope.AT_THE_END, x, "round", run(index, monitor), run)
     return replace(made, stages=stages, index=index)
 
 
-def _of_instances(check: Check, monitor: Monitor) -> Film:
+def _of_instances(check: Check, monitor: Monitor) -> Recording:
     """Of the results that play no rounds, only John's has something to show."""
     claim, ellipsoids = check.claim, []
 
-    def noting(setting: Setting) -> Callable[[Floats], Exploration]:
+    def logging(setting: Setting) -> Callable[[Floats], Exploration]:
         def explore(actions: Floats) -> Exploration:
             ellipsoids.append((actions, claim.player.new(setting)(actions)))
             return ellipsoids[-1][1]  # type: ignore[no-any-return]
 
         return explore
 
-    player, x = replace(claim.player, new=noting), np.arange(1, _INSTANCES + 1)
+    player, x = replace(claim.player, new=logging), np.arange(1, _INSTANCES + 1)
     rows = [_trial(check, _start(check, i, [1], monitor), player=player) for i in range(len(x))]
     table = np.concatenate(rows)
-    promise = Promise.EACH_INSTANCE
-    return Film(check, promise, x, "instance", table, lambda *_: table, ellipsoids=ellipsoids)
+    scope = Scope.EACH_INSTANCE
+    return Recording(check, scope, x, "instance", table, lambda *_: table, ellipsoids=ellipsoids)

@@ -1,4 +1,4 @@
-"""Watches a real run without changing it: games are paused and copied, stages are overheard."""
+"""Watches a real run without changing it: games are paused and copied, and stages are logged."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count
 
 MOST_ROUNDS = 10**7
-LARGEST_COPY = 10_000  # A larger array is None in a shot.
+LARGEST_COPY = 10_000  # A larger array is None in a snapshot.
 
 
 class TooLong(InputError):
@@ -25,7 +25,7 @@ class TooLong(InputError):
         )
 
 
-class Shot(NamedTuple):
+class Snapshot(NamedTuple):
     """Copies of the game on either side of round t.
 
     What the player knew is in `before`. What it made of that (indices, p_t, x_t) is in `after`.
@@ -36,18 +36,18 @@ class Shot(NamedTuple):
     after: Any
 
 
-class Camera(Run):
-    """Plays the plain classes, and films the trial's first game at each checkpoint."""
+class RecordingRun(Run):
+    """Plays the plain classes, and copies the trial's first game at each checkpoint."""
 
     def __init__(
         self, seed: int, key: tuple[int, ...], rounds: Ints, monitor: Monitor, longest: int
     ) -> None:
         super().__init__(seed, key, rounds, monitor, tuned=False)
-        self.shots: list[Shot] = []
+        self.snapshots: list[Snapshot] = []
         self._longest = longest
 
     def play(self, game: Game) -> Floats:
-        if self.shots:
+        if self.snapshots:
             return super().play(game)
         if self.checkpoints[-1] > self._longest:
             raise TooLong
@@ -60,12 +60,12 @@ class Camera(Run):
             before = _copy(watched, after)
             loop(t, t)
             played, after = t, _copy(watched, before)
-            self.shots.append(Shot(t, before, after))
+            self.snapshots.append(Snapshot(t, before, after))
         return seat.table
 
 
-class Follower(Run):
-    """Notes a little of the trial's game after each of many rounds, where copies would be dear."""
+class ReadingRun(Run):
+    """Reads a little of the trial's game after each of many rounds, where copies would be slow."""
 
     def __init__(
         self, seed: int, key: tuple[int, ...], rounds: Ints, read: Callable[[Any], Any]
@@ -101,22 +101,22 @@ def _copy(value: Any, earlier: Any) -> Any:
 
 
 @dataclass
-class Stage:
+class PlayedStage:
     points: Sequence[float]
     plays: int  # Of each point.
     totals: Sequence[float] = ()  # Empty if the horizon cut the stage short.
     kept: tuple[float, float] | None = None
 
 
-class Overheard:
-    """A staged player, and a note of all that it proposed and learnt."""
+class StageLogger:
+    """Wraps a staged player, and logs what it proposes and learns."""
 
-    def __init__(self, player: Any, stages: list[Stage]) -> None:
+    def __init__(self, player: Any, stages: list[PlayedStage]) -> None:
         self._player, self._stages = player, stages
 
     def propose(self, stage: int) -> tuple[Sequence[float], int]:
         points, plays = self._player.propose(stage)
-        self._stages.append(Stage(points, plays))
+        self._stages.append(PlayedStage(points, plays))
         return points, plays
 
     def learn(self, totals: Sequence[float], rng: Rng) -> None:

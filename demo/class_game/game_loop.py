@@ -1,4 +1,4 @@
-"""Hosts `bandits play`: on a board where the terminal has room, and else a line to a round."""
+"""Runs `bandits play`: full screen if the terminal has room, and else with a line a round."""
 
 import contextlib
 import shutil
@@ -16,18 +16,18 @@ from bandits.engine.user_io.formatting import plain, quoted
 _LEAST_COLUMNS, _LINES_BESIDE_ARMS = 50, 8
 _QUIT = ("q", "quit", "\x1b")
 
-Show = Callable[[str], None]  # Takes a complaint about the last key, or "" after a pull.
+Display = Callable[[str], None]  # Takes a complaint about the last key, or "" after a pull.
 
 
-def host(contest: Contest, remarks: Sequence[str], command: str) -> bool:
+def run_game(contest: Contest, remarks: Sequence[str], command: str) -> bool:
     """Play until the rounds or the input end, then reveal. Returns whether it was interrupted."""
     out, interrupted = console(), False
     for remark in remarks:
         out.print(remark, style="dim")
     view = _board if _has_room(out, contest) else _lines
     try:
-        with key_presses.listening() as keys, view(out, contest) as show:
-            _take_turns(contest, keys, show)
+        with key_presses.listening() as keys, view(out, contest) as display:
+            _take_turns(contest, keys, display)
     except KeyboardInterrupt:
         interrupted = True
     board.print_reveal(out, contest)
@@ -35,7 +35,7 @@ def host(contest: Contest, remarks: Sequence[str], command: str) -> bool:
     return interrupted
 
 
-def _take_turns(contest: Contest, keys: Iterator[str], show: Show) -> None:
+def _take_turns(contest: Contest, keys: Iterator[str], display: Display) -> None:
     arms = {str(arm + 1): arm for arm in range(len(contest.means))}
     if "10" in arms:
         arms["0"] = arms["10"]
@@ -44,9 +44,9 @@ def _take_turns(contest: Contest, keys: Iterator[str], show: Show) -> None:
             return
         if key in arms:
             contest.pull(arms[key])
-            show("")
+            display("")
         elif key.isprintable() and not key.isspace():
-            show(f"There is no arm {quoted(key)}. Choose from 1 to {len(contest.means)}.")
+            display(f"There is no arm {quoted(key)}. Choose from 1 to {len(contest.means)}.")
         if contest.played == contest.rounds:
             return
 
@@ -58,20 +58,20 @@ def _has_room(out: Console, contest: Contest) -> bool:
 
 
 @contextlib.contextmanager
-def _board(out: Console, contest: Contest) -> Iterator[Show]:
+def _board(out: Console, contest: Contest) -> Iterator[Display]:
     with out.screen():
 
-        def show(complaint: str) -> None:
+        def display(complaint: str) -> None:
             # A new console measures the terminal again, in case it was resized.
             console().print(Control.home(), Screen(board.board(contest, complaint)), end="")
 
-        show("")
-        yield show
+        display("")
+        yield display
 
 
 @contextlib.contextmanager
-def _lines(out: Console, contest: Contest) -> Iterator[Show]:
-    def show(complaint: str) -> None:
+def _lines(out: Console, contest: Contest) -> Iterator[Display]:
+    def display(complaint: str) -> None:
         if complaint:
             console(stderr=True).print(complaint, style="yellow")
         else:
@@ -80,5 +80,5 @@ def _lines(out: Console, contest: Contest) -> Iterator[Show]:
     for arm, name in enumerate(contest.names, 1):
         out.print(f"{arm:2}  {plain(name, 72)}")
     out.print(board.instructions(contest), style="bold")
-    yield show
+    yield display
     out.print()

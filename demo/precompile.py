@@ -8,8 +8,8 @@ from functools import partial
 from itertools import product
 from pathlib import Path
 
-from bandits.demo.chosen_claim import Script
-from bandits.demo.playback import Show
+from bandits.demo.playback import Playback
+from bandits.demo.request import DemoRequest
 from bandits.engine.playing.experiment import Batch, Experiment
 from bandits.engine.playing.run import Unwatched
 from bandits.engine.scheduling.plan import Choices
@@ -24,7 +24,7 @@ from bandits.experiments.request import Request, Task, tasks_for
 _SECONDS_OF_PLAY = 0.01  # Enough for a trial of several short games to reach them all.
 
 
-class _Impatient(Unwatched):
+class _StopsEarly(Unwatched):
     seconds = 0.0
 
     def advance(self, rounds: float, seconds: float) -> None:
@@ -57,7 +57,7 @@ def warm_up(theorem: Theorem, progress: Progress) -> list[str]:
     jobs: dict[str, list[Callable[[], object]]] = {
         "verify": _starts(requests, tasks_for),
         "proof": _starts(requests, lambda request: [each.task for each in plan_proofs(request)]),
-        "demo": [partial(Show, script) for script in _scripts(theorem)],
+        "demo": [partial(Playback, request) for request in _requests(theorem)],
     }
     everything = [job for each in jobs.values() for job in each]
     for done, job in enumerate(everything):
@@ -76,17 +76,17 @@ def _starts(
             experiments += [e for task in plan(request) for c in task.checks for e in c.experiments]
     # Runs that are left over when the rest go side by side are played alone.
     return [
-        partial(Batch(each, range(runs)).run, _Impatient())
+        partial(Batch(each, range(runs)).run, _StopsEarly())
         for each in dict.fromkeys(experiments)
         for runs in {1, min(each.runs, each.company)}
         if each.player.compiled and not each.quantity.exact
     ]
 
 
-def _scripts(theorem: Theorem) -> Iterator[Script]:
+def _requests(theorem: Theorem) -> Iterator[DemoRequest]:
     """What a demo opens with on each scenario, and what its keys can switch to."""
     choices = Choices(parameters=(theorem.opening or Opening()).parameters, runs=1)
     for scenario in (each for each in theorem.scenarios if each.horizon):
-        opening = Script(theorem, scenario, choices)
+        opening = DemoRequest(theorem, scenario, choices)
         for claim, control, proving in product(opening.claims(), (False, True), (False, True)):
             yield replace(opening, claim=claim.name, proving=proving).changed(control=control)

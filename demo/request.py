@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from bandits.demo.filming import FRAMES
+from bandits.demo.recording import FRAMES
 from bandits.engine.claim import Claim
 from bandits.engine.scheduling.plan import Check, Choices, plan, setting_for
 from bandits.engine.setting import Default, Setting, TrackedParameters
@@ -14,18 +14,20 @@ from bandits.engine.user_io.formatting import unknown
 
 
 @dataclass(frozen=True)
-class Script:
-    """All that decides a film. Every control that changes the runs makes a new one."""
+class DemoRequest:
+    """All that decides a recording. Every control that changes the runs makes a new one."""
 
     theorem: Theorem
     scenario: Scenario
     choices: Choices
     claim: str = ""
     proving: bool = False  # The proof's terms are shown in place of the algorithm's state.
-    frames: int = FRAMES  # For a film that goes by rounds.
-    trap: Scenario | None = None  # Where the negative control plays, if not on `scenario`.
+    frames: int = FRAMES  # For a recording that goes by rounds.
+    control_scenario: Scenario | None = (
+        None  # Where the negative control plays, if not on `scenario`.
+    )
 
-    def changed(self, **choices: object) -> "Script":
+    def changed(self, **choices: object) -> "DemoRequest":
         return replace(self, choices=replace(self.choices, **choices))  # type: ignore[arg-type]
 
     def claims(self) -> list[Claim]:
@@ -41,16 +43,16 @@ class Script:
 
     def check(self) -> Check:
         """Planned as `verify --force` would: a demo gives no verdict, and names what is unmet."""
-        if self.choices.control and self.trap:
-            return replace(self, scenario=self.trap, trap=None).check()
+        if self.choices.control and self.control_scenario:
+            return replace(self, scenario=self.control_scenario, control_scenario=None).check()
         claim = self.true_claim()
         if self.choices.control:
             claim = self._control_for(claim)
         alone = replace(self.theorem, claims=[claim])
         return plan(alone, [self.scenario], replace(self.choices, control=False, force=True))[0]
 
-    def naming(self, name: str) -> "Script":
-        """The script for the claim with this name, or else the first with this player."""
+    def naming(self, name: str) -> "DemoRequest":
+        """The request for the claim with this name, or else the first with this player."""
         claims, wanted = self.claims(), name.strip().lower()
         named = [claim for claim in claims if claim.name == wanted]
         played = [claim for claim in claims if claim.player.name.lower() == wanted]
@@ -75,7 +77,7 @@ class Script:
         return sorted(filter(applies, claims), key=lambda claim: claim.quantity.exact)
 
 
-def remembering(scenario: Scenario) -> Scenario:
+def caching_instance(scenario: Scenario) -> Scenario:
     """The scenario, with its instance kept for as long as nothing that shapes it changes.
 
     An instance holds the comparators found for it, which can take longer than the runs.
