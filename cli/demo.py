@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from bandits.cli.shared.flags import DataFlags, Id, RunFlags, with_groups
+from bandits.cli.shared.flags import DataFlags, Id, Plain, RunFlags, with_groups
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.typed_values import read_count
 
 if TYPE_CHECKING:
+    from bandits.demo.playback import Playback
+    from bandits.demo.request import DemoRequest
     from bandits.engine.scheduling.plan import Choices
     from bandits.experiments.own_data import Data
 
@@ -48,6 +50,7 @@ def demo(
         list[str] | None,
         Option("--set", metavar="KEY=VALUE", help="Set a parameter; `show` lists them."),
     ] = None,
+    plain: Plain = False,
     own: DataFlags,
     as_printed: Annotated[
         bool, Option("--as-printed", help="Show the printed statement, errata and all.")
@@ -74,7 +77,7 @@ def demo(
     if frames is not None and save is None:
         raise InputError("--frames is how many to save. Add --save FILE.")
     read_count(runs, "--runs", 1, MOST_RUNS)
-    run = RunFlags(horizon=horizon, runs=runs, seed=seed, settings=settings)
+    run = RunFlags(horizon=horizon, runs=runs, seed=seed, settings=settings, plain=plain)
     choices = run.choices(as_printed=as_printed, control=control)
     request = replace(read_request(theorem, scenario, claim, choices, own.data()), proving=proof)
 
@@ -105,8 +108,8 @@ def read_request(
     """The request is checked as `verify`'s would be."""
     from bandits.demo.request import DemoRequest, caching_instance
     from bandits.engine.theorem import Opening
-    from bandits.experiments.user_code.own_theorem import find_theorem
     from bandits.experiments.request import Request, tasks_for
+    from bandits.experiments.user_code.own_theorem import find_theorem
 
     theorem = find_theorem(name)
     if not any(each.horizon for each in theorem.scenarios) and not theorem.opening:

@@ -9,6 +9,7 @@ import numpy as np
 
 from bandits.demo.recording import Recording, Scope
 from bandits.engine.compiled import Floats
+from bandits.engine.instance import HasArms
 from bandits.engine.playing.run import Unwatched
 from bandits.engine.scheduling.plan import bound_at
 from bandits.engine.user_io.errors import InputError
@@ -47,13 +48,8 @@ class _Stopped(Exception):
 class BackgroundRuns(Unwatched):
     def __init__(self, recording: Recording, runs: int | None) -> None:
         alone = recording.check.claim.quantity.exact or recording.scope is Scope.EACH_INSTANCE
-        self.size = (
-            1
-            if alone
-            else max(
-                1, min(runs or _usual_runs(recording), _MOST_NUMBERS // recording.watched.size)
-            )
-        )
+        wanted = 1 if alone else runs or _usual_runs(recording)
+        self.size = max(1, min(wanted, _MOST_NUMBERS // recording.watched.size))
         self._recording, self._tables, self._bound = (
             recording,
             [recording.watched],
@@ -100,7 +96,7 @@ class BackgroundRuns(Unwatched):
                 self.gather()
             except _Stopped:
                 pass
-            except Exception as error:
+            except Exception as error:  # `pop_error` hands it to the main thread.
                 self._failure = error
                 self.limit(len(self._tables))
 
@@ -173,7 +169,8 @@ class BackgroundRuns(Unwatched):
 def _usual_runs(recording: Recording) -> int:
     setting = recording.check.setting
     runs = min(max(recording.check.experiments[0].runs, FEWEST_RUNS), MOST_RUNS)
-    work = setting.n * getattr(setting.instance, "arms", 1) if recording.snapshots else 1
+    arms = setting.instance.arms if isinstance(setting.instance, HasArms) else 1
+    work = setting.n * arms if recording.snapshots else 1
     return int(min(runs, max(5, _USUAL_WORK // work)))
 
 

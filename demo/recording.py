@@ -3,20 +3,24 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from enum import Enum, auto
-from typing import Any
+from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bandits.algorithms.linear.john import Exploration
-from bandits.demo.snapshots import PlayedStage, ReadingRun, RecordingRun, Snapshot, StageLogger
+from bandits.algorithms.nonlinear.golden_search import GoldenSearch
+from bandits.demo.snapshots import Copies, PlayedStage, RecordingRun, Snapshot, StageLogger
 from bandits.engine.claim import Player
 from bandits.engine.compiled import Floats, Ints
+from bandits.engine.playing.loop import Game
 from bandits.engine.playing.pending_games import Monitor
-from bandits.engine.playing.run import Run
+from bandits.engine.playing.run import Run, Unwatched
 from bandits.engine.scheduling.plan import Check
 from bandits.engine.setting import Setting
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.verdicts.evidence import Flags
+from bandits.engine.verdicts.paths import EveryRun
 from bandits.engine.verdicts.rates import Rate
 from bandits.environments.nonlinear.valleys import Valley
 
@@ -44,16 +48,17 @@ class Recording:
     unit: str
     watched: Floats  # One run, with a row for each frame and a column for each comparator.
     run: Callable[[int, Monitor], Floats]  # The same table for any run.
-    snapshots: Sequence[Snapshot] = ()
+    index: int = 0  # Of the watched run.
+    snapshots: Sequence[Snapshot[Game]] = ()
     stages: Sequence[PlayedStage] = ()  # Of golden search.
     ellipsoids: Sequence[tuple[Floats, Exploration]] = ()  # With their actions.
-    index: int = 0  # Of the watched run.
 
     def beyond(self, values: Floats, bound: Floats) -> Flags:
         """Where they are on the wrong side of it, by more than rounding."""
         test, slack = self.check.claim.test, values - bound
         excess = abs(slack) if test.kind == "identity" else slack if test.at_most else -slack
-        return np.asarray(excess > getattr(test, "tolerance", 0) * np.maximum(1, abs(bound)))
+        tolerance = test.tolerance if isinstance(test, EveryRun) else 0
+        return np.asarray(excess > tolerance * np.maximum(1, abs(bound)))
 
     def point(self, frame: int) -> Setting:
         """The setting at which the bound is read for this frame."""
@@ -68,8 +73,8 @@ def record(check: Check, monitor: Monitor, longest: int, frames: int, index: int
     """Raises `TooLong` rather than play more than `longest` rounds one by one."""
     if check.scenario.horizon is None:
         return _of_instances(check, monitor)
-    setting = check.setting
-    if isinstance(setting.instance, Valley) and hasattr(check.claim.player.new(setting), "propose"):
+    s = check.setting
+    if isinstance(s.instance, Valley) and isinstance(check.claim.player.new(s), GoldenSearch):
         return _in_stages(check, monitor, index)
     # One game that is tuned to n cannot show how the regret grows with n.
     if isinstance(check.claim.test, Rate) and not check.claim.axis.along_one_run:
@@ -78,14 +83,11 @@ def record(check: Check, monitor: Monitor, longest: int, frames: int, index: int
     return made or of_separate_games(check, monitor, index, _shorter_games(check))
 
 
-def read_rounds(
-    recording: Recording, rounds: set[int], read: Callable[[Any], Any]
-) -> dict[int, Any]:
-    """What `read` finds in the watched run's game after each of these rounds."""
-    check, ordered = recording.check, np.array(sorted(rounds))
-    run = ReadingRun(check.experiments[0].seed, key_of(check, recording.index), ordered, read)
-    _trial(check, run)
-    return run.notes
+def replay(recording: Recording, rounds: set[int], visit: Callable[[int, Game], None]) -> None:
+    """Play the watched run again, and visit its game after each of these rounds."""
+    check, last = recording.check, max(rounds)
+    run = start_run(check, recording.index, [last], Unwatched())
+    _trial(check, RecordingRun(run, rounds, visit, last))
 
 
 def frame_rounds(n: int, logarithmic: bool, frames: int = FRAMES) -> Ints:
@@ -99,16 +101,14 @@ def frame_rounds(n: int, logarithmic: bool, frames: int = FRAMES) -> Ints:
     return np.unique(np.append(np.arange(1, first + 1), np.rint(later)).astype(np.int64))
 
 
-def key_of(check: Check, index: int) -> tuple[int, int]:
-    """The streams of the run that `verify` plays at this horizon."""
+def start_run(check: Check, index: int, rounds: ArrayLike, monitor: Monitor) -> Run:
+    """The run that `verify --plain` plays at this horizon, with other checkpoints."""
     name = check.claim.axis.name
-    own = (each for each in check.experiments if each.setting[name] == check.setting[name])
-    return next(own).stream, index
-
-
-def _start(check: Check, index: int, rounds: Any, monitor: Monitor) -> Run:
-    checkpoints = np.array(rounds, dtype=np.int64)
-    return Run(check.experiments[0].seed, key_of(check, index), checkpoints, monitor, tuned=False)
+    own = next(each for each in check.experiments if each.setting[name] == check.setting[name])
+    key, checkpoints = (own.stream, index), np.array(rounds, dtype=np.int64)
+    run = Run(own.seed, key, checkpoints, monitor, check.claim.player.compiled, tuned=False)
+    run.checked = own.checked
+    return run
 
 
 def _trial(
@@ -119,28 +119,40 @@ def _trial(
     return np.asarray(table, dtype=float).reshape(len(run.checkpoints), -1)
 
 
+def _whole_run(check: Check, x: Ints, index: int, monitor: Monitor) -> Floats:
+    return _trial(check, start_run(check, index, x, monitor))
+
+
+def _games(
+    check: Check, points: Sequence[Setting], player: Player, index: int, monitor: Monitor
+) -> Floats:
+    rows = [_trial(check, start_run(check, index, [s.n], monitor), s, player) for s in points]
+    return np.concatenate(rows)
+
+
 def _along_one_run(
     check: Check, monitor: Monitor, longest: int, frames: int, index: int
 ) -> Recording | None:
-    axis, anytime = check.claim.axis, check.claim.axis.along_one_run
-    if anytime and axis.name != "n":
-        x, unit = np.array(check.experiments[0].checkpoints), axis.name
+    """None if the trial is tuned to n, and cannot be read before then."""
+    claim, anytime = check.claim, check.claim.axis.along_one_run
+    if anytime and claim.axis.name != "n":
+        x, unit = np.array(check.experiments[0].checkpoints), claim.axis.name
     else:
-        x, unit = frame_rounds(check.setting.n, check.claim.scale != "linear", frames), "round"
-    recorder = RecordingRun(check.experiments[0].seed, key_of(check, index), x, monitor, longest)
+        x, unit = frame_rounds(check.setting.n, claim.scale != "linear", frames), "round"
+    copies = Copies[Game](x)
+    run = RecordingRun(start_run(check, index, x, monitor), copies.pauses, copies.add, longest)
     try:
-        watched = _trial(check, recorder)
+        table = np.asarray(claim.quantity.trial(claim.player, check.setting, run), dtype=float)
     except (ValueError, IndexError, TypeError) as error:
-        if anytime or isinstance(error, InputError):
+        if anytime or not check.theorem.file or isinstance(error, InputError):
             raise
-        return None  # A trial that is tuned to n may count on having one checkpoint.
-
-    def run(index: int, monitor: Monitor) -> Floats:
-        return _trial(check, _start(check, index, x, monitor))
-
-    scope = Scope.THROUGHOUT if anytime else Scope.AT_THE_END
-    made = Recording(check, scope, x, unit, watched, run, recorder.snapshots, index=index)
-    return made if anytime or (recorder.snapshots and _starts_within_limits(made)) else None
+        return None  # A user's trial may count on having one checkpoint.
+    if not anytime and (table.size % len(x) or not copies.snapshots()):
+        return None
+    scope, watched = Scope.THROUGHOUT if anytime else Scope.AT_THE_END, table.reshape(len(x), -1)
+    others = partial(_whole_run, check, x)
+    made = Recording(check, scope, x, unit, watched, others, index, copies.snapshots())
+    return made if anytime or _starts_within_limits(made) else None
 
 
 def _starts_within_limits(recording: Recording) -> bool:
@@ -150,7 +162,9 @@ def _starts_within_limits(recording: Recording) -> bool:
     try:
         limits = claim.quantity.limits(recording.point(0))
     except (ArithmeticError, ValueError):
-        return False
+        if recording.check.theorem.file or recording.check.unmet:
+            return False  # A user's limits need not be defined at n = 1, nor a forced run's.
+        raise
     inside = (values >= limits.low - 1e-6) & (values <= limits.high + 1e-6)
     return bool(recording.check.unmet) or bool(inside.all())
 
@@ -165,12 +179,8 @@ def _shorter_games(check: Check) -> list[Setting]:
 def of_separate_games(
     check: Check, monitor: Monitor, index: int, points: Sequence[Setting]
 ) -> Recording:
-    def run(index: int, monitor: Monitor) -> Floats:
-        rows = [_trial(check, _start(check, index, [s.n], monitor), s) for s in points]
-        return np.concatenate(rows)
-
-    x = np.array([point.n for point in points])
-    return Recording(check, Scope.SEPARATELY, x, "horizon", run(index, monitor), run, index=index)
+    x, run = np.array([s.n for s in points]), partial(_games, check, points, check.claim.player)
+    return Recording(check, Scope.SEPARATELY, x, "horizon", run(index, monitor), run, index)
 
 
 def _in_stages(check: Check, monitor: Monitor, index: int) -> Recording:
@@ -179,43 +189,37 @@ def _in_stages(check: Check, monitor: Monitor, index: int) -> Recording:
     logged = replace(claim.player, new=lambda s: StageLogger(claim.player.new(s), stages))
     if claim.axis.along_one_run:
         x = np.array(check.experiments[0].checkpoints)
+        watched = _trial(check, start_run(check, index, x, monitor), player=logged)
+        by_stage = partial(_whole_run, check, x)
+        return Recording(
+            check, Scope.THROUGHOUT, x, "stage", watched, by_stage, index, stages=stages
+        )
 
-        def read_by_stage(index: int, monitor: Monitor) -> Floats:
-            return _trial(check, _start(check, index, x, monitor))
-
-        watched = _trial(check, _start(check, index, x, monitor), player=logged)
-        made = Recording(check, Scope.THROUGHOUT, x, "stage", watched, read_by_stage)
-        return replace(made, stages=stages, index=index)
-
-    _trial(check, _start(check, index, [setting.n], monitor), player=logged)
+    _trial(check, start_run(check, index, [setting.n], monitor), player=logged)
     # Stages are as long in every run. Floats, since the last may be far longer than the game.
     lengths = [float(stage.plays * len(stage.points)) for stage in stages]
     ends = np.cumsum(np.repeat(lengths, FRAMES_PER_STAGE) / FRAMES_PER_STAGE)
     x = np.unique(np.minimum(ends, setting.n).astype(np.int64))
     tuned_to_n = replace(claim.player, new=lambda _: claim.player.new(setting))
     points = [setting.on(setting.instance).at("n", t) for t in x]
-
-    def run(index: int, monitor: Monitor) -> Floats:
-        rows = [_trial(check, _start(check, index, [s.n], monitor), s, tuned_to_n) for s in points]
-        return np.concatenate(rows)
-
-    made = Recording(check, Scope.AT_THE_END, x, "round", run(index, monitor), run)
-    return replace(made, stages=stages, index=index)
+    run = partial(_games, check, points, tuned_to_n)
+    watched = run(index, monitor)
+    return Recording(check, Scope.AT_THE_END, x, "round", watched, run, index, stages=stages)
 
 
 def _of_instances(check: Check, monitor: Monitor) -> Recording:
     """Of the results that play no rounds, only John's has something to show."""
-    claim, ellipsoids = check.claim, []
+    claim, ellipsoids = check.claim, list[tuple[Floats, Exploration]]()
 
     def logging(setting: Setting) -> Callable[[Floats], Exploration]:
         def explore(actions: Floats) -> Exploration:
             ellipsoids.append((actions, claim.player.new(setting)(actions)))
-            return ellipsoids[-1][1]  # type: ignore[no-any-return]
+            return ellipsoids[-1][1]
 
         return explore
 
     player, x = replace(claim.player, new=logging), np.arange(1, _INSTANCES + 1)
-    rows = [_trial(check, _start(check, i, [1], monitor), player=player) for i in range(len(x))]
+    rows = [_trial(check, start_run(check, i, [1], monitor), player=player) for i in range(len(x))]
     table = np.concatenate(rows)
     scope = Scope.EACH_INSTANCE
     return Recording(check, scope, x, "instance", table, lambda *_: table, ellipsoids=ellipsoids)

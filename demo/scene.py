@@ -1,8 +1,8 @@
 """A frame as plain shapes and words. `drawing` paints it, and so does the terminal."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -42,9 +42,7 @@ class AxesSpec(NamedTuple):
     bare: bool = False  # It has no ticks.
     square: bool = False  # A unit is as long on both axes.
     height: float = 1
-    legend_line: bool = (
-        True  # The legend gets a line even when short, so that revealing moves nothing.
-    )
+    legend_line: bool = True  # Even a short legend gets a line, so that revealing moves nothing.
 
 
 class Panel(NamedTuple):
@@ -74,6 +72,10 @@ class State:
     guide: str = ""  # How to read the picture, for screens that have room to say.
 
 
+# It takes a frame's number, and whether the truth is revealed.
+View: TypeAlias = Callable[[int, bool], State]
+
+
 @dataclass(frozen=True)
 class Scene:
     title: str
@@ -92,16 +94,8 @@ class Scene:
     def in_words(self) -> str:
         """For readers who cannot see the picture."""
         caption = self.state.caption if self.state else ""
-        parts = (
-            self.title,
-            self.subtitle,
-            self.warning,
-            self.failure,
-            self.clock,
-            caption,
-            self.readout,
-        )
-        return " | ".join(filter(None, parts))
+        heading = (self.title, self.subtitle, self.warning, self.failure)
+        return " | ".join(filter(None, (*heading, self.clock, caption, self.readout)))
 
 
 def brief(value: float) -> str:

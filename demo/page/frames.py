@@ -97,7 +97,7 @@ class _Pool:
     def panel(self, panel: Panel) -> list[int]:
         """Its axes, and then its layers."""
         axes = panel.axes
-        ends = {side: np.nan_to_num(getattr(axes, side)).tolist() for side in "xy"}
+        ends = {"x": np.nan_to_num(axes.x).tolist(), "y": np.nan_to_num(axes.y).tolist()}
         number = self.add(axes._asdict() | ends, axes)
         return [number, *(self._layer(layer, axes) for layer in panel.layers)]
 

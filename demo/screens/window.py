@@ -2,13 +2,11 @@
 
 import sys
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    pass
+from bandits.demo.playback import Playback
 
 
-def open_window(start: Callable[[], "Playback"], paused: bool) -> bool:
+def open_window(start: Callable[[], Playback], paused: bool) -> bool:
     """Returns once the window is closed; or False, at once, if none can be opened."""
     try:
         import tkinter

@@ -1,16 +1,21 @@
 """Stochastic players: confidence intervals for index policies, and posteriors for Thompson."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Sequence
 
 import numpy as np
 
+from bandits.algorithms.index_policy import IndexPolicy
 from bandits.algorithms.stochastic.ucb import UCB
 from bandits.demo.recording import Recording
-from bandits.demo.scene import Brush, Layer, Panel, Row, State, points, segments
+from bandits.demo.scene import Brush, Layer, Panel, Row, State, View, points, segments
 from bandits.demo.snapshots import Snapshot
 from bandits.demo.views.columns import Columns, arm_names, heaviest, zooming
+from bandits.demo.views.truth import arm_means, arm_pulled
+from bandits.engine.algorithm import HasMeans, HasPosterior, HasTotals, IndexedArms, declares
 from bandits.engine.compiled import Floats
+from bandits.engine.instance import Instance
+from bandits.engine.playing.loop import Game
+from bandits.engine.protocols.finite import AdversarialGame
 from bandits.engine.user_io.formatting import count, number
 from bandits.figures.palette import BLACK, BLUE, ORANGE, SKY
 
@@ -24,32 +29,28 @@ _POSTERIORS = (
 )
 
 
-def intervals(recording: Recording, players: list[Snapshot]) -> Callable[[int, bool], State] | None:
-    pulls = np.array([snapshot.before.pulls for snapshot in players])
-    means = np.array([_sample_means(snapshot.before) for snapshot in players])
-    indices = np.array([snapshot.after.indices for snapshot in players])
-    counters = (
-        recording.snapshots
-        if np.shape(getattr(recording.snapshots[0].after, "pulls", 0)) == pulls[0].shape
-        else players
-    )
-    pulled = np.array(
-        [(snapshot.after.pulls - snapshot.before.pulls).argmax() for snapshot in counters]
-    )
-    if (indices[np.arange(len(pulled)), pulled] < indices.max(axis=1)).any():
+def intervals(recording: Recording, players: Sequence[Snapshot[IndexedArms]]) -> View | None:
+    instance, first = recording.check.setting.instance, players[0].after
+    pulls = np.array([each.before.pulls for each in players])
+    means = np.array([_sample_means(each.before) for each in players])
+    indices = np.array([each.after.indices for each in players])
+    pulled = [int((each.after.pulls - each.before.pulls).argmax()) for each in players]
+    played = [arm_pulled(each) for each in recording.snapshots]
+    overruled = any(arm not in (None, own) for arm, own in zip(played, pulled, strict=True))
+    if overruled or (indices[np.arange(len(pulled)), pulled] < indices.max(axis=1)).any():
         return None  # Another player holds this one, and overrules it.
     # Only UCB's interval is symmetric. Other rules define no lower end.
-    lows = 2 * means - indices if isinstance(getattr(players[0].after, "rule", 0), UCB) else means
-    columns = heaviest(pulls[-1], arm_names(recording.check.setting.instance, pulls.shape[1]))
-    truths = [
-        _true_means(recording, game.after, _collected(player.after, game.t), game.t)
-        for game, player in zip(recording.snapshots, players, strict=True)
-    ]
+    symmetric = isinstance(first, IndexPolicy) and isinstance(first.rule, UCB)
+    lows = 2 * means - indices if symmetric else means
+    columns = heaviest(pulls[-1], arm_names(instance, pulls.shape[1]))
+    games = [each.after for each in recording.snapshots]
+    truths = [_truth(game, instance, each) for game, each in zip(games, players, strict=True)]
+    label = "true average" if isinstance(games[0], AdversarialGame) else "true mean"
     ranges = _ranges(columns, truths, lows, indices)
     width = min(26, 200 / len(columns.shown))
 
     def state(frame: int, revealed: bool) -> State:
-        arm = int(pulled[frame])
+        arm = pulled[frame]
         (bottom, top), shown, x = ranges[frame], columns.shown, columns.x
         truth, picked = truths[frame] if revealed else None, shown == arm
         mean, index = means[frame, shown], np.minimum(indices[frame, shown], top)
@@ -60,7 +61,7 @@ def intervals(recording: Recording, players: list[Snapshot]) -> Callable[[int, b
             Layer(Brush("line", SKY, "", width, alpha=0.6), spans[~picked].reshape(-1, 2)),
             Layer(Brush("line", ORANGE, "", width, alpha=0.6), spans[picked].reshape(-1, 2)),
             Layer(Brush("line", BLUE, "index", 3), segments(x - 0.25, cap, x + 0.25, cap)),
-            *columns.levels(truth, _truth_label(recording)),
+            *columns.levels(truth, label),
             Layer(Brush("dots", BLACK, "sample mean", 8, "o"), points(x, mean)),
         ]
         axes = columns.axes("what each mean might be", (bottom, top), False, zooms=True, height=2.2)
@@ -86,14 +87,14 @@ def intervals(recording: Recording, players: list[Snapshot]) -> Callable[[int, b
     return state
 
 
-def posteriors(recording: Recording, players: list[Snapshot]) -> Callable[[int, bool], State]:
-    a = 1 + np.array([snapshot.before.successes for snapshot in players])
-    b = 1 + np.array([snapshot.before.failures for snapshot in players])
+def posteriors(recording: Recording, players: Sequence[Snapshot[HasPosterior]]) -> View:
+    a = 1 + np.array([each.before.successes for each in players])
+    b = 1 + np.array([each.before.failures for each in players])
     pulls, means = a + b - 2, a / (a + b)
     deviations = np.sqrt(means * (1 - means) / (a + b + 1))
     lows, highs = np.maximum(means - 4 * deviations, 0), np.minimum(means + 4 * deviations, 1)
     columns = heaviest(pulls[-1], arm_names(recording.check.setting.instance, a.shape[1]))
-    known = _true_means(recording, recording.snapshots[0].after, None, 1)
+    known = _means(recording.snapshots[0].after, recording.check.setting.instance, a.shape[1])
     ranges = _ranges(columns, [known] * len(players), lows, highs)
 
     def state(frame: int, revealed: bool) -> State:
@@ -135,17 +136,30 @@ def posteriors(recording: Recording, players: list[Snapshot]) -> Callable[[int, 
     return state
 
 
-def _sample_means(player: Any) -> Floats:
+def _sample_means(player: IndexedArms) -> Floats:
     """NaN for an untried arm, and for a player that keeps no plain means."""
-    if isinstance(getattr(player, "totals", None), np.ndarray):
-        return np.asarray(player.totals / player.pulls)
-    return np.where(player.pulls > 0, getattr(player, "means", np.nan), np.nan)
+    if declares(player, HasTotals):
+        return player.totals / player.pulls
+    return np.where(
+        player.pulls > 0, player.means if declares(player, HasMeans) else np.nan, np.nan
+    )
 
 
-def _collected(player: Any, t: int) -> float | None:
-    """The total reward, if the player remembers every round."""
+def _means(game: Game, instance: Instance, arms: int) -> Floats | None:
+    """None too if a wrapper gives the player other choices than the game's arms."""
+    means = arm_means(game, instance)
+    return means if means is not None and len(means) == arms else None
+
+
+def _truth(game: Game, instance: Instance, snapshot: Snapshot[IndexedArms]) -> Floats | None:
+    """An adversary has no means, so its arms' average gains so far stand in."""
+    t, _, player = snapshot
+    if not isinstance(game, AdversarialGame):
+        return _means(game, instance, len(player.pulls))
+    # The player's total reward is known if it remembers every round.
     total = (_sample_means(player) * player.pulls)[player.pulls > 0].sum()
-    return float(total) if player.pulls.sum() == t and np.isfinite(total) else None
+    known = np.array_equal(player.pulls, game.pulls) and np.isfinite(total)
+    return (game.regrets + total) / t if known else None
 
 
 def _violin(at: float, a: float, b: float, low: float, high: float) -> Floats:
@@ -160,20 +174,6 @@ def _pull_counts(columns: Columns, pulls: Floats, arm: int) -> Panel:
     shares, words = pulls / max(1, pulls.max()), [count(pulls[i]) for i in columns.shown]
     layers = [*columns.bars(shares, arm, "pulled next"), *columns.figures(shares, words)]
     return Panel(columns.axes("pulls so far", (0, 1.4), bare=True, legend_line=False), layers)
-
-
-def _true_means(recording: Recording, game: Any, collected: float | None, t: int) -> Floats | None:
-    """An adversary has no means, so its arms' average gains so far stand in."""
-    if hasattr(game, "regrets"):
-        return None if collected is None else np.asarray((game.regrets + collected) / t)
-    for source in (getattr(game, "law", None), recording.check.setting.instance):
-        if np.ndim(getattr(source, "means", 0)) == 1:
-            return np.asarray(source.means)  # type: ignore[union-attr]
-    return None
-
-
-def _truth_label(recording: Recording) -> str:
-    return "true average" if hasattr(recording.snapshots[0].after, "regrets") else "true mean"
 
 
 def _ranges(

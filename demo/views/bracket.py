@@ -1,19 +1,20 @@
 """Golden search: the four points of this stage, and the brackets of all the stages so far."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from bandits.demo.recording import Recording
-from bandits.demo.scene import AxesSpec, Brush, Layer, Panel, State, brief, points, segments
+from bandits.demo.scene import AxesSpec, Brush, Layer, Panel, State, View, brief, points, segments
 from bandits.engine.user_io.formatting import number
+from bandits.environments.nonlinear.valleys import Valley
 from bandits.figures.palette import BLACK, BLUE, GREEN, GREY, ORANGE
 
 _GUIDE = "Each stage plays four points many times, and drops the end that looks worse."
 
 
-def bracket(recording: Recording) -> Callable[[int, bool], State]:
+def bracket(recording: Recording) -> View | None:
     stages, valley = recording.stages, recording.check.setting.instance
+    if not isinstance(valley, Valley):
+        return None
     ends = np.cumsum([float(stage.plays * len(stage.points)) for stage in stages])
     if recording.unit == "stage":
         ends = np.arange(1.0, len(stages) + 1)

@@ -8,7 +8,10 @@ import numpy as np
 
 from bandits.demo.scene import AxesSpec, Brush, Layer, bars, segments
 from bandits.engine.compiled import Floats, Ints
+from bandits.engine.instance import Instance
 from bandits.engine.user_io.formatting import plain
+from bandits.environments.adversarial.adversaries import Adversary
+from bandits.environments.arms import Arms
 from bandits.figures.palette import BLACK, BLUE, GREEN, ORANGE
 
 MOST_COLUMNS = 24
@@ -62,8 +65,10 @@ def numbered(kind: str, how_many: int) -> list[str]:
     return [f"{kind} {i + 1}" for i in range(how_many)]
 
 
-def arm_names(instance: Any, arms: int) -> list[str]:
-    given = getattr(instance, "names", ()) or getattr(instance, "description", {}).get("names", ())
+def arm_names(instance: Instance, arms: int) -> list[str]:
+    given = instance.names if isinstance(instance, Arms) else ()
+    if isinstance(instance, Adversary):
+        given = instance.description.get("names", ())
     return [plain(name, 40) for name in given] if len(given) == arms else numbered("arm", arms)
 
 

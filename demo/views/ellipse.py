@@ -1,36 +1,41 @@
 """John's ellipse around the actions and their negatives, with its contact points."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 
 import numpy as np
 
 from bandits.demo.recording import Recording
-from bandits.demo.scene import Brush, Layer, Panel, State, circle, points, square_axes
+from bandits.demo.scene import Brush, Layer, Panel, State, View, circle, points, square_axes
 from bandits.demo.snapshots import Snapshot
+from bandits.demo.views.truth import arm_pulled
+from bandits.engine.algorithm import WeightsByAction
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.finite import AdversarialGame
 from bandits.engine.user_io.formatting import number
+from bandits.environments.linear.finite_actions import LinearAdversary
 from bandits.figures.palette import BLACK, BLUE, GREEN, GREY, ORANGE, RED, SKY
 
 ACTION = Brush("dots", BLUE, "action", 8, "o", alpha=0.7)
 _GUIDE = "John's ellipse is the smallest one that holds every action and its mirror image."
 
 
-def of_exp2(recording: Recording, players: list[Snapshot]) -> Callable[[int, bool], State] | None:
-    actions, first = getattr(recording.check.setting.instance, "actions", None), players[0].after
-    if actions is None or getattr(recording.snapshots[0].after, "regrets", None) is None:
+def of_exp2(recording: Recording, players: Sequence[Snapshot[WeightsByAction]]) -> View | None:
+    world, first = recording.check.setting.instance, players[0].after
+    games = [each.after for each in recording.snapshots if isinstance(each.after, AdversarialGame)]
+    if not (isinstance(world, LinearAdversary) and games and len(world.actions) == len(first.p)):
         return None
-    flat, outline = _flattened(actions, first.actions)
+    flat, outline = _flattened(world.actions, first.actions)
     axes = square_axes(_title(first.actions), outline)
 
     def state(frame: int, revealed: bool) -> State:
-        p, (_, before, after) = players[frame].after.p, recording.snapshots[frame]
-        drawn = int((after.pulls - before.pulls).argmax())
+        p, drawn = players[frame].after.p, arm_pulled(recording.snapshots[frame])
+        actions = Layer(ACTION, flat, sizes=np.maximum(4, 44 * np.sqrt(p)))
         layers = [
-            *_ellipse(Layer(ACTION, flat, sizes=np.maximum(4, 44 * np.sqrt(p))), outline, first.mu),
-            Layer(Brush("dots", ORANGE, "drawn", 10, "X"), flat[[drawn]]),
+            *_ellipse(actions, outline, first.mu),
+            Layer(Brush("dots", ORANGE, "drawn", 10, "X"), flat[[] if drawn is None else [drawn]]),
         ]
         if revealed:
-            best = flat[[after.regrets.argmax()]]
+            best = flat[[games[frame].regrets.argmax()]]
             layers.append(Layer(Brush("dots", GREEN, "best so far", 18, "*"), best))
         contacts, gamma = np.count_nonzero(first.mu), number(first.gamma, 2)
         caption = f"With probability {gamma}, it explores the {contacts} ringed actions."
@@ -39,7 +44,7 @@ def of_exp2(recording: Recording, players: list[Snapshot]) -> Callable[[int, boo
     return state
 
 
-def of_instances(recording: Recording) -> Callable[[int, bool], State]:
+def of_instances(recording: Recording) -> View:
     def state(frame: int, revealed: bool) -> State:
         actions, (mu, whitened, _) = recording.ellipsoids[frame]
         flat, outline = _flattened(actions, whitened)

@@ -14,7 +14,6 @@ from bandits.demo.scene import AxesSpec, Brush, Layer, Panel, points
 from bandits.engine.compiled import Floats
 from bandits.engine.playing.run import Unwatched
 from bandits.engine.scheduling.plan import Choices
-from bandits.engine.user_io.errors import InputError
 from bandits.figures.palette import GREEN, PINK
 from bandits.theorems.catalogue import find
 
@@ -30,15 +29,12 @@ def rates(request: DemoRequest) -> Panel | None:
     """It has the demo's scenario and seed, and leaves every parameter at its default."""
     if request.theorem.id not in _METHODS or request.choices.control or request.proving:
         return None
-    try:
-        curves = [_regrets(name, request.scenario.name, request.choices.seed) for name in _METHODS]
-    except InputError:
-        return None
-    if any(curve is None or (curve <= 0).any() for curve in curves):
+    found = (_regrets(name, request.scenario.name, request.choices.seed) for name in _METHODS)
+    curves = [curve for curve in found if curve is not None and (curve > 0).all()]
+    if len(curves) < len(_METHODS):
         return None
     layers = []
     for curve, (name, rate, stated, colour, sign) in zip(curves, _METHODS.values(), strict=True):
-        assert curve is not None
         n, regret = curve.T
         fitted = np.polyfit(np.log(n), np.log(regret), 1)[0]
         guide = points(n, regret[-1] * (n / n[-1]) ** stated)

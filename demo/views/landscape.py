@@ -2,20 +2,23 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import Any
 
 import numpy as np
 from contourpy import contour_generator
 
-from bandits.demo.recording import Recording, read_rounds
+from bandits.demo.recording import Recording, replay
 from bandits.demo.scene import Brush, Layer, circle, points, segments
+from bandits.engine.algorithm import EstimatesGradient, declares
 from bandits.engine.compiled import Floats
-from bandits.environments.linear.convex_world import ConvexWorld
+from bandits.engine.playing.loop import Game
+from bandits.engine.protocols.convex import ValueGame
+from bandits.environments.linear.convex_world import ConvexWorld, LossPicker
 from bandits.figures.palette import BLACK, BLUE, GREEN, GREY, RED, SKY
 
 STEPS = 30  # In the close-up.
 LOSS = Brush("area", SKY, "darker: lower loss", alpha=0.16)
 DOWN, UP = Brush("line", BLUE, "step downhill", 1.8), Brush("line", RED, "step uphill", 1.8)
+CAPTION = Brush("words", BLACK, size=12)
 _LEVELS = np.array([0.02, 0.1, 0.25, 0.45, 0.7])  # From the least loss in the set to the largest.
 _SPOKES, _RINGS = 60, 12
 
@@ -47,22 +50,30 @@ def graph(world: ConvexWorld, radius: float, t: int) -> list[Layer]:
 
 
 def close_up(
-    recording: Recording, centre: Floats, radius: float
-) -> Callable[[int], tuple[list[Layer], int, int]]:
-    """Magnifies the latest steps. It gives the layers, the steps uphill, and the steps in all.
+    recording: Recording, world: ConvexWorld, centre: Floats, radius: float
+) -> Callable[[int], tuple[list[Layer], int, int]] | None:
+    """Magnifies OSGD's latest steps. It gives the layers, the steps uphill, and the steps in all.
 
     The frames are too far apart to show single steps, so the run is played again for them.
     """
-    losses = recording.check.setting.instance.losses
+    losses, seen = world.losses, dict[int, tuple[Floats, int]]()
 
-    def read(game: Any) -> tuple[Floats, int]:
-        return game.player.descent.x.copy(), int(game.opponent.picked[0])
+    def read(t: int, game: Game) -> None:
+        if (
+            isinstance(game, ValueGame)
+            and declares(game.player, EstimatesGradient)
+            and isinstance(game.opponent, LossPicker)
+        ):
+            seen[t] = game.player.descent.x.copy(), int(game.opponent.picked[0])
 
+    read(1, recording.snapshots[0].after)
+    if world.spiteful or not seen:
+        return None
     windows = [range(max(1, t - STEPS), t + 1) for t in recording.x.tolist()]
-    seen = read_rounds(recording, {t for window in windows for t in window}, read)
+    replay(recording, {t for window in windows for t in window}, read)
 
     @cache
-    def lens(frame: int) -> tuple[list[Layer], int, int]:
+    def magnified(frame: int) -> tuple[list[Layer], int, int]:
         path, picked = zip(*(seen[t] for t in windows[frame]), strict=True)
         # A step is judged on the loss of the round that led to it.
         moves = zip(picked, path, path[1:], strict=False)
@@ -72,13 +83,11 @@ def close_up(
         strokes = segments(*walk[:-1].T, *walk[1:].T).reshape(-1, 3, 2)
         layers = [
             Layer(Brush("line", GREY, "", 1.2), centre + circle(radius)[::2]),
-            Layer(
-                Brush("words", BLACK, size=12), centre + points(0, 1.03 * radius), ["latest steps"]
-            ),
+            Layer(CAPTION, centre + points(0, 1.03 * radius), ["latest steps"]),
             Layer(DOWN, strokes[~up].reshape(-1, 2)),
             Layer(UP, strokes[up].reshape(-1, 2)),
             Layer(Brush("dots", BLUE, "", 8, "o"), walk[-1:]),
         ]
         return layers, int(up.sum()), len(up)
 
-    return lens
+    return magnified

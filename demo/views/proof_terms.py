@@ -1,13 +1,13 @@
 """A proof's terms, growing as the game is played. UCB's proof has a picture of its own."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from math import inf
 
 import numpy as np
 
-from bandits.demo.recording import Recording, key_of
+from bandits.demo.recording import Recording, start_run
 from bandits.demo.scene import (
     AxesSpec,
     Brush,
@@ -15,28 +15,34 @@ from bandits.demo.scene import (
     Panel,
     Row,
     State,
+    View,
     bars,
     brief,
     points,
     segments,
 )
-from bandits.demo.snapshots import MOST_ROUNDS, RecordingRun, Snapshot
+from bandits.demo.snapshots import MOST_ROUNDS, Copies, RecordingRun, Snapshot, copied, is_complete
 from bandits.demo.views.columns import FIGURES, arm_names, heaviest, zooming
 from bandits.engine.claim import Player
+from bandits.engine.compiled import Floats
 from bandits.engine.playing.pending_games import Monitor
 from bandits.engine.proof import Chain, ProofContext
-from bandits.engine.proving.audit import audited, levels_of, noise_of, totals_of
+from bandits.engine.proving.audit import Audited, audited, levels_of, noise_of, totals_of
 from bandits.engine.proving.links import SAMPLED
 from bandits.engine.scheduling.plan import Check, bound_at
 from bandits.engine.setting import Setting, Value
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count, number, plain
+from bandits.environments.arms import Arms
 from bandits.experiments.proof import chain_for
 from bandits.figures.palette import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, TOL
 from bandits.theorems.proofs.finding import proof_of
+from bandits.theorems.stochastic.proofs import th_ucb as ucb_proof
 
 _COLOURS = (SKY, GREEN, PINK, ORANGE, *TOL, GREY)
-_UCB = "th-ucb"
+_SLACK = "Each inequality in the proof adds some slack to the regret. The bands stack it up."
+_INTERVAL, _THRESHOLD = Brush("line", BLUE, "mean ± bonus", 3), Brush("line", BLACK, "u", 2.4, "--")
+_EVENTS = ("A: best looks bad", "B: worse looks good", "C: under u pulls")
 _THREE_EVENTS = (
     "A worse arm is pulled only if A, B or C happens. A and B are rare, and C ends at u pulls."
 )
@@ -49,46 +55,49 @@ def chain_to_show(check: Check) -> Chain | None:
     if not (chain and chain.compiled):
         return None
     sampled = any(step.kind in SAMPLED for step in chain.steps)
-    return chain if check.theorem.id == _UCB or not sampled else None
+    return chain if chain.watch is ucb_proof.watch or not sampled else None
 
 
 def with_proof(
     recording: Recording, chain: Chain, stock: Player, monitor: Monitor
-) -> tuple[Recording, Callable[[int, bool], State]]:
+) -> tuple[Recording, View]:
     """The watched run is played again under the proof's auditor, and both panels show that run."""
     check, s = recording.check, recording.check.setting
-    run = RecordingRun(
-        check.experiments[0].seed, key_of(check, 0), recording.x, monitor, MOST_ROUNDS
-    )
-    run.play(audited(chain.watch(ProofContext(check.claim.player, stock, s, run)), chain))
     # A parameter whose default depends on n keeps its value. Reading it now would add a slider.
-    values = {name: partial(_as_in, s, name) for name in s.values}
-    fixed = replace(s.on(s.instance), values=values)
-    steps = [step for step in chain.steps if step.value]
-    levels, slacks = [], []
-    try:
-        for t, _, game in run.snapshots:
-            v = totals_of(game, now := fixed.at("n", t), bound_at(check.claim, now))
+    fixed = replace(s.on(s.instance), values={name: partial(_as_in, s, name) for name in s.values})
+    steps, frames = [step for step in chain.steps if step.value], set(recording.x.tolist())
+    levels, slacks, broken = list[Floats](), list[list[Floats]](), list[str]()
+    auditors = Copies[ucb_proof.Auditor](recording.x)
+
+    def visit(t: int, _: object) -> None:
+        if isinstance(game.auditor, ucb_proof.Auditor):
+            auditors.add(t, game.auditor)
+        if t in frames:
+            now = fixed.at("n", t)
+            # Closing an auditor may write to its arrays, so a copy is closed.
+            v = totals_of(copied(game, None, inf), now, bound_at(check.claim, now))
             row = np.array(np.broadcast_arrays(*map(np.atleast_1d, levels_of(chain, v))))
             pairs = zip(steps[1:], row, row[1:], strict=False)
             slacks.append([b - a - noise_of(step, v, a, b) for step, a, b in pairs])
             levels.append(row)
-    except (TypeError, AttributeError):  # The camera leaves out large arrays.
-        raise InputError("This game is too large to show its proof. Use `bandits proof`.") from None
-    shown = int(levels[-1][0].argmax())
+            broken.append(_broken(chain, game))
+
+    run = RecordingRun(
+        start_run(check, 0, recording.x, monitor), auditors.pauses, visit, MOST_ROUNDS
+    )
+    game = audited(chain.watch(ProofContext(check.claim.player, stock, s, run)), chain)
+    run.play(game)
     regrets = np.array(levels)[:, 0]
-    regret = regrets[:, shown]
+    shown = int(regrets[-1].argmax())
     # A bound with a random term is drawn against a comparator of its own, on this same run.
     if not check.claim.bound.random_term:
-        recording = replace(
-            recording,
-            watched=regrets if regrets.shape == recording.watched.shape else regret[:, None],
-        )
-    if check.theorem.id == _UCB:
-        return recording, _of_ucb(recording, chain, run.snapshots)
+        alike = regrets.shape == recording.watched.shape
+        recording = replace(recording, watched=regrets if alike else regrets[:, [shown]])
+    if (snapshots := auditors.snapshots()) and isinstance(s.instance, Arms):
+        return recording, _of_ucb(s.instance, snapshots, broken)
     names = [plain(step.name) for step in steps]
-    return recording, _growing(
-        recording, chain, run.snapshots, names, regret, np.array(slacks)[:, :, shown]
+    return recording, _stacked(
+        recording, names, regrets[:, shown], np.array(slacks)[:, :, shown], broken
     )
 
 
@@ -96,35 +105,25 @@ def _as_in(s: Setting, name: str, _: Setting) -> Value:
     return s.value(name)
 
 
-def _broken(chain: Chain, snapshot: Snapshot) -> str:
-    rounds = snapshot.after.failures[:, 0]
+def _broken(chain: Chain, game: Audited) -> str:
+    rounds = game.failures[:, 0]
     if not rounds.any():
         return ""
     first = int(np.where(rounds > 0, rounds, np.inf).argmin())
     return f"“{chain.links[first].name}” broke in round {count(rounds[first])}."
 
 
-def _growing(
-    recording: Recording,
-    chain: Chain,
-    snapshots: Sequence[Snapshot],
-    names: list[str],
-    regret: Any,
-    slacks: Any,
-) -> Callable[[int, bool], State]:
+def _stacked(
+    recording: Recording, names: list[str], regret: Floats, slacks: Floats, broken: list[str]
+) -> View:
     slacks = np.maximum(np.nan_to_num(slacks), 0)
     costly = np.flatnonzero(slacks.max(axis=0) > 1e-6 * max(1, slacks.max()))
-    parts, names = (
-        np.column_stack([regret, slacks[:, costly]]),
-        [names[k] for k in (0, *costly + 1)],
-    )
+    parts = np.column_stack([regret, slacks[:, costly]])
+    names = [names[k] for k in (0, *costly + 1)]
     tops = np.cumsum(parts, axis=1)
     low, high = min(0, tops.min()), max(tops.max(), 1e-9)
-    title = (
-        "regret"
-        + " against u" * recording.check.claim.bound.random_term
-        + ", plus what each step adds"
-    )
+    against = " against u" if recording.check.claim.bound.random_term else ""
+    title = f"regret{against}, plus what each step adds"
     axes = AxesSpec(title, (0, 1.03 * float(recording.x[-1])), (low, 1.05 * high), "round")
 
     def state(frame: int, _: bool) -> State:
@@ -132,9 +131,8 @@ def _growing(
         layers = [Layer(Brush("line", BLUE, names[0], 3.2), points(x, edges[0]))]
         for k, name in enumerate(names[1:]):
             band = np.vstack([points(x, edges[k + 1]), points(x, edges[k])[::-1]])
-            layers.append(
-                Layer(Brush("area", _COLOURS[k % len(_COLOURS)], name, alpha=0.85), [band])
-            )
+            brush = Brush("area", _COLOURS[k % len(_COLOURS)], name, alpha=0.85)
+            layers.append(Layer(brush, [band]))
         ends = (np.append(0, tops[frame]) - low) / (high - low)
         most = 1 + int(parts[frame, 1:].argmax()) if len(names) > 1 else 0
         rows = [
@@ -145,100 +143,64 @@ def _growing(
             )
             for k, name in enumerate(names)
         ]
-        caption = (
-            f"Adds the most: {names[most]}, {number(parts[frame, most])}."
-            if most
-            else "No step has added anything."
-        )
-        return State(
-            [Panel(axes, layers)],
-            _broken(chain, snapshots[frame]) or caption,
-            ("adds", "step", ""),
-            rows,
-            "Each inequality in the proof adds some slack to the regret. The bands stack it up.",
-        )
+        adds = f"Adds the most: {names[most]}, {number(parts[frame, most])}."
+        caption = broken[frame] or (adds if most else "No step has added anything.")
+        return State([Panel(axes, layers)], caption, ("adds", "step", ""), rows, _SLACK)
 
     return state
 
 
-def _of_ucb(
-    recording: Recording, chain: Chain, snapshots: Sequence[Snapshot]
-) -> Callable[[int, bool], State]:
-    end, arms = snapshots[-1].after.auditor, recording.check.setting.instance
+def _of_ucb(arms: Arms, auditors: Sequence[Snapshot[ucb_proof.Auditor]], broken: list[str]) -> View:
+    end, rounds = auditors[-1].after, np.array([each.t for each in auditors])
+    if not is_complete(end):
+        raise InputError("This game is too large to show its proof. Use `bandits proof`.")
     names, worse = arm_names(arms, arms.arms), arms.gaps > 0
     columns = heaviest(end.pulls, names)
     shown, x, best = columns.shown, columns.x, arms.means.max()
-    pulls, totals = (
-        np.array([getattr(snapshot.before.auditor, name) for snapshot in snapshots])
-        for name in ("pulls", "totals")
-    )
+    pulls = np.array([each.before.pulls for each in auditors])
+    totals = np.array([each.before.totals for each in auditors])
     means = np.where(pulls > 0, totals / pulls, np.nan)
-    levels = end.alpha * np.log(recording.x)[:, None] / np.maximum(pulls, 1)
+    levels = end.alpha * np.log(rounds)[:, None] / np.maximum(pulls, 1)
     bonus = np.where(pulls > 0, np.vectorize(end.psi.inverse_conjugate)(levels), np.nan)
     low, high = np.fmin.reduce(means - bonus, axis=1), np.fmax.reduce(means + bonus, axis=1)
     ranges = zooming(np.fmin(low, arms.means.min()), np.fmax(high, best))
-    most = 1.5 * min(max(end.u.max(), 1), 2 * float(recording.x[-1]))
-    late = shown[worse[shown]]
+    most = 1.5 * min(max(end.u.max(), 1), 2 * float(rounds[-1]))
+    late, at = shown[worse[shown]], x[worse[shown]]
+    truth = [
+        *columns.levels(arms.means, "true mean"),
+        Layer(Brush("line", RED, "gap Δ", 3), segments(at + 0.3, arms.means[late], at + 0.3, best)),
+    ]
+    thresholds = Layer(_THRESHOLD, segments(at - 0.44, end.u[late], at + 0.44, end.u[late]))
+    middle = columns.axes("pulls, and the threshold u", (0, most), legend_line=False, height=1.3)
+    tallest = 1.6 * max(1, end.events.sum(), np.minimum(end.pulls, end.u).sum())
+    bottom = AxesSpec("how often each event has happened", (-0.6, 2.6), (0, tallest))
+    bottom = bottom._replace(names=_EVENTS, bare=True, legend_line=False, height=0.8)
 
     def state(frame: int, _: bool) -> State:
-        now, mean, reach = snapshots[frame].after.auditor, means[frame, shown], bonus[frame, shown]
-        at, arm = x[worse[shown]], int(now.played.player.move[0])
-        gaps = [
-            Layer(
-                Brush("line", BLUE, "mean ± bonus", 3), segments(x, mean - reach, x, mean + reach)
-            ),
+        now, mean, reach = auditors[frame].after, means[frame, shown], bonus[frame, shown]
+        arm = int((now.pulls - pulls[frame]).argmax())
+        top = columns.axes(
+            "the means", ranges[frame], False, zooms=True, legend_line=False, height=1.5
+        )
+        intervals = [
+            Layer(_INTERVAL, segments(x, mean - reach, x, mean + reach)),
             Layer(Brush("dots", BLUE, "", 8, "o"), points(x, mean)),
-            *columns.levels(arms.means, "true mean"),
-            Layer(
-                Brush("line", RED, "gap Δ", 3), segments(at + 0.3, arms.means[late], at + 0.3, best)
-            ),
         ]
         counted = np.minimum(now.pulls, most / 1.5) * worse
         words = [
             f"{brief(now.pulls[i])} of {brief(end.u[i])}" if worse[i] else "best" for i in shown
         ]
         words = words if len(shown) <= 4 else [word.partition(" ")[0] for word in words]
-        against = [
-            *columns.bars(counted, arm),
-            Layer(
-                Brush("line", BLACK, "u", 2.4, "--"),
-                segments(at - 0.44, end.u[late], at + 0.44, end.u[late]),
-            ),
-            *columns.figures(np.maximum(counted, np.minimum(end.u, most / 1.5)), words),
-        ]
+        figures = columns.figures(np.maximum(counted, np.minimum(end.u, most / 1.5)), words)
         A, B, C = now.events[end.best], now.events[worse].sum(), np.minimum(now.pulls, end.u).sum()
-        events = ("A: best looks bad", "B: worse looks good", "C: under u pulls")
-        tallest = 1.6 * max(1, end.events.sum(), np.minimum(end.pulls, end.u).sum())
-        seen = [
+        events = [
             Layer(Brush("area", PINK), bars(range(3), [A, B, C])),
             Layer(FIGURES, points(range(3), [A, B, C]), [brief(value) for value in (A, B, C)]),
         ]
-        title = "how often each event has happened"
         panels = [
-            Panel(
-                columns.axes(
-                    "the means", ranges[frame], False, zooms=True, legend_line=False, height=1.5
-                ),
-                gaps,
-            ),
-            Panel(
-                columns.axes(
-                    "pulls, and the threshold u", (0, most), legend_line=False, height=1.3
-                ),
-                against,
-            ),
-            Panel(
-                AxesSpec(
-                    title,
-                    (-0.6, 2.6),
-                    (0, tallest),
-                    names=events,
-                    bare=True,
-                    legend_line=False,
-                    height=0.8,
-                ),
-                seen,
-            ),
+            Panel(top, intervals + truth),
+            Panel(middle, [*columns.bars(counted, arm), thresholds, *figures]),
+            Panel(bottom, events),
         ]
         rows = [
             Row(
@@ -249,10 +211,7 @@ def _of_ucb(
             )
             for i in late
         ]
-        caption = (
-            _broken(chain, snapshots[frame])
-            or f"So far A: {brief(A)}, B: {brief(B)}, C: {brief(C)} times."
-        )
+        caption = broken[frame] or f"So far A: {brief(A)}, B: {brief(B)}, C: {brief(C)} times."
         return State(panels, caption, ("arm", "Δ", "pulls", "u", ""), rows, _THREE_EVENTS)
 
     return state

@@ -1,14 +1,17 @@
 """The Banditron and the Perceptron: where in the examples' plane each label is predicted."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 
 import numpy as np
 
 from bandits.demo.recording import Recording
-from bandits.demo.scene import Brush, Layer, Panel, State, points, square_axes
+from bandits.demo.scene import Brush, Layer, Panel, State, View, points, square_axes
 from bandits.demo.snapshots import Snapshot
+from bandits.engine.algorithm import LinearClassifier
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.multiclass import RightOrWrongGame, SupervisedGame
 from bandits.figures.palette import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, TOL
+from bandits.theorems.contextual.th_banditron import Classification
 
 _COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, RED, *TOL, GREY)
 _MARKERS = "os^vDPX<>*"
@@ -18,10 +21,16 @@ _GUIDE = (
 )
 
 
-def regions(recording: Recording, players: list[Snapshot]) -> Callable[[int, bool], State] | None:
-    data = getattr(recording.check.setting.instance, "data", None)
-    if data is None or not hasattr(recording.snapshots[0].after, "mistakes"):
+def regions(recording: Recording, players: Sequence[Snapshot[LinearClassifier]]) -> View | None:
+    instance, classifying = recording.check.setting.instance, (SupervisedGame, RightOrWrongGame)
+    wrong = [
+        after.mistakes[0] > before.mistakes[0]
+        for _, before, after in recording.snapshots
+        if isinstance(before, classifying) and isinstance(after, classifying)
+    ]
+    if not (wrong and isinstance(instance, Classification)):
         return None
+    data = instance.data
     features, labels = data.features[:_MOST_EXAMPLES], data.labels[:_MOST_EXAMPLES]
     centre, plane = _plane(features)
     flat = (features - centre) @ plane
@@ -30,7 +39,7 @@ def regions(recording: Recording, players: list[Snapshot]) -> Callable[[int, boo
     corners = points(np.array(axes.x)[[0, 1, 1, 0]], np.array(axes.y)[[0, 0, 1, 1]])
 
     def state(frame: int, revealed: bool) -> State:
-        W, (t, before, after) = players[frame].before.W, recording.snapshots[frame]
+        W, t = players[frame].before.W, players[frame].t
         slopes, offsets, layers = W @ plane, W @ centre, []
         for label in range(len(W)) if W.any() else ():
             outline = corners
@@ -51,7 +60,7 @@ def regions(recording: Recording, players: list[Snapshot]) -> Callable[[int, boo
         scores = features @ W.T
         own = scores[np.arange(len(labels)), labels]
         right = np.mean((scores >= own[:, None]).sum(axis=1) == 1)
-        outcome = "wrong" if after.mistakes[0] > before.mistakes[0] else "right"
+        outcome = "wrong" if wrong[frame] else "right"
         caption = f"This guess is {outcome}. The regions get {right:.0%} of examples right."
         return State([Panel(axes, layers)], caption, guide=_GUIDE)
 

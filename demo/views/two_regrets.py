@@ -1,17 +1,16 @@
 """Cumulative regret over simple regret, for each player of the result that trades them off."""
 
-from collections.abc import Callable
 from itertools import islice
 
 import numpy as np
 
 from bandits.demo.recording import Recording
-from bandits.demo.scene import AxesSpec, Brush, Layer, Panel, State, points
+from bandits.demo.scene import AxesSpec, Brush, Layer, Panel, State, View, points
+from bandits.environments.arms import Arms
 from bandits.figures.palette import GREEN, GREY, PINK
-from bandits.theorems.catalogue import find
+from bandits.theorems.variants.rem_simple_regret import SIMPLE_REGRETS, THEOREM
 from bandits.theorems.variants.shared.exact_play import chance_of_naming, laws, pulls_of_second
 
-RESULT = "rem-simple-regret"
 _LOOKS = ((GREY, ":"), (PINK, ""), (GREEN, "--"))
 _GUIDE = (
     "Top: the reward lost while playing. Bottom: the reward lost by then naming the arm with the "
@@ -19,8 +18,13 @@ _GUIDE = (
 )
 
 
-def two_regrets(recording: Recording) -> Callable[[int, bool], State]:
-    s, players = recording.check.setting, [claim.player for claim in find(RESULT).claims]
+def two_regrets(recording: Recording) -> View | None:
+    s, quantity = recording.check.setting, recording.check.claim.quantity
+    # The control has a trial of its own, so the quantity is known by its name.
+    ours = quantity.name == SIMPLE_REGRETS.name and not recording.check.theorem.file
+    if not (ours and isinstance(s.instance, Arms)):
+        return None
+    players = [claim.player for claim in THEOREM.claims]
     worse, best = np.sort(s.instance.means).tolist()
     # The second arm is the worse one, so each regret is the gap times a count or a chance.
     tables = (best - worse) * np.array(
