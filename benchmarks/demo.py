@@ -63,10 +63,8 @@ def slider_seconds(playback, paint):
     times = []
     for slider in list(playback.sliders):
         for key in "[]":
-            playback.focus, started = (
-                [s.name for s in playback.sliders].index(slider.name),
-                time.process_time(),
-            )
+            playback.focus = [s.name for s in playback.sliders].index(slider.name)
+            started = time.process_time()
             playback.type(key)
             paint()
             times.append(time.process_time() - started)
@@ -85,8 +83,8 @@ def saved_page(name):
     """The seconds to save it, and its megabytes."""
     with tempfile.TemporaryDirectory() as folder:
         page = Path(folder) / "a.html"
-        start = [sys.executable, "-c", "from bandits.cli.main import main; main()"]
-        return child_seconds([*start, "demo", name, "--save", page]), page.stat().st_size / 1e6
+        command = [sys.executable, "-m", "bandits", "demo", name, "--save", page]
+        return child_seconds(command), page.stat().st_size / 1e6
 
 
 def main(names):
@@ -101,9 +99,8 @@ def main(names):
         rate = frame_rate(playback, paint, time.process_time)
         playback, paint = opened(name, runs=10_000)
         alone = frame_rate(playback, paint, time.perf_counter)
-        playback.go_live(playing=False)
-        gathering = frame_rate(playback, paint, time.perf_counter)
-        playback.close()
+        with playback.live(playing=False):
+            gathering = frame_rate(playback, paint, time.perf_counter)
         saving, megabytes = saved_page(name)
         print(
             f"{name}\n"

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from bandits.cli.shared.flags import complete_id
+from bandits.cli.shared.flags import Chapters, complete_id
 from bandits.cli.verify import chosen_theorems
 
 EXAMPLES = """\b
@@ -21,9 +21,7 @@ def warm(
         list[str] | None,
         typer.Argument(metavar="ID...", autocompletion=complete_id, help="th-ucb, th:ucb or 2.1."),
     ] = None,
-    chapter: Annotated[
-        list[str] | None, Option(metavar="N", help="Every result of a chapter.")
-    ] = None,
+    chapter: Chapters = None,
     everything: Annotated[
         bool, Option("--all", help="Every result, which is the default.")
     ] = False,

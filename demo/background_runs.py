@@ -7,7 +7,7 @@ from time import monotonic
 
 import numpy as np
 
-from bandits.demo.recording import Recording, Scope
+from bandits.demo.recording import BoundScope, Recording
 from bandits.engine.compiled import Floats
 from bandits.engine.instance import HasArms
 from bandits.engine.playing.run import Unwatched
@@ -47,7 +47,7 @@ class _Stopped(Exception):
 
 class BackgroundRuns(Unwatched):
     def __init__(self, recording: Recording, runs: int | None) -> None:
-        alone = recording.check.claim.quantity.exact or recording.scope is Scope.EACH_INSTANCE
+        alone = recording.check.claim.quantity.exact or recording.scope is BoundScope.EACH_INSTANCE
         wanted = 1 if alone else runs or _usual_runs(recording)
         self.size = max(1, min(wanted, _MOST_NUMBERS // recording.watched.size))
         self._recording, self._tables, self._bound = (
@@ -177,7 +177,7 @@ def _usual_runs(recording: Recording) -> int:
 def _bound(recording: Recording) -> Floats:
     """The bound at the frames of which the theorem speaks, but for what is unmet throughout."""
     check, bound = recording.check, np.full(len(recording.x), np.nan)
-    if recording.scope is Scope.AT_THE_END:
+    if recording.scope is BoundScope.AT_THE_END:
         bound[-1] = bound_at(check.claim, check.setting)
         return bound
     assumed = [each for each in check.theorem.assumptions if each not in check.unmet]

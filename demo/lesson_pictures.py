@@ -14,7 +14,7 @@ from bandits.engine.user_io.files import write_atomically
 
 PICTURE = re.compile(r'!\[[^\]]*\]\((\S+) "bandits ([^"]+)"\)')
 _WIDTH, _COLOURS = 1100, 256
-_BANDITS = (sys.executable, "-c", "from bandits.cli.main import main; main()")
+_BANDITS = (sys.executable, "-m", "bandits")
 
 
 def draw_pictures(page: Path) -> None:

@@ -1,5 +1,7 @@
 """A demo in progress in a window or a terminal: the frame on screen, and what each key does."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from bandits.demo.background_runs import BackgroundRuns
@@ -11,6 +13,7 @@ from bandits.engine.playing.pending_games import Monitor
 from bandits.engine.user_io.errors import InputError
 
 SPEEDS = (0.25, 0.5, 1, 2, 4)
+SLOW_KEYS = ("n", "c", "a", "p", "[", "]")  # They make new runs, which may have to be compiled.
 
 _ACTIONS = {"space": "play", "left": "back", "right": "step", "home": "start", "end": "end"}
 _ACTIONS |= {"-": "slower", "+": "faster", "=": "faster", "r": "reveal"}
@@ -27,13 +30,15 @@ class Playback:
         self._live, self._due, self._changes = False, 0.0, 0
         self.session = DemoSession(request, monitor)
 
-    def go_live(self, playing: bool = True) -> None:
+    @contextmanager
+    def live(self, playing: bool = True) -> Iterator[None]:
         """Start the clock, and play the other runs in the background."""
         self._live, self.playing = True, playing
-        self.background.gather_in_background()
-
-    def close(self) -> None:
-        self.background.stop()
+        try:
+            self.background.gather_in_background()
+            yield
+        finally:
+            self.background.stop()
 
     @property
     def background(self) -> BackgroundRuns:
@@ -49,8 +54,9 @@ class Playback:
 
     @property
     def version(self) -> tuple[object, ...]:
-        """It changes whenever the scene does."""
-        return self._changes, self.frame, self.revealed, self.background.curves.runs, self.notice
+        """It changes whenever the scene or a control does."""
+        scene = self._changes, self.frame, self.revealed, self.background.curves.runs, self.notice
+        return *scene, self.playing, self.speed, self.focus
 
     def tick(self, seconds: float) -> None:
         """Let this much time pass. A stall does not make the animation jump."""
@@ -101,11 +107,6 @@ class Playback:
         elif self.sliders and key in ("[", "]"):
             slider = self.sliders[self.focus]
             self.slide(slider.name, slider.position + (1 if key == "]" else -1))
-
-    @staticmethod
-    def makes_new_runs(key: str) -> bool:
-        """Whether the key makes new runs, which may have to be compiled."""
-        return key in ("n", "c", "a", "p", "[", "]")
 
     def seek(self, frame: int) -> None:
         self.frame, self.playing = min(max(frame, 0), self.last), False

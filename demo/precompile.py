@@ -62,7 +62,8 @@ def warm_up(theorem: Theorem, progress: Progress) -> list[str]:
     everything = [job for each in jobs.values() for job in each]
     for done, job in enumerate(everything):
         progress.update(done / len(everything), None)
-        with suppress(CalledOffError, InputError):  # Not every demo has a view of its proof.
+        # A game is stopped once it has compiled, and not every demo has a view of its proof.
+        with suppress(CalledOffError, InputError):
             job()
     return [command for command, each in jobs.items() if each]
 

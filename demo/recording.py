@@ -31,7 +31,7 @@ _SEPARATE_HORIZONS = 24
 _INSTANCES = 30
 
 
-class Scope(Enum):
+class BoundScope(Enum):
     """What the bound says of the frames before the last."""
 
     THROUGHOUT = auto()  # The algorithm is anytime.
@@ -43,7 +43,7 @@ class Scope(Enum):
 @dataclass(frozen=True)
 class Recording:
     check: Check
-    scope: Scope
+    scope: BoundScope
     x: Ints  # Each frame's round, or else its stage, horizon or instance.
     unit: str
     watched: Floats  # One run, with a row for each frame and a column for each comparator.
@@ -63,9 +63,9 @@ class Recording:
     def point(self, frame: int) -> Setting:
         """The setting at which the bound is read for this frame."""
         setting = self.check.setting
-        if self.scope is Scope.SEPARATELY:
+        if self.scope is BoundScope.SEPARATELY:
             return setting.at("n", self.x[frame])
-        name = self.check.claim.axis.name if self.scope is Scope.THROUGHOUT else "n"
+        name = self.check.claim.axis.name if self.scope is BoundScope.THROUGHOUT else "n"
         return setting.on(setting.instance).at(name, int(self.x[frame]))
 
 
@@ -149,7 +149,10 @@ def _along_one_run(
         return None  # A user's trial may count on having one checkpoint.
     if not anytime and (table.size % len(x) or not copies.snapshots()):
         return None
-    scope, watched = Scope.THROUGHOUT if anytime else Scope.AT_THE_END, table.reshape(len(x), -1)
+    scope, watched = (
+        BoundScope.THROUGHOUT if anytime else BoundScope.AT_THE_END,
+        table.reshape(len(x), -1),
+    )
     others = partial(_whole_run, check, x)
     made = Recording(check, scope, x, unit, watched, others, index, copies.snapshots())
     return made if anytime or _starts_within_limits(made) else None
@@ -180,7 +183,7 @@ def of_separate_games(
     check: Check, monitor: Monitor, index: int, points: Sequence[Setting]
 ) -> Recording:
     x, run = np.array([s.n for s in points]), partial(_games, check, points, check.claim.player)
-    return Recording(check, Scope.SEPARATELY, x, "horizon", run(index, monitor), run, index)
+    return Recording(check, BoundScope.SEPARATELY, x, "horizon", run(index, monitor), run, index)
 
 
 def _in_stages(check: Check, monitor: Monitor, index: int) -> Recording:
@@ -192,7 +195,7 @@ def _in_stages(check: Check, monitor: Monitor, index: int) -> Recording:
         watched = _trial(check, start_run(check, index, x, monitor), player=logged)
         by_stage = partial(_whole_run, check, x)
         return Recording(
-            check, Scope.THROUGHOUT, x, "stage", watched, by_stage, index, stages=stages
+            check, BoundScope.THROUGHOUT, x, "stage", watched, by_stage, index, stages=stages
         )
 
     _trial(check, start_run(check, index, [setting.n], monitor), player=logged)
@@ -204,7 +207,7 @@ def _in_stages(check: Check, monitor: Monitor, index: int) -> Recording:
     points = [setting.on(setting.instance).at("n", t) for t in x]
     run = partial(_games, check, points, tuned_to_n)
     watched = run(index, monitor)
-    return Recording(check, Scope.AT_THE_END, x, "round", watched, run, index, stages=stages)
+    return Recording(check, BoundScope.AT_THE_END, x, "round", watched, run, index, stages=stages)
 
 
 def _of_instances(check: Check, monitor: Monitor) -> Recording:
@@ -221,5 +224,5 @@ def _of_instances(check: Check, monitor: Monitor) -> Recording:
     player, x = replace(claim.player, new=logging), np.arange(1, _INSTANCES + 1)
     rows = [_trial(check, start_run(check, i, [1], monitor), player=player) for i in range(len(x))]
     table = np.concatenate(rows)
-    scope = Scope.EACH_INSTANCE
+    scope = BoundScope.EACH_INSTANCE
     return Recording(check, scope, x, "instance", table, lambda *_: table, ellipsoids=ellipsoids)

@@ -1,11 +1,11 @@
-"""The regret panel: one thin run, the mean of many, and the bound with what it promises."""
+"""The regret panel: one thin run, the mean of many, and the bound with where it applies."""
 
 from math import ceil, floor, log10
 
 import numpy as np
 
 from bandits.demo.background_runs import Curves
-from bandits.demo.recording import Recording, Scope
+from bandits.demo.recording import BoundScope, Recording
 from bandits.demo.scene import AxesSpec, Brush, Layer, Panel, points
 from bandits.engine.compiled import Floats
 from bandits.engine.records.result_text import is_rate
@@ -16,6 +16,7 @@ WATCHED = Brush("line", ORANGE, "this run", 1.3)
 MEAN = Brush("line", BLUE, "mean of all runs", 3.2)
 SPREAD = Brush("area", BLUE, "middle 90%", alpha=0.14)
 QUANTILE = Brush("line", PINK, "1 − δ quantile", 2.4, "-.")
+_RATES = {"slope": "limiting slope", "exponent": "stated rate"}
 _FAR_ABOVE = 3  # A control's run may leave the panel at this many times the mean.
 _TOO_LOOSE = 15  # A bound this many times the regret would flatten it, on a linear scale.
 
@@ -29,7 +30,7 @@ def panel(recording: Recording, curves: Curves, frame: int, breaking: bool = Fal
         return points(x, np.maximum(shown, axes.y[0] / 2) if axes.log_y else shown)
 
     layers = []
-    if recording.scope is Scope.EACH_INSTANCE:
+    if recording.scope is BoundScope.EACH_INSTANCE:
         layers.append(Layer(Brush("dots", ORANGE, "each instance", 8, "o"), so_far(curves.watched)))
     elif recording.check.claim.quantity.exact:
         layers.append(Layer(MEAN._replace(label="exact value"), so_far(curves.watched)))
@@ -46,18 +47,16 @@ def panel(recording: Recording, curves: Curves, frame: int, breaking: bool = Fal
 
 
 def readout(recording: Recording, curves: Curves, frame: int) -> str:
-    at_the_end = recording.scope is Scope.AT_THE_END
+    check, at_the_end = recording.check, recording.scope is BoundScope.AT_THE_END
     bound = number(curves.bound[-1 if at_the_end else frame])
-    if recording.scope is Scope.EACH_INSTANCE or recording.check.claim.quantity.exact:
+    if recording.scope is BoundScope.EACH_INSTANCE or check.claim.quantity.exact:
         return f"value: {number(curves.watched[frame])} · bound: {bound}"
     mean = f"mean of {count(curves.runs)} runs: {number(curves.mean[frame])} · "
     mean = mean if curves.runs > 1 else ""
-    if curves.rate and recording.check.claim.test.kind == "exponent":
+    if curves.rate and check.claim.test.kind == "exponent":
         fitted, stated, _ = curves.rate
         return f"{mean}fitted exponent: {number(fitted, 2)} · claimed: {number(stated, 2)}"
-    name = (
-        "formula" if recording.check.unmet or is_rate(recording.check.claim.test.kind) else "bound"
-    )
+    name = "formula" if check.unmet or is_rate(check.claim.test.kind) else "bound"
     watched = f"this run: {number(curves.watched[frame])}"
     if curves.watched_bound is not None and not at_the_end:
         return f"{mean}{watched} · its {name}: {number(curves.watched_bound[frame])}"
@@ -68,7 +67,7 @@ def meaning(recording: Recording) -> str:
     test = recording.check.claim.test
     if recording.check.unmet:
         return "An assumption is broken, so the grey formula is no longer a bound."
-    if recording.scope is Scope.EACH_INSTANCE:
+    if recording.scope is BoundScope.EACH_INSTANCE:
         return "Each dot is one random set of actions. The claim is about every one."
     own = "Each run has its own bound. Compare the two thin lines."
     subject = {
@@ -81,9 +80,9 @@ def meaning(recording: Recording) -> str:
         test.kind,
         own if recording.check.claim.bound.random_term else "The bound holds in every single run.",
     )
-    if recording.scope is Scope.AT_THE_END:
+    if recording.scope is BoundScope.AT_THE_END:
         return f"It is tuned for n rounds, so the bound is for round n only. {subject}"
-    if recording.scope is Scope.SEPARATELY:
+    if recording.scope is BoundScope.SEPARATELY:
         return f"Each point is a separate game of that many rounds. {subject}"
     return subject
 
@@ -94,28 +93,22 @@ def definition(recording: Recording) -> str:
 
 
 def _bound_layers(recording: Recording, curves: Curves, axes: AxesSpec, frame: int) -> list[Layer]:
-    test = recording.check.claim.test
-    name = {"slope": "limiting slope", "exponent": "stated rate"}.get(
-        test.kind, "bound" if test.at_most else "lower bound"
-    )
+    test, x = recording.check.claim.test, recording.x
+    name = _RATES.get(test.kind, "bound" if test.at_most else "lower bound")
     colour, name = (GREY, "formula") if recording.check.unmet else (BLACK, name)
-    if recording.scope is Scope.AT_THE_END:
+    if recording.scope is BoundScope.AT_THE_END:
         level = curves.bound[-1]
         return [
             Layer(Brush("line", GREY, "", 1, ":"), points(axes.x, level)),
-            Layer(
-                Brush("dots", colour, f"{name}, at n only", 11, "D"), points(recording.x[-1], level)
-            ),
+            Layer(Brush("dots", colour, f"{name}, at n only", 11, "D"), points(x[-1], level)),
         ]
     if curves.watched_bound is None:
-        return [Layer(Brush("line", colour, name, 2.4, "--"), points(recording.x, curves.bound))]
+        return [Layer(Brush("line", colour, name, 2.4, "--"), points(x, curves.bound))]
     lines = {
         Brush("line", colour, f"mean {name}", 2.4, "--"): curves.bound,
         Brush("line", RED, f"this run's {name}", 1.3, "--"): curves.watched_bound,
     }
-    return [
-        Layer(brush, points(recording.x, values)[: frame + 1]) for brush, values in lines.items()
-    ]
+    return [Layer(brush, points(x, values)[: frame + 1]) for brush, values in lines.items()]
 
 
 def _axes(recording: Recording, curves: Curves, breaking: bool) -> AxesSpec:

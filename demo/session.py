@@ -5,13 +5,14 @@ A session has no current frame, so any number of screens can show it at once.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from bandits.demo import breach, regret_panel
 from bandits.demo.background_runs import MOST_RUNS, BackgroundRuns
-from bandits.demo.recording import SINGLE_ROUNDS, Scope, record
+from bandits.demo.recording import SINGLE_ROUNDS, BoundScope, record
 from bandits.demo.request import DemoRequest
 from bandits.demo.scene import Scene, brief
 from bandits.demo.sliders import horizons_around, sliders_for
@@ -55,8 +56,8 @@ class DemoSession:
                 raise
             self._record(request.changed(horizon=_SHORTENED), monitor or Unwatched())
 
-    def with_request(self, request: DemoRequest, monitor: Monitor | None = None) -> "DemoSession":
-        return DemoSession(request, monitor, self._horizons)
+    def with_request(self, request: DemoRequest) -> "DemoSession":
+        return DemoSession(request, horizons=self._horizons)
 
     @property
     def last(self) -> int:
@@ -74,6 +75,9 @@ class DemoSession:
             return _SLOW_SECONDS
         quickest = max(1 / FRAMES_PER_SECOND, min(_SLOW_SECONDS, 10 / len(self.recording.x)))
         return float(max(quickest, _SLOW_SECONDS * 0.5 ** (2 * frame / SINGLE_ROUNDS)))
+
+    def seconds_between(self, frames: Sequence[int]) -> list[float]:
+        return [sum(map(self.seconds_on, range(*pair))) for pair in pairwise(frames)]
 
     def switches(self) -> list[Button]:
         """The buttons that lead to another session."""
@@ -112,6 +116,7 @@ class DemoSession:
         check, claim = recording.check, recording.check.claim
         relation = "=" if claim.test.kind == "identity" else "<=" if claim.test.at_most else ">="
         left = f"{claim.quantity.name} {sign(claim.test.kind, relation)} "
+        fails = self._breaking and not check.unmet
         with np.errstate(all="ignore"):
             return Scene(
                 title=check.theorem.heading + (", as printed" if choices.as_printed else ""),
@@ -124,7 +129,7 @@ class DemoSession:
                 readout=regret_panel.readout(recording, curves, frame),
                 meaning=regret_panel.meaning(recording),
                 warning=self._warning(),
-                failure=self._failure(),
+                failure=breach.in_words(recording, curves) if fails else "",
                 aside=self._aside,
             )
 
@@ -150,17 +155,9 @@ class DemoSession:
             return f"{control}Outside the theorem's assumptions: it needs {needs}."
         if not self.request.choices.control:
             return ""
-        about, name = (
-            self._bug or self.request.theorem.control.about,
-            self.recording.check.scenario.name,
-        )
+        name = self.recording.check.scenario.name
         moved = "" if name == self.request.scenario.name else f", on scenario {name}"
-        return f"Negative control{moved}. {about}"
-
-    def _failure(self) -> str:
-        if not self._breaking or self.recording.check.unmet:
-            return ""
-        return breach.in_words(self.recording, self.background.curves)
+        return f"Negative control{moved}. {self._bug or self.request.theorem.control.about}"
 
     def _record(self, request: DemoRequest, monitor: Monitor) -> None:
         real = request.changed(control=False).check()
@@ -187,9 +184,9 @@ class DemoSession:
         except (ArithmeticError, ValueError) as error:
             if isinstance(error, InputError) or not check.unmet:
                 raise
-            needed = check.unmet[0]
+            needed = check.unmet[0]  # Outside its assumptions, a formula may be undefined.
             raise InputError(f"It cannot be played without {needed.text}. {needed.fix}.") from None
-        if not self._horizons and made.scope is not Scope.EACH_INSTANCE:
+        if not self._horizons and made.scope is not BoundScope.EACH_INSTANCE:
             most = MAX_HORIZON if made.stages else MOST_ROUNDS
             self._horizons = horizons_around(check.setting.n, most)
         self.sliders = sliders_for(request, check, values.asked, self._horizons)

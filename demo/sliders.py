@@ -1,7 +1,7 @@
 """A demo's sliders: the parameters that its runs read, each with stops around its default."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import floor, log10
 
@@ -21,7 +21,7 @@ _SYMBOLS |= {"sigma": "σ", "c_l": "C_L", "c_h": "C_H"}
 class Slider:
     name: str
     about: str
-    stops: tuple[float, ...]
+    stops: Sequence[float]
     position: int
     default: float | None  # At this stop the parameter is left unset, to follow the others.
     outside: bool  # It takes part in an assumption that is broken.
@@ -36,9 +36,8 @@ class Slider:
         if self.name == "n":
             return request.changed(horizon=int(value))
         given = {name: x for name, x in request.choices.parameters.items() if name != self.name}
-        return request.changed(
-            parameters=given | ({} if value == self.default else {self.name: value})
-        )
+        moved = {} if value == self.default else {self.name: value}
+        return request.changed(parameters=given | moved)
 
 
 def sliders_for(
@@ -47,11 +46,7 @@ def sliders_for(
     """Only for the parameters that were read, since any other would change nothing."""
     broken = {name for assumption in check.unmet for name in assumption.involves}
     assumed = {name for each in request.theorem.assumptions for name in each.involves}
-    usable = [
-        parameter
-        for parameter in request.theorem.parameters
-        if parameter.name in read and not parameter.choices
-    ]
+    usable = [each for each in request.theorem.parameters if each.name in read and not each.choices]
     # The first that a theorem declares is its main one; then come those that it assumes things of.
     ranked = usable[:1] + sorted(usable[1:], key=lambda each: each.name not in assumed)
     sliders = []
@@ -60,22 +55,12 @@ def sliders_for(
         default = _default(request, check, name)
         stops = sorted({*_stops(parameter, default), default, value})
         position = stops.index(value)
-        sliders.append(
-            Slider(name, parameter.about, tuple(stops), position, default, name in broken)
-        )
+        sliders.append(Slider(name, parameter.about, stops, position, default, name in broken))
     if horizons:
         rounds = sorted({*horizons, check.setting.n})
         position = rounds.index(check.setting.n)
-        sliders.append(
-            Slider(
-                "n",
-                "the number of rounds, called the horizon",
-                tuple(rounds),
-                position,
-                None,
-                "n" in broken,
-            )
-        )
+        about = "the number of rounds, called the horizon"
+        sliders.append(Slider("n", about, rounds, position, None, "n" in broken))
     return sliders
 
 
@@ -101,5 +86,5 @@ def _stops(parameter: Parameter, default: float) -> Iterator[float]:
         reach = 8 if parameter.whole else 30
         candidates = [0, *(x for x in rounds if size / 30 <= x <= size * reach)]
     for candidate in candidates:
-        with contextlib.suppress(InputError):
+        with contextlib.suppress(InputError):  # It is outside the range.
             yield float(parameter.read(candidate))

@@ -5,9 +5,10 @@ import contextlib
 import io
 import os
 import re
-import signal
 import sys
 from collections.abc import Iterator
+
+from bandits.demo.keyboard import single_keys
 
 _END_OF_INPUT = "\x04"
 _LONGEST_LINE = 2**20
@@ -22,31 +23,15 @@ def from_a_keyboard() -> bool:
 @contextlib.contextmanager
 def listening() -> Iterator[Iterator[str]]:
     """Keys or words, until the input ends. However it is left, the terminal is restored."""
-    if not from_a_keyboard():
+    if from_a_keyboard():
+        with single_keys(keep_typed=True):
+            yield _keys(sys.stdin.fileno())
+    else:
         yield _words()
-        return
-    import termios
-    import tty
-
-    terminal = sys.stdin.fileno()
-    before = termios.tcgetattr(terminal)
-    # Being asked to end is treated as Ctrl-C. Ctrl-Z would hand the shell a changed terminal.
-    wanted = dict.fromkeys((signal.SIGTERM, signal.SIGQUIT), signal.default_int_handler)
-    handlers = {name: signal.signal(name, handler) for name, handler in wanted.items()}
-    handlers[signal.SIGTSTP] = signal.signal(signal.SIGTSTP, signal.SIG_IGN)
-    try:
-        tty.setcbreak(terminal, termios.TCSANOW)
-        yield _keys(terminal)
-    finally:
-        with contextlib.suppress(termios.error):  # The window may be gone.
-            # Flushing keeps the keys pressed after the last round from reaching the shell.
-            termios.tcsetattr(terminal, termios.TCSAFLUSH, before)
-        for name, handler in handlers.items():
-            signal.signal(name, handler)
 
 
 def _keys(terminal: int) -> Iterator[str]:
-    with contextlib.suppress(OSError):
+    with contextlib.suppress(OSError):  # The terminal has gone.
         while typed := os.read(terminal, 1024):
             for key in _KEY.findall(typed.decode(errors="replace")):
                 if key == _END_OF_INPUT:

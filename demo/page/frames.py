@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -49,7 +48,7 @@ def encode_frames(
         "meaning": f"{definition(session.recording)} {scene.meaning}".strip(),
         "warning": f"{scene.warning} {scene.failure}".strip(),
         "places": [frame / max(1, session.last) for frame in frames],
-        "seconds": [round(sum(map(session.seconds_on, range(*at))), 3) for at in pairwise(frames)],
+        "seconds": [round(seconds, 3) for seconds in session.seconds_between(frames)],
         "grid": GRID,
         "frames": pictures,
         "pool": pool.items,
@@ -59,16 +58,7 @@ def encode_frames(
 def controls(session: DemoSession) -> dict[str, Any]:
     return {
         "buttons": [button._asdict() for button in session.switches()],
-        "sliders": [
-            {
-                "name": slider.name,
-                "about": slider.about,
-                "labels": slider.labels,
-                "position": slider.position,
-                "outside": slider.outside,
-            }
-            for slider in session.sliders
-        ],
+        "sliders": [vars(slider) | {"labels": slider.labels} for slider in session.sliders],
     }
 
 

@@ -75,15 +75,8 @@ class Drawing:
         """Build all that stays still, unless it is as it was. Says whether it did."""
         panels = _panels(scene)
         specs = [(p.axes._replace(y=(0, 1)) if p.axes.zooms else p.axes) for p in panels]
-        words = (
-            scene.title,
-            scene.subtitle,
-            scene.formula,
-            scene.meaning,
-            scene.warning,
-            scene.failure,
-        )
-        still = (words, specs, [panel.legend() for panel in panels])
+        words = scene.title, scene.subtitle, scene.formula, scene.meaning, scene.warning
+        still = words, scene.failure, specs, [panel.legend() for panel in panels]
         if still == self._still:
             return False
         self._still, self._background = still, None
@@ -112,9 +105,8 @@ class Drawing:
         return True
 
     def _write(self, x: float, y: float, text: str, size: float, **look: Any) -> None:
-        self.figure.text(
-            x / WIDTH, y / self._height, text, size=size, **{"color": style.INK, **look}
-        )
+        look.setdefault("color", style.INK)
+        self.figure.text(x / WIDTH, y / self._height, text, size=size, **look)
 
     def _stack(self, panels: Sequence[Panel], left: float, width: float) -> Iterator[Axes]:
         top = self._height - _HEAD - 0.08
@@ -179,18 +171,9 @@ class Drawing:
         place = ax.get_yaxis_transform()
         for tick in (float(tick) for tick in ticks if low <= tick <= high):
             label = f"{round(tick, 12) + 0:,.6g}".replace("-", "−")
-            for artist in (
-                Line2D([0, 1], [tick, tick], color=style.GRID, linewidth=0.8, zorder=1),
-                Text(
-                    -0.012,
-                    tick,
-                    label,
-                    size=style.SMALL,
-                    color=style.FAINT,
-                    ha="right",
-                    va="center",
-                ),
-            ):
+            text = Text(-0.012, tick, label, color=style.FAINT, size=style.SMALL)
+            text.set(ha="right", va="center")
+            for artist in (Line2D([0, 1], [tick, tick], color=style.GRID, lw=0.8, zorder=1), text):
                 artist.set(figure=self.figure, transform=place)
                 yield artist
 
@@ -211,10 +194,8 @@ def _typesetting(scene: Scene, missing_letters: set[str]) -> Iterator[None]:
 
 
 def _panels(scene: Scene) -> list[Panel]:
-    return [
-        *(scene.state.panels if scene.state else ()),
-        *filter(None, (scene.regret, scene.aside)),
-    ]
+    left = scene.state.panels if scene.state else ()
+    return [*left, *filter(None, (scene.regret, scene.aside))]
 
 
 def _room_under(panel: Panel) -> float:
@@ -275,11 +256,7 @@ def _fitted(names: Sequence[str]) -> list[str]:
 def _look(brush: Brush) -> dict[str, Any]:
     look: dict[str, Any] = {"color": brush.colour, "alpha": brush.alpha}
     if brush.kind == "line":
-        return look | {
-            "linewidth": brush.size,
-            "linestyle": brush.style or "-",
-            "solid_capstyle": "butt",
-        }
+        return look | {"lw": brush.size, "linestyle": brush.style or "-", "solid_capstyle": "butt"}
     look |= {"linestyle": "", "marker": brush.style, "markersize": brush.size, "markeredgewidth": 0}
     return look | (
         {"markerfacecolor": "none", "markeredgewidth": 2} if brush.kind == "rings" else {}

@@ -8,8 +8,8 @@ from rich.console import Console
 from rich.live import Live
 from rich.text import Text
 
-from bandits.demo.playback import Playback
-from bandits.demo.screens.keyboard import ENDINGS, keys, single_keys
+from bandits.demo.keyboard import ENDINGS, keys, single_keys
+from bandits.demo.playback import SLOW_KEYS, Playback
 from bandits.demo.screens.terminal_drawing import FEWEST_COLUMNS, FEWEST_LINES, screen, still
 from bandits.engine.user_io.errors import InputError
 
@@ -31,12 +31,8 @@ def run_in_terminal(start: Callable[[], Playback], paused: bool) -> None:
         )
     playback = start()
     display = Live(console=console, screen=True, auto_refresh=False, redirect_stdout=False)
-    try:
-        with single_keys(), display:
-            playback.go_live(playing=not paused)
-            _event_loop(playback, console, display)
-    finally:
-        playback.close()
+    with single_keys(), display, playback.live(playing=not paused):
+        _event_loop(playback, console, display)
 
 
 def _event_loop(playback: Playback, console: Console, display: Live) -> None:
@@ -51,21 +47,13 @@ def _event_loop(playback: Playback, console: Console, display: Live) -> None:
         now = monotonic()
         playback.tick(now - clock)
         clock = now
-        if (
-            wanted := (
-                playback.version,
-                playback.playing,
-                playback.speed,
-                playback.focus,
-                console.size,
-            )
-        ) != painted:
+        if (wanted := (playback.version, console.size)) != painted:
             painted = wanted
             paint()
         for key in keys(0.02 if playback.playing else 0.1):
             if key in ENDINGS:
                 return
-            if playback.makes_new_runs(key):
+            if key in SLOW_KEYS:
                 painted = None
                 paint("Working…")
             playback.type(key)

@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 from plotille import Canvas
@@ -100,9 +100,8 @@ def _table(state: State, width: int, height: int) -> Table:
     table.add_row(*map(_line, state.header), style="dim")
     for row in rows:
         cells = (("▸" if row.chosen else " ") + row.cells[0], *row.cells[1:])
-        table.add_row(
-            *map(_line, cells), _gauge(row, room), style="bold yellow" if row.chosen else ""
-        )
+        style = "bold yellow" if row.chosen else ""
+        table.add_row(*map(_line, cells), _gauge(row, room), style=style)
     if len(rows) < len(state.rows):
         table.add_row(f" +{len(state.rows) - len(rows)}", style="dim")
     return table
@@ -134,10 +133,8 @@ def _chart(panel: Panel, width: int, height: int) -> list[Text]:
     columns, rows = width - margin, max(2, height - 1 - len(legend) - scaled)
     if axes.square:  # A character is about twice as tall as it is wide.
         shape = 2 * (axes.x[1] - axes.x[0]) / (axes.y[1] - axes.y[0])
-        columns, rows = (
-            max(2, min(columns, round(rows * shape))),
-            max(2, min(rows, round(columns / shape))),
-        )
+        fitting = min(columns, round(rows * shape)), min(rows, round(columns / shape))
+        columns, rows = (max(2, size) for size in fitting)
     canvas = Canvas(columns, rows, mode="rgb")
     for layer in panel.layers:
         _trace(canvas, layer, axes)
@@ -182,18 +179,14 @@ def _trace(canvas: Canvas, layer: Layer, axes: AxesSpec) -> None:
     if brush.kind == "area":
         # Only a region's border is drawn, and a faint band not at all.
         for outline in layer.xy if brush.alpha > 0.2 else ():
-            _trace(
-                canvas, Layer(brush._replace(kind="line"), np.vstack([outline, outline[:1]])), axes
-            )
+            border = Layer(brush._replace(kind="line"), np.vstack([outline, outline[:1]]))
+            _trace(canvas, border, axes)
         return
     xy = _in_unit_square(layer.xy, axes)
     inside = np.isfinite(xy.sum(axis=1))
     if brush.kind == "line":
-        for (start, end), drawn in zip(
-            pairwise(xy.tolist()), inside[1:] & inside[:-1], strict=True
-        ):
-            if drawn:
-                canvas.line(*start, *end, color=colour)
+        for start, end in compress(pairwise(xy.tolist()), inside[1:] & inside[:-1]):
+            canvas.line(*start, *end, color=colour)
     elif brush.kind == "words":
         for (x, y), word in zip(xy[inside].tolist(), layer.words, strict=False):
             canvas.text(x, y, word, color=colour)

@@ -7,7 +7,6 @@ import tkinter as tk
 from collections.abc import Callable
 from functools import partial
 from time import monotonic
-from typing import Any
 
 from bandits.demo.playback import Playback
 from bandits.demo.screens.drawing import LIVE_SHAPE, Drawing
@@ -15,13 +14,14 @@ from bandits.figures.style import BAD, INK
 
 _BACK = "#f2f2f2"
 _FONT = ("Helvetica", -15)
+_BUTTON_WIDTHS = {"control": 14, "reveal": 11, "seed": 9, "claim": 10, "proof": 9}
 _KEY_NAMES = {"minus": "-", "plus": "+", "equal": "=", "bracketleft": "[", "bracketright": "]"}
 _KEY_NAMES |= {"kp_add": "+", "kp_subtract": "-", "prior": "left", "next": "right"}  # A clicker's.
 
 
 class Window:
     def __init__(self, root: tk.Tk, playback: Playback) -> None:
-        self._root, self._show, self._clock = root, playback, monotonic()
+        self._root, self._playback, self._clock = root, playback, monotonic()
         self._failure: BaseException | None = None
         self._drawing, self._painted = Drawing(*LIVE_SHAPE), object()
         self._held: tk.Scale | None = None
@@ -29,16 +29,14 @@ class Window:
         self._buttons: list[tk.Button] = []
         self._sliders: list[tuple[tk.Label, tk.Scale]] = []
 
-        root.geometry(
-            f"{min(1280, root.winfo_screenwidth())}x{min(720, root.winfo_screenheight())}"
-        )
-        root.minsize(min(1000, root.winfo_screenwidth()), 400)  # The buttons need the width.
+        width, height = root.winfo_screenwidth(), root.winfo_screenheight()
+        root.geometry(f"{min(1280, width)}x{min(720, height)}")
+        root.minsize(min(1000, width), 400)  # The buttons need the width.
         root.report_callback_exception = lambda _, error, __: self._stop(error)
         root.protocol("WM_DELETE_WINDOW", self._stop)
         root.bind("<Key>", self._on_key)
-        self._slider_row, self._button_row = (
-            tk.Frame(root, bg=_BACK, padx=10, pady=5) for _ in "12"
-        )
+        self._slider_row = tk.Frame(root, bg=_BACK, padx=10, pady=5)
+        self._button_row = tk.Frame(root, bg=_BACK, padx=10, pady=5)
         self._slider_row.pack(side="bottom", fill="x")
         self._button_row.pack(side="bottom", fill="x")
         self._photo = tk.PhotoImage(master=root)
@@ -70,11 +68,10 @@ class Window:
         self._root.quit()
 
     def _tick(self) -> None:
-        playback, now = self._show, monotonic()
+        playback, now = self._playback, monotonic()
         playback.tick(now - self._clock)
         self._clock = now
-        wanted = (playback.version, playback.playing, playback.speed, playback.focus, self._size())
-        if wanted != self._painted:
+        if (wanted := (playback.version, self._size())) != self._painted:
             self._painted = wanted
             self._update_controls()
             self._paint()
@@ -82,37 +79,34 @@ class Window:
 
     def _size(self) -> tuple[int, int]:
         """The largest picture that fits, of the shape that the drawing is laid out for."""
-        room = (
-            self._picture.winfo_width() / LIVE_SHAPE[0],
-            self._picture.winfo_height() / LIVE_SHAPE[1],
-        )
-        scale = min(room) if min(room) > 0.2 else 1  # It has no size until it is shown.
-        return round(scale * LIVE_SHAPE[0]), round(scale * LIVE_SHAPE[1])
+        width, height = LIVE_SHAPE
+        room = min(self._picture.winfo_width() / width, self._picture.winfo_height() / height)
+        scale = room if room > 0.2 else 1  # It has no size until it is shown.
+        return round(scale * width), round(scale * height)
 
     def _paint(self) -> None:
         if self._drawing.size != self._size():
             self._drawing = Drawing(*self._size())
-        scene, buffer = self._show.scene(), io.BytesIO()
+        scene, buffer = self._playback.scene(), io.BytesIO()
         self._drawing.image(scene).save(buffer, "PPM")
         self._photo.configure(data=buffer.getvalue(), format="ppm")
         self._root.title(" · ".join(filter(None, (scene.title, scene.clock, scene.warning))))
 
     def _update_controls(self) -> None:
-        playback = self._show
-        layout = (
-            [each.action for each in playback.buttons()],
-            [each.name for each in playback.sliders],
+        playback, buttons, sliders = (
+            self._playback,
+            self._playback.buttons(),
+            self._playback.sliders,
         )
+        layout = [each.action for each in buttons], [each.name for each in sliders]
         if layout != self._layout:
             self._layout = layout
             self._build_controls()
-        for widget, button in zip(self._buttons, playback.buttons(), strict=True):
+        for widget, button in zip(self._buttons, buttons, strict=True):
             widget.configure(text=button.label)
         self._status.configure(text=f"{playback.speed:g}×")
         self._place(self._scrubber, playback.frame, playback.last)
-        for i, ((label, scale), slider) in enumerate(
-            zip(self._sliders, playback.sliders, strict=True)
-        ):
+        for i, ((label, scale), slider) in enumerate(zip(self._sliders, sliders, strict=True)):
             if scale is not self._held:
                 font = (*_FONT, "bold") if i == playback.focus else _FONT
                 text, colour = slider.labels[slider.position], BAD if slider.outside else INK
@@ -128,19 +122,15 @@ class Window:
         for widget in (*self._buttons, *self._slider_row.winfo_children()):
             widget.destroy()
         self._buttons, self._sliders = [], []
-        for button in self._show.buttons():
-            press = partial(self._slowly, self._show.press, button.action)
-            width = {"control": 14, "reveal": 11, "seed": 9, "claim": 10, "proof": 9}.get(
-                button.action, 6
-            )
-            look: dict[str, Any] = {"width": width, "font": _FONT, "bg": "white", "padx": 4}
-            self._buttons.append(
-                tk.Button(self._button_row, command=press, takefocus=False, **look)
-            )
-            self._buttons[-1].pack(side="left", padx=2)
-        for i, slider in enumerate(self._show.sliders):
+        for button in self._playback.buttons():
+            press = partial(self._slowly, self._playback.press, button.action)
+            made = tk.Button(self._button_row, command=press, takefocus=False, font=_FONT)
+            made.configure(width=_BUTTON_WIDTHS.get(button.action, 6), bg="white", padx=4)
+            made.pack(side="left", padx=2)
+            self._buttons.append(made)
+        for i, slider in enumerate(self._playback.sliders):
             label = tk.Label(self._slider_row, bg=_BACK, font=_FONT, width=15, anchor="e", pady=5)
-            slide = partial(self._slowly, self._show.slide, slider.name)
+            slide = partial(self._slowly, self._playback.slide, slider.name)
             scale = self._scale(self._slider_row, slide, partial(self._preview, i))
             label.pack(side="left", padx=6)
             scale.pack(side="left", fill="x", expand=True)
@@ -152,7 +142,7 @@ class Window:
         scale = tk.Scale(row, orient="horizontal", showvalue=False, takefocus=False, length=60)
         scale.configure(bg="#0072b2", troughcolor="white", highlightthickness=0, width=18)
 
-        def follow(event: "tk.Event[Any]") -> str:
+        def follow(event: "tk.Event[tk.Misc]") -> str:
             """The knob jumps to the pointer, where Tk's own would creep."""
             self._held = scale
             scale.set(scale.tk.call(str(scale), "get", event.x, event.y))
@@ -170,16 +160,16 @@ class Window:
         return scale
 
     def _preview(self, i: int, position: int) -> None:
-        self._sliders[i][0].configure(text=self._show.sliders[i].labels[position])
+        self._sliders[i][0].configure(text=self._playback.sliders[i].labels[position])
 
     def _slowly(self, action: Callable[..., None], *arguments: object) -> None:
         """New runs may have to be compiled. The word is gone at once if they need not."""
         self._status.configure(text="Working…")
         self._root.update_idletasks()
         action(*arguments)
-        self._status.configure(text=f"{self._show.speed:g}×")
+        self._status.configure(text=f"{self._playback.speed:g}×")
 
-    def _on_key(self, event: "tk.Event[Any]") -> None:
+    def _on_key(self, event: "tk.Event[tk.Misc]") -> None:
         key = _KEY_NAMES.get(event.keysym.lower(), event.keysym.lower())
         if key == "q":
             self._stop()
@@ -187,4 +177,4 @@ class Window:
             filling = key == "f" and not self._root.attributes("-fullscreen")
             self._root.attributes("-fullscreen", filling)
         else:
-            self._slowly(self._show.type, key)
+            self._slowly(self._playback.type, key)

@@ -20,11 +20,8 @@ def open_window(start: Callable[[], Playback], paused: bool) -> bool:
 
     root.withdraw()
     playback = start()
-    try:
-        playback.go_live(playing=not paused)
+    with playback.live(playing=not paused):
         Window(root, playback).run()
-    finally:
-        playback.close()
     return True
 
 

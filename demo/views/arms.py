@@ -66,23 +66,14 @@ def intervals(recording: Recording, players: Sequence[Snapshot[IndexedArms]]) ->
         ]
         axes = columns.axes("what each mean might be", (bottom, top), False, zooms=True, height=2.2)
         why = "has not been tried" if pulls[frame, arm] == 0 else "has the highest index"
-        rows = [
-            Row(
-                (columns.names[i], count(pulls[frame, i]), _index(indices[frame, i])),
-                (_fraction(low[k], ranges[frame]), _fraction(index[k], ranges[frame])),
-                _fraction(mean[k], ranges[frame]) if np.isfinite(mean[k]) else None,
-                None if truth is None else _fraction(truth[i], ranges[frame]),
-                i == arm,
-            )
-            for k, i in enumerate(shown)
-        ]
-        return State(
-            [Panel(axes, layers), _pull_counts(columns, pulls[frame], arm)],
-            f"Next: {columns.names[arm]}, which {why}.",
-            ("", "pulls", "index", "● sample mean"),
-            rows,
-            _INTERVALS,
-        )
+        rows = []
+        for k, i in enumerate(shown):
+            cells = columns.names[i], count(pulls[frame, i]), _index(indices[frame, i])
+            true = None if truth is None else truth[i]
+            rows.append(_row(cells, (low[k], index[k], mean[k], true), ranges[frame], i == arm))
+        panels = [Panel(axes, layers), _pull_counts(columns, pulls[frame], arm)]
+        caption = f"Next: {columns.names[arm]}, which {why}."
+        return State(panels, caption, ("", "pulls", "index", "● sample mean"), rows, _INTERVALS)
 
     return state
 
@@ -104,34 +95,23 @@ def posteriors(recording: Recording, players: Sequence[Snapshot[HasPosterior]]) 
             _violin(at, a[frame, i], b[frame, i], lows[frame, i], highs[frame, i])
             for at, i in enumerate(columns.shown)
         ]
-        picked = columns.shown == arm
+        picked, draws = columns.shown == arm, after.draws[columns.shown]
         layers = [
             Layer(Brush("area", SKY, "posterior", alpha=0.7), np.array(shapes)[~picked]),
             Layer(Brush("area", ORANGE, alpha=0.7), np.array(shapes)[picked]),
             *columns.levels(truth, "true mean"),
-            Layer(
-                Brush("dots", BLACK, "draw", 8, "o"), points(columns.x, after.draws[columns.shown])
-            ),
+            Layer(Brush("dots", BLACK, "draw", 8, "o"), points(columns.x, draws)),
         ]
         within = ranges[frame]
         axes = columns.axes("beliefs about the means", within, False, zooms=True, height=2.2)
-        rows = [
-            Row(
-                (columns.names[i], count(pulls[frame, i]), number(after.draws[i])),
-                (_fraction(lows[frame, i], within), _fraction(highs[frame, i], within)),
-                _fraction(after.draws[i], within),
-                None if truth is None else _fraction(truth[i], within),
-                i == arm,
-            )
-            for i in columns.shown
-        ]
-        return State(
-            [Panel(axes, layers), _pull_counts(columns, pulls[frame], arm)],
-            f"Next: {columns.names[arm]}, whose draw is the highest.",
-            ("", "pulls", "draw", "posterior"),
-            rows,
-            _POSTERIORS,
-        )
+        rows = []
+        for i in columns.shown:
+            cells = columns.names[i], count(pulls[frame, i]), number(after.draws[i])
+            bar = lows[frame, i], highs[frame, i], after.draws[i]
+            rows.append(_row(cells, (*bar, None if truth is None else truth[i]), within, i == arm))
+        panels = [Panel(axes, layers), _pull_counts(columns, pulls[frame], arm)]
+        caption = f"Next: {columns.names[arm]}, whose draw is the highest."
+        return State(panels, caption, ("", "pulls", "draw", "posterior"), rows, _POSTERIORS)
 
     return state
 
@@ -140,9 +120,8 @@ def _sample_means(player: IndexedArms) -> Floats:
     """NaN for an untried arm, and for a player that keeps no plain means."""
     if declares(player, HasTotals):
         return player.totals / player.pulls
-    return np.where(
-        player.pulls > 0, player.means if declares(player, HasMeans) else np.nan, np.nan
-    )
+    means = player.means if declares(player, HasMeans) else np.nan
+    return np.where(player.pulls > 0, means, np.nan)
 
 
 def _means(game: Game, instance: Instance, arms: int) -> Floats | None:
@@ -186,8 +165,13 @@ def _ranges(
     return zooming(np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1))
 
 
-def _fraction(value: float, within: tuple[float, float]) -> float:
-    return float((value - within[0]) / (within[1] - within[0]))
+def _row(
+    cells: Sequence[str], values: Sequence[float | None], within: tuple[float, float], chosen: bool
+) -> Row:
+    """The values are the bar's two ends, the dot and the truth."""
+    low, high, *marks = ((np.array(values, float) - within[0]) / (within[1] - within[0])).tolist()
+    dot, truth = (mark if np.isfinite(mark) else None for mark in marks)
+    return Row(cells, (low, high), dot, truth, chosen)
 
 
 def _index(value: float) -> str:

@@ -44,9 +44,8 @@ def iterates(recording: Recording, players: Sequence[Snapshot[HasIterate]]) -> V
         whole = convex.domain if convex and isinstance(convex.domain, Body) else domain
         outline, to_plane = _outline(whole), np.eye(domain.d, 2)
         title = "the point x" + (f", in 2 of its {domain.d} coordinates" if domain.d > 2 else "")
-        fixed = (
-            [Layer(Brush("line", GREY, "", 1, ":"), _outline(domain))] if domain != whole else []
-        )
+        shrunk = Layer(Brush("line", GREY, "", 1, ":"), _outline(domain))
+        fixed = [shrunk] if domain != whole else []
     elif isinstance(domain, MSets) and (domain.d, domain.m) == (3, 1):
         outline, to_plane, title = _TRIANGLE[[0, 1, 2, 0]], _TRIANGLE, "the weights x, as a point"
         beside = _TRIANGLE + np.array([[-0.04, -0.04], [0.04, -0.04], [0.055, -0.03]])
@@ -106,16 +105,14 @@ def _coordinates(recording: Recording, path: Floats, best: Callable[[int], Float
         x, rival = path[frame], best(frame) if revealed else None
         seen = _points_seen(recording.snapshots[frame].after)
         action = np.zeros(len(x)) if seen is None else seen[0]
-        played = action[columns.shown] == 1
+        played = points(columns.x, 1.09)[action[columns.shown] == 1]
         layers = [
             *columns.bars(x, None),
             *columns.levels(rival, _BEST),
             *columns.figures(x, [f"{x[i]:.2f}" for i in columns.shown]),
         ]
         if action.any():
-            layers.append(
-                Layer(Brush("dots", ORANGE, "played", 11, "v"), points(columns.x, 1.09)[played])
-            )
+            layers.append(Layer(Brush("dots", ORANGE, "played", 11, "v"), played))
         rows = [
             Row(
                 (columns.names[i], f"{x[i]:.2f}"),

@@ -67,10 +67,10 @@ def with_proof(
     fixed = replace(s.on(s.instance), values={name: partial(_as_in, s, name) for name in s.values})
     steps, frames = [step for step in chain.steps if step.value], set(recording.x.tolist())
     levels, slacks, broken = list[Floats](), list[list[Floats]](), list[str]()
-    auditors = Copies[ucb_proof.Auditor](recording.x)
+    auditors = Copies[ucb_proof.UCBAuditor](recording.x)
 
     def visit(t: int, _: object) -> None:
-        if isinstance(game.auditor, ucb_proof.Auditor):
+        if isinstance(game.auditor, ucb_proof.UCBAuditor):
             auditors.add(t, game.auditor)
         if t in frames:
             now = fixed.at("n", t)
@@ -150,7 +150,7 @@ def _stacked(
     return state
 
 
-def _of_ucb(arms: Arms, auditors: Sequence[Snapshot[ucb_proof.Auditor]], broken: list[str]) -> View:
+def _of_ucb(arms: Arms, auditors: Sequence[Snapshot[ucb_proof.UCBAuditor]], broken: list[str]) -> View:
     end, rounds = auditors[-1].after, np.array([each.t for each in auditors])
     if not is_complete(end):
         raise InputError("This game is too large to show its proof. Use `bandits proof`.")

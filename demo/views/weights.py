@@ -9,7 +9,14 @@ from bandits.demo.scene import Brush, Layer, Panel, Row, State, View, bars
 from bandits.demo.snapshots import Snapshot, copied
 from bandits.demo.views import truth
 from bandits.demo.views.columns import arm_names, heaviest, numbered
-from bandits.engine import algorithm
+from bandits.engine.algorithm import (
+    GainWeights,
+    HasDistribution,
+    LossWeights,
+    WeightsByContext,
+    WeightsByExpert,
+    declares,
+)
 from bandits.engine.compiled import Floats
 from bandits.engine.user_io.formatting import number
 from bandits.environments.contextual.experts import Advised
@@ -21,7 +28,7 @@ _GUIDE = (
 )
 
 
-def of_arms(recording: Recording, players: Sequence[Snapshot[algorithm.HasDistribution]]) -> View:
+def of_arms(recording: Recording, players: Sequence[Snapshot[HasDistribution]]) -> View:
     p, instance = np.array([each.after.p for each in players]), recording.check.setting.instance
     estimates = [_behind(_estimated_losses(each.before)) for each in players]
     truths = [_behind(truth.arm_losses(each.before, instance)) for each in recording.snapshots]
@@ -30,33 +37,26 @@ def of_arms(recording: Recording, players: Sequence[Snapshot[algorithm.HasDistri
     return _view("probability of each arm", names, p, estimates, truths, drawn)
 
 
-def by_context(
-    recording: Recording, players: Sequence[Snapshot[algorithm.WeightsByContext]]
-) -> View:
+def by_context(recording: Recording, players: Sequence[Snapshot[WeightsByContext]]) -> View:
     contexts, arms = players[0].before.estimated_losses.shape
     names = arm_names(recording.check.setting.instance, arms)
     if contexts > 1:
         names = [f"{context + 1}:{arm + 1}" for context in range(contexts) for arm in range(arms)]
     estimates = [_behind(each.before.estimated_losses) for each in players]
     p = np.array([_recommendations(each.before) for each in players])
-    truths = [
-        _behind(truth.losses_by_context(each.before, contexts)) for each in recording.snapshots
-    ]
+    truths = [_behind(truth.losses_by_context(s.before, contexts)) for s in recording.snapshots]
     drawn = [truth.cell_pulled(each) for each in recording.snapshots]
     title = "probability of each " + ("arm, as context:arm" if contexts > 1 else "arm")
     return _view(title, names, p, estimates, truths, drawn)
 
 
-def of_experts(
-    recording: Recording, players: Sequence[Snapshot[algorithm.WeightsByExpert]]
-) -> View:
+def of_experts(recording: Recording, players: Sequence[Snapshot[WeightsByExpert]]) -> View:
     q = np.array([each.after.q for each in players])
     estimates = [_behind(each.before.estimated_losses) for each in players]
     # Experts that learn are not the game's comparators, and nobody keeps their true losses.
     fixed = isinstance(recording.check.setting.instance, Advised)
-    truths = [
-        _behind(truth.expert_losses(s.before)) if fixed else None for s in recording.snapshots
-    ]
+    losses = (truth.expert_losses(each.before) if fixed else None for each in recording.snapshots)
+    truths = list(map(_behind, losses))
     names = numbered("expert", q.shape[1])
     return _view("weight of each expert", names, q, estimates, truths, [None] * len(q))
 
@@ -122,12 +122,12 @@ def _behind(losses: Floats | None) -> Floats | None:
     return None if losses is None else (losses - losses.min(axis=-1, keepdims=True)).ravel()
 
 
-def _estimated_losses(player: algorithm.HasDistribution) -> Floats | None:
-    if algorithm.declares(player, algorithm.GainWeights):
+def _estimated_losses(player: HasDistribution) -> Floats | None:
+    if declares(player, GainWeights):
         return -player.estimated_gains
-    return player.estimated_losses if algorithm.declares(player, algorithm.LossWeights) else None
+    return player.estimated_losses if declares(player, LossWeights) else None
 
 
-def _recommendations(player: algorithm.WeightsByContext) -> Floats:
+def _recommendations(player: WeightsByContext) -> Floats:
     spare = copied(player, None)  # Recommending overwrites `p`.
     return np.concatenate([spare.recommend(c).copy() for c in range(len(player.estimated_losses))])

@@ -11,7 +11,7 @@ from bandits.algorithms.nonlinear.golden_search import PHI
 from bandits.cli.demo import read_request
 from bandits.cli.shared.progress_bar import TerminalProgress
 from bandits.demo.playback import Playback
-from bandits.demo.recording import Scope, frame_rounds
+from bandits.demo.recording import BoundScope, frame_rounds
 from bandits.demo.request import DemoRequest
 from bandits.demo.screens.drawing import Drawing
 from bandits.demo.session import DemoSession
@@ -221,7 +221,7 @@ def test_a_trial_that_cannot_be_read_on_the_way_gets_a_game_for_each_frame(spoil
         DemoRequest(replace(theorem, claims=[claim]), theorem.scenarios[0], Choices(640, 3))
     )
     scene = demo.scene(demo.last)
-    assert demo.session.recording.scope is Scope.SEPARATELY
+    assert demo.session.recording.scope is BoundScope.SEPARATELY
     assert scene.state is None and "separate game" in scene.meaning
     n, bound = labelled(scene.regret, "bound").xy.T
     np.testing.assert_allclose(bound, np.sqrt(2 * n * 5 * log(5)))

@@ -54,8 +54,8 @@ def _name(key: str) -> str:
 
 
 @contextlib.contextmanager
-def single_keys() -> Iterator[None]:
-    """Keys arrive unechoed, one by one. The terminal is put back however the demo ends."""
+def single_keys(keep_typed: bool = False) -> Iterator[None]:
+    """Keys arrive unechoed, one by one. The terminal is restored however this is left."""
     if sys.platform == "win32":
         threading.Thread(target=_listen_on_windows, daemon=True).start()
         yield
@@ -65,18 +65,16 @@ def single_keys() -> Iterator[None]:
 
     keyboard = sys.stdin.fileno()
     modes = termios.tcgetattr(keyboard)
-    # Suspending would leave the shell on the demo's screen.
-    handlers = {
-        signal.SIGTERM: signal.default_int_handler,
-        signal.SIGQUIT: signal.default_int_handler,
-        signal.SIGTSTP: signal.SIG_IGN,
-    }
-    before = {number: signal.signal(number, handler) for number, handler in handlers.items()}  # type: ignore[arg-type]
+    # Being asked to end is treated as Ctrl-C. Ctrl-Z would hand the shell a changed terminal.
+    endings = (signal.SIGTERM, signal.SIGQUIT)
+    before = {number: signal.signal(number, signal.default_int_handler) for number in endings}
+    before[signal.SIGTSTP] = signal.signal(signal.SIGTSTP, signal.SIG_IGN)
     try:
-        tty.setcbreak(keyboard)
+        tty.setcbreak(keyboard, termios.TCSANOW if keep_typed else termios.TCSAFLUSH)
         yield
     finally:
-        with contextlib.suppress(termios.error):
+        with contextlib.suppress(termios.error):  # The window may be gone.
+            # Flushing keeps the keys that were not read from reaching the shell.
             termios.tcsetattr(keyboard, termios.TCSAFLUSH, modes)
         for number, handler in before.items():
             signal.signal(number, handler)
