@@ -66,10 +66,10 @@ def numbered(kind: str, how_many: int) -> list[str]:
 
 
 def arm_names(instance: Instance, arms: int) -> list[str]:
-    given = instance.names if isinstance(instance, Arms) else ()
-    if isinstance(instance, Adversary):
-        given = instance.description.get("names", ())
-    return [plain(name, 40) for name in given] if len(given) == arms else numbered("arm", arms)
+    given = instance.describe().get("names") if isinstance(instance, Arms | Adversary) else ()
+    if isinstance(given, tuple) and len(given) == arms:
+        return [plain(name, 40) for name in given]
+    return numbered("arm", arms)
 
 
 def zooming(low: Floats, high: Floats) -> list[tuple[float, float]]:

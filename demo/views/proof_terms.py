@@ -150,7 +150,9 @@ def _stacked(
     return state
 
 
-def _of_ucb(arms: Arms, auditors: Sequence[Snapshot[ucb_proof.UCBAuditor]], broken: list[str]) -> View:
+def _of_ucb(
+    arms: Arms, auditors: Sequence[Snapshot[ucb_proof.UCBAuditor]], broken: list[str]
+) -> View:
     end, rounds = auditors[-1].after, np.array([each.t for each in auditors])
     if not is_complete(end):
         raise InputError("This game is too large to show its proof. Use `bandits proof`.")

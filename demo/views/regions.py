@@ -11,7 +11,6 @@ from bandits.engine.algorithm import LinearClassifier
 from bandits.engine.compiled import Floats
 from bandits.engine.protocols.multiclass import RightOrWrongGame, SupervisedGame
 from bandits.figures.palette import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, RED, SKY, TOL
-from bandits.theorems.contextual.th_banditron import Classification
 
 _COLOURS = (BLUE, ORANGE, GREEN, PINK, SKY, RED, *TOL, GREY)
 _MARKERS = "os^vDPX<>*"
@@ -22,6 +21,8 @@ _GUIDE = (
 
 
 def regions(recording: Recording, players: Sequence[Snapshot[LinearClassifier]]) -> View | None:
+    from bandits.theorems.contextual.th_banditron import Classification
+
     instance, classifying = recording.check.setting.instance, (SupervisedGame, RightOrWrongGame)
     wrong = [
         after.mistakes[0] > before.mistakes[0]

@@ -8,7 +8,6 @@ from bandits.demo.recording import Recording
 from bandits.demo.scene import AxesSpec, Brush, Layer, Panel, State, View, points
 from bandits.environments.arms import Arms
 from bandits.figures.palette import GREEN, GREY, PINK
-from bandits.theorems.variants.rem_simple_regret import SIMPLE_REGRETS, THEOREM
 from bandits.theorems.variants.shared.exact_play import chance_of_naming, laws, pulls_of_second
 
 _LOOKS = ((GREY, ":"), (PINK, ""), (GREEN, "--"))
@@ -19,6 +18,8 @@ _GUIDE = (
 
 
 def two_regrets(recording: Recording) -> View | None:
+    from bandits.theorems.variants.rem_simple_regret import SIMPLE_REGRETS, THEOREM
+
     s, quantity = recording.check.setting, recording.check.claim.quantity
     # The control has a trial of its own, so the quantity is known by its name.
     ours = quantity.name == SIMPLE_REGRETS.name and not recording.check.theorem.file

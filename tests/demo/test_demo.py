@@ -17,6 +17,7 @@ from bandits.demo.screens.drawing import Drawing
 from bandits.demo.session import DemoSession
 from bandits.engine.axes import RETUNED
 from bandits.engine.claim import Quantity
+from bandits.engine.playing.run import Run
 from bandits.engine.scheduling.plan import Choices
 from bandits.engine.scheduling.progress import COMPILING
 from bandits.experiments.own_data import Data
@@ -349,3 +350,17 @@ def test_compiling_is_said_once_in_a_command(monkeypatch):
     for _ in range(2):
         finished = command("demo", "th-ucb", "-n", 50, "--runs", 2, "--terminal")
         assert finished.err.count("Compiling") == 1
+
+
+@pytest.mark.parametrize("flags", [(), ("--plain",)])
+def test_no_run_may_take_a_tuned_path(flags, monkeypatch):
+    runs, start = [], Run.__init__
+
+    def logging(run, *arguments, **keywords):
+        start(run, *arguments, **keywords)
+        runs.append(run)
+
+    monkeypatch.setattr(Run, "__init__", logging)
+    finished = command("demo", "th-ucb", "-n", "1e5", "--runs", 3, "--terminal", *flags)
+    assert finished.status == 0 and "mean of 3 runs" in finished.out
+    assert [(run.tuned, run.path) for run in runs] == [(False, "plain")] * 3

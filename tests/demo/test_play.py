@@ -162,3 +162,9 @@ def test_verify_draws_a_chart_only_on_a_terminal_with_room(tmp_path, size, drawn
     with running("verify", *flags, columns=size[0], rows=size[1]) as terminal:
         assert terminal.finish() == 0
         assert bool(BRAILLE.search(terminal.output.decode())) == drawn
+
+
+def test_plain_plays_the_same_game(piped):
+    usual, plain = (piped("1 2 3 3", "--seed", 7, *flags) for flags in ((), ("--plain",)))
+    assert plain.status == 0 and "After 4 rounds" in plain.out
+    assert plain.out == usual.out
