@@ -1,6 +1,6 @@
 """The public functions. Each gives the numbers of the command of the same name."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,6 +11,7 @@ from bandits._result import Result as Result
 from bandits.engine.records import record
 from bandits.engine.scheduling.progress import Progress
 from bandits.engine.user_io.errors import InputError as InputError
+from bandits.experiments.algorithm_specs import Given
 from bandits.experiments.check.run import plan_check, run_check
 from bandits.experiments.compare import plan_comparison, run_comparison
 from bandits.experiments.hunt import plan_hunt, run_hunt
@@ -32,7 +33,7 @@ def verify(
     scheduler: str | None = None,
     scenario: str | Sequence[str] = (),
     parameters: Mapping[str, float | str] | None = None,
-    algorithm: str | Callable[..., Any] | None = None,
+    algorithm: Given | None = None,
     as_printed: bool = False,
     control: bool = False,
     force: bool = False,
@@ -64,7 +65,7 @@ def proof(
     scheduler: str | None = None,
     scenario: str | Sequence[str] = (),
     parameters: Mapping[str, float | str] | None = None,
-    algorithm: str | Callable[..., Any] | None = None,
+    algorithm: Given | None = None,
     as_printed: bool = False,
     control: bool = False,
     force: bool = False,
@@ -81,7 +82,7 @@ def proof(
 
 @checking_keywords
 def compare(
-    *algorithms: str | Callable[..., Any] | Sequence[str | Callable[..., Any]],
+    *algorithms: Given | Sequence[Given],
     adversary: str | None = None,
     horizon: float | None = None,
     runs: float | None = None,
@@ -118,7 +119,7 @@ def sweep(
     scheduler: str | None = None,
     scenario: str | None = None,
     parameters: Mapping[str, float | str] | None = None,
-    algorithm: str | Callable[..., Any] | None = None,
+    algorithm: Given | None = None,
     as_printed: bool = False,
     force: bool = False,
     plain: bool = False,
@@ -146,7 +147,7 @@ def hunt(
     scheduler: str | None = None,
     scenario: str | Sequence[str] = (),
     parameters: Mapping[str, float | str] | None = None,
-    algorithm: str | Callable[..., Any] | None = None,
+    algorithm: Given | None = None,
     as_printed: bool = False,
     control: bool = False,
     plain: bool = False,

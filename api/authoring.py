@@ -1,6 +1,5 @@
 """What a theorem module of your own needs. These names are public, and stay as they are."""
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from bandits._keywords import checking_keywords
@@ -12,7 +11,7 @@ from bandits.engine.verdicts.tails import WITH_PROBABILITY
 from bandits.environments import arms
 from bandits.environments.adversarial import adversaries
 from bandits.experiments import own_proof
-from bandits.experiments.algorithm_specs import read_spec
+from bandits.experiments.algorithm_specs import Given, read_spec
 from bandits.theorems.finite_arms import (
     DELTA,
     EXPECTED_REGRET,
@@ -94,7 +93,7 @@ proof = checking_keywords(own_proof.proof)
 
 
 @checking_keywords
-def algorithm(spec: str | Callable[..., Any]) -> Player:
+def algorithm(spec: Given) -> Player:
     """A player on K arms: a name such as "ucb:alpha=3", or a class as for `--algorithm`.
 
     Each of the theorem's parameters goes to the player's argument of the same name, if any.

@@ -1,15 +1,10 @@
 """`bandits compare`."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
-from bandits.cli.shared.flags import DataFlags, OutputFlags, RunFlags, complete_spec, with_groups
-from bandits.cli.shared.standard_streams import print_json
-from bandits.engine.user_io.formatting import number
-
-if TYPE_CHECKING:
-    from bandits.engine.records.record import Record
+from bandits.cli.shared import flags
 
 EXAMPLES = """\b
 Examples:
@@ -23,26 +18,27 @@ Examples:
 """
 
 
-@with_groups
+@flags.with_groups
 def compare(
     *,
     specs: Annotated[
         list[str],
         typer.Argument(
-            metavar="SPEC...", autocompletion=complete_spec, help="ucb:alpha=3, or file.py:Class."
+            metavar="SPEC...",
+            autocompletion=flags.complete_spec,
+            help="ucb:alpha=3, or file.py:Class.",
         ),
     ],
     adversary: Annotated[
         str | None, typer.Option(metavar="NAME", help="mimic, chaser, late-switch or waves.")
     ] = None,
-    run: RunFlags,
-    own: DataFlags,
-    output: OutputFlags,
+    run: flags.RunFlags,
+    own: flags.DataFlags,
+    output: flags.OutputFlags,
 ) -> None:
     """Race algorithms on one instance, beside the bounds that apply."""
-    from bandits.cli.shared import outputs
+    from bandits.cli.shared import exploring_tables, outputs
     from bandits.cli.shared.progress_bar import TerminalProgress
-    from bandits.engine.records.record import dumps
     from bandits.experiments.compare import plan_comparison, run_comparison
 
     workers = run.workers()
@@ -50,34 +46,4 @@ def compare(
     outputs.prepare(output, ["compare"])
     outputs.remark(output, task.remarks)
     record = run_comparison(task, workers, TerminalProgress())
-    if output.as_json:
-        print_json(dumps(record))
-    else:
-        _print_table(record)
-    outputs.save(output, "compare", record)
-
-
-def _print_table(record: "Record") -> None:
-    from rich.text import Text
-
-    from bandits.cli.shared.verdict_table import print_paths
-    from bandits.engine.records import result_text
-    from bandits.engine.user_io.console import console, figures_table
-
-    out, results = console(), record["results"]
-    out.print(record["theorems"]["compare"]["heading"], style="bold")
-    out.print(f"pseudo-regret; {result_text.size(results[0])}\n", style="dim")
-    table = figures_table(
-        ("regret", "99.9% interval", "bound", "ratio"), "algorithm", ["bound from"]
-    )
-    for row in sorted(results, key=lambda row: row["estimate"] or 0):
-        table.add_row(
-            Text(row["algorithm"]),
-            number(row["estimate"]),
-            result_text.interval(row),
-            number(row["bound"]),
-            number(row["ratio"], 2),
-            Text(row["bound_text"]),
-        )
-    out.print(table, "")
-    print_paths(out, results, "algorithm")
+    exploring_tables.report(record, output, "compare")

@@ -23,11 +23,8 @@ def errata() -> None:
         for theorem, erratum in found:
             sharing = [(t, each) for t, each in faulty if each.same_as == theorem.id]
             out.print(f"\n{theorem.heading}", style="bold")
-            rows = [
-                ("printed", erratum.printed),
-                ("right", erratum.corrected),
-                ("why", erratum.why),
-            ]
+            rows = [("printed", erratum.printed), ("right", erratum.corrected)]
+            rows.append(("why", erratum.why))
             rows += [("also in", other.heading) for other, _ in sharing]
             out.print(indented(definitions(rows, "magenta")))
             for each, fault in [(theorem, erratum), *sharing]:

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from bandits.cli.shared.flags import AlgorithmFlag, Id, OutputFlags, RunFlags, with_groups
+from bandits.cli.shared import flags
 from bandits.cli.shared.status import status_of
 
 EXAMPLES = """\b
@@ -20,10 +20,10 @@ false step in a proof of your own.
 """
 
 
-@with_groups
+@flags.with_groups
 def hunt(
     *,
-    theorem: Id,
+    theorem: flags.Id,
     budget: Annotated[
         str | None,
         Option(
@@ -33,16 +33,16 @@ def hunt(
     scenario: Annotated[
         list[str] | None, Option(metavar="NAME", help="Only this family; may be repeated.")
     ] = None,
-    run: RunFlags,
-    algorithm: AlgorithmFlag = None,
+    run: flags.RunFlags,
+    algorithm: flags.AlgorithmFlag = None,
     as_printed: Annotated[
         bool, Option("--as-printed", help="Hunt the printed statement, errata and all.")
     ] = False,
     control: Annotated[bool, Option("--control", help="Hunt the negative control.")] = False,
-    output: OutputFlags,
+    output: flags.OutputFlags,
 ) -> None:
     """Search for the instance that comes nearest to breaking a bound."""
-    from bandits.cli.shared import outputs, sweep_and_hunt_tables
+    from bandits.cli.shared import exploring_tables, outputs
     from bandits.cli.shared.progress_bar import TerminalProgress
     from bandits.engine.records.record import file_stem, with_proofs
     from bandits.experiments.hunt import plan_hunt, run_hunt
@@ -55,5 +55,5 @@ def hunt(
     stem = file_stem(f"{request.theorems[0].id}-hunt", control, as_printed)
     outputs.prepare(output, [stem])
     record = run_hunt(planned, workers, TerminalProgress())
-    sweep_and_hunt_tables.report(record, output, stem)
+    exploring_tables.report(record, output, stem)
     raise typer.Exit(status_of(with_proofs(record["results"]), strict=False))

@@ -5,17 +5,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from bandits.cli.shared.flags import (
-    AlgorithmFlag,
-    AsPrinted,
-    DataFlags,
-    Force,
-    Ids,
-    OutputFlags,
-    RunFlags,
-    Scenarios,
-    with_groups,
-)
+from bandits.cli.shared import flags
 from bandits.cli.shared.status import status_of
 from bandits.cli.verify import chosen_theorems
 
@@ -31,29 +21,29 @@ The exit status is 1 if a link is broken.
 """
 
 
-@with_groups
+@flags.with_groups
 def proof(
     *,
-    names: Ids = None,
+    names: flags.Ids = None,
     everything: Annotated[bool, Option("--all", help="Every proof.")] = False,
     chapter: Annotated[
         list[str] | None, Option(metavar="N", help="Every proof of a chapter.")
     ] = None,
-    scenario: Scenarios = None,
+    scenario: flags.Scenarios = None,
     claim: Annotated[str | None, Option(metavar="NAME", help="Only this claim.")] = None,
-    run: RunFlags,
-    own: DataFlags,
-    algorithm: AlgorithmFlag = None,
-    as_printed: AsPrinted = False,
+    run: flags.RunFlags,
+    own: flags.DataFlags,
+    algorithm: flags.AlgorithmFlag = None,
+    as_printed: flags.AsPrinted = False,
     control: Annotated[
         bool, Option("--control", help="Plant a bug that stays under the bound.")
     ] = False,
-    force: Force = False,
+    force: flags.Force = False,
     strict: Annotated[bool, Option("--strict", help="Exit 3 unless every link passes.")] = False,
     trace: Annotated[
         bool, Option("--trace", help="Also write one run's terms, by round, as CSV.")
     ] = False,
-    output: OutputFlags,
+    output: flags.OutputFlags,
 ) -> None:
     """Run a proof link by link, and draw where its slack goes."""
     from bandits.cli.shared.run_proof import run_and_report

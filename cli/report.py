@@ -6,17 +6,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from bandits.cli.shared.flags import (
-    FORMATS,
-    Chapters,
-    Everything,
-    RunFlags,
-    Slide,
-    complete_id,
-    read_formats,
-    with_groups,
-    with_slides,
-)
+from bandits.cli.shared import flags
 from bandits.cli.shared.status import status_of
 from bandits.engine.user_io.errors import InputError
 
@@ -30,20 +20,20 @@ Examples:
 """
 
 
-@with_groups
+@flags.with_groups
 def report(
     *,
     sources: Annotated[
         list[str] | None,
         typer.Argument(
             metavar="SOURCE...",
-            autocompletion=complete_id,
+            autocompletion=flags.complete_id,
             help="Records or folders to reuse, and ids to run. [default: run everything]",
         ),
     ] = None,
-    everything: Everything = False,
-    chapter: Chapters = None,
-    run: RunFlags,
+    everything: flags.Everything = False,
+    chapter: flags.Chapters = None,
+    run: flags.RunFlags,
     out: Annotated[
         Path, Option(metavar="DIR", help="Where to write; or the page's name, ending in .html.")
     ] = Path("bandits-out"),
@@ -53,14 +43,14 @@ def report(
     no_proofs: Annotated[
         bool, Option("--no-proofs", help="Run no proofs, which is quicker.")
     ] = False,
-    slide: Slide = False,
+    slide: flags.Slide = False,
 ) -> None:
     """Write one offline HTML page of verdicts, statements and figures."""
     from bandits.cli.shared import run_report
     from bandits.experiments.request import Request, tasks_for
 
-    kinds = [kind for kind in read_formats(formats, ("html", *FORMATS)) if kind != "html"]
-    kinds = with_slides(kinds, slide)
+    asked = flags.read_formats(formats, ("html", *flags.FORMATS))
+    kinds = flags.with_slides([kind for kind in asked if kind != "html"], slide)
     reused, missing = run_report.gather(sources or (), everything, chapter or (), run.plain)
     choices, workers = run.choices(), run.workers()
     if not missing and (run.horizon or run.runs or run.settings or choices.seed):

@@ -6,7 +6,7 @@ from bandits.cli.shared.flags import Id
 from bandits.engine.user_io.formatting import count
 
 if TYPE_CHECKING:
-    from bandits.engine.theorem import OwnData, Scenario, Theorem
+    from bandits.engine.theorem import Erratum, OwnData, Scenario, Theorem
 
 EXAMPLES = """\b
 Examples:
@@ -40,12 +40,9 @@ def _sections(theorem: "Theorem") -> dict[str, list[tuple[str, str]]]:
         between = sign(claim.test.kind, relation(claim.test))
         inequality = f"{claim.quantity.name} {between} {claim.bound.text}"
         if isinstance(claim.test, Rate):
-            allowance = claim.test.allowance
-            leeway = (
-                f"{allowance:.0%} of the slope"
-                if claim.test.kind == "slope"
-                else f"{allowance:g} in the exponent"
-            )
+            allowance, leeway = claim.test.allowance, f"{claim.test.allowance:g} in the exponent"
+            if claim.test.kind == "slope":
+                leeway = f"{allowance:.0%} of the slope"
             inequality += f" (allowing {leeway})"
         inequality += " (as cited; it does not count)" if claim.aside else ""
         claims.setdefault(inequality, []).append(claim.player.name)
@@ -68,15 +65,13 @@ def _sections(theorem: "Theorem") -> dict[str, list[tuple[str, str]]]:
             (s.name, _described(s)) for s in theorem.families
         ],
         "Negative control (--control)": [("•", theorem.control.about)],
-        f"Erratum: {erratum and erratum.kind} (--as-printed)": [
-            ("printed", erratum.printed),
-            ("corrected", erratum.corrected),
-            ("why", erratum.why),
-        ]
-        if erratum
-        else [],
+        **({f"Erratum: {erratum.kind} (--as-printed)": _correction(erratum)} if erratum else {}),
         "Notes": [("•", note) for note in (*theorem.notes, *blind_spots)],
     }
+
+
+def _correction(erratum: "Erratum") -> list[tuple[str, str]]:
+    return [("printed", erratum.printed), ("corrected", erratum.corrected), ("why", erratum.why)]
 
 
 def _own_data(use: "OwnData") -> str:

@@ -5,16 +5,7 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from bandits.cli.shared.flags import (
-    AlgorithmFlag,
-    AsPrinted,
-    DataFlags,
-    Force,
-    Id,
-    OutputFlags,
-    RunFlags,
-    with_groups,
-)
+from bandits.cli.shared import flags
 from bandits.cli.shared.status import status_of
 from bandits.engine.user_io.errors import InputError
 
@@ -27,10 +18,10 @@ Examples:
 """
 
 
-@with_groups
+@flags.with_groups
 def sweep(
     *,
-    theorem: Id,
+    theorem: flags.Id,
     vary: Annotated[
         list[str] | None,
         Option(metavar="KEY=VALUES", help="n or a parameter: 1,2,5 or LOW..HIGH[:POINTS]."),
@@ -38,15 +29,15 @@ def sweep(
     scenario: Annotated[
         list[str] | None, Option(metavar="NAME", help="The instance. [default: one KEY affects]")
     ] = None,
-    run: RunFlags,
-    own: DataFlags,
-    algorithm: AlgorithmFlag = None,
-    as_printed: AsPrinted = False,
-    force: Force = False,
-    output: OutputFlags,
+    run: flags.RunFlags,
+    own: flags.DataFlags,
+    algorithm: flags.AlgorithmFlag = None,
+    as_printed: flags.AsPrinted = False,
+    force: flags.Force = False,
+    output: flags.OutputFlags,
 ) -> None:
     """Draw regret and bound against one parameter, and fit an exponent."""
-    from bandits.cli.shared import outputs, sweep_and_hunt_tables
+    from bandits.cli.shared import exploring_tables, outputs
     from bandits.cli.shared.progress_bar import TerminalProgress
     from bandits.engine.records.record import file_stem
     from bandits.experiments.request import request_for
@@ -61,5 +52,5 @@ def sweep(
     outputs.prepare(output, [stem])
     outputs.remark(output, request.own.remarks if request.own else ())
     record = run_sweep(planned, workers, TerminalProgress())
-    sweep_and_hunt_tables.report(record, output, stem)
+    exploring_tables.report(record, output, stem)
     raise typer.Exit(status_of(record["results"], strict=False))

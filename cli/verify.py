@@ -6,19 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Option
 
-from bandits.cli.shared.flags import (
-    AlgorithmFlag,
-    AsPrinted,
-    Chapters,
-    DataFlags,
-    Everything,
-    Force,
-    Ids,
-    OutputFlags,
-    RunFlags,
-    Scenarios,
-    with_groups,
-)
+from bandits.cli.shared import flags
 from bandits.cli.shared.status import status_of
 from bandits.engine.user_io.errors import InputError
 
@@ -43,28 +31,28 @@ Exit status:
 """
 
 
-@with_groups
+@flags.with_groups
 def verify(
     *,
-    names: Ids = None,
-    everything: Everything = False,
-    chapter: Chapters = None,
-    scenario: Scenarios = None,
-    run: RunFlags,
-    own: DataFlags,
-    algorithm: AlgorithmFlag = None,
-    as_printed: AsPrinted = False,
+    names: flags.Ids = None,
+    everything: flags.Everything = False,
+    chapter: flags.Chapters = None,
+    scenario: flags.Scenarios = None,
+    run: flags.RunFlags,
+    own: flags.DataFlags,
+    algorithm: flags.AlgorithmFlag = None,
+    as_printed: flags.AsPrinted = False,
     control: Annotated[
         bool, Option("--control", help="Run the negative control, which must be flagged.")
     ] = False,
-    force: Force = False,
+    force: flags.Force = False,
     strict: Annotated[
         bool, Option("--strict", help="Exit 3 unless all verdicts are holds or consistent.")
     ] = False,
     trace: Annotated[
         bool, Option("--trace", help="Also write one run, round by round, as CSV.")
     ] = False,
-    output: OutputFlags,
+    output: flags.OutputFlags,
 ) -> None:
     """Run results, judge them against their bounds, and draw them."""
     from bandits.cli.shared.run_verify import run_and_report
@@ -73,8 +61,8 @@ def verify(
 
     theorems = chosen_theorems(names or (), everything, chapter or ())
     choices = run.choices(as_printed=as_printed, control=control, force=force)
-    data, other = own.data(), None if algorithm is None else read_spec(algorithm)
-    request = Request(theorems, choices, read_names(scenario), data, bool(names), other)
+    other = None if algorithm is None else read_spec(algorithm)
+    request = Request(theorems, choices, read_names(scenario), own.data(), bool(names), other)
     record = run_and_report(request, run.workers(), output, trace)
     raise typer.Exit(status_of(record["results"], strict))
 

@@ -26,16 +26,10 @@ from bandits.engine.user_io.process_state import overriding
 from bandits.engine.user_io.typed_values import read_count
 from bandits.engine.verdicts.evidence import FALSE_ALARM_RATE, Verdict
 from bandits.engine.verdicts.judging import evidence_of
+from bandits.experiments import varied_requests as varied
 from bandits.experiments.hunt_proof import hunt_proof
 from bandits.experiments.hunt_search import Candidate, Evaluation, Search, ratio_of
 from bandits.experiments.request import Request, command_for
-from bandits.experiments.varied_requests import (
-    at_one_point,
-    on_own_streams,
-    resized,
-    task_at,
-    with_runs,
-)
 from bandits.experiments.verify import Workers, run_task, runner_for, working_on
 
 _BUDGET, _UNCOMPILED_BUDGET, _MOST_BUDGET = 300, 50, 100_000
@@ -84,7 +78,7 @@ def plan_hunt(request: Request, budget: str | float | None) -> Hunt:
     for name in set(request.scenarios).difference(names):
         raise unknown("scenario to search", name, names)
     # `--runs` is for the confirmation.
-    narrow = with_runs(at_one_point(request, without=["slope", "exponent"]), None)
+    narrow = varied.with_runs(varied.at_one_point(request, without=["slope", "exponent"]), None)
     spaces = [s for s in theorem.search if not request.scenarios or s.name in request.scenarios]
     searches = [each for space in spaces for each in _searches(narrow, space)]
 
@@ -197,7 +191,8 @@ def _worst(trials: Sequence[Evaluation], evaluator: _Evaluator) -> Candidate:
     again = []
     for trial in sorted(trials, key=lambda trial: -trial.score)[:_RETRIED]:
         check = trial.candidate.check
-        (check,) = on_own_streams([resized(check, _MORE_RUNS * check.experiments[0].runs)], block=1)
+        larger = varied.resized(check, _MORE_RUNS * check.experiments[0].runs)
+        (check,) = varied.on_own_streams([larger], block=1)
         again.append(replace(trial.candidate, check=check))
     return max(evaluator.trials(again), key=lambda trial: trial.score).candidate
 
@@ -207,10 +202,12 @@ def _confirmed(hunt: Hunt, worst: Candidate, evaluator: _Evaluator) -> Record:
     choices = replace(hunt.request.choices, seed=(hunt.request.choices.seed + 1) % MAX_SEED)
     request = replace(hunt.request, scenarios=worst.request.scenarios, choices=choices)
     # The runs are always stated, so that the result's command gives the very same ones.
-    planned, claim = task_at(request, worst.values).checks, worst.check.claim.name
+    planned, claim = varied.task_at(request, worst.values).checks, worst.check.claim.name
     usual = max(c.experiments[0].runs for c in planned if c.claim.name == claim)
     for multiple in _ATTEMPTS[: 1 if choices.runs else None]:
-        task = task_at(with_runs(request, min(MAX_RUNS, usual * multiple)), worst.values)
+        task = varied.task_at(
+            varied.with_runs(request, min(MAX_RUNS, usual * multiple)), worst.values
+        )
         checks = [c for c in task.checks if c.decisive and c.claim.name == claim]
         # The claims and attempts share one false-alarm budget. None gets more than `verify`
         # would give it, so a violation found here is one there too.

@@ -17,13 +17,8 @@ from bandits.engine.setting import Setting
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import listing, quoted
 from bandits.experiments.user_code.guards import CompiledOnArms, Guard
-from bandits.theorems.finite_arms import (
-    EXPECTED_REGRET,
-    PSEUDO_REGRET,
-    REGRET,
-    ArmsOrAdversary,
-    all_rewards_drawn,
-)
+from bandits.theorems import finite_arms
+from bandits.theorems.finite_arms import EXPECTED_REGRET, PSEUDO_REGRET, REGRET, ArmsOrAdversary
 
 _RESERVED = ("s", "n", "bound", "player", "regret")
 
@@ -54,7 +49,7 @@ class _OwnAuditor:
     def __init__(self, terms: Terms, realised: bool, ctx: ProofContext[ArmsOrAdversary]) -> None:
         self.terms, self.s, self.noted, self.t = terms, ctx.s, dict[str, float](), 0
         self.known: list[str] = []
-        game = all_rewards_drawn(ctx.s).game(lambda: ctx.player.new(ctx.s), realised)
+        game = finite_arms.all_rewards_drawn(ctx.s).game(lambda: ctx.player.new(ctx.s), realised)
         self.guarded, self.game = game.player, game._replace(player=self)
 
     @property

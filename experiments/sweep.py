@@ -17,14 +17,9 @@ from bandits.engine.theorem import Theorem
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import listing, unknown
 from bandits.engine.verdicts.evidence import FEWEST_RUNS
-from bandits.experiments import value_ranges
 from bandits.experiments.request import Request, Task, command_for
-from bandits.experiments.varied_requests import (
-    at_one_point,
-    on_own_streams,
-    task_at,
-    with_runs,
-)
+from bandits.experiments.value_ranges import read_values, spaced, variables
+from bandits.experiments.varied_requests import at_one_point, on_own_streams, task_at, with_runs
 from bandits.experiments.verify import Workers, run_tasks
 
 Vary = str | Mapping[str, str | Sequence[Value]]
@@ -44,9 +39,7 @@ class Sweep:
 def plan_sweep(request: Request, vary: Vary) -> Sweep:
     parameter, given = _varied(request, vary)
     name, (theorem,) = parameter.name, request.theorems
-    values = (
-        value_ranges.read_values(parameter, given) if len(given) else _usual(theorem, parameter)
-    )
+    values = _usual(theorem, parameter) if len(given) == 0 else read_values(parameter, given)
     request = _where_it_matters(at_one_point(request, without=["exponent"]), name, values[0])
     request = _affordable(request, task_at(request, {name: values[-1]}), len(values))
     tasks = [task_at(request, {name: value}) for value in values]
@@ -96,7 +89,7 @@ def _varied(request: Request, vary: Vary) -> tuple[Parameter, str | Sequence[Val
         vary = {key: text.replace(" ", "")}
     if len(vary) != 1 or any(isinstance(each, str) and "=" in each for each in vary.values()):
         raise InputError("A sweep varies one parameter. Fix the others with --set.")
-    ((key, given),), known = vary.items(), value_ranges.variables(request.theorems[0])
+    ((key, given),), known = vary.items(), variables(request.theorems[0])
     name = _OTHER_NAMES.get(key.strip(), key.strip().lower())
     name = name if name in known else _OTHER_NAMES.get(name, name)
     if name not in known:
@@ -109,7 +102,7 @@ def _varied(request: Request, vary: Vary) -> tuple[Parameter, str | Sequence[Val
 def _usual(theorem: Theorem, parameter: Parameter) -> Sequence[Value]:
     for space in theorem.search:
         if parameter.name in space.ranges:
-            return value_ranges.spaced(*space.ranges[parameter.name], parameter.whole)
+            return spaced(*space.ranges[parameter.name], parameter.whole)
     if not parameter.choices:
         raise InputError(f"Give values too, as in --vary {parameter.name}=1,2,5 or 1..100.")
     return parameter.choices

@@ -90,7 +90,7 @@ def print_proof(out: Console, record: Record) -> None:
         out.print(f"Known erratum: {theorem['erratum']['why']}", style="magenta")
     if len(record["results"]) > 1:
         _print_every_scenario(out, record)
-    print_paths(out, record["results"], before="\n")
+    print_paths(out, record["results"])
     for note in theorem["notes"]:
         out.print(f"\n{note}", style="dim")
     out.print()

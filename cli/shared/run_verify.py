@@ -25,13 +25,11 @@ def run_and_report(
     remarks = list(dict.fromkeys(remark for task in tasks for remark in task.remarks))
     running = {task.theorem.id for task in tasks}
     if skipped := [theorem.id for theorem in request.theorems if theorem.id not in running]:
-        remarks.append(
-            f"Skipped, as they cannot take this instance or algorithm: {listing(skipped)}."
-        )
+        why = "they cannot take this instance or algorithm"
+        remarks.append(f"Skipped, as {why}: {listing(skipped)}.")
     if trace and (untraced := [t.theorem.id for t in tasks if t.theorem.id not in traced]):
-        remarks.append(
-            f"Not traced, for want of rounds or for having too many: {listing(untraced)}."
-        )
+        why = "for want of rounds or for having too many"
+        remarks.append(f"Not traced, {why}: {listing(untraced)}.")
     outputs.remark(output, remarks)
 
     records: list[Record] = []

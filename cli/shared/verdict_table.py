@@ -27,23 +27,18 @@ def print_verdicts(out: Console, record: Record) -> None:
         out.print(f"Negative control: {theorem['control']} It should be flagged.", style="yellow")
     if other := theorem.get("algorithm"):
         print_substitute(out, other)
-        out.print(
-            "A bound is a weak test of code; `bandits check` compares each move.", style="dim"
-        )
+        advice = "A bound is a weak test of code; `bandits check` compares each move."
+        out.print(advice, style="dim")
     tables: dict[tuple[str, str, str], list[Result]] = {}
     for result in results:
-        key = (
-            result_text.inequality(result),
-            result_text.method(result),
-            result_text.standing(result),
-        )
-        tables.setdefault(key, []).append(result)
+        claim = result_text.inequality(result), result_text.method(result)
+        tables.setdefault((*claim, result_text.standing(result)), []).append(result)
     for (inequality, *_), rows in tables.items():
         out.print()
         _print_table(out, inequality, rows)
     if any(result_text.mark(r) or result_text.unlearnt(r) != "–" for r in results):
         out.print(f"\n{result_text.LEGEND}", style="dim")
-    print_paths(out, results, before="\n")
+    print_paths(out, results)
     if (erratum := theorem["erratum"]) and any(result["erratum"] for result in results):
         out.print(f"\nKnown erratum: {erratum.get('kind', 'error')}", style="magenta")
         versions = [("printed", erratum["printed"]), ("corrected", erratum["corrected"])]
@@ -59,9 +54,8 @@ def print_summary(out: Console, record: Record) -> None:
     out.print(f"\n{len(record['theorems'])} results, {checks}", style="bold")
     if flagged := dict.fromkeys(r["id"] for r in decisive if r["verdict"] in FLAGGED):
         out.print(f"Flagged: {listing(flagged, most=len(flagged))}", style="red")
-    if means := [
-        r["certified"] for r in decisive if (r["test"], r["verdict"]) == ("mean", "holds")
-    ]:
+    passes = (r for r in decisive if (r["test"], r["verdict"]) == ("mean", "holds"))
+    if means := [result["certified"] for result in passes]:
         out.print(f"Of {len(means)} passes on means, {sum(means)} are distribution-free.")
 
 
@@ -85,25 +79,22 @@ def is_tuned(result: Result) -> bool:
     return result.get("path") not in (PLAIN, "exact")
 
 
-def print_paths(
-    out: Console, results: Sequence[Result], noun: str = "check", before: str = ""
-) -> None:
+def print_paths(out: Console, results: Sequence[Result], noun: str = "check") -> None:
     """Name the tuned paths that played, if any. Rows that only show an erratum are not counted."""
     decisive = [result for result in results if result["decisive"]]
     counted = decisive if any(map(is_tuned, decisive)) else results
     if paths := [result["path"] for result in counted if is_tuned(result)]:
         share = f"{len(paths)} of {len(counted)} {noun}s" if len(counted) > 1 else f"this {noun}"
         played = f"Tuned code played {share} ({listing(dict.fromkeys(paths))})."
-        out.print(f"{before}{played} --plain runs the classes as written.", style="dim")
+        out.print(f"\n{played} --plain runs the classes as written.", style="dim")
 
 
 def _assumptions(assumptions: Sequence[str], results: Sequence[Result]) -> Text:
     unmet = {text for result in results for text in result["unmet"]}
     line = Text("Assumes", style="dim")
     for text in assumptions:
-        line.append(
-            "  ✗\u00a0" if text in unmet else "  ✓\u00a0", "red" if text in unmet else "green"
-        )
+        mark, style = ("✗", "red") if text in unmet else ("✓", "green")
+        line.append(f"  {mark}\u00a0", style)
         line.append(text)
     return line
 
@@ -159,12 +150,10 @@ def figures_of(row: Result) -> tuple[str, ...]:
 
 
 def verdict_of(row: Result) -> Text:
-    verdict, mark = row["verdict"], result_text.mark(row)
-    if verdict in FLAGGED:
-        return Text(verdict + mark, style="bold red" if row["decisive"] else "magenta")
-    return Text(
-        (verdict or "no verdict") + mark, style="bold green" if verdict in PASSED else "yellow"
-    )
+    text = (row["verdict"] or "no verdict") + result_text.mark(row)
+    if row["verdict"] in FLAGGED:
+        return Text(text, style="bold red" if row["decisive"] else "magenta")
+    return Text(text, style="bold green" if row["verdict"] in PASSED else "yellow")
 
 
 def _sizes(rows: Sequence[Result]) -> list[str]:

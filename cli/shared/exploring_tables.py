@@ -1,4 +1,4 @@
-"""The records of `sweep` and `hunt` as they appear in the terminal, within 80 columns."""
+"""The records of `compare`, `sweep` and `hunt` in the terminal, within 80 columns."""
 
 from collections.abc import Sequence
 
@@ -6,16 +6,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from bandits.cli.shared import outputs
+from bandits.cli.shared import outputs, verdict_table
 from bandits.cli.shared.flags import OutputFlags
 from bandits.cli.shared.standard_streams import print_json
-from bandits.cli.shared.verdict_table import (
-    figures_of,
-    heading_of,
-    print_paths,
-    print_substitute,
-    verdict_of,
-)
 from bandits.engine.records import proof_text, result_text, sweep_and_hunt
 from bandits.engine.records.record import Record, Result, dumps
 from bandits.engine.user_io.command_lines import WINDOWS, quoted_words
@@ -27,17 +20,31 @@ from bandits.engine.verdicts.evidence import FLAGGED, Verdict
 def report(record: Record, output: OutputFlags, stem: str) -> None:
     if not output.as_json:
         out, (theorem,) = console(), record["theorems"].values()
-        out.print(heading_of(record), style="bold")
+        out.print(verdict_table.heading_of(record), style="bold")
         if record["control"]:
             out.print(f"Negative control: {theorem['control']}", style="yellow")
         if other := theorem["algorithm"]:
-            print_substitute(out, other)
-        (_print_sweep if record["kind"] == "sweep" else _print_hunt)(out, record)
-        print_paths(out, record["results"], before="\n")
+            verdict_table.print_substitute(out, other)
+        printers = {"compare": _print_comparison, "sweep": _print_sweep, "hunt": _print_hunt}
+        printers[record["kind"]](out, record)
+        noun = "algorithm" if record["kind"] == "compare" else "check"
+        verdict_table.print_paths(out, record["results"], noun)
         out.print()
     outputs.save(output, stem, record)
     if output.as_json:
         print_json(dumps(record))
+
+
+def _print_comparison(out: Console, record: Record) -> None:
+    results = record["results"]
+    out.print(f"pseudo-regret; {result_text.size(results[0])}\n", style="dim")
+    headers = ("regret", "99.9% interval", "bound", "ratio")
+    table = figures_table(headers, "algorithm", ["bound from"])
+    for row in sorted(results, key=lambda row: row["estimate"] or 0):
+        sides = number(row["estimate"]), result_text.interval(row), number(row["bound"])
+        ratio = number(row["ratio"], 2)
+        table.add_row(Text(row["algorithm"]), *sides, ratio, Text(row["bound_text"]))
+    out.print(table)
 
 
 def _print_sweep(out: Console, record: Record) -> None:
@@ -56,9 +63,8 @@ def _print_sweep(out: Console, record: Record) -> None:
         if unmet := {text: None for row in points for text in row["unmet"]}:
             out.print(indented(f"No verdict where this fails: {listing(unmet)}."), style="dim")
         if any(row["verdict"] == Verdict.INCONCLUSIVE for row in points):
-            out.print(
-                "  More --runs, or for a limit a larger -n, may settle the rest.", style="dim"
-            )
+            advice = "More --runs, or for a limit a larger -n, may settle the rest."
+            out.print(f"  {advice}", style="dim")
 
 
 def _print_hunt(out: Console, record: Record) -> None:
@@ -106,7 +112,7 @@ def _table(header: str, labels: Sequence[str], rows: Sequence[Result]) -> Table:
     figures = (result_text.measured(rows[0]), result_text.spread(rows[0]), "bound", "ratio")
     table = figures_table((header, *figures), last=["verdict"])
     for label, row in zip(labels, rows, strict=True):
-        table.add_row(Text(label), *figures_of(row), verdict_of(row))
+        table.add_row(Text(label), *verdict_table.figures_of(row), verdict_table.verdict_of(row))
     return table
 
 
