@@ -1,9 +1,11 @@
 """The `bandits` command. It imports next to nothing before it is ready for Ctrl-C."""
 
+import _thread
 import gc
 import os
 import signal
 import sys
+import time
 
 _INTERRUPTED = 130
 _interrupts: list[int] = []  # Each Ctrl-C.
@@ -57,12 +59,13 @@ def _unraisable(event: "sys.UnraisableHookArgs") -> None:
     if not isinstance(event.exc_value, KeyboardInterrupt):
         sys.__unraisablehook__(event)
         return
-    import _thread
-    import threading
+    # `threading` would wait here for the thread to start, and the signal could be dropped again.
+    _thread.start_new_thread(_interrupt_soon, ())
 
-    again = threading.Timer(0.01, _thread.interrupt_main)
-    again.daemon = True
-    again.start()
+
+def _interrupt_soon() -> None:
+    time.sleep(0.01)
+    _thread.interrupt_main()
 
 
 def main() -> None:
