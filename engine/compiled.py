@@ -4,8 +4,11 @@ Marking changes nothing about them and does not import Numba, so they stay ordin
 they can be stepped through, and `list` and `show` start quickly.
 """
 
-from collections.abc import Callable
-from typing import Any, TypeAlias, TypeVar
+import sys
+from collections.abc import Callable, Iterator
+from functools import cache
+from types import FunctionType
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +27,35 @@ def compiled(definition: Marked) -> Marked:
     """Mark a function, or a `NamedTuple` class whose changing state lives in arrays."""
     MARKED.append(definition)
     return definition
+
+
+_caches: list[Callable[[], None]] = []
+_bindings: dict[tuple[object, str], object] = {}
+
+
+def until_code_changes(function: Marked) -> Marked:
+    """Like `functools.cache`, for what is worked out from marked code."""
+    cached = cache(function)
+    _caches.append(cached.cache_clear)
+    return cast(Marked, cached)
+
+
+def forget_if_code_changed() -> None:
+    """A notebook may patch or reload a class between two calls."""
+    now = dict(_current_bindings())
+    if any(now.get(key) is not value for key, value in _bindings.items()):
+        for clear in _caches:
+            clear()
+    _bindings.clear()
+    _bindings.update(now)
+
+
+def _current_bindings() -> Iterator[tuple[tuple[object, str], object]]:
+    ours = [each for each in MARKED if each.__module__.startswith("bandits.")]
+    modules = {sys.modules[each.__module__] for each in ours}
+    for owner in (*modules, *ours):
+        for name, value in list(vars(owner).items()):
+            yield (owner, name), value.__code__ if isinstance(value, FunctionType) else value
 
 
 def borrowed(value: Value) -> Value:

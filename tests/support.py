@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.cli.main import run
+from bandits.tuned import choice
 from bandits.engine.playing.run import Run
 
 # Rates that do not show at any horizon that a default can afford. Their verdicts are inconclusive.
@@ -68,3 +69,9 @@ def assert_estimate(found, expected, reference_stderr=0.0):
     """A result's estimate is within four standard errors of the expected value."""
     stderr = np.hypot(found["stderr"], reference_stderr)
     assert abs(found["estimate"] - expected) <= 4 * stderr + 1e-9, (found["estimate"], stderr)
+
+
+def path_of(game, n):
+    run = Run(0, (0,), np.array([n]))
+    choice.play(game, run)
+    return run.path

@@ -4,19 +4,36 @@ The leader's counts are held apart from the other arms', and it is pulled again 
 stays above a line that bounds all theirs. The decisions are those of the plain policy.
 """
 
-from math import inf, log
-from typing import NamedTuple
+from math import e, inf, log
+from typing import NamedTuple, TypeAlias, cast
 
 import numpy as np
 
 from bandits.algorithms.index_policy import IndexPolicy
+from bandits.algorithms.stochastic.kl_ucb import KLUCB
+from bandits.algorithms.stochastic.moss import MOSS
+from bandits.algorithms.stochastic.ucb import UCB, SubGaussian
 from bandits.engine.compiled import Floats, Ints, Rng, compiled, in_any_run, rarely
-from bandits.engine.numerics.probability import random_argmax
+from bandits.engine.numerics.probability import kl, random_argmax
 from bandits.engine.numerics.vectors import largest
+from bandits.engine.playing.run import Run
 from bandits.engine.protocols.finite import StochasticGame
-from bandits.environments.reward_distributions import Bernoulli
-from bandits.tuned.index_lines import Lines
+from bandits.environments.reward_distributions import Bernoulli, Beta
+from bandits.tuned.index_lines import KLLines, Lines, MOSSLines, UCBLines
+from bandits.tuned.lazy_index import MANY_ARMS, MOST_ARMS_TO_SCAN, fewest_rounds_to_leap
+from bandits.tuned.path import (
+    VECTORS_FOR_A_LIGHT_ROUND,
+    Pattern,
+    TunedPath,
+    With,
+    is_long,
+    zeros,
+)
+from bandits.tuned.stock_laws import IN_UNIT_RANGE, LEAPING, StockLaw, means_of
 
+_Rule: TypeAlias = UCB | KLUCB | MOSS
+
+_NO_CHANCES = np.zeros(1)
 _BURST = 20  # The most rounds between two choices of a leader.
 _ROUNDING = 1e-10  # Nearer than this, the indices themselves decide.
 _PLAYED, _PULLS, _TOTAL = range(3)  # Rounds, and the leader's counts.
@@ -119,12 +136,44 @@ class HeldLeaderGame(NamedTuple):
         self.game.measure(t, row)
 
 
-def held_leader_game(game: StochasticGame, player: IndexPolicy, lines: Lines) -> HeldLeaderGame:
+def _wins(game: StochasticGame, player: IndexPolicy, n: int) -> bool:
+    arms, rule = len(game.pulls), cast(_Rule, player.rule)
+    if not (1 < arms < MANY_ARMS and is_long(arms, n) and n >= 30 * arms):
+        return False
+    if type(game.law) is Beta:  # A draw then costs more than a few of UCB's indices.
+        return isinstance(rule, KLUCB) or arms > MOST_ARMS_TO_SCAN
+    if n < fewest_rounds_to_leap(player):
+        return True
+    return arms <= MOST_ARMS_TO_SCAN and _too_close_to_leap(cast(StockLaw, game.law), rule, n)
+
+
+def _too_close_to_leap(law: StockLaw, rule: _Rule, n: int) -> bool:
+    """Whether the rivals are pulled in so many rounds that streaks are short."""
+    *rivals, best = sorted(means_of(law).tolist())
+    if isinstance(rule, MOSS):
+        evidence, least_share = [(best - mean) ** 2 for mean in rivals], 0.01
+        needed = log(max(e, rule.share * evidence[-1]))
+    elif isinstance(rule, UCB):
+        evidence, least_share = [rule.psi.conjugate(best - mean) for mean in rivals], 0.02
+        needed = rule.exploration(n)
+    else:  # Its streaks cost more to begin.
+        evidence, least_share = [kl(mean, best) for mean in rivals], 0.003
+        needed = rule.exploration(n)
+    return sum(needed / max(each, 1e-300) for each in evidence) > least_share * n
+
+
+def _lines(rule: _Rule) -> Lines:
+    if isinstance(rule, UCB):
+        return UCBLines(rule.psi.inverse_conjugate(rule.alpha))
+    return MOSSLines(rule) if isinstance(rule, MOSS) else KLLines(rule.alpha)
+
+
+def _play(game: StochasticGame, player: IndexPolicy, run: Run) -> Floats:
     arms, law = len(game.pulls), game.law
-    return HeldLeaderGame(
+    held = HeldLeaderGame(
         game,
         player,
-        lines,
+        _lines(cast(_Rule, player.rule)),
         bases=np.full(arms, inf),
         slopes=np.zeros(arms),
         leader=np.zeros(1, dtype=np.int64),
@@ -132,6 +181,21 @@ def held_leader_game(game: StochasticGame, player: IndexPolicy, lines: Lines) ->
         tosses_coins=isinstance(law, Bernoulli),
         chances=law.means if isinstance(law, Bernoulli) else _NO_CHANCES,
     )
+    is_heavy = isinstance(player.rule, KLUCB)
+    return run.play_in_vectors(held, 2 if is_heavy else VECTORS_FOR_A_LIGHT_ROUND)
 
 
-_NO_CHANCES = np.zeros(1)
+def _playing(rule: Pattern, law: Pattern) -> With:
+    player = With(IndexPolicy, rule=rule, pulls=zeros, totals=zeros)
+    return With(StochasticGame, player=player, law=law)
+
+
+HELD_LEADER = TunedPath(
+    "held-leader",
+    (
+        _playing((With(UCB, alpha=lambda a: a > 0, psi=SubGaussian), MOSS), (*LEAPING, Beta)),
+        _playing(With(KLUCB, alpha=lambda a: a > 0), IN_UNIT_RANGE),
+    ),
+    _wins,
+    _play,
+)

@@ -4,16 +4,35 @@ Once an arm leads, its rivals' indices are replaced by a ceiling, and its own by
 sample mean that keeps it above that ceiling. The decisions are those of the plain policy.
 """
 
+from collections.abc import Callable
+from functools import cache
+from math import log, sqrt
 from typing import NamedTuple
 
 import numpy as np
 
 from bandits.algorithms.index_policy import IndexPolicy
+from bandits.algorithms.stochastic.kl_ucb import KLUCB
+from bandits.algorithms.stochastic.moss import MOSS
+from bandits.algorithms.stochastic.ucb import UCB, SubGaussian
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
+from bandits.engine.playing.run import Run
 from bandits.engine.protocols.finite import StochasticGame
-from bandits.tuned.brackets import Brackets
-from bandits.tuned.leaps import Walker
+from bandits.environments.reward_distributions import Beta
+from bandits.tuned.brackets import Brackets, scan, tournament
+from bandits.tuned.leaps import Walker, walker
+from bandits.tuned.path import (
+    TunedPath,
+    With,
+    anything,
+    is_long,
+    zeros,
+)
+from bandits.tuned.quick_kl import QuickKLUCB
+from bandits.tuned.stock_laws import LEAPING
 
+MOST_ARMS_TO_SCAN = 40
+MANY_ARMS = 200  # From here, the indices that are spared repay playing one run at a time.
 _BARRIERS_PER_STRIDE = 8
 _END, _WIDTH, _DOUBTS, _LAST_ARM = range(4)
 
@@ -99,9 +118,65 @@ def safe_barrier(
     return mean, 1
 
 
-def lazy_index_game(
-    game: StochasticGame, player: IndexPolicy, brackets: Brackets, walker: Walker
-) -> LazyIndexGame:
-    window = np.array([0, len(game.pulls), 0, -1], dtype=np.int64)
-    game = game._replace(player=player, law=walker.law)
-    return LazyIndexGame(game, player, brackets, walker, window, np.zeros(2))
+def fewest_rounds_to_leap(player: IndexPolicy) -> int:
+    """Runs side by side are faster up to here. KL-UCB's plain index is slow."""
+    return 10_000 if type(player.rule) is KLUCB else 100_000
+
+
+def _wins(game: StochasticGame, player: IndexPolicy, n: int) -> bool:
+    if len(game.pulls) >= MANY_ARMS:
+        return is_long(len(game.pulls), n)
+    saves_work = type(game.law) in LEAPING or type(player.rule) is KLUCB
+    return saves_work and n >= fewest_rounds_to_leap(player)
+
+
+def _play(game: StochasticGame, player: IndexPolicy, run: Run) -> Floats:
+    arms, law = len(game.pulls), walker(game.law, len(game.pulls))
+    if type(rule := player.rule) is KLUCB:
+        player = player._replace(rule=QuickKLUCB(rule))
+    # As t grows, two of UCB's or MOSS's indices cross at most once, which the tree needs.
+    in_tree = arms > MOST_ARMS_TO_SCAN and type(rule) is not KLUCB
+    lazy = LazyIndexGame(
+        game._replace(player=player, law=law.law),
+        player,
+        tournament(arms) if in_tree else scan(arms),
+        law,
+        window=np.array([0, arms, 0, -1], dtype=np.int64),
+        explorations=np.zeros(2),
+    )
+    return run.play_in_strides(lazy, _changes_of_leader(law) if law.leaps else float)
+
+
+def _changes_of_leader(law: Walker) -> Callable[[int], float]:
+    """How the work grows with t, for the time left: each rival takes the lead so many times."""
+
+    @cache
+    def rivals() -> tuple[Floats, float]:
+        """A sample of the gaps is enough, as only ratios of the work are used."""
+        gaps = law.means.max() - np.sort(law.means)[:-1]
+        return gaps[:: -(1 + len(gaps) // 1000)], sqrt(law.variances.max()) + 1e-12
+
+    def work(t: int) -> float:
+        gaps, noise = rivals()
+        pulls = np.minimum(t / len(law.means), log(t + 1) / np.maximum(gaps, 1e-12) ** 2)
+        return float(np.minimum(pulls, np.sqrt(pulls * log(t + 1)) / noise).sum()) * log(t + 1)
+
+    return work
+
+
+# These indices never fall as the mean or t grows, and never rise with the pulls.
+_MONOTONE = (
+    With(UCB, alpha=lambda alpha: alpha >= 0, psi=SubGaussian),
+    With(KLUCB, alpha=lambda alpha: alpha >= 0),
+    MOSS,
+)
+LAZY_INDICES = TunedPath(
+    "lazy-indices",
+    With(
+        StochasticGame,
+        player=With(IndexPolicy, rule=_MONOTONE, pulls=zeros, totals=zeros),
+        law=(*LEAPING, Beta, anything),
+    ),
+    _wins,
+    _play,
+)

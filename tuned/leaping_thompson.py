@@ -7,14 +7,22 @@ close for that is drawn in every round.
 """
 
 from math import exp, inf, lgamma, log, log1p, sqrt
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from bandits.algorithms.stochastic.thompson import Thompson
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.playing.run import Run
 from bandits.engine.protocols.finite import StochasticGame
 from bandits.tuned.leaps import LONGEST_LEAP, NEGLIGIBLE
+from bandits.tuned.path import (
+    TunedPath,
+    With,
+    is_long,
+    zeros,
+)
+from bandits.tuned.stock_laws import IN_UNIT_RANGE, StockLaw, means_of
 
 _LEAST_WINDOW = 64
 _MOST_CONTESTS = 256  # In one stride.
@@ -167,6 +175,18 @@ class LeapingThompson(NamedTuple):
         self.game.measure(t, row)
 
 
-def leaping_thompson(game: StochasticGame, player: Thompson, means: Floats) -> LeapingThompson:
-    scratch = (np.zeros(len(means)) for _ in range(3))
-    return LeapingThompson(game, player, means, *scratch)
+def _play(game: StochasticGame, player: Thompson, run: Run) -> Floats:
+    means = np.clip(means_of(cast(StockLaw, game.law)), 0, 1)
+    leaping = LeapingThompson(game, player, means, *(np.zeros(len(means)) for _ in range(3)))
+    # The time goes into the rounds before the two best arms are told apart.
+    second, best = np.sort(means)[[-min(2, len(means)), -1]]
+    until = 100 / max(best - second, 1e-12) ** 2
+    return run.play_in_strides(leaping, lambda t: min(t, until) * log(t + 1))
+
+
+LEAPING_THOMPSON = TunedPath(
+    "leaping-thompson",
+    With(StochasticGame, player=With(Thompson, successes=zeros, failures=zeros), law=IN_UNIT_RANGE),
+    wins=lambda game, _, n: is_long(len(game.pulls), n),
+    play=_play,
+)

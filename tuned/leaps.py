@@ -20,6 +20,7 @@ from bandits.tuned.blocks import (
     Blocks,
     blocks_for,
 )
+from bandits.tuned.stock_laws import LEAPING
 
 # A leap ignores events of probability under exp(-50), or 2e-22. A 53-bit draw resolves 1e-16.
 NEGLIGIBLE = 50.0
@@ -90,9 +91,8 @@ class Walker(NamedTuple):
         """
         trend, variance, drop = self.means[arm] - barrier, self.variances[arm], self.drops[arm]
         wide = _SHORTEST_LEAP * (drop if drop < inf else sqrt(2 * variance)) if self.leaps else inf
-        fall = max(
-            (1 - self.means[arm]) * barrier, 1e-300
-        )  # What failures take from the room in a pull.
+        # What failures take from the room in a pull.
+        fall = max((1 - self.means[arm]) * barrier, 1e-300)
         per_room = SHARE_OF_ROOM / fall if self.leaps and arm == self.blocks.arm else 0.0
         pulls, total = 0, 0.0
         for _ in range(_MOST_STEPS):
@@ -122,12 +122,9 @@ class Walker(NamedTuple):
         return float(total + pulls * self.outcomes[-1])
 
 
-LEAPING = Bernoulli, Discrete, Gaussian
-
-
 def walker(law: RewardLaw, arms: int) -> Walker:
     zeros, no_table = np.zeros(arms), Discrete(np.zeros(1), np.zeros((1, 1)))
-    match law:
+    match law if type(law) in (*LEAPING, Beta) else None:  # A subclass may draw otherwise.
         case Bernoulli(means):
             stock = AnyFamily(_BERNOULLI, means, 0.0, no_table)
             drops, chances = means * (means < 1), means[:, None]
@@ -135,10 +132,10 @@ def walker(law: RewardLaw, arms: int) -> Walker:
             return Walker(
                 stock, True, means, means * (1 - means), drops, np.array([1.0, 0]), chances, best
             )
-        case Discrete(outcomes, p):
+        case Discrete(outcomes, p) as table:
             means, remaining = p @ outcomes, np.cumsum(p[:, ::-1], axis=1)[:, ::-1]
             return Walker(
-                AnyFamily(_DISCRETE, means, 0.0, law),
+                AnyFamily(_DISCRETE, means, 0.0, table),
                 True,
                 means,
                 (p * (outcomes - means[:, None]) ** 2).sum(axis=1),

@@ -5,18 +5,27 @@ the distribution is that of the plain class.
 """
 
 from math import log, log1p
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from bandits.algorithms.linear.ball_estimate import BallEstimate
 from bandits.algorithms.linear.mirror_maps import BallBarrier
+from bandits.algorithms.linear.omd import OMD
 from bandits.algorithms.linear.osmd import OSMD
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import draw
 from bandits.engine.numerics.vectors import norm, scale_into
 from bandits.engine.protocols.convex import ValueGame
+from bandits.environments.linear.convex_sets import Body
 from bandits.environments.linear.convex_world import LossPicker
+from bandits.environments.timetables import Phases
+from bandits.tuned.path import (
+    VECTORS_FOR_A_LIGHT_ROUND,
+    TunedPath,
+    With,
+    zeros,
+)
 
 _MOST_ODDS = 256  # Phases times losses. Each leap reads them all.
 _RESTING_SINCE, _NEXT = range(2)
@@ -74,17 +83,28 @@ class RestingBallGame(NamedTuple):
         row[0] = self.total[0] + self.loss_at_rest(float(t))
 
 
-def resting_ball(game: ValueGame, n: int) -> RestingBallGame | None:
-    """For a game that has not begun, and whose phases do not come round again within n rounds."""
-    player, world = game.player, game.opponent
-    if not (
-        type(player) is OSMD
-        and type(player.estimator) is BallEstimate
-        and type(player.descent.mirror) is BallBarrier
-        and type(world) is LossPicker
-        and n <= world.phases.ends[-1]
-        and world.phases.rows.size <= _MOST_ODDS
-    ):
-        return None
+def _wins(game: ValueGame, player: OSMD, n: int) -> bool:
+    """The phases must not come round again."""
+    phases = cast(LossPicker, game.opponent).phases
+    return bool(n <= phases.ends[-1] and phases.rows.size <= _MOST_ODDS)
+
+
+def resting_ball(game: ValueGame, player: OSMD) -> RestingBallGame:
     heading, rounds = np.zeros(player.descent.domain.d), np.array([0.0, 1.0])  # x_1 = 0 explores.
+    world = cast(LossPicker, game.opponent)
     return RestingBallGame(player, world, game.points, game.feedback, game.total, heading, rounds)
+
+
+_DESCENT = With(OMD, mirror=BallBarrier, domain=Body, dual_w=zeros)
+RESTING_BALL = TunedPath(
+    "resting-ball",
+    With(
+        ValueGame,
+        player=With(OSMD, estimator=BallEstimate, descent=_DESCENT),
+        opponent=With(LossPicker, phases=Phases),
+    ),
+    _wins,
+    lambda game, player, run: run.play_in_vectors(
+        resting_ball(game, player), VECTORS_FOR_A_LIGHT_ROUND
+    ),
+)

@@ -4,11 +4,12 @@ The same random numbers give the same actions as the plain class, up to rounding
 """
 
 from math import exp, log
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from bandits.algorithms.linear.mirror_maps import Entropy
+from bandits.algorithms.linear.omd import OMD
 from bandits.algorithms.linear.osmd import OSMD
 from bandits.algorithms.linear.semi_bandit_estimate import SemiBanditEstimate
 from bandits.engine.compiled import Floats, Ints, Rng, compiled, rarely
@@ -16,6 +17,12 @@ from bandits.engine.numerics.vectors import total_of
 from bandits.engine.protocols.changing import Schedule
 from bandits.engine.protocols.semi_bandit import SemiBanditGame
 from bandits.environments.linear.m_sets import MSets
+from bandits.tuned.path import (
+    VECTORS_FOR_A_LIGHT_ROUND,
+    TunedPath,
+    With,
+    zeros,
+)
 from bandits.tuned.stepwise_weights import SMALL, exp_of_small, position_of
 
 _LONGEST_FALL = 300.0  # Of a coordinate's logarithm.
@@ -89,26 +96,32 @@ class PrimalMSetsGame(NamedTuple):
         row[0] = self.total[0]
 
 
-def stepwise_descent(game: SemiBanditGame) -> PrimalMSetsGame | None:
-    """For a game that has not begun."""
-    if type(game.player) is not OSMD:
-        return None
-    descent, estimator = game.player.descent, game.player.estimator
-    if not (
-        type(descent.mirror) is Entropy
-        and type(actions := descent.domain) is MSets
-        and type(estimator) is SemiBanditEstimate
-        and estimator.gamma == 0 <= descent.eta <= 1
-        and actions.m <= min(_MOST_ITEMS, actions.d - 1)
-    ):
-        return None
+def stepwise_descent(game: SemiBanditGame, player: OSMD) -> PrimalMSetsGame:
+    actions = cast(MSets, player.descent.domain)
     return PrimalMSetsGame(
         game.opponent,
         game.means,
         game.total,
-        descent.eta,
+        player.descent.eta,
         x=actions.centre,
         owed=np.zeros(actions.d),
         items=np.zeros(actions.m, np.int64),
         tops=np.zeros(actions.m),
     )
+
+
+def _wins(game: SemiBanditGame, player: OSMD, n: int) -> bool:
+    actions = cast(MSets, player.descent.domain)
+    return actions.m <= min(_MOST_ITEMS, actions.d - 1)
+
+
+_ESTIMATOR = With(SemiBanditEstimate, gamma=lambda gamma: gamma == 0)
+_DESCENT = With(OMD, mirror=Entropy, domain=MSets, eta=lambda eta: 0 <= eta <= 1, dual_w=zeros)
+STEPWISE_DESCENT = TunedPath(
+    "stepwise-descent",
+    With(SemiBanditGame, player=With(OSMD, estimator=_ESTIMATOR, descent=_DESCENT)),
+    _wins,
+    lambda game, player, run: run.play_in_vectors(
+        stepwise_descent(game, player), VECTORS_FOR_A_LIGHT_ROUND
+    ),
+)

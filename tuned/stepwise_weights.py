@@ -5,9 +5,8 @@ from the estimates, before rounding gathers or float64's range runs out. The sam
 gives the same arm as the plain class, up to rounding.
 """
 
-from collections.abc import Callable
 from math import exp, log, sqrt
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,10 +16,23 @@ from bandits.algorithms.contextual.exp4 import Exp4
 from bandits.engine.compiled import Floats, Rng, compiled, rarely
 from bandits.engine.numerics.probability import exponential_weights
 from bandits.engine.numerics.vectors import scale_into, total_of
+from bandits.engine.playing.run import Run
+from bandits.engine.protocols.contextual import ContextualGame
+from bandits.engine.protocols.finite import AdversarialGame, Policy, StochasticGame
+from bandits.tuned.on_k_arms import play_with, with_any_gains, with_bounded_gains
+from bandits.tuned.path import (
+    FEWEST_ROUNDS,
+    VECTORS_FOR_A_LIGHT_ROUND,
+    TunedPath,
+    With,
+    matched,
+    zeros,
+)
 
 _RENEWAL = 256  # Rounds.
 _SLOW_FROM = 1024  # From this round on, a decreasing rate changes slowly enough for a cubic.
 SMALL = 1 / 2  # The longest step of a weight's logarithm that the series takes.
+_MOST_ADVISED_ARMS = 32  # With hundreds, plain Exp4 is faster: it stops at the arm drawn.
 _LONGEST_FALL = 300.0  # A weight that falls so far cannot be drawn before the next renewal.
 
 
@@ -36,7 +48,7 @@ def position_of(weights: Floats, mark: float, floor: float = 0.0) -> int:
 
 
 @compiled
-class Weights(NamedTuple):
+class CarriedWeights(NamedTuple):
     """In proportion to exp(rate × estimate). The estimates catch up only at a renewal."""
 
     rate: float
@@ -60,16 +72,16 @@ class Weights(NamedTuple):
         return series
 
 
-def even_weights(rate: float, estimates: Floats) -> Weights:
+def even_weights(rate: float, estimates: Floats) -> CarriedWeights:
     now = np.array([1 / len(estimates)] * len(estimates))
-    return Weights(rate, estimates, now, now.copy())
+    return CarriedWeights(rate, estimates, now, now.copy())
 
 
 @compiled
 class StepwiseExp3(NamedTuple):
     """With a fixed rate η and losses in [0, 2], so that the mass falls by at most 2η of itself."""
 
-    weights: Weights
+    weights: CarriedWeights
     mass: Floats
     renewal: int  # Rounds.
 
@@ -140,7 +152,7 @@ class StepwiseExp3P(NamedTuple):
 
     gamma: float
     beta: float
-    weights: Weights
+    weights: CarriedWeights
     whole: Floats
 
     def select(self, t: int, rng: Rng) -> int:
@@ -205,28 +217,56 @@ def exp_of_small(x: float) -> float:
     return (even + odd) / (even - odd)
 
 
-STEPWISE = StepwiseExp3, StepwiseAnyExp3, StepwiseExp3P, StepwiseExp4
-
-
-def stepwise_weights(player: Any, is_bounded: Callable[[], bool]) -> tuple[Any, ...] | None:
-    """None where a step could be too long. `is_bounded` says whether the gains lie in [-1, 1]."""
-    if not (type(player) in (Exp3, Exp3P, Exp4) and player.eta > 0):
-        return None
-    eta = player.eta
-    if isinstance(player, Exp3):
-        losses = player.estimated_losses
-        if player.anytime or not is_bounded():
-            room = np.zeros(len(losses)), np.zeros(1), np.zeros(2)
-            return StepwiseAnyExp3(eta, player.anytime, losses, *room)
+def _play_exp3(game: StochasticGame | AdversarialGame, player: Exp3, run: Run) -> Floats:
+    eta, losses = player.eta, player.estimated_losses
+    stepwise: Policy
+    if player.anytime or matched(_BOUNDED, game) is None:
+        state = np.zeros(len(losses)), np.zeros(1), np.zeros(2)
+        stepwise = StepwiseAnyExp3(eta, player.anytime, losses, *state)
+    else:
         renewal = int(min(_RENEWAL, 1 + 4 / eta))
-        return StepwiseExp3(even_weights(-eta, losses), np.array([1.0]), renewal)
-    if isinstance(player, Exp4):
-        if player.anytime or player.gamma:
-            return None
-        return StepwiseExp4(eta, player.estimated_losses, player.q.copy(), np.zeros(1))
-    if 0 < player.gamma <= 1 / 2 and eta <= 1 / 4 and is_bounded():
-        longest = eta * len(player.p) / player.gamma
-        if longest <= 2 and longest * abs(player.beta) <= 1 / 64:
-            weights = even_weights(eta, player.estimated_gains)
-            return StepwiseExp3P(player.gamma, player.beta, weights, np.zeros(1))
-    return None
+        stepwise = StepwiseExp3(even_weights(-eta, losses), np.array([1.0]), renewal)
+    return play_with(game, stepwise, run, VECTORS_FOR_A_LIGHT_ROUND)
+
+
+def _has_short_steps(player: Exp3P) -> bool:
+    if not (0 < player.gamma <= 1 / 2 and 0 < player.eta <= 1 / 4):
+        return False
+    longest = player.eta * len(player.p) / player.gamma
+    return longest <= 2 and longest * abs(player.beta) <= 1 / 64
+
+
+def _play_exp3p(game: StochasticGame | AdversarialGame, player: Exp3P, run: Run) -> Floats:
+    weights = even_weights(player.eta, player.estimated_gains)
+    stepwise = StepwiseExp3P(player.gamma, player.beta, weights, np.zeros(1))
+    return play_with(game, stepwise, run, VECTORS_FOR_A_LIGHT_ROUND)
+
+
+def _play_exp4(game: ContextualGame, player: Exp4, run: Run) -> Floats:
+    stepwise = StepwiseExp4(player.eta, player.estimated_losses, player.q.copy(), np.zeros(1))
+    return run.play_in_vectors(game._replace(player=stepwise), VECTORS_FOR_A_LIGHT_ROUND)
+
+
+def _has_few_arms(advice: object) -> bool:
+    return isinstance(advice, np.ndarray) and advice.shape[-1] <= _MOST_ADVISED_ARMS
+
+
+_BOUNDED = with_bounded_gains(Exp3)
+STEPWISE_EXP3 = TunedPath(
+    "stepwise-exp3",
+    with_any_gains(With(Exp3, eta=lambda eta: eta > 0, estimated_losses=zeros)),
+    wins=lambda game, player, n: n >= FEWEST_ROUNDS,
+    play=_play_exp3,
+)
+STEPWISE_EXP3P = TunedPath(
+    "stepwise-exp3p",
+    with_bounded_gains(With(Exp3P, estimated_gains=zeros)),
+    wins=lambda game, player, n: n >= FEWEST_ROUNDS and _has_short_steps(player),
+    play=_play_exp3p,
+)
+STEPWISE_EXP4 = TunedPath(
+    "stepwise-exp4",
+    With(ContextualGame, player=With(Exp4, eta=lambda eta: eta > 0), signals=_has_few_arms),
+    wins=lambda game, player, n: n >= FEWEST_ROUNDS and not (player.anytime or player.gamma),
+    play=_play_exp4,
+)

@@ -12,7 +12,15 @@ import numpy as np
 from bandits.algorithms.adversarial.exp3 import Exp3
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
 from bandits.engine.numerics.probability import exp_minus_one, exponential_weights
+from bandits.engine.playing.run import Run
+from bandits.engine.protocols.finite import AdversarialGame, StochasticGame
+from bandits.tuned.on_k_arms import play_with, with_any_gains
+from bandits.tuned.path import (
+    TunedPath,
+    With,
+)
 
+_MOST_ARMS_TO_ADD_UP = 256  # Beyond this, a run alone with a tree is quicker than side by side.
 # The odds against the favourite; the share of its rivals' weight that comes before it; and when
 # to start afresh from the losses, as subtraction loses digits and the favourite may fall behind.
 _ODDS, _SHARE_BEFORE, _LEAST_MASS, _MOST_ODDS = range(4)
@@ -79,6 +87,14 @@ class TreeExp3(NamedTuple):
         self.state[_LEAST_MASS], self.state[_MOST_ODDS] = mass / 16, 2 * mass / p[favourite]
 
 
-def tree_exp3(plain: Exp3) -> TreeExp3:
+def _play(game: StochasticGame | AdversarialGame, plain: Exp3, run: Run) -> Floats:
     sums = np.zeros(2 << (len(plain.p) - 1).bit_length())
-    return TreeExp3(plain, sums, np.zeros(4), np.zeros(1, dtype=np.int64))
+    return play_with(game, TreeExp3(plain, sums, np.zeros(4), np.zeros(1, dtype=np.int64)), run, 2)
+
+
+WEIGHT_TREE = TunedPath(
+    "weight-tree",
+    with_any_gains(With(Exp3, eta=lambda eta: eta >= 0, anytime=lambda anytime: not anytime)),
+    wins=lambda game, _, n: len(game.pulls) > _MOST_ARMS_TO_ADD_UP,
+    play=_play,
+)

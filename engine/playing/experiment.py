@@ -43,6 +43,7 @@ class Outcome:
     samples: Floats  # Indexed by run, checkpoint and column.
     tallies: dict[str, Floats]  # Summed over the runs.
     path: str = PLAIN
+    cautions: frozenset[str] = frozenset()
 
     @staticmethod
     def joined(parts: Sequence["Outcome"]) -> "Outcome":
@@ -120,7 +121,12 @@ class Experiment:
         with nullcontext() if self.player.compiled else taking_turn():
             scores = self.quantity.trial(self.player_in(run), self.setting, run)
         table = np.asarray(scores, dtype=float)
-        return Outcome(table.reshape(1, len(self.checkpoints), -1), run.tallies, run.path)
+        return Outcome(
+            table.reshape(1, len(self.checkpoints), -1),
+            run.tallies,
+            run.path,
+            frozenset(run.cautions),
+        )
 
     def run_once(
         self, index: int, monitor: Monitor | None = None, compiled: bool = True
@@ -135,7 +141,7 @@ class Batch(NamedTuple):
     @reusing_stacks()
     def run(self, monitor: Monitor) -> Outcome:
         experiment, samples, tallies = self.experiment, np.empty(0), dict[str, Floats]()
-        done, path = 0, PLAIN
+        done, path, cautions = 0, PLAIN, frozenset[str]()
         for outcome in self._outcomes(monitor):
             if done == 0:
                 _check_memory(experiment, outcome.samples[0].size)
@@ -143,8 +149,8 @@ class Batch(NamedTuple):
             samples[done : done + len(outcome.samples)] = outcome.samples
             done += len(outcome.samples)
             tallies = {name: tallies.get(name, 0) + part for name, part in outcome.tallies.items()}
-            path = joint_path([path, outcome.path])
-        return Outcome(samples, tallies, path)
+            path, cautions = joint_path([path, outcome.path]), cautions | outcome.cautions
+        return Outcome(samples, tallies, path, cautions)
 
     def _outcomes(self, monitor: Monitor) -> Iterator[Outcome]:
         experiment, left = self.experiment, self.runs
@@ -155,7 +161,9 @@ class Batch(NamedTuple):
                 while mould and suits_side_by_side(len(group := left[: mould.lanes])):
                     for index, each in zip(group, streams, strict=False):
                         each.restart(experiment.seed, (experiment.stream, index))
-                    yield Outcome(*mould.play(streams[: len(group)], monitor), mould.path)
+                    yield Outcome(
+                        *mould.play(streams[: len(group)], monitor), mould.path, mould.cautions
+                    )
                     left = left[len(group) :]
             for start in range(0, len(left), size):
                 trials = [

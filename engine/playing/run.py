@@ -49,6 +49,7 @@ class Run:
     ) -> None:
         self.tuned = tuned  # Whether a faster path may stand in for the plain classes.
         self.path = PLAIN  # Or the name of the one that did.
+        self.cautions: set[str] = set()  # For the user, who is told each once.
         self.runs, self.company = 1, LANES  # In its experiment, and side by side.
         self.checked = False  # Whether its machine code must check every index.
         self.key, self.checkpoints = key, checkpoints

@@ -52,7 +52,7 @@ class BatchTemplate:
                 raise UnsupportedError("scores that are not a game's own")
             seats.append(run.seat)
         self._seat, self._tallies = seats[0], runs[0].tallies
-        self.path = runs[0].path
+        self.path, self.cautions = runs[0].path, frozenset(runs[0].cautions)
         self._flat = flattened([seat.arguments for seat in seats])
         if not all(map(_are_equal, self._flat.columns[:-2])):
             raise UnsupportedError("runs that begin differently")

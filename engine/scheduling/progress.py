@@ -24,6 +24,10 @@ class Progress:
     def notice(self, text: str) -> None:
         """Something to tell the user once, however often it is said, and from any thread."""
 
+    def caution(self, text: str) -> None:
+        """Like `notice`, for what a Python caller must hear too."""
+        self.notice(text)
+
     def update(self, fraction: float, seconds_left: float | None) -> None:
         """Called about ten times a second."""
 

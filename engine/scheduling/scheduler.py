@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Protocol, TypeAlias
 
+from bandits.engine.compiled import forget_if_code_changed
 from bandits.engine.playing.experiment import Batch, Experiment, Outcome
 from bandits.engine.scheduling.journal import Journal
 from bandits.engine.scheduling.progress import Progress
@@ -27,6 +28,7 @@ def run_experiments(
         for position, experiment in enumerate(experiments)
         for batch in experiment.batches()
     }
+    forget_if_code_changed()
     parts = journal.read()
     if any(name in parts for name in names.values()):
         progress.notice("Resuming from the batches that an earlier run of this command finished.")
@@ -34,6 +36,8 @@ def run_experiments(
     def finished(batch: Batch, outcome: Outcome) -> None:
         parts[names[batch]] = outcome
         journal.add(names[batch], outcome)
+        for text in outcome.cautions:
+            progress.caution(text)
 
     # Every experiment starts early, so that its pace is known when the time left is estimated.
     missing = sorted(

@@ -5,7 +5,7 @@ from math import sqrt
 import numpy as np
 import pytest
 from scipy import stats
-from support import assert_mean
+from support import assert_mean, path_of
 
 from bandits.algorithms.adversarial.exp3 import exp3
 from bandits.algorithms.adversarial.exp3p import exp3p
@@ -20,7 +20,6 @@ from bandits.environments.arms import bernoulli
 from bandits.environments.timetables import cycling, switching_at
 from bandits.theorems.linear.th_ball import on_the_ball
 from bandits.tuned import choice
-from bandits.tuned.held_weight import held_weight_game
 from bandits.tuned.resting_ball import resting_ball
 
 ARMS = bernoulli([0.2, 0.1, 0.9, 0.6])
@@ -42,31 +41,9 @@ def realised_game(player):
     return independent(bernoulli([0.4, 0.5, 0.45])).game(player, realised=True)
 
 
-class Given:
-    def __init__(self, value):
-        self.random = lambda: value
-
-
-def test_a_held_weight_makes_exp3s_steps():
-    n, plain, pulls = 6000, exp3(4, 1 / 128), np.zeros(4)
-    game, rng = held_weight_game(exp3_game(), n)._replace(renewal=700), np.random.default_rng(0)
-    for t, (first, second) in enumerate(rng.random((n, 2)), 1):
-        # The leader has the first stretch of [0, 1], and its wins the first part of that.
-        order = sorted(range(4), key=lambda arm: arm != game.leader[0])
-        game.play_until(t, Given(first), Given(second))
-        plain.select(t, rng)
-        arm = order[np.searchsorted(plain.p[order].cumsum(), first)]
-        toss = first / plain.p[arm] if arm == order[0] else second
-        plain.update(arm, float(toss < ARMS.means[arm]))
-        pulls[arm] += 1
-        game.count_pulls()
-        assert game.game.pulls.tolist() == pulls.tolist()
-    assert game.leader[0] == 2
-
-
 def test_the_resting_ball_makes_osmds_steps_and_explores_as_often():
     n, plain = 3000, ball_game()
-    game, rng = resting_ball(ball_game(), n), np.random.default_rng(0)
+    game, rng = resting_ball(twin := ball_game(), twin.player), np.random.default_rng(0)
     total, row, explored, chances = 0.0, np.zeros(1), [], []
     for t in range(1, n + 1):
         game.play_until(t, rng, rng)
@@ -85,18 +62,18 @@ def test_the_resting_ball_makes_osmds_steps_and_explores_as_often():
 
 
 def test_the_ball_does_not_rest_through_phases_that_come_round():
-    assert resting_ball(ball_game(on_the_ball(TILTS, cycling(np.eye(2), 5))), 11) is None
+    world = on_the_ball(TILTS, cycling(np.eye(2), 5))
+    assert [path_of(ball_game(world), n) for n in (10, 11)] == ["resting-ball", "plain"]
 
 
 @pytest.mark.parametrize(
     ("new_game", "n"),
     [
-        (exp3_game, 6000),
         (ball_game, 3000),
-        (lambda: realised_game(lambda: exp3p(3, 0.01, 0.03, 0.01)), 1000),
-        (lambda: realised_game(lambda: greedy(3)), 200),
+        (lambda: realised_game(lambda: exp3p(3, 0.01, 0.03, 0.001)), 1500),
+        (lambda: realised_game(lambda: greedy(3)), 1500),
     ],
-    ids=["exp3", "ball", "realised-exp3p", "realised-greedy"],
+    ids=["ball", "realised-exp3p", "realised-greedy"],
 )
 def test_the_distribution_is_kept(new_game, n):
     def scores(seed, tuned):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from support import path_of
 
 from bandits.algorithms.adversarial.exp3 import Exp3, exp3
 from bandits.algorithms.adversarial.exp3p import exp3p
@@ -21,10 +22,9 @@ from bandits.environments.contextual.experts import lone_expert, policies
 from bandits.environments.linear.m_sets import m_sets
 from bandits.environments.linear.semi_bandit_world import SemiBanditWorld
 from bandits.environments.timetables import steady, switching_at
-from bandits.tuned import choice
+from bandits.tuned import choice, stepwise_weights
 from bandits.tuned.stepwise_descent import stepwise_descent
 from bandits.tuned.stepwise_weights import SMALL, even_weights, exp_of_small
-from bandits.tuned.tallied import tally
 
 ON_ARMS = {
     "eleven": bernoulli(np.linspace(0.1, 0.6, 11)),
@@ -36,9 +36,7 @@ ON_ARMS = {
 
 
 def assert_same_moves(new_game, n):
-    run = Run(0, (0,), np.array([1]))
-    game = new_game()
-    assert choice.with_quicker_player(game, run) is not game
+    assert path_of(new_game(), n).startswith("stepwise")
     for seed in range(3):
         plain, tuned = (
             choice.play(new_game(), Run(seed, (0,), np.array([7, n // 3, n]), tuned=tuned))
@@ -67,7 +65,8 @@ def test_exponential_weights(world, new_player):
     "world", [policies(4, 8, 0.5), policies(3, 5, 0.5, reactive=True), lone_expert(40, 3, 0.5)]
 )
 @pytest.mark.parametrize(("eta", "n"), [(0.01, 2000), (0.4, 60)])
-def test_exp4(world, eta, n):
+def test_exp4(world, eta, n, monkeypatch):
+    monkeypatch.setattr(stepwise_weights, "FEWEST_ROUNDS", 0)
     assert_same_moves(lambda: world.game(lambda: exp4(world.experts, eta)), n)
 
 
@@ -101,15 +100,6 @@ def test_the_series_is_exp_up_to_rounding(x):
     assert exp_of_small(x) == pytest.approx(exp(x), rel=1e-15, abs=0)
 
 
-@pytest.mark.parametrize("arms", [2, 5, 10, 15, 16])
-def test_a_tally_never_overflows_into_the_next_arm(arms):
-    counts = tally(np.zeros(arms))
-    for t in range(1, 10_001):
-        counts.add(t, arms - 1 if t <= 5000 else 0, 1)
-    counts.empty()
-    assert counts.counts.tolist() == [5000, *[0] * (arms - 2), 5000]
-
-
 @pytest.mark.parametrize(("d", "m"), [(5, 1), (10, 2), (7, 4)])
 def test_m_sets(d, m):
     actions, losses = m_sets(d, m), np.linspace(0.2, 0.9, d)
@@ -123,7 +113,7 @@ def test_m_sets(d, m):
 def test_a_coordinate_that_would_underflow_comes_back_when_the_plain_one_does():
     actions, points = m_sets(2, 1), np.zeros((1, 2))
     plain = osmd(Entropy(), actions, 1, semi_bandit_estimate(actions))
-    tuned = stepwise_descent(SemiBanditWorld(actions, steady([0, 0])).game(lambda: plain))
+    tuned = stepwise_descent(SemiBanditWorld(actions, steady([0, 0])).game(lambda: plain), plain)
     rng = np.random.default_rng(0)
     # The first item's logarithm falls by 2 and by 100 (1 + e²), which is 839. Then it creeps back.
     for t, (item, loss) in enumerate([(0, 1), (0, 100), *[(1, 0.5)] * 1670], 1):
@@ -141,10 +131,11 @@ def test_a_coordinate_that_would_underflow_comes_back_when_the_plain_one_does():
     [(gaussian([0, 1], 50), 10**5), (bernoulli([0.4, 0.5]), 100)],
     ids=["wild", "short"],
 )
-def test_exp3p_is_played_plainly_where_its_steps_could_be_long(arms, n):
+def test_exp3p_is_played_plainly_where_its_steps_could_be_long(arms, n, monkeypatch):
+    monkeypatch.setattr(stepwise_weights, "FEWEST_ROUNDS", 0)
     rate = sqrt(log(2) / (2 * n))
     game = arms.game(lambda: exp3p(2, rate, 2 * rate, rate))
-    assert choice.with_quicker_player(game, Run(0, (0,), np.array([n]))) is game
+    assert path_of(game, n) == "plain"
 
 
 def test_a_subclass_plays_by_its_own_code():

@@ -1,6 +1,7 @@
 """Tuned paths against the plain classes: the same decisions, or else the same distribution."""
 
 from collections import Counter
+from dataclasses import replace
 from itertools import product
 from math import log, sqrt
 
@@ -20,7 +21,9 @@ from bandits.algorithms.stochastic.ucb import UCB, SubGaussian, ucb
 from bandits.engine.playing.run import Run
 from bandits.environments.adversarial.adversaries import chaser, mimic
 from bandits.environments.arms import bernoulli, beta, discrete, gaussian
-from bandits.tuned import choice
+from bandits.tuned import choice, lazy_index, tree_exp3
+from bandits.tuned.held_leader import HELD_LEADER
+from bandits.tuned.lazy_index import LAZY_INDICES
 from bandits.tuned.blocks import blocks_for
 from bandits.tuned.index_lines import KLLines, MOSSLines, UCBLines
 from bandits.tuned.leaping_thompson import posterior_draw
@@ -43,17 +46,15 @@ def played(instance, new_player, n, seed, tuned, monitor=None):
     return np.concatenate([choice.play(game, run).ravel(), game.pulls])
 
 
-@pytest.fixture(params=["lazy", "held"])
-def no_leaps(monkeypatch, request):
-    def lines(law, rule, n):
-        if request.param == "held" and type(rule) is KLUCB:
-            return KLLines(rule.alpha)
-        if request.param == "held" and type(rule) is UCB and rule.alpha > 0:
-            return UCBLines(rule.psi.inverse_conjugate(rule.alpha))
-        return MOSSLines(rule) if request.param == "held" and type(rule) is MOSS else None
+def play_only_by(path, monkeypatch):
+    """Wherever it can, whether or not it wins there."""
+    monkeypatch.setattr(choice, "PATHS", [replace(path, wins=lambda *_: True)])
 
-    monkeypatch.setattr(choice, "_lines_if_too_close_to_leap", lines)
-    monkeypatch.setattr(choice, "walker", lambda *given: walker(*given)._replace(leaps=False))
+
+@pytest.fixture(params=[LAZY_INDICES, HELD_LEADER], ids=lambda path: path.name)
+def no_leaps(monkeypatch, request):
+    play_only_by(request.param, monkeypatch)
+    monkeypatch.setattr(lazy_index, "walker", lambda *given: walker(*given)._replace(leaps=False))
 
 
 @pytest.mark.usefixtures("no_leaps")
@@ -125,7 +126,7 @@ def test_no_index_passes_a_barrier_above_it(lines, fewest, done, left, mean):
 )
 @pytest.mark.parametrize("eta", [0.003, 0.02])
 def test_tree_exp3_makes_the_plain_decisions(instance, eta, monkeypatch):
-    monkeypatch.setattr(choice, "_MOST_ARMS_TO_ADD_UP", 0)
+    monkeypatch.setattr(tree_exp3, "_MOST_ARMS_TO_ADD_UP", 0)
     plain, tuned = (
         played(instance, lambda: exp3(instance.arms, eta), 3000, 0, tuned)
         for tuned in (False, True)
@@ -152,7 +153,7 @@ def test_a_mimic_still_foresees_exp3():
 @pytest.mark.parametrize("eta", [sqrt(log(2) / 1e7), 0.5])
 @pytest.mark.parametrize("tree_from", [0, 10])
 def test_exp3_stays_finite_for_ten_million_rounds(eta, tree_from, monkeypatch):
-    monkeypatch.setattr(choice, "_MOST_ARMS_TO_ADD_UP", tree_from)
+    monkeypatch.setattr(tree_exp3, "_MOST_ARMS_TO_ADD_UP", tree_from)
     player = exp3(2, eta)
     *_, regret, best, other = played(bernoulli([0.9, 0.1]), lambda: player, 10**7, 0, tuned=True)
     assert np.isfinite(player.estimated_losses).all()
@@ -182,7 +183,7 @@ def test_exp3_stays_finite_for_ten_million_rounds(eta, tree_from, monkeypatch):
     ],
 )
 def test_leaping_keeps_the_distribution(arms, new_player, n, runs, monkeypatch):
-    monkeypatch.setattr(choice, "_lines_if_too_close_to_leap", lambda *_: None)
+    monkeypatch.setattr(choice, "PATHS", [p for p in choice.PATHS if p is not HELD_LEADER])
     plain, tuned = (
         np.array([played(arms, new_player, n, seed + runs * tuned, tuned) for seed in range(runs)])
         for tuned in (False, True)

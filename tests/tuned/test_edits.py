@@ -1,0 +1,218 @@
+"""An edit to the code that a tuned path replaces is what plays."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from support import path_of
+
+import bandits
+from bandits.algorithms import index_policy
+from bandits.algorithms.adversarial.exp3 import Exp3, exp3
+from bandits.algorithms.adversarial.exp3p import exp3p
+from bandits.algorithms.blind import uniform
+from bandits.algorithms.contextual.exp4 import exp4
+from bandits.algorithms.greedy import greedy
+from bandits.algorithms.linear.ball_estimate import ball_estimate
+from bandits.algorithms.linear.mirror_maps import BallBarrier, Entropy
+from bandits.algorithms.linear.osmd import osmd
+from bandits.algorithms.linear.semi_bandit_estimate import semi_bandit_estimate
+from bandits.algorithms.stochastic.thompson import thompson
+from bandits.algorithms.stochastic.ucb import ucb
+from bandits.engine.compiled import forget_if_code_changed
+from bandits.environments.adversarial.adversaries import independent
+from bandits.environments.arms import bernoulli
+from bandits.environments.contextual.experts import lone_expert
+from bandits.environments.linear.m_sets import m_sets
+from bandits.environments.linear.semi_bandit_world import SemiBanditWorld
+from bandits.environments.timetables import steady
+from bandits.theorems.linear.th_ball import on_the_ball
+from bandits.tuned.choice import PATHS
+from bandits.tuned.digests import current_digests
+from bandits.tuned.edits import DIGESTS, edited
+from bandits.tuned.path import With
+
+ROOT = Path(__file__).parents[2]
+ARMS, SETS = bernoulli([0.9, 0.5]), m_sets(4, 2)
+BALL = on_the_ball(np.ones((1, 2)), steady([1]))
+SERVED = {
+    "counted-pulls": (lambda: ARMS.game(lambda: uniform(2)), 10**4),
+    "leaping-thompson": (lambda: ARMS.game(lambda: thompson(2)), 10**4),
+    "held-leader": (lambda: ARMS.game(lambda: ucb(2, 3)), 10**4),
+    "lazy-indices": (lambda: ARMS.game(lambda: ucb(2, 3)), 10**6),
+    "weight-tree": (lambda: bernoulli(np.zeros(300)).game(lambda: exp3(300, 0.01)), 2000),
+    "stepwise-exp3": (lambda: ARMS.game(lambda: exp3(2, 0.01)), 2000),
+    "stepwise-exp3p": (lambda: ARMS.game(lambda: exp3p(2, 0.005, 0.01, 0.01)), 2000),
+    "stepwise-exp4": (lambda: lone_expert(3, 2, 0.5).game(lambda: exp4(2, 0.01)), 2000),
+    "unseen-coins": (lambda: independent(ARMS).game(lambda: greedy(2), realised=True), 2000),
+    "stepwise-descent": (
+        lambda: SemiBanditWorld(SETS, steady([0.5] * 4)).game(
+            lambda: osmd(Entropy(), SETS, 0.01, semi_bandit_estimate(SETS))
+        ),
+        2000,
+    ),
+    "resting-ball": (
+        lambda: BALL.value_game(
+            lambda: osmd(BallBarrier(), BALL.domain.shrunk(0.1), 0.02, ball_estimate()), 1
+        ),
+        2000,
+    ),
+}
+
+
+def test_no_shipped_path_has_stepped_aside():
+    stored, now = json.loads(DIGESTS.read_text()), current_digests()
+    changed = sorted(name for name in {*stored, *now} if stored.get(name) != now.get(name))
+    assert not changed, "Bring the tuned paths in line with these, and then run `make digests`."
+
+
+@pytest.mark.parametrize("name", [path.name for path in PATHS])
+def test_every_path_is_taken(name):
+    new_game, n = SERVED[name]
+    assert path_of(new_game(), n) == name
+
+
+@pytest.mark.parametrize("path", PATHS, ids=lambda path: path.name)
+def test_patterns_name_real_fields(path):
+    waiting = [path.serves]
+    for pattern in waiting:
+        if isinstance(pattern, With):
+            assert set(pattern.fields) <= set(pattern.cls._fields)
+            waiting += pattern.fields.values()
+        elif isinstance(pattern, tuple):
+            waiting += pattern
+    assert len(waiting) > 1
+
+
+@pytest.mark.parametrize(
+    ("new_game", "n"),
+    [
+        (lambda: ARMS.game(lambda: ucb(2, 3)), 1000),
+        (lambda: ARMS.game(lambda: greedy(2)), 10**4),
+        (lambda: ARMS.game(lambda: exp3(2, 0.01)), 500),
+        (lambda: lone_expert(256, 2, 0.5).game(lambda: exp4(2, 0.01)), 2000),
+    ],
+)
+def test_no_path_is_taken_where_it_is_slower(new_game, n):
+    assert path_of(new_game(), n) == "plain"
+
+
+@pytest.mark.parametrize(
+    "player",
+    [
+        thompson(2)._replace(successes=np.array([0.0, 500])),
+        ucb(2, 3)._replace(pulls=np.ones(2), totals=np.array([0.0, 900])),
+        exp3(2, 0.01)._replace(estimated_losses=np.array([900.0, 0])),
+    ],
+)
+def test_a_player_that_starts_otherwise_plays_as_written(player):
+    assert path_of(ARMS.game(lambda: player), 10**4) == "plain"
+
+
+@pytest.mark.parametrize(
+    ("owner", "name", "cls", "blamed"),
+    [
+        (Exp3, "update", Exp3, "Exp3"),
+        (index_policy, "random_argmax", index_policy.IndexPolicy, "IndexPolicy.select"),
+        (index_policy, "inf", index_policy.IndexPolicy, "IndexPolicy.index_of"),
+    ],
+)
+def test_a_patch_at_run_time_is_an_edit_until_it_is_undone(owner, name, cls, blamed):
+    def found():
+        forget_if_code_changed()
+        return edited(cls)
+
+    assert found() == ""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(owner, name, lambda *_: 0)
+        assert found() == blamed
+    assert found() == ""
+
+
+@pytest.fixture(scope="module")
+def package(tmp_path_factory):
+    """A copy of the package, as a lecturer's clone is."""
+    folder = tmp_path_factory.mktemp("clone") / "bandits"
+    shutil.copytree(ROOT / "api", folder)
+    for name in sorted(path.parent.name for path in ROOT.glob("*/__init__.py")):
+        if name not in ("api", "website"):
+            shutil.copytree(ROOT / name, folder / name)
+    return folder
+
+
+def run_edited(package, file, old, new, words):
+    path = package / file
+    source = path.read_text(encoding="utf-8")
+    assert source.count(old) == 1
+    path.write_text(source.replace(old, new), encoding="utf-8")
+    try:
+        done = subprocess.run(
+            [sys.executable, "-B", "-m", "bandits", *words.split(), "--no-plot", "--json"],
+            cwd=package.parent,
+            env=os.environ | {"PYTHONPATH": str(package.parent)},
+            capture_output=True,
+            text=True,
+            encoding="utf-8",
+        )
+    finally:
+        path.write_text(source, encoding="utf-8")
+    assert done.returncode in (0, 1), done.stderr
+    return json.loads(done.stdout)["results"][0], " ".join(done.stderr.split())
+
+
+EDITS = {
+    "Thompson.update": ("thompson", "algorithms/stochastic/thompson.py", "] < reward", "] > reward"),
+    "Exp3.update": ("exp3", "algorithms/adversarial/exp3.py", "(1 - reward)", "reward"),
+    "UCB.value": ("ucb", "algorithms/stochastic/ucb.py", "return mean + ", "return -mean + "),
+    "Bernoulli.pull": ("moss", "environments/reward_distributions.py", "() < self", "() > self"),
+    "StochasticGame.play_round": (
+        "kl-ucb",
+        "engine/protocols/finite.py",
+        "update(arm, self.law",
+        "update(arm, 1 - self.law",
+    ),
+    "Blind.select": ("uniform", "algorithms/blind.py", "draw(self.p, rng)", "1"),
+}
+
+
+@pytest.mark.parametrize("name", EDITS)
+def test_an_edit_shows_in_the_regret_and_is_mentioned_once(package, name):
+    spec, *edit = EDITS[name]
+    found, said = run_edited(package, *edit, f"compare {spec} --means 0.9,0.1 -n 10000 --runs 64")
+    assert found["path"] == "plain"
+    assert found["estimate"] > 0.9 * 0.8 * 10_000  # It now prefers the worse arm.
+    assert said.count(f"{name} has been edited") == said.count("has been edited") == 1
+
+
+def test_comments_docstrings_and_layout_are_no_edit(package):
+    old = "    def update(self, arm: int, reward: float) -> None:\n"
+    new = '    def update(\n        self, arm, reward,\n    ):  # Mine.\n        """Learn."""\n'
+    words = "compare thompson --means 0.9,0.1 -n 10000 --runs 8"
+    found, said = run_edited(package, "algorithms/stochastic/thompson.py", old, new, words)
+    assert found["path"] == "leaping-thompson"
+    assert "edited" not in said
+
+
+def test_python_callers_are_warned_and_get_the_patched_class(monkeypatch):
+    def regret():
+        return bandits.compare("exp3", means=[0.9, 0.1], horizon=2000, runs=8, plain=plain).results[0]
+
+    plain = True
+    assert regret()["estimate"] < 200  # Its machine code is now loaded.
+    plain = False
+    monkeypatch.setattr(Exp3, "update", update_with_rewards_for_losses)
+    with pytest.warns(UserWarning, match="Exp3 has been edited") as heard:
+        found = regret()
+    assert (len(heard), found["path"]) == (1, "plain")
+    assert found["estimate"] > 1400
+    monkeypatch.undo()
+    assert regret()["path"] == "stepwise-exp3"
+
+
+def update_with_rewards_for_losses(self, arm, reward):
+    self.estimated_losses[arm] += reward / self.p[arm]
