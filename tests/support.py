@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.cli.main import run
-from bandits.tuned import choice
 from bandits.engine.playing.run import Run
+from bandits.tuned import choice
 
 # Rates that do not show at any horizon that a default can afford. Their verdicts are inconclusive.
 TOO_EARLY = {("rem-hoo", "rate", "gentle-hill"), ("rem-many-armed", "plain-pace", "scarce")}

@@ -166,7 +166,12 @@ def run_edited(package, file, old, new, words):
 
 
 EDITS = {
-    "Thompson.update": ("thompson", "algorithms/stochastic/thompson.py", "] < reward", "] > reward"),
+    "Thompson.update": (
+        "thompson",
+        "algorithms/stochastic/thompson.py",
+        "] < reward",
+        "] > reward",
+    ),
     "Exp3.update": ("exp3", "algorithms/adversarial/exp3.py", "(1 - reward)", "reward"),
     "UCB.value": ("ucb", "algorithms/stochastic/ucb.py", "return mean + ", "return -mean + "),
     "Bernoulli.pull": ("moss", "environments/reward_distributions.py", "() < self", "() > self"),
@@ -200,7 +205,9 @@ def test_comments_docstrings_and_layout_are_no_edit(package):
 
 def test_python_callers_are_warned_and_get_the_patched_class(monkeypatch):
     def regret():
-        return bandits.compare("exp3", means=[0.9, 0.1], horizon=2000, runs=8, plain=plain).results[0]
+        return bandits.compare("exp3", means=[0.9, 0.1], horizon=2000, runs=8, plain=plain).results[
+            0
+        ]
 
     plain = True
     assert regret()["estimate"] < 200  # Its machine code is now loaded.

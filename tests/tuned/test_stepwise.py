@@ -62,7 +62,7 @@ def test_exponential_weights(world, new_player):
 
 
 @pytest.mark.parametrize(
-    "world", [policies(4, 8, 0.5), policies(3, 5, 0.5, reactive=True), lone_expert(40, 3, 0.5)]
+    "world", [policies(4, 8, 0.5), policies(3, 5, 0.5, reactive=True), lone_expert(30, 3, 0.5)]
 )
 @pytest.mark.parametrize(("eta", "n"), [(0.01, 2000), (0.4, 60)])
 def test_exp4(world, eta, n, monkeypatch):

@@ -14,18 +14,18 @@ from support import assert_mean, refusal, result
 
 from bandits.algorithms.adversarial.exp3 import exp3
 from bandits.algorithms.greedy import greedy
-from bandits.algorithms.stochastic.kl_ucb import KLUCB, kl_ucb, kl_upper_bound
+from bandits.algorithms.stochastic.kl_ucb import kl_ucb, kl_upper_bound
 from bandits.algorithms.stochastic.moss import MOSS, moss
 from bandits.algorithms.stochastic.thompson import thompson
-from bandits.algorithms.stochastic.ucb import UCB, SubGaussian, ucb
+from bandits.algorithms.stochastic.ucb import SubGaussian, ucb
 from bandits.engine.playing.run import Run
 from bandits.environments.adversarial.adversaries import chaser, mimic
 from bandits.environments.arms import bernoulli, beta, discrete, gaussian
 from bandits.tuned import choice, lazy_index, tree_exp3
-from bandits.tuned.held_leader import HELD_LEADER
-from bandits.tuned.lazy_index import LAZY_INDICES
 from bandits.tuned.blocks import blocks_for
+from bandits.tuned.held_leader import HELD_LEADER
 from bandits.tuned.index_lines import KLLines, MOSSLines, UCBLines
+from bandits.tuned.lazy_index import LAZY_INDICES
 from bandits.tuned.leaping_thompson import posterior_draw
 from bandits.tuned.leaps import LONGEST_LEAP, longest_leap, walker
 from bandits.tuned.quick_kl import quick_kl_upper_bound
