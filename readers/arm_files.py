@@ -32,7 +32,7 @@ ROLES = {
     "revenue",
     "loss": "cost",
 }
-_BESIDES = {"arm", "count"}  # The roles that do not decide a table's form.
+_EXTRA_ROLES = {"arm", "count"}  # The roles that do not decide a table's form.
 _HEADINGS = {role: [role, *others.split(", ")] for role, others in ROLES.items()}
 for _role in ("successes", "trials", "failures"):
     _HEADINGS[_role] += [f"{n} {h}" for n in ("#", "num", "number of") for h in _HEADINGS[_role]]
@@ -51,7 +51,7 @@ def read(
     rescale: bool,
 ) -> OwnArms:
     """`scores` names the columns that count outcomes, and `chosen` the column for each role."""
-    for role in chosen.keys() - ROLES.keys() - _BESIDES:
+    for role in chosen.keys() - ROLES.keys() - _EXTRA_ROLES:
         raise unknown("role", role, [*ROLES, "count"])
     if scores and chosen.keys() - {"arm"}:
         raise InputError("--counts and --columns both say where the rewards are. Keep one.")
@@ -80,7 +80,7 @@ class _Reader:
 
     def form(self) -> tuple[str, ...]:
         """The roles that the user chose come first, then those that are headed by name."""
-        asked = self.chosen.keys() - _BESIDES
+        asked = self.chosen.keys() - _EXTRA_ROLES
         possible = _FORMS[-2:] if "count" in self.chosen else _FORMS
         forms = [form for form in possible if asked <= set(form)]
         if not forms:
@@ -106,7 +106,7 @@ class _Reader:
             )
         check_arm_count(len(means), source)
         remarks = self._remarks(f"{count(len(means))} arms", names.of_rows, [column], "means")
-        remarks += [f"Kept apart the rows that share a name: {names.repeated()}."] * names.repeat
+        remarks += names.kept_apart()
         remarks += [column_values.rescaled(means, source)] if self.rescale else []
         return Means(
             self.source.about,
@@ -123,7 +123,7 @@ class _Reader:
         names = Names(self.table, self._name_column)
         if names.mostly_differ:
             arms, shown, totals = np.arange(len(counts)), names.of_rows, counts
-            said = [f"Kept apart the rows that share a name: {names.repeated()}."] * names.repeat
+            said = names.kept_apart()
         else:
             arms, shown, (totals, said) = names.arms, names.of_arms, self._added_up(names, counts)
         check_arm_count(len(totals), self.table.source)
@@ -156,7 +156,7 @@ class _Reader:
         )
         what = f"{count(len(totals))} arms and {count(totals.sum())} trials"
         remarks = self._remarks(what, names.of_arms, columns, f"successes and {other}") + said
-        remarks += ["Successes are 0 or 1, so nothing was rescaled."] * self.rescale
+        remarks += ["Successes are 0 or 1, so nothing was rescaled."] if self.rescale else []
         return Counts(self.source.about, remarks, names.of_arms, np.array([1.0, 0.0]), totals)
 
     def log(self, role: str) -> OwnArms:
@@ -191,7 +191,7 @@ class _Reader:
         numbers = column_values.read_numbers(table, [reward])
         remarks += column_values.in_unit_range(table, [reward], numbers, self.rescale)
         rewards = 1 - numbers[:, 0] if role == "loss" else numbers[:, 0]
-        remarks += ["A reward is 1 − loss."] * (role == "loss")
+        remarks += ["A reward is 1 − loss."] if role == "loss" else []
         remarks = [*table.remarks_given([arm, *used]), *remarks]
         where = (
             f"{count(len(names))} arms from {table.source}: {listing(names, 6)}. "

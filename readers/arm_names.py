@@ -39,13 +39,17 @@ class Names:
 
     @property
     def mostly_differ(self) -> bool:
-        """A few namesakes in a long list, or names told apart by their case, as a and A are."""
+        """A few repeats in a long list, or names told apart by their case, as a and A are."""
         exact = set(map(" ".join, map(str.split, self.of_rows)))
         few = len(self.of_arms) >= 0.9 * len(self.of_rows)
         return few or len(exact) == len(self.of_rows)
 
     def repeated(self) -> str:
         return listing((self.of_arms[arm] for arm in np.flatnonzero(np.bincount(self.arms) > 1)), 6)
+
+    def kept_apart(self) -> list[str]:
+        """The remark for when each row is taken as an arm."""
+        return [f"Kept apart the rows that share a name: {self.repeated()}."] if self.repeat else []
 
 
 def names_without_heading(table: Table, ignored: Collection[Column]) -> Column | None:

@@ -18,8 +18,8 @@ from bandits.readers.tables import BREAK, STORED, WORKBOOK, Column, Table, trimm
 from bandits.readers.words import MISSING, MISSING_NAME, PADDING, key
 
 _TWO_WAYS = r"[^\d\0.,]*[1-9]\d{0,2}[.,]\d{3}[^\d\0.,]*\0"  # Like 1,234.
-_DOUBTFUL = re.compile(rf"\0{_TWO_WAYS}")
-_TELLING = re.compile(rf"\0(?!{_TWO_WAYS})([^\0.,]*[.,][^\0]*)")
+_AMBIGUOUS = re.compile(rf"\0{_TWO_WAYS}")
+_UNAMBIGUOUS = re.compile(rf"\0(?!{_TWO_WAYS})([^\0.,]*[.,][^\0]*)")
 _BARE_INTEGER = re.compile(r"\0 *\d+ *\0")
 
 
@@ -71,7 +71,7 @@ def skip_missing(table: Table, numbers: Sequence[Column], names: Sequence[Column
             f"No row of {table.source} is complete. Fill in some, or --ignore columns."
         )
     if found_in := [str(row) for row in table.rows[lacking]]:
-        rows = f"row{'s' * (len(found_in) > 1)}"
+        rows = "rows" if len(found_in) > 1 else "row"
         table.leave_out(
             np.flatnonzero(lacking),
             f"Left out {count(len(found_in))} incomplete {rows} of {count(len(lacking))}: "
@@ -170,7 +170,8 @@ def _why_not_a_number(table: Table, cell: str, point: str, otherwise: str) -> st
     if MISSING.fullmatch(cell):
         otherwise = f"{otherwise}, or add --skip-missing to leave out such rows"
     if not cell:
-        return f"{', or an error' * (table.delimiter == WORKBOOK)}. Fill it in, or {otherwise}"
+        fix = f". Fill it in, or {otherwise}"
+        return f", or an error{fix}" if table.delimiter == WORKBOOK else fix
     if is_number(cell):
         return f", but other cells use '{point}' for decimals. Use one mark"
     return f", which is not a number. Correct it, or {otherwise}"
@@ -178,20 +179,20 @@ def _why_not_a_number(table: Table, cell: str, point: str, otherwise: str) -> st
 
 def _decimal_mark(table: Table, columns: Sequence[Column], counts: bool) -> str:
     """Only a cell like 1,234 reads both ways, and any other cell with a mark settles it."""
-    doubtful = None
+    ambiguous = None
     for column in columns:
         if "." not in column.text and "," not in column.text:
             continue
         text = f"\0{column.text}\0"
-        for match in _TELLING.finditer(text):
+        for match in _UNAMBIGUOUS.finditer(text):
             by_point, by_comma = (parse(match[1].strip(PADDING), mark) for mark in ".,")
             if (by_point is None) != (by_comma is None):
                 return "," if by_point is None else "."
-        if not doubtful and (first := _DOUBTFUL.search(text)):
-            doubtful = text.count(BREAK, 0, first.start()), column
-    if doubtful is None:
+        if not ambiguous and (first := _AMBIGUOUS.search(text)):
+            ambiguous = text.count(BREAK, 0, first.start()), column
+    if ambiguous is None:
         return "."
-    cell = doubtful[1].cell(doubtful[0])
+    cell = ambiguous[1].cell(ambiguous[0])
     mark, other = (".", ",") if "." in cell else (",", ".")
     if table.delimiter in (",", STORED) and (counts or mark == "."):
         return "."
@@ -202,7 +203,7 @@ def _decimal_mark(table: Table, columns: Sequence[Column], counts: bool) -> str:
     if not counts and (mark == ",") == (table.delimiter == ";"):
         return mark
     raise table.fault(
-        *doubtful,
+        *ambiguous,
         f", where '{mark}' could mark decimals or thousands. "
         "Write it with no thousands mark, or with a fourth decimal",
     )

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection, Sequence
-from itertools import islice, pairwise
+from itertools import compress, islice, pairwise
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from bandits.readers.tables import Column, Table, two_ways
 from bandits.readers.words import CLOCK, COUNTER, MISSING, SUMMARY, key, names_an_id
 
 _NOTES = re.compile(r"(note|remark|comment)s?|description")
-_TRIMMINGS = re.compile(r" (\(.*\)|\[.*\]|#|no\.?|num|number|utc)$")
+_SUFFIX = re.compile(r" (\(.*\)|\[.*\]|#|no\.?|num|number|utc)$")
 _PERHAPS_SUMMARY = re.compile(
     r"\(?all\)?|overall|total .*|(.*[ .]|row)?(totals?|sums?|means?|avg|average)"
 )
@@ -53,7 +53,7 @@ def measured_columns(
 
 def is_about_the_row(table: Table, column: Column) -> bool:
     """It says which row this is, or comments on it, whether in numbers or in words."""
-    name = _TRIMMINGS.sub("", key(column.name))
+    name = _SUFFIX.sub("", key(column.name))
     return table.is_index(column) or bool(_NOTES.fullmatch(name) or COUNTER.fullmatch(name))
 
 
@@ -69,7 +69,7 @@ def _is_measured(table: Table, column: Column, clocks: bool) -> bool:
         return False
     if not clocks and SUMMARY.fullmatch(name):
         return False
-    name = _TRIMMINGS.sub("", name)
+    name = _SUFFIX.sub("", name)
     named_so = COUNTER.fullmatch(name) or (not clocks and CLOCK.fullmatch(name))
     an_id = names_an_id(column.heading)
     if not (first or named_so or an_id or name in ("t", "n") or cells[:3] in _FIRST_COUNTS):
@@ -102,12 +102,10 @@ def without_margins(
             between = (low - 1e-9 <= values) & (values <= high + 1e-9)
             margins[at] = np.allclose(values, total, 1e-3, 1e-2) or between.all()
         if margins.any():
-            return [c for c, out in zip(columns, margins, strict=True) if not out], numbers[
-                :, ~margins
-            ]
+            return list(compress(columns, ~margins)), numbers[:, ~margins]
     head, last = numbers[:_CELLS_LOOKED_AT], columns[-1]
-    telling = (np.count_nonzero(head[:, :-1], axis=1) > 1).sum() >= 2
-    if telling and last not in kept and np.allclose(head[:, -1], head[:, :-1].sum(axis=1)):
+    informative = (np.count_nonzero(head[:, :-1], axis=1) > 1).sum() >= 2
+    if informative and last not in kept and np.allclose(head[:, -1], head[:, :-1].sum(axis=1)):
         raise _kept_or_ignored(table, last, "is the sum of the others", "a total", "an arm")
     return columns, numbers
 

@@ -5,14 +5,13 @@ import re
 from collections.abc import Callable, Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
-from bandits.engine.compiled import Floats
+from bandits.engine.compiled import Floats, Ints
 from bandits.engine.user_io.errors import InputError
-from bandits.engine.user_io.formatting import count, listing, quoted
+from bandits.engine.user_io.formatting import count, listing, plural, quoted
 from bandits.engine.user_io.limits import MAX_ARMS, MAX_MAGNITUDE
 from bandits.environments import arms
 from bandits.environments.adversarial.adversaries import Adversary, independent
@@ -46,7 +45,7 @@ class Own:
     def as_adversary(self) -> Adversary:
         return independent(self.as_arms())
 
-    def _numbers(self) -> Sequence[NDArray[Any]]:
+    def _numbers(self) -> Sequence[Floats | Ints]:
         raise NotImplementedError
 
 
@@ -127,7 +126,7 @@ def from_means(text: str, names: tuple[str, ...] = (), rescale: bool = False) ->
     return Means(about, remarks, names, means, lambda arm: f"Arm {arm + 1}")
 
 
-def listed_means(given: Any) -> tuple[str, tuple[str, ...]]:
+def listed_means(given: object) -> tuple[str, tuple[str, ...]]:
     """Means as they would be typed, from one row or column of any table; and their names."""
     if isinstance(given, str) or not isinstance(given, Iterable | Sized):
         return str(given), ()
@@ -136,10 +135,9 @@ def listed_means(given: Any) -> tuple[str, tuple[str, ...]]:
     table = from_memory(given, "means")
     columns = [column for column in table.columns if column.number]
     if len(columns) == 1:
-        index = table.columns[0]
-        return ",".join(c or "nan" for c in columns[0].cells()), (*index.cells(),) * (
-            not index.number
-        )
+        first = table.columns[0]  # It has no number if it is a data frame's index.
+        names = () if first.number else tuple(first.cells())
+        return ",".join(cell or "nan" for cell in columns[0].cells()), names
     if len(table.rows) > 1:
         raise InputError(
             f"means has {count(len(table.rows))} rows and {count(len(columns))} columns. Give one "
@@ -154,7 +152,7 @@ def listed_means(given: Any) -> tuple[str, tuple[str, ...]]:
 def check_arm_count(found: int, source: str, hint: str = "") -> None:
     if not 2 <= found <= MAX_ARMS:
         raise InputError(
-            f"Found {count(found)} arm{'s' * (found != 1)} in {source}. "
+            f"Found {plural(found, 'arm')} in {source}. "
             f"Give at least 2, and at most {count(MAX_ARMS)}. {hint}".strip()
         )
 

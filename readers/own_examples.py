@@ -2,14 +2,13 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import ClassVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bandits.engine.compiled import Floats, Ints
 from bandits.engine.user_io.errors import InputError
-from bandits.engine.user_io.formatting import count, listing, quoted
+from bandits.engine.user_io.formatting import count, listing, plural, quoted
 from bandits.engine.user_io.limits import MAX_LABELS
 from bandits.environments.contextual.labelled_examples import Examples
 from bandits.readers import categories
@@ -21,7 +20,7 @@ from bandits.readers.measured_columns import chosen_columns, measured_columns, r
 from bandits.readers.own_arms import Own
 from bandits.readers.tables import Column, Table
 
-_SWAMPING = 0.99  # The share of the squared norms that one feature may have without a remark.
+_LARGEST_SHARE = 0.99  # Of the squared norms, that one feature may have without a remark.
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +32,11 @@ class OwnExamples(Own):
     def rows(self) -> int:
         return len(self.examples.labels)
 
-    def _numbers(self) -> Sequence[NDArray[Any]]:
+    def _numbers(self) -> Sequence[Floats | Ints]:
         return self.examples.features, self.examples.labels
 
 
-def read(source: Source, label: Any, ignore: Sequence[str], keep: Sequence[str]) -> OwnExamples:
+def read(source: Source, label: object, ignore: Sequence[str], keep: Sequence[str]) -> OwnExamples:
     """`label` is a column's name, or the labels themselves."""
     named = [label] if isinstance(label, str) else []
     table = source.read(Expected([*named, *ignore, *keep], labelled=True))
@@ -49,8 +48,9 @@ def read(source: Source, label: Any, ignore: Sequence[str], keep: Sequence[str])
     names, labels, merged = read_labels(table, labelled)
     if not 2 <= len(names) <= MAX_LABELS:
         raise InputError(
-            f"Column {quoted(labelled.name)} of {table.source} has {count(len(names))} distinct "
-            f"label{'s' * (len(names) > 1)}. Give --label a column with 2 to {count(MAX_LABELS)}."
+            f"Column {quoted(labelled.name)} of {table.source} has "
+            f"{plural(len(names), 'distinct label')}. "
+            f"Give --label a column with 2 to {count(MAX_LABELS)}."
         )
     codes = {column: categories.codes_of(column) for column in worded}
     copies = [c for c in worded if c not in kept and categories.gives_the_label(codes[c], labels)]
@@ -64,20 +64,21 @@ def read(source: Source, label: Any, ignore: Sequence[str], keep: Sequence[str])
     features, scaling = _unit_features(table, numeric, list(codes.values()), kept)
     used, width = sorted([*numeric, *codes], key=lambda column: column.number), features.shape[1]
     remarks = [
-        f"Read {count(len(labels))} examples from {table.source}, with {count(width)} "
-        f"feature{'s' * (width > 1)} and {count(len(names))} labels: {listing(names, 10)}. "
+        f"Read {count(len(labels))} examples from {table.source}, with "
+        f"{plural(width, 'feature')} and {count(len(names))} labels: {listing(names, 10)}. "
         f"The label is in {quoted(labelled.name)}, and the features in "
         f"{listing(column.title for column in used)}.",
         *table.remarks_given([labelled, *used]),
-        *[f"Made a 0 or 1 feature of each category in {listing(c.title for c in codes)}."]
-        * bool(codes),
-        *merged,
-        *scaling,
     ]
+    if codes:
+        remarks.append(
+            f"Made a 0 or 1 feature of each category in {listing(c.title for c in codes)}."
+        )
+    remarks += merged + scaling
     return OwnExamples(source.about, remarks, names, Examples(features, labels, len(names)))
 
 
-def _label_column(table: Table, label: Any) -> Column:
+def _label_column(table: Table, label: object) -> Column:
     if label is None and libsvm.REMARK in table.remarks:
         return table.columns[0]
     if label is None:
@@ -124,9 +125,9 @@ def _unit_features(
             "norm 1. Remove the row, or add a column of ones."
         )
     features /= norms[:, None]
-    remarks = ["Scaled each example to norm 1."] * (not np.allclose(norms, 1, 0, 1e-9))
+    remarks = [] if np.allclose(norms, 1, 0, 1e-9) else ["Scaled each example to norm 1."]
     shares = np.einsum("ij,ij->j", features, features)[: len(numeric)] / len(features)
-    for at in np.flatnonzero(shares > _SWAMPING) if features.shape[1] > 1 else ():
+    for at in np.flatnonzero(shares > _LARGEST_SHARE) if features.shape[1] > 1 else ():
         remarks.append(
             f"{quoted(numeric[at].title)} is so large that the other features hardly count. "
             "Scale it down, or --ignore it."

@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from bandits.engine.compiled import Floats
-from bandits.engine.user_io.formatting import count, listing
+from bandits.engine.user_io.formatting import count, listing, plural
 from bandits.environments.adversarial.replay import Recording, recording
 from bandits.environments.arms import Arms
 from bandits.environments.stochastic.resampling import resampled
@@ -61,14 +61,14 @@ def read(
     numbers = read_numbers(table, columns, otherwise="--ignore the column")
     columns, numbers = without_margins(table, columns, numbers, kept)
     refuse_likely_ids(table, columns, numbers, kept, "an arm")
-    rescaling = in_unit_range(table, columns, numbers, rescale, ", or --ignore the column")
+    mapping = in_unit_range(table, columns, numbers, rescale, ", or --ignore the column")
     if losses:
         np.subtract(1, numbers, out=numbers)
+        mapping.append("A reward is 1 − loss.")
     names = tuple(column.title for column in columns)
     said = (
-        f"Read {count(len(numbers))} row{'s' * (len(numbers) > 1)} of "
-        f"{'losses' if losses else 'rewards'} for {count(len(names))} arms from {table.source}: "
-        f"{listing(names)}."
+        f"Read {plural(len(numbers), 'row')} of {'losses' if losses else 'rewards'} "
+        f"for {count(len(names))} arms from {table.source}: {listing(names)}."
     )
-    remarks = [said, *table.remarks_given(columns), *rescaling, *["A reward is 1 − loss."] * losses]
+    remarks = [said, *table.remarks_given(columns), *mapping]
     return OwnRounds(source.about, remarks, names, numbers)

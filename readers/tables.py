@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress, islice
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,7 +31,7 @@ class Column:
     number: int  # Counted from 1. A data frame's index has 0.
     heading: str
     text: str = ""  # The cells as one string, which takes a tenth of the memory of a list.
-    stored: NDArray[Any] | None = None  # In place of text, for numbers that never were text.
+    stored: NDArray[np.number] | None = None  # In place of text, for numbers that never were text.
     percent: bool = False  # Its heading says that its numbers are percentages.
     aliases: tuple[str, ...] = ()  # Under a header of two rows, its other names.
 
@@ -77,7 +76,7 @@ class Column:
             self.text = BREAK.join(compress(self.text.split(BREAK), kept.tolist()))
 
 
-def _written(value: Any) -> str:
+def _written(value: object) -> str:
     return "" if value != value else str(value).removesuffix(".0")
 
 
@@ -99,7 +98,7 @@ class Table:
 
     @cached_property
     def _by_number(self) -> dict[str, Column]:
-        """A column that a number heads goes by that alone, lest a slip choose its neighbour."""
+        """A column that a number heads goes by that alone, so that a slip cannot choose another."""
         return {str(c.number): c for c in self.columns if not c.heading.isdigit()}
 
     def named(self, names: Iterable[str]) -> list[Column]:

@@ -20,7 +20,9 @@ def spread(start: Floats, size: int, rng: np.random.Generator) -> Floats:
 def climb(
     score: Callable[[Floats], Sequence[float]], start: Floats, budget: int, rng: np.random.Generator
 ) -> None:
-    """Has `score` judge at most `budget` points, or one generation. It keeps what it wants."""
+    """Calls `score` on at most `budget` points, or one generation. The caller keeps the best."""
+    from scipy.optimize import differential_evolution
+
     if not len(start):
         score(start[None])
         return
@@ -30,33 +32,25 @@ def climb(
         try:
             return -np.clip(score(columns.T), -1e12, 1e12)
         except (TypeError, ValueError) as error:
-            raise _PassedOnError(error) from None
+            raise _ScoreError(error) from None
 
     try:
-        _minimise(cost, first, budget, rng)
-    except _PassedOnError as wrapped:
+        differential_evolution(
+            cost,
+            [(-_MARGIN, 1 + _MARGIN)] * len(start),
+            strategy="currenttobest1bin",
+            maxiter=max(0, budget // len(first) - 1),
+            tol=0,
+            recombination=0.8,
+            seed=rng,
+            polish=False,
+            init=first,
+            updating="deferred",
+            vectorized=True,
+        )
+    except _ScoreError as wrapped:
         raise wrapped.args[0] from wrapped.args[0].__cause__
 
 
-class _PassedOnError(Exception):
-    """SciPy would put an error of its own in place of a TypeError or a ValueError."""
-
-
-def _minimise(
-    cost: Callable[[Floats], Floats], first: Floats, budget: int, rng: np.random.Generator
-) -> None:
-    from scipy.optimize import differential_evolution
-
-    differential_evolution(
-        cost,
-        [(-_MARGIN, 1 + _MARGIN)] * first.shape[1],
-        strategy="currenttobest1bin",
-        maxiter=max(0, budget // len(first) - 1),
-        tol=0,
-        recombination=0.8,
-        seed=rng,
-        polish=False,
-        init=first,
-        updating="deferred",
-        vectorized=True,
-    )
+class _ScoreError(Exception):
+    """Carries a TypeError or a ValueError past SciPy, which would replace it with its own."""

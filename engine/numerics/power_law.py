@@ -1,18 +1,18 @@
 """Fits y = c·x^exponent to independent estimates."""
 
 from math import exp, isfinite
-from typing import Any
 
 import numpy as np
 
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.intervals import TAIL, student_quantile
+from bandits.engine.records.schema import FitEntry
 
 _FEWEST_POINTS = 3
 ROUGH = 0.15  # A point this far from a power law, relatively, does not follow it.
 
 
-def power_laws(x: Floats, y: Floats, stderr: Floats, bound: Floats, runs: int) -> list[Any]:
+def power_laws(x: Floats, y: Floats, stderr: Floats, bound: Floats, runs: int) -> list[FitEntry]:
     """One fit, or one on each side of a clear bend. Only positive values have a log."""
     kept = (x > 0) & (y > 0)
     x, y, stderr, bound = x[kept], y[kept], stderr[kept], bound[kept]
@@ -24,7 +24,7 @@ def power_laws(x: Floats, y: Floats, stderr: Floats, bound: Floats, runs: int) -
 
 
 def _stretches(x: Floats, y: Floats, stderr: Floats) -> list[slice]:
-    """Two, if one line misses by more than the noise, and two miss by half as much."""
+    """Split in two if one line misses by more than the noise, and two halve its residuals."""
 
     def misses(part: slice) -> Floats:
         u, v = (np.log(each[part]) - np.log(each[part]).mean() for each in (x, y))
@@ -41,7 +41,7 @@ def _stretches(x: Floats, y: Floats, stderr: Floats) -> list[slice]:
     return halves if 4 * cost(halves) < cost(whole) else whole
 
 
-def _fit(x: Floats, y: Floats, stderr: Floats, bound: Floats, runs: int) -> dict[str, Any]:
+def _fit(x: Floats, y: Floats, stderr: Floats, bound: Floats, runs: int) -> FitEntry:
     """Least squares on the logarithms, with equal weights, so that the noise does not move the
     exponent that is being estimated. The interval covers that noise, by the delta method.
     """

@@ -1,8 +1,8 @@
-"""Plays a run under an auditor, who notes each round's terms. Nothing grows with the horizon."""
+"""Plays a run under an auditor, which notes each round's terms. Nothing grows with the horizon."""
 
 from collections.abc import Mapping, Sequence
 from math import inf
-from typing import Any, NamedTuple, Protocol
+from typing import NamedTuple, Protocol, TypeAlias
 
 import numpy as np
 
@@ -11,11 +11,13 @@ from bandits.engine.proof import ALGEBRA, CONDITIONAL, Chain, ProofContext, Step
 from bandits.engine.setting import Setting
 from bandits.engine.user_io.formatting import unknown
 
+Level: TypeAlias = float | Floats  # A quantity of the chain, or one for each comparator.
+
 _CONSTANTS = ("0", "1")
 # A term named `scale` gives the size of the totals that a round's terms were computed from.
-# This share of it joins the terms' own size, which forgives about 500 roundings of those totals.
+# This share of it joins the terms' own size, which allows for about 500 roundings of those totals.
 _SHARE_OF_SCALE = 1e-4
-_ROUNDINGS_OF_SCALE = 16  # What the sums are forgiven for each round, as its errors mostly cancel.
+_ROUNDINGS_OF_SCALE = 16  # The sums' allowance for each round, as its errors mostly cancel.
 _EPSILON = float(np.finfo(float).eps)
 
 
@@ -26,8 +28,8 @@ class RoundTerms(NamedTuple):
     values: Floats
     filled: Ints
 
-    def note(self, terms: Any) -> None:
-        """Append a tuple of floats."""
+    def note(self, terms: Sequence[float]) -> None:
+        """Append these. Compiled code gives a tuple."""
         start = self.filled[0]
         for k in range(len(terms)):
             self.values[start + k] = terms[k]
@@ -41,7 +43,7 @@ class Auditor(Protocol):
     def names(self) -> Sequence[str]:
         """Of the terms, in the order in which they are noted."""
 
-    def closing(self, s: Setting) -> Mapping[str, Any]:
+    def closing(self, s: Setting) -> Mapping[str, object]:
         """What the steps need besides the sums, after s.n rounds."""
 
 
@@ -49,7 +51,7 @@ class Listed(NamedTuple):
     """An auditor whose rounds have been played already, such as the stages of a search."""
 
     rounds: Sequence[Mapping[str, float]]
-    totals: Mapping[str, Any] = {}
+    totals: Mapping[str, object] = {}
 
     def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         terms.note(list(self.rounds[t - 1].values()))
@@ -57,7 +59,7 @@ class Listed(NamedTuple):
     def names(self) -> Sequence[str]:
         return list(self.rounds[0]) if self.rounds else []
 
-    def closing(self, s: Setting) -> Mapping[str, Any]:
+    def closing(self, s: Setting) -> Mapping[str, object]:
         return self.totals
 
 
@@ -135,22 +137,22 @@ def totals_of(game: Audited, s: Setting, bound: float) -> Totals:
     return Totals(**{"s": s, "n": s.n, "bound": bound, **sums, **game.auditor.closing(s)})
 
 
-def levels_of(chain: Chain, v: Totals) -> list[Any]:
+def levels_of(chain: Chain, v: Totals) -> list[Level]:
     return [step.value(v) if step.value else v.bound for step in chain.steps]
 
 
 class Entry(NamedTuple):
-    """What a run says of a link. Gathered, each is an array by run and comparator."""
+    """A link's values in the runs. Each is an array by run and comparator."""
 
-    before: Any
-    after: Any
-    noise: Any
-    given: Any  # The step's chance, most slack or landmark.
-    rounding: Any  # How far rounding alone could have put the two sides out of order.
-    failed_round: Any  # 0 if no round failed.
-    comparison: Any
-    error: Any
-    undefined: Any
+    before: Floats
+    after: Floats
+    noise: Floats
+    given: Floats  # The step's chance, most slack or landmark.
+    rounding: Floats  # How far rounding alone could have put the two sides out of order.
+    failed_round: Floats  # 0 if no round failed.
+    comparison: Floats
+    error: Floats
+    undefined: Floats
 
 
 def audit(chain: Chain, ctx: ProofContext, bound: float) -> Floats:
@@ -164,8 +166,8 @@ def audit(chain: Chain, ctx: ProofContext, bound: float) -> Floats:
     else:
         run.play(game)
     v, sums = totals_of(game, ctx.s, bound), np.abs(np.delete(game.sums, game.scale))
-    gathered = _EPSILON * rounds * sums[np.isfinite(sums)].max()
-    gathered += _EPSILON * _ROUNDINGS_OF_SCALE * np.nan_to_num(game.sums[game.scale], posinf=0)
+    rounding = _EPSILON * rounds * sums[np.isfinite(sums)].max()
+    rounding += _EPSILON * _ROUNDINGS_OF_SCALE * np.nan_to_num(game.sums[game.scale], posinf=0)
     with np.errstate(all="ignore"):
         levels = levels_of(chain, v)
         sides = [
@@ -177,7 +179,7 @@ def audit(chain: Chain, ctx: ProofContext, bound: float) -> Floats:
             for k, (step, (before, after)) in enumerate(zip(chain.links, sides, strict=True))
             for cell in (
                 *(before, after, noise_of(step, v, before, after), _given(step, v)),
-                *(gathered * (step.kind != ALGEBRA), *game.failures[k], game.undefined[k]),
+                *(0 if step.kind == ALGEBRA else rounding, *game.failures[k], game.undefined[k]),
             )
         ]
     table = np.empty((len(cells), max(map(len, cells))))
@@ -191,12 +193,13 @@ def entries(chain: Chain, samples: Floats) -> list[Entry]:
     return [Entry(*link) for link in table.transpose(1, 2, 0, 3)]
 
 
-def noise_of(step: Step, v: Totals, before: Any, after: Any) -> Any:
+def noise_of(step: Step, v: Totals, before: Level, after: Level) -> Level:
     if step.noise:
-        return step.noise(v)
+        noise: Level = step.noise(v)
+        return noise
     return np.subtract(after, before) if step.kind == CONDITIONAL else 0
 
 
-def _given(step: Step, v: Totals) -> Any:
+def _given(step: Step, v: Totals) -> Level:
     reading = step.chance or step.most_slack or (step.split and step.split.value)
     return reading(v) if reading else inf

@@ -26,7 +26,7 @@ from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.engine.verdicts.tails import WithProbability
 
 SAMPLED = (EXPECTATION, TAIL, MARTINGALE)  # Only these can raise a false alarm.
-_DOUBT, _RUNS_TO_DOUBT = 8, 10  # The first is in standard errors.
+_MOST_STDERRS, _FEWEST_RUNS_FOR_NOISE = 8, 10
 _MOST_ROUNDING = 1e-3  # Relative to a link's sides, for it to count as tested.
 _RATES = 2.0 ** -np.arange(14)
 
@@ -59,16 +59,16 @@ def judge_link(
         return _only_noise(entry, shown, chain.tolerance) or _passed(runs)
     excess = (entry.before - entry.after + entry.noise) * (1 if rising else -1)
     size = np.maximum(1, np.maximum(np.abs(entry.before), np.abs(entry.after)))
-    forgiven = chain.tolerance * size + entry.rounding
+    allowance = chain.tolerance * size + entry.rounding
     if step.kind == EXPECTATION:
-        # The floor moves with the samples, lest forgiving put a run under it.
-        floor = -entry.given.max(axis=0) - forgiven.max()
-        return _tested(MEAN_AT_MOST, excess - forgiven.max(), floor, s, alpha)
+        # The floor is lowered as much as the samples are, so that none falls under it.
+        floor = -entry.given.max(axis=0) - allowance.max()
+        return _tested(MEAN_AT_MOST, excess - allowance.max(), floor, s, alpha)
     if step.kind == TAIL:
         test = WithProbability(lambda _: float(entry.given.max()))
-        return _tested(test, excess - forgiven, np.full(excess.shape[1], -np.inf), s, alpha)
+        return _tested(test, excess - allowance, np.full(excess.shape[1], -np.inf), s, alpha)
     excess = np.abs(excess) if step.kind == IDENTITY else excess
-    if (broken := (excess > forgiven).any(axis=1)).any():
+    if (broken := (excess > allowance).any(axis=1)).any():
         worst = number(excess.max())
         return Finding(Verdict.VIOLATED, f"It fails {_in(broken.sum(), runs)}, by up to {worst}.")
     if step.value and (entry.rounding > _MOST_ROUNDING * size).all():
@@ -89,13 +89,16 @@ def _passed(runs: int) -> Finding:
 
 
 def _only_noise(entry: Entry, shown: int, tolerance: float) -> Finding | None:
-    """The rounds were checked exactly, but a step that lost a term would pass it off as noise.
+    """The rounds were checked exactly, but a term that a step left out would count as noise.
 
-    Noise can have a heavy tail, so a mean far from 0 is a doubt and no proof.
+    Noise can have a heavy tail, so a mean far from 0 is inconclusive, and no violation.
     """
     mean, stderr = mean_and_stderr(entry.noise[:, shown])
-    forgiven = tolerance * max(1, np.abs(entry.after).max()) + entry.rounding.max()
-    if len(entry.noise) >= _RUNS_TO_DOUBT and abs(mean) > _DOUBT * stderr + forgiven:
+    allowance = tolerance * max(1, np.abs(entry.after).max()) + entry.rounding.max()
+    if (
+        len(entry.noise) >= _FEWEST_RUNS_FOR_NOISE
+        and abs(mean) > _MOST_STDERRS * stderr + allowance
+    ):
         note = f"Its two sides should have one mean, but they differ by {number(float(mean))}."
         return Finding(Verdict.INCONCLUSIVE, note)
     return None
@@ -123,7 +126,7 @@ def _tested(test: Test, excess: Floats, floor: Floats, s: Setting, alpha: float)
         near = judgement.verdict == Verdict.INCONCLUSIVE and len(excess) >= FEWEST_RUNS
         needed = max(judgement.runs_needed, 1.5 * len(excess))
         advice = f"About {count(rounded(needed))} runs would settle it." if needed < 1e9 else ""
-        return Finding(judgement.verdict, advice * near)
+        return Finding(judgement.verdict, advice if near else "")
     if test.kind == "tail":
         return Finding(Verdict.VIOLATED, f"It fails {_in((excess > 0).any(1).sum(), len(excess))}.")
     return Finding(Verdict.VIOLATED, f"It fails by {number(excess.mean(0).max())} on average.")

@@ -4,22 +4,28 @@ import contextlib
 import logging
 import secrets
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from dataclasses import dataclass
 from functools import lru_cache
 from time import sleep
-from typing import Any
+from typing import TYPE_CHECKING
 
 from bandits.engine.playing.experiment import Batch, Outcome
 from bandits.engine.records.code_version import code_version
 from bandits.engine.scheduling.progress import POLL_SECONDS, Forecast, Progress
 from bandits.engine.scheduling.scheduler import Finished
-from bandits.engine.scheduling.serialization import Post
+from bandits.engine.scheduling.serialization import Serializer
 from bandits.engine.scheduling.threads import refuse_if_endless
 from bandits.engine.user_io import user_modules
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import plain, quoted
 from bandits.engine.user_io.process_state import overriding
+
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
+    from bandits.engine.scheduling.cluster_worker import Task
 
 _CONNECT_SECONDS = 5
 _BATCHES_QUEUED_PER_THREAD = 8
@@ -38,15 +44,17 @@ def connect(address: str) -> Iterator["Cluster"]:
     with _without_dasks_logs():
         try:
             client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except Exception as error:
+        except Exception as error:  # Each of its transports has errors of its own.
             raise InputError(
                 f"Cannot reach a Dask scheduler at {quoted(address)} ({plain(str(error), 90)}). "
                 "Check the address, such as tcp://127.0.0.1:8786, and that `dask scheduler` runs."
             ) from None
         try:
-            yield Cluster(client, address, Post(client))
+            yield Cluster(client, address, Serializer(client))
         finally:
-            with contextlib.suppress(Exception):
+            with contextlib.suppress(
+                Exception
+            ):  # Dask may fail to close a connection that is lost.
                 client.close(timeout=1)
 
 
@@ -62,24 +70,24 @@ def _without_dasks_logs() -> Iterator[None]:
 
 @dataclass(frozen=True)
 class Cluster:
-    client: Any
+    client: "Client"
     address: str
-    post: Post
+    serializer: Serializer
 
     def run(self, batches: Sequence[Batch], finished: Finished, progress: Progress) -> None:
         threads = self._threads(progress)
         refuse_if_endless(batches, threads, progress)
         forecast, waiting, version = Forecast(batches), deque(batches), code_version()
-        # Packed by hand, so that a worker checks its version before it unpacks anything.
-        packed = {experiment: self.post.wrap(experiment) for experiment in forecast.paces}
-        running: dict[Any, Batch] = {}
+        # Pickled here, so that a worker checks its version before it unpickles anything.
+        serialized = {each: self.serializer.serialized(each) for each in forecast.paces}
+        running: dict[Future, Batch] = {}
         helpers = user_modules.helper_digests()
         try:
             while waiting or running:
                 while waiting and len(running) < _BATCHES_QUEUED_PER_THREAD * threads:
                     batch = waiting.popleft()
-                    compiled = batch.experiment.player.compiled
-                    arguments = (version, helpers, packed[batch.experiment], batch.runs, compiled)
+                    task = helpers, serialized[batch.experiment], batch.runs
+                    arguments = version, task, batch.experiment.player.compiled
                     key = f"bandits-{secrets.token_hex(8)}"
                     running[self.client.submit(_entry_point(), *arguments, key=key)] = batch
                 done = [future for future in running if future.done()]
@@ -97,23 +105,18 @@ class Cluster:
                 future.release()
 
     def _threads(self, progress: Progress) -> int:
-        try:
-            threads = (
-                sum(self.client.nthreads().values()) if self.client.status == "running" else -1
-            )
-        except Exception:
-            threads = -1
-        if threads < 0:
+        by_worker = None
+        with contextlib.suppress(Exception):  # Dask's errors vary with how the connection ends.
+            by_worker = self.client.nthreads() if self.client.status == "running" else None
+        if by_worker is None:
             raise self._lost("the connection closed")
-        if threads == 0:
+        if not (threads := sum(by_worker.values())):
             progress.notice(
                 f"Waiting for workers. Start one with: dask worker {plain(self.address)}"
             )
         return max(1, int(threads))
 
-    def _result(self, future: Any) -> tuple[Outcome, float]:
-        from concurrent.futures import CancelledError
-
+    def _result(self, future: "Future") -> tuple[Outcome, float]:
         from distributed import KilledWorker
 
         try:
@@ -138,10 +141,10 @@ class Cluster:
 
 
 @lru_cache(1)
-def _entry_point() -> Any:
-    """A nested function travels by value, so it runs even where bandits is not installed."""
+def _entry_point() -> Callable[..., object]:
+    """A nested function is pickled by value, so it runs even where bandits is not installed."""
 
-    def run_batch(version: str, helpers: dict[str, str], *batch: Any) -> Any:
+    def run_batch(version: str, task: "Task", compiled: bool) -> object:
         try:
             from bandits.engine.records.code_version import code_version as workers_version
         except ImportError:
@@ -150,6 +153,6 @@ def _entry_point() -> Any:
             return f"another version of the code, {workers_version()}"
         from bandits.engine.scheduling.cluster_worker import run_on_worker
 
-        return run_on_worker(helpers, *batch)
+        return run_on_worker(task, compiled)
 
     return run_batch

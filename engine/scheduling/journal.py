@@ -1,6 +1,6 @@
 """Keeps finished batches on disk, so that an interrupted command can go on where it stopped.
 
-A journal is only ever a saving of time: whatever cannot be read or written is run again.
+A journal only saves time: whatever cannot be read or written is run again.
 """
 
 import contextlib
@@ -12,6 +12,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 
@@ -35,9 +36,7 @@ class Journal:
         found: dict[str, Outcome] = {}
         with contextlib.suppress(OSError):
             for path in self._folder.glob("*.npz"):
-                # Each member has a checksum, and a damaged archive can raise nearly anything.
-                with contextlib.suppress(Exception):
-                    found |= self._unpacked(path.read_bytes())
+                found |= self._outcomes_in(path)
         return found
 
     def add(self, name: str, outcome: Outcome) -> None:
@@ -62,7 +61,7 @@ class Journal:
             self._write()
 
     def discard(self) -> None:
-        """Remove this journal, and any that nobody has come back to."""
+        """Remove this journal, and any old one that was never resumed."""
         shutil.rmtree(self._folder, ignore_errors=True)
         with contextlib.suppress(OSError):
             for other in self._folder.parent.iterdir():
@@ -83,14 +82,17 @@ class Journal:
             self._folder.mkdir(parents=True, exist_ok=True)
             write_atomically(self._folder / f"{secrets.token_hex(8)}.npz", buffer.getvalue())
 
-    def _unpacked(self, content: bytes) -> dict[str, Outcome]:
-        outcomes: dict[str, Outcome] = {}
-        with np.load(io.BytesIO(content)) as archive:
-            for member in archive["members"].tolist() if archive["key"] == self._key else ():
-                name, _, tally = member.partition(":")
-                if tally:
-                    outcomes[name].tallies[tally] = archive[member]
-                else:
-                    name, _, path = name.rpartition("@")
-                    outcomes[name] = Outcome(archive[member], {}, path)
+    def _outcomes_in(self, file: Path) -> dict[str, Outcome]:
+        arrays, outcomes = {}, dict[str, Outcome]()
+        # Each member has a checksum, and a damaged archive can raise nearly anything.
+        with contextlib.suppress(Exception), np.load(io.BytesIO(file.read_bytes())) as archive:
+            if archive["key"] == self._key:
+                arrays = {member: archive[member] for member in archive["members"].tolist()}
+        for member, values in arrays.items():
+            name, _, tally = member.partition(":")
+            if tally:
+                outcomes[name].tallies[tally] = values
+            else:
+                name, _, path = name.rpartition("@")
+                outcomes[name] = Outcome(values, {}, path)
         return outcomes

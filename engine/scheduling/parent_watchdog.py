@@ -20,9 +20,9 @@ _POLL_SECONDS = 0.3
 
 @contextlib.contextmanager
 def starting_workers() -> Iterator[None]:
-    """A Python started meanwhile does not take a `random.py` in this folder for its own.
+    """Keeps the current folder off new workers' path, where a `random.py` would hide Python's.
 
-    It may start inside a `multiprocessing.Pool` too, which forbids children lest they be orphaned.
+    It also lets them start inside a `multiprocessing.Pool`, whose daemons may have no children.
     """
     # This file also runs as a script, where bandits may not be importable.
     from bandits.engine.user_io.process_state import overriding
@@ -33,7 +33,7 @@ def starting_workers() -> Iterator[None]:
 
 
 def leave_with(parent: int) -> None:
-    """Called in a worker. Linux's kernel sees to it; elsewhere a small process keeps watch."""
+    """Kill this worker when its parent ends: by Linux's kernel, or else by a watchdog process."""
     if sys.platform == "linux":
         import ctypes
 

@@ -8,13 +8,14 @@ import re
 import signal
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, Self
+from typing import TYPE_CHECKING, Generic, Self, TypeVar
 
-from bandits.engine.playing.experiment import Batch, Outcome
+from bandits.engine.playing.experiment import Batch, Experiment, Outcome
+from bandits.engine.playing.run import Unwatched
 from bandits.engine.scheduling import parent_watchdog
 from bandits.engine.scheduling.progress import POLL_SECONDS, Forecast, Progress
 from bandits.engine.scheduling.scheduler import Finished
@@ -22,9 +23,15 @@ from bandits.engine.scheduling.threads import available_cores
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.process_state import ignoring_warnings
 
-# In a worker: the queue to its parent, and what the parent gave it at the start.
-_reports: Any = None
-_given: Any = None
+if TYPE_CHECKING:
+    from loky import ProcessPoolExecutor
+    from loky.backend.queues import Queue
+
+Report = TypeVar("Report")
+
+# Set in a worker as it starts.
+_reports: "Queue"
+_experiments: Callable[[], Sequence[Experiment]]
 
 
 def report(message: object) -> None:
@@ -42,84 +49,82 @@ def peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e6
 
 
-def _serve(parent: int) -> None:
+def _set_up_worker(parent: int) -> None:
     os.dup2(2, 1)  # Whatever users' code prints must stay out of `--json`.
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C means.
     parent_watchdog.leave_with(parent)
 
 
-def _start_worker(reports: Any, parent: int, packed: bytes) -> None:
-    global _reports, _given
-    _reports, _given = reports, cache(lambda: pickle.loads(packed))
+def _start_worker(reports: "Queue", parent: int, pickled: bytes) -> None:
+    global _reports, _experiments
+    _reports, _experiments = reports, cache(lambda: pickle.loads(pickled))
     reports.cancel_join_thread()
-    _serve(parent)
+    _set_up_worker(parent)
 
 
-def lone_worker(idle_seconds: float) -> Any:
-    """A pool of one process, which makes no reports."""
+def single_worker_pool(idle_seconds: float) -> "ProcessPoolExecutor":
+    """Its process makes no reports."""
     import loky
 
     return loky.ProcessPoolExecutor(
-        1, timeout=idle_seconds, initializer=_serve, initargs=(os.getpid(),)
+        1, timeout=idle_seconds, initializer=_set_up_worker, initargs=(os.getpid(),)
     )
 
 
-class Pools:
+class Pools(Generic[Report]):
+    """Pools whose workers share one queue for their reports."""
+
     def __enter__(self) -> Self:
         import loky
 
-        self._meanwhile = contextlib.ExitStack()
-        self._meanwhile.enter_context(parent_watchdog.starting_workers())
-        # loky takes compiling for a leak.
-        self._meanwhile.enter_context(ignoring_warnings(module="loky"))
+        self._overrides = contextlib.ExitStack()
+        self._overrides.enter_context(parent_watchdog.starting_workers())
+        # loky mistakes the compiler's memory for a leak.
+        self._overrides.enter_context(ignoring_warnings(module="loky"))
         self.reports = loky.backend.get_context("loky").Queue()
-        self._pools: list[Any] = []
+        self._pools: list[ProcessPoolExecutor] = []
         return self
 
-    def start(self, workers: int, given: object = None) -> Any:
+    def start(self, workers: int, experiments: Sequence[Experiment] = ()) -> "ProcessPoolExecutor":
         import cloudpickle
         import loky
 
-        arguments = (self.reports, os.getpid(), cloudpickle.dumps(given))
+        arguments = (self.reports, os.getpid(), cloudpickle.dumps(experiments))
         self._pools.append(
             loky.ProcessPoolExecutor(workers, initializer=_start_worker, initargs=arguments)
         )
         return self._pools[-1]
 
-    def hear(self) -> Iterator[Any]:
+    def poll(self) -> Iterator[Report]:
         """Wait a moment, and give what the workers have reported."""
         time.sleep(POLL_SECONDS / 2)
         with contextlib.suppress(queue.Empty):
             while True:
                 yield self.reports.get_nowait()
 
-    def renew(self, pool: Any) -> Any:
-        pool.shutdown()
-        return self.start(1)
-
     def __exit__(self, kind: object, error: BaseException | None, _: object) -> None:
         for pool in self._pools:
             pool.shutdown(kill_workers=True)
-        self._meanwhile.close()
+        self._overrides.close()
         if isinstance(error, BrokenExecutor):
-            raise InputError(why_it_died(str(error))) from None
+            raise crash_error(error) from None
 
 
-def why_it_died(told: str) -> str:
-    """loky tells the exit code, except on Windows."""
-    code = re.search(r"exit codes of the workers are \{(.*?)\}", told)
+def crash_error(error: BrokenExecutor) -> InputError:
+    """loky's message has the exit code, except on Windows."""
+    code = re.search(r"exit codes of the workers are \{(.*?)\}", str(error))
     if code and "SIGKILL" in code[1]:
-        return (
+        return InputError(
             "A worker process was killed, most likely as memory ran out. "
             "Finished batches are kept: try the same command again, with fewer --jobs."
         )
-    return (
+    return InputError(
         f"A worker process died{f', with {code[1]}' if code else ''}: the code that it ran "
         "crashed, or ended it. Any message of its own is above. Finished batches are kept."
     )
 
 
-class _Reporter:
+class _Reporter(Unwatched):
     steps_per_slice = 16
 
     def __init__(self, position: int) -> None:
@@ -134,12 +139,9 @@ class _Reporter:
         report((self.position, *self.unreported))
         self.unreported = [0.0, 0.0]
 
-    def compiling(self) -> None:
-        pass
-
 
 def _run_batch(position: int, runs: range) -> Outcome:
-    outcome = Batch(_given()[position], runs).run(reporter := _Reporter(position))
+    outcome = Batch(_experiments()[position], runs).run(reporter := _Reporter(position))
     reporter.send()
     return outcome
 
@@ -153,14 +155,14 @@ class Processes:
     def run(self, batches: Sequence[Batch], finished: Finished, progress: Progress) -> None:
         workers, forecast = min(self.jobs, len(batches), available_cores()), Forecast(batches)
         experiments = list(forecast.paces)
-        with Pools() as pools:
+        with Pools[tuple[int, float, float]]() as pools:
             pool = pools.start(workers, experiments)
             running = {
                 pool.submit(_run_batch, experiments.index(batch.experiment), batch.runs): batch
                 for batch in batches
             }
             while running:
-                for position, rounds, seconds in pools.hear():
+                for position, rounds, seconds in pools.poll():
                     forecast.paces[experiments[position]].add(rounds, seconds)
                 for future in [future for future in running if future.done()]:
                     finished(running.pop(future), future.result())

@@ -1,47 +1,52 @@
-"""Packs experiments for a cluster, so that a big table travels to each worker only once."""
+"""Pickles experiments for a cluster, so that a big table is sent to each worker only once."""
 
 import hashlib
 import pickle
 import secrets
-from typing import Any, TypeAlias
+from functools import lru_cache
+from typing import TYPE_CHECKING, TypeAlias
 
 from bandits.engine.playing.experiment import Experiment
 from bandits.engine.user_io.process_state import ignoring_warnings
 
+if TYPE_CHECKING:
+    from distributed import Client, Future
+
 _BIG = 2**14  # Bytes.
 
-# The pickle, and then each big array in it. Dask puts a future's bytes in its place on arrival.
-Parcel: TypeAlias = tuple[Any, ...]
+# The pickle, and then each big array in it. On a worker, Dask has replaced each future by bytes.
+Serialized: TypeAlias = tuple["bytes | Future", ...]
 
 
-class Post:
-    def __init__(self, client: Any) -> None:
-        self._client, self._sent = client, dict[bytes, Any]()
+class Serializer:
+    def __init__(self, client: "Client") -> None:
+        self._client, self._uploads = client, dict[bytes, "Future"]()
 
-    def wrap(self, experiment: Experiment) -> Parcel:
+    def serialized(self, experiment: Experiment) -> Serialized:
         import cloudpickle
 
-        tables: list[Any] = []
+        tables: list[Future] = []
 
-        def stays_inside(array: pickle.PickleBuffer) -> bool:
+        def is_in_band(array: pickle.PickleBuffer) -> bool:
             if array.raw().nbytes >= _BIG:
-                tables.append(self._once(array.raw()))
+                tables.append(self._uploaded(array.raw()))
             return array.raw().nbytes < _BIG
 
-        pickled = cloudpickle.dumps(experiment, protocol=5, buffer_callback=stays_inside)
-        return pickled if len(pickled) < _BIG else self._once(memoryview(pickled)), *tables
+        pickled = cloudpickle.dumps(experiment, protocol=5, buffer_callback=is_in_band)
+        return pickled if len(pickled) < _BIG else self._uploaded(memoryview(pickled)), *tables
 
-    def _once(self, content: memoryview) -> Any:
-        """As a task's result, which the scheduler can make again if its worker dies."""
+    def _uploaded(self, content: memoryview) -> "Future":
+        """Sent once, as a task's result, which the scheduler can make again if its worker dies."""
         digest = hashlib.sha256(content).digest()
-        if digest not in self._sent:
+        if digest not in self._uploads:
             with ignoring_warnings(message="Sending large graph|Large object"):
                 key = f"bandits-table-{secrets.token_hex(8)}"
-                self._sent[digest] = self._client.submit(bytes, bytes(content), key=key)
-        return self._sent[digest]
+                self._uploads[digest] = self._client.submit(bytes, bytes(content), key=key)
+        return self._uploads[digest]
 
 
-def unwrapped(parcel: Parcel) -> Experiment:
-    pickled, *tables = parcel
+@lru_cache(16)
+def deserialized(serialized: Serialized) -> Experiment:
+    pickled, *tables = serialized
     experiment: Experiment = pickle.loads(pickled, buffers=map(bytearray, tables))
     return experiment

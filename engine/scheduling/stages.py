@@ -85,16 +85,16 @@ def _next_look(check: Check, found: Judgement, outcomes: Outcomes, claim_is_fals
         most = min(most, _ONCE_FLAGGED[check.claim.player.compiled] * first.runs)
     if found.verdict == Verdict.INCONCLUSIVE:
         # The forecast is rough, so it is neither trusted to end the search nor followed far.
-        hopeful = found.runs_needed <= (2 if claim_is_false else 16) * most
+        reachable = found.runs_needed <= (2 if claim_is_false else 16) * most
         aim = min(found.runs_needed, 4 * runs)
     else:
         rounds = max(1, sum(each.rounds_per_run for each in check.experiments))
         most = min(most, _TO_CERTIFY * first.runs, first.runs + _ROUNDS_TO_CERTIFY // rounds)
         worthwhile = check.decisive and check.claim.player.compiled and not claim_is_false
-        hopeful, aim = worthwhile and found.runs_needed <= most, found.runs_needed
+        reachable, aim = worthwhile and found.runs_needed <= most, found.runs_needed
     most = min(most, MAX_STORED_NUMBERS // sum(sizes))
     looks = [look for m in LOOKS if runs < (look := ceil(m * first.runs)) <= most]
-    if not (check.judged and hopeful and looks):
+    if not (check.judged and reachable and looks):
         return 0
     return next((look for look in looks if look >= aim), looks[-1])
 
@@ -110,6 +110,7 @@ def _with_advice(check: Check, found: Judgement, runs: int) -> Judgement:
     elif not needed < 10**9:
         advice = "The estimate is too near the bound for any practical number of runs."
     else:
-        spent = f"The budget of {count(runs)} runs is spent. " * (1 < most_runs(check) == runs)
-        advice = f"{spent * check.grows}About {count(rounded(needed))} runs would settle it."
+        advice = f"About {count(rounded(needed))} runs would settle it."
+        if check.grows and runs == most_runs(check):
+            advice = f"The budget of {count(runs)} runs is spent. {advice}"
     return replace(found, note=advice)

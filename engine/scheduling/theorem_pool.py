@@ -1,4 +1,4 @@
-"""Does several tasks side by side, a process for each core.
+"""Does several tasks at once, with a process for each core.
 
 Compiling and drawing hold the GIL, and take most of the time when many theorems are run.
 """
@@ -6,7 +6,8 @@ Compiling and drawing hold the GIL, and take most of the time when many theorems
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeVar
+from concurrent.futures import Executor, Future
+from typing import TypeVar
 
 from bandits.engine.scheduling import processes
 from bandits.engine.scheduling.progress import Progress
@@ -18,21 +19,23 @@ Done = TypeVar("Done")
 _MOST_MEGABYTES = 400
 
 
-class _Relay(Progress):
+class _WorkerProgress(Progress):
     def __init__(self, position: int) -> None:
-        self.position, self.said = position, set[str]()
+        self.position, self.sent = position, set[str]()
 
     def notice(self, text: str) -> None:
-        if text not in self.said:
-            self.said.add(text)
+        if text not in self.sent:
+            self.sent.add(text)
             processes.report(text)
 
     def update(self, fraction: float, seconds_left: float | None) -> None:
         processes.report((self.position, fraction))
 
 
-def _do_and_weigh(do: Callable[[Item, Progress], Done], item: Item, at: int) -> tuple[Done, float]:
-    return do(item, _Relay(at)), processes.peak_megabytes()
+def _do_and_measure(
+    do: Callable[[Item, Progress], Done], item: Item, at: int
+) -> tuple[Done, float]:
+    return do(item, _WorkerProgress(at)), processes.peak_megabytes()
 
 
 def in_processes(
@@ -45,13 +48,14 @@ def in_processes(
     """What `do` returns for each item, in order."""
     waiting, finished = deque(enumerate(items)), dict[int, Done]()
     fractions, started = [0.0] * len(items), time.monotonic()
-    with processes.Pools() as pools:
-        idle, busy = [pools.start(1) for _ in range(workers)], dict[Any, tuple[int, Any]]()
+    with processes.Pools[str | tuple[int, float]]() as pools:
+        idle = [pools.start(1) for _ in range(workers)]
+        busy: dict[Future[tuple[Done, float]], tuple[int, Executor]] = {}
         for position, label in enumerate(labels):
             progress.begin(label)
             try:
                 while position not in finished:
-                    for report in pools.hear():
+                    for report in pools.poll():
                         if isinstance(report, str):
                             progress.notice(report)
                         elif fractions[report[0]] < 1:
@@ -59,10 +63,13 @@ def in_processes(
                     for future in [future for future in busy if future.done()]:
                         at, pool = busy.pop(future)
                         (finished[at], megabytes), fractions[at] = future.result(), 1.0
-                        idle.append(pools.renew(pool) if megabytes > _MOST_MEGABYTES else pool)
+                        if megabytes > _MOST_MEGABYTES:
+                            pool.shutdown()
+                            pool = pools.start(1)
+                        idle.append(pool)
                     while idle and waiting:
                         (at, item), pool = waiting.popleft(), idle.pop()
-                        busy[pool.submit(_do_and_weigh, do, item, at)] = at, pool
+                        busy[pool.submit(_do_and_measure, do, item, at)] = at, pool
                     share = sum(fractions) / len(items)
                     left = (time.monotonic() - started) * (1 / share - 1) if share else None
                     progress.update(share, left)

@@ -2,9 +2,9 @@
 
 import os
 import threading
-from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass
+from queue import SimpleQueue
 
 from bandits.engine.playing.experiment import Batch
 from bandits.engine.scheduling.progress import COMPILING, POLL_SECONDS, Forecast, Pace, Progress
@@ -16,7 +16,7 @@ _TIMING_SECONDS = 0.15
 
 
 class CalledOffError(Exception):
-    pass
+    """A monitor raises it to stop a batch."""
 
 
 def available_cores() -> int:
@@ -49,7 +49,7 @@ class Threads:
 
 
 def refuse_if_endless(batches: Sequence[Batch], cores: int, progress: Progress) -> None:
-    """Time the start of each large experiment, lest a quick one hide a hopeless one behind it."""
+    """Time the start of every large experiment, so that one that is too slow is refused early."""
     forecast = Forecast(batches)
     large = {
         b.experiment: b
@@ -68,24 +68,24 @@ def _run(
     progress: Progress,
     seconds_each: float,
 ) -> None:
-    waiting, stop = deque(batches), threading.Event()
+    waiting, stop = SimpleQueue[Batch | None](), threading.Event()
     failures: list[BaseException] = []
 
     def work() -> None:
-        while not stop.is_set() and (batch := _take(waiting)):
+        while not stop.is_set() and (batch := waiting.get()):
             monitor = _Monitor(forecast.paces[batch.experiment], stop, progress, seconds_each)
             try:
                 finished(batch, batch.run(monitor))
             except CalledOffError:
                 pass
-            except BaseException as failure:
+            except BaseException as failure:  # It is raised again in the caller's thread.
                 failures.append(failure)
                 stop.set()
 
     # Daemons, so that Ctrl-C need not wait for a compilation to end.
-    workers = [
-        threading.Thread(target=work, daemon=True) for _ in range(min(threads, len(waiting)))
-    ]
+    workers = [threading.Thread(target=work, daemon=True) for _ in batches[:threads]]
+    for each in [*batches, *(None for _ in workers)]:  # A None ends a worker.
+        waiting.put(each)
     try:
         for worker in workers:
             worker.start()
@@ -97,10 +97,3 @@ def _run(
         stop.set()
     if failures:
         raise failures[0]
-
-
-def _take(waiting: deque[Batch]) -> Batch | None:
-    try:
-        return waiting.popleft()
-    except IndexError:
-        return None

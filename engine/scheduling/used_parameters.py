@@ -1,4 +1,4 @@
-"""Which parameters a check reads, found by watching it."""
+"""Which parameters a check reads, found by tracking its reads."""
 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
@@ -39,7 +39,7 @@ def unused_by_scenario(
 
 
 def unused_parameters(check: Check, among: Collection[str], play: bool = True) -> set[str]:
-    """No round is played where it may be slow, or is a user's; then only what is certain counts."""
+    """A slow or user's trial is not played, so then only an instance's parameters are judged."""
     theorem, names = check.theorem, set(among) - {check.claim.axis.name}
     play &= bool(check.scenario.horizon) and check.claim.player.compiled and not theorem.file
     if not play:
@@ -47,5 +47,5 @@ def unused_parameters(check: Check, among: Collection[str], play: bool = True) -
     try:
         with np.errstate(all="ignore"):
             return without_effect(check, names, play)
-    except Exception:  # A fault will show in the run itself.
+    except Exception:  # A user's player may raise anything. The run itself then reports it.
         return set()

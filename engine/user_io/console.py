@@ -32,7 +32,7 @@ def definitions(rows: Iterable[tuple[str, str]], style: str = "cyan") -> Table:
 
 
 def figures_table(figures: Iterable[str], first: str = "", last: Iterable[str] = ()) -> Table:
-    """Columns of numbers between columns of words. Only names give way when it is narrow."""
+    """Columns of numbers between columns of words. Only names wrap when it is narrow."""
     table = Table(box=None, padding=(0, 0, 0, 2), header_style="dim underline")
     if first:
         table.add_column(first, overflow="fold")

@@ -1,6 +1,7 @@
 """Reading and writing users' files, with errors that they can act on."""
 
 import contextlib
+import io
 import os
 import secrets
 import sys
@@ -31,7 +32,7 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"Cannot read {_why(path, error)}. Check the file's name.") from None
 
 
-def read_limited(stream: IO[bytes], source: str) -> bytes:
+def read_limited(stream: IO[bytes] | io.BufferedIOBase, source: str) -> bytes:
     """In pieces, as neither a pipe nor a compressed file tells its size beforehand."""
     content = bytearray()
     while piece := stream.read(2**20):

@@ -32,6 +32,11 @@ def count(value: float) -> str:
     return short if value >= 10**7 and float(short) == value else f"{value:,.0f}"
 
 
+def plural(found: int, noun: str) -> str:
+    """1 arm, or 1,000 arms."""
+    return f"{count(found)} {noun if found == 1 else f'{noun}s'}"
+
+
 def rounded(value: float) -> float:
     """The value to two significant digits, for advice that is only rough."""
     return float(f"{value:.2g}")

@@ -26,11 +26,11 @@ def fork_safe_lock() -> contextlib.AbstractContextManager[bool]:
 _ABSENT = object()
 _lock = fork_safe_lock()
 # By table and key: the original value, and then each one that is in force, in a cell of its own.
-_values: dict[tuple[int, str], list[list[Any]]] = {}
+_values: dict[tuple[int, str], list[list[object]]] = {}
 
 
 @contextlib.contextmanager
-def overriding(table: MutableMapping[Any, Any], key: str, value: object) -> Iterator[None]:
+def overriding(table: MutableMapping[str, Any], key: str, value: object) -> Iterator[None]:
     """The table is `os.environ`, say, or `vars()` of a module."""
     place, ours = (id(table), key), [value]
     with _lock:
@@ -55,13 +55,13 @@ def ignoring_warnings(
     category: type[Warning] = Warning, message: str = "", module: str = ""
 ) -> Iterator[None]:
     """Unlike `catch_warnings`, it takes back its own filter and no other."""
-    filters: Any = warnings.filters
+    filters: Any = warnings.filters  # Its stub calls it read-only.
     ours = "ignore", re.compile(message), category, re.compile(module), 0
     filters.insert(0, ours)
     try:
         yield
     finally:
-        with contextlib.suppress(ValueError):
+        with contextlib.suppress(ValueError):  # Users' code may have reset the filters.
             filters.remove(ours)
 
 
@@ -71,10 +71,10 @@ _diverted: dict[int, TextIO] = {}  # By thread.
 class _OutputByThread:
     """Stands in for `sys.stdout`. If users' code keeps it, it later writes to standard error."""
 
-    def __init__(self, usual: Any) -> None:
-        self._usual: Any = usual._usual if isinstance(usual, _OutputByThread) else usual
+    def __init__(self, usual: "TextIO | _OutputByThread") -> None:
+        self._usual: TextIO = usual._usual if isinstance(usual, _OutputByThread) else usual
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> object:
         usual = self._usual if isinstance(sys.stdout, _OutputByThread) else sys.stderr
         return getattr(_diverted.get(threading.get_ident(), usual), name)
 

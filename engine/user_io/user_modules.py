@@ -36,7 +36,7 @@ def watching_imports() -> Iterator[None]:
 
 
 def forget_if_edited() -> bool:
-    """All of them, since the others may hold names from the one that was edited."""
+    """Unload all of them if one was edited, since the others may hold names from it."""
     edited = any(_digest(path) != digest for path, digest in list(_watched.values()))
     if edited:
         _forget(list(_watched))
@@ -49,9 +49,9 @@ def helper_digests() -> dict[str, str]:
 
 
 def look_in(folder: str) -> None:
-    """As for a script, its neighbours can be imported; but late, so that they shadow nothing.
+    """Put a user's folder on the path: late, so that its modules hide no installed ones.
 
-    They do come before the neighbours of an earlier file, which may have the same names.
+    It does come before the folders of earlier files, whose modules may have the same names.
     """
     if folder in _folders or folder not in sys.path:
         _folders[:] = [folder, *(each for each in _folders if each != folder)]

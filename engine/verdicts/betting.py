@@ -11,7 +11,7 @@ import numpy as np
 from bandits.engine.compiled import Floats
 from bandits.engine.verdicts.evidence import Flags
 
-# Half of the money is on bold play, which wins soonest when the runs vary little.
+# Half of the weight is on the largest stake, which wins soonest when the runs vary little.
 _STAKES = np.array([0.99, 0.75, *(0.5 ** np.arange(1, 11))])
 _SHARES = np.array([0.5, *np.full(len(_STAKES) - 1, 0.5 / (len(_STAKES) - 1))])
 

@@ -23,7 +23,7 @@ def judge(check: Check, outcomes: Mapping[Experiment, Outcome], alpha: float) ->
     _check_premises(check, evidence)
     judgement = check.claim.test.judge(evidence, alpha)
     if judgement.verdict == Verdict.VACUOUS:
-        return replace(judgement, note=_when_it_bites(check))
+        return replace(judgement, note=_vacuous_note(check))
     if judgement.verdict == Verdict.VIOLATED and len(evidence.x) > 1:
         return _with_broken_point(check, evidence, judgement)
     return judgement
@@ -75,21 +75,21 @@ def _is_vacuous(claim: Claim, point: Setting) -> bool:
     return reach <= bound if claim.test.at_most else reach >= bound
 
 
-def _when_it_bites(check: Check) -> str:
-    def bites(n: int) -> bool:
+def _vacuous_note(check: Check) -> str:
+    def is_informative(n: int) -> bool:
         return not _is_vacuous(check.claim, check.setting.at("n", n))
 
     reason = "No player could break the bound here"
     if check.claim.axis.name != "n":
         return f"{reason}."
     early = late = check.setting.n
-    while not bites(late):
+    while not is_informative(late):
         if late == MAX_HORIZON:
             return f"{reason}, at any horizon up to {count(MAX_HORIZON)}."
         early, late = late, min(2 * late, MAX_HORIZON)
     while late - early > max(1, late // 200):
         middle = (early + late) // 2
-        early, late = (early, middle) if bites(middle) else (middle, late)
+        early, late = (early, middle) if is_informative(middle) else (middle, late)
     return f"{reason}. It bites from n ≈ {count(rounded(late))}."
 
 

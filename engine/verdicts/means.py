@@ -61,7 +61,7 @@ class Mean:
     def judge(self, evidence: Evidence, alpha: float) -> Judgement:
         _, points, comparators = evidence.samples.shape
         curve = largest_mean(evidence)
-        # Rounding is forgiven by moving the bound a hair in the claim's favour.
+        # To allow for rounding, the bound is moved slightly in the claim's favour.
         leeway = evidence.tolerance if self.at_most else -evidence.tolerance
         line = (evidence.bound + leeway)[:, None]
         above = _Side(evidence.samples, line, evidence.low)

@@ -4,6 +4,7 @@ import csv
 import io
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, islice
@@ -37,13 +38,11 @@ class Grid:
         """They stop at a fault, which may only mean that this is the wrong delimiter."""
         found: list[Row] = []
         size = 0
-        try:
+        with suppress(InputError):
             for row, cells in islice(self.rows(delimiter), _FIRST_ROWS):
                 found.append((row, [trimmed(cell) for cell in cells]))
                 if (size := size + len(cells)) > _FIRST_CELLS and len(found) >= _FEWEST_ROWS:
                     break
-        except InputError:
-            pass
         return found
 
 
@@ -55,7 +54,7 @@ def text_grid(content: bytes, encoding: str, source: str, remarks: list[str], co
 def _text_rows(content: bytes, encoding: str, source: str, delimiter: str) -> Iterator[Row]:
     lines = io.TextIOWrapper(io.BytesIO(content), encoding, errors="replace", newline="")
     first = lines.readline().lstrip("\ufeff")
-    # An unclosed quote would swallow the rest of the file in silence, and this mark with it.
+    # An unclosed quote would silently take in the rest of the file, and this mark with it.
     every: Iterator[str] = chain([first], lines, [_END])
     if delimiter == "::":
         every, delimiter = (line.replace("::", _SEPARATOR) for line in every), _SEPARATOR

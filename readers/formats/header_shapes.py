@@ -17,7 +17,7 @@ def levels(sample: Sample, position: int) -> tuple[int, int, list[tuple[str, tup
         if top < 0 or top + 2 >= len(sample.rows):
             continue
         (row, upper), (next_row, lower), (_, third) = sample.rows[top : top + 3]
-        index = _index_names(sample, third) if len(upper) == len(lower) == len(third) else []
+        index = _index_names(third) if len(upper) == len(lower) == len(third) else []
         if next_row != row + 1 or top + 1 + bool(index) < position:
             continue
         if _are_levels(sample, upper, lower, len(index)):
@@ -40,7 +40,7 @@ def _filled_rightwards(cells: list[str]) -> list[str]:
     return filled
 
 
-def _index_names(sample: Sample, cells: list[str]) -> list[str]:
+def _index_names(cells: list[str]) -> list[str]:
     filled = sum(map(bool, cells))
     names = cells[:filled]
     return names if filled < len(cells) and all(map(is_word, names)) else []

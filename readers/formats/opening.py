@@ -4,7 +4,6 @@ import io
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.files import read_bytes
@@ -22,23 +21,23 @@ _WORKBOOKS = (ZIP, b"\xd0\xcf\x11\xe0")
 
 @dataclass(frozen=True)
 class Source:
-    given: Any  # A path, an array or a data frame.
+    given: object  # A path, an array or a data frame.
     sheet: str | None = None
     encoding: str | None = None
     header: int | None = None  # The row of the headings, or 0 if there are none.
     skip_missing: bool = False
 
     @property
-    def is_file(self) -> bool:
-        return isinstance(self.given, str | PathLike)
+    def path(self) -> Path | None:
+        return Path(self.given) if isinstance(self.given, str | PathLike) else None
 
     @property
     def about(self) -> str:
-        return plain(Path(self.given).name) if self.is_file else f"your {type(self.given).__name__}"
+        return plain(self.path.name) if self.path else f"your {type(self.given).__name__}"
 
     def read(self, expected: Expected) -> Table:
-        if self.is_file:
-            table = self._from_file(Path(self.given), expected)
+        if self.path:
+            table = self._from_file(self.path, expected)
         else:
             self._refuse(self.about, "sheet", "encoding", "header")
             table = stored_tables.from_memory(self.given, self.about)
@@ -73,6 +72,7 @@ class Source:
         return read_grid(grid, expected, self.header)
 
     def _refuse(self, source: str, *flags: str) -> None:
+        given = {"sheet": self.sheet, "encoding": self.encoding, "header": self.header}
         for flag in flags:
-            if getattr(self, flag) is not None:
+            if given[flag] is not None:
                 raise InputError(f"{source} needs no --{flag}. Leave it out.")

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count, plain
@@ -97,7 +98,7 @@ def from_parquet(content: bytes, source: str) -> Table:
     return _table(sorted(columns, key=lambda column: column.number), source)
 
 
-def column_of(cells: Any, number: int, heading: object) -> Column:
+def column_of(cells: object, number: int, heading: object) -> Column:
     values, name = _array(cells), str(heading).strip()
     if values.ndim != 1:
         raise InputError(f"Column {plain(name, 40)} is not a list of cells. Give one for each row.")
@@ -107,11 +108,11 @@ def column_of(cells: Any, number: int, heading: object) -> Column:
     return Column(number, name, BREAK.join(map(_as_text, values)), percent=percent)
 
 
-def length(column: Column) -> int:
+def _length(column: Column) -> int:
     return column.text.count(BREAK) + 1 if column.stored is None else len(column.stored)
 
 
-def _array(given: Any) -> Any:
+def _array(given: Any) -> NDArray[Any]:
     if np.ma.isMaskedArray(given):
         return np.ma.filled(given.astype(float if given.dtype.kind in "biuf" else object), math.nan)
     if hasattr(given, "__array__"):
@@ -165,7 +166,7 @@ def joined_levels(levels: list[list[str]]) -> list[tuple[str, tuple[str, ...]]]:
 
 
 def _table(columns: list[Column], source: str) -> Table:
-    lengths = set(map(length, columns))
+    lengths = set(map(_length, columns))
     if len(lengths) > 1:
         raise InputError(f"The columns of {source} differ in length. Give each the same rows.")
     if not any(lengths):

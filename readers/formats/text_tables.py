@@ -5,7 +5,7 @@ from array import array
 import numpy as np
 
 from bandits.engine.user_io.errors import InputError
-from bandits.engine.user_io.formatting import count
+from bandits.engine.user_io.formatting import count, plural
 from bandits.engine.user_io.limits import MAX_ARMS
 from bandits.readers.formats.cell_rows import Grid
 from bandits.readers.formats.expected import Expected
@@ -75,7 +75,7 @@ def _read_body(grid: Grid, header: Header) -> tuple["array[int]", list[str], lis
     for row, cells in grid.rows(delimiter):
         if row < first_row:
             titles += row not in header.rows
-            headings += [cells] * (may_repeat and row in header.rows)
+            headings += [cells] if may_repeat and row in header.rows else []
             continue
         if cells in headings:  # Files that were joined end to end repeat them.
             continue
@@ -98,7 +98,7 @@ def _read_body(grid: Grid, header: Header) -> tuple["array[int]", list[str], lis
             pack()
     pack()
     if titles:
-        remarks.insert(0, f"Left out {count(titles)} row{'s' * (titles > 1)} above the table.")
+        remarks.insert(0, f"Left out {plural(titles, 'row')} above the table.")
     parts.reverse()
     return rows, [BREAK.join(parts.pop()) for _ in range(width)], units, remarks
 

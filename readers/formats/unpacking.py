@@ -1,7 +1,7 @@
 """Unpacks a compressed file, within the limit on a file's size."""
 
 import io
-from typing import IO, Any
+from typing import IO
 
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.files import read_limited
@@ -34,7 +34,7 @@ def unpacked(content: bytes, source: str) -> bytes:
         ) from None
 
 
-def _open(content: bytes, source: str) -> IO[bytes] | Any:
+def _open(content: bytes, source: str) -> IO[bytes] | io.BufferedIOBase:
     packed = io.BytesIO(content)
     if content.startswith(ZIP):
         return _member(packed, source)
