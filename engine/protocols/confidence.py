@@ -1,4 +1,4 @@
-"""A stochastic game whose referee also checks the player's confidence set in every round."""
+"""A stochastic game that also checks the player's confidence set in every round."""
 
 from typing import NamedTuple, Protocol
 
@@ -12,7 +12,7 @@ class Optimist(Policy, Protocol):
     def strain(self, t: int, candidate: Floats) -> float:
         """The factor by which round t's confidence set must be scaled to just hold the candidate.
 
-        The referee asks this of the truth, so it must change nothing in the player.
+        The game asks this of the true parameter, so it must change nothing in the player.
         """
 
 

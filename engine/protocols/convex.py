@@ -12,7 +12,7 @@ from bandits.engine.compiled import Floats, Rng, compiled
 
 class Learner(Protocol):
     def next_point(self) -> Floats:
-        """x_t. It is a function of the past, so an adversary can foresee it."""
+        """x_t. It is a function of the past, so an adversary can predict it."""
 
     def descend(self, gradient: Floats) -> None:
         """Learn ∇ℓ_t(x_t)."""

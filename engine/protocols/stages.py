@@ -18,7 +18,7 @@ class StagedPlayer(Protocol):
         """Learn each point's total loss in the stage just played."""
 
 
-class Landscape(Protocol):
+class StagedLosses(Protocol):
     def gap(self, x: float) -> float:
         """The mean loss at x, less the least mean loss."""
 
@@ -26,8 +26,11 @@ class Landscape(Protocol):
         """The sum of this many fresh losses at x."""
 
 
+Landscape = StagedLosses  # The name that `experiments/trace.py` imports.
+
+
 def play_in_stages(
-    player: StagedPlayer, landscape: Landscape, n: int, player_rng: Rng, world_rng: Rng
+    player: StagedPlayer, losses: StagedLosses, n: int, player_rng: Rng, world_rng: Rng
 ) -> float:
     """The sum of the gaps over n rounds. A stage plays its points in turn, and stops at round n."""
     regret, left = 0.0, n
@@ -35,8 +38,8 @@ def play_in_stages(
         points, plays = player.propose(stage)
         if plays * len(points) >= left:
             break
-        player.learn([landscape.total_loss(x, plays, world_rng) for x in points], player_rng)
-        regret += plays * sum(map(landscape.gap, points))
+        player.learn([losses.total_loss(x, plays, world_rng) for x in points], player_rng)
+        regret += plays * sum(map(losses.gap, points))
         left -= plays * len(points)
     turns, extra = divmod(left, len(points))
-    return regret + sum((turns + (i < extra)) * landscape.gap(x) for i, x in enumerate(points))
+    return regret + sum((turns + (i < extra)) * losses.gap(x) for i, x in enumerate(points))

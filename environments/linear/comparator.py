@@ -27,7 +27,7 @@ def projected(mirror: MirrorMap, domain: ConvexSet, dual_w: Floats) -> tuple[Flo
 
 
 def range_of(mirror: MirrorMap, domain: ConvexSet) -> float:
-    """sup F - min F over the set. Our mirror maps are level on its extreme points."""
+    """sup F - min F over the set. Our F are equal at all of its extreme points."""
     lowest, _ = projected(mirror, domain, np.zeros(domain.d))
     return mirror.value_at(domain.linear_minimiser(np.ones(domain.d))) - mirror.value_at(lowest)
 
@@ -55,10 +55,10 @@ def best_point(
     gradient, step = losses.weighted_gradient(counts, x), 1 / rounds
     allowed = ACCURACY * rounds * max(1, losses.lipschitz_within(0))
     for _ in range(_MOST_STEPS):
-        rival = tangent_minimiser(gradient)
-        error = float(gradient @ (x - rival))
+        lowest = tangent_minimiser(gradient)
+        error = float(gradient @ (x - lowest))
         if eta < inf:
-            error += (mirror.value_at(x) - mirror.value_at(rival)) / eta
+            error += (mirror.value_at(x) - mirror.value_at(lowest)) / eta
         if error <= allowed:
             return Comparator(x, losses.weighted_value(counts, x), max(error, 0.0))
         y, dual_y = projected(mirror, domain, (dual_x - step * gradient) / (1 + step / eta))

@@ -66,9 +66,8 @@ class ConvexLosses(NamedTuple):
         """An L with |ℓ_j(x)| ≤ L for all j and ‖x‖ ≤ radius."""
         far = radius + np.linalg.norm(self.centres, axis=1)
         curved = self.bowls * far**2 + self.cones * (np.hypot(far, self.tip) - self.tip)
-        return float(np.max(np.linalg.norm(self.tilts, axis=1) * radius + curved)) + abs(
-            self.offset
-        )
+        linear = np.linalg.norm(self.tilts, axis=1) * radius
+        return float(np.max(linear + curved)) + abs(self.offset)
 
 
 def planes(tilts: ArrayLike) -> ConvexLosses:

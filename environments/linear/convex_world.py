@@ -1,10 +1,10 @@
-"""Instances of online convex optimisation: a set, a list of losses, and their odds by round."""
+"""Instances of online convex optimisation: a set, a list of losses, and their probabilities."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from math import inf
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +22,7 @@ from bandits.engine.protocols.convex import (
 from bandits.engine.protocols.geometry import ConvexSet, MirrorMap
 from bandits.environments.linear.comparator import Comparator, best_point
 from bandits.environments.linear.convex_losses import ConvexLosses
+from bandits.environments.linear.convex_sets import Body
 from bandits.environments.timetables import Phases
 
 
@@ -88,13 +89,20 @@ class ConvexWorld:
         """The largest ‖x‖ in the set, all of whose extreme points are equally far out."""
         return float(np.linalg.norm(self.domain.linear_minimiser(np.ones(self.d))))
 
+    def opponent(self) -> LossPicker:
+        odds, counts = np.zeros((2, len(self.losses.tilts)))
+        picked = np.zeros(1, dtype=np.int64)
+        return LossPicker(
+            self.losses, self.phases, self.spiteful, self._noisy, odds, picked, counts
+        )
+
     def gradient_game(self, new_player: Callable[[], Learner]) -> GradientGame:
-        opponent = self._opponent()
+        opponent = self.opponent()
         return GradientGame(new_player(), opponent, opponent.counts, np.zeros(self.d), np.zeros(1))
 
     def value_game(self, new_player: Callable[[], BanditLearner], points: int) -> ValueGame:
         """With one-point or two-point feedback."""
-        return value_game(new_player(), self._opponent(), self.d, points)
+        return value_game(new_player(), self.opponent(), self.d, points)
 
     def best_for(self, counts: Floats, eta: float = inf) -> Comparator:
         return best_point(self.losses, counts, self.mirror, self.domain, eta)
@@ -109,7 +117,7 @@ class ConvexWorld:
         at_centre = self.losses.weighted_value(self.phases.sum_of_rows(n), np.zeros(self.d))
         return Limits(float(low), float(high), float(high), at_centre - self.least_loss(n))
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         return {
             "family": "convex",
             "dimension": self.d,
@@ -133,12 +141,12 @@ class ConvexWorld:
     def _noisy(self) -> bool:
         return bool(((self.phases.rows > 0).sum(axis=1) > 1).any())
 
-    def _opponent(self) -> LossPicker:
-        odds, counts = np.zeros((2, len(self.losses.tilts)))
-        picked = np.zeros(1, dtype=np.int64)
-        return LossPicker(
-            self.losses, self.phases, self.spiteful, self._noisy, odds, picked, counts
-        )
+
+@dataclass(frozen=True, eq=False)
+class BodyWorld(ConvexWorld):
+    """On a ball or a box, whose radii are known."""
+
+    domain: Body
 
 
 @lru_cache(maxsize=256)

@@ -31,7 +31,7 @@ def embedded(actions: Floats, extra: int, rng: Rng) -> Floats:
 
 @compiled
 class LinearOpponent(NamedTuple):
-    """Picks each round's loss vector from a list: by lot, or to hurt the last action most."""
+    """Picks each round's loss vector from a list: at random, or the worst for the last action."""
 
     losses: Floats  # A row for each loss vector, a column for each action.
     chances: Floats  # A row for each phase, a column for each loss vector.

@@ -1,9 +1,8 @@
-"""Stochastic linear bandits: the actions are unit vectors x, and x pays θ·x plus noise."""
+"""Stochastic linear bandits: the actions are unit vectors x, whose reward is θ·x plus noise."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import inf
-from typing import Any
 
 import numpy as np
 
@@ -20,7 +19,7 @@ class LinearArms:
     family: str
     actions: Floats
     theta: Floats
-    payouts: Arms
+    rewards: Arms
 
     @property
     def arms(self) -> int:
@@ -32,16 +31,16 @@ class LinearArms:
 
     @property
     def least_gap(self) -> float:
-        gaps = self.payouts.gaps
+        gaps = self.rewards.gaps
         return float(gaps[gaps > _TIE * gaps.max()].min(initial=inf))
 
     def game(self, new_player: Callable[[], Optimist]) -> ConfidenceGame:
-        law, gaps = self.payouts.law, self.payouts.gaps
+        law, gaps = self.rewards.law, self.rewards.gaps
         return ConfidenceGame(new_player(), law, gaps, self.theta, np.zeros(2))
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         shape = {"family": self.family, "arms": self.arms, "theta": self.theta}
-        return {**shape, "least_gap": self.least_gap, "sigma": self.payouts.sigma}
+        return {**shape, "least_gap": self.least_gap, "sigma": self.rewards.sigma}
 
 
 def linear_arms(
@@ -53,7 +52,7 @@ def linear_arms(
     return LinearArms(family, actions, theta, gaussian(actions @ theta, noise))
 
 
-def along_the_axes(payouts: Arms) -> LinearArms:
+def along_the_axes(rewards: Arms) -> LinearArms:
     """K ordinary arms are the K unit vectors, and θ holds their means."""
-    check_size(arms=payouts.arms, dimensions=payouts.arms)
-    return LinearArms("own", np.eye(payouts.arms), payouts.means, payouts)
+    check_size(arms=rewards.arms, dimensions=rewards.arms)
+    return LinearArms("own", np.eye(rewards.arms), rewards.means, rewards)

@@ -66,7 +66,7 @@ class MSets(NamedTuple):
         ahead, missing = rng.random(), self.m
         for i in range(self.d):
             ahead -= x[i]
-            # The counts matter only when rounding leaves Σ x a hair off m.
+            # The counts matter only when rounding leaves Σ x slightly off m.
             taken = missing > 0 and (ahead < 0 or missing == self.d - i)
             action[i] = 1.0 if taken else 0.0
             if taken:

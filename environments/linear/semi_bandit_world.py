@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -40,11 +39,10 @@ class SemiBanditWorld:
         rounds, best = self.phases.rounds_in_each(n), self.least_loss(n)
         low = float(rounds @ [self._least(means) for means in self.phases.rows]) - best
         high = float(rounds @ [-self._least(-means) for means in self.phases.rows]) - best
-        return Limits(
-            low, high, high, float(self.phases.sum_of_rows(n) @ self.domain.centre) - best
-        )
+        idle = float(self.phases.sum_of_rows(n) @ self.domain.centre) - best
+        return Limits(low, high, high, idle)
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         sizes = {"dimension": self.d, "ones": self.domain.m}
         return {"family": type(self.domain).__name__, **sizes, "mean_losses": self.phases.rows}
 

@@ -1,6 +1,6 @@
 """Bernoulli losses on [0, 1], whose mean is 1/4 + |x - x*|^p / 2."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from bandits.engine.compiled import Rng
 from bandits.engine.instance import Limits
@@ -21,5 +21,5 @@ class Bowl(NamedTuple):
         area = self.minimiser * self.gap(0) + (1 - self.minimiser) * self.gap(1)
         return Limits(0, worst, worst, idle=n * area / (self.power + 1))
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         return {"family": "bowl", **self._asdict()}

@@ -1,9 +1,8 @@
-"""Payoff functions drawn from a Gaussian process, on evenly spaced points of [0, 1]."""
+"""Mean rewards drawn from a Gaussian process, on evenly spaced points of [0, 1]."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -41,14 +40,14 @@ class GaussianProcess:
     def draw(self, rng: Rng) -> Floats:
         return np.asarray(self._factor @ rng.standard_normal(self.arms))
 
-    def game(self, new_player: Callable[[], Optimist], f: Floats) -> ConfidenceGame:
+    def game_on(self, f: Floats, new_player: Callable[[], Optimist]) -> ConfidenceGame:
         return ConfidenceGame(new_player(), Gaussian(f, self.noise), f.max() - f, f, np.zeros(2))
 
     def spread(self, delta: float) -> float:
         """The (1 - δ) quantile of max f - min f, estimated from a fixed sample."""
         return float(np.quantile(self._spreads, 1 - delta))
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         shape = {"family": self.family, "arms": self.arms}
         return {**shape, "length_scale": self.length_scale, "noise": self.noise}
 

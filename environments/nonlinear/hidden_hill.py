@@ -1,7 +1,6 @@
 """The instances behind the Lipschitz lower bound: a low hill in one of M^d cells of a plain."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from bandits.engine.compiled import Rng
 from bandits.environments.adversarial.hard_family import minimax_gap
@@ -28,7 +27,7 @@ class HiddenHill:
         hill = Hill(centre, (1 + self.epsilon) / 2)
         return landscape(self.d, self.slope, [hill], plain=(1 - self.epsilon) / 2)
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         return {"family": "hidden-hill", "d": self.d, "side": self.side, "epsilon": self.epsilon}
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -70,7 +70,7 @@ class Landscape:
         idle = self.best_mean - self._average
         return Limits(0, n * deepest, n * (self.best_mean - self._lowest), n * idle)
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         return {"family": "hills", "d": self.d, **self.hills._asdict()}
 
     @cached_property

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from math import inf
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from bandits.engine.compiled import Rng
+from bandits.engine.instance import Limits
 
 
 class Piece(NamedTuple):
@@ -37,14 +38,6 @@ class Valley:
         return self.floor + self._lowest, self.floor + max(self._heights)
 
     @property
-    def largest_gap(self) -> float:
-        return max(self._heights) - self._lowest
-
-    @property
-    def mean_gap(self) -> float:
-        return sum((p.end - p.start) * self.gap((p.start + p.end) / 2) for p in self.pieces)
-
-    @property
     def unimodal(self) -> bool:
         return all(piece.rise > 0 for piece in self.pieces)
 
@@ -61,7 +54,12 @@ class Valley:
         )
         return min(slopes, default=inf)
 
-    def describe(self) -> dict[str, Any]:
+    def pseudo_regret_limits(self, n: int) -> Limits:
+        worst = n * (max(self._heights) - self._lowest)
+        mean_gap = sum((p.end - p.start) * self.gap((p.start + p.end) / 2) for p in self.pieces)
+        return Limits(0, worst, worst, idle=n * mean_gap)
+
+    def describe(self) -> dict[str, object]:
         means = [self.floor + height for height in self._heights]
         return {"family": "valley", "knots": self._knots, "mean_losses": means}
 

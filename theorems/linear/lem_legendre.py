@@ -6,6 +6,8 @@ Guarantee: F** = F, ∇F* inverts ∇F, and D_F(x, y) = D_F*(∇F(y), ∇F(x)).
 Source: section 5.2.
 """
 
+from functools import partial
+
 import numpy as np
 
 import bandits.theorems.declarations as b
@@ -13,33 +15,28 @@ from bandits.algorithms.linear.mirror_maps import BallBarrier, Entropy, Euclidea
 from bandits.engine.compiled import Rng
 from bandits.theorems.linear.shared import random_points as points
 from bandits.theorems.linear.shared.pictures import dual_gaps
-from bandits.theorems.linear.shared.random_points import (
-    MirrorInstance,
-    dual_of,
-    interior_point,
-    primal_of,
-)
+from bandits.theorems.linear.shared.random_points import MirrorInstance, dual_of, interior_point
 
 
-def claims(scale: float) -> list[b.Claim]:
+def claims(scale: float) -> list[b.Claim[MirrorInstance]]:
     """The three identities, with F* multiplied by `scale`. They are true when it is 1."""
 
-    def divergences(s: b.Setting, rng: Rng) -> tuple[float, ...]:
+    def divergences(s: b.Setting[MirrorInstance], rng: Rng) -> tuple[float, ...]:
         mirror = s.instance.mirror
         x, y = (interior_point(mirror, int(s["d"]), rng) for _ in range(2))
         u, v = dual_of(mirror, y), dual_of(mirror, x)
         defined, closed = points.conjugate_divergence(mirror, u, v), mirror.dual_divergence(u, v)
         return scale * defined, scale * closed, points.divergence(mirror, x, y)
 
-    def inverses(s: b.Setting, rng: Rng) -> tuple[float, ...]:
+    def inverses(s: b.Setting[MirrorInstance], rng: Rng) -> tuple[float, ...]:
         mirror = s.instance.mirror
         x = interior_point(mirror, int(s["d"]), rng)
-        back = scale * primal_of(mirror, dual_of(mirror, x))
+        back = scale * points.primal_of(mirror, dual_of(mirror, x))
         worst = np.abs(back - x).argmax()
         return back[worst], x[worst]
 
-    def biconjugates(s: b.Setting, rng: Rng) -> tuple[float, ...]:
-        """u · x - F*(u) is concave, and flat at ∇F(x). Random rivals must do no better."""
+    def biconjugates(s: b.Setting[MirrorInstance], rng: Rng) -> tuple[float, ...]:
+        """u · x - F*(u) is concave, and flat at ∇F(x). Random u nearby must do no better."""
         mirror = s.instance.mirror
         x = interior_point(mirror, int(s["d"]), rng)
         jitter = np.outer([0, 1e-4, 1e-2, 0.3], rng.uniform(-1, 1, len(x)))
@@ -57,7 +54,9 @@ def claims(scale: float) -> list[b.Claim]:
     ]
 
 
-THEOREM = b.Theorem(
+scenario = partial(b.Scenario[MirrorInstance], horizon=None)
+
+THEOREM = b.Theorem[MirrorInstance](
     id="lem-legendre",
     number="L5.1",
     title="duality of Bregman divergences",
@@ -68,24 +67,12 @@ THEOREM = b.Theorem(
     parameters=[points.DIMENSION, points.EXPONENT],
     assumptions=[],
     claims=claims(scale=1),
-    scenarios=[
-        b.Scenario(
-            "entropy", "F = Σ x ln x − x", lambda _: MirrorInstance(Entropy()), horizon=None
-        ),
-        b.Scenario("euclidean", "F = ‖x‖²/2", lambda _: MirrorInstance(Euclidean()), horizon=None),
-        b.Scenario(
-            "potential",
-            "ψ(u) = (−u)^(−q)",
-            lambda s: MirrorInstance(PowerPotential(s["q"])),
-            horizon=None,
-        ),
-        b.Scenario(
-            "barrier",
-            "F = −ln(1 − ‖x‖) − ‖x‖",
-            lambda _: MirrorInstance(BallBarrier()),
-            horizon=None,
-        ),
-    ],
     control=b.Control("F* with a wrong constant, a tenth too large.", claims(scale=1.1)),
+    scenarios=[
+        scenario("entropy", "F = Σ x ln x − x", lambda _: MirrorInstance(Entropy())),
+        scenario("euclidean", "F = ‖x‖²/2", lambda _: MirrorInstance(Euclidean())),
+        scenario("potential", "ψ(u) = (−u)^(−q)", lambda s: MirrorInstance(PowerPotential(s["q"]))),
+        scenario("barrier", "F = −ln(1 − ‖x‖) − ‖x‖", lambda _: MirrorInstance(BallBarrier())),
+    ],
     pictures=dual_gaps,
 )

@@ -7,7 +7,7 @@ Source: section 5.2.
 """
 
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -24,6 +24,11 @@ from bandits.theorems.linear.shared.pictures import projections
 from bandits.theorems.linear.shared.random_points import MirrorInstance, divergence
 
 
+@dataclass(frozen=True)
+class MirrorOnSet(MirrorInstance):
+    domain: ConvexSet
+
+
 def point_of(domain: ConvexSet, rng: Rng) -> Floats:
     """A mixture of extreme points, often near one, as the slack is least at an extreme point."""
     corners = [domain.linear_minimiser(rng.standard_normal(domain.d)) for _ in range(3)]
@@ -34,13 +39,15 @@ def projection(mirror: MirrorMap, domain: ConvexSet, x: Floats, _: Rng) -> Float
     return projected(mirror, domain, points.dual_of(mirror, x))[0]
 
 
-def any_point(mirror: MirrorMap, domain: ConvexSet, x: Floats, rng: Rng) -> Floats:
+def another_point(mirror: MirrorMap, domain: ConvexSet, x: Floats, rng: Rng) -> Floats:
     return (projection(mirror, domain, x, rng) + point_of(domain, rng)) / 2
 
 
-def claim(about: str, find_z: Callable[[MirrorMap, ConvexSet, Floats, Rng], Floats]) -> b.Claim:
-    def sides(s: b.Setting, rng: Rng) -> tuple[float, float]:
-        mirror, domain = s.instance
+def claim(
+    about: str, find_z: Callable[[MirrorMap, ConvexSet, Floats, Rng], Floats]
+) -> b.Claim[MirrorOnSet]:
+    def sides(s: b.Setting[MirrorOnSet], rng: Rng) -> tuple[float, float]:
+        mirror, domain = s.instance.mirror, s.instance.domain
         x, y = points.interior_point(mirror, domain.d, rng), point_of(domain, rng)
         z = find_z(mirror, domain, x, rng)
         return divergence(mirror, y, z) + divergence(mirror, z, x), divergence(mirror, y, x)
@@ -58,9 +65,9 @@ def scenario(
     about: str,
     mirror: Callable[[b.Setting], MirrorMap],
     domain: Callable[[int, int], ConvexSet],
-) -> b.Scenario:
-    def instance(s: b.Setting) -> MirrorInstance:
-        return MirrorInstance(mirror(s), domain(int(s["d"]), int(s["m"])))
+) -> b.Scenario[MirrorOnSet]:
+    def instance(s: b.Setting) -> MirrorOnSet:
+        return MirrorOnSet(mirror(s), domain(int(s["d"]), int(s["m"])))
 
     return b.Scenario(name, about, instance, horizon=None, runs=100)
 
@@ -81,7 +88,7 @@ def paths(_: int, m: int) -> ConvexSet:
     return layered_paths(2, m)
 
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[MirrorOnSet](
     id="lem-proj",
     number="L5.2",
     title="generalised Pythagorean inequality",
@@ -103,6 +110,10 @@ THEOREM = b.Theorem(
     ],
     assumptions=[],
     claims=[claim("z = the projection of x", projection)],
+    notes=["The survey goes on to say 'for all z in K'. Its z is the projection, as used here."],
+    control=b.Control(
+        "A z in K that is not the projection.", [claim("z = another point of K", another_point)]
+    ),
     scenarios=[
         scenario("box", "Euclidean, on a box", lambda _: Euclidean(), lambda d, _: box(d, 0.5)),
         scenario(
@@ -113,9 +124,5 @@ THEOREM = b.Theorem(
         scenario("paths-entropy", "the entropy, on unit flows: an equality", entropy, paths),
         scenario("paths-q", "a 0-potential, on unit flows: an equality", potential, paths),
     ],
-    control=b.Control(
-        "A z in K that is not the projection.", [claim("z = another point of K", any_point)]
-    ),
-    notes=["The survey goes on to say 'for all z in K'. Its z is the projection, as used here."],
     pictures=projections,
 )

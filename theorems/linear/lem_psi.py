@@ -6,46 +6,49 @@ Guarantee: D_F*(u, v) ≤ (1/2) Σ ψ'(v_i) (u_i - v_i)².
 Source: section 5.4.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import Entropy, PowerPotential
 from bandits.engine.compiled import Rng
+from bandits.engine.protocols.geometry import Potential
 from bandits.theorems.linear.shared import random_points as points
 from bandits.theorems.linear.shared.pictures import parabolas_over_divergences
 from bandits.theorems.linear.shared.random_points import MirrorInstance
 
 
-def claim(constant: float) -> b.Claim:
-    def sides(s: b.Setting, rng: Rng) -> tuple[float, float]:
+@dataclass(frozen=True)
+class PotentialInstance(MirrorInstance):
+    mirror: Potential
+
+
+def claim(constant: float) -> b.Claim[PotentialInstance]:
+    def sides(s: b.Setting[PotentialInstance], rng: Rng) -> tuple[float, float]:
         psi, d = s.instance.mirror, int(s["d"])
         v = points.dual_of(psi, points.interior_point(psi, d, rng))
         log_slopes = np.array([psi.log_slope(dual) for dual in v])
-        # Steps are in units of ψ/ψ', and span the short ones, where the lemma is tight, to long.
+        # Steps are in units of ψ/ψ', from short ones, where the lemma is tight, to long ones.
         lengths = 10 ** rng.uniform(-1.5, 1.5) * rng.uniform(0, 1, d)
         u = v + (s["rise"] - lengths) / log_slopes
         slopes = log_slopes * points.primal_of(psi, v)
         return psi.dual_divergence(u, v), constant * float(slopes @ (u - v) ** 2)
 
-    text, formula = f"{constant} Σ ψ'(v) (u − v)²", rf"{constant}\sum_i \psi'(v_i)(u_i - v_i)^2"
-    inequality = points.claim_on_instances(
-        "quadratic",
-        "random u ≤ v",
-        sides,
-        "D_F*(u, v)",
-        b.EVERY_RUN_AT_MOST,
-        b.Bound(text, formula),
-    )
+    left, test = "D_F*(u, v)", b.EVERY_RUN_AT_MOST
+    right = b.Bound(f"{constant} Σ ψ'(v) (u − v)²", rf"{constant}\sum_i \psi'(v_i)(u_i - v_i)^2")
+    inequality = points.claim_on_instances("quadratic", "random u ≤ v", sides, left, test, right)
     return replace(inequality, scale="log-log")
 
 
-def power(s: b.Setting) -> MirrorInstance:
-    return MirrorInstance(PowerPotential(s["q"]))
+def power(s: b.Setting) -> PotentialInstance:
+    return PotentialInstance(PowerPotential(s["q"]))
 
 
-THEOREM = b.Theorem(
+scenario = partial(b.Scenario[PotentialInstance], horizon=None)
+
+THEOREM = b.Theorem[PotentialInstance](
     id="lem-psi",
     number="L5.3",
     title="the dual divergence of a 0-potential",
@@ -60,13 +63,11 @@ THEOREM = b.Theorem(
     ],
     assumptions=[b.Assumption("u ≤ v", lambda s: s["rise"] == 0, "Use --set rise=0", ("rise",))],
     claims=[claim(0.5)],
-    scenarios=[
-        b.Scenario("entropy", "ψ(u) = exp(u)", lambda _: MirrorInstance(Entropy()), horizon=None),
-        b.Scenario("potential", "ψ(u) = (−u)^(−q), with q = 2", power, horizon=None),
-        b.Scenario(
-            "flat", "ψ(u) = (−u)^(−q), with q = 1.1", power, horizon=None, parameters={"q": 1.1}
-        ),
-    ],
     control=b.Control("The constant 0.45 in place of 1/2.", [claim(0.45)]),
+    scenarios=[
+        scenario("entropy", "ψ(u) = exp(u)", lambda _: PotentialInstance(Entropy())),
+        scenario("potential", "ψ(u) = (−u)^(−q), with q = 2", power),
+        scenario("flat", "ψ(u) = (−u)^(−q), with q = 1.1", power, parameters={"q": 1.1}),
+    ],
     pictures=parabolas_over_divergences,
 )

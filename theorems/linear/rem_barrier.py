@@ -20,11 +20,31 @@ from bandits.environments.linear.convex_sets import box
 from bandits.environments.linear.convex_world import ConvexWorld
 from bandits.environments.timetables import Phases, steady, switching_at
 
-HORIZON, RUNS = 10_000, 31
+ASSUMPTIONS: list[b.Assumption] = [
+    b.Assumption("losses in [−1, 1]", lambda s: s["scale"] <= 1, "Lower scale", ("scale",)),
+    b.Assumption(
+        "ηd ≤ 1/2", lambda s: s["eta"] * s["d"] <= 0.5, "Raise -n or lower eta", ("eta", "n")
+    ),
+]
+
+BARRIER = b.Player(
+    "barrier", "by default η = √(ln(n + 1) / dn)", lambda s: cube_barrier(int(s["d"]), s["eta"])
+)
 
 
 def bound(s: b.Setting) -> float:
-    return s["eta"] * s["d"] ** 2 * s.n + s["d"] * log(s.n) / s["eta"] + 1
+    eta, d, n = s["eta"], s["d"], s.n
+    return eta * d**2 * n + d * log(n) / eta + 1
+
+
+CLAIM = b.Claim[ConvexWorld](
+    name="pseudo-regret",
+    player=BARRIER,
+    quantity=b.pseudo_regret_seeing(points=1),
+    test=b.MEAN_AT_MOST,
+    bound=b.Bound("ηd²n + d ln n / η + 1", r"\eta d^2 n + d\ln n/\eta + 1", bound),
+)
+SLOW = b.Player("slow barrier", "η/d²", lambda s: cube_barrier(int(s["d"]), s["eta"] / s["d"] ** 2))
 
 
 def on_the_cube(s: b.Setting, vectors: Floats, odds: Phases) -> ConvexWorld:
@@ -43,20 +63,10 @@ def diagonal(s: b.Setting, switch: float) -> ConvexWorld:
     return on_the_cube(s, vectors, switching_at(np.eye(2), [int(switch * s.n)]))
 
 
-CLAIM = b.Claim(
-    name="pseudo-regret",
-    player=b.Player(
-        "barrier", "by default η = √(ln(n + 1) / dn)", lambda s: cube_barrier(int(s["d"]), s["eta"])
-    ),
-    quantity=b.pseudo_regret_seeing(points=1),
-    test=b.MEAN_AT_MOST,
-    bound=b.Bound("ηd²n + d ln n / η + 1", r"\eta d^2 n + d\ln n/\eta + 1", bound),
-)
-SLOW = b.Player("slow barrier", "η/d²", lambda s: cube_barrier(int(s["d"]), s["eta"] / s["d"] ** 2))
+HORIZON = 10_000
+scenario = partial(b.Scenario[ConvexWorld], horizon=HORIZON, runs=31)
 
-scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
-
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[ConvexWorld](
     id="rem-barrier",
     number="R5.6",
     title="a self-concordant barrier on the cube",
@@ -65,13 +75,6 @@ THEOREM = b.Theorem(
         "self-concordant barrier has pseudo-regret of order d √(dn ln n). A round takes time d, "
         "where Exp2 takes 2^d, and the price is a factor √(d ln n)."
     ),
-    notes=[
-        "The survey gives the order d²√n, and credits Abernethy, Hazan and Rakhlin (2008). The "
-        "constants are our derivation, and on the cube they give d^(3/2).",
-        "The estimate is unbiased, and its length under the inverse Hessian is at most d. So by "
-        "self-concordance a round adds at most (−λ − ln(1 − λ))/η ≤ λ²/η, with λ = ηd. At 1/n "
-        "from the best corner, which costs 1, the barrier is at most d ln n.",
-    ],
     parameters=[
         b.Parameter(
             "eta",
@@ -83,13 +86,16 @@ THEOREM = b.Theorem(
         b.Parameter("gap", 0.4, "the best corner's mean gain in axes", at_least=0, at_most=1),
         b.Parameter("scale", 1.0, "the largest loss, in absolute value", above=0),
     ],
-    assumptions=[
-        b.Assumption("losses in [−1, 1]", lambda s: s["scale"] <= 1, "Lower scale", ("scale",)),
-        b.Assumption(
-            "ηd ≤ 1/2", lambda s: s["eta"] * s["d"] <= 0.5, "Raise -n or lower eta", ("eta", "n")
-        ),
-    ],
+    assumptions=ASSUMPTIONS,
     claims=[CLAIM],
+    notes=[
+        "The survey gives the order d²√n, and credits Abernethy, Hazan and Rakhlin (2008). The "
+        "constants are our derivation, and on the cube they give d^(3/2).",
+        "The estimate is unbiased, and its length under the inverse Hessian is at most d. So by "
+        "self-concordance a round adds at most (−λ − ln(1 − λ))/η ≤ λ²/η, with λ = ηd. At 1/n "
+        "from the best corner, which costs 1, the barrier is at most d ln n.",
+    ],
+    control=b.Control.of(SLOW, [CLAIM], "The same player, with a rate d² times too small."),
     scenarios=[
         scenario("axes", "the loss is a random ±e_i", noisy_axes),
         scenario(
@@ -107,6 +113,5 @@ THEOREM = b.Theorem(
         b.Space("axes", {"n": (1000, HORIZON), "d": (1, 6), "gap": (0.02, 1)}),
         b.Space("turnabout", {"n": (1000, HORIZON), "d": (1, 6), "scale": (0.05, 1)}),
     ],
-    control=b.Control.of(SLOW, [CLAIM], "The same player, with a rate d² times too small."),
     opening=b.Opening("corner"),
 )

@@ -16,49 +16,41 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
 from bandits.environments.linear.finite_actions import LinearAdversary, cube, linear_adversary
-from bandits.theorems.linear.shared.hidden_corner import ORACLE, QUARTERS, bandit_claim
+from bandits.theorems.linear.shared import hidden_corner
+from bandits.theorems.linear.shared.hidden_corner import ORACLE, QUARTERS, HiddenCorner
 from bandits.theorems.votes import mean_wrong_majorities
 
-HORIZON, RUNS = 1600, 40
+
+def bandit_gap(m: int, n: int) -> float:
+    return min(1, sqrt(m / n) / 4)
+
+
+def largest_divergence(m: int, n: int) -> float:
+    """κ: the largest divergence of an action's total loss, when one pair's order is reversed."""
+    coin = np.array([1 + bandit_gap(m, n), 1 - bandit_gap(m, n)]) / 2
+    coins = [[coin] * good + [coin[::-1]] * (m - good) for good in range(m + 1)]
+    laws = np.array([reduce(np.convolve, each) for each in coins]).clip(1e-300)
+    return float((laws[1:] * np.log(laws[1:] / laws[:-1])).sum(axis=1).max())
+
+
+ASSUMPTIONS: list[b.Assumption] = [
+    b.Assumption(
+        "κ ≤ 1/2n",
+        lambda s: 2 * s.n * largest_divergence(int(s["pairs"]), s.n) <= 1,
+        "Raise -n",
+        ("n", "pairs"),
+    )
+]
 
 
 def bayes_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     """Each loss that is seen is a vote on its own pair, and says nothing of the others."""
     epsilon = 1 / (3 * sqrt(s.n))
-    return np.array(
-        [s.instance * epsilon * mean_wrong_majorities(s.n, epsilon, run, player.new(s))]
-    )
+    errors = mean_wrong_majorities(s.n, epsilon, run, player.new(s))
+    return np.array([s["pairs"] * epsilon * errors])
 
 
-def bandit_gap(s: b.Setting) -> float:
-    return min(1, sqrt(s.instance / s.n) / 4)
-
-
-def largest_divergence(s: b.Setting) -> float:
-    """Of the total loss of any action, when one pair's order is reversed."""
-    coin = np.array([1 + bandit_gap(s), 1 - bandit_gap(s)]) / 2
-    coins = [[coin] * good + [coin[::-1]] * (s.instance - good) for good in range(s.instance + 1)]
-    laws = np.array([reduce(np.convolve, each) for each in coins]).clip(1e-300)
-    return float((laws[1:] * np.log(laws[1:] / laws[:-1])).sum(axis=1).max())
-
-
-def pairs(s: b.Setting, corner: Floats) -> LinearAdversary:
-    """Losses are divided by m, as Exp2 needs."""
-    picks, losses = (1 + cube(len(corner))) / 2, (1 + cube(2 * len(corner))) / 2
-    means = (1 + bandit_gap(s) * np.append(corner, -corner)) / 2
-    chances = np.where(losses, means, 1 - means).prod(axis=1)
-    return linear_adversary(np.hstack([picks, 1 - picks]), losses / len(corner), chances)
-
-
-def scenario(name: str, about: str, pairs: int) -> b.Scenario:
-    return b.Scenario(
-        name,
-        about,
-        lambda s: int(s["pairs"]),
-        horizon=HORIZON,
-        runs=RUNS,
-        parameters={"pairs": pairs},
-    )
+LEAST_REGRET = b.Quantity("least pseudo-regret", bayes_regret, exact=True)
 
 
 def bayes(name: str, player: str, votes: int) -> b.Claim:
@@ -73,14 +65,28 @@ def bayes(name: str, player: str, votes: int) -> b.Claim:
     )
 
 
-LEAST_REGRET = b.Quantity("least pseudo-regret", bayes_regret, exact=True)
-BANDIT = bandit_claim(
-    pairs,
-    lambda s: s["pairs"],
+BANDIT = hidden_corner.bandit_claim(
     b.Bound("m√(mn) / 12", r"m\sqrt{mn}/12", lambda s: s["pairs"] ** 1.5 * sqrt(s.n) / 12),
+    unit=lambda s: s["pairs"],
 )
 
-THEOREM = b.Theorem(
+
+def pairs(n: int, corner: Floats) -> LinearAdversary:
+    """Losses are divided by m, as Exp2 needs."""
+    picks, losses = (1 + cube(len(corner))) / 2, (1 + cube(2 * len(corner))) / 2
+    means = (1 + bandit_gap(len(corner), n) * np.append(corner, -corner)) / 2
+    chances = np.where(losses, means, 1 - means).prod(axis=1)
+    return linear_adversary(np.hstack([picks, 1 - picks]), losses / len(corner), chances)
+
+
+def scenario(name: str, about: str, m: int) -> b.Scenario[HiddenCorner]:
+    def instance(s: b.Setting) -> HiddenCorner:
+        return HiddenCorner(np.ones(int(s["pairs"])), pairs)
+
+    return b.Scenario(name, about, instance, horizon=1600, runs=40, parameters={"pairs": m})
+
+
+THEOREM = b.Theorem[HiddenCorner](
     id="rem-combinatorial-lower",
     number="R5.6.1b",
     title="lower bounds for combinatorial games",
@@ -89,6 +95,15 @@ THEOREM = b.Theorem(
         "information or semi-bandit feedback, every player has pseudo-regret at least of order "
         "d√n. If it sees only its total loss, the order is d^(3/2) √n."
     ),
+    parameters=[
+        b.Parameter("pairs", 2, "the number m of pairs", at_least=1, at_most=6, whole=True)
+    ],
+    assumptions=ASSUMPTIONS,
+    claims=[
+        bayes("full-information", "Bayes, seeing all", votes=2),
+        bayes("semi-bandit", "Bayes, semi-bandit", votes=1),
+        BANDIT,
+    ],
     notes=[
         "The survey gives the orders, and credits Audibert, Bubeck and Lugosi (2011). The "
         "constants are our derivation. If reversing a pair changes a round's feedback by a "
@@ -96,30 +111,17 @@ THEOREM = b.Theorem(
         "(εn/2) (1 − (2/3) √(nκ/2)).",
         "With full information, ε = 1/3√n and κ ≤ 4.4ε². The Bayes-optimal player's regret is "
         "computed exactly, so that one row covers every player.",
-        "In a total, the other pairs' noise hides each one. So ε may be √(m/n) / 4, and κ is "
-        "still at most 1/2n. That is computed exactly, and is an assumption here.",
-    ],
-    parameters=[
-        b.Parameter("pairs", 2, "the number m of pairs", at_least=1, at_most=6, whole=True)
-    ],
-    assumptions=[
-        b.Assumption(
-            "κ ≤ 1/2n", lambda s: 2 * s.n * largest_divergence(s) <= 1, "Raise -n", ("n", "pairs")
-        )
-    ],
-    claims=[
-        bayes("full-information", "Bayes, seeing all", 2),
-        bayes("semi-bandit", "Bayes, semi-bandit", 1),
-        BANDIT,
-    ],
-    scenarios=[
-        scenario("one-pair", "hard: m = 1 pair of coins, which is a bandit with two arms", 1),
-        scenario("two-pairs", "m = 2 pairs of coins, with one taken from each", 2),
-        scenario("four-pairs", "m = 4 pairs of coins, with one taken from each", 4),
+        "In the total loss, the other pairs' noise masks each pair. So ε may be √(m/n) / 4, "
+        "and κ is still at most 1/2n. That is computed exactly, and is an assumption here.",
     ],
     control=b.Control(
         "A player who sees 20 draws of each pair in a round, and one who is told the best action.",
-        [bayes("full-information", "peeking Bayes", 20), BANDIT.played_by(ORACLE)],
+        [bayes("full-information", "peeking Bayes", votes=20), BANDIT.played_by(ORACLE)],
     ),
+    scenarios=[
+        scenario("one-pair", "hard: m = 1 pair of coins, which is a bandit with two arms", m=1),
+        scenario("two-pairs", "m = 2 pairs of coins, with one taken from each", m=2),
+        scenario("four-pairs", "m = 4 pairs of coins, with one taken from each", m=4),
+    ],
     featured=("", "four-pairs"),
 )

@@ -14,6 +14,12 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
 
+ASSUMPTIONS: list[b.Assumption] = [
+    b.Assumption(
+        "n ≥ 4m", lambda s: s["rounds"] >= 4 * s["pairs"], "Raise rounds", ("rounds", "pairs")
+    )
+]
+
 
 def regret_on_pairs(m: int, n: int, eta: float) -> float:
     """One coordinate of each pair always loses 1. The weights treat each pair on its own."""
@@ -21,7 +27,7 @@ def regret_on_pairs(m: int, n: int, eta: float) -> float:
 
 
 def regret_on_blocks(m: int, n: int, step: float) -> float:
-    """The blocks lose in turn. A loss moves the log odds by the step, just the wrong way."""
+    """The blocks lose in turn. A loss moves the log odds by `step`, towards the next loser."""
     return m / 2 * (n // 2 * tanh(step / 2) + n % 2)
 
 
@@ -35,10 +41,6 @@ def least_worst_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
         return regret_on_pairs(m, n, eta) - regret_on_blocks(m, n, steps * eta)
 
     return np.array([regret_on_pairs(m, n, brentq(excess, 0, 100) if excess(100) < 0 else 100)])
-
-
-def scenario(name: str, about: str, rounds: int) -> b.Scenario:
-    return b.Scenario(name, about, lambda _: None, horizon=None, parameters={"rounds": rounds})
 
 
 CLAIM = b.Claim(
@@ -56,7 +58,21 @@ MIRROR_DESCENT = b.Player(
     "mirror descent", "the entropy of the coordinates; the best η", lambda _: 1
 )
 
-THEOREM = b.Theorem(
+
+class PairsAndBlocks:
+    """The two sequences of losses. The parameters say all that there is to know of them."""
+
+    def describe(self) -> dict[str, object]:
+        return {}
+
+
+def scenario(name: str, about: str, rounds: int) -> b.Scenario[PairsAndBlocks]:
+    return b.Scenario(
+        name, about, lambda _: PairsAndBlocks(), horizon=None, parameters={"rounds": rounds}
+    )
+
+
+THEOREM = b.Theorem[PairsAndBlocks](
     id="rem-exp2-suboptimal",
     number="R5.6.1c",
     title="Exp2 is suboptimal on combinatorial sets",
@@ -65,32 +81,30 @@ THEOREM = b.Theorem(
         "coordinates, so that d = 4m. Whatever its rate, and even with full information, Exp2 has "
         "regret of order d^(3/2) √n on one of two sequences of losses. Mirror descent has d√n."
     ),
-    notes=[
-        "The survey gives no formula, and credits Audibert, Bubeck and Lugosi (2011). The instance "
-        "and the constant are our derivation. If one of each pair always loses, Exp2 pays about "
-        "m ln 2 / η. If the blocks lose in turn, it pays (mn/4) tanh(mη/2), since a block's loss "
-        "is m times a pair's. Split at η = √(6/mn).",
-        "Both regrets are sums with nothing random in them, and are computed exactly.",
-    ],
     parameters=[
         b.Parameter("pairs", 256, "the number m of pairs", at_least=1, at_most=10**5, whole=True),
         b.Parameter("rounds", 1024, "the horizon n", at_least=1, at_most=10**6, whole=True),
     ],
-    assumptions=[
-        b.Assumption(
-            "n ≥ 4m", lambda s: s["rounds"] >= 4 * s["pairs"], "Raise rounds", ("rounds", "pairs")
-        )
-    ],
+    assumptions=ASSUMPTIONS,
     claims=[CLAIM],
-    scenarios=[
-        scenario(
-            "short", "hard: m pairs and two blocks of m, with n = 1,024, which is only 4m", 1024
-        ),
-        scenario("medium", "m pairs and two blocks of m, with n = 10,000", 10_000),
-        scenario("long", "m pairs and two blocks of m, with n = 50,000", 50_000),
+    notes=[
+        "The survey gives no formula, and credits Audibert, Bubeck and Lugosi (2011). The instance "
+        "and the constant are our derivation. If one of each pair always loses, Exp2 pays about "
+        "m ln 2 / η. If the blocks lose in turn, it pays (mn/4) tanh(mη/2), since a block's loss "
+        "is m times a pair's. The first is large for η under √(6/mn), and the second above it.",
+        "Both regrets are sums with nothing random in them, and are computed exactly.",
     ],
     control=b.Control(
         "Mirror descent, for which a block moves no faster than a pair.",
         [CLAIM.played_by(MIRROR_DESCENT)],
     ),
+    scenarios=[
+        scenario(
+            "short",
+            "hard: m pairs and two blocks of m, with n = 1,024, which is only 4m",
+            rounds=1024,
+        ),
+        scenario("medium", "m pairs and two blocks of m, with n = 10,000", rounds=10_000),
+        scenario("long", "m pairs and two blocks of m, with n = 50,000", rounds=50_000),
+    ],
 )

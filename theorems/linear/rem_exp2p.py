@@ -15,45 +15,49 @@ It uses exp(z) ≤ 1 + z + z² for z ≤ 5/4. Write q for the weights before mix
 """
 
 from dataclasses import replace
+from functools import partial
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.exp2 import exp2
 from bandits.algorithms.linear.exp2p import Exp2P
+from bandits.environments.linear.finite_actions import LinearAdversary
 from bandits.theorems.linear import th_exp2john
 from bandits.theorems.linear.th_exp2john import d, explored
 
-HORIZON, RUNS = 3000, 160
+
+def eta(s: b.Setting[LinearAdversary]) -> float:
+    return sqrt(2 * log(2 * s.K / s["delta"]) / (s.n * (11 * d(s) + 15)))
 
 
-def level(s: b.Setting) -> float:
-    return 2 * log(2 * s.K / s["delta"])
+ASSUMPTIONS: list[b.Assumption[LinearAdversary]] = [
+    th_exp2john.BOUNDED_LOSSES,
+    b.Assumption("γ ≤ 1/2", lambda s: 4 * eta(s) * d(s) <= 1, "Raise -n", ("n",)),
+]
 
 
-def eta(s: b.Setting) -> float:
-    return sqrt(level(s) / (s.n * (11 * d(s) + 15)))
-
-
-def new_player(s: b.Setting, slowdown: float = 1) -> Exp2P:
+def new_player(s: b.Setting[LinearAdversary], slowdown: float = 1) -> Exp2P:
     return Exp2P(exp2(explored(s.instance), eta(s) / slowdown, min(1, 2 * eta(s) * d(s))))
 
 
-CLAIM = b.Claim(
+def bound(s: b.Setting[LinearAdversary]) -> float:
+    return 2 * sqrt(2 * s.n * (11 * d(s) + 15) * log(2 * s.K / s["delta"]))
+
+
+CLAIM = b.Claim[LinearAdversary](
     name="high-probability",
     player=b.Player("Exp2.P", "η = √(2 ln(2N/δ) / n(11d + 15)), γ = 2ηd", new_player),
     quantity=b.REGRET,
     test=b.WITH_PROBABILITY,
     axis=b.over("n", "horizon n", lambda s: [max(1, s.n // 3)]),
-    bound=b.Bound(
-        "2√(2n (11d + 15) ln(2N/δ))",
-        r"2\sqrt{2n\,(11d + 15)\ln(2N/\delta)}",
-        lambda s: 2 * level(s) / eta(s),
-    ),
+    bound=b.Bound("2√(2n (11d + 15) ln(2N/δ))", r"2\sqrt{2n\,(11d + 15)\ln(2N/\delta)}", bound),
 )
-SLOW = b.Player("slow Exp2.P", "η/20", lambda s: new_player(s, slowdown=20))
-_SHAPE = {each.name: each for each in th_exp2john.THEOREM.parameters}
+SLOW = b.Player[LinearAdversary]("slow Exp2.P", "η/20", lambda s: new_player(s, slowdown=20))
 
-THEOREM = b.Theorem(
+_SHAPE = {each.name: each for each in th_exp2john.THEOREM.parameters}
+scenario = partial(b.Scenario[LinearAdversary], horizon=3000, runs=160)
+
+THEOREM = b.Theorem[LinearAdversary](
     id="rem-exp2p",
     number="R5.6.2",
     title="linear bandits with high probability",
@@ -61,12 +65,6 @@ THEOREM = b.Theorem(
         "On N actions that span d dimensions, with linear losses in [−1, 1], Exp2 on optimistic "
         "estimates has regret of order √(nd ln(N/δ)) with probability 1 − δ, against any adversary."
     ),
-    notes=[
-        "The survey cites Bartlett, Dani, Hayes, Kakade, Rakhlin and Tewari (2008), and gives no "
-        "formula. The constants are our derivation, with John's exploration. The module's "
-        "docstring has the steps.",
-        "The bound is too loose to need the bias: on these scenarios plain Exp2 keeps it too.",
-    ],
     parameters=[
         b.DELTA,
         replace(_SHAPE["d"], default=2),
@@ -74,20 +72,20 @@ THEOREM = b.Theorem(
         replace(_SHAPE["gap"], default=0.8),
         _SHAPE["scale"],
     ],
-    assumptions=[
-        th_exp2john.THEOREM.assumptions[0],
-        b.Assumption("γ ≤ 1/2", lambda s: 4 * eta(s) * d(s) <= 1, "Raise -n", ("n",)),
-    ],
+    assumptions=ASSUMPTIONS,
     claims=[CLAIM],
+    notes=[
+        "The survey cites Bartlett, Dani, Hayes, Kakade, Rakhlin and Tewari (2008), and gives no "
+        "formula. The constants are our derivation, with John's exploration. The module's "
+        "docstring has the steps.",
+        "The bound is too loose to need the bias: on these scenarios plain Exp2 keeps it too.",
+    ],
+    control=b.Control.of(SLOW, [CLAIM], "The same player, with a rate 20 times too small."),
     scenarios=[
-        b.Scenario(name, about, instance, horizon=HORIZON, runs=RUNS)
-        for name, about, instance in (
-            ("cube", "a square's corners; the loss is a random ±e_i", th_exp2john.noisy_cube),
-            ("needle", "hard: one action loses −1, and all the rest 1", th_exp2john.needle),
-            ("flat", "adaptive: punishes the last action", th_exp2john.flat_chaser),
-        )
+        scenario("cube", "a square's corners; the loss is a random ±e_i", th_exp2john.noisy_cube),
+        scenario("needle", "hard: one action loses −1, and all the rest 1", th_exp2john.needle),
+        scenario("flat", "adaptive: punishes the last action", th_exp2john.flat_chaser),
     ],
     search=[b.Space("needle", {"n": (1000, 10_000), "d": (1, 4), "scale": (0.05, 1)})],
-    control=b.Control.of(SLOW, [CLAIM], "The same player, with a rate 20 times too small."),
     opening=b.Opening("needle"),
 )

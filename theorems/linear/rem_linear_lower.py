@@ -13,9 +13,8 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
 from bandits.environments.linear.finite_actions import LinearAdversary, cube, linear_adversary
-from bandits.theorems.linear.shared.hidden_corner import ORACLE, QUARTERS, bandit_claim
-
-HORIZON, RUNS = 1600, 40
+from bandits.theorems.linear.shared import hidden_corner
+from bandits.theorems.linear.shared.hidden_corner import ORACLE, QUARTERS, HiddenCorner
 
 
 def mean_distance(steps: int) -> float:
@@ -28,21 +27,9 @@ def mean_distance(steps: int) -> float:
 
 def regret_on_fair_signs(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     """Round t's loss is ±e_i for i = t mod d. A player loses 0 on average, unless it foresees."""
-    best_gain = sum(mean_distance(len(range(i, s.n, s.instance))) for i in range(s.instance))
+    d = int(s["d"])
+    best_gain = sum(mean_distance(len(range(i, s.n, d))) for i in range(d))
     return np.array([best_gain - player.new(s)])
-
-
-def tilted_signs(s: b.Setting, corner: Floats) -> LinearAdversary:
-    """A random axis and sign, such that the mean loss vector is the corner over 2√n."""
-    d = len(corner)
-    tilts = np.append(corner, -corner) * min(1, d / (2 * sqrt(s.n)))
-    return linear_adversary(cube(d), np.vstack([np.eye(d), -np.eye(d)]), (1 + tilts) / (2 * d))
-
-
-def scenario(name: str, about: str, d: int) -> b.Scenario:
-    return b.Scenario(
-        name, about, lambda s: int(s["d"]), horizon=HORIZON, runs=RUNS, parameters={"d": d}
-    )
 
 
 FULL_INFORMATION = b.Claim(
@@ -58,12 +45,27 @@ FULL_INFORMATION = b.Claim(
         lambda s: s["d"] * sqrt(s.n // s["d"] / 2),
     ),
 )
-BANDIT = bandit_claim(
-    tilted_signs, lambda _: 1, b.Bound("d√n / 5", r"d\sqrt{n}/5", lambda s: s["d"] * sqrt(s.n) / 5)
+BANDIT = hidden_corner.bandit_claim(
+    b.Bound("d√n / 5", r"d\sqrt{n}/5", lambda s: s["d"] * sqrt(s.n) / 5), unit=lambda _: 1
 )
-SEER = b.Player("seer", "foresees one round in a hundred", lambda s: s.n // 100)
+PEEKING = b.Player("seer", "foresees one round in a hundred", lambda s: s.n // 100)
 
-THEOREM = b.Theorem(
+
+def tilted_signs(n: int, corner: Floats) -> LinearAdversary:
+    """A random axis and sign, such that the mean loss vector is the corner over 2√n."""
+    d = len(corner)
+    tilts = np.append(corner, -corner) * min(1, d / (2 * sqrt(n)))
+    return linear_adversary(cube(d), np.vstack([np.eye(d), -np.eye(d)]), (1 + tilts) / (2 * d))
+
+
+def scenario(name: str, about: str, d: int) -> b.Scenario[HiddenCorner]:
+    def instance(s: b.Setting) -> HiddenCorner:
+        return HiddenCorner(np.ones(int(s["d"])), tilted_signs)
+
+    return b.Scenario(name, about, instance, horizon=1600, runs=40, parameters={"d": d})
+
+
+THEOREM = b.Theorem[HiddenCorner](
     id="rem-linear-lower",
     number="R5.6.1a",
     title="lower bounds on the cube",
@@ -72,6 +74,9 @@ THEOREM = b.Theorem(
         "order √(dn), even with full information. With bandit feedback the order is d√n, which "
         "Exp2 with John's exploration attains."
     ),
+    parameters=[b.Parameter("d", 2, "the dimension", at_least=1, at_most=10, whole=True)],
+    assumptions=[b.Assumption("n ≥ d²", lambda s: s.n >= s["d"] ** 2, "Raise -n", ("n", "d"))],
+    claims=[FULL_INFORMATION, BANDIT],
     notes=[
         "The survey gives the orders, and credits Dani, Hayes and Kakade (2008). The constants are "
         "our derivation. With fair signs on each axis in turn, the best corner gains the distance "
@@ -81,19 +86,16 @@ THEOREM = b.Theorem(
         "t then costs each axis at least Δ (1 − Δ√(8t/3)), which sums to 0.227 √n.",
         "Plays are corners. From inside the cube, the size of a loss would give away its axis.",
     ],
-    parameters=[b.Parameter("d", 2, "the dimension", at_least=1, at_most=10, whole=True)],
-    assumptions=[b.Assumption("n ≥ d²", lambda s: s.n >= s["d"] ** 2, "Raise -n", ("n", "d"))],
-    claims=[FULL_INFORMATION, BANDIT],
-    scenarios=[
-        scenario(
-            "line", "hard: random losses ±1 in d = 1, where bandit feedback shows everything", 1
-        ),
-        scenario("square", "a square's corners, with random losses ±e_i (d = 2)", 2),
-        scenario("four-cube", "a cube's corners, with random losses ±e_i (d = 4)", 4),
-    ],
     control=b.Control(
         "A player who foresees one loss in a hundred, and one who is told the best corner.",
-        [FULL_INFORMATION.played_by(SEER), BANDIT.played_by(ORACLE)],
+        [FULL_INFORMATION.played_by(PEEKING), BANDIT.played_by(ORACLE)],
     ),
+    scenarios=[
+        scenario(
+            "line", "hard: random losses ±1 in d = 1, where bandit feedback shows everything", d=1
+        ),
+        scenario("square", "a square's corners, with random losses ±e_i (d = 2)", d=2),
+        scenario("four-cube", "a cube's corners, with random losses ±e_i (d = 4)", d=4),
+    ],
     featured=("bandit", "four-cube"),
 )

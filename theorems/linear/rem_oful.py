@@ -6,6 +6,7 @@ Guarantee: with probability 1 - δ its ellipsoid always holds θ, and then both 
 Source: section 5.6.3 gives the order. The notes say where the constants come from.
 """
 
+from dataclasses import replace
 from functools import partial
 from math import log, log1p, sqrt
 
@@ -19,40 +20,84 @@ from bandits.environments.linear.finite_actions import cube
 from bandits.environments.linear.linear_arms import LinearArms, along_the_axes, linear_arms
 from bandits.environments.stochastic.moments import least_sigma
 
-RUNS = 160
+
+def length_of_theta(s: b.Setting[LinearArms]) -> float:
+    return float(np.linalg.norm(s.instance.theta))
 
 
-def G(s: b.Setting) -> float:
-    """The most that ln det(A/λ) can be after n rounds."""
-    return float(s.instance.d * log1p(s.n / (s.instance.d * s["lambda"])))
+ASSUMPTIONS: list[b.Assumption[LinearArms]] = [
+    b.Assumption("λ ≥ 1", lambda s: s["lambda"] >= 1, "Raise lambda", ("lambda",)),
+    b.no_less_than(length_of_theta, "norm", "θ's length ≤ S"),
+    b.no_less_than(lambda s: least_sigma(s.instance.rewards), "sigma", "σ-subgaussian noise"),
+]
 
 
-def beta(s: b.Setting) -> float:
-    return s["norm"] * sqrt(s["lambda"]) + s["sigma"] * sqrt(2 * log(1 / s["delta"]) + G(s))
-
-
-def bound_for_any_gap(s: b.Setting) -> float:
-    return beta(s) * sqrt(8 * s.n * G(s))
-
-
-def bound_on_a_polytope(s: b.Setting) -> float:
-    return float(8 * beta(s) ** 2 * G(s) / s.instance.least_gap)
-
-
-def tuned_oful(s: b.Setting, share: float = 1) -> OFUL:
+def tuned_oful(s: b.Setting[LinearArms], share: float = 1) -> OFUL:
     return oful(s.instance.actions, s["lambda"], share * s["norm"], share * s["sigma"], s["delta"])
 
 
-def regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
-    return run.play(s.instance.game(lambda: player.new(s)))[:, [REGRET]]
+PLAYER = b.Player[LinearArms](
+    "OFUL", "A = λI + Σ xxᵀ; radius S√λ + σ √(2 ln(1/δ) + ln det(A/λ))", tuned_oful
+)
 
 
-def largest_strain(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
-    return run.play(s.instance.game(lambda: player.new(s)))[:, [STRAIN]]
+def G(s: b.Setting[LinearArms]) -> float:
+    """The most that ln det(A/λ) can be after n rounds."""
+    return s.instance.d * log1p(s.n / (s.instance.d * s["lambda"]))
 
 
-def length_of_theta(s: b.Setting) -> float:
-    return float(np.linalg.norm(s.instance.theta))
+def beta(s: b.Setting[LinearArms]) -> float:
+    return s["norm"] * sqrt(s["lambda"]) + s["sigma"] * sqrt(2 * log(1 / s["delta"]) + G(s))
+
+
+def bound_for_any_gap(s: b.Setting[LinearArms]) -> float:
+    return beta(s) * sqrt(8 * s.n * G(s))
+
+
+def bound_on_a_polytope(s: b.Setting[LinearArms]) -> float:
+    return 8 * beta(s) ** 2 * G(s) / s.instance.least_gap
+
+
+def score(column: int, player: b.Player, s: b.Setting[LinearArms], run: b.Run) -> Floats:
+    return run.play(s.instance.game(lambda: player.new(s)))[:, [column]]
+
+
+ANY_GAP = b.Claim[LinearArms](
+    name="any-gap",
+    player=PLAYER,
+    quantity=b.Quantity(
+        "regret",
+        partial(score, REGRET),
+        lambda s: s.instance.rewards.pseudo_regret_limits(s.n),
+        looks_inside=True,
+    ),
+    test=b.WITH_PROBABILITY,
+    axis=b.ANYTIME,
+    scale="log-log",
+    bound=b.Bound("β √(8nG)", r"\beta_n\sqrt{8nG_n}", bound_for_any_gap),
+)
+POLYTOPE = replace(
+    ANY_GAP,
+    name="polytope",
+    bound=b.Bound("8β²G / Δ", r"8\beta_n^2 G_n/\Delta", bound_on_a_polytope),
+    applies=lambda s: s.instance.family != "sphere",
+)
+ELLIPSOID = replace(
+    ANY_GAP,
+    name="ellipsoid",
+    quantity=b.Quantity(
+        "worst error / radius", partial(score, STRAIN), lambda _: b.Limits(low=0), looks_inside=True
+    ),
+    scale="log-x",
+    bound=b.Bound("1", "1", lambda _: 1),
+    horizon=1000,
+    runs=400,
+    blind_spot="an ellipsoid that never shrinks always holds θ; the regret bounds catch it",
+)
+CLAIMS = [POLYTOPE, ANY_GAP, ELLIPSOID]
+OVERCONFIDENT = b.Player[LinearArms](
+    "narrow OFUL", "a tenth of the radius", lambda s: tuned_oful(s, share=0.1)
+)
 
 
 def on_the_cube(s: b.Setting) -> LinearArms:
@@ -61,10 +106,8 @@ def on_the_cube(s: b.Setting) -> LinearArms:
 
 
 def on_the_simplex(s: b.Setting) -> LinearArms:
-    d = int(s["d"])
-    return linear_arms(
-        "simplex", np.eye(d), np.array([1.0] * (d - 1) + [3]), s["length"], s["noise"]
-    )
+    towards = np.array([1.0] * (int(s["d"]) - 1) + [3])
+    return linear_arms("simplex", np.eye(len(towards)), towards, s["length"], s["noise"])
 
 
 def on_the_sphere(s: b.Setting) -> LinearArms:
@@ -72,51 +115,10 @@ def on_the_sphere(s: b.Setting) -> LinearArms:
     return linear_arms("sphere", points, np.ones(int(s["d"])), s["length"], s["noise"])
 
 
-PLAYER = b.Player("OFUL", "A = λI + Σ xxᵀ; radius S√λ + σ √(2 ln(1/δ) + ln det(A/λ))", tuned_oful)
-GAPS_PLAYED = b.Quantity(
-    "regret", regret, lambda s: s.instance.payouts.pseudo_regret_limits(s.n), looks_inside=True
-)
+RUNS = 160
+scenario = partial(b.Scenario[LinearArms], horizon=5000, runs=RUNS)
 
-CLAIMS = [
-    b.Claim(
-        name="polytope",
-        player=PLAYER,
-        quantity=GAPS_PLAYED,
-        test=b.WITH_PROBABILITY,
-        axis=b.ANYTIME,
-        scale="log-log",
-        bound=b.Bound("8β²G / Δ", r"8\beta_n^2 G_n/\Delta", bound_on_a_polytope),
-        applies=lambda s: s.instance.family != "sphere",
-    ),
-    b.Claim(
-        name="any-gap",
-        player=PLAYER,
-        quantity=GAPS_PLAYED,
-        test=b.WITH_PROBABILITY,
-        axis=b.ANYTIME,
-        scale="log-log",
-        bound=b.Bound("β √(8nG)", r"\beta_n\sqrt{8nG_n}", bound_for_any_gap),
-    ),
-    b.Claim(
-        name="ellipsoid",
-        player=PLAYER,
-        quantity=b.Quantity(
-            "worst error / radius", largest_strain, lambda _: b.Limits(low=0), looks_inside=True
-        ),
-        test=b.WITH_PROBABILITY,
-        axis=b.ANYTIME,
-        scale="log-x",
-        bound=b.Bound("1", "1", lambda _: 1),
-        horizon=1000,
-        runs=400,
-        blind_spot="an ellipsoid that never shrinks always holds θ; the regret bounds catch it",
-    ),
-]
-OVERCONFIDENT = b.Player("narrow OFUL", "a tenth of the radius", lambda s: tuned_oful(s, share=0.1))
-
-scenario = partial(b.Scenario, horizon=5000, runs=RUNS)
-
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[LinearArms](
     id="rem-oful",
     number="R5.6.3",
     title="OFUL on stochastic linear bandits",
@@ -126,6 +128,27 @@ THEOREM = b.Theorem(
         "d² ln² n / Δ on a polytope whose best vertex leads by Δ. Below, G = d ln(1 + n/dλ) and "
         "β = S√λ + σ √(2 ln(1/δ) + G)."
     ),
+    parameters=[
+        b.DELTA,
+        b.Parameter("lambda", 1.0, "the ridge λ", at_least=1e-4, at_most=1e6),
+        b.Parameter(
+            "norm", length_of_theta, "the limit S on θ's length: by default exact", above=0
+        ),
+        b.Parameter(
+            "sigma",
+            lambda s: s.instance.rewards.sigma,
+            "the σ that OFUL is told: by default the noise's own",
+            above=0,
+        ),
+        b.Parameter("d", 3, "the dimension", at_least=2, at_most=12, whole=True),
+        b.Parameter(
+            "actions", 32, "the points on the sphere", at_least=2, at_most=4096, whole=True
+        ),
+        b.Parameter("length", 1.0, "the length of θ", at_least=1e-6, at_most=1000),
+        b.Parameter("noise", 0.5, "the Gaussian noise's deviation", at_least=1e-3, at_most=1000),
+    ],
+    assumptions=ASSUMPTIONS,
+    claims=CLAIMS,
     notes=[
         "The survey gives no constants. It cites Abbasi-Yadkori, Pál and Szepesvári (2011), and "
         "we derived their radius again. With Z = Σ (noise) x, exp(u·Z/σ − Σ (u·x)²/2) is a "
@@ -141,31 +164,11 @@ THEOREM = b.Theorem(
         "Your own K arms become the K unit vectors. The parameters d, actions, length and noise "
         "shape only the built-in scenarios.",
     ],
-    parameters=[
-        b.DELTA,
-        b.Parameter("lambda", 1.0, "the ridge λ", at_least=1e-4, at_most=1e6),
-        b.Parameter(
-            "norm", length_of_theta, "the limit S on θ's length: by default exact", above=0
-        ),
-        b.Parameter(
-            "sigma",
-            lambda s: s.instance.payouts.sigma,
-            "the σ that OFUL is told: by default the noise's own",
-            above=0,
-        ),
-        b.Parameter("d", 3, "the dimension", at_least=2, at_most=12, whole=True),
-        b.Parameter(
-            "actions", 32, "the points on the sphere", at_least=2, at_most=4096, whole=True
-        ),
-        b.Parameter("length", 1.0, "the length of θ", at_least=1e-6, at_most=1000),
-        b.Parameter("noise", 0.5, "the Gaussian noise's deviation", at_least=1e-3, at_most=1000),
-    ],
-    assumptions=[
-        b.Assumption("λ ≥ 1", lambda s: s["lambda"] >= 1, "Raise lambda", ("lambda",)),
-        b.no_less_than(length_of_theta, "norm", "θ's length ≤ S"),
-        b.no_less_than(lambda s: least_sigma(s.instance.payouts), "sigma", "σ-subgaussian noise"),
-    ],
-    claims=CLAIMS,
+    control=b.Control.of(
+        OVERCONFIDENT,
+        CLAIMS,
+        "OFUL with a tenth of its radius, which can settle on a wrong action for good.",
+    ),
     scenarios=[
         scenario("cube", "the eight vertices of a cube", on_the_cube),
         scenario(
@@ -186,10 +189,5 @@ THEOREM = b.Theorem(
         b.Space(name, {"n": (500, 10_000), "d": (2, 5), "length": (0.1, 10), "noise": (0.01, 2)})
         for name in ("sphere", "simplex")
     ],
-    control=b.Control.of(
-        OVERCONFIDENT,
-        CLAIMS,
-        "OFUL with a tenth of its radius, which can settle on a wrong action for good.",
-    ),
     opening=b.Opening("simplex"),
 )

@@ -6,6 +6,8 @@ Guarantee: γn + ln(1/γ)/η + η Σ E[(1 - ‖x_t‖) ‖estimate_t‖²]; tune
 Source: section 5.5.
 """
 
+from dataclasses import replace
+from functools import partial
 from math import log, sqrt
 
 import numpy as np
@@ -17,82 +19,95 @@ from bandits.algorithms.linear.osmd import OSMD, osmd
 from bandits.engine.compiled import Floats
 from bandits.environments.linear.convex_losses import planes
 from bandits.environments.linear.convex_sets import ball
-from bandits.environments.linear.convex_world import ConvexWorld
+from bandits.environments.linear.convex_world import BodyWorld
 from bandits.environments.timetables import Phases, steady, switching_at
 from bandits.theorems.linear.shared.unweighted import RawProducts, unweighted
 
-HORIZON, RUNS = 30_000, 100
+ASSUMPTIONS: list[b.Assumption] = [
+    b.Assumption("n ≥ 2", lambda s: s.n >= 2, "Raise -n", ("n",)),
+    b.Assumption(
+        "n / ln n ≥ 2d",
+        lambda s: s.n >= 2 * s["d"] * log(s.n),
+        "Raise -n so that the tuned ηd is at most 1/2",
+        ("n", "d"),
+    ),
+    b.Assumption("ηd ≤ 1/2", lambda s: s["eta"] * s["d"] <= 0.5, "Lower eta", ("eta", "d")),
+]
 
 
-def ball_osmd(s: b.Setting, gamma: float, eta: float) -> OSMD:
+def ball_osmd(s: b.Setting[BodyWorld], gamma: float, eta: float) -> OSMD:
     return osmd(BallBarrier(), s.instance.domain.shrunk(gamma), eta, ball_estimate())
 
 
-def tuned_osmd(s: b.Setting) -> OSMD:
+def tuned_osmd(s: b.Setting[BodyWorld]) -> OSMD:
     return ball_osmd(s, gamma=1 / sqrt(s.n), eta=sqrt(log(s.n) / (2 * s.n * s["d"])))
 
 
-def any_rate_bound(s: b.Setting) -> float:
+def any_rate_bound(s: b.Setting[BodyWorld]) -> float:
     """Given x_t, the mean of (1 - ‖x_t‖) ‖estimate‖² is d ‖ℓ_t‖²."""
     squares = s.instance.phases.sum_of_rows(s.n) @ (s.instance.losses.tilts**2).sum(axis=1)
     return float(s["gamma"] * s.n + log(1 / s["gamma"]) / s["eta"] + s["eta"] * s["d"] * squares)
 
 
-def on_the_ball(directions: Floats, odds: Phases) -> ConvexWorld:
+TUNED = b.Claim[BodyWorld](
+    name="tuned",
+    player=b.Player("tuned OSMD", "γ = 1/√n, η = √(ln n / 2nd)", tuned_osmd),
+    quantity=b.pseudo_regret_seeing(points=1),
+    test=b.MEAN_AT_MOST,
+    bound=b.Bound("3√(dn ln n)", r"3\sqrt{dn\ln n}", lambda s: 3 * sqrt(s["d"] * s.n * log(s.n))),
+)
+ANY_RATE = replace(
+    TUNED,
+    name="any-rate",
+    player=b.Player(
+        "fixed-η OSMD", "a fixed γ and η", lambda s: ball_osmd(s, s["gamma"], s["eta"])
+    ),
+    axis=b.ANYTIME,
+    bound=b.Bound(
+        "γn + ln(1/γ)/η + η Σ E[(1 − ‖x‖) ‖estimate‖²]",
+        r"\gamma n + \ln(1/\gamma)/\eta"
+        r" + \eta\,\Sigma\,\mathbb{E}[(1 - \|x_t\|)\,\|\tilde\ell_t\|^2]",
+        any_rate_bound,
+    ),
+)
+CLAIMS = [TUNED, ANY_RATE]
+
+
+def on_the_ball(directions: Floats, odds: Phases) -> BodyWorld:
     units = directions / np.linalg.norm(directions, axis=1, keepdims=True)
-    return ConvexWorld(ball(units.shape[1]), Euclidean(), planes(units), odds)
+    return BodyWorld(ball(units.shape[1]), Euclidean(), planes(units), odds)
 
 
-def coin(s: b.Setting) -> ConvexWorld:
+def coin(s: b.Setting) -> BodyWorld:
     """The loss is ± a unit vector, whose mean has length `gap`."""
     heads = (1 + s["gap"]) / 2
     return on_the_ball(np.outer([1, -1], np.ones(int(s["d"]))), steady([heads, 1 - heads]))
 
 
-def turnabout(s: b.Setting) -> ConvexWorld:
+def turnabout(s: b.Setting) -> BodyWorld:
     world = coin(s)
     (odds,) = world.phases.rows
     return on_the_ball(world.losses.tilts, switching_at([odds, odds[::-1]], [s.n // 10]))
 
 
-def corner(s: b.Setting) -> ConvexWorld:
+def corner(s: b.Setting) -> BodyWorld:
     """The loss is each axis in turn, and the last for the second half."""
     axes = np.eye(int(s["d"]))
     ends = np.arange(1, len(axes)) * s.n // (2 * max(1, len(axes) - 1))
     return on_the_ball(axes, switching_at(axes, ends.tolist()))
 
 
-PSEUDO_REGRET = b.pseudo_regret_seeing(points=1)
+HORIZON = 30_000
+RANGES = {
+    "n": (100, HORIZON),
+    "d": (1, 10),
+    "gap": (0.02, 1),
+    "eta": (1e-4, 0.5),
+    "gamma": (1e-4, 0.5),
+}
+scenario = partial(b.Scenario[BodyWorld], horizon=HORIZON, runs=100)
 
-CLAIMS = [
-    b.Claim(
-        name="tuned",
-        player=b.Player("tuned OSMD", "γ = 1/√n, η = √(ln n / 2nd)", tuned_osmd),
-        quantity=PSEUDO_REGRET,
-        test=b.MEAN_AT_MOST,
-        axis=b.RETUNED,
-        bound=b.Bound(
-            "3√(dn ln n)", r"3\sqrt{dn\ln n}", lambda s: 3 * sqrt(s["d"] * s.n * log(s.n))
-        ),
-    ),
-    b.Claim(
-        name="any-rate",
-        player=b.Player(
-            "fixed-η OSMD", "a fixed γ and η", lambda s: ball_osmd(s, s["gamma"], s["eta"])
-        ),
-        quantity=PSEUDO_REGRET,
-        test=b.MEAN_AT_MOST,
-        axis=b.ANYTIME,
-        bound=b.Bound(
-            "γn + ln(1/γ)/η + η Σ E[(1 − ‖x‖) ‖estimate‖²]",
-            r"\gamma n + \ln(1/\gamma)/\eta"
-            r" + \eta\,\Sigma\,\mathbb{E}[(1 - \|x_t\|)\,\|\tilde\ell_t\|^2]",
-            any_rate_bound,
-        ),
-    ),
-]
-
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[BodyWorld](
     id="th-ball",
     number="5.8",
     title="linear bandits on the Euclidean ball",
@@ -106,61 +121,25 @@ THEOREM = b.Theorem(
         b.Parameter("eta", 0.005, "the rate η of the any-rate claim", at_least=1e-9, at_most=100),
         b.Parameter("gamma", 0.01, "the shrinking γ of the any-rate claim", at_least=1e-9, below=1),
     ],
-    assumptions=[
-        b.Assumption("n ≥ 2", lambda s: s.n >= 2, "Raise -n", ("n",)),
-        b.Assumption(
-            "n / ln n ≥ 2d",
-            lambda s: s.n >= 2 * s["d"] * log(s.n),
-            "Raise -n so that the tuned ηd is at most 1/2",
-            ("n", "d"),
-        ),
-        b.Assumption("ηd ≤ 1/2", lambda s: s["eta"] * s["d"] <= 0.5, "Lower eta", ("eta", "d")),
-    ],
+    assumptions=ASSUMPTIONS,
     claims=CLAIMS,
-    scenarios=[
-        b.Scenario(
-            "steady",
-            "hard: one loss of full length, in every round",
-            coin,
-            horizon=HORIZON,
-            runs=RUNS,
-        ),
-        b.Scenario(
-            "noisy",
-            "the loss is ± one vector, with a small bias",
-            coin,
-            horizon=HORIZON,
-            runs=20,
-            parameters={"gap": 0.2},
-        ),
-        b.Scenario(
-            "turnabout",
-            "the loss reverses after a tenth of the game",
-            turnabout,
-            horizon=HORIZON,
-            runs=RUNS,
-        ),
-        b.Scenario(
-            "corner", "the loss moves from one axis to the next", corner, horizon=HORIZON, runs=RUNS
-        ),
-    ],
-    search=[
-        b.Space(
-            name,
-            {
-                "n": (100, HORIZON),
-                "d": (1, 10),
-                "gap": (0.02, 1),
-                "eta": (1e-4, 0.5),
-                "gamma": (1e-4, 0.5),
-            },
-        )
-        for name in ("steady", "turnabout")
-    ],
+    notes=["The any-rate bound's expectation is computed exactly: it is d ‖ℓ_t‖² in each round."],
     control=b.Control(
         "The estimate without its factor d / (1 − ‖x‖), so that learning stalls near the sphere.",
         [unweighted(claim, RawProducts) for claim in CLAIMS],
     ),
-    notes=["The any-rate bound's expectation is computed exactly: it is d ‖ℓ_t‖² in each round."],
+    scenarios=[
+        scenario("steady", "hard: one loss of full length, in every round", coin),
+        scenario(
+            "noisy",
+            "the loss is ± one vector, with a small bias",
+            coin,
+            runs=20,
+            parameters={"gap": 0.2},
+        ),
+        scenario("turnabout", "the loss reverses after a tenth of the game", turnabout),
+        scenario("corner", "the loss moves from one axis to the next", corner),
+    ],
+    search=[b.Space(name, RANGES) for name in ("steady", "turnabout")],
     opening=b.Opening("turnabout", {"d": 2}),
 )

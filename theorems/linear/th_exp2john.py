@@ -24,28 +24,42 @@ from bandits.environments.linear.finite_actions import (
     linear_adversary,
 )
 
-HORIZON, RUNS = 3000, 40
-HAIR = 1 + 1e-12  # The tuning meets the assumptions with equality, up to rounding.
+ROUNDED_ONE = 1 + 1e-12  # The tuning meets the assumptions with equality, up to rounding.
 
 
-def d(s: b.Setting) -> int:
-    return int(s.instance.dimension)
+def d(s: b.Setting[LinearAdversary]) -> int:
+    return s.instance.dimension
 
 
-def tuned_eta(s: b.Setting) -> float:
+BOUNDED_LOSSES = b.Assumption[LinearAdversary](
+    "losses in [−1, 1]",
+    lambda s: s.instance.largest_loss <= ROUNDED_ONE,
+    "Use --set scale=1",
+    ("scale",),
+)
+ASSUMPTIONS: list[b.Assumption[LinearAdversary]] = [
+    BOUNDED_LOSSES,
+    b.Assumption(
+        "ηd ≤ γ",
+        lambda s: s["eta"] * d(s) <= s["gamma"] * ROUNDED_ONE,
+        "Leave gamma unset",
+        ("eta", "gamma"),
+    ),
+    b.Assumption(
+        "γ ≤ 1, which is n ≥ d ln N / 3 when tuned",
+        lambda s: s["gamma"] <= ROUNDED_ONE,
+        "Raise -n or lower eta and gamma",
+        ("gamma", "n"),
+    ),
+]
+
+
+def tuned_eta(s: b.Setting[LinearAdversary]) -> float:
     return sqrt(log(s.K) / (3 * s.n * d(s)))
 
 
-def is_tuned(s: b.Setting) -> bool:
+def is_tuned(s: b.Setting[LinearAdversary]) -> bool:
     return (s["eta"], s["gamma"]) == (tuned_eta(s), tuned_eta(s) * d(s))
-
-
-def bound(s: b.Setting) -> float:
-    return 2 * s["gamma"] * s.n + log(s.K) / s["eta"] + s["eta"] * s.n * d(s)
-
-
-def tuned_bound(s: b.Setting) -> float:
-    return 2 * sqrt(3 * s.n * d(s) * log(s.K))
 
 
 @lru_cache(maxsize=64)
@@ -53,8 +67,27 @@ def explored(instance: LinearAdversary) -> Exploration:
     return john(instance.actions)
 
 
-def exp2_with_john(s: b.Setting) -> Exp2:
+def exp2_with_john(s: b.Setting[LinearAdversary]) -> Exp2:
     return exp2(explored(s.instance), s["eta"], min(1, s["gamma"]))
+
+
+EXP2 = b.Player("Exp2", "John's exploration; by default η = √(ln N / 3nd), γ = ηd", exp2_with_john)
+
+
+def bound(s: b.Setting[LinearAdversary]) -> float:
+    return 2 * s["gamma"] * s.n + log(s.K) / s["eta"] + s["eta"] * s.n * d(s)
+
+
+def tuned_bound(s: b.Setting[LinearAdversary]) -> float:
+    return 2 * sqrt(3 * s.n * d(s) * log(s.K))
+
+
+TUNED = b.Bound("2√(3nd ln N)", r"2\sqrt{3nd\ln N}", tuned_bound)
+GENERAL = b.Bound("2γn + ln N / η + ηnd", r"2\gamma n + \ln N/\eta + \eta nd", bound)
+CLAIMS = [
+    b.pseudo_regret_at_most(TUNED, EXP2, name="tuned", applies=is_tuned),
+    b.pseudo_regret_at_most(GENERAL, EXP2, name="general", applies=lambda s: not is_tuned(s)),
+]
 
 
 @compiled
@@ -72,6 +105,11 @@ class LatestOnly(NamedTuple):
         for x in range(len(self.player.p)):
             self.player.estimated_losses[x] = 0
         self.player.update(arm, reward)
+
+
+MISREAD = b.Player[LinearAdversary](
+    "latest estimate only", "as Exp2", lambda s: LatestOnly(exp2_with_john(s))
+)
 
 
 def scaled(s: b.Setting, actions: Floats, vectors: Floats) -> Floats:
@@ -104,27 +142,10 @@ def flat_chaser(s: b.Setting) -> LinearAdversary:
     return linear_adversary(actions, scaled(s, actions, rng.normal(size=(4, actions.shape[1]))))
 
 
-EXP2 = b.Player("Exp2", "John's exploration; by default η = √(ln N / 3nd), γ = ηd", exp2_with_john)
-MISREAD = b.Player("latest estimate only", "as Exp2", lambda s: LatestOnly(exp2_with_john(s)))
+HORIZON = 3000
+scenario = partial(b.Scenario[LinearAdversary], horizon=HORIZON, runs=40)
 
-CLAIMS = [
-    b.pseudo_regret_at_most(
-        b.Bound("2√(3nd ln N)", r"2\sqrt{3nd\ln N}", tuned_bound),
-        EXP2,
-        name="tuned",
-        applies=is_tuned,
-    ),
-    b.pseudo_regret_at_most(
-        b.Bound("2γn + ln N / η + ηnd", r"2\gamma n + \ln N/\eta + \eta nd", bound),
-        EXP2,
-        name="general",
-        applies=lambda s: not is_tuned(s),
-    ),
-]
-
-scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
-
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[LinearAdversary](
     id="th-exp2john",
     number="5.2",
     title="pseudo-regret of Exp2 with John's exploration",
@@ -145,31 +166,21 @@ THEOREM = b.Theorem(
         b.Parameter("gap", 0.4, "the best action's mean gain in cube", at_least=0, at_most=1),
         b.Parameter("scale", 1.0, "the largest loss, in absolute value", above=0),
     ],
-    assumptions=[
-        b.Assumption(
-            "losses in [−1, 1]",
-            lambda s: s.instance.largest_loss <= HAIR,
-            "Use --set scale=1",
-            ("scale",),
-        ),
-        b.Assumption(
-            "ηd ≤ γ",
-            lambda s: s["eta"] * d(s) <= s["gamma"] * HAIR,
-            "Leave gamma unset",
-            ("eta", "gamma"),
-        ),
-        b.Assumption(
-            "γ ≤ 1, which is n ≥ d ln N / 3 when tuned",
-            lambda s: s["gamma"] <= HAIR,
-            "Raise -n or lower eta and gamma",
-            ("gamma", "n"),
-        ),
-    ],
+    assumptions=ASSUMPTIONS,
     claims=CLAIMS,
+    notes=[
+        "The weights sum the estimates of the rounds s < t. The survey's formula has t for s.",
+        "John's ellipsoid is that of the actions and their negatives, within their span.",
+    ],
+    control=b.Control.of(
+        MISREAD,
+        CLAIMS,
+        "Exp2 with the index in its sum read as printed, so that it keeps only one estimate.",
+    ),
     scenarios=[
         scenario("cube", "a cube's corners; the loss is a random ±e_i", noisy_cube),
         scenario("needle", "hard: one action loses −1, and all the rest 1", needle),
-        scenario("late-switch", "a skewed cloud; the loss reverses at n/4", late_switch),
+        scenario("late-switch", "skewed Gaussian actions; the loss reverses at n/4", late_switch),
         scenario(
             "flat",
             "adaptive: punishes the last action, in a space that the actions do not span",
@@ -179,10 +190,7 @@ THEOREM = b.Theorem(
             "cautious",
             "one action loses −1 and the rest 1; half the tuned η, and twice the γ that it needs",
             needle,
-            parameters={
-                "eta": lambda s: tuned_eta(s) / 2,
-                "gamma": lambda s: 2 * s["eta"] * d(s),
-            },
+            parameters={"eta": lambda s: tuned_eta(s) / 2, "gamma": lambda s: 2 * s["eta"] * d(s)},
         ),
     ],
     search=[
@@ -191,15 +199,6 @@ THEOREM = b.Theorem(
         b.Space(
             "needle", {"n": (30, HORIZON), "d": (1, 5), "eta": (1e-4, 0.2), "gamma": (0.001, 1)}
         ),
-    ],
-    control=b.Control.of(
-        MISREAD,
-        CLAIMS,
-        "Exp2 with the index in its sum read as printed, so that it keeps only one estimate.",
-    ),
-    notes=[
-        "The weights sum the estimates of the rounds s < t. The survey's formula has t for s.",
-        "John's ellipsoid is that of the actions and their negatives, within their span.",
     ],
     opening=b.Opening("late-switch", {"d": 2}, control="cube", on_site=True),
 )

@@ -18,7 +18,6 @@ from bandits.algorithms.linear.mirror_maps import Euclidean
 from bandits.algorithms.linear.omd import omd
 from bandits.engine.compiled import Floats, compiled
 from bandits.engine.numerics.vectors import dot, step_into
-from bandits.engine.protocols.convex import GradientGame
 from bandits.engine.protocols.geometry import ConvexSet, MirrorMap
 from bandits.environments.linear.comparator import projected
 from bandits.environments.linear.convex_losses import planes
@@ -28,8 +27,12 @@ from bandits.environments.timetables import steady
 from bandits.theorems.linear.shared import full_information as shared
 
 
+def averaging(s: b.Setting[ConvexWorld], late: bool = False) -> DualAveraging:
+    return dual_averaging(s.instance.mirror, s.instance.domain, s["eta"], late)
+
+
 @compiled
-class Divergence(NamedTuple):
+class AveragingDivergence(NamedTuple):
     """Adds D_F*(θ_t, θ_{t-1}), from the gradients alone. F*(θ) is θ · x - F(x) at x = ∇F*(θ)."""
 
     mirror: MirrorMap
@@ -47,28 +50,13 @@ class Divergence(NamedTuple):
         sums[0] += dot(self.theta, self.x) - self.mirror.value_at(self.x) - tangent
 
 
-def divergence(s: b.Setting, game: GradientGame) -> Divergence:
+def divergence(s: b.Setting[ConvexWorld], _: Floats, gradient: Floats) -> AveragingDivergence:
     mirror, domain, theta = s.instance.mirror, s.instance.domain, np.zeros(s.instance.d)
     first = projected(mirror, domain, theta)
-    return Divergence(mirror, domain.with_own_scratch(), s["eta"], game.gradient, theta, *first)
+    return AveragingDivergence(mirror, domain.with_own_scratch(), s["eta"], gradient, theta, *first)
 
 
-def averaging(s: b.Setting, late: bool = False) -> DualAveraging:
-    return dual_averaging(s.instance.mirror, s.instance.domain, s["eta"], late)
-
-
-def drift(s: b.Setting) -> ConvexWorld:
-    """The sum of gradients runs far past the box's wall, which OMD would keep bouncing off."""
-    d = int(s["d"])
-    coin = planes(np.outer([1, -1], np.ones(d)))
-    return ConvexWorld(box(d, 0.5), Euclidean(), coin, steady([0.6, 0.4]))
-
-
-def interval(_: b.Setting) -> ConvexWorld:
-    return ConvexWorld(box(1), Euclidean(), planes([[1]]), steady([1]))
-
-
-CLAIM = b.Claim(
+CLAIM = b.Claim[ConvexWorld](
     name="regret",
     player=b.Player("dual averaging", "x_{t+1} = ∇F*(θ_t)", averaging),
     quantity=shared.regret_at_tightest_x(divergence),
@@ -83,13 +71,33 @@ CLAIM = b.Claim(
         player=b.Player("a round late", "x_{t+1} = ∇F*(θ_{t−1})", lambda s: averaging(s, late=True))
     ),
 )
-PROJECTED = b.Player(
+PROJECTED = b.Player[ConvexWorld](
     "projected OMD",
     "the box of Theorem 5.3",
     lambda s: omd(s.instance.mirror, s.instance.domain, s["eta"]),
 )
 
-THEOREM = b.Theorem(
+ERRATUM = b.Erratum(
+    printed="x_{t+1} is made from the gradients of rounds 1 to t − 1.",
+    corrected="It is made from those of rounds 1 to t. The bound is right.",
+    why="The proof needs x_t = ∇F*(θ_{t−1}), and the printed update is a round behind that.",
+    scenario="interval",
+    kind="misprint",
+)
+
+
+def drift(s: b.Setting) -> ConvexWorld:
+    """The sum of gradients goes far outside the box, while OMD is projected back each time."""
+    d = int(s["d"])
+    coin = planes(np.outer([1, -1], np.ones(d)))
+    return ConvexWorld(box(d, 0.5), Euclidean(), coin, steady([0.6, 0.4]))
+
+
+def interval(_: b.Setting) -> ConvexWorld:
+    return ConvexWorld(box(1), Euclidean(), planes([[1]]), steady([1]))
+
+
+THEOREM = b.Theorem[ConvexWorld](
     id="th-fnotlegendre",
     number="5.4",
     title="regret of dual averaging",
@@ -100,11 +108,22 @@ THEOREM = b.Theorem(
     parameters=shared.PARAMETERS,
     assumptions=[],
     claims=[CLAIM],
+    erratum=ERRATUM,
+    notes=[
+        shared.TIGHTEST_X,
+        "For linear losses, the bound at that x is an equality, so the ratio is 1.",
+    ],
+    control=b.Control(
+        "OMD that continues from its projected point, which is another algorithm on a ball or box.",
+        [
+            replace(
+                CLAIM.played_by(PROJECTED), applies=lambda s: isinstance(s.instance.domain, Body)
+            )
+        ],
+    ),
     scenarios=[
         *shared.SCENARIOS,
-        b.Scenario(
-            "drift", "a biased coin tilts a box", drift, horizon=shared.HORIZON, runs=shared.RUNS
-        ),
+        shared.scenario("drift", "on a box, a linear loss whose sign is + in 60% of rounds", drift),
         b.Scenario(
             "interval",
             "the loss x on [−1, 1], for two rounds: the erratum",
@@ -115,24 +134,5 @@ THEOREM = b.Theorem(
         ),
     ],
     search=[b.Space(name, shared.RANGES) for name in ("experts", "spiteful", "drift")],
-    control=b.Control(
-        "OMD that continues from its projected point, which is another algorithm on a ball or box.",
-        [
-            replace(
-                CLAIM.played_by(PROJECTED), applies=lambda s: isinstance(s.instance.domain, Body)
-            )
-        ],
-    ),
-    erratum=b.Erratum(
-        printed="x_{t+1} is made from the gradients of rounds 1 to t − 1.",
-        corrected="It is made from those of rounds 1 to t. The bound is right.",
-        why="The proof needs x_t = ∇F*(θ_{t−1}), and the printed update is a round behind that.",
-        scenario="interval",
-        kind="misprint",
-    ),
-    notes=[
-        shared.TIGHTEST_X,
-        "For linear losses, the bound at that x is an equality, so the ratio is 1.",
-    ],
     opening=b.Opening("drift"),
 )

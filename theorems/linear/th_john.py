@@ -6,6 +6,10 @@ Guarantee: x = d Σ μ_i ⟨x, u_i⟩ u_i for every x, with at most d(d + 1)/2 +
 Source: section 5.1.
 """
 
+from collections.abc import Callable
+from functools import partial
+from typing import TypeAlias
+
 import numpy as np
 
 import bandits.theorems.declarations as b
@@ -13,14 +17,19 @@ from bandits.algorithms.linear.john import exploration, john
 from bandits.engine.compiled import Floats, Rng
 from bandits.environments.linear.finite_actions import cloud, embedded
 from bandits.theorems.linear.shared.pictures import johns_ellipse
+from bandits.theorems.linear.shared.random_points import Sampler
+
+ActionSets: TypeAlias = Sampler[Callable[[int, int, Rng], Floats]]  # Given N and d.
+
+JOHN = b.Player("John's distribution", "by Newton's method", lambda _: john)
 
 
-def random_actions(s: b.Setting, rng: Rng) -> Floats:
+def random_actions(s: b.Setting[ActionSets], rng: Rng) -> Floats:
     d = int(s["d"]) or int(rng.integers(1, 7))
-    return np.asarray(s.instance(int(s["actions"]), d, rng))
+    return s.instance.draw(int(s["actions"]), d, rng)
 
 
-def decomposition(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def decomposition(player: b.Player, s: b.Setting[ActionSets], run: b.Run) -> Floats:
     """Both sides for a random x in the span, at the coordinate where they differ most."""
     actions = random_actions(s, run.rng)
     mu, points, _ = player.new(s)(actions)
@@ -31,10 +40,34 @@ def decomposition(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     return np.array([rebuilt[worst], x[worst]])
 
 
-def support(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def support(player: b.Player, s: b.Setting[ActionSets], run: b.Run) -> Floats:
     mu, points, _ = player.new(s)(random_actions(s, run.rng))
     d = points.shape[1]
     return np.array([np.count_nonzero(mu), d * (d + 1) / 2 + 1])
+
+
+IDENTITY = b.Claim(
+    name="identity",
+    player=JOHN,
+    quantity=b.Quantity("d Σ μ (x·u) u", decomposition),
+    test=b.EVERY_RUN_EQUAL,
+    axis=b.ONE_POINT,
+    bound=b.Bound("x", "x", random_term=True),
+)
+SUPPORT = b.Claim(
+    name="support",
+    player=JOHN,
+    quantity=b.Quantity("contact points", support),
+    test=b.EVERY_RUN_AT_MOST,
+    axis=b.ONE_POINT,
+    bound=b.Bound("d(d + 1)/2 + 1", r"d(d+1)/2 + 1", random_term=True),
+)
+
+UNIFORM = b.Player(
+    "uniform distribution",
+    "μ = 1/N",
+    lambda _: lambda actions: exploration(actions, np.full(len(actions), 1 / len(actions))),
+)
 
 
 def on_an_ellipsoid(count: int, d: int, rng: Rng) -> Floats:
@@ -48,33 +81,9 @@ def flat_corners(count: int, d: int, rng: Rng) -> Floats:
     return embedded(corners, 3, rng)
 
 
-JOHN = b.Player("John's distribution", "by Newton's method", lambda _: john)
-UNIFORM = b.Player(
-    "uniform distribution",
-    "μ = 1/N",
-    lambda _: lambda actions: exploration(actions, np.full(len(actions), 1 / len(actions))),
-)
+scenario = partial(b.Scenario[ActionSets], horizon=None, runs=50)
 
-CLAIMS = [
-    b.Claim(
-        name="identity",
-        player=JOHN,
-        quantity=b.Quantity("d Σ μ (x·u) u", decomposition),
-        test=b.EVERY_RUN_EQUAL,
-        axis=b.ONE_POINT,
-        bound=b.Bound("x", "x", random_term=True),
-    ),
-    b.Claim(
-        name="support",
-        player=JOHN,
-        quantity=b.Quantity("contact points", support),
-        test=b.EVERY_RUN_AT_MOST,
-        axis=b.ONE_POINT,
-        bound=b.Bound("d(d + 1)/2 + 1", r"d(d+1)/2 + 1", random_term=True),
-    ),
-]
-
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[ActionSets](
     id="th-john",
     number="5.1",
     title="John's decomposition",
@@ -90,34 +99,30 @@ THEOREM = b.Theorem(
         b.Parameter("actions", 60, "the number of actions", at_least=1, at_most=2000, whole=True),
     ],
     assumptions=[],
-    claims=CLAIMS,
-    scenarios=[
-        b.Scenario(
-            "cloud", "skewed Gaussian points, off centre", lambda _: cloud, horizon=None, runs=50
-        ),
-        b.Scenario(
-            "ellipsoid",
-            "hard: points on an ellipsoid, so that any could be a contact point",
-            lambda _: on_an_ellipsoid,
-            horizon=None,
-            runs=50,
-        ),
-        b.Scenario(
-            "flat",
-            "corners of a cube, with repeats, in a larger space that they do not span",
-            lambda _: flat_corners,
-            horizon=None,
-            runs=50,
-        ),
-    ],
-    control=b.Control.of(
-        UNIFORM, CLAIMS, "The uniform distribution over the actions, in place of John's."
-    ),
+    claims=[IDENTITY, SUPPORT],
     notes=[
         "A unit ball is centred at 0, so the convex set is the hull of the actions and their "
         "negatives. The dimension d is that of their span.",
         "The ellipsoid is always scaled to hold every action. The identity's trace then shows "
         "that each u touches it, and John's converse that it is the smallest.",
+    ],
+    control=b.Control.of(
+        UNIFORM,
+        [IDENTITY, SUPPORT],
+        "The uniform distribution over the actions, in place of John's.",
+    ),
+    scenarios=[
+        scenario("cloud", "skewed Gaussian points, off centre", lambda _: Sampler(cloud)),
+        scenario(
+            "ellipsoid",
+            "hard: points on an ellipsoid, so that any could be a contact point",
+            lambda _: Sampler(on_an_ellipsoid),
+        ),
+        scenario(
+            "flat",
+            "corners of a cube, with repeats, in a larger space that they do not span",
+            lambda _: Sampler(flat_corners),
+        ),
     ],
     pictures=johns_ellipse,
     opening=b.Opening(parameters={"d": 2, "actions": 20}, claim="support"),

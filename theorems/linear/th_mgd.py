@@ -7,7 +7,7 @@ Guarantee: in every run, the regret against each x is at most
 Source: section 5.2.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,8 +24,29 @@ from bandits.environments.timetables import steady
 from bandits.theorems.linear.shared import full_information as shared
 
 
+def is_consistent(s: b.Setting[ConvexWorld]) -> bool:
+    """Only the power potential has a bounded dual space, u < 0. On K, ∇F reaches -1."""
+    if not isinstance(s.instance.mirror, PowerPotential):
+        return True
+    return bool(-1 - s["eta"] * s.instance.losses.tilts.min() < 0)
+
+
+ASSUMPTIONS: list[b.Assumption[ConvexWorld]] = [
+    b.Assumption(
+        "consistency (∇F(x) − η∇ℓ(x) stays in the dual space)",
+        is_consistent,
+        "Use --set eta=0.5",
+        ("eta",),
+    )
+]
+
+
+def descent(s: b.Setting[ConvexWorld], eta: float) -> OMD:
+    return omd(s.instance.mirror, s.instance.domain, eta)
+
+
 @compiled
-class Divergence(NamedTuple):
+class StepDivergence(NamedTuple):
     """Adds D_F*(∇F(x_t) - η g_t, ∇F(x_t)), with the bound's η whatever the player's."""
 
     mirror: MirrorMap
@@ -39,31 +60,11 @@ class Divergence(NamedTuple):
         sums[0] += self.mirror.dual_divergence(self.stepped, self.dual_x)
 
 
-def divergence(s: b.Setting, game: Any) -> Divergence:
-    return Divergence(
-        s.instance.mirror, game.player.dual_x, game.gradient, s["eta"], np.zeros(s.instance.d)
-    )
+def divergence(s: b.Setting[ConvexWorld], dual_x: Floats, gradient: Floats) -> StepDivergence:
+    return StepDivergence(s.instance.mirror, dual_x, gradient, s["eta"], np.zeros(s.instance.d))
 
 
-def is_consistent(s: b.Setting) -> bool:
-    """Only the power potential has an edge to its dual space, at 0. On K, ∇F reaches -1."""
-    if not isinstance(s.instance.mirror, PowerPotential):
-        return True
-    return bool(-1 - s["eta"] * s.instance.losses.tilts.min() < 0)
-
-
-def gains(s: b.Setting) -> ConvexWorld:
-    """One expert gains 1 in each round. A negative loss is what can break consistency."""
-    odds = np.linspace(1, 1.2, int(s["d"]))
-    losses = planes(-shared.axes(s))
-    return ConvexWorld(simplex(len(odds)), PowerPotential(2.0), losses, steady(odds / odds.sum()))
-
-
-def descent(s: b.Setting, eta: float) -> OMD:
-    return omd(s.instance.mirror, s.instance.domain, eta)
-
-
-CLAIM = b.Claim(
+CLAIM = b.Claim[ConvexWorld](
     name="regret",
     player=b.Player("OMD", "the scenario's F, with rate η", lambda s: descent(s, s["eta"])),
     quantity=shared.regret_at_tightest_x(divergence),
@@ -77,7 +78,15 @@ CLAIM = b.Claim(
     ),
 )
 
-THEOREM = b.Theorem(
+
+def gains(s: b.Setting) -> ConvexWorld:
+    """One expert gains 1 in each round. A negative loss is what can break consistency."""
+    odds = np.linspace(1, 1.2, int(s["d"]))
+    losses = planes(-shared.axes(s))
+    return ConvexWorld(simplex(len(odds)), PowerPotential(2.0), losses, steady(odds / odds.sum()))
+
+
+THEOREM = b.Theorem[ConvexWorld](
     id="th-mgd",
     number="5.3",
     title="regret of mirror descent",
@@ -86,31 +95,22 @@ THEOREM = b.Theorem(
         "rise of F from x₁ to x, plus the dual divergences of its steps, all over η."
     ),
     parameters=shared.PARAMETERS,
-    assumptions=[
-        b.Assumption(
-            "consistency (∇F(x) − η∇ℓ(x) stays in the dual space)",
-            is_consistent,
-            "Use --set eta=0.5",
-            ("eta",),
-        )
-    ],
+    assumptions=ASSUMPTIONS,
     claims=[CLAIM],
-    scenarios=[
-        *shared.SCENARIOS,
-        b.Scenario(
-            "potential",
-            "ψ(u) = 1/u² on the simplex; negative losses, so η must be under 1",
-            gains,
-            horizon=shared.HORIZON,
-            runs=shared.RUNS,
-            parameters={"eta": lambda s: min(0.5, shared.usual_rate(s))},
-        ),
-    ],
-    search=[b.Space(name, shared.RANGES) for name in ("experts", "spiteful", "potential")],
+    notes=[shared.TIGHTEST_X],
     control=b.Control(
         "OMD whose steps are twice as long as the bound's η says.",
         [CLAIM.played_by(b.Player("OMD at 2η", "rate 2η", lambda s: descent(s, 2 * s["eta"])))],
     ),
-    notes=[shared.TIGHTEST_X],
+    scenarios=[
+        *shared.SCENARIOS,
+        shared.scenario(
+            "potential",
+            "ψ(u) = 1/u² on the simplex; negative losses, so η must be under 1",
+            gains,
+            parameters={"eta": lambda s: min(0.5, shared.usual_rate(s))},
+        ),
+    ],
+    search=[b.Space(name, shared.RANGES) for name in ("experts", "spiteful", "potential")],
     opening=b.Opening(control="spiteful", on_site=True),
 )

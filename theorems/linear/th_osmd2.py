@@ -8,8 +8,9 @@ Source: section 5.3, which prints ‖g̃_t‖ in place of G.
 """
 
 from dataclasses import replace
+from functools import partial
 from math import sqrt
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -20,21 +21,49 @@ from bandits.algorithms.linear.semi_bandit_estimate import semi_bandit_estimate
 from bandits.algorithms.nonlinear.sphere_estimates import one_point, two_point
 from bandits.engine.compiled import Floats, compiled
 from bandits.engine.numerics.vectors import norm, squared_distance
+from bandits.engine.protocols.convex import ValueGame
+from bandits.engine.protocols.semi_bandit import SemiBanditGame
 from bandits.engine.protocols.watched import Watched
 from bandits.environments.linear.comparator import range_of
 from bandits.environments.linear.convex_losses import bowls, planes
 from bandits.environments.linear.convex_sets import ball, box
-from bandits.environments.linear.convex_world import ConvexWorld
+from bandits.environments.linear.convex_world import BodyWorld
 from bandits.environments.linear.m_sets import simplex
 from bandits.environments.linear.semi_bandit_world import SemiBanditWorld
 from bandits.environments.timetables import cycling, steady
 
+World: TypeAlias = BodyWorld | SemiBanditWorld
+
 LIPSCHITZ, ESTIMATE, BIAS = range(3)  # The three ways to pay for perturbing.
-RANGES = {"n": (10, 5000), "eta": (1e-4, 1), "d": (2, 10)}
+
+
+def sees_one_point(s: b.Setting[World]) -> bool:
+    return isinstance(s.instance, BodyWorld) and bool(s.instance.losses.offset)
+
+
+def lipschitz(s: b.Setting[World]) -> float:
+    """G, wherever a play can land."""
+    if isinstance(s.instance, SemiBanditWorld):
+        return sqrt(s.instance.d)
+    is_centred = not (s.instance.losses.tilts.any() or s.instance.losses.centres.any())
+    # With longer steps, which overshoot, a rounding error would grow and carry x_t away.
+    if is_centred and s["eta"] * s.instance.d <= 1:
+        return s.instance.losses.lipschitz_within(1)  # x_t stays at 0, and δ ≤ 1.
+    return s.instance.losses.lipschitz_within(s.instance.radius + s["delta"])
+
+
+def unbiased_osmd(s: b.Setting[World]) -> OSMD:
+    """The sphere estimates are unbiased for quadratic losses, so no scenario has others."""
+    world, d = s.instance, s.instance.d
+    if isinstance(world, SemiBanditWorld):
+        estimate = semi_bandit_estimate(world.domain, s["gamma"], centre=np.full(d, 1 / d))
+        return osmd(Entropy(), world.domain, s["eta"], estimate)
+    on_sphere = one_point if sees_one_point(s) else two_point
+    return osmd(Euclidean(), world.domain, s["eta"], on_sphere(d, s["delta"]))
 
 
 @compiled
-class Terms(NamedTuple):
+class PerturbationTerms(NamedTuple):
     """Adds the cost of perturbing in each of the three ways, and then D_F*."""
 
     player: OSMD
@@ -51,65 +80,22 @@ class Terms(NamedTuple):
         sums[-1] += descent.mirror.dual_divergence(descent.dual_w, descent.dual_x)
 
 
-def has_arms(s: b.Setting) -> bool:
-    return isinstance(s.instance, SemiBanditWorld)
-
-
-def sees_one_point(s: b.Setting) -> bool:
-    return not has_arms(s) and bool(s.instance.losses.offset)
-
-
-def lipschitz(s: b.Setting) -> float:
-    """G, wherever a play can land."""
-    if has_arms(s):
-        return sqrt(s.instance.d)
-    is_centred = not (s.instance.losses.tilts.any() or s.instance.losses.centres.any())
-    # With longer steps, which overshoot, a rounding error would grow and carry x_t away.
-    if is_centred and s["eta"] * s.instance.d <= 1:
-        return float(s.instance.losses.lipschitz_within(1))  # x_t stays at 0, and δ ≤ 1.
-    return float(s.instance.losses.lipschitz_within(s.instance.radius + s["delta"]))
-
-
-def unbiased_osmd(s: b.Setting) -> OSMD:
-    """The sphere estimates are unbiased for quadratic losses, so no scenario has others."""
-    d, domain = s.instance.d, s.instance.domain
-    if has_arms(s):
-        estimate = semi_bandit_estimate(domain, s["gamma"], centre=np.full(d, 1 / d))
-        return osmd(Entropy(), domain, s["eta"], estimate)
-    return osmd(
-        Euclidean(),
-        domain,
-        s["eta"],
-        (one_point if sees_one_point(s) else two_point)(d, s["delta"]),
-    )
-
-
-def unscaled_osmd(s: b.Setting) -> OSMD:
-    estimate = two_point(s.instance.d, s["delta"])._replace(factor=0.5)
-    return osmd(Euclidean(), s.instance.domain, s["eta"], estimate)
-
-
-def first_term(s: b.Setting) -> float:
-    return range_of(Entropy() if has_arms(s) else Euclidean(), s.instance.domain) / s["eta"]
-
-
-def pseudo_regret(cost: int) -> b.Quantity:
-    def trial(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def pseudo_regret(cost: int) -> b.Quantity[World]:
+    def trial(player: b.Player, s: b.Setting[World], run: b.Run) -> Floats:
         world, learner = s.instance, player.new(s)
-        points = 1 if sees_one_point(s) else 2
-        game = (
-            world.game(lambda: learner)
-            if has_arms(s)
-            else world.value_game(lambda: learner, points)
-        )
-        mean_played = learner.estimator.mean_action if has_arms(s) else learner.descent.x
-        terms = Terms(learner, game.points[0], mean_played, lipschitz(s))
+        game: SemiBanditGame | ValueGame
+        if isinstance(world, SemiBanditWorld):
+            game, mean_played = world.game(lambda: learner), learner.estimator.mean_action
+        else:
+            game = world.value_game(lambda: learner, points=1 if sees_one_point(s) else 2)
+            mean_played = learner.descent.x
+        terms = PerturbationTerms(learner, game.points[0], mean_played, lipschitz(s))
         table = b.less_the_least_loss(Watched(game, terms, np.zeros(4)), s, run)
         return np.column_stack([table[:, 0], table[:, 1 + cost] + table[:, -1] / s["eta"]])
 
-    def limits(s: b.Setting) -> b.Limits:
+    def limits(s: b.Setting[World]) -> b.Limits:
         regret, d, steepest = s.instance.pseudo_regret_limits(s.n), s.instance.d, lipschitz(s)
-        if has_arms(s):
+        if isinstance(s.instance, SemiBanditWorld):
             moved, estimate, outside = sqrt(2), d / s["gamma"], 0.0
             bias, divergence = s["gamma"] * moved, 1 / (1 - s["gamma"])
         else:
@@ -123,41 +109,19 @@ def pseudo_regret(cost: int) -> b.Quantity:
     return b.Quantity("pseudo-regret", trial, limits)
 
 
-def bound(text: str, formula: str) -> b.Bound:
+def first_term(s: b.Setting[World]) -> float:
+    mirror = Entropy() if isinstance(s.instance, SemiBanditWorld) else Euclidean()
+    return range_of(mirror, s.instance.domain) / s["eta"]
+
+
+def bound(text: str, formula: str) -> b.Bound[World]:
     common = r"(\sup F - F(x_1) + \Sigma\,\mathbb{E}D_{F^*})/\eta + "
-    return b.Bound(f"(sup F − F(x₁) + Σ E D_F*)/η + {text}", common + formula, first_term, True)
+    return b.Bound(
+        f"(sup F − F(x₁) + Σ E D_F*)/η + {text}", common + formula, first_term, random_term=True
+    )
 
 
-def slope(s: b.Setting) -> ConvexWorld:
-    """One coordinate is level. Were none, the bound would be all but an equality at some n."""
-    d = int(s["d"])
-    tilt = s["gap"] / sqrt(d - 1) * (np.arange(d) > 0)
-    return ConvexWorld(box(d, 0.5), Euclidean(), planes(tilt[None]), steady([1]))
-
-
-def targets(s: b.Setting) -> ConvexWorld:
-    d = int(s["d"])
-    phases = cycling(0.1 * np.eye(d) + 0.9 / d, rounds_each=200)
-    return ConvexWorld(box(d, 0.5), Euclidean(), bowls(np.eye(d) + 0.2, 0.5), phases)
-
-
-def arms(s: b.Setting) -> SemiBanditWorld:
-    d = int(s["d"])
-    return SemiBanditWorld(simplex(d), steady([1 - s["gap"]] + [1] * (d - 1)))
-
-
-def bowl(s: b.Setting) -> ConvexWorld:
-    d = int(s["d"])
-    return ConvexWorld(ball(d), Euclidean(), bowls(np.zeros((1, d))), steady([1]))
-
-
-def sunken_bowl(s: b.Setting) -> ConvexWorld:
-    """The loss is 0 all round the circle on which the first point is played."""
-    world = bowl(s)
-    return replace(world, losses=world.losses._replace(offset=-(s["delta"] ** 2)))
-
-
-CONVEX = b.Claim(
+CONVEX = b.Claim[World](
     name="convex",
     player=b.Player("OSMD", "rate η; sphere or importance-weighted estimates", unbiased_osmd),
     quantity=pseudo_regret(LIPSCHITZ),
@@ -176,19 +140,67 @@ LINEAR = replace(
     quantity=pseudo_regret(BIAS),
     bound=bound("Σ E‖x − E y‖‖ĝ‖", r"\Sigma\,\mathbb{E}\|x_t - \mathbb{E}y_t\|\|\hat g_t\|"),
     printed=None,
-    applies=lambda s: has_arms(s) or s.instance.losses.are_linear,
+    applies=lambda s: isinstance(s.instance, SemiBanditWorld) or s.instance.losses.are_linear,
 )
 
 
-def unscaled(claim: b.Claim) -> b.Claim:
+def unscaled_osmd(s: b.Setting[World]) -> OSMD:
+    estimate = two_point(s.instance.d, s["delta"])._replace(factor=0.5)
+    return osmd(Euclidean(), s.instance.domain, s["eta"], estimate)
+
+
+def unscaled(claim: b.Claim[World]) -> b.Claim[World]:
+    def applies(s: b.Setting[World]) -> bool:
+        return claim.applies(s) and isinstance(s.instance, BodyWorld) and not sees_one_point(s)
+
     player = b.Player("unscaled OSMD", "ĝ = (ℓ(x + δS) − ℓ(x − δS)) S / 2", unscaled_osmd)
-    return replace(
-        claim.played_by(player),
-        applies=lambda s: claim.applies(s) and not (has_arms(s) or sees_one_point(s)),
-    )
+    return replace(claim.played_by(player), applies=applies)
 
 
-THEOREM = b.Theorem(
+ERRATUM = b.Erratum(
+    printed="Perturbing costs Σ E‖x_t − y_t‖ ‖ĝ_t‖, for any convex losses.",
+    corrected="It costs G Σ E‖x_t − y_t‖, for G-Lipschitz losses. The linear case is right.",
+    why="ℓ(y) − ℓ(x) is bounded by the gradient at y, but ĝ estimates the gradient at x.",
+    scenario="bowl",
+)
+
+
+def slope(s: b.Setting) -> BodyWorld:
+    """One coordinate has no slope, or the bound would be almost an equality at some n."""
+    d = int(s["d"])
+    tilt = s["gap"] / sqrt(d - 1) * (np.arange(d) > 0)
+    return BodyWorld(box(d, 0.5), Euclidean(), planes(tilt[None]), steady([1]))
+
+
+def targets(s: b.Setting) -> BodyWorld:
+    d = int(s["d"])
+    phases = cycling(0.1 * np.eye(d) + 0.9 / d, rounds_each=200)
+    return BodyWorld(box(d, 0.5), Euclidean(), bowls(np.eye(d) + 0.2, 0.5), phases)
+
+
+def arms(s: b.Setting) -> SemiBanditWorld:
+    d = int(s["d"])
+    return SemiBanditWorld(simplex(d), steady([1 - s["gap"]] + [1] * (d - 1)))
+
+
+def bowl(s: b.Setting) -> BodyWorld:
+    d = int(s["d"])
+    return BodyWorld(ball(d), Euclidean(), bowls(np.zeros((1, d))), steady([1]))
+
+
+def sunken_bowl(s: b.Setting) -> BodyWorld:
+    """The loss is 0 all round the circle on which the first point is played."""
+    world = bowl(s)
+    return replace(world, losses=world.losses._replace(offset=-(s["delta"] ** 2)))
+
+
+RANGES = {"n": (10, 5000), "eta": (1e-4, 1), "d": (2, 10)}
+scenario = partial(b.Scenario[World], horizon=5000, runs=60)
+counterexample = partial(
+    scenario, horizon=1000, runs=1000, parameters={"eta": 0.1, "delta": 0.25, "d": 2}
+)
+
+THEOREM = b.Theorem[World](
     id="th-osmd2",
     number="5.5",
     title="pseudo-regret of stochastic mirror descent",
@@ -206,59 +218,32 @@ THEOREM = b.Theorem(
     ],
     assumptions=[],
     claims=[CONVEX, LINEAR],
+    erratum=ERRATUM,
+    notes=[
+        "The norm is Euclidean. Both sides are measured in each run, and their difference is "
+        "judged. A play may leave K by δ, and G is taken over all the points that can be played."
+    ],
+    control=b.Control(
+        "The two-point estimate without its factor d/δ, which is biased towards 0.",
+        [unscaled(CONVEX), unscaled(LINEAR)],
+    ),
     scenarios=[
-        b.Scenario(
-            "slope",
-            "hard: one linear loss on a box; two-point feedback",
-            slope,
-            horizon=5000,
-            runs=60,
+        scenario("slope", "hard: one linear loss on a box; two-point feedback", slope),
+        scenario("targets", "the squared distance to random targets, on a box", targets),
+        scenario("arms", "Exp3 mixed with uniform play, so that y is biased", arms),
+        counterexample(
+            "bowl", "the loss ‖x‖² on the unit disc, where ĝ is always 0: the erratum", bowl
         ),
-        b.Scenario(
-            "targets",
-            "the squared distance to random targets, on a box",
-            targets,
-            horizon=5000,
-            runs=60,
-        ),
-        b.Scenario(
-            "arms", "Exp3 mixed with uniform play, so that y is biased", arms, horizon=5000, runs=60
-        ),
-        b.Scenario(
-            "bowl",
-            "the loss ‖x‖² on the unit disc, where ĝ is always 0: the erratum",
-            bowl,
-            horizon=1000,
-            runs=1000,
-            parameters={"eta": 0.1, "delta": 0.25, "d": 2},
-        ),
-        b.Scenario(
+        counterexample(
             "sunken-bowl",
-            "the loss ‖x‖² − 1/16, seen only where it is paid: the erratum, with bandit feedback",
+            "the loss ‖x‖² − 1/16, seen at the point played: the erratum, with bandit feedback",
             sunken_bowl,
-            horizon=1000,
-            runs=1000,
-            parameters={"eta": 0.1, "delta": 0.25, "d": 2},
         ),
     ],
     search=[
         b.Space("slope", {**RANGES, "delta": (0.001, 1), "gap": (0.02, 1)}),
         b.Space("targets", {**RANGES, "delta": (0.001, 1)}),
         b.Space("arms", {**RANGES, "gamma": (0.01, 0.9), "gap": (0.02, 1)}),
-    ],
-    control=b.Control(
-        "The two-point estimate without its factor d/δ, which is biased towards 0.",
-        [unscaled(CONVEX), unscaled(LINEAR)],
-    ),
-    erratum=b.Erratum(
-        printed="Perturbing costs Σ E‖x_t − y_t‖ ‖ĝ_t‖, for any convex losses.",
-        corrected="It costs G Σ E‖x_t − y_t‖, for G-Lipschitz losses. The linear case is right.",
-        why="ℓ(y) − ℓ(x) is bounded by the gradient at y, but ĝ estimates the gradient at x.",
-        scenario="bowl",
-    ),
-    notes=[
-        "The norm is Euclidean. Both sides are measured in each run, and their difference is "
-        "judged. A play may leave K by δ, and G is taken over all the points that can be played."
     ],
     opening=b.Opening(parameters={"d": 2}),
 )

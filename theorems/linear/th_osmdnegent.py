@@ -11,25 +11,30 @@ from math import log, sqrt
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import Entropy
 from bandits.theorems.linear.shared import semi_bandits as shared
-from bandits.theorems.linear.shared.semi_bandits import semi_bandit_osmd, sizes
+from bandits.theorems.linear.shared.semi_bandits import SemiBandits, semi_bandit_osmd, sizes
+
+ASSUMPTIONS: list[b.Assumption[SemiBandits]] = [
+    b.Assumption("m < d", lambda s: s["m"] < s.instance.d, "Leave the player a choice", ("m",)),
+    shared.UNIT_LOSSES,
+]
 
 
-def learning_rate(s: b.Setting) -> float:
+def learning_rate(s: b.Setting[SemiBandits]) -> float:
     m, d = sizes(s)
     return sqrt(2 * m / (s.n * d) * log(d / m))
 
 
-def bound(s: b.Setting) -> float:
+def bound(s: b.Setting[SemiBandits]) -> float:
     m, d = sizes(s)
     return sqrt(2 * m * d * s.n * log(d / m))
 
 
-def first_term(s: b.Setting) -> float:
+def first_term(s: b.Setting[SemiBandits]) -> float:
     m, d = sizes(s)
     return m / s["eta"] * log(d / m)
 
 
-CLAIMS = [
+CLAIMS: list[b.Claim[SemiBandits]] = [
     b.Claim(
         name="tuned",
         player=b.Player(
@@ -39,7 +44,6 @@ CLAIMS = [
         ),
         quantity=shared.PSEUDO_REGRET,
         test=b.MEAN_AT_MOST,
-        axis=b.RETUNED,
         bound=b.Bound("√(2mdn ln(d/m))", r"\sqrt{2mdn\ln(d/m)}", bound),
     ),
     b.Claim(
@@ -60,7 +64,7 @@ CLAIMS = [
     ),
 ]
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[SemiBandits](
     id="th-osmdnegent",
     number="5.6",
     title="semi-bandits with the negative entropy",
@@ -69,14 +73,11 @@ THEOREM = b.Theorem(
         "OSMD with the negative entropy has pseudo-regret of order √(mdn ln(d/m))."
     ),
     parameters=shared.PARAMETERS,
-    assumptions=[
-        b.Assumption("m < d", lambda s: s["m"] < s.instance.d, "Leave the player a choice", ("m",)),
-        shared.UNIT_LOSSES,
-    ],
+    assumptions=ASSUMPTIONS,
     claims=CLAIMS,
+    notes=[shared.NOTE],
+    control=shared.control(CLAIMS),
     scenarios=shared.SCENARIOS,
     own_arms=shared.OWN_ARMS,
     search=[b.Space(name, shared.RANGES) for name in ("heavy-losses", "late-switch")],
-    control=shared.control(CLAIMS),
-    notes=[shared.NOTE],
 )

@@ -17,42 +17,43 @@ from bandits.environments.linear.comparator import range_of
 from bandits.environments.linear.semi_bandit_world import SemiBanditWorld
 from bandits.environments.timetables import steady
 from bandits.theorems.linear.shared import semi_bandits as shared
-from bandits.theorems.linear.shared.semi_bandits import sizes
+from bandits.theorems.linear.shared.semi_bandits import SemiBandits, sizes
+
+ASSUMPTIONS: list[b.Assumption[SemiBandits]] = [
+    b.Assumption("q > 1", lambda s: s["q"] > 1, "Use --set q=2", ("q",)),
+    shared.UNIT_LOSSES,
+]
 
 
-def learning_rate(s: b.Setting, n: int) -> float:
+def learning_rate(s: b.Setting[SemiBandits], n: int) -> float:
     (m, d), q = sizes(s), s["q"]
     if q <= 1:  # Only when forced. There is then no tuning.
         return s["eta"]
     return sqrt(2 * (m / d) ** (1 - 2 / q) / ((q - 1) * n))
 
 
-def bound(s: b.Setting) -> float:
+def with_rate(s: b.Setting[SemiBandits], eta: float) -> OSMD:
+    return shared.semi_bandit_osmd(s, PowerPotential(s["q"]), eta)
+
+
+def bound(s: b.Setting[SemiBandits]) -> float:
     (m, d), q = sizes(s), s["q"]
     return q * sqrt(2 / (q - 1) * m * d * s.n)
 
 
-def first_term(s: b.Setting) -> float:
+def first_term(s: b.Setting[SemiBandits]) -> float:
     if s["q"] <= 1:  # F is then unbounded.
         return inf
     return range_of(PowerPotential(s["q"]), s.instance.domain) / s["eta"]
 
 
-def largest_variance(s: b.Setting) -> float:
+def largest_variance(s: b.Setting[SemiBandits]) -> float:
     """The most that q Σ x_i^(1/q) can be: by Hölder's inequality, or as x_i^(1/q) ≤ x_i."""
     (m, d), q = sizes(s), s["q"]
     return float(q * max(m, m ** (1 / q) * d ** (1 - 1 / q)))
 
 
-def with_rate(s: b.Setting, eta: float) -> OSMD:
-    return shared.semi_bandit_osmd(s, PowerPotential(s["q"]), eta)
-
-
-def five_arms(s: b.Setting) -> SemiBanditWorld:
-    return SemiBanditWorld(shared.choose_m_of(5, s), steady([0.3, 0.5, 0.5, 0.5, 0.5]))
-
-
-CLAIMS = [
+CLAIMS: list[b.Claim[SemiBandits]] = [
     b.Claim(
         name="tuned",
         player=b.Player(
@@ -62,7 +63,6 @@ CLAIMS = [
         ),
         quantity=shared.PSEUDO_REGRET,
         test=b.MEAN_AT_MOST,
-        axis=b.RETUNED,
         bound=b.Bound("q √(2mdn/(q − 1))", r"q\sqrt{2mdn/(q-1)}", bound),
         printed=b.Printed(
             player=b.Player(
@@ -87,9 +87,23 @@ CLAIMS = [
         ),
     ),
 ]
+
+ERRATUM = b.Erratum(
+    printed="η = √(2 (m/d)^(1 − 2/q) / (q − 1)), whatever the horizon.",
+    corrected="η = √(2 (m/d)^(1 − 2/q) / ((q − 1) n)). The bound is right.",
+    why="The variance term is summed over n rounds, so the η that balances it shrinks with n.",
+    scenario="five-arms",
+    kind="misprint",
+)
+
+
+def five_arms(s: b.Setting) -> SemiBanditWorld:
+    return SemiBanditWorld(shared.choose_m_of(5, s), steady([0.3, 0.5, 0.5, 0.5, 0.5]))
+
+
 HEAVY_LOSSES, LATE_SWITCH, PATHS = shared.SCENARIOS
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[SemiBandits](
     id="th-osmdzero",
     number="5.7",
     title="semi-bandits with a 0-potential",
@@ -101,11 +115,11 @@ THEOREM = b.Theorem(
         b.Parameter("q", 2.0, "the potential's exponent", at_least=0.1, at_most=100),
         *shared.PARAMETERS,
     ],
-    assumptions=[
-        b.Assumption("q > 1", lambda s: s["q"] > 1, "Use --set q=2", ("q",)),
-        shared.UNIT_LOSSES,
-    ],
+    assumptions=ASSUMPTIONS,
     claims=CLAIMS,
+    erratum=ERRATUM,
+    notes=[shared.NOTE],
+    control=shared.control(CLAIMS),
     scenarios=[
         replace(HEAVY_LOSSES, runs=60),
         replace(
@@ -128,13 +142,4 @@ THEOREM = b.Theorem(
     search=[
         b.Space(name, {**shared.RANGES, "q": (1.1, 8)}) for name in ("heavy-losses", "late-switch")
     ],
-    control=shared.control(CLAIMS),
-    erratum=b.Erratum(
-        printed="η = √(2 (m/d)^(1 − 2/q) / (q − 1)), whatever the horizon.",
-        corrected="η = √(2 (m/d)^(1 − 2/q) / ((q − 1) n)). The bound is right.",
-        why="The variance term is summed over n rounds, so the η that balances it shrinks with n.",
-        scenario="five-arms",
-        kind="misprint",
-    ),
-    notes=[shared.NOTE],
 )

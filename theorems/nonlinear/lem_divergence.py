@@ -14,14 +14,16 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats, Rng
 from bandits.engine.numerics.quadrature import ball_rule, sphere_rule
+from bandits.theorems.linear.shared.random_points import Sampler
 from bandits.theorems.nonlinear.shared import ridges
 from bandits.theorems.nonlinear.shared.pictures import flux
+from bandits.theorems.nonlinear.shared.ridges import RandomLosses
 
 
-def both_sides(factor: Callable[[int, float], float]) -> b.Quantity:
+def both_sides(factor: Callable[[int, float], float]) -> b.Quantity[RandomLosses]:
     """With this factor, a function of d and δ, before the integral over the sphere."""
 
-    def trial(_: b.Player, s: b.Setting, run: b.Run) -> Floats:
+    def trial(_: b.Player, s: b.Setting[RandomLosses], run: b.Run) -> Floats:
         instance, delta = ridges.random_instance(s, run.rng), s["delta"]
         loss, x, i = instance
         ball, sphere = ball_rule(len(x)), sphere_rule(len(x))
@@ -37,11 +39,7 @@ def right_side(text: str, formula: str) -> b.Bound:
     return b.Bound(f"{text}∫ ℓ(x + δs) s dσ(s)", formula + integral, random_term=True)
 
 
-def line(d: int, _: Rng) -> ridges.Instance:
-    return ridges.Instance(lambda y: y[:, 0], np.zeros(d), coordinate=0)
-
-
-CLAIM = b.Claim(
+CLAIM = b.Claim[RandomLosses](
     name="identity",
     player=b.Player("quadrature", "Gauss rules on the ball and the sphere", lambda _: None),
     quantity=both_sides(lambda d, delta: 1 / delta),
@@ -55,7 +53,27 @@ CLAIM = b.Claim(
     ),
 )
 
-THEOREM = b.Theorem(
+WITH_D = replace(
+    CLAIM,
+    quantity=both_sides(lambda d, delta: d / delta),
+    bound=right_side("(d/δ) ", r"\frac{d}{\delta}"),
+    printed=None,
+)
+
+ERRATUM = b.Erratum(
+    printed="The right side is the integral of ℓ(x + δs) s over the sphere.",
+    corrected="It is that integral divided by δ.",
+    why="The divergence theorem differentiates in b, which gives δ times the gradient in x.",
+    scenario="line",
+    kind="misprint",
+)
+
+
+def line(d: int, _: Rng) -> ridges.LossAtPoint:
+    return ridges.LossAtPoint(lambda y: y[:, 0], np.zeros(d), coordinate=0)
+
+
+THEOREM = b.Theorem[RandomLosses](
     id="lem-divergence",
     number="L6.1",
     title="the divergence identity",
@@ -66,35 +84,19 @@ THEOREM = b.Theorem(
     parameters=ridges.PARAMETERS,
     assumptions=[],
     claims=[CLAIM],
+    erratum=ERRATUM,
+    notes=[ridges.NOTE],
+    control=b.Control("The factor d/δ, which belongs to means and not to integrals.", [WITH_D]),
     scenarios=[
         *ridges.SCENARIOS,
         b.Scenario(
             "line",
             "ℓ(x) = x in one dimension: the erratum",
-            lambda _: line,
+            lambda _: Sampler(line),
             horizon=None,
             runs=1,
             parameters={"d": 1, "delta": 2.0},
         ),
     ],
-    control=b.Control(
-        "The factor d/δ, which belongs to means and not to integrals.",
-        [
-            replace(
-                CLAIM,
-                quantity=both_sides(lambda d, delta: d / delta),
-                bound=right_side("(d/δ) ", r"\frac{d}{\delta}"),
-                printed=None,
-            )
-        ],
-    ),
-    erratum=b.Erratum(
-        printed="The right side is the integral of ℓ(x + δs) s over the sphere.",
-        corrected="It is that integral divided by δ.",
-        why="The divergence theorem differentiates in b, which gives δ times the gradient in x.",
-        scenario="line",
-        kind="misprint",
-    ),
-    notes=[ridges.NOTE],
     pictures=flux,
 )

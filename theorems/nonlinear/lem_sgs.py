@@ -15,10 +15,11 @@ from bandits.algorithms.nonlinear.golden_search import GoldenSearch
 from bandits.engine.compiled import Floats
 from bandits.engine.user_io.formatting import count
 from bandits.engine.user_io.limits import MAX_HORIZON
+from bandits.environments.nonlinear.valleys import Valley
 from bandits.theorems.nonlinear.shared import unimodal
 
 
-def minimiser_lost(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def minimiser_lost(player: b.Player, s: b.Setting[Valley], run: b.Run) -> Floats:
     search, valley, lost = player.new(s), s.instance, []
     for stage in range(1, run.checkpoints[-1] + 1):
         points, plays = search.propose(stage)
@@ -32,7 +33,7 @@ def minimiser_lost(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     return np.array(lost, dtype=float)[run.checkpoints - 1]
 
 
-CLAIM = b.Claim(
+CLAIM = b.Claim[Valley](
     name="keeps-minimiser",
     player=unimodal.SGS,
     quantity=b.Quantity("P(x* is lost)", minimiser_lost, lambda _: b.Limits(0, 1, reach=1)),
@@ -41,13 +42,13 @@ CLAIM = b.Claim(
     bound=b.Bound("s/n", "s/n", lambda s: s["stage"] / s.n),
     printed=b.Printed(differs=unimodal.overstated),
 )
-HASTY = b.Player(
+FIXED_EPSILON = b.Player(
     "SGS with ε fixed",
     "ε_s = ε_1",
     lambda s: GoldenSearch(s.n, lambda _: unimodal.epsilon(s["c_l"], 1)),
 )
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Valley](
     id="lem-sgs",
     number="L6.4",
     title="golden search keeps the minimiser",
@@ -62,14 +63,15 @@ THEOREM = b.Theorem(
     ],
     assumptions=unimodal.ASSUMPTIONS,
     claims=[CLAIM],
-    scenarios=unimodal.scenarios(horizon=30, shallow_horizon=30, cliff_horizon=30, runs=300),
-    control=b.Control(
-        "SGS whose stages do not lengthen as its points draw together.", [CLAIM.played_by(HASTY)]
-    ),
     erratum=replace(unimodal.ERRATUM, same_as="th-sgs"),
     notes=[
         "As in the proof, every stage is played in full, and n enters only through ln(6n). It is "
         "small here, since confirming a probability of 1/n takes about 8n runs.",
         *unimodal.NOTES,
     ],
+    control=b.Control(
+        "SGS whose stages do not lengthen as its points draw together.",
+        [CLAIM.played_by(FIXED_EPSILON)],
+    ),
+    scenarios=unimodal.scenarios(horizon=30, shallow_horizon=30, cliff_horizon=30, runs=300),
 )

@@ -16,9 +16,10 @@ from bandits.engine.compiled import Floats
 from bandits.engine.numerics.quadrature import ball_rule, sphere_rule
 from bandits.theorems.nonlinear.shared import ridges
 from bandits.theorems.nonlinear.shared.pictures import smoothing
+from bandits.theorems.nonlinear.shared.ridges import RandomLosses
 
 
-def both_sides(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def both_sides(player: b.Player, s: b.Setting[RandomLosses], run: b.Run) -> Floats:
     instance, delta = ridges.random_instance(s, run.rng), s["delta"]
     loss, x, i = instance
     ball, sphere = ball_rule(len(x)), sphere_rule(len(x))
@@ -31,13 +32,7 @@ def both_sides(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     return np.array([estimates[i] @ sphere.chances, gradient])
 
 
-def without_d(player: b.Player) -> b.Player:
-    return b.Player(
-        f"{player.name} / d", "d left out", lambda s: lambda _, delta: player.new(s)(1, delta)
-    )
-
-
-ONE = b.Claim(
+ONE = b.Claim[RandomLosses](
     name="one-point",
     player=b.Player("one-point estimate", "(d/δ) ℓ(x + δS) S", lambda _: one_point),
     quantity=b.Quantity("mean estimate", both_sides),
@@ -51,7 +46,15 @@ TWO = replace(
     player=b.Player("two-point estimate", "(d/2δ) (ℓ(x + δS) − ℓ(x − δS)) S", lambda _: two_point),
 )
 
-THEOREM = b.Theorem(
+
+def without_d(claim: b.Claim[RandomLosses]) -> b.Claim[RandomLosses]:
+    name, new = claim.player.name, claim.player.new
+    return claim.played_by(
+        b.Player(f"{name} / d", "d left out", lambda s: lambda _, delta: new(s)(1, delta))
+    )
+
+
+THEOREM = b.Theorem[RandomLosses](
     id="lem-stokes",
     number="L6.2",
     title="the sphere estimate is unbiased",
@@ -63,11 +66,11 @@ THEOREM = b.Theorem(
     parameters=ridges.PARAMETERS,
     assumptions=[],
     claims=[ONE, TWO],
-    scenarios=ridges.SCENARIOS,
+    notes=[ridges.NOTE],
     control=b.Control(
         "The estimates without their factor d, which are right only on a line.",
-        [claim.played_by(without_d(claim.player)) for claim in (ONE, TWO)],
+        [without_d(ONE), without_d(TWO)],
     ),
-    notes=[ridges.NOTE],
+    scenarios=ridges.SCENARIOS,
     pictures=smoothing,
 )

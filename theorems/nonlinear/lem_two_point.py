@@ -7,8 +7,9 @@ most 3δGn + ξGRn, in every realisation.
 Source: section 6.1.
 """
 
-from dataclasses import replace
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -18,37 +19,55 @@ from bandits.engine.compiled import Floats, Rng
 from bandits.environments.linear.convex_losses import ConvexLosses, cones, planes
 from bandits.environments.linear.convex_sets import Body
 from bandits.environments.nonlinear.smoothing import smoothed
+from bandits.theorems.linear.shared.random_points import Sampler
 
-RUNS = 60
 
-
-class Instance(NamedTuple):
+class LossesAndPoints(NamedTuple):
     losses: ConvexLosses  # One for each round.
-    points: Floats  # In K. Shrunk by 1 - ξ, they are the x_t.
+    points: Floats  # In K.
     x: Floats
 
 
-def cost_of_smoothing(delta_factor: float, xi_factor: float) -> b.Quantity:
-    """The cost, and a bound with these factors before δGn and ξGRn."""
+RandomCases: TypeAlias = Sampler[Callable[[Body, int, Rng], LossesAndPoints]]  # Given K and n.
 
-    def trial(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
-        n, delta, xi, rng = int(s["rounds"]), s["delta"], s["xi"], run.rng
-        d = int(s["d"]) or int(rng.integers(1, 7))
-        body = Body(d, rng.uniform(0.5, 1), is_box=bool(rng.integers(2)))
-        losses, points, x = s.instance(body, n, rng)
-        points, pair, estimator = (1 - xi) * points, np.zeros((2, d)), player.new(s)(d, delta)
-        regret = 0.0
-        for t in range(n):
-            estimator.perturb(points[t], run.player_rng, pair)
+
+def queried(
+    player: b.Player[RandomCases], s: b.Setting[RandomCases], run: b.Run
+) -> tuple[Body, LossesAndPoints, Floats]:
+    """A random K and case, with its points shrunk to the x_t, and the pairs x_t ± δS_t."""
+    n, d = int(s["rounds"]), int(s["d"]) or int(run.rng.integers(1, 7))
+    body = Body(d, run.rng.uniform(0.5, 1), is_box=bool(run.rng.integers(2)))
+    losses, points, x = s.instance.draw(body, n, run.rng)
+    points, pairs = (1 - s["xi"]) * points, np.zeros((n, 2, d))
+    estimator = player.new(s)(d, s["delta"])
+    for point, pair in zip(points, pairs, strict=True):
+        estimator.perturb(point, run.player_rng, pair)
+    return body, LossesAndPoints(losses, points, x), pairs
+
+
+def claim(
+    name: str, text: str, formula: str, delta_factor: float = 3, xi_factor: float = 1
+) -> b.Claim[RandomCases]:
+    """With these factors before δGn and ξGRn."""
+
+    def trial(player: b.Player, s: b.Setting[RandomCases], run: b.Run) -> Floats:
+        body, (losses, points, x), pairs = queried(player, s, run)
+        n, delta, xi, regret = len(points), s["delta"], s["xi"], 0.0
+        for t, pair in enumerate(pairs):
             regret += sum(losses.value_of(t, y) for y in pair) / 2 - losses.value_of(t, x)
-        rival = np.tile((1 - xi) * x, (n, 1))
-        smoothed_regret = (smoothed(losses, points, delta) - smoothed(losses, rival, delta)).sum()
-        radius = body.outer_radius
-        lipschitz = losses.lipschitz_within(radius + delta)
-        bound = (delta_factor * delta + xi_factor * xi * radius) * lipschitz * n
+        shrunk = np.tile((1 - xi) * x, (n, 1))
+        smoothed_regret = (smoothed(losses, points, delta) - smoothed(losses, shrunk, delta)).sum()
+        G, R = losses.lipschitz_within(body.outer_radius + delta), body.outer_radius
+        bound = (delta_factor * delta + xi_factor * xi * R) * G * n
         return np.array([regret - smoothed_regret, bound])
 
-    return b.Quantity("regret − smoothed regret", trial)
+    player = b.Player("two-point queries", "x_t ± δS_t", lambda _: two_point)
+    cost = b.Quantity("regret − smoothed regret", trial)
+    bound = b.Bound(text, formula, random_term=True)
+    return b.Claim(name, player, cost, b.EVERY_RUN_AT_MOST, bound, b.ONE_POINT)
+
+
+CLAIM = claim("cost", "3δGn + ξGRn", r"3\delta Gn + \xi GRn")
 
 
 def inside(body: Body, count: int, rng: Rng) -> Floats:
@@ -58,36 +77,29 @@ def inside(body: Body, count: int, rng: Rng) -> Floats:
     return points
 
 
-def mixed(body: Body, n: int, rng: Rng) -> Instance:
+def mixed(body: Body, n: int, rng: Rng) -> LossesAndPoints:
     """The losses share a tilt, which x is best for, so that shrinking x has a cost."""
     tilt = rng.normal(size=body.d)
     tilts = tilt + 0.2 * rng.normal(size=(n, body.d))
     curvatures, steepnesses = rng.uniform(0, 0.3, (2, n))
     losses = ConvexLosses(tilts, inside(body, n, rng), curvatures, steepnesses, tip=0.2)
-    return Instance(losses, inside(body, n, rng), body.linear_minimiser(tilt))
+    return LossesAndPoints(losses, inside(body, n, rng), body.linear_minimiser(tilt))
 
 
-def tips(body: Body, n: int, rng: Rng) -> Instance:
+def tips(body: Body, n: int, rng: Rng) -> LossesAndPoints:
     points = np.repeat(inside(body, 1, rng), n, axis=0)
     losses = cones(points, steepness=rng.uniform(0.2, 2), tip=rng.uniform(0.02, 0.1))
-    return Instance(losses, points, points[0])
+    return LossesAndPoints(losses, points, points[0])
 
 
-def rim(body: Body, n: int, rng: Rng) -> Instance:
+def rim(body: Body, n: int, rng: Rng) -> LossesAndPoints:
     tilt = rng.normal(size=body.d)
-    return Instance(planes([tilt] * n), inside(body, n, rng), body.linear_minimiser(tilt))
+    return LossesAndPoints(planes([tilt] * n), inside(body, n, rng), body.linear_minimiser(tilt))
 
 
-CLAIM = b.Claim(
-    name="cost",
-    player=b.Player("two-point queries", "x_t ± δS_t", lambda _: two_point),
-    quantity=cost_of_smoothing(3, 1),
-    test=b.EVERY_RUN_AT_MOST,
-    axis=b.ONE_POINT,
-    bound=b.Bound("3δGn + ξGRn", r"3\delta Gn + \xi GRn", random_term=True),
-)
+scenario = partial(b.Scenario[RandomCases], horizon=None, runs=60)
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[RandomCases](
     id="lem-two-point",
     number="L6.3",
     title="the cost of smoothing",
@@ -108,46 +120,32 @@ THEOREM = b.Theorem(
         b.Assumption("0 ≤ ξ ≤ 1", lambda s: 0 <= s["xi"] <= 1, "Use --set xi=0.3", ("xi",))
     ],
     claims=[CLAIM],
-    scenarios=[
-        b.Scenario(
-            "mixed", "sums of planes, bowls and cones", lambda _: mixed, horizon=None, runs=RUNS
-        ),
-        b.Scenario(
-            "tips",
-            "no shrinking, and every x_t at a cone's tip, where a step of δ costs most",
-            lambda _: tips,
-            horizon=None,
-            runs=RUNS,
-            parameters={"xi": 0.0, "delta": 0.3},
-        ),
-        b.Scenario(
-            "rim",
-            "hard: linear losses and a small δ, with x on the rim, where shrinking costs most",
-            lambda _: rim,
-            horizon=None,
-            runs=RUNS,
-            parameters={"delta": 0.002},
-        ),
+    notes=[
+        "Each run draws a ball or a box, the losses, the points and x. G holds wherever a loss "
+        "is queried, and the smoothed losses are computed by a Gauss rule of degree 63."
     ],
     control=b.Control(
         "The bound with too small a constant in one of its two terms.",
         [
-            replace(
-                CLAIM,
-                name="small-delta-term",
-                quantity=cost_of_smoothing(0.5, 1),
-                bound=b.Bound("δGn/2 + ξGRn", r"\delta Gn/2 + \xi GRn", random_term=True),
-            ),
-            replace(
-                CLAIM,
-                name="small-xi-term",
-                quantity=cost_of_smoothing(3, 0.5),
-                bound=b.Bound("3δGn + ξGRn/2", r"3\delta Gn + \xi GRn/2", random_term=True),
-            ),
+            claim("small-delta-term", "δGn/2 + ξGRn", r"\delta Gn/2 + \xi GRn", delta_factor=0.5),
+            claim("small-xi-term", "3δGn + ξGRn/2", r"3\delta Gn + \xi GRn/2", xi_factor=0.5),
         ],
     ),
-    notes=[
-        "Each run draws a ball or a box, the losses, the points and x. G holds wherever a loss "
-        "is queried, and the smoothed losses are computed by a Gauss rule of degree 63."
+    scenarios=[
+        scenario(
+            "mixed", "sums of linear, quadratic and distance losses", lambda _: Sampler(mixed)
+        ),
+        scenario(
+            "tips",
+            "no shrinking, and every x_t at a cone's tip, where a step of δ costs most",
+            lambda _: Sampler(tips),
+            parameters={"xi": 0.0, "delta": 0.3},
+        ),
+        scenario(
+            "rim",
+            "hard: linear losses and a small δ, with x on the rim, where shrinking costs most",
+            lambda _: Sampler(rim),
+            parameters={"delta": 0.002},
+        ),
     ],
 )

@@ -7,20 +7,35 @@ Source: section 6.4 gives the order, from Agarwal and others. The notes derive t
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.centre_point import CentrePoint
 from bandits.engine.compiled import Rng
 from bandits.environments.nonlinear.bowls import Bowl
-from bandits.theorems.nonlinear.th_sgs import CLOSED_FORM, pseudo_regret
+from bandits.theorems.nonlinear.th_sgs import DECADES, PSEUDO_REGRET
 
-HORIZON, RUNS = 10**12, 31
+ASSUMPTIONS: list[b.Assumption] = [
+    b.Assumption("a convex mean loss", lambda s: s["power"] >= 1, "Raise power to 1", ("power",)),
+    b.Assumption("n ≥ 3", lambda s: s.n >= 3, "Raise -n", ("n",)),
+]
 
 
 def bound(s: b.Setting) -> float:
-    epochs = 2 + log(max(1, s["power"] / 2 * sqrt(s.n)), 4 / 3)
-    return 90 * sqrt(epochs * s.n * log(s.n)) + 2
+    E = 2 + log(max(1, s["power"] / 2 * sqrt(s.n)), 4 / 3)
+    return 90 * sqrt(E * s.n * log(s.n)) + 2
+
+
+CLAIM = b.Claim[Bowl](
+    name="pseudo-regret",
+    player=b.Player("centre point", "⌈ln n / γ²⌉ plays of each point", lambda s: CentrePoint(s.n)),
+    quantity=replace(PSEUDO_REGRET, looks_inside=True),
+    test=b.MEAN_AT_MOST,
+    axis=DECADES,
+    scale="log-log",
+    bound=b.Bound("90 √(En ln n) + 2", r"90\sqrt{En\ln n} + 2", bound),
+)
 
 
 class NoSentinel(CentrePoint):
@@ -28,29 +43,17 @@ class NoSentinel(CentrePoint):
         super().learn([totals[0], max(totals), totals[2]], rng)
 
 
-def bowl(name: str, about: str, **shape: float) -> b.Scenario:
-    return b.Scenario(
-        name,
-        about,
-        lambda s: Bowl(s["minimiser"], s["power"]),
-        horizon=HORIZON,
-        runs=RUNS,
-        parameters=dict(shape),
-    )
-
-
-CLAIM = b.Claim(
-    name="pseudo-regret",
-    player=b.Player("centre point", "⌈ln n / γ²⌉ plays of each point", lambda s: CentrePoint(s.n)),
-    quantity=b.Quantity("pseudo-regret", pseudo_regret, b.pseudo_regret_limits, looks_inside=True),
-    test=b.MEAN_AT_MOST,
-    axis=CLOSED_FORM.axis,
-    scale="log-log",
-    bound=b.Bound("90 √(En ln n) + 2", r"90\sqrt{En\ln n} + 2", bound),
-)
 BLIND = b.Player("no sentinel", "ignores the centre's losses", lambda s: NoSentinel(s.n))
 
-THEOREM = b.Theorem(
+
+def bowl(name: str, about: str, **shape: float) -> b.Scenario[Bowl]:
+    def instance(s: b.Setting) -> Bowl:
+        return Bowl(s["minimiser"], s["power"])
+
+    return b.Scenario(name, about, instance, horizon=10**12, runs=31, parameters=dict(shape))
+
+
+THEOREM = b.Theorem[Bowl](
     id="rem-convex-stochastic",
     number="R6.4f",
     title="stochastic convex bandits",
@@ -59,6 +62,14 @@ THEOREM = b.Theorem(
         "pseudo-regret of order √n ln n. Unlike golden search, it needs no least slope. Below, "
         "E = 2 + log(L√n), in base 4/3, bounds the number of intervals that it goes through."
     ),
+    parameters=[
+        b.Parameter("minimiser", 0.3, "the minimiser x*", at_least=0, at_most=1),
+        b.Parameter(
+            "power", 1.0, "the p of the mean loss 1/4 + |x − x*|^p / 2", above=0, at_most=20
+        ),
+    ],
+    assumptions=ASSUMPTIONS,
+    claims=[CLAIM],
     notes=[
         "The survey gives the order, and credits Agarwal, Foster, Hsu, Kakade and Rakhlin (2011), "
         "who treat any dimension. This is the case d = 1, and the constant is our derivation.",
@@ -69,24 +80,11 @@ THEOREM = b.Theorem(
         "The bound is vacuous until n is near 10^8. Each point's total in a stage is drawn as one "
         "binomial, so a long horizon costs nothing.",
     ],
-    parameters=[
-        b.Parameter("minimiser", 0.3, "the minimiser x*", at_least=0, at_most=1),
-        b.Parameter(
-            "power", 1.0, "the p of the mean loss 1/4 + |x − x*|^p / 2", above=0, at_most=20
-        ),
-    ],
-    assumptions=[
-        b.Assumption(
-            "a convex mean loss", lambda s: s["power"] >= 1, "Raise power to 1", ("power",)
-        ),
-        b.Assumption("n ≥ 3", lambda s: s.n >= 3, "Raise -n", ("n",)),
-    ],
-    claims=[CLAIM],
+    control=b.Control.of(BLIND, [CLAIM], "The same search, blind to its centre point."),
     scenarios=[
         bowl("v-shape", "the mean loss is μ = 1/4 + |x − 0.3|/2, on [0, 1]"),
         bowl("parabola", "μ = 1/4 + (x − 0.3)²/2, which has no least slope", power=2.0),
         bowl("centred", "hard: x* = 1/2, so the two outer points look alike", minimiser=0.5),
     ],
     search=[b.Space("v-shape", {"n": (10**8, 10**14), "minimiser": (0, 1), "power": (1, 4)})],
-    control=b.Control.of(BLIND, [CLAIM], "The same search, blind to its centre point."),
 )

@@ -6,6 +6,7 @@ Guarantee: with probability 1 - δ its band always holds f, and then the bound b
 Source: section 6.4 cites Srinivas, Krause, Kakade and Seeger. The notes derive the constants.
 """
 
+from dataclasses import replace
 from functools import lru_cache, partial
 from math import log1p, sqrt
 
@@ -17,29 +18,71 @@ from bandits.engine.compiled import Floats
 from bandits.engine.protocols.confidence import REGRET, STRAIN
 from bandits.environments.nonlinear.gaussian_process import GaussianProcess
 
-RUNS = 200
+ASSUMPTIONS: list[b.Assumption] = [
+    b.Assumption(
+        "σ is the noise's deviation",
+        lambda s: s["sigma"] == s["noise"],
+        "Leave sigma unset",
+        ("sigma", "noise"),
+    )
+]
 
 
-def gamma(s: b.Setting) -> float:
+def tuned_gp_ucb(s: b.Setting[GaussianProcess], share: float = 1) -> GPUCB:
+    return gp_ucb(s.instance.kernel, s["sigma"], s["delta"], share)
+
+
+PLAYER = b.Player[GaussianProcess](
+    "GP-UCB", "index: posterior mean + √β_t deviations", tuned_gp_ucb
+)
+
+
+def gamma(s: b.Setting[GaussianProcess]) -> float:
     """No n plays tell more about f than n plays of every point would."""
     return float(np.log1p(s.n * s.instance.eigenvalues / s["sigma"] ** 2).sum()) / 2
 
 
-def bound(s: b.Setting) -> float:
+def bound(s: b.Setting[GaussianProcess]) -> float:
     return sqrt(8 * s.n * beta(s.n, s.K, s["delta"]) * gamma(s) / log1p(s["sigma"] ** -2))
 
 
-def tuned_gp_ucb(s: b.Setting, share: float = 1) -> GPUCB:
-    return gp_ucb(s.instance.kernel, s["sigma"], s["delta"], share)
+def score(column: int, player: b.Player, s: b.Setting[GaussianProcess], run: b.Run) -> Floats:
+    return run.play(s.instance.game_on(s.instance.draw(run.rng), lambda: player.new(s)))[
+        :, [column]
+    ]
 
 
-def on_a_random_function(column: int, player: b.Player, s: b.Setting, run: b.Run) -> Floats:
-    return run.play(s.instance.game(lambda: player.new(s), s.instance.draw(run.rng)))[:, [column]]
-
-
-def regret_limits(s: b.Setting) -> b.Limits:
+def regret_limits(s: b.Setting[GaussianProcess]) -> b.Limits:
     return b.Limits(low=0, reach=s.n * s.instance.spread(s["delta"]))
 
+
+LOW_REGRET = b.Claim[GaussianProcess](
+    name="regret",
+    player=PLAYER,
+    quantity=b.Quantity("regret", partial(score, REGRET), regret_limits, looks_inside=True),
+    test=b.WITH_PROBABILITY,
+    axis=b.ANYTIME,
+    scale="log-log",
+    bound=b.Bound(
+        "√(8nβ_n γ / ln(1 + 1/σ²))", r"\sqrt{8n\beta_n\gamma_n/\ln(1+\sigma^{-2})}", bound
+    ),
+)
+BAND = replace(
+    LOW_REGRET,
+    name="band",
+    quantity=b.Quantity(
+        "worst error / width", partial(score, STRAIN), lambda _: b.Limits(low=0), looks_inside=True
+    ),
+    scale="log-x",
+    bound=b.Bound("1", "1", lambda _: 1),
+    runs=800,
+    horizon=200,
+    blind_spot="a band that never shrinks seldom loses f; the regret bound catches it",
+)
+CLAIMS = [LOW_REGRET, BAND]
+OVERCONFIDENT = b.Player[GaussianProcess](
+    "narrow GP-UCB", "a fiftieth of the band", lambda s: tuned_gp_ucb(s, 0.02)
+)
 
 _prior = lru_cache(maxsize=8)(GaussianProcess)  # Every horizon shares one decomposition.
 
@@ -48,42 +91,9 @@ def prior(family: str, s: b.Setting) -> GaussianProcess:
     return _prior(family, int(s["points"]), s["scale"], s["noise"])
 
 
-PLAYER = b.Player("GP-UCB", "index: posterior mean + √β_t deviations", tuned_gp_ucb)
-CLAIMS = [
-    b.Claim(
-        name="regret",
-        player=PLAYER,
-        quantity=b.Quantity(
-            "regret", partial(on_a_random_function, REGRET), regret_limits, looks_inside=True
-        ),
-        test=b.WITH_PROBABILITY,
-        axis=b.ANYTIME,
-        scale="log-log",
-        bound=b.Bound(
-            "√(8nβ_n γ / ln(1 + 1/σ²))", r"\sqrt{8n\beta_n\gamma_n/\ln(1+\sigma^{-2})}", bound
-        ),
-    ),
-    b.Claim(
-        name="band",
-        player=PLAYER,
-        quantity=b.Quantity(
-            "worst error / width",
-            partial(on_a_random_function, STRAIN),
-            lambda _: b.Limits(low=0),
-            looks_inside=True,
-        ),
-        test=b.WITH_PROBABILITY,
-        axis=b.ANYTIME,
-        scale="log-x",
-        bound=b.Bound("1", "1", lambda _: 1),
-        runs=800,
-        horizon=200,
-        blind_spot="a band that never shrinks seldom loses f; the regret bound catches it",
-    ),
-]
-OVERCONFIDENT = b.Player("narrow GP-UCB", "a fiftieth of the band", lambda s: tuned_gp_ucb(s, 0.02))
+scenario = partial(b.Scenario[GaussianProcess], runs=200)
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[GaussianProcess](
     id="rem-gp-ucb",
     number="R6.4d",
     title="GP-UCB on Gaussian-process payoffs",
@@ -93,18 +103,6 @@ THEOREM = b.Theorem(
         "the posterior mean, where β_t = 2 ln(Kπ²t² / 6δ). The gaps that GP-UCB plays then sum to "
         "order √(nγ ln n), where γ limits the information that n plays give about f."
     ),
-    notes=[
-        "The survey only cites Srinivas, Krause, Kakade and Seeger (2010). We derived their "
-        "theorem for finite sets again. A Gaussian strays √β deviations with probability at most "
-        "exp(−β/2), and these sum to δ over points and rounds.",
-        "Within the band, a round's gap is r ≤ 2√(β_n v), where v ≤ 1 is the posterior variance "
-        "at the point played. By concavity v ≤ ln(1 + v/σ²) / ln(1 + 1/σ²), and these numerators "
-        "sum to twice the information gained. Cauchy and Schwarz finish the proof.",
-        "The largest information gain has no closed form. We use γ = Σ ln(1 + nλ/σ²) / 2 over the "
-        "kernel's eigenvalues λ, which is the gain from playing every point n times.",
-        "Each run draws its own f. The band is most at risk early, so it gets many short runs. "
-        "Whether the regret bound is vacuous is estimated from 2,000 draws of f.",
-    ],
     parameters=[
         b.DELTA,
         b.Parameter("points", 24, "the number of points K", at_least=2, at_most=1024, whole=True),
@@ -118,37 +116,44 @@ THEOREM = b.Theorem(
             at_most=1000,
         ),
     ],
-    assumptions=[
-        b.Assumption(
-            "σ is the noise's deviation",
-            lambda s: s["sigma"] == s["noise"],
-            "Leave sigma unset",
-            ("sigma", "noise"),
-        )
-    ],
+    assumptions=ASSUMPTIONS,
     claims=CLAIMS,
+    notes=[
+        "The survey only cites Srinivas, Krause, Kakade and Seeger (2010). We derived their "
+        "theorem for finite sets again. A Gaussian strays √β deviations with probability at most "
+        "exp(−β/2), and these sum to δ over points and rounds.",
+        "Within the band, a round's gap is r ≤ 2√(β_n v), where v ≤ 1 is the posterior variance "
+        "at the point played. By concavity v ≤ ln(1 + v/σ²) / ln(1 + 1/σ²), and these numerators "
+        "sum to twice the information gained. Cauchy and Schwarz finish the proof.",
+        "The largest information gain has no closed form. We use γ = Σ ln(1 + nλ/σ²) / 2 over the "
+        "kernel's eigenvalues λ, which is the gain from playing every point n times.",
+        "Each run draws its own f. The band is most at risk early, so it gets many short runs. "
+        "Whether the regret bound is vacuous is estimated from 2,000 draws of f.",
+    ],
+    control=b.Control.of(
+        OVERCONFIDENT,
+        CLAIMS,
+        "GP-UCB with a fiftieth of its band, which can settle on a wrong point for good.",
+    ),
     scenarios=[
-        b.Scenario(
+        scenario(
             "smooth",
             "a squared-exponential kernel on 24 points",
             partial(prior, "squared-exponential"),
             horizon=2000,
-            runs=RUNS,
         ),
-        b.Scenario(
+        scenario(
             "rough",
             "an exponential kernel on 12 points: f is a jagged path",
             partial(prior, "exponential"),
             horizon=3000,
-            runs=RUNS,
             parameters={"points": 12},
         ),
-        b.Scenario(
+        scenario(
             "independent",
             "hard: six independent points, so that each must be learnt alone",
             partial(prior, "independent"),
             horizon=10_000,
-            runs=RUNS,
             parameters={"points": 6, "noise": 0.3},
         ),
     ],
@@ -157,10 +162,5 @@ THEOREM = b.Theorem(
             "rough", {"n": (500, 5000), "points": (2, 24), "scale": (0.02, 2), "noise": (0.01, 2)}
         )
     ],
-    control=b.Control.of(
-        OVERCONFIDENT,
-        CLAIMS,
-        "GP-UCB with a fiftieth of its band, which can settle on a wrong point for good.",
-    ),
     opening=b.Opening("independent"),
 )

@@ -6,6 +6,7 @@ Guarantee: pseudo-regret of order √n, up to logarithms. We have no constant, s
 Source: section 6.4, quoting Bubeck, Munos, Stoltz and Szepesvári.
 """
 
+from functools import partial
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
@@ -14,22 +15,16 @@ from bandits.environments.nonlinear.hills import Hill, Landscape
 from bandits.theorems.nonlinear.shared import lipschitz
 from bandits.theorems.nonlinear.shared.lipschitz import TOP
 
-RUNS = 31
-
 
 def settles(s: b.Setting) -> float:
-    """Regret is nearly linear until each hill is found, and its sides are told from its top."""
-    d, told, slope = s["d"], s["lipschitz"], s["slope"]
-    found, resolved = 1000 * (2 * told) ** d, 2e5 * (4 * told / slope) ** d / min(slope, 4) ** 2
+    """Regret is nearly linear until each hill is found, and its top can be told from its sides."""
+    assert isinstance(s.instance, Landscape)  # A test of a rate serves any instance.
+    d, L, slope = s["d"], s["lipschitz"], s["slope"]
+    found, resolved = 1000 * (2 * L) ** d, 2e5 * (4 * L / slope) ** d / min(slope, 4) ** 2
     return len(s.instance.hills.heights) * float(max(found, resolved))
 
 
-def twin_peaks(s: b.Setting) -> Landscape:
-    summit = lipschitz.summit(s) / 2
-    return lipschitz.terrain(s, Hill(summit, TOP), Hill(summit + 0.5, TOP))
-
-
-CLAIM = b.Claim(
+CLAIM = b.Claim[Landscape](
     name="rate",
     player=lipschitz.HOO,
     quantity=b.Quantity("pseudo-regret", b.play_the_instance, lambda _: b.Limits(low=0)),
@@ -44,7 +39,15 @@ SHALLOW_HOO = b.Player(
     lambda s: hoo(int(s["d"]), s["lipschitz"], s.n, halvings=2),
 )
 
-THEOREM = b.Theorem(
+
+def twin_peaks(s: b.Setting) -> Landscape:
+    summit = lipschitz.summit(s) / 2
+    return lipschitz.terrain(s, Hill(summit, TOP), Hill(summit + 0.5, TOP))
+
+
+scenario = partial(b.Scenario[Landscape], runs=31)
+
+THEOREM = b.Theorem[Landscape](
     id="rem-hoo",
     number="R6.4c",
     title="√n regret of HOO in any dimension",
@@ -53,6 +56,9 @@ THEOREM = b.Theorem(
         "few highest points. HOO refines its cells only near those, and its pseudo-regret has "
         "order √n up to logarithms, whatever the dimension."
     ),
+    parameters=[lipschitz.DIMENSION, lipschitz.SLOPE, lipschitz.LIPSCHITZ],
+    assumptions=[lipschitz.MEAN_IS_LIPSCHITZ],
+    claims=[CLAIM],
     notes=[
         "The survey gives the order and no constant, so only the exponent of n is tested. The "
         "constant grows exponentially with d, and so does the horizon at which the rate shows.",
@@ -64,37 +70,29 @@ THEOREM = b.Theorem(
         "The steep scenarios were chosen because the rate shows early on them. On gentle-hill the "
         "fit is still near 0.67 at n = 64,000, and the verdict is inconclusive.",
     ],
-    parameters=[lipschitz.DIMENSION, lipschitz.SLOPE, lipschitz.LIPSCHITZ],
-    assumptions=[lipschitz.MEAN_IS_LIPSCHITZ],
-    claims=[CLAIM],
+    control=b.Control("HOO whose tree stops growing too soon.", [CLAIM.played_by(SHALLOW_HOO)]),
     scenarios=[
-        b.Scenario(
+        scenario(
             "one-hill",
             "a single peak on [0, 1]",
             lipschitz.one_hill,
             horizon=64_000,
-            runs=RUNS,
             parameters={"slope": 4},
         ),
-        b.Scenario(
+        scenario(
             "twin-peaks",
             "two peaks of equal height",
             twin_peaks,
             horizon=128_000,
-            runs=RUNS,
             parameters={"slope": 8},
         ),
-        b.Scenario(
+        scenario(
             "square",
             "hard: a peak in two dimensions, where a grid promises only n^(3/4)",
             lipschitz.one_hill,
             horizon=200_000,
-            runs=RUNS,
             parameters={"d": 2, "slope": 4},
         ),
-        b.Scenario(
-            "gentle-hill", "a single peak of slope 1", lipschitz.one_hill, horizon=64_000, runs=RUNS
-        ),
+        scenario("gentle-hill", "a single peak of slope 1", lipschitz.one_hill, horizon=64_000),
     ],
-    control=b.Control("HOO whose tree stops growing too soon.", [CLAIM.played_by(SHALLOW_HOO)]),
 )

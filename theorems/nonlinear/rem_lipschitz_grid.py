@@ -6,7 +6,7 @@ Guarantee: pseudo-regret at most nL/2M + 25 √(nM^d). The best M gives the orde
 Source: section 6.4 names the approach. The bound is MOSS's, plus what the grid misses.
 """
 
-from functools import lru_cache
+from functools import lru_cache, partial
 from math import sqrt
 
 import numpy as np
@@ -21,16 +21,10 @@ from bandits.environments.reward_distributions import Bernoulli
 from bandits.theorems.nonlinear.shared import lipschitz
 from bandits.theorems.nonlinear.shared.lipschitz import TOP
 
-RUNS = 24
-
 
 def best_side(s: b.Setting) -> int:
     """Where the bound's derivative in M vanishes."""
     return max(1, round((s.n * (s["lipschitz"] / (25 * s["d"])) ** 2) ** (1 / (s["d"] + 2))))
-
-
-def bound(s: b.Setting) -> float:
-    return s.n * s["lipschitz"] / (2 * s["side"]) + 25 * sqrt(s.n * s["side"] ** s["d"])
 
 
 @lru_cache(maxsize=16)
@@ -38,17 +32,31 @@ def means_of_centres(world: Landscape, side: int) -> Floats:
     return world.means_at(cell_centres(side, world.d))
 
 
-def pseudo_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def pseudo_regret(player: b.Player, s: b.Setting[Landscape], run: b.Run) -> Floats:
     """The centres are K ordinary arms, except that gaps are measured from the cube's best point."""
     means = means_of_centres(s.instance, player.new(s))
     gaps, arms = s.instance.best_mean - means, len(means)
-    return b.play(
-        StochasticGame(moss(arms, s.n), Bernoulli(means), gaps[None], np.zeros(arms)), run
-    )
+    game = StochasticGame(moss(arms, s.n), Bernoulli(means), gaps[None], np.zeros(arms))
+    return b.play(game, run)
+
+
+def bound(s: b.Setting) -> float:
+    n, L, M, d = s.n, s["lipschitz"], s["side"], s["d"]
+    return n * L / (2 * M) + 25 * sqrt(n * M**d)
+
+
+CLAIM = b.Claim[Landscape](
+    name="pseudo-regret",
+    player=b.Player("MOSS on a grid", "M^d cells", lambda s: int(s["side"])),
+    quantity=b.Quantity("pseudo-regret", pseudo_regret, b.pseudo_regret_limits),
+    test=b.MEAN_AT_MOST,
+    scale="log-log",
+    bound=b.Bound("nL/2M + 25 √(nM^d)", r"nL/2M + 25\sqrt{nM^d}", bound),
+)
 
 
 def needle(s: b.Setting) -> Landscape:
-    """A peak at a corner of cells, which no centre sees, on a plateau of equally good cells."""
+    """A peak at a corner of cells, far from every centre, on a plateau of equally good cells."""
     side = int(s["side"])
     corner = (3 * side // 8) / side
     hidden = min(TOP, s["slope"] / (2 * side))
@@ -59,16 +67,9 @@ def two_hills(s: b.Setting) -> Landscape:
     return lipschitz.terrain(s, Hill(0.1 * lipschitz.summit(s), TOP), Hill(0.6, TOP - 0.05))
 
 
-CLAIM = b.Claim(
-    name="pseudo-regret",
-    player=b.Player("MOSS on a grid", "M^d cells", lambda s: int(s["side"])),
-    quantity=b.Quantity("pseudo-regret", pseudo_regret, b.pseudo_regret_limits),
-    test=b.MEAN_AT_MOST,
-    scale="log-log",
-    bound=b.Bound("nL/2M + 25 √(nM^d)", r"nL/2M + 25\sqrt{nM^d}", bound),
-)
+scenario = partial(b.Scenario[Landscape], horizon=10**7, runs=24)
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Landscape](
     id="rem-lipschitz-grid",
     number="R6.4b",
     title="Lipschitz bandits on a grid",
@@ -77,13 +78,6 @@ THEOREM = b.Theorem(
         "M^d equal cells has pseudo-regret of order n^((d+1)/(d+2)) for the best M, a rate that "
         "worsens quickly with the dimension."
     ),
-    notes=[
-        "The survey gives no bound, so we derive one. Some centre lies within 1/2M of the best "
-        "point, which costs nL/2M. Against that centre, MOSS on K = M^d arms loses at most "
-        "25 √(nK), the constant of Audibert and Bubeck (2010) for section 2.4.3.",
-        "Regret is jagged in n, since each horizon has its own grid, whose nearest centre may "
-        "happen to lie close to the peak.",
-    ],
     parameters=[
         lipschitz.DIMENSION,
         lipschitz.SLOPE,
@@ -99,30 +93,28 @@ THEOREM = b.Theorem(
     ],
     assumptions=[lipschitz.MEAN_IS_LIPSCHITZ],
     claims=[CLAIM],
-    scenarios=[
-        b.Scenario(
-            "one-hill", "a single peak on [0, 1]", lipschitz.one_hill, horizon=10**7, runs=RUNS
-        ),
-        b.Scenario(
-            "two-hills",
-            "a peak near a corner of the square, and a broader hill that is nearly as high",
-            two_hills,
-            horizon=3 * 10**6,
-            runs=RUNS,
-            parameters={"d": 2},
-        ),
-        b.Scenario(
-            "needle",
-            "hard: a peak that hides between the centres, on a plateau",
-            needle,
-            horizon=10**7,
-            runs=RUNS // 4,
-        ),
+    notes=[
+        "The survey gives no bound, so we derive one. Some centre lies within 1/2M of the best "
+        "point, which costs nL/2M. Against that centre, MOSS on K = M^d arms loses at most "
+        "25 √(nK), the constant of Audibert and Bubeck (2010) for section 2.4.3.",
+        "Regret is jagged in n, since each horizon has its own grid, whose nearest centre may "
+        "happen to lie close to the peak.",
     ],
-    search=[b.Space("needle", {"n": (10**5, 10**7), "d": (1, 3), "slope": (0.5, 10)})],
     control=b.Control(
         "A grid that keeps two cells to a side, however long the game.",
         [CLAIM.played_by(b.Player("coarse grid", "M = 2", lambda _: 2))],
     ),
+    scenarios=[
+        scenario("one-hill", "a single peak on [0, 1]", lipschitz.one_hill),
+        scenario(
+            "two-hills",
+            "a peak near a corner of the square, and a broader hill that is nearly as high",
+            two_hills,
+            horizon=3 * 10**6,
+            parameters={"d": 2},
+        ),
+        scenario("needle", "hard: a peak between the cells' centres, on a plateau", needle, runs=6),
+    ],
+    search=[b.Space("needle", {"n": (10**5, 10**7), "d": (1, 3), "slope": (0.5, 10)})],
     opening=b.Opening("one-hill", horizon=10**6),
 )

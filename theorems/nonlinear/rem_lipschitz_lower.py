@@ -6,6 +6,7 @@ Guarantee: for some cell, pseudo-regret is at least √(nM^d) / 20, where M = �
 Source: section 6.4 gives the order. The constant is Theorem 3.4's, by a reduction to M^d arms.
 """
 
+from functools import partial
 from math import sqrt
 
 import numpy as np
@@ -15,34 +16,40 @@ from bandits.algorithms.blind import uniform
 from bandits.algorithms.nonlinear.discretisation import OnPoints, cell_centres, on_points
 from bandits.algorithms.stochastic.moss import moss
 from bandits.environments.nonlinear.hidden_hill import HiddenHill, hidden_hill
+from bandits.environments.nonlinear.hills import Landscape
 from bandits.theorems.adversarial.shared.hard_instances import limits, on_a_random_world
 from bandits.theorems.nonlinear.shared import lipschitz
 
-RUNS = 40
-BOUND = b.Bound("√(nM^d) / 20", r"\sqrt{nM^d}\,/\,20", lambda s: sqrt(s.n * s.K) / 20)
+
+def moss_on_the_candidates(s: b.Setting[HiddenHill]) -> OnPoints:
+    centres = cell_centres(s.instance.side, s.instance.d)
+    return on_points(moss(len(centres), s.n), centres)
+
+
+MOSS = b.Player[HiddenHill]("MOSS", "plays only where the summit may be", moss_on_the_candidates)
+AVERAGE_REGRET = b.Quantity[HiddenHill]("pseudo-regret", on_a_random_world, limits)
+BOUND = b.Bound[HiddenHill]("√(nM^d) / 20", r"\sqrt{nM^d}\,/\,20", lambda s: sqrt(s.n * s.K) / 20)
+
+
+def claim(player: b.Player[HiddenHill]) -> b.Claim[HiddenHill]:
+    return b.Claim(player.name.lower(), player, AVERAGE_REGRET, b.MEAN_AT_LEAST, BOUND)
+
+
+def on_the_summit(s: b.Setting) -> OnPoints:
+    assert isinstance(s.instance, Landscape)  # An oracle is given the member that was drawn.
+    return on_points(uniform(1), np.array([s.instance.peak]))
+
+
+ORACLE = b.Player("oracle", "is told the summit", on_the_summit)
 
 
 def hard_family(s: b.Setting) -> HiddenHill:
     return hidden_hill(int(s["d"]), s["slope"], s.n)
 
 
-def moss_on_the_candidates(s: b.Setting) -> OnPoints:
-    centres = cell_centres(s.instance.side, s.instance.d)
-    return on_points(moss(len(centres), s.n), centres)
+scenario = partial(b.Scenario[HiddenHill], horizon=2000, runs=40)
 
-
-MOSS = b.Player("MOSS", "plays only where the summit may be", moss_on_the_candidates)
-ORACLE = b.Player(
-    "oracle", "is told the summit", lambda s: on_points(uniform(1), np.array([s.instance.peak]))
-)
-AVERAGE_REGRET = b.Quantity("pseudo-regret", on_a_random_world, limits)
-
-
-def claim(player: b.Player) -> b.Claim:
-    return b.Claim(player.name.lower(), player, AVERAGE_REGRET, b.MEAN_AT_LEAST, BOUND)
-
-
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[HiddenHill](
     id="rem-lipschitz-lower",
     number="R6.4a",
     title="the curse of dimensionality",
@@ -51,6 +58,13 @@ THEOREM = b.Theorem(
         "pseudo-regret is at least √(nM^d) / 20, where M = ⌊(4L²n)^(1/(d+2))⌋. That has order "
         "n^((d+1)/(d+2))."
     ),
+    parameters=[lipschitz.DIMENSION, lipschitz.SLOPE, lipschitz.LIPSCHITZ],
+    assumptions=[
+        b.Assumption(
+            "2 ≤ K ≤ n for the K = M^d cells", lambda s: 2 <= s.K <= s.n, "Raise -n", ("n", "K")
+        )
+    ],
+    claims=[claim(lipschitz.HOO), claim(MOSS)],
     notes=[
         "The survey gives the order, and we derive the constant. Cut the cube into K = M^d cells. "
         "A hill of slope L and height ε = √(K/n) / 4 fits in one, on a plain at (1 − ε)/2.",
@@ -60,38 +74,23 @@ THEOREM = b.Theorem(
         "Each run hides the hill in a random cell. The average over cells is what the proof "
         "bounds, and the maximum over cells is at least as large.",
     ],
-    parameters=[lipschitz.DIMENSION, lipschitz.SLOPE, lipschitz.LIPSCHITZ],
-    assumptions=[
-        b.Assumption(
-            "2 ≤ K ≤ n for the K = M^d cells", lambda s: 2 <= s.K <= s.n, "Raise -n", ("n", "K")
-        )
-    ],
-    claims=[claim(lipschitz.HOO), claim(MOSS)],
+    control=b.Control("A player who is told where the summit is.", [claim(ORACLE)]),
     scenarios=[
-        b.Scenario(
-            "line",
-            "a hill of slope L = 1, hidden in one cell of [0, 1]",
-            hard_family,
-            horizon=2000,
-            runs=RUNS,
-        ),
-        b.Scenario(
+        scenario("line", "a hill of slope L = 1, hidden in one cell of [0, 1]", hard_family),
+        scenario(
             "square",
             "a hill of slope L = 1, hidden in one cell of the square",
             hard_family,
-            horizon=2000,
-            runs=RUNS,
             parameters={"d": 2},
         ),
-        b.Scenario(
+        scenario(
             "gentle",
             "hard: a hill of slope L = 0.05 on [0, 1], so few cells that the bound is tightest",
             hard_family,
             horizon=4000,
-            runs=4 * RUNS,
+            runs=160,
             parameters={"slope": 0.05},
         ),
     ],
     search=[b.Space("line", {"n": (1000, 5000), "d": (1, 3), "slope": (0.05, 2)})],
-    control=b.Control("A player who is told where the summit is.", [claim(ORACLE)]),
 )

@@ -22,13 +22,24 @@ from bandits.environments.nonlinear.hills import Hill, Landscape, landscape
 from bandits.theorems.nonlinear.shared import lipschitz
 from bandits.theorems.nonlinear.shared.lipschitz import TOP
 
-HORIZON, SHORT, RUNS = 50_000, 5000, 31
-REGRET, GAP, CROWDING, MISLED = range(4)  # The columns of the score.
+REGRET, GAP, CROWDING, STRAYED = range(4)  # The columns of the score.
 APART = 3.1
+
+ASSUMPTIONS: list[b.Assumption] = [
+    lipschitz.MEAN_IS_LIPSCHITZ,
+    b.Assumption("n ≥ 5", lambda s: s.n >= 5, "Raise -n", ("n",)),
+]
+
+
+def variant(name: str, tuning: str, bonus: float = 2, cover: float = 1) -> b.Player:
+    return b.Player(name, tuning, lambda s: zooming(s["lipschitz"], s.n, bonus, cover))
+
+
+ZOOMING = variant("zooming", "r = √(2 ln n / (T + 1)); index: mean + 2r")
 
 
 @compiled
-class Referee(NamedTuple):
+class LargestRatios(NamedTuple):
     """Keeps the largest of each ratio, until some sample mean strays beyond its radius."""
 
     game: ContinuumGame
@@ -41,60 +52,44 @@ class Referee(NamedTuple):
         arm, points = self.player.played[0], self.player.points
         pulls, mean = self.player.pulls[arm], self.game.surface.mean_at(self.game.x)
         self.gaps[arm] = gap = self.game.best_mean - mean
-        if sums[MISLED - 1]:
+        if sums[STRAYED - 1]:
             return
         sums[GAP - 1] = max(sums[GAP - 1], gap / sqrt(self.level / pulls))
         for other in range(self.player.active[0] if pulls == 1 else 0):
-            if other != arm:  # One that has not been played has no gap yet, and gets its turn.
+            if other != arm:  # An arm not yet played has gap 0 here, and is compared later.
                 distance = self.lipschitz * abs(points[arm] - points[other])
                 sums[CROWDING - 1] = max(sums[CROWDING - 1], min(gap, self.gaps[other]) / distance)
         error = abs(self.player.totals[arm] / pulls - mean)
-        sums[MISLED - 1] = error > sqrt(self.level / (pulls + 1))
+        sums[STRAYED - 1] = error > sqrt(self.level / (pulls + 1))
 
 
-def column(player: b.Player, s: b.Setting, run: b.Run, score: int) -> Floats:
-    game = s.instance.game(lambda: player.new(s))
-    gaps = np.zeros_like(game.player.points)
-    referee = Referee(game, game.player, 2 * log(max(2, s.n)), s["lipschitz"], gaps)
-    return run.play(Watched(game, referee, np.zeros(3)))[:, [score]]
+def scored(player: b.Player, s: b.Setting[Landscape], run: b.Run, score: int) -> Floats:
+    learner = player.new(s)
+    game, gaps = s.instance.game(lambda: learner), np.zeros_like(learner.points)
+    ratios = LargestRatios(game, learner, 2 * log(max(2, s.n)), s["lipschitz"], gaps)
+    return run.play(Watched(game, ratios, np.zeros(3)))[:, [score]]
 
 
-def bound(s: b.Setting) -> float:
-    peaks, L = len(s.instance.hills.heights), s["lipschitz"]
-    in_a_band = 2 * peaks * (1 + int(APART * L / s["slope"]))
-    on_the_plain = (peaks + 1 + APART * L / TOP) * 18 * log(s.n) / TOP
-    return 12 * sqrt(in_a_band * s.n * log(s.n)) + on_the_plain + 2
+def bound(s: b.Setting[Landscape]) -> float:
+    H, L, n = len(s.instance.hills.heights), s["lipschitz"], s.n
+    M = 2 * H * (1 + int(APART * L / s["slope"]))
+    C = (H + 1 + APART * L / TOP) * 18 * log(n) / TOP + 2
+    return 12 * sqrt(M * n * log(n)) + C
 
 
-def hills(name: str, about: str, summits: list[float], slope: float) -> b.Scenario:
-    def instance(s: b.Setting) -> Landscape:
-        return landscape(1, s["slope"], [Hill(summit, TOP) for summit in summits])
-
-    return b.Scenario(
-        name, about, instance, horizon=HORIZON, runs=RUNS, parameters={"slope": slope}
-    )
-
-
-def zoomer(name: str, tuning: str, bonus: float = 2, cover: float = 1) -> b.Player:
-    return b.Player(name, tuning, lambda s: zooming(s["lipschitz"], s.n, bonus, cover))
-
-
-ZOOMING = zoomer("zooming", "r = √(2 ln n / (T + 1)); index: mean + 2r")
-
-
-def ratio_at_most(limit: float, name: str, ratio: str, score: int) -> b.Claim:
-    quantity = b.Quantity(ratio, partial(column, score=score), looks_inside=True)
+def ratio_at_most(limit: float, name: str, ratio: str, score: int) -> b.Claim[Landscape]:
+    quantity = b.Quantity(ratio, partial(scored, score=score), looks_inside=True)
     bound = b.Bound(f"{limit:g}", f"{limit:g}", lambda _: limit)
     return b.Claim(
-        name, ZOOMING, quantity, b.EVERY_RUN_AT_MOST, bound, b.ANYTIME, horizon=SHORT, scale="log-x"
+        name, ZOOMING, quantity, b.EVERY_RUN_AT_MOST, bound, b.ANYTIME, horizon=5000, scale="log-x"
     )
 
 
-LOW_REGRET = b.Claim(
+LOW_REGRET = b.Claim[Landscape](
     name="regret",
     player=ZOOMING,
     quantity=b.Quantity(
-        "pseudo-regret", partial(column, score=REGRET), b.pseudo_regret_limits, looks_inside=True
+        "pseudo-regret", partial(scored, score=REGRET), b.pseudo_regret_limits, looks_inside=True
     ),
     test=b.MEAN_AT_MOST,
     axis=b.over("n", "horizon n", lambda s: [max(1, s.n // 16), max(1, s.n // 4)]),
@@ -104,7 +99,15 @@ LOW_REGRET = b.Claim(
 SELDOM = ratio_at_most(3, "seldom", "gap / radius", GAP)
 FAR_APART = ratio_at_most(APART, "far-apart", "smaller gap / distance", CROWDING)
 
-THEOREM = b.Theorem(
+
+def hills(name: str, about: str, summits: list[float], slope: float) -> b.Scenario[Landscape]:
+    def instance(s: b.Setting) -> Landscape:
+        return landscape(1, s["slope"], [Hill(summit, TOP) for summit in summits])
+
+    return b.Scenario(name, about, instance, horizon=50_000, runs=31, parameters={"slope": slope})
+
+
+THEOREM = b.Theorem[Landscape](
     id="rem-zooming",
     number="R6.4e",
     title="zooming in on a peak",
@@ -115,6 +118,9 @@ THEOREM = b.Theorem(
         "linearly from H peaks, the pseudo-regret has order √(n ln n). Below, "
         "M = 2H ⌊1 + 3.1 L/slope⌋, and C, of order L ln n, pays for the flat ground."
     ),
+    parameters=[lipschitz.SLOPE, lipschitz.LIPSCHITZ],
+    assumptions=ASSUMPTIONS,
+    claims=[LOW_REGRET, SELDOM, FAR_APART],
     notes=[
         "The survey gives the order, and credits Kleinberg, Slivkins and Upfal (2008). The "
         "constants are our derivation. Some ball covers a peak, so the largest index is at least "
@@ -127,24 +133,18 @@ THEOREM = b.Theorem(
         "Zooming works in any metric space. Here it is on a line, where an uncovered point is easy "
         "to find; rem-hoo has more dimensions.",
     ],
-    parameters=[lipschitz.SLOPE, lipschitz.LIPSCHITZ],
-    assumptions=[
-        lipschitz.MEAN_IS_LIPSCHITZ,
-        b.Assumption("n ≥ 5", lambda s: s.n >= 5, "Raise -n", ("n",)),
-    ],
-    claims=[LOW_REGRET, SELDOM, FAR_APART],
-    scenarios=[
-        hills("one-hill", "a single peak of slope 4", [sqrt(2) - 1], 4),
-        hills("gentle-hill", "a peak of slope 1, near one end", [1 / sqrt(80)], 1),
-        hills("twin-peaks", "hard: two steep peaks of equal height", [0.21, 0.71], 8),
-    ],
-    search=[b.Space("one-hill", {"n": (1000, HORIZON), "slope": (0.5, 20)})],
     control=b.Control(
         "Zooming with a bonus of 5 radii, or of 100; and with balls a quarter as wide.",
         [
-            LOW_REGRET.played_by(zoomer("huge bonus", "index: mean + 100r", bonus=100)),
-            SELDOM.played_by(zoomer("large bonus", "index: mean + 5r", bonus=5)),
-            FAR_APART.played_by(zoomer("small balls", "each covers r/4", cover=0.25)),
+            LOW_REGRET.played_by(variant("huge bonus", "index: mean + 100r", bonus=100)),
+            SELDOM.played_by(variant("large bonus", "index: mean + 5r", bonus=5)),
+            FAR_APART.played_by(variant("small balls", "each covers r/4", cover=0.25)),
         ],
     ),
+    scenarios=[
+        hills("one-hill", "a single peak of slope 4", [sqrt(2) - 1], slope=4),
+        hills("gentle-hill", "a peak of slope 1, near one end", [1 / sqrt(80)], slope=1),
+        hills("twin-peaks", "hard: two steep peaks of equal height", [0.21, 0.71], slope=8),
+    ],
+    search=[b.Space("one-hill", {"n": (1000, 50_000), "slope": (0.5, 20)})],
 )

@@ -11,38 +11,43 @@ from math import sqrt
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.sphere_estimates import OnePoint, one_point
+from bandits.environments.linear.convex_world import BodyWorld
 from bandits.theorems.nonlinear.shared import gradient_free
-from bandits.theorems.nonlinear.shared.gradient_free import constants, cost_of_smoothing, osgd
-
-HORIZON, RUNS = 100_000, 24
+from bandits.theorems.nonlinear.shared.gradient_free import constants, osgd
 
 
-def tuned_delta(s: b.Setting) -> float:
+def largest_loss(s: b.Setting[BodyWorld]) -> float:
+    return s.instance.losses.magnitude_within(s.instance.domain.outer_radius)
+
+
+ASSUMPTIONS: list[b.Assumption[BodyWorld]] = [
+    *gradient_free.ASSUMPTIONS,
+    b.no_less_than(largest_loss, "magnitude", "|ℓ| ≤ L"),
+]
+
+
+def tuned_delta(s: b.Setting[BodyWorld]) -> float:
     (d, r, R, G), L = constants(s), s["magnitude"]
     return sqrt(R * d * L / ((3 + R / r) * G) / sqrt(2 * s.n))
 
 
-def tuned_eta(s: b.Setting) -> float:
+def tuned_eta(s: b.Setting[BodyWorld]) -> float:
     (d, r, R, G), L = constants(s), s["magnitude"]
     return sqrt(R**3 / (d * L * (3 + R / r) * G) / sqrt(2 * s.n) ** 3)
 
 
-def bound(s: b.Setting) -> float:
-    (d, _, R, _), L = constants(s), s["magnitude"]
-    return R**2 / s["eta"] + (d * L / s["delta"]) ** 2 * s["eta"] * s.n + cost_of_smoothing(s)
+def estimator(s: b.Setting[BodyWorld]) -> OnePoint:
+    return one_point(s.instance.d, s["delta"])
 
 
-def tuned_bound(s: b.Setting) -> float:
+def bound(s: b.Setting[BodyWorld]) -> float:
+    (d, r, R, G), L, eta, delta = constants(s), s["magnitude"], s["eta"], s["delta"]
+    return R**2 / eta + (d * L / delta) ** 2 * eta * s.n + delta * (3 + R / r) * G * s.n
+
+
+def tuned_bound(s: b.Setting[BodyWorld]) -> float:
     (d, r, R, G), L = constants(s), s["magnitude"]
     return float(4 * s.n ** (3 / 4) * sqrt(R * d * L * (3 + R / r) * G))
-
-
-def largest_loss(s: b.Setting) -> float:
-    return float(s.instance.losses.magnitude_within(s.instance.domain.outer_radius))
-
-
-def estimator(s: b.Setting) -> OnePoint:
-    return one_point(s.instance.d, s["delta"])
 
 
 CLAIMS = gradient_free.claims(
@@ -56,11 +61,14 @@ CLAIMS = gradient_free.claims(
     ),
     is_tuned=lambda s: (s["delta"], s["eta"]) == (tuned_delta(s), tuned_eta(s)),
 )
-UNSCALED = b.Player("unscaled OSGD", "no d/δ", lambda s: osgd(s, estimator(s)._replace(factor=1.0)))
+UNSCALED = b.Player[BodyWorld](
+    "unscaled OSGD", "no d/δ", lambda s: osgd(s, estimator(s)._replace(factor=1.0))
+)
 
-scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
+HORIZON = 100_000
+scenario = partial(b.Scenario[BodyWorld], horizon=HORIZON, runs=24)
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[BodyWorld](
     id="th-one-point",
     number="6.2",
     title="pseudo-regret of OSGD with one-point feedback",
@@ -78,13 +86,14 @@ THEOREM = b.Theorem(
             "magnitude", largest_loss, "the constant L: by default the losses' own", above=0
         ),
     ],
-    assumptions=[
-        *gradient_free.ASSUMPTIONS,
-        b.no_less_than(largest_loss, "magnitude", "|ℓ| ≤ L"),
-    ],
+    assumptions=ASSUMPTIONS,
     claims=CLAIMS,
+    notes=["As in the proof, L bounds the losses on K alone.", gradient_free.COMPARATOR],
+    control=b.Control.of(
+        UNSCALED, CLAIMS, "OSGD whose estimate lacks the factor d/δ, so that it barely moves."
+    ),
     scenarios=[
-        *gradient_free.changing_losses(HORIZON, runs=8),
+        *gradient_free.changing_losses(horizon=HORIZON, runs=8),
         scenario(
             "slope",
             "hard: on a line, a linear loss whose estimate is noisiest at its minimum",
@@ -97,19 +106,14 @@ THEOREM = b.Theorem(
             gradient_free.slope,
             parameters={"d": 1, "eta": lambda s: 2 * tuned_eta(s)},
         ),
-        b.Scenario(
+        scenario(
             "six-dimensions",
             "a linear loss in d = 6 with a small η, where an estimate without the d is too slow",
             gradient_free.slope,
             horizon=500_000,
-            runs=RUNS,
             parameters={"d": 6, "eta": lambda s: 3.5 / s.n, "delta": 0.05},
         ),
     ],
-    search=gradient_free.search("slope", HORIZON),
-    control=b.Control.of(
-        UNSCALED, CLAIMS, "OSGD whose estimate lacks the factor d/δ, so that it barely moves."
-    ),
-    notes=["As in the proof, L bounds the losses on K alone.", gradient_free.COMPARATOR],
+    search=gradient_free.search("slope", horizon=HORIZON),
     opening=b.Opening(control="slope", on_site=True),
 )

@@ -15,13 +15,21 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.golden_search import PHI, GoldenSearch, plays_per_point
 from bandits.engine.compiled import Floats
 from bandits.engine.protocols.stages import play_in_stages
+from bandits.environments.nonlinear.bowls import Bowl
+from bandits.environments.nonlinear.valleys import Valley
 from bandits.theorems.nonlinear.shared import unimodal
+
+ASSUMPTIONS: list[b.Assumption[Valley]] = [
+    *unimodal.ASSUMPTIONS,
+    b.no_less_than(lambda s: s.instance.steepest, "c_h", "μ's slope ≤ C_H"),
+]
 
 
 def bound(s: b.Setting) -> float:
-    growth = 1 + s["c_l"] ** 2 * s.n
-    bracket = 2 * PHI / (PHI - 1) * sqrt(growth) + log(growth, PHI) ** 2 / 4
-    return s["c_h"] / s["c_l"] ** 2 * 8 * PHI**6 * log(6 * s.n) * bracket
+    C_H, C_L = s["c_h"], s["c_l"]
+    m = 1 + C_L**2 * s.n
+    bracket = 2 * PHI / (PHI - 1) * sqrt(m) + log(m, PHI) ** 2 / 4
+    return C_H / C_L**2 * 8 * PHI**6 * log(6 * s.n) * bracket
 
 
 def bound_by_stages(s: b.Setting) -> float:
@@ -35,30 +43,21 @@ def bound_by_stages(s: b.Setting) -> float:
     return s["c_h"] * total
 
 
-def pseudo_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def pseudo_regret(player: b.Player, s: b.Setting[Valley | Bowl], run: b.Run) -> Floats:
     return np.array([play_in_stages(player.new(s), s.instance, s.n, run.player_rng, run.rng)])
 
 
-def limits(s: b.Setting) -> b.Limits:
-    worst = s.n * s.instance.largest_gap
-    return b.Limits(0, worst, worst, idle=s.n * s.instance.mean_gap)
+PSEUDO_REGRET = b.Quantity(
+    "pseudo-regret", pseudo_regret, lambda s: s.instance.pseudo_regret_limits(s.n)
+)
+DECADES = b.over("n", "horizon n", lambda s: [s.n // 10**k for k in range(6) if s.n >= 10**k])
 
-
-class Stalling(GoldenSearch):
-    def keep_right(self, b: float, b_prime: float) -> None:
-        self.a = self.b = b
-
-
-def decades(s: b.Setting) -> list[int]:
-    return [s.n // 10**k for k in range(6) if s.n >= 10**k]
-
-
-CLOSED_FORM = b.Claim(
+CLOSED_FORM = b.Claim[Valley](
     name="closed-form",
     player=unimodal.SGS,
-    quantity=b.Quantity("pseudo-regret", pseudo_regret, limits),
+    quantity=PSEUDO_REGRET,
     test=b.MEAN_AT_MOST,
-    axis=b.over("n", "horizon n", decades),
+    axis=DECADES,
     scale="log-log",
     bound=b.Bound(
         "8φ⁶ (C_H/C_L²) ln(6n) (2φ√m/(φ − 1) + log_φ²(m)/4)",
@@ -80,9 +79,16 @@ BY_STAGES = replace(
     applies=lambda s: not unimodal.overstated(s),
 )
 CLAIMS = [CLOSED_FORM, BY_STAGES]
+
+
+class Stalling(GoldenSearch):
+    def keep_right(self, x_b: float, x_b_prime: float) -> None:
+        self.a = self.b = x_b
+
+
 STALLING = b.Player("stalling SGS", "as SGS", lambda s: unimodal.golden_search(s, Stalling))
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Valley](
     id="th-sgs",
     number="6.3",
     title="pseudo-regret of stochastic golden search",
@@ -100,11 +106,18 @@ THEOREM = b.Theorem(
             above=0,
         ),
     ],
-    assumptions=[
-        *unimodal.ASSUMPTIONS,
-        b.no_less_than(lambda s: s.instance.steepest, "c_h", "μ's slope ≤ C_H"),
-    ],
+    assumptions=ASSUMPTIONS,
     claims=CLAIMS,
+    erratum=unimodal.ERRATUM,
+    notes=[
+        "Regret is measured from the least mean loss. The survey's definition has max for min.",
+        *unimodal.NOTES,
+        "The closed form is over 100 times the regret, so the sum over stages that its proof "
+        "starts from is checked too. T_s is the length of stage s, which is cut short at round n.",
+    ],
+    control=b.Control.of(
+        STALLING, CLAIMS, "SGS with step 4 as printed, which leaves x_B on top of x_A."
+    ),
     scenarios=unimodal.scenarios(
         horizon=10**12, shallow_horizon=10**14, cliff_horizon=10**15, runs=40
     ),
@@ -114,16 +127,6 @@ THEOREM = b.Theorem(
             {"n": (10**6, 10**14), "slope": (0.01, 1), "minimiser": (0, 1), "floor": (0, 0.5)},
         ),
         b.Space("v-shape", {"n": (10**6, 10**14), "slope": (0.01, 1), "c_l": (0.01, 1)}),
-    ],
-    control=b.Control.of(
-        STALLING, CLAIMS, "SGS with step 4 as printed, which leaves x_B on top of x_A."
-    ),
-    erratum=unimodal.ERRATUM,
-    notes=[
-        "Regret is measured from the least mean loss. The survey's definition has max for min.",
-        *unimodal.NOTES,
-        "The closed form is over 100 times the regret, so the sum over stages that its proof "
-        "starts from is checked too. T_s is the length of stage s, which is cut short at round n.",
     ],
     opening=b.Opening(on_site=True),
 )

@@ -11,29 +11,28 @@ from math import sqrt
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.sphere_estimates import TwoPoint, two_point
+from bandits.environments.linear.convex_world import BodyWorld
 from bandits.theorems.nonlinear.shared import gradient_free
-from bandits.theorems.nonlinear.shared.gradient_free import constants, cost_of_smoothing, osgd
-
-HORIZON, RUNS = 10_000, 16
+from bandits.theorems.nonlinear.shared.gradient_free import constants, osgd
 
 
-def tuned_eta(s: b.Setting) -> float:
+def tuned_eta(s: b.Setting[BodyWorld]) -> float:
     d, _, R, G = constants(s)
     return R / (G * d * sqrt(s.n))
 
 
-def bound(s: b.Setting) -> float:
-    d, _, R, G = constants(s)
-    return R**2 / s["eta"] + s["eta"] * (G * d) ** 2 * s.n + cost_of_smoothing(s)
-
-
-def tuned_bound(s: b.Setting) -> float:
-    d, _, R, G = constants(s)
-    return 2 * R * G * d * sqrt(s.n) + cost_of_smoothing(s)
-
-
-def estimator(s: b.Setting) -> TwoPoint:
+def estimator(s: b.Setting[BodyWorld]) -> TwoPoint:
     return two_point(s.instance.d, s["delta"])
+
+
+def bound(s: b.Setting[BodyWorld]) -> float:
+    d, r, R, G = constants(s)
+    return R**2 / s["eta"] + s["eta"] * (G * d) ** 2 * s.n + s["delta"] * (3 + R / r) * G * s.n
+
+
+def tuned_bound(s: b.Setting[BodyWorld]) -> float:
+    d, r, R, G = constants(s)
+    return 2 * R * G * d * sqrt(s.n) + s["delta"] * (3 + R / r) * G * s.n
 
 
 CLAIMS = gradient_free.claims(
@@ -47,13 +46,14 @@ CLAIMS = gradient_free.claims(
     ),
     is_tuned=lambda s: s["eta"] == tuned_eta(s),
 )
-UNSCALED = b.Player(
+UNSCALED = b.Player[BodyWorld](
     "unscaled OSGD", "no d/2δ", lambda s: osgd(s, estimator(s)._replace(factor=1.0))
 )
 
-scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
+HORIZON, RUNS = 10_000, 16
+scenario = partial(b.Scenario[BodyWorld], horizon=HORIZON, runs=RUNS)
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[BodyWorld](
     id="th-two-point",
     number="6.1",
     title="pseudo-regret of OSGD with two-point feedback",
@@ -75,11 +75,18 @@ THEOREM = b.Theorem(
     ],
     assumptions=gradient_free.ASSUMPTIONS,
     claims=CLAIMS,
+    notes=[
+        "The D in the survey's η is read as d. No run has δ = 0, so the δ term is always kept.",
+        gradient_free.COMPARATOR,
+    ],
+    control=b.Control.of(
+        UNSCALED, CLAIMS, "OSGD whose estimate lacks the factor d/2δ, so that it barely moves."
+    ),
     scenarios=[
-        *gradient_free.changing_losses(HORIZON, RUNS),
+        *gradient_free.changing_losses(horizon=HORIZON, runs=RUNS),
         scenario(
             "sharp-cone",
-            "hard: on a line, a far minimum that every step then overshoots",
+            "hard: on a line, a sharp far minimum, which steps overshoot",
             gradient_free.sharp_cone,
             parameters={"d": 1},
         ),
@@ -96,13 +103,6 @@ THEOREM = b.Theorem(
             parameters={"d": 10},
         ),
     ],
-    search=gradient_free.search("sharp-cone", HORIZON),
-    control=b.Control.of(
-        UNSCALED, CLAIMS, "OSGD whose estimate lacks the factor d/2δ, so that it barely moves."
-    ),
-    notes=[
-        "The D in the survey's η is read as d. No run has δ = 0, so the δ term is always kept.",
-        gradient_free.COMPARATOR,
-    ],
+    search=gradient_free.search("sharp-cone", horizon=HORIZON),
     opening=b.Opening(on_site=True),
 )

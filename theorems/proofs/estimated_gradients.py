@@ -1,20 +1,28 @@
 """Auditors of OSMD, one for each way of estimating: from a sphere, or from the coordinates seen.
 
-Each asks the player's own estimator what it would have made of every possible draw.
+Each asks the player's own estimator for its estimate under every possible draw.
 """
 
 from math import asinh, ceil, inf, sqrt
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from bandits.algorithms.linear.osmd import OSMD
+from bandits.algorithms.nonlinear.sphere_estimates import OnePoint, TwoPoint
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.quadrature import Rule, axial_rule
 from bandits.engine.numerics.vectors import dot, norm, scale_into, squared_distance, step_into
-from bandits.engine.proof import CONDITIONAL, ProofContext, Step, Totals, measured
+from bandits.engine.proof import CONDITIONAL, ProofContext, Reading, Step, measured
+from bandits.engine.protocols.convex import ValueGame, value_game
+from bandits.engine.protocols.geometry import Potential
+from bandits.engine.protocols.semi_bandit import SemiBanditGame
 from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
 from bandits.engine.user_io.errors import InputError
+from bandits.environments.linear.convex_sets import Body
+from bandits.environments.linear.convex_world import BodyWorld, LossPicker
+from bandits.environments.linear.semi_bandit_world import SemiBanditWorld
 from bandits.theorems.proofs.mirror_descent import Descending, Descent, best_on_average, descent
 from bandits.theorems.proofs.moves import Draws, draws
 
@@ -39,14 +47,10 @@ class Estimating(NamedTuple):
 REGRET = measured("pseudo-regret", lambda v: v.regret, r"\Sigma\,(\ell_t(y_t) - \ell_t(u))")
 
 
-def unbiased(extra: Any, prefix: str, reason: str, source: str = "", u: str = "u") -> Step:
-    def value(v: Totals) -> Any:
-        return extra(v) + v.linear
-
-    formula = prefix + rf"\Sigma\,\tilde g_t \cdot (x_t - {u})"
-    return Step(
-        "unbiased estimates", CONDITIONAL, value, formula, reason, source, "bias = 0, stray = 0"
-    )
+def unbiased(extra: Reading, prefix: str, reason: str, source: str = "") -> Step:
+    formula, rounds = prefix + r"\Sigma\,\tilde g_t \cdot (x_t - u)", "bias = 0, stray = 0"
+    name = "unbiased estimates"
+    return Step(name, CONDITIONAL, lambda v: extra(v) + v.linear, formula, reason, source, rounds)
 
 
 class Coordinates(NamedTuple):
@@ -59,44 +63,38 @@ class Coordinates(NamedTuple):
 
 
 @compiled
-class SemiBandit(NamedTuple):
-    played: Any
+class SemiBanditAuditor(NamedTuple):
+    played: SemiBanditGame
+    player: OSMD
+    potential: Potential
     descent: Descent
     gamma: float
     centre: Floats
     draws: Draws
     ones: Floats
-    would: Floats  # The estimate of a loss of 1 that is seen.
+    unit_estimate: Floats  # The estimate of a loss of 1 that is seen.
     pair: Floats
 
     def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
-        game, player, mirror = self.played, self.played.player, self.descent.mirror
+        game, player, mirror = self.played, self.player, self.descent.mirror
         game.play_round(t, player_rng, world_rng)
         x, y, e, eta = player.descent.x, game.points[0], player.estimated_gradient, self.descent.eta
-        player.estimator.estimate_into(self.would, x, game.points, self.ones)
-        bias, stray, shift, offset, V, mean_step, mean_V, most_V = (
-            0.0,
-            0.0,
-            0.0,
-            0.0,
-            0.0,
-            0.0,
-            0.0,
-            0.0,
-        )
+        player.estimator.estimate_into(self.unit_estimate, x, game.points, self.ones)
+        bias, stray, shift, offset = 0.0, 0.0, 0.0, 0.0
+        V, mean_step, mean_V, most_V = 0.0, 0.0, 0.0, 0.0
         for i in range(len(x)):
             seen = (1 - self.gamma) * x[i] + self.gamma * self.centre[i]
             self.draws.event(i, min(seen, 1.0), y[i])
             shift, offset = shift + e[i] * (seen - x[i]), offset + (seen - x[i]) ** 2
             if seen < 1e-300:  # It has underflowed, and will never be drawn.
                 continue
-            dual, would, loss = player.descent.dual_x[i], self.would[i], game.means[i]
-            bias = max(bias, abs(seen * would - 1))
-            stray = max(stray, seen * abs(e[i] - would * game.feedback[i]))
-            slope = player.descent.mirror.log_slope(dual) * x[i] * eta / 2
-            self.pair[0], self.pair[1] = dual - eta * would, dual
+            dual, unit, loss = player.descent.dual_x[i], self.unit_estimate[i], game.means[i]
+            bias = max(bias, abs(seen * unit - 1))
+            stray = max(stray, seen * abs(e[i] - unit * game.feedback[i]))
+            slope = self.potential.log_slope(dual) * x[i] * eta / 2
+            self.pair[0], self.pair[1] = dual - eta * unit, dual
             mean_step += seen * loss * mirror.dual_divergence(self.pair[:1], self.pair[1:]) / eta
-            V, part = V + slope * e[i] * e[i], (seen * would) * (slope * would)
+            V, part = V + slope * e[i] * e[i], (seen * unit) * (slope * unit)
             mean_V, most_V = mean_V + loss * part, most_V + part
         at_y, at_x, at_u = dot(game.means, y), dot(game.means, x), dot(game.means, self.descent.u)
         moved, size = sqrt(squared_distance(x, y)), norm(e)
@@ -109,18 +107,16 @@ class SemiBandit(NamedTuple):
     def names(self) -> tuple[str, ...]:
         return (*Estimating._fields, *Coordinates._fields, *Descending._fields)
 
-    def closing(self, s: Setting) -> dict[str, Any]:
+    def closing(self, s: Setting) -> dict[str, object]:
         return {**self.descent.closing(), "draws": self.draws}
 
 
-def semi_bandit(ctx: ProofContext) -> SemiBandit:
-    s, stock, d = ctx.s, ctx.stock.new(ctx.s), ctx.s.instance.d
-    game, shared = (
-        s.instance.game(lambda: ctx.player.new(s)),
-        descent(stock.descent, best_on_average(s)),
-    )
-    mixing = stock.estimator.gamma, stock.estimator.centre
-    return SemiBandit(game, shared, *mixing, draws(d), np.ones(d), np.zeros(d), np.zeros(2))
+def semi_bandit(ctx: ProofContext[SemiBanditWorld]) -> SemiBanditAuditor:
+    s, player, stock, d = ctx.s, ctx.player.new(ctx.s), ctx.stock.new(ctx.s), ctx.s.instance.d
+    game, shared = s.instance.game(lambda: player), descent(stock.descent, best_on_average(s))
+    gamma, centre, potential = stock.estimator.gamma, stock.estimator.centre, player.descent.mirror
+    state = draws(d), np.ones(d), np.zeros(d), np.zeros(2)
+    return SemiBanditAuditor(game, player, potential, shared, gamma, centre, *state)
 
 
 class Smoothing(NamedTuple):
@@ -139,14 +135,17 @@ class Smoothing(NamedTuple):
 
 
 @compiled
-class Sphere(NamedTuple):
+class SphereAuditor(NamedTuple):
     """A loss is a plane plus a function of the distance to a centre. So a mean over the ball is
     a sum over two distances, and one over the sphere needs few directions across the axis."""
 
-    played: Any
+    played: ValueGame
+    player: OSMD
+    estimator: OnePoint | TwoPoint  # The player's.
+    opponent: LossPicker
     descent: Descent
-    body: Any
-    rival: Floats
+    body: Body
+    comparator: Floats
     delta: float
     G: float
     xi_G_R: float
@@ -155,12 +154,12 @@ class Sphere(NamedTuple):
     sphere: Floats  # Rows of: a direction whose first coordinate is along the axis, chance.
     smoothed_at_u: Floats
     draws: Draws
-    room: Floats
+    scratch: Floats
     queries: Floats
     values: Floats
 
     def smoothed(self, j: int, x: Floats, gradient: Floats) -> float:
-        losses = self.played.opponent.losses
+        losses = self.opponent.losses
         distance, value, slope = sqrt(squared_distance(x, losses.centres[j])), 0.0, 0.0
         for k in range(len(self.ball)):
             along, chance = distance + self.delta * self.ball[k, 0], self.ball[k, 2]
@@ -173,43 +172,38 @@ class Sphere(NamedTuple):
             gradient[i] = losses.tilts[j, i] + slope * outward
         return float(value + dot(losses.tilts[j], x) + losses.offset)
 
-    def would(self, j: int, x: Floats, estimate: Floats) -> None:
+    def estimate_for(self, j: int, x: Floats, estimate: Floats) -> None:
         """The estimate from the direction that the player's estimator now holds."""
-        estimator = self.played.player.estimator
         for k in range(len(self.queries)):
-            step_into(self.queries[k], x, self.delta * (1 - 2 * k), estimator.direction)
-            self.values[k] = self.played.opponent.losses.value_of(j, self.queries[k])
-        estimator.estimate_into(estimate, x, self.queries, self.values)
+            step_into(self.queries[k], x, self.delta * (1 - 2 * k), self.estimator.direction)
+            self.values[k] = self.opponent.losses.value_of(j, self.queries[k])
+        self.estimator.estimate_into(estimate, x, self.queries, self.values)
 
     def mean_estimate(self, j: int, x: Floats, mean: Floats) -> None:
         """The rule's first coordinate is reflected onto the axis through the centre."""
-        direction, mirror, estimate = (
-            self.played.player.estimator.direction,
-            self.room[2],
-            self.room[3],
-        )
-        step_into(mirror, x, -1.0, self.played.opponent.losses.centres[j])
+        direction, mirror, estimate = (self.estimator.direction, self.scratch[2], self.scratch[3])
+        step_into(mirror, x, -1.0, self.opponent.losses.centres[j])
         mirror[0] += norm(mirror) if mirror[0] > 0 else -norm(mirror)
         scale_into(mirror, 1 / norm(mirror) if norm(mirror) > 1e-150 else 0.0, mirror)
         scale_into(mean, 0.0, x)
         for k in range(len(self.sphere)):
             node = self.sphere[k, :-1]
             step_into(direction, node, -2 * dot(mirror, node), mirror)
-            self.would(j, x, estimate)
+            self.estimate_for(j, x, estimate)
             step_into(mean, mean, self.sphere[k, -1], estimate)
 
     def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
-        game, player, loss = self.played, self.played.player, self.played.opponent
+        game, player, loss = self.played, self.player, self.opponent
         game.play_round(t, player_rng, world_rng)
         j, x, e, u = loss.picked[0], player.descent.x, player.estimated_gradient, self.descent.u
-        gradient, mean, d = self.room[0], self.room[1], len(player.descent.x)
+        gradient, mean, d = self.scratch[0], self.scratch[1], len(player.descent.x)
         for i in range(d):
-            S = player.estimator.direction[i]
+            S = self.estimator.direction[i]
             self.draws.event(2 * i, 0.5, (1 + S) / 2)
             self.draws.event(2 * i + 1, 1 / d, S * S)
-        self.would(j, x, mean)
+        self.estimate_for(j, x, mean)
         stray, rise, outside = sqrt(squared_distance(mean, e)), -inf, 0.0
-        at_x, at_y, at_rival = loss.value_at(x), game.feedback[0], loss.value_at(self.rival)
+        at_x, at_y, at_best = loss.value_at(x), game.feedback[0], loss.value_at(self.comparator)
         for k in range(len(game.points)):
             scale_into(mean, 1.0, game.points[k])
             self.body.move_inside(mean)
@@ -219,9 +213,16 @@ class Sphere(NamedTuple):
         self.mean_estimate(j, x, mean)
         moved, size = sqrt(squared_distance(x, game.points[0])), norm(e)
         tangent, bias = dot(gradient, x) - dot(gradient, u), sqrt(squared_distance(mean, gradient))
-        losses = (at_y - at_rival, at_y - at_x, at_x - at_rival, tangent, bias / self.G, stray)
+        losses = (
+            at_y - at_best,
+            at_y - at_x,
+            at_x - at_best,
+            tangent,
+            bias / self.G,
+            stray,
+        )
         terms.note(Estimating(*(losses + (self.G * moved, moved * size, 0.0, 0.0))))  # noqa: RUF005
-        costs = (at_x - smoothed, self.smoothed_at_u[j] - at_u, at_u - at_rival)
+        costs = (at_x - smoothed, self.smoothed_at_u[j] - at_u, at_u - at_best)
         rest = (self.delta * self.G, self.xi_G_R, outside, size, self.longest)
         terms.note(Smoothing(smoothed - self.smoothed_at_u[j], rise, *(costs + rest)))
         terms.note(self.descent.follow(t, player.descent, e))
@@ -229,27 +230,34 @@ class Sphere(NamedTuple):
     def names(self) -> tuple[str, ...]:
         return (*Estimating._fields, *Smoothing._fields, *Descending._fields)
 
-    def closing(self, s: Setting) -> dict[str, Any]:
+    def closing(self, s: Setting) -> dict[str, object]:
         return {**self.descent.closing(), "draws": self.draws}
 
 
-def sphere(ctx: ProofContext, points: int, G: float, xi: float = 0, longest: float = inf) -> Sphere:
+def sphere(
+    ctx: ProofContext[BodyWorld], points: int, G: float, xi: float = 0, longest: float = inf
+) -> SphereAuditor:
     """For a player who sees this many points a round, and keeps to (1 - ξ) times the set."""
     s, world, d = ctx.s, ctx.s.instance, ctx.s.instance.d
-    rival, game = best_on_average(s), world.value_game(lambda: ctx.player.new(s), points)
+    comparator, player, opponent = best_on_average(s), ctx.player.new(s), world.opponent()
     # Gauss rules gain a factor of exp(2 asinh(tip/δ)) with each node.
-    order = max(3, ceil(14 / asinh(world.losses.tip / s["delta"])) * world.losses.cones.any())
+    order = (
+        max(3, ceil(14 / asinh(world.losses.tip / s["delta"]))) if world.losses.cones.any() else 3
+    )
     if order ** min(d, 2) > _MOST_NODES:
         raise InputError(
             "This loss is too sharp to smooth exactly over so wide a ball. Lower delta."
         )
     ball, directions = axial_rule(d, order), _directions(d, order)
     at_u = np.zeros(len(world.losses.tilts))
-    auditor = Sphere(
-        played=game,
-        descent=descent(ctx.stock.new(s).descent, (1 - xi) * rival),
+    auditor = SphereAuditor(
+        played=value_game(player, opponent, d, points),
+        player=player,
+        estimator=player.estimator,
+        opponent=opponent,
+        descent=descent(ctx.stock.new(s).descent, (1 - xi) * comparator),
         body=world.domain,
-        rival=rival,
+        comparator=comparator,
         delta=s["delta"],
         G=float(G) or 1.0,
         xi_G_R=xi * G * world.radius,
@@ -258,7 +266,7 @@ def sphere(ctx: ProofContext, points: int, G: float, xi: float = 0, longest: flo
         sphere=np.column_stack([directions.nodes, directions.chances]),
         smoothed_at_u=at_u,
         draws=draws(2 * d),
-        room=np.zeros((4, d)),
+        scratch=np.zeros((4, d)),
         queries=np.zeros((points, d)),
         values=np.zeros(points),
     )

@@ -3,22 +3,26 @@
 Theorems 5.5 to 6.2 apply it to estimated gradients. Every divergence here is divided by η.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from bandits.algorithms.linear.dual_averaging import DualAveraging
 from bandits.algorithms.linear.omd import OMD
+from bandits.algorithms.linear.osmd import OSMD
 from bandits.engine.compiled import Floats, compiled
 from bandits.engine.numerics.vectors import dot, scale_into, step_into
-from bandits.engine.proof import IDENTITY, INEQUALITY, Bug, Step, Totals
+from bandits.engine.proof import IDENTITY, INEQUALITY, Bug, Reading, Step
 from bandits.engine.protocols.geometry import MirrorMap
 from bandits.engine.setting import Setting
 from bandits.environments.linear.comparator import projected
+from bandits.environments.linear.convex_world import ConvexWorld
+from bandits.environments.linear.semi_bandit_world import SemiBanditWorld
 
 # Projections are found by iteration, and their error is divided by η.
 TOLERANCE = 1e-6
-NOTATION = "D, D*: the divergences of F and F*; w: the point before projection; u: the comparator"
+DIVERGENCES = "D, D*: the divergences of F and F*; w: the point before projection"
+NOTATION = f"{DIVERGENCES}; u: the comparator"
 
 
 class Descending(NamedTuple):
@@ -69,7 +73,7 @@ class Descent(NamedTuple):
             abs(before) + abs(step) + 1 / self.eta,
         )
 
-    def closing(self) -> dict[str, Any]:
+    def closing(self) -> dict[str, object]:
         rise = (self.mirror.value_at(self.u) - self.least) / self.eta
         return {"first": self.ends[0], "last": self.ends[1], "rise": rise, "eta": self.eta}
 
@@ -80,15 +84,15 @@ def descent(stock: OMD, u: Floats) -> Descent:
     return Descent(stock.mirror, stock.eta, np.array(u, dtype=float), least, np.zeros(2), *vectors)
 
 
-def best_on_average(s: Setting) -> Floats:
+def best_on_average(s: Setting[ConvexWorld | SemiBanditWorld]) -> Floats:
     """A comparator that is fixed before the runs, as a mean over the player's draw needs."""
-    world = s.instance
-    totals = world.phases.sum_of_rows(s.n)
-    convex = hasattr(world, "best_for")
-    return np.asarray(world.best_for(totals).x if convex else world.domain.linear_minimiser(totals))
+    world, totals = s.instance, s.instance.phases.sum_of_rows(s.n)
+    if isinstance(world, ConvexWorld):
+        return world.best_for(totals).x
+    return world.domain.linear_minimiser(totals)
 
 
-def mirror_step(extra: Callable[[Totals], Any] = lambda _: 0, prefix: str = "") -> Step:
+def mirror_step(extra: Reading = lambda _: 0, prefix: str = "") -> Step:
     return Step(
         "the mirror step",
         IDENTITY,
@@ -100,8 +104,8 @@ def mirror_step(extra: Callable[[Totals], Any] = lambda _: 0, prefix: str = "") 
     )
 
 
-def descent_steps(extra: Callable[[Totals], Any], prefix: str) -> list[Step]:
-    """From Σ g · (x_t - u) to Theorem 5.3's bound, each with an extra term that rides along."""
+def descent_steps(extra: Reading = lambda _: 0, prefix: str = "") -> list[Step]:
+    """From Σ g · (x_t - u) to Theorem 5.3's bound, with an extra term added to each."""
     return [
         mirror_step(extra, prefix),
         Step(
@@ -116,10 +120,10 @@ def descent_steps(extra: Callable[[Totals], Any], prefix: str) -> list[Step]:
     ]
 
 
-def _hasty(player: Any, _: Setting) -> Any:
-    if hasattr(player, "descent"):
-        return player._replace(descent=_hasty(player.descent, _))
+def _with_larger_rate(player: OSMD | OMD | DualAveraging, _: Setting) -> object:
+    if isinstance(player, OSMD):
+        return player._replace(descent=player.descent._replace(eta=1.05 * player.descent.eta))
     return player._replace(eta=1.05 * player.eta)
 
 
-HASTY = Bug("The rate is a twentieth too large.", _hasty, "the mirror step")
+RATE_TOO_LARGE = Bug("The rate is a twentieth too large.", _with_larger_rate, "the mirror step")

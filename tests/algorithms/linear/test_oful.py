@@ -34,7 +34,7 @@ def test_oful_keeps_the_ridge_regression():
     np.testing.assert_allclose(player.indices, means + radius * widths)
 
 
-def test_the_referee_sums_gaps_and_keeps_the_worst_strain():
+def test_the_game_sums_gaps_and_keeps_the_worst_strain():
     world = along_the_axes(bernoulli([1, 0]))
     player = oful(world.actions, ridge=1, norm=1, sigma=0.5, delta=0.1)
     first_radius = player.radius()

@@ -11,7 +11,6 @@ from bandits.algorithms.linear.cube_barrier import cube_barrier
 from bandits.algorithms.linear.exp2 import exp2
 from bandits.algorithms.linear.exp2p import Exp2P
 from bandits.algorithms.linear.john import john
-from bandits.engine.setting import Setting
 from bandits.environments.linear.finite_actions import cloud, cube
 from bandits.theorems.linear import rem_combinatorial_lower, rem_exp2_suboptimal, rem_linear_lower
 
@@ -58,16 +57,16 @@ def test_the_regret_on_fair_signs_has_its_known_value():
 
 
 def test_the_hard_losses_have_the_means_that_the_proofs_use():
-    s, corner = Setting(100, lambda _: 2, {}), np.array([1.0, -1])
-    world = rem_linear_lower.tilted_signs(s, corner)
+    corner = np.array([1.0, -1])
+    world = rem_linear_lower.tilted_signs(100, corner)
     assert 1 - world.schedule(100)[0][0] == pytest.approx(world.actions @ corner / 20)
-    world, gap = rem_combinatorial_lower.pairs(s, corner), 0.02**0.5 / 4
+    world, gap = rem_combinatorial_lower.pairs(100, corner), 0.02**0.5 / 4
     totals = 2 * (1 - world.schedule(100)[0][0])
     assert totals == pytest.approx(1 + gap * np.array([0, -1, 1, 0]))
 
 
 def test_with_one_pair_the_divergence_is_a_coins():
-    divergence = rem_combinatorial_lower.largest_divergence(Setting(4, lambda _: 1, {}))
+    divergence = rem_combinatorial_lower.largest_divergence(m=1, n=4)
     assert divergence == pytest.approx(log(9 / 7) / 8)
 
 

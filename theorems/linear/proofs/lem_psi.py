@@ -1,10 +1,10 @@
 """The proof of Lemma 5.3, on a random pair u ≤ v."""
 
 from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 
+from bandits.engine.compiled import Floats
 from bandits.engine.proof import (
     IDENTITY,
     INEQUALITY,
@@ -15,21 +15,22 @@ from bandits.engine.proof import (
     Step,
     measured,
 )
+from bandits.theorems.linear.lem_psi import PotentialInstance
 from bandits.theorems.linear.shared import random_points as points
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(200)
 _ALONG = np.linspace(0, 1, 33)
 
 
-def watch(ctx: ProofContext) -> dict[str, Any]:
+def watch(ctx: ProofContext[PotentialInstance]) -> dict[str, object]:
     s, psi, rng = ctx.s, ctx.s.instance.mirror, ctx.run.rng
     v = points.dual_of(psi, points.interior_point(psi, int(s["d"]), rng))
 
-    def at(duals: Any) -> Any:
+    def at(duals: Floats) -> Floats:
         return points.primal_of(psi, duals.ravel()).reshape(duals.shape)
 
-    def slope(duals: Any) -> Any:
-        return psi.log_slope(duals) * at(duals)
+    def slope(duals: Floats) -> Floats:
+        return np.asarray(np.vectorize(psi.log_slope)(duals) * at(duals))
 
     step = (s["rise"] - 10 ** rng.uniform(-1.5, 1.5) * rng.random(len(v))) * at(v) / slope(v)
     integral = step * (_WEIGHTS @ at(v + np.outer((1 + _NODES) / 2, step))) / 2
@@ -66,7 +67,7 @@ STEPS = [
     ),
 ]
 
-PROOF = Proof(
+PROOF = Proof[PotentialInstance](
     [Chain(watch, STEPS)],
     Bug(
         "The divergence is computed a tenth too small.",

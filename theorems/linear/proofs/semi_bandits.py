@@ -12,7 +12,7 @@ _MEAN_V = r"(\eta/2)\,\Sigma\,\mathbb{E}_t V_t"
 _UNBIASED = "A coordinate is seen with probability x, and the loss seen is divided by x."
 
 
-class Potential(NamedTuple):
+class PotentialBounds(NamedTuple):
     """What a proof says of its own F."""
 
     V: str
@@ -24,12 +24,12 @@ class Potential(NamedTuple):
     without_loss: str  # (η/2) Σ E V, if every loss were 1.
 
 
-def chains(F: Potential, *last: Step) -> list[Chain]:
+def chains(F: PotentialBounds, *last: Step) -> list[Chain[SemiBanditWorld]]:
     """For the tuned claim, which these steps end, and for any rate."""
     shared = [
         REGRET,
         unbiased(lambda _: 0, "", _UNBIASED, "(5.5)"),
-        *block.descent_steps(lambda _: 0, ""),
+        *block.descent_steps(),
         Step(
             F.quadratic,
             INEQUALITY,
@@ -70,7 +70,7 @@ def chains(F: Potential, *last: Step) -> list[Chain]:
             semi_bandit,
             [*shared, *ending],
             [FAIR_DRAWS],
-            f"V = {F.V}; {block.NOTATION.rpartition(';')[0]}",
+            f"V = {F.V}; {block.DIVERGENCES}",
             [claim],
             lambda s: isinstance(s.instance, SemiBanditWorld),
             block.TOLERANCE,

@@ -1,10 +1,12 @@
 """The proof of Theorem 5.8. A round has 2d + 1 outcomes, so each mean is a short sum."""
 
 from math import inf, log, sqrt
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from bandits.algorithms.linear.ball_estimate import BallEstimate
+from bandits.algorithms.linear.osmd import OSMD
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import dot, norm, scale_into, squared_distance, step_into
 from bandits.engine.proof import (
@@ -15,16 +17,17 @@ from bandits.engine.proof import (
     Proof,
     ProofContext,
     Step,
-    Totals,
 )
+from bandits.engine.protocols.convex import ValueGame, value_game
 from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
+from bandits.environments.linear.convex_world import BodyWorld, LossPicker
 from bandits.theorems.proofs import mirror_descent as block
 from bandits.theorems.proofs.estimated_gradients import REGRET, unbiased
 from bandits.theorems.proofs.moves import FAIR_DRAWS, Draws, draws
 
 
-class Terms(NamedTuple):
+class BallTerms(NamedTuple):
     regret: float
     shrinking: float  # ℓ · (u' - u)
     gamma: float
@@ -38,31 +41,25 @@ class Terms(NamedTuple):
 
 
 @compiled
-class Auditor(NamedTuple):
-    played: Any
+class BallAuditor(NamedTuple):
+    played: ValueGame
+    player: OSMD
+    estimator: BallEstimate  # The player's.
+    opponent: LossPicker
     descent: block.Descent
-    rival: Floats
+    comparator: Floats
     gamma: float
     draws: Draws
     point: Floats
-    room: Floats
+    scratch: Floats
 
     def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
-        game, player, eta = self.played, self.played.player, self.descent.eta
+        game, player, eta = self.played, self.player, self.descent.eta
         game.play_round(t, player_rng, world_rng)
-        loss, x, b = (
-            game.opponent.losses.tilts[game.opponent.picked[0]],
-            player.descent.x,
-            player.descent.dual_x,
-        )
-        e, mean, a, y, seen = (
-            self.room[0],
-            self.room[1],
-            self.room[2],
-            self.point[0],
-            self.room[3][:1],
-        )
-        d, r, coin = len(x), norm(x), player.estimator.xi[0]
+        loss = self.opponent.losses.tilts[self.opponent.picked[0]]
+        x, b, y = player.descent.x, player.descent.dual_x, self.point[0]
+        e, mean, a, seen = self.scratch[0], self.scratch[1], self.scratch[2], self.scratch[3][:1]
+        d, r, coin = len(x), norm(x), self.estimator.xi[0]
         stray, mean_step, mean_square, excess, fall = inf, 0.0, 0.0, -inf, 0.0
         scale_into(mean, 0.0, x)
         for k in range(2 * d + 1):  # The last is to play x/‖x‖.
@@ -70,54 +67,40 @@ class Auditor(NamedTuple):
             scale_into(y, xi / r if r > 0 else 0.0, x)
             if k < 2 * d:
                 y[k // 2] = 1 - 2 * (k % 2)
-            player.estimator.xi[0], seen[0] = xi, dot(loss, y)
-            player.estimator.estimate_into(e, x, self.point, seen)
+            self.estimator.xi[0], seen[0] = xi, dot(loss, y)
+            self.estimator.estimate_into(e, x, self.point, seen)
             drawn = xi == coin and squared_distance(y, game.points[0]) < 1e-18
             self.draws.event(k, chance, 1.0 if drawn else 0.0)
             if drawn:
                 stray = (1 - r) * sqrt(squared_distance(e, player.estimated_gradient))
             step_into(mean, mean, chance, e)
             step_into(a, b, -eta, e)
-            step, square = (
-                self.descent.mirror.dual_divergence(a, b) / eta,
-                eta * (1 - r) * dot(e, e),
-            )
+            step = self.descent.mirror.dual_divergence(a, b) / eta
+            square = eta * (1 - r) * dot(e, e)
             mean_step, mean_square = mean_step + chance * step, mean_square + chance * square
             excess = max(excess, (step - square) / max(1.0, square))
             fall = max(fall, 2 * (norm(b) - norm(a)) / (1 + norm(b)))
-        at_rival, bias = dot(loss, self.rival), sqrt(squared_distance(mean, loss))
-        first = (
-            game.feedback[0] - at_rival,
-            dot(loss, self.descent.u) - at_rival,
-            self.gamma,
-            bias,
-        )
+        at_best, bias = dot(loss, self.comparator), sqrt(squared_distance(mean, loss))
+        first = (game.feedback[0] - at_best, dot(loss, self.descent.u) - at_best, self.gamma, bias)
         second = (stray, mean_step, mean_square, excess, fall, eta * d * dot(loss, loss))
-        terms.note(Terms(*(first + second)))
+        terms.note(BallTerms(*(first + second)))
         terms.note(self.descent.follow(t, player.descent, player.estimated_gradient))
 
     def names(self) -> tuple[str, ...]:
-        return (*Terms._fields, *block.Descending._fields)
+        return (*BallTerms._fields, *block.Descending._fields)
 
-    def closing(self, s: Setting) -> dict[str, Any]:
+    def closing(self, s: Setting) -> dict[str, object]:
         fixed = self.gamma * s.n + log(1 / self.gamma) / self.descent.eta
         return {**self.descent.closing(), "fixed": fixed, "draws": self.draws}
 
 
-def watch(ctx: ProofContext) -> Auditor:
+def watch(ctx: ProofContext[BodyWorld]) -> BallAuditor:
     s, stock, d = ctx.s, ctx.stock.new(ctx.s).descent, ctx.s.instance.d
-    rival, radius = block.best_on_average(s), stock.domain.inner_radius
-    game, shared = (
-        s.instance.value_game(lambda: ctx.player.new(s), 1),
-        block.descent(stock, radius * rival),
-    )
-    return Auditor(
-        game, shared, rival, 1 - radius, draws(2 * d), np.zeros((1, d)), np.zeros((4, d))
-    )
-
-
-def shrinking(v: Totals) -> float:
-    return float(v.gamma)
+    player, opponent = ctx.player.new(s), s.instance.opponent()
+    best, radius = block.best_on_average(s), stock.domain.inner_radius
+    parts = value_game(player, opponent, d, points=1), player, player.estimator, opponent
+    state = draws(2 * d), np.zeros((1, d)), np.zeros((4, d))
+    return BallAuditor(*parts, block.descent(stock, radius * best), best, 1 - radius, *state)
 
 
 FIXED = r"\gamma n + \ln(1/\gamma)/\eta + "
@@ -131,8 +114,10 @@ STEPS = [
         "From here u is the comparator times 1 − γ, which loses at most γ more in a round.",
         rounds="shrinking <= gamma",
     ),
-    unbiased(shrinking, r"\gamma n + ", "y averages to x, and the estimate to the loss.", "(5.7)"),
-    *block.descent_steps(shrinking, r"\gamma n + "),
+    unbiased(
+        lambda v: v.gamma, r"\gamma n + ", "y averages to x, and the estimate to the loss.", "(5.7)"
+    ),
+    *block.descent_steps(lambda v: v.gamma, r"\gamma n + "),
     Step(
         "the range of F",
         ALGEBRA,
@@ -168,7 +153,7 @@ STEPS = [
 
 PROOF = Proof(
     [Chain(watch, STEPS, [FAIR_DRAWS], block.NOTATION, tolerance=block.TOLERANCE)],
-    block.HASTY,
+    block.RATE_TOO_LARGE,
     horizon=5000,
     slips=[
         "The estimate averages to ℓ_t, printed as x_t.",

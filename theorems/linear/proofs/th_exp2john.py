@@ -1,9 +1,10 @@
 """The proof of Theorem 5.2. z(a) is the estimated loss of action a, and q the unmixed weights."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from bandits.algorithms.linear.exp2 import Exp2
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import exponential_weights
 from bandits.engine.numerics.vectors import scale_into
@@ -19,14 +20,15 @@ from bandits.engine.proof import (
     Totals,
     measured,
 )
+from bandits.engine.protocols.finite import AdversarialGame
 from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
-from bandits.theorems.adversarial.proofs.th_exp3 import recorded_game
+from bandits.environments.linear.finite_actions import LinearAdversary
 from bandits.theorems.proofs import exponential_weights as block
-from bandits.theorems.proofs.moves import FAIR_DRAWS, Draws, draws
+from bandits.theorems.proofs.moves import FAIR_DRAWS, Draws, RecordedPlayer, draws
 
 
-class Terms(NamedTuple):
+class Exp2Terms(NamedTuple):
     loss: float
     under_p: float
     under_q: float
@@ -41,8 +43,10 @@ class Terms(NamedTuple):
 
 
 @compiled
-class Auditor(NamedTuple):
-    played: Any
+class Exp2Auditor(NamedTuple):
+    played: AdversarialGame
+    player: Exp2
+    move: Floats  # Its last arm and reward.
     eta: float
     gamma: float
     mu: Floats
@@ -56,54 +60,55 @@ class Auditor(NamedTuple):
 
     def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
-        player, arm = self.played.player.player, int(self.played.player.move[0])
-        p, q, z, eta, theirs = player.p, self.q, self.z, self.eta, player.estimated_losses
+        player, arm = self.player, int(self.move[0])
+        p, q, z, eta, estimates = player.p, self.q, self.z, self.eta, player.estimated_losses
         exponential_weights(self.weights.totals[0], -eta, q)
-        scale_into(self.saved, 1.0, theirs)
+        scale_into(self.saved, 1.0, estimates)
         self.mean_z[:] = 0.0
         under_p, under_q, error, largest, leverage, mean_leverage = 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
         for a in range(len(p)):
             loss = 1 - self.played.gains[a]
-            theirs[:] = 0.0
-            player.update(a, 0.0)  # What it would make of a loss of 1 at this action.
+            estimates[:] = 0.0
+            player.update(a, 0.0)  # Its estimates for a loss of 1 at this action.
             for b in range(len(p)):
-                self.mean_z[b] += p[a] * loss * theirs[b]
-                largest = max(largest, eta * abs(loss * theirs[b]))
+                self.mean_z[b] += p[a] * loss * estimates[b]
+                largest = max(largest, eta * abs(loss * estimates[b]))
             if a == arm:
-                scale_into(z, loss, theirs)
-                leverage = eta * theirs[a]
+                scale_into(z, loss, estimates)
+                leverage = eta * estimates[a]
             under_p, under_q = under_p + p[a] * loss, under_q + q[a] * loss
             error = max(error, abs(p[a] - (1 - self.gamma) * q[a] - self.gamma * self.mu[a]))
-            mean_leverage += p[a] * eta * theirs[a]
+            mean_leverage += p[a] * eta * estimates[a]
             self.totals[a] += loss
-        scale_into(theirs, 1.0, self.saved)
+        scale_into(estimates, 1.0, self.saved)
         bias, moment = 0.0, 0.0
         for b in range(len(p)):
             bias = max(bias, abs(self.mean_z[b] - 1 + self.played.gains[b]))
             moment += eta * p[b] * z[b] * z[b]
         self.draws.drawn(p, arm)
-        shared = self.weights.weigh(0, q, z, eta, theirs)
+        shared = self.weights.weigh(0, q, z, eta, estimates)
         first = (1 - self.played.gains[arm], under_p, under_q, error, bias, largest)
         second = (2 * shared.square, moment, leverage, mean_leverage, eta * len(player.direction))
         terms.note(shared)
-        terms.note(Terms(*(first + second)))
+        terms.note(Exp2Terms(*(first + second)))
 
     def names(self) -> tuple[str, ...]:
-        return (*block.Weighing._fields, *Terms._fields)
+        return (*block.Weighing._fields, *Exp2Terms._fields)
 
-    def closing(self, s: Setting) -> dict[str, Any]:
+    def closing(self, s: Setting) -> dict[str, object]:
         own = {"gamma": self.gamma, "true": self.totals, "draws": self.draws}
-        return self.weights.closing() | own
+        return {**self.weights.closing(), **own}
 
 
-def watch(ctx: ProofContext) -> Auditor:
-    stock, N = ctx.stock.new(ctx.s), ctx.s.K
-    state: Any = block.weights(N), draws(N), *np.zeros((5, N))
-    return Auditor(recorded_game(ctx), stock.eta, stock.gamma, stock.mu, *state)
+def watch(ctx: ProofContext[LinearAdversary]) -> Exp2Auditor:
+    player, stock, N, move = ctx.player.new(ctx.s), ctx.stock.new(ctx.s), ctx.s.K, np.zeros(2)
+    game = ctx.s.instance.game(lambda: RecordedPlayer(player, move))
+    tuning = stock.eta, stock.gamma, stock.mu
+    return Exp2Auditor(game, player, move, *tuning, block.weights(N), draws(N), *np.zeros((5, N)))
 
 
-def within(v: Totals, inner: Any) -> Any:
-    return 2 * v.gamma * v.n + (1 - v.gamma) * inner
+def within(v: Totals, inner: Floats) -> Floats:
+    return np.asarray(2 * v.gamma * v.n + (1 - v.gamma) * inner)
 
 
 FORM, FIXED = r"2\gamma n + (1-\gamma)[#]", r"2\gamma n + \ln N/\eta + "

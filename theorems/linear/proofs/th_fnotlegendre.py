@@ -1,21 +1,23 @@
 """The proof of Theorem 5.4, with θ_t = -η (g_1 + ... + g_t)."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import dot
 from bandits.engine.proof import IDENTITY, INEQUALITY, Chain, Proof, ProofContext, Step
+from bandits.engine.protocols.convex import GradientGame
 from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
+from bandits.environments.linear.convex_world import ConvexWorld
 from bandits.theorems.linear.proofs.th_mgd import COMPARATOR, LINEARISED
-from bandits.theorems.linear.th_fnotlegendre import Divergence, divergence
-from bandits.theorems.proofs.mirror_descent import HASTY, TOLERANCE, best_on_average
+from bandits.theorems.linear.th_fnotlegendre import AveragingDivergence, divergence
+from bandits.theorems.proofs.mirror_descent import RATE_TOO_LARGE, TOLERANCE, best_on_average
 
 
-class Terms(NamedTuple):
+class AveragingTerms(NamedTuple):
     regret: float
     linear: float
     paid: float  # g · x_t
@@ -24,28 +26,28 @@ class Terms(NamedTuple):
 
 
 @compiled
-class Auditor(NamedTuple):
-    played: Any
-    averaged: Divergence  # It keeps θ and ∇F*(θ), from the gradients alone.
+class AveragingAuditor(NamedTuple):
+    played: GradientGame
+    x: Floats  # The player's.
+    averaged: AveragingDivergence  # It keeps θ and ∇F*(θ), from the gradients alone.
     u: Floats
     least: float
-    room: Floats
+    scratch: Floats
 
     def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         game, g = self.played, self.played.gradient
         game.play_round(t, player_rng, world_rng)
-        regret = game.opponent.value_at(game.player.x) - game.opponent.value_at(self.u)
-        paid, due = dot(g, game.player.x), dot(g, self.averaged.x)
-        self.room[0] = 0.0
-        self.averaged.add_terms(self.room)
-        terms.note(
-            Terms(regret, paid - dot(g, self.u), paid, due, self.room[0] / self.averaged.eta)
-        )
+        regret = game.opponent.value_at(self.x) - game.opponent.value_at(self.u)
+        paid, due = dot(g, self.x), dot(g, self.averaged.x)
+        self.scratch[0] = 0.0
+        self.averaged.add_terms(self.scratch)
+        dual_step = self.scratch[0] / self.averaged.eta
+        terms.note(AveragingTerms(regret, paid - dot(g, self.u), paid, due, dual_step))
 
     def names(self) -> tuple[str, ...]:
-        return Terms._fields
+        return AveragingTerms._fields
 
-    def closing(self, s: Setting) -> dict[str, Any]:
+    def closing(self, s: Setting) -> dict[str, object]:
         F, theta, x = self.averaged.mirror.value_at, self.averaged.theta, self.averaged.x
         return {
             "young": (F(self.u) + theta @ x - F(x)) / s["eta"],
@@ -53,11 +55,13 @@ class Auditor(NamedTuple):
         }
 
 
-def watch(ctx: ProofContext) -> Auditor:
-    s = ctx.s
-    averaged = divergence(s, game := s.instance.gradient_game(lambda: ctx.player.new(s)))
+def watch(ctx: ProofContext[ConvexWorld]) -> AveragingAuditor:
+    s, player = ctx.s, ctx.player.new(ctx.s)
+    game = s.instance.gradient_game(lambda: player)
+    averaged = divergence(s, player.dual_x, game.gradient)
+    u = np.array(best_on_average(s), dtype=float)
     least = float(s.instance.mirror.value_at(averaged.x))
-    return Auditor(game, averaged, np.array(best_on_average(s), dtype=float), least, np.zeros(1))
+    return AveragingAuditor(game, player.x, averaged, u, least, np.zeros(1))
 
 
 STEPS = [
@@ -93,7 +97,7 @@ NOTATION = (
 
 PROOF = Proof(
     [Chain(watch, STEPS, notation=NOTATION, tolerance=TOLERANCE)],
-    replace(HASTY, caught_by="the update"),
+    replace(RATE_TOO_LARGE, caught_by="the update"),
     slips=["F(a) is printed for F(x) where the sum is telescoped."],
     notes=[COMPARATOR],
 )

@@ -1,37 +1,41 @@
 """The proof of Theorem 5.3. Every link is true of every run, and of any comparator u."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from bandits.algorithms.linear.omd import OMD
 from bandits.engine.compiled import Rng, compiled
 from bandits.engine.proof import IDENTITY, INEQUALITY, Chain, Proof, ProofContext, Step, measured
+from bandits.engine.protocols.convex import GradientGame
 from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
+from bandits.environments.linear.convex_world import ConvexWorld
 from bandits.theorems.proofs import mirror_descent as block
 
 
 @compiled
-class Auditor(NamedTuple):
-    played: Any
+class DescentAuditor(NamedTuple):
+    played: GradientGame
+    player: OMD
     descent: block.Descent
 
     def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         game = self.played
         game.play_round(t, player_rng, world_rng)
-        terms.note(
-            (game.opponent.value_at(game.player.x) - game.opponent.value_at(self.descent.u),)
-        )
-        terms.note(self.descent.follow(t, game.player, game.gradient))
+        regret = game.opponent.value_at(self.player.x) - game.opponent.value_at(self.descent.u)
+        terms.note((regret,))
+        terms.note(self.descent.follow(t, self.player, game.gradient))
 
     def names(self) -> tuple[str, ...]:
         return ("regret", *block.Descending._fields)
 
-    def closing(self, s: Setting) -> dict[str, Any]:
+    def closing(self, s: Setting) -> dict[str, object]:
         return self.descent.closing()
 
 
-def watch(ctx: ProofContext) -> Auditor:
+def watch(ctx: ProofContext[ConvexWorld]) -> DescentAuditor:
     shared = block.descent(ctx.stock.new(ctx.s), block.best_on_average(ctx.s))
-    return Auditor(ctx.s.instance.gradient_game(lambda: ctx.player.new(ctx.s)), shared)
+    player = ctx.player.new(ctx.s)
+    return DescentAuditor(ctx.s.instance.gradient_game(lambda: player), player, shared)
 
 
 LINEARISED = [
@@ -93,7 +97,7 @@ COMPARATOR = "The comparator u is fixed before the runs: it is the best point fo
 
 PROOF = Proof(
     [Chain(watch, STEPS, notation=block.NOTATION, tolerance=block.TOLERANCE)],
-    block.HASTY,
+    block.RATE_TOO_LARGE,
     slips=["The last divergence is printed with ∇F(a_t), for ∇F(x_t)."],
     notes=[COMPARATOR],
 )

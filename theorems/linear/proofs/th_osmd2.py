@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from math import sqrt
-from typing import Any
 
 from bandits.engine.proof import (
     ALGEBRA,
@@ -15,9 +14,10 @@ from bandits.engine.proof import (
     Step,
     Totals,
 )
+from bandits.engine.proving.audit import Auditor
 from bandits.engine.setting import Setting
 from bandits.environments.linear.semi_bandit_world import SemiBanditWorld
-from bandits.theorems.linear.th_osmd2 import lipschitz, sees_one_point
+from bandits.theorems.linear.th_osmd2 import World, lipschitz, sees_one_point
 from bandits.theorems.proofs import mirror_descent as block
 from bandits.theorems.proofs.estimated_gradients import REGRET, semi_bandit, sphere, unbiased
 from bandits.theorems.proofs.moves import FAIR_DRAWS
@@ -25,10 +25,12 @@ from bandits.theorems.proofs.moves import FAIR_DRAWS
 UNBIASED = "Over the player's draw, the estimate averages to the gradient at x."
 
 
-def watch(ctx: ProofContext) -> Any:
-    if isinstance(ctx.s.instance, SemiBanditWorld):
-        return semi_bandit(ctx)
-    return sphere(ctx, points=1 if sees_one_point(ctx.s) else 2, G=lipschitz(ctx.s))
+def watch(ctx: ProofContext[World]) -> Auditor:
+    player, stock, s, run = ctx
+    if isinstance(s.instance, SemiBanditWorld):
+        return semi_bandit(ProofContext(player, stock, s.on(s.instance), run))
+    points = 1 if sees_one_point(s) else 2
+    return sphere(ProofContext(player, stock, s.on(s.instance), run), points, G=lipschitz(s))
 
 
 def to_the_bound(cost: Reading) -> list[Step]:
@@ -103,8 +105,8 @@ LINEAR = [
 
 def chain(
     steps: list[Step], claim: str, cost: str, applies: Callable[[Setting], bool] = lambda _: True
-) -> Chain:
-    notation = f"C = {cost}; y: the point played; {block.NOTATION.rpartition(';')[0]}"
+) -> Chain[World]:
+    notation = f"C = {cost}; y: the point played; {block.DIVERGENCES}"
     return Chain(watch, steps, [FAIR_DRAWS], notation, [claim], applies, block.TOLERANCE)
 
 
@@ -119,7 +121,7 @@ PROOF = Proof(
         chain(convex(CORRECTED, lambda v: v.lipschitz_cost), "convex", "G Σ ‖x − y‖"),
         chain(LINEAR, "linear", "Σ ‖x − E y‖ ‖g̃‖"),
     ],
-    block.HASTY,
+    block.RATE_TOO_LARGE,
     horizon=3000,
     sizes={"bowl": (100, 600), "sunken-bowl": (100, 1500)},
     slips=["Theorem 5.3 is applied along one run, so the E before its divergences is stray."],

@@ -3,9 +3,9 @@
 from math import log
 
 from bandits.engine.proof import ALGEBRA, Proof, Step, Totals
-from bandits.theorems.linear.proofs.semi_bandits import Potential, chains
+from bandits.theorems.linear.proofs.semi_bandits import PotentialBounds, chains
 from bandits.theorems.linear.shared.semi_bandits import sizes
-from bandits.theorems.proofs.mirror_descent import HASTY
+from bandits.theorems.proofs.mirror_descent import RATE_TOO_LARGE
 
 
 def entropy(v: Totals) -> float:
@@ -13,7 +13,7 @@ def entropy(v: Totals) -> float:
     return m * log(d / m)
 
 
-ENTROPY = Potential(
+ENTROPY = PotentialBounds(
     V="Σ x g̃²",
     quadratic="exp(−x) ≤ 1 − x + x²/2",
     why_quadratic="D* is Σ x (exp(−ηg̃) − 1 + ηg̃), and g̃ ≥ 0.",
@@ -24,4 +24,4 @@ ENTROPY = Potential(
 )
 TUNING = Step("the choice of rate", ALGEBRA, reason="It balances the two terms.")
 
-PROOF = Proof(chains(ENTROPY, TUNING), HASTY, horizon=2000)
+PROOF = Proof(chains(ENTROPY, TUNING), RATE_TOO_LARGE, horizon=2000)

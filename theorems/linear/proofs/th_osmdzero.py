@@ -3,10 +3,10 @@
 import numpy as np
 
 from bandits.engine.proof import ALGEBRA, INEQUALITY, Proof, Step, Totals
-from bandits.theorems.linear.proofs.semi_bandits import Potential, chains
+from bandits.theorems.linear.proofs.semi_bandits import PotentialBounds, chains
 from bandits.theorems.linear.shared.semi_bandits import sizes
 from bandits.theorems.linear.th_osmdzero import largest_variance
-from bandits.theorems.proofs.mirror_descent import HASTY
+from bandits.theorems.proofs.mirror_descent import RATE_TOO_LARGE
 
 
 def rise(v: Totals) -> float:
@@ -14,7 +14,7 @@ def rise(v: Totals) -> float:
     return float(q / (q - 1) * m ** (1 - 1 / q) * d ** (1 / q))
 
 
-POWER = Potential(
+POWER = PotentialBounds(
     V="Σ ψ'(∇F(x)) g̃²; A: the most that F can rise",
     quadratic="Lemma 5.3",
     why_quadratic="D* is under its quadratic approximation, as g̃ ≥ 0.",
@@ -38,4 +38,4 @@ LAST = [
     ),
 ]
 
-PROOF = Proof(chains(POWER, *LAST), HASTY, horizon=2000)
+PROOF = Proof(chains(POWER, *LAST), RATE_TOO_LARGE, horizon=2000)

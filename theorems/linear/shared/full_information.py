@@ -10,7 +10,6 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import Entropy, Euclidean
 from bandits.engine.compiled import Floats
-from bandits.engine.protocols.convex import GradientGame
 from bandits.engine.protocols.watched import Onlooker, Watched
 from bandits.environments.linear.comparator import projected
 from bandits.environments.linear.convex_losses import bowls, cones, planes
@@ -19,9 +18,9 @@ from bandits.environments.linear.convex_world import ConvexWorld
 from bandits.environments.linear.m_sets import simplex
 from bandits.environments.timetables import cycling, steady, switching_at
 
-HORIZON, RUNS = 5000, 8
+HORIZON = 5000
 
-# These bounds can hold with equality, between sums that gather rounding over all n rounds.
+# These bounds can hold with equality, between sums that accumulate rounding errors over n rounds.
 IN_EVERY_RUN = replace(b.EVERY_RUN_AT_MOST, tolerance=1e-6)
 
 
@@ -42,20 +41,22 @@ TIGHTEST_X = (
 )
 
 
-def regret_at_tightest_x(onlooker: Callable[[b.Setting, GradientGame], Onlooker]) -> b.Quantity:
-    """The regret, and the whole bound, whose sum of divergences comes from the onlooker."""
+def regret_at_tightest_x(
+    divergence: Callable[[b.Setting[ConvexWorld], Floats, Floats], Onlooker],
+) -> b.Quantity[ConvexWorld]:
+    """The regret and the bound. `divergence` adds up D_F*, from the arrays of ∇F(x_t) and ∇ℓ_t."""
 
-    def trial(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
-        world, eta = s.instance, s["eta"]
-        game = world.gradient_game(lambda: player.new(s))
-        table = run.play(Watched(game, onlooker(s, game), np.zeros(1)))
+    def trial(player: b.Player, s: b.Setting[ConvexWorld], run: b.Run) -> Floats:
+        world, eta, learner = s.instance, s["eta"], player.new(s)
+        game = world.gradient_game(lambda: learner)
+        table = run.play(Watched(game, divergence(s, learner.dual_x, game.gradient), np.zeros(1)))
         first, _ = projected(world.mirror, world.domain, np.zeros(world.d))
         sides = []
         for row in table:
             loss, counts, divergences = row[0], row[1:-1], row[-1]
-            rival = world.best_for(counts, eta)
-            rise = world.mirror.value_at(rival.x) - world.mirror.value_at(first)
-            sides.append((loss - rival.loss, (rise + divergences) / eta))
+            best = world.best_for(counts, eta)
+            rise = world.mirror.value_at(best.x) - world.mirror.value_at(first)
+            sides.append((loss - best.loss, (rise + divergences) / eta))
         return np.array(sides)
 
     return b.Quantity("regret", trial)
@@ -91,25 +92,15 @@ def forecasts(s: b.Setting) -> ConvexWorld:
     )
 
 
-scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
+scenario = partial(b.Scenario[ConvexWorld], horizon=HORIZON, runs=8)
 
 SCENARIOS = [
     scenario("experts", "entropy on the simplex; the best expert changes", late_switch),
     scenario(
         "spiteful", "hard: Euclidean on a ball; each linear loss is the worst for x_t", spiteful
     ),
-    b.Scenario(
-        "cones",
-        "Euclidean on a box; the distance to a moving target",
-        moving_cones,
-        horizon=HORIZON,
-        runs=4,
-    ),
-    b.Scenario(
-        "forecasts",
-        "entropy on the simplex; the squared error of a forecast",
-        forecasts,
-        horizon=HORIZON,
-        runs=4,
+    scenario("cones", "Euclidean on a box; the distance to a moving target", moving_cones, runs=4),
+    scenario(
+        "forecasts", "entropy on the simplex; the squared error of a forecast", forecasts, runs=4
     ),
 ]

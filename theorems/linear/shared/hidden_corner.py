@@ -1,6 +1,7 @@
 """What chapter 5's lower bounds share: Exp2 against losses that favour a random corner."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cache
 from math import log, sqrt
 
@@ -16,31 +17,41 @@ from bandits.environments.linear.finite_actions import LinearAdversary
 QUARTERS = b.over("n", "horizon n", lambda s: [max(1, s.n // 16), max(1, s.n // 4)])
 
 
+@dataclass(frozen=True, eq=False)
+class HiddenCorner:
+    """Losses that favour a corner of the cube. Each run of the bandit claim draws the corner."""
+
+    corner: Floats
+    losses: Callable[[int, Floats], LinearAdversary]  # Given the horizon and the corner.
+
+    def adversary(self, n: int) -> LinearAdversary:
+        return self.losses(n, self.corner)
+
+    def describe(self) -> dict[str, object]:
+        return {}
+
+
 @cache
 def _explored(actions: tuple[tuple[float, ...], ...]) -> Exploration:
     return john(np.array(actions))
 
 
-def tuned_exp2(s: b.Setting) -> Exp2:
-    d = s.instance.dimension
-    eta = sqrt(log(s.K) / (3 * s.n * d))
-    return exp2(_explored(tuple(map(tuple, s.instance.actions))), eta, min(1, eta * d))
+def tuned_exp2(s: b.Setting[HiddenCorner]) -> Exp2:
+    world = s.instance.adversary(s.n)
+    eta = sqrt(log(world.arms) / (3 * s.n * world.dimension))
+    return exp2(_explored(tuple(map(tuple, world.actions))), eta, min(1, eta * world.dimension))
 
 
-def bandit_claim(
-    world: Callable[[b.Setting, Floats], LinearAdversary],
-    unit: Callable[[b.Setting], float],
-    bound: b.Bound,
-) -> b.Claim:
-    """The world is built from d random signs, and its losses are in this unit."""
+def bandit_claim(bound: b.Bound, unit: Callable[[b.Setting], float]) -> b.Claim[HiddenCorner]:
+    """The adversary's losses are multiplied by `unit`."""
 
-    def trial(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
-        drawn = s.on(world(s, run.rng.choice([-1.0, 1.0], s.instance)))
-        game = drawn.instance.game(lambda: player.new(drawn))
+    def trial(player: b.Player, s: b.Setting[HiddenCorner], run: b.Run) -> Floats:
+        drawn = replace(s.instance, corner=run.rng.choice([-1.0, 1.0], len(s.instance.corner)))
+        game = drawn.adversary(s.n).game(lambda: player.new(s.on(drawn)))
         return np.asarray(unit(s) * run.play(game).max(axis=1))
 
-    def limits(s: b.Setting) -> b.Limits:
-        worst = world(s, np.ones(s.instance)).pseudo_regret_limits(s.n).reach or 0
+    def limits(s: b.Setting[HiddenCorner]) -> b.Limits:
+        worst = s.instance.adversary(s.n).pseudo_regret_limits(s.n).reach or 0
         return b.Limits(0, unit(s) * worst, reach=0)
 
     player = b.Player("Exp2", "John's exploration, tuned as in Theorem 5.2", tuned_exp2)
@@ -48,4 +59,8 @@ def bandit_claim(
     return b.Claim("bandit", player, quantity, b.MEAN_AT_LEAST, bound, QUARTERS, scale="log-log")
 
 
-ORACLE = b.Player("oracle", "is told the corner", lambda s: oracle(s.instance.schedule(s.n)[0][0]))
+ORACLE = b.Player[HiddenCorner](
+    "oracle",
+    "is told the corner",
+    lambda s: oracle(s.instance.adversary(s.n).mean_gains(s.n)[0][0]),
+)

@@ -1,36 +1,53 @@
-"""What the three lemmas on mirror maps share: each run is a random instance, with no rounds."""
+"""What the results with no rounds share: each run checks them on random points."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Generic, TypeVar
 
 import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import BallBarrier, Euclidean
 from bandits.engine.compiled import Floats, Rng
+from bandits.engine.instance import InstanceT
 from bandits.engine.numerics.vectors import norm
-from bandits.engine.protocols.geometry import ConvexSet, MirrorMap
+from bandits.engine.protocols.geometry import MirrorMap
 from bandits.engine.verdicts.evidence import Test
 
 DIMENSION = b.Parameter("d", 4, "the dimension", at_least=1, at_most=1000, whole=True)
 EXPONENT = b.Parameter("q", 2.0, "the q of the potential (−u)^(−q)", at_least=1.001, at_most=100)
 
-# Given a setting and a stream, the left side (in one or more ways) and then the right side.
-Sides = Callable[[b.Setting, Rng], tuple[float, ...]]
+Draw = TypeVar("Draw")
 
 
-class MirrorInstance(NamedTuple):
+@dataclass(frozen=True)
+class Sampler(Generic[Draw]):
+    """The instance of a result for which each run calls `draw`, to get a random case of its own."""
+
+    draw: Draw
+
+    def describe(self) -> dict[str, object]:
+        return {}
+
+
+@dataclass(frozen=True)
+class MirrorInstance:
     mirror: MirrorMap
-    domain: ConvexSet | None = None
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> dict[str, object]:
         return {"family": type(self.mirror).__name__}
 
 
 def claim_on_instances(
-    name: str, about: str, sides: Sides, left: str, test: Test, right: b.Bound
-) -> b.Claim:
+    name: str,
+    about: str,
+    sides: Callable[[b.Setting[InstanceT], Rng], tuple[float, ...]],
+    left: str,
+    test: Test,
+    right: b.Bound,
+) -> b.Claim[InstanceT]:
+    """`sides` gives the left side, computed in one or more ways, and then the right side."""
+
     def trial(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
         return np.array([player.new(s)(s, run.rng)])
 

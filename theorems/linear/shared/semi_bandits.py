@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from math import sqrt
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -22,6 +22,8 @@ from bandits.environments.timetables import steady, switching_at
 from bandits.readers.own_arms import OwnArms
 from bandits.readers.own_rounds import OwnRounds
 from bandits.theorems.linear.shared.unweighted import RawLosses, unweighted
+
+SemiBandits: TypeAlias = SemiBanditWorld | SemiBanditReplay
 
 HORIZON, RUNS = 3000, 100
 
@@ -48,7 +50,7 @@ PARAMETERS = [
     ),
 ]
 RANGES = {"n": (100, HORIZON), "d": (2, 16), "m": (1, 4), "gap": (0.01, 1), "eta": (0.001, 1)}
-UNIT_LOSSES = b.Assumption(
+UNIT_LOSSES = b.Assumption[SemiBandits](
     "losses in [0, 1]",
     lambda s: bool(0 <= s.instance.phases.rows.min() <= s.instance.phases.rows.max() <= 1),
     "Score the outcomes from 0 to 1",
@@ -61,12 +63,12 @@ NOTE = (
 )
 
 
-def sizes(s: b.Setting) -> tuple[int, int]:
+def sizes(s: b.Setting[SemiBandits]) -> tuple[int, int]:
     """m and d."""
     return s.instance.domain.m, s.instance.domain.d
 
 
-def semi_bandit_osmd(s: b.Setting, mirror: Potential, eta: float) -> OSMD:
+def semi_bandit_osmd(s: b.Setting[SemiBandits], mirror: Potential, eta: float) -> OSMD:
     return osmd(mirror, s.instance.domain, eta, semi_bandit_estimate(s.instance.domain))
 
 
@@ -83,39 +85,40 @@ class Variance(NamedTuple):
             sums[0] += self.means[i] * self.mirror.log_slope(self.dual_x[i])
 
 
-def _regret_and_variance(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def _regret_and_variance(player: b.Player, s: b.Setting[SemiBandits], run: b.Run) -> Floats:
     learner = player.new(s)
     game = s.instance.game(lambda: learner)
     variance = Variance(learner.descent.mirror, learner.descent.dual_x, game.means)
     return b.less_the_least_loss(Watched(game, variance, np.zeros(1)), s, run)
 
 
-PSEUDO_REGRET = b.Quantity(
+PSEUDO_REGRET = b.Quantity[SemiBandits](
     "pseudo-regret",
     lambda player, s, run: _regret_and_variance(player, s, run)[:, :1],
     b.pseudo_regret_limits,
 )
 
 
-def with_variance_term(largest_variance: Callable[[b.Setting], float]) -> b.Quantity:
+def with_variance_term(
+    largest_variance: Callable[[b.Setting[SemiBandits]], float],
+) -> b.Quantity[SemiBandits]:
     """The pseudo-regret, and η/2 times the sum of `Variance`, which is at most this in a round."""
 
-    def trial(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+    def trial(player: b.Player, s: b.Setting[SemiBandits], run: b.Run) -> Floats:
         return np.asarray(_regret_and_variance(player, s, run) * [1, s["eta"] / 2])
 
-    def limits(s: b.Setting) -> b.Limits:
+    def limits(s: b.Setting[SemiBandits]) -> b.Limits:
         regret = s.instance.pseudo_regret_limits(s.n)
-        return b.Limits(
-            regret.low - s["eta"] / 2 * s.n * largest_variance(s), regret.high, regret.reach
-        )
+        most = s["eta"] / 2 * s.n * largest_variance(s)
+        return b.Limits(regret.low - most, regret.high, regret.reach)
 
     return b.Quantity("pseudo-regret", trial, limits)
 
 
-def control(claims: list[b.Claim]) -> b.Control:
-    """On m-sets alone, which spares a compilation."""
+def control(claims: list[b.Claim[SemiBandits]]) -> b.Control[SemiBandits]:
+    """On m-sets alone, which saves a compilation."""
 
-    def on_m_sets(claim: b.Claim) -> b.Claim:
+    def on_m_sets(claim: b.Claim[SemiBandits]) -> b.Claim[SemiBandits]:
         return replace(
             claim, applies=lambda s: claim.applies(s) and isinstance(s.instance.domain, MSets)
         )
@@ -162,7 +165,7 @@ def own_rounds(own: OwnRounds, s: b.Setting) -> SemiBanditReplay:
     return SemiBanditReplay(choose_m_of(len(own.names), s), own.as_adversary())
 
 
-scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
+scenario = partial(b.Scenario[SemiBandits], horizon=HORIZON, runs=RUNS)
 
 SCENARIOS = [
     scenario(
@@ -173,11 +176,11 @@ SCENARIOS = [
     ),
     scenario(
         "late-switch",
-        "m-sets; the best of the first fifth turn bad",
+        "m-sets; the best items lose their lead after n/5 rounds",
         late_switch,
         parameters={"m": 3},
     ),
-    b.Scenario(
+    scenario(
         "paths",
         "one good path through a layered graph",
         paths,
@@ -186,4 +189,4 @@ SCENARIOS = [
         parameters={"m": 3},
     ),
 ]
-OWN_ARMS = b.OwnData(own_arms, runs=RUNS, replay=own_rounds)
+OWN_ARMS = b.OwnData[SemiBandits](own_arms, runs=RUNS, replay=own_rounds)

@@ -1,12 +1,12 @@
 """The negative control of Theorems 5.6 to 5.8: estimates that leave out the importance weights."""
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.ball_estimate import BallEstimate
 from bandits.algorithms.linear.osmd import OSMD, Estimator
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.instance import InstanceT
 from bandits.engine.numerics.vectors import scale_into
 
 
@@ -14,10 +14,10 @@ from bandits.engine.numerics.vectors import scale_into
 class RawLosses(NamedTuple):
     """Takes each semi-bandit loss as it is seen, so whatever is played most looks worst."""
 
-    sound: Estimator
+    correct: Estimator
 
     def perturb(self, x: Floats, rng: Rng, points: Floats) -> None:
-        self.sound.perturb(x, rng, points)
+        self.correct.perturb(x, rng, points)
 
     def estimate_into(self, out: Floats, x: Floats, points: Floats, feedback: Floats) -> None:
         scale_into(out, 1.0, feedback)
@@ -27,18 +27,20 @@ class RawLosses(NamedTuple):
 class RawProducts(NamedTuple):
     """The ball's estimate without its factor d / (1 - ‖x‖)."""
 
-    sound: BallEstimate
+    correct: BallEstimate
 
     def perturb(self, x: Floats, rng: Rng, points: Floats) -> None:
-        self.sound.perturb(x, rng, points)
+        self.correct.perturb(x, rng, points)
 
     def estimate_into(self, out: Floats, x: Floats, points: Floats, feedback: Floats) -> None:
-        scale_into(out, (1 - self.sound.xi[0]) * feedback[0], points[0])
+        scale_into(out, (1 - self.correct.xi[0]) * feedback[0], points[0])
 
 
-def unweighted(claim: b.Claim, spoil: Callable[[Any], Estimator]) -> b.Claim:
-    def new(s: b.Setting) -> OSMD:
-        sound: OSMD = claim.player.new(s)
-        return sound._replace(estimator=spoil(sound.estimator))
+def unweighted(
+    claim: b.Claim[InstanceT], estimator: type[RawLosses | RawProducts]
+) -> b.Claim[InstanceT]:
+    def new(s: b.Setting[InstanceT]) -> OSMD:
+        player = claim.player.new(s)
+        return OSMD(player.descent, estimator(player.estimator), player.estimated_gradient)
 
     return claim.played_by(b.Player(f"unweighted {claim.player.name}", claim.player.tuning, new))

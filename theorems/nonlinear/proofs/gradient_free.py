@@ -4,14 +4,17 @@ from collections.abc import Callable
 
 from bandits.engine.proof import ALGEBRA, INEQUALITY, Bug, Chain, Proof, ProofContext, Step, Totals
 from bandits.engine.setting import Setting
-from bandits.theorems.nonlinear.shared.gradient_free import constants, cost_of_smoothing
+from bandits.environments.linear.convex_world import BodyWorld
+from bandits.theorems.nonlinear.shared.gradient_free import constants
 from bandits.theorems.proofs import mirror_descent as block
-from bandits.theorems.proofs.estimated_gradients import REGRET, Sphere, sphere, unbiased
+from bandits.theorems.proofs.estimated_gradients import REGRET, SphereAuditor, sphere, unbiased
 from bandits.theorems.proofs.moves import FAIR_DRAWS
 
 
 def cost(v: Totals) -> float:
-    return cost_of_smoothing(v.s)
+    """Lemma 6.3's two terms, with ξ = δ/r."""
+    _, r, R, G = constants(v.s)
+    return float(v.s["delta"] * (3 + R / r) * G * v.n)
 
 
 def fixed(v: Totals) -> float:
@@ -24,15 +27,17 @@ INSIDE = Step(
     reason="The iterate keeps to (1 − δ/r)K, so a step of δ stays in K.",
     rounds="outside <= 0",
 )
-SHORT_SIGHTED = Bug(
+ESTIMATE_TOO_SHORT = Bug(
     "The estimate is a tenth too short.",
     lambda p, _: p._replace(estimator=p.estimator._replace(factor=0.9 * p.estimator.factor)),
     "unbiased estimates",
 )
 
 
-def proof(points: int, longest: Callable[[Setting], float], M: str, why: str) -> Proof:
-    def watch(ctx: ProofContext) -> Sphere:
+def proof(
+    points: int, longest: Callable[[Setting[BodyWorld]], float], M: str, why: str
+) -> Proof[BodyWorld]:
+    def watch(ctx: ProofContext[BodyWorld]) -> SphereAuditor:
         _, r, _, G = constants(s := ctx.s)
         return sphere(ctx, points, G, min(1, s["delta"] / r), longest(s))
 
@@ -77,6 +82,6 @@ def proof(points: int, longest: Callable[[Setting], float], M: str, why: str) ->
         ),
         Step("the tuning", ALGEBRA, reason="Put in η and δ, and round up."),
     ]
-    notation = f"c = δ(3 + R/r)Gn; s: the smoothed loss; {block.NOTATION.rpartition(';')[0]}"
+    notation = f"c = δ(3 + R/r)Gn; s: the smoothed loss; {block.DIVERGENCES}"
     chain = Chain(watch, steps, [INSIDE, FAIR_DRAWS], notation, tolerance=block.TOLERANCE)
-    return Proof([chain], SHORT_SIGHTED, horizon=5000)
+    return Proof([chain], ESTIMATE_TOO_SHORT, horizon=5000)

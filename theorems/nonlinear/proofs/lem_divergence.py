@@ -1,13 +1,15 @@
 """The proof of Lemma 6.1, by quadrature, for one coordinate of a random loss."""
 
-from typing import Any
+from collections.abc import Callable
 
-from bandits.engine.numerics.quadrature import ball_rule, sphere_rule
+from bandits.engine.numerics.quadrature import Rule, ball_rule, sphere_rule
 from bandits.engine.proof import IDENTITY, Bug, Chain, Proof, ProofContext, Step, measured
 from bandits.theorems.nonlinear.shared import ridges
 
 
-def integrals(instance: ridges.Instance, delta: float, rule: Any = sphere_rule) -> dict[str, Any]:
+def integrals(
+    instance: ridges.LossAtPoint, delta: float, rule: Callable[[int], Rule] = sphere_rule
+) -> dict[str, object]:
     loss, x, i = instance
     ball, sphere = ball_rule(len(x)), rule(len(x))
     return {
@@ -19,7 +21,7 @@ def integrals(instance: ridges.Instance, delta: float, rule: Any = sphere_rule) 
     }
 
 
-def watch(ctx: ProofContext) -> dict[str, Any]:
+def watch(ctx: ProofContext[ridges.RandomLosses]) -> dict[str, object]:
     s = ctx.s
     return integrals(ridges.random_instance(s, ctx.run.rng), s["delta"], ctx.player.new(s))
 
@@ -27,7 +29,7 @@ def watch(ctx: ProofContext) -> dict[str, Any]:
 FLUX = r"\int_{\mathbb{S}} \ell(x+\delta s)\,s\,d\sigma(s)"
 
 
-def chain(printed: bool) -> Chain:
+def chain(printed: bool) -> Chain[ridges.RandomLosses]:
     steps = [
         measured(
             "∇ ∫ ℓ(x + δb) db",
@@ -49,7 +51,9 @@ def chain(printed: bool) -> Chain:
         FLUX,
         "The proof is right. The statement copies its last line without the 1/δ.",
     )
-    return Chain(watch, steps + [copied] * printed, applies=lambda s: s.printed == printed)
+    return Chain(
+        watch, [*steps, copied] if printed else steps, applies=lambda s: s.printed == printed
+    )
 
 
 PROOF = Proof(

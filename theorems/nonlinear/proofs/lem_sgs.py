@@ -1,10 +1,9 @@
 """The proof of Lemma 6.4. A round of the audit is a stage of the search."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from math import exp, log, sqrt
-from typing import Any
 
 import numpy as np
 
@@ -23,6 +22,7 @@ from bandits.engine.proof import (
 from bandits.engine.proving.audit import Listed
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.limits import MAX_HORIZON
+from bandits.environments.nonlinear.valleys import Valley
 from bandits.theorems.nonlinear.shared.unimodal import epsilon
 
 
@@ -31,31 +31,26 @@ def chance_no_larger(plays: int, worse: float, better: float) -> float:
     """That the worse point's total loss is at most the better one's. No sample would show it."""
     from scipy.stats import binom
 
+    if not 0 < better < 1:
+        return float(binom.cdf(plays * better, plays, worse))
+    if not 0 < worse < 1:
+        return float(binom.sf(plays * worse - 1, plays, better))
     spread = sqrt(plays) / 2
     # The summand is smooth, so evenly spaced terms give its sum to many digits.
     stride = max(1, int(min(sqrt(plays * p * (1 - p)) for p in (worse, better)) / 4))
-    low, high = (
-        max(0, int(plays * better - 12 * spread)),
-        min(plays, int(plays * better + 12 * spread)),
-    )
-    if min(worse, better) <= 0 or max(worse, better) >= 1:
-        sure = better <= 0 or better >= 1
-        return float(
-            binom.cdf(plays * better, plays, worse)
-            if sure
-            else binom.sf(plays * worse - 1, plays, better)
-        )
+    low = max(0, int(plays * better - 12 * spread))
+    high = min(plays, int(plays * better + 12 * spread))
     totals = np.arange(low, high + 1, stride, dtype=float)
     return float(stride * binom.pmf(totals, plays, better) @ binom.cdf(totals, plays, worse))
 
 
-def spacing(stage: int, points: Any) -> dict[str, float]:
+def spacing(stage: int, points: Sequence[float]) -> dict[str, float]:
     """The four points, as shares of the length that the interval should have."""
     gaps = np.diff(points) * PHI ** (stage - 1)
     return {"misplaced": float(np.abs(gaps - PHI ** -np.array([2.0, 3, 2])).max())}
 
 
-def stages(ctx: ProofContext) -> Iterator[dict[str, float]]:
+def stages(ctx: ProofContext[Valley]) -> Iterator[dict[str, float]]:
     s, search, valley = ctx.s, ctx.player.new(ctx.s), ctx.s.instance
     for stage in range(1, int(s["stage"]) + 1):
         points, plays = search.propose(stage)
@@ -125,16 +120,16 @@ STEPS = [
         rounds="due_plays <= 1",
     ),
 ]
-HURRIED = Bug(
+STAGES_TOO_SHORT = Bug(
     "Each stage is a fifth too short.",
     lambda search, _: replace(search, epsilon=lambda stage: 1.12 * search.epsilon(stage)),
     "enough plays",
 )
 NOTATION = "m: the plays of each point; Δ = μ(x_B′) − μ(x_B); ε = C_L φ^−(s+3)"
 
-PROOF = Proof(
+PROOF = Proof[Valley](
     [Chain(lambda ctx: Listed([*stages(ctx)]), STEPS, [GOLDEN], NOTATION, tolerance=1e-6)],
-    HURRIED,
+    STAGES_TOO_SHORT,
     slips=[
         "Δ_s is defined as the least of three differences, one of which can span x* and be 0. "
         "Only those on one side of x* are needed."

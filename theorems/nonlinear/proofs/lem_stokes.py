@@ -1,7 +1,6 @@
 """The proof of Lemma 6.2, by quadrature, for one coordinate of a random loss."""
 
 from copy import deepcopy
-from typing import Any
 
 from bandits.engine.proof import IDENTITY, Bug, Chain, Proof, ProofContext, Step, measured
 from bandits.theorems.nonlinear.lem_stokes import both_sides
@@ -9,7 +8,7 @@ from bandits.theorems.nonlinear.proofs.lem_divergence import FLUX, integrals
 from bandits.theorems.nonlinear.shared import ridges
 
 
-def watch(ctx: ProofContext) -> dict[str, Any]:
+def watch(ctx: ProofContext[ridges.RandomLosses]) -> dict[str, object]:
     s = ctx.s
     instance = ridges.random_instance(s, deepcopy(ctx.run.rng))  # The one that is drawn next.
     return {"mean": both_sides(ctx.player, s, ctx.run)[0], **integrals(instance, s["delta"])}

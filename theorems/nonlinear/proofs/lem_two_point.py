@@ -1,25 +1,21 @@
 """The proof of Lemma 6.3, on random losses and points: four uses of the Lipschitz condition."""
 
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
 
+from bandits.engine.compiled import Floats
 from bandits.engine.proof import INEQUALITY, Bug, Chain, Proof, ProofContext, Step, measured
-from bandits.environments.linear.convex_sets import Body
 from bandits.environments.nonlinear.smoothing import smoothed
+from bandits.theorems.nonlinear.lem_two_point import RandomCases, queried
 
 
-def watch(ctx: ProofContext) -> dict[str, Any]:
-    s, rng = ctx.s, ctx.run.rng
-    n, delta, d = int(s["rounds"]), s["delta"], int(s["d"]) or int(rng.integers(1, 7))
-    body = Body(d, rng.uniform(0.5, 1), is_box=bool(rng.integers(2)))
-    losses, points, x = s.instance(body, n, rng)
-    points, rival = (1 - s["xi"]) * points, np.tile((1 - s["xi"]) * x, (n, 1))
-    estimator, pairs = ctx.player.new(s)(d, delta), np.zeros((n, 2, d))
-    for point, pair in zip(points, pairs, strict=True):
-        estimator.perturb(point, ctx.run.player_rng, pair)
+def watch(ctx: ProofContext[RandomCases]) -> dict[str, object]:
+    s, (body, (losses, points, x), pairs) = ctx.s, queried(ctx.player, ctx.s, ctx.run)
+    n, delta = len(points), s["delta"]
+    shrunk = np.tile((1 - s["xi"]) * x, (n, 1))
 
-    def at(rows: Any) -> Any:
+    def at(rows: Iterable[Floats]) -> Floats:
         return np.array([losses.value_of(t, row) for t, row in enumerate(rows)])
 
     rises = np.array([at(pairs[:, side]) - at(points) for side in (0, 1)])
@@ -28,8 +24,8 @@ def watch(ctx: ProofContext) -> dict[str, Any]:
         "queries": rises.sum() / 2,
         "largest_rise": rises.max(),
         "at_x": (at(points) - smoothed(losses, points, delta)).sum(),
-        "at_rival": (smoothed(losses, rival, delta) - at(rival)).sum(),
-        "shrinking": (at(rival) - at([x] * n)).sum(),
+        "at_shrunk": (smoothed(losses, shrunk, delta) - at(shrunk)).sum(),
+        "shrinking": (at(shrunk) - at([x] * n)).sum(),
         "step": delta * G,
         "steps": delta * G * n,
         "shrunk": s["xi"] * G * body.outer_radius * n,
@@ -40,20 +36,20 @@ REST = r"\Sigma\,(s_t(x') - \ell_t(x))"
 STEPS = [
     measured(
         "regret − smoothed regret",
-        lambda v: v.queries + v.at_x + v.at_rival + v.shrinking,
+        lambda v: v.queries + v.at_x + v.at_shrunk + v.shrinking,
         r"\Sigma\,((\ell_t(X_t^+) + \ell_t(X_t^-))/2 - s_t(x_t)) + " + REST,
     ),
     Step(
         "the queries are near x_t",
         INEQUALITY,
-        lambda v: v.steps + v.at_x + v.at_rival + v.shrinking,
+        lambda v: v.steps + v.at_x + v.at_shrunk + v.shrinking,
         r"\delta Gn + \Sigma\,(\ell_t(x_t) - s_t(x_t)) + " + REST,
         "Each is δ away.",
     ),
     Step(
         "smoothing at x_t",
         INEQUALITY,
-        lambda v: 2 * v.steps + v.at_rival + v.shrinking,
+        lambda v: 2 * v.steps + v.at_shrunk + v.shrinking,
         r"2\delta Gn + " + REST,
         "The smoothed loss is within δG of the loss.",
         "(6.2)",

@@ -16,11 +16,12 @@ from bandits.engine.proof import (
     measured,
 )
 from bandits.engine.proving.audit import Listed
-from bandits.theorems.nonlinear.proofs.lem_sgs import GOLDEN, HURRIED, spacing
+from bandits.environments.nonlinear.valleys import Valley
+from bandits.theorems.nonlinear.proofs.lem_sgs import GOLDEN, STAGES_TOO_SHORT, spacing
 from bandits.theorems.nonlinear.shared.unimodal import epsilon
 
 
-def stages(ctx: ProofContext) -> Iterator[dict[str, float]]:
+def stages(ctx: ProofContext[Valley]) -> Iterator[dict[str, float]]:
     s, search, valley, left = ctx.s, ctx.player.new(ctx.s), ctx.s.instance, ctx.s.n
     for stage in count(1):
         points, plays = search.propose(stage)
@@ -95,7 +96,7 @@ CONDITIONS = [
 ]
 NOTATION = "T: the rounds of stage s; S: the number of stages; φ: the golden ratio"
 
-PROOF = Proof(
+PROOF = Proof[Valley](
     [
         Chain(
             lambda ctx: Listed([*stages(ctx)]),
@@ -106,13 +107,12 @@ PROOF = Proof(
             tolerance=1e-6,
         )
     ],
-    HURRIED,
+    STAGES_TOO_SHORT,
     horizon=10**15,
     runs=40,
     slips=[
-        "The interval in force during stage s has length φ^−(s−1), and the proof uses "
-        "φ^−s. Its two "
-        "half-steps together are still true.",
+        "The interval in force during stage s has length φ^−(s−1), and the proof uses φ^−s. "
+        "Its two half-steps together are still true.",
         "n ≤ Σ T_s bounds the number of stages from below. The proof needs that all but the last "
         "fit in n rounds.",
     ],

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from bandits.algorithms.linear.osmd import OSMD, Estimator, osmd
 from bandits.engine.compiled import Floats
 from bandits.environments.linear.convex_losses import ConvexLosses, bowls, cones, planes
 from bandits.environments.linear.convex_sets import ball, box
-from bandits.environments.linear.convex_world import ConvexWorld
+from bandits.environments.linear.convex_world import BodyWorld
 from bandits.environments.timetables import Phases, cycling, steady, switching_at
 
 
@@ -23,45 +24,64 @@ class Constants(NamedTuple):
     G: float
 
 
-def constants(s: b.Setting) -> Constants:
+def constants(s: b.Setting[BodyWorld]) -> Constants:
     body = s.instance.domain
     return Constants(body.d, body.inner_radius, body.outer_radius, s["lipschitz"])
 
 
-def cost_of_smoothing(s: b.Setting) -> float:
-    """Lemma 6.3's two terms, with ξ = δ/r."""
-    _, r, R, G = constants(s)
-    return s["delta"] * (3 + R / r) * G * s.n
+def least_lipschitz(s: b.Setting[BodyWorld]) -> float:
+    return s.instance.losses.lipschitz_within(s.instance.domain.outer_radius)
 
 
-def osgd(s: b.Setting, estimator: Estimator) -> OSMD:
+PARAMETERS: list[b.Parameter[BodyWorld]] = [
+    b.Parameter("d", 2, "the dimension", at_least=1, at_most=50, whole=True),
+    b.Parameter(
+        "radius", 1.0, "the ball's radius, or half of the box's side", at_least=1e-3, at_most=1e3
+    ),
+    b.Parameter("slope", 1.0, "a factor on every loss", at_least=1e-3, at_most=1e3),
+    b.Parameter(
+        "lipschitz", least_lipschitz, "the constant G: by default the losses' own", above=0
+    ),
+]
+
+ASSUMPTIONS: list[b.Assumption[BodyWorld]] = [
+    b.Assumption(
+        "δ ≤ r", lambda s: s["delta"] <= s["radius"], "Lower delta or raise -n", ("delta", "radius")
+    ),
+    b.no_less_than(least_lipschitz, "lipschitz", "G-Lipschitz losses"),
+]
+
+
+def osgd(s: b.Setting[BodyWorld], estimator: Estimator) -> OSMD:
     """OSMD with F = ‖x‖²/2, on (1 - δ/r)K so that every query lies in K."""
-    body = s.instance.domain
-    return osmd(
-        Euclidean(), body.shrunk(min(1, s["delta"] / body.inner_radius)), s["eta"], estimator
-    )
+    xi = min(1, s["delta"] / s.instance.domain.inner_radius)
+    return osmd(Euclidean(), s.instance.domain.shrunk(xi), s["eta"], estimator)
 
 
 def claims(
-    player: b.Player,
+    player: b.Player[BodyWorld],
     points: int,
-    tuned: b.Bound,
-    general: b.Bound,
-    is_tuned: Callable[[b.Setting], bool],
-) -> list[b.Claim]:
+    tuned: b.Bound[BodyWorld],
+    general: b.Bound[BodyWorld],
+    is_tuned: Callable[[b.Setting[BodyWorld]], bool],
+) -> list[b.Claim[BodyWorld]]:
     """The tuned bound at the theorem's tuning, and the general one at any other.
 
     The player sees the loss at this many points a round.
     """
-    regret = b.pseudo_regret_seeing(points)
-    claim = b.Claim(
-        "tuned", player, regret, b.MEAN_AT_MOST, tuned, applies=is_tuned, scale="log-log"
-    )
+    regret, test = b.pseudo_regret_seeing(points), b.MEAN_AT_MOST
+    claim = b.Claim("tuned", player, regret, test, tuned, applies=is_tuned, scale="log-log")
     return [claim, replace(claim, name="general", bound=general, applies=lambda s: not is_tuned(s))]
 
 
-def on_ball(s: b.Setting, losses: ConvexLosses, phases: Phases) -> ConvexWorld:
-    return ConvexWorld(ball(int(s["d"]), s["radius"]), Euclidean(), losses, phases)
+COMPARATOR = (
+    "The best fixed point is exact for linear losses. Otherwise a certificate puts its loss "
+    "within 1e-9 max(1, G) a round of the least."
+)
+
+
+def on_ball(s: b.Setting, losses: ConvexLosses, phases: Phases) -> BodyWorld:
+    return BodyWorld(ball(int(s["d"]), s["radius"]), Euclidean(), losses, phases)
 
 
 def axes(s: b.Setting) -> Floats:
@@ -69,66 +89,49 @@ def axes(s: b.Setting) -> Floats:
     return np.eye(int(s["d"]))[:3]
 
 
-def reversal(s: b.Setting) -> ConvexWorld:
+def reversal(s: b.Setting) -> BodyWorld:
     tilts = s["slope"] * np.array([axes(s)[0], -axes(s)[0], axes(s)[-1]])
     odds = [[0.9, 0, 0.1], [0, 0.9, 0.1]]
     return on_ball(s, planes(tilts), switching_at(odds, [int(s["switch"])]))
 
 
-def moving_cones(s: b.Setting) -> ConvexWorld:
-    """The target hops every other round: too fast to track, which would make regret negative."""
+def moving_cones(s: b.Setting) -> BodyWorld:
+    """The target moves every other round: too fast to track, which would make regret negative."""
     leaning = axes(s) + 1
     targets = 0.9 * s["radius"] * leaning / np.linalg.norm(leaning[0])
     losses = cones(targets, s["slope"], tip=0.05 * s["radius"])
     return on_ball(s, losses, cycling(np.eye(len(targets)), rounds_each=2))
 
 
-def noisy_bowls(s: b.Setting) -> ConvexWorld:
-    """Each centre lies outside the box in one coordinate, so the projection is kept busy."""
+def noisy_bowls(s: b.Setting) -> BodyWorld:
+    """Each centre lies outside the box in one coordinate, so the projection always matters."""
     centres = s["radius"] * (0.7 + 0.8 * axes(s))
     odds = np.arange(1, len(centres) + 1) ** 2
     losses = bowls(centres, s["slope"] / (4 * s["radius"]))
-    return ConvexWorld(
-        box(int(s["d"]), s["radius"]), Euclidean(), losses, steady(odds / odds.sum())
-    )
+    return BodyWorld(box(int(s["d"]), s["radius"]), Euclidean(), losses, steady(odds / odds.sum()))
 
 
-def sharp_cone(s: b.Setting) -> ConvexWorld:
+def sharp_cone(s: b.Setting) -> BodyWorld:
     losses = cones(0.95 * s["radius"] * axes(s)[:1], s["slope"], tip=1e-4 * s["radius"])
     return on_ball(s, losses, steady([1]))
 
 
-def slope(s: b.Setting) -> ConvexWorld:
+def slope(s: b.Setting) -> BodyWorld:
     return on_ball(s, planes(s["slope"] * axes(s)[:1]), steady([1]))
 
 
-def changing_losses(horizon: int, runs: int) -> list[b.Scenario]:
+def changing_losses(horizon: int, runs: int) -> list[b.Scenario[BodyWorld]]:
+    scenario = partial(b.Scenario[BodyWorld], horizon=horizon, runs=runs)
     return [
-        b.Scenario(
-            "cones",
-            "a ball; the distance to a moving target",
-            moving_cones,
-            horizon=horizon,
-            runs=runs,
-        ),
-        b.Scenario(
-            "bowls",
-            "a box; the squared distance to a random target",
-            noisy_bowls,
-            horizon=horizon,
-            runs=runs,
-        ),
-        b.Scenario(
-            "reversal",
-            "a ball; linear losses that lure the player, then reverse",
-            reversal,
-            horizon=horizon,
-            runs=runs,
+        scenario("cones", "a ball; the distance to a moving target", moving_cones),
+        scenario("bowls", "a box; the squared distance to a random target", noisy_bowls),
+        scenario(
+            "reversal", "a ball; linear losses that favour one side, then the other", reversal
         ),
     ]
 
 
-def search(hard: str, horizon: int) -> list[b.Space]:
+def search(hard: str, horizon: int) -> list[b.Space[BodyWorld]]:
     """The hard scenario and the reversal, at the theorem's tuning and then at any other."""
     sizes = {"n": (30, horizon), "d": (1, 6), "radius": (0.1, 10), "slope": (0.1, 10)}
     tunings = {"eta": (1e-5, 1), "delta": (1e-4, 1)}
@@ -148,31 +151,3 @@ def switch(exponent: float) -> b.Parameter:
         at_least=0,
         whole=True,
     )
-
-
-def least_lipschitz(s: b.Setting) -> float:
-    return float(s.instance.losses.lipschitz_within(s.instance.domain.outer_radius))
-
-
-PARAMETERS = [
-    b.Parameter("d", 2, "the dimension", at_least=1, at_most=50, whole=True),
-    b.Parameter(
-        "radius", 1.0, "the ball's radius, or half of the box's side", at_least=1e-3, at_most=1e3
-    ),
-    b.Parameter("slope", 1.0, "a factor on every loss", at_least=1e-3, at_most=1e3),
-    b.Parameter(
-        "lipschitz", least_lipschitz, "the constant G: by default the losses' own", above=0
-    ),
-]
-
-ASSUMPTIONS = [
-    b.Assumption(
-        "δ ≤ r", lambda s: s["delta"] <= s["radius"], "Lower delta or raise -n", ("delta", "radius")
-    ),
-    b.no_less_than(least_lipschitz, "lipschitz", "G-Lipschitz losses"),
-]
-
-COMPARATOR = (
-    "The best fixed point is exact for linear losses. Otherwise a certificate puts its loss "
-    "within 1e-9 max(1, G) a round of the least."
-)

@@ -1,24 +1,23 @@
 """Pictures of smoothing, computed by the estimates and the quadrature that are checked."""
 
-from typing import Any
-
 import numpy as np
 
 from bandits.algorithms.nonlinear.sphere_estimates import one_point
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.quadrature import ball_rule, sphere_rule
 from bandits.engine.picture import Mark, Picture, circle, graph, label
-from bandits.theorems.nonlinear.shared.ridges import Instance
+from bandits.theorems.nonlinear.shared.ridges import LossAtPoint
 
 _DELTA = 0.5
 
 
-def _wavy(y: Any) -> Any:
-    return 0.35 + 0.3 * y[:, 0] ** 2 + 0.14 * np.sin(7 * y[:, 0])
+def _wavy(y: np.ndarray) -> np.ndarray:
+    return np.asarray(0.35 + 0.3 * y[:, 0] ** 2 + 0.14 * np.sin(7 * y[:, 0]))
 
 
-def _hillside(y: Any) -> Any:
-    return 0.3 + 0.35 * y[:, 0] + 0.2 * y[:, 1] + 0.1 * np.sin(6 * y[:, 0] - 4 * y[:, 1])
+def _tilted(y: np.ndarray) -> np.ndarray:
+    wave = 0.1 * np.sin(6 * y[:, 0] - 4 * y[:, 1])
+    return np.asarray(0.3 + 0.35 * y[:, 0] + 0.2 * y[:, 1] + wave)
 
 
 def smoothing() -> list[Picture]:
@@ -27,7 +26,9 @@ def smoothing() -> list[Picture]:
     def smoothed(at: float) -> float:
         return float(ball.chances @ _wavy(at + _DELTA * ball.nodes))
 
-    slope = Instance(_wavy, np.array([x]), 0).derivative_of_sum(_DELTA * ball.nodes, ball.chances)
+    slope = LossAtPoint(_wavy, np.array([x]), 0).derivative_of_sum(
+        _DELTA * ball.nodes, ball.chances
+    )
     ends = np.array([x - _DELTA, x + _DELTA])
     marks = [
         graph("line", xs, _wavy(xs[:, None]), "grey"),
@@ -82,21 +83,21 @@ def _around_a_circle(title: str, total: str, area: float) -> Picture:
     def estimates(directions: Floats) -> Floats:
         made, points = np.zeros_like(directions.T), x + _DELTA * directions
         estimator = one_point(2, _DELTA)._replace(direction=directions.T)
-        estimator.estimate_into(made, x, points, np.array([_hillside(points)]))
+        estimator.estimate_into(made, x, points, np.array([_tilted(points)]))
         return made.T
 
     directions, shrink = circle(17)[:-1], 0.3
     mean = sphere.chances @ estimates(sphere.nodes)
     gradient = [
-        Instance(_hillside, x, i).derivative_of_sum(_DELTA * ball.nodes, ball.chances)
+        LossAtPoint(_tilted, x, i).derivative_of_sum(_DELTA * ball.nodes, ball.chances)
         for i in range(2)
     ]
-    feet = _DELTA * directions
+    starts = _DELTA * directions
     marks = [
         Mark("region", _DELTA * circle(), "blue"),
         *(
-            Mark("arrow", [foot, foot + shrink * each], "orange")
-            for foot, each in zip(feet, estimates(directions), strict=True)
+            Mark("arrow", [start, start + shrink * each], "orange")
+            for start, each in zip(starts, estimates(directions), strict=True)
         ),
         Mark("arrow", np.array([x, gradient]), "green"),
         Mark("dots", [x], "black"),

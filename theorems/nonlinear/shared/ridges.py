@@ -1,21 +1,23 @@
 """The random smooth functions on which Lemmas 6.1 and 6.2 are checked."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats, Rng
+from bandits.theorems.linear.shared.random_points import Sampler
 
-RUNS = 50
 _STEP = 1e-30
 
+ArrayFunction: TypeAlias = Callable[[np.ndarray], np.ndarray]  # On real or complex numbers.
 
-class Instance(NamedTuple):
+
+class LossAtPoint(NamedTuple):
     """A loss, which takes points as rows; a point; and the coordinate that is compared."""
 
-    loss: Callable[[Any], Any]
+    loss: ArrayFunction
     x: Floats
     coordinate: int
 
@@ -25,21 +27,25 @@ class Instance(NamedTuple):
         return float((weights @ self.loss(x + offsets)).imag / _STEP)
 
 
-def random_instance(s: b.Setting, rng: Rng) -> Instance:
-    instance: Instance = s.instance(int(s["d"]) or int(rng.integers(1, 5)), rng)
-    return instance
+RandomLosses: TypeAlias = Sampler[Callable[[int, Rng], LossAtPoint]]  # Given the dimension.
 
 
-def ridges(name: str, about: str, profile: Callable[[Any], Any]) -> b.Scenario:
+def random_instance(s: b.Setting[RandomLosses], rng: Rng) -> LossAtPoint:
+    return s.instance.draw(int(s["d"]) or int(rng.integers(1, 5)), rng)
+
+
+def ridges(name: str, about: str, profile: ArrayFunction) -> b.Scenario[RandomLosses]:
     """Sums of three terms a · profile(w · x + b), with ‖w‖ ≤ 2."""
 
-    def draw(d: int, rng: Rng) -> Instance:
+    def draw(d: int, rng: Rng) -> LossAtPoint:
         heights, shifts = rng.uniform(-1, 1, (2, 3))
         slopes = rng.uniform(-2, 2, (d, 3)) / d**0.5
         x = rng.uniform(-0.5, 0.5, d)
-        return Instance(lambda y: profile(y @ slopes + shifts) @ heights, x, int(rng.integers(d)))
+        return LossAtPoint(
+            lambda y: profile(y @ slopes + shifts) @ heights, x, int(rng.integers(d))
+        )
 
-    return b.Scenario(name, about, lambda _: draw, horizon=None, runs=RUNS)
+    return b.Scenario(name, about, lambda _: Sampler(draw), horizon=None, runs=50)
 
 
 SCENARIOS = [

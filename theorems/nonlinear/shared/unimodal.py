@@ -7,6 +7,36 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.golden_search import PHI, GoldenSearch
 from bandits.environments.nonlinear.valleys import Valley, valley
 
+PARAMETERS: list[b.Parameter[Valley]] = [
+    b.Parameter(
+        "c_l",
+        lambda s: s.instance.gentlest() or s["slope"],
+        "the least slope C_L that the player counts on: by default μ's own",
+        above=0,
+    ),
+    b.Parameter("slope", 1.0, "the slope of μ beside x*", above=0),
+    b.Parameter("minimiser", 0.3, "the minimiser x*", at_least=0, at_most=1),
+    b.Parameter("floor", 0.25, "the mean loss at x*", at_least=0, at_most=1),
+    b.Parameter("ledge", 0.5, "the slope of the ledges, as a multiple of the slope"),
+]
+
+
+def steep_enough(s: b.Setting[Valley]) -> bool:
+    """As printed, the condition exempts every point within 1/C_L of x*."""
+    return s.instance.gentlest(beyond=1 / s["c_l"] if s.printed else 0) >= s["c_l"]
+
+
+ASSUMPTIONS: list[b.Assumption[Valley]] = [
+    b.Assumption("μ is unimodal", lambda s: s.instance.unimodal, "Keep ledge above 0", ("ledge",)),
+    b.Assumption(
+        "μ in [0, 1]",
+        lambda s: s.instance.mean_range[0] >= 0 and s.instance.mean_range[1] <= 1 + 1e-12,
+        "Lower slope or floor",
+        ("slope", "floor"),
+    ),
+    b.Assumption("μ's slope ≥ C_L", steep_enough, "Leave c_l unset or lower it", ("c_l",)),
+]
+
 
 def epsilon(c_l: float, stage: int) -> float:
     return c_l * PHI ** -(stage + 3)
@@ -16,14 +46,29 @@ def golden_search(s: b.Setting, kind: type[GoldenSearch] = GoldenSearch) -> Gold
     return kind(s.n, partial(epsilon, s["c_l"]))
 
 
-def steep_enough(s: b.Setting) -> bool:
-    """As printed, the condition spares every point within 1/C_L of x*."""
-    return bool(s.instance.gentlest(beyond=1 / s["c_l"] if s.printed else 0) >= s["c_l"])
+SGS = b.Player("SGS", "ε_s = C_L φ^−(s+3)", golden_search)
 
 
-def overstated(s: b.Setting) -> bool:
-    """Whether the printed C_L is more than μ's least slope, so that the statements part."""
-    return bool(replace(s, printed=True)["c_l"] > s.instance.gentlest())
+def overstated(s: b.Setting[Valley]) -> bool:
+    """Whether the printed C_L is more than μ's least slope, so the two statements differ."""
+    return replace(s, printed=True)["c_l"] > s.instance.gentlest()
+
+
+ERRATUM = b.Erratum(
+    printed="μ needs a slope of at least C_L only on [0, x* − 1/C_L] and [x* + 1/C_L, 1].",
+    corrected="It needs that slope on all of [0, x*] and [x*, 1].",
+    why=(
+        "The search compares points ever nearer x*, and for C_L ≤ 1 the printed condition asks "
+        "nothing at all."
+    ),
+    scenario="shallow",
+)
+
+NOTES = [
+    "Step 4 also moves x_B to x_B′, or the search stalls. Plays are rounded up, and ties are "
+    "broken at random.",
+    "Losses are Bernoulli, so each point's total in a stage is drawn as one binomial.",
+]
 
 
 def v_shape(s: b.Setting) -> Valley:
@@ -41,93 +86,39 @@ def cliff(s: b.Setting) -> Valley:
 
 def scenarios(
     horizon: int, shallow_horizon: int, cliff_horizon: int, runs: int
-) -> list[b.Scenario]:
+) -> list[b.Scenario[Valley]]:
+    scenario = partial(b.Scenario[Valley], horizon=horizon, runs=runs)
     return [
-        b.Scenario(
-            "v-shape",
-            "the mean loss is μ = 1/4 + |x − 0.3|, on [0, 1]",
-            v_shape,
-            horizon=horizon,
-            runs=runs,
-        ),
-        b.Scenario(
+        scenario("v-shape", "the mean loss is μ = 1/4 + |x − 0.3|, on [0, 1]", v_shape),
+        scenario(
             "ledges",
             "not convex: the slope halves for a stretch on each side",
             ledges,
-            horizon=horizon,
-            runs=runs,
             parameters={"minimiser": 0.6},
         ),
-        b.Scenario(
+        scenario(
             "edge",
             "hard: μ = x, so every point tried lies to one side of x*",
             v_shape,
-            horizon=horizon,
-            runs=runs,
             parameters={"minimiser": 0.0, "floor": 0.0},
         ),
-        b.Scenario(
+        scenario(
             "shallow",
             "μ = 1/2 + |x − 0.3|/100, with C_L = 1 as printed: the erratum",
             v_shape,
             horizon=shallow_horizon,
-            runs=runs,
             parameters={
                 "slope": 0.01,
                 "floor": 0.5,
                 "c_l": lambda s: 1.0 if s.printed else s["slope"],
             },
         ),
-        b.Scenario(
+        scenario(
             "cliff",
             "a slope of 1/100 near x* and of 2 beyond 0.8, which meets the printed condition with "
             "C_L = C_H = 2: the erratum, where that condition is not empty",
             cliff,
             horizon=cliff_horizon,
-            runs=runs,
             parameters={"slope": 0.01, "c_l": lambda s: 2.0 if s.printed else s["slope"]},
         ),
     ]
-
-
-SGS = b.Player("SGS", "ε_s = C_L φ^−(s+3)", golden_search)
-
-PARAMETERS = [
-    b.Parameter(
-        "c_l",
-        lambda s: s.instance.gentlest() or s["slope"],
-        "the least slope C_L that the player counts on: by default μ's own",
-        above=0,
-    ),
-    b.Parameter("slope", 1.0, "the slope of μ beside x*", above=0),
-    b.Parameter("minimiser", 0.3, "the minimiser x*", at_least=0, at_most=1),
-    b.Parameter("floor", 0.25, "the mean loss at x*", at_least=0, at_most=1),
-    b.Parameter("ledge", 0.5, "the slope of the ledges, as a multiple of the slope"),
-]
-
-ASSUMPTIONS = [
-    b.Assumption("μ is unimodal", lambda s: s.instance.unimodal, "Keep ledge above 0", ("ledge",)),
-    b.Assumption(
-        "μ in [0, 1]",
-        lambda s: s.instance.mean_range[0] >= 0 and s.instance.mean_range[1] <= 1 + 1e-12,
-        "Lower slope or floor",
-        ("slope", "floor"),
-    ),
-    b.Assumption("μ's slope ≥ C_L", steep_enough, "Leave c_l unset or lower it", ("c_l",)),
-]
-
-ERRATUM = b.Erratum(
-    printed="μ needs a slope of at least C_L only on [0, x* − 1/C_L] and [x* + 1/C_L, 1].",
-    corrected="It needs that slope on all of [0, x*] and [x*, 1].",
-    why=(
-        "The search compares points ever nearer x*, and for C_L ≤ 1 the printed condition asks "
-        "nothing at all."
-    ),
-    scenario="shallow",
-)
-
-NOTES = [
-    "Step 4 also moves x_B to x_B′, or the search stalls. Plays are rounded up, and ties are "
-    "broken at random.",
-    "Losses are Bernoulli, so each point's total in a stage is drawn as one binomial.",
-]
