@@ -17,7 +17,6 @@ SIZE = "-n 20000 --runs 2"
 VERIFY = f"verify th-ucb --means 0.9,0.5 {SIZE}"
 TUNED = [
     VERIFY,
-    f"{VERIFY} --control",
     f"{VERIFY} --algorithm thompson",
     f"compare ucb thompson --means 0.9,0.5 {SIZE}",
     f"sweep th-ucb --vary alpha=3,4 --means 0.9,0.5 {SIZE}",
@@ -72,6 +71,7 @@ def paths(record):
     "line",
     [
         *TUNED,
+        f"{VERIFY} --control",
         "proof th-ucb --means 0.9,0.5 -n 50 --runs 2",
         "proof th-ucb --means 0.9,0.5 -n 50 --runs 2 --control",
         "hunt proved.py --budget 8 -n 100 --runs 2 --jobs 1",
@@ -152,4 +152,5 @@ def test_the_functions_take_it(function, arguments, keywords, watched):
 
 def test_check_takes_it_too():
     player = Path(__file__).parents[2] / "examples" / "my_ucb.py"
-    assert bandits.check(str(player), against="ucb", plain=True)
+    checked = bandits.check(str(player), against="ucb", plain=True)
+    assert checked and paths(checked.record) == {"plain"}
