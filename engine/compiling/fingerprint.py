@@ -12,7 +12,7 @@ from types import CodeType, FunctionType, ModuleType
 
 import numpy as np
 
-# Their versions stand for their code.
+# For these, the version is digested in place of the code.
 _LIBRARIES = {"builtins", "math", "numba", "numpy", "scipy"}
 _ADDED_BY_NAMED_TUPLE = {"_asdict", "_make", "_replace", "_abc_impl"}
 _CACHED: type = type(cache(int))

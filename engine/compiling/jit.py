@@ -20,17 +20,18 @@ from numba.core import event
 from bandits.engine.compiling import numba_glue
 from bandits.engine.compiling.fingerprint import fingerprint, users_definition
 from bandits.engine.compiling.toolchain import toolchain
-from bandits.engine.compiling.users_code import guarded
+from bandits.engine.compiling.users_code import Function, guarded
 from bandits.engine.user_io.files import cache_folder
+from bandits.engine.user_io.process_state import overriding
 
 _lock = threading.Lock()
-_ready: dict[object, Callable[..., Any]] = {}
+_ready: dict[object, Function] = {}
 _dispatchers: list[object] = []  # They own the machine code.
 
 
 def compile_for(
-    function: Callable[..., Any], arguments: tuple[Any, ...], on_compile: Callable[[], None]
-) -> Callable[..., Any]:
+    function: Function, arguments: tuple[object, ...], on_compile: Callable[[], None]
+) -> Function:
     """The function as machine code for these arguments' types; it releases the GIL."""
     key = (function, _layout(arguments))
     if key not in _ready:
@@ -40,13 +41,12 @@ def compile_for(
     return _ready[key]
 
 
-def _layout(value: Any) -> object:
+def _layout(value: object) -> object:
     """All that decides a value's compiled type; far quicker to find than the type itself."""
-    kind = type(value)
-    if kind is np.ndarray:
+    if type(value) is np.ndarray:
         flags = value.flags
         return value.dtype, value.ndim, flags.c_contiguous, flags.f_contiguous, flags.writeable
-    return (kind, *map(_layout, value)) if isinstance(value, tuple) else kind
+    return (type(value), *map(_layout, value)) if isinstance(value, tuple) else type(value)
 
 
 def _classes(value: object) -> Iterator[type]:
@@ -57,35 +57,35 @@ def _classes(value: object) -> Iterator[type]:
 
 
 def _load_or_compile(
-    function: Any, arguments: tuple[Any, ...], on_compile: Callable[[], None]
-) -> Callable[..., Any]:
+    function: Function, arguments: tuple[object, ...], on_compile: Callable[[], None]
+) -> Function:
     numba_glue.expose_marked()
     signature = tuple(map(numba.typeof, arguments))
     classes = list(_classes(arguments))
-    theirs = users_definition(function, classes)
-    reached = () if theirs else (function, classes)
+    users_name = users_definition(function, classes)
+    reached = () if users_name else (function, classes)
     digest = fingerprint(*reached, str(signature), toolchain(), numba.__version__)
-    twin = FunctionType(function.__code__, function.__globals__, function.__name__)
-    twin.__qualname__ = f"{function.__name__}_{digest}"
+    renamed = FunctionType(function.__code__, function.__globals__, function.__name__)
+    renamed.__qualname__ = f"{function.__name__}_{digest}"
 
     entry = cache_folder() / "compiled" / digest
 
-    def build(cached: bool) -> Callable[..., Any]:
-        dispatcher = numba.njit(twin, nogil=True, error_model="numpy")
+    def build(cached: bool) -> Function:
+        dispatcher = numba.njit(renamed, nogil=True, error_model="numpy")
         if cached:
             entry.mkdir(parents=True, exist_ok=True)
             _drop_damaged(entry)
-            with _numba_cache_in(entry):
+            with overriding(vars(numba.config), "CACHE_DIR", str(entry)):
                 dispatcher.enable_caching()
         with event.install_listener("numba:compile", _OnStart(on_compile)):
-            entry_point: Callable[..., Any] = dispatcher.compile(signature)
+            entry_point: Function = dispatcher.compile(signature)
         if cached and dispatcher.stats.cache_misses:
-            _seal(entry)
+            _write_checksums(entry)
         _dispatchers.append(dispatcher)
         return entry_point
 
-    if theirs:
-        return guarded(build(cached=False), theirs)
+    if users_name:
+        return guarded(build(cached=False), users_name)
     try:
         return build(cached=True)
     except numba.core.errors.NumbaError:
@@ -95,30 +95,21 @@ def _load_or_compile(
         return build(cached=False)
 
 
-def _seal_of(path: Path) -> Path:
-    return path.with_name(hashlib.sha256(path.read_bytes()).hexdigest()[:32] + ".seal")
+def _checksum_file(path: Path) -> Path:
+    return path.with_name(hashlib.sha256(path.read_bytes()).hexdigest()[:32] + ".checksum")
 
 
-def _seal(entry: Path) -> None:
+def _write_checksums(entry: Path) -> None:
     with contextlib.suppress(OSError):
         for path in entry.glob("*/*.nb[ci]"):
-            _seal_of(path).touch()
+            _checksum_file(path).touch()
 
 
 def _drop_damaged(entry: Path) -> None:
     """Numba would run damaged machine code, so each file must match a checksum."""
     for path in entry.glob("*/*.nb[ci]"):
-        if not _seal_of(path).exists():
+        if not _checksum_file(path).exists():
             path.unlink()
-
-
-@contextlib.contextmanager
-def _numba_cache_in(folder: Path) -> Iterator[None]:
-    before, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        yield
-    finally:
-        numba.config.CACHE_DIR = before
 
 
 class _OnStart(event.Listener):  # type: ignore[misc]
@@ -134,7 +125,7 @@ class _OnStart(event.Listener):  # type: ignore[misc]
 
 def seed_numba(seed: int) -> None:
     """Compiled code that calls `random` or `numpy.random` gets this thread's own generators."""
-    if threading.current_thread() is not threading.main_thread():  # That one's are the caller's.
+    if threading.current_thread() is not threading.main_thread():  # Its own are left to the caller.
         helpers: Any = numba._helperlib
         helpers.rnd_seed(helpers.rnd_get_py_state_ptr(), seed)
         helpers.rnd_seed(helpers.rnd_get_np_state_ptr(), seed + 1)

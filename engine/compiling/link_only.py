@@ -1,4 +1,4 @@
-"""Spares the functions that a loop calls from being optimised and assembled on their own.
+"""Keeps Numba from optimising and assembling separately each function that a loop calls.
 
 Numba makes machine code for every function, with all that it calls, so a game whose parts nest
 five deep is built ten times over. Only the loop is ever entered, and it inlines the rest.

@@ -1,4 +1,4 @@
-"""Teaches Numba to call the functions and methods marked `@compiled`."""
+"""Lets Numba call the functions and methods marked `@compiled`."""
 
 # Numba's extension hooks are untyped, and compare signatures with their annotations.
 # mypy: allow-untyped-defs, allow-untyped-calls, allow-untyped-decorators

@@ -1,19 +1,21 @@
-"""Runs machine code that has a user's in it, which may raise anything, or never return."""
+"""Runs machine code that includes a user's code, which may raise anything, or never return."""
 
 import threading
 import traceback
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import plain
 
+Function: TypeAlias = Callable[..., Any]  # In Python or in machine code.
+
 _POLL_SECONDS = 0.1
 
 
-def guarded(entry_point: Callable[..., Any], name: str) -> Callable[..., Any]:
-    def call(*arguments: Any) -> Any:
+def guarded(entry_point: Function, name: str) -> Function:
+    def call(*arguments: object) -> object:
         try:
             return _interruptibly(entry_point, arguments)
         except InputError:
@@ -24,8 +26,8 @@ def guarded(entry_point: Callable[..., Any], name: str) -> Callable[..., Any]:
     return call
 
 
-def _interruptibly(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Any:
-    """Only the main thread hears Ctrl-C, and only while it is outside machine code."""
+def _interruptibly(function: Function, arguments: tuple[object, ...]) -> object:
+    """Only the main thread receives Ctrl-C, and only while it is outside machine code."""
     if threading.current_thread() is not threading.main_thread():
         return function(*arguments)
     results, failures = [], []

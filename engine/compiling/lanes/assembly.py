@@ -1,17 +1,17 @@
 """Writes LLVM's assembly language: arithmetic on uniform and varying numbers, and jumps.
 
 The lanes fill several of the processor's vectors, called *parts*. A line with a `#` in it is
-written once for each part, so that one part's work hides another's waits.
+written once for each part, so that the processor overlaps the parts' latencies.
 """
 
 import ast
 import struct
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property, partial, reduce
 from itertools import count
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -21,7 +21,7 @@ PART = "#"
 WIDE = 8  # Lanes in a vector of AVX-512, which has registers for masks.
 KINDS = (bool, int, float)  # Each converts to the later ones.
 _SCALARS = {bool: "i1", int: "i64", float: "double"}
-_ARITHMETIC = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul"}
+_ARITHMETIC: dict[type, str] = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul"}
 _BITWISE = {
     ast.BitAnd: "and",
     ast.BitOr: "or",
@@ -49,7 +49,11 @@ class Number:
     rare: bool = False  # A condition that is seldom true.
 
 
-def number(value: Any) -> Number:
+Operand: TypeAlias = Number | float  # In a register, or known as the code is written.
+Size: TypeAlias = Number | int
+
+
+def number(value: object) -> Number:
     if isinstance(value, Number):
         return value
     if isinstance(value, bool | np.bool_):
@@ -74,7 +78,7 @@ class Assembly:
         self._lines: list[str] = []
         self._names = count()
         # Addresses worth reusing. Those made after a jump do not exist where it lands.
-        self.remembered: dict[Any, Any] = {}
+        self.remembered: dict[Hashable, Any] = {}
         self._remembered_at: dict[str, int] = {}
 
     def definition(self, signature: str) -> str:
@@ -87,7 +91,7 @@ class Assembly:
         return [text.replace(PART, str(part)) for part in range(self.parts)]
 
     def let(self, instruction: str) -> str:
-        register = f"%r{next(self._names)}" + f".{PART}" * (PART in instruction)
+        register = f"%r{next(self._names)}" + (f".{PART}" if PART in instruction else "")
         self.do(f"{register} = {instruction}")
         return register
 
@@ -128,7 +132,7 @@ class Assembly:
         """A varying condition fails only if it fails in every lane."""
         onward, holds = self.new_label(), self.any(condition)
         self._remembered_at.setdefault(label, len(self.remembered))
-        odds = ', !prof !{!"branch_weights", i32 1, i32 200}' * condition.rare
+        odds = ', !prof !{!"branch_weights", i32 1, i32 200}' if condition.rare else ""
         self.do(f"br i1 {holds.text}, label %{onward}, label %{label}{odds}\n{onward}:")
 
     @contextmanager
@@ -152,13 +156,13 @@ class Assembly:
         target = self.type_of(kind, value.varying)
         return Number(self.let(f"{how} {self.typed(value)} to {target}"), kind, value.varying)
 
-    def convert(self, value: Any, kind: type, varying: bool = False) -> Number:
+    def convert(self, value: Operand, kind: type, varying: bool = False) -> Number:
         if not isinstance(value, Number):
             number(value)
             value = number(kind(value))
         if value.kind is not kind:
             value = self._as_kind(value, kind)
-        return self._spread(value) if varying and not value.varying else value
+        return self._broadcast(value) if varying and not value.varying else value
 
     def _as_kind(self, value: Number, kind: type) -> Number:
         if kind is bool:
@@ -167,11 +171,11 @@ class Assembly:
             return self.select(value, kind(1), kind(0))
         if kind is float:
             return self.cast("sitofp", value, float)
-        # A masked lane may hold NaN, which LLVM would otherwise take as licence to do anything.
+        # A masked lane may hold NaN, which LLVM would otherwise treat as undefined behaviour.
         whole = self.cast("fptosi", value, int)
         return Number(self.let(f"freeze {self.typed(whole)}"), int, value.varying)
 
-    def _spread(self, value: Number) -> Number:
+    def _broadcast(self, value: Number) -> Number:
         kind, vector = value.kind, self.type_of(value.kind, True)
         if kind is bool and not self.is_wide:
             value = self.cast("sext", value, int)
@@ -183,36 +187,38 @@ class Assembly:
             self.let(f"shufflevector {vector} {first}, {vector} poison, {order}"), kind, True
         )
 
-    def alike(self, values: Any, least: type = bool, varying: bool = False) -> list[Number]:
+    def alike(
+        self, values: Sequence[Operand], least: type = bool, varying: bool = False
+    ) -> list[Number]:
         """The values, converted to one type."""
         kind = widest(least, *(number(each).kind for each in values))
         varying = varying or any(number(each).varying for each in values)
         return [self.convert(each, kind, varying) for each in values]
 
-    def apply(self, instruction: str, a: Any, b: Any, least: type = bool) -> Number:
+    def apply(self, instruction: str, a: Operand, b: Operand, least: type = bool) -> Number:
         a, b = self.alike((a, b), least)
         return Number(self.let(f"{instruction} {self.typed(a)}, {b.text}"), a.kind, a.varying)
 
-    def intrinsic(self, name: str, *values: Any) -> Number:
+    def intrinsic(self, name: str, *values: Operand) -> Number:
         first, *_ = floats = self.alike(values, float)
         suffix = f"v{self.width}f64" if first.varying else "f64"
         kind = self.type_of(float, first.varying)
         result = self.call(kind, f"llvm.{name}.{suffix}", *map(self.typed, floats))
         return Number(result, float, first.varying)
 
-    def arithmetic(self, operator: type, a: Any, b: Any) -> Number:
+    def arithmetic(self, operator: type, a: Operand, b: Operand) -> Number:
         is_float = float in (number(a).kind, number(b).kind)
         if operator is ast.Div:
             return self.apply("fdiv", a, b, float)
-        if operator in _ARITHMETIC:
-            return self.apply("f" * is_float + _ARITHMETIC[operator], a, b, int)
+        if name := _ARITHMETIC.get(operator):
+            return self.apply(f"f{name}" if is_float else name, a, b, int)
         if operator in _BITWISE and not is_float:
             return self.apply(_BITWISE[operator], a, b)
         if operator in (ast.FloorDiv, ast.Mod) and not is_float:
             return self._divided(a, b)[operator is ast.Mod]
         raise UnsupportedError(operator.__name__)
 
-    def _divided(self, a: Any, b: Any) -> tuple[Number, Number]:
+    def _divided(self, a: Operand, b: Operand) -> tuple[Number, Number]:
         """Python's divmod, which rounds down. A masked lane must not divide by zero."""
         if isinstance(b, int) and b > 0 and b.bit_count() == 1:
             return self.apply("ashr", a, b.bit_length() - 1, int), self.apply("and", a, b - 1, int)
@@ -227,10 +233,10 @@ class Assembly:
             return Number(self.let(f"fneg {self.typed(value)}"), float, value.varying)
         return self.apply("sub", 0, value, int)
 
-    def negation(self, value: Any) -> Number:
+    def negation(self, value: Operand) -> Number:
         return self.apply("xor", self.convert(value, bool), True)
 
-    def compare(self, operator: type, a: Any, b: Any) -> Number:
+    def compare(self, operator: type, a: Operand, b: Operand) -> Number:
         if operator not in _COMPARISONS:
             raise UnsupportedError(operator.__name__)
         a, b = self.alike((a, b), int)
@@ -246,7 +252,7 @@ class Assembly:
         signs = self.let(f"icmp slt {self.typed(condition)}, zeroinitializer")
         return f"<{self.width} x i1> {signs}"
 
-    def select(self, condition: Number, yes: Any, no: Any) -> Number:
+    def select(self, condition: Number, yes: Operand, no: Operand) -> Number:
         zero = no is False or (not isinstance(no, Number) and no == 0 and str(no) != "-0.0")
         yes, no = self.alike((yes, no), varying=condition.varying)
         if zero and condition.varying and not self.is_wide:  # An `and` is cheaper than a blend.

@@ -10,7 +10,7 @@ from functools import cache, partial, reduce
 import numpy as np
 
 from bandits.engine.compiling.lanes import UnsupportedError
-from bandits.engine.compiling.lanes.assembly import PART, Number
+from bandits.engine.compiling.lanes.assembly import PART, Number, Operand
 from bandits.engine.compiling.lanes.flow import Flow
 from bandits.engine.compiling.lanes.memory import Variable, spilled
 
@@ -64,7 +64,7 @@ def call_into(result: Variable, lane: str, name: str, *arguments: str) -> None:
     code.do(f"store {kind} {code.call(kind, PREFIX + name, *arguments)}, ptr {result.lane(lane)}")
 
 
-def c_function(name: str, flow: Flow, *values: Number) -> Number:
+def c_function(name: str, flow: Flow, *values: Operand) -> Number:
     floats = flow.code.alike(values, float)
     arguments, result = [spilled(flow.code, each) for each in floats], spilled(flow.code, floats[0])
     with each_lane(flow, result.varying) as lane:

@@ -4,29 +4,26 @@ import ast
 from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from typing import Any
 
-from bandits.engine.compiling.lanes.assembly import Assembly, Number, number, widest
-from bandits.engine.compiling.lanes.memory import Mask, Variable
+from bandits.engine.compiling.lanes.assembly import Assembly, Number, Operand, Size, number, widest
+from bandits.engine.compiling.lanes.memory import Facts, Mask, Variable
 
 _LONGEST_UNROLLED = 16
-
-Facts = dict[Hashable, Any]
 
 
 class Scope:
     """What a statement can leave early: a function, a loop, or one pass of a loop."""
 
     def __init__(self, code: Assembly, mask: Mask) -> None:
-        self.mask, self.end, self.departures = mask, code.new_label(), 0
-        self.gone = Variable(code, bool, code.lanes > 1)  # The lanes that have left.
-        self.gone.write(False)
+        self.mask, self.end, self.exits = mask, code.new_label(), 0
+        self.exited = Variable(code, bool, code.lanes > 1)  # The lanes that have left.
+        self.exited.write(False)
 
 
 class Flow:
-    """Code is written in one sweep, so it can learn too late that a variable is a float, or varies.
+    """Code is written in order, so a variable can turn out too late to be a float, or to vary.
 
-    It notes that in `facts`, and the sweep is repeated until it learns nothing new.
+    That goes into `facts`, and the code is written again until they stop changing.
     """
 
     def __init__(self, code: Assembly, facts: Facts) -> None:
@@ -36,9 +33,9 @@ class Flow:
         self.scopes: list[Scope] = []
         self.variables: dict[Hashable, Variable] = {}
 
-    def assign(self, key: Hashable, value: Any, care: Mask) -> None:
-        """Set a variable. The lanes in `care` that are now masked keep their value."""
-        mask = None if self.mask is care else self.mask
+    def assign(self, key: Hashable, value: Operand, live: Mask) -> None:
+        """Set a variable. The lanes in `live` that are now masked keep their value."""
+        mask = None if self.mask is live else self.mask
         known = self.variables.get(key)
         kind, varying = self.facts.get(key) or (
             (known.kind, known.varying) if known else (bool, False)
@@ -87,16 +84,17 @@ class Flow:
         if self.mask is scope.mask:
             self.code.jump(scope.end)
             return
+        assert self.mask  # A mask only narrows within a scope.
         for each in self.scopes[self.scopes.index(scope) :]:
-            each.gone.write(self.code.apply("or", each.gone.read(), self.mask))
-            each.departures += 1
+            each.exited.write(self.code.apply("or", each.exited.read(), self.mask))
+            each.exits += 1
 
-    def drop_departed(self, scope: Scope) -> Number:
-        self.mask = self.narrowed(self.code.negation(scope.gone.read()))
+    def drop_exited(self, scope: Scope) -> Number:
+        self.mask = self.narrowed(self.code.negation(scope.exited.read()))
         return self.mask
 
     def count(
-        self, key: Hashable, start: Any, stop: Any, step: int, body: Callable[[Any], None]
+        self, key: Hashable, start: Size, stop: Size, step: int, body: Callable[[Size], None]
     ) -> None:
         """A loop over a range."""
         if (
@@ -117,18 +115,18 @@ class Flow:
 
     def _unrolled(self, values: range, body: Callable[[int], None]) -> None:
         with self.scope() as loop:
-            departures = 0
+            exits = 0
             for value in values:
-                if loop.departures > departures:
-                    departures = loop.departures
-                    self.code.jump_unless(self.drop_departed(loop), loop.end)
+                if loop.exits > exits:
+                    exits = loop.exits
+                    self.code.jump_unless(self.drop_exited(loop), loop.end)
                 with self.scope():
                     body(value)
 
     def loop(
         self,
         key: Hashable,
-        test: Callable[[], Any],
+        test: Callable[[], Operand],
         body: Callable[[], None],
         step: Callable[[], None] = lambda: None,
     ) -> None:
@@ -136,22 +134,22 @@ class Flow:
         with self.scope() as loop:
             code.begin(start)
             if self.facts.get(key):  # Lanes leave one by one.
-                code.jump_unless(self.drop_departed(loop), loop.end)
+                code.jump_unless(self.drop_exited(loop), loop.end)
             condition = code.convert(test(), bool)
             if condition.varying:
                 self.mask = condition = self.narrowed(condition)
-                loop.gone.write(code.negation(condition))
+                loop.exited.write(code.negation(condition))
             code.jump_unless(condition, loop.end)
             with self.scope():
                 body()
             step()
             code.jump(start)
-        if condition.varying or loop.departures:
+        if condition.varying or loop.exits:
             self.facts[key] = True
 
 
-def swept(lanes: int, width: int, checked: bool, write: Callable[[Flow], str]) -> Assembly:
-    """A function's code. `write` makes one sweep, and gives the type and value to return."""
+def settled_code(lanes: int, width: int, checked: bool, write: Callable[[Flow], str]) -> Assembly:
+    """A function's code. `write` writes it once, and gives the type and value to return."""
     facts: Facts = {}
     while True:
         known, flow = dict(facts), Flow(Assembly(lanes, width, checked), facts)

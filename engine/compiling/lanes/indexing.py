@@ -2,16 +2,15 @@
 
 import ast
 from dataclasses import replace
-from typing import Any
 
 from bandits.engine.compiling.lanes import OutsideArrayError, UnsupportedError
-from bandits.engine.compiling.lanes.assembly import Assembly, Number, number
+from bandits.engine.compiling.lanes.assembly import Assembly, Number, Size, number
 from bandits.engine.compiling.lanes.flow import Flow
 from bandits.engine.compiling.lanes.library import fail
 from bandits.engine.compiling.lanes.memory import Array
 
 
-def subscripted(flow: Flow, array: Array, index: Any, place: str) -> Array:
+def subscripted(flow: Flow, array: Array, index: Size | slice, place: str) -> Array:
     """An index may be negative only if it is a constant. Checked code fails at any other."""
     if not array.shape:
         raise UnsupportedError("too many indices")
@@ -21,7 +20,7 @@ def subscripted(flow: Flow, array: Array, index: Any, place: str) -> Array:
         return array.sliced(
             start, length if index.stop is None else _clipped(code, index.stop, length)
         )
-    if isinstance(_whole(index), int) and index < 0:
+    if isinstance(index := _whole(index), int) and index < 0:
         index = index + length if isinstance(length, int) else code.apply("add", length, index)
     if isinstance(index, int) and isinstance(length, int) and 0 <= index < length:
         return array.part(index)
@@ -38,19 +37,21 @@ def subscripted(flow: Flow, array: Array, index: Any, place: str) -> Array:
     return replace(part, exists=code.apply("and", array.exists, exists) if array.exists else exists)
 
 
-def _whole(index: Any) -> Any:
+def _whole(index: Size) -> Size:
     if number(index).kind is float:
         raise UnsupportedError("an index that is not whole")
     return index
 
 
-def _lies_within(code: Assembly, index: Any, length: Any) -> Number:
+def _lies_within(code: Assembly, index: Size, length: Size) -> Number:
     return code.apply("and", code.compare(ast.GtE, index, 0), code.compare(ast.Lt, index, length))
 
 
-def _clipped(code: Assembly, end: Any, length: Any) -> Any:
-    if isinstance(_whole(end), int) and (end == 0 or isinstance(length, int)):
-        return end and slice(end).indices(length)[1]
+def _clipped(code: Assembly, end: Size, length: Size) -> Size:
+    if isinstance(end := _whole(end), int) and isinstance(length, int):
+        return slice(end).indices(length)[1]
+    if end == 0:
+        return 0
     end = code.select(code.compare(ast.Lt, end, 0), code.apply("add", end, length), end)
     end = code.select(code.compare(ast.Lt, end, 0), 0, end)
     return code.select(code.compare(ast.Gt, end, length), length, end)

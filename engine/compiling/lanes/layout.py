@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import starmap
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
@@ -12,6 +12,8 @@ from bandits.engine.compiling.lanes.assembly import Number
 from bandits.engine.compiling.lanes.flow import Flow
 from bandits.engine.compiling.lanes.memory import Array, ByteArray, LocalArray, local_copy
 from bandits.engine.compiling.lanes.random_draws import Generator
+
+Value = TypeVar("Value")
 
 # Where NumPy's C interface keeps an array's data and its shape, in words from the object's start.
 _DATA = object.__basicsize__ // 8
@@ -40,19 +42,22 @@ _FORM = attrgetter("dtype", "shape", "flags.c_contiguous")
 _BITS = attrgetter("bit_generator.__class__")
 
 
+Node: TypeAlias = tuple[type, int] | int  # A tuple's class and length, or a leaf's position.
+
+
 class Flat(NamedTuple):
-    outline: tuple[Any, ...]  # In order: (class, length) for a tuple, or a leaf's position.
+    outline: tuple[Node, ...]
     leaves: tuple[Leaf, ...]
     columns: list[tuple[Any, ...]]  # For each leaf: every run's value, or the one that they share.
 
 
-def flattened(runs: Sequence[tuple[Any, ...]], copied: bool = True) -> Flat:
+def flattened(runs: Sequence[tuple[object, ...]], copied: bool = True) -> Flat:
     """Walks all the runs' arguments at once, and refuses runs that are not built alike.
 
     If arrays are to be copied, one that is met twice must be one leaf.
     """
-    outline, leaves, columns = list[Any](), list[Leaf](), list[Any]()
-    positions, met = dict[Any, int](), set[int]()
+    outline, leaves, columns = list[Node](), list[Leaf](), list[Any]()
+    positions, met = dict[tuple[int, ...], int](), set[int]()
     waiting: list[Any] = [tuple(runs)]
     while waiting:
         column = waiting.pop()
@@ -77,7 +82,7 @@ def flattened(runs: Sequence[tuple[Any, ...]], copied: bool = True) -> Flat:
     return Flat(tuple(outline), tuple(leaves), columns)
 
 
-def _common(values: Iterable[Any]) -> Any:
+def _common(values: Iterable[Value]) -> Value:
     first, *others = set(values)
     if others:
         raise UnsupportedError("runs that are not built alike")
@@ -99,9 +104,9 @@ def _leaf_of(column: tuple[Any, ...]) -> Leaf:
 
 
 class Layout(NamedTuple):
-    """All that decides the machine code, but for the loop's own."""
+    """All that decides the machine code, apart from the loop itself."""
 
-    outline: tuple[Any, ...]
+    outline: tuple[Node, ...]
     leaves: tuple[Leaf, ...]
     lanes: int
     width: int  # Of the processor's vectors.
@@ -132,7 +137,7 @@ def rebuilt(layout: Layout, flow: Flow) -> tuple[Any, list[Generator | LocalArra
         held_in = ByteArray if leaf.kind is bytes else Array
         return held_in(code, load("ptr", header, _DATA), kind, leaf.known or shape, leaf.varying)
 
-    def value_of(position: int, leaf: Leaf) -> Any:
+    def value_of(position: int, leaf: Leaf) -> object:
         stored = float if leaf.kind is float else int
         if leaf.dimensions:
             array = array_at(position, leaf, stored)
@@ -146,7 +151,7 @@ def rebuilt(layout: Layout, flow: Flow) -> tuple[Any, list[Generator | LocalArra
             value = Number(load(code.type_of(stored, False), "%words", position), stored)
         return Generator(flow, value) if leaf.kind is Generator else code.convert(value, leaf.kind)
 
-    def tree(nodes: Iterator[Any]) -> Any:
+    def tree(nodes: Iterator[Node]) -> object:
         node = next(nodes)
         if isinstance(node, int):
             return values[node]

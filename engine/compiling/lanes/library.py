@@ -2,16 +2,15 @@
 
 import ast
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sized
 from dataclasses import replace
 from functools import partial, reduce
-from typing import Any
 
 import numpy as np
 
 from bandits.engine.compiled import borrowed, in_any_run, inlined, rarely
 from bandits.engine.compiling.lanes import UnsupportedError, elementary
-from bandits.engine.compiling.lanes.assembly import Number, number
+from bandits.engine.compiling.lanes.assembly import Number, Operand, Size, number
 from bandits.engine.compiling.lanes.c_calls import c_function
 from bandits.engine.compiling.lanes.flow import Flow
 from bandits.engine.compiling.lanes.memory import Array
@@ -19,11 +18,7 @@ from bandits.engine.compiling.lanes.memory import Array
 REPLACED = {math.exp: elementary.exp, math.log: elementary.log, math.log1p: elementary.log1p}
 
 
-def built_in(function: Any) -> Callable[..., Any] | None:
-    return _BUILT_IN.get(function)
-
-
-def power(flow: Flow, base: Any, exponent: Any) -> Number:
+def power(flow: Flow, base: Operand, exponent: Operand) -> Number:
     if exponent == 2:
         return flow.code.arithmetic(ast.Mult, base, base)
     if float not in (number(base).kind, number(exponent).kind):
@@ -39,23 +34,23 @@ def fail(flow: Flow, exception: type[BaseException], message: str) -> None:
     code.do(f"store ptr @{name}, ptr %words\nret i64 0\n{code.new_label()}:")
 
 
-def _length(flow: Flow, sized: Any) -> Any:
+def _length(flow: Flow, sized: Array | Sized) -> Size:
     return sized.shape[0] if isinstance(sized, Array) else len(sized)
 
 
-def _extreme(beats: type, flow: Flow, *values: Any) -> Any:
+def _extreme(beats: type, flow: Flow, *values: Operand) -> Operand:
     if len(values) < 2:
         raise UnsupportedError("the extreme of an array")
     return reduce(lambda a, b: flow.code.select(flow.code.compare(beats, b, a), b, a), values)
 
 
-def _absolute(flow: Flow, value: Any) -> Any:
+def _absolute(flow: Flow, value: Operand) -> Operand:
     if number(value).kind is float:
         return flow.code.intrinsic("fabs", value)
     return _extreme(ast.Gt, flow, value, flow.code.negative(number(value)))
 
 
-_BUILT_IN: dict[Any, Callable[..., Any]] = {
+BUILT_IN: dict[object, Callable[..., object]] = {
     len: _length,
     abs: _absolute,
     max: partial(_extreme, ast.Gt),

@@ -7,7 +7,6 @@ import os
 import threading
 from collections.abc import Callable
 from functools import cache
-from typing import Any
 
 import llvmlite.binding as llvm
 
@@ -15,12 +14,13 @@ from bandits.engine.compiling.fingerprint import fingerprint
 from bandits.engine.compiling.lanes import UnsupportedError, is_ours
 from bandits.engine.compiling.lanes.assembly import WIDE, Number
 from bandits.engine.compiling.lanes.c_calls import addresses
-from bandits.engine.compiling.lanes.flow import Flow, swept
+from bandits.engine.compiling.lanes.flow import Flow, settled_code
 from bandits.engine.compiling.lanes.layout import Layout, rebuilt
 from bandits.engine.compiling.lanes.translator import call
 from bandits.engine.compiling.toolchain import MAY_USE_AVX, require_executable_memory, toolchain
 from bandits.engine.user_io.files import cache_folder
 
+Loop = Callable[..., object]
 Entry = Callable[[int, int, int], int]  # Takes the words' address and the loop's two integers.
 _ENTRY = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64)
 _CHECKSUM_BYTES = 32
@@ -35,11 +35,11 @@ _FEW_PASSES = (
 )
 
 _lock = threading.Lock()
-_ready: dict[tuple[Any, Layout], Entry | str] = {}  # A string says why there is no entry.
+_ready: dict[tuple[Loop, Layout], Entry | str] = {}  # A string says why there is no entry.
 _engines: list[object] = []  # They own the machine code.
 
 
-def entry_for(loop: Any, layout: Layout) -> Entry:
+def entry_for(loop: Loop, layout: Layout) -> Entry:
     """The machine code of loop(game, a, b, *rest). It releases the GIL."""
     if (loop, layout) not in _ready:
         with _lock:
@@ -54,7 +54,7 @@ def entry_for(loop: Any, layout: Layout) -> Entry:
     return entry
 
 
-def translated(loop: Any, layout: Layout) -> str:
+def translated(loop: Loop, layout: Layout) -> str:
     def write(flow: Flow) -> str:
         (game, *rest), to_close = rebuilt(layout, flow)
         result = call(flow, (), loop, game, Number("%a", int), Number("%b", int), *rest)
@@ -62,7 +62,7 @@ def translated(loop: Any, layout: Layout) -> str:
             each.close()
         return f"i64 {0 if result is None else result.text}"
 
-    code = swept(layout.lanes, layout.width, layout.checked, write)
+    code = settled_code(layout.lanes, layout.width, layout.checked, write)
     return "\n".join(
         [*code.declarations.values(), code.definition("i64 @play(ptr %words, i64 %a, i64 %b)")]
     )
@@ -78,7 +78,7 @@ def _processor() -> tuple[str, str]:
         llvm.add_symbol(name, address)
     name, features = os.environ.get("NUMBA_CPU_NAME", ""), ""
     if not name:
-        with contextlib.suppress(RuntimeError):
+        with contextlib.suppress(RuntimeError):  # LLVM cannot list them on every system.
             features = llvm.get_host_cpu_features().flatten()
     features = os.environ.get("NUMBA_CPU_FEATURES", features)
     if not MAY_USE_AVX and llvm.get_process_triple().startswith("x86"):
@@ -93,7 +93,7 @@ def vector_width() -> int:
     return WIDE if {"+avx512f", "+avx512dq"} <= set(_processor()[1].split(",")) else 4
 
 
-def _machine() -> Any:
+def _machine() -> llvm.TargetMachine:
     name, features = _processor()
     target = llvm.Target.from_triple(llvm.get_process_triple())
     reloc = "static" if target.name.startswith("x86") else "default"
@@ -102,7 +102,7 @@ def _machine() -> Any:
     )
 
 
-def _object_code(loop: Any, layout: Layout) -> bytes:
+def _object_code(loop: Loop, layout: Layout) -> bytes:
     if not all(map(is_ours, layout.classes)):
         raise UnsupportedError("a class that is not ours")
     versions = toolchain(), llvm.get_process_triple(), _processor()

@@ -1,23 +1,24 @@
 """Variables and arrays in the compiled code.
 
 An array that differs between runs is stored as [element, lane], so one element of all the runs is
-one vector. Indices are taken on trust here, as `indexing.py` has looked at them.
+one vector. Indices are not checked here, but in `indexing.py`.
 """
 
 import ast
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial, reduce
 from math import prod
 from typing import Any, NamedTuple
 
 from bandits.engine.compiling.lanes import UnsupportedError
-from bandits.engine.compiling.lanes.assembly import PART, Assembly, Number, number
+from bandits.engine.compiling.lanes.assembly import PART, Assembly, Number, Operand, Size, number
 from bandits.engine.compiling.lanes.choosing import chosen, gathered, scatter
 
 _FEWEST_TO_KEEP_IN_MEMORY = 4
 _MOST_TO_BLEND = {False: 4, True: 16}  # By whether the vectors are wide.
 Mask = Number | None  # None is every lane.
+Facts = dict[Hashable, Any]  # What writing the code has shown of its variables, loops and arrays.
 
 
 class Variable:
@@ -38,7 +39,7 @@ class Variable:
         value = self.code.let(f"load {self._type}, ptr {self._place()}, align 1")
         return Number(value, self.kind, self.varying)
 
-    def write(self, value: Any, mask: Mask = None, how: str = "store") -> None:
+    def write(self, value: Operand, mask: Mask = None, how: str = "store") -> None:
         value = self.code.convert(value, self.kind, self.varying)
         if mask:
             value = self.code.select(mask, value, self.read())
@@ -51,7 +52,7 @@ class Variable:
         )
 
 
-def spilled(code: Assembly, value: Any) -> Variable:
+def spilled(code: Assembly, value: Operand) -> Variable:
     variable = Variable(code, number(value).kind, number(value).varying)
     variable.write(value)
     return variable
@@ -72,14 +73,14 @@ class Array:
     code: Assembly
     address: str
     kind: type
-    shape: tuple[Any, ...]
+    shape: tuple[Any, ...]  # Each a `Size`. All are constants for a `LocalArray`.
     varying: bool
     choice: Choice | None = None  # If there is one, the address is that of its first option.
     exists: Number | None = None  # Where this is false, spare memory stands in for the element.
 
-    def part(self, index: Any) -> "Array":
+    def part(self, index: Size) -> "Array":
         index, rest = self.code.convert(index, int), self.shape[1:]
-        stride = reduce(self._times, rest, 1)
+        stride = reduce(self._times, (1, *rest))
         if not index.varying:
             return replace(self.moved_by(self._times(index, stride)), shape=rest)
         choice = Choice(index, self.shape[0] if isinstance(self.shape[0], int) else 0, stride)
@@ -94,16 +95,16 @@ class Array:
             reach = 1 + sum((each.options - 1) * each.stride for each in (outer, inner))
         return Choice(self.code.arithmetic(ast.Add, *offsets), reach, 1)
 
-    def _times(self, a: Any, b: Any) -> Any:
+    def _times(self, a: Size, b: Size) -> Size:
         if isinstance(a, int) and isinstance(b, int):
             return a * b
         return a if b == 1 else self.code.arithmetic(ast.Mult, a, b)
 
-    def sliced(self, start: Any, stop: Any) -> "Array":
+    def sliced(self, start: Size, stop: Size) -> "Array":
         if self.choice or number(start).varying or number(stop).varying:
             raise UnsupportedError("a slice that differs between runs")
         code, rest = self.code, self.shape[1:]
-        length: Any
+        length: Size
         if isinstance(start, int) and isinstance(stop, int):
             length = max(0, stop - start)
         else:
@@ -112,7 +113,7 @@ class Array:
             )
         return replace(self.moved_by(reduce(self._times, rest, start)), shape=(length, *rest))
 
-    def moved_by(self, elements: Any) -> "Array":
+    def moved_by(self, elements: Size) -> "Array":
         element = f"[{self.code.lanes if self.varying else 1} x i64]"
         moved = f"getelementptr {element}, ptr {self.address}, {self.code.typed(number(elements))}"
         return replace(self, address=self.code.let(moved))
@@ -128,18 +129,20 @@ class Array:
             return chosen(code, self.choice.at, [each.read(None) for each in options])
         return gathered(code, self.kind, self._addresses(self.choice, mask))
 
-    def write(self, value: Any, mask: Mask) -> None:
-        self.change(lambda old: value, mask, is_blind=True)
+    def write(self, value: Operand, mask: Mask) -> None:
+        self.change(lambda old: value, mask, ignores_old=True)
 
-    def change(self, new: Callable[[Any], Any], mask: Mask, is_blind: bool = False) -> None:
-        """Set the element to new(old). A blind change does not look at the old value."""
+    def change(
+        self, new: Callable[[Operand], Operand], mask: Mask, ignores_old: bool = False
+    ) -> None:
+        """Set the element to new(old)."""
         code = self.code
         if self.choice and (options := self._options()):
             for i, option in enumerate(options):
                 here = code.compare(ast.Eq, self.choice.at, i)
                 option.change(new, code.apply("and", mask, here) if mask else here)
             return
-        old = None if is_blind and not mask else self.read(mask)
+        old = 0 if ignores_old and not mask else self.read(mask)
         value = code.convert(new(old), self.kind)
         self._store(code.select(mask, value, old) if mask else value, mask)
 
@@ -154,7 +157,7 @@ class Array:
             code.do(f"store {code.typed(value)}, ptr {self._place()}, align 8")
 
     def _options(self) -> list["Array"]:
-        """Where lanes choose among few elements, a blend of them all beats a visit to each lane."""
+        """Where lanes choose among few elements, blending them all is quicker than a gather."""
         assert self.choice
         options, stride = self.choice.options, self.choice.stride
         if not (options <= _MOST_TO_BLEND[self.code.is_wide] and isinstance(stride, int)):
@@ -183,7 +186,7 @@ class Array:
             offset = code.let(f"getelementptr i64, ptr {offsets}, i64 {lane}")
             offset = code.let(f"load volatile i64, ptr {offset}")
             first = code.let(f"getelementptr i64, ptr {start}, i64 {offset}")
-            yield code.let(f"getelementptr i64, ptr {first}, i64 {lane * self.varying}")
+            yield code.let(f"getelementptr i64, ptr {first}, i64 {lane if self.varying else 0}")
 
 
 class ByteArray(Array):
@@ -197,20 +200,20 @@ class ByteArray(Array):
         byte = self.code.let(f"trunc {self.code.typed(value)} to i8")
         self.code.do(f"store i8 {byte}, ptr {self.address}")
 
-    def moved_by(self, elements: Any) -> Array:
+    def moved_by(self, elements: Size) -> Array:
         moved = f"getelementptr i8, ptr {self.address}, {self.code.typed(number(elements))}"
         return replace(self, address=self.code.let(moved))
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class LocalArray(Array):
     """A small array, copied to the stack so that LLVM can keep it in registers.
 
     If the runs' copies start alike, it is held as uniform until a write shows that it is not.
     """
 
-    original: Any = None
-    vary: Any = None  # Notes that it varies after all.
+    original: Array
+    vary: Callable[[], object]  # Notes that it varies after all.
 
     def _store(self, value: Number, mask: Mask) -> None:
         if self.varying:
@@ -225,7 +228,7 @@ class LocalArray(Array):
             theirs.write(ours.read(None), None)
 
 
-def local_copy(array: Array, facts: dict[Any, Any], key: int, starts_alike: bool) -> LocalArray:
+def local_copy(array: Array, facts: Facts, key: int, starts_alike: bool) -> LocalArray:
     code, varying = array.code, key in facts or not starts_alike
     vectors = prod(array.shape) * (code.parts if varying else 1)
     address = code.on_stack(f"[{vectors} x {code.type_of(array.kind, varying)}]")

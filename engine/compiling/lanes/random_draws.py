@@ -1,11 +1,11 @@
 """NumPy's SFC64 generator, one for each lane. Every draw is NumPy's, up to rounding."""
 
 import ast
-from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from bandits.engine.compiling.lanes.assembly import Number
+from bandits.engine.compiling.lanes.assembly import Number, Operand
 from bandits.engine.compiling.lanes.c_calls import call_into, each_lane, in_lane
 from bandits.engine.compiling.lanes.flow import Flow
 from bandits.engine.compiling.lanes.memory import Array, Variable, spilled
@@ -14,7 +14,7 @@ _ONE_BITS = 0x3FF0000000000000
 
 
 class Generator:
-    """Several lanes hold their state as four vectors, and lend it back for NumPy's samplers."""
+    """Several lanes hold their state as four vectors, and copy it back for NumPy's samplers."""
 
     def __init__(self, flow: Flow, handles: Number) -> None:
         self._flow, self._code, self._varying = flow, flow.code, flow.code.lanes > 1
@@ -39,11 +39,11 @@ class Generator:
             self._exchange(lane, to_numpy=True)
 
     def random(self) -> Number:
-        """Few processors convert a vector of integers, so 52 of NumPy's 53 bits are pasted in."""
+        """Few processors convert a vector of integers, so 52 of the 53 bits become a mantissa."""
         code, word = self._code, self._peek()
         self._step(word)
-        pasted = code.apply("or", code.apply("lshr", word, 12), _ONE_BITS)
-        return code.arithmetic(ast.Sub, code.cast("bitcast", pasted, float), 1.0)
+        bits = code.apply("or", code.apply("lshr", word, 12), _ONE_BITS)
+        return code.arithmetic(ast.Sub, code.cast("bitcast", bits, float), 1.0)
 
     def standard_normal(self) -> Number:
         """The ziggurat's first try, which settles 99 draws in 100. NumPy makes the rest."""
@@ -54,9 +54,9 @@ class Generator:
         code, flow, word = self._code, self._flow, self._peek()
         layer = code.apply("and", word, 0xFF)
         height = code.apply("and", code.apply("lshr", word, 9), 2**52 - 1)
-        pasted = code.cast("bitcast", code.apply("or", height, 0x4330000000000000), float)
+        bits = code.cast("bitcast", code.apply("or", height, 0x4330000000000000), float)
         width = self._table("widths", wi_double).part(layer).read(None)
-        size = code.arithmetic(ast.Mult, code.arithmetic(ast.Sub, pasted, 2.0**52), width)
+        size = code.arithmetic(ast.Mult, code.arithmetic(ast.Sub, bits, 2.0**52), width)
         sign = code.apply("shl", code.apply("lshr", word, 8), 63)
         signed = code.apply("xor", code.cast("bitcast", size, int), sign)
         result = spilled(code, code.cast("bitcast", signed, float))
@@ -69,13 +69,13 @@ class Generator:
             result.write(self._sampled("random_standard_normal", float), flow.mask)
         return result.read()
 
-    def beta(self, a: Any, b: Any) -> Number:
+    def beta(self, a: Operand, b: Operand) -> Number:
         return self._sampled("random_beta", float, *self._code.alike((a, b), float))
 
-    def poisson(self, mean: Any) -> Number:
+    def poisson(self, mean: Operand) -> Number:
         return self._sampled("random_poisson", int, self._code.convert(mean, float))
 
-    def binomial(self, n: Any, p: Any) -> Number:
+    def binomial(self, n: Operand, p: Operand) -> Number:
         code = self._code
         memo = code.on_stack("[32 x i64]")  # NumPy's `binomial_t`, marked as empty.
         code.do(f"store i64 0, ptr {memo}")
@@ -129,7 +129,7 @@ class Generator:
         for source, target in zip(sources, targets, strict=False):
             target.write(source.read())
 
-    def _table(self, name: str, values: Any) -> Array:
+    def _table(self, name: str, values: NDArray[np.number]) -> Array:
         words = ", ".join(f"i64 {word}" for word in values.view(np.int64))
         self._code.declarations[name] = (
             f"@{name} = private constant [{len(values)} x i64] [{words}]"

@@ -9,18 +9,21 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import partial
 from types import FunctionType, MethodType, ModuleType
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from bandits.engine.compiling.lanes import UnsupportedError, is_ours
 from bandits.engine.compiling.lanes.assembly import Number
-from bandits.engine.compiling.lanes.flow import Flow, Scope, swept
+from bandits.engine.compiling.lanes.flow import Flow, Scope, settled_code
 from bandits.engine.compiling.lanes.indexing import subscripted
-from bandits.engine.compiling.lanes.library import REPLACED, built_in, fail, power
+from bandits.engine.compiling.lanes.library import BUILT_IN, REPLACED, fail, power
 from bandits.engine.compiling.lanes.memory import Array, Mask
 from bandits.engine.compiling.lanes.random_draws import Generator
 from bandits.engine.compiling.lanes.syntax import is_cheap, syntax_of
 
-_ON_CONSTANTS: dict[type, Callable[[Any, Any], Any]] = {
+# Of a name or an expression: a `Number`, an `Array`, a `Generator`, a tuple, or any constant.
+Meaning: TypeAlias = Any
+
+_ON_CONSTANTS: dict[type, Callable[[Meaning, Meaning], Meaning]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
@@ -35,14 +38,16 @@ _ON_CONSTANTS: dict[type, Callable[[Any, Any], Any]] = {
 }
 
 
-def call(flow: Flow, place: Hashable, function: Any, *values: Any, **named: Any) -> Any:
+def call(
+    flow: Flow, place: Hashable, function: Meaning, *values: Meaning, **named: Meaning
+) -> Meaning:
     """`place` tells this call from all others, so that it has variables of its own."""
     if isinstance(function, MethodType):
         function, values = function.__func__, (function.__self__, *values)
     if function in REPLACED and flow.code.lanes == 1:
         return _out_of_line(flow, REPLACED[function], *values)
     function = REPLACED.get(function, function)
-    if handler := built_in(function):
+    if handler := BUILT_IN.get(function):
         return handler(flow, *values, **named)
     if values and isinstance(values[0], Generator) and function in vars(Generator).values():
         return function(*values, **named)
@@ -57,14 +62,14 @@ def call(flow: Flow, place: Hashable, function: Any, *values: Any, **named: Any)
     with flow.scope() as scope:
         frame = _Frame(flow, place, function, scope)
         frame.run(arguments.arguments)
-    return frame.returned()
+    return frame.result() if frame.result else None
 
 
-def _out_of_line(flow: Flow, function: Any, argument: Any) -> Number:
+def _out_of_line(flow: Flow, function: Meaning, argument: Meaning) -> Number:
     """One copy of a function from floats to floats, as many copies would be slow to compile."""
     code, name = flow.code, f"our_{function.__name__}"
     if name not in code.declarations:
-        inner = swept(
+        inner = settled_code(
             1,
             1,
             code.checked,
@@ -77,30 +82,30 @@ def _out_of_line(flow: Flow, function: Any, argument: Any) -> Number:
     )
 
 
-class _Way(NamedTuple):
+class _Branch(NamedTuple):
     """One side of a choice between expressions."""
 
-    value: Callable[[], Any]  # Writes its code.
+    value: Callable[[], Meaning]  # Writes its code.
     cheap: bool
 
 
-def _settled(value: bool) -> _Way:
-    return _Way(lambda: value, True)
+def _constant(value: bool) -> _Branch:
+    return _Branch(lambda: value, True)
 
 
 @dataclass
 class _Frame:
-    """One call. A name means a `Number`, an `Array`, a `Generator`, a constant, or a tuple."""
+    """One call."""
 
     flow: Flow
     place: Hashable
     function: FunctionType
     scope: Scope
-    meanings: dict[str, Any] = field(default_factory=dict)
+    meanings: dict[str, Meaning] = field(default_factory=dict)
     masks: dict[int, Mask] = field(default_factory=dict)  # At each open block's current statement.
-    result: Any = None
+    result: Callable[[], Meaning] | None = None  # Reads the returned value.
 
-    def run(self, arguments: dict[str, Any]) -> None:
+    def run(self, arguments: dict[str, Meaning]) -> None:
         self.code, self.syntax = self.flow.code, syntax_of(self.function)
         self.masks[id(self.syntax.body)] = self.flow.mask
         for name, value in arguments.items():
@@ -109,29 +114,29 @@ class _Frame:
 
     def block(self, statements: list[ast.stmt]) -> None:
         flow, scope, end = self.flow, self.flow.scopes[-1], self.code.new_label()
-        outer, departures = flow.mask, scope.departures
+        outer, exits = flow.mask, scope.exits
         for statement in statements:
-            if scope.departures > departures:
-                departures = scope.departures
-                self.code.jump_unless(flow.drop_departed(scope), end)
+            if scope.exits > exits:
+                exits = scope.exits
+                self.code.jump_unless(flow.drop_exited(scope), end)
             self.masks[id(statements)] = flow.mask
             self.visit(statement)
         self.code.begin(end)
         flow.mask = outer
 
-    def visit(self, node: ast.AST) -> Any:
+    def visit(self, node: ast.AST) -> Meaning:
         method = getattr(self, f"visit_{type(node).__name__}", None)
         if method is None or (isinstance(node, ast.For | ast.While) and node.orelse):
             raise UnsupportedError(f"{type(node).__name__} in {self.function.__qualname__}")
         return method(node)
 
-    def bind(self, name: str, value: Any) -> None:
+    def bind(self, name: str, value: Meaning) -> None:
         if name in self.syntax.homes:
             self.flow.assign((self.place, name), value, self.masks[self.syntax.homes[name]])
         else:
             self.meanings[name] = value
 
-    def store(self, target: ast.expr, value: Any) -> None:
+    def store(self, target: ast.expr, value: Meaning) -> None:
         if isinstance(target, ast.Name):
             self.bind(target.id, value)
         elif isinstance(target, ast.Tuple) and isinstance(value, tuple):
@@ -142,7 +147,7 @@ class _Frame:
         else:
             raise UnsupportedError(f"an assignment to {ast.unparse(target)}")
 
-    def fill(self, key: Hashable, part: Array, value: Any) -> None:
+    def fill(self, key: Hashable, part: Array, value: Meaning) -> None:
         if part.shape:
             rows = 0, part.shape[0], 1
             self.flow.count(
@@ -201,11 +206,11 @@ class _Frame:
             ends = [array.shape[0]]
         else:
             raise UnsupportedError("a loop over neither a range nor an array")
-        start, stop, step = (*[0] * (len(ends) == 1), *ends, 1)[:3]
+        start, stop, step = (0, *ends, 1) if len(ends) == 1 else (*ends, 1)[:3]
         if not isinstance(step, int):
             raise UnsupportedError("a range whose step is not a literal")
 
-        def body(value: Any) -> None:
+        def body(value: Meaning) -> None:
             self.masks[id(node.body)] = self.flow.mask
             self.store(node.target, self.value_of(array.part(value)) if array else value)
             self.block(node.body)
@@ -233,20 +238,17 @@ class _Frame:
         self.result = self.kept((self.place, "return"), value, self.scope.mask)
         self.flow.leave(self.scope)
 
-    def returned(self) -> Any:
-        return self.result() if self.result else None
-
-    def kept(self, key: Hashable, value: Any, care: Mask) -> Callable[[], Any]:
+    def kept(self, key: Hashable, value: Meaning, live: Mask) -> Callable[[], Meaning]:
         """Store one of several values that may arrive here. Returns a way to read it back."""
         if value is None:
             return lambda: None
         if type(value) is tuple:
-            members = [self.kept((key, i), member, care) for i, member in enumerate(value)]
+            members = [self.kept((key, i), member, live) for i, member in enumerate(value)]
             return lambda: tuple(member() for member in members)
-        self.flow.assign(key, value, care)
+        self.flow.assign(key, value, live)
         return lambda: self.flow.variables[key].read()
 
-    def visit_Constant(self, node: ast.Constant) -> Any:
+    def visit_Constant(self, node: ast.Constant) -> Meaning:
         return node.value
 
     def visit_Slice(self, node: ast.Slice) -> slice:
@@ -254,11 +256,11 @@ class _Frame:
             raise UnsupportedError("a slice with a step")
         return slice(*(end and self.visit(end) for end in (node.lower, node.upper)))
 
-    def visit_Tuple(self, node: ast.Tuple) -> Any:
+    def visit_Tuple(self, node: ast.Tuple) -> Meaning:
         return self.members(node.elts)
 
-    def members(self, nodes: list[ast.expr]) -> tuple[Any, ...]:
-        values: list[Any] = []
+    def members(self, nodes: list[ast.expr]) -> tuple[Meaning, ...]:
+        values: list[Meaning] = []
         for node in nodes:
             if not isinstance(node, ast.Starred):
                 values.append(self.visit(node))
@@ -268,7 +270,7 @@ class _Frame:
                 raise UnsupportedError("a star before something other than a tuple")
         return tuple(values)
 
-    def visit_Name(self, node: ast.Name) -> Any:
+    def visit_Name(self, node: ast.Name) -> Meaning:
         if variable := self.flow.variables.get((self.place, node.id)):
             return variable.read()
         is_local = node.id in (
@@ -280,7 +282,7 @@ class _Frame:
                 return names[node.id]
         raise UnsupportedError(f"the name {node.id}")
 
-    def visit_Attribute(self, node: ast.Attribute) -> Any:
+    def visit_Attribute(self, node: ast.Attribute) -> Meaning:
         owner = self.visit(node.value)
         is_property = isinstance(getattr(type(owner), node.attr, None), property)
         is_open = isinstance(owner, tuple | ModuleType | Generator) and not is_property
@@ -290,7 +292,7 @@ class _Frame:
             return getattr(owner, node.attr)
         raise UnsupportedError(f"the attribute {node.attr}")
 
-    def part(self, node: ast.Subscript) -> Any:
+    def part(self, node: ast.Subscript) -> Meaning:
         whole, index = self.visit(node.value), self.visit(node.slice)
         if (
             isinstance(whole, tuple)
@@ -307,23 +309,23 @@ class _Frame:
             whole = subscripted(self.flow, whole, each, place)
         return whole
 
-    def value_of(self, part: Any) -> Any:
+    def value_of(self, part: Meaning) -> Meaning:
         return part.read(self.flow.mask) if isinstance(part, Array) and not part.shape else part
 
-    def visit_Subscript(self, node: ast.Subscript) -> Any:
+    def visit_Subscript(self, node: ast.Subscript) -> Meaning:
         return self.value_of(self.part(node))
 
-    def visit_Call(self, node: ast.Call) -> Any:
+    def visit_Call(self, node: ast.Call) -> Meaning:
         function, values = self.visit(node.func), self.members(node.args)
         named = {str(each.arg): self.visit(each.value) for each in node.keywords}
         return call(self.flow, (self.place, node), function, *values, **named)
 
-    def combine(self, node: ast.BinOp | ast.AugAssign, left: Any, right: ast.expr) -> Any:
+    def combine(self, node: ast.BinOp | ast.AugAssign, left: Meaning, right: ast.expr) -> Meaning:
         return self.operate(type(node.op), left, self.visit(right))
 
-    def operate(self, kind: type, left: Any, right: Any) -> Any:
+    def operate(self, kind: type, left: Meaning, right: Meaning) -> Meaning:
         if kind in _ON_CONSTANTS and all(isinstance(each, int | float) for each in (left, right)):
-            with suppress(ArithmeticError):
+            with suppress(ArithmeticError):  # Such as 1/0, which is left to the machine code.
                 return _ON_CONSTANTS[kind](left, right)
         if kind is ast.Add and isinstance(left, tuple) and isinstance(right, tuple):
             return (*left, *right)
@@ -332,10 +334,10 @@ class _Frame:
         operate = self.code.compare if issubclass(kind, ast.cmpop) else self.code.arithmetic
         return operate(kind, left, right)
 
-    def visit_BinOp(self, node: ast.BinOp) -> Any:
+    def visit_BinOp(self, node: ast.BinOp) -> Meaning:
         return self.combine(node, self.visit(node.left), node.right)
 
-    def visit_UnaryOp(self, node: ast.UnaryOp) -> Any:
+    def visit_UnaryOp(self, node: ast.UnaryOp) -> Meaning:
         value = self.visit(node.operand)
         if isinstance(node.op, ast.Not):
             return self.code.negation(value)
@@ -343,50 +345,52 @@ class _Frame:
             raise UnsupportedError(ast.unparse(node))
         return self.code.negative(value) if isinstance(value, Number) else -value
 
-    def visit_Compare(self, node: ast.Compare) -> Any:
+    def visit_Compare(self, node: ast.Compare) -> Meaning:
         return self.chain(self.visit(node.left), node.ops, node.comparators)
 
-    def chain(self, left: Any, signs: list[ast.cmpop], operands: list[ast.expr]) -> Any:
+    def chain(self, left: Meaning, signs: list[ast.cmpop], operands: list[ast.expr]) -> Meaning:
         """In `a < b < c`, b is evaluated once, and c only where a < b."""
         right = self.visit(operands[0])
         holds = self.operate(type(signs[0]), left, right)
         if len(signs) == 1:
             return holds
         rest = partial(self.chain, right, signs[1:], operands[1:])
-        return self.either(operands[1], holds, _Way(rest, is_cheap(*operands[1:])), _settled(False))
+        branches = _Branch(rest, is_cheap(*operands[1:])), _constant(False)
+        return self.either(operands[1], holds, *branches)
 
-    def visit_BoolOp(self, node: ast.BoolOp) -> Any:
+    def visit_BoolOp(self, node: ast.BoolOp) -> Meaning:
         is_and, value = isinstance(node.op, ast.And), self.visit(node.values[0])
         for each in node.values[1:]:
-            ways = self.way(each), _settled(not is_and)
+            branches = self.branch(each), _constant(not is_and)
             if getattr(value, "kind", type(value)) is not bool:
                 raise UnsupportedError("`and` or `or` on a number")
-            value = self.either(each, value, *(ways if is_and else ways[::-1]))
+            value = self.either(each, value, *(branches if is_and else branches[::-1]))
         return value
 
-    def visit_IfExp(self, node: ast.IfExp) -> Any:
-        return self.either(node, self.visit(node.test), self.way(node.body), self.way(node.orelse))
+    def visit_IfExp(self, node: ast.IfExp) -> Meaning:
+        branches = self.branch(node.body), self.branch(node.orelse)
+        return self.either(node, self.visit(node.test), *branches)
 
-    def way(self, node: ast.expr) -> _Way:
-        return _Way(partial(self.visit, node), is_cheap(node))
+    def branch(self, node: ast.expr) -> _Branch:
+        return _Branch(partial(self.visit, node), is_cheap(node))
 
-    def either(self, node: ast.AST, test: Any, yes: _Way, no: _Way) -> Any:
+    def either(self, node: ast.AST, test: Meaning, yes: _Branch, no: _Branch) -> Meaning:
         if isinstance(test, bool):
             return (yes if test else no).value()
         flow, outer, condition = self.flow, self.flow.mask, self.code.convert(test, bool)
         branches = (condition, yes), (self.code.negation(condition), no)
         if condition.varying and yes.cheap and no.cheap:
             values = []
-            for taken, way in branches:
+            for taken, branch in branches:
                 with flow.masked(taken):
-                    values.append(way.value())
+                    values.append(branch.value())
             return self.blended(condition, *values)
-        for taken, way in branches:
-            with flow.where(taken, way.cheap):
-                read = self.kept((self.place, node, "either"), way.value(), outer)
+        for taken, branch in branches:
+            with flow.where(taken, branch.cheap):
+                read = self.kept((self.place, node, "either"), branch.value(), outer)
         return read()
 
-    def blended(self, condition: Number, yes: Any, no: Any) -> Any:
+    def blended(self, condition: Number, yes: Meaning, no: Meaning) -> Meaning:
         if type(yes) is tuple and type(no) is tuple and len(yes) == len(no):
             return tuple(map(partial(self.blended, condition), yes, no))
         return self.code.select(condition, yes, no)
