@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from bandits.demo.recording import FRAMES
 from bandits.engine.claim import Claim
+from bandits.engine.instance import Instance
 from bandits.engine.scheduling.plan import Check, Choices, plan, setting_for
 from bandits.engine.setting import Default, Setting, TrackedParameters
 from bandits.engine.theorem import Scenario, Theorem
@@ -82,9 +82,9 @@ def caching_instance(scenario: Scenario) -> Scenario:
 
     An instance holds the comparators found for it, which can take longer than the runs.
     """
-    built: dict[tuple[int, bool], tuple[dict[str, Default], Any]] = {}
+    built: dict[tuple[int, bool], tuple[dict[str, Default], Instance]] = {}
 
-    def instance(s: Setting) -> Any:
+    def instance(s: Setting) -> Instance:
         shape, kept = built.get((s.n, s.printed), ({}, None))
         if kept is None or any(s.values[name] != value for name, value in shape.items()):
             values = TrackedParameters(s.values)

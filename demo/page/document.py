@@ -1,7 +1,6 @@
 """The page as one file, with its style, its scripts and what it starts with."""
 
 from importlib.resources import files
-from typing import Any
 
 from jinja2 import Environment
 
@@ -9,7 +8,7 @@ from bandits.demo.page.frames import as_json
 from bandits.demo.playback import SPEEDS
 
 
-def document(title: str, **start: Any) -> bytes:
+def document(title: str, **start: object) -> bytes:
     def text(name: str) -> str:
         return files("bandits.demo.page").joinpath(name).read_text("utf-8")
 

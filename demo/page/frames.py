@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from typing import Any
 
 import numpy as np
 
@@ -19,7 +18,7 @@ _FAR = 3  # In panels' widths. A point further out is drawn this far out.
 
 def encode_frames(
     session: DemoSession, frames: Sequence[int], shown: Iterable[int] | None = None
-) -> dict[str, Any]:
+) -> dict[str, object]:
     """The page steps through `frames`. Only those at the positions `shown` are included."""
     pool, pictures = _Pool(), {}
     scene = session.scene(0, False)
@@ -55,14 +54,14 @@ def encode_frames(
     }
 
 
-def controls(session: DemoSession) -> dict[str, Any]:
+def controls(session: DemoSession) -> dict[str, object]:
     return {
         "buttons": [button._asdict() for button in session.switches()],
         "sliders": [vars(slider) | {"labels": slider.labels} for slider in session.sliders],
     }
 
 
-def as_json(value: Any) -> str:
+def as_json(value: object) -> str:
     return json.dumps(value, separators=(",", ":"), allow_nan=False)
 
 
@@ -73,12 +72,12 @@ class _Pool:
     """Most of a frame is like the frame before, so each part is stored once, and has a number."""
 
     def __init__(self) -> None:
-        self.items: list[Any] = []
-        self._numbers: dict[Any, int] = {}
+        self.items: list[object] = []
+        self._numbers: dict[object, int] = {}
         # Views return the same layer many times. Holding it keeps its id from being reused.
         self._met: dict[tuple[int, AxesSpec], tuple[int, Layer]] = {}
 
-    def add(self, item: Any, key: Any = None) -> int:
+    def add(self, item: object, key: object = None) -> int:
         number = self._numbers.setdefault(item if key is None else key, len(self.items))
         if number == len(self.items):
             self.items.append(item)

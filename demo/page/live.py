@@ -57,7 +57,7 @@ class _Sessions:
         for session in list(self._kept.values()):
             session.background.stop()
 
-    def answer(self, query: dict[str, Any]) -> dict[str, Any] | None:
+    def answer(self, query: dict[str, Any]) -> dict[str, object] | None:
         """A frame of the session, or of the one that a control leads to. None if it is unknown."""
         with self._lock:
             number, notice = query.get("session", 0), ""
@@ -78,7 +78,11 @@ class _Sessions:
                     self._keep(number, session)
             session.background.gather_in_background()
             # Read before the frames, so that the last runs cannot arrive unseen.
-            state = {"session": number, "frame": frame, "gathering": session.background.gathering}
+            state: dict[str, object] = {
+                "session": number,
+                "frame": frame,
+                "gathering": session.background.gathering,
+            }
             state["notice"] = notice or session.background.pop_error()
             return (
                 state | controls(session) | encode_frames(session, range(session.last + 1), [frame])
@@ -119,7 +123,7 @@ class _Handler(BaseHTTPRequestHandler):
             super().handle()
         except ConnectionError:
             pass  # The tab was closed.
-        except Exception as error:
+        except Exception as error:  # `serve` raises it on the main thread.
             self.server.failure = error
             self.server.shutdown()
 
@@ -166,5 +170,5 @@ class _Handler(BaseHTTPRequestHandler):
         self.end_headers()
         self.wfile.write(content)
 
-    def log_message(self, format: str, *args: Any) -> None:
+    def log_message(self, format: str, *args: object) -> None:
         pass

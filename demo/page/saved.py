@@ -7,7 +7,6 @@ import base64
 import gzip
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
 
 from bandits.demo.page.document import document
 from bandits.demo.page.frames import as_json, controls, encode_frames
@@ -99,5 +98,5 @@ class _SavedSessions:
 
 
 def _packed(session: DemoSession, frames: Sequence[int]) -> str:
-    content: dict[str, Any] = encode_frames(session, frames) | controls(session)
+    content = encode_frames(session, frames) | controls(session)
     return base64.b64encode(gzip.compress(as_json(content).encode(), 6, mtime=0)).decode()
