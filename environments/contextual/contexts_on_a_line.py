@@ -51,13 +51,21 @@ class ContextLine:
         return np.diff(self.pieces.right_ends, prepend=0)[:, None] * self.pieces.mean_losses
 
     @cached_property
+    def _savings(self) -> Floats:
+        """How much less risk arm 1 has than arm 0, from 0 up to the end of each piece."""
+        return np.cumsum([0, *(self.piece_risks[:, 0] - self.piece_risks[:, 1])])
+
+    @cached_property
+    def best_policy(self) -> tuple[int, int]:
+        """The range of pieces on which it plays arm 1. The risk is linear within a piece."""
+        by_end = self._savings - np.minimum.accumulate(self._savings)
+        last = int(by_end.argmax()) if self.intervals else len(by_end) - 1
+        return int(self._savings[: last + 1].argmin()), last
+
+    @cached_property
     def best_risk(self) -> float:
-        """The risk is linear within a piece, so a best policy switches at pieces' ends."""
-        saved = np.cumsum([0, *(self.piece_risks[:, 0] - self.piece_risks[:, 1])])
-        by_end = saved - np.minimum.accumulate(saved)
-        return float(
-            self.piece_risks[:, 0].sum() - (by_end.max() if self.intervals else by_end[-1])
-        )
+        first, last = self.best_policy
+        return float(self.piece_risks[:, 0].sum() - (self._savings[last] - self._savings[first]))
 
     def game(self, new_player: Callable[[], ContextualPolicy]) -> PopulationGame:
         return PopulationGame(new_player(), self.pieces, self.best_risk, np.zeros(1))

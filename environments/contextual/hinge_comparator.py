@@ -4,19 +4,29 @@ The bounds hold for every U, and are evaluated exactly at the U found. So a poor
 only loosen a bound, and never raise a false alarm.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.contextual import ContextualPolicy
+from bandits.engine.protocols.multiclass import (
+    RightOrWrongGame,
+    SupervisedClassifier,
+    SupervisedGame,
+)
 from bandits.environments.contextual.labelled_examples import Examples
 
 # A function of the cumulative hinge loss L_n(U) and the Frobenius norm of U.
 MistakeBound: TypeAlias = Callable[[float, float], float]
+Formula: TypeAlias = Callable[[int, int, float, float], float]  # Of n and K, and then those.
 
 _TEMPERATURES = (0.1, 0.01, 0.001)
 _STEPS = 40  # At each temperature.
+_LARGEST_RECORDED_U = 1000
 
 
 class HingeComparator(NamedTuple):
@@ -24,6 +34,41 @@ class HingeComparator(NamedTuple):
     hinge_loss: float
     norm: float
     bound: float
+
+
+@dataclass(frozen=True, eq=False)
+class Classification:
+    """Examples to play for n rounds, and the best U found for each bound."""
+
+    data: Examples
+    n: int
+    recorded: Mapping[str, Formula]  # The bounds whose U goes into the record.
+    _found: dict[tuple[Formula, int], HingeComparator] = field(default_factory=dict)
+
+    @property
+    def arms(self) -> int:
+        return self.data.classes
+
+    def game(self, new_player: Callable[[], ContextualPolicy]) -> RightOrWrongGame:
+        return RightOrWrongGame(new_player(), self.data.features, self.data.labels, np.zeros(1))
+
+    def supervised_game(self, new_player: Callable[[], SupervisedClassifier]) -> SupervisedGame:
+        return SupervisedGame(new_player(), self.data.features, self.data.labels, np.zeros(1))
+
+    def best(self, formula: Formula, n: int) -> HingeComparator:
+        if (formula, n) not in self._found:
+            seen = Examples(self.data.features[:n], self.data.labels[:n], self.arms)
+            self._found[formula, n] = best_comparator(seen, n, partial(formula, n, self.arms))
+        return self._found[formula, n]
+
+    def describe(self) -> dict[str, object]:
+        found = {name: self.best(formula, self.n) for name, formula in self.recorded.items()}
+        comparators = {
+            name: best._asdict() | ({"U": None} if best.U.size > _LARGEST_RECORDED_U else {})
+            for name, best in found.items()
+        }
+        shape = {"examples": len(self.data.labels), "dimension": self.data.dimension}
+        return {"family": "examples", **shape, "classes": self.arms, "comparators": comparators}
 
 
 def hinge_loss(data: Examples, n: int, U: Floats) -> float:

@@ -1,8 +1,8 @@
 """Markovian bandits: each arm is a known chain, which pays and moves when it is pulled."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import reduce
-from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -60,12 +60,27 @@ def _together(first: Floats, second: Floats) -> Floats:
     return np.asarray(np.kron(first, second))
 
 
-def check_size(states_of_each: Sequence[int]) -> None:
-    if prod(states_of_each) > MOST_JOINT_STATES:
-        raise InputError(
-            f"Value iteration takes at most {count(MOST_JOINT_STATES)} joint states. "
-            "Lower arms or states."
-        )
+@dataclass(frozen=True)
+class RandomChains:
+    """Each run draws its own chains, so the record has none to describe."""
+
+    draw_one: Callable[[int, Rng], MarkovChain]
+    chains: int
+    states: int
+
+    def __post_init__(self) -> None:
+        sample = self.draw_one(self.states, np.random.default_rng(0))
+        if len(sample.rewards) ** self.chains > MOST_JOINT_STATES:
+            raise InputError(
+                f"Value iteration takes at most {count(MOST_JOINT_STATES)} joint states. "
+                "Lower arms or states."
+            )
+
+    def draw(self, rng: Rng) -> list[MarkovChain]:
+        return [self.draw_one(self.states, rng) for _ in range(self.chains)]
+
+    def describe(self) -> dict[str, object]:
+        return {}
 
 
 def random_chain(states: int, rng: Rng) -> MarkovChain:

@@ -24,8 +24,8 @@ class UnequalNoise(NamedTuple):
     def arms(self) -> int:
         return len(self.deviations)
 
-    def counting_game(self, new_player: Callable[[], Policy]) -> StochasticGame:
-        """The game scored by the number of pulls of each arm."""
+    def game(self, new_player: Callable[[], Policy]) -> StochasticGame:
+        """It is scored by the number of pulls of each arm."""
         law = Noises(self.deviations)
         return StochasticGame(new_player(), law, np.eye(self.arms), np.zeros(self.arms))
 

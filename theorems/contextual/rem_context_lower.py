@@ -23,52 +23,55 @@ from bandits.theorems.adversarial.shared.hard_instances import (
     bayes_regret,
     on_a_random_world,
 )
-from bandits.theorems.contextual import th_context_simple
 from bandits.theorems.contextual.shared import instances
+from bandits.theorems.contextual.th_context_simple import S_EXP3
+
+ASSUMPTIONS: list[b.Assumption[HardContexts]] = [
+    b.Assumption(
+        "every context marks K rounds or more",
+        lambda s: s.instance.rounds.min() >= s.K,
+        "Raise -n",
+        ("n", "K", "contexts"),
+    )
+]
 
 
-def bound(s: b.Setting) -> float:
-    return float(np.sqrt(s.instance.rounds * s.K).sum()) / 20
+def in_each_context(player: b.Player[HardContexts]) -> b.Player[HardContexts]:
+    return b.Player(
+        f"S-{player.name}", player.tuning, lambda s: per_context(player.new(s), int(s["contexts"]))
+    )
 
 
-def hard_contexts(s: b.Setting) -> HardContexts:
-    S = int(s["contexts"])
-    turns = np.rint((S / np.arange(1, S + 1)) ** s["skew"]).astype(np.int64)
-    return HardContexts(int(s["arms"]), turns, s.n)
+MOSS = b.Player[HardContexts](
+    "MOSS", "knows n/|S|", lambda s: moss(s.K, max(1, s.n // int(s["contexts"])))
+)
+FORECASTERS: list[b.Player[HardContexts]] = [
+    S_EXP3,
+    in_each_context(b.UCB),
+    in_each_context(MOSS),
+    in_each_context(b.GREEDY),
+]
 
 
-def least_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def least_regret(player: b.Player, s: b.Setting[HardContexts], run: b.Run) -> Floats:
     """No context says anything of another, so the best player treats each on its own."""
     games = zip(s.instance.rounds, s.instance.families, strict=True)
     regrets = [bayes_regret(player, s.at("n", m).on(arms), run) for m, arms in games]
     return np.asarray(np.sum(regrets, axis=0))
 
 
-def limits(s: b.Setting) -> b.Limits:
+def limits(s: b.Setting[HardContexts]) -> b.Limits:
     return b.Limits(low=0, high=float(s.instance.rounds @ s.instance.gaps), reach=0)
 
 
-def in_each_context(player: b.Player) -> b.Player:
-    return b.Player(
-        f"S-{player.name}", player.tuning, lambda s: per_context(player.new(s), int(s["contexts"]))
-    )
+def bound(s: b.Setting[HardContexts]) -> float:
+    n_s = s.instance.rounds
+    return float(np.sqrt(n_s * s.K).sum()) / 20
 
 
-def told_the_means(world: Tabular) -> SExp3:
-    """S-Exp3 that starts out sure of each context's good arm."""
-    means = world.rewards.means[:, 0]
-    player = s_exp3(len(means), world.arms, eta=1)
-    player.estimated_losses[means < means.max(axis=1, keepdims=True)] = 1e300
-    return player
-
-
-BOUND = b.Bound("Σ √(n_s K) / 20", r"\sum_s\sqrt{n_sK}\,/\,20", bound)
-AVERAGE_REGRET = b.Quantity("pseudo-regret", on_a_random_world, limits)
-MOSS = b.Player("MOSS", "knows n/|S|", lambda s: moss(s.K, max(1, s.n // int(s["contexts"]))))
-ORACLE = b.Player("oracle", "is told the means", lambda s: told_the_means(s.instance))
-FORECASTERS = [th_context_simple.CLAIM.player, *map(in_each_context, (b.UCB, MOSS, b.GREEDY))]
-
-EXACT = b.Claim(
+BOUND = b.Bound[HardContexts]("Σ √(n_s K) / 20", r"\sum_s\sqrt{n_sK}\,/\,20", bound)
+AVERAGE_REGRET = b.Quantity[HardContexts]("pseudo-regret", on_a_random_world, limits)
+EXACT = b.Claim[HardContexts](
     name="bayes",
     player=BAYES,
     quantity=replace(AVERAGE_REGRET, trial=least_regret, exact=True),
@@ -78,11 +81,29 @@ EXACT = b.Claim(
 )
 
 
-def sampled(player: b.Player) -> b.Claim:
+def sampled(player: b.Player[HardContexts]) -> b.Claim[HardContexts]:
     return b.Claim(player.name.lower(), player, AVERAGE_REGRET, b.MEAN_AT_LEAST, BOUND)
 
 
-THEOREM = b.Theorem(
+def told_the_means(s: b.Setting) -> SExp3:
+    """S-Exp3 that starts out sure of each context's good arm."""
+    assert isinstance(s.instance, Tabular)  # An oracle gets the member that was drawn.
+    means = s.instance.rewards.means[:, 0]
+    player = s_exp3(len(means), s.instance.arms, eta=1)
+    player.estimated_losses[means < means.max(axis=1, keepdims=True)] = 1e300
+    return player
+
+
+ORACLE = b.Player[HardContexts]("oracle", "is told the means", told_the_means)
+
+
+def hard_contexts(s: b.Setting) -> HardContexts:
+    S = int(s["contexts"])
+    turns = np.rint((S / np.arange(1, S + 1)) ** s["skew"]).astype(np.int64)
+    return HardContexts(int(s["arms"]), turns, s.n)
+
+
+THEOREM = b.Theorem[HardContexts](
     id="rem-context-lower",
     number="R4.1",
     title="the lower bound with side information",
@@ -91,6 +112,13 @@ THEOREM = b.Theorem(
         "which its pseudo-regret against the best mapping from contexts to arms is at least "
         "Σ √(n_s K) / 20. When the contexts share the rounds equally, that is √(n|S|K) / 20."
     ),
+    parameters=[
+        instances.CONTEXTS,
+        instances.ARMS,
+        b.Parameter("skew", 0, "context s has a share of about 1/s^skew", at_least=0, at_most=2),
+    ],
+    assumptions=ASSUMPTIONS,
+    claims=[EXACT, *map(sampled, FORECASTERS)],
     notes=[
         "The survey gives the order, and we derive the constant. Each context hides its own good "
         "arm, better by √(K/n_s) / 4, at an independent random position. The other contexts' "
@@ -101,20 +129,10 @@ THEOREM = b.Theorem(
         "For K = 2, the Bayes-optimal player's regret is computed exactly. No forecaster does "
         "better on average, so that one row covers them all.",
     ],
-    parameters=[
-        instances.CONTEXTS,
-        instances.ARMS,
-        b.Parameter("skew", 0, "context s has a share of about 1/s^skew", at_least=0, at_most=2),
-    ],
-    assumptions=[
-        b.Assumption(
-            "every context marks K rounds or more",
-            lambda s: s.instance.rounds.min() >= s.K,
-            "Raise -n",
-            ("n", "K", "contexts"),
-        )
-    ],
-    claims=[EXACT, *map(sampled, FORECASTERS)],
+    control=b.Control(
+        "Players who peek: one is told the means, and one sees 100 n_s pulls of each context free.",
+        [EXACT.played_by(PEEKING_BAYES), sampled(ORACLE)],
+    ),
     scenarios=[
         b.Scenario(
             "two-arms",
@@ -142,8 +160,4 @@ THEOREM = b.Theorem(
         ),
     ],
     search=[b.Space("two-arms", {"n": (500, 4000), "arms": (2, 8), "contexts": (1, 32)})],
-    control=b.Control(
-        "Players who peek: one is told the means, and one sees 100 n_s pulls of each context free.",
-        [EXACT.played_by(PEEKING_BAYES), sampled(ORACLE)],
-    ),
 )

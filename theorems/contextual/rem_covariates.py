@@ -18,41 +18,51 @@ from bandits.theorems.contextual.shared import instances
 
 HORIZON, RUNS = 20_000, 31
 
+ASSUMPTIONS: list[b.Assumption[Covariates]] = [
+    b.no_less_than(lambda s: s.instance.slope, "lipschitz", "L-Lipschitz means")
+]
 
-def balanced_bins(s: b.Setting) -> int:
+
+def balanced_bins(s: b.Setting[Covariates]) -> int:
     return ceil(cbrt(s.n * s["lipschitz"] ** 2 / (2 * s.K * log(s.K))))
 
 
-def bound(s: b.Setting) -> float:
-    return sqrt(2 * s.n * s["bins"] * s.K * log(s.K)) + s.n * s["lipschitz"] / (2 * s["bins"])
-
-
-def binned_exp3(s: b.Setting, bins: int) -> Binned:
+def binned_exp3(s: b.Setting[Covariates], bins: int) -> Binned:
     check_size(bins=bins, arms=s.K)
     return Binned(s_exp3(bins, s.K, sqrt(2 * bins * log(s.K) / (s.n * s.K))), bins)
 
 
-def zigzags(name: str, about: str, drifts: bool = False, **shape: float) -> b.Scenario:
-    def instance(s: b.Setting) -> Covariates:
-        return Covariates(int(s["arms"]), s["height"], int(s["periods"]), step=drifts / s.n)
-
-    return b.Scenario(name, about, instance, horizon=HORIZON, runs=RUNS, parameters=dict(shape))
+BINNED_EXP3 = b.Player[Covariates](
+    "binned Exp3", "η = √(2M ln K / nK) in each bin", lambda s: binned_exp3(s, int(s["bins"]))
+)
 
 
-CLAIM = b.Claim(
+def bound(s: b.Setting[Covariates]) -> float:
+    n, K, M, L = s.n, s.K, s["bins"], s["lipschitz"]
+    return sqrt(2 * n * M * K * log(K)) + n * L / (2 * M)
+
+
+CLAIM = b.Claim[Covariates](
     name="pseudo-regret",
-    player=b.Player(
-        "binned Exp3", "η = √(2M ln K / nK) in each bin", lambda s: binned_exp3(s, int(s["bins"]))
-    ),
+    player=BINNED_EXP3,
     quantity=replace(b.PSEUDO_REGRET, looks_inside=True),
     test=b.MEAN_AT_MOST,
     axis=b.over("n", "horizon n", lambda s: [max(1, s.n >> halvings) for halvings in (2, 4, 6)]),
     scale="log-log",
     bound=b.Bound("√(2nMK ln K) + nL/2M", r"\sqrt{2nMK\ln K} + nL/2M", bound),
 )
-COARSE = b.Player("four bins", "M = 4, whatever n is", lambda s: binned_exp3(s, 4))
+COARSE = b.Player[Covariates]("four bins", "M = 4, whatever n is", lambda s: binned_exp3(s, 4))
 
-THEOREM = b.Theorem(
+
+def zigzags(name: str, about: str, drifts: bool = False, **shape: float) -> b.Scenario[Covariates]:
+    def instance(s: b.Setting) -> Covariates:
+        step = 1 / s.n if drifts else 0.0
+        return Covariates(int(s["arms"]), s["height"], int(s["periods"]), step)
+
+    return b.Scenario(name, about, instance, horizon=HORIZON, runs=RUNS, parameters=dict(shape))
+
+
+THEOREM = b.Theorem[Covariates](
     id="rem-covariates",
     number="R4.5b",
     title="bandits with a covariate",
@@ -61,15 +71,6 @@ THEOREM = b.Theorem(
         "x. A separate Exp3 in each of M equal bins competes with the best arm for every x. With "
         "the best M, its pseudo-regret has order (LK ln K)^(1/3) n^(2/3)."
     ),
-    notes=[
-        "The survey cites Perchet and Rigollet for nonparametric covariates, and Slivkins for "
-        "contexts in a metric space, and states no bound. This is the simplest case of both, and "
-        "the bound is our derivation.",
-        "Theorem 4.1 bounds the regret against the arm that is best at the centre c of each bin. "
-        "At x that arm trails the best by at most 2L|x − c|, which is L/2M on average.",
-        "With the time t/n for x, these are the slowly changing bandits of section 3.4.2, and the "
-        "player is Exp3 restarted M times.",
-    ],
     parameters=[
         b.Parameter(
             "bins",
@@ -85,17 +86,26 @@ THEOREM = b.Theorem(
         b.Parameter("height", 1.0, "how far each mean rises and falls", above=0, at_most=1),
         b.Parameter("periods", 1, "how often it does so", at_least=1, at_most=1000, whole=True),
     ],
-    assumptions=[b.no_less_than(lambda s: s.instance.slope, "lipschitz", "L-Lipschitz means")],
+    assumptions=ASSUMPTIONS,
     claims=[CLAIM],
-    scenarios=[
-        zigzags("crossing", "two arms, each the best on half of the line"),
-        zigzags("three-arms", "three arms that take turns to lead", arms=3),
-        zigzags("ripples", "hard: the lead changes hands six times", periods=3),
-        zigzags("drift", "x is the time, so the means change by L/n a round", drifts=True),
+    notes=[
+        "The survey cites Perchet and Rigollet for nonparametric covariates, and Slivkins for "
+        "contexts in a metric space, and states no bound. This is the simplest case of both, and "
+        "the bound is our derivation.",
+        "Theorem 4.1 bounds the regret against the arm that is best at the centre c of each bin. "
+        "At x that arm trails the best by at most 2L|x − c|, which is L/2M on average.",
+        "With the time t/n for x, these are the slowly changing bandits of section 3.4.2, and the "
+        "player is Exp3 restarted M times.",
     ],
-    search=[b.Space("crossing", {"n": (1000, HORIZON), "height": (0.05, 1), "periods": (1, 8)})],
     control=b.Control.of(
         COARSE, [CLAIM], "The same player, with bins that do not shrink as n grows."
     ),
+    scenarios=[
+        zigzags("crossing", "two arms, each the best on half of the line"),
+        zigzags("three-arms", "three arms that take turns to lead", arms=3),
+        zigzags("ripples", "hard: the better arm changes six times along the line", periods=3),
+        zigzags("drift", "x is the time, so the means change by L/n a round", drifts=True),
+    ],
+    search=[b.Space("crossing", {"n": (1000, HORIZON), "height": (0.05, 1), "periods": (1, 8)})],
     opening=b.Opening("ripples"),
 )

@@ -11,53 +11,60 @@ from math import log
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.epoch_greedy import epoch_greedy
-from bandits.environments.contextual import experts
+from bandits.environments.contextual.experts import (
+    Advised,
+    independent,
+    lone_expert,
+    one_for_each_arm,
+    policies,
+)
 from bandits.theorems.contextual.shared import instances
 
 HORIZON, RUNS = 60_000, 31
 
 
-def complexity(s: b.Setting) -> float:
+def complexity(s: b.Setting[Advised]) -> float:
     return s.K * log(s.instance.experts)
 
 
-def panel(
-    name: str, about: str, build: Callable[..., experts.Advised], **shape: float
-) -> b.Scenario:
-    return b.Scenario(
-        name,
-        about,
-        lambda s: experts.independent(build(*instances.panel_shape(s))),
-        horizon=HORIZON,
-        runs=RUNS,
-        parameters=dict(shape),
-    )
+EPOCH_GREEDY = b.Player[Advised](
+    "Epoch-Greedy",
+    "epoch ℓ exploits for ⌊√(ℓ / K ln N)⌋ rounds",
+    lambda s: epoch_greedy(s.instance.experts, complexity(s)),
+)
 
 
-CLAIM = b.Claim(
+def bound(s: b.Setting[Advised]) -> float:
+    n, K, N = s.n, s.K, s.instance.experts
+    return float(4 * (K * log(N)) ** (1 / 3) * n ** (2 / 3) + 3)
+
+
+CLAIM = b.Claim[Advised](
     name="pseudo-regret",
-    player=b.Player(
-        "Epoch-Greedy",
-        "epoch ℓ exploits for ⌊√(ℓ / K ln N)⌋ rounds",
-        lambda s: epoch_greedy(s.instance.experts, complexity(s)),
-    ),
+    player=EPOCH_GREEDY,
     quantity=b.PSEUDO_REGRET,
     test=b.MEAN_AT_MOST,
     axis=b.ANYTIME,
     scale="log-log",
-    bound=b.Bound(
-        "4 (K ln N)^(1/3) n^(2/3) + 3",
-        r"4(K\ln N)^{1/3}n^{2/3} + 3",
-        lambda s: 4 * complexity(s) ** (1 / 3) * s.n ** (2 / 3) + 3,
-    ),
+    bound=b.Bound("4 (K ln N)^(1/3) n^(2/3) + 3", r"4(K\ln N)^{1/3}n^{2/3} + 3", bound),
 )
-HASTY = b.Player(
+HASTY = b.Player[Advised](
     "hasty Epoch-Greedy",
     "epoch ℓ exploits for 10,000√ℓ rounds",
     lambda s: epoch_greedy(s.instance.experts, 1e-8),
 )
 
-THEOREM = b.Theorem(
+
+def panel(
+    name: str, about: str, build: Callable[[int, int, float], Advised], **shape: float
+) -> b.Scenario[Advised]:
+    def instance(s: b.Setting) -> Advised:
+        return independent(build(*instances.panel_shape(s)))
+
+    return b.Scenario(name, about, instance, horizon=HORIZON, runs=RUNS, parameters=dict(shape))
+
+
+THEOREM = b.Theorem[Advised](
     id="rem-epoch-greedy",
     number="R4.5a",
     title="Epoch-Greedy",
@@ -67,6 +74,9 @@ THEOREM = b.Theorem(
         "it keeps a weight for each policy. Epoch-Greedy only needs the one that fits a sample "
         "best."
     ),
+    parameters=[instances.ARMS, instances.EXPERTS, instances.GAP],
+    assumptions=[b.UNIT_REWARDS],
+    claims=[CLAIM],
     notes=[
         "The survey cites Langford and Zhang (2007), and states no bound. Ours is derived. Let "
         "c = K ln N. After ℓ random pulls, Bernstein's inequality puts the leader's expected gap "
@@ -75,32 +85,23 @@ THEOREM = b.Theorem(
         "The policies are Theorem 4.2's experts, with the contexts drawn at random.",
         instances.OWN_EXPERTS_NOTE,
     ],
-    parameters=[instances.ARMS, instances.EXPERTS, instances.GAP],
-    assumptions=[b.UNIT_REWARDS],
-    claims=[CLAIM],
+    control=b.Control.of(
+        HASTY, [CLAIM], "Epoch-Greedy that trusts its first few pulls for far too long."
+    ),
     scenarios=[
-        panel("policies", "eight policies over six contexts, on four arms", experts.policies),
+        panel("policies", "eight policies over six contexts, on four arms", policies),
         panel(
-            "two-arms",
-            "eight policies over six contexts, on two arms",
-            experts.policies,
-            arms=2,
-            gap=0.8,
+            "two-arms", "eight policies over six contexts, on two arms", policies, arms=2, gap=0.8
         ),
         panel(
             "needle",
             "hard: only one arm ever pays, and only one policy names it",
-            experts.lone_expert,
+            lone_expert,
             gap=0.4,
         ),
     ],
     own_arms=b.OwnData(
-        lambda own, s: experts.independent(experts.one_for_each_arm(own.as_arms())),
-        horizon=HORIZON,
-        runs=RUNS,
+        lambda own, s: independent(one_for_each_arm(own.as_arms())), horizon=HORIZON, runs=RUNS
     ),
     search=[b.Space("policies", {**instances.RANGES, "n": (10_000, HORIZON), "experts": (2, 32)})],
-    control=b.Control.of(
-        HASTY, [CLAIM], "Epoch-Greedy that trusts its first few pulls for far too long."
-    ),
 )

@@ -19,33 +19,58 @@ from bandits.engine.compiled import Floats
 from bandits.environments.contextual import experts
 from bandits.theorems.adversarial.th_exp3p import EXP3P_GIVEN_DELTA
 from bandits.theorems.contextual.shared import instances
+from bandits.theorems.contextual.shared.instances import WithAdvice
 from bandits.theorems.contextual.th_exp4 import N
 
 RUNS = 160
 
 
-def tuned_exp4p(s: b.Setting) -> Exp4P:
+def has_a_uniform_expert(s: b.Setting[WithAdvice]) -> bool:
+    return bool((s.instance.shown == 1 / s.K).all(axis=(0, 2)).any())
+
+
+ASSUMPTIONS: list[b.Assumption[WithAdvice]] = [
+    b.UNIT_REWARDS,
+    b.Assumption("one expert is uniform", has_a_uniform_expert, "Add a uniform expert"),
+]
+
+
+def tuned_exp4p(s: b.Setting[WithAdvice]) -> Exp4P:
     return exp4p(listed_panel(N(s)), s.K, s.n, s["delta"])
 
 
-def bound(s: b.Setting) -> float:
-    return 5.15 * sqrt(s.n * s.K * log(N(s) / s["delta"]))
+EXP4P = b.Player[WithAdvice](
+    "Exp4.P", "β = √(ln(N/δ) / nK), η = 0.95 √(ln N / nK), γ = 1.05 √(K ln N / n)", tuned_exp4p
+)
 
 
-def regret_against_best_expert(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def regret_against_best_expert(player: b.Player, s: b.Setting[WithAdvice], run: b.Run) -> Floats:
     regrets = run.play(s.instance.realised_game(lambda: player.new(s)))
     return np.asarray(regrets.max(axis=1, keepdims=True))
 
 
-def limits(s: b.Setting) -> b.Limits:
+def limits(s: b.Setting[WithAdvice]) -> b.Limits:
     """The worst player's mean regret, plus what Hoeffding and Azuma allow for luck."""
     luck = sqrt(2 * s.n * log(N(s) / s["delta"]))
     in_mean = s.instance.pseudo_regret_limits(s.n)
+    assert in_mean.reach is not None
     return b.Limits(reach=min(s.n, in_mean.reach + luck), idle=in_mean.idle)
 
 
-def has_a_uniform_expert(s: b.Setting) -> bool:
-    return bool((s.instance.shown == 1 / s.K).all(axis=(0, 2)).any())
+def bound(s: b.Setting[WithAdvice]) -> float:
+    return 5.15 * sqrt(s.n * s.K * log(N(s) / s["delta"]))
+
+
+CLAIM = b.Claim[WithAdvice](
+    name="regret",
+    player=EXP4P,
+    quantity=b.Quantity("regret", regret_against_best_expert, limits),
+    test=b.WITH_PROBABILITY,
+    bound=b.Bound("5.15 √(nK ln(N/δ))", r"5.15\sqrt{nK\ln(N/\delta)}", bound),
+)
+DEAF_EXP3P = b.Player[WithAdvice](
+    "deaf Exp3.P", EXP3P_GIVEN_DELTA.tuning, lambda s: ContextBlind(EXP3P_GIVEN_DELTA.new(s))
+)
 
 
 def joined_by_uniform(panel: experts.Advised) -> experts.Advised:
@@ -53,22 +78,9 @@ def joined_by_uniform(panel: experts.Advised) -> experts.Advised:
     return experts.advised(panel.family, panel.rewards, np.concatenate([panel.signals, uniform], 2))
 
 
-CLAIM = b.Claim(
-    name="regret",
-    player=b.Player(
-        "Exp4.P", "β = √(ln(N/δ) / nK), η = 0.95 √(ln N / nK), γ = 1.05 √(K ln N / n)", tuned_exp4p
-    ),
-    quantity=b.Quantity("regret", regret_against_best_expert, limits),
-    test=b.WITH_PROBABILITY,
-    bound=b.Bound("5.15 √(nK ln(N/δ))", r"5.15\sqrt{nK\ln(N/\delta)}", bound),
-)
-DEAF_EXP3P = b.Player(
-    "deaf Exp3.P", EXP3P_GIVEN_DELTA.tuning, lambda s: ContextBlind(EXP3P_GIVEN_DELTA.new(s))
-)
-
 scenario = partial(b.Scenario, horizon=5000, runs=RUNS)
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[WithAdvice](
     id="rem-exp4p",
     number="R4.2",
     title="high-probability regret of Exp4.P",
@@ -77,6 +89,9 @@ THEOREM = b.Theorem(
         "regret of Exp4.P against the best of them is of order √(nK ln(N/δ)), with probability "
         "at least 1 − δ."
     ),
+    parameters=[b.DELTA, instances.ARMS, instances.EXPERTS, instances.GAP],
+    assumptions=ASSUMPTIONS,
+    claims=[CLAIM],
     notes=[
         "The survey gives neither the algorithm nor the constant. We derive 5.15 for Exp3.P over "
         "experts, each credited with the mean of the arms' biased estimates under its advice.",
@@ -87,12 +102,7 @@ THEOREM = b.Theorem(
         "Each scenario adds the uniform expert, so N is the parameter experts plus 1.",
         instances.OWN_EXPERTS_NOTE,
     ],
-    parameters=[b.DELTA, instances.ARMS, instances.EXPERTS, instances.GAP],
-    assumptions=[
-        b.UNIT_REWARDS,
-        b.Assumption("one expert is uniform", has_a_uniform_expert, "Add a uniform expert"),
-    ],
-    claims=[CLAIM],
+    control=b.Control("Exp3.P, which ignores the advice.", [CLAIM.played_by(DEAF_EXP3P)]),
     scenarios=[
         scenario(
             "policies",
@@ -118,5 +128,4 @@ THEOREM = b.Theorem(
         b.Space(name, {"n": (500, 10_000), "arms": (2, 8), "experts": (2, 16), "gap": (0.05, 1)})
         for name in ("lone-expert", "reactive")
     ],
-    control=b.Control("Exp3.P, which ignores the advice.", [CLAIM.played_by(DEAF_EXP3P)]),
 )

@@ -7,10 +7,9 @@ Source: section 4.4, which prints the labels as -1 and +1.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 from math import cbrt, sqrt
-from typing import Any
 
 import numpy as np
 
@@ -18,8 +17,8 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.banditron import Banditron, banditron
 from bandits.algorithms.contextual.perceptron import perceptron
 from bandits.engine.compiled import Floats, Ints
-from bandits.engine.protocols.multiclass import RightOrWrongGame, SupervisedGame
-from bandits.environments.contextual.hinge_comparator import HingeComparator, best_comparator
+from bandits.engine.setting import Default
+from bandits.environments.contextual.hinge_comparator import Classification, Formula
 from bandits.environments.contextual.labelled_examples import (
     Examples,
     clusters,
@@ -28,12 +27,23 @@ from bandits.environments.contextual.labelled_examples import (
 )
 from bandits.readers.own_examples import OwnExamples
 
-HORIZON = 40_000
-RUNS = 30
+HORIZON, RUNS = 40_000, 30
 OWN_HORIZON = 200_000  # On handwritten digits, the bound is under n only from about 130,000.
-_LARGEST_RECORDED_U = 1000
 
-Formula = Callable[[int, int, float, float], float]
+
+def has_unit_norms(s: b.Setting[Classification]) -> bool:
+    return bool(np.allclose(np.linalg.norm(s.instance.data.features, axis=1), 1, 0, 1e-10))
+
+
+ASSUMPTIONS: list[b.Assumption[Classification]] = [
+    b.Assumption("n ≥ 8K", lambda s: s.n >= 8 * s.K, "Raise -n", ("n", "K")),
+    b.Assumption("‖x‖ = 1", has_unit_norms, "Scale each example to norm 1", ("norm",)),
+]
+
+
+def tuned_banditron(s: b.Setting[Classification]) -> Banditron:
+    # γ exceeds 1 only under --force, where p would not be a distribution.
+    return banditron(s.K, s.instance.data.dimension, gamma=min(1, cbrt(s.K / s.n)))
 
 
 def banditron_bound(n: int, K: int, L: float, norm: float) -> float:
@@ -49,43 +59,63 @@ def perceptron_bound(n: int, K: int, L: float, norm: float) -> float:
     return L + 2 * norm**2 + norm * sqrt(2 * L)
 
 
-@dataclass(frozen=True, eq=False)
-class Classification:
-    """The instance: examples to play for n rounds, and the best U found for each bound."""
+def at_best_U(formula: Formula) -> Callable[[b.Setting[Classification]], float]:
+    return lambda s: float(s.instance.best(formula, s.n).bound)
 
-    data: Examples
-    n: int
-    found: dict[tuple[Formula, int], HingeComparator] = field(default_factory=dict)
 
-    @property
-    def arms(self) -> int:
-        return self.data.classes
+def supervised_mistakes(player: b.Player, s: b.Setting[Classification], run: b.Run) -> Floats:
+    return run.play(s.instance.supervised_game(lambda: player.new(s)))
 
-    def best(self, formula: Formula, n: int) -> HingeComparator:
-        if (formula, n) not in self.found:
-            seen = Examples(self.data.features[:n], self.data.labels[:n], self.arms)
-            self.found[formula, n] = best_comparator(seen, n, partial(formula, n, self.arms))
-        return self.found[formula, n]
 
-    def describe(self) -> dict[str, Any]:
-        return {
-            "family": "examples",
-            "examples": len(self.data.labels),
-            "dimension": self.data.dimension,
-            "classes": self.arms,
-            "comparators": {
-                "banditron": self._recorded(banditron_bound),
-                "perceptron": self._recorded(perceptron_bound),
-            },
-        }
+def limits(s: b.Setting[Classification]) -> b.Limits:
+    return b.Limits(0, s.n, s.n, idle=s.n * (1 - 1 / s.K))
 
-    def _recorded(self, formula: Formula) -> dict[str, Any]:
-        best = self.best(formula, self.n)
-        return best._asdict() | ({"U": None} if best.U.size > _LARGEST_RECORDED_U else {})
+
+BANDITRON = b.Claim[Classification](
+    name="banditron",
+    player=b.Player("Banditron", "γ = (K/n)^(1/3)", tuned_banditron),
+    quantity=b.Quantity("expected mistakes", b.play_the_instance, limits),
+    test=b.MEAN_AT_MOST,
+    bound=b.Bound(
+        "L + (1 + ‖U‖√(2L/n)) ∛(Kn²) + 2‖U‖² ∛(K²n) + √2‖U‖ ∛(n√K)",
+        r"\inf_U\,\left[L_n(U) + \left(1 + \Vert U\Vert\sqrt{2\bar{L}_n(U)}\right) K^{1/3} n^{2/3}"
+        r" + 2\Vert U\Vert^2 K^{2/3} n^{1/3} + \sqrt{2}\Vert U\Vert K^{1/6} n^{1/3}\right]",
+        at_best_U(banditron_bound),
+    ),
+)
+PERCEPTRON = b.Claim[Classification](
+    name="perceptron",
+    player=b.Player(
+        "Perceptron", "is told each label", lambda s: perceptron(s.K, s.instance.data.dimension)
+    ),
+    quantity=b.Quantity("mistakes", supervised_mistakes, limits),
+    test=b.EVERY_RUN_AT_MOST,
+    # The bound holds at every n along one run. Each reading needs its own U, so they are few.
+    axis=replace(b.RETUNED, along_one_run=True),
+    horizon=4000,
+    bound=b.Bound(
+        "L + 2‖U‖² + ‖U‖√(2L)",
+        r"\inf_U\,\left[L_n(U) + 2\Vert U\Vert^2 + \Vert U\Vert\sqrt{2n\bar{L}_n(U)}\right]",
+        at_best_U(perceptron_bound),
+    ),
+)
+
+RESTLESS = b.Player[Classification](
+    "restless Banditron", "γ = 1/2", lambda s: tuned_banditron(s)._replace(gamma=0.5)
+)
+HALF_THE_BOUND = b.Bound[Classification](
+    f"({PERCEPTRON.bound.text}) / 2",
+    f"({PERCEPTRON.bound.formula})/2",
+    lambda s: PERCEPTRON.bound.value(s) / 2,
+)
+
+
+def classification(data: Examples, s: b.Setting) -> Classification:
+    return Classification(data, s.n, {"banditron": banditron_bound, "perceptron": perceptron_bound})
 
 
 def from_arrays(features: Floats, labels: Ints, s: b.Setting) -> Classification:
-    return Classification(examples(s["norm"] * features, labels, int(s["classes"])), s.n)
+    return classification(examples(s["norm"] * features, labels, int(s["classes"])), s)
 
 
 def clustered(s: b.Setting) -> Classification:
@@ -98,71 +128,20 @@ def coordinates(s: b.Setting) -> Classification:
     return from_arrays(*orthogonal(int(s["classes"]), int(s["dimension"])), s)
 
 
-def own_shape(own: OwnExamples) -> dict[str, Any]:
-    shape = {"classes": own.examples.classes, "dimension": own.examples.dimension}
-    return {**shape, "norm": 1.0}
+def own_shape(own: OwnExamples) -> dict[str, Default[Classification]]:
+    return {"classes": own.examples.classes, "dimension": own.examples.dimension, "norm": 1.0}
 
 
 def own_examples(own: OwnExamples, s: b.Setting) -> Classification:
     for name, value in own_shape(own).items():
         if s[name] != value:
             raise b.InputError(f"{name} shapes only the built-in examples. Leave out --set {name}.")
-    return Classification(own.examples, s.n)
+    return classification(own.examples, s)
 
-
-def mistakes(name: str, protocol: type[RightOrWrongGame] | type[SupervisedGame]) -> b.Quantity:
-    def trial(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
-        data = s.instance.data
-        return run.play(protocol(player.new(s), data.features, data.labels, np.zeros(1)))
-
-    return b.Quantity(name, trial, lambda s: b.Limits(0, s.n, s.n, idle=s.n * (1 - 1 / s.K)))
-
-
-def at_best_U(formula: Formula) -> Callable[[b.Setting], float]:
-    return lambda s: float(s.instance.best(formula, s.n).bound)
-
-
-def tuned_banditron(s: b.Setting) -> Banditron:
-    # γ exceeds 1 only under --force, where p would not be a distribution.
-    return banditron(s.K, s.instance.data.dimension, gamma=min(1, cbrt(s.K / s.n)))
-
-
-def has_unit_norms(s: b.Setting) -> bool:
-    return bool(np.allclose(np.linalg.norm(s.instance.data.features, axis=1), 1, 0, 1e-10))
-
-
-BANDITRON = b.Claim(
-    name="banditron",
-    player=b.Player("Banditron", "γ = (K/n)^(1/3)", tuned_banditron),
-    quantity=mistakes("expected mistakes", RightOrWrongGame),
-    test=b.MEAN_AT_MOST,
-    bound=b.Bound(
-        "L + (1 + ‖U‖√(2L/n)) ∛(Kn²) + 2‖U‖² ∛(K²n) + √2‖U‖ ∛(n√K)",
-        r"\inf_U\,\left[L_n(U) + \left(1 + \Vert U\Vert\sqrt{2\bar{L}_n(U)}\right) K^{1/3} n^{2/3}"
-        r" + 2\Vert U\Vert^2 K^{2/3} n^{1/3} + \sqrt{2}\Vert U\Vert K^{1/6} n^{1/3}\right]",
-        at_best_U(banditron_bound),
-    ),
-)
-PERCEPTRON = b.Claim(
-    name="perceptron",
-    player=b.Player(
-        "Perceptron", "is told each label", lambda s: perceptron(s.K, s.instance.data.dimension)
-    ),
-    quantity=mistakes("mistakes", SupervisedGame),
-    test=b.EVERY_RUN_AT_MOST,
-    # The bound holds at every n along one run. Each reading needs its own U, so they are few.
-    axis=replace(b.RETUNED, along_one_run=True),
-    horizon=4000,
-    bound=b.Bound(
-        "L + 2‖U‖² + ‖U‖√(2L)",
-        r"\inf_U\,\left[L_n(U) + 2\Vert U\Vert^2 + \Vert U\Vert\sqrt{2n\bar{L}_n(U)}\right]",
-        at_best_U(perceptron_bound),
-    ),
-)
 
 scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Classification](
     id="th-banditron",
     number="4.7",
     title="mistakes of the Banditron",
@@ -171,12 +150,6 @@ THEOREM = b.Theorem(
         "mistakes than the cumulative hinge loss L of any matrix U. The Perceptron, told the "
         "labels, makes O(√n) more. Each bound is taken at the best U that a search finds."
     ),
-    notes=[
-        "The labels are 1..K. The survey prints −1 and +1 in the statement alone.",
-        "Any U gives a valid bound. The record has the U used at the final horizon, with its "
-        "hinge loss and norm, under instance.comparators; a U of over 1,000 entries is left out.",
-        "Each scenario is a fixed list of examples, repeated until round n.",
-    ],
     parameters=[
         b.Parameter("classes", 3, "the number of labels K", at_least=2, at_most=100, whole=True),
         b.Parameter(
@@ -188,11 +161,18 @@ THEOREM = b.Theorem(
         ),
         b.Parameter("norm", 1.0, "a factor on every example", above=0),
     ],
-    assumptions=[
-        b.Assumption("n ≥ 8K", lambda s: s.n >= 8 * s.K, "Raise -n", ("n", "K")),
-        b.Assumption("‖x‖ = 1", has_unit_norms, "Scale each example to norm 1", ("norm",)),
-    ],
+    assumptions=ASSUMPTIONS,
     claims=[BANDITRON, PERCEPTRON],
+    notes=[
+        "The labels are 1..K. The survey prints −1 and +1 in the statement alone.",
+        "Any U gives a valid bound. The record has the U used at the final horizon, with its "
+        "hinge loss and norm, under instance.comparators; a U of over 1,000 entries is left out.",
+        "Each scenario is a fixed list of examples, repeated until round n.",
+    ],
+    control=b.Control(
+        "A Banditron that keeps γ at 1/2, and the Perceptron held to half of its bound.",
+        [BANDITRON.played_by(RESTLESS), replace(PERCEPTRON, bound=HALF_THE_BOUND)],
+    ),
     scenarios=[
         scenario("separable", "three clusters with a margin", clustered),
         scenario(
@@ -222,25 +202,5 @@ THEOREM = b.Theorem(
             {"n": (100, HORIZON), "classes": (2, 5), "spread": (0, 0.9), "noise": (0, 0.3)},
         ),
     ],
-    control=b.Control(
-        "A Banditron that keeps γ at 1/2, and the Perceptron held to half of its bound.",
-        [
-            BANDITRON.played_by(
-                b.Player(
-                    "restless Banditron",
-                    "γ = 1/2",
-                    lambda s: tuned_banditron(s)._replace(gamma=0.5),
-                )
-            ),
-            replace(
-                PERCEPTRON,
-                bound=b.Bound(
-                    f"({PERCEPTRON.bound.text}) / 2",
-                    f"({PERCEPTRON.bound.formula})/2",
-                    lambda s: PERCEPTRON.bound.value(s) / 2,
-                ),
-            ),
-        ],
-    ),
     opening=b.Opening(on_site=True),
 )

@@ -6,8 +6,8 @@ Guarantee: pseudo-regret against the best mapping at most √(2n|S|K ln K).
 Source: section 4.1, which leaves the rate unstated.
 """
 
-from functools import partial
 from math import log, sqrt
+from typing import Protocol
 
 import numpy as np
 
@@ -25,17 +25,38 @@ from bandits.environments.contextual.side_information import (
 from bandits.readers.own_rounds import OwnRounds
 from bandits.theorems.adversarial.th_exp3 import TUNED_EXP3
 from bandits.theorems.contextual.shared import instances
-from bandits.theorems.contextual.shared.instances import HORIZON, RUNS
+from bandits.theorems.contextual.shared.instances import HORIZON, RUNS, WithContexts, scenario
 
 
-def tuned_s_exp3(s: b.Setting) -> SExp3:
+class HasContexts(b.HasArms, Protocol):
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        """Of the context sets."""
+
+
+def tuned_s_exp3(s: b.Setting[HasContexts]) -> SExp3:
     (S,) = s.instance.sizes
     return s_exp3(S, s.K, eta=sqrt(2 * S * log(s.K) / (s.n * s.K)))
 
 
-def bound(s: b.Setting) -> float:
+S_EXP3 = b.Player[HasContexts]("S-Exp3", "η = √(2|S| ln K / nK)", tuned_s_exp3)
+
+
+def bound(s: b.Setting[WithContexts]) -> float:
     (S,) = s.instance.sizes
     return sqrt(2 * s.n * S * s.K * log(s.K))
+
+
+CLAIM = b.Claim[WithContexts](
+    name="pseudo-regret",
+    player=S_EXP3,
+    quantity=b.PSEUDO_REGRET,
+    test=b.MEAN_AT_MOST,
+    bound=b.Bound("√(2n|S|K ln K)", r"\sqrt{2n|\mathcal{S}|K\ln K}", bound),
+)
+BLIND_EXP3 = b.Player[WithContexts](
+    "blind Exp3", TUNED_EXP3.tuning, lambda s: ContextBlind(TUNED_EXP3.new(s))
+)
 
 
 def late_switch(s: b.Setting) -> SideInformation:
@@ -44,8 +65,8 @@ def late_switch(s: b.Setting) -> SideInformation:
     early = rotating(law, range(S)).sources
     sources = np.concatenate([early, np.roll(early, 1, axis=2)])
     order = [*range(S), *list(range(S, 2 * S)) * 3]
-    world = reward_table(law, sources, order, rounds_each=s.n // len(order))
-    return side_information("late-switch", world, [*range(S)] * 2, s.n)
+    rewards = reward_table(law, sources, order, rounds_each=s.n // len(order))
+    return side_information("late-switch", rewards, [*range(S)] * 2, s.n)
 
 
 def spiteful(s: b.Setting) -> SideInformation:
@@ -60,18 +81,7 @@ def replayed(own: OwnRounds, s: b.Setting) -> ContextReplay:
     return ContextReplay(own.as_adversary(), np.arange(int(s["contexts"])))
 
 
-CLAIM = b.Claim(
-    name="pseudo-regret",
-    player=b.Player("S-Exp3", "η = √(2|S| ln K / nK)", tuned_s_exp3),
-    quantity=b.PSEUDO_REGRET,
-    test=b.MEAN_AT_MOST,
-    bound=b.Bound("√(2n|S|K ln K)", r"\sqrt{2n|\mathcal{S}|K\ln K}", bound),
-)
-BLIND_EXP3 = b.Player("blind Exp3", TUNED_EXP3.tuning, lambda s: ContextBlind(TUNED_EXP3.new(s)))
-
-scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
-
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[WithContexts](
     id="th-context-simple",
     number="4.1",
     title="pseudo-regret of S-Exp3",
@@ -79,6 +89,9 @@ THEOREM = b.Theorem(
         "When each round is marked by a context from a set S, a separate Exp3 for each context "
         "competes with the best mapping from contexts to arms, at the price of a factor √|S|."
     ),
+    parameters=[instances.CONTEXTS, instances.ARMS, instances.GAP],
+    assumptions=[b.UNIT_REWARDS],
+    claims=[CLAIM],
     notes=[
         "The proof tunes each Exp3 to its context's number of rounds, which is not known in "
         "advance. One rate for all gives the same bound: |S| ln K / η + ηnK/2.",
@@ -86,9 +99,7 @@ THEOREM = b.Theorem(
         "arms and gap shape only the built-in scenarios.",
         "A table of rounds is replayed as it is, with the contexts taking turns down its rows.",
     ],
-    parameters=[instances.CONTEXTS, instances.ARMS, instances.GAP],
-    assumptions=[b.UNIT_REWARDS],
-    claims=[CLAIM],
+    control=b.Control("A single Exp3, which ignores the contexts.", [CLAIM.played_by(BLIND_EXP3)]),
     scenarios=[
         scenario(
             "rotating",
@@ -122,5 +133,4 @@ THEOREM = b.Theorem(
         b.Space(name, {**instances.RANGES, "contexts": (1, 16)})
         for name in ("heavy-losses", "late-switch")
     ],
-    control=b.Control("A single Exp3, which ignores the contexts.", [CLAIM.played_by(BLIND_EXP3)]),
 )

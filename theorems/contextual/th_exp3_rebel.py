@@ -8,7 +8,7 @@ Source: section 4.2.1, which prints Theorem 3.1's rate √(2 ln K / nK).
 
 from dataclasses import replace
 from math import log, sqrt
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -21,24 +21,88 @@ from bandits.environments.contextual.reward_tables import check_size, reward_tab
 from bandits.environments.contextual.side_information import Logged, logged, side_information
 from bandits.readers.own_rounds import OwnRounds
 from bandits.theorems.contextual.shared import instances
-from bandits.theorems.contextual.shared.instances import HORIZON, RUNS
+from bandits.theorems.contextual.shared.instances import HORIZON, RUNS, scenario
+
+OffPolicy: TypeAlias = Logged | ContextReplay
+
+ASSUMPTIONS: list[b.Assumption[OffPolicy]] = [
+    b.UNIT_REWARDS,
+    b.Assumption("ε ≤ 1/K", lambda s: s["epsilon"] <= 1 / s.K, "Lower epsilon", ("epsilon", "K")),
+    b.Assumption(
+        "every q ≥ ε",
+        lambda s: s.instance.samplers is not None and s.instance.samplers.min() >= s["epsilon"],
+        "Leave floor unset or raise it",
+        ("floor", "epsilon"),
+    ),
+]
 
 
-def S(s: b.Setting) -> int:
-    return int(s.instance.sizes[0])
+def S(s: b.Setting[OffPolicy]) -> int:
+    return s.instance.sizes[0]
 
 
-def learner(s: b.Setting) -> SExp3:
+def learner(s: b.Setting[OffPolicy]) -> SExp3:
     """With one context, S-Exp3 is Exp3."""
     return s_exp3(S(s), s.K, eta=sqrt(2 * s["epsilon"] * S(s) * log(s.K) / s.n))
 
 
-def printed_learner(s: b.Setting) -> SExp3:
+def printed_learner(s: b.Setting[OffPolicy]) -> SExp3:
     return s_exp3(1, s.K, eta=sqrt(2 * log(s.K) / (s.n * s.K)))
 
 
-def bound(s: b.Setting) -> float:
+def bound(s: b.Setting[OffPolicy]) -> float:
     return sqrt(2 * s.n / s["epsilon"] * S(s) * log(s.K))
+
+
+# It is scored on the learner's distributions, as someone else draws the arms.
+LEARNERS_REGRET = replace(b.PSEUDO_REGRET, looks_inside=True)
+CLAIMS: list[b.Claim[OffPolicy]] = [
+    b.Claim(
+        name="exp3",
+        player=b.Player("Exp3", "η = √(2ε ln K / n)", learner),
+        quantity=LEARNERS_REGRET,
+        test=b.MEAN_AT_MOST,
+        bound=b.Bound("√(2n ln K / ε)", r"\sqrt{2n\ln K/\varepsilon}", bound),
+        printed=b.Printed(
+            player=b.Player("Exp3 as printed", "η = √(2 ln K / nK)", printed_learner)
+        ),
+        applies=lambda s: S(s) == 1,
+    ),
+    b.Claim(
+        name="s-exp3",
+        player=b.Player("S-Exp3", "η = √(2ε|S| ln K / n)", learner),
+        quantity=LEARNERS_REGRET,
+        test=b.MEAN_AT_MOST,
+        bound=b.Bound("√(2n|S| ln K / ε)", r"\sqrt{2n|\mathcal{S}|\ln K/\varepsilon}", bound),
+        applies=lambda s: S(s) > 1,
+    ),
+]
+
+ERRATUM = b.Erratum(
+    printed="The rate is η = √(2 ln K / nK).",
+    corrected="It is η = √(2ε ln K / n), and √(2ε|S| ln K / n) with contexts.",
+    why="The proof ends at ηn/2ε + ln K / η, and the printed rate suits only ε = 1/K.",
+    scenario="ambush",
+    kind="misprint",
+)
+
+
+@compiled
+class Unaware(NamedTuple):
+    """The control: it divides by its own probability, as if it had drawn the arm itself."""
+
+    player: SExp3
+
+    def recommend(self, context: int) -> Floats:
+        return self.player.recommend(context)
+
+    def learn_from(self, context: int, arm: int, reward: float, probability: float) -> None:
+        self.player.update(context, arm, reward)
+
+
+UNAWARE = b.Player[OffPolicy](
+    "unaware Exp3", "divides by p, not by q", lambda s: Unaware(learner(s))
+)
 
 
 def floored(s: b.Setting, preferences: Floats) -> Floats:
@@ -61,12 +125,6 @@ def badly_logged(law: Arms, s: b.Setting) -> Logged:
     return logged(instances.contexts_in_turn(law, s), floored(s, 1.0 * worst))
 
 
-def replayed(own: OwnRounds, s: b.Setting) -> ContextReplay:
-    recording = own.as_adversary()
-    worst = np.arange(recording.arms) == recording.gains.upto(own.rows).argmin()
-    return ContextReplay(recording, np.arange(int(s["contexts"])), floored(s, 1.0 * worst))
-
-
 def shunned(s: b.Setting) -> Logged:
     world = instances.contexts_in_turn(instances.one_good_arm(s), s)
     return logged(world, shunning(s, world.arms))
@@ -79,45 +137,13 @@ def ambush(s: b.Setting) -> Logged:
     return logged(side_information("ambush", favourite_loses, [0], s.n), samplers)
 
 
-@compiled
-class Unaware(NamedTuple):
-    """The control: it divides by its own probability, as if it had drawn the arm itself."""
-
-    player: SExp3
-
-    def recommend(self, context: int) -> Floats:
-        return self.player.recommend(context)
-
-    def learn_from(self, context: int, arm: int, reward: float, probability: float) -> None:
-        self.player.update(context, arm, reward)
+def replayed(own: OwnRounds, s: b.Setting) -> ContextReplay:
+    recording = own.as_adversary()
+    worst = np.arange(recording.arms) == recording.gains.upto(own.rows).argmin()
+    return ContextReplay(recording, np.arange(int(s["contexts"])), floored(s, 1.0 * worst))
 
 
-# It is scored on the learner's distributions, as someone else draws the arms.
-LEARNERS_REGRET = replace(b.PSEUDO_REGRET, looks_inside=True)
-CLAIMS = [
-    b.Claim(
-        name="exp3",
-        player=b.Player("Exp3", "η = √(2ε ln K / n)", learner),
-        quantity=LEARNERS_REGRET,
-        test=b.MEAN_AT_MOST,
-        bound=b.Bound("√(2n ln K / ε)", r"\sqrt{2n\ln K/\varepsilon}", bound),
-        printed=b.Printed(
-            player=b.Player("Exp3 as printed", "η = √(2 ln K / nK)", printed_learner)
-        ),
-        applies=lambda s: S(s) == 1,
-    ),
-    b.Claim(
-        name="s-exp3",
-        player=b.Player("S-Exp3", "η = √(2ε|S| ln K / n)", learner),
-        quantity=LEARNERS_REGRET,
-        test=b.MEAN_AT_MOST,
-        bound=b.Bound("√(2n|S| ln K / ε)", r"\sqrt{2n|\mathcal{S}|\ln K/\varepsilon}", bound),
-        applies=lambda s: S(s) > 1,
-    ),
-]
-UNAWARE = b.Player("unaware Exp3", "divides by p, not by q", lambda s: Unaware(learner(s)))
-
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[OffPolicy](
     id="th-exp3-rebel",
     number="4.3",
     title="Exp3 fed by another sampler",
@@ -126,11 +152,6 @@ THEOREM = b.Theorem(
         "dividing by q in its estimates, still finds distributions p with small pseudo-regret. "
         "The regret is that of p, not of the arms drawn."
     ),
-    notes=[
-        "With several contexts, the claim is the bound for S-Exp3 that follows the proof.",
-        "Your own arms are drawn by a sampler that prefers the worst of them. The parameters "
-        "arms and gap shape only the built-in scenarios.",
-    ],
     parameters=[
         b.Parameter("epsilon", 0.02, "the ε in the rate and the bound", above=0, at_most=1),
         b.Parameter(
@@ -144,47 +165,42 @@ THEOREM = b.Theorem(
         instances.ARMS,
         instances.GAP,
     ],
-    assumptions=[
-        b.UNIT_REWARDS,
-        b.Assumption(
-            "ε ≤ 1/K", lambda s: s["epsilon"] <= 1 / s.K, "Lower epsilon", ("epsilon", "K")
-        ),
-        b.Assumption(
-            "every q ≥ ε",
-            lambda s: s.instance.samplers.min() >= s["epsilon"],
-            "Leave floor unset or raise it",
-            ("floor", "epsilon"),
-        ),
-    ],
+    assumptions=ASSUMPTIONS,
     claims=CLAIMS,
+    erratum=ERRATUM,
+    notes=[
+        "With several contexts, the claim is the bound for S-Exp3 that follows the proof.",
+        "Your own arms are drawn by a sampler that prefers the worst of them. The parameters "
+        "arms and gap shape only the built-in scenarios.",
+    ],
+    control=b.Control(
+        "Exp3 that divides by its own probabilities instead of the sampler's.",
+        [replace(claim, player=UNAWARE, printed=None) for claim in CLAIMS],
+    ),
     scenarios=[
-        b.Scenario(
+        scenario(
             "shunned",
             "the sampler draws Exp3's favourite as seldom as it may",
             shunned,
-            horizon=HORIZON,
             runs=RUNS // 2,
         ),
-        b.Scenario(
+        scenario(
             "contexts",
             "three contexts with their own good arms, and a sampler stuck on one arm",
             lambda s: badly_logged(instances.one_good_arm(s), s),
-            horizon=HORIZON,
             runs=RUNS // 2,
             parameters={"contexts": 3},
         ),
-        b.Scenario(
+        scenario(
             "heavy-losses",
             "hard: the arms nearly always lose 1, and the sampler is stuck on a bad one",
             lambda s: badly_logged(instances.heavy_losses(s), s),
-            horizon=HORIZON,
-            runs=RUNS,
             parameters={
                 "arms": 8,
                 "gap": lambda s: instances.elusive_gap(s, s["contexts"] / s["epsilon"], s["arms"]),
             },
         ),
-        b.Scenario(
+        scenario(
             "ambush",
             "adaptive, one context: Exp3's favourite loses 1 and is seldom drawn: the erratum",
             ambush,
@@ -200,16 +216,5 @@ THEOREM = b.Theorem(
         b.Space(name, {**instances.RANGES, "epsilon": (0.001, 0.5), "contexts": (1, 4)})
         for name in ("shunned", "heavy-losses")
     ],
-    control=b.Control(
-        "Exp3 that divides by its own probabilities instead of the sampler's.",
-        [replace(claim, player=UNAWARE, printed=None) for claim in CLAIMS],
-    ),
-    erratum=b.Erratum(
-        printed="The rate is η = √(2 ln K / nK).",
-        corrected="It is η = √(2ε ln K / n), and √(2ε|S| ln K / n) with contexts.",
-        why="The proof ends at ηn/2ε + ln K / η, and the printed rate suits only ε = 1/K.",
-        scenario="ambush",
-        kind="misprint",
-    ),
     opening=b.Opening("heavy-losses"),
 )

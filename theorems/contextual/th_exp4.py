@@ -12,43 +12,32 @@ from math import log, sqrt
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.exp4 import Exp4, exp4
 from bandits.theorems.contextual.shared import instances
-from bandits.theorems.contextual.shared.instances import HORIZON, RUNS
+from bandits.theorems.contextual.shared.instances import WithAdvice, scenario
 
 
-def N(s: b.Setting) -> int:
-    return int(s.instance.experts)
+def N(s: b.Setting[WithAdvice]) -> int:
+    return s.instance.experts
 
 
-def tuned_exp4(s: b.Setting) -> Exp4:
+def tuned_exp4(s: b.Setting[WithAdvice]) -> Exp4:
     return exp4(N(s), eta=sqrt(2 * log(N(s)) / (s.n * s.K)))
 
 
-def anytime_exp4(s: b.Setting) -> Exp4:
+def anytime_exp4(s: b.Setting[WithAdvice]) -> Exp4:
     return exp4(N(s), eta=sqrt(log(N(s)) / s.K), anytime=True)
 
 
-def too_slow(player: b.Player) -> b.Player:
-    """The control: K has slipped out of the square root in the rate."""
-
-    def new(s: b.Setting) -> Exp4:
-        right: Exp4 = player.new(s)
-        return right._replace(eta=right.eta / sqrt(s.K))
-
-    return b.Player(f"slow {player.name}", f"{player.tuning}, divided by √K", new)
-
-
-FIXED = b.Claim(
+FIXED = b.Claim[WithAdvice](
     name="fixed",
     player=b.Player("Exp4", "η = √(2 ln N / nK)", tuned_exp4),
     quantity=b.PSEUDO_REGRET,
     test=b.MEAN_AT_MOST,
-    axis=b.RETUNED,
     bound=b.Bound("√(2nK ln N)", r"\sqrt{2nK\ln N}", lambda s: sqrt(2 * s.n * s.K * log(N(s)))),
     printed=b.Printed(
         b.Bound("√(2nN ln K)", r"\sqrt{2nN\ln K}", lambda s: sqrt(2 * s.n * N(s) * log(s.K)))
     ),
 )
-DECREASING = b.Claim(
+DECREASING = b.Claim[WithAdvice](
     name="anytime",
     player=b.Player("anytime Exp4", "η_t = √(ln N / tK)", anytime_exp4),
     quantity=b.PSEUDO_REGRET,
@@ -71,7 +60,26 @@ ALONG_K = replace(
 )
 CLAIMS = [FIXED, DECREASING, ALONG_K]
 
-THEOREM = b.Theorem(
+ERRATUM = b.Erratum(
+    printed="The bounds are √(2nN ln K) and 2√(nN ln K).",
+    corrected="They are √(2nK ln N) and 2√(nK ln N).",
+    why="N and K are swapped: the proof ends at ln N / η + ηnK/2.",
+    scenario="many-arms",
+    kind="misprint",
+)
+
+
+def too_slow(player: b.Player[WithAdvice]) -> b.Player[WithAdvice]:
+    """The control: K is outside the square root in the rate."""
+
+    def new(s: b.Setting[WithAdvice]) -> Exp4:
+        right: Exp4 = player.new(s)
+        return right._replace(eta=right.eta / sqrt(s.K))
+
+    return b.Player(f"slow {player.name}", f"{player.tuning}, divided by √K", new)
+
+
+THEOREM = b.Theorem[WithAdvice](
     id="th-exp4",
     number="4.2",
     title="pseudo-regret of Exp4",
@@ -80,34 +88,36 @@ THEOREM = b.Theorem(
         "pseudo-regret of order √(nK ln N) against the best of them. Not knowing the horizon "
         "costs a factor of √2."
     ),
-    notes=[
-        "Where a lone good expert has more arms than rivals, the first bound is also checked "
-        "along K, as final pseudo-regret.",
-        instances.OWN_EXPERTS_NOTE,
-    ],
     parameters=[instances.ARMS, instances.EXPERTS, instances.GAP],
     assumptions=[b.UNIT_REWARDS],
     claims=CLAIMS,
+    erratum=ERRATUM,
+    notes=[
+        "With one good expert, and more arms than experts, the first bound is also checked "
+        "along K, as final pseudo-regret.",
+        instances.OWN_EXPERTS_NOTE,
+    ],
+    control=b.Control(
+        "Exp4 with K outside the square root in its rate, so that it learns too slowly.",
+        [claim.played_by(too_slow(claim.player)) for claim in CLAIMS],
+    ),
     scenarios=[
         instances.POLICIES,
         instances.REACTIVE,
-        b.Scenario(
+        scenario(
             "heavy-losses",
             "hard: eight experts on eight arms that nearly always lose 1",
             instances.lone_expert,
-            horizon=HORIZON,
-            runs=RUNS,
             parameters={
                 "arms": 8,
                 "gap": lambda s: instances.elusive_gap(s, s["arms"], s["experts"]),
             },
         ),
-        b.Scenario(
+        scenario(
             "many-arms",
             "256 arms, an expert who always loses 0 and one who always loses 1: the erratum",
             instances.lone_expert,
             horizon=100_000,
-            runs=RUNS,
             parameters={"arms": 256, "experts": 2, "gap": 1},
         ),
     ],
@@ -116,16 +126,5 @@ THEOREM = b.Theorem(
         b.Space("heavy-losses", instances.PANEL_RANGES),
         b.Space("reactive", {**instances.RANGES, "experts": (2, 32)}),
     ],
-    control=b.Control(
-        "Exp4 with K outside the square root in its rate, so that it learns too slowly.",
-        [claim.played_by(too_slow(claim.player)) for claim in CLAIMS],
-    ),
-    erratum=b.Erratum(
-        printed="The bounds are √(2nN ln K) and 2√(nN ln K).",
-        corrected="They are √(2nK ln N) and 2√(nK ln N).",
-        why="N and K are swapped: the proof ends at ln N / η + ηnK/2.",
-        scenario="many-arms",
-        kind="misprint",
-    ),
     opening=b.Opening(control="heavy-losses", on_site=True),
 )

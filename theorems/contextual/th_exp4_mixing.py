@@ -11,28 +11,32 @@ from math import log, sqrt
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.exp4 import Exp4, exp4
 from bandits.theorems.contextual.shared import instances
-from bandits.theorems.contextual.shared.instances import HORIZON, RUNS
+from bandits.theorems.contextual.shared.instances import RUNS, WithAdvice, scenario
+
+ASSUMPTIONS: list[b.Assumption[WithAdvice]] = [
+    b.UNIT_REWARDS,
+    b.Assumption("γ ≤ 1", lambda s: s["gamma"] <= 1, "Lower gamma", ("gamma",)),
+]
 
 
-def mixing_exp4(s: b.Setting) -> Exp4:
+def best_gamma(s: b.Setting[WithAdvice]) -> float:
+    return min(1, sqrt(2 * s.K * log(s.instance.experts) / (3 * s.n)))
+
+
+def mixing_exp4(s: b.Setting[WithAdvice]) -> Exp4:
     # γ exceeds 1 only under --force, where p would not be a distribution.
     return exp4(s.instance.experts, eta=s["gamma"] / s.K, gamma=min(1, s["gamma"]))
 
 
-def printed_bound(s: b.Setting) -> float:
+def bound(s: b.Setting[WithAdvice]) -> float:
+    return 3 * s["gamma"] * s.n / 2 + s.K * log(s.instance.experts) / s["gamma"]
+
+
+def printed_bound(s: b.Setting[WithAdvice]) -> float:
     return s["gamma"] * s.n / 2 + s.K * log(s.instance.experts) / s["gamma"]
 
 
-def bound(s: b.Setting) -> float:
-    """The printed bound, and a loss of up to 1 in each of the γn rounds of uniform play."""
-    return printed_bound(s) + s["gamma"] * s.n
-
-
-def best_gamma(s: b.Setting) -> float:
-    return min(1, sqrt(2 * s.K * log(s.instance.experts) / (3 * s.n)))
-
-
-CLAIM = b.Claim(
+CLAIM = b.Claim[WithAdvice](
     name="pseudo-regret",
     player=b.Player("Exp4 with mixing", "p = (1 − γ) advice + γ/K, η = γ/K", mixing_exp4),
     quantity=b.PSEUDO_REGRET,
@@ -41,7 +45,18 @@ CLAIM = b.Claim(
     printed=b.Printed(b.Bound("γn/2 + K ln N / γ", r"\gamma n/2 + K\ln N/\gamma", printed_bound)),
 )
 
-THEOREM = b.Theorem(
+ERRATUM = b.Erratum(
+    printed="The bound is γn/2 + K ln N / γ.",
+    corrected="It is 3γn/2 + K ln N / γ.",
+    why="Uniform play takes γn rounds on average, and each of them can cost nearly 1.",
+    scenario="much-mixing",
+)
+
+REVERSED = b.Player[WithAdvice](
+    "reversed Exp4", "η = −γ/K", lambda s: mixing_exp4(s)._replace(eta=-s["gamma"] / s.K)
+)
+
+THEOREM = b.Theorem[WithAdvice](
     id="th-exp4-mixing",
     number="4.4",
     title="pseudo-regret of Exp4 with mixing",
@@ -49,7 +64,6 @@ THEOREM = b.Theorem(
         "Exp4 that plays uniformly with probability γ, and learns at rate γ/K, gives every arm "
         "probability at least γ/K. Its pseudo-regret is still of order √(nK ln N) at the best γ."
     ),
-    notes=[instances.OWN_EXPERTS_NOTE],
     parameters=[
         b.Parameter(
             "gamma", best_gamma, "the mixing coefficient γ: by default √(2K ln N / 3n)", above=0
@@ -58,28 +72,27 @@ THEOREM = b.Theorem(
         instances.EXPERTS,
         instances.GAP,
     ],
-    assumptions=[
-        b.UNIT_REWARDS,
-        b.Assumption("γ ≤ 1", lambda s: s["gamma"] <= 1, "Lower gamma", ("gamma",)),
-    ],
+    assumptions=ASSUMPTIONS,
     claims=[CLAIM],
+    erratum=ERRATUM,
+    notes=[instances.OWN_EXPERTS_NOTE],
+    control=b.Control.of(
+        REVERSED, [CLAIM], "Exp4 with the sign of its rate reversed, as if the losses were gains."
+    ),
     scenarios=[
         instances.POLICIES,
         instances.REACTIVE,
-        b.Scenario(
+        scenario(
             "lone-expert",
             "hard: of 32 arms all but one always lose 1, and one expert in eight names it",
             instances.lone_expert,
-            horizon=HORIZON,
             runs=2 * RUNS,
             parameters={"arms": 32, "gap": 1},
         ),
-        b.Scenario(
+        scenario(
             "much-mixing",
             "γ = 0.2 on ten arms, of which nine always lose 1: the erratum",
             instances.lone_expert,
-            horizon=HORIZON,
-            runs=RUNS,
             parameters={"arms": 10, "experts": 2, "gap": 1, "gamma": 0.2},
         ),
     ],
@@ -88,22 +101,4 @@ THEOREM = b.Theorem(
         b.Space("lone-expert", {**instances.PANEL_RANGES, "arms": (2, 64), "gamma": (0.001, 1)}),
         b.Space("reactive", {**instances.RANGES, "experts": (2, 32), "gamma": (0.001, 1)}),
     ],
-    control=b.Control(
-        "Exp4 with the sign of its rate reversed, as if the losses were gains.",
-        [
-            CLAIM.played_by(
-                b.Player(
-                    "reversed Exp4",
-                    "η = −γ/K",
-                    lambda s: mixing_exp4(s)._replace(eta=-s["gamma"] / s.K),
-                )
-            )
-        ],
-    ),
-    erratum=b.Erratum(
-        printed="The bound is γn/2 + K ln N / γ.",
-        corrected="It is 3γn/2 + K ln N / γ.",
-        why="Uniform play takes γn rounds on average, and each of them can cost nearly 1.",
-        scenario="much-mixing",
-    ),
 )

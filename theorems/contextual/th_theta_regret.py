@@ -25,83 +25,69 @@ from bandits.environments.contextual.side_information import (
 )
 from bandits.readers.own_rounds import OwnRounds
 from bandits.theorems.contextual.shared import instances
+from bandits.theorems.contextual.shared.instances import WithContexts
 
-HORIZON = 40_000
-RUNS = 30
+HORIZON, RUNS = 40_000, 30
 WINDOW = 4
 
+ASSUMPTIONS: list[b.Assumption[WithContexts]] = [
+    b.UNIT_REWARDS,
+    b.Assumption(
+        "at least two context sets",
+        lambda s: len(s.instance.sizes) >= 2,
+        "Raise sets, or for one set see th-context-simple",
+        ("sets",),
+    ),
+]
 
-def A(s: b.Setting) -> float:
-    return float(max(s.instance.sizes) * s.K * log(s.K))
+
+def A(s: b.Setting[WithContexts]) -> float:
+    return max(s.instance.sizes) * s.K * log(s.K)
 
 
-def L(s: b.Setting) -> float:
+def L(s: b.Setting[WithContexts]) -> float:
+    """ln|Θ|."""
     return log(len(s.instance.sizes))
 
 
-def gamma(s: b.Setting) -> float:
+def gamma(s: b.Setting[WithContexts]) -> float:
     return min(1, max(cbrt(2 * A(s) / (9 * s.n)), sqrt(2 * s.K * L(s) / (3 * s.n))))
 
 
-def forecaster(s: b.Setting) -> Exp4OverSExp3:
+def forecaster(s: b.Setting[WithContexts]) -> Exp4OverSExp3:
     sizes, epsilon = s.instance.sizes, gamma(s) / s.K
     outer = exp4(len(sizes), eta=gamma(s) / s.K, gamma=gamma(s))
     inner_etas = [sqrt(2 * epsilon * size * log(s.K) / s.n) for size in sizes]
     return exp4_over_s_exp3(outer, sizes, s.K, inner_etas)
 
 
-def with_frozen_experts(s: b.Setting) -> Exp4OverSExp3:
-    return forecaster(s)._replace(inner_etas=np.zeros(len(s.instance.sizes)))
+PLAYER = b.Player[WithContexts](
+    "Exp4 over S-Exp3",
+    "γ = max((2A/9n)^(1/3), √(2K ln|Θ| / 3n)), at most 1; outer rate γ/K; "
+    "inner rates √(2γ|S_θ| ln K / nK)",
+    forecaster,
+)
 
 
-def explicit_bound(s: b.Setting) -> float:
+def explicit_bound(s: b.Setting[WithContexts]) -> float:
     return 2.73 * cbrt(s.n**2 * A(s)) + sqrt(6 * s.n * s.K * L(s))
 
 
-def printed_rate(s: b.Setting) -> float:
+def printed_rate(s: b.Setting[WithContexts]) -> float:
     return cbrt(s.n**2 * A(s)) * sqrt(L(s))
 
 
-def settles(s: b.Setting) -> float:
+def settles(s: b.Setting[WithContexts]) -> float:
     """Regret grows linearly until the arms are told apart, well after n·gap passes the bound."""
+    assert isinstance(s.instance, SideInformation)  # No rate is fitted to a recording.
     gaps = s.instance.rewards.law.gaps
     gap = float(gaps.min(where=gaps > 1e-15, initial=1))
     return 100 * WINDOW * max(A(s) / gap**3, s.K * L(s) / gap**2)
 
 
-def context_sets(s: b.Setting) -> Ints:
-    """By scene and set. The last set's contexts take turns, and the other sets' are shuffled."""
-    S, rng = int(s["contexts"]), np.random.default_rng(0)
-    truth = np.arange(8 * S) % S
-    sets = [*(rng.permutation(truth) for _ in range(int(s["sets"]) - 1)), truth]
-    return np.column_stack(sets)
-
-
-def decoys(law: Arms, s: b.Setting) -> SideInformation:
-    """The last set's context decides the good arm."""
-    sets = context_sets(s)
-    return side_information("decoys", rotating(law, sets[:, -1]), sets, s.n)
-
-
-def replayed(own: OwnRounds, s: b.Setting) -> ContextReplay:
-    return ContextReplay(own.as_adversary(), context_sets(s))
-
-
-def nested(s: b.Setting) -> SideInformation:
-    """Each set merges the contexts of the one before in pairs. The second is just fine enough."""
-    law, finest = instances.one_good_arm(s), np.arange(2 * int(s["contexts"]))
-    sets = [finest >> level for level in range(int(s["sets"]))]
-    return side_information("nested", rotating(law, finest // 2), np.transpose(sets), s.n)
-
-
-EXPLICIT = b.Claim(
+EXPLICIT = b.Claim[WithContexts](
     name="explicit",
-    player=b.Player(
-        "Exp4 over S-Exp3",
-        "γ = max((2A/9n)^(1/3), √(2K ln|Θ| / 3n)), at most 1; outer rate γ/K; "
-        "inner rates √(2γ|S_θ| ln K / nK)",
-        forecaster,
-    ),
+    player=PLAYER,
     quantity=b.PSEUDO_REGRET,
     test=b.MEAN_AT_MOST,
     bound=b.Bound(
@@ -120,11 +106,43 @@ RATE = replace(
     applies=lambda s: s.instance.family == "decoys",
     scale="log-log",
 )
-FROZEN = b.Player("frozen experts", "inner rates 0", with_frozen_experts)
+
+
+def with_frozen_experts(s: b.Setting[WithContexts]) -> Exp4OverSExp3:
+    return forecaster(s)._replace(inner_etas=np.zeros(len(s.instance.sizes)))
+
+
+FROZEN = b.Player[WithContexts]("frozen experts", "inner rates 0", with_frozen_experts)
+
+
+def context_sets(s: b.Setting) -> Ints:
+    """By state and set. The last set's contexts take turns, and the other sets' are shuffled."""
+    S, rng = int(s["contexts"]), np.random.default_rng(0)
+    truth = np.arange(8 * S) % S
+    sets = [*(rng.permutation(truth) for _ in range(int(s["sets"]) - 1)), truth]
+    return np.column_stack(sets)
+
+
+def decoys(law: Arms, s: b.Setting) -> SideInformation:
+    """The last set's context decides the good arm."""
+    sets = context_sets(s)
+    return side_information("decoys", rotating(law, sets[:, -1]), sets, s.n)
+
+
+def nested(s: b.Setting) -> SideInformation:
+    """Each set merges the contexts of the one before in pairs. The second is just fine enough."""
+    law, finest = instances.one_good_arm(s), np.arange(2 * int(s["contexts"]))
+    sets = [finest >> level for level in range(int(s["sets"]))]
+    return side_information("nested", rotating(law, finest // 2), np.transpose(sets), s.n)
+
+
+def replayed(own: OwnRounds, s: b.Setting) -> ContextReplay:
+    return ContextReplay(own.as_adversary(), context_sets(s))
+
 
 scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[WithContexts](
     id="th-theta-regret",
     number="4.5",
     title="competing with the best context set",
@@ -133,6 +151,16 @@ THEOREM = b.Theorem(
         "with the best mapping from the best set. With A = max|S_θ| K ln K, its pseudo-regret is "
         "O(n^(2/3) A^(1/3) √(ln|Θ|))."
     ),
+    parameters=[
+        b.Parameter(
+            "sets", 3, "the number of context sets |Θ|", at_least=1, at_most=64, whole=True
+        ),
+        instances.CONTEXTS,
+        replace(instances.ARMS, default=3),
+        replace(instances.GAP, default=0.8),
+    ],
+    assumptions=ASSUMPTIONS,
+    claims=[EXPLICIT, RATE],
     notes=[
         "The survey gives only the rate. The explicit bound is derived from its proof, using the "
         "corrected Theorems 4.3 and 4.4: it is 3γn/2 + K ln|Θ| / γ + √(2nA/γ) at the γ above.",
@@ -142,24 +170,11 @@ THEOREM = b.Theorem(
         "several. The parameters arms and gap shape only the built-in scenarios.",
         "A table of rounds is replayed as it is, and judged by the explicit bound alone.",
     ],
-    parameters=[
-        b.Parameter(
-            "sets", 3, "the number of context sets |Θ|", at_least=1, at_most=64, whole=True
-        ),
-        instances.CONTEXTS,
-        replace(instances.ARMS, default=3),
-        replace(instances.GAP, default=0.8),
-    ],
-    assumptions=[
-        b.UNIT_REWARDS,
-        b.Assumption(
-            "at least two context sets",
-            lambda s: len(s.instance.sizes) >= 2,
-            "Raise sets, or for one set see th-context-simple",
-            ("sets",),
-        ),
-    ],
-    claims=[EXPLICIT, RATE],
+    control=b.Control.of(
+        FROZEN,
+        [EXPLICIT, RATE],
+        "Exp4 that keeps the feedback to itself, so that its experts never learn.",
+    ),
     scenarios=[
         scenario(
             "decoys",
@@ -183,9 +198,4 @@ THEOREM = b.Theorem(
             {**instances.RANGES, "n": (300, HORIZON), "contexts": (1, 8), "sets": (2, 8)},
         )
     ],
-    control=b.Control.of(
-        FROZEN,
-        [EXPLICIT, RATE],
-        "Exp4 that keeps the feedback to itself, so that its experts never learn.",
-    ),
 )

@@ -7,6 +7,7 @@ Source: section 4.3, which leaves c unstated. The explicit bound is derived from
 """
 
 from dataclasses import replace
+from functools import partial
 from math import ceil, e, log, sqrt
 
 import bandits.theorems.declarations as b
@@ -14,64 +15,64 @@ from bandits.algorithms.contextual.ve import VE, ve
 from bandits.environments.contextual.contexts_on_a_line import ContextLine, line
 from bandits.theorems.contextual.shared import instances
 
-HORIZON = 27_000
-RUNS = 80
 WINDOW = 9
-# A round is dear, so the horizons are few.
-THIRDS = b.Axis("n", "horizon n", lambda s: [max(1, s.n // 3**k) for k in (1, 2, 3)])
 
 
-def a(s: b.Setting) -> float:
+def log_cover_size(s: b.Setting[ContextLine]) -> float:
+    """The survey's d ln(en/d), which is a for short."""
     d = s.instance.vc_dimension
-    return float(d * log(e * s.n / d))
+    return d * log(e * s.n / d)
 
 
 def log_confidence(s: b.Setting) -> float:
+    """The survey's ln(3/δ), which is b for short."""
     return log(3 / s["delta"])
 
 
-def forecaster(s: b.Setting) -> VE:
-    # n′ exceeds n only under --force.
-    sample_size = min(s.n, ceil(sqrt(s.n * (2 * a(s) + log_confidence(s)))))
-    return ve(s.n, sample_size, s["delta"], s.instance.intervals)
-
-
-def explicit_bound(s: b.Setting) -> float:
-    exploring = 1 + sqrt(s.n * (2 * a(s) + log_confidence(s)))
-    cover_error = sqrt(s.n * (2 * a(s) + log_confidence(s)))
-    luck_of_best_policy = sqrt(s.n * log_confidence(s) / 2)
-    exp4p_regret = 5.15 * sqrt(2 * s.n * (a(s) + log_confidence(s)))
-    return exploring + cover_error + luck_of_best_policy + exp4p_regret
-
-
-def settles(s: b.Setting) -> float:
-    """Regret grows linearly until Exp4.P can tell the arms apart."""
-    return 50 * WINDOW * (a(s) + log_confidence(s)) / s["gap"] ** 2
-
-
-def threshold(s: b.Setting) -> ContextLine:
-    return line([s["boundary"]], [-s["gap"], s["gap"]], intervals=False)
-
-
-def interval(s: b.Setting) -> ContextLine:
-    cuts = [s["boundary"] / 2, (1 + s["boundary"]) / 2]
-    return line(cuts, [-s["gap"], s["gap"], -s["gap"]], intervals=True)
-
-
-def misfit(s: b.Setting) -> ContextLine:
-    """Arm 1 is also better on an island below the threshold, which no policy can make use of."""
-    cuts = [s["boundary"] * share for share in (0.3, 0.5, 1)]
-    return line(cuts, [s["gap"] * sign for sign in (-1, 1, -1, 1)], intervals=False)
-
-
-EXPLICIT = b.Claim(
-    name="explicit",
-    player=b.Player(
-        "VE",
-        "n′ = ⌈√(n(2a + b))⌉; then Exp4.P on M = |F′| + 1 experts for T = n − n′ rounds, with "
-        "β = √(ln(3M/δ) / 2T), η = 0.95 √(ln M / 2T), γ = 1.05 √(2 ln M / T)",
-        forecaster,
+ASSUMPTIONS: list[b.Assumption[ContextLine]] = [
+    b.Assumption("n > d", lambda s: s.n > s.instance.vc_dimension, "Raise -n", ("n",)),
+    b.Assumption(
+        "n ≥ 2a + b (so n′ ≤ n)",
+        lambda s: s.n >= 2 * log_cover_size(s) + log_confidence(s),
+        "Raise -n or delta",
+        ("n", "delta"),
     ),
+]
+
+
+def forecaster(s: b.Setting[ContextLine]) -> VE:
+    sample_size = ceil(sqrt(s.n * (2 * log_cover_size(s) + log_confidence(s))))
+    # n′ exceeds n only under --force.
+    return ve(s.n, min(s.n, sample_size), s["delta"], s.instance.intervals)
+
+
+PLAYER = b.Player[ContextLine](
+    "VE",
+    "n′ = ⌈√(n(2a + b))⌉; then Exp4.P on M = |F′| + 1 experts for T = n − n′ rounds, with "
+    "β = √(ln(3M/δ) / 2T), η = 0.95 √(ln M / 2T), γ = 1.05 √(2 ln M / T)",
+    forecaster,
+)
+
+
+def explicit_bound(s: b.Setting[ContextLine]) -> float:
+    n, a, b = s.n, log_cover_size(s), log_confidence(s)
+    return 1 + 2 * sqrt(n * (2 * a + b)) + sqrt(n * b / 2) + 5.15 * sqrt(2 * n * (a + b))
+
+
+def printed_rate(s: b.Setting[ContextLine]) -> float:
+    return sqrt(s.n * (log_cover_size(s) + log_confidence(s)))
+
+
+def settles(s: b.Setting[ContextLine]) -> float:
+    """Regret grows linearly until Exp4.P can tell the arms apart."""
+    return 50 * WINDOW * (log_cover_size(s) + log_confidence(s)) / s["gap"] ** 2
+
+
+# Rounds are slow, so the horizons are few.
+THIRDS = b.Axis("n", "horizon n", lambda s: [max(1, s.n // 3**k) for k in (1, 2, 3)])
+EXPLICIT = b.Claim[ContextLine](
+    name="explicit",
+    player=PLAYER,
     quantity=b.Quantity(
         "regret", b.play_the_instance, lambda s: s.instance.regret_limits(s.n, s["delta"])
     ),
@@ -90,16 +91,34 @@ RATE = replace(
         "mean regret", b.play_the_instance, lambda s: s.instance.regret_limits(s.n)
     ),
     test=b.Rate("exponent", at_most=True, allowance=0.1, window=WINDOW + 1, settles=settles),
-    bound=b.Bound(
-        "√(n(a + b))", r"\sqrt{n(a+b)}", lambda s: sqrt(s.n * (a(s) + log_confidence(s)))
-    ),
+    bound=b.Bound("√(n(a + b))", r"\sqrt{n(a+b)}", printed_rate),
     # The plainest instance is enough to fit an exponent.
     applies=lambda s: len(s.instance.pieces.right_ends) == 2,
     scale="log-log",
 )
-HASTY = b.Player("hasty VE", "n′ = 1", lambda s: ve(s.n, 1, s["delta"], s.instance.intervals))
+HASTY = b.Player[ContextLine](
+    "hasty VE", "n′ = 1", lambda s: ve(s.n, 1, s["delta"], s.instance.intervals)
+)
 
-THEOREM = b.Theorem(
+
+def threshold(s: b.Setting) -> ContextLine:
+    return line([s["boundary"]], [-s["gap"], s["gap"]], intervals=False)
+
+
+def interval(s: b.Setting) -> ContextLine:
+    cuts = [s["boundary"] / 2, (1 + s["boundary"]) / 2]
+    return line(cuts, [-s["gap"], s["gap"], -s["gap"]], intervals=True)
+
+
+def misfit(s: b.Setting) -> ContextLine:
+    """Arm 1 is also better on an interval below the threshold, which no policy can make use of."""
+    cuts = [s["boundary"] * share for share in (0.3, 0.5, 1)]
+    return line(cuts, [s["gap"] * sign for sign in (-1, 1, -1, 1)], intervals=False)
+
+
+scenario = partial(b.Scenario, horizon=27_000, runs=80)
+
+THEOREM = b.Theorem[ContextLine](
     id="th-ve",
     number="4.6",
     title="regret of VE on a VC class",
@@ -108,46 +127,33 @@ THEOREM = b.Theorem(
         "of VC dimension d. With a = d ln(en/d) and b = ln(3/δ), its regret is at most "
         "c√(n(a + b)) with probability at least 1 − δ, for some constant c."
     ),
+    parameters=[
+        replace(b.DELTA, default=0.1),
+        replace(instances.GAP, default=0.8),
+        b.Parameter("boundary", 0.5, "where the better arm changes", above=0, below=1),
+    ],
+    assumptions=ASSUMPTIONS,
+    claims=[EXPLICIT, RATE],
     notes=[
         "The survey gives no value for c, and does not define Exp4.P. The explicit bound is "
         "derived from its proof, for an Exp4.P that inherits the proof of Theorem 3.2.",
         "The printed rate is checked by the exponent of the mean regret, fitted from n/9 to n, "
         "which lower-order terms may raise by 0.1.",
     ],
-    parameters=[
-        replace(b.DELTA, default=0.1),
-        replace(instances.GAP, default=0.8),
-        b.Parameter("boundary", 0.5, "where the better arm changes", above=0, below=1),
-    ],
-    assumptions=[
-        b.Assumption("n > d", lambda s: s.n > s.instance.vc_dimension, "Raise -n", ("n",)),
-        b.Assumption(
-            "n ≥ 2a + b (so n′ ≤ n)",
-            lambda s: s.n >= 2 * a(s) + log_confidence(s),
-            "Raise -n or delta",
-            ("n", "delta"),
-        ),
-    ],
-    claims=[EXPLICIT, RATE],
+    control=b.Control.of(
+        HASTY,
+        [EXPLICIT, RATE],
+        "VE that builds its cover from one context, and so keeps only the constant policies.",
+    ),
     scenarios=[
-        b.Scenario(
+        scenario(
             "threshold",
             "hard: thresholds (d = 1), where every wrong arm costs 1",
             threshold,
-            horizon=HORIZON,
-            runs=RUNS,
             parameters={"gap": 1},
         ),
-        b.Scenario(
-            "interval", "intervals (d = 2), with noisy losses", interval, horizon=HORIZON, runs=RUNS
-        ),
-        b.Scenario(
-            "misfit",
-            "thresholds, of which none fits the losses",
-            misfit,
-            horizon=HORIZON,
-            runs=RUNS,
-        ),
+        scenario("interval", "intervals (d = 2), with noisy losses", interval),
+        scenario("misfit", "thresholds, of which none fits the losses", misfit),
     ],
     search=[
         b.Space(
@@ -156,9 +162,4 @@ THEOREM = b.Theorem(
         )
         for name in ("threshold", "interval")
     ],
-    control=b.Control.of(
-        HASTY,
-        [EXPLICIT, RATE],
-        "VE that builds its cover from one context, and so keeps only the constant policies.",
-    ),
 )

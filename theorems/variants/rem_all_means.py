@@ -16,30 +16,65 @@ from bandits.algorithms.variants.round_robin import round_robin
 from bandits.engine.compiled import Floats
 from bandits.environments.variants.unequal_noise import UnequalNoise
 
+ASSUMPTIONS: list[b.Assumption[UnequalNoise]] = [
+    b.Assumption("n ≥ 2K", lambda s: s.n >= 2 * s.K, "Raise -n", ("n", "K")),
+    b.Assumption("0 < σ ≤ 1", lambda s: 0 < s["quiet"] <= 1, "Use --set quiet=0.5", ("quiet",)),
+]
 
-def squared_errors(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+BY_DEVIATION = b.Player[UnequalNoise](
+    "allocation by σ",
+    "index: (deviation + √(ln t / T)) / T",
+    lambda s: optimistic_allocation(s.K, by_variance=False),
+)
+BY_VARIANCE = b.Player[UnequalNoise](
+    "allocation by σ²",
+    "index: (deviation + √(ln t / T))² / T",
+    lambda s: optimistic_allocation(s.K, by_variance=True),
+)
+
+
+def squared_errors(player: b.Player, s: b.Setting[UnequalNoise], run: b.Run) -> Floats:
     """σ²/T for each arm, whose mean is the arm's mean squared error: see the notes."""
-    pulls = run.play(s.instance.counting_game(lambda: player.new(s)))
+    pulls = run.play(s.instance.game(lambda: player.new(s)))
     return np.asarray(s.instance.deviations**2 / np.maximum(pulls, 1))
 
 
-def excess_of_sum(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def excess_of_sum(player: b.Player, s: b.Setting[UnequalNoise], run: b.Run) -> Floats:
     best = s.instance.deviations.sum() ** 2 / run.checkpoints  # Pulls in proportion to σ.
     return np.asarray(squared_errors(player, s, run).sum(axis=1) - best)
 
 
-def excess_of_each(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def excess_of_each(player: b.Player, s: b.Setting[UnequalNoise], run: b.Run) -> Floats:
     best = (s.instance.deviations**2).sum() / run.checkpoints  # Pulls in proportion to σ².
     return np.asarray(squared_errors(player, s, run) - best[:, None])
 
 
-def settles(s: b.Setting) -> float:
+def settles(s: b.Setting[UnequalNoise]) -> float:
     """When the quietest arm's bonus has become small beside its deviation."""
     variances = s.instance.deviations**2
     return float(200 * variances.sum() / variances.min() ** 2) if variances.min() else np.inf
 
 
-def noises(name: str, about: str, loud: list[float], quiet: float) -> b.Scenario:
+SUMMED = b.Claim[UnequalNoise](
+    name="summed",
+    player=BY_DEVIATION,
+    quantity=b.Quantity("excess loss", excess_of_sum, looks_inside=True),
+    test=b.Rate("exponent", at_most=True, allowance=0.2, window=30, settles=settles),
+    axis=b.ANYTIME,
+    scale="log-log",
+    bound=b.Bound("n^(−3/2)", r"n^{-3/2}", lambda s: s.n**-1.5),
+)
+LARGEST = replace(
+    SUMMED,
+    name="largest",
+    player=BY_VARIANCE,
+    quantity=b.Quantity("excess loss", excess_of_each, looks_inside=True),
+)
+CLAIMS = [SUMMED, LARGEST]
+EVEN = b.Player[UnequalNoise]("round robin", "pulls the arms in turn", lambda s: round_robin(s.K))
+
+
+def noises(name: str, about: str, loud: list[float], quiet: float) -> b.Scenario[UnequalNoise]:
     return b.Scenario(
         name,
         about,
@@ -50,33 +85,7 @@ def noises(name: str, about: str, loud: list[float], quiet: float) -> b.Scenario
     )
 
 
-SUMMED = b.Claim(
-    name="summed",
-    player=b.Player(
-        "allocation by σ",
-        "index: (deviation + √(ln t / T)) / T",
-        lambda s: optimistic_allocation(s.K, by_variance=False),
-    ),
-    quantity=b.Quantity("excess loss", excess_of_sum, looks_inside=True),
-    test=b.Rate("exponent", at_most=True, allowance=0.2, window=30, settles=settles),
-    axis=b.ANYTIME,
-    scale="log-log",
-    bound=b.Bound("n^(−3/2)", r"n^{-3/2}", lambda s: s.n**-1.5),
-)
-LARGEST = replace(
-    SUMMED,
-    name="largest",
-    player=b.Player(
-        "allocation by σ²",
-        "index: (deviation + √(ln t / T))² / T",
-        lambda s: optimistic_allocation(s.K, by_variance=True),
-    ),
-    quantity=b.Quantity("excess loss", excess_of_each, looks_inside=True),
-)
-CLAIMS = [SUMMED, LARGEST]
-EVEN = b.Player("round robin", "pulls the arms in turn", lambda s: round_robin(s.K))
-
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[UnequalNoise](
     id="rem-all-means",
     number="R7.2d",
     title="estimating all the means",
@@ -86,20 +95,8 @@ THEOREM = b.Theorem(
         "allocation's. That is (Σ σ)²/n for the sum of the errors, and Σ σ²/n for the largest."
     ),
     parameters=[b.Parameter("quiet", 0.5, "the deviation of the last arm", at_least=0)],
-    assumptions=[
-        b.Assumption("n ≥ 2K", lambda s: s.n >= 2 * s.K, "Raise -n", ("n", "K")),
-        b.Assumption("0 < σ ≤ 1", lambda s: 0 < s["quiet"] <= 1, "Use --set quiet=0.5", ("quiet",)),
-    ],
+    assumptions=ASSUMPTIONS,
     claims=CLAIMS,
-    scenarios=[
-        noises("two-arms", "Gaussian arms with deviations 1 and 0.5", [1], 0.5),
-        noises("ladder", "Gaussian arms with deviations 1, 0.8, 0.6 and 0.4", [1, 0.8, 0.6], 0.4),
-        noises("whisper", "hard: an arm of deviation 0.25, which optimism overrates", [1], 0.25),
-    ],
-    control=b.Control(
-        "Equal pulls for all arms, whose excess loss falls only as 1/n.",
-        [each.played_by(replace(EVEN, name=f"round robin, {each.name}")) for each in CLAIMS],
-    ),
     notes=[
         "The exponent is the survey's. It gives no constant, so only the rate is tested, and the "
         "allowance covers logarithmic factors. The indices follow its description; their bonus "
@@ -110,6 +107,22 @@ THEOREM = b.Theorem(
         "Sampled squared errors are far noisier than the excess. But a Gaussian sample mean is "
         "independent of the sample variances, which are all that the player uses. So an arm's "
         "mean squared error is exactly E[σ²/T], and that is measured.",
+    ],
+    control=b.Control(
+        "Equal pulls for all arms, whose excess loss falls only as 1/n.",
+        [each.played_by(replace(EVEN, name=f"round robin, {each.name}")) for each in CLAIMS],
+    ),
+    scenarios=[
+        noises("two-arms", "Gaussian arms with deviations 1 and 0.5", [1], quiet=0.5),
+        noises(
+            "ladder", "Gaussian arms with deviations 1, 0.8, 0.6 and 0.4", [1, 0.8, 0.6], quiet=0.4
+        ),
+        noises(
+            "whisper",
+            "hard: deviations 1 and 0.25, where the bonus gives the quiet arm too many pulls",
+            [1],
+            quiet=0.25,
+        ),
     ],
 )
 

@@ -17,37 +17,25 @@ from bandits.engine.compiled import Floats
 from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems.variants.rem_successive_rejects import SR, names_a_wrong_arm
 
-RUNS = 100
+ASSUMPTIONS: list[b.Assumption[Arms]] = [
+    b.ENOUGH_ROUNDS,
+    b.Assumption("Δ ≤ 1/4", lambda s: s.instance.gaps.max() <= 0.25, "Lower gap", ("gap",)),
+]
 
 
-def hardness(arms: Arms) -> float:
-    return float((arms.gaps[1:] ** -2.0).sum())
-
-
-def errors(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def errors(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Floats:
     """On each instance. The first arm is its own twin."""
     means = s.instance.means
     twins = (bernoulli(np.where(np.arange(s.K) == i, 1 - means, means)) for i in range(s.K))
     return np.concatenate([names_a_wrong_arm(player, s.on(twin), run) for twin in twins])
 
 
-def told_the_means(s: b.Setting) -> SuccessiveRejects:
-    player = successive_rejects(s.K, s.n)
-    player.left.totals[s.instance.means.argmax()] = s.n
-    return player
+def bound(s: b.Setting[Arms]) -> float:
+    H = float((s.instance.gaps[1:] ** -2.0).sum())
+    return exp(-9 * s.n / H) / 4
 
 
-def scenario(name: str, about: str, gaps: list[float], n: int) -> b.Scenario:
-    return b.Scenario(
-        name,
-        about,
-        lambda s: bernoulli(0.5 - s["gap"] * np.array([0, *gaps])),
-        horizon=n,
-        runs=RUNS,
-    )
-
-
-CLAIM = b.Claim(
+CLAIM = b.Claim[Arms](
     name="error",
     player=SR,
     quantity=b.Quantity(
@@ -59,13 +47,27 @@ CLAIM = b.Claim(
     ),
     test=b.MEAN_AT_LEAST,
     axis=b.over("n", "budget n", lambda s: [max(1, s.n >> halvings) for halvings in (1, 2, 4)]),
-    bound=b.Bound(
-        "exp(−9n/H) / 4", r"e^{-9n/H}/4", lambda s: exp(-9 * s.n / hardness(s.instance)) / 4
-    ),
+    bound=b.Bound("exp(−9n/H) / 4", r"e^{-9n/H}/4", bound),
 )
-ORACLE = b.Player("oracle", "is told the best arm", told_the_means)
 
-THEOREM = b.Theorem(
+
+def told_the_means(s: b.Setting[Arms]) -> SuccessiveRejects:
+    player = successive_rejects(s.K, s.n)
+    player.left.totals[s.instance.means.argmax()] = s.n
+    return player
+
+
+ORACLE = b.Player[Arms]("oracle", "is told the best arm", told_the_means)
+
+
+def scenario(name: str, about: str, gaps: list[float], horizon: int) -> b.Scenario[Arms]:
+    steps = np.array([0, *gaps])
+    return b.Scenario(
+        name, about, lambda s: bernoulli(0.5 - s["gap"] * steps), horizon=horizon, runs=100
+    )
+
+
+THEOREM = b.Theorem[Arms](
     id="rem-best-arm-lower",
     number="R7.2e",
     title="the least error with a fixed budget",
@@ -75,6 +77,9 @@ THEOREM = b.Theorem(
         "names a wrong arm with probability at least exp(−9n/H) / 4. So Successive Rejects has the "
         "best exponent, up to a factor of order ln K."
     ),
+    parameters=[b.Parameter("gap", 0.05, "the least gap", at_least=1e-6, at_most=0.125)],
+    assumptions=ASSUMPTIONS,
+    claims=[CLAIM],
     notes=[
         "The survey credits Audibert, Bubeck and Munos (2010), and gives no formula. Ours is "
         "derived. Some poor arm gets at most n/(HΔ²) pulls on average, and each carries a "
@@ -82,16 +87,12 @@ THEOREM = b.Theorem(
         "chances of error add up to at least exp(−8.8n/H) / 2.",
         "The budgets are short, so that errors are common enough to count.",
     ],
-    parameters=[b.Parameter("gap", 0.05, "the least gap", at_least=1e-6, at_most=0.125)],
-    assumptions=[
-        b.ENOUGH_ROUNDS,
-        b.Assumption("Δ ≤ 1/4", lambda s: s.instance.gaps.max() <= 0.25, "Lower gap", ("gap",)),
-    ],
-    claims=[CLAIM],
-    scenarios=[
-        scenario("pair", "hard: two arms, where nothing beats pulling them in turn", [1], 200),
-        scenario("crowd", "three poor arms with one gap", [1, 1, 1], 600),
-        scenario("ladder", "gaps of 1, 2 and 4 times the least", [1, 2, 4], 300),
-    ],
     control=b.Control("A player who is told the best arm.", [CLAIM.played_by(ORACLE)]),
+    scenarios=[
+        scenario(
+            "pair", "hard: two arms, where nothing beats pulling them in turn", [1], horizon=200
+        ),
+        scenario("crowd", "three poor arms with one gap", [1, 1, 1], horizon=600),
+        scenario("ladder", "gaps of 1, 2 and 4 times the least", [1, 2, 4], horizon=300),
+    ],
 )

@@ -45,6 +45,29 @@ class HiddenBlock:
         return {"family": "hidden-block", "gap": self.gap, "length": self.length}
 
 
+ASSUMPTIONS: list[b.Assumption[HiddenBlock]] = [
+    b.Assumption("Δ ≤ 1/4", lambda s: s["gap"] <= 0.25, "Lower gap", ("gap",)),
+    b.Assumption(
+        "four blocks or more", lambda s: s.n >= 4 * s.instance.length, "Raise -n", ("n", "gap")
+    ),
+]
+
+SW_UCB = b.Player[HiddenBlock](
+    "SW-UCB",
+    "a window of 2√(n ln n / 2) rounds",
+    lambda s: sliding_window_ucb(s.K, balanced_window(s.at("changes", 2)), 1.0),
+)
+
+BOUND = b.Bound[HiddenBlock]("Δτ/5", r"\Delta\tau/5", lambda s: s["gap"] * s.instance.length / 5)
+REGRET = b.Quantity[HiddenBlock](
+    "regret", on_a_random_world, lambda s: b.Limits(0, s.n * s["gap"], reach=0)
+)
+
+
+def claim(player: b.Player[HiddenBlock]) -> b.Claim[HiddenBlock]:
+    return b.Claim(player.name.lower(), player, REGRET, b.MEAN_AT_LEAST, BOUND, scale="log-log")
+
+
 @compiled
 class Forewarned(NamedTuple):
     phases: Phases
@@ -58,14 +81,18 @@ class Forewarned(NamedTuple):
         pass
 
 
-def claim(player: b.Player) -> b.Claim:
-    return b.Claim(player.name.lower(), player, REGRET, b.MEAN_AT_LEAST, BOUND, scale="log-log")
+def forewarned(s: b.Setting) -> Forewarned:
+    assert isinstance(s.instance, ChangePoints)  # An oracle gets the member that was drawn.
+    return Forewarned(s.instance.phases, np.zeros(2))
 
 
-def scenario(name: str, about: str, gap: float) -> b.Scenario:
+ORACLE = b.Player[HiddenBlock]("oracle", "is told the block", forewarned)
+
+
+def scenario(name: str, about: str, gap: float) -> b.Scenario[HiddenBlock]:
     return b.Scenario(
         name,
-        about,
+        f"{about}; in half the games the worse one is better for one block of rounds",
         lambda s: HiddenBlock(s["gap"], s.n),
         horizon=HORIZON,
         runs=RUNS,
@@ -73,18 +100,7 @@ def scenario(name: str, about: str, gap: float) -> b.Scenario:
     )
 
 
-BOUND = b.Bound("Δτ/5", r"\Delta\tau/5", lambda s: s["gap"] * s.instance.length / 5)
-REGRET = b.Quantity("regret", on_a_random_world, lambda s: b.Limits(0, s.n * s["gap"], reach=0))
-SW_UCB = b.Player(
-    "SW-UCB",
-    "a window of 2√(n ln n / 2) rounds",
-    lambda s: sliding_window_ucb(s.K, balanced_window(s.at("changes", 2)), 1.0),
-)
-ORACLE = b.Player(
-    "oracle", "is told the block", lambda s: Forewarned(s.instance.phases, np.zeros(2))
-)
-
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[HiddenBlock](
     id="rem-change-lower",
     number="R7.1f",
     title="the price of change points",
@@ -93,6 +109,9 @@ THEOREM = b.Theorem(
         "one random block of τ = ⌊√n / 2Δ⌋ rounds. Every player's regret is then at least Δτ/5, "
         "about √n / 10, however large the gap. Two changes rule out logarithmic regret."
     ),
+    parameters=[b.Parameter("gap", 0.25, "the gap Δ", at_least=1e-6, at_most=0.5)],
+    assumptions=ASSUMPTIONS,
+    claims=[claim(b.UCB), claim(SW_UCB)],
     notes=[
         "The survey gives the order, and credits Garivier and Moulines (2011). The constant is our "
         "derivation. If nothing changes, let the second arm get z pulls in the average one of the "
@@ -100,23 +119,11 @@ THEOREM = b.Theorem(
         "z + 2.1 Δτ√z in a block where it is raised. The best z leaves 0.45 Δτ / 2 in all.",
         "Each run draws its own game. The average over games is what the proof bounds.",
     ],
-    parameters=[b.Parameter("gap", 0.25, "the gap Δ", at_least=1e-6, at_most=0.5)],
-    assumptions=[
-        b.Assumption("Δ ≤ 1/4", lambda s: s["gap"] <= 0.25, "Lower gap", ("gap",)),
-        b.Assumption(
-            "four blocks or more", lambda s: s.n >= 4 * s.instance.length, "Raise -n", ("n", "gap")
-        ),
-    ],
-    claims=[claim(b.UCB), claim(SW_UCB)],
+    control=b.Control("A player who is told when the means change.", [claim(ORACLE)]),
     scenarios=[
-        scenario(
-            "wide",
-            "hard: an arm Δ = 1/4 behind may lead for one hidden block; UCB would else pay least",
-            0.25,
-        ),
-        scenario("middling", "an arm Δ = 0.1 behind may lead for one hidden block", 0.1),
-        scenario("narrow", "an arm Δ = 0.05 behind may lead for one hidden block", 0.05),
+        scenario("wide", "hard: two arms, 1/4 apart", gap=0.25),
+        scenario("middling", "two arms, 0.1 apart", gap=0.1),
+        scenario("narrow", "two arms, 0.05 apart", gap=0.05),
     ],
     search=[b.Space("wide", {"n": (2000, HORIZON), "gap": (0.05, 0.25)})],
-    control=b.Control("A player who is told when the means change.", [claim(ORACLE)]),
 )

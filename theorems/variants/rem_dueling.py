@@ -16,57 +16,73 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.variants.beat_the_mean import BeatTheMean, beat_the_mean
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.probability import kl
-from bandits.environments.variants.duels import bradley_terry, comparing_rewards, narrow_margins
+from bandits.environments.variants.duels import (
+    Duels,
+    bradley_terry,
+    comparing_rewards,
+    narrow_margins,
+)
 from bandits.theorems import families
 from bandits.theorems.variants.shared.assumptions import two_outcomes
 
+HORIZON, RUNS = 10**6, 100
 
-def level(s: b.Setting) -> float:
+ASSUMPTIONS: list[b.Assumption[Duels]] = [
+    b.ENOUGH_ROUNDS,
+    b.ONE_BEST_ARM,
+    b.Assumption(
+        "that no arm does better than the best against any opponent",
+        lambda s: bool((s.instance.advantages <= s.instance.gaps + 1e-12).all()),
+        "Order the arms as in section 7.3",
+    ),
+]
+
+
+def level(s: b.Setting[Duels]) -> float:
     return log(s.K * float(s.n) ** 2)
 
 
-def least_gap(s: b.Setting) -> float:
+BEAT_THE_MEAN = b.Player[Duels](
+    "Beat the Mean",
+    "after T sweeps, drops an arm that is √(T ln(Kn²)) wins behind",
+    lambda s: beat_the_mean(s.K, level(s)),
+)
+
+
+def least_gap(s: b.Setting[Duels]) -> float:
     return float(np.sort(s.instance.gaps)[1])
 
 
-def bound(s: b.Setting) -> float:
-    return 8 * (s.K - 1) * level(s) / least_gap(s) + 4 * s.K - 2
-
-
-def rounds_to_decide(s: b.Setting) -> float:
+def rounds_to_decide(s: b.Setting[Duels]) -> float:
     """Roughly, until one arm is left."""
     return s.K * level(s) / max(least_gap(s), 1e-12) ** 2
 
 
-def regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def regret(player: b.Player, s: b.Setting[Duels], run: b.Run) -> Floats:
     decided = rounds_to_decide(s)
     return run.play_in_strides(
         s.instance.game(lambda: player.new(s)), work=lambda t: min(t, decided)
     )
 
 
-def has_equal_margins(s: b.Setting) -> bool:
+def bound(s: b.Setting[Duels]) -> float:
+    n, K, gap = float(s.n), s.K, least_gap(s)
+    return 8 * (K - 1) * log(K * n**2) / gap + 4 * K - 2
+
+
+def lower_bound(s: b.Setting[Duels]) -> float:
+    gap = least_gap(s)
+    return (s.K - 1) * gap / kl(0.5 - gap, 0.5 + gap) * log(s.n)
+
+
+def has_equal_margins(s: b.Setting[Duels]) -> bool:
     margins = np.abs(s.instance.advantages[np.triu_indices(s.K, 1)])
     return bool(np.ptp(margins) < 1e-12 and margins[0] < 0.5)
 
 
-def least_slope(s: b.Setting) -> float:
-    return (s.K - 1) * least_gap(s) / kl(0.5 - least_gap(s), 0.5 + least_gap(s))
-
-
-def told_the_best(s: b.Setting) -> BeatTheMean:
-    player = beat_the_mean(s.K, level(s))
-    player.left.order[:], player.left.alive[0] = s.instance.gaps.argmin(), 1
-    return player
-
-
-LOGARITHMIC_REGRET = b.Claim(
+LOGARITHMIC_REGRET = b.Claim[Duels](
     name="regret",
-    player=b.Player(
-        "Beat the Mean",
-        "after T sweeps, drops an arm that is √(T ln(Kn²)) wins behind",
-        lambda s: beat_the_mean(s.K, level(s)),
-    ),
+    player=BEAT_THE_MEAN,
     quantity=b.Quantity("regret", regret, lambda s: s.instance.regret_limits(s.n)),
     test=b.MEAN_AT_MOST,
     scale="log-x",
@@ -82,19 +98,26 @@ NO_SLOWER = replace(
     bound=b.Bound(
         "(K − 1) Δ ln n / kl(1/2 − Δ, 1/2 + Δ)",
         r"(K-1)\Delta\ln n\,/\,\mathrm{kl}(\frac{1}{2}-\Delta, \frac{1}{2}+\Delta)",
-        lambda s: least_slope(s) * log(s.n),
+        lower_bound,
     ),
     applies=has_equal_margins,
 )
-ORACLE = b.Player("oracle", "is told the best arm", told_the_best)
-HASTY = b.Player(
+
+
+def told_the_best(s: b.Setting[Duels]) -> BeatTheMean:
+    player = beat_the_mean(s.K, level(s))
+    player.left.order[:], player.left.alive[0] = s.instance.gaps.argmin(), 1
+    return player
+
+
+ORACLE = b.Player[Duels]("oracle", "is told the best arm", told_the_best)
+HASTY = b.Player[Duels](
     "hasty Beat the Mean", "drops an arm √(T/4) wins behind", lambda s: beat_the_mean(s.K, 1 / 4)
 )
-N, RUNS = 10**6, 100
 
-scenario = partial(b.Scenario, horizon=N, runs=RUNS)
+scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Duels](
     id="rem-dueling",
     number="R7.3",
     title="dueling bandits",
@@ -104,16 +127,27 @@ THEOREM = b.Theorem(
         "every other with probability at least 1/2 + Δ."
     ),
     parameters=families.SHAPE,
-    assumptions=[
-        b.ENOUGH_ROUNDS,
-        b.ONE_BEST_ARM,
-        b.Assumption(
-            "that no arm does better than the best against any opponent",
-            lambda s: bool((s.instance.advantages <= s.instance.gaps + 1e-12).all()),
-            "Order the arms as in section 7.3",
-        ),
-    ],
+    assumptions=ASSUMPTIONS,
     claims=[LOGARITHMIC_REGRET, NO_SLOWER],
+    notes=[
+        "The survey gives only the order. The algorithm is our simpler form of Yue and Joachims' "
+        "Beat the Mean: it plays in sweeps and erases no duels. The bound is our derivation. It "
+        "needs less than the survey's two properties, and its Δ is no smaller than the survey's.",
+        "Let L = ln(Kn²), and let an arm's lag be the sum, over its T sweeps, of the best arm's "
+        "chance of winning less its own. By Azuma's inequality, with probability 1 − 1/n the best "
+        "arm is never dropped and each lag is at most 2√(TL) + 1. Since the survivors win half of "
+        "their duels, the lags add up to half the regret, which is also at least Δ Σ T. "
+        "Cauchy-Schwarz then bounds that half by 4(K − 1)L/Δ + 2(K − 1). Failure adds at most 2.",
+        "The lower bound is a limit, for players whose regret is always o(n^a), and is derived as "
+        "Theorem 2.2 is. Where every duel has the margin Δ, reversing an arm's duels with the "
+        "better arms makes it the best. So it must fight ln n / kl(1/2 − Δ, 1/2 + Δ) of them, each "
+        "of which costs Δ or more. That is about (K − 1) ln n / 8Δ in all.",
+    ],
+    control=b.Control(
+        "A margin with no logarithm in it, which often drops the best arm; and a player who is "
+        "told that arm.",
+        [LOGARITHMIC_REGRET.played_by(HASTY), NO_SLOWER.played_by(ORACLE)],
+    ),
     scenarios=[
         scenario(
             "rewards",
@@ -132,7 +166,7 @@ THEOREM = b.Theorem(
         ),
     ],
     own_arms=b.OwnData(
-        lambda own, s: comparing_rewards(two_outcomes(own).means), horizon=N, runs=RUNS
+        lambda own, s: comparing_rewards(two_outcomes(own).means), horizon=HORIZON, runs=RUNS
     ),
     search=[
         families.one_good_arm(
@@ -140,24 +174,5 @@ THEOREM = b.Theorem(
             lambda means, s: comparing_rewards(means),
             {"n": (100, 100_000), "arms": (2, 32), "gap": (0.002, 1)},
         )
-    ],
-    control=b.Control(
-        "A margin with no logarithm in it, which often drops the best arm; and a player who is "
-        "told that arm.",
-        [LOGARITHMIC_REGRET.played_by(HASTY), NO_SLOWER.played_by(ORACLE)],
-    ),
-    notes=[
-        "The survey gives only the order. The algorithm is our simpler form of Yue and Joachims' "
-        "Beat the Mean: it plays in sweeps and erases no duels. The bound is our derivation. It "
-        "needs less than the survey's two properties, and its Δ is no smaller than the survey's.",
-        "Let L = ln(Kn²), and let an arm's lag be the sum, over its T sweeps, of the best arm's "
-        "chance of winning less its own. By Azuma's inequality, with probability 1 − 1/n the best "
-        "arm is never dropped and each lag is at most 2√(TL) + 1. Since the survivors win half of "
-        "their duels, the lags add up to half the regret, which is also at least Δ Σ T. "
-        "Cauchy-Schwarz then bounds that half by 4(K − 1)L/Δ + 2(K − 1). Failure adds at most 2.",
-        "The lower bound is a limit, for players whose regret is always o(n^a), and is derived as "
-        "Theorem 2.2 is. Where every duel has the margin Δ, reversing an arm's duels with the "
-        "better arms makes it the best. So it must fight ln n / kl(1/2 − Δ, 1/2 + Δ) of them, each "
-        "of which costs Δ or more. That is about (K − 1) ln n / 8Δ in all.",
     ],
 )

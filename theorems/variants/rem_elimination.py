@@ -16,8 +16,10 @@ from bandits.algorithms.variants.successive_elimination import radius, successiv
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.probability import kl
 from bandits.engine.protocols.stopping import StoppingGame
-from bandits.environments.arms import bernoulli
+from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
+
+EPSILON = b.Parameter("epsilon", 0.1, "how far below the best an arm is still good", at_least=1e-6)
 
 
 def pulls_to_shrink(target: float, arms: int, delta: float) -> int:
@@ -26,14 +28,34 @@ def pulls_to_shrink(target: float, arms: int, delta: float) -> int:
 
 
 @lru_cache(maxsize=32)
-def most_pulls(s: b.Setting) -> float:
+def most_pulls(s: b.Setting[Arms]) -> float:
     targets = np.maximum(np.sort(s.instance.gaps)[1:] / 4, s["epsilon"] / 2)
     distinct, arms_at = np.unique(targets, return_counts=True)
     times = np.array([pulls_to_shrink(each, s.K, s["delta"]) for each in distinct], dtype=float)
     return float(arms_at @ times + times.max())
 
 
-def explore(player: b.Player, s: b.Setting, run: b.Run) -> tuple[Floats, float]:
+ASSUMPTIONS: list[b.Assumption[Arms]] = [
+    b.UNIT_REWARDS,
+    b.Assumption(
+        "a cut-off n above the bound on the pulls",
+        lambda s: s.n > most_pulls(s),
+        "Raise -n or epsilon",
+        ("n",),
+    ),
+]
+
+
+def eliminator(name: str, tuning: str, scale: float) -> b.Player[Arms]:
+    return b.Player(
+        name, tuning, lambda s: successive_elimination(s.K, s["epsilon"], s["delta"], scale)
+    )
+
+
+SE = eliminator("Successive Elimination", "radius a(T) = √(ln(5KT²/δ) / T)", 1)
+
+
+def explore(player: b.Player, s: b.Setting[Arms], run: b.Run) -> tuple[Floats, float]:
     """The number of pulls, and the gap of the arm that is named."""
     explorer, enough = player.new(s), most_pulls(s)
     game = StoppingGame(explorer, s.instance.law, np.zeros(1))
@@ -41,37 +63,28 @@ def explore(player: b.Player, s: b.Setting, run: b.Run) -> tuple[Floats, float]:
     return pulls, s.instance.gaps[explorer.recommend()]
 
 
-def pulls(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def pulls(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Floats:
     return explore(player, s, run)[0]
 
 
-def names_a_bad_arm(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def names_a_bad_arm(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Floats:
     return np.array([explore(player, s, run)[1] > s["epsilon"]], dtype=float)
 
 
-def fewest_pulls(s: b.Setting) -> float:
+def error_limits(s: b.Setting[Arms]) -> b.Limits:
+    bad = s.instance.gaps > s["epsilon"]
+    return b.Limits(0, 1, float(bad.any()), idle=float(bad.mean()))
+
+
+def fewest_pulls(s: b.Setting[Arms]) -> float:
     means, delta = s.instance.means, s["delta"]
     raised = float(means.max()) + s["epsilon"]
     bad = means[s.instance.gaps > s["epsilon"]].tolist()
     return kl(delta, 1 - delta) * sum(1 / kl(mean, raised) for mean in bad)
 
 
-def error_limits(s: b.Setting) -> b.Limits:
-    bad = s.instance.gaps > s["epsilon"]
-    return b.Limits(0, 1, float(bad.any()), idle=float(bad.mean()))
-
-
-def eliminator(name: str, tuning: str, scale: float) -> b.Player:
-    return b.Player(
-        name, tuning, lambda s: successive_elimination(s.K, s["epsilon"], s["delta"], scale)
-    )
-
-
-SE = eliminator("Successive Elimination", "radius a(T) = √(ln(5KT²/δ) / T)", 1)
-EPSILON = b.Parameter("epsilon", 0.1, "how far below the best an arm is still good", at_least=1e-6)
 OVER_DELTA = b.over("delta", "δ", lambda s: [k * s["delta"] for k in (2, 4) if k * s["delta"] < 1])
-
-CORRECT = b.Claim(
+CORRECT = b.Claim[Arms](
     name="error",
     player=SE,
     quantity=b.Quantity("error probability", names_a_bad_arm, error_limits, looks_inside=True),
@@ -79,7 +92,7 @@ CORRECT = b.Claim(
     axis=OVER_DELTA,
     bound=b.Bound("δ", r"\delta", lambda s: s["delta"]),
 )
-QUICK = b.Claim(
+QUICK = b.Claim[Arms](
     name="pulls",
     player=SE,
     quantity=b.Quantity("pulls", pulls, lambda s: b.Limits(0, s.n, reach=s.n), looks_inside=True),
@@ -87,7 +100,7 @@ QUICK = b.Claim(
     axis=OVER_DELTA,
     bound=b.Bound("Σ T + max T", r"\sum_{i \neq i^*} T_i + \max_i T_i", most_pulls),
 )
-NO_QUICKER = b.Claim(
+NO_QUICKER = b.Claim[Arms](
     name="lower",
     player=SE,
     quantity=b.Quantity("mean pulls", pulls, lambda _: b.Limits(low=0, reach=0), looks_inside=True),
@@ -108,7 +121,7 @@ NARROW = eliminator("narrow intervals", "radius a(T)/20", 1 / 20)
 
 scenario = partial(b.Scenario, horizon=10**6)
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Arms](
     id="rem-elimination",
     number="R7.2c",
     title="Successive Elimination in the PAC model",
@@ -118,16 +131,30 @@ THEOREM = b.Theorem(
         "which the radius a(T) is below max(Δ/4, ε/2)."
     ),
     parameters=[EPSILON, b.DELTA, *families.SHAPE],
-    assumptions=[
-        b.UNIT_REWARDS,
-        b.Assumption(
-            "a cut-off n above the bound on the pulls",
-            lambda s: s.n > most_pulls(s),
-            "Raise -n or epsilon",
-            ("n",),
-        ),
-    ],
+    assumptions=ASSUMPTIONS,
     claims=[CORRECT, QUICK, NO_QUICKER],
+    notes=[
+        "The survey gives the order H ln(K/Δ). The radius is credited to Even-Dar, Mannor and "
+        "Mansour (2006), who allow any constant above 4 for our 5. The bound is our derivation.",
+        "By Hoeffding's inequality and a union bound, with probability 1 − δ every sample mean "
+        "stays within a(T) of its mean. Then the best arm is never dropped, an arm goes once "
+        "4a(T) < Δ, and once 2a(T) ≤ ε the leader is ε-good, so the player stops.",
+        "The survey credits a matching lower bound to Mannor and Tsitsiklis (2004). Ours is "
+        "derived, for Bernoulli arms and any player who is right with probability 1 − δ on all of "
+        "them. An arm more than ε behind is named with probability at most δ, and with at least "
+        "1 − δ once it is raised past μ* + ε. So its pulls must carry a divergence of kl(δ, 1 − "
+        "δ).",
+        "The player stops by itself. The horizon n only cuts off one who does not.",
+    ],
+    control=b.Control(
+        "Intervals 20 times too narrow, which stop too soon and err; and twice too wide, which "
+        "take too long.",
+        [
+            CORRECT.played_by(NARROW),
+            NO_QUICKER.played_by(NARROW),
+            QUICK.played_by(eliminator("wide intervals", "radius 2a(T)", 2)),
+        ],
+    ),
     scenarios=[
         scenario(
             "ladder",
@@ -136,7 +163,7 @@ THEOREM = b.Theorem(
         ),
         scenario(
             "twins",
-            "two best arms, which only ε can end, and a poor one",
+            "two tied best arms, so that it stops only when 2a(T) ≤ ε, and a poor one",
             lambda _: bernoulli([0.7, 0.7, 0.3]),
         ),
         scenario(
@@ -151,28 +178,6 @@ THEOREM = b.Theorem(
             scenario("one-good-arm", families.ONE_GOOD_ARM.about, families.ONE_GOOD_ARM.instance),
             {"arms": (2, 16), "gap": (0.02, 1), "level": (0, 1), "epsilon": (0.1, 0.5)},
         )
-    ],
-    control=b.Control(
-        "Intervals 20 times too narrow, which stop too soon and err; and twice too wide, which "
-        "take too long.",
-        [
-            CORRECT.played_by(NARROW),
-            NO_QUICKER.played_by(NARROW),
-            QUICK.played_by(eliminator("wide intervals", "radius 2a(T)", 2)),
-        ],
-    ),
-    notes=[
-        "The survey gives the order H ln(K/Δ). The radius is credited to Even-Dar, Mannor and "
-        "Mansour (2006), who allow any constant above 4 for our 5. The bound is our derivation.",
-        "By Hoeffding's inequality and a union bound, with probability 1 − δ every sample mean "
-        "stays within a(T) of its mean. Then the best arm is never dropped, an arm goes once "
-        "4a(T) < Δ, and once 2a(T) ≤ ε the leader is ε-good, so the player stops.",
-        "The survey credits a matching lower bound to Mannor and Tsitsiklis (2004). Ours is "
-        "derived, for Bernoulli arms and any player who is right with probability 1 − δ on all of "
-        "them. An arm more than ε behind is named with probability at most δ, and with at least "
-        "1 − δ once it is raised past μ* + ε. So its pulls must carry a divergence of kl(δ, 1 − "
-        "δ).",
-        "The player stops by itself. The horizon n only cuts off one who does not.",
     ],
 )
 

@@ -14,14 +14,27 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.variants.gittins import gittins
 from bandits.engine.compiled import Floats, Rng
 from bandits.environments.variants import markov_arms
-from bandits.environments.variants.markov_arms import MarkovChain
+from bandits.environments.variants.markov_arms import MarkovChain, RandomChains
 
-RUNS = 31
+ASSUMPTIONS: list[b.Assumption[RandomChains]] = [
+    b.Assumption(
+        "that an arm moves only when it is pulled",
+        lambda s: s["drift"] == 0,
+        "Leave drift unset",
+        ("drift",),
+    )
+]
+
+GITTINS = b.Player[RandomChains](
+    "Gittins index",
+    "the best ratio of discounted reward to discounted time",
+    lambda s: lambda chain: gittins(chain.rewards, chain.moves, s["discount"]),
+)
 
 
-def both_values(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def both_values(player: b.Player, s: b.Setting[RandomChains], run: b.Run) -> Floats:
     """The index policy's value and the best one, at the start where they differ most."""
-    chains, index = s.instance(run.rng), player.new(s)
+    chains, index = s.instance.draw(run.rng), player.new(s)
     problem = markov_arms.joint_problem(chains, s["drift"])
     indices = markov_arms.by_joint_state([index(chain) for chain in chains])
     leaders = indices == indices.max(axis=0)
@@ -31,6 +44,19 @@ def both_values(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     return np.array([value[start], best[start]])
 
 
+OPTIMAL = b.Claim[RandomChains](
+    name="optimal",
+    player=GITTINS,
+    quantity=b.Quantity("value of the index policy", both_values),
+    test=b.EVERY_RUN_EQUAL,
+    axis=b.ONE_POINT,
+    bound=b.Bound("the best value", r"V^*\ \mathrm{(by\ value\ iteration)}", random_term=True),
+)
+MYOPIC = b.Player[RandomChains](
+    "myopic index", "the next mean reward", lambda _: lambda chain: chain.rewards
+)
+
+
 def believed(pulls: int, rng: Rng) -> MarkovChain:
     successes, failures = rng.uniform(0.5, 3, 2)
     return markov_arms.beliefs(successes, failures, pulls - 1)
@@ -38,30 +64,14 @@ def believed(pulls: int, rng: Rng) -> MarkovChain:
 
 def scenario(
     name: str, about: str, draw: Callable[[int, Rng], MarkovChain], **sizes: int
-) -> b.Scenario:
-    def instance(s: b.Setting) -> Callable[[Rng], list[MarkovChain]]:
-        arms, states = int(s["arms"]), int(s["states"])
-        markov_arms.check_size([len(draw(states, np.random.default_rng(0)).rewards)] * arms)
-        return lambda rng: [draw(states, rng) for _ in range(arms)]
+) -> b.Scenario[RandomChains]:
+    def instance(s: b.Setting) -> RandomChains:
+        return RandomChains(draw, int(s["arms"]), int(s["states"]))
 
-    return b.Scenario(name, about, instance, horizon=None, runs=RUNS, parameters=dict(sizes))
+    return b.Scenario(name, about, instance, horizon=None, runs=31, parameters=dict(sizes))
 
 
-OPTIMAL = b.Claim(
-    name="optimal",
-    player=b.Player(
-        "Gittins index",
-        "the best ratio of discounted reward to discounted time",
-        lambda s: lambda chain: gittins(chain.rewards, chain.moves, s["discount"]),
-    ),
-    quantity=b.Quantity("value of the index policy", both_values),
-    test=b.EVERY_RUN_EQUAL,
-    axis=b.ONE_POINT,
-    bound=b.Bound("the best value", r"V^*\ \mathrm{(by\ value\ iteration)}", random_term=True),
-)
-MYOPIC = b.Player("myopic index", "the next mean reward", lambda _: lambda chain: chain.rewards)
-
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[RandomChains](
     id="rem-gittins",
     number="R7.1d",
     title="the Gittins index is optimal",
@@ -70,6 +80,14 @@ THEOREM = b.Theorem(
         "round t by γ^t. Then each state has an index, computed from its own arm alone, such that "
         "pulling the largest index earns as much in expectation as any policy can."
     ),
+    parameters=[
+        b.Parameter("discount", 0.9, "the discount γ", at_least=0, at_most=0.999),
+        b.Parameter("arms", 3, "the number of arms K", at_least=2, at_most=9, whole=True),
+        b.Parameter("states", 4, "the states of each arm", at_least=2, at_most=31, whole=True),
+        b.Parameter("drift", 0.0, "the chance that an idle arm moves", at_least=0, at_most=1),
+    ],
+    assumptions=ASSUMPTIONS,
+    claims=[OPTIMAL],
     notes=[
         "The survey states this in chapter 1, and credits Gittins (1979). It does not mention the "
         "discount, which the theorem needs.",
@@ -78,27 +96,14 @@ THEOREM = b.Theorem(
         "nothing of indices. Each run shows the start at which the two differ most.",
         "In bayesian, a state is a Beta posterior, which stops learning after states − 1 pulls.",
     ],
-    parameters=[
-        b.Parameter("discount", 0.9, "the discount γ", at_least=0, at_most=0.999),
-        b.Parameter("arms", 3, "the number of arms K", at_least=2, at_most=9, whole=True),
-        b.Parameter("states", 4, "the states of each arm", at_least=2, at_most=31, whole=True),
-        b.Parameter("drift", 0.0, "the chance that an idle arm moves", at_least=0, at_most=1),
-    ],
-    assumptions=[
-        b.Assumption(
-            "that an arm moves only when it is pulled",
-            lambda s: s["drift"] == 0,
-            "Leave drift unset",
-            ("drift",),
-        )
-    ],
-    claims=[OPTIMAL],
+    control=b.Control("The arm whose next reward is largest.", [OPTIMAL.played_by(MYOPIC)]),
     scenarios=[
         scenario("random", "three random chains of four states", markov_arms.random_chain),
         scenario("bayesian", "two Bernoulli arms with Beta priors", believed, arms=2, states=5),
         scenario(
-            "projects", "hard: a poor stage may hide a rich one behind it", markov_arms.project
+            "projects",
+            "hard: chains of stages, where one that pays little may lead to one that pays well",
+            markov_arms.project,
         ),
     ],
-    control=b.Control("The arm whose next reward is largest.", [OPTIMAL.played_by(MYOPIC)]),
 )

@@ -16,75 +16,40 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.variants.good_ucb import good_ucb
 from bandits.engine.compiled import Floats, compiled
 from bandits.engine.protocols.watched import Watched
-from bandits.environments.variants.item_collections import collections
+from bandits.environments.variants.item_collections import Collections, collections
 from bandits.theorems import families
 from bandits.theorems.variants.shared.assumptions import two_outcomes
 
 C = (1 + sqrt(2)) * sqrt(3)
-N, RUNS = 300_000, 31
+HORIZON, RUNS = 300_000, 31
 
-
-def bound(s: b.Setting) -> float:
-    return 17 * sqrt(s.K * s.n * log(s.n)) + 20 * sqrt(s.K * s.n) + s.K + s.K * log(s.n / s.K)
-
-
-def items_missed(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
-    return run.play(s.instance.comparators_game()) - run.play(
-        s.instance.game(lambda: player.new(s))
-    )
-
-
-@compiled
-class StillRich(NamedTuple):
-    """Counts the rounds after which some expert has over so many interesting items left."""
-
-    missing: Floats
-    most: float
-
-    def add_terms(self, sums: Floats) -> None:
-        for missing in self.missing:
-            if missing > self.most:
-                sums[0] += 1
-                return
-
-
-def rounds_above_the_level(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
-    game = s.instance.game(lambda: player.new(s))
-    onlooker = StillRich(game.missing, s["mass"] * s.instance.items)
-    return run.play(Watched(game, onlooker, np.zeros(1)))[:, 1:]
-
-
-def lagging_time(s: b.Setting) -> float:
-    def with_slack(epsilon: float) -> float:
-        requests = 1 + (2 * C + 1) ** 2 * log(4 * s.n) / epsilon**2
-        return float(s.instance.time_to_reach(s["mass"] - epsilon).sum() + s.K * (requests + 1))
-
-    return min(with_slack(s["mass"] * k / 20) for k in range(1, 20))
-
-
-def lag_limits(s: b.Setting) -> b.Limits:
-    in_turn = s.K * float(s.instance.time_to_reach(s["mass"]).max())
-    return b.Limits(0, s.n, s.n * (in_turn > 0), idle=min(s.n, in_turn))
-
-
-def experts(name: str, about: str, shares: list[float], items: int, n: int = N) -> b.Scenario:
-    return b.Scenario(
-        name,
-        about,
-        lambda s: collections(shares, int(s["items"])),
-        horizon=n,
-        runs=RUNS,
-        parameters={"items": items},
-    )
-
-
-FEW_MISSED = b.Claim(
-    name="regret",
-    player=b.Player(
-        "Good-UCB",
-        "index: (items seen once) / T + C √(ln(4t) / T)",
-        lambda s: good_ucb(s.K, s.instance.total, s["c"]),
+ASSUMPTIONS: list[b.Assumption[Collections]] = [
+    b.ENOUGH_ROUNDS,
+    b.Assumption(
+        "C = (1 + √2)√3", lambda s: isclose(s["c"], C, rel_tol=1e-3), "Leave c unset", ("c",)
     ),
+]
+
+GOOD_UCB = b.Player[Collections](
+    "Good-UCB",
+    "index: (items seen once) / T + C √(ln(4t) / T)",
+    lambda s: good_ucb(s.K, s.instance.total, s["c"]),
+)
+
+
+def items_missed(player: b.Player, s: b.Setting[Collections], run: b.Run) -> Floats:
+    best = run.play(s.instance.comparators_game())
+    return best - run.play(s.instance.game(lambda: player.new(s)))
+
+
+def bound(s: b.Setting[Collections]) -> float:
+    n, K = s.n, s.K
+    return 17 * sqrt(K * n * log(n)) + 20 * sqrt(K * n) + K + K * log(n / K)
+
+
+FEW_MISSED = b.Claim[Collections](
+    name="regret",
+    player=GOOD_UCB,
     quantity=b.Quantity(
         "regret in items", items_missed, lambda s: s.instance.regret_limits(s.n), games=2
     ),
@@ -97,6 +62,41 @@ FEW_MISSED = b.Claim(
         bound,
     ),
 )
+
+
+@compiled
+class AboveTheLevel(NamedTuple):
+    """Counts the rounds after which some expert has over so many interesting items left."""
+
+    missing: Floats
+    most: float
+
+    def add_terms(self, sums: Floats) -> None:
+        for missing in self.missing:
+            if missing > self.most:
+                sums[0] += 1
+                return
+
+
+def rounds_above_the_level(player: b.Player, s: b.Setting[Collections], run: b.Run) -> Floats:
+    game = s.instance.game(lambda: player.new(s))
+    onlooker = AboveTheLevel(game.missing, s["mass"] * s.instance.items)
+    return run.play(Watched(game, onlooker, np.zeros(1)))[:, 1:]
+
+
+def lagging_time(s: b.Setting[Collections]) -> float:
+    def with_slack(epsilon: float) -> float:
+        requests = 1 + (2 * C + 1) ** 2 * log(4 * s.n) / epsilon**2
+        return float(s.instance.time_to_reach(s["mass"] - epsilon).sum() + s.K * (requests + 1))
+
+    return min(with_slack(s["mass"] * k / 20) for k in range(1, 20))
+
+
+def lag_limits(s: b.Setting[Collections]) -> b.Limits:
+    in_turn = s.K * float(s.instance.time_to_reach(s["mass"]).max())
+    return b.Limits(0, s.n, s.n if in_turn > 0 else 0, idle=min(s.n, in_turn))
+
+
 SHORT_LAG = replace(
     FEW_MISSED,
     name="lag",
@@ -109,13 +109,27 @@ SHORT_LAG = replace(
     applies=lambda s: lagging_time(s) < (lag_limits(s).idle or 0),
     horizon=10**6,
 )
-IN_TURN = b.Player(
+IN_TURN = b.Player[Collections](
     "experts in turn",
     "a bonus so large that the estimate never matters",
     lambda s: good_ucb(s.K, s.instance.total, c=1e12),
 )
 
-THEOREM = b.Theorem(
+
+def experts(
+    name: str, about: str, shares: list[float], items: int, horizon: int = HORIZON
+) -> b.Scenario[Collections]:
+    return b.Scenario(
+        name,
+        about,
+        lambda s: collections(shares, int(s["items"])),
+        horizon=horizon,
+        runs=RUNS,
+        parameters={"items": items},
+    )
+
+
+THEOREM = b.Theorem[Collections](
     id="rem-good-ucb",
     number="R7.4",
     title="discovery with Good-UCB",
@@ -132,46 +146,8 @@ THEOREM = b.Theorem(
         b.Parameter("mass", 0.7, "the level λ for the missing mass", above=0, below=1),
         *families.SHAPE,
     ],
-    assumptions=[
-        b.ENOUGH_ROUNDS,
-        b.Assumption(
-            "C = (1 + √2)√3", lambda s: isclose(s["c"], C, rel_tol=1e-3), "Leave c unset", ("c",)
-        ),
-    ],
+    assumptions=ASSUMPTIONS,
     claims=[FEW_MISSED, SHORT_LAG],
-    scenarios=[
-        experts(
-            "running-dry",
-            "the best of three experts runs low, and the second catches up",
-            [0.9, 0.5, 0.05],
-            150_000,
-        ),
-        experts("needle", "one rich expert among four", [0.9, 0.02, 0.02, 0.02], 10**6),
-        experts(
-            "rivals",
-            "hard: two experts nearly as rich as the best, and one with nothing",
-            [0.8, 0.7, 0.7, 0],
-            3 * 10**6,
-            n=10**6,
-        ),
-    ],
-    own_arms=b.OwnData(
-        lambda own, s: collections(two_outcomes(own).means, int(s["items"])), horizon=N, runs=RUNS
-    ),
-    search=[
-        families.one_good_arm(
-            "experts of whom one has a larger share of interesting items, by the gap",
-            lambda means, s: collections(means, int(s["items"])),
-            {"n": (30_000, N), "arms": (2, 6), "gap": (0.2, 1), "level": (0, 1)},
-            horizon=N,
-            runs=RUNS,
-        ),
-        b.Space("needle", {"mass": (0.66, 0.74)}),
-    ],
-    control=b.Control(
-        "Asking the experts in turn.",
-        [claim.played_by(IN_TURN) for claim in (FEW_MISSED, SHORT_LAG)],
-    ),
     notes=[
         "The survey gives no formula. The index, C and the bound are from Bubeck, Ernst and "
         "Garivier, JMLR 14 (2013), Theorem 4.",
@@ -184,6 +160,46 @@ THEOREM = b.Theorem(
         "experts in turn would take.",
         "Each expert draws uniformly from items of its own. Your own means are read as the shares "
         "of them that are interesting.",
+    ],
+    control=b.Control(
+        "Asking the experts in turn.",
+        [claim.played_by(IN_TURN) for claim in (FEW_MISSED, SHORT_LAG)],
+    ),
+    scenarios=[
+        experts(
+            "running-dry",
+            "the best of three experts runs low on new items, and the second catches up",
+            [0.9, 0.5, 0.05],
+            items=150_000,
+        ),
+        experts(
+            "needle",
+            "four experts, with 90%, 2%, 2% and 2% of items interesting",
+            [0.9, 0.02, 0.02, 0.02],
+            items=10**6,
+        ),
+        experts(
+            "rivals",
+            "hard: four experts, with 80%, 70%, 70% and 0% of items interesting",
+            [0.8, 0.7, 0.7, 0],
+            items=3 * 10**6,
+            horizon=10**6,
+        ),
+    ],
+    own_arms=b.OwnData(
+        lambda own, s: collections(two_outcomes(own).means, int(s["items"])),
+        horizon=HORIZON,
+        runs=RUNS,
+    ),
+    search=[
+        families.one_good_arm(
+            "experts of whom one has a larger share of interesting items, by the gap",
+            lambda means, s: collections(means, int(s["items"])),
+            {"n": (30_000, HORIZON), "arms": (2, 6), "gap": (0.2, 1), "level": (0, 1)},
+            horizon=HORIZON,
+            runs=RUNS,
+        ),
+        b.Space("needle", {"mass": (0.66, 0.74)}),
     ],
     opening=b.Opening("needle"),
 )

@@ -18,9 +18,25 @@ from bandits.environments.variants.reservoir import Reservoir
 MOST_ARMS = 10**6
 ALLOWANCE, WINDOW = 0.1, 30
 
+ASSUMPTIONS: list[b.Assumption[Reservoir]] = [
+    b.Assumption("ζ > 1", lambda s: s["zeta"] > 1, "Use --set zeta=1.2", ("zeta",))
+]
+
 
 def growth(s: b.Setting) -> float:
     return min(s["beta"] / 2, s["beta"] / (1 + s["beta"]))
+
+
+GROWING_UCB = b.Player[Reservoir](
+    "growing UCB-V",
+    "UCB-V with E ≈ ζ ln t, on (t/E)^min(β/2, β/(1 + β)) arms",
+    lambda s: growing_ucb(s.K, s["zeta"], growth(s)),
+)
+AT_PLAIN_PACE = b.Player[Reservoir](
+    "plain pace",
+    "the same, on t^min(β/2, β/(1 + β)) arms",
+    lambda s: growing_ucb(s.K, s["zeta"], growth(s), plain_pace=True),
+)
 
 
 def exponent(s: b.Setting) -> float:
@@ -53,15 +69,8 @@ def settles(s: b.Setting, plain_pace: bool = False) -> float:
     return float(max(dismissed, sqrt(WINDOW) * drawn))
 
 
-def reservoir(s: b.Setting) -> Reservoir:
-    arms = ceil(s.n ** growth(s))
-    if arms > MOST_ARMS:
-        raise b.InputError(f"{count(arms)} arms would not fit in memory. Lower -n or beta.")
-    return Reservoir(s["best"], s["beta"], arms)
-
-
-def regret(power: Callable[[b.Setting], float]) -> b.Quantity:
-    def limits(s: b.Setting) -> b.Limits:
+def regret(power: Callable[[b.Setting[Reservoir]], float]) -> b.Quantity[Reservoir]:
+    def limits(s: b.Setting[Reservoir]) -> b.Limits:
         """It is vacuous while the logarithms and the allowance would let linear regret pass."""
         middle = max(1, s.n / sqrt(WINDOW))
         linear_passes = exponent(s) + power(s) / log(2 * middle) + ALLOWANCE >= 1
@@ -70,18 +79,10 @@ def regret(power: Callable[[b.Setting], float]) -> b.Quantity:
     return b.Quantity("regret", b.play_the_instance, limits)
 
 
-def scenario(name: str, about: str, beta: float) -> b.Scenario:
-    return b.Scenario(name, about, reservoir, horizon=300_000, runs=40, parameters={"beta": beta})
-
-
 POWER = r"n^{\max(1/2,\ \beta/(1+\beta))}"
-POLYNOMIAL_REGRET = b.Claim(
+POLYNOMIAL_REGRET = b.Claim[Reservoir](
     name="regret",
-    player=b.Player(
-        "growing UCB-V",
-        "UCB-V with E ≈ ζ ln t, on (t/E)^min(β/2, β/(1 + β)) arms",
-        lambda s: growing_ucb(s.K, s["zeta"], growth(s)),
-    ),
+    player=GROWING_UCB,
     quantity=regret(logarithms),
     test=b.Rate("exponent", at_most=True, allowance=ALLOWANCE, window=WINDOW, settles=settles),
     axis=b.ANYTIME,
@@ -93,21 +94,29 @@ POLYNOMIAL_REGRET = b.Claim(
 PLAIN_PACE = replace(
     POLYNOMIAL_REGRET,
     name="plain-pace",
-    player=b.Player(
-        "plain pace",
-        "the same, on t^min(β/2, β/(1 + β)) arms",
-        lambda s: growing_ucb(s.K, s["zeta"], growth(s), plain_pace=True),
-    ),
+    player=AT_PLAIN_PACE,
     quantity=regret(lambda _: 2),
     test=b.Rate("exponent", True, ALLOWANCE, WINDOW, lambda s: settles(s, plain_pace=True)),
     bound=b.Bound("n^max(1/2, β/(1 + β)) ln²(2n)", POWER + r"\ln^2(2n)", lambda s: rate(s, 2)),
 )
 CLAIMS = [POLYNOMIAL_REGRET, PLAIN_PACE]
-FEW_ARMS = b.Player(
+FEW_ARMS = b.Player[Reservoir](
     "UCB on three arms", "draws no more", lambda s: growing_ucb(min(3, s.K), s["zeta"], growth=1)
 )
 
-THEOREM = b.Theorem(
+
+def reservoir(s: b.Setting) -> Reservoir:
+    arms = ceil(s.n ** growth(s))
+    if arms > MOST_ARMS:
+        raise b.InputError(f"{count(arms)} arms would not fit in memory. Lower -n or beta.")
+    return Reservoir(s["best"], s["beta"], arms)
+
+
+def scenario(name: str, about: str, beta: float) -> b.Scenario[Reservoir]:
+    return b.Scenario(name, about, reservoir, horizon=300_000, runs=40, parameters={"beta": beta})
+
+
+THEOREM = b.Theorem[Reservoir](
     id="rem-many-armed",
     number="R7.5",
     title="many-armed bandits",
@@ -124,17 +133,8 @@ THEOREM = b.Theorem(
         b.Parameter("best", 1.0, "the best mean that an arm can have", above=0, at_most=1),
         b.Parameter("zeta", 1.2, "the exploration rate ζ", at_least=0),
     ],
-    assumptions=[b.Assumption("ζ > 1", lambda s: s["zeta"] > 1, "Use --set zeta=1.2", ("zeta",))],
+    assumptions=ASSUMPTIONS,
     claims=CLAIMS,
-    scenarios=[
-        scenario("plentiful", "β = 3/4: good arms are common", 0.75),
-        scenario("uniform", "β = 1: means are uniform on [0, 1]", 1),
-        scenario("scarce", "hard: β = 3/2, so many poor arms must be tried for each good one", 1.5),
-    ],
-    control=b.Control(
-        "UCB that stops drawing after three arms, and so has linear regret.",
-        [claim.played_by(FEW_ARMS) for claim in CLAIMS],
-    ),
     notes=[
         "The exponent is the survey's. It gives no constant, so only the rate is tested. The "
         "algorithm follows its description, with the index of UCB-V.",
@@ -146,5 +146,16 @@ THEOREM = b.Theorem(
         "On scarce, the plain pace's regret is still nearly linear at the default horizon, above "
         "what the rate allows. It has E^(3/5) times as many arms to dismiss, so its verdict is "
         "inconclusive until about n = 10⁷.",
+    ],
+    control=b.Control(
+        "UCB that stops drawing after three arms, and so has linear regret.",
+        [claim.played_by(FEW_ARMS) for claim in CLAIMS],
+    ),
+    scenarios=[
+        scenario("plentiful", "β = 3/4: good arms are common", beta=0.75),
+        scenario("uniform", "β = 1: means are uniform on [0, 1]", beta=1),
+        scenario(
+            "scarce", "hard: β = 3/2, so many poor arms must be tried for each good one", beta=1.5
+        ),
     ],
 )

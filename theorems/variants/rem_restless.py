@@ -24,38 +24,37 @@ def inflated(mean: Floats, memory: float) -> Floats:
     return mean / (1 - memory * (1 - mean))
 
 
-def safe_gaps(s: b.Setting) -> Floats:
+def safe_gaps(s: b.Setting[Restless]) -> Floats:
     """What is left of each positive gap, if the timing of the pulls does its worst to both arms."""
     means, memory = s.instance.stationary.means, s["memory"]
     deflated_best = 1 - inflated(1 - means.max(), memory)
     return deflated_best - inflated(means[s.instance.gaps > 0], memory)
 
 
-def bound(s: b.Setting) -> float:
-    alpha, gaps = s["alpha"], s.instance.gaps[s.instance.gaps > 0]
-    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
-        pulls = 2 * alpha * log(s.n) / ((1 - s["memory"]) * safe_gaps(s)) ** 2
-    return float(gaps @ (pulls + alpha / (alpha - 2)))
-
-
-def chains(name: str, about: str, means: list[float], memory: float) -> b.Scenario:
-    return b.Scenario(
-        name,
-        about,
-        lambda s: Restless(bernoulli(means), s["memory"]),
-        horizon=50_000,
-        runs=100,
-        parameters={"memory": memory},
-    )
-
-
-LOGARITHMIC_REGRET = b.Claim(
-    name="pseudo-regret",
-    player=b.Player(
-        "widened UCB",
-        "index: mean + √(α ln t / 2T) / (1 − λ)",
-        lambda s: ucb(s.K, s["alpha"], SubGaussian(0.5 / (1 - s["memory"]))),
+ASSUMPTIONS: list[b.Assumption[Restless]] = [
+    ALPHA_ABOVE_TWO,
+    b.Assumption(
+        "positive safe gaps", lambda s: bool((safe_gaps(s) > 0).all()), "Lower memory", ("memory",)
     ),
+]
+
+WIDENED_UCB = b.Player[Restless](
+    "widened UCB",
+    "index: mean + √(α ln t / 2T) / (1 − λ)",
+    lambda s: ucb(s.K, s["alpha"], SubGaussian(0.5 / (1 - s["memory"]))),
+)
+
+
+def bound(s: b.Setting[Restless]) -> float:
+    alpha, memory, gaps = s["alpha"], s["memory"], s.instance.gaps[s.instance.gaps > 0]
+    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+        pulls = 2 * alpha * log(s.n) / ((1 - memory) * safe_gaps(s)) ** 2 + alpha / (alpha - 2)
+    return float(gaps @ pulls)
+
+
+LOGARITHMIC_REGRET = b.Claim[Restless](
+    name="pseudo-regret",
+    player=WIDENED_UCB,
     quantity=b.PSEUDO_REGRET,  # With no faster path, as those take rewards to be independent.
     test=b.MEAN_AT_MOST,
     axis=b.ANYTIME,
@@ -68,7 +67,19 @@ LOGARITHMIC_REGRET = b.Claim(
     ),
 )
 
-THEOREM = b.Theorem(
+
+def chains(name: str, about: str, means: list[float], memory: float) -> b.Scenario[Restless]:
+    return b.Scenario(
+        name,
+        about,
+        lambda s: Restless(bernoulli(means), s["memory"]),
+        horizon=50_000,
+        runs=100,
+        parameters={"memory": memory},
+    )
+
+
+THEOREM = b.Theorem[Restless](
     id="rem-restless",
     number="R7.1a",
     title="UCB on restless Markov arms",
@@ -85,38 +96,8 @@ THEOREM = b.Theorem(
         ),
         *families.SHAPE,
     ],
-    assumptions=[
-        ALPHA_ABOVE_TWO,
-        b.Assumption(
-            "positive safe gaps",
-            lambda s: bool((safe_gaps(s) > 0).all()),
-            "Lower memory",
-            ("memory",),
-        ),
-    ],
+    assumptions=ASSUMPTIONS,
     claims=[LOGARITHMIC_REGRET],
-    scenarios=[
-        chains("channels", "two channels, free 80% and 40% of the time", [0.8, 0.4], 0.2),
-        chains("sticky", "means 0.9 and 0.1, and long runs of one state", [0.9, 0.1], 0.6),
-        chains(
-            "noisy",
-            "hard: five chains near 1/2 that mix fast, where the bound is tightest",
-            [0.65] + [0.35] * 4,
-            0.05,
-        ),
-    ],
-    own_arms=b.OwnData(lambda own, s: Restless(two_outcomes(own), s["memory"]), horizon=50_000),
-    search=[
-        families.one_good_arm(
-            "chains of which one leads by the gap",
-            lambda means, s: Restless(bernoulli(means), s["memory"]),
-            {**families.RANGES, "alpha": (2.01, 20), "memory": (0, 0.9)},
-        )
-    ],
-    control=b.Control(
-        "UCB with no bonus, which takes one bad spell for the arm's nature.",
-        [LOGARITHMIC_REGRET.played_by(b.GREEDY)],
-    ),
     notes=[
         "The survey says only that suitable assumptions exist. These, and the constants, are our "
         "derivation. Pseudo-regret is Σ Δ E[T], with gaps between stationary means: the comparator "
@@ -126,5 +107,27 @@ THEOREM = b.Theorem(
         "the sample mean is at most μ/(1 − λ + λμ), plus a martingale average over 1 − λ; and "
         "likewise from below. The proof of Theorem 2.1 then goes through with Azuma's inequality, "
         "and g in place of Δ. At λ = 0 the bound is that theorem's.",
+    ],
+    control=b.Control(
+        "UCB with no bonus, which takes one bad spell for the arm's nature.",
+        [LOGARITHMIC_REGRET.played_by(b.GREEDY)],
+    ),
+    scenarios=[
+        chains("channels", "two channels, free 80% and 40% of the time", [0.8, 0.4], memory=0.2),
+        chains("sticky", "means 0.9 and 0.1, and long runs of one state", [0.9, 0.1], memory=0.6),
+        chains(
+            "noisy",
+            "hard: five chains near 1/2 that mix fast, where the bound is tightest",
+            [0.65] + [0.35] * 4,
+            memory=0.05,
+        ),
+    ],
+    own_arms=b.OwnData(lambda own, s: Restless(two_outcomes(own), s["memory"]), horizon=50_000),
+    search=[
+        families.one_good_arm(
+            "chains of which one leads by the gap",
+            lambda means, s: Restless(bernoulli(means), s["memory"]),
+            {**families.RANGES, "alpha": (2.01, 20), "memory": (0, 0.9)},
+        )
     ],
 )

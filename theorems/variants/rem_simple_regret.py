@@ -22,7 +22,26 @@ from bandits.theorems import families
 from bandits.theorems.variants.shared.assumptions import ALPHA
 from bandits.theorems.variants.shared.exact_play import chance_of_naming, laws, pulls_of_second
 
-N, LONGEST = 50, 200  # The work grows as n⁴.
+HORIZON, LONGEST = 50, 200  # The work grows as n⁴.
+
+
+def mirrored(s: b.Setting[Arms]) -> float:
+    worse, best = np.sort(s.instance.means).tolist()
+    return float(best + min(best - worse, (1 - best) / 2))
+
+
+ASSUMPTIONS: list[b.Assumption[Arms]] = [
+    b.ONE_BEST_ARM,
+    b.Assumption(
+        "μ* < y < 1",
+        lambda s: s.instance.means.max() < s["raised"] < 1,
+        "Set raised between the best mean and 1",
+        ("raised",),
+    ),
+]
+
+UCB = b.Player[Arms]("UCB", "index: mean + √(α ln t / 2T)", lambda s: ucb(s.K, s["alpha"]))
+ROUND_ROBIN = b.Player[Arms]("round robin", "pulls the arms in turn", lambda s: round_robin(s.K))
 
 
 def misled(better: float, worse: float, pulls: int) -> float:
@@ -34,7 +53,7 @@ def misled(better: float, worse: float, pulls: int) -> float:
     return float(binom.pmf(x, pulls, better) @ ahead)
 
 
-def two_sides(player: b.Player, s: b.Setting, run: b.Run, free_pulls: int = 0) -> Floats:
+def two_sides(player: b.Player, s: b.Setting[Arms], run: b.Run, free_pulls: int = 0) -> Floats:
     (worse, best), raised = np.sort(s.instance.means).tolist(), s["raised"]
     gap, twin_gap, rule = best - worse, raised - best, player.new(s).rule
     rounds = range(1, run.checkpoints[-1] + 1)
@@ -47,31 +66,16 @@ def two_sides(player: b.Player, s: b.Setting, run: b.Run, free_pulls: int = 0) -
             # C R(ν) is kl(μ, y) times the expected pulls of the worse arm.
             floor = min(gap, twin_gap) / 2 * exp(-kl(worse, raised) * pulls_of_second(law))
             if free_pulls:
-                simple = gap * misled(best, worse, free_pulls * t) + twin_gap * misled(
-                    raised, best, free_pulls * t
-                )
+                pulls = free_pulls * t
+                simple = gap * misled(best, worse, pulls) + twin_gap * misled(raised, best, pulls)
             rows.append([simple, floor])
     return np.array(rows)
 
 
-def pair(arms: Arms, s: b.Setting) -> Arms:
-    if arms.arms != 2 or arms.family != "bernoulli":
-        raise b.InputError("This result is computed on two Bernoulli arms. Give two means.")
-    if s.n > LONGEST:
-        raise b.InputError(f"This result sums over every history. Use -n {LONGEST} or less.")
-    return arms
+SIMPLE_REGRETS = b.Quantity[Arms]("simple regrets", two_sides, exact=True)
 
 
-def mirrored(s: b.Setting) -> float:
-    worse, best = np.sort(s.instance.means).tolist()
-    return float(best + min(best - worse, (1 - best) / 2))
-
-
-def scenario(name: str, about: str, means: list[float]) -> b.Scenario:
-    return b.Scenario(name, about, lambda s: pair(bernoulli(means), s), horizon=N)
-
-
-def trade_off(name: str, player: b.Player) -> b.Claim:
+def trade_off(name: str, player: b.Player[Arms]) -> b.Claim[Arms]:
     return b.Claim(
         name=name,
         player=player,
@@ -88,11 +92,19 @@ def trade_off(name: str, player: b.Player) -> b.Claim:
     )
 
 
-SIMPLE_REGRETS = b.Quantity("simple regrets", two_sides, exact=True)
-UCB = b.Player("UCB", "index: mean + √(α ln t / 2T)", lambda s: ucb(s.K, s["alpha"]))
-ROUND_ROBIN = b.Player("round robin", "pulls the arms in turn", lambda s: round_robin(s.K))
+def pair(arms: Arms, s: b.Setting) -> Arms:
+    if arms.arms != 2 or arms.family != "bernoulli":
+        raise b.InputError("This result is computed on two Bernoulli arms. Give two means.")
+    if s.n > LONGEST:
+        raise b.InputError(f"This result sums over every history. Use -n {LONGEST} or less.")
+    return arms
 
-THEOREM = b.Theorem(
+
+def scenario(name: str, about: str, means: list[float]) -> b.Scenario[Arms]:
+    return b.Scenario(name, about, lambda s: pair(bernoulli(means), s), horizon=HORIZON)
+
+
+THEOREM = b.Theorem[Arms](
     id="rem-simple-regret",
     number="R7.2a",
     title="simple against cumulative regret",
@@ -113,33 +125,21 @@ THEOREM = b.Theorem(
         ),
         *families.SHAPE,
     ],
-    assumptions=[
-        b.ONE_BEST_ARM,
-        b.Assumption(
-            "μ* < y < 1",
-            lambda s: s.instance.means.max() < s["raised"] < 1,
-            "Set raised between the best mean and 1",
-            ("raised",),
-        ),
-    ],
+    assumptions=ASSUMPTIONS,
     claims=[
         trade_off("greedy", b.GREEDY),
         trade_off("ucb", UCB),
         trade_off("round-robin", ROUND_ROBIN),
     ],
-    scenarios=[
-        scenario("clear", "means 0.5 and 0.1", [0.5, 0.1]),
-        scenario("rare", "means 0.1 and 0.05", [0.1, 0.05]),
-        scenario("close", "hard: means 0.5 and 0.48, too close to tell apart", [0.5, 0.48]),
-    ],
-    own_arms=b.OwnData(lambda own, s: pair(own.as_arms(), s), horizon=N),
-    search=[
-        families.one_good_arm(
-            "two Bernoulli arms, a gap apart",
-            lambda means, s: pair(bernoulli(means), s),
-            {"n": (2, N), "gap": (0.002, 0.9), "level": (0, 0.99), "alpha": (0.1, 20)},
-            horizon=N,
-        )
+    notes=[
+        "The survey says that r ≥ exp(−CR) always. That cannot hold instance by instance: a player "
+        "who always pulls and names the first arm has r = R = 0 whenever that arm is best. So "
+        "the bound is for a pair of instances.",
+        "The constants are our derivation. The two laws of play are kl(μ, y) R/Δ apart in "
+        "divergence. By the Bretagnolle-Huber inequality, the two chances of naming the wrong "
+        "arm add up to at least half of the exponential of minus that.",
+        "Both sides are computed exactly, by summing over every history, which limits the check "
+        f"to two arms and n ≤ {LONGEST}.",
     ],
     control=b.Control(
         "UCB that names an arm after 100n more pulls of each, which cost it nothing.",
@@ -151,15 +151,19 @@ THEOREM = b.Theorem(
             )
         ],
     ),
-    notes=[
-        "The survey says that r ≥ exp(−CR) always. That cannot hold instance by instance: a player "
-        "who always pulls and names the first arm has r = R = 0 whenever that arm is best. So "
-        "the bound is for a pair of instances.",
-        "The constants are our derivation. The two laws of play are kl(μ, y) R/Δ apart in "
-        "divergence. By the Bretagnolle-Huber inequality, the two chances of naming the wrong "
-        "arm add up to at least half of the exponential of minus that.",
-        "Both sides are computed exactly, by summing over every history, which limits the check "
-        f"to two arms and n ≤ {LONGEST}.",
+    scenarios=[
+        scenario("clear", "means 0.5 and 0.1", [0.5, 0.1]),
+        scenario("rare", "means 0.1 and 0.05", [0.1, 0.05]),
+        scenario("close", "hard: means 0.5 and 0.48, too close to tell apart", [0.5, 0.48]),
+    ],
+    own_arms=b.OwnData(lambda own, s: pair(own.as_arms(), s), horizon=HORIZON),
+    search=[
+        families.one_good_arm(
+            "two Bernoulli arms, a gap apart",
+            lambda means, s: pair(bernoulli(means), s),
+            {"n": (2, HORIZON), "gap": (0.002, 0.9), "level": (0, 0.99), "alpha": (0.1, 20)},
+            horizon=HORIZON,
+        )
     ],
     featured=("ucb", "rare"),
     opening=b.Opening(claim="ucb"),

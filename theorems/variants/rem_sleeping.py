@@ -19,18 +19,38 @@ from bandits.environments.variants.sleepers import Sleepers
 from bandits.theorems import families
 from bandits.theorems.variants.shared.assumptions import ALPHA, ALPHA_ABOVE_TWO
 
-REGRET = b.Quantity[Sleepers](
-    "regret", b.play_the_instance, lambda s: s.instance.regret_limits(s.n)
+HORIZON, RUNS = 50_000, 100
+
+AWAKE_UCB = b.Player[Sleepers](
+    "awake UCB",
+    "index: mean + √(α ln t / 2T), among the arms awake",
+    lambda s: awake_ucb(s.K, s["alpha"]),
 )
 
 
-def bound(s: b.Setting) -> float:
+def bound(s: b.Setting[Sleepers]) -> float:
     levels, arms_at = np.unique(s.instance.when_awake.means, return_counts=True)
-    hardness = float((arms_at[:-1] / np.diff(levels)).sum())
-    return 4 * s["alpha"] * log(s.n) * hardness + s.K * s["alpha"] / (s["alpha"] - 2)
+    alpha, d = s["alpha"], np.repeat(np.diff(levels), arms_at[:-1])
+    return 4 * alpha * log(s.n) * float((1 / d).sum()) + s.K * alpha / (alpha - 2)
 
 
-def dozing(arms: Arms, s: b.Setting) -> Sleepers:
+LOGARITHMIC_REGRET = b.Claim[Sleepers](
+    name="regret",
+    player=AWAKE_UCB,
+    quantity=b.Quantity("regret", b.play_the_instance, lambda s: s.instance.regret_limits(s.n)),
+    test=b.MEAN_AT_MOST,
+    axis=b.ANYTIME,
+    scale="log-x",
+    bound=b.Bound(
+        "4α ln n Σ 1/d + Kα/(α − 2)",
+        r"4\alpha\ln n\,\sum_i \frac{1}{d_i} + \frac{K\alpha}{\alpha - 2}",
+        bound,
+    ),
+)
+GREEDY = b.Player[Sleepers]("awake greedy", "no bonus", lambda s: awake_ucb(s.K, alpha=0))
+
+
+def awake_at_random(arms: Arms, s: b.Setting) -> Sleepers:
     return Sleepers(arms, steady(np.full(arms.arms, s["awake"])))
 
 
@@ -44,29 +64,9 @@ def neighbours(s: b.Setting) -> Sleepers:
     return Sleepers(bernoulli([0.8, 0.6, 0.4, 0.2]), cycling(pairs, s.n // 3 + 1))
 
 
-LOGARITHMIC_REGRET = b.Claim(
-    name="regret",
-    player=b.Player(
-        "awake UCB",
-        "index: mean + √(α ln t / 2T), among the arms awake",
-        lambda s: awake_ucb(s.K, s["alpha"]),
-    ),
-    quantity=REGRET,
-    test=b.MEAN_AT_MOST,
-    axis=b.ANYTIME,
-    scale="log-x",
-    bound=b.Bound(
-        "4α ln n Σ 1/d + Kα/(α − 2)",
-        r"4\alpha\ln n\,\sum_i \frac{1}{d_i} + \frac{K\alpha}{\alpha - 2}",
-        bound,
-    ),
-)
-GREEDY = b.Player("awake greedy", "no bonus", lambda s: awake_ucb(s.K, alpha=0))
-N, RUNS = 50_000, 100
+scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
-scenario = partial(b.Scenario, horizon=N, runs=RUNS)
-
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Sleepers](
     id="rem-sleeping",
     number="R7.1c",
     title="sleeping bandits",
@@ -88,31 +88,6 @@ THEOREM = b.Theorem(
     ],
     assumptions=[ALPHA_ABOVE_TWO, b.UNIT_REWARDS],
     claims=[LOGARITHMIC_REGRET],
-    scenarios=[
-        scenario(
-            "coin-flips",
-            "means 0.65, 0.5 and 0.35, each awake at the toss of a coin",
-            lambda s: dozing(bernoulli([0.65, 0.5, 0.35]), s),
-        ),
-        scenario("shifts", "the best of four arms sleeps through every night", shifts),
-        scenario(
-            "neighbours",
-            "hard: adjacent pairs wake in turn, best first, so no arm is learnt for free",
-            neighbours,
-        ),
-    ],
-    own_arms=b.OwnData(lambda own, s: dozing(own.as_arms(), s), horizon=N, runs=RUNS),
-    search=[
-        families.one_good_arm(
-            "dozing Bernoulli arms, of which one leads by the gap",
-            lambda means, s: dozing(bernoulli(means), s),
-            {**families.RANGES, "alpha": (2.01, 20), "awake": (0.05, 1)},
-        )
-    ],
-    control=b.Control(
-        "No bonus, which can rank two arms wrongly for good.",
-        [LOGARITHMIC_REGRET.played_by(GREEDY)],
-    ),
     notes=[
         "The survey cites Kleinberg, Niculescu-Mizil and Sharma for the model, and gives no "
         "bound. The constants are our derivation.",
@@ -120,6 +95,35 @@ THEOREM = b.Theorem(
         "at most √(2α ln n / T), and at least d. Summing over T ≤ 2α ln n / d² gives 4α ln n / d. "
         "First pulls add K. Some interval fails in round t with probability at most 2K t^(1 − α), "
         "which adds 2K/(α − 2).",
+    ],
+    control=b.Control(
+        "No bonus, which can rank two arms wrongly for good.",
+        [LOGARITHMIC_REGRET.played_by(GREEDY)],
+    ),
+    scenarios=[
+        scenario(
+            "coin-flips",
+            "means 0.65, 0.5 and 0.35, each awake at the toss of a coin",
+            lambda s: awake_at_random(bernoulli([0.65, 0.5, 0.35]), s),
+        ),
+        scenario(
+            "shifts", "the best of four arms sleeps in every second block of 500 rounds", shifts
+        ),
+        scenario(
+            "neighbours",
+            "hard: adjacent pairs wake in turn, best first, so each new arm is the worse of two",
+            neighbours,
+        ),
+    ],
+    own_arms=b.OwnData(
+        lambda own, s: awake_at_random(own.as_arms(), s), horizon=HORIZON, runs=RUNS
+    ),
+    search=[
+        families.one_good_arm(
+            "dozing Bernoulli arms, of which one leads by the gap",
+            lambda means, s: awake_at_random(bernoulli(means), s),
+            {**families.RANGES, "alpha": (2.01, 20), "awake": (0.05, 1)},
+        )
     ],
     opening=b.Opening("shifts"),
 )

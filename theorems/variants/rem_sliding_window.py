@@ -20,11 +20,12 @@ from bandits.theorems import families
 from bandits.theorems.adversarial.rem_switching import exp3p_bound, tracking_exp3p
 from bandits.theorems.variants.shared.assumptions import two_outcomes
 
-REGRET = b.Quantity[ChangePoints](
-    "regret", b.play_the_instance, lambda s: s.instance.regret_limits(s.n)
-)
-
+HORIZON, RUNS = 200_000, 40
 LONGEST_WINDOW = 10**7  # The player stores every round of it.
+
+ASSUMPTIONS: list[b.Assumption[ChangePoints]] = [
+    b.Assumption("ξ ≥ 1", lambda s: s["xi"] >= 1, "Use --set xi=1", ("xi",))
+]
 
 
 def balanced_window(s: b.Setting) -> int:
@@ -32,28 +33,8 @@ def balanced_window(s: b.Setting) -> int:
     return min(max(1, window), LONGEST_WINDOW)
 
 
-def bound(s: b.Setting) -> float:
-    tau, xi, gaps = s["window"], s["xi"], s.instance.gaps
-    least, largest = np.where(gaps > 0, gaps, np.inf).min(axis=0), gaps.max(axis=0)
-    with np.errstate(over="ignore"):
-        undersampled = ceil(s.n / tau) * (1 + 4 * xi * log(tau) / least / least)
-    misled = 2 * s.n * tau ** (1 - 2 * xi)
-    return float(largest @ (undersampled + misled) + largest.max() * tau * (s["changes"] + 1))
-
-
-def new_player(s: b.Setting) -> SlidingWindowUCB:
+def new_player(s: b.Setting[b.HasArms]) -> SlidingWindowUCB:
     return sliding_window_ucb(s.K, min(int(s["window"]), s.n), s["xi"])
-
-
-def changing(s: b.Setting, *rows: list[float] | Floats) -> ChangePoints:
-    return evenly_spaced(np.array(rows), int(s["changes"]), s.n)
-
-
-def reversing(means: Floats, s: b.Setting) -> ChangePoints:
-    """At each change the ranking is turned over: the best arm and the worst trade means."""
-    rising, turned = np.argsort(means), np.empty_like(means)
-    turned[rising] = means[rising[::-1]]
-    return changing(s, means, turned)
 
 
 XI = b.Parameter("xi", 1.0, "the exploration rate ξ", at_least=0)
@@ -66,13 +47,23 @@ WINDOW = b.Parameter(
     at_most=LONGEST_WINDOW,
     whole=True,
 )
-SW_UCB = b.Player(
+SW_UCB = b.Player[b.HasArms](
     "SW-UCB", "index: mean + √(ξ ln min(t, τ) / T), over the last τ rounds", new_player
 )
-TRACKING = b.Claim(
+
+
+def bound(s: b.Setting[ChangePoints]) -> float:
+    n, tau, xi, Y, gaps = s.n, s["window"], s["xi"], s["changes"], s.instance.gaps
+    least_gap, D = np.where(gaps > 0, gaps, np.inf).min(axis=0), gaps.max(axis=0)
+    with np.errstate(over="ignore"):
+        undersampled = ceil(n / tau) * (1 + 4 * xi * log(tau) / least_gap / least_gap)
+    return float(D @ (undersampled + 2 * n * tau ** (1 - 2 * xi)) + D.max() * tau * (Y + 1))
+
+
+TRACKING = b.Claim[ChangePoints](
     name="regret",
     player=SW_UCB,
-    quantity=REGRET,
+    quantity=b.Quantity("regret", b.play_the_instance, lambda s: s.instance.regret_limits(s.n)),
     test=b.MEAN_AT_MOST,
     scale="log-log",
     bound=b.Bound(
@@ -97,11 +88,22 @@ MATCHED = replace(
     horizon=50_000,
     runs=31,
 )
-N, RUNS = 200_000, 40
 
-scenario = partial(b.Scenario, horizon=N, runs=RUNS)
 
-THEOREM = b.Theorem(
+def changing(s: b.Setting, *rows: list[float] | Floats) -> ChangePoints:
+    return evenly_spaced(np.array(rows), int(s["changes"]), s.n)
+
+
+def reversing(means: Floats, s: b.Setting) -> ChangePoints:
+    """At each change the ranking is turned over: the best arm and the worst trade means."""
+    rising, turned = np.argsort(means), np.empty_like(means)
+    turned[rising] = means[rising[::-1]]
+    return changing(s, means, turned)
+
+
+scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
+
+THEOREM = b.Theorem[ChangePoints](
     id="rem-sliding-window",
     number="R7.1b",
     title="abrupt changes and sliding-window UCB",
@@ -111,10 +113,23 @@ THEOREM = b.Theorem(
         "gap while it is suboptimal."
     ),
     parameters=[WINDOW, XI, CHANGES, *families.SHAPE],
-    assumptions=[
-        b.Assumption("ξ ≥ 1", lambda s: s["xi"] >= 1, "Use --set xi=1", ("xi",)),
-    ],
+    assumptions=ASSUMPTIONS,
     claims=[TRACKING, MATCHED],
+    notes=[
+        "The survey gives only the order √n, and credits Garivier and Moulines. The constants are "
+        "our derivation. The default window is our choice: it balances n ln τ / τ against τY.",
+        "Concede τ rounds after the start and after each change. In any other round, an arm with "
+        "over 4ξ ln τ / Δ² pulls in the window is pulled wrongly only if one of two confidence "
+        "bounds fails, each with probability at most τ^(1 − 2ξ) by Hoeffding's inequality. With "
+        "fewer pulls, it is pulled at most 1 + 4ξ ln τ / Δ² times in each block of τ rounds.",
+        "The survey adds that Exp3.P attains that order too, whatever the gaps. Its bound here is "
+        "rem-switching's, since the best arms switch Y times. rem-change-lower has the converse.",
+        "The ranking of your own arms is turned over at each change.",
+    ],
+    control=b.Control(
+        "A greedy player who forgets nothing, and so never goes back to a poor arm.",
+        [claim.played_by(b.GREEDY) for claim in (TRACKING, MATCHED)],
+    ),
     scenarios=[
         scenario(
             "overtaken",
@@ -128,32 +143,19 @@ THEOREM = b.Theorem(
         ),
         scenario(
             "collapse",
-            "hard: the leader's mean collapses, and the window hides it for a while",
+            "hard: the leader's mean falls from 1 to 0, which old rewards hide for a while",
             lambda s: changing(s, [1, 0.5], [0, 0.5]),
         ),
     ],
-    own_arms=b.OwnData(lambda own, s: reversing(two_outcomes(own).means, s), horizon=N, runs=RUNS),
+    own_arms=b.OwnData(
+        lambda own, s: reversing(two_outcomes(own).means, s), horizon=HORIZON, runs=RUNS
+    ),
     search=[
         families.one_good_arm(
             "one arm leads by the gap, and another after each change",
             reversing,
             {**families.RANGES, "n": (1000, 50_000), "changes": (1, 20), "xi": (1, 10)},
         )
-    ],
-    control=b.Control(
-        "A greedy player who forgets nothing, and so never goes back to a poor arm.",
-        [claim.played_by(b.GREEDY) for claim in (TRACKING, MATCHED)],
-    ),
-    notes=[
-        "The survey gives only the order √n, and credits Garivier and Moulines. The constants are "
-        "our derivation. The default window is our choice: it balances n ln τ / τ against τY.",
-        "Concede τ rounds after the start and after each change. In any other round, an arm with "
-        "over 4ξ ln τ / Δ² pulls in the window is pulled wrongly only if one of two confidence "
-        "bounds fails, each with probability at most τ^(1 − 2ξ) by Hoeffding's inequality. With "
-        "fewer pulls, it is pulled at most 1 + 4ξ ln τ / Δ² times in each block of τ rounds.",
-        "The survey adds that Exp3.P attains that order too, whatever the gaps. Its bound here is "
-        "rem-switching's, since the best arms switch Y times. rem-change-lower has the converse.",
-        "The ranking of your own arms is turned over at each change.",
     ],
 )
 

@@ -20,6 +20,18 @@ from bandits.theorems import families
 
 RUNS, LONGEST_DEFAULT = 1000, 100_000
 
+SR = b.Player[b.HasArms](
+    "Successive Rejects",
+    "k survivors are brought to ⌈(n − K)/(Lk)⌉ pulls each",
+    lambda s: successive_rejects(s.K, s.n),
+)
+
+
+def names_a_wrong_arm(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Floats:
+    explorer = player.new(s)
+    run.play(s.instance.game(lambda: explorer))
+    return np.array([s.instance.gaps[explorer.recommend()] > 0], dtype=float)
+
 
 def decay(arms: Arms) -> float:
     """1 / (L H₂), which is 0 when the best arm is tied."""
@@ -27,29 +39,11 @@ def decay(arms: Arms) -> float:
     return float((gaps**2 / ranks).min()) / log_bar(arms.arms)
 
 
-def bound(s: b.Setting) -> float:
+def bound(s: b.Setting[Arms]) -> float:
     return s.K * (s.K - 1) / 2 * exp(-(s.n - s.K) * decay(s.instance))
 
 
-def telling_budget(own: OwnArms) -> int:
-    """Where the bound is 1/20: low enough to bite, and high enough for the runs to confirm."""
-    arms = own.as_arms()
-    needed = log(10 * arms.arms * (arms.arms - 1)) / max(decay(arms), 1e-300)
-    return arms.arms + ceil(min(needed, LONGEST_DEFAULT))
-
-
-def names_a_wrong_arm(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
-    game = s.instance.game(lambda: player.new(s))
-    run.play(game)
-    return np.array([s.instance.gaps[game.player.recommend()] > 0], dtype=float)
-
-
-SR = b.Player(
-    "Successive Rejects",
-    "k survivors are brought to ⌈(n − K)/(Lk)⌉ pulls each",
-    lambda s: successive_rejects(s.K, s.n),
-)
-RARE_ERROR = b.Claim(
+RARE_ERROR = b.Claim[Arms](
     name="error",
     player=SR,
     quantity=b.Quantity(
@@ -66,13 +60,21 @@ RARE_ERROR = b.Claim(
         bound,
     ),
 )
-HASTY = b.Player(
+HASTY = b.Player[Arms](
     "hasty rejects", "plans for a budget of n/20", lambda s: successive_rejects(s.K, s.n // 20)
 )
 
+
+def default_budget(own: OwnArms) -> int:
+    """Where the bound is 1/20: low enough to matter, and high enough for the runs to confirm."""
+    arms = own.as_arms()
+    needed = log(10 * arms.arms * (arms.arms - 1)) / max(decay(arms), 1e-300)
+    return arms.arms + ceil(min(needed, LONGEST_DEFAULT))
+
+
 scenario = partial(b.Scenario, horizon=500, runs=RUNS)
 
-THEOREM = b.Theorem(
+THEOREM = b.Theorem[Arms](
     id="rem-successive-rejects",
     number="R7.2b",
     title="error probability of Successive Rejects",
@@ -84,31 +86,6 @@ THEOREM = b.Theorem(
     parameters=families.SHAPE,
     assumptions=[b.ENOUGH_ROUNDS, b.UNIT_REWARDS, b.ONE_BEST_ARM],
     claims=[RARE_ERROR],
-    scenarios=[
-        scenario(
-            "ladder",
-            "five Bernoulli arms, from 0.9 down to 0.1",
-            lambda _: bernoulli([0.9, 0.7, 0.5, 0.3, 0.1]),
-        ),
-        b.Scenario(
-            "crowd",
-            "one arm of mean 0.6 among seven of mean 0.4",
-            lambda _: bernoulli([0.4] * 7 + [0.6]),
-            horizon=3000,
-            runs=RUNS,
-        ),
-        scenario(
-            "close-pair",
-            "hard: means 0.55 and 0.45, where the bound's exponent is exact",
-            lambda _: bernoulli([0.55, 0.45]),
-        ),
-    ],
-    own_arms=b.OwnData(lambda own, _: own.as_arms(), horizon=telling_budget, runs=RUNS),
-    search=[b.Space(families.ONE_GOOD_ARM, families.RANGES)],
-    control=b.Control(
-        "Successive Rejects that makes up its mind in a twentieth of the budget.",
-        [RARE_ERROR.played_by(HASTY)],
-    ),
     notes=[
         "The survey gives the simple regret as exp(−cn / (H ln K)) and leaves c open. Simple "
         "regret is at most the error probability, H₂ is at most 2H, and L is about ln K.",
@@ -119,6 +96,30 @@ THEOREM = b.Theorem(
         "A bound of p cannot be confirmed with fewer than about 8/p runs, so a long budget is "
         "inconclusive. On your own arms, n defaults to where the bound is 1/20.",
     ],
+    control=b.Control(
+        "Successive Rejects that makes up its mind in a twentieth of the budget.",
+        [RARE_ERROR.played_by(HASTY)],
+    ),
+    scenarios=[
+        scenario(
+            "ladder",
+            "five Bernoulli arms, from 0.9 down to 0.1",
+            lambda _: bernoulli([0.9, 0.7, 0.5, 0.3, 0.1]),
+        ),
+        scenario(
+            "crowd",
+            "one arm of mean 0.6 among seven of mean 0.4",
+            lambda _: bernoulli([0.4] * 7 + [0.6]),
+            horizon=3000,
+        ),
+        scenario(
+            "close-pair",
+            "hard: means 0.55 and 0.45, where the bound's exponent is exact",
+            lambda _: bernoulli([0.55, 0.45]),
+        ),
+    ],
+    own_arms=b.OwnData(lambda own, _: own.as_arms(), horizon=default_budget, runs=RUNS),
+    search=[b.Space(families.ONE_GOOD_ARM, families.RANGES)],
 )
 
 SPECS = [b.Spec("successive-rejects", SR)]

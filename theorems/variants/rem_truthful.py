@@ -9,6 +9,7 @@ Source: section 7.6 poses the question. The notes derive the constants.
 
 from bisect import bisect_left
 from dataclasses import dataclass, replace
+from functools import partial
 from math import ceil, log
 from typing import NamedTuple
 
@@ -19,7 +20,6 @@ from bandits.algorithms.variants.explore_then_auction import ExploreThenAuction
 from bandits.engine.compiled import Floats, Ints
 from bandits.theorems.votes import chance_of_a_wrong_majority
 
-N, RUNS = 10**6, 40
 BIDS = np.linspace(0, 2, 41)  # As multiples of the value.
 
 
@@ -39,11 +39,52 @@ class Ads(NamedTuple):
         return self._asdict()
 
 
-def free_rounds(s: b.Setting) -> int:
+ASSUMPTIONS: list[b.Assumption[Ads]] = [
+    b.Assumption("n ≥ 8 and n ≥ K", lambda s: s.n >= max(8, s.K), "Raise -n", ("n", "K"))
+]
+
+
+def free_rounds(s: b.Setting[Ads]) -> int:
     return min(ceil((s.n / s.K) ** (2 / 3) * (log(s.K) / 8) ** (1 / 3)), s.n // s.K)
 
 
-def utilities(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+AUCTION = b.Player[Ads](
+    "explore, then auction",
+    "m = ⌈(n/K)^(2/3) (ln K / 8)^(1/3)⌉ free rounds each",
+    lambda s: ExploreThenAuction(free_rounds(s)),
+)
+
+
+def welfare_regret(player: b.Player, s: b.Setting[Ads], run: b.Run) -> Floats:
+    auction, gaps = player.new(s), s.instance.gaps
+    clicks = run.rng.binomial(auction.free, s.instance.rates)
+    winner, _ = auction.award(s.instance.values, clicks, run.player_rng.random(s.K))
+    sold = s.n - s.K * auction.free
+    return np.array([auction.free * gaps.sum() + sold * gaps[winner]])
+
+
+def limits(s: b.Setting[Ads]) -> b.Limits:
+    worst = s.n * float(s.instance.gaps.max())
+    return b.Limits(0, worst, worst, idle=s.n * float(s.instance.gaps.mean()))
+
+
+DECADES = b.over("n", "horizon n", lambda s: [s.n // 10**k for k in (1, 2, 3) if s.n >= 10**k])
+WELFARE = b.Claim[Ads](
+    name="welfare",
+    player=AUCTION,
+    quantity=b.Quantity("welfare regret", welfare_regret, limits, looks_inside=True),
+    test=b.MEAN_AT_MOST,
+    axis=DECADES,
+    scale="log-log",
+    bound=b.Bound(
+        "(3/2) (K ln K)^(1/3) n^(2/3) + K",
+        r"\frac{3}{2}(K\ln K)^{1/3}n^{2/3} + K",
+        lambda s: 1.5 * (s.K * log(s.K)) ** (1 / 3) * s.n ** (2 / 3) + s.K,
+    ),
+)
+
+
+def utilities(player: b.Player, s: b.Setting[Ads], run: b.Run) -> Floats:
     """What one advertiser earns from a sold click by its best false bid, and by the true one.
 
     Its rivals bid at random. The free clicks, and how many come later, are the same for any bid.
@@ -60,20 +101,19 @@ def utilities(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     return np.array([max(map(utility, values[ad] * BIDS[BIDS != 1])), utility(values[ad])])
 
 
-def welfare_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
-    auction, ads = player.new(s), s.instance
-    clicks = run.rng.binomial(auction.free, ads.rates)
-    winner, _ = auction.award(ads.values, clicks, run.player_rng.random(s.K))
-    sold = s.n - s.K * auction.free
-    return np.array([auction.free * ads.gaps.sum() + sold * ads.gaps[winner]])
+TRUTHFUL = b.Claim[Ads](
+    name="truthful",
+    player=AUCTION,
+    quantity=b.Quantity("utility of the best lie", utilities),
+    test=b.EVERY_RUN_AT_MOST,
+    axis=b.ONE_POINT,
+    bound=b.Bound("utility of the truth", r"\mathrm{utility\ of\ the\ truth}", random_term=True),
+    runs=100,
+    blind_spot="an auction that ignores the bids is truthful too; the bound on welfare catches it",
+)
 
 
-def limits(s: b.Setting) -> b.Limits:
-    worst = s.n * float(s.instance.gaps.max())
-    return b.Limits(0, worst, worst, idle=s.n * float(s.instance.gaps.mean()))
-
-
-def least_worst_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def least_worst_regret(player: b.Player, s: b.Setting[Ads], run: b.Run) -> Floats:
     """The least over m of the larger regret on two instances, of which one rises with m."""
     gap, unpaid = s.n ** (-1 / 3), player.new(s)
 
@@ -86,55 +126,7 @@ def least_worst_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     return np.array([min(max(k / 2, on_close_rates(k)) for k in (max(0, m - 1), m))])
 
 
-@dataclass(frozen=True)
-class UnadjustedPrice(ExploreThenAuction):
-    def award(self, bids: Floats, clicks: Ints, priorities: Floats) -> tuple[int, float]:
-        runner_up, winner = np.lexsort((priorities, bids * clicks))[-2:]
-        return int(winner), float(bids[runner_up])
-
-
-def scenario(name: str, about: str, values: list[float], rates: list[float]) -> b.Scenario:
-    return b.Scenario(
-        name, about, lambda _: Ads(np.array(values), np.array(rates)), horizon=N, runs=RUNS
-    )
-
-
-def close_rates(s: b.Setting) -> Ads:
-    """The gap is about what m free rounds can resolve, and the third ad makes those dear."""
-    gap = min(0.5, 2 * s.n ** (-1 / 3))
-    return Ads(np.array([1, 1, 0.1]), np.array([0.5 + gap / 2, 0.5 - gap / 2, 0.5]))
-
-
-AUCTION = b.Player(
-    "explore, then auction",
-    "m = ⌈(n/K)^(2/3) (ln K / 8)^(1/3)⌉ free rounds each",
-    lambda s: ExploreThenAuction(free_rounds(s)),
-)
-DECADES = b.over("n", "horizon n", lambda s: [s.n // 10**k for k in (1, 2, 3) if s.n >= 10**k])
-WELFARE = b.Claim(
-    name="welfare",
-    player=AUCTION,
-    quantity=b.Quantity("welfare regret", welfare_regret, limits, looks_inside=True),
-    test=b.MEAN_AT_MOST,
-    axis=DECADES,
-    scale="log-log",
-    bound=b.Bound(
-        "(3/2) (K ln K)^(1/3) n^(2/3) + K",
-        r"\frac{3}{2}(K\ln K)^{1/3}n^{2/3} + K",
-        lambda s: 1.5 * (s.K * log(s.K)) ** (1 / 3) * s.n ** (2 / 3) + s.K,
-    ),
-)
-TRUTHFUL = b.Claim(
-    name="truthful",
-    player=AUCTION,
-    quantity=b.Quantity("utility of the best lie", utilities),
-    test=b.EVERY_RUN_AT_MOST,
-    axis=b.ONE_POINT,
-    bound=b.Bound("utility of the truth", r"\mathrm{utility\ of\ the\ truth}", random_term=True),
-    runs=100,
-    blind_spot="an auction that ignores the bids is truthful too; the bound on welfare catches it",
-)
-PRICE = b.Claim(
+PRICE = b.Claim[Ads](
     name="price",
     player=b.Player("the best m", "computed exactly", lambda _: 0),
     quantity=b.Quantity("worse of two regrets", least_worst_regret, exact=True),
@@ -145,7 +137,27 @@ PRICE = b.Claim(
     applies=lambda s: s.K == 2,
 )
 
-THEOREM = b.Theorem(
+
+@dataclass(frozen=True)
+class UnadjustedPrice(ExploreThenAuction):
+    def award(self, bids: Floats, clicks: Ints, priorities: Floats) -> tuple[int, float]:
+        runner_up, winner = np.lexsort((priorities, bids * clicks))[-2:]
+        return int(winner), float(bids[runner_up])
+
+
+def ads(values: list[float], rates: list[float]) -> Ads:
+    return Ads(np.array(values), np.array(rates))
+
+
+def close_rates(s: b.Setting) -> Ads:
+    """The gap is about what m free rounds can resolve, and the third ad makes those costly."""
+    gap = min(0.5, 2 * s.n ** (-1 / 3))
+    return ads([1, 1, 0.1], [0.5 + gap / 2, 0.5 - gap / 2, 0.5])
+
+
+scenario = partial(b.Scenario, horizon=10**6, runs=40)
+
+THEOREM = b.Theorem[Ads](
     id="rem-truthful",
     number="R7.6",
     title="truthful bandits, and their price",
@@ -155,6 +167,8 @@ THEOREM = b.Theorem(
         "Welfare, the value of the clicks, falls short of the best ad's by order n^(2/3). No "
         "choice of m does better, although a player who need not be truthful attains √n."
     ),
+    assumptions=ASSUMPTIONS,
+    claims=[WELFARE, TRUTHFUL, PRICE],
     notes=[
         "The survey gives no result. It cites Babaioff, Sharma and Slivkins (2009) and Devanur and "
         "Kakade (2009). The constants are our derivation. Truthfulness is tried on 40 false bids, "
@@ -167,27 +181,6 @@ THEOREM = b.Theorem(
         "m = n^(2/3)/4.",
         "That bound covers the auctions that explore first. That every deterministic truthful "
         "mechanism must pay as much is not checked.",
-    ],
-    assumptions=[
-        b.Assumption("n ≥ 8 and n ≥ K", lambda s: s.n >= max(8, s.K), "Raise -n", ("n", "K"))
-    ],
-    claims=[WELFARE, TRUTHFUL, PRICE],
-    scenarios=[
-        scenario(
-            "two-ads",
-            "two ads, of which the one that values a click less earns more",
-            [1, 0.6],
-            [0.2, 0.9],
-        ),
-        scenario(
-            "five-ads",
-            "values fall as rates rise",
-            [1, 0.9, 0.8, 0.3, 0.1],
-            [0.1, 0.3, 0.6, 0.7, 0.9],
-        ),
-        b.Scenario(
-            "close", "hard: two rates that are 2n^(−1/3) apart", close_rates, horizon=N, runs=RUNS
-        ),
     ],
     control=b.Control(
         "An auction that shows each ad only once; one that charges the "
@@ -202,4 +195,17 @@ THEOREM = b.Theorem(
             PRICE.played_by(b.Player("peeking auction", "sees n rounds of each ad", lambda s: s.n)),
         ],
     ),
+    scenarios=[
+        scenario(
+            "two-ads",
+            "two ads, of which the one that values a click less earns more",
+            lambda _: ads([1, 0.6], [0.2, 0.9]),
+        ),
+        scenario(
+            "five-ads",
+            "values fall as rates rise",
+            lambda _: ads([1, 0.9, 0.8, 0.3, 0.1], [0.1, 0.3, 0.6, 0.7, 0.9]),
+        ),
+        scenario("close", "hard: two rates that are 2n^(−1/3) apart", close_rates),
+    ],
 )

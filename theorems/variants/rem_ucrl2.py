@@ -24,42 +24,46 @@ from bandits.engine.compiled import Floats
 from bandits.engine.protocols.mdp import PESSIMISM, PLANS, REGRET
 from bandits.environments.variants.mdps import MDP, river
 
-N, SHORT, RUNS = 300_000, 10_000, 31
+SHORT = 10_000
+
+ASSUMPTIONS: list[b.Assumption[MDP]] = [
+    b.Assumption(
+        "that every state can be reached", lambda s: s.instance.diameter < inf, "Raise up", ("up",)
+    )
+]
 
 
-def most_episodes(s: b.Setting) -> float:
-    pairs = s.instance.states * s.K
-    return float(1 + pairs * log2(1 + 2 * s.n / pairs))
-
-
-def bound(s: b.Setting) -> float:
-    S, A, D, level = s.instance.states, s.K, s.instance.diameter, log(2 * s.K * s.n / s["delta"])
-    widths = 1 + 2 * sqrt(3.5 * (level + log(S))) + D * sqrt(14 * S * level)
-    return float((1 + sqrt(2)) * sqrt(S * A * s.n) * widths + D * most_episodes(s) + S)
-
-
-def column(player: b.Player, s: b.Setting, run: b.Run, score: int) -> Floats:
-    return run.play(s.instance.game(lambda: player.new(s)))[:, [score]]
-
-
-def planner(name: str, tuning: str, scale: float = 1, growth: float = 1) -> b.Player:
+def planner(name: str, tuning: str, scale: float = 1, growth: float = 1) -> b.Player[MDP]:
     return b.Player(
         name, tuning, lambda s: ucrl2(s.instance.states, s.K, s["delta"], scale, growth)
     )
 
 
-def a_river(s: b.Setting) -> MDP:
-    if s["up"] + s["down"] > 1:
-        raise b.InputError("up and down are chances of one move. Keep their sum at most 1.")
-    return river(int(s["states"]), s["up"], s["down"], s["bank"], source=1)
-
-
-def scenario(name: str, about: str, horizon: int = N, **shape: float) -> b.Scenario:
-    return b.Scenario(name, about, a_river, horizon=horizon, runs=RUNS, parameters=dict(shape))
-
-
 UCRL2 = planner("UCRL2", "radii √(3.5 ln(2SAt/δ) / N) and √(14 S ln(2At/δ) / N)")
-LOW_REGRET = b.Claim(
+
+
+def column(player: b.Player, s: b.Setting[MDP], run: b.Run, score: int) -> Floats:
+    return run.play(s.instance.game(lambda: player.new(s)))[:, [score]]
+
+
+def most_episodes(s: b.Setting[MDP]) -> float:
+    pairs = s.instance.states * s.K
+    return 1 + pairs * log2(1 + 2 * s.n / pairs)
+
+
+def bound(s: b.Setting[MDP]) -> float:
+    n, S, A, D, E = s.n, s.instance.states, s.K, s.instance.diameter, most_episodes(s)
+    L = 2 * A * n / s["delta"]
+    widths = 1 + sqrt(14 * log(S * L)) + D * sqrt(14 * S * log(L))
+    return (1 + sqrt(2)) * sqrt(S * A * n) * widths + D * E + S
+
+
+def can_be_broken(s: b.Setting[MDP]) -> bool:
+    reach = s.instance.regret_limits(s.n).reach
+    return reach is None or bound(s) < reach
+
+
+LOW_REGRET = b.Claim[MDP](
     name="regret",
     player=UCRL2,
     quantity=b.Quantity(
@@ -76,9 +80,9 @@ LOW_REGRET = b.Claim(
         r"(1+\sqrt{2})\sqrt{SAn}\,(1 + \sqrt{14\ln(SL)} + D\sqrt{14S\ln L}) + DE + S",
         bound,
     ),
-    applies=lambda s: s.instance.states == 2 or bound(s) < s.instance.regret_limits(s.n).reach,
+    applies=lambda s: s.instance.states == 2 or can_be_broken(s),
 )
-OPTIMISM = b.Claim(
+OPTIMISM = b.Claim[MDP](
     name="optimism",
     player=UCRL2,
     quantity=b.Quantity(
@@ -95,7 +99,7 @@ OPTIMISM = b.Claim(
     runs=160,
     blind_spot="a player who always hopes for 1 is optimistic; the regret bound catches it",
 )
-EPISODES = b.Claim(
+EPISODES = b.Claim[MDP](
     name="episodes",
     player=UCRL2,
     quantity=b.Quantity("episodes", partial(column, score=PLANS), looks_inside=True),
@@ -107,7 +111,18 @@ EPISODES = b.Claim(
     blind_spot="a player who never plans has few episodes; the regret bound catches it",
 )
 
-THEOREM = b.Theorem(
+
+def a_river(s: b.Setting) -> MDP:
+    if s["up"] + s["down"] > 1:
+        raise b.InputError("up and down are chances of one move. Keep their sum at most 1.")
+    return river(int(s["states"]), s["up"], s["down"], s["bank"], source=1)
+
+
+def scenario(name: str, about: str, **shape: float) -> b.Scenario[MDP]:
+    return b.Scenario(name, about, a_river, horizon=300_000, runs=31, parameters=dict(shape))
+
+
+THEOREM = b.Theorem[MDP](
     id="rem-ucrl2",
     number="R7.1e",
     title="UCRL2 in a Markov decision process",
@@ -117,6 +132,15 @@ THEOREM = b.Theorem(
         "probability 1 − δ, each plan hopes for at least the best mean reward a round, the gain. "
         "Its regret against that gain has order D S √(An ln n). Below, L = 2An/δ."
     ),
+    parameters=[
+        b.DELTA,
+        b.Parameter("states", 2, "the river's states S", at_least=2, at_most=8, whole=True),
+        b.Parameter("up", 0.9, "the chance of swimming up a state", at_least=0, at_most=1),
+        b.Parameter("down", 0.1, "the chance of slipping down one", at_least=0, at_most=1),
+        b.Parameter("bank", 0.05, "the mean reward for resting at the bank", above=0, at_most=1),
+    ],
+    assumptions=ASSUMPTIONS,
+    claims=[LOW_REGRET, OPTIMISM, EPISODES],
     notes=[
         "The survey gives no formula, and cites Jaksch, Ortner and Auer (2010) for the algorithm. "
         "The bounds are our derivation, for the radii given here, from Hoeffding's inequality. "
@@ -128,22 +152,15 @@ THEOREM = b.Theorem(
         "Each scenario is a river. Drifting down always works, and pays a little at the bank. "
         "Swimming up may fail, and pays 1 at the source.",
     ],
-    parameters=[
-        b.DELTA,
-        b.Parameter("states", 2, "the river's states S", at_least=2, at_most=8, whole=True),
-        b.Parameter("up", 0.9, "the chance of swimming up a state", at_least=0, at_most=1),
-        b.Parameter("down", 0.1, "the chance of slipping down one", at_least=0, at_most=1),
-        b.Parameter("bank", 0.05, "the mean reward for resting at the bank", above=0, at_most=1),
-    ],
-    assumptions=[
-        b.Assumption(
-            "that every state can be reached",
-            lambda s: s.instance.diameter < inf,
-            "Raise up",
-            ("up",),
-        )
-    ],
-    claims=[LOW_REGRET, OPTIMISM, EPISODES],
+    control=b.Control(
+        "UCRL2 with radii 50 times too wide; with none; and with a new plan whenever a count has "
+        "grown by a quarter.",
+        [
+            LOW_REGRET.played_by(planner("wide radii", "50 times too wide", scale=50)),
+            OPTIMISM.played_by(planner("no radii", "trusts the sample", scale=0)),
+            EPISODES.played_by(planner("restless UCRL2", "plans four times as often", growth=0.25)),
+        ],
+    ),
     scenarios=[
         scenario("brook", "a river of two states, with a weak current"),
         scenario("lure", "a river of two states, with a bank that pays 0.3", down=0.02, bank=0.3),
@@ -156,13 +173,4 @@ THEOREM = b.Theorem(
             bank=0.005,
         ),
     ],
-    control=b.Control(
-        "UCRL2 with radii 50 times too wide; with none; and with a new plan whenever a count has "
-        "grown by a quarter.",
-        [
-            LOW_REGRET.played_by(planner("wide radii", "50 times too wide", scale=50)),
-            OPTIMISM.played_by(planner("no radii", "trusts the sample", scale=0)),
-            EPISODES.played_by(planner("restless UCRL2", "plans four times as often", growth=0.25)),
-        ],
-    ),
 )

@@ -9,6 +9,7 @@ Source: the survey says that UCT performs poorly, from Coquelin and Munos. The n
 from bisect import bisect_left
 from collections.abc import Hashable, Sequence
 from math import log, sqrt
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,27 +21,19 @@ from bandits.engine.user_io.formatting import count
 MOST_ROLLOUTS = 500_000
 
 
-def visits_before_passing_again(passes: int, depth: int, c: float) -> int:
-    """The least N at which the bonus for passing beats that for stopping by 1/D."""
+class ChainOfChoices(NamedTuple):
+    depth: int
 
-    def is_enough(visits: int) -> bool:
-        lead = 1 / sqrt(passes) - 1 / sqrt(visits - passes)
-        return sqrt(c * log(visits)) * lead >= (1 - 1e-12) / depth
-
-    candidates = range(2 * passes, 2 * passes + MOST_ROLLOUTS)
-    return candidates.start + bisect_left(candidates, True, key=is_enough)
+    def describe(self) -> dict[str, object]:
+        return {}  # The record has the depth among the parameters.
 
 
-def bound(s: b.Setting) -> float:
-    visits = 1  # To the last node, before the rollout that passes it.
-    for _ in range(s.instance - 1):
-        visits = visits_before_passing_again(visits, s.instance, s["c"])
-    return visits + 1
+PLAYER = b.Player[ChainOfChoices]("UCT", "index: mean + √(c ln N / T)", lambda s: UCT(s["c"]))
 
 
-def rollouts_to_the_end(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def rollouts_to_the_end(player: b.Player, s: b.Setting[ChainOfChoices], run: b.Run) -> Floats:
     """Node k is the number k, and the leaf that stops there is -1 - k."""
-    search, depth = player.new(s), s.instance
+    search, depth = player.new(s), s.instance.depth
     for rollouts in range(1, MOST_ROLLOUTS + 1):
         path = [0]
         while 0 <= (node := path[-1]) < depth:
@@ -56,34 +49,57 @@ def rollouts_to_the_end(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     )
 
 
-class EvenSearch(UCT):
-    def choose(self, node: Hashable, children: Sequence[Hashable]) -> Hashable:
-        return min(children, key=self.visits.__getitem__)
+def visits_before_passing_again(passes: int, depth: int, c: float) -> int:
+    """The least N at which the bonus for passing beats that for stopping by 1/D."""
+
+    def is_enough(visits: int) -> bool:
+        lead = 1 / sqrt(passes) - 1 / sqrt(visits - passes)
+        return sqrt(c * log(visits)) * lead >= (1 - 1e-12) / depth
+
+    candidates = range(2 * passes, 2 * passes + MOST_ROLLOUTS)
+    return candidates.start + bisect_left(candidates, True, key=is_enough)
 
 
-def chain(name: str, about: str, depth: int, c: float) -> b.Scenario:
-    return b.Scenario(
-        name,
-        about,
-        lambda s: int(s["depth"]),
-        horizon=None,
-        runs=1,
-        parameters={"depth": depth, "c": c},
-    )
+def bound(s: b.Setting[ChainOfChoices]) -> float:
+    visits = 1  # To the last node, before the rollout that passes it.
+    for _ in range(s.instance.depth - 1):
+        visits = visits_before_passing_again(visits, s.instance.depth, s["c"])
+    return visits + 1
 
 
-SLOW = b.Claim(
+SLOW = b.Claim[ChainOfChoices](
     name="slow",
-    player=b.Player("UCT", "index: mean + √(c ln N / T)", lambda s: UCT(s["c"])),
+    player=PLAYER,
     quantity=b.Quantity("rollouts to earn 1", rollouts_to_the_end, exact=True),
     test=b.EXACTLY_AT_LEAST,
     axis=b.over("depth", "depth D", lambda s: range(2, int(s["depth"]))),
     scale="log-log",
     bound=b.Bound("1 + f(f(... f(1))), with D − 1 of f", r"1 + f^{D-1}(1)", bound),
 )
-EVEN = b.Player("even search", "takes the less visited move", lambda _: EvenSearch(c=0))
 
-THEOREM = b.Theorem(
+
+class EvenSearch(UCT):
+    def choose(self, node: Hashable, children: Sequence[Hashable]) -> Hashable:
+        return min(children, key=self.visits.__getitem__)
+
+
+EVEN = b.Player[ChainOfChoices](
+    "even search", "takes the less visited move", lambda _: EvenSearch(c=0)
+)
+
+
+def chain(name: str, about: str, depth: int, c: float) -> b.Scenario[ChainOfChoices]:
+    return b.Scenario(
+        name,
+        about,
+        lambda s: ChainOfChoices(int(s["depth"])),
+        horizon=None,
+        runs=1,
+        parameters={"depth": depth, "c": c},
+    )
+
+
+THEOREM = b.Theorem[ChainOfChoices](
     id="rem-uct",
     number="R7.7",
     title="UCT can be very slow",
@@ -93,6 +109,12 @@ THEOREM = b.Theorem(
         "longer. Below, f(T) is the least N with √(c ln N) (1/√T − 1/√(N − T)) ≥ 1/D. It is over "
         "2T, and over exp(T / cD²)."
     ),
+    parameters=[
+        b.Parameter("depth", 7, "the chain's length D", at_least=2, at_most=16, whole=True),
+        b.Parameter("c", 2.0, "the exploration rate c", above=0, at_most=10**6),
+    ],
+    assumptions=[],
+    claims=[SLOW],
     notes=[
         "The survey gives no formula, and credits Coquelin and Munos (2007). The bound is our "
         "derivation. Until a rollout earns 1, passing a node pays at least 1/D less than stopping. "
@@ -101,22 +123,18 @@ THEOREM = b.Theorem(
         "Nothing is random. UCT tries stopping first, as the worst case asks; in a random order, "
         "the very first rollout would earn 1 with probability 2^−D.",
     ],
-    parameters=[
-        b.Parameter("depth", 7, "the chain's length D", at_least=2, at_most=16, whole=True),
-        b.Parameter("c", 2.0, "the exploration rate c", above=0, at_most=10**6),
-    ],
-    assumptions=[],
-    claims=[SLOW],
+    control=b.Control("A search that splits its visits evenly.", [SLOW.played_by(EVEN)]),
     scenarios=[
-        chain("usual", "a chain of depth D, with UCB1's rate c = 2", 7, 2.0),
-        chain("timid", "a chain of depth D, with c = 1/2, which makes it slower still", 5, 0.5),
+        chain("usual", "a chain of depth D, with UCB1's rate c = 2", depth=7, c=2.0),
+        chain(
+            "timid", "a chain of depth D, with c = 1/2, which makes it slower still", depth=5, c=0.5
+        ),
         chain(
             "bold",
-            "hard: a chain of depth D, with c = 20, which only puts off the growth",
-            10,
-            20.0,
+            "hard: a chain of depth D, with c = 20, which only delays the blow-up to larger D",
+            depth=10,
+            c=20.0,
         ),
     ],
-    control=b.Control("A search that splits its visits evenly.", [SLOW.played_by(EVEN)]),
     featured=("", "usual"),
 )

@@ -112,7 +112,7 @@ def test_squared_errors_have_the_mean_of_variance_over_pulls():
     world, differences = UnequalNoise(np.array([1, 0.4])), []
     for seed in range(4000):
         player = optimistic_allocation(2, by_variance=True)
-        pulls = play(world.counting_game(lambda p=player: p), 20, seed)
+        pulls = play(world.game(lambda p=player: p), 20, seed)
         differences.append(player.means**2 - world.deviations**2 / pulls)
     assert_mean(differences, 0)
 

@@ -1,10 +1,11 @@
 """The proof of Theorem 4.7. X is the Perceptron's update, X̃ the Banditron's, and m counts ŷ ≠ y."""
 
 from math import sqrt
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from bandits.algorithms.contextual.banditron import Banditron
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import dot, scale_into, squared_distance, step_into
 from bandits.engine.proof import (
@@ -23,11 +24,12 @@ from bandits.engine.proof import (
 from bandits.engine.protocols.multiclass import RightOrWrongGame
 from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
+from bandits.environments.contextual.hinge_comparator import Classification
 from bandits.theorems.contextual.th_banditron import banditron_bound
 from bandits.theorems.proofs.moves import FAIR_DRAWS, Draws, RecordedContextualPlayer, draws
 
 
-class Terms(NamedTuple):
+class BanditronTerms(NamedTuple):
     mistake: float
     chance_of_mistake: float
     m: float
@@ -41,8 +43,10 @@ class Terms(NamedTuple):
 
 
 @compiled
-class Auditor(NamedTuple):
-    played: Any
+class BanditronAuditor(NamedTuple):
+    played: RightOrWrongGame
+    player: Banditron
+    move: Floats
     gamma: float
     U: Floats
     W: Floats  # The player's own, flattened.
@@ -53,11 +57,11 @@ class Auditor(NamedTuple):
     mean: Floats
 
     def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
-        game, player, W, K = self.played, self.played.player.player, self.W, len(self.p)
+        game, player, W, K = self.played, self.player, self.W, len(self.p)
         scale_into(self.before, 1.0, W)
         game.play_round(t, player_rng, world_rng)
         x, y = game.features[(t - 1) % len(game.labels)], game.labels[(t - 1) % len(game.labels)]
-        guess, drawn, d = player.best_guess[0], int(game.player.move[0]), len(x)
+        guess, drawn, d = player.best_guess[0], int(self.move[0]), len(x)
         scale_into(self.after, 1.0, W)
         scale_into(self.mean, 0.0, W)
         moment, stray, rival = 0.0, 0.0, -np.inf
@@ -82,12 +86,12 @@ class Auditor(NamedTuple):
         most = 2 * (K / self.gamma * wrong + self.gamma * (1 - wrong))
         first = (1.0 * (drawn != y), 1 - self.p[y], wrong, hinge, hinge + progress)
         second = (sqrt(dot(self.mean, self.mean)), stray, alignment, moment, most)
-        terms.note(Terms(*(first + second)))
+        terms.note(BanditronTerms(*(first + second)))
 
     def names(self) -> tuple[str, ...]:
-        return Terms._fields
+        return BanditronTerms._fields
 
-    def closing(self, s: Setting) -> dict[str, Any]:
+    def closing(self, s: Setting) -> dict[str, object]:
         return {
             "gamma": self.gamma,
             "norm": np.linalg.norm(self.U),
@@ -97,13 +101,12 @@ class Auditor(NamedTuple):
         }
 
 
-def watch(ctx: ProofContext) -> Auditor:
-    s, data, player = ctx.s, ctx.s.instance.data, ctx.player.new(ctx.s)
-    heard = RecordedContextualPlayer(player, np.zeros(2))
-    game = RightOrWrongGame(heard, data.features, data.labels, np.zeros(1))
+def watch(ctx: ProofContext[Classification]) -> BanditronAuditor:
+    s, player, move = ctx.s, ctx.player.new(ctx.s), np.zeros(2)
+    game = s.instance.game(lambda: RecordedContextualPlayer(player, move))
     U, W = np.array(s.instance.best(banditron_bound, s.n).U, order="C"), player.classifier.W.ravel()
-    state: Any = draws(s.K), np.zeros(s.K), *np.zeros((3, len(W)))
-    return Auditor(game, ctx.stock.new(s).gamma, U, W, *state)
+    gamma, scratch = ctx.stock.new(s).gamma, map(np.zeros, (s.K, len(W), len(W), len(W)))
+    return BanditronAuditor(game, player, move, gamma, U, W, draws(s.K), *scratch)
 
 
 def root(v: Totals) -> float:
@@ -112,13 +115,13 @@ def root(v: Totals) -> float:
     return float(c * v.norm + sqrt((c * v.norm) ** 2 + 4 * (c * v.hinge + 2 * v.gamma * v.n))) / 2
 
 
-def tangent(v: Totals, square: float) -> Any:
-    return v.gamma * v.n + v.hinge + v.norm * (root(v) + square / root(v)) / 2
+def tangent(v: Totals, square: float) -> float:
+    return float(v.gamma * v.n + v.hinge + v.norm * (root(v) + square / root(v)) / 2)
 
 
-def solved(v: Totals) -> Any:
-    c = 2 * v.s.K / v.gamma
-    return v.gamma * v.n + v.hinge + c * v.norm**2 + v.norm * sqrt(c * v.hinge + 2 * v.gamma * v.n)
+def solved(v: Totals) -> float:
+    c, exploring = 2 * v.s.K / v.gamma, v.gamma * v.n
+    return float(exploring + v.hinge + c * v.norm**2 + v.norm * sqrt(c * v.hinge + 2 * exploring))
 
 
 START = r"\gamma n + L + "

@@ -1,7 +1,7 @@
 """The proof of Theorem 4.1: Theorem 3.1 in each context, added up."""
 
 from bandits.engine.proof import ALGEBRA, Chain, Proof, Step, measured
-from bandits.theorems.contextual.proofs.by_context import Playing, is_tabular, parts
+from bandits.theorems.contextual.proofs.by_context import is_tabular, watch
 from bandits.theorems.proofs import exponential_weights as block
 from bandits.theorems.proofs.moves import FAIR_DRAWS
 
@@ -13,7 +13,7 @@ STEPS = [
 NOTATION = "As in Theorem 3.1, with Φ and L̃ summed over the contexts, and k = g(s) in context s"
 
 PROOF = Proof(
-    [Chain(lambda ctx: Playing(*parts(ctx)), STEPS, [FAIR_DRAWS], NOTATION, applies=is_tabular)],
+    [Chain(watch, STEPS, [FAIR_DRAWS], NOTATION, applies=is_tabular)],
     block.HASTY,
     notes=[
         "The survey tunes each context's Exp3 to that context's number of rounds, and ends with "

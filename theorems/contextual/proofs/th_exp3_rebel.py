@@ -1,16 +1,7 @@
 """The proof of Theorem 4.3: Theorem 3.1's, with the arm drawn from q."""
 
-from bandits.engine.proof import (
-    ALGEBRA,
-    CONDITIONAL,
-    INEQUALITY,
-    Chain,
-    Proof,
-    ProofContext,
-    Step,
-    measured,
-)
-from bandits.theorems.contextual.proofs.by_context import LookingOn, is_tabular, parts
+from bandits.engine.proof import ALGEBRA, CONDITIONAL, INEQUALITY, Chain, Proof, Step, measured
+from bandits.theorems.contextual.proofs.by_context import is_tabular, watch_off_policy
 from bandits.theorems.proofs import exponential_weights as block
 from bandits.theorems.proofs.moves import FAIR_DRAWS
 
@@ -53,12 +44,8 @@ STEPS = [
         source="(4.7), (4.8)",
     ),
 ]
-
-
-def watch(ctx: ProofContext) -> LookingOn:
-    return LookingOn(*parts(ctx), ctx.s["epsilon"])
-
-
 NOTATION = "q: the sampler; |S|: the number of contexts; gap and Φ: as in Theorem 3.1"
 
-PROOF = Proof([Chain(watch, STEPS, [FAIR_DRAWS], NOTATION, applies=is_tabular)], block.HASTY)
+PROOF = Proof(
+    [Chain(watch_off_policy, STEPS, [FAIR_DRAWS], NOTATION, applies=is_tabular)], block.HASTY
+)

@@ -3,11 +3,11 @@
 The auditor and the steps allow for mixing, so that Theorem 4.4 can use them too.
 """
 
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from bandits.algorithms.contextual.exp4 import Exp4
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import scale_into
 from bandits.engine.proof import (
@@ -18,17 +18,23 @@ from bandits.engine.proof import (
     Proof,
     ProofContext,
     Step,
-    Totals,
     measured,
 )
+from bandits.engine.protocols.contextual import ContextualGame
 from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
-from bandits.theorems.contextual.proofs.by_context import all_losses, recorded_game, regrets
+from bandits.environments.contextual.experts import Advised
+from bandits.theorems.contextual.proofs.by_context import (
+    all_losses,
+    is_tabular,
+    recorded_game,
+    scores,
+)
 from bandits.theorems.proofs import exponential_weights as block
 from bandits.theorems.proofs.moves import FAIR_DRAWS, Draws, draws
 
 
-class Terms(NamedTuple):
+class Exp4Terms(NamedTuple):
     """m is the advice weighted by q, so p = (1 - γ) m + γ/K. Means are over the draw from p."""
 
     weighted_loss: float  # m_I ℓ_I / p_I
@@ -41,7 +47,7 @@ class Terms(NamedTuple):
 
 
 @compiled
-class Experts(NamedTuple):
+class ExpertWeights(NamedTuple):
     eta: float
     anytime: bool
     gamma: float
@@ -53,7 +59,7 @@ class Experts(NamedTuple):
     errors: Floats  # The mean of each expert's estimate, less its true loss.
     estimates: Floats
 
-    def note(self, terms: RoundTerms, t: int, player: Any, advice: Floats, arm: int) -> None:
+    def note(self, terms: RoundTerms, t: int, player: Exp4, advice: Floats, arm: int) -> None:
         h, q, theirs = block.rate_in(t, self.eta, self.anytime), player.q, player.estimated_losses
         weighted, linearised, square, jensen, bias = 0.0, 0.0, 0.0, 0.0, 0.0
         scale_into(self.saved, 1.0, theirs)
@@ -82,47 +88,49 @@ class Experts(NamedTuple):
         self.draws.drawn(self.p, arm)
         terms.note(self.weights.weigh(0, q, self.estimates, h, theirs))
         rest = (jensen, (1 - self.gamma) * jensen, h * len(self.p) / 2)
-        terms.note(Terms(weighted, bias, linearised, square, *rest))
+        terms.note(Exp4Terms(weighted, bias, linearised, square, *rest))
 
 
-def experts(stock: Any, arms: int) -> Experts:
+def expert_weights(stock: Exp4, arms: int) -> ExpertWeights:
     N = len(stock.q)
-    state: Any = block.weights(N), draws(arms), *np.zeros((2, arms)), *np.zeros((3, N))
-    return Experts(stock.eta, stock.anytime, stock.gamma, *state)
+    tuning, scratch = (stock.eta, stock.anytime, stock.gamma), map(np.zeros, (arms, arms, N, N, N))
+    return ExpertWeights(*tuning, block.weights(N), draws(arms), *scratch)
 
 
 @compiled
-class Auditor(NamedTuple):
-    played: Any
-    experts: Experts
+class Exp4Auditor(NamedTuple):
+    played: ContextualGame
+    player: Exp4
+    move: Floats
+    experts: ExpertWeights
 
     def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         game = self.played
         situation = game.world.situation_at(t, game.previous_arm[0], world_rng)
         game.play_round(t, player_rng, world_rng)
-        arm = all_losses(game, situation, world_rng, self.experts.losses)
-        self.experts.note(terms, t, game.player.player, game.signals[situation], arm)
+        arm = all_losses(game.world, self.move, situation, world_rng, self.experts.losses)
+        self.experts.note(terms, t, self.player, game.signals[situation], arm)
 
     def names(self) -> tuple[str, ...]:
-        return (*block.Weighing._fields, *Terms._fields)
+        return (*block.Weighing._fields, *Exp4Terms._fields)
 
-    def closing(self, s: Setting) -> dict[str, Any]:
-        ledger, gamma = self.played.scorer, self.experts.gamma
-        uniform = ledger.rival_means - ledger.arm_means.mean(axis=1, keepdims=True)
+    def closing(self, s: Setting) -> dict[str, object]:
+        (scorer, regrets), gamma = scores(self.played), self.experts.gamma
+        uniform = scorer.rival_means - scorer.arm_means.mean(axis=1, keepdims=True)
         return {
             **self.experts.weights.closing(),
-            "regret": regrets(self.played),
+            "regret": regrets,
             "gamma": gamma,
-            "U": gamma * ledger.plays.sum(axis=1) @ uniform,
+            "U": gamma * scorer.plays.sum(axis=1) @ uniform,
             "draws": self.experts.draws,
         }
 
 
-def watch(ctx: ProofContext) -> Auditor:
-    return Auditor(recorded_game(ctx), experts(ctx.stock.new(ctx.s), ctx.s.K))
+def watch(ctx: ProofContext[Advised]) -> Exp4Auditor:
+    return Exp4Auditor(*recorded_game(ctx), expert_weights(ctx.stock.new(ctx.s), ctx.s.K))
 
 
-def steps(within: Callable[[Totals, Any], Any], form: str, cost: str, drifts: bool) -> list[Step]:
+def steps(within: block.Within, form: str, cost: str, drifts: bool) -> list[Step]:
     """From the regret to the mean of ℓ²/p."""
     return [
         measured("pseudo-regret", lambda v: v.regret, r"\Sigma\,(\ell_{I_t,t} - y_{k,t})"),
@@ -172,7 +180,7 @@ NOTATION = (
 )
 
 PROOF = Proof(
-    [Chain(watch, STEPS, [FAIR_DRAWS], NOTATION, claims=["fixed", "anytime"])],
+    [Chain(watch, STEPS, [FAIR_DRAWS], NOTATION, claims=["fixed", "anytime"], applies=is_tabular)],
     block.HASTY,
     horizon=5000,
 )

@@ -2,6 +2,7 @@
 
 from bandits.engine.proof import INEQUALITY, Chain, Proof, Step
 from bandits.theorems.contextual.proofs import th_exp4
+from bandits.theorems.contextual.proofs.by_context import is_tabular
 from bandits.theorems.proofs.exponential_weights import HASTY
 from bandits.theorems.proofs.moves import FAIR_DRAWS
 
@@ -27,7 +28,7 @@ STEPS = [
 NOTATION = "U: γ times the regret of uniform play; γ̄ = 1 − γ; the other letters: as in Theorem 4.2"
 
 PROOF = Proof(
-    [Chain(th_exp4.watch, STEPS, [FAIR_DRAWS], NOTATION)],
+    [Chain(th_exp4.watch, STEPS, [FAIR_DRAWS], NOTATION, applies=is_tabular)],
     HASTY,
     notes=["The survey only sketches this proof. The chain fills it in along that of Theorem 4.2."],
 )

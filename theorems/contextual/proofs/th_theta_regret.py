@@ -1,10 +1,11 @@
 """The proof of Theorem 4.5: Theorem 4.4 against expert θ, and Theorem 4.3 for that expert."""
 
 from math import sqrt
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from bandits.algorithms.contextual.exp4_over_s_exp3 import Exp4OverSExp3
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import dot, total_of
 from bandits.engine.proof import (
@@ -20,8 +21,10 @@ from bandits.engine.proof import (
     Totals,
     measured,
 )
+from bandits.engine.protocols.contextual import ContextualGame
 from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
+from bandits.environments.contextual.side_information import SideInformation
 from bandits.theorems.contextual.proofs import by_context, th_exp4
 from bandits.theorems.contextual.th_theta_regret import A, L, gamma
 from bandits.theorems.proofs import exponential_weights as block
@@ -29,65 +32,63 @@ from bandits.theorems.proofs.moves import FAIR_DRAWS
 
 
 @compiled
-class Auditor(NamedTuple):
-    played: Any
+class ContextSetsAuditor(NamedTuple):
+    played: ContextualGame
+    player: Exp4OverSExp3
+    move: Floats
     theta: int
-    eta: float
-    outer: th_exp4.Experts
-    inner: block.ImportanceWeights
-    saved: Floats
+    outer: th_exp4.ExpertWeights
+    inner: by_context.ContextWeights
 
     def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
-        game, player, outer = self.played, self.played.player.player, self.outer
+        game, player, outer = self.played, self.player, self.outer
         situation = game.world.situation_at(t, game.previous_arm[0], world_rng)
         game.play_round(t, player_rng, world_rng)
-        arm = by_context.all_losses(game, situation, world_rng, outer.losses)
+        arm = by_context.all_losses(game.world, self.move, situation, world_rng, outer.losses)
         outer.note(terms, t, player.outer, player.advice, arm)
         expert, context = player.expert_for(self.theta), game.signals[situation, self.theta]
-        by_context.note_context(
-            self.inner, terms, expert, context, outer.p, arm, self.eta, self.saved
-        )
+        self.inner.note(terms, expert, context, outer.p, arm)
         uniform = total_of(outer.losses) / len(outer.p) - dot(expert.p, outer.losses)
-        terms.note((outer.gamma * uniform, self.eta * len(outer.p) / (2 * outer.gamma)))
+        terms.note((outer.gamma * uniform, self.inner.eta * len(outer.p) / (2 * outer.gamma)))
 
     def names(self) -> tuple[str, ...]:
-        outer = (*block.Weighing._fields, *th_exp4.Terms._fields)
+        outer = (*block.Weighing._fields, *th_exp4.Exp4Terms._fields)
         return (*outer, *(f"inner_{name}" for name in block.TERMS), "U", "at_the_floor")
 
-    def closing(self, s: Setting) -> dict[str, Any]:
-        game, theta, outer = self.played, self.theta, self.outer.weights.closing()
-        rival = game.scorer.rival_means[:, [theta]]
-        totals = self.inner.weights.totals
+    def closing(self, s: Setting) -> dict[str, object]:
+        (scorer, regrets), theta = by_context.scores(self.played), self.theta
+        contexts, rival = self.played.signals[:, theta], scorer.rival_means[:, [theta]]
+        outer = self.outer.weights.closing()
         return {
-            "regret": by_context.regrets(game)[theta],
+            "regret": regrets[theta],
             "gamma": self.outer.gamma,
             "outer_L": outer["L"][theta],
             "outer_Phi": outer["Phi"],
-            "inner_L": by_context.estimated_totals(game, game.signals[:, theta], totals, rival)[0],
-            "inner_Phi": self.inner.weights.potentials.sum(),
+            "inner_L": self.inner.estimated_totals(contexts, scorer.arm_means, rival)[0],
+            "inner_Phi": self.inner.block.weights.potentials.sum(),
             "draws": self.outer.draws,
         }
 
 
-def watch(ctx: ProofContext) -> Auditor:
+def watch(ctx: ProofContext[SideInformation]) -> ContextSetsAuditor:
     """The adversaries are oblivious, so the best set and its best mapping are known in advance."""
     s, stock = ctx.s, ctx.stock.new(ctx.s)
     theta = int(np.argmax(s.instance.rewards.visits(s.n) @ s.instance.rival_means[:, 0]))
-    outer = th_exp4.experts(stock.outer, s.K)
-    inner = block.importance_weights(s.K, s.instance.sizes[theta])._replace(losses=outer.losses)
-    eta = float(stock.inner_etas[theta])
-    return Auditor(by_context.recorded_game(ctx), theta, eta, outer, inner, np.zeros(s.K))
+    outer = th_exp4.expert_weights(stock.outer, s.K)
+    shared = block.importance_weights(s.K, s.instance.sizes[theta])._replace(losses=outer.losses)
+    inner = by_context.ContextWeights(float(stock.inner_etas[theta]), shared, np.zeros(s.K))
+    return ContextSetsAuditor(*by_context.recorded_game(ctx), theta, outer, inner)
 
 
-def inner(v: Totals) -> Any:
-    return v.inner_gap - v.inner_Phi - v.inner_L
+def inner(v: Totals) -> float:
+    return float(v.inner_gap - v.inner_Phi - v.inner_L)
 
 
-def outer_bound(v: Totals) -> Any:
-    return 1.5 * v.gamma * v.n + v.s.K * L(v.s) / v.gamma
+def outer_bound(v: Totals) -> float:
+    return float(1.5 * v.gamma * v.n + v.s.K * L(v.s) / v.gamma)
 
 
-def only_mixes(s: Setting) -> bool:
+def only_mixes(s: Setting[SideInformation]) -> bool:
     return by_context.is_tabular(s) and gamma(s) == 1
 
 

@@ -1,10 +1,11 @@
 """The proof of Theorem 4.6, along one run. Three steps may each fail with probability δ/3."""
 
 from math import log, sqrt
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from bandits.algorithms.contextual.ve import VE
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.proof import (
     ALGEBRA,
@@ -18,13 +19,15 @@ from bandits.engine.proof import (
     Totals,
     measured,
 )
+from bandits.engine.protocols.contextual import PopulationGame
 from bandits.engine.proving.audit import RoundTerms
 from bandits.engine.setting import Setting
-from bandits.theorems.contextual.th_ve import a, log_confidence
+from bandits.environments.contextual.contexts_on_a_line import ContextLine
+from bandits.theorems.contextual.th_ve import log_confidence, log_cover_size
 from bandits.theorems.proofs.moves import FAIR_DRAWS, Draws, draws
 
 
-class Terms(NamedTuple):
+class VETerms(NamedTuple):
     """All but the last two are 0 in the first n′ rounds."""
 
     late_loss: float
@@ -37,10 +40,10 @@ class Terms(NamedTuple):
 
 @compiled
 class RecordedLinePlayer(NamedTuple):
-    player: Any
+    player: VE
     move: Floats
 
-    def select(self, t: int, x: float, rng: Rng) -> Any:
+    def select(self, t: int, x: float, rng: Rng) -> int:
         return self.player.select(t, x, rng)
 
     def update(self, x: float, arm: int, reward: float) -> None:
@@ -49,8 +52,9 @@ class RecordedLinePlayer(NamedTuple):
 
 
 @compiled
-class Auditor(NamedTuple):
-    played: Any
+class VEAuditor(NamedTuple):
+    played: PopulationGame
+    recorded: RecordedLinePlayer
     early: int
     start: float  # f* plays arm 1 from here to the end.
     end: float
@@ -58,41 +62,48 @@ class Auditor(NamedTuple):
 
     def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
-        player, move = self.played.player.player, self.played.player.move
+        player, move = self.recorded.player, self.recorded.move
         arm, loss, x = int(move[0]), 1 - move[1], move[2]
         seen = player.cover.cuts[player.cover.cell_of(x)]
         self.draws.event(0, 0.5 if t <= self.early else player.forecaster.p[1], move[0])
         if t <= self.early:
-            terms.note(Terms(0.0, 0.0, 0.0, 0.0, loss, 0.0 if seen == x else 1.0))
+            terms.note(VETerms(0.0, 0.0, 0.0, 0.0, loss, 0.0 if seen == x else 1.0))
             return
         other = 1 - self.played.population.reward_at(x, 1 - arm, world_rng)
         best, twin = int(self.start <= x < self.end), int(self.start <= seen < self.end)
         of_best, of_twin = loss if best == arm else other, loss if twin == arm else other
-        terms.note(Terms(loss, of_twin, of_best, of_best + abs(best - twin), loss, 0.0))
+        terms.note(VETerms(loss, of_twin, of_best, of_best + abs(best - twin), loss, 0.0))
 
     def names(self) -> tuple[str, ...]:
-        return Terms._fields
+        return VETerms._fields
 
-    def closing(self, s: Setting) -> dict[str, Any]:
-        experts, rounds = self.played.player.player.cover.headcount(), max(1, s.n - self.early)
+    def closing(self, s: Setting) -> dict[str, object]:
+        experts, rounds = self.recorded.player.cover.headcount(), max(1, s.n - self.early)
         return {
             "early": self.early,
-            "risk": s.n * s.instance.best_risk,
+            "risk": s.n * self.played.best_risk,
             "exp4p": 5.15 * sqrt(2 * rounds * (log(experts) + log_confidence(s))),
-            "counted": 5.15 * sqrt(2 * s.n * (a(s) + log_confidence(s))),
             "luck": sqrt(s.n * log_confidence(s) / 2),
             "draws": self.draws,
         }
 
 
-def watch(ctx: ProofContext) -> Auditor:
+def watch(ctx: ProofContext[ContextLine]) -> VEAuditor:
     s, line = ctx.s, ctx.s.instance
     ends = np.append(0, line.pieces.right_ends)
-    saved = np.cumsum([0, *(line.piece_risks[:, 0] - line.piece_risks[:, 1])])
-    last = int(np.argmax(saved - np.minimum.accumulate(saved))) if line.intervals else len(ends) - 1
-    first = int(saved[: last + 1].argmin())
-    game = line.game(lambda: RecordedLinePlayer(ctx.player.new(s), np.zeros(3)))
-    return Auditor(game, ctx.stock.new(s).sample_size, ends[first], ends[last], draws(0))
+    first, last = line.best_policy
+    recorded, early = (
+        RecordedLinePlayer(ctx.player.new(s), np.zeros(3)),
+        ctx.stock.new(s).sample_size,
+    )
+    return VEAuditor(
+        line.game(lambda: recorded), recorded, early, ends[first], ends[last], draws(0)
+    )
+
+
+def counted(v: Totals) -> float:
+    """Exp4.P's bound on the largest cover that there can be."""
+    return 5.15 * sqrt(2 * v.n * (log_cover_size(v.s) + log_confidence(v.s)))
 
 
 def third(v: Totals) -> float:
@@ -128,14 +139,14 @@ STEPS = [
     Step(
         "Sauer-Shelah",
         INEQUALITY,
-        lambda v: v.early + v.best_or_disagreement - v.risk + v.counted,
+        lambda v: v.early + v.best_or_disagreement - v.risk + counted(v),
         r"n' + \Sigma\,\ell_{f^*,t} + N - n\,\ell_D(f^*)" + EXP4P,
         "The cover has at most (en/d)^d members.",
     ),
     Step(
         "Hoeffding's inequality",
         TAIL,
-        lambda v: v.early + v.luck + v.best_or_disagreement - v.of_best + v.counted,
+        lambda v: v.early + v.luck + v.best_or_disagreement - v.of_best + counted(v),
         LUCK + " + N" + EXP4P,
         "The losses of f* are independent, and average to its risk.",
         chance=third,
@@ -143,7 +154,12 @@ STEPS = [
     Step(
         "few disagreements",
         TAIL,
-        lambda v: v.early + v.luck + v.n / v.early * (2 * a(v.s) + log_confidence(v.s)) + v.counted,
+        lambda v: (
+            v.early
+            + v.luck
+            + v.n / v.early * (2 * log_cover_size(v.s) + log_confidence(v.s))
+            + counted(v)
+        ),
         LUCK + " + (n/n')(2a + b)" + EXP4P,
         "Two policies that often differ would have differed in the first n′ rounds.",
         chance=third,

@@ -1,24 +1,27 @@
-"""The quantity, parameters and instances that chapter 4's results share."""
+"""The parameters and instances that chapter 4's results share."""
 
 from functools import partial
 from math import log, sqrt
+from typing import TypeAlias
 
 import bandits.theorems.declarations as b
 from bandits.environments.arms import Arms, bernoulli
 from bandits.environments.contextual import experts
+from bandits.environments.contextual.replay_contexts import ContextReplay
 from bandits.environments.contextual.side_information import SideInformation, in_turn
 from bandits.environments.replay_games import AdvisedReplay
 
-HORIZON = 10_000
-RUNS = 100
+WithAdvice: TypeAlias = experts.Advised | AdvisedReplay
+WithContexts: TypeAlias = SideInformation | ContextReplay
 
+HORIZON, RUNS = 10_000, 100
 
 ARMS = b.Parameter("arms", 4, "the number of arms K", at_least=2, at_most=4096, whole=True)
 EXPERTS = b.Parameter("experts", 8, "the number of experts N", at_least=2, at_most=4096, whole=True)
 CONTEXTS = b.Parameter("contexts", 4, "the number of contexts", at_least=1, at_most=256, whole=True)
 GAP = b.Parameter("gap", 0.5, "how much less the good arm loses on average", above=0, at_most=1)
 
-RANGES = {"n": (100, 10_000), "arms": (2, 16), "gap": (0.01, 1)}
+RANGES: dict[str, tuple[float, float]] = {"n": (100, 10_000), "arms": (2, 16), "gap": (0.01, 1)}
 PANEL_RANGES = {**RANGES, "arms": (2, 512), "experts": (2, 32)}
 
 
@@ -49,19 +52,21 @@ def lone_expert(s: b.Setting) -> experts.Advised:
     return experts.lone_expert(*panel_shape(s))
 
 
-scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS // 2)
+scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
 POLICIES = scenario(
     "policies",
     "randomised experts whose advice depends on a hidden context",
     lambda s: experts.policies(*panel_shape(s)),
+    runs=RUNS // 2,
 )
 REACTIVE = scenario(
     "reactive",
     "adaptive: advice and losses depend on the player's previous arm too",
     lambda s: experts.policies(*panel_shape(s), reactive=True),
+    runs=RUNS // 2,
 )
-OWN_EXPERTS = b.OwnData(
+OWN_EXPERTS = b.OwnData[WithAdvice](
     lambda own, _: experts.one_for_each_arm(own.as_arms()),
     horizon=HORIZON,
     runs=RUNS,
