@@ -5,7 +5,7 @@ FOLDERS := algorithms cli demo engine environments experiments figures readers t
 # Between them, they use every dependency.
 TESTS_AT_LOWEST := tests/api tests/cli tests/engine tests/figures/test_tables.py tests/readers tests/tuned
 
-.PHONY: setup all-figures all-proofs report site gallery lessons test test-full test-installs test-arm64 lint format bench clean
+.PHONY: setup all-figures all-proofs report site gallery lessons test test-full test-installs test-arm64 lint format digests bench clean
 
 setup: $(READY)
 
@@ -74,6 +74,11 @@ format: $(READY)
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
+# After an edit to code that a tuned path stands in for, and to the path.
+digests: $(READY)
+	$(BIN)/python -m bandits.tuned.digests
+	$(BIN)/pytest -n auto tests/tuned
+
 gallery: all-figures
 	$(BIN)/python -m bandits.figures.gallery figures/out docs
 
@@ -83,6 +88,7 @@ lessons: $(READY)
 bench: $(READY) build/jax/.ready build/peers/.ready build/first-release/.ready
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/rounds.py \
 		build/jax/bin/python build/peers/bin/python
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/tuned_paths.py
 	$(BIN)/python benchmarks/commands.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/demo.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/checking.py

@@ -1,5 +1,6 @@
 """The public functions. Each gives the numbers of the command of the same name."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
@@ -9,7 +10,7 @@ from bandits._checked import Checked
 from bandits._keywords import checking_keywords
 from bandits._result import Result as Result
 from bandits.engine.records import record
-from bandits.engine.scheduling.progress import Progress
+from bandits.engine.scheduling.progress import Caution, Progress
 from bandits.engine.user_io.errors import InputError as InputError
 from bandits.experiments.algorithm_specs import Given
 from bandits.experiments.check.run import plan_check, run_check
@@ -20,6 +21,18 @@ from bandits.experiments.proof import plan_proofs, run_proofs
 from bandits.experiments.request import read_choices, request_for, tasks_for
 from bandits.experiments.sweep import Vary, plan_sweep, run_sweep
 from bandits.experiments.verify import read_workers, run_tasks
+
+
+class _Warnings(Progress):
+    """Python callers see no progress, and are warned once of each caution."""
+
+    def __init__(self) -> None:
+        self._given: dict[str, object] = {}
+
+    def notice(self, text: str) -> None:
+        mine = object()  # `setdefault` is atomic, and notices come from any thread.
+        if isinstance(text, Caution) and self._given.setdefault(text, mine) is mine:
+            warnings.warn(str(text), stacklevel=1)
 
 
 @checking_keywords
@@ -49,7 +62,7 @@ def verify(
     switches = {"as_printed": as_printed, "control": control, "force": force, "plain": plain}
     choices = read_choices(horizon, runs, seed, parameters, **switches)
     request = request_for(theorem, choices, scenario, Data(**data), algorithm)
-    (verified,) = run_tasks(tasks_for(request), read_workers(jobs, scheduler), Progress())
+    (verified,) = run_tasks(tasks_for(request), read_workers(jobs, scheduler), _Warnings())
     return Result(verified.record)
 
 
@@ -76,7 +89,7 @@ def proof(
     switches = {"as_printed": as_printed, "control": control, "force": force, "plain": plain}
     choices = read_choices(horizon, runs, seed, parameters, **switches)
     tasks = plan_proofs(request_for(theorem, choices, scenario, Data(**data), algorithm), claim)
-    (made,) = run_proofs(tasks, read_workers(jobs, scheduler), Progress())
+    (made,) = run_proofs(tasks, read_workers(jobs, scheduler), _Warnings())
     return Result(made)
 
 
@@ -104,7 +117,7 @@ def compare(
     ]
     choices = read_choices(horizon, runs, seed, parameters, plain=plain)
     task = plan_comparison(specs, Data(**data), adversary, choices)
-    return Result(run_comparison(task, read_workers(jobs, scheduler), Progress()))
+    return Result(run_comparison(task, read_workers(jobs, scheduler), _Warnings()))
 
 
 @checking_keywords
@@ -132,7 +145,7 @@ def sweep(
     switches = {"as_printed": as_printed, "force": force, "plain": plain}
     choices = read_choices(horizon, runs, seed, parameters, **switches)
     request = request_for(theorem, choices, scenario, Data(**data), algorithm)
-    return Result(run_sweep(plan_sweep(request, vary), read_workers(jobs, scheduler), Progress()))
+    return Result(run_sweep(plan_sweep(request, vary), read_workers(jobs, scheduler), _Warnings()))
 
 
 @checking_keywords
@@ -156,7 +169,7 @@ def hunt(
     switches = {"as_printed": as_printed, "control": control, "plain": plain}
     choices = read_choices(horizon, runs, seed, parameters, **switches)
     request = request_for(theorem, choices, scenario, Data(), algorithm)
-    return Result(run_hunt(plan_hunt(request, budget), read_workers(jobs, scheduler), Progress()))
+    return Result(run_hunt(plan_hunt(request, budget), read_workers(jobs, scheduler), _Warnings()))
 
 
 @checking_keywords
@@ -181,7 +194,7 @@ def check(
     given = [p for each in players for p in (each if type(each) in (list, tuple) else [each])]
     methods = {"select": select, "update": update, "init": init}
     marking = plan_check(given, against, methods, seed, timeout, memory)
-    return Checked(run_check(marking, read_workers(jobs, None).jobs, Progress()))
+    return Checked(run_check(marking, read_workers(jobs, None).jobs, _Warnings()))
 
 
 @checking_keywords

@@ -116,7 +116,7 @@ class Result:
         for name, part in by_theorem(self._record).items():
             if part["kind"] == "proof":
                 lead = proof_text.lead(part)
-                caption = f"{proof_text.cast(lead)}. {proof_text.message(lead)}."
+                caption = f"{proof_text.who_played(lead)}. {proof_text.message(lead)}."
                 yield caption, [list(proof_text.HEADINGS), *proof_text.cells(lead)]
                 continue
             rows = [["scenario", "algorithm", "estimate", "interval", "bound", "ratio", "verdict"]]

@@ -74,7 +74,7 @@ def _write_trace(output: OutputFlags, stem: str, task: ProofTask, record: Record
 def print_proof(out: Console, record: Record) -> None:
     (theorem,), lead = record["theorems"].values(), proof_text.lead(record)
     out.print(plain(heading_of(record)), style="bold")
-    out.print(f"{proof_text.cast(lead)}; {plain(lead['about'])}", style="dim")
+    out.print(f"{proof_text.who_played(lead)}; {plain(lead['about'])}", style="dim")
     if record["control"]:
         out.print(f"Planted bug: {theorem['control']} A link should break.", style="yellow")
     if theorem["algorithm"]:

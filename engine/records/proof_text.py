@@ -60,7 +60,6 @@ def who_played(result: Result) -> str:
     return plain(f"{result['algorithm']}{where}, {size(result)}")
 
 
-cast = who_played
 
 
 def caption(result: Result) -> str:

@@ -281,6 +281,7 @@ class CheckResult(TypedDict):
     verdict: str
     first_round: int | None
     fitted: dict[str, float]
+    path: NotRequired[str]
     identified: NotRequired[str | None]
     cause: NotRequired[str | None]
     summary: NotRequired[str]

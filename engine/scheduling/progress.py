@@ -12,6 +12,10 @@ POLL_SECONDS = 0.1
 COMPILING = "Compiling. This takes some seconds, and built-in code needs it only once."
 
 
+class Caution(str):
+    """A notice that a Python caller gets too, as a warning."""
+
+
 class Progress:
     """Hears how the work is going. This base class ignores it."""
 
@@ -23,10 +27,6 @@ class Progress:
 
     def notice(self, text: str) -> None:
         """Something to tell the user once, however often it is said, and from any thread."""
-
-    def caution(self, text: str) -> None:
-        """Like `notice`, for what a Python caller must hear too."""
-        self.notice(text)
 
     def update(self, fraction: float, seconds_left: float | None) -> None:
         """Called about ten times a second."""
@@ -70,9 +70,11 @@ class Forecast:
         if left / cores > MAX_SECONDS:
             # The decision needs no more, but the estimate should count what has not begun.
             left *= sum(pace.total for pace in self.paces.values()) / sum(p.total for p in timed)
+            plain = any(experiment.plain for experiment in self.paces)
             raise InputError(
                 f"This would take about {duration(left / cores)}. Lower -n or --runs, "
                 f"to stay under {duration(MAX_SECONDS)}."
+                + (" Leaving out --plain may help too." if plain else "")
             )
         left += len(untimed) * (spent + left) / len(timed)
         progress.update(spent / (spent + left), left / cores)

@@ -6,7 +6,7 @@ from typing import Protocol, TypeAlias
 from bandits.engine.compiled import forget_if_code_changed
 from bandits.engine.playing.experiment import Batch, Experiment, Outcome
 from bandits.engine.scheduling.journal import Journal
-from bandits.engine.scheduling.progress import Progress
+from bandits.engine.scheduling.progress import Caution, Progress
 
 Finished: TypeAlias = Callable[[Batch, Outcome], None]
 
@@ -37,7 +37,7 @@ def run_experiments(
         parts[names[batch]] = outcome
         journal.add(names[batch], outcome)
         for text in outcome.cautions:
-            progress.caution(text)
+            progress.notice(Caution(text))
 
     # Every experiment starts early, so that its pace is known when the time left is estimated.
     missing = sorted(

@@ -154,3 +154,8 @@ def test_check_takes_it_too():
     player = Path(__file__).parents[2] / "examples" / "my_ucb.py"
     checked = bandits.check(str(player), against="ucb", plain=True)
     assert checked and paths(checked.record) == {"plain"}
+
+
+def test_work_that_is_too_long_under_it_points_to_the_flag():
+    refused = command("verify", "th-ucb", "--means", "0.9,0.5", "-n", "1e15", "--plain")
+    assert refused.status == 2 and "Leaving out --plain may help" in refused.err
