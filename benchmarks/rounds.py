@@ -110,7 +110,7 @@ RACES = [
         "exp4",
         lambda player, world: {
             "advice": world.shown,
-            "means": world.script.means[:, 0],
+            "means": world.rewards.means[:, 0],
             "eta": player.eta,
         },
     ),

@@ -29,7 +29,9 @@ LONG = [
 def defaults() -> Iterator[Experiment]:
     for theorem in all_theorems():
         checks = plan(theorem, theorem.scenarios, Choices())
-        yield from {each for check in checks for each in check.experiments if not each.quantity.exact}
+        yield from {
+            each for check in checks for each in check.experiments if not each.quantity.exact
+        }
 
 
 def seconds(experiment: Experiment) -> float:

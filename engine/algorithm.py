@@ -13,7 +13,7 @@ from types import FunctionType
 from typing import NamedTuple, Protocol, TypeGuard, TypeVar
 
 from bandits.engine.compiled import Floats, Ints
-from bandits.engine.protocols.contextual import Bystander
+from bandits.engine.protocols.contextual import OffPolicyLearner
 from bandits.engine.protocols.geometry import ConvexSet
 
 Class = TypeVar("Class", bound=type)
@@ -129,7 +129,7 @@ class GainWeights(HasDistribution, Protocol):
     estimated_gains: Floats  # By arm.
 
 
-class WeightsByContext(HasDistribution, Bystander, Protocol):
+class WeightsByContext(HasDistribution, OffPolicyLearner, Protocol):
     estimated_losses: Floats  # By context and arm.
 
 

@@ -75,7 +75,9 @@ def _rounds(experiment: Experiment, random_term: bool) -> Iterator[tuple[Row, fl
         stretch = max(1, min(2 * stretch, _MOST_ROUNDS_HELD, _MOST_SCORES_HELD // game.width))
 
 
-def _rounds_in_stages(experiment: Experiment, landscape: StagedLosses) -> Iterator[tuple[Row, float]]:
+def _rounds_in_stages(
+    experiment: Experiment, landscape: StagedLosses
+) -> Iterator[tuple[Row, float]]:
     """A stage draws only each point's total loss, so no single round has a loss to show."""
     setting, regret = experiment.setting, 0.0
     log = _StageLog(experiment.player.new(setting), [])

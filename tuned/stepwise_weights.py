@@ -17,7 +17,7 @@ from bandits.engine.compiled import Floats, Rng, compiled, rarely
 from bandits.engine.numerics.probability import exponential_weights
 from bandits.engine.numerics.vectors import scale_into, total_of
 from bandits.engine.playing.run import Run
-from bandits.engine.protocols.contextual import ContextualGame
+from bandits.engine.protocols.contextual import ContextualGame, MeanRegrets
 from bandits.engine.protocols.finite import AdversarialGame, Policy, StochasticGame
 from bandits.tuned.on_k_arms import play_with, with_any_gains, with_bounded_gains
 from bandits.tuned.path import (
@@ -266,7 +266,12 @@ STEPWISE_EXP3P = TunedPath(
 )
 STEPWISE_EXP4 = TunedPath(
     "stepwise-exp4",
-    With(ContextualGame, player=With(Exp4, eta=lambda eta: eta > 0), signals=_has_few_arms),
+    With(
+        ContextualGame,
+        player=With(Exp4, eta=lambda eta: eta > 0),
+        signals=_has_few_arms,
+        scorer=MeanRegrets,
+    ),
     wins=lambda game, player, n: n >= FEWEST_ROUNDS and not (player.anytime or player.gamma),
     play=_play_exp4,
 )

@@ -21,7 +21,7 @@ _GUIDE = (
 
 
 def regions(recording: Recording, players: Sequence[Snapshot[LinearClassifier]]) -> View | None:
-    from bandits.theorems.contextual.th_banditron import Classification
+    from bandits.environments.contextual.hinge_comparator import Classification
 
     instance, classifying = recording.check.setting.instance, (SupervisedGame, RightOrWrongGame)
     wrong = [

@@ -31,7 +31,9 @@ def two_regrets(recording: Recording) -> View | None:
     tables = (best - worse) * np.array(
         [
             [(pulls_of_second(law), chance_of_naming(1, law)) for law in islice(history, s.n)]
-            for history in (laws(player.new(s).rule, best, worse) for player in players)
+            for history in (
+                laws(player.new(s.on(s.instance)).rule, best, worse) for player in players
+            )
         ]
     )
     cumulative, simple = tables[:, :, 0], np.maximum(tables[:, :, 1], 1e-30)

@@ -33,9 +33,6 @@ class OffPolicyLearner(Protocol):
         """Learn the reward of an arm that was drawn with this probability."""
 
 
-Bystander = OffPolicyLearner
-
-
 class World(Protocol):
     """In each round it is in one situation, which fixes the signal and the law of the rewards."""
 
@@ -126,10 +123,6 @@ class ContextualGame(NamedTuple):
     def measure(self, t: int, row: Floats) -> None:
         self.scorer.write_regrets(row)
 
-    @property
-    def ledger(self) -> MeanRegrets | None:
-        return self.scorer if isinstance(self.scorer, MeanRegrets) else None
-
 
 def contextual_game(
     player: ContextualPolicy, world: World, signals: Signals, scorer: Scorer
@@ -171,10 +164,6 @@ class OffPolicyGame(NamedTuple):
 
     def measure(self, t: int, row: Floats) -> None:
         self.scorer.write_regrets(row)
-
-    @property
-    def ledger(self) -> MeanRegrets | None:
-        return self.scorer if isinstance(self.scorer, MeanRegrets) else None
 
 
 @compiled

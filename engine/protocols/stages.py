@@ -26,7 +26,6 @@ class StagedLosses(Protocol):
         """The sum of this many fresh losses at x."""
 
 
-
 def play_in_stages(
     player: StagedPlayer, losses: StagedLosses, n: int, player_rng: Rng, world_rng: Rng
 ) -> float:

@@ -60,8 +60,6 @@ def who_played(result: Result) -> str:
     return plain(f"{result['algorithm']}{where}, {size(result)}")
 
 
-
-
 def caption(result: Result) -> str:
     return f"{who_played(result)}. {message(result)}."
 

@@ -108,10 +108,6 @@ class Tabular:
     def reward_range(self) -> tuple[float, float]:
         return self.rewards.law.reward_range
 
-    @property
-    def script(self) -> RewardTable:
-        return self.rewards
-
     @cached_property
     def shown(self) -> Signals:
         """The signals by situation."""

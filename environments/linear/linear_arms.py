@@ -9,7 +9,7 @@ import numpy as np
 from bandits.engine.compiled import Floats
 from bandits.engine.protocols.confidence import ConfidenceGame, Optimist
 from bandits.environments.arms import Arms, gaussian
-from bandits.environments.contextual.scene_tables import check_size
+from bandits.environments.contextual.reward_tables import check_size
 
 _TIE = 1e-12  # Relative to the largest gap. Anything smaller is rounding.
 

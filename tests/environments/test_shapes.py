@@ -6,7 +6,7 @@ from support import command
 
 from bandits import authoring
 from bandits.engine.numerics.shapes import ShapeError
-from bandits.environments.contextual.scene_tables import script
+from bandits.environments.contextual.reward_tables import reward_table
 from bandits.environments.linear.convex_losses import cones
 from bandits.environments.linear.convex_sets import ball
 from bandits.environments.linear.convex_world import ConvexWorld
@@ -24,7 +24,7 @@ from bandits.environments.timetables import cycling
             lambda: ConvexWorld(ball(4), None, cones(np.eye(3, 5)), cycling(np.eye(3), 2)),
             "has 5 dimensions, but there are 4",
         ),
-        (lambda: script(authoring.bernoulli([0, 1]), [[0, 2]]), "between 0 and 1"),
+        (lambda: reward_table(authoring.bernoulli([0, 1]), [[0, 2]]), "between 0 and 1"),
         (lambda: authoring.bernoulli([]), "indexed by arms"),
         (lambda: authoring.gaussian([[0, 1]]), "indexed by arms"),
         (lambda: authoring.discrete([0, 0.5], [[1, 1, 1]]), "3 outcomes, but there are 2"),
