@@ -23,13 +23,6 @@ class Index(Protocol):
         """The index of an arm with this sample mean and number of pulls."""
 
 
-class IndexWithPromises(Index, Protocol):
-    """A rule that may make two promises, which let it be played faster."""
-
-    monotone: bool  # The index never falls as the mean or t grows, and never rises with the pulls.
-    crosses_once: bool  # As t grows, the indices of two arms left alone cross at most once.
-
-
 @compiled
 @implements(Policy, HasTotals)
 class IndexPolicy(NamedTuple):

@@ -79,7 +79,7 @@ def _starts(
     return [
         partial(Batch(each, range(runs)).run, _StopsEarly())
         for each in dict.fromkeys(experiments)
-        for runs in {1, min(each.runs, each.company)}
+        for runs in {1, min(each.runs, each.batch_width)}
         if each.player.compiled and not each.quantity.exact
     ]
 

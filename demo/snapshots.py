@@ -54,7 +54,7 @@ class RecordingRun(Run):
             return super().play(game)
         if self.checkpoints[-1] > self._longest:
             raise TooLong
-        pending, played = self._seat(game), 0
+        pending, played = self.pending(game), 0
         loop = pending.alone(play_rounds)
         for t in self._rounds:
             play_between(loop, [self.monitor], played + 1, t)

@@ -6,9 +6,8 @@ they can be stepped through, and `list` and `show` start quickly.
 
 import sys
 from collections.abc import Callable, Iterator
-from functools import cache
 from types import FunctionType
-from typing import Any, TypeAlias, TypeVar, cast
+from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,22 +28,16 @@ def compiled(definition: Marked) -> Marked:
     return definition
 
 
-_caches: list[Callable[[], None]] = []
+# How to empty each cache of what is worked out from marked code.
+ON_CODE_CHANGE: list[Callable[[], None]] = []
 _bindings: dict[tuple[object, str], object] = {}
-
-
-def until_code_changes(function: Marked) -> Marked:
-    """Like `functools.cache`, for what is worked out from marked code."""
-    cached = cache(function)
-    _caches.append(cached.cache_clear)
-    return cast(Marked, cached)
 
 
 def forget_if_code_changed() -> None:
     """A notebook may patch or reload a class between two calls."""
     now = dict(_current_bindings())
     if any(now.get(key) is not value for key, value in _bindings.items()):
-        for clear in _caches:
+        for clear in ON_CODE_CHANGE:
             clear()
     _bindings.clear()
     _bindings.update(now)

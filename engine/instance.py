@@ -51,6 +51,16 @@ class HasRewardRange(Instance, Protocol):
     def reward_range(self) -> tuple[float, float]: ...
 
 
+class HasGaps(Instance, Protocol):
+    @property
+    def gaps(self) -> Floats:
+        """Δ, for each arm."""
+
+
+class ArmsHaveRoles:
+    """The base of an instance whose arms cannot be shuffled, as each means something."""
+
+
 class Playable(Instance, Protocol):
     def game(self, new_player: Callable[[], AnyPlayer]) -> Game:
         """A fresh game. An adversary that simulates the player calls `new_player` twice."""

@@ -12,7 +12,7 @@ from bandits.engine.instance import Limits
 from bandits.engine.protocols.contextual import ContextualGame, ContextualPolicy, contextual_game
 from bandits.engine.protocols.convex import BanditLearner
 from bandits.engine.protocols.semi_bandit import SemiBanditGame
-from bandits.environments.adversarial.replay import Recording
+from bandits.environments.adversarial.replay import ReplayedTable
 from bandits.environments.contextual.replay_contexts import RecordedWorld
 from bandits.environments.contextual.reward_tables import check_size
 from bandits.environments.linear.m_sets import MSets
@@ -44,7 +44,7 @@ class FixedAdviceRegrets(NamedTuple):
 class AdvisedReplay:
     """An expert devoted to each arm, and one who plays uniformly."""
 
-    recording: Recording
+    recording: ReplayedTable
     family: str = "replay"
     reward_range: tuple[float, float] = (0, 1)
 
@@ -96,7 +96,7 @@ class SemiBanditReplay:
     """Each round's row gives the items' chances of losing 1."""
 
     domain: MSets
-    recording: Recording
+    recording: ReplayedTable
 
     @property
     def d(self) -> int:

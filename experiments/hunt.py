@@ -175,7 +175,7 @@ def _hunt_claim(hunt: Hunt, claim: str, evaluator: _Evaluator) -> Record:
         evaluator.done = 0
         for search in searches:
             score = partial(evaluator.scores, search, hunt.budget)
-            evolution.climb(score, search.first_point, hunt.budget // len(searches), rng)
+            evolution.maximise(score, search.first_point, hunt.budget // len(searches), rng)
         worst = _worst([trial for each in searches for trial in each.trials.values()], evaluator)
     with working_on(f"{theorem.id}, {claim}: confirming", evaluator.progress):
         record = _confirmed(hunt, worst, evaluator)

@@ -66,7 +66,7 @@ class Search:
     def find_start(self) -> bool:
         """Start from the middle, or else from a probe that lies inside the assumptions."""
         middle = np.full(len(self.ranges), 0.5)
-        for probe in evolution.spread(middle, _PROBES, np.random.default_rng(0)):
+        for probe in evolution.initial_points(middle, _PROBES, np.random.default_rng(0)):
             if found := self.candidate_at(probe):
                 self.start = dict(zip(self.ranges, probe.tolist(), strict=True))
                 self.compiled = found.check.claim.player.compiled

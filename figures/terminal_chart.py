@@ -27,9 +27,6 @@ class ChartLine(NamedTuple):
     dashed: bool = False
 
 
-Line = ChartLine
-
-
 def has_room(out: Console) -> bool:
     size = shutil.get_terminal_size()
     fits = size.columns >= _LEAST_COLUMNS and size.lines >= _LEAST_LINES

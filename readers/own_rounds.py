@@ -9,7 +9,7 @@ import numpy as np
 
 from bandits.engine.compiled import Floats
 from bandits.engine.user_io.formatting import count, listing, plural
-from bandits.environments.adversarial.replay import Recording, recording
+from bandits.environments.adversarial.replay import ReplayedTable, recording
 from bandits.environments.arms import Arms
 from bandits.environments.stochastic.resampling import resampled
 from bandits.readers.column_values import in_unit_range, read_numbers, skip_missing
@@ -33,11 +33,11 @@ class OwnRounds(OwnArms):
     def rows(self) -> int:
         return len(self.rewards)
 
-    def as_adversary(self) -> Recording:
+    def as_adversary(self) -> ReplayedTable:
         return self._recording
 
     @cached_property
-    def _recording(self) -> Recording:
+    def _recording(self) -> ReplayedTable:
         return recording(self.rewards, self.names)
 
     @cached_property

@@ -214,7 +214,7 @@ def visits_until_passing(s):
         def passes(N):
             return sqrt(s["c"] * log(N)) * (1 / sqrt(T) - 1 / sqrt(N - T)) >= 1 / s["D"]
 
-        return first(passes, int(T) + 1)
+        return min(first(passes, int(T) + 1), 2 * T + 500_000)  # As its notes say.
 
     return f
 
@@ -293,7 +293,7 @@ DEFINED = {
         "s": "S ln(3nK/S) + 2 ln K",
     },
     "rem-sao": {
-        "τ": "144 K ln β / Δ²",
+        "τ": "min(n, 144 K ln β / Δ²)",
         "β": lambda s: float(s.n) ** s.setting["power"],
         "Δ": least_gap,
     },

@@ -39,23 +39,29 @@ class Bench(NamedTuple):
             row[i] = self.cells[i]
 
 
-def seat(piece, index, compiled=True):
+def pending_game(piece, index, compiled=True):
     game = Bench(piece, np.zeros(7), np.zeros((2, 3)), 1.0 + index)
-    return Run(0, (index,), np.array([9, ROUNDS]), compiled=compiled)._seat(game)
+    return Run(0, (index,), np.array([9, ROUNDS]), compiled=compiled).pending(game)
 
 
 def side_by_side(piece, indices, lanes, thorough=False, checked=False):
-    seats = [seat(piece, index) for index in indices]
-    flat = flattened([each._replace(checkpoints=seats[0].checkpoints).arguments for each in seats])
+    pending_games = [pending_game(piece, index) for index in indices]
+    flat = flattened(
+        [
+            each._replace(checkpoints=pending_games[0].checkpoints).arguments
+            for each in pending_games
+        ]
+    )
     loop = SideBySide(play_rounds, flat, lanes, thorough, checked)
     loop(1, 20), loop(21, ROUNDS), loop.copy_back()
     return [
-        [*each.table.ravel(), *each.game.grid.ravel(), each.player_rng.random()] for each in seats
+        [*each.table.ravel(), *each.game.grid.ravel(), each.player_rng.random()]
+        for each in pending_games
     ]
 
 
 def alone(piece, index, thorough=None, checked=False):
-    one = seat(piece, index, compiled=False)
+    one = pending_game(piece, index, compiled=False)
     if thorough is None:
         one.alone(play_rounds)(1, ROUNDS)
     else:

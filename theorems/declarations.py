@@ -7,7 +7,26 @@ from bandits.engine.axes import ANYTIME, ONE_POINT, RETUNED, Axis, over
 from bandits.engine.claim import Bound, Claim, Player, Printed, Quantity
 from bandits.engine.instance import AnyPlayer, HasArms, HasPseudoRegret, Instance, Limits, Playable
 from bandits.engine.playing.run import Run
-from bandits.engine.setting import Parameter, Setting
+from bandits.engine.proof import (
+    ALGEBRA,
+    CONDITIONAL,
+    EXPECTATION,
+    IDENTITY,
+    INEQUALITY,
+    MARTINGALE,
+    TAIL,
+    Bug,
+    Chain,
+    Proof,
+    ProofContext,
+    Reading,
+    Split,
+    Step,
+    Totals,
+    measured,
+)
+from bandits.engine.proving.audit import Listed, RoundTerms
+from bandits.engine.setting import Default, Parameter, Setting
 from bandits.engine.spec import Spec, proved_by
 from bandits.engine.theorem import (
     Assumption,

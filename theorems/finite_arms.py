@@ -14,7 +14,7 @@ from bandits.algorithms.stochastic.ucb import ucb
 from bandits.engine.axes import RETUNED, Axis
 from bandits.engine.claim import Bound, Claim, Player, Printed, Quantity
 from bandits.engine.compiled import Floats
-from bandits.engine.instance import HasArms, HasPseudoRegret, HasRewardRange
+from bandits.engine.instance import HasArms, HasGaps, HasPseudoRegret, HasRewardRange
 from bandits.engine.playing.run import Run
 from bandits.engine.setting import Parameter, Setting
 from bandits.engine.theorem import Assumption, OwnData
@@ -59,7 +59,7 @@ DELTA = Parameter("delta", 0.05, "the probability δ that the bound may fail", a
 ENOUGH_ROUNDS = Assumption[HasArms](
     "n ≥ K", lambda s: s.n >= s.K, "Raise -n to the number of arms", ("n", "K")
 )
-ONE_BEST_ARM = Assumption[Arms](
+ONE_BEST_ARM = Assumption[HasGaps](
     "a single best arm",
     lambda s: (s.instance.gaps <= 0).sum() == 1,
     "Give one arm the largest mean",

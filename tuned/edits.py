@@ -16,18 +16,21 @@ from types import FunctionType, ModuleType
 
 import numpy as np
 
-from bandits.engine.compiled import until_code_changes
+from bandits.engine.compiled import ON_CODE_CHANGE
 
 DIGESTS = Path(__file__).with_name("digests.json")
 _NO_EFFECT = {"annotation", "returns", "ctx", "kind", "decorator_list"}
 _ADDED_BY_NAMED_TUPLE = {"_asdict", "_field_defaults", "_make", "_replace"}
 
 
-@until_code_changes
+@cache
 def edited(*definitions: object) -> str:
     """The name of one that has changed, among these and all that they use; or else ""."""
     changed = (name for name, digest in digests(*definitions) if _stored().get(name) != digest)
     return next(changed, "").partition(":")[2]
+
+
+ON_CODE_CHANGE.append(edited.cache_clear)
 
 
 def digests(*definitions: object) -> Iterator[tuple[str, str]]:

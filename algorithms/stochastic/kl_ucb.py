@@ -7,9 +7,8 @@ Source: section 2.4.2.
 from math import exp, inf, log, sqrt
 from typing import NamedTuple
 
-from bandits.algorithms.index_policy import IndexPolicy, IndexWithPromises, index_policy
+from bandits.algorithms.index_policy import IndexPolicy, index_policy
 from bandits.algorithms.stochastic.ucb import log_squared_clock
-from bandits.engine.algorithm import implements
 from bandits.engine.check_entry import CLOCKS, CheckEntry, Constant
 from bandits.engine.compiled import compiled
 from bandits.engine.numerics.probability import kl
@@ -37,19 +36,10 @@ def kl_upper_bound(mean: float, level: float) -> float:
 
 
 @compiled
-@implements(IndexWithPromises)
 class KLUCB(NamedTuple):
     """The index is the largest q with T kl(mean, q) ≤ α ln t."""
 
     alpha: float
-
-    @property
-    def monotone(self) -> bool:
-        return self.alpha >= 0
-
-    @property
-    def crosses_once(self) -> bool:
-        return False
 
     def exploration(self, t: int) -> float:
         return self.alpha * log(t)

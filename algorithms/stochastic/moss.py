@@ -7,26 +7,16 @@ Source: section 2.4.3.
 from math import log, sqrt
 from typing import NamedTuple
 
-from bandits.algorithms.index_policy import IndexPolicy, IndexWithPromises, index_policy
-from bandits.engine.algorithm import implements
+from bandits.algorithms.index_policy import IndexPolicy, index_policy
 from bandits.engine.check_entry import CheckEntry, Constant
 from bandits.engine.compiled import compiled
 
 
 @compiled
-@implements(IndexWithPromises)
 class MOSS(NamedTuple):
     """The index is mean + √(max(0, ln(n / KT)) / T)."""
 
     share: float
-
-    @property
-    def monotone(self) -> bool:
-        return True
-
-    @property
-    def crosses_once(self) -> bool:
-        return True  # The index does not depend on t at all.
 
     def exploration(self, t: int) -> float:
         return self.share

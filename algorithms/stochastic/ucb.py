@@ -7,8 +7,7 @@ Source: section 2.2.
 from math import log, log1p, sqrt
 from typing import NamedTuple, Protocol
 
-from bandits.algorithms.index_policy import IndexPolicy, IndexWithPromises, index_policy
-from bandits.engine.algorithm import implements
+from bandits.algorithms.index_policy import IndexPolicy, index_policy
 from bandits.engine.check_entry import CheckEntry, Constant
 from bandits.engine.compiled import compiled
 
@@ -62,20 +61,11 @@ HOEFFDING = SubGaussian(sigma=0.5)  # ψ(λ) = λ²/8, for rewards in [0, 1]
 
 
 @compiled
-@implements(IndexWithPromises)
 class UCB(NamedTuple):
     """The index is mean + (ψ*)⁻¹(α ln t / T)."""
 
     alpha: float
     psi: Psi
-
-    @property
-    def monotone(self) -> bool:
-        return self.alpha >= 0 and self.crosses_once  # Else the faster path costs more to compile.
-
-    @property
-    def crosses_once(self) -> bool:
-        return isinstance(self.psi, SubGaussian)  # Each index is then a straight line in √ln t.
 
     def exploration(self, t: int) -> float:
         return self.alpha * log(t)

@@ -58,7 +58,7 @@ def print_reveal(out: Console, contest: Contest) -> None:
     everyone = [contest.you, *contest.rivals]
     if terminal_chart.has_room(out):
         lines = [
-            terminal_chart.Line(each.name, each.regrets[: contest.played + 1], style)
+            terminal_chart.ChartLine(each.name, each.regrets[: contest.played + 1], style)
             for each, style in zip(everyone, _STYLES, strict=True)
         ]
         # After Ctrl-C in the middle of a round, some have a round less than others.

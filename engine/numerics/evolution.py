@@ -10,14 +10,14 @@ FEWEST = 6  # Differential evolution needs a population of five or more.
 _MARGIN = 0.1  # Worst cases often lie on a face, so points just beyond one count as on it.
 
 
-def spread(start: Floats, size: int, rng: np.random.Generator) -> Floats:
+def initial_points(start: Floats, size: int, rng: np.random.Generator) -> Floats:
     """The start, and then a Latin hypercube: a row for each point."""
     strata = rng.permuted(np.tile(np.arange(size - 1), (len(start), 1)), axis=1).T
     shares = (strata + rng.random(strata.shape)) / (size - 1)
     return np.vstack([start, (1 + 2 * _MARGIN) * shares - _MARGIN])
 
 
-def climb(
+def maximise(
     score: Callable[[Floats], Sequence[float]], start: Floats, budget: int, rng: np.random.Generator
 ) -> None:
     """Calls `score` on at most `budget` points, or one generation. The caller keeps the best."""
@@ -26,7 +26,7 @@ def climb(
     if not len(start):
         score(start[None])
         return
-    first = spread(start, max(FEWEST, round((1.5 * budget) ** 0.5)), rng)
+    first = initial_points(start, max(FEWEST, round((1.5 * budget) ** 0.5)), rng)
 
     def cost(columns: Floats) -> Floats:
         try:

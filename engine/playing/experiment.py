@@ -19,14 +19,14 @@ from bandits.engine.playing.pending_games import (
     LANES,
     MOST_LANES,
     Monitor,
-    play_seats,
+    play_pending,
     suits_side_by_side,
 )
 from bandits.engine.playing.random_streams import Streams, spare_streams
 from bandits.engine.playing.run import MANY_ROUNDS, PLAIN, Run
 from bandits.engine.playing.shuffling import shuffled
 from bandits.engine.playing.templates import ONLY_PLAYING, BatchTemplate, DryRun
-from bandits.engine.playing.together import in_company, reusing_stacks
+from bandits.engine.playing.together import reusing_stacks, run_together
 from bandits.engine.setting import Setting
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count
@@ -76,7 +76,7 @@ class Experiment:
         return self.checkpoints[-1] * self.quantity.games
 
     @property
-    def company(self) -> int:
+    def batch_width(self) -> int:
         """How many runs may be played side by side."""
         if not self.player.compiled:
             return 1
@@ -91,8 +91,8 @@ class Experiment:
         worth_sending /= 1 if self.player.compiled else _SLOWDOWN_UNCOMPILED
         runs = self.runs - self.first
         size = ceil(max(runs / _MOST_BATCHES, min(worth_sending, runs / 2)))
-        if runs >= self.company:
-            size = self.company * ceil(size / self.company)
+        if runs >= self.batch_width:
+            size = self.batch_width * ceil(size / self.batch_width)
         starts = range(self.first, self.runs, size)
         return [Batch(self, range(first, min(first + size, self.runs))) for first in starts]
 
@@ -154,15 +154,17 @@ class Batch(NamedTuple):
 
     def _outcomes(self, monitor: Monitor) -> Iterator[Outcome]:
         experiment, left = self.experiment, self.runs
-        size, checkpoints = experiment.company, np.array(experiment.checkpoints, dtype=np.int64)
+        size, checkpoints = experiment.batch_width, np.array(experiment.checkpoints, dtype=np.int64)
         with spare_streams(min(size, len(left))) as streams:
             with suppress(UnsupportedError):
-                mould = _mould_for(experiment) if suits_side_by_side(len(left)) else None
-                while mould and suits_side_by_side(len(group := left[: mould.lanes])):
+                template = _template_for(experiment) if suits_side_by_side(len(left)) else None
+                while template and suits_side_by_side(len(group := left[: template.lanes])):
                     for index, each in zip(group, streams, strict=False):
                         each.restart(experiment.seed, (experiment.stream, index))
                     yield Outcome(
-                        *mould.play(streams[: len(group)], monitor), mould.path, mould.cautions
+                        *template.play(streams[: len(group)], monitor),
+                        template.path,
+                        template.cautions,
                     )
                     left = left[len(group) :]
             for start in range(0, len(left), size):
@@ -170,7 +172,7 @@ class Batch(NamedTuple):
                     partial(self._one_run, index, _Counter(monitor), each, checkpoints)
                     for index, each in zip(left[start : start + size], streams, strict=False)
                 ]
-                yield from in_company(trials, play_seats) if trials[1:] else [trials[0]()]
+                yield from run_together(trials, play_pending) if trials[1:] else [trials[0]()]
 
     def _one_run(
         self, index: int, counter: "_Counter", streams: Streams, checkpoints: Ints
@@ -178,7 +180,7 @@ class Batch(NamedTuple):
         experiment, started = self.experiment, perf_counter()
         run = experiment.start(index, counter, streams=streams)
         run.checkpoints = checkpoints  # One array for all, so that lanes are seen to share it.
-        run.runs, run.company = experiment.runs, experiment.company
+        run.runs, run.batch_width = experiment.runs, experiment.batch_width
         outcome = experiment.finish(run)
         # A trial that plays no game reports nothing until it ends. Its first run loads code.
         if not counter.rounds:
@@ -189,23 +191,27 @@ class Batch(NamedTuple):
         return outcome
 
 
-_moulds: WeakKeyDictionary[Experiment, BatchTemplate | None] = WeakKeyDictionary()
+_templates: WeakKeyDictionary[Experiment, BatchTemplate | None] = WeakKeyDictionary()
 
 
-def _mould_for(experiment: Experiment) -> BatchTemplate | None:
-    if experiment not in _moulds:
-        _moulds[experiment] = _new_mould(experiment)
-    return _moulds[experiment]
+def _template_for(experiment: Experiment) -> BatchTemplate | None:
+    if experiment not in _templates:
+        _templates[experiment] = _new_template(experiment)
+    return _templates[experiment]
 
 
-def _new_mould(experiment: Experiment) -> BatchTemplate | None:
+def _new_template(experiment: Experiment) -> BatchTemplate | None:
     player, trial = experiment.player, experiment.quantity.trial
     if trial not in ONLY_PLAYING or player.shuffled or not player.compiled:
         return None
     checkpoints = np.array(experiment.checkpoints, dtype=np.int64)
     first, second = (DryRun(0, (), checkpoints, tuned=not experiment.plain) for _ in range(2))
     for run in (first, second):
-        run.runs, run.company, run.checked = experiment.runs, experiment.company, experiment.checked
+        run.runs, run.batch_width, run.checked = (
+            experiment.runs,
+            experiment.batch_width,
+            experiment.checked,
+        )
     with suppress(UnsupportedError):
         return BatchTemplate(partial(trial, player, experiment.setting), (first, second))
     return None

@@ -74,7 +74,7 @@ def play_stretches(
             game.measure(checkpoint, table[row])
 
 
-def loop_for(game: Game | StretchingGame) -> Callable[..., None]:
+def loop_for(game: object) -> Callable[..., None]:
     return play_stretches if hasattr(game, "play_until") else play_rounds
 
 

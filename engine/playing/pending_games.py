@@ -13,7 +13,7 @@ from bandits.engine.compiled import Floats, Ints, Rng
 from bandits.engine.compiling.lanes import UnsupportedError
 from bandits.engine.compiling.toolchain import JIT_DISABLED, require_executable_memory
 from bandits.engine.playing.global_generators import seed_from
-from bandits.engine.playing.loop import loop_for
+from bandits.engine.playing.loop import Game, StretchingGame, StridingGame, loop_for
 
 LANES, MOST_LANES = 8, 32
 _FEWEST_SIDE_BY_SIDE = 3
@@ -34,20 +34,22 @@ class Monitor(Protocol):
 
 
 class PendingGame(NamedTuple):
-    game: Any
+    """A game that is set up, with all that is needed to play it."""
+
+    game: Game | StretchingGame | StridingGame
     checkpoints: Ints
     table: Floats
     player_rng: Rng
     world_rng: Rng
     monitor: Monitor
     compiled: bool
-    is_long: bool  # Its experiment repays a slower compilation.
-    company: int  # The most runs that may share its loop.
+    is_long: bool  # Its experiment is long enough to justify a slower compilation.
+    batch_width: int  # The most runs that may share its loop.
     vectors: int  # How many it likes them to fill. Neither changes any number.
     checked: bool  # Whether the machine code checks every index.
 
     @property
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[object, ...]:
         return self.game, self.checkpoints, self.table, self.player_rng, self.world_rng
 
     def alone(self, loop: Callable[..., Any]) -> Loop:
@@ -72,41 +74,46 @@ def suits_side_by_side(runs: int) -> bool:
     return runs >= _FEWEST_SIDE_BY_SIDE and not JIT_DISABLED
 
 
-def play_seats(seats: Sequence[PendingGame]) -> None:
-    if suits_side_by_side(len(seats)):
-        seats = _left_after_side_by_side(seats)
-    for seat in seats:
-        play_between(seat.alone(loop_for(seat.game)), [seat.monitor], 1, int(seat.checkpoints[-1]))
+def play_pending(games: Sequence[PendingGame]) -> None:
+    if suits_side_by_side(len(games)):
+        games = _left_after_side_by_side(games)
+    for pending in games:
+        play_between(
+            pending.alone(loop_for(pending.game)),
+            [pending.monitor],
+            1,
+            int(pending.checkpoints[-1]),
+        )
 
 
-def lanes_for(seat: PendingGame) -> int:
+def lanes_for(pending: PendingGame) -> int:
     from bandits.engine.compiling.lanes.machine_code import vector_width
 
-    return max(LANES, min(seat.company, seat.vectors * vector_width()))
+    return max(LANES, min(pending.batch_width, pending.vectors * vector_width()))
 
 
-def _left_after_side_by_side(seats: Sequence[PendingGame]) -> list[PendingGame]:
+def _left_after_side_by_side(games: Sequence[PendingGame]) -> list[PendingGame]:
     from bandits.engine.compiling.lanes.layout import flattened
 
-    lanes = lanes_for(seats[0])
+    lanes = lanes_for(games[0])
     alike, left = defaultdict(list), []
-    for seat in _left_after_groups(seats, lanes):
+    for pending in _left_after_groups(games, lanes):
         try:
-            flat = flattened([seat.arguments])
-            alike[flat.outline, flat.leaves, id(seat.checkpoints)].append(seat)
+            flat = flattened([pending.arguments])
+            alike[flat.outline, flat.leaves, id(pending.checkpoints)].append(pending)
         except UnsupportedError:
-            left.append(seat)
+            left.append(pending)
     for same in alike.values():
         left += _left_after_groups(same, lanes) if len(alike) > 1 or left else same
     return left
 
 
-def _left_after_groups(seats: Sequence[PendingGame], lanes: int) -> list[PendingGame]:
+def _left_after_groups(games: Sequence[PendingGame], lanes: int) -> list[PendingGame]:
     from bandits.engine.compiling.lanes.layout import flattened
     from bandits.engine.compiling.lanes.packing import SideBySide
 
     left: list[PendingGame] = []
-    for group in (seats[at : at + lanes] for at in range(0, len(seats), lanes)):
+    for group in (games[at : at + lanes] for at in range(0, len(games), lanes)):
         first, loop = group[0], None
         in_step = all(each.checkpoints is first.checkpoints for each in group)
         with suppress(UnsupportedError):

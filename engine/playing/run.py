@@ -14,11 +14,17 @@ from bandits.engine.compiling.toolchain import (
     require_executable_memory,
 )
 from bandits.engine.playing.loop import Game, StretchingGame, StridingGame, play_strides
-from bandits.engine.playing.pending_games import LANES, Monitor, PendingGame, end_slice, play_seats
+from bandits.engine.playing.pending_games import (
+    LANES,
+    Monitor,
+    PendingGame,
+    end_slice,
+    play_pending,
+)
 from bandits.engine.playing.random_streams import Streams
-from bandits.engine.playing.together import wait_for_company
+from bandits.engine.playing.together import wait_for_others
 
-# From here a slower compilation repays its time. Strides skip rounds, so they need many runs too.
+# From here a slower compilation is worth its time. Strides skip rounds, so they need many runs too.
 MANY_ROUNDS, _MANY_RUNS = 30_000_000, 500
 _MOST_STRIDES = 2**14  # Strides vary in length, so the last slice's pace is a poor guide.
 
@@ -50,7 +56,7 @@ class Run:
         self.tuned = tuned  # Whether a faster path may stand in for the plain classes.
         self.path = PLAIN  # Or the name of the one that did.
         self.cautions: set[str] = set()  # For the user, who is told each once.
-        self.runs, self.company = 1, LANES  # In its experiment, and side by side.
+        self.runs, self.batch_width = 1, LANES  # In its experiment, and side by side.
         self.checked = False  # Whether its machine code must check every index.
         self.key, self.checkpoints = key, checkpoints
         self.tallies: dict[str, Floats] = {}
@@ -67,15 +73,17 @@ class Run:
 
     def play_in_vectors(self, game: Game | StretchingGame, vectors: int) -> Floats:
         """Like `play`, with runs enough to fill these. One vector's work hides another's waits."""
-        seat = self._seat(game, vectors)
-        if not (self._compiled and wait_for_company(seat)):
-            play_seats([seat])
-        return seat.table
+        pending = self.pending(game, vectors)
+        if not (self._compiled and wait_for_others(pending)):
+            play_pending([pending])
+        return pending.table
 
     def play_in_strides(self, game: StridingGame, work: Callable[[int], float]) -> Floats:
         """Like `play`. The first t rounds are expected to take time in proportion to work(t)."""
-        seat = self._seat(game)
-        loop = seat._replace(is_long=seat.is_long and self.runs >= _MANY_RUNS).alone(play_strides)
+        pending = self.pending(game)
+        loop = pending._replace(is_long=pending.is_long and self.runs >= _MANY_RUNS).alone(
+            play_strides
+        )
         t, credited, horizon = 1, 0.0, int(self.checkpoints[-1])
         whole = cache(lambda: work(horizon) or 1)
         while t <= horizon:
@@ -86,9 +94,9 @@ class Run:
             due = horizon * work(t - 1) / whole() if t <= horizon else horizon
             end_slice([self.monitor], seconds, due - credited, full=t <= horizon)
             credited = due
-        return seat.table
+        return pending.table
 
-    def _seat(self, game: Game | StretchingGame | StridingGame, vectors: int = 1) -> PendingGame:
+    def pending(self, game: Game | StretchingGame | StridingGame, vectors: int = 1) -> PendingGame:
         return PendingGame(
             game,
             self.checkpoints,
@@ -98,7 +106,7 @@ class Run:
             self.monitor,
             self._compiled,
             is_long=self.runs * int(self.checkpoints[-1]) >= MANY_ROUNDS,
-            company=self.company,
+            batch_width=self.batch_width,
             vectors=vectors,
             checked=self.checked or CHECKS_EVERY_INDEX,
         )

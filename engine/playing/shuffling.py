@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from bandits.engine.compiled import Rng, compiled
+from bandits.engine.algorithm import declares, implements
+from bandits.engine.compiled import Ints, Rng, compiled
+from bandits.engine.instance import AnyPlayer, ArmsHaveRoles
 from bandits.engine.protocols.contextual import ContextualPolicy
 from bandits.engine.protocols.finite import Policy
 from bandits.engine.setting import Setting
@@ -17,10 +19,11 @@ _KEY = 2**32 - 1  # Keeps this stream apart from the run's own two.
 
 
 @compiled
+@implements(Policy)
 class OnShuffledArms(NamedTuple):
     player: Policy
-    order: Any  # The world's arm behind each of the player's.
-    places: Any  # The inverse.
+    order: Ints | list[int]  # The world's arm behind each of the player's.
+    places: Ints | list[int]  # The inverse.
 
     def select(self, t: int, rng: Rng) -> int:
         return int(self.order[self.player.select(t, rng)])
@@ -29,13 +32,14 @@ class OnShuffledArms(NamedTuple):
         self.player.update(self.places[arm], reward)
 
 
+@implements(ContextualPolicy)
 class WithShuffledSignals:
     """Advice is shuffled too: its columns as the arms are, and its rows, which are the experts."""
 
     def __init__(self, player: ContextualPolicy, order: list[int], rng: Rng) -> None:
         self._player, self._order, self._rng = player, order, rng
         self._places: list[int] = np.argsort(order).tolist()
-        self._cells: Any = None
+        self._cells: tuple[Ints, ...] = ()
 
     def select(self, t: int, signal: Any, rng: Rng) -> int:
         return self._order[self._player.select(t, self._shown(signal), rng)]
@@ -44,7 +48,7 @@ class WithShuffledSignals:
         self._player.update(self._shown(signal), self._places[arm], reward)
 
     def _shown(self, signal: Any) -> Any:
-        if getattr(signal, "ndim", 0) != 2:
+        if np.ndim(signal) != 2:
             return signal
         self._cells = self._cells or np.ix_(
             self._rng.permutation(len(signal)), np.array(self._order)
@@ -53,18 +57,18 @@ class WithShuffledSignals:
 
 
 def shuffled(
-    new: Callable[[Setting], Any], is_compiled: bool, seed: int, key: tuple[int, ...]
-) -> Callable[[Setting], Any]:
+    new: Callable[[Setting], AnyPlayer], is_compiled: bool, seed: int, key: tuple[int, ...]
+) -> Callable[[Setting], AnyPlayer]:
     """Every copy of the player in one run gets the same order, so a mimic still foresees it."""
 
-    def new_shuffled(s: Setting) -> Any:
+    def new_shuffled(s: Setting) -> AnyPlayer:
         player = new(s)
-        select = getattr(type(player), "select", None)
-        if select is None or getattr(s.instance, "arms_have_roles", False):
+        sees_signals = declares(player, ContextualPolicy)
+        if not (sees_signals or declares(player, Policy)) or isinstance(s.instance, ArmsHaveRoles):
             return player
         rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(*key, _KEY)))
         order = rng.permutation(int(s.value("K")))
-        if select.__code__.co_argcount > 3:  # It is shown a signal too.
+        if sees_signals:
             return WithShuffledSignals(player, order.tolist(), rng)
         both = order, np.argsort(order)
         return OnShuffledArms(player, *(each if is_compiled else each.tolist() for each in both))

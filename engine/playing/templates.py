@@ -4,7 +4,7 @@ A set-up in Python costs as much as 30,000 rounds. The numbers are the same eith
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
@@ -29,31 +29,31 @@ def only_plays(trial: Trial) -> Trial:
 class DryRun(Run):
     """Keeps the game that a trial sets up, and does not play it."""
 
-    seat: PendingGame | None = None
+    kept: PendingGame | None = None
 
     def play_in_vectors(self, game: Game | StretchingGame, vectors: int) -> Floats:
-        self.seat = self._seat(game, vectors)
-        return self.seat.table
+        self.kept = self.pending(game, vectors)
+        return self.kept.table
 
     def play_in_strides(self, game: StridingGame, work: Callable[[int], float]) -> Floats:
         raise UnsupportedError("a game played in strides")
 
 
 class BatchTemplate:
-    """It takes two rehearsals to show which arrays the runs share, and that they begin alike."""
+    """Sets up two runs, and compares them to find the shared arrays and that they begin alike."""
 
     def __init__(self, trial: Callable[[Run], Floats], runs: tuple[DryRun, DryRun]) -> None:
         from bandits.engine.compiling.lanes.layout import flattened
 
-        seats = []
+        games = []
         for run in runs:
             scores = trial(run)
-            if not run.seat or scores is not run.seat.table:
+            if not run.kept or scores is not run.kept.table:
                 raise UnsupportedError("scores that are not a game's own")
-            seats.append(run.seat)
-        self._seat, self._tallies = seats[0], runs[0].tallies
+            games.append(run.kept)
+        self._game, self._tallies = games[0], runs[0].tallies
         self.path, self.cautions = runs[0].path, frozenset(runs[0].cautions)
-        self._flat = flattened([seat.arguments for seat in seats])
+        self._flat = flattened([pending.arguments for pending in games])
         if not all(map(_are_equal, self._flat.columns[:-2])):
             raise UnsupportedError("runs that begin differently")
 
@@ -63,18 +63,20 @@ class BatchTemplate:
         """Each run's scores, and the tallies summed over them. There are at most `lanes` runs."""
         from bandits.engine.compiling.lanes.packing import SideBySide
 
-        seat, runs = self._seat, len(streams)
+        pending, runs = self._game, len(streams)
         generators = zip(*((each.player, each.world) for each in streams), strict=True)
         flat = self._flat._replace(columns=[*self._flat.columns[:-2], *generators])
-        loop = SideBySide(loop_for(seat.game), flat, self.lanes, seat.is_long, seat.checked)
-        play_between(loop, [monitor] * runs, 1, int(seat.checkpoints[-1]))
+        loop = SideBySide(
+            loop_for(pending.game), flat, self.lanes, pending.is_long, pending.checked
+        )
+        play_between(loop, [monitor] * runs, 1, int(pending.checkpoints[-1]))
         tallies = {name: loop.copies_of(a)[:runs].sum(axis=0) for name, a in self._tallies.items()}
-        return loop.copies_of(seat.table)[:runs], tallies
+        return loop.copies_of(pending.table)[:runs], tallies
 
     @property
     def lanes(self) -> int:
-        return lanes_for(self._seat)
+        return lanes_for(self._game)
 
 
-def _are_equal(column: tuple[Any, ...]) -> bool:
+def _are_equal(column: tuple[object, ...]) -> bool:
     return np.asarray(column[0]).tobytes() == np.asarray(column[-1]).tobytes()

@@ -35,10 +35,10 @@ class _Idle(threading.local):
 _idle = _Idle()
 
 
-def in_company(
+def run_together(
     trials: Sequence[Callable[[], Value]], play: Callable[[list[Any]], None]
 ) -> list[Value]:
-    """Each trial's result. `play` is given what they pass to `wait_for_company`."""
+    """Each trial's result. `play` is given what they pass to `wait_for_others`."""
     waiting = stacks = [_idle.stacks.pop() if _idle.stacks else _Trial() for _ in trials]
     for stack, trial in zip(stacks, trials, strict=True):
         stack.work, stack.parent = trial, getcurrent()
@@ -73,7 +73,7 @@ def reusing_stacks() -> Iterator[None]:
         _end(_idle.stacks)
 
 
-def wait_for_company(request: object) -> bool:
+def wait_for_others(request: object) -> bool:
     """Whether the request has been played. It has not if this trial is alone."""
     current = getcurrent()
     if not (isinstance(current, _Trial) and current.parent is not None):

@@ -41,10 +41,10 @@ def leave_with(parent: int) -> None:
         if os.getppid() != parent:
             os._exit(1)
     else:
-        start_watch(parent)
+        start_watchdog(parent)
 
 
-def start_watch(parent: int) -> None:
+def start_watchdog(parent: int) -> None:
     nowhere = subprocess.DEVNULL
     command = [sys.executable, "-P", __file__, str(parent), str(os.getpid())]
     subprocess.Popen(command, stdin=nowhere, stdout=nowhere, stderr=nowhere)

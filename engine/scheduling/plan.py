@@ -12,7 +12,7 @@ from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count
 from bandits.engine.verdicts.evidence import FEWEST_RUNS
 
-# Runs this long are dear, so fewer come before the first look. More follow if they are needed.
+# Runs this long are costly, so fewer come before the first look. More follow if they are needed.
 _VERY_LONG, _FIRST_RUNS_IF_VERY_LONG = 10**10, 48
 
 

@@ -30,7 +30,7 @@ _values: dict[tuple[int, str], list[list[object]]] = {}
 
 
 @contextlib.contextmanager
-def overriding(table: MutableMapping[str, Any], key: str, value: object) -> Iterator[None]:
+def overriding(table: MutableMapping[Any, Any], key: str, value: object) -> Iterator[None]:
     """The table is `os.environ`, say, or `vars()` of a module."""
     place, ours = (id(table), key), [value]
     with _lock:

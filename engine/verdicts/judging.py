@@ -90,7 +90,7 @@ def _vacuous_note(check: Check) -> str:
     while late - early > max(1, late // 200):
         middle = (early + late) // 2
         early, late = (early, middle) if is_informative(middle) else (middle, late)
-    return f"{reason}. It bites from n ≈ {count(rounded(late))}."
+    return f"{reason}. That becomes possible from n ≈ {count(rounded(late))}."
 
 
 def _with_broken_point(check: Check, evidence: Evidence, found: Judgement) -> Judgement:

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Generic, cast
 
 import numpy as np
 
 from bandits.engine.compiled import Floats
+from bandits.engine.instance import Read_contra
 from bandits.engine.numerics.intervals import TAIL, SampleMean
 from bandits.engine.setting import Setting
 from bandits.engine.user_io.formatting import count, rounded
@@ -24,7 +26,7 @@ GROSS = 10
 
 
 @dataclass(frozen=True)
-class Rate:
+class Rate(Generic[Read_contra]):
     """Fits the mean against ln n ("slope"), or its logarithm against ln n ("exponent").
 
     The stated rate is the same fit to the bound's own curve, so that its logarithmic factors
@@ -39,7 +41,7 @@ class Rate:
     window: float | Callable[[float], float] = 100  # The fit runs from n / window to n.
     # The horizon from which the asymptotics can be expected to show. Before it, only a gross
     # excess of slope raises an alarm.
-    settles: Callable[[Setting], float] = lambda _: 0
+    settles: Callable[[Setting[Read_contra]], float] = lambda _: 0
 
     def judge(self, evidence: Evidence, alpha: float) -> Judgement:
         curve = largest_mean(evidence)
@@ -50,7 +52,7 @@ class Rate:
         half_width = signed.high(TAIL) - signed.value
 
         threshold = stated + sign * self.allowance * (abs(stated) if self.kind == "slope" else 1)
-        settles = self.settles(evidence.points[-1])
+        settles = self.settles(cast("Setting[Read_contra]", evidence.points[-1]))
         early = evidence.runs > 1 and evidence.x[-1] < settles
         # An exponent has no such limit: a sound player's regret may still be linear.
         gross = self.kind == "slope" and self.at_most and early

@@ -35,7 +35,7 @@ class ReplayedTable(Adversary):
     def pseudo_regret_limits(self, n: int) -> Limits:
         return self.limits_against(self.gains.upto(n), n)
 
-    def gains_by_scene(self, n: int, states: int) -> Floats:
+    def gains_by_state(self, n: int, states: int) -> Floats:
         """Each arm's total gain in n rounds, in each of the states that the rows take in turn."""
         table, totals = self.gains.table, np.zeros((states, self.arms))
         if states not in self._by_state:
@@ -57,9 +57,6 @@ class ReplayedTable(Adversary):
         most = totals - worst
         idle = float(np.max(totals) - m * self.gains.upto(n).mean())
         return Limits(totals - best - rounding, most + rounding, float(np.max(most)), idle)
-
-
-Recording = ReplayedTable  # The name under which other chapters import it.
 
 
 def recording(table: Floats, names: tuple[str, ...]) -> ReplayedTable:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bandits.engine.compiled import Floats, Rng, compiled
-from bandits.engine.instance import Limits
+from bandits.engine.instance import ArmsHaveRoles, Limits
 from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.contextual import ContextualPolicy, PopulationGame
 
@@ -33,13 +33,12 @@ class Pieces(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class ContextLine:
+class ContextLine(ArmsHaveRoles):
     """The policies play arm 1 on an interval, or above a threshold, and arm 0 elsewhere."""
 
     pieces: Pieces
     intervals: bool
     arms = 2
-    arms_have_roles = True  # So they cannot be shuffled.
 
     @property
     def vc_dimension(self) -> int:

@@ -10,7 +10,7 @@ import numpy as np
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
 from bandits.engine.instance import AnyPlayer, Limits
 from bandits.engine.protocols.contextual import ContextualGame, OffPolicyGame, contextual_game
-from bandits.environments.adversarial.replay import Recording
+from bandits.environments.adversarial.replay import ReplayedTable
 from bandits.environments.contextual.reward_tables import check_size
 
 
@@ -78,7 +78,7 @@ class MappingRegret(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ContextReplay:
-    recording: Recording
+    recording: ReplayedTable
     signals: Ints  # Each state's context or, with several context sets, a row of them.
     samplers: Floats | None = None  # The distribution q, if someone else draws the arms.
     family: str = "replay"
@@ -108,7 +108,7 @@ class ContextReplay:
         return OffPolicyGame(new_player(), world, self.signals, scorer, self.samplers[None])
 
     def pseudo_regret_limits(self, n: int) -> Limits:
-        by_state = self.recording.gains_by_scene(n, len(self.contexts))
+        by_state = self.recording.gains_by_state(n, len(self.contexts))
         best = max(
             sum(float(by_state[in_set == each].sum(axis=0).max()) for each in range(size))
             for in_set, size in zip(self.contexts.T, self.sizes, strict=True)

@@ -122,11 +122,11 @@ def test_means_of_exactly_0_and_1(name):
     assert all(found["estimate"] is not None for found in record["results"])
 
 
-def test_a_vacuous_bound_says_when_it_bites():
+def test_a_vacuous_bound_says_when_it_could_be_broken():
     status, record = verify("th-ucb", "--means", "0.51,0.5", "--strict")
     (found,) = record["results"]
     assert (status, found["verdict"]) == (3, "vacuous")
-    assert "bites from n ≈ 820,000" in found["note"]  # 0.01 n = 600 ln n + 3
+    assert "becomes possible from n ≈ 820,000" in found["note"]  # 0.01 n = 600 ln n + 3
 
 
 @pytest.mark.parametrize("alpha", [0, 2])

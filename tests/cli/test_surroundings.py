@@ -201,7 +201,7 @@ import os, re, subprocess, sys
 from bandits.engine.scheduling import parent_watchdog
 if len(sys.argv) == 1:
     subprocess.run([sys.executable, __file__, str(os.getpid())])
-parent_watchdog.start_watch(int(sys.argv[1]))
+parent_watchdog.start_watchdog(int(sys.argv[1]))
 {STUCK}
 """
 

@@ -15,7 +15,7 @@ from bandits.algorithms.stochastic.ucb import UCB
 from bandits.demo.class_game.contest import Contest
 from bandits.engine.user_io.console import console
 from bandits.environments.arms import bernoulli, discrete
-from bandits.figures.terminal_chart import Line, print_chart
+from bandits.figures.terminal_chart import ChartLine, print_chart
 
 BRAILLE = re.compile("[⠁-⣿]")
 
@@ -146,7 +146,10 @@ def test_every_ending_restores_the_terminal(ending, status, size):
 
 
 def test_a_chart_puts_its_lines_where_their_values_are(capsys):
-    lines = [Line("rising", [0, np.nan, 8], "red"), Line("level", [4.5] * 3, "blue", dashed=True)]
+    lines = [
+        ChartLine("rising", [0, np.nan, 8], "red"),
+        ChartLine("level", [4.5] * 3, "blue", dashed=True),
+    ]
     print_chart(console(), "title", [1, 10, 100], "n", lines, logarithmic=True)
     _, *rows, axis, _ = capsys.readouterr().out.splitlines()
     assert rows[0].split()[0] == "8.00" and rows[-1].split()[0] == "0"

@@ -15,7 +15,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from lanes_bench import alone, seat, side_by_side, take_these_classes  # noqa: F401
+from lanes_bench import alone, pending_game, side_by_side, take_these_classes  # noqa: F401
 from support import verify
 
 from bandits.algorithms.adversarial.exp3 import exp3
@@ -31,8 +31,8 @@ from bandits.engine.compiling.lanes.layout import flattened
 from bandits.engine.compiling.lanes.packing import SideBySide
 from bandits.engine.playing import experiment, run
 from bandits.engine.playing.loop import play_rounds
-from bandits.engine.playing.pending_games import play_seats
-from bandits.engine.playing.together import in_company, wait_for_company
+from bandits.engine.playing.pending_games import play_pending
+from bandits.engine.playing.together import run_together, wait_for_others
 from bandits.engine.scheduling.plan import Choices, plan
 from bandits.engine.setting import Setting
 from bandits.environments.arms import bernoulli
@@ -183,21 +183,25 @@ def test_an_exception_keeps_its_class_and_message():
 
 
 def test_arrays_that_overlap_are_not_copied_apart():
-    seats = [seat(Tables(5), index) for index in range(3)]
-    games = [each.game._replace(grid=each.game.cells[1:].reshape(2, 3)) for each in seats]
-    flat = flattened([s._replace(game=g).arguments for s, g in zip(seats, games, strict=True)])
+    pending_games = [pending_game(Tables(5), index) for index in range(3)]
+    games = [each.game._replace(grid=each.game.cells[1:].reshape(2, 3)) for each in pending_games]
+    flat = flattened(
+        [s._replace(game=g).arguments for s, g in zip(pending_games, games, strict=True)]
+    )
     with pytest.raises(UnsupportedError, match="overlap"):
         SideBySide(play_rounds, flat, 8, False)
 
 
 def test_runs_that_are_not_built_alike_are_sorted_into_groups():
     pieces = [Loops(5), Exits(5), Loops(4), Loops(5), Exits(5), Loops(5), Exits(5), Tables(5)]
-    seats = [seat(piece, index) for index, piece in enumerate(pieces)]
-    seats = [each._replace(checkpoints=seats[0].checkpoints) for each in seats]
+    pending_games = [pending_game(piece, index) for index, piece in enumerate(pieces)]
+    pending_games = [
+        each._replace(checkpoints=pending_games[0].checkpoints) for each in pending_games
+    ]
     with pytest.raises(UnsupportedError, match="alike"):
-        flattened([each.arguments for each in seats])
-    play_seats(seats)
-    for index, each in enumerate(seats):
+        flattened([each.arguments for each in pending_games])
+    play_pending(pending_games)
+    for index, each in enumerate(pending_games):
         assert list(each.table.ravel()) == alone(pieces[index], index, False)[: each.table.size]
 
 
@@ -207,17 +211,17 @@ def test_an_array_that_only_some_runs_hold_twice_is_not_copied_apart():
         flattened([(one, one), (other, third)])
 
 
-def test_company_goes_on_after_a_trial_that_failed():
+def test_the_others_go_on_after_a_trial_that_failed():
     def trial(games):
         for game in range(games):
-            wait_for_company(game)
+            wait_for_others(game)
         return 1 / games
 
     with pytest.raises(ZeroDivisionError):
-        in_company([partial(trial, 1), partial(trial, 0)], print)
+        run_together([partial(trial, 1), partial(trial, 0)], print)
     for _ in range(2):
         played = []
-        assert in_company([partial(trial, 2), partial(trial, 1)], played.append) == [0.5, 1]
+        assert run_together([partial(trial, 2), partial(trial, 1)], played.append) == [0.5, 1]
         assert played == [[0, 0], [1]]
 
 
@@ -263,7 +267,7 @@ GAMES = {
 
 
 @pytest.mark.parametrize("game", GAMES)
-def test_runs_in_company_have_the_numbers_of_runs_alone(game, monkeypatch):
+def test_runs_side_by_side_have_the_numbers_of_runs_alone(game, monkeypatch):
     for module in (experiment, run):
         monkeypatch.setattr(module, "MANY_ROUNDS", 0)
     runs = experiment.Experiment(*GAMES[game], (99, 8000), 256, 0, 0)
@@ -331,7 +335,9 @@ def test_the_code_assembles_for_other_machines(triple, processor, width, kind, m
     monkeypatch.setattr(machine_code, "_machine", partial(target.create_target_machine, processor))
     monkeypatch.setattr(packing, "vector_width", lambda: width)
     monkeypatch.setattr(packing, "entry_for", assemble)
-    SideBySide(play_rounds, flattened([seat(kind(5), i).arguments for i in range(3)]), 16, True)
+    SideBySide(
+        play_rounds, flattened([pending_game(kind(5), i).arguments for i in range(3)]), 16, True
+    )
     assert len(made[0]) > 1000
 
 
@@ -347,7 +353,7 @@ def test_no_avx_instruction_is_written_where_they_are_forbidden(processor, monke
             found.append(machine_code._machine().emit_assembly(module))
 
         monkeypatch.setattr(packing, "entry_for", assemble)
-        runs = flattened([seat(Lookups(5), i).arguments for i in range(3)])
+        runs = flattened([pending_game(Lookups(5), i).arguments for i in range(3)])
         SideBySide(play_rounds, runs, 8, False)
         return bool(re.search(r"^\s+v[a-z]+\s|%[yz]mm", found[0], re.M))
 

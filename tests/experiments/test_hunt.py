@@ -84,7 +84,7 @@ def test_the_optimiser_beats_its_first_generation_within_its_budget():
         scores.append(-np.abs(points - [0.2, 0.9, 0.6]).sum(axis=1))
         return scores[-1]
 
-    evolution.climb(score, np.full(3, 0.5), 300, np.random.default_rng(0))
+    evolution.maximise(score, np.full(3, 0.5), 300, np.random.default_rng(0))
     assert sum(map(len, scores)) <= 300
     assert max(map(max, scores)) > scores[0].max() / 4
 

@@ -87,7 +87,9 @@ STOCHASTIC = b.Claim[b.ArmsOrAdversary](
     axis=OCTAVES,
     scale="log-log",
     bound=b.Bound(
-        "τ (1 + ln(n/τ)), which is O(ln²n)", r"\tau(1 + \ln(n/\tau)) = O(\ln^2 n)", stochastic_rate
+        "τ (1 + ln(n/τ)) max Δ, which is O(ln²n)",
+        r"\tau(1 + \ln(n/\tau))\max_i \Delta_i = O(\ln^2 n)",
+        stochastic_rate,
     ),
     applies=lambda s: isinstance(s.instance, Arms),
 )
@@ -132,9 +134,10 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
         "Slivkins' explicit bounds (COLT 2012) exceed n even for K = 2 and n = 10^6.",
         "The thresholds and β = n⁴ are the paper's, checked against a Lean transcription of its "
         "Algorithm 1. Our Exp3.P is tuned to n, not to the rounds that remain.",
-        "SAO plays uniformly until about round τ = 144 K ln β / Δ², so the gaps here are wide. "
-        "The stochastic rate is tested in the sharper form τ (1 + ln(n/τ)), which is our "
-        "derivation. The exponent of ln²n itself is approached only far beyond any feasible n.",
+        "SAO plays uniformly until about round τ = min(n, 144 K ln β / Δ²), so the gaps here are "
+        "wide. The stochastic rate is tested in the sharper form τ (1 + ln(n/τ)) times the largest "
+        "gap, which is our derivation. The exponent of ln²n itself is approached only far beyond "
+        "any feasible n.",
         "Your own data are played as stochastic arms. On a fixed table of rounds, nothing says "
         "from which n the adversarial rate should show.",
     ],

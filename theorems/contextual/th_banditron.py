@@ -17,7 +17,6 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.banditron import Banditron, banditron
 from bandits.algorithms.contextual.perceptron import perceptron
 from bandits.engine.compiled import Floats, Ints
-from bandits.engine.setting import Default
 from bandits.environments.contextual.hinge_comparator import Classification, Formula
 from bandits.environments.contextual.labelled_examples import (
     Examples,
@@ -128,7 +127,7 @@ def coordinates(s: b.Setting) -> Classification:
     return from_arrays(*orthogonal(int(s["classes"]), int(s["dimension"])), s)
 
 
-def own_shape(own: OwnExamples) -> dict[str, Default[Classification]]:
+def own_shape(own: OwnExamples) -> dict[str, b.Default[Classification]]:
     return {"classes": own.examples.classes, "dimension": own.examples.dimension, "norm": 1.0}
 
 

@@ -8,18 +8,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.osmd import OSMD
 from bandits.algorithms.nonlinear.sphere_estimates import OnePoint, TwoPoint
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.quadrature import Rule, axial_rule
 from bandits.engine.numerics.vectors import dot, norm, scale_into, squared_distance, step_into
-from bandits.engine.proof import CONDITIONAL, ProofContext, Reading, Step, measured
 from bandits.engine.protocols.convex import ValueGame, value_game
 from bandits.engine.protocols.geometry import Potential
 from bandits.engine.protocols.semi_bandit import SemiBanditGame
-from bandits.engine.proving.audit import RoundTerms
-from bandits.engine.setting import Setting
-from bandits.engine.user_io.errors import InputError
 from bandits.environments.linear.convex_sets import Body
 from bandits.environments.linear.convex_world import BodyWorld, LossPicker
 from bandits.environments.linear.semi_bandit_world import SemiBanditWorld
@@ -44,13 +41,15 @@ class Estimating(NamedTuple):
     shift_cost: float  # ‖E y - x‖ ‖g̃‖
 
 
-REGRET = measured("pseudo-regret", lambda v: v.regret, r"\Sigma\,(\ell_t(y_t) - \ell_t(u))")
+REGRET = b.measured("pseudo-regret", lambda v: v.regret, r"\Sigma\,(\ell_t(y_t) - \ell_t(u))")
 
 
-def unbiased(extra: Reading, prefix: str, reason: str, source: str = "") -> Step:
+def unbiased(extra: b.Reading, prefix: str, reason: str, source: str = "") -> b.Step:
     formula, rounds = prefix + r"\Sigma\,\tilde g_t \cdot (x_t - u)", "bias = 0, stray = 0"
     name = "unbiased estimates"
-    return Step(name, CONDITIONAL, lambda v: extra(v) + v.linear, formula, reason, source, rounds)
+    return b.Step(
+        name, b.CONDITIONAL, lambda v: extra(v) + v.linear, formula, reason, source, rounds
+    )
 
 
 class Coordinates(NamedTuple):
@@ -75,7 +74,7 @@ class SemiBanditAuditor(NamedTuple):
     unit_estimate: Floats  # The estimate of a loss of 1 that is seen.
     pair: Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
         game, player, mirror = self.played, self.player, self.descent.mirror
         game.play_round(t, player_rng, world_rng)
         x, y, e, eta = player.descent.x, game.points[0], player.estimated_gradient, self.descent.eta
@@ -107,11 +106,11 @@ class SemiBanditAuditor(NamedTuple):
     def names(self) -> tuple[str, ...]:
         return (*Estimating._fields, *Coordinates._fields, *Descending._fields)
 
-    def closing(self, s: Setting) -> dict[str, object]:
+    def closing(self, s: b.Setting) -> dict[str, object]:
         return {**self.descent.closing(), "draws": self.draws}
 
 
-def semi_bandit(ctx: ProofContext[SemiBanditWorld]) -> SemiBanditAuditor:
+def semi_bandit(ctx: b.ProofContext[SemiBanditWorld]) -> SemiBanditAuditor:
     s, player, stock, d = ctx.s, ctx.player.new(ctx.s), ctx.stock.new(ctx.s), ctx.s.instance.d
     game, shared = s.instance.game(lambda: player), descent(stock.descent, best_on_average(s))
     gamma, centre, potential = stock.estimator.gamma, stock.estimator.centre, player.descent.mirror
@@ -192,7 +191,7 @@ class SphereAuditor(NamedTuple):
             self.estimate_for(j, x, estimate)
             step_into(mean, mean, self.sphere[k, -1], estimate)
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
         game, player, loss = self.played, self.player, self.opponent
         game.play_round(t, player_rng, world_rng)
         j, x, e, u = loss.picked[0], player.descent.x, player.estimated_gradient, self.descent.u
@@ -230,12 +229,12 @@ class SphereAuditor(NamedTuple):
     def names(self) -> tuple[str, ...]:
         return (*Estimating._fields, *Smoothing._fields, *Descending._fields)
 
-    def closing(self, s: Setting) -> dict[str, object]:
+    def closing(self, s: b.Setting) -> dict[str, object]:
         return {**self.descent.closing(), "draws": self.draws}
 
 
 def sphere(
-    ctx: ProofContext[BodyWorld], points: int, G: float, xi: float = 0, longest: float = inf
+    ctx: b.ProofContext[BodyWorld], points: int, G: float, xi: float = 0, longest: float = inf
 ) -> SphereAuditor:
     """For a player who sees this many points a round, and keeps to (1 - ξ) times the set."""
     s, world, d = ctx.s, ctx.s.instance, ctx.s.instance.d
@@ -245,7 +244,7 @@ def sphere(
         max(3, ceil(14 / asinh(world.losses.tip / s["delta"]))) if world.losses.cones.any() else 3
     )
     if order ** min(d, 2) > _MOST_NODES:
-        raise InputError(
+        raise b.InputError(
             "This loss is too sharp to smooth exactly over so wide a ball. Lower delta."
         )
     ball, directions = axial_rule(d, order), _directions(d, order)

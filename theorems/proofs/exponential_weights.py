@@ -11,14 +11,13 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats, compiled
 from bandits.engine.numerics.probability import exp_minus_one
-from bandits.engine.proof import CONDITIONAL, IDENTITY, INEQUALITY, Bug, Step, Totals
-from bandits.engine.proving.audit import RoundTerms
 from bandits.theorems.proofs.moves import Draws, draws
 
 # Puts a quantity inside a larger one. Each is a number, or an array by comparator.
-Within: TypeAlias = Callable[[Totals, Any], Any]
+Within: TypeAlias = Callable[[b.Totals, Any], Any]
 
 NOTATION = (
     "With estimated losses e and their totals L: gap = ⟨p, e⟩ + ln⟨p, exp(−ηe)⟩/η, "
@@ -96,7 +95,7 @@ def weights(size: int, contexts: int = 1, sign: float = 1) -> Weights:
     return Weights(np.zeros((contexts, size)), np.zeros(contexts), np.zeros(contexts), float(sign))
 
 
-def as_is(v: Totals, inner: Any) -> Any:
+def as_is(v: b.Totals, inner: Any) -> Any:
     return inner
 
 
@@ -106,31 +105,31 @@ def potential_steps(
     cost: str = r"\ln K/\eta_n",
     totals: str = r"\tilde L_k",
     drifts: bool = True,
-) -> list[Step]:
+) -> list[b.Step]:
     """From Σ⟨p, e⟩ - L_k to Σ gap + C. Each quantity stands `within` a larger one, at the #."""
     drift = r" + \mathrm{drift}" if drifts else ""
     steps = [
-        Step(
+        b.Step(
             "telescoping",
-            IDENTITY,
+            b.IDENTITY,
             lambda v: within(v, v.gap + v.drift - v.Phi - v.L),
             form.replace("#", rf"\Sigma\,\mathrm{{gap}}_t{drift} - \Phi_n - {totals}"),
             "With exponential weights, each round's mix loss is the fall of the potential Φ.",
             "(3.7), (3.9)",
             rounds="mix_loss = fall_of_potential",
         ),
-        Step(
+        b.Step(
             "the rate never rises",
-            INEQUALITY,
+            b.INEQUALITY,
             lambda v: within(v, v.gap - v.Phi - v.L),
             form.replace("#", rf"\Sigma\,\mathrm{{gap}}_t - \Phi_n - {totals}"),
             "Φ grows with the rate, so lowering the rate only lowers it: the drift is at most 0.",
             "Theorem 3.1, last step",
             rounds="drift <= 0",
         ),
-        Step(
+        b.Step(
             "keep one weight",
-            INEQUALITY,
+            b.INEQUALITY,
             lambda v: within(v, v.gap + v.C),
             form.replace("#", rf"\Sigma\,\mathrm{{gap}}_t + {cost}"),
             "The sum of the final weights is at least the comparator's own.",
@@ -146,13 +145,13 @@ def moment_steps(
     cost: str = r"\ln K/\eta_n",
     p: str = "p",
     e: str = r"\tilde\ell",
-) -> list[Step]:
+) -> list[b.Step]:
     """On to the second moment. Its tail is heavy, so from here terms are means over the draw."""
     mean = rf"\Sigma\,\mathbb{{E}}_t\langle {p}, "
     return [
-        Step(
+        b.Step(
             "ln x ≤ x − 1",
-            INEQUALITY,
+            b.INEQUALITY,
             lambda v: within(v, v.mean_linearised + v.C),
             form.replace("#", rf"{mean}e^{{-\eta {e}}} - 1 + \eta {e}\rangle/\eta + {cost}"),
             "The logarithm lies under its tangent. From here, terms are means over the draw.",
@@ -160,9 +159,9 @@ def moment_steps(
             rounds="gap <= linearised",
             noise=lambda v: within(v, v.mean_linearised) - within(v, v.linearised),
         ),
-        Step(
+        b.Step(
             "exp(−x) ≤ 1 − x + x²/2",
-            INEQUALITY,
+            b.INEQUALITY,
             lambda v: within(v, v.mean_square + v.C),
             form.replace("#", rf"{mean}\eta {e}^2\rangle/2 + {cost}"),
             "It is true for x ≥ 0, and estimated losses are never negative.",
@@ -195,7 +194,14 @@ class ImportanceWeights(NamedTuple):
     estimates: Floats
 
     def note(
-        self, terms: RoundTerms, row: int, p: Floats, q: Floats, arm: int, h: float, theirs: Floats
+        self,
+        terms: b.RoundTerms,
+        row: int,
+        p: Floats,
+        q: Floats,
+        arm: int,
+        h: float,
+        theirs: Floats,
     ) -> None:
         bias, linearised, square, without_loss = 0.0, 0.0, 0.0, 0.0
         for i in range(len(p)):
@@ -218,12 +224,12 @@ def importance_weights(arms: int, contexts: int = 1) -> ImportanceWeights:
 TERMS = (*Weighing._fields, *OverTheDraw._fields)
 
 
-def exp3_steps(cost: str = r"\ln K/\eta_n", drifts: bool = True) -> list[Step]:
+def exp3_steps(cost: str = r"\ln K/\eta_n", drifts: bool = True) -> list[b.Step]:
     """Theorem 3.1 from the regret to (3.4), for a player who draws from its own weights."""
     return [
-        Step(
+        b.Step(
             "unbiased estimates",
-            CONDITIONAL,
+            b.CONDITIONAL,
             lambda v: v.mean_estimate - v.L,
             r"\Sigma\,\langle p_t, \tilde\ell_t\rangle - \tilde L_k",
             "Under p the estimates average to the loss paid, and over the draw to the true losses.",
@@ -232,18 +238,18 @@ def exp3_steps(cost: str = r"\ln K/\eta_n", drifts: bool = True) -> list[Step]:
         ),
         *potential_steps(cost=cost, drifts=drifts),
         *moment_steps(cost=cost),
-        Step(
+        b.Step(
             "ℓ² ≤ 1",
-            INEQUALITY,
+            b.INEQUALITY,
             lambda v: v.mean_without_loss + v.C,
             rf"\Sigma\,\mathbb{{E}}_t\,\eta/(2p_{{I_t}}) + {cost}",
             "The second moment is ℓ²/p for the arm drawn, and a loss is at most 1.",
             "(3.8)",
             rounds="mean_square <= mean_without_loss",
         ),
-        Step(
+        b.Step(
             "1/p averages to K",
-            CONDITIONAL,
+            b.CONDITIONAL,
             lambda v: v.half_rate_times_K + v.C,
             rf"(K/2)\,\Sigma\,\eta_t + {cost}",
             "Each arm adds p × 1/p.",
@@ -253,7 +259,7 @@ def exp3_steps(cost: str = r"\ln K/\eta_n", drifts: bool = True) -> list[Step]:
     ]
 
 
-HASTY = Bug(
+HASTY = b.Bug(
     "The rate is a fifth too large.",
     lambda player, _: player._replace(eta=1.2 * player.eta),
     "telescoping",

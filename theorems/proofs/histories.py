@@ -8,11 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats, Ints, Rng
-from bandits.engine.proof import Bug, ProofContext
 from bandits.engine.protocols.finite import Policy
-from bandits.engine.setting import Setting
-from bandits.engine.user_io.errors import InputError
 from bandits.environments.arms import Arms
 
 MOST_ROUNDS = 14
@@ -33,10 +31,10 @@ class Histories(NamedTuple):
         return np.asarray((self.arms == arm).sum(axis=1))
 
 
-def histories(ctx: ProofContext, world: Arms) -> Histories:
+def histories(ctx: b.ProofContext, world: Arms) -> Histories:
     n = ctx.s.n
     if n > MOST_ROUNDS:
-        raise InputError(
+        raise b.InputError(
             f"This proof sums over all 2^n histories. Use -n {MOST_ROUNDS} or less, "
             "with no more arms than that."
         )
@@ -71,9 +69,9 @@ class Peeking(NamedTuple):
         self.player.update(arm, reward)
 
 
-def peeking(caught_by: str) -> Bug:
-    def plant(player: Policy, s: Setting) -> Peeking:
+def peeking(caught_by: str) -> b.Bug:
+    def plant(player: Policy, s: b.Setting) -> Peeking:
         assert isinstance(s.instance, Arms)  # `histories` builds the player on one world.
         return Peeking(player, int(s.instance.means.argmax()))
 
-    return Bug("The player is told the best arm for its first pull.", plant, caught_by)
+    return b.Bug("The player is told the best arm for its first pull.", plant, caught_by)

@@ -7,14 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.dual_averaging import DualAveraging
 from bandits.algorithms.linear.omd import OMD
 from bandits.algorithms.linear.osmd import OSMD
 from bandits.engine.compiled import Floats, compiled
 from bandits.engine.numerics.vectors import dot, scale_into, step_into
-from bandits.engine.proof import IDENTITY, INEQUALITY, Bug, Reading, Step
 from bandits.engine.protocols.geometry import MirrorMap
-from bandits.engine.setting import Setting
 from bandits.environments.linear.comparator import projected
 from bandits.environments.linear.convex_world import ConvexWorld
 from bandits.environments.linear.semi_bandit_world import SemiBanditWorld
@@ -47,8 +46,8 @@ class Descent(NamedTuple):
     w: Floats
     stepped: Floats
 
-    def divergence(self, a: Floats, b: Floats, dual_b: Floats) -> float:
-        tangent = self.mirror.value_at(b) + dot(a, dual_b) - dot(b, dual_b)
+    def divergence(self, a: Floats, y: Floats, dual_y: Floats) -> float:
+        tangent = self.mirror.value_at(y) + dot(a, dual_y) - dot(y, dual_y)
         return (self.mirror.value_at(a) - tangent) / self.eta
 
     def follow(self, t: int, player: OMD, g: Floats) -> Descending:
@@ -84,7 +83,7 @@ def descent(stock: OMD, u: Floats) -> Descent:
     return Descent(stock.mirror, stock.eta, np.array(u, dtype=float), least, np.zeros(2), *vectors)
 
 
-def best_on_average(s: Setting[ConvexWorld | SemiBanditWorld]) -> Floats:
+def best_on_average(s: b.Setting[ConvexWorld | SemiBanditWorld]) -> Floats:
     """A comparator that is fixed before the runs, as a mean over the player's draw needs."""
     world, totals = s.instance, s.instance.phases.sum_of_rows(s.n)
     if isinstance(world, ConvexWorld):
@@ -92,10 +91,10 @@ def best_on_average(s: Setting[ConvexWorld | SemiBanditWorld]) -> Floats:
     return world.domain.linear_minimiser(totals)
 
 
-def mirror_step(extra: Reading = lambda _: 0, prefix: str = "") -> Step:
-    return Step(
+def mirror_step(extra: b.Reading = lambda _: 0, prefix: str = "") -> b.Step:
+    return b.Step(
         "the mirror step",
-        IDENTITY,
+        b.IDENTITY,
         lambda v: extra(v) + v.three_points,
         prefix + r"\Sigma\,(D(u, x_t) + D(x_t, w) - D(u, w))/\eta",
         "The step from ∇F(x_t) to ∇F(w) is −η times the gradient, or its estimate.",
@@ -104,13 +103,13 @@ def mirror_step(extra: Reading = lambda _: 0, prefix: str = "") -> Step:
     )
 
 
-def descent_steps(extra: Reading = lambda _: 0, prefix: str = "") -> list[Step]:
+def descent_steps(extra: b.Reading = lambda _: 0, prefix: str = "") -> list[b.Step]:
     """From Σ g · (x_t - u) to Theorem 5.3's bound, with an extra term added to each."""
     return [
         mirror_step(extra, prefix),
-        Step(
+        b.Step(
             "project and telescope",
-            INEQUALITY,
+            b.INEQUALITY,
             lambda v: extra(v) + v.rise + v.dual_step,
             prefix + r"(F(u) - F(x_1) + \Sigma\,D^*_t)/\eta",
             "The rest of the analysis of mirror descent.",
@@ -120,10 +119,10 @@ def descent_steps(extra: Reading = lambda _: 0, prefix: str = "") -> list[Step]:
     ]
 
 
-def _with_larger_rate(player: OSMD | OMD | DualAveraging, _: Setting) -> object:
+def _with_larger_rate(player: OSMD | OMD | DualAveraging, _: b.Setting) -> object:
     if isinstance(player, OSMD):
         return player._replace(descent=player.descent._replace(eta=1.05 * player.descent.eta))
     return player._replace(eta=1.05 * player.eta)
 
 
-RATE_TOO_LARGE = Bug("The rate is a twentieth too large.", _with_larger_rate, "the mirror step")
+RATE_TOO_LARGE = b.Bug("The rate is a twentieth too large.", _with_larger_rate, "the mirror step")

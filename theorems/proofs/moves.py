@@ -4,9 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats, Rng, compiled
-from bandits.engine.instance import AnyPlayer
-from bandits.engine.proof import MARTINGALE, Step
 from bandits.engine.protocols.finite import Policy
 
 
@@ -29,7 +28,7 @@ class RecordedPlayer(NamedTuple):
 class RecordedContextualPlayer(NamedTuple):
     """The same for chapter 4's players, whether they pull arms or only recommend them."""
 
-    player: AnyPlayer
+    player: b.AnyPlayer
     move: Floats
 
     def select(self, t: int, signal: Any, rng: Rng) -> Any:
@@ -72,9 +71,9 @@ def draws(arms: int) -> Draws:
     return Draws(np.zeros(arms + 1), np.zeros(arms + 1))
 
 
-FAIR_DRAWS = Step(
+FAIR_DRAWS = b.Step(
     "fair draws",
-    MARTINGALE,
+    b.MARTINGALE,
     lambda v: tuple(v.draws),
     reason="The exact sums trust the player's probabilities, so its draws are tested against them.",
 )

@@ -107,7 +107,7 @@ NO_QUICKER = b.Claim[Arms](
     test=b.MEAN_AT_LEAST,
     axis=OVER_DELTA,
     bound=b.Bound(
-        "kl(δ, 1 − δ) Σ 1/kl(μ, μ* + ε)",
+        "kl(δ, 1 − δ) Σ_{Δ > ε} 1/kl(μ, μ* + ε)",
         r"\mathrm{kl}(\delta, 1-\delta)\sum_{\Delta_i > \epsilon}"
         r" 1/\mathrm{kl}(\mu_i, \mu^* + \epsilon)",
         fewest_pulls,

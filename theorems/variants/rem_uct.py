@@ -120,6 +120,7 @@ THEOREM = b.Theorem[ChainOfChoices](
         "derivation. Until a rollout earns 1, passing a node pays at least 1/D less than stopping. "
         "So after T passes there, one more needs f(T) visits to the node, each of which was a pass "
         "at the node before.",
+        "The search for f(T) stops at 2T + 500,000, which can only lower the bound.",
         "Nothing is random. UCT tries stopping first, as the worst case asks; in a random order, "
         "the very first rollout would earn 1 with probability 2^−D.",
     ],

@@ -10,6 +10,7 @@ from functools import cache
 
 import llvmlite.binding as llvm
 
+from bandits.engine.compiled import ON_CODE_CHANGE
 from bandits.engine.compiling.fingerprint import fingerprint
 from bandits.engine.compiling.lanes import UnsupportedError, is_ours
 from bandits.engine.compiling.lanes.assembly import WIDE, Number
@@ -37,6 +38,7 @@ _FEW_PASSES = (
 _lock = threading.Lock()
 _ready: dict[tuple[Loop, Layout], Entry | str] = {}  # A string says why there is no entry.
 _engines: list[object] = []  # They own the machine code.
+ON_CODE_CHANGE.append(_ready.clear)
 
 
 def entry_for(loop: Loop, layout: Layout) -> Entry:

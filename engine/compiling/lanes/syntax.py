@@ -8,6 +8,7 @@ from pathlib import Path
 from types import CodeType, FunctionType
 from typing import NamedTuple
 
+from bandits.engine.compiled import ON_CODE_CHANGE
 from bandits.engine.compiling.lanes import UnsupportedError
 
 _CHEAP_CALLS = {"abs", "float", "len", "max", "min", "random"}
@@ -110,3 +111,6 @@ def _home(uses: list[_Use]) -> int | None:
     if not (uses[0].assigns and uses[0].blocks[-1] == shared[-1]):
         return shared[0]  # It may carry a value from one pass of a loop to the next.
     return shared[-1] if any(u.assigns and u.blocks[-1] != shared[-1] for u in uses) else None
+
+
+ON_CODE_CHANGE.extend([syntax_of.cache_clear, _parsed.cache_clear])

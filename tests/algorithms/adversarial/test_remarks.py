@@ -118,8 +118,10 @@ def test_a_step_of_hedge(rng):
 def test_losses_seen_on_a_coin_toss_are_unbiased_once_divided_by_epsilon():
     def estimate(seed):
         game, learner = oblivious([[0.2, 0.9], [0.6, 0.1]]).game(lambda: None), hedge(2, 0.1)
-        seat = LabelEfficientFeedback(CoinToss(learner, 0.25), True, game.gains, np.array([20, 0]))
-        play(game._replace(player=seat), 20, seed, compiled=False)
+        feedback = LabelEfficientFeedback(
+            CoinToss(learner, 0.25), True, game.gains, np.array([20, 0])
+        )
+        play(game._replace(player=feedback), 20, seed, compiled=False)
         return learner.losses / 0.25
 
     assert_mean([estimate(seed) for seed in range(300)], [12, 10])

@@ -37,8 +37,8 @@ class Recorder:
 )
 def test_a_player_who_always_asks_gets_only_its_budget(every_arm, shown):
     game, player = oblivious([[0.1, 0.2, 0.3]]).game(lambda: None), Recorder()
-    seat = LabelEfficientFeedback(player, every_arm, game.gains, np.array([4, 0]))
-    play(game._replace(player=seat), 10, compiled=False)
+    feedback = LabelEfficientFeedback(player, every_arm, game.gains, np.array([4, 0]))
+    play(game._replace(player=feedback), 10, compiled=False)
     assert player.seen == 4 * shown
 
 

@@ -23,7 +23,7 @@ def test_the_counterexample_to_theorem_6_3():
         ("shallow", "2e13", "holds"),
     ],
 )
-def test_where_the_closed_form_bites(scenario, n, verdict):
+def test_where_the_closed_form_can_be_broken(scenario, n, verdict):
     arguments = ["th-sgs", "--scenario", scenario, "-n", n, "--runs", 31]
     assert result(*arguments, claim="closed-form", decisive=True)["verdict"] == verdict
 

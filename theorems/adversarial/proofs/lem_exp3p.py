@@ -9,19 +9,7 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3p import Exp3P
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import scale_into
-from bandits.engine.proof import (
-    CONDITIONAL,
-    INEQUALITY,
-    TAIL,
-    Bug,
-    Chain,
-    Proof,
-    ProofContext,
-    Step,
-    measured,
-)
 from bandits.engine.protocols.finite import AdversarialGame
-from bandits.engine.proving.audit import RoundTerms
 from bandits.theorems.adversarial.lem_exp3p import watched_arm
 from bandits.theorems.adversarial.proofs.th_exp3 import recorded
 from bandits.theorems.proofs.moves import FAIR_DRAWS, Draws, draws
@@ -57,7 +45,7 @@ class BiasAuditor(NamedTuple):
         scale_into(player.estimated_gains, 1.0, self.saved)
         return estimate
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
         chances, beta = self.player.p, self.beta
         p, g = chances[self.arm], self.played.gains[self.arm]
@@ -81,56 +69,56 @@ class BiasAuditor(NamedTuple):
         return {"estimated": estimated, "beta": self.beta, "draws": self.draws}
 
 
-def watch(ctx: ProofContext[b.ArmsOrAdversary]) -> BiasAuditor:
+def watch(ctx: b.ProofContext[b.ArmsOrAdversary]) -> BiasAuditor:
     s = ctx.s
     return BiasAuditor(*recorded(ctx), watched_arm(s), s["beta"], draws(s.K), np.zeros(s.K))
 
 
 STEPS = [
-    measured("gain − estimate", lambda v: v.gain - v.estimated, r"\Sigma\,(g_t - \tilde g_t)"),
-    Step(
+    b.measured("gain − estimate", lambda v: v.gain - v.estimated, r"\Sigma\,(g_t - \tilde g_t)"),
+    b.Step(
         "Markov's inequality",
-        TAIL,
+        b.TAIL,
         lambda v: v.bound + v.log_moment / v.beta,
         r"b + \Sigma\,\ln\,\mathbb{E}_t\,e^{Y_t}/\beta",
         "The product of exp(Y)/E exp(Y) has mean 1, so it seldom exceeds 1/δ.",
         chance=lambda v: v.s["delta"],
     ),
-    Step(
+    b.Step(
         "the mean over the draw",
-        CONDITIONAL,
+        b.CONDITIONAL,
         lambda v: v.bound + v.closed_form / v.beta,
         r"b + \Sigma\,(\beta g - \beta^2/p + \ln(1 - p + pe^{-\beta g/p}))/\beta",
         "The estimate is (g + β)/p if the arm is drawn, and β/p if not.",
         rounds="log_moment = closed_form",
     ),
-    Step(
+    b.Step(
         "exp(x) ≤ 1 + x + x²",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.bound + v.quadratic / v.beta,
         r"b + \Sigma\,(\ln(1 + \beta^2g^2(1-p)/p) - \beta^2/p)/\beta",
         "It needs x ≤ 1, and x is at most βg. The linear term has mean 0.",
         rounds="closed_form <= quadratic",
     ),
-    Step(
+    b.Step(
         "1 − p ≤ 1",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.bound + v.simplified / v.beta,
         r"b + \Sigma\,(\ln(1 + \beta^2g^2/p) - \beta^2/p)/\beta",
         "A variance is at most a second moment.",
         rounds="quadratic <= simplified",
     ),
-    Step(
+    b.Step(
         "1 + u ≤ exp(u), g² ≤ 1",
-        INEQUALITY,
+        b.INEQUALITY,
         reason="The bias β/p outweighs the variance.",
         rounds="simplified <= 0",
     ),
 ]
 
-PROOF = Proof(
-    [Chain(watch, STEPS, [FAIR_DRAWS], "Y = β(g − g̃); p: the arm's probability; b = ln(1/δ)/β")],
-    Bug(
+PROOF = b.Proof(
+    [b.Chain(watch, STEPS, [FAIR_DRAWS], "Y = β(g − g̃); p: the arm's probability; b = ln(1/δ)/β")],
+    b.Bug(
         "The bias is a fifth too large.",
         lambda player, _: player._replace(beta=1.2 * player.beta),
         "the mean over the draw",

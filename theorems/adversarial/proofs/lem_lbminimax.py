@@ -4,23 +4,14 @@ from math import log, sqrt
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
-from bandits.engine.proof import (
-    IDENTITY,
-    INEQUALITY,
-    Chain,
-    Proof,
-    ProofContext,
-    Step,
-    Totals,
-    measured,
-)
 from bandits.environments.adversarial.hard_family import HardFamily
 from bandits.environments.arms import bernoulli
 from bandits.theorems.proofs.histories import NOTE, histories, peeking
 
 
-def watch(ctx: ProofContext[HardFamily]) -> dict[str, object]:
+def watch(ctx: b.ProofContext[HardFamily]) -> dict[str, object]:
     from scipy.special import rel_entr
 
     family, K, n = ctx.s.instance, ctx.s.K, ctx.s.n
@@ -38,7 +29,7 @@ def watch(ctx: ProofContext[HardFamily]) -> dict[str, object]:
     }
 
 
-def after_pinsker(v: Totals, divergences: Floats) -> float:
+def after_pinsker(v: b.Totals, divergences: Floats) -> float:
     # Rounding leaves a divergence of 0 near 1e-16, whose root is no longer negligible.
     roots = np.sqrt(np.where(divergences > 1e-14, divergences, 0) / 2)
     return float(v.epsilon * v.n * (1 - 1 / v.s.K - roots.mean()))
@@ -46,46 +37,46 @@ def after_pinsker(v: Totals, divergences: Floats) -> float:
 
 FORM = r"\varepsilon n(1 - 1/K - \mathrm{mean}_i\sqrt{#/2})"
 STEPS = [
-    measured(
+    b.measured(
         "regret, mean over i",
         lambda v: v.regret,
         r"\mathrm{mean}_i\ \mathbb{E}_i\,\Sigma\,(Y_{i,t} - Y_{I_t,t})",
     ),
-    Step(
+    b.Step(
         "each wrong pull costs ε",
-        IDENTITY,
+        b.IDENTITY,
         lambda v: v.epsilon * v.n * (1 - v.found),
         r"\varepsilon n(1 - \mathrm{mean}_i\ P_i(J = i))",
         "The largest regret over i is at least this mean.",
         "(3.19)",
     ),
-    Step(
+    b.Step(
         "Pinsker's inequality",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: after_pinsker(v, v.of_J),
         FORM.replace("#", r"\mathrm{KL}(P_0, P_i)"),
         "J is not much likelier to be i in world i than in world 0.",
         "(3.20)",
     ),
-    Step(
+    b.Step(
         "data processing",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: after_pinsker(v, v.of_histories),
         FORM.replace("#", r"\mathrm{KL}(P_0^n, P_i^n)"),
         "J depends on the world only through the rewards seen.",
         "third step",
     ),
-    Step(
+    b.Step(
         "the chain rule",
-        IDENTITY,
+        b.IDENTITY,
         lambda v: after_pinsker(v, v.of_pulls),
         FORM.replace("#", r"k\,\mathbb{E}_0 T_i"),
         "Only a pull of arm i tells world i from world 0.",
         "(3.21)",
     ),
-    Step(
+    b.Step(
         "the root is concave",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.epsilon * v.n * (1 - 1 / v.s.K - sqrt(v.of_pulls.sum() / (2 * v.s.K))),
         r"\varepsilon n(1 - 1/K - \sqrt{k\,\Sigma_i\,\mathbb{E}_0 T_i/2K})",
         "It is an equality for a player who treats all arms alike.",
@@ -98,12 +89,14 @@ NOTATION = (
 )
 
 
-def ending_with(last: Step) -> Proof[HardFamily]:
+def ending_with(last: b.Step) -> b.Proof[HardFamily]:
     claims = ["ucb", "thompson", "exp3"]
-    chain = Chain(watch, [*STEPS, last], (), NOTATION, claims, any_player=True)
-    return Proof(
+    chain = b.Chain(watch, [*STEPS, last], (), NOTATION, claims, any_player=True)
+    return b.Proof(
         [chain], peeking("the chain rule"), horizon=7, left_out=["twenty-arms"], notes=[NOTE]
     )
 
 
-PROOF = ending_with(Step("the pulls add up to n", IDENTITY, reason="There is one in each round."))
+PROOF = ending_with(
+    b.Step("the pulls add up to n", b.IDENTITY, reason="There is one in each round.")
+)

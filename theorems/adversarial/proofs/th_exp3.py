@@ -4,15 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3 import Exp3
 from bandits.engine.compiled import Floats, Rng, compiled
-from bandits.engine.instance import AnyPlayer
 from bandits.engine.numerics.vectors import scale_into
-from bandits.engine.proof import ALGEBRA, Chain, Proof, ProofContext, Step, measured
 from bandits.engine.protocols.finite import AdversarialGame
-from bandits.engine.proving.audit import RoundTerms
-from bandits.engine.setting import Setting
-from bandits.theorems.finite_arms import ArmsOrAdversary, all_rewards_drawn
 from bandits.theorems.proofs import exponential_weights as block
 from bandits.theorems.proofs.moves import FAIR_DRAWS, RecordedPlayer
 
@@ -28,7 +24,7 @@ class Exp3Auditor(NamedTuple):
     regrets: Floats
     saved: Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
         player, arm = self.player, int(self.move[0])
         gains, theirs = self.played.gains, player.estimated_losses
@@ -46,39 +42,39 @@ class Exp3Auditor(NamedTuple):
     def names(self) -> tuple[str, ...]:
         return block.TERMS
 
-    def closing(self, s: Setting) -> dict[str, object]:
+    def closing(self, s: b.Setting) -> dict[str, object]:
         return {**self.block.weights.closing(), "regret": self.regrets, "draws": self.block.draws}
 
 
-def recorded(ctx: ProofContext[ArmsOrAdversary]) -> tuple[AdversarialGame, AnyPlayer, Floats]:
+def recorded(ctx: b.ProofContext[b.ArmsOrAdversary]) -> tuple[AdversarialGame, b.AnyPlayer, Floats]:
     """A game that draws every arm's gain in every round, its player, and the player's last move."""
-    game, move = all_rewards_drawn(ctx.s).game(lambda: ctx.player.new(ctx.s)), np.zeros(2)
+    game, move = b.all_rewards_drawn(ctx.s).game(lambda: ctx.player.new(ctx.s)), np.zeros(2)
     return game._replace(player=RecordedPlayer(game.player, move)), game.player, move
 
 
-def recorded_game(ctx: ProofContext[ArmsOrAdversary]) -> AdversarialGame:
+def recorded_game(ctx: b.ProofContext[b.ArmsOrAdversary]) -> AdversarialGame:
     return recorded(ctx)[0]
 
 
-def watch(ctx: ProofContext[ArmsOrAdversary]) -> Exp3Auditor:
+def watch(ctx: b.ProofContext[b.ArmsOrAdversary]) -> Exp3Auditor:
     stock, K = ctx.stock.new(ctx.s), ctx.s.K
     state = block.importance_weights(K), np.zeros(K), np.zeros(K)
     return Exp3Auditor(*recorded(ctx), stock.eta, stock.anytime, *state)
 
 
 STEPS = [
-    measured("pseudo-regret", lambda v: v.regret, r"\Sigma\,(\ell_{I_t,t} - \ell_{k,t})"),
+    b.measured("pseudo-regret", lambda v: v.regret, r"\Sigma\,(\ell_{I_t,t} - \ell_{k,t})"),
     *block.exp3_steps(),
-    Step(
+    b.Step(
         "the choice of rate",
-        ALGEBRA,
+        b.ALGEBRA,
         reason="The fixed rate balances the two terms. For the other, Σ 1/√t ≤ 2√n.",
         source="(3.2), (3.3)",
     ),
 ]
 
-PROOF = Proof(
-    [Chain(watch, STEPS, [FAIR_DRAWS], block.NOTATION)],
+PROOF = b.Proof(
+    [b.Chain(watch, STEPS, [FAIR_DRAWS], block.NOTATION)],
     block.HASTY,
     runs=100,
     slips=[

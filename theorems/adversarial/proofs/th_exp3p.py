@@ -9,20 +9,7 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3p import Exp3P
 from bandits.engine.compiled import Floats, Rng, compiled
-from bandits.engine.proof import (
-    ALGEBRA,
-    IDENTITY,
-    INEQUALITY,
-    TAIL,
-    Chain,
-    Proof,
-    ProofContext,
-    Step,
-    Totals,
-    measured,
-)
 from bandits.engine.protocols.finite import AdversarialGame
-from bandits.engine.proving.audit import RoundTerms
 from bandits.theorems.adversarial.proofs.th_exp3 import recorded
 from bandits.theorems.adversarial.th_exp3p import bound_for_every_delta, bound_for_given_delta
 from bandits.theorems.proofs import exponential_weights as block
@@ -53,7 +40,7 @@ class Exp3PAuditor(NamedTuple):
     w: Floats
     losses: Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
         player, arm = self.player, int(self.move[0])
         p, gains, eta, beta, keep = player.p, self.played.gains, self.eta, self.beta, 1 - self.gamma
@@ -89,71 +76,71 @@ class Exp3PAuditor(NamedTuple):
         }
 
 
-def watch(ctx: ProofContext[b.ArmsOrAdversary]) -> Exp3PAuditor:
+def watch(ctx: b.ProofContext[b.ArmsOrAdversary]) -> Exp3PAuditor:
     stock, K = ctx.stock.new(ctx.s), ctx.s.K
     state = block.weights(K, sign=-1), draws(K), np.zeros(K), np.zeros(K), np.zeros(K)
     game, player, move = recorded(ctx)
     return Exp3PAuditor(game, player, move, stock.eta, stock.gamma, stock.beta, *state)
 
 
-def confidence(v: Totals) -> float:
+def confidence(v: b.Totals) -> float:
     return float(log(v.s.K / v.s["delta"]) / v.beta)
 
 
-def before_chance(v: Totals) -> float:
+def before_chance(v: b.Totals) -> float:
     return float(v.B - v.c * v.estimated.max() + v.C)
 
 
-REGRET = measured("regret", lambda v: v.G - v.gain, r"G - \Sigma\,g_{I_t,t}")
+REGRET = b.measured("regret", lambda v: v.G - v.gain, r"G - \Sigma\,g_{I_t,t}")
 IN_EVERY_RUN = [
     REGRET,
-    Step(
+    b.Step(
         "biased estimates",
-        IDENTITY,
+        b.IDENTITY,
         lambda v: v.B - v.estimate_under_p,
         r"B - \Sigma\,\langle p_t, \tilde g_t\rangle",
         "Under p the estimates average to the gain received, plus βK.",
         "(3.13)",
         rounds="estimate_under_p = gain_and_bias, stray = 0",
     ),
-    Step(
+    b.Step(
         "telescoping",
-        IDENTITY,
+        b.IDENTITY,
         lambda v: v.B + v.mixed_gap - v.S - v.gamma * v.estimated.mean(),
         r"B + (1-\gamma)(\Sigma\,\mathrm{gap}_t - \Phi_n) - \gamma\,\mathrm{mean}\,\tilde G",
         "p mixes exponential weights w with uniform play, and w's mix losses telescope.",
         "(3.14), (3.16)",
         rounds="mix_loss = fall_of_potential",
     ),
-    Step(
+    b.Step(
         "drop uniform play",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.B + v.mixed_gap - v.S,
         r"B + (1-\gamma)(\Sigma\,\mathrm{gap}_t - \Phi_n)",
         "What the uniform share gains is at least 0.",
         "third step",
     ),
-    Step(
+    b.Step(
         "exp(x) ≤ 1 + x + x²",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.B + v.second_moment - v.S,
         r"B + (1-\gamma)(\eta\,\Sigma\,\langle w_t, \tilde g_t^2\rangle - \Phi_n)",
         "With ln x ≤ x − 1. It needs x = ηg̃ ≤ 1, which the mixing ensures.",
         "(3.15)",
         rounds="mixed_gap <= second_moment, largest_step <= 1",
     ),
-    Step(
+    b.Step(
         "w g̃ ≤ (1 + β)/(1 − γ)",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.B + v.sum_of_estimates - v.S,
         r"B + (1+\beta)\eta\,\Sigma_i\,\tilde G_i - (1-\gamma)\Phi_n",
         "A gain is at most 1, and p is at least (1 − γ) w.",
         "(3.15)",
         rounds="second_moment <= sum_of_estimates",
     ),
-    Step(
+    b.Step(
         "keep the largest G̃",
-        INEQUALITY,
+        b.INEQUALITY,
         before_chance,
         r"B - c\,\max\,\tilde G + \ln K/\eta",
         "No estimated total exceeds the largest, and Φ is at least that one's share.",
@@ -162,29 +149,31 @@ IN_EVERY_RUN = [
 ]
 STEPS = [
     *IN_EVERY_RUN,
-    Step(
+    b.Step(
         "optimistic estimates",
-        TAIL,
+        b.TAIL,
         lambda v: v.B - v.c * v.G + confidence(v) + v.C,
         r"B - cG + \ln(K/\delta)/\beta + \ln K/\eta",
         "With probability 1 − δ, no arm's estimate falls far short of its true total.",
         "Lemma 3.1",
         chance=lambda v: v.s["delta"],
     ),
-    Step(
+    b.Step(
         "G ≤ n",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.B - v.G + (1 - v.c) * v.n + confidence(v) + v.C,
         r"\beta nK + (1-c)n + \ln(K/\delta)/\beta + \ln K/\eta",
         "The best arm gains at most 1 a round.",
         "(3.12)",
     ),
-    Step("the tuning", ALGEBRA, reason="Put in β, η and γ, and round up.", source="(3.10), (3.11)"),
+    b.Step(
+        "the tuning", b.ALGEBRA, reason="Put in β, η and γ, and round up.", source="(3.10), (3.11)"
+    ),
 ]
 CONDITIONS = [
-    Step(
+    b.Step(
         "(1 + β)ηK ≤ γ ≤ 1/2",
-        ALGEBRA,
+        b.ALGEBRA,
         lambda v: ([(1 + v.beta) * v.eta * v.s.K, v.gamma], [v.gamma, 0.5]),
         reason="The tuning ensures this wherever the bound is below n.",
     ),
@@ -195,21 +184,23 @@ NOTATION = (
     "gap and Φ: as in Theorem 3.1"
 )
 
-TRIVIAL = Chain(
+TRIVIAL = b.Chain(
     watch,
     [
         REGRET,
-        Step("gains lie in [0, 1]", INEQUALITY, lambda v: v.n, "n", "A round costs at most 1."),
-        Step("the bound exceeds n", ALGEBRA, reason="At this horizon, nothing more is claimed."),
+        b.Step("gains lie in [0, 1]", b.INEQUALITY, lambda v: v.n, "n", "A round costs at most 1."),
+        b.Step(
+            "the bound exceeds n", b.ALGEBRA, reason="At this horizon, nothing more is claimed."
+        ),
     ],
 )
 
 
-def chain(claim: str, bound: Callable[[b.Setting[b.HasArms]], float]) -> Chain[b.ArmsOrAdversary]:
-    return Chain(watch, STEPS, CONDITIONS, NOTATION, [claim], lambda s: bound(s) < s.n)
+def chain(claim: str, bound: Callable[[b.Setting[b.HasArms]], float]) -> b.Chain[b.ArmsOrAdversary]:
+    return b.Chain(watch, STEPS, CONDITIONS, NOTATION, [claim], lambda s: bound(s) < s.n)
 
 
-PROOF = Proof(
+PROOF = b.Proof(
     [
         chain("given-delta", bound_for_given_delta),
         chain("every-delta", bound_for_every_delta),

@@ -3,7 +3,6 @@
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
-from bandits.engine.proof import EXPECTATION, INEQUALITY, Chain, Proof, Step
 from bandits.theorems.adversarial.proofs import th_exp3p as tail
 from bandits.theorems.proofs.exponential_weights import HASTY
 
@@ -14,25 +13,25 @@ def threshold(s: b.Setting[b.HasArms]) -> float:
 
 STEPS = [
     *tail.IN_EVERY_RUN,
-    Step(
+    b.Step(
         "W ≤ max(W, 0)",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: max(tail.before_chance(v), threshold(v.s)),
         r"5.15\sqrt{nK\ln K} + \sqrt{nK/\ln K}\,\max(W, 0)",
         "W is the excess of the line above over 5.15 √(nK ln K), in units of √(nK / ln K).",
     ),
-    Step(
+    b.Step(
         "integrate the tail",
-        EXPECTATION,
+        b.EXPECTATION,
         reason="Theorem 3.2 holds for every δ, so P(W > y) ≤ exp(−y), whose integral is 1.",
         source="(3.11)",
         most_slack=lambda v: v.bound - threshold(v.s),
     ),
 ]
 
-PROOF = Proof(
+PROOF = b.Proof(
     [
-        Chain(
+        b.Chain(
             tail.watch, STEPS, tail.CONDITIONS, tail.NOTATION, applies=lambda s: threshold(s) < s.n
         ),
         tail.TRIVIAL,

@@ -1,10 +1,10 @@
 """The proof of Theorem 3.4: Lemma 3.2, at ε = √(K/n)/4."""
 
-from bandits.engine.proof import ALGEBRA, Step
+import bandits.theorems.declarations as b
 from bandits.theorems.adversarial.proofs.lem_lbminimax import ending_with
 
-GAP = Step(
-    "the choice of ε", ALGEBRA, reason="The pulls add up to n. Put in ε = √(K/n)/4, for n ≥ K."
+GAP = b.Step(
+    "the choice of ε", b.ALGEBRA, reason="The pulls add up to n. Put in ε = √(K/n)/4, for n ≥ K."
 )
 
 PROOF = ending_with(GAP)

@@ -4,11 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.s_exp3 import SExp3
 from bandits.engine.compiled import Floats, Rng, compiled
-from bandits.engine.instance import AnyPlayer
 from bandits.engine.numerics.vectors import scale_into
-from bandits.engine.proof import ProofContext
 from bandits.engine.protocols.contextual import (
     ContextualGame,
     MeanRegrets,
@@ -16,20 +15,18 @@ from bandits.engine.protocols.contextual import (
     Signals,
     World,
 )
-from bandits.engine.proving.audit import RoundTerms
-from bandits.engine.setting import Setting
 from bandits.environments.contextual.reward_tables import Tabular
 from bandits.environments.contextual.side_information import Logged, SideInformation
 from bandits.theorems.proofs import exponential_weights as block
 from bandits.theorems.proofs.moves import RecordedContextualPlayer
 
 
-def is_tabular(s: Setting) -> bool:
+def is_tabular(s: b.Setting) -> bool:
     """The auditors need the mean rewards, which a recording does not have."""
     return isinstance(s.instance, Tabular)
 
 
-def recorded_game(ctx: ProofContext[Tabular]) -> tuple[ContextualGame, AnyPlayer, Floats]:
+def recorded_game(ctx: b.ProofContext[Tabular]) -> tuple[ContextualGame, b.AnyPlayer, Floats]:
     """The game, its player, and the array that holds the last arm and reward."""
     recorded = RecordedContextualPlayer(ctx.player.new(ctx.s), np.zeros(2))
     game = ctx.s.instance.game(lambda: recorded)
@@ -59,7 +56,7 @@ class ContextWeights(NamedTuple):
     block: block.ImportanceWeights
     saved: Floats
 
-    def note(self, terms: RoundTerms, learner: SExp3, context: int, q: Floats, arm: int) -> None:
+    def note(self, terms: b.RoundTerms, learner: SExp3, context: int, q: Floats, arm: int) -> None:
         """Ask the learner what it would have made of each arm, and then restore its totals."""
         theirs = learner.estimated_losses[context]
         scale_into(self.saved, 1.0, theirs)
@@ -88,7 +85,7 @@ class ContextWeights(NamedTuple):
         }
 
 
-def context_weights(ctx: ProofContext[SideInformation]) -> ContextWeights:
+def context_weights(ctx: b.ProofContext[SideInformation]) -> ContextWeights:
     shared = block.importance_weights(ctx.s.K, ctx.s.instance.sizes[0])
     return ContextWeights(ctx.stock.new(ctx.s).eta, shared, np.zeros(ctx.s.K))
 
@@ -100,7 +97,7 @@ class SExp3Auditor(NamedTuple):
     move: Floats
     weights: ContextWeights
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
         game = self.played
         situation = game.world.situation_at(t, game.previous_arm[0], world_rng)
         game.play_round(t, player_rng, world_rng)
@@ -110,11 +107,11 @@ class SExp3Auditor(NamedTuple):
     def names(self) -> tuple[str, ...]:
         return block.TERMS
 
-    def closing(self, s: Setting) -> dict[str, object]:
+    def closing(self, s: b.Setting) -> dict[str, object]:
         return self.weights.closing(self.played)
 
 
-def watch(ctx: ProofContext[SideInformation]) -> SExp3Auditor:
+def watch(ctx: b.ProofContext[SideInformation]) -> SExp3Auditor:
     return SExp3Auditor(*recorded_game(ctx), context_weights(ctx))
 
 
@@ -126,7 +123,7 @@ class OffPolicyAuditor(NamedTuple):
     weights: ContextWeights
     epsilon: float
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
         game = self.played
         game.play_round(t, player_rng, world_rng)
         favourite = game.favourite_in(self.learner.p)
@@ -138,11 +135,11 @@ class OffPolicyAuditor(NamedTuple):
     def names(self) -> tuple[str, ...]:
         return (*block.TERMS, "at_the_floor")
 
-    def closing(self, s: Setting) -> dict[str, object]:
+    def closing(self, s: b.Setting) -> dict[str, object]:
         return self.weights.closing(self.played)
 
 
-def watch_off_policy(ctx: ProofContext[Logged]) -> OffPolicyAuditor:
+def watch_off_policy(ctx: b.ProofContext[Logged]) -> OffPolicyAuditor:
     learner, move = ctx.player.new(ctx.s), np.zeros(2)
     game = ctx.s.instance.game(lambda: RecordedContextualPlayer(learner, move))
     return OffPolicyAuditor(game, learner, move, context_weights(ctx), ctx.s["epsilon"])

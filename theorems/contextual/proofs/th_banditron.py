@@ -5,25 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.banditron import Banditron
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import dot, scale_into, squared_distance, step_into
-from bandits.engine.proof import (
-    ALGEBRA,
-    CONDITIONAL,
-    EXPECTATION,
-    INEQUALITY,
-    Bug,
-    Chain,
-    Proof,
-    ProofContext,
-    Step,
-    Totals,
-    measured,
-)
 from bandits.engine.protocols.multiclass import RightOrWrongGame
-from bandits.engine.proving.audit import RoundTerms
-from bandits.engine.setting import Setting
 from bandits.environments.contextual.hinge_comparator import Classification
 from bandits.theorems.contextual.th_banditron import banditron_bound
 from bandits.theorems.proofs.moves import FAIR_DRAWS, Draws, RecordedContextualPlayer, draws
@@ -56,7 +42,7 @@ class BanditronAuditor(NamedTuple):
     after: Floats
     mean: Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
         game, player, W, K = self.played, self.player, self.W, len(self.p)
         scale_into(self.before, 1.0, W)
         game.play_round(t, player_rng, world_rng)
@@ -91,7 +77,7 @@ class BanditronAuditor(NamedTuple):
     def names(self) -> tuple[str, ...]:
         return BanditronTerms._fields
 
-    def closing(self, s: Setting) -> dict[str, object]:
+    def closing(self, s: b.Setting) -> dict[str, object]:
         return {
             "gamma": self.gamma,
             "norm": np.linalg.norm(self.U),
@@ -101,7 +87,7 @@ class BanditronAuditor(NamedTuple):
         }
 
 
-def watch(ctx: ProofContext[Classification]) -> BanditronAuditor:
+def watch(ctx: b.ProofContext[Classification]) -> BanditronAuditor:
     s, player, move = ctx.s, ctx.player.new(ctx.s), np.zeros(2)
     game = s.instance.game(lambda: RecordedContextualPlayer(player, move))
     U, W = np.array(s.instance.best(banditron_bound, s.n).U, order="C"), player.classifier.W.ravel()
@@ -109,83 +95,83 @@ def watch(ctx: ProofContext[Classification]) -> BanditronAuditor:
     return BanditronAuditor(game, player, move, gamma, U, W, draws(s.K), *scratch)
 
 
-def root(v: Totals) -> float:
+def root(v: b.Totals) -> float:
     """The a at which m = L + ‖U‖a and a² = 2Km/γ + 2γn: the largest that the proof allows."""
     c = 2 * v.s.K / v.gamma
     return float(c * v.norm + sqrt((c * v.norm) ** 2 + 4 * (c * v.hinge + 2 * v.gamma * v.n))) / 2
 
 
-def tangent(v: Totals, square: float) -> float:
+def tangent(v: b.Totals, square: float) -> float:
     return float(v.gamma * v.n + v.hinge + v.norm * (root(v) + square / root(v)) / 2)
 
 
-def solved(v: Totals) -> float:
+def solved(v: b.Totals) -> float:
     c, exploring = 2 * v.s.K / v.gamma, v.gamma * v.n
     return float(exploring + v.hinge + c * v.norm**2 + v.norm * sqrt(c * v.hinge + 2 * exploring))
 
 
 START = r"\gamma n + L + "
 STEPS = [
-    measured("mistakes", lambda v: v.mistake, "M_n"),
-    Step(
+    b.measured("mistakes", lambda v: v.mistake, "M_n"),
+    b.Step(
         "the cost of exploring",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.gamma * v.n + v.m,
         r"\gamma n + m",
         "A mistake needs a wrong guess or a round of exploring.",
         noise=lambda v: v.chance_of_mistake - v.mistake,
     ),
-    Step(
+    b.Step(
         "the hinge loss",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.gamma * v.n + v.hinge_and_progress,
         START + r"\Sigma\,\langle U, X_t\rangle",
         "On a wrong guess, either U has a hinge loss or the update moves W towards U.",
         rounds="m <= hinge_and_progress",
     ),
-    Step(
+    b.Step(
         "unbiased updates",
-        CONDITIONAL,
+        b.CONDITIONAL,
         lambda v: v.gamma * v.n + v.hinge + v.UW,
         START + r"\langle U, W_{n+1}\rangle",
         "Over the draw, the Banditron's update averages to the Perceptron's.",
         rounds="bias = 0, stray = 0",
     ),
-    Step(
+    b.Step(
         "Cauchy-Schwarz, Jensen",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: tangent(v, v.WW),
         START + r"\|U\|\,(a + \|W_{n+1}\|^2/a)/2",
         "The square root lies under its tangent at a², in every run.",
     ),
-    Step(
+    b.Step(
         "ŷ has the top score",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: tangent(v, v.second_moment),
         START + r"\|U\|\,(a + \Sigma\,\mathbb{E}_t\|\tilde X_t\|^2/a)/2",
         "So on average an update points against W, which grows by no more than its square.",
         rounds="alignment <= 0",
         noise=lambda v: tangent(v, 2 * v.alignment + v.second_moment) - tangent(v, v.WW),
     ),
-    Step(
+    b.Step(
         "the second moment",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: tangent(v, 2 * v.s.K * v.m / v.gamma + 2 * v.gamma * v.n),
         START + r"\|U\|\,(a + (2Km/\gamma + 2\gamma n)/a)/2",
         "An update is large only if the guess is wrong. This needs γ ≤ 1/2.",
         rounds="second_moment <= its_bound",
     ),
-    Step(
+    b.Step(
         "solve for m",
-        EXPECTATION,
+        b.EXPECTATION,
         solved,
         START + r"2K\|U\|^2/\gamma + \|U\|\sqrt{2KL/\gamma + 2\gamma n}",
         "m stands on both sides, so its mean is at most L + ‖U‖a.",
         most_slack=lambda v: solved(v) - tangent(v, 0),
     ),
-    Step(
+    b.Step(
         "the choice of γ",
-        ALGEBRA,
+        b.ALGEBRA,
         formula=START + r"2K\|U\|^2/\gamma + \|U\|(\sqrt{2KL/\gamma} + \sqrt{2\gamma n})",
         reason="Split the root. With γ = (K/n)^(1/3), this is the bound.",
     ),
@@ -195,9 +181,9 @@ NOTATION = (
     "a² = 2K(L + ‖U‖a)/γ + 2γn"
 )
 
-PROOF = Proof(
-    [Chain(watch, STEPS, [FAIR_DRAWS], NOTATION, ["banditron"])],
-    Bug(
+PROOF = b.Proof(
+    [b.Chain(watch, STEPS, [FAIR_DRAWS], NOTATION, ["banditron"])],
+    b.Bug(
         "It explores a tenth less than it should.",
         lambda player, _: player._replace(gamma=0.9 * player.gamma),
         "unbiased updates",

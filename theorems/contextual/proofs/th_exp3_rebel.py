@@ -1,6 +1,6 @@
 """The proof of Theorem 4.3: Theorem 3.1's, with the arm drawn from q."""
 
-from bandits.engine.proof import ALGEBRA, CONDITIONAL, INEQUALITY, Chain, Proof, Step, measured
+import bandits.theorems.declarations as b
 from bandits.theorems.contextual.proofs.by_context import is_tabular, watch_off_policy
 from bandits.theorems.proofs import exponential_weights as block
 from bandits.theorems.proofs.moves import FAIR_DRAWS
@@ -8,12 +8,12 @@ from bandits.theorems.proofs.moves import FAIR_DRAWS
 COST = r"|\mathcal{S}|\ln K/\eta"
 
 STEPS = [
-    measured(
+    b.measured(
         "pseudo-regret", lambda v: v.regret, r"\Sigma\,(\langle p_t, \ell_t\rangle - \ell_{k,t})"
     ),
-    Step(
+    b.Step(
         "unbiased estimates",
-        CONDITIONAL,
+        b.CONDITIONAL,
         lambda v: v.mean_estimate - v.L,
         r"\Sigma\,\langle p_t, \tilde\ell_t\rangle - \tilde L_k",
         "Dividing by q makes each estimate average to the true loss, over the draw from q.",
@@ -21,31 +21,31 @@ STEPS = [
     ),
     *block.potential_steps(cost=COST, drifts=False),
     *block.moment_steps(cost=COST),
-    Step(
+    b.Step(
         "ℓ² ≤ 1",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.mean_without_loss + v.C,
         rf"(\eta/2)\,\Sigma\,\Sigma_i\,p_i/q_i + {COST}",
         "The second moment is p ℓ²/q² for the arm drawn, and a loss is at most 1.",
         rounds="mean_square <= mean_without_loss",
     ),
-    Step(
+    b.Step(
         "q ≥ ε",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.at_the_floor + v.C,
         rf"\eta n/(2\varepsilon) + {COST}",
         "Every arm is drawn with probability at least ε, and p sums to 1.",
         rounds="mean_without_loss <= at_the_floor",
     ),
-    Step(
+    b.Step(
         "the choice of rate",
-        ALGEBRA,
+        b.ALGEBRA,
         reason="The corrected rate balances the two terms. The printed one does only if ε = 1/K.",
         source="(4.7), (4.8)",
     ),
 ]
 NOTATION = "q: the sampler; |S|: the number of contexts; gap and Φ: as in Theorem 3.1"
 
-PROOF = Proof(
-    [Chain(watch_off_policy, STEPS, [FAIR_DRAWS], NOTATION, applies=is_tabular)], block.HASTY
+PROOF = b.Proof(
+    [b.Chain(watch_off_policy, STEPS, [FAIR_DRAWS], NOTATION, applies=is_tabular)], block.HASTY
 )

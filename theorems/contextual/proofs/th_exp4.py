@@ -7,22 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.exp4 import Exp4
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import scale_into
-from bandits.engine.proof import (
-    ALGEBRA,
-    CONDITIONAL,
-    INEQUALITY,
-    Chain,
-    Proof,
-    ProofContext,
-    Step,
-    measured,
-)
 from bandits.engine.protocols.contextual import ContextualGame
-from bandits.engine.proving.audit import RoundTerms
-from bandits.engine.setting import Setting
 from bandits.environments.contextual.experts import Advised
 from bandits.theorems.contextual.proofs.by_context import (
     all_losses,
@@ -59,7 +48,7 @@ class ExpertWeights(NamedTuple):
     errors: Floats  # The mean of each expert's estimate, less its true loss.
     estimates: Floats
 
-    def note(self, terms: RoundTerms, t: int, player: Exp4, advice: Floats, arm: int) -> None:
+    def note(self, terms: b.RoundTerms, t: int, player: Exp4, advice: Floats, arm: int) -> None:
         h, q, theirs = block.rate_in(t, self.eta, self.anytime), player.q, player.estimated_losses
         weighted, linearised, square, jensen, bias = 0.0, 0.0, 0.0, 0.0, 0.0
         scale_into(self.saved, 1.0, theirs)
@@ -104,7 +93,7 @@ class Exp4Auditor(NamedTuple):
     move: Floats
     experts: ExpertWeights
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
         game = self.played
         situation = game.world.situation_at(t, game.previous_arm[0], world_rng)
         game.play_round(t, player_rng, world_rng)
@@ -114,7 +103,7 @@ class Exp4Auditor(NamedTuple):
     def names(self) -> tuple[str, ...]:
         return (*block.Weighing._fields, *Exp4Terms._fields)
 
-    def closing(self, s: Setting) -> dict[str, object]:
+    def closing(self, s: b.Setting) -> dict[str, object]:
         (scorer, regrets), gamma = scores(self.played), self.experts.gamma
         uniform = scorer.rival_means - scorer.arm_means.mean(axis=1, keepdims=True)
         return {
@@ -126,17 +115,17 @@ class Exp4Auditor(NamedTuple):
         }
 
 
-def watch(ctx: ProofContext[Advised]) -> Exp4Auditor:
+def watch(ctx: b.ProofContext[Advised]) -> Exp4Auditor:
     return Exp4Auditor(*recorded_game(ctx), expert_weights(ctx.stock.new(ctx.s), ctx.s.K))
 
 
-def steps(within: block.Within, form: str, cost: str, drifts: bool) -> list[Step]:
+def steps(within: block.Within, form: str, cost: str, drifts: bool) -> list[b.Step]:
     """From the regret to the mean of ℓ²/p."""
     return [
-        measured("pseudo-regret", lambda v: v.regret, r"\Sigma\,(\ell_{I_t,t} - y_{k,t})"),
-        Step(
+        b.measured("pseudo-regret", lambda v: v.regret, r"\Sigma\,(\ell_{I_t,t} - y_{k,t})"),
+        b.Step(
             "unbiased estimates",
-            CONDITIONAL,
+            b.CONDITIONAL,
             lambda v: within(v, v.mean_estimate - v.L),
             form.replace("#", r"\Sigma\,\langle q_t, \tilde y_t\rangle - \tilde Y_k"),
             "Over the draw, each expert's estimate averages to that expert's true loss.",
@@ -145,9 +134,9 @@ def steps(within: block.Within, form: str, cost: str, drifts: bool) -> list[Step
         ),
         *block.potential_steps(within, form, cost, r"\tilde Y_k", drifts),
         *block.moment_steps(within, form, cost, "q", r"\tilde y"),
-        Step(
+        b.Step(
             "Jensen's inequality",
-            INEQUALITY,
+            b.INEQUALITY,
             lambda v: within(v, v.after_jensen + v.C),
             form.replace("#", rf"\Sigma\,\Sigma_i\,\eta\,\ell_i^2 m_i/(2p_i) + {cost}"),
             "The square of an expert's average is at most the average of the squares.",
@@ -159,17 +148,17 @@ def steps(within: block.Within, form: str, cost: str, drifts: bool) -> list[Step
 
 STEPS = [
     *steps(block.as_is, "#", r"\ln N/\eta_n", drifts=True),
-    Step(
+    b.Step(
         "ℓ² ≤ 1",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.half_rate_times_K + v.C,
         r"(K/2)\,\Sigma\,\eta_t + \ln N/\eta_n",
         "Without mixing m = p, so each arm adds at most 1.",
         rounds="unmixed <= half_rate_times_K",
     ),
-    Step(
+    b.Step(
         "the choice of rate",
-        ALGEBRA,
+        b.ALGEBRA,
         reason="K multiplies the rate and N stands in the logarithm. The printed bound swaps them.",
         source="(4.1), (4.2)",
     ),
@@ -179,8 +168,12 @@ NOTATION = (
     "gap, Φ: as in Theorem 3.1"
 )
 
-PROOF = Proof(
-    [Chain(watch, STEPS, [FAIR_DRAWS], NOTATION, claims=["fixed", "anytime"], applies=is_tabular)],
+PROOF = b.Proof(
+    [
+        b.Chain(
+            watch, STEPS, [FAIR_DRAWS], NOTATION, claims=["fixed", "anytime"], applies=is_tabular
+        )
+    ],
     block.HASTY,
     horizon=5000,
 )

@@ -1,6 +1,6 @@
 """The proof of Theorem 4.4. The survey only sketches it, so this chain follows Theorem 4.2's."""
 
-from bandits.engine.proof import INEQUALITY, Chain, Proof, Step
+import bandits.theorems.declarations as b
 from bandits.theorems.contextual.proofs import th_exp4
 from bandits.theorems.contextual.proofs.by_context import is_tabular
 from bandits.theorems.proofs.exponential_weights import HASTY
@@ -10,25 +10,25 @@ STEPS = [
     *th_exp4.steps(
         lambda v, inner: (1 - v.gamma) * inner + v.U, r"U + \bar\gamma\,[#]", r"\ln N/\eta", False
     ),
-    Step(
+    b.Step(
         "ℓ² ≤ 1, (1 − γ) m ≤ p",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.half_rate_times_K + v.C + v.U,
         r"U + \gamma n/2 + K\ln N/\gamma",
         "Each arm adds at most 1, and η = γ/K.",
         rounds="unmixed <= half_rate_times_K",
     ),
-    Step(
+    b.Step(
         "the cost of mixing",
-        INEQUALITY,
+        b.INEQUALITY,
         reason="U is at most γn. The printed bound needs U ≤ 0.",
         source="(4.9)",
     ),
 ]
 NOTATION = "U: γ times the regret of uniform play; γ̄ = 1 − γ; the other letters: as in Theorem 4.2"
 
-PROOF = Proof(
-    [Chain(th_exp4.watch, STEPS, [FAIR_DRAWS], NOTATION, applies=is_tabular)],
+PROOF = b.Proof(
+    [b.Chain(th_exp4.watch, STEPS, [FAIR_DRAWS], NOTATION, applies=is_tabular)],
     HASTY,
     notes=["The survey only sketches this proof. The chain fills it in along that of Theorem 4.2."],
 )

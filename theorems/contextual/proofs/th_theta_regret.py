@@ -5,25 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.exp4_over_s_exp3 import Exp4OverSExp3
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import dot, total_of
-from bandits.engine.proof import (
-    ALGEBRA,
-    CONDITIONAL,
-    IDENTITY,
-    INEQUALITY,
-    Bug,
-    Chain,
-    Proof,
-    ProofContext,
-    Step,
-    Totals,
-    measured,
-)
 from bandits.engine.protocols.contextual import ContextualGame
-from bandits.engine.proving.audit import RoundTerms
-from bandits.engine.setting import Setting
 from bandits.environments.contextual.side_information import SideInformation
 from bandits.theorems.contextual.proofs import by_context, th_exp4
 from bandits.theorems.contextual.th_theta_regret import A, L, gamma
@@ -40,7 +26,7 @@ class ContextSetsAuditor(NamedTuple):
     outer: th_exp4.ExpertWeights
     inner: by_context.ContextWeights
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
         game, player, outer = self.played, self.player, self.outer
         situation = game.world.situation_at(t, game.previous_arm[0], world_rng)
         game.play_round(t, player_rng, world_rng)
@@ -55,7 +41,7 @@ class ContextSetsAuditor(NamedTuple):
         outer = (*block.Weighing._fields, *th_exp4.Exp4Terms._fields)
         return (*outer, *(f"inner_{name}" for name in block.TERMS), "U", "at_the_floor")
 
-    def closing(self, s: Setting) -> dict[str, object]:
+    def closing(self, s: b.Setting) -> dict[str, object]:
         (scorer, regrets), theta = by_context.scores(self.played), self.theta
         contexts, rival = self.played.signals[:, theta], scorer.rival_means[:, [theta]]
         outer = self.outer.weights.closing()
@@ -70,7 +56,7 @@ class ContextSetsAuditor(NamedTuple):
         }
 
 
-def watch(ctx: ProofContext[SideInformation]) -> ContextSetsAuditor:
+def watch(ctx: b.ProofContext[SideInformation]) -> ContextSetsAuditor:
     """The adversaries are oblivious, so the best set and its best mapping are known in advance."""
     s, stock = ctx.s, ctx.stock.new(ctx.s)
     theta = int(np.argmax(s.instance.rewards.visits(s.n) @ s.instance.rival_means[:, 0]))
@@ -80,24 +66,24 @@ def watch(ctx: ProofContext[SideInformation]) -> ContextSetsAuditor:
     return ContextSetsAuditor(*by_context.recorded_game(ctx), theta, outer, inner)
 
 
-def inner(v: Totals) -> float:
+def inner(v: b.Totals) -> float:
     return float(v.inner_gap - v.inner_Phi - v.inner_L)
 
 
-def outer_bound(v: Totals) -> float:
+def outer_bound(v: b.Totals) -> float:
     return float(1.5 * v.gamma * v.n + v.s.K * L(v.s) / v.gamma)
 
 
-def only_mixes(s: Setting[SideInformation]) -> bool:
+def only_mixes(s: b.Setting[SideInformation]) -> bool:
     return by_context.is_tabular(s) and gamma(s) == 1
 
 
 OUTER = r"3\gamma n/2 + K\ln|\Theta|/\gamma + "
 STEPS = [
-    measured("pseudo-regret", lambda v: v.regret, r"\Sigma\,(\ell_{I_t,t} - \ell_{g(s_t),t})"),
-    Step(
+    b.measured("pseudo-regret", lambda v: v.regret, r"\Sigma\,(\ell_{I_t,t} - \ell_{g(s_t),t})"),
+    b.Step(
         "split at expert θ",
-        CONDITIONAL,
+        b.CONDITIONAL,
         lambda v: (
             v.U + (1 - v.gamma) * (v.mean_estimate - v.outer_L) + v.inner_mean_estimate - v.inner_L
         ),
@@ -106,9 +92,9 @@ STEPS = [
         "The regret against θ, plus θ's against g. Both sets of estimates are unbiased.",
         rounds="bias = 0, stray = 0, inner_bias = 0, inner_stray = 0",
     ),
-    Step(
+    b.Step(
         "telescoping",
-        IDENTITY,
+        b.IDENTITY,
         lambda v: v.U + (1 - v.gamma) * (v.gap - v.outer_Phi - v.outer_L) + inner(v),
         r"U + (1-\gamma)[\Sigma\,\mathrm{gap} - \Phi - \tilde Y_\theta]"
         r" + [\Sigma\,\mathrm{gap}^\theta - \Phi^\theta - \tilde L_g]",
@@ -116,9 +102,9 @@ STEPS = [
         "(3.9)",
         rounds="mix_loss = fall_of_potential, inner_mix_loss = inner_fall_of_potential",
     ),
-    Step(
+    b.Step(
         "Exp4 with mixing",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: outer_bound(v) + inner(v),
         OUTER + r"[\Sigma\,\mathrm{gap}^\theta - \Phi^\theta - \tilde L_g]",
         "The rest of that proof, in its corrected form.",
@@ -126,9 +112,9 @@ STEPS = [
         rounds="gap <= linearised, mean_linearised <= after_jensen, unmixed <= half_rate_times_K",
         noise=lambda v: (1 - v.gamma) * (v.mean_linearised - v.linearised),
     ),
-    Step(
+    b.Step(
         "the expert's own regret",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: outer_bound(v) + sqrt(2 * v.n * A(v.s) / v.gamma),
         OUTER + r"\sqrt{2nA/\gamma}",
         "It learns from Exp4's draws, which give each arm a chance of at least γ/K.",
@@ -137,27 +123,29 @@ STEPS = [
         "inner_mean_without_loss <= at_the_floor",
         noise=lambda v: v.inner_mean_linearised - v.inner_linearised,
     ),
-    Step("the choice of γ", ALGEBRA, reason="The survey gives only its order."),
+    b.Step("the choice of γ", b.ALGEBRA, reason="The survey gives only its order."),
 ]
 # Where γ is cut off at 1, the choice of γ does not give the bound. The bound is then above n.
 ALL_MIXING = [
     STEPS[0],
-    Step(
-        "a loss is at most 1", INEQUALITY, lambda v: v.n, "n", "No round adds more to the regret."
+    b.Step(
+        "a loss is at most 1", b.INEQUALITY, lambda v: v.n, "n", "No round adds more to the regret."
     ),
-    Step("γ = 1", ALGEBRA, reason="A horizon so short makes one of the bound's terms exceed n."),
+    b.Step(
+        "γ = 1", b.ALGEBRA, reason="A horizon so short makes one of the bound's terms exceed n."
+    ),
 ]
 NOTATION = (
     "θ, g: the best set and its best mapping; ξ: its advice; A = max|S| K ln K; "
     "the rest: as in Theorem 4.4"
 )
 
-PROOF = Proof(
+PROOF = b.Proof(
     [
-        Chain(watch, ALL_MIXING, [], NOTATION, ["explicit"], only_mixes),
-        Chain(watch, STEPS, [FAIR_DRAWS], NOTATION, ["explicit"], by_context.is_tabular),
+        b.Chain(watch, ALL_MIXING, [], NOTATION, ["explicit"], only_mixes),
+        b.Chain(watch, STEPS, [FAIR_DRAWS], NOTATION, ["explicit"], by_context.is_tabular),
     ],
-    Bug(
+    b.Bug(
         "The experts' rates are a fifth too large.",
         lambda player, _: player._replace(inner_etas=1.2 * player.inner_etas),
         "telescoping",

@@ -5,23 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.ve import VE
 from bandits.engine.compiled import Floats, Rng, compiled
-from bandits.engine.proof import (
-    ALGEBRA,
-    INEQUALITY,
-    TAIL,
-    Bug,
-    Chain,
-    Proof,
-    ProofContext,
-    Step,
-    Totals,
-    measured,
-)
 from bandits.engine.protocols.contextual import PopulationGame
-from bandits.engine.proving.audit import RoundTerms
-from bandits.engine.setting import Setting
 from bandits.environments.contextual.contexts_on_a_line import ContextLine
 from bandits.theorems.contextual.th_ve import log_confidence, log_cover_size
 from bandits.theorems.proofs.moves import FAIR_DRAWS, Draws, draws
@@ -60,7 +47,7 @@ class VEAuditor(NamedTuple):
     end: float
     draws: Draws
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
         player, move = self.recorded.player, self.recorded.move
         arm, loss, x = int(move[0]), 1 - move[1], move[2]
@@ -77,7 +64,7 @@ class VEAuditor(NamedTuple):
     def names(self) -> tuple[str, ...]:
         return VETerms._fields
 
-    def closing(self, s: Setting) -> dict[str, object]:
+    def closing(self, s: b.Setting) -> dict[str, object]:
         experts, rounds = self.recorded.player.cover.headcount(), max(1, s.n - self.early)
         return {
             "early": self.early,
@@ -88,7 +75,7 @@ class VEAuditor(NamedTuple):
         }
 
 
-def watch(ctx: ProofContext[ContextLine]) -> VEAuditor:
+def watch(ctx: b.ProofContext[ContextLine]) -> VEAuditor:
     s, line = ctx.s, ctx.s.instance
     ends = np.append(0, line.pieces.right_ends)
     first, last = line.best_policy
@@ -101,59 +88,59 @@ def watch(ctx: ProofContext[ContextLine]) -> VEAuditor:
     )
 
 
-def counted(v: Totals) -> float:
+def counted(v: b.Totals) -> float:
     """Exp4.P's bound on the largest cover that there can be."""
     return 5.15 * sqrt(2 * v.n * (log_cover_size(v.s) + log_confidence(v.s)))
 
 
-def third(v: Totals) -> float:
+def third(v: b.Totals) -> float:
     return float(v.s["delta"] / 3)
 
 
 EXP4P, LUCK = r" + 5.15\sqrt{2n(a+b)}", r"n' + \sqrt{nb/2}"
 STEPS = [
-    measured("regret", lambda v: v.loss - v.risk, r"\Sigma\,\ell_{I_t,t} - n\,\ell_D(f^*)"),
-    Step(
+    b.measured("regret", lambda v: v.loss - v.risk, r"\Sigma\,\ell_{I_t,t} - n\,\ell_D(f^*)"),
+    b.Step(
         "give up n′ rounds",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.early + v.late_loss - v.risk,
         r"n' + \Sigma_{t>n'}\,\ell_{I_t,t} - n\,\ell_D(f^*)",
         "Each loses at most 1.",
     ),
-    Step(
+    b.Step(
         "Exp4.P",
-        TAIL,
+        b.TAIL,
         lambda v: v.early + v.of_twin - v.risk + v.exp4p,
         r"n' + \Sigma\,\ell_{f',t} - n\,\ell_D(f^*) + 5.15\sqrt{2(n - n')(\ln M + b)}",
         "It competes with every member of the cover, and so with f′.",
         chance=third,
     ),
-    Step(
+    b.Step(
         "f′ for f*",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.early + v.best_or_disagreement - v.risk + v.exp4p,
         r"n' + \Sigma\,\ell_{f^*,t} + N - n\,\ell_D(f^*) + 5.15\sqrt{2(n - n')(\ln M + b)}",
         "They lose the same wherever they agree.",
         rounds="of_twin <= best_or_disagreement",
     ),
-    Step(
+    b.Step(
         "Sauer-Shelah",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.early + v.best_or_disagreement - v.risk + counted(v),
         r"n' + \Sigma\,\ell_{f^*,t} + N - n\,\ell_D(f^*)" + EXP4P,
         "The cover has at most (en/d)^d members.",
     ),
-    Step(
+    b.Step(
         "Hoeffding's inequality",
-        TAIL,
+        b.TAIL,
         lambda v: v.early + v.luck + v.best_or_disagreement - v.of_best + counted(v),
         LUCK + " + N" + EXP4P,
         "The losses of f* are independent, and average to its risk.",
         chance=third,
     ),
-    Step(
+    b.Step(
         "few disagreements",
-        TAIL,
+        b.TAIL,
         lambda v: (
             v.early
             + v.luck
@@ -164,16 +151,16 @@ STEPS = [
         "Two policies that often differ would have differed in the first n′ rounds.",
         chance=third,
     ),
-    Step(
+    b.Step(
         "the choice of n′",
-        ALGEBRA,
+        b.ALGEBRA,
         formula=r"1 + 2\sqrt{n(2a+b)} + \sqrt{nb/2}" + EXP4P,
         reason="It balances the first and third terms.",
     ),
 ]
-COVER = Step(
+COVER = b.Step(
     "the cover",
-    INEQUALITY,
+    b.INEQUALITY,
     reason="It is built from all of the first n′ contexts, so f′ agrees with f* on them.",
     rounds="missed <= 0",
 )
@@ -182,9 +169,9 @@ NOTATION = (
     "b = ln(3/δ)"
 )
 
-PROOF = Proof(
-    [Chain(watch, STEPS, [COVER, FAIR_DRAWS], NOTATION, ["explicit"])],
-    Bug(
+PROOF = b.Proof(
+    [b.Chain(watch, STEPS, [COVER, FAIR_DRAWS], NOTATION, ["explicit"])],
+    b.Bug(
         "It stops sampling a tenth too soon.",
         lambda player, _: player._replace(sample_size=int(0.9 * player.sample_size)),
         "the cover",

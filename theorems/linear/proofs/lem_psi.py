@@ -4,17 +4,8 @@ from types import SimpleNamespace
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
-from bandits.engine.proof import (
-    IDENTITY,
-    INEQUALITY,
-    Bug,
-    Chain,
-    Proof,
-    ProofContext,
-    Step,
-    measured,
-)
 from bandits.theorems.linear.lem_psi import PotentialInstance
 from bandits.theorems.linear.shared import random_points as points
 
@@ -22,7 +13,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(200)
 _ALONG = np.linspace(0, 1, 33)
 
 
-def watch(ctx: ProofContext[PotentialInstance]) -> dict[str, object]:
+def watch(ctx: b.ProofContext[PotentialInstance]) -> dict[str, object]:
     s, psi, rng = ctx.s, ctx.s.instance.mirror, ctx.run.rng
     v = points.dual_of(psi, points.interior_point(psi, int(s["d"]), rng))
 
@@ -43,33 +34,33 @@ def watch(ctx: ProofContext[PotentialInstance]) -> dict[str, object]:
 
 
 STEPS = [
-    measured("D_F*(u, v)", lambda v: v.divergence, r"D_{F^*}(u, v)"),
-    Step(
+    b.measured("D_F*(u, v)", lambda v: v.divergence, r"D_{F^*}(u, v)"),
+    b.Step(
         "∇F* is ψ",
-        IDENTITY,
+        b.IDENTITY,
         lambda v: v.integral,
         r"\Sigma_i\,(\int_{v_i}^{u_i}\psi - (u_i - v_i)\psi(v_i))",
         "F* is the integral of ψ, in each coordinate.",
     ),
-    Step(
+    b.Step(
         "Taylor's theorem",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.steepest,
         r"\Sigma_i\,\max_{[u_i, v_i]}\psi'\,(u_i - v_i)^2/2",
         "The remainder is at most what the steepest slope would give.",
     ),
-    Step(
+    b.Step(
         "ψ is convex",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.at_v,
         r"\Sigma_i\,\psi'(v_i)(u_i - v_i)^2/2",
         "So ψ is steepest at the right end, which is v.",
     ),
 ]
 
-PROOF = Proof[PotentialInstance](
-    [Chain(watch, STEPS)],
-    Bug(
+PROOF = b.Proof[PotentialInstance](
+    [b.Chain(watch, STEPS)],
+    b.Bug(
         "The divergence is computed a tenth too small.",
         lambda psi, _: SimpleNamespace(
             dual_divergence=lambda u, v: 0.9 * psi.dual_divergence(u, v)

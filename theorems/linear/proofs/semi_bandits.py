@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from bandits.engine.proof import ALGEBRA, INEQUALITY, Chain, Reading, Step
+import bandits.theorems.declarations as b
 from bandits.environments.linear.semi_bandit_world import SemiBanditWorld
 from bandits.theorems.proofs import mirror_descent as block
 from bandits.theorems.proofs.estimated_gradients import REGRET, semi_bandit, unbiased
@@ -18,21 +18,21 @@ class PotentialBounds(NamedTuple):
     V: str
     quadratic: str  # The name of the bound on D*.
     why_quadratic: str
-    A: Reading  # A bound on the rise of F.
+    A: b.Reading  # A bound on the rise of F.
     A_formula: str
     why_A: str
     without_loss: str  # (η/2) Σ E V, if every loss were 1.
 
 
-def chains(F: PotentialBounds, *last: Step) -> list[Chain[SemiBanditWorld]]:
+def chains(F: PotentialBounds, *last: b.Step) -> list[b.Chain[SemiBanditWorld]]:
     """For the tuned claim, which these steps end, and for any rate."""
     shared = [
         REGRET,
         unbiased(lambda _: 0, "", _UNBIASED, "(5.5)"),
         *block.descent_steps(),
-        Step(
+        b.Step(
             F.quadratic,
-            INEQUALITY,
+            b.INEQUALITY,
             lambda v: v.rise + v.mean_half_V,
             rf"(F(u) - F(x_1))/\eta + {_MEAN_V}",
             f"{F.why_quadratic} V has a heavy tail, so its mean over the draw is taken.",
@@ -40,24 +40,24 @@ def chains(F: PotentialBounds, *last: Step) -> list[Chain[SemiBanditWorld]]:
             noise=lambda v: v.mean_dual_step - v.dual_step,
         ),
     ]
-    any_rate = Step(
+    any_rate = b.Step(
         "the range of F",
-        ALGEBRA,
+        b.ALGEBRA,
         lambda v: v.bound + v.mean_half_V,
         rf"\mathrm{{range}}/\eta + {_MEAN_V}",
         "The rise of F is at most the bound's first term.",
     )
     tuned = [
-        Step(
+        b.Step(
             "the range of F",
-            ALGEBRA,
+            b.ALGEBRA,
             lambda v: F.A(v) / v.eta + v.mean_half_V,
             rf"{F.A_formula}/\eta + {_MEAN_V}",
             F.why_A,
         ),
-        Step(
+        b.Step(
             "ℓ² ≤ 1",
-            INEQUALITY,
+            b.INEQUALITY,
             lambda v: F.A(v) / v.eta + v.without_loss,
             rf"{F.A_formula}/\eta + {F.without_loss}",
             "A coordinate is seen with probability x, and its loss is at most 1.",
@@ -66,7 +66,7 @@ def chains(F: PotentialBounds, *last: Step) -> list[Chain[SemiBanditWorld]]:
         *last,
     ]
     return [
-        Chain(
+        b.Chain(
             semi_bandit,
             [*shared, *ending],
             [FAIR_DRAWS],

@@ -5,22 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.ball_estimate import BallEstimate
 from bandits.algorithms.linear.osmd import OSMD
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import dot, norm, scale_into, squared_distance, step_into
-from bandits.engine.proof import (
-    ALGEBRA,
-    CONDITIONAL,
-    INEQUALITY,
-    Chain,
-    Proof,
-    ProofContext,
-    Step,
-)
 from bandits.engine.protocols.convex import ValueGame, value_game
-from bandits.engine.proving.audit import RoundTerms
-from bandits.engine.setting import Setting
 from bandits.environments.linear.convex_world import BodyWorld, LossPicker
 from bandits.theorems.proofs import mirror_descent as block
 from bandits.theorems.proofs.estimated_gradients import REGRET, unbiased
@@ -36,7 +26,7 @@ class BallTerms(NamedTuple):
     mean_dual_step: float
     mean_square: float  # Of η (1 - ‖x‖) ‖g̃‖²
     excess: float  # Of D*/η over that square, for the worst draw.
-    fall: float  # 2 (‖b‖ - ‖a‖) / (1 + ‖b‖) for a step from b to a, likewise.
+    fall: float  # 2 (‖before‖ - ‖a‖) / (1 + ‖before‖) for a dual step to a, likewise.
     squared_loss: float  # η d ‖ℓ‖²
 
 
@@ -53,11 +43,11 @@ class BallAuditor(NamedTuple):
     point: Floats
     scratch: Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
         game, player, eta = self.played, self.player, self.descent.eta
         game.play_round(t, player_rng, world_rng)
         loss = self.opponent.losses.tilts[self.opponent.picked[0]]
-        x, b, y = player.descent.x, player.descent.dual_x, self.point[0]
+        x, before, y = player.descent.x, player.descent.dual_x, self.point[0]
         e, mean, a, seen = self.scratch[0], self.scratch[1], self.scratch[2], self.scratch[3][:1]
         d, r, coin = len(x), norm(x), self.estimator.xi[0]
         stray, mean_step, mean_square, excess, fall = inf, 0.0, 0.0, -inf, 0.0
@@ -74,12 +64,12 @@ class BallAuditor(NamedTuple):
             if drawn:
                 stray = (1 - r) * sqrt(squared_distance(e, player.estimated_gradient))
             step_into(mean, mean, chance, e)
-            step_into(a, b, -eta, e)
-            step = self.descent.mirror.dual_divergence(a, b) / eta
+            step_into(a, before, -eta, e)
+            step = self.descent.mirror.dual_divergence(a, before) / eta
             square = eta * (1 - r) * dot(e, e)
             mean_step, mean_square = mean_step + chance * step, mean_square + chance * square
             excess = max(excess, (step - square) / max(1.0, square))
-            fall = max(fall, 2 * (norm(b) - norm(a)) / (1 + norm(b)))
+            fall = max(fall, 2 * (norm(before) - norm(a)) / (1 + norm(before)))
         at_best, bias = dot(loss, self.comparator), sqrt(squared_distance(mean, loss))
         first = (game.feedback[0] - at_best, dot(loss, self.descent.u) - at_best, self.gamma, bias)
         second = (stray, mean_step, mean_square, excess, fall, eta * d * dot(loss, loss))
@@ -89,12 +79,12 @@ class BallAuditor(NamedTuple):
     def names(self) -> tuple[str, ...]:
         return (*BallTerms._fields, *block.Descending._fields)
 
-    def closing(self, s: Setting) -> dict[str, object]:
+    def closing(self, s: b.Setting) -> dict[str, object]:
         fixed = self.gamma * s.n + log(1 / self.gamma) / self.descent.eta
         return {**self.descent.closing(), "fixed": fixed, "draws": self.draws}
 
 
-def watch(ctx: ProofContext[BodyWorld]) -> BallAuditor:
+def watch(ctx: b.ProofContext[BodyWorld]) -> BallAuditor:
     s, stock, d = ctx.s, ctx.stock.new(ctx.s).descent, ctx.s.instance.d
     player, opponent = ctx.player.new(s), s.instance.opponent()
     best, radius = block.best_on_average(s), stock.domain.inner_radius
@@ -106,9 +96,9 @@ def watch(ctx: ProofContext[BodyWorld]) -> BallAuditor:
 FIXED = r"\gamma n + \ln(1/\gamma)/\eta + "
 STEPS = [
     REGRET,
-    Step(
+    b.Step(
         "shrink the ball",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.gamma + v.regret - v.shrinking,
         r"\gamma n + \Sigma\,\ell_t \cdot (y_t - u)",
         "From here u is the comparator times 1 − γ, which loses at most γ more in a round.",
@@ -118,16 +108,16 @@ STEPS = [
         lambda v: v.gamma, r"\gamma n + ", "y averages to x, and the estimate to the loss.", "(5.7)"
     ),
     *block.descent_steps(lambda v: v.gamma, r"\gamma n + "),
-    Step(
+    b.Step(
         "the range of F",
-        ALGEBRA,
+        b.ALGEBRA,
         lambda v: v.fixed + v.dual_step,
         FIXED + r"\Sigma\,D^*_t/\eta",
         "On the shrunk ball, F is at most ln(1/γ).",
     ),
-    Step(
+    b.Step(
         "ln(1 + x) ≥ x − x²",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.fixed + v.mean_square,
         FIXED + r"\eta\,\Sigma\,\mathbb{E}_t(1 - \|x_t\|)\|\tilde g_t\|^2",
         "With Cauchy-Schwarz. It needs x ≥ −1/2, which ηd ≤ 1/2 ensures for every draw.",
@@ -135,24 +125,24 @@ STEPS = [
         rounds="excess <= 0, fall <= 1",
         noise=lambda v: v.mean_dual_step - v.dual_step,
     ),
-    Step(
+    b.Step(
         "the second moment",
-        CONDITIONAL,
+        b.CONDITIONAL,
         lambda v: v.fixed + v.squared_loss,
         FIXED + r"\eta d\,\Sigma\,\|\ell_t\|^2",
         "An axis is tried with probability 1 − ‖x‖, which cancels.",
         rounds="mean_square = squared_loss",
     ),
-    Step(
+    b.Step(
         "‖ℓ‖ ≤ 1, and rounding up",
-        ALGEBRA,
+        b.ALGEBRA,
         reason="Tuned, the line above is at most √n + √(2dn ln n).",
         source="(5.9)",
     ),
 ]
 
-PROOF = Proof(
-    [Chain(watch, STEPS, [FAIR_DRAWS], block.NOTATION, tolerance=block.TOLERANCE)],
+PROOF = b.Proof(
+    [b.Chain(watch, STEPS, [FAIR_DRAWS], block.NOTATION, tolerance=block.TOLERANCE)],
     block.RATE_TOO_LARGE,
     horizon=5000,
     slips=[

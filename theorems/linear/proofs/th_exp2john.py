@@ -4,25 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.exp2 import Exp2
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import exponential_weights
 from bandits.engine.numerics.vectors import scale_into
-from bandits.engine.proof import (
-    ALGEBRA,
-    CONDITIONAL,
-    INEQUALITY,
-    Bug,
-    Chain,
-    Proof,
-    ProofContext,
-    Step,
-    Totals,
-    measured,
-)
 from bandits.engine.protocols.finite import AdversarialGame
-from bandits.engine.proving.audit import RoundTerms
-from bandits.engine.setting import Setting
 from bandits.environments.linear.finite_actions import LinearAdversary
 from bandits.theorems.proofs import exponential_weights as block
 from bandits.theorems.proofs.moves import FAIR_DRAWS, Draws, RecordedPlayer, draws
@@ -58,7 +45,7 @@ class Exp2Auditor(NamedTuple):
     mean_z: Floats
     saved: Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
         player, arm = self.player, int(self.move[0])
         p, q, z, eta, estimates = player.p, self.q, self.z, self.eta, player.estimated_losses
@@ -70,9 +57,9 @@ class Exp2Auditor(NamedTuple):
             loss = 1 - self.played.gains[a]
             estimates[:] = 0.0
             player.update(a, 0.0)  # Its estimates for a loss of 1 at this action.
-            for b in range(len(p)):
-                self.mean_z[b] += p[a] * loss * estimates[b]
-                largest = max(largest, eta * abs(loss * estimates[b]))
+            for j in range(len(p)):
+                self.mean_z[j] += p[a] * loss * estimates[j]
+                largest = max(largest, eta * abs(loss * estimates[j]))
             if a == arm:
                 scale_into(z, loss, estimates)
                 leverage = eta * estimates[a]
@@ -82,9 +69,9 @@ class Exp2Auditor(NamedTuple):
             self.totals[a] += loss
         scale_into(estimates, 1.0, self.saved)
         bias, moment = 0.0, 0.0
-        for b in range(len(p)):
-            bias = max(bias, abs(self.mean_z[b] - 1 + self.played.gains[b]))
-            moment += eta * p[b] * z[b] * z[b]
+        for j in range(len(p)):
+            bias = max(bias, abs(self.mean_z[j] - 1 + self.played.gains[j]))
+            moment += eta * p[j] * z[j] * z[j]
         self.draws.drawn(p, arm)
         shared = self.weights.weigh(0, q, z, eta, estimates)
         first = (1 - self.played.gains[arm], under_p, under_q, error, bias, largest)
@@ -95,28 +82,28 @@ class Exp2Auditor(NamedTuple):
     def names(self) -> tuple[str, ...]:
         return (*block.Weighing._fields, *Exp2Terms._fields)
 
-    def closing(self, s: Setting) -> dict[str, object]:
+    def closing(self, s: b.Setting) -> dict[str, object]:
         own = {"gamma": self.gamma, "true": self.totals, "draws": self.draws}
         return {**self.weights.closing(), **own}
 
 
-def watch(ctx: ProofContext[LinearAdversary]) -> Exp2Auditor:
+def watch(ctx: b.ProofContext[LinearAdversary]) -> Exp2Auditor:
     player, stock, N, move = ctx.player.new(ctx.s), ctx.stock.new(ctx.s), ctx.s.K, np.zeros(2)
     game = ctx.s.instance.game(lambda: RecordedPlayer(player, move))
     tuning = stock.eta, stock.gamma, stock.mu
     return Exp2Auditor(game, player, move, *tuning, block.weights(N), draws(N), *np.zeros((5, N)))
 
 
-def within(v: Totals, inner: Floats) -> Floats:
+def within(v: b.Totals, inner: Floats) -> Floats:
     return np.asarray(2 * v.gamma * v.n + (1 - v.gamma) * inner)
 
 
 FORM, FIXED = r"2\gamma n + (1-\gamma)[#]", r"2\gamma n + \ln N/\eta + "
 STEPS = [
-    measured("pseudo-regret", lambda v: v.loss - v.true, r"\Sigma\,(\ell_t(y_t) - \ell_t(u))"),
-    Step(
+    b.measured("pseudo-regret", lambda v: v.loss - v.true, r"\Sigma\,(\ell_t(y_t) - \ell_t(u))"),
+    b.Step(
         "the cost of exploring",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: within(v, v.under_q - v.true),
         FORM.replace("#", r"\Sigma\,\langle q_t, \ell_t\rangle - L_u"),
         "p is (1 − γ) q + γ μ, and two losses differ by at most 2.",
@@ -124,57 +111,57 @@ STEPS = [
         rounds="mixing_error = 0",
         noise=lambda v: v.under_p - v.loss,
     ),
-    Step(
+    b.Step(
         "unbiased estimates",
-        CONDITIONAL,
+        b.CONDITIONAL,
         lambda v: within(v, v.mean_estimate - v.L),
         FORM.replace("#", r"\Sigma\,\langle q_t, z_t\rangle - Z_u"),
         "P⁻¹ undoes the second moments of the draw, so z averages to the true losses.",
         rounds="bias = 0, stray = 0",
     ),
     *block.potential_steps(within, FORM, r"\ln N/\eta", "Z_u", drifts=False),
-    Step(
+    b.Step(
         "exp(−x) ≤ 1 − x + x²",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: within(v, v.q_moment + v.C),
         FORM.replace("#", r"\eta\,\Sigma\,\langle q_t, z_t^2\rangle + \ln N/\eta"),
         "With ln x ≤ x − 1. It needs η|z| ≤ 1 for every draw, which John's exploration ensures.",
         "Theorem 5.1",
         rounds="gap <= q_moment, largest_step <= 1",
     ),
-    Step(
+    b.Step(
         "(1 − γ) q ≤ p",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: 2 * v.gamma * v.n + v.C + v.p_moment,
         FIXED + r"\eta\,\Sigma\,\langle p_t, z_t^2\rangle",
         "Exploration only adds weight.",
     ),
-    Step(
+    b.Step(
         "ℓ² ≤ 1",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: 2 * v.gamma * v.n + v.C + v.leverage,
         FIXED + r"\eta\,\Sigma\,y_t^\top P_t^{-1} y_t",
         "⟨p, z²⟩ is ℓ(y)² y'P⁻¹y.",
         rounds="p_moment <= leverage",
     ),
-    Step(
+    b.Step(
         "the trace is d",
-        CONDITIONAL,
+        b.CONDITIONAL,
         lambda v: 2 * v.gamma * v.n + v.C + v.eta_d,
         FIXED + r"\eta nd",
         "Over the draw, y'P⁻¹y averages to the trace of the identity.",
         rounds="mean_leverage = eta_d",
     ),
-    Step("the tuning", ALGEBRA, reason="With γ = ηd, the tuned η balances the terms."),
+    b.Step("the tuning", b.ALGEBRA, reason="With γ = ηd, the tuned η balances the terms."),
 ]
 NOTATION = (
     "q: the weights before mixing; z, Z: estimated losses; P: second moments under p; "
     "gap, Φ: as in Theorem 3.1"
 )
 
-PROOF = Proof(
-    [Chain(watch, STEPS, [FAIR_DRAWS], NOTATION, tolerance=1e-7)],
-    Bug(
+PROOF = b.Proof(
+    [b.Chain(watch, STEPS, [FAIR_DRAWS], NOTATION, tolerance=1e-7)],
+    b.Bug(
         "It explores half as much as it should.",
         lambda player, _: player._replace(gamma=player.gamma / 2),
         "the cost of exploring",

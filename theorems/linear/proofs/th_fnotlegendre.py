@@ -5,12 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import dot
-from bandits.engine.proof import IDENTITY, INEQUALITY, Chain, Proof, ProofContext, Step
 from bandits.engine.protocols.convex import GradientGame
-from bandits.engine.proving.audit import RoundTerms
-from bandits.engine.setting import Setting
 from bandits.environments.linear.convex_world import ConvexWorld
 from bandits.theorems.linear.proofs.th_mgd import COMPARATOR, LINEARISED
 from bandits.theorems.linear.th_fnotlegendre import AveragingDivergence, divergence
@@ -34,7 +32,7 @@ class AveragingAuditor(NamedTuple):
     least: float
     scratch: Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
         game, g = self.played, self.played.gradient
         game.play_round(t, player_rng, world_rng)
         regret = game.opponent.value_at(self.x) - game.opponent.value_at(self.u)
@@ -47,7 +45,7 @@ class AveragingAuditor(NamedTuple):
     def names(self) -> tuple[str, ...]:
         return AveragingTerms._fields
 
-    def closing(self, s: Setting) -> dict[str, object]:
+    def closing(self, s: b.Setting) -> dict[str, object]:
         F, theta, x = self.averaged.mirror.value_at, self.averaged.theta, self.averaged.x
         return {
             "young": (F(self.u) + theta @ x - F(x)) / s["eta"],
@@ -55,7 +53,7 @@ class AveragingAuditor(NamedTuple):
         }
 
 
-def watch(ctx: ProofContext[ConvexWorld]) -> AveragingAuditor:
+def watch(ctx: b.ProofContext[ConvexWorld]) -> AveragingAuditor:
     s, player = ctx.s, ctx.player.new(ctx.s)
     game = s.instance.gradient_game(lambda: player)
     averaged = divergence(s, player.dual_x, game.gradient)
@@ -66,24 +64,24 @@ def watch(ctx: ProofContext[ConvexWorld]) -> AveragingAuditor:
 
 STEPS = [
     *LINEARISED,
-    Step(
+    b.Step(
         "Fenchel-Young",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.paid + v.young,
         r"\Sigma\,g_t \cdot x_t + (F(u) + F^*(\theta_n))/\eta",
         "θ · u ≤ F(u) + F*(θ), with equality at u = ∇F*(θ).",
     ),
-    Step(
+    b.Step(
         "telescoping",
-        IDENTITY,
+        b.IDENTITY,
         lambda v: v.paid - v.due + v.rise + v.dual_step,
         r"\Sigma\,g_t \cdot (x_t - \nabla F^*(\theta_{t-1})) + (F(u) - F(x_1) + "
         r"\Sigma\,D^*_t)/\eta",
         "Each rise of F* is its tangent's plus a divergence, and F*(0) = −F(x₁).",
     ),
-    Step(
+    b.Step(
         "the update",
-        IDENTITY,
+        b.IDENTITY,
         lambda v: v.rise + v.dual_step,
         r"(F(u) - F(x_1) + \Sigma\,D^*(\theta_t, \theta_{t-1}))/\eta",
         "The player's point is ∇F* of all the gradients so far. The printed one is a round late.",
@@ -95,8 +93,8 @@ NOTATION = (
     "u: the comparator"
 )
 
-PROOF = Proof(
-    [Chain(watch, STEPS, notation=NOTATION, tolerance=TOLERANCE)],
+PROOF = b.Proof(
+    [b.Chain(watch, STEPS, notation=NOTATION, tolerance=TOLERANCE)],
     replace(RATE_TOO_LARGE, caught_by="the update"),
     slips=["F(a) is printed for F(x) where the sum is telescoped."],
     notes=[COMPARATOR],

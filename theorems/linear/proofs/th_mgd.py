@@ -2,12 +2,10 @@
 
 from typing import NamedTuple
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.linear.omd import OMD
 from bandits.engine.compiled import Rng, compiled
-from bandits.engine.proof import IDENTITY, INEQUALITY, Chain, Proof, ProofContext, Step, measured
 from bandits.engine.protocols.convex import GradientGame
-from bandits.engine.proving.audit import RoundTerms
-from bandits.engine.setting import Setting
 from bandits.environments.linear.convex_world import ConvexWorld
 from bandits.theorems.proofs import mirror_descent as block
 
@@ -18,7 +16,7 @@ class DescentAuditor(NamedTuple):
     player: OMD
     descent: block.Descent
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
         game = self.played
         game.play_round(t, player_rng, world_rng)
         regret = game.opponent.value_at(self.player.x) - game.opponent.value_at(self.descent.u)
@@ -28,21 +26,21 @@ class DescentAuditor(NamedTuple):
     def names(self) -> tuple[str, ...]:
         return ("regret", *block.Descending._fields)
 
-    def closing(self, s: Setting) -> dict[str, object]:
+    def closing(self, s: b.Setting) -> dict[str, object]:
         return self.descent.closing()
 
 
-def watch(ctx: ProofContext[ConvexWorld]) -> DescentAuditor:
+def watch(ctx: b.ProofContext[ConvexWorld]) -> DescentAuditor:
     shared = block.descent(ctx.stock.new(ctx.s), block.best_on_average(ctx.s))
     player = ctx.player.new(ctx.s)
     return DescentAuditor(ctx.s.instance.gradient_game(lambda: player), player, shared)
 
 
 LINEARISED = [
-    measured("regret", lambda v: v.regret, r"\Sigma\,(\ell_t(x_t) - \ell_t(u))"),
-    Step(
+    b.measured("regret", lambda v: v.regret, r"\Sigma\,(\ell_t(x_t) - \ell_t(u))"),
+    b.Step(
         "convexity",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.linear,
         r"\Sigma\,\nabla\ell_t(x_t) \cdot (x_t - u)",
         "A convex loss lies above its tangent.",
@@ -52,42 +50,42 @@ LINEARISED = [
 STEPS = [
     *LINEARISED,
     block.mirror_step(),
-    Step(
+    b.Step(
         "Pythagoras",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.first - v.last + v.step - v.projection,
         r"(D(u, x_1) - D(u, x_{n+1}) + \Sigma\,(D(x_t, w) - D(x_{t+1}, w)))/\eta",
         "Projecting w brings it nearer to u, and then the distances to u telescope.",
         "Lemma 5.2",
         rounds="three_points <= after_projection",
     ),
-    Step(
+    b.Step(
         "drop the last distance",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.first + v.step - v.projection,
         r"(D(u, x_1) + \Sigma\,(D(x_t, w) - D(x_{t+1}, w)))/\eta",
         "A divergence is never negative.",
     ),
-    Step(
+    b.Step(
         "drop the projections",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.first + v.step,
         r"(D(u, x_1) + \Sigma\,D(x_t, w))/\eta",
         "Nor is the distance that each projection moves.",
         rounds="0 <= projection",
     ),
-    Step(
+    b.Step(
         "duality",
-        IDENTITY,
+        b.IDENTITY,
         lambda v: v.first + v.dual_step,
         r"(D(u, x_1) + \Sigma\,D^*(\nabla F(x_t) - \eta\nabla\ell_t, \nabla F(x_t)))/\eta",
         "The divergence of F is that of F* between the gradients, reversed.",
         "(5.2)",
         rounds="step = dual_step",
     ),
-    Step(
+    b.Step(
         "x₁ minimises F",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.rise + v.dual_step,
         r"(F(u) - F(x_1) + \Sigma\,D^*(\nabla F(x_t) - \eta\nabla\ell_t, \nabla F(x_t)))/\eta",
         "So F does not fall from x₁ towards u.",
@@ -95,8 +93,8 @@ STEPS = [
 ]
 COMPARATOR = "The comparator u is fixed before the runs: it is the best point for the mean losses."
 
-PROOF = Proof(
-    [Chain(watch, STEPS, notation=block.NOTATION, tolerance=block.TOLERANCE)],
+PROOF = b.Proof(
+    [b.Chain(watch, STEPS, notation=block.NOTATION, tolerance=block.TOLERANCE)],
     block.RATE_TOO_LARGE,
     slips=["The last divergence is printed with ∇F(a_t), for ∇F(x_t)."],
     notes=[COMPARATOR],

@@ -3,19 +3,8 @@
 from collections.abc import Callable
 from math import sqrt
 
-from bandits.engine.proof import (
-    ALGEBRA,
-    EXPECTATION,
-    INEQUALITY,
-    Chain,
-    Proof,
-    ProofContext,
-    Reading,
-    Step,
-    Totals,
-)
+import bandits.theorems.declarations as b
 from bandits.engine.proving.audit import Auditor
-from bandits.engine.setting import Setting
 from bandits.environments.linear.semi_bandit_world import SemiBanditWorld
 from bandits.theorems.linear.th_osmd2 import World, lipschitz, sees_one_point
 from bandits.theorems.proofs import mirror_descent as block
@@ -25,20 +14,20 @@ from bandits.theorems.proofs.moves import FAIR_DRAWS
 UNBIASED = "Over the player's draw, the estimate averages to the gradient at x."
 
 
-def watch(ctx: ProofContext[World]) -> Auditor:
+def watch(ctx: b.ProofContext[World]) -> Auditor:
     player, stock, s, run = ctx
     if isinstance(s.instance, SemiBanditWorld):
-        return semi_bandit(ProofContext(player, stock, s.on(s.instance), run))
+        return semi_bandit(b.ProofContext(player, stock, s.on(s.instance), run))
     points = 1 if sees_one_point(s) else 2
-    return sphere(ProofContext(player, stock, s.on(s.instance), run), points, G=lipschitz(s))
+    return sphere(b.ProofContext(player, stock, s.on(s.instance), run), points, G=lipschitz(s))
 
 
-def to_the_bound(cost: Reading) -> list[Step]:
+def to_the_bound(cost: b.Reading) -> list[b.Step]:
     return [
         *block.descent_steps(cost, "C + "),
-        Step(
+        b.Step(
             "the worst comparator",
-            ALGEBRA,
+            b.ALGEBRA,
             lambda v: cost(v) + v.bound + v.dual_step,
             r"C + (\sup F - F(x_1) + \Sigma\,D^*_t)/\eta",
             "F(u) is at most the largest F on the set.",
@@ -46,13 +35,13 @@ def to_the_bound(cost: Reading) -> list[Step]:
     ]
 
 
-def convex(perturbing: Step, cost: Reading) -> list[Step]:
+def convex(perturbing: b.Step, cost: b.Reading) -> list[b.Step]:
     return [
         REGRET,
         perturbing,
-        Step(
+        b.Step(
             "convexity",
-            INEQUALITY,
+            b.INEQUALITY,
             lambda v: cost(v) + v.tangent,
             r"C + \Sigma\,\nabla\ell_t(x_t) \cdot (x_t - u)",
             "A convex loss lies above its tangent.",
@@ -63,7 +52,7 @@ def convex(perturbing: Step, cost: Reading) -> list[Step]:
     ]
 
 
-def most_printed_slack(v: Totals) -> float:
+def most_printed_slack(v: b.Totals) -> float:
     s, G = v.s, lipschitz(v.s)
     if isinstance(s.instance, SemiBanditWorld):
         return float(v.n * sqrt(2) * (s.instance.d / s["gamma"] + G))
@@ -72,17 +61,17 @@ def most_printed_slack(v: Totals) -> float:
 
 
 AT_X = r"C + \Sigma\,(\ell_t(x_t) - \ell_t(u))"
-CORRECTED = Step(
+CORRECTED = b.Step(
     "playing y for x",
-    INEQUALITY,
+    b.INEQUALITY,
     lambda v: v.lipschitz_cost + v.regret_of_x,
     AT_X,
     "The loss is G-Lipschitz.",
     rounds="perturbation <= lipschitz_cost",
 )
-PRINTED = Step(
+PRINTED = b.Step(
     "playing y for x",
-    EXPECTATION,
+    b.EXPECTATION,
     lambda v: v.printed_cost + v.regret_of_x,
     AT_X,
     "It would need g̃ to estimate the gradient at y, and not at x.",
@@ -91,9 +80,9 @@ PRINTED = Step(
 LINEAR = [
     REGRET,
     unbiased(lambda v: v.shift, r"\Sigma\,\tilde g_t \cdot (\mathbb{E}y_t - x_t) + ", UNBIASED),
-    Step(
+    b.Step(
         "Cauchy-Schwarz",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.shift_cost + v.linear,
         r"C + \Sigma\,\tilde g_t \cdot (x_t - u)",
         "With linear losses, only the bias of y costs anything.",
@@ -104,13 +93,16 @@ LINEAR = [
 
 
 def chain(
-    steps: list[Step], claim: str, cost: str, applies: Callable[[Setting], bool] = lambda _: True
-) -> Chain[World]:
+    steps: list[b.Step],
+    claim: str,
+    cost: str,
+    applies: Callable[[b.Setting], bool] = lambda _: True,
+) -> b.Chain[World]:
     notation = f"C = {cost}; y: the point played; {block.DIVERGENCES}"
-    return Chain(watch, steps, [FAIR_DRAWS], notation, [claim], applies, block.TOLERANCE)
+    return b.Chain(watch, steps, [FAIR_DRAWS], notation, [claim], applies, block.TOLERANCE)
 
 
-PROOF = Proof(
+PROOF = b.Proof(
     [
         chain(
             convex(PRINTED, lambda v: v.printed_cost),

@@ -2,13 +2,13 @@
 
 from math import log
 
-from bandits.engine.proof import ALGEBRA, Proof, Step, Totals
+import bandits.theorems.declarations as b
 from bandits.theorems.linear.proofs.semi_bandits import PotentialBounds, chains
 from bandits.theorems.linear.shared.semi_bandits import sizes
 from bandits.theorems.proofs.mirror_descent import RATE_TOO_LARGE
 
 
-def entropy(v: Totals) -> float:
+def entropy(v: b.Totals) -> float:
     m, d = sizes(v.s)
     return m * log(d / m)
 
@@ -22,6 +22,6 @@ ENTROPY = PotentialBounds(
     why_A="The rise of F is at most the entropy of x₁, which Jensen's inequality bounds.",
     without_loss=r"\eta dn/2",
 )
-TUNING = Step("the choice of rate", ALGEBRA, reason="It balances the two terms.")
+TUNING = b.Step("the choice of rate", b.ALGEBRA, reason="It balances the two terms.")
 
-PROOF = Proof(chains(ENTROPY, TUNING), RATE_TOO_LARGE, horizon=2000)
+PROOF = b.Proof(chains(ENTROPY, TUNING), RATE_TOO_LARGE, horizon=2000)

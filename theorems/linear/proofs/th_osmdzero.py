@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from bandits.engine.proof import ALGEBRA, INEQUALITY, Proof, Step, Totals
+import bandits.theorems.declarations as b
 from bandits.theorems.linear.proofs.semi_bandits import PotentialBounds, chains
 from bandits.theorems.linear.shared.semi_bandits import sizes
 from bandits.theorems.linear.th_osmdzero import largest_variance
 from bandits.theorems.proofs.mirror_descent import RATE_TOO_LARGE
 
 
-def rise(v: Totals) -> float:
+def rise(v: b.Totals) -> float:
     (m, d), q = sizes(v.s), np.float64(v.s["q"])
     return float(q / (q - 1) * m ** (1 - 1 / q) * d ** (1 / q))
 
@@ -24,18 +24,18 @@ POWER = PotentialBounds(
     without_loss=r"(\eta q/2)\,\Sigma\,\Sigma_i\,x_i^{1/q}",
 )
 LAST = [
-    Step(
+    b.Step(
         "Hölder's inequality",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: rise(v) / v.eta + v.eta * v.n * largest_variance(v.s) / 2,
         r"A/\eta + \eta nq\,m^{1/q}d^{1-1/q}/2",
         "The coordinates of x add up to m.",
     ),
-    Step(
+    b.Step(
         "the choice of rate",
-        ALGEBRA,
+        b.ALGEBRA,
         reason="The corrected rate balances the two terms. The printed one lacks n.",
     ),
 ]
 
-PROOF = Proof(chains(POWER, *LAST), RATE_TOO_LARGE, horizon=2000)
+PROOF = b.Proof(chains(POWER, *LAST), RATE_TOO_LARGE, horizon=2000)

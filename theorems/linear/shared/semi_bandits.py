@@ -94,7 +94,7 @@ def _regret_and_variance(player: b.Player, s: b.Setting[SemiBandits], run: b.Run
 
 PSEUDO_REGRET = b.Quantity[SemiBandits](
     "pseudo-regret",
-    lambda player, s, run: _regret_and_variance(player, s, run)[:, :1],
+    lambda player, s, run: b.less_the_least_loss(s.instance.game(lambda: player.new(s)), s, run),
     b.pseudo_regret_limits,
 )
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
+import bandits.theorems.declarations as b
 from bandits.engine.numerics.quadrature import Rule, ball_rule, sphere_rule
-from bandits.engine.proof import IDENTITY, Bug, Chain, Proof, ProofContext, Step, measured
 from bandits.theorems.nonlinear.shared import ridges
 
 
@@ -21,7 +21,7 @@ def integrals(
     }
 
 
-def watch(ctx: ProofContext[ridges.RandomLosses]) -> dict[str, object]:
+def watch(ctx: b.ProofContext[ridges.RandomLosses]) -> dict[str, object]:
     s = ctx.s
     return integrals(ridges.random_instance(s, ctx.run.rng), s["delta"], ctx.player.new(s))
 
@@ -29,36 +29,36 @@ def watch(ctx: ProofContext[ridges.RandomLosses]) -> dict[str, object]:
 FLUX = r"\int_{\mathbb{S}} \ell(x+\delta s)\,s\,d\sigma(s)"
 
 
-def chain(printed: bool) -> Chain[ridges.RandomLosses]:
+def chain(printed: bool) -> b.Chain[ridges.RandomLosses]:
     steps = [
-        measured(
+        b.measured(
             "∇ ∫ ℓ(x + δb) db",
             lambda v: v.gradient,
             r"\nabla\int_{\mathbb{B}} \ell(x+\delta b)\,db",
         ),
-        Step(
+        b.Step(
             "the divergence theorem",
-            IDENTITY,
+            b.IDENTITY,
             lambda v: v.flux / v.s["delta"],
             rf"(1/\delta){FLUX}",
             "Move the gradient inside. In b it is δ times that in x, which leaves 1/δ.",
         ),
     ]
-    copied = Step(
+    copied = b.Step(
         "the statement",
-        IDENTITY,
+        b.IDENTITY,
         lambda v: v.flux,
         FLUX,
         "The proof is right. The statement copies its last line without the 1/δ.",
     )
-    return Chain(
+    return b.Chain(
         watch, [*steps, copied] if printed else steps, applies=lambda s: s.printed == printed
     )
 
 
-PROOF = Proof(
+PROOF = b.Proof(
     [chain(printed=False), chain(printed=True)],
-    Bug(
+    b.Bug(
         "The sphere's measure is normalised to 1.",
         lambda rule, _: lambda d: rule(d)._replace(weights=rule(d).chances),
         "the divergence theorem",

@@ -7,20 +7,8 @@ from math import exp, log, sqrt
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.golden_search import PHI
-from bandits.engine.proof import (
-    ALGEBRA,
-    IDENTITY,
-    INEQUALITY,
-    Bug,
-    Chain,
-    Proof,
-    ProofContext,
-    Step,
-    measured,
-)
-from bandits.engine.proving.audit import Listed
-from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.limits import MAX_HORIZON
 from bandits.environments.nonlinear.valleys import Valley
 from bandits.theorems.nonlinear.shared.unimodal import epsilon
@@ -50,12 +38,12 @@ def spacing(stage: int, points: Sequence[float]) -> dict[str, float]:
     return {"misplaced": float(np.abs(gaps - PHI ** -np.array([2.0, 3, 2])).max())}
 
 
-def stages(ctx: ProofContext[Valley]) -> Iterator[dict[str, float]]:
+def stages(ctx: b.ProofContext[Valley]) -> Iterator[dict[str, float]]:
     s, search, valley = ctx.s, ctx.player.new(ctx.s), ctx.s.instance
     for stage in range(1, int(s["stage"]) + 1):
         points, plays = search.propose(stage)
         if plays > MAX_HORIZON:
-            raise InputError(f"Stage {stage} would be too long to play. Lower stage.")
+            raise b.InputError(f"Stage {stage} would be too long to play. Lower stage.")
         totals = [valley.total_loss(x, plays, ctx.run.rng) for x in points]
         search.learn(totals, ctx.run.player_rng)
         star, due = valley.minimiser, epsilon(s["c_l"], stage)
@@ -77,58 +65,58 @@ def stages(ctx: ProofContext[Valley]) -> Iterator[dict[str, float]]:
         }
 
 
-GOLDEN = Step(
+GOLDEN = b.Step(
     "golden spacing",
-    IDENTITY,
+    b.IDENTITY,
     reason="The four points cut an interval of length φ^−(s−1) in the golden proportions.",
     source="(6.5)",
     rounds="misplaced = 0",
 )
 STEPS = [
-    measured("P(x* is lost)", lambda v: v.lost, r"P(x^* \notin [x_A, x_C])"),
-    Step(
+    b.measured("P(x* is lost)", lambda v: v.lost, r"P(x^* \notin [x_A, x_C])"),
+    b.Step(
         "losing x* needs an upset",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.upsets,
         r"\Sigma_s\,(P(\hat\mu_{B'} \leq \hat\mu_B) + P(\hat\mu_C \leq \hat\mu_B))",
         "A point further from x* must seem no worse than x_B. Mirror this if x* is on the right.",
         "(6.6)",
         rounds="lost <= upsets",
     ),
-    Step(
+    b.Step(
         "Hoeffding's inequality",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.hoeffding,
         r"\Sigma_s\,6\exp(-m_s\Delta_s^2/2)",
         "The chance of an upset is computed from the two binomials.",
         rounds="chance <= hoeffding",
         noise=lambda v: v.chance - v.upsets,
     ),
-    Step(
+    b.Step(
         "Δ ≥ ε",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.at_epsilon,
         r"\Sigma_s\,6\exp(-m_s\varepsilon_s^2/2)",
         "μ has a slope of at least C_L between the points. As printed, it need not.",
         "(6.4)",
         rounds="1 <= gap_in_epsilons",
     ),
-    Step(
+    b.Step(
         "enough plays",
-        ALGEBRA,
+        b.ALGEBRA,
         reason="Each point gets 2 ln(6n)/ε² plays.",
         rounds="due_plays <= 1",
     ),
 ]
-STAGES_TOO_SHORT = Bug(
+STAGES_TOO_SHORT = b.Bug(
     "Each stage is a fifth too short.",
     lambda search, _: replace(search, epsilon=lambda stage: 1.12 * search.epsilon(stage)),
     "enough plays",
 )
 NOTATION = "m: the plays of each point; Δ = μ(x_B′) − μ(x_B); ε = C_L φ^−(s+3)"
 
-PROOF = Proof[Valley](
-    [Chain(lambda ctx: Listed([*stages(ctx)]), STEPS, [GOLDEN], NOTATION, tolerance=1e-6)],
+PROOF = b.Proof[Valley](
+    [b.Chain(lambda ctx: b.Listed([*stages(ctx)]), STEPS, [GOLDEN], NOTATION, tolerance=1e-6)],
     STAGES_TOO_SHORT,
     slips=[
         "Δ_s is defined as the least of three differences, one of which can span x* and be 0. "

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
-from bandits.engine.proof import INEQUALITY, Bug, Chain, Proof, ProofContext, Step, measured
 from bandits.environments.nonlinear.smoothing import smoothed
 from bandits.theorems.nonlinear.lem_two_point import RandomCases, queried
 
 
-def watch(ctx: ProofContext[RandomCases]) -> dict[str, object]:
+def watch(ctx: b.ProofContext[RandomCases]) -> dict[str, object]:
     s, (body, (losses, points, x), pairs) = ctx.s, queried(ctx.player, ctx.s, ctx.run)
     n, delta = len(points), s["delta"]
     shrunk = np.tile((1 - s["xi"]) * x, (n, 1))
@@ -34,52 +34,52 @@ def watch(ctx: ProofContext[RandomCases]) -> dict[str, object]:
 
 REST = r"\Sigma\,(s_t(x') - \ell_t(x))"
 STEPS = [
-    measured(
+    b.measured(
         "regret − smoothed regret",
         lambda v: v.queries + v.at_x + v.at_shrunk + v.shrinking,
         r"\Sigma\,((\ell_t(X_t^+) + \ell_t(X_t^-))/2 - s_t(x_t)) + " + REST,
     ),
-    Step(
+    b.Step(
         "the queries are near x_t",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.steps + v.at_x + v.at_shrunk + v.shrinking,
         r"\delta Gn + \Sigma\,(\ell_t(x_t) - s_t(x_t)) + " + REST,
         "Each is δ away.",
     ),
-    Step(
+    b.Step(
         "smoothing at x_t",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: 2 * v.steps + v.at_shrunk + v.shrinking,
         r"2\delta Gn + " + REST,
         "The smoothed loss is within δG of the loss.",
         "(6.2)",
     ),
-    Step(
+    b.Step(
         "smoothing at x′",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: 3 * v.steps + v.shrinking,
         r"3\delta Gn + \Sigma\,(\ell_t(x') - \ell_t(x))",
         "The same again.",
         "(6.2)",
     ),
-    Step(
+    b.Step(
         "shrinking x",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: 3 * v.steps + v.shrunk,
         r"3\delta Gn + \xi GRn",
         "x′ is at most ξR from x.",
     ),
 ]
-EACH_QUERY = Step(
+EACH_QUERY = b.Step(
     "each query is near",
-    INEQUALITY,
+    b.INEQUALITY,
     lambda v: (v.largest_rise, v.step),
     reason="The proof bounds each query's loss, and not just the mean of the two.",
 )
 
-PROOF = Proof(
-    [Chain(watch, STEPS, [EACH_QUERY], "s: the smoothed loss; x′ = (1 − ξ)x")],
-    Bug(
+PROOF = b.Proof(
+    [b.Chain(watch, STEPS, [EACH_QUERY], "s: the smoothed loss; x′ = (1 − ξ)x")],
+    b.Bug(
         "The queries are half as far again from x_t as they should be.",
         lambda new, _: lambda d, delta: new(d, 1.5 * delta),
         "each query is near",

@@ -4,24 +4,14 @@ from collections.abc import Iterator
 from itertools import count
 from math import log
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.golden_search import PHI
-from bandits.engine.proof import (
-    ALGEBRA,
-    EXPECTATION,
-    INEQUALITY,
-    Chain,
-    Proof,
-    ProofContext,
-    Step,
-    measured,
-)
-from bandits.engine.proving.audit import Listed
 from bandits.environments.nonlinear.valleys import Valley
 from bandits.theorems.nonlinear.proofs.lem_sgs import GOLDEN, STAGES_TOO_SHORT, spacing
 from bandits.theorems.nonlinear.shared.unimodal import epsilon
 
 
-def stages(ctx: ProofContext[Valley]) -> Iterator[dict[str, float]]:
+def stages(ctx: b.ProofContext[Valley]) -> Iterator[dict[str, float]]:
     s, search, valley, left = ctx.s, ctx.player.new(ctx.s), ctx.s.instance, ctx.s.n
     for stage in count(1):
         points, plays = search.propose(stage)
@@ -43,52 +33,52 @@ def stages(ctx: ProofContext[Valley]) -> Iterator[dict[str, float]]:
 
 
 STEPS = [
-    measured("pseudo-regret", lambda v: v.regret, r"\Sigma\,(\mu(x_t) - \mu(x^*))"),
-    Step(
+    b.measured("pseudo-regret", lambda v: v.regret, r"\Sigma\,(\mu(x_t) - \mu(x^*))"),
+    b.Step(
         "μ is Lipschitz",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.lipschitz,
         r"C_H\,\Sigma_s\,T_s\,(\varphi^{1-s} + 1_{\mathrm{lost}})",
         "While x* is in the interval, no point played is further from it than the "
         "interval is long.",
         rounds="regret <= lipschitz",
     ),
-    Step(
+    b.Step(
         "x* is seldom lost",
-        EXPECTATION,
+        b.EXPECTATION,
         lambda v: v.width + v.risk,
         r"C_H\,\Sigma_s\,T_s\,(\varphi^{1-s} + s/n)",
         "The lemma needs the corrected condition on the slope.",
         "Lemma 6.4",
         most_slack=lambda v: v.risk,
     ),
-    Step(
+    b.Step(
         "φ ≤ 2",
-        ALGEBRA,
+        b.ALGEBRA,
         lambda v: 2 / PHI * v.width + v.risk,
         r"C_H\,\Sigma_s\,T_s\,(2\varphi^{-s} + s/n)",
         "This is where the survey's two half-steps arrive.",
     ),
-    Step(
+    b.Step(
         "whole stages",
-        ALGEBRA,
+        b.ALGEBRA,
         lambda v: v.full_length,
         r"C_H\,\Sigma_s\,(8\varphi^{2s+6}\ln(6n)/C_L^2 + 4)(2\varphi^{-s} + s/n)",
         "Count the last stage in full. Rounding the plays up adds at most 4 rounds to each.",
         "(6.7)",
     ),
-    Step(
+    b.Step(
         "the number of stages",
-        ALGEBRA,
+        b.ALGEBRA,
         reason="Sum the series, with S ≤ log_φ(1 + C_L² n)/2, which drops the factor 8φ⁶ ln(6n).",
     ),
 ]
 CONDITIONS = [
     GOLDEN,
-    Step("enough plays", ALGEBRA, reason="Lemma 6.4 needs them.", rounds="due_plays <= 1"),
-    Step(
+    b.Step("enough plays", b.ALGEBRA, reason="Lemma 6.4 needs them.", rounds="due_plays <= 1"),
+    b.Step(
         "few stages",
-        ALGEBRA,
+        b.ALGEBRA,
         lambda v: (v.stages, max(1, log(1 + v.s["c_l"] ** 2 * v.n, PHI) / 2)),
         reason="All but the last fit in n rounds. There is one even where the survey's bound "
         "is less.",
@@ -96,10 +86,10 @@ CONDITIONS = [
 ]
 NOTATION = "T: the rounds of stage s; S: the number of stages; φ: the golden ratio"
 
-PROOF = Proof[Valley](
+PROOF = b.Proof[Valley](
     [
-        Chain(
-            lambda ctx: Listed([*stages(ctx)]),
+        b.Chain(
+            lambda ctx: b.Listed([*stages(ctx)]),
             STEPS,
             CONDITIONS,
             NOTATION,

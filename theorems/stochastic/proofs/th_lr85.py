@@ -5,29 +5,19 @@ from math import log
 import numpy as np
 from numpy.typing import NDArray
 
+import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.probability import kl
-from bandits.engine.proof import (
-    IDENTITY,
-    INEQUALITY,
-    Chain,
-    Proof,
-    ProofContext,
-    Step,
-    Totals,
-    measured,
-)
-from bandits.engine.setting import Setting
 from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems.proofs.histories import NOTE, Histories, histories, peeking, sequences
 
 
-def has_a_runner_up(s: Setting[Arms]) -> bool:
+def has_a_runner_up(s: b.Setting[Arms]) -> bool:
     second, best = np.sort(s.instance.means)[-2:]
     return bool(0 < second < best < 1)
 
 
-def watch(ctx: ProofContext[Arms]) -> dict[str, object]:
+def watch(ctx: b.ProofContext[Arms]) -> dict[str, object]:
     from scipy.optimize import brentq
 
     arms, n = ctx.s.instance, ctx.s.n
@@ -63,53 +53,53 @@ def watch(ctx: ProofContext[Arms]) -> dict[str, object]:
     }
 
 
-def less(v: Totals, chance: float) -> float:
+def less(v: b.Totals, chance: float) -> float:
     return float(v.worth * (1 - v.r - chance))
 
 
 STEPS = [
-    measured("pseudo-regret", lambda v: v.regret, r"\Sigma_i\,\Delta_i\,\mathbb{E}\,T_i(n)"),
-    Step(
+    b.measured("pseudo-regret", lambda v: v.regret, r"\Sigma_i\,\Delta_i\,\mathbb{E}\,T_i(n)"),
+    b.Step(
         "count f pulls or none",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.worth * (1 - v.few),
         r"\Delta f\,(1 - P(T_2 < f))",
         "Keep arm 2 alone. It is pulled at least f times unless T₂ < f.",
     ),
-    Step(
+    b.Step(
         "few pulls, little evidence",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: less(v, v.C),
         r"\Delta f\,(1 - r - P(C))",
         "With few pulls, either C happens or the first f rewards are unusually telling.",
         "(2.11), (2.12)",
     ),
-    Step(
+    b.Step(
         "Z ≤ z on C",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: less(v, v.reweighted),
         r"\Delta f\,(1 - r - e^z\,\mathbb{E}[1_C\,e^{-Z}])",
         "So exp(z − Z) is at least 1 there.",
         "second step",
     ),
-    Step(
+    b.Step(
         "change of measure",
-        IDENTITY,
+        b.IDENTITY,
         lambda v: less(v, v.C_there),
         r"\Delta f\,(1 - r - e^z P'(C))",
         "exp(−Z) is the ratio of a history's probabilities in the two worlds.",
         "(2.10)",
     ),
-    Step(
+    b.Step(
         "C implies T₂ < f",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: less(v, v.few_there),
         r"\Delta f\,(1 - r - e^z P'(T_2 < f))",
         "By the definition of C.",
     ),
-    Step(
+    b.Step(
         "Markov's inequality",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: less(v, v.markov),
         r"\Delta f\,(1 - r - e^z\,\mathbb{E}'[n - T_2]/(n - f))",
         "In the other world arm 2 is best, so a good player seldom leaves it.",
@@ -123,8 +113,8 @@ NOTATION = (
 
 CLAIMS = ["slope-ucb", "slope-thompson"]
 
-PROOF = Proof[Arms](
-    [Chain(watch, STEPS, (), NOTATION, CLAIMS, has_a_runner_up, any_player=True)],
+PROOF = b.Proof[Arms](
+    [b.Chain(watch, STEPS, (), NOTATION, CLAIMS, has_a_runner_up, any_player=True)],
     peeking("change of measure"),
     horizon=8,
     notes=[

@@ -10,24 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.ucb import Psi, ucb
 from bandits.engine.compiled import Floats, Rng, compiled
-from bandits.engine.proof import (
-    ALGEBRA,
-    EXPECTATION,
-    INEQUALITY,
-    Bug,
-    Chain,
-    Proof,
-    ProofContext,
-    Split,
-    Step,
-    Totals,
-    measured,
-)
 from bandits.engine.protocols.finite import StochasticGame
-from bandits.engine.proving.audit import RoundTerms
-from bandits.engine.setting import Setting
 from bandits.environments.arms import Arms
 from bandits.theorems.proofs.moves import RecordedPlayer
 from bandits.theorems.stochastic.th_ucb import psi
@@ -62,7 +48,7 @@ class UCBAuditor(NamedTuple):
     surprise: Floats
     events: Floats  # How many rounds A was true in, for the best arm; or B, for another.
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: RoundTerms) -> None:
+    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
         arm, level = int(self.move[0]), self.alpha * log(t)
         A = self.index_of(self.best, level) <= self.means[self.best]
@@ -101,17 +87,17 @@ class UCBAuditor(NamedTuple):
     def names(self) -> tuple[str, ...]:
         return UCBTerms._fields
 
-    def closing(self, s: Setting[Arms]) -> dict[str, object]:
+    def closing(self, s: b.Setting[Arms]) -> dict[str, object]:
         worse, gaps = s.instance.gaps > 0, s.instance.gaps
         return {"gaps": gaps[worse], "T": self.pulls[worse], "early": gaps @ self.u}
 
 
-def enough_pulls(s: Setting[Arms], gaps: Floats) -> Floats:
+def enough_pulls(s: b.Setting[Arms], gaps: Floats) -> Floats:
     """After this many, a bonus is under the gap."""
     return np.array([s["alpha"] * log(s.n) / psi(s).conjugate(gap) for gap in gaps])
 
 
-def watch(ctx: ProofContext[Arms]) -> UCBAuditor:
+def watch(ctx: b.ProofContext[Arms]) -> UCBAuditor:
     s, arms = ctx.s, ctx.s.instance
     u, move = np.zeros(s.K), np.zeros(2)
     u[arms.gaps > 0] = np.maximum(1, np.ceil(enough_pulls(s, arms.gaps[arms.gaps > 0] / 2)))
@@ -122,64 +108,64 @@ def watch(ctx: ProofContext[Arms]) -> UCBAuditor:
     )
 
 
-def summed(v: Totals) -> float:
+def summed(v: b.Totals) -> float:
     alpha = np.float64(v.s["alpha"])
     return float(v.gaps @ (enough_pulls(v.s, v.gaps / 2) + alpha / (alpha - 2)))
 
 
 STEPS = [
-    measured("pseudo-regret", lambda v: v.gaps @ v.T, r"\Sigma_i\,\Delta_i T_i(n)"),
-    Step(
+    b.measured("pseudo-regret", lambda v: v.gaps @ v.T, r"\Sigma_i\,\Delta_i T_i(n)"),
+    b.Step(
         "grant u pulls",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.early + v.late_pull,
         r"\Sigma_i\,\Delta_i(u + \#\{t > u: I_t = i,\ T_i \geq u\})",
         "Count u pulls whether or not they happen. By then the bonus is under half of the gap.",
         "(2.7)",
-        split=Split(
+        split=b.Split(
             lambda v: v.gaps @ (1 + enough_pulls(v.s, v.gaps)),
             "the best arm's own bonus",
             "halving the gap",
         ),
     ),
-    Step(
+    b.Step(
         "a late pull needs A or B",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.early + v.A_or_B,
         r"\Sigma_i\,\Delta_i(u + \Sigma_{t>u}\,(1_{A_t} + 1_{B_t}))",
         "Were both false, the best arm would have the larger index.",
         "(2.5), (2.6)",
         rounds="late_pull <= A_or_B",
     ),
-    Step(
+    b.Step(
         "at any pull count",
-        INEQUALITY,
+        b.INEQUALITY,
         lambda v: v.early + v.at_some_count,
         r"\Sigma_i\,\Delta_i(u + \Sigma_{t>u}\,(1_{\exists s: A_{s,t}} + 1_{\exists s: B_{s,t}}))",
         "The number of pulls is random, so allow every count s that the arm has reached.",
         rounds="A_or_B <= at_some_count",
     ),
-    Step(
+    b.Step(
         "union bound",
-        EXPECTATION,
+        b.EXPECTATION,
         lambda v: v.early + v.chances,
         r"\Sigma_i\,\Delta_i(u + 2\,\Sigma_{t>u}\,t^{1-\alpha})",
         "Each of at most t counts has a chance of at most t^−α.",
         "(2.3)",
         most_slack=lambda v: v.chances,
     ),
-    Step(
+    b.Step(
         "sum the series",
-        ALGEBRA,
+        b.ALGEBRA,
         summed,
         r"\Sigma_i\,\Delta_i(\alpha\ln n/\psi^*(\Delta_i/2) + \alpha/(\alpha - 2))",
         "Rounding u up adds 1, and the series adds at most 2/(α − 2).",
     ),
-    Step("the constant's Δ", ALGEBRA, reason="Δ ≤ max(1, Δ). The printed bound needs Δ ≤ 1."),
+    b.Step("the constant's Δ", b.ALGEBRA, reason="Δ ≤ max(1, Δ). The printed bound needs Δ ≤ 1."),
 ]
-LARGEST_INDEX = Step(
+LARGEST_INDEX = b.Step(
     "the largest index",
-    INEQUALITY,
+    b.INEQUALITY,
     reason="The arm pulled has the largest index, as computed afresh from the history.",
     rounds="largest_index <= index_pulled",
 )
@@ -188,9 +174,9 @@ NOTATION = (
     "B: arm i's sample mean is a bonus too high"
 )
 
-PROOF = Proof[Arms](
-    [Chain(watch, STEPS, [LARGEST_INDEX], NOTATION, any_player=True)],
-    Bug(
+PROOF = b.Proof[Arms](
+    [b.Chain(watch, STEPS, [LARGEST_INDEX], NOTATION, any_player=True)],
+    b.Bug(
         "The bonus uses α/2, which lowers the regret.",
         lambda _, s: ucb(s.K, s["alpha"] / 2, psi(s)),
         "the largest index",
