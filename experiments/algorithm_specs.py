@@ -102,7 +102,7 @@ def read_spec(given: Given) -> Algorithm:
     return Algorithm(label, label, label, spec, values)
 
 
-def read_own(given: Any) -> OwnAlgorithm | None:
+def read_own(given: object) -> OwnAlgorithm | None:
     """A user's player, or None for a name of ours. None of the user's code is run yet."""
     if not isinstance(given, str):
         if not (factory := as_factory(given) or (given if callable(given) else None)):
@@ -123,7 +123,7 @@ def read_own(given: Any) -> OwnAlgorithm | None:
     return OwnAlgorithm(match[2] or "", origin, {k: _literal(v) for k, v in options.items()})
 
 
-def _literal(text: str) -> Any:
+def _literal(text: str) -> object:
     try:
         return ast.literal_eval(text)
     except (ValueError, SyntaxError):

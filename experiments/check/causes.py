@@ -10,7 +10,6 @@ import pickle
 import random
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -20,8 +19,8 @@ _LARGEST = 100_000  # Bytes. Anything larger is data, and not a player's state.
 class SharedState:
     """The class's attributes, its methods' defaults and their globals, as they are at first."""
 
-    def __init__(self, factory: Any) -> None:
-        self._places: list[tuple[str, Callable[[], Any], Callable[[], None], bytes]] = []
+    def __init__(self, factory: object) -> None:
+        self._places: list[tuple[str, Callable[[], object], Callable[[], None], bytes]] = []
         classes = factory.__mro__[:-1] if inspect.isclass(factory) else ()
         members = [factory, *(member for owner in classes for member in vars(owner).values())]
         for owner in classes:
@@ -38,7 +37,7 @@ class SharedState:
                     f"the global {name}", partial(scope.get, name), partial(scope.__setitem__, name)
                 )
 
-    def _watch(self, where: str, get: Callable[[], Any], put: Callable[[Any], None]) -> None:
+    def _watch(self, where: str, get: Callable[[], object], put: Callable[[object], None]) -> None:
         if first := _frozen(get()):
             value = copy.deepcopy(get())
             self._places.append((where, get, lambda: put(copy.deepcopy(value)), first))
@@ -53,7 +52,7 @@ class SharedState:
         yield
 
 
-def _frozen(value: Any) -> bytes:
+def _frozen(value: object) -> bytes:
     if isinstance(value, list | dict | set | tuple | np.ndarray | int | float):
         with contextlib.suppress(Exception):  # Pickling a user's objects can raise anything.
             return frozen if len(frozen := pickle.dumps(value)) < _LARGEST else b""

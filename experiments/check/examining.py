@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
 
 from bandits.experiments.check.catalogue import all_references, claimed_by, settable
 from bandits.experiments.check.causes import SharedState
@@ -72,7 +71,7 @@ class Examiner:
 
     def _missing_argument(
         self, like: Reference, name: str, needed: bool
-    ) -> Callable[[], Any] | None:
+    ) -> Callable[[], float] | None:
         ours = constant_named(name)
         # river's UCB calls its factor δ. Any other δ is small.
         usual = 1.0 if ours == "delta" and "delta" not in like.defaults else _USUAL_VALUES.get(ours)

@@ -9,7 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from math import log
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -32,6 +32,16 @@ _REPEATED, _PROBED = 60, 70  # The numbers of these batches.
 _DEPTH = 6
 _LEAST_LEARNING = 60  # A fitted law must be this far from uniform play, in nats.
 _SURPRISE = 12  # A frequency is shown if a right player would give it with chance under e^-12.
+
+
+class _Observed(NamedTuple):
+    """What followed one short history."""
+
+    surprise: float
+    games: Sequence[PlayedGame]  # Those that have it.
+    t: int  # Its length.
+    law: Floats
+    seen: Floats
 
 
 def _features(p: Floats, games: Sequence[PlayedGame]) -> Floats:
@@ -182,16 +192,16 @@ class LawTest:
         return bool(sum(-np.log(each).mean(axis=2).sum() for each in ratios) >= _LEAST_LEARNING)
 
     def evidence(self, candidates: Sequence[Reference]) -> Discrepancy:
-        best, found = min(candidates, key=lambda each: self.misfit(each, 0)), list[Any]()
+        best, found = min(candidates, key=lambda each: self.misfit(each, 0)), list[_Observed]()
         for game, number in self._probed_games(best):
-            found += self._odd_histories(best, [self._probe(game, number, 250)])
-            if any(surprise >= _SURPRISE and t <= 1 for surprise, _, t, *_ in found):
+            found += self._odd_histories(best, self._probe(game, number, 250))
+            if any(each.surprise >= _SURPRISE and each.t <= 1 for each in found):
                 break
-        if found and max(each[0] for each in found) < _SURPRISE:
-            game = max(found, key=lambda each: each[0])[1][0]
-            found = list(self._odd_histories(best, [self._probe(game, 99, 1500)]))
-        if plain := [each for each in found if each[0] >= _SURPRISE]:
-            return _shown(best, *min(plain, key=lambda each: (each[2], -each[0]))[1:])
+        if found and max(each.surprise for each in found) < _SURPRISE:
+            game = max(found, key=lambda each: each.surprise).games[0]
+            found = list(self._odd_histories(best, self._probe(game, 99, 1500)))
+        if plain := [each for each in found if each.surprise >= _SURPRISE]:
+            return _shown(best, min(plain, key=lambda each: (each.t, -each.surprise)))
         return self._over_all_rounds(best)
 
     def _probed_games(self, reference: Reference) -> Iterator[tuple[PlayedGame, int]]:
@@ -215,28 +225,24 @@ class LawTest:
         games = (PlayedGame(like.shape, like.rewards, like.signals) for _ in range(times))
         return [self.harness.played(game, rng, _DEPTH) for game in games]
 
-    def _odd_histories(
-        self, reference: Reference, probes: Sequence[list[PlayedGame]]
-    ) -> Iterator[Any]:
-        """For each history: its surprise, the games that have it, its length, and the two laws."""
-        for games in probes:
-            kinds = defaultdict(list)
-            for game in games:
-                kinds[_moves(game)].append(game)
-            p, pulls = self._laws(reference, [alike[0] for alike in kinds.values()])
-            for t in range(self._start(reference, games), _DEPTH):
-                met = defaultdict(list)
-                for place, (moves, alike) in enumerate(kinds.items()):
-                    met[moves[:t]].append((place, alike))
-                for members in met.values():
-                    seen, total = np.zeros(p.shape[2]), sum(len(alike) for _, alike in members)
-                    for place, alike in members:
-                        actions = alike[0].actions
-                        move = actions[t] if actions else np.eye(len(seen))[pulls[place, t]]
-                        seen += len(alike) * move / total
-                    law = np.minimum(p[members[0][0], t] * _items(games[0]), 1 - _FLOOR)
-                    surprise = total * max(map(kl, np.minimum(seen, 1), law))
-                    yield surprise, [g for _, alike in members for g in alike], t, law, seen
+    def _odd_histories(self, reference: Reference, games: list[PlayedGame]) -> Iterator[_Observed]:
+        kinds = defaultdict(list)
+        for game in games:
+            kinds[_moves(game)].append(game)
+        p, pulls = self._laws(reference, [alike[0] for alike in kinds.values()])
+        for t in range(self._start(reference, games), _DEPTH):
+            met = defaultdict(list)
+            for place, (moves, alike) in enumerate(kinds.items()):
+                met[moves[:t]].append((place, alike))
+            for members in met.values():
+                seen, total = np.zeros(p.shape[2]), sum(len(alike) for _, alike in members)
+                for place, alike in members:
+                    actions = alike[0].actions
+                    move = actions[t] if actions else np.eye(len(seen))[pulls[place, t]]
+                    seen += len(alike) * move / total
+                law = np.minimum(p[members[0][0], t] * _items(games[0]), 1 - _FLOOR)
+                surprise = total * max(map(kl, np.minimum(seen, 1), law))
+                yield _Observed(surprise, [g for _, alike in members for g in alike], t, law, seen)
 
     def _over_all_rounds(self, reference: Reference) -> Discrepancy:
         """When no short history shows it: the rounds, of a kind, in which the law is most off."""
@@ -282,9 +288,8 @@ def _items(game: PlayedGame) -> float:
     return float(game.actions[0].sum()) if game.actions else 1.0
 
 
-def _shown(
-    reference: Reference, games: Sequence[PlayedGame], t: int, law: Floats, seen: Floats
-) -> Discrepancy:
+def _shown(reference: Reference, observed: _Observed) -> Discrepancy:
+    _, games, t, law, seen = observed
     game, (arms, horizon, *_) = games[0], games[0].shape
     history = game.history(t)
     before = history_in_words(history)

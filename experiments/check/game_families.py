@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from bandits.environments.linear.m_sets import m_sets
 from bandits.experiments.user_code import guards
 from bandits.experiments.user_code.own_algorithm import projection
 
+Signal: TypeAlias = Floats | int  # Advice or features, or a context's number.
 LONG = 2000  # A game of more rounds is for algorithms that need that many to decide anything.
 
 
@@ -25,7 +26,7 @@ LONG = 2000  # A game of more rounds is for algorithms that need that many to de
 class PlayedGame:
     shape: Shape
     rewards: Floats  # Of every arm in every round. The player sees only its own.
-    signals: Sequence[Any] | None = None
+    signals: Sequence[Signal] | None = None
     pulls: list[int] = field(default_factory=list)
     paid: list[float] = field(default_factory=list)
     actions: list[Floats] = field(default_factory=list)  # Where a move is more than an arm.
@@ -65,11 +66,11 @@ class GameFamily:
     instance: Callable[[int], Any]  # It has only what our own tunings read.
     shapes: Sequence[Shape] = ()  # Of the first stage. On K arms they depend on the algorithm.
     # The rewards, and each round's signal if there are any.
-    generate: Callable[[Rng, Shape, int], tuple[Floats, Sequence[Any] | None]] = _unsignalled
+    generate: Callable[[Rng, Shape, int], tuple[Floats, Sequence[Signal] | None]] = _unsignalled
     signal: str = ""  # What the signal is called.
 
 
-def _advised(rng: Rng, shape: Shape, number: int) -> tuple[Floats, Sequence[Any]]:
+def _advised(rng: Rng, shape: Shape, number: int) -> tuple[Floats, Sequence[Signal]]:
     """Each expert has a favourite arm, or some of them would not be better than others."""
     arms, experts = shape.arms, _experts(shape.arms)
     advice = np.eye(arms)[rng.permutation(experts) % arms] * np.ones((shape.horizon, 1, 1))
@@ -82,7 +83,7 @@ def _experts(arms: int) -> int:
     return {2: 5, 3: 4}.get(arms, 3)
 
 
-def _in_contexts(rng: Rng, shape: Shape, number: int) -> tuple[Floats, Sequence[Any]]:
+def _in_contexts(rng: Rng, shape: Shape, number: int) -> tuple[Floats, Sequence[Signal]]:
     count = _contexts(shape.arms)
     contexts = rng.choice(count, shape.horizon, p=rng.dirichlet(np.full(count, 3)))
     tables = np.array([_rewards(rng, shape, number) for _ in range(count)])
@@ -93,7 +94,7 @@ def _contexts(arms: int) -> int:
     return 3 if arms == 2 else 2
 
 
-def _labelled(rng: Rng, shape: Shape, number: int) -> tuple[Floats, Sequence[Any]]:
+def _labelled(rng: Rng, shape: Shape, number: int) -> tuple[Floats, Sequence[Signal]]:
     x = rng.normal(size=(shape.horizon, 5 - shape.arms))
     x /= np.linalg.norm(x, axis=1, keepdims=True)
     labels = (x @ rng.normal(size=(x.shape[1], shape.arms))).argmax(axis=1)

@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from numbers import Real
 from typing import Any, Self
@@ -11,6 +11,7 @@ import numpy as np
 
 from bandits.engine.check_entry import Shape
 from bandits.engine.compiled import Rng
+from bandits.engine.instance import AnyPlayer
 from bandits.experiments.check.game_families import SETS, GameFamily, PlayedGame
 from bandits.experiments.check.references import Reference
 from bandits.experiments.user_code.builder import PlayerBuilder, Values
@@ -25,7 +26,7 @@ def constant_named(name: str) -> str:
     return next((ours for ours, theirs in _SPELLINGS.items() if re.fullmatch(theirs, name)), name)
 
 
-def state_of(player: object) -> dict[str, Any]:
+def state_of(player: object) -> dict[str, object]:
     slots = [*getattr(player, "_fields", ()), *getattr(player, "__slots__", ())]
     return {name: getattr(player, name, None) for name in slots} | getattr(player, "__dict__", {})
 
@@ -100,10 +101,10 @@ class PlayerHarness:
             self.batches[number, shape] = [self.played(game, rng, rounds) for game in games]
         return self.batches[number, shape]
 
-    def new_player(self, shape: Shape, rng: Rng) -> Any:
+    def new_player(self, shape: Shape, rng: Rng) -> AnyPlayer:
         rng.random()  # A player who never draws would otherwise leave the next the same seed.
         self.tick()
-        sizes: Mapping[str, Any] = {**self.game_family.sizes(shape.arms), "horizon": shape.horizon}
+        sizes = {**self.game_family.sizes(shape.arms), "horizon": shape.horizon}
         return self.builder.guarded(sizes, self.values)
 
     def played(self, game: PlayedGame, rng: Rng, rounds: int | None = None) -> PlayedGame:
@@ -114,7 +115,7 @@ class PlayerHarness:
             self.play_on(player, game, rng, rounds or game.shape.horizon)
         return game
 
-    def play_on(self, player: Any, game: PlayedGame, rng: Rng, last: int) -> None:
+    def play_on(self, player: AnyPlayer, game: PlayedGame, rng: Rng, last: int) -> None:
         first, pulls, paid, signals = len(game.pulls), game.pulls, game.paid, game.signals
         for t, row in enumerate(game.rewards[first:last].tolist(), first + 1):
             if self.game_family is SETS:

@@ -13,8 +13,9 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from multiprocessing.connection import wait
-from typing import Any, NamedTuple, TypeAlias
+from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
+from typing import Any, Generic, NamedTuple, TypeAlias, TypeVar
 
 import psutil
 
@@ -24,7 +25,8 @@ from bandits.engine.user_io.process_state import ignoring_warnings
 
 # It takes a function that notes progress, and returns the share of the time limit used.
 # The first call starts the clock, so that our own start-up is not charged to the user's code.
-Job: TypeAlias = Callable[[Callable[[], float]], Any]
+Job: TypeAlias = Callable[[Callable[[], float]], object]
+Key = TypeVar("Key")
 
 # A fork is instant, and needs no pickling. Elsewhere it is missing or unsafe.
 FORKS = sys.platform == "linux"
@@ -42,7 +44,9 @@ class Stopped(NamedTuple):
     why: str
 
 
-def _work(job: Job | bytes, pipe: Any, path: str, limits: ResourceLimits, parent: int) -> None:
+def _work(
+    job: Job | bytes, pipe: Connection, path: str, limits: ResourceLimits, parent: int
+) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C means.
     parent_watchdog.leave_with(parent)
     silence = os.open(os.devnull, os.O_RDWR)
@@ -90,10 +94,10 @@ def _work(job: Job | bytes, pipe: Any, path: str, limits: ResourceLimits, parent
 
 
 @dataclass
-class _Running:
-    key: Any
-    process: Any
-    pipe: Any
+class _Running(Generic[Key]):
+    key: Key
+    process: BaseProcess
+    pipe: Connection
     started: float
     our_bytes: int = 0  # What it held before the user's code was loaded.
     progress: tuple[int, int | None] = (-1, None)
@@ -143,7 +147,7 @@ class _Running:
             )
         return None
 
-    def processes(self) -> list[Any]:
+    def processes(self) -> list[psutil.Process]:
         with contextlib.suppress(psutil.Error):
             own = psutil.Process(self.process.pid)
             return [own, *own.children(recursive=True)]
@@ -157,13 +161,13 @@ class _Running:
         self.pipe.close()
 
 
-def _memory(process: Any) -> int:
+def _memory(process: psutil.Process) -> int:
     with contextlib.suppress(psutil.Error):
         return int(process.memory_info().rss)
     return 0
 
 
-def _start(key: Any, job: Job, path: str, limits: ResourceLimits) -> _Running:
+def _start(key: Key, job: Job, path: str, limits: ResourceLimits) -> _Running[Key]:
     context: Any
     if FORKS:
         context, sent = multiprocessing.get_context("fork"), job
@@ -184,10 +188,10 @@ def _start(key: Any, job: Job, path: str, limits: ResourceLimits) -> _Running:
 
 
 def run_isolated(
-    waiting: deque[tuple[Any, Job, str]], jobs: int, limits: ResourceLimits
-) -> Iterator[tuple[Any, Any]]:
+    waiting: deque[tuple[Key, Job, str]], jobs: int, limits: ResourceLimits
+) -> Iterator[tuple[Key, Any]]:
     """Each key with its job's outcome, as they finish. More may be added meanwhile."""
-    running: list[_Running] = []
+    running: list[_Running[Key]] = []
     try:
         while waiting or running:
             while waiting and len(running) < jobs:

@@ -12,7 +12,7 @@ from bandits.algorithms.index_policy import Index
 from bandits.engine import algorithm
 from bandits.engine.algorithm import declares, rates_of
 from bandits.engine.check_entry import CheckEntry, Constant, Stages
-from bandits.engine.instance import AnyPlayer
+from bandits.engine.instance import AnyPlayer, HasArms
 from bandits.engine.setting import Default, Parameter, Setting
 from bandits.engine.theorem import Assumption
 from bandits.engine.user_io.formatting import number
@@ -30,7 +30,7 @@ _GREEK = (*RATES, "alpha", "delta", "epsilon", "sigma", "xi", "zeta")
 class Reference:
     entry: CheckEntry
     title: str
-    build: Callable[[Setting[Any]], AnyPlayer]  # From an instance of its game family.
+    build: Callable[[Setting[HasArms]], AnyPlayer]  # From an instance of its game family.
     stages: Stages  # The games to play. A stage is played only if those before it pass.
     parameters: Sequence[Parameter] = ()
     defaults: Mapping[str, Default] = field(default_factory=dict)
@@ -85,7 +85,7 @@ class Reference:
         form = self.shift, self.unpulled, str(self.ties), self.binary, self.tolerance
         return (self.name, tuple(sorted(self.values.items())), *form, len(self.stages))
 
-    def setting(self, arms: int, horizon: int, values: Mapping[str, float]) -> Setting:
+    def setting(self, arms: int, horizon: int, values: Mapping[str, float]) -> Setting[HasArms]:
         instance = self.game_family.instance(arms)
         return Setting(horizon, lambda _: instance, {**self.defaults, **values})
 
@@ -119,7 +119,7 @@ class Reference:
             else player
         )
 
-    def time(self, t: int, arms: int, horizon: int) -> Any:
+    def time(self, t: int, arms: int, horizon: int) -> float:
         t = max(1, t + self.shift)
         return self.clock(t, arms, horizon) if self.clock else t
 

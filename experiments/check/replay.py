@@ -97,8 +97,8 @@ def laws(
         values = np.array(
             [[list(row) for _, row in indices(reference, g, None, last)] for g in games]
         )
-        times = range(1, pulls.shape[1] + 1)
-        epsilon = np.array([min(1, sample.exploring(reference.time(t, arms, n))) for t in times])
+        times = (int(reference.time(t, arms, n)) for t in range(1, pulls.shape[1] + 1))
+        epsilon = np.array([min(1, sample.exploring(t)) for t in times])
         tied = values >= values.max(axis=2, keepdims=True) - reference.tolerance
         leader, share = tied.argmax(axis=2), epsilon[:, None] / arms
         rest = share * ~tied

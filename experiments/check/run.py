@@ -72,7 +72,7 @@ def plan_check(
 
 def run_check(plan: CheckPlan, jobs: int, progress: Progress) -> CheckRecord:
     all_references()  # Once here, and not in every process.
-    waiting: deque[tuple[Any, Job, str]] = deque()
+    waiting: deque[tuple[tuple[tuple[int, int], OwnAlgorithm, str, float], Job, str]] = deque()
     rows: dict[tuple[int, int], CheckResult] = {}
     submissions, done = plan.submissions, 0
 

@@ -171,7 +171,7 @@ def _moves(cls: type, chosen: Mapping[str, str]) -> bool:
     return learns or name not in ("pull", "sample", "draw", "play")
 
 
-def _is_a_base(cls: type, defined: Mapping[str, Any], chosen: Mapping[str, str]) -> bool:
+def _is_a_base(cls: type, defined: Mapping[str, object], chosen: Mapping[str, str]) -> bool:
     """It leaves something to its subclasses."""
     if inspect.isabstract(cls):
         return True

@@ -21,7 +21,7 @@ _INDEX_ARGUMENTS = {
 }
 
 
-def index_arguments(function: Any, options: Mapping[str, Any]) -> dict[str, str] | None:
+def index_arguments(function: object, options: Mapping[str, object]) -> dict[str, str] | None:
     """If it gives one arm's index, as `ucb(mean, pulls, t)` does: what each argument stands for."""
     if not inspect.isfunction(function):
         return None
@@ -54,8 +54,8 @@ def index_arguments(function: Any, options: Mapping[str, Any]) -> dict[str, str]
 class _OwnIndex:
     function: Callable[..., float]
     roles: Mapping[str, str]
-    fixed: Mapping[str, Any]
-    sizes: Mapping[str, Any]
+    fixed: Mapping[str, object]
+    sizes: Mapping[str, object]
 
     def exploration(self, t: int) -> float:
         return t
@@ -72,13 +72,13 @@ class _OwnIndex:
 def from_index(
     function: Callable[..., float],
     roles: Mapping[str, str],
-    fixed: Mapping[str, Any],
-    sizes: Mapping[str, Any],
+    fixed: Mapping[str, object],
+    sizes: Mapping[str, int],
 ) -> IndexPolicy:
     return index_policy(_OwnIndex(function, roles, fixed, sizes), sizes["arms"])
 
 
-def library_of(thing: Any) -> str:
+def library_of(thing: object) -> str:
     kind = thing if inspect.isclass(thing) else type(thing)
     return str(kind.__module__).partition(".")[0]
 

@@ -11,6 +11,7 @@ from typing import Any, Protocol, TypeAlias
 import numpy as np
 
 from bandits.engine.compiled import MARKED, Rng
+from bandits.engine.instance import AnyPlayer
 from bandits.engine.playing.global_generators import (
     seed_from,
     seed_globals,
@@ -32,7 +33,7 @@ from bandits.experiments.user_code.loading import blamed_on, failure
 
 Sizes: TypeAlias = Mapping[str, Any]
 # For an argument's name, and whether it lacks a default: a way to get its value, if there is one.
-Values: TypeAlias = Callable[[str, bool], Callable[[], Any] | None]
+Values: TypeAlias = Callable[[str, bool], Callable[[], object] | None]
 
 _IN_ORDER: dict[type[guards.Guard], tuple[str, ...]] = {
     guards.OnConvexSet: ("dimension", "horizon", "project"),
@@ -81,10 +82,10 @@ class PlayerBuilder:
                 return replace(builder, arms_as_list=True)._read(sizes, values)
             raise
 
-    def guarded(self, sizes: Sizes, values: Values) -> Any:
+    def guarded(self, sizes: Sizes, values: Values) -> AnyPlayer:
         return self.guard(lambda rng: self.built(sizes, values, rng), self.calling, sizes)
 
-    def built(self, sizes: Sizes, values: Values, rng: Rng | None = None) -> Any:
+    def built(self, sizes: Sizes, values: Values, rng: Rng | None = None) -> AnyPlayer:
         seed = 0 if rng is None else seed_from(rng)
         if rng is not None:
             seed_globals(seed)
@@ -99,7 +100,7 @@ class PlayerBuilder:
             raise failure(error, self.calling.path, what) from None
         return player
 
-    def _construct(self, sizes: Sizes, values: Values, rng: Rng | None) -> Any:
+    def _construct(self, sizes: Sizes, values: Values, rng: Rng | None) -> AnyPlayer:
         factory = self.code.factory
         constructor, roles, options = self._plan(values)
         given = {**adapters.library_defaults(factory), **options}

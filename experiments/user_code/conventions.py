@@ -4,7 +4,7 @@ import inspect
 import re
 from collections.abc import Callable, Mapping, Sequence
 from inspect import Parameter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import plain
@@ -51,7 +51,7 @@ class Call(NamedTuple):
         return [*self.leading, *(role for _, role in self.named)]
 
 
-def method_name(owner: Any, method: str, chosen: Mapping[str, str]) -> str | None:
+def method_name(owner: object, method: str, chosen: Mapping[str, str]) -> str | None:
     """What this class or player calls the method."""
     if method in chosen:
         return chosen[method] if callable(getattr(owner, chosen[method], None)) else None
@@ -64,7 +64,7 @@ def method_name(owner: Any, method: str, chosen: Mapping[str, str]) -> str | Non
 
 
 def read_calls(
-    player: Any, label: str, protocol: Mapping[str, Sequence[str]], chosen: Mapping[str, str]
+    player: object, label: str, protocol: Mapping[str, Sequence[str]], chosen: Mapping[str, str]
 ) -> list[Call]:
     """How to call each of the protocol's methods, whose own arguments it lists."""
     calls = []
@@ -82,7 +82,7 @@ def read_calls(
     return calls
 
 
-def read_start(player: Any, chosen: Mapping[str, str]) -> Call | None:
+def read_start(player: object, chosen: Mapping[str, str]) -> Call | None:
     """A step such as `initialize(n_arms)`, to be taken before the first round."""
     if not (name := method_name(player, "init", chosen)):
         if "init" in chosen:
@@ -101,7 +101,7 @@ def read_start(player: Any, chosen: Mapping[str, str]) -> Call | None:
 
 
 def _read_call(
-    method: Callable[..., Any], name: str, ours: Sequence[str], our_name: bool
+    method: Callable[..., object], name: str, ours: Sequence[str], our_name: bool
 ) -> Call | None:
     try:
         every = _arguments(method)
@@ -140,10 +140,10 @@ def _read_call(
     return None if learns and not {"reward", "loss"} & set(call.roles) else call
 
 
-def _arguments(method: Callable[..., Any]) -> list[Parameter]:
+def _arguments(method: Callable[..., object]) -> list[Parameter]:
     return list(inspect.signature(method).parameters.values())
 
 
-def where(method: Any) -> str:
+def where(method: object) -> str:
     code = getattr(method, "__code__", None)
     return f" See {plain(code.co_filename)}, line {code.co_firstlineno}." if code else ""

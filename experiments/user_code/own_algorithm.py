@@ -82,7 +82,7 @@ class OwnAlgorithm:
 
         return Player(self.name, "your own", new, compiled=False)
 
-    def _value(self, s: Setting, name: str, needed: bool) -> Callable[[], Any] | None:
+    def _value(self, s: Setting, name: str, needed: bool) -> Callable[[], object] | None:
         followed = needed or self.follows is None or name in self.follows
         return partial(s.value, name) if followed and name in s.values else None
 

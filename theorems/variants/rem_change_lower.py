@@ -15,8 +15,10 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.variants.sliding_window_ucb import sliding_window_ucb
+from bandits.engine.algorithm import implements
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import random_argmax
+from bandits.engine.protocols.finite import Policy
 from bandits.environments.timetables import Phases, switching_at
 from bandits.environments.variants.change_points import ChangePoints
 from bandits.theorems.adversarial.shared.hard_instances import on_a_random_world
@@ -69,6 +71,7 @@ def claim(player: b.Player[HiddenBlock]) -> b.Claim[HiddenBlock]:
 
 
 @compiled
+@implements(Policy)
 class Forewarned(NamedTuple):
     phases: Phases
     means: Floats
