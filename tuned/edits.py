@@ -10,13 +10,14 @@ import hashlib
 import json
 import linecache
 from collections.abc import Iterator, Mapping
-from functools import cache, lru_cache
+from functools import cache
 from pathlib import Path
 from types import FunctionType, ModuleType
 
 import numpy as np
 
 from bandits.engine.compiled import ON_CODE_CHANGE
+from bandits.engine.compiling.source import functions_in
 
 DIGESTS = Path(__file__).with_name("digests.json")
 _NO_EFFECT = {"annotation", "returns", "ctx", "kind", "decorator_list"}
@@ -56,7 +57,9 @@ def _contents(definition: object) -> object:
     code, scope = definition.__code__, definition.__globals__
     linecache.checkcache(code.co_filename)
     source = "".join(linecache.getlines(code.co_filename, scope))
-    if not (function := _functions_in(source).get((code.co_name, code.co_firstlineno))):
+    try:
+        function = functions_in(source)[code.co_name, code.co_firstlineno]
+    except (KeyError, SyntaxError):  # It has no file, or that has changed since it was imported.
         return None
     used = {}
     for node in (node for line in function.body for node in ast.walk(line)):
@@ -70,21 +73,6 @@ def _contents(definition: object) -> object:
 
 def _is_our_module(value: object) -> bool:
     return isinstance(value, ModuleType) and value.__name__.startswith("bandits.")
-
-
-@lru_cache(maxsize=64)
-def _functions_in(source: str) -> dict[tuple[str, int], ast.FunctionDef]:
-    """Its functions and methods, by name and first line."""
-    try:
-        body = ast.parse(source).body
-    except SyntaxError:  # It has been edited since it was imported.
-        return {}
-    body += [line for node in body if isinstance(node, ast.ClassDef) for line in node.body]
-    return {
-        (node.name, min([node.lineno, *(each.lineno for each in node.decorator_list)])): node
-        for node in body
-        if isinstance(node, ast.FunctionDef)
-    }
 
 
 def _outline(node: object) -> str:

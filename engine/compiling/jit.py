@@ -17,6 +17,7 @@ import numba
 import numpy as np
 from numba.core import event
 
+from bandits.engine.compiled import ON_CODE_CHANGE
 from bandits.engine.compiling import numba_glue
 from bandits.engine.compiling.fingerprint import fingerprint, users_definition
 from bandits.engine.compiling.toolchain import toolchain
@@ -27,6 +28,7 @@ from bandits.engine.user_io.process_state import overriding
 _lock = threading.Lock()
 _ready: dict[object, Function] = {}
 _dispatchers: list[object] = []  # They own the machine code.
+ON_CODE_CHANGE.append(_ready.clear)
 
 
 def compile_for(

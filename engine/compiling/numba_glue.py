@@ -4,13 +4,14 @@
 # mypy: allow-untyped-defs, allow-untyped-calls, allow-untyped-decorators
 
 import inspect
+import itertools
 
 from numba import types
 from numba.core import cgutils
-from numba.core.typing.templates import AttributeTemplate
+from numba.core.typing.templates import AttributeTemplate, _OverloadFunctionTemplate
 from numba.extending import infer_getattr, intrinsic, overload, overload_method, register_jitable
 
-from bandits.engine.compiled import MARKED, borrowed
+from bandits.engine.compiled import MARKED, ON_CODE_CHANGE, borrowed
 from bandits.engine.compiling import inline_random  # noqa: F401 (It registers itself.)
 from bandits.engine.compiling.fingerprint import methods
 from bandits.engine.compiling.lanes import is_ours
@@ -22,6 +23,7 @@ _OPTIONS = {"forceinline": True, "error_model": "numpy", "pipeline_class": LinkO
 
 _exposed: set[object] = set()
 _aliases: dict[tuple[type, str], str] = {}
+_serial = itertools.count()
 
 
 def expose_marked() -> None:
@@ -37,6 +39,17 @@ def expose_marked() -> None:
             register_jitable(**_options_for(definition))(definition)
 
 
+def _forget_compiled() -> None:
+    """Numba keeps each function as it first compiled it, with all that it called then."""
+    for template in _OverloadFunctionTemplate.__subclasses__():
+        if template.key in _exposed:
+            template._impl_cache.clear()
+    _exposed.difference_update([each for each in _exposed if isinstance(each, type)])
+
+
+ON_CODE_CHANGE.append(_forget_compiled)
+
+
 def _options_for(function):
     """Ours are tested with every index checked. A user's are always checked."""
     return _OPTIONS if is_ours(function) else {**_OPTIONS, "boundscheck": True}
@@ -49,7 +62,7 @@ def _expose_method(method):
         return method
 
     choose.__signature__ = inspect.signature(method)  # type: ignore[attr-defined]
-    alias = f"{method.__name__}_{len(_aliases)}"
+    alias = f"{method.__name__}_{next(_serial)}"
     overload_method(types.BaseNamedTuple, alias, jit_options=_options_for(method), strict=False)(
         choose
     )

@@ -32,7 +32,7 @@ def starting_workers() -> Iterator[None]:
         yield
 
 
-def leave_with(parent: int) -> None:
+def exit_with_parent(parent: int) -> None:
     """Kill this worker when its parent ends: by Linux's kernel, or else by a watchdog process."""
     if sys.platform == "linux":
         import ctypes

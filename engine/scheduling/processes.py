@@ -52,7 +52,7 @@ def peak_megabytes() -> float:
 def _set_up_worker(parent: int) -> None:
     os.dup2(2, 1)  # Whatever users' code prints must stay out of `--json`.
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C means.
-    parent_watchdog.leave_with(parent)
+    parent_watchdog.exit_with_parent(parent)
 
 
 def _start_worker(reports: "Queue", parent: int, pickled: bytes) -> None:

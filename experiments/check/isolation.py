@@ -48,7 +48,7 @@ def _work(
     job: Job | bytes, pipe: Connection, path: str, limits: ResourceLimits, parent: int
 ) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C means.
-    parent_watchdog.leave_with(parent)
+    parent_watchdog.exit_with_parent(parent)
     silence = os.open(os.devnull, os.O_RDWR)
     for stream in range(3):
         os.dup2(silence, stream)

@@ -1,17 +1,19 @@
 """An edit to the code that a tuned path replaces is what plays."""
 
+import gc
 import json
 import os
 import shutil
 import subprocess
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import numpy as np
 import pytest
 from support import path_of
 
-import bandits
 from bandits.algorithms import index_policy
 from bandits.algorithms.adversarial.exp3 import Exp3, exp3
 from bandits.algorithms.adversarial.exp3p import exp3p
@@ -25,6 +27,7 @@ from bandits.algorithms.linear.semi_bandit_estimate import semi_bandit_estimate
 from bandits.algorithms.stochastic.thompson import thompson
 from bandits.algorithms.stochastic.ucb import ucb
 from bandits.engine.compiled import forget_if_code_changed
+from bandits.engine.compiling.source import functions_in
 from bandits.environments.adversarial.adversaries import independent
 from bandits.environments.arms import bernoulli
 from bandits.environments.contextual.experts import lone_expert
@@ -203,23 +206,70 @@ def test_comments_docstrings_and_layout_are_no_edit(package):
     assert "edited" not in said
 
 
-def test_python_callers_are_warned_and_get_the_patched_class(monkeypatch):
-    def regret():
-        return bandits.compare("exp3", means=[0.9, 0.1], horizon=2000, runs=8, plain=plain).record[
-            "results"
-        ][0]
+PATCHING = """
+import warnings
+import bandits
+from bandits.algorithms.adversarial import exp3
+from bandits.engine.compiled import compiled
 
-    plain = True
-    assert regret()["estimate"] < 200  # Its machine code is now loaded.
-    plain = False
-    monkeypatch.setattr(Exp3, "update", update_with_rewards_for_losses)
-    with pytest.warns(UserWarning, match="Exp3 has been edited") as heard:
-        found = regret()
-    assert (len(heard), found["path"]) == (1, "plain")
-    assert found["estimate"] > 1400
-    monkeypatch.undo()
-    assert regret()["path"] == "stepwise-exp3"
+def show(**options):
+    with warnings.catch_warnings(record=True) as heard:
+        warnings.simplefilter("always")
+        made = bandits.compare("exp3", means=[0.9, 0.1], horizon=2000, runs=8, **options)
+    (found,), blamed = made.record["results"], [str(w.message).split()[0] for w in heard]
+    print(found["path"], round(found["estimate"] / 1600), *blamed)
 
-
-def update_with_rewards_for_losses(self, arm, reward):
+def rewards_for_losses(self, arm, reward):
     self.estimated_losses[arm] += reward / self.p[arm]
+
+def half_the_losses(self, arm, reward):
+    self.estimated_losses[arm] += (1 - reward) / 2 / self.p[arm]
+
+@compiled
+def last_arm(p, rng):
+    return len(p) - 1
+
+show(plain=True)
+for owner, name, patch in (
+    (exp3.Exp3, "update", rewards_for_losses),
+    (exp3.Exp3, "update", half_the_losses),
+    (exp3, "draw", last_arm),
+):
+    original = getattr(owner, name)
+    setattr(owner, name, patch)
+    show()
+    setattr(owner, name, original)
+show()
+"""
+
+
+def test_each_patch_at_a_prompt_plays_with_a_warning_until_it_is_undone():
+    """The number is 1 if it prefers the worse arm. With no file, only Numba can compile a patch."""
+    done = subprocess.run([sys.executable, "-c", PATCHING], capture_output=True, text=True)
+    assert done.stdout.splitlines() == [
+        "plain 0",
+        "plain 1 Exp3",
+        "plain 0 Exp3",
+        "plain 1 Exp3.select",
+        "stepwise-exp3 0",
+    ], done.stderr
+
+
+def test_the_check_is_safe_in_threads():
+    def slow_finaliser(phase, _):
+        time.sleep(0)  # Lets another thread in, in the middle of a parse.
+
+    sources = [
+        (ROOT / "tuned" / "stepwise_weights.py").read_text("utf-8") + "#" * k for k in range(40)
+    ]
+    gc.callbacks.append(slow_finaliser)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            found = list(pool.map(lambda k: at_depth(k % 7, sources[k]), range(40)))
+    finally:
+        gc.callbacks.remove(slow_finaliser)
+    assert all(each.keys() == found[0].keys() for each in found)
+
+
+def at_depth(depth, source):
+    return at_depth(depth - 1, source) if depth else functions_in(source)

@@ -4,12 +4,14 @@ import ast
 from collections import defaultdict
 from collections.abc import Iterator
 from functools import cache
+from importlib.util import decode_source
 from pathlib import Path
 from types import CodeType, FunctionType
 from typing import NamedTuple
 
 from bandits.engine.compiled import ON_CODE_CHANGE
 from bandits.engine.compiling.lanes import UnsupportedError
+from bandits.engine.compiling.source import functions_in
 
 _CHEAP_CALLS = {"abs", "float", "len", "max", "min", "random"}
 
@@ -60,14 +62,10 @@ def _name_of(function: ast.expr) -> str:
 @cache
 def _parsed(path: str) -> tuple[set[CodeType], dict[tuple[str, int], ast.FunctionDef]]:
     try:
-        module = ast.parse(Path(path).read_bytes())
-        codes = set(_nested(compile(module, path, "exec", dont_inherit=True)))
+        source = decode_source(Path(path).read_bytes())
+        return set(_nested(compile(source, path, "exec", dont_inherit=True))), functions_in(source)
     except (OSError, SyntaxError) as error:
         raise UnsupportedError(f"no source in {path}") from error
-    functions = (node for node in ast.walk(module) if isinstance(node, ast.FunctionDef))
-    return codes, {
-        (f.name, min([f.lineno, *(d.lineno for d in f.decorator_list)])): f for f in functions
-    }
 
 
 def _nested(code: CodeType) -> Iterator[CodeType]:
