@@ -3,6 +3,7 @@
 import os
 import sys
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,6 +14,8 @@ from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.typed_values import read_count
 
 if TYPE_CHECKING:
+    from tkinter import Tk
+
     from bandits.demo.playback import Playback
     from bandits.demo.request import DemoRequest
     from bandits.engine.scheduling.plan import Choices
@@ -80,10 +83,7 @@ def demo(
     run = RunFlags(horizon=horizon, runs=runs, seed=seed, settings=settings, plain=plain)
     choices = run.choices(as_printed=as_printed, control=control)
     request = replace(read_request(theorem, scenario, claim, choices, own.data()), proving=proof)
-
-    def start() -> "Playback":
-        return start_playback(request, reveal)
-
+    start = partial(start_playback, request, reveal)
     if save is not None:
         from bandits.cli.shared.progress_bar import TerminalProgress
         from bandits.demo.screens.files import save_demo
@@ -93,13 +93,16 @@ def demo(
         from bandits.demo.page.live import serve
 
         serve(start, read_count(port, "--port", 0, 65535) or 0, paused, browse=_has_display())
+    elif not terminal and _has_display() and (root := _tk_root()):
+        from bandits.demo.screens.tk_window import Window
+
+        playback = start()
+        with playback.live(playing=not paused):
+            Window(root, playback).run()
     else:
-        from bandits.demo.screens.window import open_window
+        from bandits.demo.screens.terminal import run_in_terminal
 
-        if terminal or not _has_display() or not open_window(start, paused):
-            from bandits.demo.screens.terminal import run_in_terminal
-
-            run_in_terminal(start, paused)
+        run_in_terminal(start, paused)
 
 
 def read_request(
@@ -124,23 +127,17 @@ def read_request(
     typed = list(choices.parameters)
     choices = replace(choices, parameters={**opening.parameters, **choices.parameters})
     named = [] if scenario is None else [scenario.strip().lower()]
-    as_verify = Request(
-        [theorem], replace(choices, force=True, control=False), named, data, typed=typed
-    )
-    (task,) = tasks_for(as_verify)
+    forced = replace(choices, force=True, control=False)
+    (task,) = tasks_for(Request([theorem], forced, named, data, typed=typed))
     for remark in task.remarks:
         print(remark, file=sys.stderr)
-    scenarios = [check.scenario for check in task.checks]
-    chosen = next((each for each in scenarios if each.name == usual), scenarios[0])
-    control_scenario = None
-    if not named:
-        chosen = opening.applied_to(chosen)
-        control_scenario = next(
-            (caching_instance(each) for each in scenarios if each.name == opening.control), None
-        )
-    request = DemoRequest(
-        theorem, caching_instance(chosen), choices, opening.claim, control_scenario=control_scenario
-    )
+    scenarios = {check.scenario.name: caching_instance(check.scenario) for check in task.checks}
+    chosen = scenarios.get(usual) or next(iter(scenarios.values()))
+    if not named and chosen.name == opening.scenario:
+        shape = {**chosen.parameters, **opening.shape}
+        chosen = replace(chosen, horizon=opening.horizon or chosen.horizon, parameters=shape)
+    harder = None if named else scenarios.get(opening.control)
+    request = DemoRequest(theorem, chosen, choices, opening.claim, control_scenario=harder)
     return request if claim is None else request.naming(claim)
 
 
@@ -157,6 +154,22 @@ def start_playback(request: "DemoRequest", reveal: bool) -> "Playback":
     # The runs that gather in the background would otherwise hold up each frame many times over.
     sys.setswitchinterval(0.0003)
     return Playback(request, reveal, AnnouncesCompiling())
+
+
+def _tk_root() -> "Tk | None":
+    """A hidden window. If none can be opened, it says why."""
+    try:
+        import tkinter
+
+        root = tkinter.Tk(className="bandits")
+        root.withdraw()
+        return root
+    except ImportError:
+        reason = "This Python has no Tk (Debian: python3-tk)"
+    except tkinter.TclError:
+        reason = "The display does not answer"
+    print(f"{reason}, so there is no window. Try --web.", file=sys.stderr)
+    return None
 
 
 def _has_display() -> bool:

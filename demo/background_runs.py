@@ -7,13 +7,14 @@ from time import monotonic
 
 import numpy as np
 
-from bandits.demo.recording import BoundScope, Recording
+from bandits.demo.recording import BoundScope, Recording, is_covered
 from bandits.engine.compiled import Floats
 from bandits.engine.instance import HasArms
 from bandits.engine.playing.run import Unwatched
 from bandits.engine.scheduling.plan import bound_at
+from bandits.engine.scheduling.threads import CalledOffError
 from bandits.engine.user_io.errors import InputError
-from bandits.engine.verdicts.evidence import FALSE_ALARM_RATE, Evidence, Flags
+from bandits.engine.verdicts.evidence import FALSE_ALARM_RATE, Evidence, Flags, Judgement
 from bandits.engine.verdicts.means import Mean
 from bandits.engine.verdicts.paths import EveryRun
 from bandits.engine.verdicts.rates import Rate
@@ -41,20 +42,13 @@ class Curves:
     rate: tuple[float, float, float] | None = None  # Fitted, stated, and the most that is allowed.
 
 
-class _Stopped(Exception):
-    pass
-
-
 class BackgroundRuns(Unwatched):
     def __init__(self, recording: Recording, runs: int | None) -> None:
         alone = recording.check.claim.quantity.exact or recording.scope is BoundScope.EACH_INSTANCE
         wanted = 1 if alone else runs or _usual_runs(recording)
         self.size = max(1, min(wanted, _MOST_NUMBERS // recording.watched.size))
-        self._recording, self._tables, self._bound = (
-            recording,
-            [recording.watched],
-            _bound(recording),
-        )
+        self._recording, self._bound = recording, _bound(recording)
+        self._tables = [recording.watched]
         self._stopping = threading.Event()
         self._thread: threading.Thread | None = None
         self._failure: Exception | None = None
@@ -68,9 +62,6 @@ class BackgroundRuns(Unwatched):
         """The same runs, with another of them as the watched one."""
         self._recording = recording
         self.curves = self._summary()
-
-    def limit(self, runs: int) -> None:
-        self.size = min(self.size, runs)
 
     def pop_error(self) -> str:
         """Why the runs in the background stopped, if they did. It is said once."""
@@ -94,11 +85,10 @@ class BackgroundRuns(Unwatched):
         def work() -> None:
             try:
                 self.gather()
-            except _Stopped:
+            except CalledOffError:
                 pass
             except Exception as error:  # `pop_error` hands it to the main thread.
-                self._failure = error
-                self.limit(len(self._tables))
+                self._failure, self.size = error, len(self._tables)
 
         if not self.gathering and self.curves.runs < self.size:
             self._thread = threading.Thread(target=work, daemon=True)
@@ -112,7 +102,7 @@ class BackgroundRuns(Unwatched):
 
     def advance(self, rounds: float, seconds: float) -> None:
         if self._stopping.is_set():
-            raise _Stopped
+            raise CalledOffError
 
     def _summary(self) -> Curves:
         claim, samples = self._recording.check.claim, np.array(self._tables)
@@ -126,13 +116,19 @@ class BackgroundRuns(Unwatched):
         mean, bound, quantile = values.mean(axis=0), self._bound + terms.mean(axis=0), None
         rate, index = None, self._recording.index
         if isinstance(test, Rate):
-            rate, bound = self._rate(test, self._evidence(samples, terms), mean, bound)
+            found, x = self._judged(samples, terms), self._recording.x
+            fitted, stated = float(found.headline.estimate), float(found.headline.bound)
+            rate = fitted, stated, float(found.details["threshold"])
+            if test.kind == "exponent" and np.isfinite(fitted):
+                # Its constant is not claimed, so its line starts from the mean.
+                start = np.searchsorted(x, found.details["fitted_from"])
+                bound = np.where(x < x[start], np.nan, bound) * (mean[start] / bound[start])
         elif isinstance(test, WithProbability):
             level = 1 - test.delta(self._recording.check.setting)
             quantile = np.quantile(values, level, axis=0, method="higher")
         elif not isinstance(test, Mean | EveryRun):
             # Only this test knows what the columns mean. Its curves are used, and not its verdict.
-            curve = test.judge(self._evidence(samples, terms), FALSE_ALARM_RATE).curve
+            curve = self._judged(samples, terms).curve
             values, mean = samples[:, :, 0], curve.estimate
             bound = np.where(np.isnan(self._bound), np.nan, curve.bound)
         own = isinstance(test, EveryRun) and claim.bound.random_term and self.size > 1
@@ -142,20 +138,7 @@ class BackgroundRuns(Unwatched):
         rest = (bound, beyond, quantile, watched_bound, rate)
         return Curves(len(samples), values[index], mean, low, high, *rest)
 
-    @staticmethod
-    def _rate(
-        test: Rate, evidence: Evidence, mean: Floats, bound: Floats
-    ) -> tuple[tuple[float, float, float], Floats]:
-        """An exponent's constant is not claimed, so its line starts from the mean."""
-        found = test.judge(evidence, FALSE_ALARM_RATE)
-        fitted, stated = float(found.headline.estimate), float(found.headline.bound)
-        start = int(np.searchsorted(evidence.x, found.details["fitted_from"]))
-        if test.kind == "exponent" and np.isfinite(fitted):
-            bound = np.where(evidence.x < evidence.x[start], np.nan, bound)
-            bound *= mean[start] / bound[start]
-        return (fitted, stated, float(found.details["threshold"])), bound
-
-    def _evidence(self, samples: Floats, terms: Floats) -> Evidence:
+    def _judged(self, samples: Floats, terms: Floats) -> Judgement:
         recording, (_, frames, columns) = self._recording, samples.shape
         points = [recording.point(frame) for frame in range(frames)]
         limits = [recording.check.claim.quantity.limits(point) for point in points]
@@ -163,7 +146,8 @@ class BackgroundRuns(Unwatched):
         high = np.array([limit.high + np.zeros(columns) for limit in limits])
         rest = (np.nan_to_num(self._bound), low, high, np.zeros(frames, dtype=bool))
         x, differences = recording.x.astype(float), samples - terms[:, :, None]
-        return Evidence(points, x, frames - 1, differences, terms, *rest)
+        evidence = Evidence(points, x, frames - 1, differences, terms, *rest)
+        return recording.check.claim.test.judge(evidence, FALSE_ALARM_RATE)
 
 
 def _usual_runs(recording: Recording) -> int:
@@ -175,14 +159,12 @@ def _usual_runs(recording: Recording) -> int:
 
 
 def _bound(recording: Recording) -> Floats:
-    """The bound at the frames of which the theorem speaks, but for what is unmet throughout."""
+    """The bound at the frames that the theorem covers, and NaN at the others."""
     check, bound = recording.check, np.full(len(recording.x), np.nan)
     if recording.scope is BoundScope.AT_THE_END:
         bound[-1] = bound_at(check.claim, check.setting)
         return bound
-    assumed = [each for each in check.theorem.assumptions if each not in check.unmet]
     for frame in range(len(recording.x)):
-        point = recording.point(frame)
-        if all(assumption.holds(point) for assumption in assumed):
+        if is_covered(check, point := recording.point(frame)):
             bound[frame] = bound_at(check.claim, point)
     return bound

@@ -37,14 +37,6 @@ def breach(recording: Recording, curves: Curves) -> Breach | None:
     return Breach(frame, values[frame], bound[frame])
 
 
-def run_to_show(curves: Curves) -> int | None:
-    """The first run that is itself beyond the bound: at the end, if any is."""
-    for failing in (curves.beyond[:, -1], curves.beyond.any(axis=1)):
-        if failing.any():
-            return int(failing.argmax())
-    return None
-
-
 def in_words(recording: Recording, curves: Curves) -> str:
     test, found = recording.check.claim.test, breach(recording, curves)
     if curves.rate:

@@ -17,12 +17,6 @@ _WIDTH, _COLOURS = 1100, 256
 _BANDITS = (sys.executable, "-m", "bandits")
 
 
-def draw_pictures(page: Path) -> None:
-    for name, command in PICTURE.findall(page.read_text("utf-8")):
-        write_atomically(page.parent / name, _picture(shlex.split(command)))
-        print(name, flush=True)
-
-
 def _picture(words: list[str]) -> bytes:
     """A demo's last frame, or any other command's figure."""
     with tempfile.TemporaryDirectory() as folder:
@@ -40,4 +34,7 @@ def _picture(words: list[str]) -> bytes:
 
 
 if __name__ == "__main__":
-    draw_pictures(Path(sys.argv[1]))
+    page = Path(sys.argv[1])
+    for name, command in PICTURE.findall(page.read_text("utf-8")):
+        write_atomically(page.parent / name, _picture(shlex.split(command)))
+        print(name, flush=True)

@@ -1,4 +1,4 @@
-"""A demo in progress in a window or a terminal: the frame on screen, and what each key does."""
+"""A demo in progress: the frame on screen, and what each key does."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -97,7 +97,7 @@ class Playback:
             case "reveal":
                 self.revealed = not self.revealed
             case _:
-                self._change(self.session.switched(action))
+                self.change(self.session.switched(action))
 
     def type(self, key: str) -> None:
         if key in _ACTIONS:
@@ -112,13 +112,13 @@ class Playback:
         self.frame, self.playing = min(max(frame, 0), self.last), False
 
     def slide(self, name: str, position: int) -> None:
-        self._change(self.session.slid(name, position))
+        self.change(self.session.slid(name, position))
 
     def scene(self, frame: int | None = None) -> Scene:
         scene = self.session.scene(self.frame if frame is None else frame, self.revealed)
         return replace(scene, warning=self.notice or scene.warning)
 
-    def _change(self, request: DemoRequest | None) -> None:
+    def change(self, request: DemoRequest | None) -> None:
         """Keep the relative position. If the request is refused, keep the session and say why."""
         if request is None:
             return

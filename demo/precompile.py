@@ -50,13 +50,9 @@ def warm_up(theorem: Theorem, progress: Progress) -> list[str]:
     """Returns the commands that the result has."""
     import bandits.figures.files  # noqa: F401  # Its first import lists the machine's fonts.
 
-    requests = [
-        Request([theorem], choices, named=True)
-        for choices in (Choices(), Choices(control=True), Choices(as_printed=True))
-    ]
     jobs: dict[str, list[Callable[[], object]]] = {
-        "verify": _starts(requests, tasks_for),
-        "proof": _starts(requests, lambda request: [each.task for each in plan_proofs(request)]),
+        "verify": _starts(theorem, tasks_for),
+        "proof": _starts(theorem, lambda request: [each.task for each in plan_proofs(request)]),
         "demo": [partial(Playback, request) for request in _requests(theorem)],
     }
     everything = [job for each in jobs.values() for job in each]
@@ -68,11 +64,10 @@ def warm_up(theorem: Theorem, progress: Progress) -> list[str]:
     return [command for command, each in jobs.items() if each]
 
 
-def _starts(
-    requests: list[Request], plan: Callable[[Request], list[Task]]
-) -> list[Callable[[], object]]:
+def _starts(theorem: Theorem, plan: Callable[[Request], list[Task]]) -> list[Callable[[], object]]:
     experiments: list[Experiment] = []
-    for request in requests:
+    for choices in (Choices(), Choices(control=True), Choices(as_printed=True)):
+        request = Request([theorem], choices, named=True)
         with suppress(InputError):  # It has no proof, or no erratum.
             experiments += [e for task in plan(request) for c in task.checks for e in c.experiments]
     # Runs that are left over when the rest go side by side are played alone.

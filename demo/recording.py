@@ -79,8 +79,11 @@ def record(check: Check, monitor: Monitor, longest: int, frames: int, index: int
     # One game that is tuned to n cannot show how the regret grows with n.
     if isinstance(check.claim.test, Rate) and not check.claim.axis.along_one_run:
         return of_separate_games(check, monitor, index, check.points)
-    made = _along_one_run(check, monitor, longest, frames, index)
-    return made or of_separate_games(check, monitor, index, _shorter_games(check))
+    if made := _along_one_run(check, monitor, longest, frames, index):
+        return made
+    horizons = np.unique(np.rint(np.geomspace(max(1, s.n >> 6), s.n, _SEPARATE_HORIZONS)))
+    points = [*(s.at("n", t) for t in horizons[:-1]), s]
+    return of_separate_games(check, monitor, index, [p for p in points if is_covered(check, p)])
 
 
 def replay(recording: Recording, rounds: set[int], visit: Callable[[int, Game], None]) -> None:
@@ -149,11 +152,8 @@ def _along_one_run(
         return None  # A user's trial may count on having one checkpoint.
     if not anytime and (table.size % len(x) or not copies.snapshots()):
         return None
-    scope, watched = (
-        BoundScope.THROUGHOUT if anytime else BoundScope.AT_THE_END,
-        table.reshape(len(x), -1),
-    )
-    others = partial(_whole_run, check, x)
+    scope = BoundScope.THROUGHOUT if anytime else BoundScope.AT_THE_END
+    watched, others = table.reshape(len(x), -1), partial(_whole_run, check, x)
     made = Recording(check, scope, x, unit, watched, others, index, copies.snapshots())
     return made if anytime or _starts_within_limits(made) else None
 
@@ -172,11 +172,9 @@ def _starts_within_limits(recording: Recording) -> bool:
     return bool(recording.check.unmet) or bool(inside.all())
 
 
-def _shorter_games(check: Check) -> list[Setting]:
-    n, assumed = check.setting.n, [a for a in check.theorem.assumptions if a not in check.unmet]
-    horizons = np.unique(np.rint(np.geomspace(max(1, n >> 6), n, _SEPARATE_HORIZONS)))
-    candidates = [check.setting.at("n", t) for t in horizons[:-1]] + [check.setting]
-    return [point for point in candidates if all(each.holds(point) for each in assumed)]
+def is_covered(check: Check, point: Setting) -> bool:
+    """Whether the assumptions hold there, apart from any that the check itself breaks."""
+    return all(each in check.unmet or each.holds(point) for each in check.theorem.assumptions)
 
 
 def of_separate_games(
@@ -193,10 +191,8 @@ def _in_stages(check: Check, monitor: Monitor, index: int) -> Recording:
     if claim.axis.along_one_run:
         x = np.array(check.experiments[0].checkpoints)
         watched = _trial(check, start_run(check, index, x, monitor), player=logged)
-        by_stage = partial(_whole_run, check, x)
-        return Recording(
-            check, BoundScope.THROUGHOUT, x, "stage", watched, by_stage, index, stages=stages
-        )
+        scope, by_stage = BoundScope.THROUGHOUT, partial(_whole_run, check, x)
+        return Recording(check, scope, x, "stage", watched, by_stage, index, stages=stages)
 
     _trial(check, start_run(check, index, [setting.n], monitor), player=logged)
     # Stages are as long in every run. Floats, since the last may be far longer than the game.

@@ -17,6 +17,13 @@ MEAN = Brush("line", BLUE, "mean of all runs", 3.2)
 SPREAD = Brush("area", BLUE, "middle 90%", alpha=0.14)
 QUANTILE = Brush("line", PINK, "1 − δ quantile", 2.4, "-.")
 _RATES = {"slope": "limiting slope", "exponent": "stated rate"}
+_MEANINGS = {
+    "mean": "The bound is on the mean, so a single run may cross it.",
+    "tail": "A fraction δ of the runs may cross the bound.",
+    "slope": "The claim is about the mean's slope for large n, so the lines may cross.",
+    "exponent": "The claim is about the slope of the mean, and not its height.",
+    "exact": "The value is computed exactly, with no random runs.",
+}
 _FAR_ABOVE = 3  # A control's run may leave the panel at this many times the mean.
 _TOO_LOOSE = 15  # A bound this many times the regret would flatten it, on a linear scale.
 
@@ -64,32 +71,19 @@ def readout(recording: Recording, curves: Curves, frame: int) -> str:
 
 
 def meaning(recording: Recording) -> str:
-    test = recording.check.claim.test
+    claim = recording.check.claim
     if recording.check.unmet:
         return "An assumption is broken, so the grey formula is no longer a bound."
     if recording.scope is BoundScope.EACH_INSTANCE:
         return "Each dot is one random set of actions. The claim is about every one."
-    own = "Each run has its own bound. Compare the two thin lines."
-    subject = {
-        "mean": "The bound is on the mean, so a single run may cross it.",
-        "tail": "A fraction δ of the runs may cross the bound.",
-        "slope": "The claim is about the mean's slope for large n, so the lines may cross.",
-        "exponent": "The claim is about the slope of the mean, and not its height.",
-        "exact": "The value is computed exactly, with no random runs.",
-    }.get(
-        test.kind,
-        own if recording.check.claim.bound.random_term else "The bound holds in every single run.",
-    )
+    subject = _MEANINGS.get(claim.test.kind, "The bound holds in every single run.")
+    if claim.test.kind not in _MEANINGS and claim.bound.random_term:
+        subject = "Each run has its own bound. Compare the two thin lines."
     if recording.scope is BoundScope.AT_THE_END:
         return f"It is tuned for n rounds, so the bound is for round n only. {subject}"
     if recording.scope is BoundScope.SEPARATELY:
         return f"Each point is a separate game of that many rounds. {subject}"
     return subject
-
-
-def definition(recording: Recording) -> str:
-    known = recording.check.claim.quantity.name == "pseudo-regret"
-    return "Pseudo-regret is the expected shortfall against the best fixed choice." if known else ""
 
 
 def _bound_layers(recording: Recording, curves: Curves, axes: AxesSpec, frame: int) -> list[Layer]:
@@ -104,11 +98,11 @@ def _bound_layers(recording: Recording, curves: Curves, axes: AxesSpec, frame: i
         ]
     if curves.watched_bound is None:
         return [Layer(Brush("line", colour, name, 2.4, "--"), points(x, curves.bound))]
-    lines = {
-        Brush("line", colour, f"mean {name}", 2.4, "--"): curves.bound,
-        Brush("line", RED, f"this run's {name}", 1.3, "--"): curves.watched_bound,
-    }
-    return [Layer(brush, points(x, values)[: frame + 1]) for brush, values in lines.items()]
+    mean, own = (points(x, line)[: frame + 1] for line in (curves.bound, curves.watched_bound))
+    return [
+        Layer(Brush("line", colour, f"mean {name}", 2.4, "--"), mean),
+        Layer(Brush("line", RED, f"this run's {name}", 1.3, "--"), own),
+    ]
 
 
 def _axes(recording: Recording, curves: Curves, breaking: bool) -> AxesSpec:
@@ -133,9 +127,8 @@ def _axes(recording: Recording, curves: Curves, breaking: bool) -> AxesSpec:
         top = _round_up(1.04 * high) or (0.0 if low else 1.0)
         y = min(-_round_up(-low), -0.02 * top), top
     x = (first, last * (last / first) ** 0.03) if log_x else (0.0, 1.03 * last)
-    return AxesSpec(
-        claim.quantity.name, x, y, recording.unit, log_x=log_x, log_y=log_y, legend_line=False
-    )
+    title = claim.quantity.name
+    return AxesSpec(title, x, y, recording.unit, log_x=log_x, log_y=log_y, legend_line=False)
 
 
 def _finite(*curves: Floats | None) -> Floats:

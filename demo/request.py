@@ -1,6 +1,5 @@
 """Which claim of a theorem a demo shows, and at what size."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from bandits.demo.recording import FRAMES
@@ -23,16 +22,20 @@ class DemoRequest:
     claim: str = ""
     proving: bool = False  # The proof's terms are shown in place of the algorithm's state.
     frames: int = FRAMES  # For a recording that goes by rounds.
-    control_scenario: Scenario | None = (
-        None  # Where the negative control plays, if not on `scenario`.
-    )
+    control_scenario: Scenario | None = None  # For the negative control, if not `scenario`.
 
     def changed(self, **choices: object) -> "DemoRequest":
         return replace(self, choices=replace(self.choices, **choices))  # type: ignore[arg-type]
 
-    def claims(self) -> list[Claim]:
-        """The theorem's claims that apply here, with those that play rounds first."""
-        return self._applicable(self.theorem.claims)
+    def claims(self, control: bool = False) -> list[Claim]:
+        """The theorem's claims, or its control's, that apply here. Exact ones come last."""
+
+        def applies(claim: Claim) -> bool:
+            setting = setting_for(self.theorem, self.scenario, claim, self.choices)
+            return claim.applies(replace(setting, printed=self.choices.as_printed))
+
+        claims = self.theorem.control.claims if control else self.theorem.claims
+        return sorted(filter(applies, claims), key=lambda claim: claim.quantity.exact)
 
     def true_claim(self) -> Claim:
         """A slider can make the named claim give way, as a tuned bound does to a general one."""
@@ -45,9 +48,7 @@ class DemoRequest:
         """Planned as `verify --force` would: a demo gives no verdict, and names what is unmet."""
         if self.choices.control and self.control_scenario:
             return replace(self, scenario=self.control_scenario, control_scenario=None).check()
-        claim = self.true_claim()
-        if self.choices.control:
-            claim = self._control_for(claim)
+        claim = self._control_for(self.true_claim()) if self.choices.control else self.true_claim()
         alone = replace(self.theorem, claims=[claim])
         return plan(alone, [self.scenario], replace(self.choices, control=False, force=True))[0]
 
@@ -55,26 +56,19 @@ class DemoRequest:
         """The request for the claim with this name, or else the first with this player."""
         claims, wanted = self.claims(), name.strip().lower()
         named = [claim for claim in claims if claim.name == wanted]
-        played = [claim for claim in claims if claim.player.name.lower() == wanted]
-        if not named + played:
+        named += [claim for claim in claims if claim.player.name.lower() == wanted]
+        if not named:
             raise unknown("claim", name, [claim.name for claim in claims])
-        return replace(self, claim=(named + played)[0].name)
+        return replace(self, claim=named[0].name)
 
     def _control_for(self, claim: Claim) -> Claim:
-        controls = self._applicable(self.theorem.control.claims)
+        controls = self.claims(control=True)
         if not controls:
             others = [replace(self, scenario=each) for each in self.theorem.scenarios]
-            names = [s.scenario.name for s in others if s._applicable(s.theorem.control.claims)]
+            names = [other.scenario.name for other in others if other.claims(control=True)]
             advice = f"Use --scenario {names[0]}." if names else "Set fewer parameters."
             raise InputError(f"The negative control does not run here. {advice}")
         return max(controls, key=lambda c: (c.name == claim.name, c.test.kind == claim.test.kind))
-
-    def _applicable(self, claims: Sequence[Claim]) -> list[Claim]:
-        def applies(claim: Claim) -> bool:
-            setting = setting_for(self.theorem, self.scenario, claim, self.choices)
-            return claim.applies(replace(setting, printed=self.choices.as_printed))
-
-        return sorted(filter(applies, claims), key=lambda claim: claim.quantity.exact)
 
 
 def caching_instance(scenario: Scenario) -> Scenario:

@@ -11,6 +11,8 @@ from bandits.engine import picture
 from bandits.engine.compiled import Floats
 from bandits.engine.user_io.formatting import count, number
 
+CIRCLE = picture.circle(121)
+
 
 class Brush(NamedTuple):
     kind: Literal["line", "dots", "rings", "area", "words"]
@@ -29,8 +31,6 @@ class Layer(NamedTuple):
 
 
 class AxesSpec(NamedTuple):
-    """A panel's axes."""
-
     title: str
     x: tuple[float, float]
     y: tuple[float, float]
@@ -43,6 +43,13 @@ class AxesSpec(NamedTuple):
     square: bool = False  # A unit is as long on both axes.
     height: float = 1
     legend_line: bool = True  # Even a short legend gets a line, so that revealing moves nothing.
+
+    def fractions(self, xy: Floats) -> Floats:
+        """Where these points lie, from 0 to 1 along each axis."""
+        rows = np.vstack([np.transpose([self.x, self.y]), xy])
+        with np.errstate(all="ignore"):
+            rows = np.where([self.log_x, self.log_y], np.log(rows), rows)
+            return np.asarray((rows[2:] - rows[0]) / (rows[1] - rows[0]))
 
 
 class Panel(NamedTuple):
@@ -91,12 +98,6 @@ class Scene:
     failure: str = ""  # How a negative control breaks the claim.
     aside: Panel | None = None  # It goes under the regret.
 
-    def in_words(self) -> str:
-        """For readers who cannot see the picture."""
-        caption = self.state.caption if self.state else ""
-        heading = (self.title, self.subtitle, self.warning, self.failure)
-        return " | ".join(filter(None, (*heading, self.clock, caption, self.readout)))
-
 
 def brief(value: float) -> str:
     """A count, rounded where it would be too long to read."""
@@ -116,10 +117,6 @@ def segments(x0: ArrayLike, y0: ArrayLike, x1: ArrayLike, y1: ArrayLike) -> Floa
 def bars(x: ArrayLike, heights: ArrayLike, half_width: float = 0.36) -> list[Floats]:
     sides = np.array([-1, -1, 1, 1]) * half_width
     return [points(at + sides, [0, top, top, 0]) for at, top in points(x, heights)]
-
-
-def circle(radius: float = 1) -> Floats:
-    return np.asarray(radius * picture.circle(121))
 
 
 def square_axes(title: str, shown: Floats, margin: float = 0.08) -> AxesSpec:

@@ -195,9 +195,13 @@ class DemoSession:
         self._claims = [claim.name for claim in request.claims()]
 
 
-def _failing_run(background: BackgroundRuns) -> int | None:
-    """A broken player is often lucky, and a lucky run would teach the wrong thing."""
+def _failing_run(background: BackgroundRuns) -> int:
+    """The first run that is beyond the bound (at the end, if any is), or else run 0.
+
+    A broken player is often lucky, and a lucky run would teach the wrong thing.
+    """
     runs = 1
     while not background.curves.beyond[:, -1].any() and runs < min(background.size, MOST_RUNS):
         background.gather(most=(runs := min(2 * runs, MOST_RUNS)))
-    return breach.run_to_show(background.curves)
+    beyond = background.curves.beyond
+    return int((beyond[:, -1] if beyond[:, -1].any() else beyond.any(axis=1)).argmax())

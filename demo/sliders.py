@@ -52,7 +52,10 @@ def sliders_for(
     sliders = []
     for parameter in ranked[:MOST_PARAMETERS]:
         name, value = parameter.name, check.setting[parameter.name]
-        default = _default(request, check, name)
+        others = {key: given for key, given in request.choices.parameters.items() if key != name}
+        unset = replace(request.choices, parameters=others)
+        setting = setting_for(request.theorem, check.scenario, check.claim, unset)
+        default = replace(setting, printed=check.setting.printed)[name]
         stops = sorted({*_stops(parameter, default), default, value})
         position = stops.index(value)
         sliders.append(Slider(name, parameter.about, stops, position, default, name in broken))
@@ -67,13 +70,6 @@ def sliders_for(
 def horizons_around(n: int, most: int) -> list[int]:
     rounds = (step * 10**power for power in range(1, 16) for step in (1, 2, 5))
     return [n, *(t for t in rounds if n / 100 <= t <= min(10 * n, most))]
-
-
-def _default(request: DemoRequest, check: Check, name: str) -> float:
-    others = {key: value for key, value in request.choices.parameters.items() if key != name}
-    choices = replace(request.choices, parameters=others)
-    setting = setting_for(request.theorem, check.scenario, check.claim, choices)
-    return replace(setting, printed=check.setting.printed)[name]
 
 
 def _stops(parameter: Parameter, default: float) -> Iterator[float]:

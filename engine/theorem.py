@@ -1,7 +1,7 @@
 """What a theorem module declares."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from string import ascii_lowercase
 from typing import TYPE_CHECKING, Any, Generic, Literal
 
@@ -116,12 +116,6 @@ class Opening:
     shape: Mapping[str, Value] = field(default_factory=dict)
     control: str = ""  # The control's scenario, if the best picture is one that it survives.
     on_site: bool | str = False  # The result's page plays it: as it opens, or on this scenario.
-
-    def applied_to(self, scenario: Scenario) -> Scenario:
-        if scenario.name != self.scenario:
-            return scenario
-        parameters = {**scenario.parameters, **self.shape}
-        return replace(scenario, horizon=self.horizon or scenario.horizon, parameters=parameters)
 
 
 @dataclass(frozen=True)

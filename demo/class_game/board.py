@@ -7,7 +7,7 @@ from rich.text import Text
 
 from bandits.demo.class_game.contest import MOST_ARMS, Contest
 from bandits.engine.user_io.console import figures_table
-from bandits.engine.user_io.formatting import count, number, plain
+from bandits.engine.user_io.formatting import count, number, plain, plural
 from bandits.figures import terminal_chart
 
 _STYLES = ("bold cyan", "yellow", "magenta", "blue")
@@ -27,9 +27,8 @@ def last_pull(contest: Contest) -> str:
 
 def board(contest: Contest, complaint: str) -> Group:
     """Only what the class has seen for itself."""
-    table = figures_table(
-        ["arm", "pulls", "average"], last=["latest", "name"] if contest.names else ["latest"]
-    )
+    words = ["latest", "name"] if contest.names else ["latest"]
+    table = figures_table(["arm", "pulls", "average"], last=words)
     paid = contest.you.stacks.paid
     for arm in range(len(contest.means)):
         rewards = _rewards(contest, arm)
@@ -56,22 +55,19 @@ def print_reveal(out: Console, contest: Contest) -> None:
         out.print("No arm was pulled, so the means stay hidden.")
         return
     everyone = [contest.you, *contest.rivals]
-    if terminal_chart.has_room(out):
+    # After Ctrl-C in the middle of a round, some have a round less than others.
+    known = min(len(each.regrets) for each in everyone)
+    if terminal_chart.has_room(out) and known > 1:
         lines = [
-            terminal_chart.ChartLine(each.name, each.regrets[: contest.played + 1], style)
+            terminal_chart.ChartLine(each.name, each.regrets[:known], style)
             for each, style in zip(everyone, _STYLES, strict=True)
         ]
-        # After Ctrl-C in the middle of a round, some have a round less than others.
-        rounds = range(min(len(line.values) for line in lines))
-        if len(rounds) > 1:
-            lines = [line._replace(values=line.values[: len(rounds)]) for line in lines]
-            terminal_chart.print_chart(out, "Regret", rounds, "round", lines)
-            out.print()
+        terminal_chart.print_chart(out, "Regret", range(known), "round", lines)
+        out.print()
 
     out.print("The truth", style="bold")
-    truth = figures_table(
-        ["arm", "mean", "you saw", "pulls"], last=["", "name"] if contest.names else [""]
-    )
+    words = ["", "name"] if contest.names else [""]
+    truth = figures_table(["arm", "mean", "you saw", "pulls"], last=words)
     for arm, mean in enumerate(contest.means):
         rewards, best = _rewards(contest, arm), bool(mean == contest.means.max())
         figures = (str(arm + 1), f"{mean:.4g}", _average(rewards), count(len(rewards)))
@@ -79,8 +75,7 @@ def print_reveal(out: Console, contest: Contest) -> None:
         truth.add_row(*figures, note, *_name(contest, arm), style=style)
     out.print(truth)
 
-    rounds_played = f"{count(contest.played)} round{'s' if contest.played > 1 else ''}"
-    out.print(f"\nAfter {rounds_played} on the same rewards", style="bold")
+    out.print(f"\nAfter {plural(contest.played, 'round')} on the same rewards", style="bold")
     scores = figures_table(["player", "regret", "won", "best pulls"])
     ranked = sorted(zip(everyone, _STYLES, strict=True), key=lambda pair: pair[0].regrets[-1])
     for each, style in ranked:
@@ -108,9 +103,9 @@ def _latest(rewards: Sequence[float], most: int) -> str:
 
 
 def _name(contest: Contest, arm: int) -> list[Text]:
-    return [
-        Text(plain(name), no_wrap=True, overflow="ellipsis") for name in contest.names[arm:][:1]
-    ]
+    if not contest.names:
+        return []
+    return [Text(plain(contest.names[arm]), no_wrap=True, overflow="ellipsis")]
 
 
 def _winnings(amount: float) -> str:

@@ -1,8 +1,8 @@
 """Runs `bandits play`: full screen if the terminal has room, and else with a line a round."""
 
-import contextlib
 import shutil
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from rich.console import Console
 from rich.control import Control
@@ -16,18 +16,16 @@ from bandits.engine.user_io.formatting import plain, quoted
 _LEAST_COLUMNS, _LINES_BESIDE_ARMS = 50, 8
 _QUIT = ("q", "quit", "\x1b")
 
-Display = Callable[[str], None]  # Takes a complaint about the last key, or "" after a pull.
-
 
 def run_game(contest: Contest, remarks: Sequence[str], command: str) -> bool:
     """Play until the rounds or the input end, then reveal. Returns whether it was interrupted."""
     out, interrupted = console(), False
     for remark in remarks:
         out.print(remark, style="dim")
-    view = _board if _has_room(out, contest) else _lines
+    show = _on_a_board if _has_room(out, contest) else _line_by_line
     try:
-        with key_presses.listening() as keys, view(out, contest) as display:
-            _take_turns(contest, keys, display)
+        with key_presses.listening() as keys:
+            show(out, contest, _turns(contest, keys))
     except KeyboardInterrupt:
         interrupted = True
     board.print_reveal(out, contest)
@@ -35,7 +33,8 @@ def run_game(contest: Contest, remarks: Sequence[str], command: str) -> bool:
     return interrupted
 
 
-def _take_turns(contest: Contest, keys: Iterator[str], display: Display) -> None:
+def _turns(contest: Contest, keys: Iterator[str]) -> Iterator[str]:
+    """Plays the keys. It yields "" after a pull, and a complaint after a wrong key."""
     arms = {str(arm + 1): arm for arm in range(len(contest.means))}
     if "10" in arms:
         arms["0"] = arms["10"]
@@ -44,9 +43,9 @@ def _take_turns(contest: Contest, keys: Iterator[str], display: Display) -> None
             return
         if key in arms:
             contest.pull(arms[key])
-            display("")
+            yield ""
         elif key.isprintable() and not key.isspace():
-            display(f"There is no arm {quoted(key)}. Choose from 1 to {len(contest.means)}.")
+            yield f"There is no arm {quoted(key)}. Choose from 1 to {len(contest.means)}."
         if contest.played == contest.rounds:
             return
 
@@ -57,28 +56,20 @@ def _has_room(out: Console, contest: Contest) -> bool:
     return fits and key_presses.from_a_keyboard() and out.is_terminal and not out.is_dumb_terminal
 
 
-@contextlib.contextmanager
-def _board(out: Console, contest: Contest) -> Iterator[Display]:
+def _on_a_board(out: Console, contest: Contest, turns: Iterator[str]) -> None:
     with out.screen():
-
-        def display(complaint: str) -> None:
+        for complaint in chain([""], turns):
             # A new console measures the terminal again, in case it was resized.
             console().print(Control.home(), Screen(board.board(contest, complaint)), end="")
 
-        display("")
-        yield display
 
-
-@contextlib.contextmanager
-def _lines(out: Console, contest: Contest) -> Iterator[Display]:
-    def display(complaint: str) -> None:
+def _line_by_line(out: Console, contest: Contest, turns: Iterator[str]) -> None:
+    for arm, name in enumerate(contest.names, 1):
+        out.print(f"{arm:2}  {plain(name, 72)}")
+    out.print(board.instructions(contest), style="bold")
+    for complaint in turns:
         if complaint:
             console(stderr=True).print(complaint, style="yellow")
         else:
             out.print(f"{contest.played}/{contest.rounds}  {board.last_pull(contest)}")
-
-    for arm, name in enumerate(contest.names, 1):
-        out.print(f"{arm:2}  {plain(name, 72)}")
-    out.print(board.instructions(contest), style="bold")
-    yield display
     out.print()

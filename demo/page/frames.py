@@ -6,7 +6,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from bandits.demo.regret_panel import definition
 from bandits.demo.scene import AxesSpec, Layer, Panel
 from bandits.demo.session import DemoSession
 from bandits.engine.compiled import Floats
@@ -14,6 +13,8 @@ from bandits.figures.typeset import inline_svg
 
 GRID = 2000  # Points are whole numbers, from 0 to this across a panel.
 _FAR = 3  # In panels' widths. A point further out is drawn this far out.
+_PSEUDO_REGRET = "Pseudo-regret is the expected shortfall against the best fixed choice."
+_typeset = lru_cache(maxsize=32)(inline_svg)
 
 
 def encode_frames(
@@ -21,7 +22,6 @@ def encode_frames(
 ) -> dict[str, object]:
     """The page steps through `frames`. Only those at the positions `shown` are included."""
     pool, pictures = _Pool(), {}
-    scene = session.scene(0, False)
     for position in range(len(frames)) if shown is None else shown:
         scene = session.scene(frames[position], False)
         revealed = session.revealing(scene, frames[position])
@@ -38,24 +38,20 @@ def encode_frames(
                 for each in (scene, revealed)
             ],
         }
-    left, formula = scene.formula
+    left, formula = scene.formula  # What follows is the same in every scene.
+    defined = session.recording.check.claim.quantity.name == "pseudo-regret"
     return {
         "title": scene.title,
         "claim": [left, scene.claim.removeprefix(left)],
         "formula": _typeset(formula, scene.claim.removeprefix(left)),
         "guide": scene.state.guide if scene.state else "",
-        "meaning": f"{definition(session.recording)} {scene.meaning}".strip(),
+        "meaning": f"{_PSEUDO_REGRET} {scene.meaning}" if defined else scene.meaning,
         "warning": f"{scene.warning} {scene.failure}".strip(),
         "places": [frame / max(1, session.last) for frame in frames],
         "seconds": [round(seconds, 3) for seconds in session.seconds_between(frames)],
         "grid": GRID,
         "frames": pictures,
         "pool": pool.items,
-    }
-
-
-def controls(session: DemoSession) -> dict[str, object]:
-    return {
         "buttons": [button._asdict() for button in session.switches()],
         "sliders": [vars(slider) | {"labels": slider.labels} for slider in session.sliders],
     }
@@ -63,9 +59,6 @@ def controls(session: DemoSession) -> dict[str, object]:
 
 def as_json(value: object) -> str:
     return json.dumps(value, separators=(",", ":"), allow_nan=False)
-
-
-_typeset = lru_cache(maxsize=32)(inline_svg)
 
 
 class _Pool:
@@ -104,16 +97,12 @@ class _Pool:
 
 def _steps(xy: Floats, axes: AxesSpec) -> tuple[int | None, ...]:
     """x, y, x, y, ..., each as a step from the last point, which packs well. None is a break."""
-    ends, xy = np.array([axes.x, axes.y], dtype=float), np.array(xy, dtype=float)
-    with np.errstate(all="ignore"):
-        for side in (side for side, log in enumerate((axes.log_x, axes.log_y)) if log):
-            ends[side], xy[:, side] = np.log(ends[side]), np.log(xy[:, side])
-        unit = (xy - ends[:, 0]) / (ends[:, 1] - ends[:, 0])
+    unit = axes.fractions(xy)
     drawn = np.isfinite(unit).all(axis=1)
     whole = np.rint(GRID * unit[drawn].clip(-_FAR, _FAR)).astype(int)
     whole[1:] -= whole[:-1].copy()
     if drawn.all():
         return tuple(whole.ravel().tolist())
-    steps = np.full(xy.shape, None)
+    steps = np.full(unit.shape, None)
     steps[drawn] = whole
     return tuple(steps.ravel().tolist())

@@ -14,9 +14,8 @@ from http.server import BaseHTTPRequestHandler
 from typing import Any
 
 from bandits.demo.page.document import document
-from bandits.demo.page.frames import as_json, controls, encode_frames
+from bandits.demo.page.frames import as_json, encode_frames
 from bandits.demo.playback import Playback
-from bandits.demo.request import DemoRequest
 from bandits.demo.session import DemoSession
 from bandits.engine.user_io.errors import InputError
 
@@ -49,7 +48,7 @@ def serve(start: Callable[[], Playback], port: int, paused: bool, browse: bool) 
 class _Sessions:
     def __init__(self, playback: Playback, paused: bool) -> None:
         self.page = document(playback.scene().title, revealed=playback.revealed, playing=not paused)
-        self._first, self._lock = playback.session, threading.Lock()
+        self._playback, self._lock = playback, threading.Lock()
         self._requests, self._kept = [playback.session.request], {0: playback.session}
         playback.background.gather_in_background()
 
@@ -60,49 +59,39 @@ class _Sessions:
     def answer(self, query: dict[str, Any]) -> dict[str, object] | None:
         """A frame of the session, or of the one that a control leads to. None if it is unknown."""
         with self._lock:
-            number, notice = query.get("session", 0), ""
+            playback, number = self._playback, query.get("session", 0)
             if not 0 <= number < len(self._requests):
                 return None
             session = self._session(number)
-            frame = min(max(query.get("frame", 0), 0), session.last)
-            if request := _led_to(session, query):
-                session.background.stop()  # If another tab shows it, its next request resumes it.
-                place = frame / max(1, session.last)
-                try:
-                    session = session.with_request(request)
-                except InputError as error:
-                    notice = str(error)
-                else:
-                    number, frame = len(self._requests), round(place * session.last)
-                    self._requests.append(request)
-                    self._keep(number, session)
+            playback.session, playback.notice = session, ""
+            playback.seek(query.get("frame", 0))
+            # A change stops the session's runs. Another tab that shows it will resume them.
+            if "slide" in query:
+                playback.slide(query["slide"], query.get("to", -1))
+            else:
+                playback.change(session.switched(query.get("press", "")))
+            if playback.session is not session:
+                number, session = len(self._requests), playback.session
+                self._requests.append(session.request)
+                self._kept[number] = session
             session.background.gather_in_background()
-            # Read before the frames, so that the last runs cannot arrive unseen.
-            state: dict[str, object] = {
+            return {
                 "session": number,
-                "frame": frame,
+                "frame": playback.frame,
+                # Read before the frames, so that the last runs cannot arrive unseen.
                 "gathering": session.background.gathering,
+                "notice": playback.notice or session.background.pop_error(),
+                **encode_frames(session, range(session.last + 1), [playback.frame]),
             }
-            state["notice"] = notice or session.background.pop_error()
-            return (
-                state | controls(session) | encode_frames(session, range(session.last + 1), [frame])
-            )
 
     def _session(self, number: int) -> DemoSession:
-        session = self._kept.pop(number, None) or self._first.with_request(self._requests[number])
-        self._keep(number, session)
+        """It becomes the last of those kept, and the first are dropped."""
+        kept, request = self._kept, self._requests[number]
+        session = kept.pop(number, None) or self._playback.session.with_request(request)
+        kept[number] = session
+        while len(kept) > _SESSIONS_KEPT:
+            kept.pop(next(iter(kept))).background.stop()
         return session
-
-    def _keep(self, number: int, session: DemoSession) -> None:
-        self._kept[number] = session
-        if len(self._kept) > _SESSIONS_KEPT:
-            self._kept.pop(next(iter(self._kept))).background.stop()
-
-
-def _led_to(session: DemoSession, query: dict[str, Any]) -> DemoRequest | None:
-    if "slide" in query:
-        return session.slid(query["slide"], query.get("to", -1))
-    return session.switched(query.get("press", ""))
 
 
 class _Server(socketserver.ThreadingTCPServer):

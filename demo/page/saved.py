@@ -6,10 +6,11 @@ Every mix of settings would be far too many sessions. So each differs from the f
 import base64
 import gzip
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from bandits.demo.page.document import document
-from bandits.demo.page.frames import as_json, controls, encode_frames
+from bandits.demo.page.frames import as_json, encode_frames
 from bandits.demo.playback import Playback
 from bandits.demo.request import DemoRequest
 from bandits.demo.session import DemoSession
@@ -27,20 +28,38 @@ def saved_page(playback: Playback, frames: Sequence[int], report: Callable[[floa
     first = playback.session
     stops = {slider.name: _stops(slider) for slider in first.sliders}
     most = sum(map(len, stops.values())) + _SEEDS + len(first.switches())
-    saved = _SavedSessions(first, frames, lambda done: report(min(1, done / most)))
-    buttons = []
-    for button in first.switches():
-        cycle, refusal = saved.cycle(button.action)
-        if cycle or refusal:
-            buttons.append({"action": button.action, "sessions": [0, *cycle], "refusal": refusal})
+    recordings = [_packed(first, frames)]
+
+    def record(request: DemoRequest | None) -> DemoSession:
+        """Unless the user chose the runs, they are fewer."""
+        assert request is not None
+        session = first.with_request(replace(request, frames=_FRAMES))
+        # How often a control fails is counted on all of its runs.
+        if not (request.choices.runs or request.choices.control):
+            runs = max(_ROUNDS // session.recording.check.setting.n, _FEWEST_RUNS)
+            session.background.size = min(session.background.size, runs, _MOST_RUNS)
+        session.background.gather()
+        recordings.append(_packed(session, session.spread(min(_FRAMES, len(frames)))))
+        report(min(1, len(recordings) / most))
+        return session
+
+    buttons, presses = [], {"seed": _SEEDS, "claim": min(len(first.request.claims()) - 1, _CLAIMS)}
+    for action in (button.action for button in first.switches()):
+        session, cycle, refusal = first, [0], ""
+        try:
+            for _ in range(presses.get(action, 1)):
+                session = record(session.switched(action))
+                cycle.append(len(recordings) - 1)
+        except InputError as error:
+            refusal = str(error)
+        buttons.append({"action": action, "sessions": cycle, "refusal": refusal})
     sliders = []
     for slider in first.sliders:
         sessions = {slider.position: 0}
         for position in stops[slider.name]:
-            try:
-                sessions[position] = saved.record(first.slid(slider.name, position))
-            except InputError:
-                continue  # The page has no stop at a value that cannot be played.
+            with suppress(InputError):  # The page has no stop at a value that cannot be played.
+                record(first.slid(slider.name, position))
+                sessions[position] = len(recordings) - 1
         order = sorted(sessions)
         labels, numbers = [slider.labels[at] for at in order], [sessions[at] for at in order]
         if len(sessions) > 1:
@@ -53,7 +72,7 @@ def saved_page(playback: Playback, frames: Sequence[int], report: Callable[[floa
         playing=False,
         buttons=buttons,
         sliders=sliders,
-        recordings=saved.recordings,
+        recordings=recordings,
     )
 
 
@@ -63,40 +82,6 @@ def _stops(slider: Slider) -> list[int]:
     return sorted(positions - {slider.position})
 
 
-class _SavedSessions:
-    def __init__(
-        self, first: DemoSession, frames: Sequence[int], report: Callable[[int], None]
-    ) -> None:
-        self._first, self._latest, self._report = first, first, report
-        self._frames = min(_FRAMES, len(frames))
-        self.recordings = [_packed(first, frames)]
-
-    def record(self, request: DemoRequest | None) -> int:
-        """Returns the session's number. Unless the user chose the runs, they are fewer."""
-        assert request is not None
-        session = self._latest = self._first.with_request(replace(request, frames=_FRAMES))
-        # How often a control fails is counted on all of its runs.
-        if not (request.choices.runs or request.choices.control):
-            rounds = session.recording.check.setting.n
-            session.background.limit(min(max(_ROUNDS // rounds, _FEWEST_RUNS), _MOST_RUNS))
-        session.background.gather()
-        self.recordings.append(_packed(session, session.spread(self._frames)))
-        self._report(len(self.recordings))
-        return len(self.recordings) - 1
-
-    def cycle(self, action: str) -> tuple[list[int], str]:
-        """The sessions that pressing a button cycles through, and why it stops early if it does."""
-        others = len(self._first.request.claims()) - 1
-        presses = {"seed": _SEEDS, "claim": min(others, _CLAIMS)}.get(action, 1)
-        numbers, self._latest = list[int](), self._first
-        try:
-            for _ in range(presses):
-                numbers.append(self.record(self._latest.switched(action)))
-        except InputError as error:
-            return numbers, str(error)
-        return numbers, ""
-
-
 def _packed(session: DemoSession, frames: Sequence[int]) -> str:
-    content = encode_frames(session, frames) | controls(session)
-    return base64.b64encode(gzip.compress(as_json(content).encode(), 6, mtime=0)).decode()
+    content = as_json(encode_frames(session, frames)).encode()
+    return base64.b64encode(gzip.compress(content, 6, mtime=0)).decode()

@@ -48,8 +48,10 @@ class Drawing:
 
     def image(self, scene: Scene) -> Image.Image:
         with _typesetting(scene, self._missing_letters):
-            if self._lay_out(scene) or self._background is None:
-                self._paint_background()
+            self._lay_out(scene)
+            if self._background is None:
+                self._canvas.draw()  # type: ignore[no-untyped-call]
+                self._background = self._canvas.copy_from_bbox(self.figure.bbox)  # type: ignore[no-untyped-call]
             self._canvas.restore_region(self._background)  # type: ignore[no-untyped-call]
             renderer = self._canvas.get_renderer()  # type: ignore[no-untyped-call]
             for artist in self._moving(scene):
@@ -67,18 +69,14 @@ class Drawing:
         for artist in moving:
             artist.remove()
 
-    def _paint_background(self) -> None:
-        self._canvas.draw()  # type: ignore[no-untyped-call]
-        self._background = self._canvas.copy_from_bbox(self.figure.bbox)  # type: ignore[no-untyped-call]
-
-    def _lay_out(self, scene: Scene) -> bool:
-        """Build all that stays still, unless it is as it was. Says whether it did."""
+    def _lay_out(self, scene: Scene) -> None:
+        """Build all that stays still, unless it is as it was."""
         panels = _panels(scene)
         specs = [(p.axes._replace(y=(0, 1)) if p.axes.zooms else p.axes) for p in panels]
         words = scene.title, scene.subtitle, scene.formula, scene.meaning, scene.warning
         still = words, scene.failure, specs, [panel.legend() for panel in panels]
         if still == self._still:
-            return False
+            return
         self._still, self._background = still, None
         # Removing an axes is far quicker than clearing it, which would build its ticks anew.
         for artist in (*self._axes, *self.figure.texts, *self.figure.legends):
@@ -94,15 +92,13 @@ class Drawing:
             warning, size = style.literal(scene.warning, 160), min(13, 1600 / len(scene.warning))
             self._write(_MARGIN, top - 0.72, warning, max(size, 10), color=style.BAD, bbox=box)
         else:
-            self._write(
-                _MARGIN, top - 0.72, style.literal(scene.subtitle, 135), 13, color=style.FAINT
-            )
+            subtitle = style.literal(scene.subtitle, 135)
+            self._write(_MARGIN, top - 0.72, subtitle, 13, color=style.FAINT)
         left = len(scene.state.panels) if scene.state else 0
         self._axes = [
             *self._stack(panels[:left], *_STATE),
             *self._stack(panels[left:], *(_REGRET if scene.state else (1.1, WIDTH - 1.5))),
         ]
-        return True
 
     def _write(self, x: float, y: float, text: str, size: float, **look: Any) -> None:
         look.setdefault("color", style.INK)
@@ -113,40 +109,33 @@ class Drawing:
         legends = [_legend_rows(panel, width) for panel in panels]
         heads = [_TITLE + _LEGEND * rows + 0.04 for rows, _ in legends]
         foot = _FOOT + (0.3 if panels and panels[-1].axes.x_label else 0.05)
-        foot -= 0.25 * bool(panels and panels[-1].axes.square)
+        foot -= 0.25 if panels and panels[-1].axes.square else 0
         room = top - foot - sum(heads) - 0.1 * (len(panels) - 1)
         room -= sum(map(_room_under, panels[:-1]))
         for panel, head, (rows, columns) in zip(panels, heads, legends, strict=True):
             tall = room * panel.axes.height / sum(each.axes.height for each in panels)
             self._write(left, top - 0.22, style.literal(panel.axes.title), 14, weight="bold")
             # A short legend shares the title's line.
-            anchor = (left, top - _TITLE - 0.02) if rows else (left + width, top - 0.075)
-            self._add_legend(
-                panel.legend(), anchor, "upper left" if rows else "upper right", columns
-            )
+            x, y = (left, top - _TITLE - 0.02) if rows else (left + width, top - 0.075)
+            if brushes := panel.legend():
+                self.figure.legend(
+                    handles=[_sample(brush) for brush in brushes],
+                    labels=[brush.label for brush in brushes],
+                    loc="upper left" if rows else "upper right",
+                    bbox_to_anchor=(x / WIDTH, y / self._height),
+                    ncols=columns,
+                    fontsize=12,
+                    frameon=False,
+                    borderpad=0,
+                    borderaxespad=0,
+                    columnspacing=1.1,
+                    handlelength=1.5,
+                    handletextpad=0.4,
+                )
             top -= head + tall
             box = (left / WIDTH, top / self._height, width / WIDTH, tall / self._height)
             yield _formatted(self.figure.add_axes(box), panel)
             top -= 0.1 + _room_under(panel)
-
-    def _add_legend(
-        self, brushes: Sequence[Brush], at: tuple[float, float], loc: Any, columns: int
-    ) -> None:
-        if brushes:
-            self.figure.legend(
-                [_sample(brush) for brush in brushes],
-                [brush.label for brush in brushes],
-                loc=loc,
-                bbox_to_anchor=(at[0] / WIDTH, at[1] / self._height),
-                ncols=columns,
-                fontsize=12,
-                frameon=False,
-                borderpad=0,
-                borderaxespad=0,
-                columnspacing=1.1,
-                handlelength=1.5,
-                handletextpad=0.4,
-            )
 
     def _moving(self, scene: Scene) -> Iterator[Artist]:
         for ax, panel in zip(self._axes, _panels(scene), strict=True):
@@ -210,11 +199,10 @@ def _legend_rows(panel: Panel, width: float) -> tuple[int, int]:
     if not panel.axes.legend_line and sum(entries) + 0.125 * len(panel.axes.title) <= width:
         return 0, max(1, len(entries))
     rows = int(sum(entries) // (width + 0.3)) + 1
-    # Each column is as wide as its longest entry.
-    while (
-        rows < len(entries)
-        and sum(max(entries[k : k + rows]) for k in range(0, len(entries), rows)) > width + 0.6
-    ):
+    while rows < len(entries):
+        # Each column is as wide as its longest entry.
+        if sum(max(entries[k : k + rows]) for k in range(0, len(entries), rows)) <= width + 0.6:
+            break
         rows += 1
     return rows, max(1, -(-len(entries) // rows))
 
@@ -258,9 +246,8 @@ def _look(brush: Brush) -> dict[str, Any]:
     if brush.kind == "line":
         return look | {"lw": brush.size, "linestyle": brush.style or "-", "solid_capstyle": "butt"}
     look |= {"linestyle": "", "marker": brush.style, "markersize": brush.size, "markeredgewidth": 0}
-    return look | (
-        {"markerfacecolor": "none", "markeredgewidth": 2} if brush.kind == "rings" else {}
-    )
+    hollow = {"markerfacecolor": "none", "markeredgewidth": 2}
+    return look | hollow if brush.kind == "rings" else look
 
 
 def _sample(brush: Brush) -> Artist:

@@ -1,7 +1,7 @@
 """`bandits demo --save`: a GIF, a PDF with a page for each frame, or a web page."""
 
 import io
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TypeAlias
 
@@ -15,7 +15,7 @@ from bandits.engine.scheduling.progress import Progress
 from bandits.engine.user_io.console import console
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.files import prepare_folder, write_atomically
-from bandits.engine.user_io.formatting import plain, quoted
+from bandits.engine.user_io.formatting import plain, plural, quoted
 
 Report: TypeAlias = Callable[[float], None]
 
@@ -23,7 +23,15 @@ _LAST_FRAME_SECONDS = 3
 
 
 def gif(playback: Playback, frames: Sequence[int], report: Report) -> bytes:
-    first, *rest = _images(playback, frames, report)
+    """In one palette, so that colours do not flicker and a GIF stores only what changes."""
+    drawing, images = Drawing(), []
+    samples = [np.asarray(drawing.image(playback.scene(i))) for i in playback.session.spread(4)]
+    palette = _palette(np.concatenate(samples))
+    for done, frame in enumerate(frames):
+        image = drawing.image(playback.scene(frame))
+        images.append(image.quantize(palette=palette, dither=Image.Dither.NONE))
+        report(done / len(frames))
+    first, *rest = images
     seconds = [*playback.session.seconds_between(frames), _LAST_FRAME_SECONDS]
     durations = [10 * round(100 * each) for each in seconds]  # A GIF counts in hundredths.
     buffer = io.BytesIO()
@@ -43,17 +51,6 @@ def pdf(playback: Playback, frames: Sequence[int], report: Report) -> bytes:
                 pages.savefig(figure)
             report(done / len(frames))
     return buffer.getvalue()
-
-
-def _images(playback: Playback, frames: Sequence[int], report: Report) -> Iterator[Image.Image]:
-    """In one palette, so that colours do not flicker and a GIF stores only what changes."""
-    drawing = Drawing()
-    samples = [np.asarray(drawing.image(playback.scene(i))) for i in playback.session.spread(4)]
-    palette = _palette(np.concatenate(samples))
-    for done, frame in enumerate(frames):
-        image = drawing.image(playback.scene(frame))
-        yield image.quantize(palette=palette, dither=Image.Dither.NONE)
-        report(done / len(frames))
 
 
 def _palette(pixels: np.ndarray) -> Image.Image:
@@ -89,7 +86,7 @@ def save_demo(
     finally:
         progress.end()
     write_atomically(path, content)
-    size = f"{len(frames)} frame{'s' if len(frames) > 1 else ''}, {len(content) / 1e6:.1f} MB"
+    size = f"{plural(len(frames), 'frame')}, {len(content) / 1e6:.1f} MB"
     console().print(f"Saved {plain(str(path))}: {size}", soft_wrap=True)
     scene = playback.scene()
     if warning := f"{scene.warning} {scene.failure}".strip():

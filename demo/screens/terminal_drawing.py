@@ -7,18 +7,17 @@ from itertools import compress, pairwise
 import numpy as np
 from plotille import Canvas
 from rich.console import Group, RenderableType
-from rich.table import Table
+from rich.table import Column, Table
 from rich.text import Text
 
 from bandits.demo.playback import Playback
 from bandits.demo.scene import AxesSpec, Brush, Layer, Panel, Row, Scene, State
-from bandits.engine.compiled import Floats
 from bandits.engine.user_io.formatting import count, number
 from bandits.figures.palette import BLACK
 
 FEWEST_COLUMNS, FEWEST_LINES = 60, 20
-_KEYS = ("space play", "←→ step", "-+ speed", "r reveal", "n seed", "c control")
-_MORE_KEYS = ("↑↓ choose a slider", "[ ] move it", "q quit")
+_KEYS = "space play  ←→ step  -+ speed  r reveal  n seed  c control"
+_MORE_KEYS = "↑↓ choose a slider  [ ] move it  q quit"
 _STILL_HEIGHT = 16
 _SIGNS = {"*": "★", "X": "×", "D": "◆", "s": "■", "^": "▲", "v": "▼"}
 
@@ -29,15 +28,14 @@ def still(scene: Scene, width: int) -> RenderableType:
 
 def screen(playback: Playback, width: int, height: int, status: str = "") -> RenderableType:
     scene, sliders = playback.scene(), Text(no_wrap=True)
-    sliders.append(
-        status or f"{'playing' if playback.playing else 'paused'} {playback.speed:g}×", "bold"
-    )
+    motion = "playing" if playback.playing else "paused"
+    sliders.append(status or f"{motion} {playback.speed:g}×", "bold")
     for i, slider in enumerate(playback.sliders):
         look = ("reverse " if i == playback.focus else "") + ("red" if slider.outside else "")
         sliders.append("  ").append(slider.labels[slider.position], look)
     extra = {"claim": "a next claim", "proof": "p proof"}
     more = [extra[button.action] for button in playback.buttons() if button.action in extra]
-    keys = ["  ".join(_KEYS), "  ".join((*more, *_MORE_KEYS))]
+    keys = [_KEYS, "  ".join((*more, _MORE_KEYS))]
     keys = ["  ".join(keys)] if sum(map(len, keys)) + 2 <= width else keys
     head = _head(scene, width)
     foot = [*_foot(scene, width), sliders, *(_line(line, "dim") for line in keys)]
@@ -67,9 +65,8 @@ def _foot(scene: Scene, width: int) -> list[Text]:
 def _body(scene: Scene, width: int, height: int) -> RenderableType:
     if scene.state is None:
         return Group(*_chart(scene.regret, width, height))
-    left, grid = width // 2, Table.grid()
-    grid.add_column(width=left)
-    grid.add_column(width=width - left)
+    left = width // 2
+    grid = Table.grid(Column(width=left), Column(width=width - left))
     state = _state(scene.state, left - 2, height)
     panels = [scene.regret, scene.aside] if scene.aside and height >= 16 else [scene.regret]
     charts = (_chart(panel, width - left, height // len(panels)) for panel in panels)
@@ -173,16 +170,15 @@ def _sign(brush: Brush) -> str | None:
 
 def _trace(canvas: Canvas, layer: Layer, axes: AxesSpec) -> None:
     brush = layer.brush
-    colour = (
-        None if brush.colour == BLACK else brush.colour[1:]
-    )  # The terminal may be black itself.
+    colour = None if brush.colour == BLACK else brush.colour[1:]  # The terminal may be black.
     if brush.kind == "area":
         # Only a region's border is drawn, and a faint band not at all.
         for outline in layer.xy if brush.alpha > 0.2 else ():
             border = Layer(brush._replace(kind="line"), np.vstack([outline, outline[:1]]))
             _trace(canvas, border, axes)
         return
-    xy = _in_unit_square(layer.xy, axes)
+    # The canvas rounds to the nearest dot, and drops one that is past its last.
+    xy = axes.fractions(layer.xy).clip(0, 1) * [0.98, 0.97]
     inside = np.isfinite(xy.sum(axis=1))
     if brush.kind == "line":
         for start, end in compress(pairwise(xy.tolist()), inside[1:] & inside[:-1]):
@@ -194,15 +190,3 @@ def _trace(canvas: Canvas, layer: Layer, axes: AxesSpec) -> None:
         sizes = np.full(len(xy), brush.size) if layer.sizes is None else layer.sizes / 2
         for (x, y), size in zip(xy[inside].tolist(), sizes[inside], strict=True):
             canvas.point(x, y, color=colour, marker=_sign(brush._replace(size=size)))
-
-
-def _in_unit_square(xy: Floats, axes: AxesSpec) -> Floats:
-    sides = []
-    for values, ends, logarithmic in zip(xy.T, axes[1:3], (axes.log_x, axes.log_y), strict=True):
-        with np.errstate(all="ignore"):
-            scale = np.log if logarithmic else np.asarray
-            low, high = scale(ends)
-            sides.append((scale(values) - low) / (high - low))
-    # The canvas rounds to the nearest dot, and drops one that is past its last.
-    dots = np.array([0.98, 0.97])
-    return np.asarray(np.clip(np.column_stack(sides), 0, 1) * dots)

@@ -93,11 +93,8 @@ class Window:
         self._root.title(" · ".join(filter(None, (scene.title, scene.clock, scene.warning))))
 
     def _update_controls(self) -> None:
-        playback, buttons, sliders = (
-            self._playback,
-            self._playback.buttons(),
-            self._playback.sliders,
-        )
+        playback = self._playback
+        buttons, sliders = playback.buttons(), playback.sliders
         layout = [each.action for each in buttons], [each.name for each in sliders]
         if layout != self._layout:
             self._layout = layout
@@ -105,18 +102,16 @@ class Window:
         for widget, button in zip(self._buttons, buttons, strict=True):
             widget.configure(text=button.label)
         self._status.configure(text=f"{playback.speed:g}×")
-        self._place(self._scrubber, playback.frame, playback.last)
+        if self._scrubber is not self._held:
+            self._scrubber.configure(to=playback.last)
+            self._scrubber.set(playback.frame)
         for i, ((label, scale), slider) in enumerate(zip(self._sliders, sliders, strict=True)):
             if scale is not self._held:
                 font = (*_FONT, "bold") if i == playback.focus else _FONT
                 text, colour = slider.labels[slider.position], BAD if slider.outside else INK
                 label.configure(text=text, fg=colour, font=font)
-                self._place(scale, slider.position, len(slider.stops) - 1)
-
-    def _place(self, scale: tk.Scale, position: int, last: int) -> None:
-        if scale is not self._held:
-            scale.configure(to=last)
-            scale.set(position)
+                scale.configure(to=len(slider.stops) - 1)
+                scale.set(slider.position)
 
     def _build_controls(self) -> None:
         for widget in (*self._buttons, *self._slider_row.winfo_children()):

@@ -28,15 +28,15 @@ def view_of(recording: Recording) -> View | None:
         Snapshot(t, getattr(before, "player", None), getattr(after, "player", None))
         for t, before, after in recording.snapshots
     ]
-    return next(_views(recording, players, overseen=False), None)
+    return next(_views(recording, players, overruled=False), None)
 
 
 def _views(
-    recording: Recording, part: Sequence[Snapshot[object]], overseen: bool
+    recording: Recording, part: Sequence[Snapshot[object]], overruled: bool
 ) -> Iterator[View | None]:
     """Of this part and then of those inside it, since a control or a composite wraps a player.
 
-    It is `overseen` if one that holds it keeps state of its own, and so may overrule its draws.
+    It is `overruled` if one that holds it keeps state of its own, and so may ignore its draws.
     """
     first = part[0].after
     if not isinstance(first, tuple):
@@ -55,7 +55,7 @@ def _views(
             yield view(recording, declaring)
 
     yield from offer(algorithm.IndexedArms, arms.intervals)
-    if not overseen:
+    if not overruled:
         yield from offer(algorithm.HasPosterior, arms.posteriors)
         yield from offer(algorithm.LossWeights, weights.of_arms)
         yield from offer(algorithm.GainWeights, weights.of_arms)
@@ -65,11 +65,11 @@ def _views(
     yield from offer(algorithm.WeightsByAction, ellipse.of_exp2)
     yield from offer(algorithm.LinearClassifier, regions.regions)
     yield from offer(algorithm.HasIterate, iterates.iterates)
-    overseen |= any(isinstance(member, np.ndarray) for member in first)
+    overruled |= any(isinstance(member, np.ndarray) for member in first)
     for k in range(len(first)):
         members = [
             Snapshot(t, old[k], new[k])
             for t, old, new in part
             if isinstance(old, tuple) and isinstance(new, tuple)
         ]
-        yield from _views(recording, members, overseen)
+        yield from _views(recording, members, overruled)

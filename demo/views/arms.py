@@ -68,7 +68,8 @@ def intervals(recording: Recording, players: Sequence[Snapshot[IndexedArms]]) ->
         why = "has not been tried" if pulls[frame, arm] == 0 else "has the highest index"
         rows = []
         for k, i in enumerate(shown):
-            cells = columns.names[i], count(pulls[frame, i]), _index(indices[frame, i])
+            figure = "∞" if indices[frame, i] == np.inf else number(indices[frame, i])
+            cells = columns.names[i], count(pulls[frame, i]), figure
             true = None if truth is None else truth[i]
             rows.append(_row(cells, (low[k], index[k], mean[k], true), ranges[frame], i == arm))
         panels = [Panel(axes, layers), _pull_counts(columns, pulls[frame], arm)]
@@ -172,7 +173,3 @@ def _row(
     low, high, *marks = ((np.array(values, float) - within[0]) / (within[1] - within[0])).tolist()
     dot, truth = (mark if np.isfinite(mark) else None for mark in marks)
     return Row(cells, (low, high), dot, truth, chosen)
-
-
-def _index(value: float) -> str:
-    return "∞" if value == np.inf else number(value)

@@ -19,8 +19,11 @@ def bracket(recording: Recording) -> View | None:
     if recording.unit == "stage":
         ends = np.arange(1.0, len(stages) + 1)
     left, right = np.array([(stage.points[0], stage.points[-1]) for stage in stages]).T
+    rows, thick = np.arange(1, len(stages) + 1), min(8, 65 / len(stages))
+    brackets = segments(left, rows, right, rows).reshape(-1, 3, 2)
+    middles = points((left + right) / 2, rows)
     close_up = AxesSpec("this stage's interval, magnified", (-0.06, 1.06), (-0.2, 1.3), bare=True)
-    funnel = AxesSpec(
+    so_far = AxesSpec(
         "the interval at each stage", (-0.02, 1.02), (len(stages) + 1, 0), "x", legend_line=False
     )
 
@@ -35,41 +38,28 @@ def bracket(recording: Recording) -> View | None:
         heights = np.append(curve, means)
         floor, rise = heights.min(), np.ptp(heights) or 1
         kept = (np.array(stage.kept if over else (np.nan, np.nan)) - left[s]) / width
+        strip = points(kept.repeat(2), [-0.2, 1.1, 1.1, -0.2])
         layers = [
-            Layer(Brush("area", ORANGE, "kept", alpha=0.25), [_strip(*kept)] if over else []),
+            Layer(Brush("area", ORANGE, "kept", alpha=0.25), [strip] if over else []),
             Layer(Brush("line", GREY, "", 1.2, ":"), segments(at, -0.2, at, 1.1)),
             Layer(Brush("words", BLACK, size=13), points(at, 1.1), ["A", "B", "B′", "C"]),
         ]
         if revealed:
-            layers.append(
-                Layer(
-                    Brush("line", GREEN, "true mean loss", 3), points(along, (curve - floor) / rise)
-                )
-            )
+            brush = Brush("line", GREEN, "true mean loss", 3)
+            layers.append(Layer(brush, points(along, (curve - floor) / rise)))
         seen = points(at, (means - floor) / rise) if over else np.zeros((0, 2))
         layers.append(Layer(Brush("dots", BLUE, "average seen", 11, "o"), seen))
-        rows, thick = np.arange(1, s + 2), min(8, 65 / len(stages))
         history = [
-            Layer(
-                Brush("line", BLUE, "", thick), segments(left[:s], rows[:s], right[:s], rows[:s])
-            ),
-            Layer(Brush("line", ORANGE, "", thick), segments(left[s], s + 1, right[s], s + 1)),
+            Layer(Brush("line", BLUE, "", thick), brackets[:s].reshape(-1, 2)),
+            Layer(Brush("line", ORANGE, "", thick), brackets[s]),
             # A bracket is soon narrower than a pixel.
-            Layer(
-                Brush("dots", BLUE, "", thick / 2, "s"), points((left + right)[: s + 1] / 2, rows)
-            ),
+            Layer(Brush("dots", BLUE, "", thick / 2, "s"), middles[: s + 1]),
         ]
         if revealed:
             brush = Brush("line", GREEN, "minimiser", 1.5, "--")
-            history.append(Layer(brush, points(valley.minimiser, funnel.y)))
-        plays = brief(stage.plays)
-        caption = (
-            f"Stage {s + 1}: width {number(right[s] - left[s], 2)}, {plays} plays of each point."
-        )
-        return State([Panel(close_up, layers), Panel(funnel, history)], caption, guide=_GUIDE)
+            history.append(Layer(brush, points(valley.minimiser, so_far.y)))
+        span, plays = number(right[s] - left[s], 2), brief(stage.plays)
+        caption = f"Stage {s + 1}: width {span}, {plays} plays of each point."
+        return State([Panel(close_up, layers), Panel(so_far, history)], caption, guide=_GUIDE)
 
     return state
-
-
-def _strip(start: float, end: float) -> np.ndarray:
-    return points([start, start, end, end], [-0.2, 1.1, 1.1, -0.2])

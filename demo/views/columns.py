@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from bandits.demo.scene import AxesSpec, Brush, Layer, bars, segments
+from bandits.demo.scene import AxesSpec, Brush, Layer, bars, points, segments
 from bandits.engine.compiled import Floats, Ints
 from bandits.engine.instance import Instance
 from bandits.engine.user_io.formatting import plain
@@ -16,10 +16,6 @@ from bandits.figures.palette import BLACK, BLUE, GREEN, ORANGE
 
 MOST_COLUMNS = 24
 MOST_LABELLED = 10  # Beyond this, numbers over the bars would collide.
-
-BAR = Brush("area", BLUE, alpha=0.85)
-CHOSEN_BAR = Brush("area", ORANGE)
-FIGURES = Brush("words", BLACK, size=13)
 
 
 @dataclass(frozen=True)
@@ -40,21 +36,19 @@ class Columns:
     def bars(self, heights: Floats, chosen: int | None, label: str = "") -> list[Layer]:
         picked, heights = self.shown == chosen, heights[self.shown]
         return [
-            Layer(BAR, bars(self.x[~picked], heights[~picked])),
-            Layer(CHOSEN_BAR._replace(label=label), bars(self.x[picked], heights[picked])),
+            Layer(Brush("area", BLUE, alpha=0.85), bars(self.x[~picked], heights[~picked])),
+            Layer(Brush("area", ORANGE, label), bars(self.x[picked], heights[picked])),
         ]
 
     def figures(self, heights: Floats, words: Sequence[str]) -> list[Layer]:
-        tops = np.column_stack([self.x, heights[self.shown]])
-        return [Layer(FIGURES, tops, words)] if len(self.shown) <= MOST_LABELLED else []
+        layer = Layer(Brush("words", BLACK, size=13), points(self.x, heights[self.shown]), words)
+        return [layer] if len(self.shown) <= MOST_LABELLED else []
 
     def levels(self, values: Floats | None, label: str) -> list[Layer]:
         if values is None:
             return []
-        y = values[self.shown]
-        return [
-            Layer(Brush("line", GREEN, label, 3.5), segments(self.x - 0.44, y, self.x + 0.44, y))
-        ]
+        x, y = self.x, values[self.shown]
+        return [Layer(Brush("line", GREEN, label, 3.5), segments(x - 0.44, y, x + 0.44, y))]
 
 
 def heaviest(weights: Floats, names: Sequence[str]) -> Columns:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bandits.demo.recording import Recording
-from bandits.demo.scene import Brush, Layer, Panel, State, View, circle, points, square_axes
+from bandits.demo.scene import CIRCLE, Brush, Layer, Panel, State, View, points, square_axes
 from bandits.demo.snapshots import Snapshot
 from bandits.demo.views.truth import arm_pulled
 from bandits.engine.algorithm import WeightsByAction
@@ -73,7 +73,7 @@ def _flattened(actions: Floats, whitened: Floats) -> tuple[Floats, Floats]:
     d = actions.shape[1]
     plane = np.eye(d, 2) if d <= 2 else np.linalg.svd(stretch)[2][:2].T
     squares, directions = np.linalg.eigh((stretch @ plane).T @ (stretch @ plane))
-    return actions @ plane, circle() * np.sqrt(np.maximum(squares, 0)) @ directions.T
+    return actions @ plane, CIRCLE * np.sqrt(np.maximum(squares, 0)) @ directions.T
 
 
 def _ellipse(actions: Layer, outline: Floats, mu: Floats) -> list[Layer]:

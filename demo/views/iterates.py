@@ -6,7 +6,7 @@ from functools import cache, lru_cache
 import numpy as np
 
 from bandits.demo.recording import Recording
-from bandits.demo.scene import Brush, Layer, Panel, Row, State, View, circle, points, square_axes
+from bandits.demo.scene import CIRCLE, Brush, Layer, Panel, Row, State, View, points, square_axes
 from bandits.demo.snapshots import Snapshot
 from bandits.demo.views import landscape
 from bandits.demo.views.columns import heaviest, numbered
@@ -93,7 +93,7 @@ def iterates(recording: Recording, players: Sequence[Snapshot[HasIterate]]) -> V
 def _outline(body: Body) -> Floats:
     if body.d == 1:
         return points([-body.inner_radius, body.inner_radius], 0)
-    return body.inner_radius * (_SQUARE if body.is_box else circle())
+    return body.inner_radius * (_SQUARE if body.is_box else CIRCLE)
 
 
 def _coordinates(recording: Recording, path: Floats, best: Callable[[int], Floats | None]) -> View:
@@ -113,15 +113,10 @@ def _coordinates(recording: Recording, path: Floats, best: Callable[[int], Float
         ]
         if action.any():
             layers.append(Layer(Brush("dots", ORANGE, "played", 11, "v"), played))
-        rows = [
-            Row(
-                (columns.names[i], f"{x[i]:.2f}"),
-                (0, x[i]),
-                truth=None if rival is None else rival[i],
-                chosen=action[i] == 1,
-            )
-            for i in columns.shown
-        ]
+        rows = []
+        for i in columns.shown:
+            cells, true = (columns.names[i], f"{x[i]:.2f}"), None if rival is None else rival[i]
+            rows.append(Row(cells, (0, x[i]), truth=true, chosen=action[i] == 1))
         caption = f"The largest is {columns.names[int(x.argmax())]}, at {number(x.max(), 2)}."
         return State([Panel(axes, layers)], caption, ("", "x", ""), rows, _IN_COLUMNS)
 

@@ -7,7 +7,7 @@ import numpy as np
 from contourpy import contour_generator
 
 from bandits.demo.recording import Recording, replay
-from bandits.demo.scene import Brush, Layer, circle, points, segments
+from bandits.demo.scene import CIRCLE, Brush, Layer, points, segments
 from bandits.engine.algorithm import EstimatesGradient, declares
 from bandits.engine.compiled import Floats
 from bandits.engine.playing.loop import Game
@@ -59,11 +59,9 @@ def close_up(
     losses, seen = world.losses, dict[int, tuple[Floats, int]]()
 
     def read(t: int, game: Game) -> None:
-        if (
-            isinstance(game, ValueGame)
-            and declares(game.player, EstimatesGradient)
-            and isinstance(game.opponent, LossPicker)
-        ):
+        if not (isinstance(game, ValueGame) and isinstance(game.opponent, LossPicker)):
+            return
+        if declares(game.player, EstimatesGradient):
             seen[t] = game.player.descent.x.copy(), int(game.opponent.picked[0])
 
     read(1, recording.snapshots[0].after)
@@ -82,7 +80,7 @@ def close_up(
         walk = centre + 0.9 * radius * walk / (np.linalg.norm(walk, axis=1).max() or 1)
         strokes = segments(*walk[:-1].T, *walk[1:].T).reshape(-1, 3, 2)
         layers = [
-            Layer(Brush("line", GREY, "", 1.2), centre + circle(radius)[::2]),
+            Layer(Brush("line", GREY, "", 1.2), centre + radius * CIRCLE[::2]),
             Layer(CAPTION, centre + points(0, 1.03 * radius), ["latest steps"]),
             Layer(DOWN, strokes[~up].reshape(-1, 2)),
             Layer(UP, strokes[up].reshape(-1, 2)),

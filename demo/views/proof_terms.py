@@ -22,7 +22,7 @@ from bandits.demo.scene import (
     segments,
 )
 from bandits.demo.snapshots import MOST_ROUNDS, Copies, RecordingRun, Snapshot, copied, is_complete
-from bandits.demo.views.columns import FIGURES, arm_names, heaviest, zooming
+from bandits.demo.views.columns import Columns, arm_names, heaviest, zooming
 from bandits.engine.claim import Player
 from bandits.engine.compiled import Floats
 from bandits.engine.playing.pending_games import Monitor
@@ -59,7 +59,7 @@ def chain_to_show(check: Check) -> Chain | None:
 
 
 def with_proof(
-    recording: Recording, chain: Chain, stock: Player, monitor: Monitor
+    recording: Recording, chain: Chain, correct: Player, monitor: Monitor
 ) -> tuple[Recording, View]:
     """The watched run is played again under the proof's auditor, and both panels show that run."""
     check, s = recording.check, recording.check.setting
@@ -82,10 +82,9 @@ def with_proof(
             levels.append(row)
             broken.append(_broken(chain, game))
 
-    run = RecordingRun(
-        start_run(check, 0, recording.x, monitor), auditors.pauses, visit, MOST_ROUNDS
-    )
-    game = audited(chain.watch(ProofContext(check.claim.player, stock, s, run)), chain)
+    unstarted = start_run(check, 0, recording.x, monitor)
+    run = RecordingRun(unstarted, auditors.pauses, visit, MOST_ROUNDS)
+    game = audited(chain.watch(ProofContext(check.claim.player, correct, s, run)), chain)
     run.play(game)
     regrets = np.array(levels)[:, 0]
     shown = int(regrets[-1].argmax())
@@ -95,10 +94,8 @@ def with_proof(
         recording = replace(recording, watched=regrets if alike else regrets[:, [shown]])
     if (snapshots := auditors.snapshots()) and isinstance(s.instance, Arms):
         return recording, _of_ucb(s.instance, snapshots, broken)
-    names = [plain(step.name) for step in steps]
-    return recording, _stacked(
-        recording, names, regrets[:, shown], np.array(slacks)[:, :, shown], broken
-    )
+    names, added = [plain(step.name) for step in steps], np.array(slacks)[:, :, shown]
+    return recording, _stacked(recording, names, regrets[:, shown], added, broken)
 
 
 def _as_in(s: Setting, name: str, _: Setting) -> Value:
@@ -135,14 +132,10 @@ def _stacked(
             layers.append(Layer(brush, [band]))
         ends = (np.append(0, tops[frame]) - low) / (high - low)
         most = 1 + int(parts[frame, 1:].argmax()) if len(names) > 1 else 0
-        rows = [
-            Row(
-                (number(parts[frame, k]), plain(name, 22)),
-                (min(ends[k : k + 2]), max(ends[k : k + 2])),
-                chosen=k == most,
-            )
-            for k, name in enumerate(names)
-        ]
+        rows = []
+        for k, name in enumerate(names):
+            cells, span = (number(parts[frame, k]), plain(name, 22)), ends[k : k + 2]
+            rows.append(Row(cells, (min(span), max(span)), chosen=k == most))
         adds = f"Adds the most: {names[most]}, {number(parts[frame, most])}."
         caption = broken[frame] or (adds if most else "No step has added anything.")
         return State([Panel(axes, layers)], caption, ("adds", "step", ""), rows, _SLACK)
@@ -167,23 +160,21 @@ def _of_ucb(
     low, high = np.fmin.reduce(means - bonus, axis=1), np.fmax.reduce(means + bonus, axis=1)
     ranges = zooming(np.fmin(low, arms.means.min()), np.fmax(high, best))
     most = 1.5 * min(max(end.u.max(), 1), 2 * float(rounds[-1]))
-    late, at = shown[worse[shown]], x[worse[shown]]
+    bad, at = shown[worse[shown]], x[worse[shown]]
     truth = [
         *columns.levels(arms.means, "true mean"),
-        Layer(Brush("line", RED, "gap Δ", 3), segments(at + 0.3, arms.means[late], at + 0.3, best)),
+        Layer(Brush("line", RED, "gap Δ", 3), segments(at + 0.3, arms.means[bad], at + 0.3, best)),
     ]
-    thresholds = Layer(_THRESHOLD, segments(at - 0.44, end.u[late], at + 0.44, end.u[late]))
+    thresholds = Layer(_THRESHOLD, segments(at - 0.44, end.u[bad], at + 0.44, end.u[bad]))
+    top = columns.axes("the means", ranges[0], False, zooms=True, legend_line=False, height=1.5)
     middle = columns.axes("pulls, and the threshold u", (0, most), legend_line=False, height=1.3)
     tallest = 1.6 * max(1, end.events.sum(), np.minimum(end.pulls, end.u).sum())
-    bottom = AxesSpec("how often each event has happened", (-0.6, 2.6), (0, tallest))
-    bottom = bottom._replace(names=_EVENTS, bare=True, legend_line=False, height=0.8)
+    kinds, title = Columns(np.arange(3), _EVENTS), "how often each event has happened"
+    bottom = kinds.axes(title, (0, tallest), bare=True, legend_line=False, height=0.8)
 
     def state(frame: int, _: bool) -> State:
         now, mean, reach = auditors[frame].after, means[frame, shown], bonus[frame, shown]
         arm = int((now.pulls - pulls[frame]).argmax())
-        top = columns.axes(
-            "the means", ranges[frame], False, zooms=True, legend_line=False, height=1.5
-        )
         intervals = [
             Layer(_INTERVAL, segments(x, mean - reach, x, mean + reach)),
             Layer(Brush("dots", BLUE, "", 8, "o"), points(x, mean)),
@@ -197,22 +188,18 @@ def _of_ucb(
         A, B, C = now.events[end.best], now.events[worse].sum(), np.minimum(now.pulls, end.u).sum()
         events = [
             Layer(Brush("area", PINK), bars(range(3), [A, B, C])),
-            Layer(FIGURES, points(range(3), [A, B, C]), [brief(value) for value in (A, B, C)]),
+            *kinds.figures(np.array([A, B, C]), [brief(value) for value in (A, B, C)]),
         ]
         panels = [
-            Panel(top, intervals + truth),
+            Panel(top._replace(y=ranges[frame]), intervals + truth),
             Panel(middle, [*columns.bars(counted, arm), thresholds, *figures]),
             Panel(bottom, events),
         ]
-        rows = [
-            Row(
-                (names[i], number(arms.gaps[i], 2), brief(now.pulls[i]), brief(end.u[i])),
-                (0, now.pulls[i] / most),
-                truth=end.u[i] / most,
-                chosen=i == arm,
-            )
-            for i in late
-        ]
+        rows = []
+        for i in bad:
+            cells = names[i], number(arms.gaps[i], 2), brief(now.pulls[i]), brief(end.u[i])
+            span = 0, now.pulls[i] / most
+            rows.append(Row(cells, span, truth=end.u[i] / most, chosen=i == arm))
         caption = broken[frame] or f"So far A: {brief(A)}, B: {brief(B)}, C: {brief(C)} times."
         return State(panels, caption, ("arm", "Δ", "pulls", "u", ""), rows, _THREE_EVENTS)
 

@@ -52,9 +52,8 @@ def losses_by_context(game: Game, contexts: int) -> Floats | None:
     if not isinstance(game, ContextualGame | OffPolicyGame) or not (scorer := _scorer(game)):
         return None
     losses = np.zeros((contexts, scorer.arm_means.shape[1]))
-    np.add.at(
-        losses, game.signals.astype(int), -scorer.plays.sum(axis=1)[:, None] * scorer.arm_means
-    )
+    by_situation = -scorer.plays.sum(axis=1)[:, None] * scorer.arm_means
+    np.add.at(losses, game.signals.astype(int), by_situation)
     return losses
 
 

@@ -27,15 +27,12 @@ def two_regrets(recording: Recording) -> View | None:
         return None
     players = [claim.player for claim in THEOREM.claims]
     worse, best = np.sort(s.instance.means).tolist()
+    exact = []
+    for player in players:
+        history = islice(laws(player.new(s.on(s.instance)).rule, best, worse), s.n)
+        exact.append([(pulls_of_second(law), chance_of_naming(1, law)) for law in history])
     # The second arm is the worse one, so each regret is the gap times a count or a chance.
-    tables = (best - worse) * np.array(
-        [
-            [(pulls_of_second(law), chance_of_naming(1, law)) for law in islice(history, s.n)]
-            for history in (
-                laws(player.new(s.on(s.instance)).rule, best, worse) for player in players
-            )
-        ]
-    )
+    tables = (best - worse) * np.array(exact)
     cumulative, simple = tables[:, :, 0], np.maximum(tables[:, :, 1], 1e-30)
     x, y = (0, 1.03 * s.n), (simple.min() / 3, simple.max() * 3)
     above = AxesSpec("cumulative regret", x, (0, 1.08 * cumulative.max() or 1), legend_line=False)
@@ -47,13 +44,8 @@ def two_regrets(recording: Recording) -> View | None:
 
     def state(frame: int, _: bool) -> State:
         rounds = np.arange(1, (t := int(recording.x[frame])) + 1)
-        top, bottom = (
-            [
-                Layer(brush, points(rounds, row[:t]))
-                for brush, row in zip(brushes, table, strict=True)
-            ]
-            for table in (cumulative, simple)
-        )
+        top = [Layer(brush, points(rounds, cumulative[k, :t])) for k, brush in enumerate(brushes)]
+        bottom = [Layer(brush, points(rounds, simple[k, :t])) for k, brush in enumerate(brushes)]
         loses, names = (players[table[:, t - 1].argmin()].name for table in (cumulative, simple))
         caption = f"Loses least: {loses}. Names the best arm best: {names}."
         if t <= 2:

@@ -100,14 +100,10 @@ def _view(
             caption = f"Drawn: {names[arm]}, with probability {number(now[arm], 2)}."
         known = {"est. loss": behind, "true": actual}
         cells = {heading: values for heading, values in known.items() if values is not None}
-        rows = [
-            Row(
-                (names[i], f"{now[i]:.2f}", *(number(values[i], 2) for values in cells.values())),
-                (0, now[i]),
-                chosen=i == arm,
-            )
-            for i in shown
-        ]
+        rows = []
+        for i in shown:
+            totals = (number(values[i], 2) for values in cells.values())
+            rows.append(Row((names[i], f"{now[i]:.2f}", *totals), (0, now[i]), chosen=i == arm))
         panels = [
             Panel(columns.axes(title, (0, 1.18), False, legend_line=False), chances),
             Panel(below, losses),

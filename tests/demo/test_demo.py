@@ -52,7 +52,9 @@ def test_every_result_that_plays_rounds_has_a_recording_and_a_control(name):
         assert np.isfinite(demo.background.curves.watched).all()
         assert np.isfinite(demo.background.curves.bound[-1]) or demo.session.recording.check.unmet
         for frame in (0, demo.last):
-            assert "violat" not in demo.scene(frame).in_words() + demo.scene(frame).meaning
+            scene = demo.scene(frame)
+            texts = [each for each in vars(scene).values() if isinstance(each, str)]
+            assert "violat" not in " ".join([*texts, scene.state.caption if scene.state else ""])
         demo.press("control")
 
 
