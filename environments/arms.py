@@ -13,7 +13,7 @@ from bandits.engine.compiled import Floats
 from bandits.engine.instance import Limits
 from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.finite import Policy, RewardLaw, StochasticGame
-from bandits.environments.reward_distributions import Bernoulli, Beta, Discrete, Gaussian, Poisson
+from bandits.environments import reward_distributions as laws
 
 
 class NamedLaw(RewardLaw, Protocol):
@@ -73,22 +73,29 @@ class Arms:
 
 def bernoulli(means: ArrayLike) -> Arms:
     means = np.array(means, dtype=float)
-    return Arms("bernoulli", means, Bernoulli(means), (0, 1), sigma=0.5)
+    return Arms("bernoulli", means, laws.Bernoulli(means), (0, 1), sigma=0.5)
 
 
 def beta(means: ArrayLike, concentration: float = 4) -> Arms:
     means = np.array(means, dtype=float)
-    return Arms("beta", means, Beta(means, float(concentration)), (0, 1), sigma=0.5)
+    return Arms("beta", means, laws.Beta(means, float(concentration)), (0, 1), sigma=0.5)
 
 
 def gaussian(means: ArrayLike, sigma: float = 1) -> Arms:
     means = np.array(means, dtype=float)
-    return Arms("gaussian", means, Gaussian(means, float(sigma)), (-inf, inf), sigma)
+    return Arms("gaussian", means, laws.Gaussian(means, float(sigma)), (-inf, inf), sigma)
 
 
 def poisson(means: ArrayLike) -> Arms:
     means = np.array(means, dtype=float)
-    return Arms("poisson", means, Poisson(means), (0, inf), sigma=inf)
+    return Arms("poisson", means, laws.Poisson(means), (0, inf), sigma=inf)
+
+
+def pareto(means: ArrayLike, shape: float) -> Arms:
+    """The shape must exceed 1. An arm with a negative mean has its tail on the left."""
+    means = np.array(means, dtype=float)
+    law = laws.Pareto(means * (shape - 1) / shape, float(shape))
+    return Arms("pareto", means, law, (-inf, inf), sigma=inf)
 
 
 def discrete(outcomes: ArrayLike, weights: ArrayLike) -> Arms:
@@ -102,6 +109,6 @@ def discrete(outcomes: ArrayLike, weights: ArrayLike) -> Arms:
     low, high = float(outcomes.min()), float(outcomes.max())
     if low >= 0 and high <= 1:
         low, high = 0, 1
-    law = Discrete(outcomes, weights / totals[:, None])
+    law = laws.Discrete(outcomes, weights / totals[:, None])
     # Hoeffding's lemma gives σ as half of the range.
     return Arms("discrete", means, law, (low, high), sigma=(high - low) / 2 or 0.5)

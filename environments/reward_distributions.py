@@ -50,3 +50,14 @@ class Gaussian(NamedTuple):
 
     def pull(self, arm: int, rng: Rng) -> float:
         return float(self.means[arm]) + self.sigma * rng.standard_normal()
+
+
+@compiled
+class Pareto(NamedTuple):
+    """An arm pays its scale times Y, where P(Y > y) = y^(-shape) for y ≥ 1."""
+
+    scales: Floats
+    shape: float
+
+    def pull(self, arm: int, rng: Rng) -> float:
+        return float(self.scales[arm] * (1 - rng.random()) ** (-1 / self.shape))

@@ -10,7 +10,7 @@ from bandits.engine.compiled import Floats
 from bandits.engine.instance import InstanceT
 from bandits.engine.theorem import DEFAULT_HORIZON, DEFAULT_RUNS
 from bandits.engine.user_io.limits import MAX_ARMS
-from bandits.environments.arms import bernoulli
+from bandits.environments.arms import Arms, bernoulli
 
 _shaping = partial(b.Parameter, for_search=True)
 
@@ -18,12 +18,7 @@ ARMS = _shaping("arms", 2, "a family's number of arms K", at_least=2, at_most=MA
 GAP = _shaping("gap", 0.2, "the lead of a family's good arm", above=0)
 LEVEL = _shaping("level", 0.5, "how high in [0, 1] a family's means lie", at_least=0, at_most=1)
 SHAPE = [ARMS, GAP, LEVEL]
-RANGES: dict[str, tuple[float, float]] = {
-    "n": (100, 10_000),
-    "arms": (2, 32),
-    "gap": (0.002, 1),
-    "level": (0, 1),
-}
+RANGES = {"n": (100, 10_000), "arms": (2, 32), "gap": (0.002, 1), "level": (0, 1)}
 
 
 def one_good_mean(s: b.Setting) -> Floats:
@@ -40,6 +35,11 @@ ONE_GOOD_ARM = b.Scenario(
     "Bernoulli arms, of which one leads by the gap",
     lambda s: bernoulli(one_good_mean(s)),
 )
+
+
+def space(**ranges: tuple[float, float]) -> b.Space[Arms]:
+    """`ONE_GOOD_ARM` over `RANGES`, with these added or changed."""
+    return b.Space(ONE_GOOD_ARM, {**RANGES, **ranges})
 
 
 def one_good_arm(

@@ -48,16 +48,16 @@ class LabelEfficientFeedback(NamedTuple):
     player: Asker
     shows_every_arm: bool
     gains: Floats
-    account: Ints  # The labels left; and whether one was spent on this round.
+    labels: Ints  # The labels left; and whether one was spent on this round.
 
     def select(self, t: int, rng: Rng) -> int:
         arm = self.player.select(t, rng)
-        self.account[ASKED] = self.account[LABELS_LEFT] > 0 and self.player.wants_label(rng)
+        self.labels[ASKED] = self.labels[LABELS_LEFT] > 0 and self.player.wants_label(rng)
         return arm
 
     def update(self, arm: int, reward: float) -> None:
-        if self.account[ASKED]:
-            self.account[LABELS_LEFT] -= 1
+        if self.labels[ASKED]:
+            self.labels[LABELS_LEFT] -= 1
             for i in range(len(self.gains)):
                 if self.shows_every_arm or i == arm:
                     self.player.see(i, self.gains[i])

@@ -31,9 +31,8 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.robust_ucb import RobustUCB, robust_ucb, room_for
 from bandits.algorithms.stochastic.soft_truncation_ucb import soft_truncation_ucb
-from bandits.environments.arms import Arms, discrete
+from bandits.environments.arms import Arms, discrete, pareto
 from bandits.environments.stochastic.moments import absolute_moments, variances
-from bandits.environments.stochastic.pareto import pareto
 from bandits.readers.own_arms import Means, OwnArms
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
@@ -51,15 +50,12 @@ def default_u(s: b.Setting[b.ArmsOrAdversary]) -> float:
     return max(1.0, moment(s)) if moment(s) < inf else 1.0
 
 
-ASSUMPTIONS: list[b.Assumption[Arms]] = [
-    b.Assumption(
-        "E|X|^(1+ε) ≤ u",
-        lambda s: moment(s) <= s["u"] * (1 + 1e-12),
-        "Raise u, and keep 1 + epsilon below the shape",
-        ("epsilon", "u"),
-    ),
-    b.ENOUGH_ROUNDS,
-]
+BOUNDED_MOMENT = b.Assumption[Arms](
+    "E|X|^(1+ε) ≤ u",
+    lambda s: moment(s) <= s["u"] * (1 + 1e-12),
+    "Raise u, and keep 1 + epsilon below the shape",
+    ("epsilon", "u"),
+)
 
 
 def player(s: b.Setting[b.ArmsOrAdversary], width: float = 4) -> RobustUCB:
@@ -143,7 +139,7 @@ THEOREM = b.Theorem[Arms](
         b.Parameter("shape", 3.0, "Pareto arms have the moments of order below this", above=1),
         *families.SHAPE,
     ],
-    assumptions=ASSUMPTIONS,
+    assumptions=[BOUNDED_MOMENT, b.ENOUGH_ROUNDS],
     claims=[SAMPLED, EXACT, *AS_IN_THE_SURVEY, CITED],
     notes=[
         "The survey says only that some strategy attains its bound, and that is true: UCB on "
@@ -183,7 +179,7 @@ THEOREM = b.Theorem[Arms](
         ),
     ],
     own_arms=b.OwnData(own_arms, horizon=3 * HORIZON, runs=RUNS),
-    search=[b.Space(families.ONE_GOOD_ARM, {**families.RANGES, "n": (1000, 100_000)})],
+    search=[families.space(n=(1000, 100_000))],
 )
 
 SPECS = [

@@ -9,7 +9,7 @@ from support import assert_mean, play
 from bandits.algorithms.stochastic.improved_ucb import improved_ucb
 from bandits.algorithms.stochastic.robust_ucb import robust_ucb, room_for
 from bandits.algorithms.stochastic.ucb_v import ucb_v
-from bandits.environments.stochastic.pareto import pareto
+from bandits.environments.arms import pareto
 
 
 def rng():

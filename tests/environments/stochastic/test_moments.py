@@ -4,14 +4,13 @@ import numpy as np
 import pytest
 from support import assert_mean
 
-from bandits.environments.arms import bernoulli, beta, discrete, gaussian
+from bandits.environments.arms import bernoulli, beta, discrete, gaussian, pareto
 from bandits.environments.stochastic.moments import (
     absolute_moments,
     chance_of_zero,
     least_sigma,
     variances,
 )
-from bandits.environments.stochastic.pareto import pareto
 from bandits.environments.stochastic.resampling import resampled
 
 
