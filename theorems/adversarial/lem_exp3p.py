@@ -22,10 +22,9 @@ from bandits.environments.arms import bernoulli
 from bandits.theorems.adversarial.shared.scenarios import CHASER
 from bandits.theorems.adversarial.th_exp3p import OWN_ARMS, tuned_exp3p
 
-ASSUMPTIONS: list[b.Assumption[Adversary]] = [
-    b.UNIT_REWARDS,
-    b.Assumption("0 < β ≤ 1", lambda s: 0 < s["beta"] <= 1, "Use --set beta=0.1", ("beta",)),
-]
+SMALL_BETA = b.Assumption(
+    "0 < β ≤ 1", lambda s: 0 < s["beta"] <= 1, "Use --set beta=0.1", ("beta",)
+)
 
 EXP3P = b.Player[b.HasArms](
     "Exp3.P's p_t", "η and γ as in Theorem 3.2", lambda s: tuned_exp3p(s, s["beta"])
@@ -96,7 +95,7 @@ THEOREM = b.Theorem[Adversary](
         ),
         b.Parameter("arm", 1, "the arm that is watched, counted from 1", at_least=1, whole=True),
     ],
-    assumptions=ASSUMPTIONS,
+    assumptions=[b.UNIT_REWARDS, SMALL_BETA],
     claims=[CLAIM, replace(CLAIM, name="uniform", player=UNIFORM)],
     control=b.Control(
         "The unbiased estimate, with β left out of it but kept in the bound.",

@@ -38,10 +38,6 @@ def best_gap(s: b.Setting) -> float:
     return min(0.5, (1 - 1 / s["arms"]) / 2 * sqrt(s["arms"] / s.n))
 
 
-def hard_family(s: b.Setting) -> HardFamily:
-    return HardFamily(int(s["arms"]), s["epsilon"])
-
-
 THEOREM = b.Theorem[HardFamily](
     id="lem-lbminimax",
     number="L3.2",
@@ -65,6 +61,8 @@ THEOREM = b.Theorem[HardFamily](
     claims=CLAIMS,
     notes=shared.NOTES,
     control=shared.peeking_control(CLAIMS),
-    scenarios=shared.scenarios(hard_family, horizon=300, runs=(600, 120, 80)),
+    scenarios=shared.scenarios(
+        lambda s: HardFamily(int(s["arms"]), s["epsilon"]), horizon=300, runs=(600, 120, 80)
+    ),
     search=[b.Space("two-arms", {"n": (2, 1000), "arms": (2, 32), "epsilon": (0.01, 0.5)})],
 )

@@ -7,6 +7,7 @@ Source: the survey, before section 3.1.
 """
 
 from dataclasses import replace
+from functools import partial
 
 import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
@@ -26,12 +27,7 @@ PUBLIC_COINS = b.Quantity[Adversary](
 )
 SECRET_COINS = replace(PUBLIC_COINS, trial=b.regret_against_best_arm)
 HALF = b.Bound("n/2", "n/2", lambda s: s.n / 2)
-
-
-def claim(
-    name: str, player: b.Player[Adversary], quantity: b.Quantity[Adversary]
-) -> b.Claim[Adversary]:
-    return b.Claim(name, player, quantity, b.EVERY_RUN_AT_LEAST, HALF, b.ANYTIME)
+claim = partial(b.Claim[Adversary], test=b.EVERY_RUN_AT_LEAST, bound=HALF, axis=b.ANYTIME)
 
 
 def scenario(name: str, about: str, arms: int) -> b.Scenario[Adversary]:
@@ -39,6 +35,8 @@ def scenario(name: str, about: str, arms: int) -> b.Scenario[Adversary]:
         name, about, lambda s: mimic(int(s["arms"])), runs=20, parameters={"arms": arms}
     )
 
+
+FORESEES = "the adversary foresees each pull and pays"
 
 THEOREM = b.Theorem[Adversary](
     id="rem-deterministic",
@@ -67,19 +65,9 @@ THEOREM = b.Theorem[Adversary](
         [claim("exp3", ANYTIME_EXP3, SECRET_COINS)],
     ),
     scenarios=[
-        scenario(
-            "two-arms",
-            "hard: two arms; the adversary foresees each pull and pays the other arm",
-            arms=2,
-        ),
-        scenario(
-            "three-arms",
-            "three arms; the adversary foresees each pull and pays another arm",
-            arms=3,
-        ),
-        scenario(
-            "ten-arms", "ten arms; the adversary foresees each pull and pays another arm", arms=10
-        ),
+        scenario("two-arms", f"hard: two arms; {FORESEES} the other arm", arms=2),
+        scenario("three-arms", f"three arms; {FORESEES} another arm", arms=3),
+        scenario("ten-arms", f"ten arms; {FORESEES} another arm", arms=10),
     ],
     search=[b.Space("two-arms", {"n": (100, 10_000), "arms": (2, 32)})],
 )

@@ -25,11 +25,9 @@ from bandits.theorems.adversarial import rem_graph, rem_label_bandit
 from bandits.theorems.adversarial.shared.hard_instances import ARMS, minimax_family
 from bandits.theorems.adversarial.shared.label_efficient import asking
 
-ASSUMPTIONS: list[b.Assumption[HardFamily]] = [
-    b.Assumption(
-        "K ≤ m ≤ n", lambda s: s.K <= s["labels"] <= s.n, "Change labels", ("K", "labels", "n")
-    )
-]
+ENOUGH_LABELS = b.Assumption[HardFamily](
+    "K ≤ m ≤ n", lambda s: s.K <= s["labels"] <= s.n, "Change labels", ("K", "labels", "n")
+)
 
 
 def chance_of_the_best(good: Floats, poor: Floats, arms: int) -> float:
@@ -139,7 +137,7 @@ THEOREM = b.Theorem[HardFamily](
         replace(ARMS, at_most=10),
         b.Parameter("labels", 200, "the budget m of labels", at_least=1, at_most=2000, whole=True),
     ],
-    assumptions=ASSUMPTIONS,
+    assumptions=[ENOUGH_LABELS],
     claims=[LABELS, BANDIT_LABELS, GRAPH],
     notes=[
         "The survey gives the orders, and the constants are our derivation. With full labels, take "

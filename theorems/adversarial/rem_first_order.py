@@ -31,13 +31,9 @@ from bandits.theorems.adversarial.shared import scenarios
 
 HORIZON, RUNS = 10_000, 160
 
-ASSUMPTIONS: list[b.Assumption[b.ArmsOrAdversary]] = [
-    b.UNIT_REWARDS,
-    b.ENOUGH_ROUNDS,
-    b.Assumption(
-        "G ≥ the best arm's gain", lambda s: s["slack"] >= 1, "Use --set slack=1", ("slack",)
-    ),
-]
+G_IS_ENOUGH = b.Assumption(
+    "G ≥ the best arm's gain", lambda s: s["slack"] >= 1, "Use --set slack=1", ("slack",)
+)
 
 
 def told_gain(s: b.Setting[b.ArmsOrAdversary]) -> float:
@@ -75,18 +71,12 @@ ON_LOG_GAINS = b.Player(
     "Exp3 on log gains", "γ = 2√(K ln 3K / G), η = γ/K, β = √(ln 3K / 2KG)", exp3_on_log_gains
 )
 
-
-def bound_in_mean(s: b.Setting[b.ArmsOrAdversary]) -> float:
-    return 2 * sqrt((e - 1) * told_gain(s) * s.K * log(s.K))
-
-
-def bound_with_probability(s: b.Setting[b.ArmsOrAdversary]) -> float:
-    return 3 * sqrt(raised_gain(s) * s.K * log(3 * s.K)) + log(s.K / s["delta"]) / beta(s)
-
-
-IN_MEAN = b.pseudo_regret_at_most(
-    b.Bound("2√((e − 1) GK ln K)", r"2\sqrt{(e-1)GK\ln K}", bound_in_mean), ON_GAINS
+BOUND = b.Bound[b.ArmsOrAdversary](
+    "2√((e − 1) GK ln K)",
+    r"2\sqrt{(e-1)GK\ln K}",
+    lambda s: 2 * sqrt((e - 1) * told_gain(s) * s.K * log(s.K)),
 )
+IN_MEAN = b.pseudo_regret_at_most(BOUND, ON_GAINS)
 IN_PROBABILITY = b.Claim[b.ArmsOrAdversary](
     name="log-estimate",
     player=ON_LOG_GAINS,
@@ -95,7 +85,7 @@ IN_PROBABILITY = b.Claim[b.ArmsOrAdversary](
     bound=b.Bound(
         "3√(GK ln 3K) + ln(K/δ)/β",
         r"3\sqrt{GK\ln 3K} + \ln(K/\delta)/\beta",
-        bound_with_probability,
+        lambda s: 3 * sqrt(raised_gain(s) * s.K * log(3 * s.K)) + log(s.K / s["delta"]) / beta(s),
     ),
     applies=lambda s: not b.all_rewards_drawn(s).noisy,
 )
@@ -125,7 +115,7 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
         "with probability 1 − δ, against any adversary."
     ),
     parameters=[SLACK, b.DELTA, *scenarios.SHAPE],
-    assumptions=ASSUMPTIONS,
+    assumptions=[b.UNIT_REWARDS, b.ENOUGH_ROUNDS, G_IS_ENOUGH],
     claims=[IN_MEAN, IN_PROBABILITY],
     notes=[
         "The survey gives only the order, and credits Auer et al. (2002) and Audibert and Bubeck "
@@ -158,7 +148,7 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
         replace(scenarios.MIMIC, horizon=HORIZON // 2, runs=RUNS),
     ],
     own_arms=scenarios.OWN_ROUNDS,
-    search=scenarios.SEARCH,
+    search=scenarios.search(),
 )
 
 SPECS = [

@@ -47,15 +47,6 @@ def pseudo_regret(player: b.Player, s: b.Setting[b.ArmsOrAdversary], run: b.Run)
     return run.play(game._replace(player=feedback))
 
 
-def bound(s: b.Setting[b.HasArms]) -> float:
-    alpha = graph(s).independence
-    return sqrt(2 * alpha * s.n * log(s.K))
-
-
-def clique_counts(s: b.Setting[b.HasArms]) -> list[float]:
-    return list(np.unique(np.geomspace(1, s.K, 5).round()))
-
-
 OVER_N = b.Claim[b.ArmsOrAdversary](
     name="over-n",
     player=EXP3_SET,
@@ -63,13 +54,17 @@ OVER_N = b.Claim[b.ArmsOrAdversary](
         "pseudo-regret", pseudo_regret, lambda s: b.all_rewards_drawn(s).pseudo_regret_limits(s.n)
     ),
     test=b.MEAN_AT_MOST,
-    bound=b.Bound("√(2αn ln K)", r"\sqrt{2\alpha n\ln K}", bound),
+    bound=b.Bound(
+        "√(2αn ln K)",
+        r"\sqrt{2\alpha n\ln K}",
+        lambda s: sqrt(2 * graph(s).independence * s.n * log(s.K)),
+    ),
 )
 OVER_ALPHA = replace(
     OVER_N,
     name="over-alpha",
     bound=replace(OVER_N.bound, text="√(2αn ln K), from full information to bandit"),
-    axis=b.over("cliques", "cliques α", clique_counts),
+    axis=b.over("cliques", "cliques α", lambda s: np.unique(np.geomspace(1, s.K, 5).round())),
     applies=lambda s: s.value("graph") == "cliques",
 )
 UNWEIGHTED = b.Player[b.HasArms](
@@ -143,8 +138,6 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
         ),
     ],
     own_arms=replace(scenarios.OWN_ROUNDS, runs=RUNS),
-    search=[
-        replace(space, ranges={**space.ranges, "cliques": (1, 32)}) for space in scenarios.SEARCH
-    ],
+    search=scenarios.search(cliques=(1, 32)),
     featured=("over-alpha", ""),
 )

@@ -24,14 +24,10 @@ TUNED_INF = b.Player[b.HasArms](
     "INF", "η = √(2 K^(2/q − 1) / ((q − 1) n))", lambda s: tuned_inf(s.K, s.n, s["q"])
 )
 
-
-def bound(s: b.Setting[b.ArmsOrAdversary]) -> float:
-    return s["q"] * sqrt(2 * s.n * s.K / (s["q"] - 1))
-
-
-CLAIM = b.pseudo_regret_at_most(
-    b.Bound("q √(2nK/(q − 1))", r"q\sqrt{2nK/(q-1)}", bound), TUNED_INF, name="log-free"
+BOUND = b.Bound[b.ArmsOrAdversary](
+    "q √(2nK/(q − 1))", r"q\sqrt{2nK/(q-1)}", lambda s: s["q"] * sqrt(2 * s.n * s.K / (s["q"] - 1))
 )
+CLAIM = b.pseudo_regret_at_most(BOUND, TUNED_INF, name="log-free")
 
 HASTY = b.Player[b.HasArms]("hasty INF", "η for n = 1", lambda s: tuned_inf(s.K, 1, s["q"]))
 
@@ -59,9 +55,8 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
         "Section 3.4.1 gives only the order. The constant and η are those of the survey's "
         "Theorem 5.7 for m = 1, with the factor 1/√n that its printed η lacks (see th-osmdzero)."
     ],
-    control=b.Control(
-        "INF tuned as if for one round, so that a single loss can rule an arm out.",
-        [CLAIM.played_by(HASTY)],
+    control=b.Control.of(
+        HASTY, [CLAIM], "INF tuned as if for one round, so that a single loss can rule an arm out."
     ),
     scenarios=[
         b.Scenario(
@@ -82,7 +77,7 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
         replace(scenarios.MIMIC, horizon=5000, runs=100),
     ],
     own_arms=replace(scenarios.OWN_ROUNDS, runs=100),
-    search=scenarios.SEARCH,
+    search=scenarios.search(),
     featured=("", "many-arms"),
 )
 

@@ -16,14 +16,9 @@ from bandits.algorithms.adversarial.inf import inf
 from bandits.environments.adversarial.adversaries import Adversary, switching
 from bandits.environments.linear.m_sets import simplex
 
-HORIZON, RUNS = 1500, 160
-
-ASSUMPTIONS: list[b.Assumption[Adversary]] = [
-    b.UNIT_REWARDS,
-    b.Assumption(
-        "an oblivious adversary", lambda s: s.instance.schedule is not None, "Choose another"
-    ),
-]
+OBLIVIOUS = b.Assumption[Adversary](
+    "an oblivious adversary", lambda s: s.instance.schedule is not None, "Choose another"
+)
 
 
 def new_player(s: b.Setting[b.HasArms], slowdown: float = 1) -> ImplicitExploration:
@@ -31,11 +26,6 @@ def new_player(s: b.Setting[b.HasArms], slowdown: float = 1) -> ImplicitExplorat
 
 
 INF_IX = b.Player("INF-IX", "q = 2, η = 1/√n, γ = η/√K", new_player)
-
-
-def bound(s: b.Setting[Adversary]) -> float:
-    return 4 * sqrt(s.n * s.K) + (sqrt(s.n * s.K) / 2 + sqrt(s.K)) * log(2 / s["delta"])
-
 
 TAIL = b.Claim[Adversary](
     name="high-probability",
@@ -46,7 +36,7 @@ TAIL = b.Claim[Adversary](
     bound=b.Bound(
         "4√(nK) + (√(nK)/2 + √K) ln(2/δ)",
         r"4\sqrt{nK} + (\sqrt{nK}/2 + \sqrt{K})\ln(2/\delta)",
-        bound,
+        lambda s: 4 * sqrt(s.n * s.K) + (sqrt(s.n * s.K) / 2 + sqrt(s.K)) * log(2 / s["delta"]),
     ),
 )
 EXPECTED = replace(
@@ -61,14 +51,11 @@ SLOW = b.Player[b.HasArms]("slow INF-IX", "η/20", lambda s: new_player(s, slowd
 
 
 def scenario(name: str, about: str, *phases: list[float]) -> b.Scenario[Adversary]:
-    """The first phase, if there are two, lasts a fifth of the game."""
-    return b.Scenario(
-        name,
-        about,
-        lambda s: switching(phases, [s.n // 5] * (len(phases) - 1)),
-        horizon=HORIZON,
-        runs=RUNS,
-    )
+    def instance(s: b.Setting) -> Adversary:
+        """The first phase, if there are two, lasts a fifth of the game."""
+        return switching(phases, [s.n // 5] * (len(phases) - 1))
+
+    return b.Scenario(name, about, instance, horizon=1500, runs=160)
 
 
 THEOREM = b.Theorem[Adversary](
@@ -81,7 +68,7 @@ THEOREM = b.Theorem[Adversary](
         "further √(ln K)."
     ),
     parameters=[b.DELTA],
-    assumptions=ASSUMPTIONS,
+    assumptions=[b.UNIT_REWARDS, OBLIVIOUS],
     claims=[TAIL, EXPECTED],
     notes=[
         "The survey gives the order, and credits Audibert and Bubeck (2010). Our estimate, "

@@ -18,18 +18,12 @@ HEDGE = b.Player[b.HasArms](
     "Hedge", "η = √(8 ln K / m)", lambda s: hedge(s.K, sqrt(8 * log(s.K) / s["labels"]))
 )
 
-
-def bound(s: b.Setting[b.HasArms]) -> float:
-    n, K, m = s.n, s.K, s["labels"]
-    return n * sqrt(log(K) / (2 * m)) + n / (2 * sqrt(m))
-
-
-CLAIM = shared.claim(
-    "pseudo-regret",
-    shared.asking(HEDGE),
-    b.Bound("n √(ln K / 2m) + n/(2√m)", r"n\sqrt{\ln K/(2m)} + n/(2\sqrt{m})", bound),
-    shows_every_arm=True,
+BOUND = b.Bound[b.HasArms](
+    "n √(ln K / 2m) + n/(2√m)",
+    r"n\sqrt{\ln K/(2m)} + n/(2\sqrt{m})",
+    lambda s: s.n * sqrt(log(s.K) / (2 * s["labels"])) + s.n / (2 * sqrt(s["labels"])),
 )
+CLAIM = shared.claim("pseudo-regret", shared.asking(HEDGE), BOUND, shows_every_arm=True)
 
 THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-label-efficient",

@@ -77,14 +77,12 @@ def stochastic_rate(s: b.Setting[b.ArmsOrAdversary]) -> float:
     return tau * float(np.ptp(means)) * (1 + log(s.n / tau))
 
 
-OCTAVES = b.Axis("n", "horizon n", lambda s: [max(1, s.n >> halvings) for halvings in (1, 2, 3)])
-
 STOCHASTIC = b.Claim[b.ArmsOrAdversary](
     name="stochastic",
     player=SAO_PLAYER,
     quantity=b.PSEUDO_REGRET,
     test=b.Rate("exponent", True, 0.05, WINDOW + 1, partial(settles, multiple=8)),
-    axis=OCTAVES,
+    axis=b.Axis("n", "horizon n", lambda s: [max(1, s.n >> halvings) for halvings in (1, 2, 3)]),
     scale="log-log",
     bound=b.Bound(
         "τ (1 + ln(n/τ)) max Δ, which is O(ln²n)",

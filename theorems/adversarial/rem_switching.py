@@ -30,11 +30,10 @@ from bandits.theorems import families
 from bandits.theorems.adversarial.shared.scenarios import CHASER, OWN_ROUNDS
 
 HORIZON, RUNS = 30_000, 160
-_LARGEST_TABLE = 10**6
 
 
 def _check_size(stretches: int, arms: int) -> None:
-    if stretches * arms > _LARGEST_TABLE:
+    if stretches * arms > 10**6:
         raise b.InputError("Switches times arms may be at most a million. Use fewer of either.")
 
 
@@ -112,11 +111,6 @@ def exp3p_bound(s: b.Setting[b.HasArms]) -> float:
     return 7 * sqrt(s.n * s.K * complexity(s))
 
 
-def exp3p_tail_bound(s: b.Setting[b.HasArms]) -> float:
-    nK = s.n * s.K
-    return 7 * sqrt(nK * complexity(s)) + sqrt(nK / complexity(s)) * log(1 / s["delta"])
-
-
 SWITCHING_REGRET = b.Quantity("switching regret", switching_regret, limits)
 SHARING = b.Claim[b.ArmsOrAdversary](
     name="exp3s",
@@ -145,7 +139,9 @@ IN_PROBABILITY = b.Claim[b.ArmsOrAdversary](
     quantity=b.Quantity("regret", switching_regret, lambda s: limits(s, s["delta"])),
     test=b.WITH_PROBABILITY,
     bound=b.Bound(
-        "7√(nKs) + √(nK/s) ln(1/δ)", r"7\sqrt{nKs} + \sqrt{nK/s}\,\ln(1/\delta)", exp3p_tail_bound
+        "7√(nKs) + √(nK/s) ln(1/δ)",
+        r"7\sqrt{nKs} + \sqrt{nK/s}\,\ln(1/\delta)",
+        lambda s: exp3p_bound(s) + sqrt(s.n * s.K / complexity(s)) * log(1 / s["delta"]),
     ),
 )
 UNSHARED = b.Player[b.HasArms](

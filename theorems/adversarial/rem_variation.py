@@ -15,13 +15,11 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.log_barrier import log_barrier
 from bandits.engine.compiled import Floats
 from bandits.environments.adversarial.adversaries import Adversary, oblivious
+from bandits.theorems.adversarial.shared.scenarios import COSINES
 
 HORIZON, RUNS = 10_000, 31
 
-ASSUMPTIONS: list[b.Assumption[Adversary]] = [
-    b.UNIT_REWARDS,
-    b.Assumption("η ≤ 1/2", lambda s: s["eta"] <= 0.5, "Leave eta unset", ("eta",)),
-]
+SMALL_ETA = b.Assumption("η ≤ 1/2", lambda s: s["eta"] <= 0.5, "Leave eta unset", ("eta",))
 
 
 def variation(s: b.Setting[Adversary]) -> float:
@@ -43,11 +41,9 @@ def bound(s: b.Setting[Adversary]) -> float:
     return s.K * log(s.n) / eta + eta * (2 * V + s.K) + 1
 
 
+BOUND = b.Bound("K ln n / η + η (2V + K) + 1", r"K\ln n/\eta + \eta\,(2V + K) + 1", bound)
 CLAIM = b.pseudo_regret_at_most(
-    b.Bound("K ln n / η + η (2V + K) + 1", r"K\ln n/\eta + \eta\,(2V + K) + 1", bound),
-    BARRIER,
-    name="variation",
-    axis=b.over("swing", "swing a", lambda s: [0, s["swing"] / 3]),
+    BOUND, BARRIER, name="variation", axis=b.over("swing", "swing a", lambda s: [0, s["swing"] / 3])
 )
 UNCENTRED = b.Player[b.HasArms](
     "uncentred barrier", "every guess is 0", lambda s: log_barrier(s.K, s["eta"], centred=False)
@@ -65,8 +61,6 @@ def swinging(name: str, about: str, centres: list[float], pattern: Floats) -> b.
     )
 
 
-_WAVES = np.cos(2 * np.pi * (np.arange(500)[:, None] / 500 + np.arange(3) / 3))
-
 THEOREM = b.Theorem[Adversary](
     id="rem-variation",
     number="R3.4.2b",
@@ -82,7 +76,7 @@ THEOREM = b.Theorem[Adversary](
             "eta", lambda s: tuned_eta(s, variation(s)), "the rate η: by default tuned", above=0
         ),
     ],
-    assumptions=ASSUMPTIONS,
+    assumptions=[b.UNIT_REWARDS, SMALL_ETA],
     claims=[CLAIM],
     notes=[
         "The survey gives the order √V, and credits Hazan and Kale (2009), who guess each loss by "
@@ -95,7 +89,7 @@ THEOREM = b.Theorem[Adversary](
     control=b.Control.of(UNCENTRED, [CLAIM], "The same forecaster, with estimates not centred."),
     scenarios=[
         swinging("seesaw", "two arms that swing against each other", [0.3, 0.5], 2 * np.eye(2) - 1),
-        swinging("waves", "three slow waves that take turns to lead", [0.4, 0.5, 0.6], _WAVES),
+        swinging("waves", "three slow waves that take turns to lead", [0.4, 0.5, 0.6], COSINES),
         swinging(
             "close",
             "hard: heavy losses and a gap of 0.02, with both arms swinging together",

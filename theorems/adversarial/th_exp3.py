@@ -49,18 +49,17 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
     control=b.Control.of(b.GREEDY, CLAIMS, "Follow the leader, which an adversary can foresee."),
     scenarios=[
         scenarios.SMALL_GAP,
-        b.Scenario(
+        scenarios.scenario(
             "heavy-losses",
             "hard: ten arms that nearly always lose 1, so the estimates vary most",
             lambda s: bernoulli([0] * 9 + [min(1, 16 / sqrt(s.n))]),
-            horizon=scenarios.HORIZON,
         ),
         scenarios.LATE_SWITCH,
         scenarios.WAVES,
         scenarios.MIMIC,
     ],
     own_arms=scenarios.OWN_ROUNDS,
-    search=scenarios.SEARCH,
+    search=scenarios.search(),
     opening=b.Opening(on_site="late-switch"),
 )
 

@@ -6,16 +6,14 @@ Guarantee: with probability 1 - δ, realised regret is at most one of the two bo
 Source: section 3.2.
 """
 
-from dataclasses import replace
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3p import Exp3P, exp3p
 from bandits.environments.adversarial.adversaries import Adversary, independent
 from bandits.environments.arms import bernoulli
-from bandits.theorems import families
 from bandits.theorems.adversarial.shared import scenarios
-from bandits.theorems.adversarial.shared.scenarios import HORIZON, LATE_SWITCH, MIMIC, small_gap
+from bandits.theorems.adversarial.shared.scenarios import LATE_SWITCH, MIMIC, scenario, small_gap
 
 
 def gamma(s: b.Setting[b.HasArms]) -> float:
@@ -83,22 +81,19 @@ CLAIMS: list[b.Claim[b.ArmsOrAdversary]] = [
     ),
 ]
 
-SMALL_GAP = b.Scenario(
+SMALL_GAP = scenario(
     "small-gap",
     "hard: five Bernoulli arms, gap of order √(K/n)",
     lambda s: independent(small_gap(s)),
-    horizon=HORIZON,
 )
-CLEAR_GAP = b.Scenario(
+CLEAR_GAP = scenario(
     "clear-gap",
     "three Bernoulli arms with means 0.3, 0.7 and 0.3",
     lambda _: independent(bernoulli([0.3, 0.7, 0.3])),
-    horizon=HORIZON,
 )
 OWN_ARMS = b.OwnData[Adversary](
     lambda own, _: own.as_adversary(), replay=lambda own, _: own.as_adversary()
 )
-DELTAS = {"delta": (0.05, 0.9)}
 
 THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="th-exp3p",
@@ -114,8 +109,5 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
     control=b.Control.of(b.GREEDY, CLAIMS, "Follow the leader, which an adversary can foresee."),
     scenarios=[SMALL_GAP, LATE_SWITCH, MIMIC, CLEAR_GAP],
     own_arms=OWN_ARMS,
-    search=[
-        b.Space(scenarios.DRAWN_IN_FULL, {**families.RANGES, **DELTAS}),
-        replace(scenarios.OVERTAKEN, ranges={**scenarios.OVERTAKEN.ranges, **DELTAS}),
-    ],
+    search=scenarios.search(scenarios.DRAWN_IN_FULL, delta=(0.05, 0.9)),
 )

@@ -10,7 +10,6 @@ Source: section 3.2.
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
-from bandits.theorems import families
 from bandits.theorems.adversarial import th_exp3p
 from bandits.theorems.adversarial.shared import scenarios
 from bandits.theorems.adversarial.shared.scenarios import CHASER, LATE_SWITCH, MIMIC
@@ -42,7 +41,7 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
     control=b.Control.of(b.GREEDY, [CLAIM], "Follow the leader, which an adversary can foresee."),
     scenarios=[th_exp3p.SMALL_GAP, LATE_SWITCH, MIMIC, CHASER, th_exp3p.CLEAR_GAP],
     own_arms=th_exp3p.OWN_ARMS,
-    search=[b.Space(scenarios.DRAWN_IN_FULL, families.RANGES), scenarios.OVERTAKEN],
+    search=scenarios.search(scenarios.DRAWN_IN_FULL),
     opening=b.Opening("clear-gap"),
 )
 

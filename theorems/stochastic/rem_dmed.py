@@ -45,7 +45,7 @@ THEOREM = b.Theorem[Arms](
     control=b.Control.of(TIMID, [FINITE], "DMED that asks for 20 times the evidence."),
     scenarios=optimal_slope.scenarios(horizon=HORIZON, runs=RUNS),
     own_arms=replace(b.OWN_ARMS, horizon=HORIZON, runs=RUNS),
-    search=[b.Space(families.ONE_GOOD_ARM, families.RANGES)],
+    search=[families.space()],
 )
 
 SPECS = [b.proved_by("dmed", THEOREM, FINITE)]

@@ -66,26 +66,17 @@ def bound(s: b.Setting[Arms]) -> float:
     return float(gap @ (c / d**2 * log(e * max(1, s.n / tau(s, c))) + C))
 
 
-def settles(s: b.Setting[Arms]) -> float:
-    return 10 * WINDOW * tau(s, 1)
-
-
-FINITE = b.pseudo_regret_at_most(
-    b.Bound(
-        "Σ Δ ((c/d²) ln(e max(1, n/τ)) + C)",
-        r"\sum_i \Delta_i\left(\frac{c}{d^2}\ln\left(e\,\max(1, n/\tau)\right) + C_i\right)",
-        bound,
-    ),
-    FALLING,
-    name="finite",
-    axis=b.ANYTIME,
-    scale="log-log",
+BOUND = b.Bound(
+    "Σ Δ ((c/d²) ln(e max(1, n/τ)) + C)",
+    r"\sum_i \Delta_i\left(\frac{c}{d^2}\ln\left(e\,\max(1, n/\tau)\right) + C_i\right)",
+    bound,
 )
+FINITE = b.pseudo_regret_at_most(BOUND, FALLING, name="finite", axis=b.ANYTIME, scale="log-log")
 SLOPE = b.Claim[Arms](
     name="slope",
     player=FALLING_AS_IN_THE_SURVEY,
     quantity=b.PSEUDO_REGRET,
-    test=b.Rate("slope", True, 0.3, WINDOW, settles=settles),
+    test=b.Rate[Arms]("slope", True, 0.3, WINDOW, settles=lambda s: 10 * WINDOW * tau(s, 1)),
     axis=b.ANYTIME,
     scale="log-x",
     bound=b.Bound("K ln n / d²", r"K\ln n / d^2", lambda s: tau(s, 1) * log(s.n)),
@@ -130,7 +121,7 @@ THEOREM = b.Theorem[Arms](
         ),
     ],
     own_arms=replace(b.OWN_ARMS, horizon=100_000, runs=RUNS),
-    search=[refinements.ONE_GOOD_ARM],
+    search=[families.space()],
 )
 
 # In `compare`, no player may read the gaps.

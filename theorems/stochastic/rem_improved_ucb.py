@@ -24,9 +24,6 @@ from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
 
-HORIZON, RUNS = 100_000, 100
-
-
 IMPROVED_UCB = b.Player[b.HasArms](
     "improved UCB",
     "for d = 1, 1/2, ... while nd² ≥ e: bring each survivor to T = 2 ln(nd²)/d² pulls, and "
@@ -40,15 +37,12 @@ def bound(s: b.Setting[Arms]) -> float:
     return float((gap + (32 * np.log(np.maximum(e, s.n * gap**2)) + 96) / gap).sum())
 
 
-CLAIM = b.pseudo_regret_at_most(
-    b.Bound(
-        "Σ (Δ + (32 ln max(e, nΔ²) + 96) / Δ)",
-        r"\sum_i \left(\Delta_i + \frac{32\ln\max(e, n\Delta_i^2) + 96}{\Delta_i}\right)",
-        bound,
-    ),
-    IMPROVED_UCB,
-    scale="log-x",
+BOUND = b.Bound(
+    "Σ (Δ + (32 ln max(e, nΔ²) + 96) / Δ)",
+    r"\sum_i \left(\Delta_i + \frac{32\ln\max(e, n\Delta_i^2) + 96}{\Delta_i}\right)",
+    bound,
 )
+CLAIM = b.pseudo_regret_at_most(BOUND, IMPROVED_UCB, scale="log-x")
 
 THEOREM = b.Theorem[Arms](
     id="rem-improved-ucb",
@@ -67,23 +61,18 @@ THEOREM = b.Theorem[Arms](
         "The survey's ln(nΔ²) / Δ is not a numeric bound: it is negative when nΔ² < 1. The "
         "maximum with e keeps it positive.",
     ],
-    control=b.Control(
-        "A player who trusts the sample means after one pull of each arm.",
-        [CLAIM.played_by(b.GREEDY)],
+    control=b.Control.of(
+        b.GREEDY, [CLAIM], "A player who trusts the sample means after one pull of each arm."
     ),
-    scenarios=[
-        replace(refinements.TWO_ARMS, horizon=HORIZON, runs=RUNS),
-        replace(refinements.RATINGS, horizon=HORIZON, runs=2 * RUNS),
-        b.Scenario(
-            "just-missed",
-            "hard: four rivals trail by 0.11, just too little for the phase with d = 1/8",
-            lambda _: bernoulli([0.61, 0.5, 0.5, 0.5, 0.5]),
-            horizon=2 * HORIZON,
-            runs=RUNS,
-        ),
-    ],
-    own_arms=replace(b.OWN_ARMS, horizon=HORIZON, runs=RUNS),
-    search=[replace(refinements.ONE_GOOD_ARM, ranges={**families.RANGES, "n": (1000, 100_000)})],
+    scenarios=refinements.two_arms_ratings_and(
+        "just-missed",
+        "hard: four rivals trail by 0.11, just too little for the phase with d = 1/8",
+        lambda _: bernoulli([0.61, 0.5, 0.5, 0.5, 0.5]),
+        horizons=(100_000, 100_000, 200_000),
+        runs=(100, 200, 100),
+    ),
+    own_arms=replace(b.OWN_ARMS, horizon=100_000, runs=100),
+    search=[families.space(n=(1000, 100_000))],
 )
 
 SPECS = [b.proved_by("improved-ucb", THEOREM, CLAIM)]

@@ -62,16 +62,12 @@ def parabolas(q: float) -> Picture:
     lower, upper = 2 * (p - q) ** 2, (p - q) ** 2 / (q * (1 - q))
     top = kl(1.0, q)
     high = np.flatnonzero(upper <= 1.3 * top)[-1]
+    end = [p[high], upper[high]]
     marks = [
         graph("dashed", p, upper, "orange"),
         graph("line", p, [kl(each, q) for each in p], "blue"),
         graph("dotted", p, lower, "green"),
-        label(
-            "(p − q)² / (q(1 − q))",
-            [p[high], upper[high]],
-            "left" if q > 0.3 else "right",
-            "orange",
-        ),
+        label("(p − q)² / (q(1 − q))", end, "left" if q > 0.3 else "right", "orange"),
         label("kl(p, q)", [1, top], "right", "blue"),
         label("2(p − q)²", [1, lower[-1]], "right", "green"),
     ]

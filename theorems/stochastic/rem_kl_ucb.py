@@ -22,11 +22,7 @@ from bandits.theorems.stochastic.shared import refinements
 from bandits.theorems.stochastic.shared.optimal_slope import inverse_kl, least_over_x_and_y
 from bandits.theorems.stochastic.th_lr85 import pulls_by_lai_robbins
 
-ASSUMPTIONS: list[b.Assumption[Arms]] = [
-    b.Assumption("α ≥ 1", lambda s: s["alpha"] >= 1, "Use --set alpha=1.5", ("alpha",)),
-    b.UNIT_REWARDS,
-    b.ENOUGH_ROUNDS,
-]
+ALPHA_FROM_ONE = b.Assumption("α ≥ 1", lambda s: s["alpha"] >= 1, "Use --set alpha=1.5", ("alpha",))
 
 KL_UCB = b.Player[b.HasArms](
     "KL-UCB", "index: the largest q with T kl(mean, q) ≤ α ln t", lambda s: kl_ucb(s.K, s["alpha"])
@@ -39,17 +35,12 @@ def bound(s: b.Setting[Arms]) -> float:
     return least_over_x_and_y(s, alpha * log(s.n), lambda y, best: H * inverse_kl(y, best))
 
 
-FINITE = b.pseudo_regret_at_most(
-    b.Bound(
-        "Σ Δ (α ln n / kl(x, y) + C)",
-        r"\sum_i \Delta_i\left(\frac{\alpha\ln n}{\mathrm{kl}(x_i, y_i)} + C_i\right)",
-        bound,
-    ),
-    KL_UCB,
-    name="finite",
-    axis=b.ANYTIME,
-    scale="log-log",
+BOUND = b.Bound(
+    "Σ Δ (α ln n / kl(x, y) + C)",
+    r"\sum_i \Delta_i\left(\frac{\alpha\ln n}{\mathrm{kl}(x_i, y_i)} + C_i\right)",
+    bound,
 )
+FINITE = b.pseudo_regret_at_most(BOUND, KL_UCB, name="finite", axis=b.ANYTIME, scale="log-log")
 SLOPE = refinements.slope_at_most(
     KL_UCB,
     lambda s: s["alpha"] * pulls_by_lai_robbins(s),
@@ -66,7 +57,7 @@ THEOREM = b.Theorem[Arms](
         "Δ / kl(μ, μ*). As α falls to 1, this meets Theorem 2.2 on Bernoulli arms."
     ),
     parameters=[refinements.ALPHA, *families.SHAPE],
-    assumptions=ASSUMPTIONS,
+    assumptions=[ALPHA_FROM_ONE, b.UNIT_REWARDS, b.ENOUGH_ROUNDS],
     claims=[FINITE, SLOPE],
     notes=[
         "The slope is the survey's, which gives no number for the lower-order term.",
@@ -78,19 +69,14 @@ THEOREM = b.Theorem[Arms](
     control=b.Control.of(
         b.UCB, [FINITE, SLOPE], "α-UCB, whose intervals ignore that rare rewards vary little."
     ),
-    scenarios=[
-        refinements.for_a_slope(refinements.TWO_ARMS, runs=110),
-        refinements.for_a_slope(refinements.RATINGS, runs=30),
-        b.Scenario(
-            "rare-rewards",
-            "hard: means 0.1 and 0.01, where α-UCB breaks both bounds",
-            lambda _: bernoulli([0.1, 0.01]),
-            horizon=refinements.SLOPE_HORIZON,
-            runs=90,
-        ),
-    ],
+    scenarios=refinements.two_arms_ratings_and(
+        "rare-rewards",
+        "hard: means 0.1 and 0.01, where α-UCB breaks both bounds",
+        lambda _: bernoulli([0.1, 0.01]),
+        runs=(110, 30, 90),
+    ),
     own_arms=refinements.OWN_ARMS_FOR_A_SLOPE,
-    search=[b.Space(families.ONE_GOOD_ARM, {**families.RANGES, "alpha": (1, 20)})],
+    search=[families.space(alpha=(1, 20))],
     featured=("slope", ""),
     opening=b.Opening("rare-rewards"),
 )

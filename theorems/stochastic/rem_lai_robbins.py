@@ -21,11 +21,7 @@ from bandits.environments.reward_distributions import Discrete
 from bandits.theorems.stochastic import th_lr85, th_ucb
 from bandits.theorems.stochastic.shared import refinements
 
-ASSUMPTIONS: list[b.Assumption[Arms]] = [
-    refinements.ALPHA_ABOVE_ONE,
-    b.no_less_than(th_ucb.usual_sigma, "sigma", "that UCB's ψ bounds the whole family"),
-    b.ENOUGH_ROUNDS,
-]
+SIGMA_SERVES = b.no_less_than(th_ucb.usual_sigma, "sigma", "that UCB's ψ bounds the whole family")
 
 UCB = b.Player[Arms](
     "(α,ψ)-UCB", "with the family's own ψ", lambda s: ucb(s.K, s["alpha"], th_ucb.psi(s))
@@ -48,19 +44,17 @@ def settles(s: b.Setting[Arms]) -> float:
     return th_lr85.window(s.n) * float((1 / divergences(s.instance)).sum()) * log(s.n + 2)
 
 
-def slope(player: b.Player[Arms]) -> b.Claim[Arms]:
-    return replace(
-        th_lr85.slope(player),
-        name="slope",
-        test=b.Rate("slope", at_most=False, allowance=0.5, window=th_lr85.window, settles=settles),
-        runs=None,
-        bound=b.Bound(
-            "Σ Δ ln n / D",
-            r"\sum_i \frac{\Delta_i \ln n}{D_i}",
-            lambda s: float(refinements.gaps(s) @ (1 / divergences(s.instance))) * log(s.n),
-        ),
-    )
-
+SLOPE = replace(
+    th_lr85.slope(UCB),
+    name="slope",
+    test=b.Rate("slope", at_most=False, allowance=0.5, window=th_lr85.window, settles=settles),
+    runs=None,
+    bound=b.Bound(
+        "Σ Δ ln n / D",
+        r"\sum_i \frac{\Delta_i \ln n}{D_i}",
+        lambda s: float(refinements.gaps(s) @ (1 / divergences(s.instance))) * log(s.n),
+    ),
+)
 
 scenario = partial(b.Scenario, horizon=10**8, runs=60)
 
@@ -77,8 +71,8 @@ THEOREM = b.Theorem[Arms](
         refinements.ALPHA,
         b.Parameter("sigma", th_ucb.usual_sigma, "the σ in UCB's ψ: by default the arms'", above=0),
     ],
-    assumptions=ASSUMPTIONS,
-    claims=[slope(UCB)],
+    assumptions=[refinements.ALPHA_ABOVE_ONE, SIGMA_SERVES, b.ENOUGH_ROUNDS],
+    claims=[SLOPE],
     notes=[
         "The survey says only that Lai and Robbins (1985), and Burnetas and Katehakis (1997), are "
         "more general than Theorem 2.2. Its proof needs nothing of the family but D, which we "
@@ -87,7 +81,9 @@ THEOREM = b.Theorem[Arms](
         "As in th-lr85, the slope in ln n is judged, and only one under half of the constant is "
         "inconsistent. On Gaussian arms UCB's slope tends to α times the constant.",
     ],
-    control=b.Control("A player who is told the means, and so never explores.", [slope(b.ORACLE)]),
+    control=b.Control(
+        "A player who is told the means, and so never explores.", [SLOPE.played_by(b.ORACLE)]
+    ),
     scenarios=[
         scenario(
             "gaussian",

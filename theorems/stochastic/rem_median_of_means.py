@@ -24,14 +24,12 @@ class RareReward(NamedTuple):
         return {}
 
 
-ASSUMPTIONS: list[b.Assumption[RareReward]] = [
-    b.Assumption(
-        "an odd k ≤ n",
-        lambda s: s["blocks"] % 2 == 1 and s["blocks"] <= s["samples"],
-        "Change blocks",
-        ("blocks", "samples"),
-    )
-]
+ODD_BLOCKS = b.Assumption(
+    "an odd k ≤ n",
+    lambda s: s["blocks"] % 2 == 1 and s["blocks"] <= s["samples"],
+    "Change blocks",
+    ("blocks", "samples"),
+)
 
 
 def block_size(s: b.Setting) -> int:
@@ -72,7 +70,7 @@ THEOREM = b.Theorem[RareReward](
         b.Parameter("samples", 6300, "the sample's size n", at_least=1, at_most=10**9, whole=True),
         b.Parameter("blocks", 63, "the number k of blocks", at_least=1, at_most=999, whole=True),
     ],
-    assumptions=ASSUMPTIONS,
+    assumptions=[ODD_BLOCKS],
     claims=[CLAIM],
     notes=[
         "The survey speaks of robust estimators, and names none. The constants are our derivation. "

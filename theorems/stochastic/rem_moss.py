@@ -14,8 +14,6 @@ from bandits.environments.arms import Arms
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
 
-HORIZON = 10**6
-
 MOSS = replace(b.MOSS, tuning="index: mean + √(max(0, ln(n / KT)) / T)")
 
 
@@ -24,21 +22,15 @@ def gap_bound(s: b.Setting[Arms]) -> float:
     return 23 * s.K / gap * log(max(110 * s.n * gap**2 / s.K, 10**4))
 
 
-MINIMAX = b.pseudo_regret_at_most(
-    b.Bound[Arms]("25√(nK)", r"25\sqrt{nK}", lambda s: 25 * sqrt(s.n * s.K)),
-    MOSS,
-    name="minimax",
-    scale="log-log",
+BOUND = b.Bound[Arms]("25√(nK)", r"25\sqrt{nK}", lambda s: 25 * sqrt(s.n * s.K))
+GAP_BOUND = b.Bound(
+    "(23K/Δ) ln max(110nΔ²/K, 10⁴)",
+    r"\frac{23K}{\Delta}\ln\max\left(\frac{110n\Delta^2}{K}, 10^4\right)",
+    gap_bound,
 )
+MINIMAX = b.pseudo_regret_at_most(BOUND, MOSS, name="minimax", scale="log-log")
 BY_GAP = replace(
-    MINIMAX,
-    name="by-gap",
-    applies=lambda s: len(refinements.gaps(s)) > 0,
-    bound=b.Bound(
-        "(23K/Δ) ln max(110nΔ²/K, 10⁴)",
-        r"\frac{23K}{\Delta}\ln\max\left(\frac{110n\Delta^2}{K}, 10^4\right)",
-        gap_bound,
-    ),
+    MINIMAX, name="by-gap", bound=GAP_BOUND, applies=lambda s: len(refinements.gaps(s)) > 0
 )
 
 THEOREM = b.Theorem[Arms](
@@ -61,19 +53,15 @@ THEOREM = b.Theorem[Arms](
     control=b.Control.of(
         b.GREEDY, [MINIMAX, BY_GAP], "MOSS with no bonus, which can settle on a wrong arm for good."
     ),
-    scenarios=[
-        replace(refinements.TWO_ARMS, horizon=HORIZON, runs=60),
-        replace(refinements.RATINGS, horizon=3 * HORIZON),
-        b.Scenario(
-            "near-ties",
-            "hard: three rivals trail by 3√(K/n), and a fifth arm never pays",
-            lambda s: refinements.near_ties(3 * refinements.minimax_gap(s)),
-            horizon=HORIZON // 5,
-            runs=60,
-        ),
-    ],
-    own_arms=replace(b.OWN_ARMS, horizon=HORIZON // 5, runs=60),
-    search=[replace(refinements.ONE_GOOD_ARM, ranges={**families.RANGES, "n": (2000, 100_000)})],
+    scenarios=refinements.two_arms_ratings_and(
+        "near-ties",
+        "hard: three rivals trail by 3√(K/n), and a fifth arm never pays",
+        lambda s: refinements.near_ties(s.n, multiple=3),
+        horizons=(10**6, 3 * 10**6, 200_000),
+        runs=(60, 200, 60),
+    ),
+    own_arms=replace(b.OWN_ARMS, horizon=200_000, runs=60),
+    search=[families.space(n=(2000, 100_000))],
     featured=("", "near-ties"),
 )
 

@@ -30,28 +30,20 @@ def many_arm_bound(s: b.Setting[Arms]) -> float:
     return (1152 * H**2 + 288 * H + 72 * total) * log(s.n) + 192 * K * H + 104 * (K - 1)
 
 
+TWO_ARM_BOUND = b.Bound(
+    "40 ln n / Δ + 48/Δ³ + 18Δ",
+    r"\frac{40\ln n}{\Delta} + \frac{48}{\Delta^3} + 18\Delta",
+    two_arm_bound,
+)
+MANY_ARM_BOUND = b.Bound(
+    "(1152H² + 288H + 72 Σ 1/Δ) ln n + 192KH + 104(K − 1)",
+    r"(1152H^2 + 288H + 72\sum_i 1/\Delta_i)\ln n + 192KH + 104(K - 1)",
+    many_arm_bound,
+)
 TWO_ARMS = b.pseudo_regret_at_most(
-    b.Bound(
-        "40 ln n / Δ + 48/Δ³ + 18Δ",
-        r"\frac{40\ln n}{\Delta} + \frac{48}{\Delta^3} + 18\Delta",
-        two_arm_bound,
-    ),
-    THOMPSON,
-    name="K=2",
-    axis=b.ANYTIME,
-    scale="log-log",
-    applies=lambda s: s.K == 2,
+    TWO_ARM_BOUND, THOMPSON, name="K=2", axis=b.ANYTIME, scale="log-log", applies=lambda s: s.K == 2
 )
-MANY_ARMS = replace(
-    TWO_ARMS,
-    name="K>2",
-    applies=lambda s: s.K > 2,
-    bound=b.Bound(
-        "(1152H² + 288H + 72 Σ 1/Δ) ln n + 192KH + 104(K − 1)",
-        r"(1152H^2 + 288H + 72\sum_i 1/\Delta_i)\ln n + 192KH + 104(K - 1)",
-        many_arm_bound,
-    ),
-)
+MANY_ARMS = replace(TWO_ARMS, name="K>2", bound=MANY_ARM_BOUND, applies=lambda s: s.K > 2)
 SLOPE = refinements.slope_at_most(
     THOMPSON,
     pulls_by_lai_robbins,
@@ -82,19 +74,14 @@ THEOREM = b.Theorem[Arms](
         "A player who trusts the sample means; and for the slope, α-UCB with α = 3.",
         [TWO_ARMS.played_by(b.GREEDY), MANY_ARMS.played_by(b.GREEDY), SLOPE.played_by(b.UCB)],
     ),
-    scenarios=[
-        refinements.for_a_slope(refinements.TWO_ARMS, runs=150),
-        refinements.for_a_slope(refinements.RATINGS, runs=100),
-        b.Scenario(
-            "near-half",
-            "hard: means 0.6 and 0.4, where the rewards vary most",
-            lambda _: bernoulli([0.6, 0.4]),
-            horizon=refinements.SLOPE_HORIZON,
-            runs=150,
-        ),
-    ],
+    scenarios=refinements.two_arms_ratings_and(
+        "near-half",
+        "hard: means 0.6 and 0.4, where the rewards vary most",
+        lambda _: bernoulli([0.6, 0.4]),
+        runs=(150, 100, 150),
+    ),
     own_arms=refinements.OWN_ARMS_FOR_A_SLOPE,
-    search=[refinements.ONE_GOOD_ARM],
+    search=[families.space()],
     featured=("slope", ""),
     opening=b.Opening(on_site=True),
 )

@@ -8,7 +8,6 @@ Source: section 2.4.3, which gives the order. For our constants:
 2. The pulls sum to n, so by Cauchy-Schwarz the roots of E[T_i] sum to at most √(Kn).
 """
 
-from dataclasses import replace
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
@@ -16,20 +15,14 @@ from bandits.environments.arms import Arms
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
 
-HORIZON = 100_000
-
 
 def bound(s: b.Setting[Arms]) -> float:
     alpha, C = s["alpha"], refinements.peeling_constant(s["alpha"])
     return sqrt(2 * alpha * s.K * s.n * log(s.n)) + C * float(s.instance.gaps.sum())
 
 
-CLAIM = b.pseudo_regret_at_most(
-    b.Bound("√(2αKn ln n) + C Σ Δ", r"\sqrt{2\alpha Kn\ln n} + C\sum_i \Delta_i", bound),
-    refinements.ALPHA_UCB,
-    axis=b.RETUNED,
-    scale="log-log",
-)
+BOUND = b.Bound("√(2αKn ln n) + C Σ Δ", r"\sqrt{2\alpha Kn\ln n} + C\sum_i \Delta_i", bound)
+CLAIM = b.pseudo_regret_at_most(BOUND, refinements.ALPHA_UCB, axis=b.RETUNED, scale="log-log")
 
 THEOREM = b.Theorem[Arms](
     id="rem-ucb-minimax",
@@ -51,17 +44,13 @@ THEOREM = b.Theorem[Arms](
     control=b.Control(
         "UCB with no bonus, which can settle on a wrong arm for good.", [CLAIM.played_by(b.GREEDY)]
     ),
-    scenarios=[
-        replace(refinements.TWO_ARMS, horizon=HORIZON, runs=60),
-        replace(refinements.RATINGS, horizon=HORIZON),
-        b.Scenario(
-            "near-ties",
-            "hard: three rivals trail by √(K ln n / n), and a fifth arm never pays",
-            lambda s: refinements.near_ties(refinements.minimax_gap(s) * sqrt(log(s.n))),
-            horizon=HORIZON,
-            runs=60,
-        ),
-    ],
+    scenarios=refinements.two_arms_ratings_and(
+        "near-ties",
+        "hard: three rivals trail by √(K ln n / n), and a fifth arm never pays",
+        lambda s: refinements.near_ties(s.n, multiple=sqrt(log(s.n))),
+        horizons=(100_000,) * 3,
+        runs=(60, 200, 60),
+    ),
     own_arms=b.OWN_ARMS,
-    search=[b.Space(families.ONE_GOOD_ARM, {**families.RANGES, "alpha": (1.01, 20)})],
+    search=[families.space(alpha=(1.01, 20))],
 )

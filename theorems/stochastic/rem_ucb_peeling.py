@@ -25,17 +25,10 @@ def bound(s: b.Setting[Arms]) -> float:
     return float((2 * alpha * log(s.n) / gap + C * gap).sum())
 
 
-FINITE = b.pseudo_regret_at_most(
-    b.Bound(
-        "Σ (2α ln n / Δ + CΔ)",
-        r"\sum_i \left(\frac{2\alpha \ln n}{\Delta_i} + C\Delta_i\right)",
-        bound,
-    ),
-    ALPHA_UCB,
-    name="finite",
-    axis=b.ANYTIME,
-    scale="log-log",
+BOUND = b.Bound(
+    "Σ (2α ln n / Δ + CΔ)", r"\sum_i \left(\frac{2\alpha \ln n}{\Delta_i} + C\Delta_i\right)", bound
 )
+FINITE = b.pseudo_regret_at_most(BOUND, ALPHA_UCB, name="finite", axis=b.ANYTIME, scale="log-log")
 SLOPE = refinements.slope_at_most(
     ALPHA_UCB,
     lambda s: s["alpha"] / 2 / gaps(s).clip(1e-100) ** 2,
@@ -65,18 +58,13 @@ THEOREM = b.Theorem[Arms](
         "UCB with no bonus; and for the slope, UCB with a bonus √2 times too large.",
         [FINITE.played_by(b.GREEDY), SLOPE.played_by(refinements.UNHALVED_UCB)],
     ),
-    scenarios=[
-        refinements.for_a_slope(refinements.TWO_ARMS, runs=130),
-        refinements.for_a_slope(refinements.RATINGS, runs=30),
-        b.Scenario(
-            "noisy",
-            "hard: three Bernoulli arms near 1/2, where Hoeffding's bound is tight",
-            lambda _: bernoulli([0.62, 0.38, 0.38]),
-            horizon=refinements.SLOPE_HORIZON,
-            runs=60,
-        ),
-    ],
+    scenarios=refinements.two_arms_ratings_and(
+        "noisy",
+        "hard: three Bernoulli arms near 1/2, where Hoeffding's bound is tight",
+        lambda _: bernoulli([0.62, 0.38, 0.38]),
+        runs=(130, 30, 60),
+    ),
     own_arms=refinements.OWN_ARMS_FOR_A_SLOPE,
-    search=[b.Space(families.ONE_GOOD_ARM, {**families.RANGES, "alpha": (1.01, 20)})],
+    search=[families.space(alpha=(1.01, 20))],
     featured=("slope", ""),
 )

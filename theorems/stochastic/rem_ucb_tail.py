@@ -27,7 +27,6 @@ from bandits.theorems.stochastic.shared import refinements
 
 HORIZON, RUNS = 10_000, 800
 
-
 HORIZON_UCB = b.Player[b.HasArms](
     "UCB with ln n", "index: mean + √(α ln n / 2T)", lambda s: horizon_ucb(s.K, s["alpha"], s.n)
 )
@@ -39,10 +38,6 @@ def gap(s: b.Setting[Arms]) -> float:
 
 def least_u(s: b.Setting[Arms], n: int) -> float:
     return float(max(1, ceil(2 * s["alpha"] * log(n) / gap(s) ** 2)))
-
-
-def half_of_the_rounds(s: b.Setting[Arms], n: int) -> float:
-    return max(least_u(s, n), n // 2)
 
 
 def tail(
@@ -95,9 +90,10 @@ def least_log_chance(s: b.Setting[Arms]) -> float:
     return zeros * log(chance_of_zero(s.instance)[best])
 
 
-TAILS = [tail("logarithmic", "2α ln n/Δ²", least_u), tail("linear", "n/2", half_of_the_rounds)]
+LOGARITHMIC = tail("logarithmic", "2α ln n/Δ²", least_u)
+LINEAR = tail("linear", "n/2", lambda s, n: max(least_u(s, n), n // 2))
 KNOWN_HORIZON = replace(
-    TAILS[0],
+    LOGARITHMIC,
     name="known-horizon",
     player=HORIZON_UCB,
     axis=b.over("n", "horizon n", lambda s: [max(1, s.n // 8), max(1, s.n // 3)]),
@@ -132,7 +128,7 @@ THEOREM = b.Theorem[Arms](
     ),
     parameters=[refinements.ALPHA],
     assumptions=[refinements.ALPHA_ABOVE_ONE, b.UNIT_REWARDS, b.ONE_BEST_ARM, b.ENOUGH_ROUNDS],
-    claims=[*TAILS, KNOWN_HORIZON, CONVERSE],
+    claims=[LOGARITHMIC, LINEAR, KNOWN_HORIZON, CONVERSE],
     notes=[
         "The survey gives no constants. These are our derivation, from Hoeffding's inequality.",
         "A player who knows n may put ln n for ln t. Each of at most n intervals then fails with "
@@ -145,7 +141,7 @@ THEOREM = b.Theorem[Arms](
     control=b.Control(
         "UCB with no bonus; and for the converse, UCB with a bonus √2 times too large.",
         [
-            *(claim.played_by(b.GREEDY) for claim in (*TAILS, KNOWN_HORIZON)),
+            *(claim.played_by(b.GREEDY) for claim in (LOGARITHMIC, LINEAR, KNOWN_HORIZON)),
             CONVERSE.played_by(refinements.UNHALVED_UCB),
         ],
     ),

@@ -13,7 +13,6 @@ m + a√V + 3a²/2, and let W ≥ V be an arm's mean of (X - μ)².
    μ + 2σa + 13a²/6. That is under μ* once T > (8σ²/Δ² + 9/Δ) ζ ln n.
 """
 
-from dataclasses import replace
 from math import log
 
 import bandits.theorems.declarations as b
@@ -23,13 +22,7 @@ from bandits.environments.stochastic.moments import variances
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
 
-HORIZON, RUNS = 100_000, 60
-
-ASSUMPTIONS: list[b.Assumption[Arms]] = [
-    b.Assumption("ζ > 1", lambda s: s["zeta"] > 1, "Use --set zeta=2", ("zeta",)),
-    b.UNIT_REWARDS,
-    b.ENOUGH_ROUNDS,
-]
+ZETA_ABOVE_ONE = b.Assumption("ζ > 1", lambda s: s["zeta"] > 1, "Use --set zeta=2", ("zeta",))
 
 UCB_V = b.Player[b.HasArms](
     "UCB-V",
@@ -44,17 +37,12 @@ def bound(s: b.Setting[Arms]) -> float:
     return float(((8 * variance / gap + 9) * zeta * log(s.n) + 2 * C * gap).sum())
 
 
-CLAIM = b.pseudo_regret_at_most(
-    b.Bound(
-        "Σ ((8σ²/Δ + 9) ζ ln n + 2CΔ)",
-        r"\sum_i \left(\left(\frac{8\sigma_i^2}{\Delta_i} + 9\right)\zeta\ln n"
-        r" + 2C\Delta_i\right)",
-        bound,
-    ),
-    UCB_V,
-    axis=b.ANYTIME,
-    scale="log-x",
+BOUND = b.Bound(
+    "Σ ((8σ²/Δ + 9) ζ ln n + 2CΔ)",
+    r"\sum_i \left(\left(\frac{8\sigma_i^2}{\Delta_i} + 9\right)\zeta\ln n + 2C\Delta_i\right)",
+    bound,
 )
+CLAIM = b.pseudo_regret_at_most(BOUND, UCB_V, axis=b.ANYTIME, scale="log-x")
 
 THEOREM = b.Theorem[Arms](
     id="rem-ucb-v",
@@ -65,7 +53,7 @@ THEOREM = b.Theorem[Arms](
         "(σ²/Δ + 1) ln n, where α-UCB pays ln n / Δ."
     ),
     parameters=[b.Parameter("zeta", 2.0, "the exploration rate ζ", at_least=0), *families.SHAPE],
-    assumptions=ASSUMPTIONS,
+    assumptions=[ZETA_ABOVE_ONE, b.UNIT_REWARDS, b.ENOUGH_ROUNDS],
     claims=[CLAIM],
     notes=[
         "The survey gives no bound. The index is as in the SMPyBandits library. The constants are "
@@ -74,19 +62,15 @@ THEOREM = b.Theorem[Arms](
         "C is the constant of rem-ucb-peeling, with ζ for α. It is 51 at ζ = 2.",
     ],
     control=b.Control("α-UCB, which ignores the variances.", [CLAIM.played_by(b.UCB)]),
-    scenarios=[
-        replace(refinements.TWO_ARMS, horizon=HORIZON, runs=RUNS),
-        replace(refinements.RATINGS, horizon=HORIZON, runs=RUNS),
-        b.Scenario(
-            "rare-rewards",
-            "hard: means 0.012 and 0.002, where α-UCB breaks this bound",
-            lambda _: bernoulli([0.012, 0.002]),
-            horizon=3 * HORIZON,
-            runs=RUNS,
-        ),
-    ],
+    scenarios=refinements.two_arms_ratings_and(
+        "rare-rewards",
+        "hard: means 0.012 and 0.002, where α-UCB breaks this bound",
+        lambda _: bernoulli([0.012, 0.002]),
+        horizons=(100_000, 100_000, 300_000),
+        runs=(60, 60, 60),
+    ),
     own_arms=b.OWN_ARMS,
-    search=[b.Space(families.ONE_GOOD_ARM, {**families.RANGES, "zeta": (1.01, 20)})],
+    search=[families.space(zeta=(1.01, 20))],
     featured=("", "rare-rewards"),
     opening=b.Opening("rare-rewards"),
 )

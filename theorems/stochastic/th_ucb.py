@@ -63,24 +63,20 @@ def printed_bound(s: b.Setting[Arms]) -> float:
     )
 
 
+BOUND = b.Bound(
+    "Σ (αΔ ln n / ψ*(Δ/2) + max(1, Δ) α/(α − 2))",
+    r"\sum_i \left(\frac{\alpha\Delta_i \ln n}{\psi^*(\Delta_i/2)}"
+    r" + \frac{\alpha \max(1, \Delta_i)}{\alpha - 2}\right)",
+    bound,
+)
+PRINTED = b.Bound(
+    "Σ (αΔ ln n / ψ*(Δ/2) + α/(α − 2))",
+    r"\sum_i \left(\frac{\alpha\Delta_i \ln n}{\psi^*(\Delta_i/2)}"
+    r" + \frac{\alpha}{\alpha - 2}\right)",
+    printed_bound,
+)
 LOGARITHMIC_REGRET = b.pseudo_regret_at_most(
-    b.Bound(
-        "Σ (αΔ ln n / ψ*(Δ/2) + max(1, Δ) α/(α − 2))",
-        r"\sum_i \left(\frac{\alpha\Delta_i \ln n}{\psi^*(\Delta_i/2)}"
-        r" + \frac{\alpha \max(1, \Delta_i)}{\alpha - 2}\right)",
-        bound,
-    ),
-    UCB,
-    axis=b.ANYTIME,
-    scale="log-x",
-    printed=b.Printed(
-        b.Bound(
-            "Σ (αΔ ln n / ψ*(Δ/2) + α/(α − 2))",
-            r"\sum_i \left(\frac{\alpha\Delta_i \ln n}{\psi^*(\Delta_i/2)}"
-            r" + \frac{\alpha}{\alpha - 2}\right)",
-            printed_bound,
-        )
-    ),
+    BOUND, UCB, axis=b.ANYTIME, scale="log-x", printed=b.Printed(PRINTED)
 )
 
 ERRATUM = b.Erratum(
@@ -170,7 +166,7 @@ THEOREM = b.Theorem[Arms](
     ],
     own_arms=b.OwnData(own_arms),
     search=[
-        b.Space(families.ONE_GOOD_ARM, {**families.RANGES, "alpha": (2.01, 20)}),
+        families.space(alpha=(2.01, 20)),
         b.Space(
             GAUSSIANS,
             {"n": (100, 10_000), "arms": (2, 32), "gap": (0.01, 100), "alpha": (2.01, 20)},

@@ -52,10 +52,6 @@ def recorded(ctx: b.ProofContext[b.ArmsOrAdversary]) -> tuple[AdversarialGame, b
     return game._replace(player=RecordedPlayer(game.player, move)), game.player, move
 
 
-def recorded_game(ctx: b.ProofContext[b.ArmsOrAdversary]) -> AdversarialGame:
-    return recorded(ctx)[0]
-
-
 def watch(ctx: b.ProofContext[b.ArmsOrAdversary]) -> Exp3Auditor:
     stock, K = ctx.stock.new(ctx.s), ctx.s.K
     state = block.importance_weights(K), np.zeros(K), np.zeros(K)

@@ -19,17 +19,8 @@ from bandits.theorems.votes import mean_wrong_majorities
 
 ARMS = b.Parameter("arms", 2, "the number of arms K", at_least=2, at_most=MAX_ARMS, whole=True)
 
-FORECASTERS: list[b.Player[b.HasArms]] = [
-    b.UCB,
-    b.KL_UCB,
-    b.MOSS,
-    b.THOMPSON,
-    TUNED_EXP3,
-    ANYTIME_EXP3,
-    EXP3P,
-    b.GREEDY,
-    b.UNIFORM,
-]
+_STOCHASTIC = [b.UCB, b.KL_UCB, b.MOSS, b.THOMPSON]
+FORECASTERS = [*_STOCHASTIC, TUNED_EXP3, ANYTIME_EXP3, EXP3P, b.GREEDY, b.UNIFORM]
 
 NOTES = [
     "Each run hides the good arm at a random position. The average over positions is what the "

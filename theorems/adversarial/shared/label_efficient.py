@@ -92,10 +92,7 @@ PARAMETERS = [
     ),
     *scenarios.SHAPE,
 ]
-SEARCH = [
-    replace(space, ranges={**space.ranges, "n": (1000, 10_000), "labels": (10, 1000)})
-    for space in scenarios.SEARCH
-]
+SEARCH = scenarios.search(n=(1000, 10_000), labels=(10, 1000))
 NOTE = (
     "The survey gives only the order, and the constants are our derivation. A learner with bound B "
     "over m rounds, fed the rounds that the coin picks, has bound (n/m) B. The budget is enforced, "

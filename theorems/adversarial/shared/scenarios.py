@@ -14,6 +14,8 @@ from bandits.environments.arms import Arms
 from bandits.theorems import families
 
 HORIZON = 20_000
+# A column for each of three waves, over one period.
+COSINES = np.cos(2 * np.pi * (np.arange(500)[:, None] / 500 + np.arange(3) / 3))
 
 
 def small_gap(s: b.Setting) -> Arms:
@@ -27,11 +29,6 @@ def late_switch(s: b.Setting) -> Adversary:
     return adversaries.switching([[0.1 + gap, 0.1], [0.1, 0.1 + gap]], switches=[s.n // 5])
 
 
-def waves(_: b.Setting) -> Adversary:
-    phases = 2 * np.pi * (np.arange(500)[:, None] / 500 + np.arange(3) / 3)
-    return adversaries.oblivious([0.35, 0.45, 0.7] + 0.3 * np.cos(phases))
-
-
 def overtaken(s: b.Setting) -> Adversary:
     late = families.one_good_mean(s)
     return adversaries.switching([late[::-1], late], switches=[int(s["switch"] * s.n)])
@@ -41,7 +38,11 @@ scenario = partial(b.Scenario, horizon=HORIZON)
 
 SMALL_GAP = scenario("small-gap", "five Bernoulli arms, gap of order √(K/n)", small_gap)
 LATE_SWITCH = scenario("late-switch", "the leader of the first fifth turns bad", late_switch)
-WAVES = scenario("waves", "oblivious: three fixed waves that take turns to lead", waves)
+WAVES = scenario(
+    "waves",
+    "oblivious: three fixed waves that take turns to lead",
+    lambda _: adversaries.oblivious([0.35, 0.45, 0.7] + 0.3 * COSINES),
+)
 MIMIC = scenario(
     "mimic",
     "adaptive: runs a copy of the player, and pays the other arm",
@@ -69,14 +70,18 @@ SHAPE = [
         for_search=True,
     ),
 ]
-OVERTAKEN = b.Space(
-    b.Scenario("overtaken", "one arm leads by the gap, and then another does", overtaken),
-    {**families.RANGES, "switch": (0, 0.5)},
-)
-SEARCH: list[b.Space[b.ArmsOrAdversary]] = [
-    b.Space(families.ONE_GOOD_ARM, families.RANGES),
-    OVERTAKEN,
-]
+OVERTAKEN = b.Scenario("overtaken", "one arm leads by the gap, and then another does", overtaken)
+
+
+def search(
+    steady: b.Scenario[b.ArmsOrAdversary] = families.ONE_GOOD_ARM, **ranges: tuple[float, float]
+) -> list[b.Space[b.ArmsOrAdversary]]:
+    """One arm leads throughout, or is overtaken. These ranges add to the usual ones."""
+    return [
+        b.Space(steady, {**families.RANGES, **ranges}),
+        b.Space(OVERTAKEN, {**families.RANGES, "switch": (0, 0.5), **ranges}),
+    ]
+
 
 OWN_ROUNDS = b.OwnData[b.ArmsOrAdversary](
     lambda own, _: own.as_arms(), replay=lambda own, _: own.as_adversary()

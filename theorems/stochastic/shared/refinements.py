@@ -1,6 +1,6 @@
 """What the refinements of section 2.4 share: instances, a constant, and the test of a slope."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from math import inf, log, nan, sqrt
 
@@ -11,7 +11,6 @@ from bandits.algorithms.stochastic.ucb import ucb
 from bandits.engine.compiled import Floats
 from bandits.environments.arms import Arms, bernoulli
 from bandits.readers.own_arms import OwnArms
-from bandits.theorems import families
 from bandits.theorems.stochastic import th_ucb
 from bandits.theorems.stochastic.th_lr85 import own_horizon, window
 
@@ -71,25 +70,28 @@ SLOPE_NOTE = (
     "more than 30% above the stated slope is inconsistent."
 )
 
-
 TWO_ARMS = b.Scenario(
     "two-arms", "Bernoulli arms with means 0.7 and 0.4", lambda _: bernoulli([0.7, 0.4])
 )
 (RATINGS,) = (each for each in th_ucb.THEOREM.scenarios if each.name == "ratings")
-ONE_GOOD_ARM = b.Space(families.ONE_GOOD_ARM, families.RANGES)
 
 
-def near_ties(gap: float) -> Arms:
+def near_ties(n: int, multiple: float) -> Arms:
     """Five arms. Without the one that never pays, no player could break a bound of order √n."""
-    return bernoulli([0, 0.5, 0.5, 0.5, min(1, 0.5 + gap)])
+    return bernoulli([0, 0.5, 0.5, 0.5, min(1, 0.5 + multiple * sqrt(5 / n))])
 
 
-def minimax_gap(s: b.Setting) -> float:
-    return sqrt(5 / s.n)
-
-
-def for_a_slope(scenario: b.Scenario[Arms], runs: int) -> b.Scenario[Arms]:
-    return replace(scenario, horizon=SLOPE_HORIZON, runs=runs)
+def two_arms_ratings_and(
+    name: str,
+    about: str,
+    hard: Callable[[b.Setting], Arms],
+    *,
+    horizons: Sequence[int] = (SLOPE_HORIZON,) * 3,
+    runs: Sequence[int],
+) -> list[b.Scenario[Arms]]:
+    """The two usual scenarios and a result's hard one, with a horizon and runs for each."""
+    sized = zip([TWO_ARMS, RATINGS, b.Scenario(name, about, hard)], horizons, runs, strict=True)
+    return [replace(scenario, horizon=n, runs=count) for scenario, n, count in sized]
 
 
 def _own_horizon(own: OwnArms) -> int:
