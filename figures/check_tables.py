@@ -31,10 +31,8 @@ def arms_table(result: CheckResult) -> list[str]:
 
     if not (arms := result.get("arms")):
         return []
-    rows = [
-        ["" if name == "note" else plain(name) for name in arms[0]],
-        *([*map(cell, row.values())] for row in arms),
-    ]
+    headings = ["" if name == "note" else plain(name) for name in arms[0]]
+    rows = [headings, *(list(map(cell, arm.values())) for arm in arms)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=False)]
     return ["  ".join(map(str.rjust, row, widths)).rstrip() for row in rows]
 
@@ -66,11 +64,8 @@ def _csv(results: Sequence[CheckResult]) -> bytes:
 
 def _junit(results: Sequence[CheckResult]) -> bytes:
     found = Counter(result["verdict"] for result in results)
-    counts = {
-        "tests": str(len(results)),
-        "failures": str(found["differs"]),
-        "errors": str(found["error"]),
-    }
+    totals = {"tests": len(results), "failures": found["differs"], "errors": found["error"]}
+    counts = {name: str(total) for name, total in totals.items()}
     root = ElementTree.Element("testsuites", counts)
     suite = ElementTree.SubElement(root, "testsuite", counts, name="bandits check")
     for result in results:

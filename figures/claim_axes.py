@@ -46,12 +46,11 @@ def set_scales(axes: Axes, results: Sequence[Result]) -> None:
     ratios = [r["ratio"] or 1 for r in results if r["test"] != "slope"]
     apart = ratios and all(ratio > _FAR_APART or 0 < ratio < 1 / _FAR_APART for ratio in ratios)
     wanted = results[0]["curves"]["scale"] == "log-log" or unseen or apart
+    axes.margins(x=0.02, y=0.06)
     if not (wanted and all((each > 0).any() for each in heights)):
         axes.update_datalim([(curves[0].x[0], 0)])
-        axes.margins(x=0.02, y=0.06)
         return
     use_log_y(axes)
-    axes.margins(x=0.02, y=0.06)
     least = min(each[each > 0].min() for each in heights)
     # A bound that starts at 0 would take up all the room, but a lower bound's end must show.
     ends = [own.drawn_bound[-1] for own in curves]
@@ -60,6 +59,11 @@ def set_scales(axes: Axes, results: Sequence[Result]) -> None:
         axes.set_ylim(floor, 2 * axes.dataLim.ymax)
     elif unseen:
         axes.set_ylim(bottom=min(least / 4, axes.get_ylim()[0]))
+
+
+def make_room_above(axes: Axes, factor: float) -> None:
+    """Raises the top, so that the y axis spans this many times as much on its scale."""
+    axes.set_ylim(top=(axes.transScale + axes.transLimits).inverted().transform((0, factor))[1])
 
 
 def make_room_for_not_learning(axes: Axes, values: Floats) -> None:

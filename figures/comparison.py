@@ -1,4 +1,4 @@
-"""The figure of a race: regret on a linear scale, and on a logarithmic one with the bounds."""
+"""The figure of a comparison: regret on linear scales, and on logarithmic ones with bounds."""
 
 from math import ceil
 

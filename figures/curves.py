@@ -37,9 +37,8 @@ class ResultCurves:
         self.not_learning = idle if shown else None
 
         # It measures the chance of an event that no run met.
-        self.never_seen = (
-            not any(own["estimate"]) and all(own["high"]) and result["relation"] == "<="
-        )
+        upper = result["relation"] == "<="
+        self.never_seen = upper and not any(own["estimate"]) and all(own["high"])
         self.along_one_run = own["along_one_run"] and len(self.x) > 1
         self.log_x = own["scale"] != "linear" and min(own["x"]) > 0
         self.x_label, self.y_label = own["label"], result["quantity"]
@@ -51,10 +50,8 @@ class InstanceDots:
     """A dot for each instance, at (bound, value), and the diagonal on which the two are equal."""
 
     def __init__(self, results: Sequence[Result]) -> None:
-        self.dots = [
-            (floats(each["instances"]["bound"]), floats(each["instances"]["value"]))
-            for each in results
-        ]
+        sampled = [result["instances"] for result in results]
+        self.dots = [(floats(sides["bound"]), floats(sides["value"])) for sides in sampled]
         known = np.concatenate([side for dots in self.dots for side in dots])
         known = known[np.isfinite(known)]
         self.diagonal = floats([known.min(), known.max()] if len(known) else [0, 1])

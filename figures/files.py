@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Sequence
+from functools import cache, partial
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -9,22 +10,17 @@ from matplotlib.figure import Figure
 from bandits.engine.records.record import Record
 from bandits.figures import comparison, hunt, style, sweep, verification, waterfall
 from bandits.figures.own_settings import default_settings, naming_missing_letters
-from bandits.figures.slides import exploration, page, proof, race
+from bandits.figures.slides import comparison as comparison_slide
+from bandits.figures.slides import exploration, page, proof
 from bandits.figures.slides import verification as verification_slide
 
-_FIGURES = {
-    "verify": verification.draw,
-    "compare": comparison.draw,
-    "sweep": sweep.draw,
-    "hunt": hunt.draw,
-    "proof": waterfall.draw,
-}
-_SLIDES = {
-    "verify": verification_slide.draw,
-    "compare": race.draw,
-    "sweep": exploration.draw_sweep,
-    "hunt": exploration.draw_hunt,
-    "proof": proof.draw,
+# For each kind of record, what draws its figure and what draws its slide.
+_DRAWERS = {
+    "verify": (verification.draw, verification_slide.draw),
+    "compare": (comparison.draw, comparison_slide.draw),
+    "sweep": (sweep.draw, exploration.draw_sweep),
+    "hunt": (hunt.draw, exploration.draw_hunt),
+    "proof": (waterfall.draw, proof.draw),
 }
 _DOTS_PER_INCH = 125
 # No dates, so that the same record gives the same bytes; and a quick compression.
@@ -37,27 +33,20 @@ _OPTIONS: dict[str, dict[str, Any]] = {
 
 def draw(record: Record, slide: bool = False) -> Figure:
     """The figure, or the slide, of a record that holds one theorem."""
-    drawers = _SLIDES if slide else _FIGURES
+    draw_figure, draw_slide = _DRAWERS.get(record["kind"], _DRAWERS["verify"])
     with default_settings():
-        return drawers.get(record["kind"], drawers["verify"])(record)
+        return draw_slide(record) if slide else draw_figure(record)
 
 
 def render(record: Record, formats: Sequence[str]) -> dict[str, bytes]:
     """A format such as "slide.png" asks for the slide."""
-    figures: dict[bool, Figure] = {}
-    files = {}
-    try:
-        with naming_missing_letters(set()):
-            for name in formats:
-                prefix, _, kind = name.rpartition(".")
-                if (slide := bool(prefix)) not in figures:
-                    figures[slide] = draw(record, slide)
-                dots_per_inch = page.DOTS_PER_INCH if slide else _DOTS_PER_INCH
-                files[name] = to_bytes(figures[slide], kind, dots_per_inch)
-    except (ValueError, RecursionError):
-        for result in record["results"]:
-            style.check_formula(result["formula"])
-        raise
+    figure, files = cache(partial(draw, record)), {}
+    formulas = [result["formula"] for result in record["results"]]
+    with style.typesetting(*formulas), naming_missing_letters(set()):
+        for name in formats:
+            slide, _, kind = name.rpartition(".")
+            dots_per_inch = page.DOTS_PER_INCH if slide else _DOTS_PER_INCH
+            files[name] = to_bytes(figure(bool(slide)), kind, dots_per_inch)
     return files
 
 

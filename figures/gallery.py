@@ -36,14 +36,12 @@ def write_gallery(records: Path, docs: Path) -> None:
         if chapter != theorem.chapter:
             chapter = theorem.chapter
             lines += ["", f"## Chapter {chapter}: {CHAPTERS[chapter]}"]
-        claims = dict.fromkeys(
-            result_text.inequality(r) for r in record["results"] if r["decisive"]
-        )
+        claims = [result_text.inequality(r) for r in record["results"] if r["decisive"]]
         lines += ["", f"### {_escaped(theorem.heading)}", ""]
         lines += [f"`bandits verify {theorem.id} --slide`", ""]
         lines += [f"![The slide of {theorem.id}](gallery/{theorem.id}.png)", ""]
         lines += [_escaped(theorem.statement), ""]
-        lines += [f"- {_escaped(claim)}" for claim in claims]
+        lines += [f"- {_escaped(claim)}" for claim in dict.fromkeys(claims)]
         if fault := theorem.erratum:
             printed = _escaped(fault.printed)
             lines += ["", f"[{fault.kind.title()}](errata.md). As printed: {printed}"]

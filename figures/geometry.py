@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.axes import Axes
 
-from bandits.engine.records.record import Record
+from bandits.engine.records.record import Record, theorem_of
 from bandits.engine.records.schema import MarkEntry, PictureEntry
 from bandits.engine.verdicts.evidence import FLAGGED
 from bandits.figures import style
@@ -21,10 +21,9 @@ _SIDES = {
 
 def pictures(record: Record) -> list[PictureEntry]:
     """They show the true statement, so they would mislead beside a control or a failure."""
-    (theorem,) = record["theorems"].values()
     failed = any(r["decisive"] and r["verdict"] in (*FLAGGED, None) for r in record["results"])
     shown = record["kind"] == "verify" and not (failed or record["control"] or record["as_printed"])
-    return theorem.get("pictures", [])[:2] if shown else []
+    return theorem_of(record).get("pictures", [])[:2] if shown else []
 
 
 def draw(axes: Axes, picture: PictureEntry, size: float) -> None:
@@ -54,16 +53,9 @@ def _draw_mark(axes: Axes, mark: MarkEntry, size: float) -> None:
             axes.annotate("", points[-1], points[0], arrowprops=head, size=1.2 * size)
         case "label":
             (dx, dy), across, up = _SIDES[mark["side"]]
-            axes.annotate(
-                style.literal(mark["text"], 60),
-                points[0],
-                (0.5 * size * dx, 0.4 * size * dy),
-                textcoords="offset points",
-                ha=across,
-                va=up,
-                size=size,
-                color=style.text_colour(colour),
-            )
+            words, offset = style.literal(mark["text"], 60), (0.5 * size * dx, 0.4 * size * dy)
+            label = axes.annotate(words, points[0], offset, textcoords="offset points")
+            label.set(ha=across, va=up, size=size, color=style.text_colour(colour))
         case kind:
             thick *= 0.6 if mark["tone"] == "grey" else 1
             axes.plot(*points.T, color=colour, linewidth=thick, linestyle=_DASHES[kind])

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bandits.engine.records import result_text, sweep_and_hunt
-from bandits.engine.records.record import Record, Result
+from bandits.engine.records.record import Record, Result, theorem_of
 from bandits.engine.records.schema import SearchEntry
 from bandits.figures import panels, style
 from bandits.figures.curves import floats
@@ -15,10 +15,10 @@ _WIDTH, _HEIGHT = 12.8, 8.0
 
 
 def draw(record: Record) -> Figure:
-    (theorem,), results = record["theorems"].values(), record["results"]
+    results = record["results"]
     worst, series = sweep_and_hunt.tightest(results), Series(results)
     figure = Figure((_WIDTH, _HEIGHT), facecolor="white")
-    heading = style.literal(theorem["heading"], 75)
+    heading = style.literal(theorem_of(record)["heading"], 75)
     figure.text(0.02, 0.94, heading, size=style.TITLE, weight="bold", color=style.INK)
     caption = [
         "NEGATIVE CONTROL" if record["control"] else "",
@@ -45,16 +45,8 @@ def draw(record: Record) -> Figure:
             style.write_labels(axes, name, ratio if column == 0 else "")
 
     bounds = {label: pen for label, pen in series.bounds.items() if pen == series.bound(worst)}
-    for pens, middle in ((series.players, 0.12), (dict(list(bounds.items())[:1]), 0.045)):
-        figure.legend(
-            handles=handles(pens),
-            loc="center",
-            bbox_to_anchor=(0.5, middle),
-            ncols=5,
-            frameon=False,
-            fontsize=style.LARGE,
-            labelspacing=0.25,
-        )
+    style.add_legend(figure, handles(series.players), 5, 0.96, length=2)
+    style.add_legend(figure, handles(bounds)[:1], 5, 0.36, length=2)
     return figure
 
 

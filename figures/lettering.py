@@ -10,6 +10,7 @@ from bandits.engine.user_io.formatting import plain
 _HINTING = 1.03  # Letters snap to whole pixels, which can widen a line.
 _MISSING = 1.2  # The box that stands for a letter which the font lacks.
 _LONGEST = 2000
+_LEADING = 1.28
 
 
 @cache
@@ -27,6 +28,10 @@ def width(text: str, size: float, bold: bool = False) -> float:
     return _HINTING * size * sum(_ems(letter, bold) for letter in text)
 
 
+def height(lines: float, size: float) -> float:
+    return _LEADING * size * lines
+
+
 def cut(text: str, size: float, room: float, bold: bool = False) -> str:
     """One line, which ends in … if there was more."""
     if width(text := plain(text, _LONGEST), size, bold) <= room:
@@ -39,7 +44,7 @@ def cut(text: str, size: float, room: float, bold: bool = False) -> str:
 
 
 def wrap(text: str, size: float, room: float, most: int, bold: bool = False) -> list[str]:
-    """At most so many lines. An equation such as n = 100 is not parted."""
+    """At most so many lines. An equation such as n = 100 is not split."""
     lines: list[str] = []
     for word in re.split(r"(?<![=±])(?<!\[\d,) (?![=±])", plain(text, _LONGEST)):
         if lines and (len(lines) == most or width(f"{lines[-1]} {word}", size, bold) <= room):

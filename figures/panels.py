@@ -32,8 +32,7 @@ def draw_claims(
         _draw_curves(axes, results, series)
     if not all(result["decisive"] for result in results):  # Room for the erratum's verdict.
         axes.autoscale_view()
-        top = (axes.transScale + axes.transLimits).inverted().transform((0, 1.18))[1]
-        axes.set_ylim(top=top)
+        claim_axes.make_room_above(axes, 1.18)
     style.dress(axes)
     _write_verdicts(axes, results, style.write_title(axes, title, about))
 
@@ -53,8 +52,8 @@ def _draw_curves(axes: Axes, results: Sequence[Result], series: Series) -> None:
                 axes.plot(own.x, own.estimate, lw=2.2, ms=5, markevery=every, **line._asdict())
         if not any(p == bound_pen and _covers(r, result) for p, r in drawn):
             # A bound that is estimated too differs by player, and takes the player's colour.
-            shared = all(same_bound(r, result) for r in _alike(results, result))
-            colour = bound_pen.color if shared else pen.color
+            alike = (r for r in results if all(r[k] == result[k] for k in ("formula", "erratum")))
+            colour = bound_pen.color if all(same_bound(r, result) for r in alike) else pen.color
             line = bound_pen._replace(color=colour, marker="_" if len(own.x) == 1 else "")
             axes.plot(own.x, own.drawn_bound, lw=2, markersize=40, zorder=3, **line._asdict())
         drawn += [(pen, result), (bound_pen, result)]
@@ -73,10 +72,6 @@ def _draw_curves(axes: Axes, results: Sequence[Result], series: Series) -> None:
 
 def _covers(one: Result, other: Result) -> bool:
     return same_bound(one, other) and one["curves"]["x"][-1] >= other["curves"]["x"][-1]
-
-
-def _alike(results: Sequence[Result], result: Result) -> list[Result]:
-    return [r for r in results if all(r[key] == result[key] for key in ("formula", "erratum"))]
 
 
 def _draw_instances(axes: Axes, results: Sequence[Result], series: Series) -> None:
@@ -121,7 +116,7 @@ def draw_ratios(axes: Axes, groups: Sequence[Sequence[Result]], series: Series) 
     axes.set_ylim(len(groups) - 0.5, -0.5)
     style.dress(axes)
     axes.set_yticks(range(len(groups)), [literal(results[0]["scenario"], 15) for results in groups])
-    words = {result_text.measured(result) for results in groups for result in results}
+    words = {result_text.measured(result) for result in shown}
     style.write_title(axes, f"{words.pop() if len(words) == 1 else 'estimate'} / bound")
     broke = ", or one that broke" if any(r.get("broken_at") for r in shown) else ""
     along_n = shown[0]["curves"]["axis"] == "n"
@@ -190,20 +185,13 @@ def _write_verdicts(axes: Axes, results: Sequence[Result], raised: float) -> Non
     """The worst verdict beside the title, and an erratum's verdict inside the panel."""
     decisive = [result for result in results if result["decisive"]]
     printed = [result for result in results if not result["decisive"]]
-    for among, above in ((decisive, True), (printed, not decisive)):
-        if among:
-            result = _worst(among)
-            standing = f"{result_text.standing(result)}: " if among is printed else ""
-            axes.annotate(
-                standing + literal(result["verdict"] or "no verdict"),
-                (1, 1) if above else (0, 1),
-                (0, raised) if above else (7, -3),
-                xycoords="axes fraction",
-                textcoords="offset points",
-                ha="right" if above else "left",
-                va="baseline" if above else "top",
-                fontsize=style.LARGE if above else style.SMALL,
-                fontweight="bold",
-                color=style.verdict_colour(result["verdict"], result["decisive"]),
-                bbox=None if above else {"color": "white", "alpha": 0.8, "pad": 1},
-            )
+    for among in filter(None, (decisive, printed)):
+        worst = _worst(among)
+        standing = "" if worst["decisive"] else f"{result_text.standing(worst)}: "
+        words = standing + literal(worst["verdict"] or "no verdict")
+        colour = style.verdict_colour(worst["verdict"], worst["decisive"])
+        write = partial(style.write_at, axes, text=words, weight="bold", color=colour)
+        if among is printed and decisive:
+            write((0, 1), (7, -3), va="top", size=style.SMALL, bbox=style.BACKDROP)
+        else:
+            write((1, 1), (0, raised), ha="right", size=style.LARGE)

@@ -9,22 +9,21 @@ from typing import Any
 import jinja2
 
 from bandits.engine.records import proof_text, result_text
-from bandits.engine.records.record import Record, Result
-from bandits.engine.records.schema import TheoremEntry
+from bandits.engine.records.record import Record, Result, theorem_of
 from bandits.engine.user_io.formatting import listing, number, plain
 from bandits.engine.verdicts.evidence import FLAGGED, PASSED
 from bandits.figures import style, tables
+from bandits.figures.style import tone
 from bandits.figures.typeset import inline_svg
 
+_ERRATUM_LABELS = {"printed": "As printed", "corrected": "Corrected", "why": "Why"}
 _ESTIMATES = {
     "tail": "; the estimate is the 1 − δ quantile",
     "path": "; the estimate is the tightest run",
 }
 
 
-def page(
-    parts: Sequence[Record], figures: Sequence[bytes], unproved: Mapping[str, str] | None = None
-) -> bytes:
+def page(parts: Sequence[Record], figures: Sequence[bytes], unproved: Mapping[str, str]) -> bytes:
     """Each part is a record of one theorem, and has an SVG figure.
 
     A proof joins the section before it, if that is its theorem's. `unproved` says, by id, why a
@@ -38,11 +37,11 @@ def page(
         if not (is_proof and sections and sections[-1]["id"] == name):
             seen[name] += 1
             anchor = f"{name}~{seen[name]}" if seen[name] > 1 else name
-            why = (unproved or {}).get(name, "")
+            why = unproved.get(name, "")
             own = {"anchor": anchor, "svg": "" if is_proof else svg, "proofs": [], "unproved": why}
             sections.append(_section(part) | own)
         if is_proof:
-            sections[-1]["proofs"].append({**_proof(part), "svg": svg})
+            sections[-1]["proofs"].append(_section(part) | _proof(part) | {"svg": svg})
     # The count is of the theorems' own verdicts: a control, for one, is meant to be flagged.
     judged = [result for part in parts if not tables.departures(part) for result in part["results"]]
     environment = jinja2.Environment(
@@ -58,63 +57,49 @@ def _section(part: Record) -> dict[str, object]:
     ((name, theorem),), results = part["theorems"].items(), part["results"]
     decisive = [result for result in results if result["decisive"]]
     erratum = theorem.get("erratum") or {}
-    told = {
-        "As printed": erratum.get("printed"),
-        "Corrected": erratum.get("corrected"),
-        "Why": erratum.get("why"),
-    }
+    told = [(label, erratum.get(key)) for key, label in _ERRATUM_LABELS.items()]
     unmet = {text for result in results for text in result.get("unmet", ())}
     players = len({result["algorithm"] for result in results})
-    remarks = [
-        *tables.departures(part),
-        results[0]["about"] if results[0]["scenario"] == "own" else "",
-    ]
+    claims = [] if part["kind"] == "proof" else tables.by_claim(results)
+    own_instance = results[0]["about"] if results[0]["scenario"] == "own" else ""
     return {
         "id": name,
         "heading": plain(theorem["heading"]),
-        "remarks": plain(", ".join(filter(None, remarks))),
+        "remarks": plain(", ".join(filter(None, [*tables.departures(part), own_instance]))),
         "statement": plain(theorem.get("statement", "")),
         "assumptions": [(plain(text), text in unmet) for text in theorem.get("assumptions", ())],
         "control": plain(theorem.get("control", "")) if part["control"] else "",
         "fault": plain(erratum.get("kind") or "erratum"),
-        "erratum": [(label, plain(text)) for label, text in told.items() if text is not None],
-        "command": _command(theorem),
-        "claims": [
-            _claim(group, players) for group in tables.by_claim(results) if part["kind"] != "proof"
-        ],
+        "erratum": [(label, plain(str(text))) for label, text in told if text is not None],
+        "command": "".join(c if c == " " else plain(c) for c in theorem.get("command", "")),
+        "claims": [describe_claim(group, players) for group in claims],
         "tally": _tally(decisive),
         "printed": _tally([result for result in results if not result["decisive"]]),
         "ratios": _ratios(decisive),
     }
 
 
-def _command(theorem: TheoremEntry) -> str:
-    return "".join(c if c == " " else plain(c) for c in theorem.get("command", ""))
-
-
 def _proof(part: Record) -> dict[str, object]:
-    (theorem,), lead = part["theorems"].values(), proof_text.lead(part)
+    theorem, lead = theorem_of(part), proof_text.lead(part)
     why = {plain(link["name"]): link for link in proof_text.links(lead)}
     rows = []
     for cells in proof_text.cells(lead):
         link = why.get(cells[0].removeprefix("needs: "))
         reason = f"{proof_text.why(link)} {plain(link['note'])}" if link else ""
-        rows.append((cells, _tone(cells[-1]), reason))
+        rows.append((cells, tone(cells[-1]), reason))
     return {
         "remarks": ", ".join(tables.departures(part)[1:]),
-        "bug": plain(theorem.get("control", "")) if part["control"] else "",
         "tally": _tally(part["results"]),
         "message": proof_text.caption(lead),
         "headings": proof_text.HEADINGS,
         "rows": rows,
         "notes": [plain(note) for note in theorem.get("notes", ())],
         "slips": [plain(slip) for slip in theorem.get("slips", ())],
-        "command": _command(theorem),
     }
 
 
-def _claim(results: Sequence[Result], among: int) -> dict[str, object]:
-    """It names its players, unless they are all those of the section."""
+def describe_claim(results: Sequence[Result], among: int = 0) -> dict[str, object]:
+    """For this page and the site's. `among` is the number of players in the whole section."""
     first, players = results[0], dict.fromkeys(result["algorithm"] for result in results)
     return {
         "standing": result_text.standing_of_all(results),
@@ -123,13 +108,14 @@ def _claim(results: Sequence[Result], among: int) -> dict[str, object]:
         "sign": result_text.sign(first["test"], first["relation"]),
         "svg": first["formula"] and inline_svg(first["formula"], plain(first["bound_text"])),
         "method": result_text.method(first),
-        "players": f"for {listing(players, 4)}" if len(players) < among else "",
+        "players": listing(players),
+        "for_players": f"for {listing(players, 4)}" if len(players) < among else "",
         "measured": _ESTIMATES.get(first["test"], ""),
         "rows": [
             {
                 "cells": tables.cells(result),
                 "verdict": tables.verdict(result),
-                "tone": _tone(result["verdict"], result["decisive"]),
+                "tone": tone(result["verdict"], result["decisive"]),
                 "note": plain(f"{result['note']} {result_text.exceedances(result)}"),
                 "path": plain(result_text.tuned_path(result)),
             }
@@ -142,14 +128,8 @@ def _tally(results: Sequence[Result]) -> list[tuple[str, str, int]]:
     """Each verdict with its tone and how often it was given, the worst first."""
     judged = [result for result in results if result["verdict"]]
     judged.sort(key=lambda r: (r["verdict"] not in FLAGGED, r["verdict"] in PASSED))
-    counts = Counter((plain(str(r["verdict"])), _tone(r["verdict"], r["decisive"])) for r in judged)
-    return [(verdict, tone, found) for (verdict, tone), found in counts.items()]
-
-
-def _tone(verdict: str | None, decisive: bool = True) -> str:
-    if verdict in FLAGGED:
-        return "bad" if decisive else "erratum"
-    return "good" if verdict in PASSED else "unsure"
+    counts = Counter((plain(str(r["verdict"])), tone(r["verdict"], r["decisive"])) for r in judged)
+    return [(verdict, its_tone, found) for (verdict, its_tone), found in counts.items()]
 
 
 def _ratios(results: Sequence[Result]) -> str:

@@ -32,11 +32,11 @@ class Series:
             if own_bound and result_text.is_scatter(result):  # Dots against the one diagonal.
                 self.bounds.setdefault(label, Pen(style.ERRATUM, "", self.player(result).marker))
             alike = sum((pen.color == style.ERRATUM) == own_bound for pen in self.bounds.values())
-            self.bounds.setdefault(label, style.bound_pen(alike, own_bound, self._owner(result)))
+            self.bounds.setdefault(label, style.bound_pen(alike, own_bound, self._colour(result)))
 
-    def _owner(self, result: Result) -> str:
+    def _colour(self, result: Result) -> str:
         """The colour of the one algorithm that the bound is for, or black if it is for several."""
-        held = [r for r in self._results if r["formula"] == result["formula"]]
+        held = self._same_formula(result)
         colours = {self.player(r).color for r in [r for r in held if r["decisive"]] or held}
         return colours.pop() if len(colours) == 1 else style.INK
 
@@ -47,47 +47,39 @@ class Series:
         return self.bounds[self._bound_label(result)]
 
     def _has_own_runs(self, result: Result) -> bool:
-        return not result["decisive"] and self._differs(result, "algorithm", "estimate")
+        alike = [r for r in self._results if r["algorithm"] == result["algorithm"]]
+        return not result["decisive"] and _differs(result, alike, "estimate")
 
     def _has_own_bound(self, result: Result) -> bool:
-        return self._differs(result, "formula", "bound")
+        return _differs(result, self._same_formula(result), "bound")
 
-    def _differs(
-        self,
-        result: Result,
-        name: Literal["algorithm", "formula"],
-        curve: Literal["estimate", "bound"],
-    ) -> bool:
-        """A printed statement often has the same runs, or the same bound, as its correction."""
-        values = floats(result["curves"][curve])
-        return result["erratum"] and not any(
-            not other["erratum"]
-            and (other[name], other["curves"]["x"]) == (result[name], result["curves"]["x"])
-            and np.allclose(values, floats(other["curves"][curve]), equal_nan=True)
-            for other in self._results
-        )
+    def _same_formula(self, result: Result) -> list[Result]:
+        return [r for r in self._results if r["formula"] == result["formula"]]
 
     def _player_label(self, result: Result) -> str:
         name = literal(result["algorithm"], 40)
-        return (
-            f"{name}, as printed" if self._has_own_runs(result) and "printed" not in name else name
-        )
+        printed = self._has_own_runs(result) and "printed" not in name
+        return f"{name}, as printed" if printed else name
 
     def _bound_label(self, result: Result) -> str:
         kind = "rate, up to a constant" if result["test"] == "exponent" else bound_name(result)
         if self._has_own_bound(result):
             kind = "as printed"
-            if any(r["formula"] == result["formula"] and not r["erratum"] for r in self._results):
+            if not all(r["erratum"] for r in self._same_formula(result)):
                 return "the same bound, for the statement as printed"
-        own = [r for r in self._results if r["statement"] != "cited"]
-        held_to_it = {r["algorithm"] for r in own if r["formula"] == result["formula"]}
-        if len(held_to_it) == 1 < len({r["algorithm"] for r in self._results}):
-            kind += f" for {literal(held_to_it.pop(), 30)}"
+        players = {r["algorithm"] for r in self._same_formula(result) if r["statement"] != "cited"}
+        if len(players) == 1 < len({r["algorithm"] for r in self._results}):
+            kind += f" for {literal(players.pop(), 30)}"
         return f"{kind}: {style.mathematics(spaced(result['formula']))}"
 
 
+def _differs(result: Result, alike: list[Result], side: Literal["estimate", "bound"]) -> bool:
+    """A printed statement often has the same runs, or the same bound, as its correction."""
+    own = result["curves"]
+    corrections = (r["curves"] for r in alike if not r["erratum"] and r["curves"]["x"] == own["x"])
+    same = (np.allclose(floats(own[side]), floats(c[side]), equal_nan=True) for c in corrections)
+    return result["erratum"] and not any(same)
+
+
 def handles(pens: dict[str, Pen]) -> list[Line2D]:
-    return [
-        Line2D([], [], label=label, linewidth=2.2, markersize=6, **pen._asdict())
-        for label, pen in pens.items()
-    ]
+    return [Line2D([], [], label=label, lw=2.2, **pen._asdict()) for label, pen in pens.items()]

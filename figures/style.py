@@ -2,9 +2,10 @@
 
 import re
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from math import log10
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
@@ -30,6 +31,9 @@ _DASHES = ("-", (0, (5, 1.5)), (0, (1, 1)), (0, (4, 1, 1, 1)), (0, (2, 2)))
 _MARKERS = "osD^vPX<>*"
 _BOUND_DASHES = ((0, (6, 2)), (0, (6, 1.5, 1, 1.5)), (0, (2, 1.5)))
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+BACKDROP = {"color": "white", "alpha": 0.8, "pad": 1}  # For text that may lie over curves.
+
+Point: TypeAlias = tuple[float, float]
 
 
 class Pen(NamedTuple):
@@ -58,10 +62,14 @@ def text_colour(colour: str) -> str:
     return {ORANGE: "#a86f00", SKY: "#2b7fb0", GREEN: "#007d5b", GREY: FAINT}.get(colour, colour)
 
 
-def verdict_colour(verdict: str | None, decisive: bool) -> str:
+def tone(verdict: str | None, decisive: bool = True) -> str:
     if verdict in FLAGGED:
-        return BAD if decisive else ERRATUM
-    return GOOD if verdict in PASSED else UNSURE
+        return "bad" if decisive else "erratum"
+    return "good" if verdict in PASSED else "unsure"
+
+
+def verdict_colour(verdict: str | None, decisive: bool) -> str:
+    return {"good": GOOD, "bad": BAD, "unsure": UNSURE, "erratum": ERRATUM}[tone(verdict, decisive)]
 
 
 def literal(text: str, width: int = 200) -> str:
@@ -90,6 +98,17 @@ def inches_wide(label: str) -> float:
     return 0.112 * (len(re.sub(r"\\[a-zA-Z]+ ?", "x", shown)) - 5 * label.count(r"\frac"))
 
 
+@contextmanager
+def typesetting(*formulas: str) -> Iterator[None]:
+    """If drawing fails, and one of these formulas is the cause, the error names it."""
+    try:
+        yield
+    except (ValueError, RecursionError):
+        for formula in formulas:
+            check_formula(formula)
+        raise
+
+
 def check_formula(formula: str) -> None:
     try:
         MathTextParser("path").parse(mathematics(formula))
@@ -109,7 +128,9 @@ def write_heading(figure: Figure, heading: str, caption: Sequence[str]) -> None:
     figure.text(0.02, 1 - 0.82 / height, line, size=NORMAL, color=FAINT)
 
 
-def add_legend(figure: Figure, handles: Sequence[Line2D], columns: int, inches_up: float) -> None:
+def add_legend(
+    figure: Figure, handles: list[Line2D], columns: int, inches_up: float, length: float = 2.6
+) -> None:
     figure.legend(
         handles=handles,
         loc="center",
@@ -117,9 +138,14 @@ def add_legend(figure: Figure, handles: Sequence[Line2D], columns: int, inches_u
         ncols=columns,
         frameon=False,
         fontsize=LARGE,
-        handlelength=2.6,
+        handlelength=length,
         labelspacing=0.25,
     )
+
+
+def write_at(axes: Axes, place: Point, offset: Point, text: str, **look: Any) -> None:
+    """The place is in fractions of the panel, and the offset from it in points."""
+    axes.annotate(text, place, offset, xycoords="axes fraction", textcoords="offset points", **look)
 
 
 def write_title(axes: Axes, text: str, about: Sequence[str] = ()) -> float:
@@ -128,16 +154,8 @@ def write_title(axes: Axes, text: str, about: Sequence[str] = ()) -> float:
     # A fixed height spares matplotlib from measuring the ticks to find one.
     axes.set_title(literal(text, 44), loc="left", y=1, pad=raised, size=LARGE, color=INK)
     if any(about):
-        axes.annotate(
-            "\n".join(map(literal, about)).rstrip(),
-            (0, 1),
-            (0, raised - 5),
-            xycoords="axes fraction",
-            textcoords="offset points",
-            va="top",
-            size=TINY,
-            color=INK,
-        )
+        lines = "\n".join(map(literal, about)).rstrip()
+        write_at(axes, (0, 1), (0, raised - 5), lines, va="top", size=TINY, color=INK)
     return raised
 
 

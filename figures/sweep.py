@@ -6,15 +6,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bandits.engine.records import sweep_and_hunt
-from bandits.engine.records.record import Record, Result
-from bandits.engine.records.schema import SweepCurve
+from bandits.engine.records.schema import Record, Result, SweepCurve
 from bandits.engine.user_io.formatting import count
 from bandits.engine.verdicts.evidence import FLAGGED, PASSED
-from bandits.figures import style, verification
+from bandits.figures import claim_axes, style, verification
 
 _MOST_LABELLED_FITS = 6
-# A curve is labelled with the gravest of its points' verdicts.
-_GRAVITY = ("vacuous", *PASSED, "inconclusive", None, *FLAGGED)
+# A curve is labelled with the most severe of its points' verdicts.
+_SEVERITY = ("vacuous", *PASSED, "inconclusive", None, *FLAGGED)
 
 
 def draw(record: Record) -> Figure:
@@ -33,25 +32,22 @@ def draw(record: Record) -> Figure:
 
 def named_values(record: Record) -> list[float | str]:
     """The values that were swept, if they are words. They are then drawn at 0, 1, 2 and so on."""
-    values = list(
-        dict.fromkeys(r["values"][record["sweep"]["parameter"]] for r in record["results"])
-    )
+    name = record["sweep"]["parameter"]
+    values = list(dict.fromkeys(result["values"][name] for result in record["results"]))
     return values if any(isinstance(value, str) for value in values) else []
 
 
 def joined_curves(record: Record) -> list[tuple[SweepCurve, Result]]:
     name, named = record["sweep"]["parameter"], named_values(record)
-    return [
-        (curve, _joined(points, name, named)) for curve, points in sweep_and_hunt.curves(record)
-    ]
+    return [(curve, _joined(each, name, named)) for curve, each in sweep_and_hunt.curves(record)]
 
 
 def _joined(points: Sequence[Result], name: str, named: list[float | str]) -> Result:
     """One result whose curve runs along the parameter."""
     values = [point["values"][name] for point in points]
     x = [named.index(value) if named else float(value) for value in values]
-    gravity = {verdict: rank for rank, verdict in enumerate(_GRAVITY)}
-    worst = max(points, key=lambda point: gravity.get(point["verdict"], 0))
+    severity = {verdict: rank for rank, verdict in enumerate(_SEVERITY)}
+    worst = max(points, key=lambda point: severity.get(point["verdict"], 0))
     quantity = {
         "slope": "slope in ln n",
         "exponent": "exponent of n",
@@ -109,17 +105,8 @@ def _write_above(axes: Axes, lines: Sequence[str]) -> None:
     """In room made for them over the curves."""
     inches = axes.bbox.height / axes.figure.dpi
     share = min(0.5, (0.1 + 0.2 * len(lines)) / inches)
-    top = (axes.transScale + axes.transLimits).inverted().transform((0, 1 / (1 - share)))[1]
-    axes.set_ylim(top=top)
+    claim_axes.make_room_above(axes, 1 / (1 - share))
     style.dress(axes)
-    axes.text(
-        0.99,
-        0.99,
-        "\n".join(style.literal(line, 64) for line in lines),
-        transform=axes.transAxes,
-        ha="right",
-        va="top",
-        size=style.SMALL,
-        color=style.INK,
-        bbox={"color": "white", "alpha": 0.8, "pad": 1},
-    )
+    words = "\n".join(style.literal(line, 64) for line in lines)
+    text = axes.text(0.99, 0.99, words, transform=axes.transAxes, ha="right", va="top")
+    text.set(size=style.SMALL, color=style.INK, bbox=style.BACKDROP)

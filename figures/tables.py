@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
 from bandits.engine.records import proof_text, result_text
-from bandits.engine.records.record import Record, Result, by_theorem
+from bandits.engine.records.record import Record, Result, by_theorem, theorem_of
 from bandits.engine.user_io.formatting import count, number, plain
 
 _FIELDS = (
@@ -27,17 +27,8 @@ _TEX_OPENING = r"""% \input this file, or run pdflatex on it. It needs no packag
 """
 _TEX_CLOSING = "\n\\csname banditsend\\endcsname\n"
 
-HEADINGS = (
-    "scenario",
-    "algorithm",
-    "n",
-    "runs",
-    "estimate",
-    "interval",
-    "bound",
-    "ratio",
-    "unlearnt",
-)
+_OF_THE_CHECK = ("scenario", "algorithm", "n", "runs")
+HEADINGS = (*_OF_THE_CHECK, "estimate", "interval", "bound", "ratio", "unlearnt")
 
 
 def table(records: Sequence[Record], kind: str) -> bytes:
@@ -53,7 +44,10 @@ def csv_lines(rows: Iterable[Iterable[object]]) -> bytes:
 def cells(result: Result) -> list[str]:
     """What stands under `HEADINGS`, for people to read."""
     result = result_text.shown(result)
-    values = [f"{name} = {_value(value)}" for name, value in result.get("values", {}).items()]
+    values = [
+        f"{name} = {value:.3g}" if isinstance(value, float) else f"{name} = {value}"
+        for name, value in result.get("values", {}).items()
+    ]
     return [
         plain(", ".join([result["scenario"], *values])),
         plain(result["algorithm"]),
@@ -68,19 +62,18 @@ def cells(result: Result) -> list[str]:
 
 
 def verdict(result: Result) -> str:
-    return plain(
-        f"{result['verdict'] or '–'}{result_text.mark(result)} {result_text.standing(result)}"
-    )
+    marked = (result["verdict"] or "–") + result_text.mark(result)
+    return plain(f"{marked} {result_text.standing(result)}")
 
 
 def departures(part: Record) -> list[str]:
     """How a record of one theorem differs from that theorem's plain verification."""
-    (theorem,) = part["theorems"].values()
+    other = theorem_of(part).get("algorithm")
     found = [
         "" if part["kind"] == "verify" else part["kind"],
         "negative control" if part["control"] else "",
         "judged as printed" if part["as_printed"] else "",
-        f"played by {theorem['algorithm']}" if theorem.get("algorithm") else "",
+        f"played by {other}" if other else "",
         "outside the assumptions" if any(result.get("unmet") for result in part["results"]) else "",
     ]
     return [plain(words) for words in found if words]
@@ -90,20 +83,10 @@ def by_claim(results: Sequence[Result]) -> list[list[Result]]:
     """The results that are held to one inequality in one way, together."""
     groups: dict[tuple[object, ...], list[Result]] = {}
     for result in results:
-        key = (
-            result["quantity"],
-            result["relation"],
-            result["formula"],
-            result_text.method(result),
-            result["statement"] == "cited",
-        )
-        groups.setdefault(key, []).append(result)
+        inequality = result["quantity"], result["relation"], result["formula"]
+        way = result_text.method(result), result["statement"] == "cited"
+        groups.setdefault((inequality, way), []).append(result)
     return list(groups.values())
-
-
-def _value(value: float | str) -> str:
-    """One that a sweep or a hunt chose."""
-    return f"{value:.3g}" if isinstance(value, float) else str(value)
 
 
 def _csv_rows(records: Sequence[Record]) -> Iterator[Iterable[object]]:
@@ -153,16 +136,13 @@ def _tex(records: Sequence[Record]) -> Iterator[str]:
             yield f"\n\\smallskip\\noindent {claim}\\par\\nopagebreak\n"
             rows = [list(map(latex.text, (*cells(each), verdict(each)))) for each in results]
             for start in range(0, len(rows), _ROWS_TO_A_PAGE):
-                yield _tabular(rows[start : start + _ROWS_TO_A_PAGE])
+                page = rows[start : start + _ROWS_TO_A_PAGE]
+                yield _tabular(page, (*HEADINGS, "verdict"), "llrrrrrrrl")
     yield "\n\\smallskip\\noindent{\\footnotesize " + result_text.LEGEND + "}\\par\n"
     yield _TEX_CLOSING
 
 
-def _tabular(
-    rows: Sequence[Sequence[str]],
-    headings: Sequence[str] = (*HEADINGS, "verdict"),
-    columns: str = "llrrrrrrrl",
-) -> str:
+def _tabular(rows: Sequence[Sequence[str]], headings: Sequence[str], columns: str) -> str:
     # Without the braces, a row that starts with [ or * would be read as part of the \\ before it.
     header, *body = (f"  {{}}{' & '.join(row)} \\\\" for row in (headings, *rows))
     opening = r"\smallskip\noindent{\footnotesize\tabcolsep=4pt\begin{tabular}" + f"{{{columns}}}"

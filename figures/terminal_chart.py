@@ -65,7 +65,8 @@ def print_chart(
     ticks = [number(high), *[""] * (_ROWS - 2), number(low)]
     margin = 2 + max(map(len, ticks))
     width = min(out.width, _WIDEST) - margin - 2
-    across = _fractions([log(each) for each in x] if logarithmic else x)
+    scaled = [log(each) for each in x] if logarithmic else x
+    across = [(each - scaled[0]) / (scaled[-1] - scaled[0]) for each in scaled]
     layers = [_dots(across, line, low, high, width) for line in lines]
 
     legend = Text(plain(title, 40), "bold")
@@ -108,7 +109,3 @@ def _dots(
     if not line.dashed:
         return rows
     return ["".join(_BLANK if at % 3 == 2 else dots for at, dots in enumerate(row)) for row in rows]
-
-
-def _fractions(x: Sequence[float]) -> list[float]:
-    return [(each - x[0]) / (x[-1] - x[0]) for each in x]

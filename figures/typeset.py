@@ -23,13 +23,9 @@ def spaced(formula: str) -> str:
 
 def inline_svg(formula: str, in_words: str) -> str:
     """It takes the size and colour of the text around it, and stands on the same baseline."""
-    try:
-        with default_settings():
-            font = FontProperties(size=_UNITS_TO_THE_EM, math_fontfamily="cm")
-            outline = TextPath((0, 0), style.mathematics(spaced(formula)), prop=font)
-    except (ValueError, RecursionError):
-        style.check_formula(formula)
-        raise
+    with default_settings(), style.typesetting(formula):
+        font = FontProperties(size=_UNITS_TO_THE_EM, math_fontfamily="cm")
+        outline = TextPath((0, 0), style.mathematics(spaced(formula)), prop=font)
     steps = [
         _COMMANDS[code] + " ".join(f"{x:.0f} {-y:.0f}" for x, y in points.reshape(-1, 2))
         for points, code in outline.iter_segments(simplify=False)

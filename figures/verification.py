@@ -1,17 +1,16 @@
 """The figure of one theorem's record."""
 
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from itertools import groupby
 from math import ceil, inf
-from typing import Literal, NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from bandits.engine.records import result_text
 from bandits.engine.records.instance_text import spelled_out
-from bandits.engine.records.record import Record, Result
+from bandits.engine.records.record import Record, Result, theorem_of
 from bandits.engine.records.schema import CurvesEntry
 from bandits.engine.user_io.formatting import count
 from bandits.engine.verdicts.evidence import PASSED
@@ -28,25 +27,22 @@ _MOST_PANELS, _MOST_LISTED = 6, 6
 Group: TypeAlias = list[Result]
 
 
-class _Panel(NamedTuple):
-    draw: Callable[..., None]
-    kind: Literal["claims", "list", "rows", "other"] = "other"
-    results: Sequence[Result] = ()  # Those of a panel of claims.
-
-
 def draw(record: Record) -> Figure:
-    (theorem,), results = record["theorems"].values(), record["results"]
-    series, pictures = Series(results), geometry.pictures(record)
-    planned = _plan(results, series, 3 if pictures else _MOST_PANELS)
-    groups = [each.results for each in planned]
-    if any(ResultCurves(group[0]).not_learning is not None for group in groups if group):
+    results, pictures = record["results"], geometry.pictures(record)
+    first, series, most = results[0], Series(results), 3 if pictures else _MOST_PANELS
+    groups, rest = _chosen(results, most)
+    if any(ResultCurves(group[0]).not_learning is not None for group in groups):
         series.players["not learning"] = style.NOT_LEARNING
-    columns = len(planned) if len(planned) <= 3 else 2 if len(planned) == 4 else 3
-    rows = ceil(len(planned) / columns)
+    # A panel for each group; then a list of the rest, or else the pulls and the ratios.
+    with_pulls = not rest and first["scenario"] == "own" and bool(first["tallies"].get("pulls"))
+    ratios = [] if rest or len(groups) + with_pulls >= most else _with_ratios(results)
+    cells = len(groups) + bool(rest) + with_pulls + bool(ratios)
+    columns = cells if cells <= 3 else 2 if cells == 4 else 3
+    rows = ceil(cells / columns)
     two_line_labels = any(len(ResultCurves(r).y_label) > style.LABEL_WIDTH for r in results)
     margin = _LEFT + (0.2 if two_line_labels else 0)
     room = 72 * (_WIDTH / columns - margin - _RIGHT + 0.2)
-    abouts = [lettering.wrap(spelled_out(g[0]), style.TINY, room, 4) if g else [] for g in groups]
+    abouts = [lettering.wrap(spelled_out(g[0]), style.TINY, room, 4) for g in groups]
     lines = max(map(len, abouts))
     above = _ABOVE + lines * style.LINE / 72
     row_height = _ROW_HEIGHT * (1.6 if rows == 1 and not pictures else 1) + above
@@ -61,18 +57,22 @@ def draw(record: Record) -> Figure:
     def panel(left: float, bottom: float, wide: float, tall: float) -> Axes:
         return figure.add_axes((left / _WIDTH, bottom / height, wide / _WIDTH, tall / height))
 
-    for position, ((draw_panel, kind, _), about) in enumerate(zip(planned, abouts, strict=True)):
+    def cell(position: int, left: float, below: float = _BELOW, over: float = _ABOVE) -> Axes:
         row, column = divmod(position, columns)
-        left, below, over = margin, _BELOW, _ABOVE
-        if kind == "claims":
-            draw_panel, over = partial(draw_panel, about=about + [""] * (lines - len(about))), above
-        elif kind == "list":
-            left, below = 0.35, 0.1
-        elif kind == "rows":
-            left += 0.45  # The ratio panel has words for ticks, and they need more room.
         bottom = footer + (rows - 1 - row) * row_height + below
         wide, tall = _WIDTH / columns - left - _RIGHT, row_height - over - below
-        draw_panel(panel(column * _WIDTH / columns + left, bottom, wide, tall))
+        return panel(column * _WIDTH / columns + left, bottom, wide, tall)
+
+    for position, (group, about) in enumerate(zip(groups, abouts, strict=True)):
+        axes, padded = cell(position, margin, over=above), about + [""] * (lines - len(about))
+        panels.draw_claims(axes, group, series, scenario_name(group[0]), padded)
+    if rest:
+        panels.draw_rest(cell(len(groups), left=0.35, below=0.1), rest, series)
+    if with_pulls:
+        panels.draw_pulls(cell(len(groups), margin), first, series)
+    if ratios:  # Several scenarios are named at its ticks, which then need more room.
+        left = margin + (0.45 if len(ratios) > 1 else 0)
+        panels.draw_ratios(cell(cells - 1, left), ratios, series)
     for column, picture in enumerate(pictures):
         wide, left = _WIDTH / len(pictures), column * _WIDTH / len(pictures) + _LEFT
         title = lettering.wrap(picture["title"], style.LARGE, 72 * (wide - _LEFT - _RIGHT), 2)
@@ -82,36 +82,27 @@ def draw(record: Record) -> Figure:
         axes = panel(left, bottom, wide - _LEFT - _RIGHT, _PICTURE_HEIGHT - _BELOW - 0.7)
         geometry.draw(axes, picture, style.LARGE)
 
-    style.write_heading(figure, theorem["heading"], _caption(record))
-    style.add_legend(
-        figure, handles(series.players), player_columns, footer - players_height / 2 - 0.05
-    )
+    style.write_heading(figure, theorem_of(record)["heading"], _caption(record))
+    middle = footer - players_height / 2 - 0.05
+    style.add_legend(figure, handles(series.players), player_columns, middle)
     style.add_legend(figure, handles(series.bounds), bound_columns, (footer - players_height) / 2)
     return figure
 
 
-def _plan(results: Sequence[Result], series: Series, most: int) -> list[_Panel]:
+def _chosen(results: Sequence[Result], most: int) -> tuple[list[Group], list[Group]]:
+    """The groups to draw, and those only to list."""
     groups = _grouped(results)
     # A slope is judged, so it has a panel. The curve that it is fitted to has one if there is room.
     judged = _grouped([_as_slope(r) if r["test"] == "slope" else r for r in results])
     fitted = [group for group in judged if group[0]["test"] == "slope"]
-    drawn, rest = _fewer(groups + fitted if len(groups + fitted) <= most else judged, most)
-    claims = partial(panels.draw_claims, series=series)
-    planned = [
-        _Panel(partial(claims, results=group, title=scenario_name(group[0])), "claims", group)
-        for group in drawn
-    ]
-    if rest:
-        return [*planned, _Panel(partial(panels.draw_rest, groups=rest, series=series), "list")]
-    first = results[0]
-    if first["scenario"] == "own" and first["tallies"].get("pulls"):
-        planned.append(_Panel(partial(panels.draw_pulls, result=first, series=series)))
-    main = [group for group in groups if group[0]["quantity"] == first["quantity"]]
-    has_ratio = any(result["ratio"] is not None for group in main for result in group)
-    if has_ratio and first["horizon"] and len(planned) < most:
-        ratios = partial(panels.draw_ratios, groups=main, series=series)
-        planned.append(_Panel(ratios, "rows" if len(main) > 1 else "other"))
-    return planned
+    return (groups + fitted, []) if len(groups + fitted) <= most else _fewer(judged, most)
+
+
+def _with_ratios(results: Sequence[Result]) -> list[Group]:
+    """The groups of the first quantity, if it has ratios to show."""
+    main = [result for result in results if result["quantity"] == results[0]["quantity"]]
+    has_ratio = any(result["ratio"] is not None for result in main)
+    return _grouped(main) if has_ratio and results[0]["horizon"] else []
 
 
 def _kind(result: Result) -> tuple[str, ...]:
@@ -127,7 +118,7 @@ def _grouped(results: Sequence[Result]) -> list[Group]:
 
 
 def _fewer(groups: list[Group], most: int) -> tuple[list[Group], list[Group]]:
-    """Those to draw, and those only to list. Each kind is drawn, and all that did not pass."""
+    """Each kind is drawn, and all that did not pass."""
     if len(groups) <= most:
         return groups, []
     ranks: list[float] = []
@@ -146,12 +137,8 @@ def _fewer(groups: list[Group], most: int) -> tuple[list[Group], list[Group]]:
 
 def _as_slope(result: Result) -> Result:
     """The result with its fitted slope for a curve, from where there are rounds enough to fit."""
-    own: CurvesEntry = {
-        **result["curves"],
-        **result["rates"],
-        "scale": "log-log",
-        "not_learning": [],
-    }
+    own: CurvesEntry = {**result["curves"], **result["rates"]}
+    own["scale"], own["not_learning"] = "log-log", []
     start = len(own["x"]) // 4
     own["x"], own["broken"] = own["x"][start:], own["broken"][start:]
     for name in ("estimate", "low", "high", "bound"):
@@ -164,7 +151,7 @@ def scenario_name(result: Result) -> str:
 
 
 def _caption(record: Record) -> list[str]:
-    (theorem,), results = record["theorems"].values(), record["results"]
+    theorem, results = theorem_of(record), record["results"]
     sampled = [result for result in results if result["test"] != "exact"]
     runs = sorted({result["runs"] for result in sampled})
     ends = " to ".join(map(count, sorted({*runs[:1], *runs[-1:]})))

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from bandits.engine.records import proof_text
-from bandits.engine.records.record import Record, Result
+from bandits.engine.records.record import Record, Result, theorem_of
 from bandits.engine.records.schema import LinkEntry
 from bandits.engine.user_io.formatting import number
 from bandits.figures import lettering, style
@@ -24,7 +24,7 @@ _NOISE: dict[str, Any] = {"fill": False, "edgecolor": GREY, "hatch": "/////", "l
 
 
 def draw(record: Record) -> Figure:
-    result, (theorem,) = proof_text.lead(record), record["theorems"].values()
+    result, theorem = proof_text.lead(record), theorem_of(record)
     steps, failed = result["steps"], proof_text.broken(result)
     # A condition has no bar, so it gets a row only when it is what broke.
     rows: list[LinkEntry] = [*steps, *(link for link in result["conditions"] if link in failed)]

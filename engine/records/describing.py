@@ -8,11 +8,10 @@ import numpy as np
 
 from bandits.engine.instance import Instance
 from bandits.engine.numerics.intervals import CONFIDENCE
-from bandits.engine.picture import Picture
+from bandits.engine.picture import Mark
 from bandits.engine.playing.experiment import Experiment, Outcome, joint_path
-from bandits.engine.records.record import Result
 from bandits.engine.records.result_text import has_interval
-from bandits.engine.records.schema import DrawingEntry, MarkEntry, PictureEntry, TheoremEntry
+from bandits.engine.records.schema import DrawingEntry, Result, TheoremEntry
 from bandits.engine.scheduling.plan import Check
 from bandits.engine.theorem import Theorem
 from bandits.engine.verdicts.evidence import Estimates, Judgement, Test
@@ -30,23 +29,12 @@ def describe_theorem(theorem: Theorem) -> TheoremEntry:
 
 
 def describe_drawing(theorem: Theorem) -> DrawingEntry:
-    pictures = theorem.pictures() if theorem.pictures else ()
-    return {"featured": list(theorem.featured), "pictures": [*map(_picture, pictures)]}
+    def rounded(mark: Mark) -> dict[str, object]:
+        return {**vars(mark), "points": np.reshape(mark.points, (-1, 2)).round(4)}
 
-
-def _picture(picture: Picture) -> PictureEntry:
-    marks: list[MarkEntry] = [
-        {
-            "kind": mark.kind,
-            "points": np.reshape(mark.points, (-1, 2)).round(4).tolist(),
-            "tone": mark.tone,
-            "text": mark.text,
-            "side": mark.side,
-        }
-        for mark in picture.marks
-    ]
-    window = list(picture.window)
-    return {"title": picture.title, "window": window, "marks": marks, "x_label": picture.x_label}
+    drawn = theorem.pictures() if theorem.pictures else ()
+    pictures = [{**vars(picture), "marks": list(map(rounded, picture.marks))} for picture in drawn]
+    return {"featured": list(theorem.featured), "pictures": as_json(pictures)}
 
 
 def describe_check(
@@ -58,7 +46,8 @@ def describe_check(
     """`unused` are the parameters that had no part in it."""
     claim, setting, forced = check.claim, check.setting, not check.judged
     x = [point.value(claim.axis.name) for point in check.points]
-    main = check.experiments[0 if claim.axis.along_one_run else x.index(setting[claim.axis.name])]
+    asked = x.index(setting[claim.axis.name])
+    main = check.experiments[0 if claim.axis.along_one_run else asked]
     runs, idle, at = len(outcomes[main].samples), not_learning(check), judgement.broken_at
     path = joint_path(outcomes[each].path for each in (main, *check.experiments))
     result: Result = as_json(
@@ -74,11 +63,9 @@ def describe_check(
             "runs": runs,
             "seed": main.seed,
             "path": "exact" if claim.quantity.exact else path,
-            "parameters": {
-                name: setting.value(name) for name in setting.values if name not in unused
-            },
+            "parameters": {key: setting.value(key) for key in setting.values if key not in unused},
             **_with_ratio(judgement.headline),
-            "not_learning": idle[x.index(setting[claim.axis.name])],
+            "not_learning": idle[asked],
             "broken_at": None
             if at is None
             else {"x": x[at], **_with_ratio(judgement.curve.at(at)), "not_learning": idle[at]},

@@ -20,7 +20,8 @@ def spelled_out(result: Result) -> str:
     about = re.sub(r"^(adaptive|oblivious): ", r"an \1 adversary: ", about)
     about = re.sub(r"(?<=\b[ex])_([it])\b", lambda found: _SUBSCRIPTS[found[1]], about)
     instance = result["instance"]
-    if means := _numbers(instance.get("means")):
+    means = instance.get("means")  # A user's instance may describe itself in any way.
+    if means and isinstance(means, list) and all(isinstance(mean, int | float) for mean in means):
         return _with_means(about, means, result)
     sizes = {letter: instance.get(name) for name, letter in _SIZES.items() if name in instance}
     unsaid = [
@@ -29,13 +30,6 @@ def spelled_out(result: Result) -> str:
         if isinstance(size, int) and not _says(about, letter, size)
     ]
     return f"{about} ({', '.join(unsaid)})" if unsaid else about
-
-
-def _numbers(values: object) -> list[float]:
-    """A user's instance may describe itself in any way."""
-    if isinstance(values, list) and all(isinstance(v, int | float) for v in values):
-        return values
-    return []
 
 
 def _says(about: str, letter: str, size: int) -> bool:

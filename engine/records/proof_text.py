@@ -1,5 +1,6 @@
 """A proof's record in words, the same for the terminal, the figure and the report."""
 
+from bandits.engine.records.record import counterexample
 from bandits.engine.records.result_text import place, size
 from bandits.engine.records.schema import LinkEntry, PartEntry, Record, Result, StepEntry
 from bandits.engine.user_io.formatting import count, number, plain
@@ -23,13 +24,8 @@ def broken(result: Result) -> list[LinkEntry]:
 
 def lead(record: Record) -> Result:
     """The result shown in full: a broken one, the erratum's above all, or else the first."""
-    (theorem,) = record["theorems"].values()
-    counterexample = record["as_printed"] and (theorem.get("erratum") or {}).get("scenario")
-    return min(record["results"], key=lambda r: (not broken(r), r["scenario"] != counterexample))
-
-
-def total_slack(result: Result) -> float:
-    return float(sum(step["slack"] or 0 for step in result["steps"]))
+    preferred = record["as_printed"] and counterexample(record)
+    return min(record["results"], key=lambda r: (not broken(r), r["scenario"] != preferred))
 
 
 def costliest(result: Result) -> tuple[str, float]:
@@ -44,7 +40,8 @@ def message(result: Result) -> str:
     if failed := broken(result):
         others = f", and at {len(failed) - 1} more" if len(failed) > 1 else ""
         return f"The proof breaks at “{plain(failed[0]['name'])}”{others}"
-    (name, slack), total = costliest(result), total_slack(result)
+    name, slack = costliest(result)
+    total = sum(step["slack"] or 0 for step in result["steps"])
     if total <= 0:
         return "The proof gives nothing away"
     if slack > total:  # Another link came out below 0.

@@ -8,10 +8,10 @@ from functools import cache
 from math import isfinite
 from pathlib import Path
 from types import UnionType
-from typing import Annotated, Any, Final, Literal, NotRequired, Union, get_args, get_origin
+from typing import Any, Final, Literal, Union, get_args, get_origin
 
 from bandits.engine.picture import Kind, Side, Tone
-from bandits.engine.records.schema import CheckRecord, Details, TheoremEntry, Versioned
+from bandits.engine.records.schema import CheckRecord, TheoremEntry, Versioned
 from bandits.engine.records.schema import Record as Record
 from bandits.engine.records.schema import Result as Result
 from bandits.engine.user_io.errors import InputError
@@ -20,6 +20,13 @@ from bandits.engine.user_io.formatting import plain
 
 FORMAT = 1
 _DRAWN: Final = ("estimate", "low", "high", "bound")
+# Optional fields that a result needs in one kind of record, and its details for one kind of test.
+_NEEDED = {
+    "proof": ("steps", "conditions", "notation"),
+    "sweep": ("values",),
+    "hunt": ("values", "searches"),
+}
+_NEEDED_DETAILS = {"tail": ["delta"], "path": ["tolerance"], "identity": ["tolerance"]}
 _fields = cache(typing.get_type_hints)
 
 
@@ -42,6 +49,17 @@ def by_theorem(record: Record | CheckRecord) -> dict[str, Record]:
         }
         for name in dict.fromkeys(result["id"] for result in record["results"])
     }
+
+
+def theorem_of(record: Record) -> TheoremEntry:
+    """For a record that holds one theorem."""
+    (theorem,) = record["theorems"].values()
+    return theorem
+
+
+def counterexample(record: Record) -> str | None:
+    """The scenario on which the theorem fails as printed, if it has an erratum."""
+    return (theorem_of(record).get("erratum") or {}).get("scenario")
 
 
 def merged(records: Sequence[Record]) -> Record:
@@ -119,17 +137,6 @@ def _by_json_type(hint: Any) -> dict[type, Any]:
     return dict.fromkeys({float: (float, int, bool), int: (int, bool)}.get(kind, [kind]), hint)
 
 
-@cache
-def _required_in(kind: str, typed: Any) -> list[str]:
-    """The optional fields that the schema annotates with this kind of record or test."""
-    names = []
-    for name, hint in typing.get_type_hints(typed, include_extras=True).items():
-        inner = get_args(hint)[0] if get_origin(hint) is NotRequired else hint
-        if get_origin(inner) is Annotated and kind in get_args(inner):
-            names.append(name)
-    return names
-
-
 def _require(value: Mapping[str, object], names: Iterable[str], where: str) -> None:
     for name in names:
         if name not in value:
@@ -139,9 +146,9 @@ def _require(value: Mapping[str, object], names: Iterable[str], where: str) -> N
 def _check_contents(record: Record) -> None:
     """What the types cannot say."""
     kind = record["kind"]
-    _require(record, _required_in(kind, Record), "the file")
+    _require(record, ["sweep"] if kind == "sweep" else [], "the file")
     for result in record["results"]:
-        _require(result, _required_in(kind, Result), "'results'")
+        _require(result, _NEEDED.get(kind, ()), "'results'")
         # Ids become file names, so one must not be a path.
         if not re.fullmatch(r"\w[\w.-]{0,99}", result["id"]):
             raise ValueError(f"'{result['id']}' is not an id")
@@ -150,11 +157,11 @@ def _check_contents(record: Record) -> None:
         if kind == "proof" and len(result["steps"]) < 2:
             raise ValueError("a proof has fewer than two steps")
         _check_lengths(result)
-        _require(result["details"], _required_in(result["test"], Details), "'details'")
+        _require(result["details"], _NEEDED_DETAILS.get(result["test"], ()), "'details'")
         if kind == "sweep":
             _require(result["values"], [record["sweep"]["parameter"]], "'values'")
         if proof := result.get("proof"):
-            _require(proof, [*_required_in("proof", Result), "tried"], "'proof'")
+            _require(proof, [*_NEEDED["proof"], "tried"], "'proof'")
         for search in result.get("searches", ()):
             for trial in search["trials"]:
                 _require(trial["values"], search["ranges"], "'values'")
@@ -180,7 +187,7 @@ def _check_lengths(result: Result) -> None:
 
 
 def _check_drawing(theorem: TheoremEntry) -> None:
-    if len(theorem.get("featured", "..")) != 2:
+    if "featured" in theorem and len(theorem["featured"]) != 2:
         raise ValueError("'featured' is not a claim and a scenario")
     for picture in theorem.get("pictures", ()):
         marks = picture["marks"]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from bandits.engine.records.schema import Measurement, Result
-from bandits.engine.user_io.formatting import count, number
+from bandits.engine.user_io.formatting import count, number, plural
 
 LEGEND = "* distribution-free. Unlearnt: what a player who learns nothing would get."
 _SPREADS = {"path": "slack", "exact": "slack", "identity": "worst error"}
@@ -119,7 +119,7 @@ def size(result: Result) -> str:
 
 
 def runs(result: Result) -> str:
-    return f"{count(result['runs'])} {'runs' if result['runs'] > 1 else 'run'}"
+    return plural(result["runs"], "run")
 
 
 def counted(verdict: str, found: int) -> str:

@@ -1,11 +1,10 @@
 """The record format, as types. mypy checks our code against them, and `load` checks files.
 
 They are plain dicts at run time, and a file may hold other fields too. Any field that was added
-to format 1 must be `NotRequired`. `Annotated[..., "proof"]` marks a field as required in that
-kind of record, or for that test. An unknown or unbounded number is null.
+to format 1 must be `NotRequired`. An unknown or unbounded number is null.
 """
 
-from typing import Annotated, Any, Literal, NotRequired, TypeAlias, TypedDict
+from typing import Any, Literal, NotRequired, TypeAlias, TypedDict
 
 from bandits.engine.picture import Kind, Side, Tone
 
@@ -57,12 +56,12 @@ class FittedRates(TypedDict, total=False):
 
 
 class Details(TypedDict, total=False):
-    delta: Annotated[float, "tail"]
+    delta: float
     exceedances: float
     frequency: Number
     frequency_low: Number
     frequency_high: Number
-    tolerance: Annotated[float, "path", "identity"]
+    tolerance: float
     largest_excess: Number
     threshold: Number
     fitted_from: float
@@ -167,12 +166,12 @@ class Result(Measurement):
     curves: CurvesEntry
     confidence: NotRequired[Number]
 
-    steps: NotRequired[Annotated[list[StepEntry], "proof"]]
-    conditions: NotRequired[Annotated[list[LinkEntry], "proof"]]
-    notation: NotRequired[Annotated[str, "proof"]]
+    steps: NotRequired[list[StepEntry]]
+    conditions: NotRequired[list[LinkEntry]]
+    notation: NotRequired[str]
 
-    values: NotRequired[Annotated[Values, "sweep", "hunt"]]
-    searches: NotRequired[Annotated[list[SearchEntry], "hunt"]]
+    values: NotRequired[Values]
+    searches: NotRequired[list[SearchEntry]]
     command: NotRequired[str]  # It repeats the instance that a hunt found.
     proof: NotRequired["Result | None"]  # An author's chain, on the hunt's instances.
     tried: NotRequired[int]  # In that `proof`: on how many of them.
@@ -269,7 +268,7 @@ class Record(Versioned):
     false_alarm_rate_per_link: NotRequired[float]
     theorems: dict[str, TheoremEntry]
     results: list[Result]
-    sweep: NotRequired[Annotated[SweepEntry, "sweep"]]
+    sweep: NotRequired[SweepEntry]
     hunt: NotRequired[HuntEntry]
 
 

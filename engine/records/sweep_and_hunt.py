@@ -65,12 +65,12 @@ def why_steeper(curve: SweepCurve, points: Sequence[Result]) -> Iterator[str]:
 def tightest(results: Sequence[Result]) -> Result:
     """The one that fails, or else comes nearest to it."""
 
-    def danger(result: Result) -> tuple[bool, float]:
+    def severity(result: Result) -> tuple[bool, float]:
         ratio = result["ratio"] or 0
         nearness = ratio if result["relation"] == "<=" else 1 / ratio if ratio > 0 else 0
         return result["verdict"] in FLAGGED, nearness
 
-    return max(results, key=danger)
+    return max(results, key=severity)
 
 
 def trials(result: Result) -> list[TrialEntry]:

@@ -8,17 +8,8 @@ from matplotlib.lines import Line2D
 
 from bandits.engine.compiled import Floats
 from bandits.figures import lettering, style
-from bandits.figures.slides.page import (
-    HEIGHT,
-    LARGE,
-    MARGIN,
-    NORMAL,
-    WIDTH,
-    Box,
-    Page,
-    height,
-    points,
-)
+from bandits.figures.lettering import height
+from bandits.figures.slides.page import HEIGHT, LARGE, MARGIN, NORMAL, WIDTH, Box, Page, points
 from bandits.figures.style import Pen
 
 _WIDEST_LABEL, _NARROWEST_MARGIN, _GAP = 300, 150, 18
@@ -40,8 +31,7 @@ class Chart:
     """Takes the room that the page has left. Set the axes' scales, and then call `finish`."""
 
     def __init__(self, page: Page, curves: Sequence[Curve], x_label: str, y_label: str) -> None:
-        self._page, self._curves = page, list(curves)
-        self._x_label = x_label
+        self._page, self._curves, self._x_label = page, list(curves), x_label
         widths = [lettering.width(line, LARGE) for curve in curves for line in _label(curve)]
         needed = min(_WIDEST_LABEL, lettering.width(x_label, NORMAL) + 30)
         right = WIDTH - MARGIN - _GAP - max(_NARROWEST_MARGIN, needed, *widths)
@@ -133,14 +123,12 @@ def _label(curve: Curve, most: int = 3) -> list[str]:
     if lettering.width(whole, LARGE) <= _WIDEST_LABEL:
         return lettering.wrap(whole, LARGE, _WIDEST_LABEL, 1)
     if most == 1:
+        ending = f": {curve.value}" if curve.value else ""
         room = _WIDEST_LABEL - lettering.width(f": {curve.value}", LARGE)
-        return [
-            lettering.cut(curve.name, LARGE, room) + (f": {curve.value}" if curve.value else "")
-        ]
-    name = lettering.wrap(
-        f"{curve.name}:" if curve.value else curve.name, LARGE, _WIDEST_LABEL, most - 1
-    )
-    return name + lettering.wrap(curve.value, LARGE, _WIDEST_LABEL, 1)
+        return [lettering.cut(curve.name, LARGE, room) + ending]
+    name = f"{curve.name}:" if curve.value else curve.name
+    lines = lettering.wrap(name, LARGE, _WIDEST_LABEL, most - 1)
+    return lines + lettering.wrap(curve.value, LARGE, _WIDEST_LABEL, 1)
 
 
 def _stacked(

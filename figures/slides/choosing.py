@@ -3,7 +3,7 @@
 from math import inf
 
 from bandits.engine.records import result_text
-from bandits.engine.records.record import Record, Result
+from bandits.engine.records.record import Record, Result, counterexample, theorem_of
 from bandits.engine.verdicts.evidence import FLAGGED, PASSED
 from bandits.figures.curves import ResultCurves, same_bound
 
@@ -12,11 +12,10 @@ _MUCH_TIGHTER = 3
 
 def lead(record: Record) -> Result:
     """The first claim on the first scenario, unless another says more."""
-    (theorem,) = record["theorems"].values()
     results = record["results"]
-    claim, scenario = theorem.get("featured") or ("", "")
+    claim, scenario = theorem_of(record).get("featured") or ("", "")
     if record["as_printed"]:
-        scenario = (theorem.get("erratum") or {}).get("scenario", "")
+        scenario = counterexample(record) or ""
     for preferred in (
         lambda r: r["decisive"],
         lambda r: r["verdict"] in FLAGGED,
@@ -44,34 +43,23 @@ def nearness(result: Result) -> float:
 
 
 def rivals(record: Record, first: Result) -> list[Result]:
-    """The other algorithms that are held to the same bound, and fare as it does."""
-    found = {
-        result["algorithm"]: result
-        for result in record["results"]
-        if all(
-            result[key] == first[key] for key in ("scenario", "quantity", "relation", "decisive")
-        )
-        and result["algorithm"] != first["algorithm"]
-        and _kind(result) == _kind(first)
-        and same_bound(result, first)
-    }
-    return list(found.values())
+    """The other algorithms that are held to the same bound, with the same outcome."""
+    alike = (r for r in record["results"] if _kind(r) == _kind(first) and same_bound(r, first))
+    return list({r["algorithm"]: r for r in alike if r["algorithm"] != first["algorithm"]}.values())
 
 
 def _kind(result: Result) -> tuple[object, ...]:
+    check = result["scenario"], result["quantity"], result["relation"], result["decisive"]
     test = "mean" if result["test"] == "exact" else result["test"]
-    return test, result["curves"]["label"], result["verdict"] in PASSED or result["verdict"]
+    return check, test, result["curves"]["label"], result["verdict"] in PASSED or result["verdict"]
 
 
 def as_printed(record: Record, first: Result) -> Result | None:
     """The printed form of the same check, if this is the erratum's own counterexample."""
-    (theorem,) = record["theorems"].values()
-    if first["scenario"] not in ("own", (theorem.get("erratum") or {}).get("scenario")):
-        return None
-    printed = (
-        result
-        for result in record["results"]
-        if all(result[key] == first[key] for key in ("claim", "scenario"))
-        and (result["erratum"] and not result["decisive"] and result["verdict"] in FLAGGED)
-    )
-    return next(printed, None)
+    if first["scenario"] in ("own", counterexample(record)):
+        for result in record["results"]:
+            same = all(result[key] == first[key] for key in ("claim", "scenario"))
+            printed = result["erratum"] and not result["decisive"]
+            if same and printed and result["verdict"] in FLAGGED:
+                return result
+    return None

@@ -4,8 +4,7 @@ from matplotlib.figure import Figure
 
 from bandits.engine.records import result_text, sweep_and_hunt
 from bandits.engine.records.instance_text import spelled_out
-from bandits.engine.records.record import Record, Result
-from bandits.engine.records.schema import SweepCurve
+from bandits.engine.records.schema import Record, Result, SweepCurve
 from bandits.engine.user_io.formatting import count, plain
 from bandits.engine.verdicts.evidence import FLAGGED, PASSED
 from bandits.figures import sweep

@@ -10,6 +10,7 @@ from matplotlib.text import Text
 
 from bandits.engine.user_io.formatting import plain
 from bandits.figures import lettering, style
+from bandits.figures.lettering import height
 from bandits.figures.typeset import spaced
 
 WIDTH, HEIGHT, MARGIN = 1280, 720, 40
@@ -18,7 +19,6 @@ ROOM = WIDTH - 2 * MARGIN
 SMALL, NORMAL, LARGE = 20, 22, 24
 _TITLE, _LONG_TITLE = 33, 28
 _FORMULA = 29  # Its subscripts are 20 px.
-_LEADING = 1.28
 
 
 class Box(NamedTuple):
@@ -35,15 +35,14 @@ def points(pixels: float) -> float:
 class Page:
     """Filled from the top and from the bottom. What is left between them is for the panels."""
 
-    def __init__(self, source: str, title: str, verdict: str, colour: str, alarm: bool) -> None:
+    def __init__(self, source: str, title: str, verdict: str, colour: str, flagged: bool) -> None:
         inches = (WIDTH / DOTS_PER_INCH, HEIGHT / DOTS_PER_INCH)
         self.figure = Figure(inches, DOTS_PER_INCH, facecolor="white")
         FigureCanvasAgg(self.figure)
         self.top, self.bottom = 52.0, HEIGHT - 14.0
         lines, size = _title_lines(title)
-        self.write_lines(
-            MARGIN, self.top, lines, size, colour if alarm else style.INK, weight="bold"
-        )
+        title_colour = colour if flagged else style.INK
+        self.write_lines(MARGIN, self.top, lines, size, title_colour, weight="bold")
         self.top += height(len(lines), size) + 4
         verdict = lettering.cut(verdict, NORMAL, ROOM / 2, bold=True)
         room = ROOM - lettering.width(verdict, NORMAL, bold=True) - 24
@@ -82,11 +81,8 @@ class Page:
         if formula:
             made = self.write(left, 0, style.mathematics(shown), _FORMULA, colour, va="center")
             made.set_parse_math(True)
-            try:
+            with style.typesetting(formula):
                 box = made.get_window_extent()
-            except (ValueError, RecursionError):
-                style.check_formula(formula)
-                raise
             if left + box.width <= WIDTH - MARGIN and box.height < 100:
                 tall = max(box.height, height(1, LARGE))
                 made.set_y(1 - (self.bottom - tall / 2) / HEIGHT)
@@ -103,7 +99,7 @@ class Page:
 
 
 def _title_lines(title: str) -> tuple[list[str], float]:
-    """One line if it can be, or else two that part at a stop; and their size."""
+    """One line if it can be, or else two that break at a punctuation mark; and their size."""
     stops = [found.end() for found in re.finditer(r"[.:](?= )", title)]
     stops += [found.end() for found in re.finditer(r",(?= )", title)]
     tries = [([title], _TITLE), ([title], _LONG_TITLE + 2)]
@@ -113,10 +109,6 @@ def _title_lines(title: str) -> tuple[list[str], float]:
         if len(lines) < 3 and all(lettering.width(line, size, True) <= ROOM for line in lines):
             return [plain(line) for line in lines], size
     return lettering.wrap(title, _LONG_TITLE, ROOM, 3, bold=True), _LONG_TITLE
-
-
-def height(lines: float, size: float) -> float:
-    return _LEADING * size * lines
 
 
 def capitalised(text: str) -> str:

@@ -5,8 +5,7 @@ from itertools import groupby
 from matplotlib.figure import Figure
 
 from bandits.engine.records import proof_text, result_text
-from bandits.engine.records.record import Record, Result
-from bandits.engine.records.schema import StepEntry
+from bandits.engine.records.schema import Record, Result, StepEntry
 from bandits.figures import lettering, style, waterfall
 from bandits.figures.slides import wording
 from bandits.figures.slides.page import LARGE, MARGIN, WIDTH, Box
@@ -38,9 +37,8 @@ def draw(record: Record) -> Figure:
     axes = page.panel(Box(zero, top, WIDTH, page.bottom))
     axes.set(xlim=(zero, WIDTH), ylim=(page.bottom, top))
     axes.set_axis_off()
-    waterfall.draw_bars(
-        axes, {**result, "steps": steps}, middles, min(56, 0.62 * pitch), zero, LARGE
-    )
+    thickness = min(56, 0.62 * pitch)
+    waterfall.draw_bars(axes, {**result, "steps": steps}, middles, thickness, zero, LARGE)
     return page.figure
 
 

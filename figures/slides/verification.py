@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from bandits.engine.records import result_text
-from bandits.engine.records.record import Record, Result
+from bandits.engine.records.record import Record, Result, theorem_of
 from bandits.engine.records.schema import PictureEntry
 from bandits.engine.verdicts.evidence import PASSED
 from bandits.figures import claim_axes, geometry, lettering, style
@@ -30,7 +30,7 @@ def draw(record: Record) -> Figure:
     rivals, printed = choosing.rivals(record, first), choosing.as_printed(record, first)
     title = wording.message(record, first, rivals)
     if printed and first["verdict"] in PASSED:
-        title = wording.on_an_erratum(printed)
+        title = f"The printed statement fails: {wording.figures_of(printed)}. Its correction holds"
     page = wording.new_page(record, title, first["verdict"], corrected=bool(printed))
     page.add_instance(wording.instance(record, first))
     notes = wording.evidence(first, rivals), wording.other_checks(record), wording.caveat(first)
@@ -54,9 +54,8 @@ def draw_claim(
     if printed and not same_bound(printed, first):
         drawn.append(_bound(printed, f"printed {kind}", style.bound_pen(0, erratum=True)))
     if printed and not same_runs(printed, first):
-        drawn.append(
-            replace(_player(printed, style.player_pen(1, erratum=True)), name="as printed")
-        )
+        curve = _player(printed, style.player_pen(1, erratum=True))
+        drawn.append(replace(curve, name="as printed"))
     own = ResultCurves(first)
     chart = Chart(page, drawn, own.x_label, own.y_label)
     claim_axes.shade_failure(chart.axes, printed or first)
@@ -117,13 +116,10 @@ def _draw_instances(page: Page, result: Result, colour: str) -> Chart:
 
 
 def _draw_pictures(record: Record, first: Result, pictures: Sequence[PictureEntry]) -> Figure:
-    (theorem,) = record["theorems"].values()
-    source, _, subject = theorem["heading"].partition(": ")
+    source, _, subject = theorem_of(record)["heading"].partition(": ")
     alike = [r for r in record["results"] if r["decisive"] and r["claim"] == first["claim"]]
     title = capitalised(wording.on_instances(alike, subject=subject))
-    page = wording.new_page(
-        {**record, "theorems": {"": {**theorem, "heading": source}}}, title, first["verdict"]
-    )
+    page = wording.new_page(record, title, first["verdict"], source=source)
     page.add_below(f"The pictures are examples. {wording.other_checks(record)}")
     wide = ROOM / len(pictures)
     for column, picture in enumerate(pictures):

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 
 from bandits.engine.records import result_text
 from bandits.engine.records.instance_text import spelled_out
-from bandits.engine.records.record import Record, Result
-from bandits.engine.user_io.formatting import count, listing, number, plain
+from bandits.engine.records.record import Record, Result, theorem_of
+from bandits.engine.user_io.formatting import count, listing, number, plain, plural
 from bandits.engine.verdicts.evidence import FEWEST_RUNS, FLAGGED, PASSED
 from bandits.figures import style
 from bandits.figures.curves import ResultCurves
@@ -28,16 +28,17 @@ def name(result: Result) -> str:
 
 def instance(record: Record, result: Result, horizon: bool = False) -> str:
     """With whatever the user set, since a scenario describes its own defaults."""
-    (theorem,) = record["theorems"].values()
-    chosen = re.findall(r"--set ['\"]?([\w-]+)=([^\s'\"]+)", theorem.get("command", ""))
+    chosen = re.findall(r"--set ['\"]?([\w-]+)=([^\s'\"]+)", theorem_of(record).get("command", ""))
     changes = ", ".join(f"{_GREEK.get(key, key)} = {given}" for key, given in chosen)
     rounds = f"n = {amount(result['horizon'])}" if horizon and result["horizon"] else ""
     return "; ".join(filter(None, [spelled_out(result), changes and f"set to {changes}", rounds]))
 
 
-def new_page(record: Record, title: str, verdict: str | None, corrected: bool = False) -> Page:
+def new_page(
+    record: Record, title: str, verdict: str | None, corrected: bool = False, source: str = ""
+) -> Page:
     """The verdict stands in its corner, beside whatever sets this run apart from the theorem."""
-    (theorem,) = record["theorems"].values()
+    theorem = theorem_of(record)
     notes = [
         "negative control" if record["control"] else "",
         "as printed" if record["as_printed"] else "",
@@ -46,21 +47,17 @@ def new_page(record: Record, title: str, verdict: str | None, corrected: bool = 
     ]
     corner = ": ".join(filter(None, [", ".join(filter(None, notes)), verdict or "no verdict"]))
     colour = style.verdict_colour(verdict, decisive=not record["as_printed"])
-    return Page(theorem["heading"], title, corner, colour, alarm=verdict in FLAGGED)
+    return Page(source or theorem["heading"], title, corner, colour, flagged=verdict in FLAGGED)
 
 
 def message(record: Record, first: Result, rivals: Sequence[Result] = ()) -> str:
-    (theorem,), main = record["theorems"].values(), record["results"][0]["claim"] == first["claim"]
-    subject = theorem["heading"].partition(": ")[2] if main and not record["control"] else ""
+    main = record["results"][0]["claim"] == first["claim"] and not record["control"]
+    subject = theorem_of(record)["heading"].partition(": ")[2] if main else ""
     said = _message(first, rivals, "printed " if record["as_printed"] else "", subject)
     if not record["control"]:
         return capitalised(said)
     caught = "is caught" if first["verdict"] in FLAGGED else "was not caught"
     return f"The control {caught}. {capitalised(said)}"
-
-
-def on_an_erratum(printed: Result) -> str:
-    return f"The printed statement fails: {_figures(printed)}. Its correction holds"
 
 
 def _message(first: Result, rivals: Sequence[Result], printed: str, subject: str) -> str:
@@ -69,7 +66,7 @@ def _message(first: Result, rivals: Sequence[Result], printed: str, subject: str
         return _on_a_rate(first)
     if first["test"] == "identity" or result_text.is_scatter(first):
         return on_instances([first], f"the {printed}", subject)
-    bound, figures = printed + ("bound" if upper else "lower bound"), _figures(first)
+    bound, figures = printed + ("bound" if upper else "lower bound"), figures_of(first)
     plays = any(word in first["quantity"] for word in _OF_PLAYERS)
     if verdict is None:
         return f"Outside the assumptions, {who} gets {figures}"
@@ -79,12 +76,8 @@ def _message(first: Result, rivals: Sequence[Result], printed: str, subject: str
     if verdict == "vacuous":
         return f"The {bound} says nothing here, as no player could break it: {figures}"
     if verdict not in PASSED:
-        few = (
-            f"{result_text.runs(first)} cannot"
-            if first["runs"] < FEWEST_RUNS
-            else "these runs do not"
-        )
-        return f"{few} settle the {bound} for {who}: {figures}"
+        few = f"{result_text.runs(first)} cannot" if first["runs"] < FEWEST_RUNS else ""
+        return f"{few or 'these runs do not'} settle the {bound} for {who}: {figures}"
     side = "under" if upper else "above"
     if ResultCurves(first).never_seen:
         allowed = f"the {bound} allows {value(first['bound'])}{_where(first)}"
@@ -101,7 +94,7 @@ def _message(first: Result, rivals: Sequence[Result], printed: str, subject: str
     return f"{who} stays {side} {'its' if upper else 'the'} {bound}: {figures}"
 
 
-def _figures(result: Result) -> str:
+def figures_of(result: Result) -> str:
     shown, digits = result_text.shown(result), 3
     sides = shown["estimate"], shown["bound"]
     flagged = result["verdict"] in FLAGGED
@@ -154,11 +147,11 @@ def on_instances(results: Sequence[Result], the: str = "the ", subject: str = ""
     """For claims about every instance. The results are one claim's."""
     first, tried = results[0], sum(result["runs"] for result in results)
     kind = "identity" if first["test"] == "identity" else "inequality"
-    among = f"{count(tried)} {'instances' if tried > 1 else 'instance'}"
+    among = plural(tried, "instance")
     if first["verdict"] in FLAGGED:
-        return f"{the}{kind} fails: at worst, {_figures(first)}"
+        return f"{the}{kind} fails: at worst, {figures_of(first)}"
     if first["verdict"] is None:
-        return f"Outside the assumptions, the worst of {among} gives {_figures(first)}"
+        return f"Outside the assumptions, the worst of {among} gives {figures_of(first)}"
     if any(result["verdict"] not in PASSED for result in results):
         why = "no instance could break it" if first["verdict"] == "vacuous" else "that is too few"
         return f"{the}{kind} survives {among}, but {why}"
@@ -198,7 +191,7 @@ def evidence(result: Result, rivals: Sequence[Result] = ()) -> str:
 
 def other_checks(record: Record) -> str:
     """What the slide leaves out: the rest of the verdicts, and an erratum."""
-    (theorem,), results = record["theorems"].values(), record["results"]
+    results = record["results"]
     tally = Counter(result["verdict"] for result in results if result["decisive"])
     parts = [result_text.counted(plain(v or "not judged", 20), n) for v, n in tally.most_common()]
     if tally.total() < 2 or set(tally) == {None}:
@@ -209,7 +202,7 @@ def other_checks(record: Record) -> str:
     else:
         said = f"Of {tally.total()} checks, {', '.join(parts[:-1])} and {parts[-1]}."
     if record["control"]:
-        return f"{said} Control: {plain(theorem.get('control', ''))}"
+        return f"{said} Control: {plain(theorem_of(record).get('control', ''))}"
     failed = [r for r in results if not r["decisive"] and r["verdict"] in FLAGGED]
     if any(result["erratum"] for result in failed):
         return f"{said} As printed, the statement is false; this is its correction."

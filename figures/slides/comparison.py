@@ -23,7 +23,7 @@ _HEADROOM = 3  # A bound further above the curves than this would flatten them.
 def draw(record: Record) -> Figure:
     results = record["results"]
     ranked = sorted(results, key=lambda r: np.inf if r["estimate"] is None else r["estimate"])
-    page = Page("Comparison", _message(ranked), "", style.INK, alarm=False)
+    page = Page("Comparison", _message(ranked), "", style.INK, flagged=False)
     page.add_instance(spelled_out(results[0]))
     named = [r for r in results if r in (*ranked[: _MOST_NAMED - 1], ranked[-1])]
     others = [ResultCurves(result) for result in results if result not in named]
@@ -59,10 +59,8 @@ def _message(ranked: Sequence[Result]) -> str:
     rounds = f"after {wording.amount(best['horizon'] or 0)} rounds"
     if not rest:
         return f"The {quantity} of {wording.name(best)} is {lowest} {rounds}"
-    names, second = (wording.name(best), wording.name(rest[0])), wording.value(rest[0]["estimate"])
-    high = best["high"]
+    first, second = wording.name(best), wording.name(rest[0])
+    next_lowest, high = f"{wording.value(rest[0]['estimate'])} for {second}", best["high"]
     if high is None or any(each["low"] is None or high >= each["low"] for each in rest):
-        return f"No clear winner {rounds}: {lowest} for {names[0]}, and {second} for {names[1]}"
-    return (
-        f"{names[0]} has the lowest {quantity} {rounds}: {lowest}, against {second} for {names[1]}"
-    )
+        return f"No clear winner {rounds}: {lowest} for {first}, and {next_lowest}"
+    return f"{first} has the lowest {quantity} {rounds}: {lowest}, against {next_lowest}"
