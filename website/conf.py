@@ -4,7 +4,7 @@ import bandits
 
 project = html_title = "bandits"
 release = bandits.__version__
-extensions = ["myst_parser", "sphinx_copybutton", "website.extension", "website.reference"]
+extensions = ["myst_parser", "sphinx_copybutton", "sphinx.ext.autodoc", "website.extension"]
 exclude_patterns = ["examples", "homework"]  # They are downloads.
 
 myst_enable_extensions = ["dollarmath"]
@@ -14,7 +14,6 @@ highlight_language = "none"
 default_role = "code"  # Docstrings mark code with single backticks.
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
-
 
 html_theme = "furo"
 html_theme_options: dict[str, object] = {"top_of_page_buttons": []}

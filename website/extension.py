@@ -1,4 +1,7 @@
-"""Typesets formulas at build time, and links ids and the README to their pages."""
+"""Sphinx's hooks: they typeset formulas, link ids to their pages, and trim the reference."""
+
+import inspect
+from typing import Any
 
 from docutils import nodes
 from sphinx.application import Sphinx
@@ -34,9 +37,37 @@ def _link_readme(app: Sphinx, page: str, source: list[str]) -> None:
     source[0] = source[0].replace("](../README.md", "](../index.md")
 
 
+def _signature(
+    app: Sphinx, what: str, name: str, value: Any, *_: object
+) -> tuple[str, None] | None:
+    """Without types, and without defaults that have no short spelling, such as a function."""
+    if what != "class":
+        return None
+    parameters = []
+    for each in inspect.signature(value).parameters.values():
+        short = isinstance(each.default, str | int | float | tuple | None)
+        default = each.default if short or each.default is each.empty else ...
+        parameters.append(each.replace(annotation=each.empty, default=default))
+    return str(inspect.Signature(parameters)).replace("=Ellipsis", "=..."), None
+
+
+def _docstring(app: Sphinx, what: str, name: str, value: Any, _: object, lines: list[str]) -> None:
+    if what == "class" and lines and lines[0].startswith(f"{value.__name__}("):
+        lines.clear()  # A dataclass makes this up from its signature.
+
+
+def _is_skipped(app: Sphinx, within: str, name: str, value: object, *_: object) -> bool | None:
+    """A class's fields are in its signature already."""
+    is_method = inspect.isfunction(value) or isinstance(value, property | staticmethod)
+    return True if within == "class" and not (is_method and value.__doc__) else None
+
+
 def setup(app: Sphinx) -> ExtensionMetadata:
     # Outlines need no script and no font. MathML is drawn badly where no maths font is installed.
     app.add_html_math_renderer("outlines", (_inline, None), (_displayed, None))
     app.connect("source-read", _link_readme)
     app.connect("doctree-resolved", _link_ids)
+    app.connect("autodoc-process-signature", _signature)
+    app.connect("autodoc-process-docstring", _docstring)
+    app.connect("autodoc-skip-member", _is_skipped)
     return {"parallel_read_safe": True}

@@ -3,16 +3,22 @@
 from pathlib import Path
 
 from bandits.engine.records import proof_text, result_text
-from bandits.engine.records.record import Record, Result, by_theorem, load
+from bandits.engine.records.record import Record, by_theorem, load, theorem_of
 from bandits.engine.records.schema import LinkEntry
 from bandits.engine.theorem import Theorem
 from bandits.engine.user_io.errors import InputError
-from bandits.engine.user_io.formatting import listing
 from bandits.figures import tables
+from bandits.figures.report import describe_claim
 from bandits.figures.typeset import inline_svg
 from bandits.theorems.proofs.finding import has_proof, why_no_proof
-from website.demos import demo_command
 from website.modules import algorithms_of, described, module_of, path_of
+
+
+def demo_command(theorem: Theorem) -> list[str]:
+    """Empty if its page has no demo."""
+    on_site = theorem.opening and theorem.opening.on_site
+    scenario = ["--scenario", on_site] if isinstance(on_site, str) else []
+    return ["bandits", "demo", theorem.id, *scenario] if on_site else []
 
 
 def pictures(theorem: Theorem) -> list[str]:
@@ -43,9 +49,9 @@ def contents(theorem: Theorem, records: Path) -> dict[str, object]:
         "source": path_of(module_of(theorem)),
         "players": dict.fromkeys((c.player.name, c.player.tuning) for c in theorem.claims),
         "code": [path_of(module) for module in algorithms_of(theorem)],
-        "claims": [_claim(group) for group in tables.by_claim(record["results"])],
+        "claims": [describe_claim(group) for group in tables.by_claim(record["results"])],
         "headings": tables.HEADINGS,
-        "command": record["theorems"][theorem.id]["command"],
+        "command": theorem_of(record)["command"],
         "notes": [*theorem.notes, *dict.fromkeys(blind_spots)],
         "demo": demo_command(theorem),
         "proof": has_proof(theorem) and _proof(read("-proof")),
@@ -53,24 +59,8 @@ def contents(theorem: Theorem, records: Path) -> dict[str, object]:
     }
 
 
-def _claim(results: list[Result]) -> dict[str, object]:
-    first = results[0]
-    return {
-        "left": f"{first['quantity']} {result_text.sign(first['test'], first['relation'])}",
-        "words": result_text.inequality(first),
-        "svg": first["formula"] and inline_svg(first["formula"], first["bound_text"]),
-        "players": listing(dict.fromkeys(result["algorithm"] for result in results)),
-        "method": result_text.method(first),
-        "standing": result_text.standing_of_all(results),
-        "rows": [
-            (tables.cells(result), tables.verdict(result), result_text.tuned_path(result))
-            for result in results
-        ],
-    }
-
-
 def _proof(record: Record) -> dict[str, object]:
-    lead, (theorem,) = proof_text.lead(record), record["theorems"].values()
+    lead, theorem = proof_text.lead(record), theorem_of(record)
     first, *steps = lead["steps"]
     return {
         "who_played": proof_text.who_played(lead),

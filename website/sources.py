@@ -4,15 +4,17 @@ import html
 import inspect
 import re
 import shutil
+import subprocess
+import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 import jinja2
 
 from bandits.engine.theorem import Theorem
+from bandits.engine.user_io.errors import InputError
 from bandits.theorems.catalogue import CHAPTERS
 from website import result_page
-from website.demos import demo_command, record_demo
 from website.markup import markdown, sentence
 from website.modules import algorithms_of, module_of, path_of
 
@@ -24,7 +26,7 @@ _TEMPLATES = jinja2.Environment(
     undefined=jinja2.StrictUndefined,
 )
 _TEMPLATES.filters |= {"md": markdown, "html": html.escape, "sentence": sentence}
-_TEMPLATES.globals["demo_command"] = demo_command
+_TEMPLATES.globals["demo_command"] = result_page.demo_command
 
 
 def write_sources(theorems: Sequence[Theorem], records: Path, source: Path) -> None:
@@ -58,8 +60,12 @@ def write_sources(theorems: Sequence[Theorem], records: Path, source: Path) -> N
             write(f"code/{path}", "code", path=path, code=inspect.getsource(module))
         for name in result_page.pictures(theorem):
             shutil.copyfile(records / name, media / name)
-        if demo_command(theorem):
-            record_demo(theorem, media / f"{theorem.id}-demo.html")
+        if demo := result_page.demo_command(theorem):
+            print(f"Recording the demo of {theorem.id}", flush=True)
+            page = media / f"{theorem.id}-demo.html"
+            command = [sys.executable, "-m", *demo, "--save", str(page)]
+            if subprocess.run(command, stdout=subprocess.DEVNULL).returncode:
+                raise InputError(f"The demo of {theorem.id} could not be recorded.")
 
 
 def _groups_of_pages(readme: str) -> dict[str, list[tuple[str, str]]]:

@@ -11,9 +11,9 @@ from markdown_it import MarkdownIt
 from support import command
 
 from bandits.theorems.catalogue import all_theorems, find
-from website.demos import demo_command
 from website.markup import markdown, sentence
 from website.modules import algorithms_of, described, path_of
+from website.result_page import demo_command
 from website.sources import write_sources
 
 ROOT = Path(__file__).parents[2]
