@@ -24,9 +24,9 @@ class HardContexts:
     @cached_property
     def rounds(self) -> Ints:
         """How many of the n rounds each context marks."""
-        laps, rest = divmod(self.n, int(self.turns.sum()))
+        cycles, rest = divmod(self.n, int(self.turns.sum()))
         starts = self.turns.cumsum() - self.turns
-        return np.asarray(laps * self.turns + np.clip(rest - starts, 0, self.turns))
+        return np.asarray(cycles * self.turns + np.clip(rest - starts, 0, self.turns))
 
     @cached_property
     def families(self) -> list[HardFamily]:

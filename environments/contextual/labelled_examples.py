@@ -23,8 +23,8 @@ class Examples:
 
     def visits(self, n: int) -> Floats:
         """How often each example comes up in n rounds."""
-        laps, rest = divmod(n, len(self.labels))
-        return (laps + (np.arange(len(self.labels)) < rest)).astype(float)
+        cycles, rest = divmod(n, len(self.labels))
+        return (cycles + (np.arange(len(self.labels)) < rest)).astype(float)
 
 
 def examples(features: ArrayLike, labels: ArrayLike, classes: int | None = None) -> Examples:

@@ -78,9 +78,9 @@ class RewardTable:
     def visits(self, n: int) -> Floats:
         """How often each state comes up in n rounds."""
         each = self.rounds_each
-        laps, rest = divmod(n, each * len(self.order))
-        last_lap = np.clip(rest - each * np.arange(len(self.order)), 0, each)
-        return np.bincount(self.order, laps * each + last_lap, len(self.sources)).astype(float)
+        cycles, rest = divmod(n, each * len(self.order))
+        last_cycle = np.clip(rest - each * np.arange(len(self.order)), 0, each)
+        return np.bincount(self.order, cycles * each + last_cycle, len(self.sources)).astype(float)
 
 
 @dataclass(frozen=True, eq=False)

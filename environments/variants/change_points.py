@@ -18,7 +18,7 @@ class ChangePoints:
     phases: Phases
 
     reward_range = (0, 1)
-    sigma = 0.5  # Hoeffding's, for a player who asks.
+    sigma = 0.5  # By Hoeffding's lemma. Some players are tuned to it.
 
     @property
     def arms(self) -> int:
@@ -33,10 +33,9 @@ class ChangePoints:
         return ChangingGame(new_player(), self.phases, np.zeros(self.arms), np.zeros(1))
 
     def regret_limits(self, n: int) -> Limits:
-        worst = float(self.phases.rounds_in_each(n) @ self.gaps.max(axis=1))
-        return Limits(
-            0, worst, worst, float(self.phases.rounds_in_each(n) @ self.gaps.mean(axis=1))
-        )
+        rounds = self.phases.rounds_in_each(n)
+        worst = float(rounds @ self.gaps.max(axis=1))
+        return Limits(0, worst, worst, float(rounds @ self.gaps.mean(axis=1)))
 
     def describe(self) -> dict[str, object]:
         return {"phase_means": self.phases.rows, "changes_after": self.phases.ends[:-1]}

@@ -63,10 +63,10 @@ class Collections:
 
     def regret_limits(self, n: int) -> Limits:
         """The reach is for large collections, where each decays as exp(-requests / items)."""
-        stocks = np.sort(self.interesting[self.interesting > 0])[::-1]
-        # The comparator brings its largest stocks down to one level.
-        levels = np.exp((np.log(stocks).cumsum() - n / self.items) / np.arange(1, len(stocks) + 1))
-        best = float(np.maximum(stocks - levels.max(initial=0), 0).sum())
+        counts = np.sort(self.interesting[self.interesting > 0])[::-1]
+        # The comparator brings the largest counts down to one level.
+        levels = np.exp((np.log(counts).cumsum() - n / self.items) / np.arange(1, len(counts) + 1))
+        best = float(np.maximum(counts - levels.max(initial=0), 0).sum())
         worst = -float(self.interesting.min() * np.expm1(-n / self.items))
         idle = -self.total * float(np.expm1(-n / self.arms / self.items))
         return Limits(-min(n, self.total), min(n, self.total), best - worst, best - idle)

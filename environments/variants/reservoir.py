@@ -16,12 +16,11 @@ class Reservoir:
     arms: int  # The most that a player may draw.
 
     reward_range = (0, 1)
-    sigma = 0.5  # Hoeffding's, for a player who asks.
+    sigma = 0.5  # By Hoeffding's lemma. Some players are tuned to it.
 
     def game(self, new_player: Callable[[], Policy]) -> ReservoirGame:
-        return ReservoirGame(
-            new_player(), self.best, self.beta, np.full(self.arms, -1.0), np.zeros(1)
-        )
+        undrawn = np.full(self.arms, -1.0)
+        return ReservoirGame(new_player(), self.best, self.beta, undrawn, np.zeros(1))
 
     def describe(self) -> dict[str, object]:
         return {"best": self.best, "beta": self.beta, "arms_drawn": self.arms}

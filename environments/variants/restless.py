@@ -42,7 +42,7 @@ class Restless:
     memory: float
 
     reward_range = (0, 1)
-    sigma = 0.5  # Hoeffding's, for a player who asks.
+    sigma = 0.5  # By Hoeffding's lemma. Some players are tuned to it.
 
     @property
     def arms(self) -> int:
@@ -53,10 +53,8 @@ class Restless:
         return self.stationary.gaps
 
     def chains(self) -> TwoStateChains:
-        means = self.stationary.means
-        return TwoStateChains(
-            means, float(self.memory), means.copy(), np.zeros(self.arms), np.zeros(1)
-        )
+        means, seen_at = self.stationary.means, np.zeros(self.arms)
+        return TwoStateChains(means, float(self.memory), means.copy(), seen_at, np.zeros(1))
 
     def game(self, new_player: Callable[[], Policy]) -> StochasticGame:
         return StochasticGame(new_player(), self.chains(), self.gaps[None, :], np.zeros(self.arms))

@@ -37,11 +37,10 @@ class Sleepers:
 
     def regret_limits(self, n: int) -> Limits:
         """The worst player always pulls the worst arm awake."""
-        rising = np.argsort(self.when_awake.means)
-        spread = self._mean_of_first_awake(rising[::-1]) - self._mean_of_first_awake(rising)
-        reach = float(self.timetable.rounds_in_each(n) @ spread)
+        rising, rounds = np.argsort(self.when_awake.means), self.timetable.rounds_in_each(n)
         best = self._mean_of_first_awake(rising[::-1])
-        idle = float(self.timetable.rounds_in_each(n) @ (best - self._mean_of_any_awake))
+        reach = float(rounds @ (best - self._mean_of_first_awake(rising)))
+        idle = float(rounds @ (best - self._mean_of_any_awake))
         return Limits(0, n * float(self.when_awake.gaps.max()), reach, idle)
 
     @cached_property

@@ -10,13 +10,6 @@ from bandits.engine.protocols.finite import Policy, StochasticGame
 
 
 @compiled
-class Noises(NamedTuple):
-    deviations: Floats
-
-    def pull(self, arm: int, rng: Rng) -> float:
-        return float(self.deviations[arm]) * rng.standard_normal()
-
-
 class UnequalNoise(NamedTuple):
     deviations: Floats
 
@@ -24,10 +17,12 @@ class UnequalNoise(NamedTuple):
     def arms(self) -> int:
         return len(self.deviations)
 
+    def pull(self, arm: int, rng: Rng) -> float:
+        return float(self.deviations[arm]) * rng.standard_normal()
+
     def game(self, new_player: Callable[[], Policy]) -> StochasticGame:
         """It is scored by the number of pulls of each arm."""
-        law = Noises(self.deviations)
-        return StochasticGame(new_player(), law, np.eye(self.arms), np.zeros(self.arms))
+        return StochasticGame(new_player(), self, np.eye(self.arms), np.zeros(self.arms))
 
     def describe(self) -> dict[str, object]:
         return {"family": "gaussian", "deviations": self.deviations}

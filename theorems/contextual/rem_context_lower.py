@@ -7,6 +7,7 @@ Source: section 4.1 gives the order. The constant is Theorem 3.4's, applied to e
 """
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -17,23 +18,9 @@ from bandits.algorithms.stochastic.moss import moss
 from bandits.engine.compiled import Floats
 from bandits.environments.contextual.hard_contexts import HardContexts
 from bandits.environments.contextual.reward_tables import Tabular
-from bandits.theorems.adversarial.shared.hard_instances import (
-    BAYES,
-    PEEKING_BAYES,
-    bayes_regret,
-    on_a_random_world,
-)
+from bandits.theorems.adversarial.shared import hard_instances
 from bandits.theorems.contextual.shared import instances
 from bandits.theorems.contextual.th_context_simple import S_EXP3
-
-ASSUMPTIONS: list[b.Assumption[HardContexts]] = [
-    b.Assumption(
-        "every context marks K rounds or more",
-        lambda s: s.instance.rounds.min() >= s.K,
-        "Raise -n",
-        ("n", "K", "contexts"),
-    )
-]
 
 
 def in_each_context(player: b.Player[HardContexts]) -> b.Player[HardContexts]:
@@ -45,18 +32,13 @@ def in_each_context(player: b.Player[HardContexts]) -> b.Player[HardContexts]:
 MOSS = b.Player[HardContexts](
     "MOSS", "knows n/|S|", lambda s: moss(s.K, max(1, s.n // int(s["contexts"])))
 )
-FORECASTERS: list[b.Player[HardContexts]] = [
-    S_EXP3,
-    in_each_context(b.UCB),
-    in_each_context(MOSS),
-    in_each_context(b.GREEDY),
-]
+PER_CONTEXT = [in_each_context(b.UCB), in_each_context(MOSS), in_each_context(b.GREEDY)]
 
 
 def least_regret(player: b.Player, s: b.Setting[HardContexts], run: b.Run) -> Floats:
     """No context says anything of another, so the best player treats each on its own."""
     games = zip(s.instance.rounds, s.instance.families, strict=True)
-    regrets = [bayes_regret(player, s.at("n", m).on(arms), run) for m, arms in games]
+    regrets = [hard_instances.bayes_regret(player, s.at("n", m).on(arms), run) for m, arms in games]
     return np.asarray(np.sum(regrets, axis=0))
 
 
@@ -70,10 +52,10 @@ def bound(s: b.Setting[HardContexts]) -> float:
 
 
 BOUND = b.Bound[HardContexts]("Σ √(n_s K) / 20", r"\sum_s\sqrt{n_sK}\,/\,20", bound)
-AVERAGE_REGRET = b.Quantity[HardContexts]("pseudo-regret", on_a_random_world, limits)
+AVERAGE_REGRET = b.Quantity[HardContexts]("pseudo-regret", hard_instances.on_a_random_world, limits)
 EXACT = b.Claim[HardContexts](
     name="bayes",
-    player=BAYES,
+    player=hard_instances.BAYES,
     quantity=replace(AVERAGE_REGRET, trial=least_regret, exact=True),
     test=b.EXACTLY_AT_LEAST,
     bound=BOUND,
@@ -103,6 +85,8 @@ def hard_contexts(s: b.Setting) -> HardContexts:
     return HardContexts(int(s["arms"]), turns, s.n)
 
 
+scenario = partial(b.Scenario, instance=hard_contexts, horizon=2000, runs=30)
+
 THEOREM = b.Theorem[HardContexts](
     id="rem-context-lower",
     number="R4.1",
@@ -117,8 +101,15 @@ THEOREM = b.Theorem[HardContexts](
         instances.ARMS,
         b.Parameter("skew", 0, "context s has a share of about 1/s^skew", at_least=0, at_most=2),
     ],
-    assumptions=ASSUMPTIONS,
-    claims=[EXACT, *map(sampled, FORECASTERS)],
+    assumptions=[
+        b.Assumption(
+            "every context marks K rounds or more",
+            lambda s: s.instance.rounds.min() >= s.K,
+            "Raise -n",
+            ("n", "K", "contexts"),
+        )
+    ],
+    claims=[EXACT, sampled(S_EXP3), *map(sampled, PER_CONTEXT)],
     notes=[
         "The survey gives the order, and we derive the constant. Each context hides its own good "
         "arm, better by √(K/n_s) / 4, at an independent random position. The other contexts' "
@@ -131,31 +122,21 @@ THEOREM = b.Theorem[HardContexts](
     ],
     control=b.Control(
         "Players who peek: one is told the means, and one sees 100 n_s pulls of each context free.",
-        [EXACT.played_by(PEEKING_BAYES), sampled(ORACLE)],
+        [EXACT.played_by(hard_instances.PEEKING_BAYES), sampled(ORACLE)],
     ),
     scenarios=[
-        b.Scenario(
+        scenario(
             "two-arms",
             "hard: eight contexts in turn, and K = 2, where the bound is tightest",
-            hard_contexts,
-            horizon=2000,
             runs=100,
             parameters={"arms": 2, "contexts": 8},
         ),
-        b.Scenario(
-            "many-contexts",
-            "32 contexts in turn, K = 4",
-            hard_contexts,
-            horizon=4000,
-            runs=30,
-            parameters={"contexts": 32},
+        scenario(
+            "many-contexts", "32 contexts in turn, K = 4", horizon=4000, parameters={"contexts": 32}
         ),
-        b.Scenario(
+        scenario(
             "skewed",
             "eight contexts, of which the first marks over a third of the rounds; K = 4",
-            hard_contexts,
-            horizon=2000,
-            runs=30,
             parameters={"contexts": 8, "skew": 1},
         ),
     ],

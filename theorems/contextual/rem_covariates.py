@@ -16,11 +16,7 @@ from bandits.environments.contextual.covariates import Covariates
 from bandits.environments.contextual.reward_tables import check_size
 from bandits.theorems.contextual.shared import instances
 
-HORIZON, RUNS = 20_000, 31
-
-ASSUMPTIONS: list[b.Assumption[Covariates]] = [
-    b.no_less_than(lambda s: s.instance.slope, "lipschitz", "L-Lipschitz means")
-]
+HORIZON = 20_000
 
 
 def balanced_bins(s: b.Setting[Covariates]) -> int:
@@ -32,11 +28,6 @@ def binned_exp3(s: b.Setting[Covariates], bins: int) -> Binned:
     return Binned(s_exp3(bins, s.K, sqrt(2 * bins * log(s.K) / (s.n * s.K))), bins)
 
 
-BINNED_EXP3 = b.Player[Covariates](
-    "binned Exp3", "η = √(2M ln K / nK) in each bin", lambda s: binned_exp3(s, int(s["bins"]))
-)
-
-
 def bound(s: b.Setting[Covariates]) -> float:
     n, K, M, L = s.n, s.K, s["bins"], s["lipschitz"]
     return sqrt(2 * n * M * K * log(K)) + n * L / (2 * M)
@@ -44,7 +35,9 @@ def bound(s: b.Setting[Covariates]) -> float:
 
 CLAIM = b.Claim[Covariates](
     name="pseudo-regret",
-    player=BINNED_EXP3,
+    player=b.Player(
+        "binned Exp3", "η = √(2M ln K / nK) in each bin", lambda s: binned_exp3(s, int(s["bins"]))
+    ),
     quantity=replace(b.PSEUDO_REGRET, looks_inside=True),
     test=b.MEAN_AT_MOST,
     axis=b.over("n", "horizon n", lambda s: [max(1, s.n >> halvings) for halvings in (2, 4, 6)]),
@@ -59,7 +52,7 @@ def zigzags(name: str, about: str, drifts: bool = False, **shape: float) -> b.Sc
         step = 1 / s.n if drifts else 0.0
         return Covariates(int(s["arms"]), s["height"], int(s["periods"]), step)
 
-    return b.Scenario(name, about, instance, horizon=HORIZON, runs=RUNS, parameters=dict(shape))
+    return b.Scenario(name, about, instance, horizon=HORIZON, runs=31, parameters=dict(shape))
 
 
 THEOREM = b.Theorem[Covariates](
@@ -86,7 +79,7 @@ THEOREM = b.Theorem[Covariates](
         b.Parameter("height", 1.0, "how far each mean rises and falls", above=0, at_most=1),
         b.Parameter("periods", 1, "how often it does so", at_least=1, at_most=1000, whole=True),
     ],
-    assumptions=ASSUMPTIONS,
+    assumptions=[b.no_less_than(lambda s: s.instance.slope, "lipschitz", "L-Lipschitz means")],
     claims=[CLAIM],
     notes=[
         "The survey cites Perchet and Rigollet for nonparametric covariates, and Slivkins for "

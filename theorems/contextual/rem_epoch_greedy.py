@@ -11,26 +11,16 @@ from math import log
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.epoch_greedy import epoch_greedy
-from bandits.environments.contextual.experts import (
-    Advised,
-    independent,
-    lone_expert,
-    one_for_each_arm,
-    policies,
-)
+from bandits.environments.contextual.experts import Advised, independent, one_for_each_arm
 from bandits.theorems.contextual.shared import instances
 
 HORIZON, RUNS = 60_000, 31
 
 
-def complexity(s: b.Setting[Advised]) -> float:
-    return s.K * log(s.instance.experts)
-
-
 EPOCH_GREEDY = b.Player[Advised](
     "Epoch-Greedy",
     "epoch ℓ exploits for ⌊√(ℓ / K ln N)⌋ rounds",
-    lambda s: epoch_greedy(s.instance.experts, complexity(s)),
+    lambda s: epoch_greedy(s.instance.experts, s.K * log(s.instance.experts)),
 )
 
 
@@ -39,15 +29,8 @@ def bound(s: b.Setting[Advised]) -> float:
     return float(4 * (K * log(N)) ** (1 / 3) * n ** (2 / 3) + 3)
 
 
-CLAIM = b.Claim[Advised](
-    name="pseudo-regret",
-    player=EPOCH_GREEDY,
-    quantity=b.PSEUDO_REGRET,
-    test=b.MEAN_AT_MOST,
-    axis=b.ANYTIME,
-    scale="log-log",
-    bound=b.Bound("4 (K ln N)^(1/3) n^(2/3) + 3", r"4(K\ln N)^{1/3}n^{2/3} + 3", bound),
-)
+BOUND = b.Bound[Advised]("4 (K ln N)^(1/3) n^(2/3) + 3", r"4(K\ln N)^{1/3}n^{2/3} + 3", bound)
+CLAIM = b.pseudo_regret_at_most(BOUND, EPOCH_GREEDY, axis=b.ANYTIME, scale="log-log")
 HASTY = b.Player[Advised](
     "hasty Epoch-Greedy",
     "epoch ℓ exploits for 10,000√ℓ rounds",
@@ -56,12 +39,19 @@ HASTY = b.Player[Advised](
 
 
 def panel(
-    name: str, about: str, build: Callable[[int, int, float], Advised], **shape: float
+    name: str,
+    about: str,
+    build: Callable[[b.Setting], Advised] = instances.policies,
+    **shape: float,
 ) -> b.Scenario[Advised]:
-    def instance(s: b.Setting) -> Advised:
-        return independent(build(*instances.panel_shape(s)))
-
-    return b.Scenario(name, about, instance, horizon=HORIZON, runs=RUNS, parameters=dict(shape))
+    return b.Scenario(
+        name,
+        about,
+        lambda s: independent(build(s)),
+        horizon=HORIZON,
+        runs=RUNS,
+        parameters=dict(shape),
+    )
 
 
 THEOREM = b.Theorem[Advised](
@@ -89,14 +79,12 @@ THEOREM = b.Theorem[Advised](
         HASTY, [CLAIM], "Epoch-Greedy that trusts its first few pulls for far too long."
     ),
     scenarios=[
-        panel("policies", "eight policies over six contexts, on four arms", policies),
-        panel(
-            "two-arms", "eight policies over six contexts, on two arms", policies, arms=2, gap=0.8
-        ),
+        panel("policies", "eight policies over six contexts, on four arms"),
+        panel("two-arms", "eight policies over six contexts, on two arms", arms=2, gap=0.8),
         panel(
             "needle",
             "hard: only one arm ever pays, and only one policy names it",
-            lone_expert,
+            instances.lone_expert,
             gap=0.4,
         ),
     ],

@@ -7,14 +7,13 @@ Source: section 4.2 gives the order. The constant is Theorem 3.2's, whose proof 
 """
 
 from dataclasses import replace
-from functools import partial
 from math import log, sqrt
 
 import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.context_blind import ContextBlind
-from bandits.algorithms.contextual.exp4p import Exp4P, exp4p, listed_panel
+from bandits.algorithms.contextual.exp4p import exp4p, listed_panel
 from bandits.engine.compiled import Floats
 from bandits.environments.contextual import experts
 from bandits.theorems.adversarial.th_exp3p import EXP3P_GIVEN_DELTA
@@ -27,21 +26,6 @@ RUNS = 160
 
 def has_a_uniform_expert(s: b.Setting[WithAdvice]) -> bool:
     return bool((s.instance.shown == 1 / s.K).all(axis=(0, 2)).any())
-
-
-ASSUMPTIONS: list[b.Assumption[WithAdvice]] = [
-    b.UNIT_REWARDS,
-    b.Assumption("one expert is uniform", has_a_uniform_expert, "Add a uniform expert"),
-]
-
-
-def tuned_exp4p(s: b.Setting[WithAdvice]) -> Exp4P:
-    return exp4p(listed_panel(N(s)), s.K, s.n, s["delta"])
-
-
-EXP4P = b.Player[WithAdvice](
-    "Exp4.P", "β = √(ln(N/δ) / nK), η = 0.95 √(ln N / nK), γ = 1.05 √(K ln N / n)", tuned_exp4p
-)
 
 
 def regret_against_best_expert(player: b.Player, s: b.Setting[WithAdvice], run: b.Run) -> Floats:
@@ -63,7 +47,11 @@ def bound(s: b.Setting[WithAdvice]) -> float:
 
 CLAIM = b.Claim[WithAdvice](
     name="regret",
-    player=EXP4P,
+    player=b.Player(
+        "Exp4.P",
+        "β = √(ln(N/δ) / nK), η = 0.95 √(ln N / nK), γ = 1.05 √(K ln N / n)",
+        lambda s: exp4p(listed_panel(N(s)), s.K, s.n, s["delta"]),
+    ),
     quantity=b.Quantity("regret", regret_against_best_expert, limits),
     test=b.WITH_PROBABILITY,
     bound=b.Bound("5.15 √(nK ln(N/δ))", r"5.15\sqrt{nK\ln(N/\delta)}", bound),
@@ -73,12 +61,14 @@ DEAF_EXP3P = b.Player[WithAdvice](
 )
 
 
-def joined_by_uniform(panel: experts.Advised) -> experts.Advised:
-    uniform = np.full_like(panel.signals[:, :, :1], 1 / panel.arms)
-    return experts.advised(panel.family, panel.rewards, np.concatenate([panel.signals, uniform], 2))
+def with_uniform(base: b.Scenario[experts.Advised], **shape: float) -> b.Scenario[experts.Advised]:
+    def instance(s: b.Setting) -> experts.Advised:
+        panel = base.instance(s)
+        uniform = np.full_like(panel.signals[:, :, :1], 1 / panel.arms)
+        return experts.advised(panel.family, panel.rewards, np.dstack([panel.signals, uniform]))
 
+    return replace(base, instance=instance, horizon=5000, runs=RUNS, parameters=dict(shape))
 
-scenario = partial(b.Scenario, horizon=5000, runs=RUNS)
 
 THEOREM = b.Theorem[WithAdvice](
     id="rem-exp4p",
@@ -90,7 +80,10 @@ THEOREM = b.Theorem[WithAdvice](
         "at least 1 − δ."
     ),
     parameters=[b.DELTA, instances.ARMS, instances.EXPERTS, instances.GAP],
-    assumptions=ASSUMPTIONS,
+    assumptions=[
+        b.UNIT_REWARDS,
+        b.Assumption("one expert is uniform", has_a_uniform_expert, "Add a uniform expert"),
+    ],
     claims=[CLAIM],
     notes=[
         "The survey gives neither the algorithm nor the constant. We derive 5.15 for Exp3.P over "
@@ -104,23 +97,15 @@ THEOREM = b.Theorem[WithAdvice](
     ],
     control=b.Control("Exp3.P, which ignores the advice.", [CLAIM.played_by(DEAF_EXP3P)]),
     scenarios=[
-        scenario(
-            "policies",
-            instances.POLICIES.about,
-            lambda s: joined_by_uniform(instances.POLICIES.instance(s)),
-            parameters={"arms": 3, "experts": 6, "gap": 0.9},
-        ),
-        scenario(
-            "reactive",
-            instances.REACTIVE.about,
-            lambda s: joined_by_uniform(instances.REACTIVE.instance(s)),
-            parameters={"arms": 2, "experts": 4, "gap": 0.6},
-        ),
-        scenario(
-            "lone-expert",
-            "hard: one arm of four ever pays, and one expert of four names it",
-            lambda s: joined_by_uniform(instances.lone_expert(s)),
-            parameters={"experts": 4},
+        with_uniform(instances.POLICIES, arms=3, experts=6, gap=0.9),
+        with_uniform(instances.REACTIVE, arms=2, experts=4, gap=0.6),
+        with_uniform(
+            b.Scenario(
+                "lone-expert",
+                "hard: one arm of four ever pays, and one expert of four names it",
+                instances.lone_expert,
+            ),
+            experts=4,
         ),
     ],
     own_arms=replace(instances.OWN_EXPERTS, runs=RUNS),

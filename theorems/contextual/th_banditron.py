@@ -17,13 +17,9 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.banditron import Banditron, banditron
 from bandits.algorithms.contextual.perceptron import perceptron
 from bandits.engine.compiled import Floats, Ints
+from bandits.environments.contextual import labelled_examples
 from bandits.environments.contextual.hinge_comparator import Classification, Formula
-from bandits.environments.contextual.labelled_examples import (
-    Examples,
-    clusters,
-    examples,
-    orthogonal,
-)
+from bandits.environments.contextual.labelled_examples import Examples
 from bandits.readers.own_examples import OwnExamples
 
 HORIZON, RUNS = 40_000, 30
@@ -32,12 +28,6 @@ OWN_HORIZON = 200_000  # On handwritten digits, the bound is under n only from a
 
 def has_unit_norms(s: b.Setting[Classification]) -> bool:
     return bool(np.allclose(np.linalg.norm(s.instance.data.features, axis=1), 1, 0, 1e-10))
-
-
-ASSUMPTIONS: list[b.Assumption[Classification]] = [
-    b.Assumption("n ≥ 8K", lambda s: s.n >= 8 * s.K, "Raise -n", ("n", "K")),
-    b.Assumption("‖x‖ = 1", has_unit_norms, "Scale each example to norm 1", ("norm",)),
-]
 
 
 def tuned_banditron(s: b.Setting[Classification]) -> Banditron:
@@ -113,18 +103,18 @@ def classification(data: Examples, s: b.Setting) -> Classification:
     return Classification(data, s.n, {"banditron": banditron_bound, "perceptron": perceptron_bound})
 
 
-def from_arrays(features: Floats, labels: Ints, s: b.Setting) -> Classification:
-    return classification(examples(s["norm"] * features, labels, int(s["classes"])), s)
+def scaled(features: Floats, labels: Ints, s: b.Setting) -> Classification:
+    data = labelled_examples.examples(s["norm"] * features, labels, int(s["classes"]))
+    return classification(data, s)
 
 
 def clustered(s: b.Setting) -> Classification:
-    return from_arrays(
-        *clusters(int(s["classes"]), int(s["dimension"]), s["spread"], s["noise"]), s
-    )
+    K, d = int(s["classes"]), int(s["dimension"])
+    return scaled(*labelled_examples.clusters(K, d, s["spread"], s["noise"]), s)
 
 
 def coordinates(s: b.Setting) -> Classification:
-    return from_arrays(*orthogonal(int(s["classes"]), int(s["dimension"])), s)
+    return scaled(*labelled_examples.orthogonal(int(s["classes"]), int(s["dimension"])), s)
 
 
 def own_shape(own: OwnExamples) -> dict[str, b.Default[Classification]]:
@@ -160,7 +150,10 @@ THEOREM = b.Theorem[Classification](
         ),
         b.Parameter("norm", 1.0, "a factor on every example", above=0),
     ],
-    assumptions=ASSUMPTIONS,
+    assumptions=[
+        b.Assumption("n ≥ 8K", lambda s: s.n >= 8 * s.K, "Raise -n", ("n", "K")),
+        b.Assumption("‖x‖ = 1", has_unit_norms, "Scale each example to norm 1", ("norm",)),
+    ],
     claims=[BANDITRON, PERCEPTRON],
     notes=[
         "The labels are 1..K. The survey prints −1 and +1 in the statement alone.",

@@ -7,7 +7,6 @@ Source: section 4.1, which leaves the rate unstated.
 """
 
 from math import log, sqrt
-from typing import Protocol
 
 import numpy as np
 
@@ -15,31 +14,21 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.context_blind import ContextBlind
 from bandits.algorithms.contextual.s_exp3 import SExp3, s_exp3
 from bandits.environments.arms import bernoulli
+from bandits.environments.contextual.hard_contexts import HardContexts
 from bandits.environments.contextual.replay_contexts import ContextReplay
 from bandits.environments.contextual.reward_tables import reward_table
-from bandits.environments.contextual.side_information import (
-    SideInformation,
-    rotating,
-    side_information,
-)
-from bandits.readers.own_rounds import OwnRounds
+from bandits.environments.contextual.side_information import rotating, side_information
 from bandits.theorems.adversarial.th_exp3 import TUNED_EXP3
 from bandits.theorems.contextual.shared import instances
 from bandits.theorems.contextual.shared.instances import HORIZON, RUNS, WithContexts, scenario
 
 
-class HasContexts(b.HasArms, Protocol):
-    @property
-    def sizes(self) -> tuple[int, ...]:
-        """Of the context sets."""
-
-
-def tuned_s_exp3(s: b.Setting[HasContexts]) -> SExp3:
+def tuned_s_exp3(s: b.Setting[WithContexts | HardContexts]) -> SExp3:
     (S,) = s.instance.sizes
     return s_exp3(S, s.K, eta=sqrt(2 * S * log(s.K) / (s.n * s.K)))
 
 
-S_EXP3 = b.Player[HasContexts]("S-Exp3", "η = √(2|S| ln K / nK)", tuned_s_exp3)
+S_EXP3 = b.Player("S-Exp3", "η = √(2|S| ln K / nK)", tuned_s_exp3)
 
 
 def bound(s: b.Setting[WithContexts]) -> float:
@@ -47,19 +36,14 @@ def bound(s: b.Setting[WithContexts]) -> float:
     return sqrt(2 * s.n * S * s.K * log(s.K))
 
 
-CLAIM = b.Claim[WithContexts](
-    name="pseudo-regret",
-    player=S_EXP3,
-    quantity=b.PSEUDO_REGRET,
-    test=b.MEAN_AT_MOST,
-    bound=b.Bound("√(2n|S|K ln K)", r"\sqrt{2n|\mathcal{S}|K\ln K}", bound),
-)
+BOUND = b.Bound[WithContexts]("√(2n|S|K ln K)", r"\sqrt{2n|\mathcal{S}|K\ln K}", bound)
+CLAIM = b.pseudo_regret_at_most(BOUND, S_EXP3)
 BLIND_EXP3 = b.Player[WithContexts](
     "blind Exp3", TUNED_EXP3.tuning, lambda s: ContextBlind(TUNED_EXP3.new(s))
 )
 
 
-def late_switch(s: b.Setting) -> SideInformation:
+def late_switch(s: b.Setting) -> WithContexts:
     """Contexts come in long bursts. In each, the good arm changes after the first of four."""
     S, law = int(s["contexts"]), instances.one_good_arm(s)
     early = rotating(law, range(S)).sources
@@ -69,16 +53,12 @@ def late_switch(s: b.Setting) -> SideInformation:
     return side_information("late-switch", rewards, [*range(S)] * 2, s.n)
 
 
-def spiteful(s: b.Setting) -> SideInformation:
+def spiteful(s: b.Setting) -> WithContexts:
     """Each context's good arm pays less just after it has been played."""
     good = np.eye(2, dtype=int)[[0, 1, 1]][:, None, :]
     sources = good * (2 - np.eye(2, dtype=int))
     law = bernoulli(0.5 + s["gap"] * np.array([-0.5, 0, 0.5]))
     return side_information("spiteful", reward_table(law, sources, [0, 0, 1, 0, 2]), range(3), s.n)
-
-
-def replayed(own: OwnRounds, s: b.Setting) -> ContextReplay:
-    return ContextReplay(own.as_adversary(), np.arange(int(s["contexts"])))
 
 
 THEOREM = b.Theorem[WithContexts](
@@ -127,7 +107,7 @@ THEOREM = b.Theorem[WithContexts](
         lambda own, s: instances.contexts_in_turn(own.as_arms(), s),
         horizon=HORIZON,
         runs=RUNS,
-        replay=replayed,
+        replay=lambda own, s: ContextReplay(own.as_adversary(), np.arange(int(s["contexts"]))),
     ),
     search=[
         b.Space(name, {**instances.RANGES, "contexts": (1, 16)})

@@ -54,37 +54,25 @@ def bound(s: b.Setting[OffPolicy]) -> float:
     return sqrt(2 * s.n / s["epsilon"] * S(s) * log(s.K))
 
 
-# It is scored on the learner's distributions, as someone else draws the arms.
-LEARNERS_REGRET = replace(b.PSEUDO_REGRET, looks_inside=True)
-CLAIMS: list[b.Claim[OffPolicy]] = [
-    b.Claim(
-        name="exp3",
-        player=b.Player("Exp3", "η = √(2ε ln K / n)", learner),
-        quantity=LEARNERS_REGRET,
-        test=b.MEAN_AT_MOST,
-        bound=b.Bound("√(2n ln K / ε)", r"\sqrt{2n\ln K/\varepsilon}", bound),
-        printed=b.Printed(
-            player=b.Player("Exp3 as printed", "η = √(2 ln K / nK)", printed_learner)
-        ),
-        applies=lambda s: S(s) == 1,
-    ),
-    b.Claim(
-        name="s-exp3",
-        player=b.Player("S-Exp3", "η = √(2ε|S| ln K / n)", learner),
-        quantity=LEARNERS_REGRET,
-        test=b.MEAN_AT_MOST,
-        bound=b.Bound("√(2n|S| ln K / ε)", r"\sqrt{2n|\mathcal{S}|\ln K/\varepsilon}", bound),
-        applies=lambda s: S(s) > 1,
-    ),
-]
-
-ERRATUM = b.Erratum(
-    printed="The rate is η = √(2 ln K / nK).",
-    corrected="It is η = √(2ε ln K / n), and √(2ε|S| ln K / n) with contexts.",
-    why="The proof ends at ηn/2ε + ln K / η, and the printed rate suits only ε = 1/K.",
-    scenario="ambush",
-    kind="misprint",
+ONE_CONTEXT = b.Claim[OffPolicy](
+    name="exp3",
+    player=b.Player("Exp3", "η = √(2ε ln K / n)", learner),
+    # It is scored on the learner's distributions, as someone else draws the arms.
+    quantity=replace(b.PSEUDO_REGRET, looks_inside=True),
+    test=b.MEAN_AT_MOST,
+    bound=b.Bound("√(2n ln K / ε)", r"\sqrt{2n\ln K/\varepsilon}", bound),
+    printed=b.Printed(player=b.Player("Exp3 as printed", "η = √(2 ln K / nK)", printed_learner)),
+    applies=lambda s: S(s) == 1,
 )
+MANY_CONTEXTS = replace(
+    ONE_CONTEXT,
+    name="s-exp3",
+    player=b.Player("S-Exp3", "η = √(2ε|S| ln K / n)", learner),
+    bound=b.Bound("√(2n|S| ln K / ε)", r"\sqrt{2n|\mathcal{S}|\ln K/\varepsilon}", bound),
+    printed=None,
+    applies=lambda s: S(s) > 1,
+)
+CLAIMS = [ONE_CONTEXT, MANY_CONTEXTS]
 
 
 @compiled
@@ -114,8 +102,9 @@ def floored(s: b.Setting, preferences: Floats) -> Floats:
     return floor + max(0, 1 - arms * floor) * preferences
 
 
-def shunning(s: b.Setting, arms: int) -> Floats:
+def shunning(s: b.Setting) -> Floats:
     """The learner's favourite is drawn as seldom as the floor allows."""
+    arms = int(s["arms"])
     check_size(arms=arms, favourites=arms)
     return floored(s, (1 - np.eye(arms)) / (arms - 1))
 
@@ -125,14 +114,8 @@ def badly_logged(law: Arms, s: b.Setting) -> Logged:
     return logged(instances.contexts_in_turn(law, s), floored(s, 1.0 * worst))
 
 
-def shunned(s: b.Setting) -> Logged:
-    world = instances.contexts_in_turn(instances.one_good_arm(s), s)
-    return logged(world, shunning(s, world.arms))
-
-
 def ambush(s: b.Setting) -> Logged:
-    arms = int(s["arms"])
-    samplers = shunning(s, arms)
+    arms, samplers = int(s["arms"]), shunning(s)
     favourite_loses = reward_table(bernoulli([0, s["gap"]]), [1 - np.eye(arms)])
     return logged(side_information("ambush", favourite_loses, [0], s.n), samplers)
 
@@ -167,7 +150,13 @@ THEOREM = b.Theorem[OffPolicy](
     ],
     assumptions=ASSUMPTIONS,
     claims=CLAIMS,
-    erratum=ERRATUM,
+    erratum=b.Erratum(
+        printed="The rate is η = √(2 ln K / nK).",
+        corrected="It is η = √(2ε ln K / n), and √(2ε|S| ln K / n) with contexts.",
+        why="The proof ends at ηn/2ε + ln K / η, and the printed rate suits only ε = 1/K.",
+        scenario="ambush",
+        kind="misprint",
+    ),
     notes=[
         "With several contexts, the claim is the bound for S-Exp3 that follows the proof.",
         "Your own arms are drawn by a sampler that prefers the worst of them. The parameters "
@@ -181,7 +170,7 @@ THEOREM = b.Theorem[OffPolicy](
         scenario(
             "shunned",
             "the sampler draws Exp3's favourite as seldom as it may",
-            shunned,
+            lambda s: logged(instances.contexts_in_turn(instances.one_good_arm(s), s), shunning(s)),
             runs=RUNS // 2,
         ),
         scenario(

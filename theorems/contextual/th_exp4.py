@@ -37,11 +37,10 @@ FIXED = b.Claim[WithAdvice](
         b.Bound("√(2nN ln K)", r"\sqrt{2nN\ln K}", lambda s: sqrt(2 * s.n * N(s) * log(s.K)))
     ),
 )
-DECREASING = b.Claim[WithAdvice](
+DECREASING = replace(
+    FIXED,
     name="anytime",
     player=b.Player("anytime Exp4", "η_t = √(ln N / tK)", anytime_exp4),
-    quantity=b.PSEUDO_REGRET,
-    test=b.MEAN_AT_MOST,
     axis=b.ANYTIME,
     bound=b.Bound("2√(nK ln N)", r"2\sqrt{nK\ln N}", lambda s: 2 * sqrt(s.n * s.K * log(N(s)))),
     printed=b.Printed(
@@ -59,14 +58,6 @@ ALONG_K = replace(
     scale="log-x",
 )
 CLAIMS = [FIXED, DECREASING, ALONG_K]
-
-ERRATUM = b.Erratum(
-    printed="The bounds are √(2nN ln K) and 2√(nN ln K).",
-    corrected="They are √(2nK ln N) and 2√(nK ln N).",
-    why="N and K are swapped: the proof ends at ln N / η + ηnK/2.",
-    scenario="many-arms",
-    kind="misprint",
-)
 
 
 def too_slow(player: b.Player[WithAdvice]) -> b.Player[WithAdvice]:
@@ -91,7 +82,13 @@ THEOREM = b.Theorem[WithAdvice](
     parameters=[instances.ARMS, instances.EXPERTS, instances.GAP],
     assumptions=[b.UNIT_REWARDS],
     claims=CLAIMS,
-    erratum=ERRATUM,
+    erratum=b.Erratum(
+        printed="The bounds are √(2nN ln K) and 2√(nN ln K).",
+        corrected="They are √(2nK ln N) and 2√(nK ln N).",
+        why="N and K are swapped: the proof ends at ln N / η + ηnK/2.",
+        scenario="many-arms",
+        kind="misprint",
+    ),
     notes=[
         "With one good expert, and more arms than experts, the first bound is also checked "
         "along K, as final pseudo-regret.",

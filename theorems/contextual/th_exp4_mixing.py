@@ -13,15 +13,6 @@ from bandits.algorithms.contextual.exp4 import Exp4, exp4
 from bandits.theorems.contextual.shared import instances
 from bandits.theorems.contextual.shared.instances import RUNS, WithAdvice, scenario
 
-ASSUMPTIONS: list[b.Assumption[WithAdvice]] = [
-    b.UNIT_REWARDS,
-    b.Assumption("γ ≤ 1", lambda s: s["gamma"] <= 1, "Lower gamma", ("gamma",)),
-]
-
-
-def best_gamma(s: b.Setting[WithAdvice]) -> float:
-    return min(1, sqrt(2 * s.K * log(s.instance.experts) / (3 * s.n)))
-
 
 def mixing_exp4(s: b.Setting[WithAdvice]) -> Exp4:
     # γ exceeds 1 only under --force, where p would not be a distribution.
@@ -36,22 +27,11 @@ def printed_bound(s: b.Setting[WithAdvice]) -> float:
     return s["gamma"] * s.n / 2 + s.K * log(s.instance.experts) / s["gamma"]
 
 
-CLAIM = b.Claim[WithAdvice](
-    name="pseudo-regret",
-    player=b.Player("Exp4 with mixing", "p = (1 − γ) advice + γ/K, η = γ/K", mixing_exp4),
-    quantity=b.PSEUDO_REGRET,
-    test=b.MEAN_AT_MOST,
-    bound=b.Bound("3γn/2 + K ln N / γ", r"3\gamma n/2 + K\ln N/\gamma", bound),
+CLAIM = b.pseudo_regret_at_most(
+    b.Bound("3γn/2 + K ln N / γ", r"3\gamma n/2 + K\ln N/\gamma", bound),
+    b.Player("Exp4 with mixing", "p = (1 − γ) advice + γ/K, η = γ/K", mixing_exp4),
     printed=b.Printed(b.Bound("γn/2 + K ln N / γ", r"\gamma n/2 + K\ln N/\gamma", printed_bound)),
 )
-
-ERRATUM = b.Erratum(
-    printed="The bound is γn/2 + K ln N / γ.",
-    corrected="It is 3γn/2 + K ln N / γ.",
-    why="Uniform play takes γn rounds on average, and each of them can cost nearly 1.",
-    scenario="much-mixing",
-)
-
 REVERSED = b.Player[WithAdvice](
     "reversed Exp4", "η = −γ/K", lambda s: mixing_exp4(s)._replace(eta=-s["gamma"] / s.K)
 )
@@ -66,15 +46,26 @@ THEOREM = b.Theorem[WithAdvice](
     ),
     parameters=[
         b.Parameter(
-            "gamma", best_gamma, "the mixing coefficient γ: by default √(2K ln N / 3n)", above=0
+            "gamma",
+            lambda s: min(1, sqrt(2 * s.K * log(s.instance.experts) / (3 * s.n))),
+            "the mixing coefficient γ: by default √(2K ln N / 3n)",
+            above=0,
         ),
         instances.ARMS,
         instances.EXPERTS,
         instances.GAP,
     ],
-    assumptions=ASSUMPTIONS,
+    assumptions=[
+        b.UNIT_REWARDS,
+        b.Assumption("γ ≤ 1", lambda s: s["gamma"] <= 1, "Lower gamma", ("gamma",)),
+    ],
     claims=[CLAIM],
-    erratum=ERRATUM,
+    erratum=b.Erratum(
+        printed="The bound is γn/2 + K ln N / γ.",
+        corrected="It is 3γn/2 + K ln N / γ.",
+        why="Uniform play takes γn rounds on average, and each of them can cost nearly 1.",
+        scenario="much-mixing",
+    ),
     notes=[instances.OWN_EXPERTS_NOTE],
     control=b.Control.of(
         REVERSED, [CLAIM], "Exp4 with the sign of its rate reversed, as if the losses were gains."

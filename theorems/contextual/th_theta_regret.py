@@ -23,22 +23,11 @@ from bandits.environments.contextual.side_information import (
     rotating,
     side_information,
 )
-from bandits.readers.own_rounds import OwnRounds
 from bandits.theorems.contextual.shared import instances
 from bandits.theorems.contextual.shared.instances import WithContexts
 
 HORIZON, RUNS = 40_000, 30
 WINDOW = 4
-
-ASSUMPTIONS: list[b.Assumption[WithContexts]] = [
-    b.UNIT_REWARDS,
-    b.Assumption(
-        "at least two context sets",
-        lambda s: len(s.instance.sizes) >= 2,
-        "Raise sets, or for one set see th-context-simple",
-        ("sets",),
-    ),
-]
 
 
 def A(s: b.Setting[WithContexts]) -> float:
@@ -61,14 +50,6 @@ def forecaster(s: b.Setting[WithContexts]) -> Exp4OverSExp3:
     return exp4_over_s_exp3(outer, sizes, s.K, inner_etas)
 
 
-PLAYER = b.Player[WithContexts](
-    "Exp4 over S-Exp3",
-    "γ = max((2A/9n)^(1/3), √(2K ln|Θ| / 3n)), at most 1; outer rate γ/K; "
-    "inner rates √(2γ|S_θ| ln K / nK)",
-    forecaster,
-)
-
-
 def explicit_bound(s: b.Setting[WithContexts]) -> float:
     return 2.73 * cbrt(s.n**2 * A(s)) + sqrt(6 * s.n * s.K * L(s))
 
@@ -85,11 +66,14 @@ def settles(s: b.Setting[WithContexts]) -> float:
     return 100 * WINDOW * max(A(s) / gap**3, s.K * L(s) / gap**2)
 
 
-EXPLICIT = b.Claim[WithContexts](
+EXPLICIT = b.pseudo_regret_at_most(
     name="explicit",
-    player=PLAYER,
-    quantity=b.PSEUDO_REGRET,
-    test=b.MEAN_AT_MOST,
+    player=b.Player(
+        "Exp4 over S-Exp3",
+        "γ = max((2A/9n)^(1/3), √(2K ln|Θ| / 3n)), at most 1; outer rate γ/K; "
+        "inner rates √(2γ|S_θ| ln K / nK)",
+        forecaster,
+    ),
     bound=b.Bound(
         "2.73 n^(2/3) A^(1/3) + √(6nK ln|Θ|), derived from the proof",
         r"2.73\,n^{2/3}A^{1/3} + \sqrt{6nK\ln|\Theta|}\ \ \mathrm{(from\ the\ proof)}",
@@ -110,9 +94,6 @@ RATE = replace(
 
 def with_frozen_experts(s: b.Setting[WithContexts]) -> Exp4OverSExp3:
     return forecaster(s)._replace(inner_etas=np.zeros(len(s.instance.sizes)))
-
-
-FROZEN = b.Player[WithContexts]("frozen experts", "inner rates 0", with_frozen_experts)
 
 
 def context_sets(s: b.Setting) -> Ints:
@@ -136,10 +117,6 @@ def nested(s: b.Setting) -> SideInformation:
     return side_information("nested", rotating(law, finest // 2), np.transpose(sets), s.n)
 
 
-def replayed(own: OwnRounds, s: b.Setting) -> ContextReplay:
-    return ContextReplay(own.as_adversary(), context_sets(s))
-
-
 scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 
 THEOREM = b.Theorem[WithContexts](
@@ -159,7 +136,15 @@ THEOREM = b.Theorem[WithContexts](
         replace(instances.ARMS, default=3),
         replace(instances.GAP, default=0.8),
     ],
-    assumptions=ASSUMPTIONS,
+    assumptions=[
+        b.UNIT_REWARDS,
+        b.Assumption(
+            "at least two context sets",
+            lambda s: len(s.instance.sizes) >= 2,
+            "Raise sets, or for one set see th-context-simple",
+            ("sets",),
+        ),
+    ],
     claims=[EXPLICIT, RATE],
     notes=[
         "The survey gives only the rate. The explicit bound is derived from its proof, using the "
@@ -171,7 +156,7 @@ THEOREM = b.Theorem[WithContexts](
         "A table of rounds is replayed as it is, and judged by the explicit bound alone.",
     ],
     control=b.Control.of(
-        FROZEN,
+        b.Player("frozen experts", "inner rates 0", with_frozen_experts),
         [EXPLICIT, RATE],
         "Exp4 that keeps the feedback to itself, so that its experts never learn.",
     ),
@@ -190,7 +175,10 @@ THEOREM = b.Theorem[WithContexts](
         ),
     ],
     own_arms=b.OwnData(
-        lambda own, s: decoys(own.as_arms(), s), horizon=HORIZON, runs=RUNS, replay=replayed
+        lambda own, s: decoys(own.as_arms(), s),
+        horizon=HORIZON,
+        runs=RUNS,
+        replay=lambda own, s: ContextReplay(own.as_adversary(), context_sets(s)),
     ),
     search=[
         b.Space(

@@ -46,14 +46,6 @@ def forecaster(s: b.Setting[ContextLine]) -> VE:
     return ve(s.n, min(s.n, sample_size), s["delta"], s.instance.intervals)
 
 
-PLAYER = b.Player[ContextLine](
-    "VE",
-    "n′ = ⌈√(n(2a + b))⌉; then Exp4.P on M = |F′| + 1 experts for T = n − n′ rounds, with "
-    "β = √(ln(3M/δ) / 2T), η = 0.95 √(ln M / 2T), γ = 1.05 √(2 ln M / T)",
-    forecaster,
-)
-
-
 def explicit_bound(s: b.Setting[ContextLine]) -> float:
     n, a, b = s.n, log_cover_size(s), log_confidence(s)
     return 1 + 2 * sqrt(n * (2 * a + b)) + sqrt(n * b / 2) + 5.15 * sqrt(2 * n * (a + b))
@@ -68,16 +60,20 @@ def settles(s: b.Setting[ContextLine]) -> float:
     return 50 * WINDOW * (log_cover_size(s) + log_confidence(s)) / s["gap"] ** 2
 
 
-# Rounds are slow, so the horizons are few.
-THIRDS = b.Axis("n", "horizon n", lambda s: [max(1, s.n // 3**k) for k in (1, 2, 3)])
 EXPLICIT = b.Claim[ContextLine](
     name="explicit",
-    player=PLAYER,
+    player=b.Player(
+        "VE",
+        "n′ = ⌈√(n(2a + b))⌉; then Exp4.P on M = |F′| + 1 experts for T = n − n′ rounds, with "
+        "β = √(ln(3M/δ) / 2T), η = 0.95 √(ln M / 2T), γ = 1.05 √(2 ln M / T)",
+        forecaster,
+    ),
     quantity=b.Quantity(
         "regret", b.play_the_instance, lambda s: s.instance.regret_limits(s.n, s["delta"])
     ),
     test=b.WITH_PROBABILITY,
-    axis=THIRDS,
+    # Rounds are slow, so the horizons are few.
+    axis=b.Axis("n", "horizon n", lambda s: [max(1, s.n // 3**k) for k in (1, 2, 3)]),
     bound=b.Bound(
         "1 + 2√(n(2a+b)) + √(nb/2) + 5.15 √(2n(a+b)), derived from the proof",
         r"1 + 2\sqrt{n(2a+b)} + \sqrt{nb/2} + 5.15\sqrt{2n(a+b)}\ \ \mathrm{(from\ the\ proof)}",
@@ -96,13 +92,6 @@ RATE = replace(
     applies=lambda s: len(s.instance.pieces.right_ends) == 2,
     scale="log-log",
 )
-HASTY = b.Player[ContextLine](
-    "hasty VE", "n′ = 1", lambda s: ve(s.n, 1, s["delta"], s.instance.intervals)
-)
-
-
-def threshold(s: b.Setting) -> ContextLine:
-    return line([s["boundary"]], [-s["gap"], s["gap"]], intervals=False)
 
 
 def interval(s: b.Setting) -> ContextLine:
@@ -141,7 +130,7 @@ THEOREM = b.Theorem[ContextLine](
         "which lower-order terms may raise by 0.1.",
     ],
     control=b.Control.of(
-        HASTY,
+        b.Player("hasty VE", "n′ = 1", lambda s: ve(s.n, 1, s["delta"], s.instance.intervals)),
         [EXPLICIT, RATE],
         "VE that builds its cover from one context, and so keeps only the constant policies.",
     ),
@@ -149,7 +138,7 @@ THEOREM = b.Theorem[ContextLine](
         scenario(
             "threshold",
             "hard: thresholds (d = 1), where every wrong arm costs 1",
-            threshold,
+            lambda s: line([s["boundary"]], [-s["gap"], s["gap"]], intervals=False),
             parameters={"gap": 1},
         ),
         scenario("interval", "intervals (d = 2), with noisy losses", interval),

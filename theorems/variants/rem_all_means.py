@@ -12,25 +12,9 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.variants.optimistic_allocation import optimistic_allocation
-from bandits.algorithms.variants.round_robin import round_robin
 from bandits.engine.compiled import Floats
 from bandits.environments.variants.unequal_noise import UnequalNoise
-
-ASSUMPTIONS: list[b.Assumption[UnequalNoise]] = [
-    b.Assumption("n ≥ 2K", lambda s: s.n >= 2 * s.K, "Raise -n", ("n", "K")),
-    b.Assumption("0 < σ ≤ 1", lambda s: 0 < s["quiet"] <= 1, "Use --set quiet=0.5", ("quiet",)),
-]
-
-BY_DEVIATION = b.Player[UnequalNoise](
-    "allocation by σ",
-    "index: (deviation + √(ln t / T)) / T",
-    lambda s: optimistic_allocation(s.K, by_variance=False),
-)
-BY_VARIANCE = b.Player[UnequalNoise](
-    "allocation by σ²",
-    "index: (deviation + √(ln t / T))² / T",
-    lambda s: optimistic_allocation(s.K, by_variance=True),
-)
+from bandits.theorems.variants.rem_simple_regret import ROUND_ROBIN
 
 
 def squared_errors(player: b.Player, s: b.Setting[UnequalNoise], run: b.Run) -> Floats:
@@ -57,7 +41,11 @@ def settles(s: b.Setting[UnequalNoise]) -> float:
 
 SUMMED = b.Claim[UnequalNoise](
     name="summed",
-    player=BY_DEVIATION,
+    player=b.Player(
+        "allocation by σ",
+        "index: (deviation + √(ln t / T)) / T",
+        lambda s: optimistic_allocation(s.K, by_variance=False),
+    ),
     quantity=b.Quantity("excess loss", excess_of_sum, looks_inside=True),
     test=b.Rate("exponent", at_most=True, allowance=0.2, window=30, settles=settles),
     axis=b.ANYTIME,
@@ -67,22 +55,21 @@ SUMMED = b.Claim[UnequalNoise](
 LARGEST = replace(
     SUMMED,
     name="largest",
-    player=BY_VARIANCE,
+    player=b.Player(
+        "allocation by σ²",
+        "index: (deviation + √(ln t / T))² / T",
+        lambda s: optimistic_allocation(s.K, by_variance=True),
+    ),
     quantity=b.Quantity("excess loss", excess_of_each, looks_inside=True),
 )
 CLAIMS = [SUMMED, LARGEST]
-EVEN = b.Player[UnequalNoise]("round robin", "pulls the arms in turn", lambda s: round_robin(s.K))
 
 
 def noises(name: str, about: str, loud: list[float], quiet: float) -> b.Scenario[UnequalNoise]:
-    return b.Scenario(
-        name,
-        about,
-        lambda s: UnequalNoise(np.array([*loud, s["quiet"]])),
-        horizon=100_000,
-        runs=30,
-        parameters={"quiet": quiet},
-    )
+    def instance(s: b.Setting) -> UnequalNoise:
+        return UnequalNoise(np.array([*loud, s["quiet"]]))
+
+    return b.Scenario(name, about, instance, horizon=100_000, runs=30, parameters={"quiet": quiet})
 
 
 THEOREM = b.Theorem[UnequalNoise](
@@ -95,7 +82,10 @@ THEOREM = b.Theorem[UnequalNoise](
         "allocation's. That is (Σ σ)²/n for the sum of the errors, and Σ σ²/n for the largest."
     ),
     parameters=[b.Parameter("quiet", 0.5, "the deviation of the last arm", at_least=0)],
-    assumptions=ASSUMPTIONS,
+    assumptions=[
+        b.Assumption("n ≥ 2K", lambda s: s.n >= 2 * s.K, "Raise -n", ("n", "K")),
+        b.Assumption("0 < σ ≤ 1", lambda s: 0 < s["quiet"] <= 1, "Use --set quiet=0.5", ("quiet",)),
+    ],
     claims=CLAIMS,
     notes=[
         "The exponent is the survey's. It gives no constant, so only the rate is tested, and the "
@@ -110,7 +100,7 @@ THEOREM = b.Theorem[UnequalNoise](
     ],
     control=b.Control(
         "Equal pulls for all arms, whose excess loss falls only as 1/n.",
-        [each.played_by(replace(EVEN, name=f"round robin, {each.name}")) for each in CLAIMS],
+        [each.played_by(replace(ROUND_ROBIN, name=f"round robin, {each.name}")) for each in CLAIMS],
     ),
     scenarios=[
         noises("two-arms", "Gaussian arms with deviations 1 and 0.5", [1], quiet=0.5),
@@ -128,5 +118,5 @@ THEOREM = b.Theorem[UnequalNoise](
 
 SPECS = [
     b.Spec("optimistic-allocation", SUMMED.player, anytime=True),
-    b.Spec("round-robin", EVEN, anytime=True),
+    b.Spec("round-robin", ROUND_ROBIN, anytime=True),
 ]

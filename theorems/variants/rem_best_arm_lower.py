@@ -17,11 +17,6 @@ from bandits.engine.compiled import Floats
 from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems.variants.rem_successive_rejects import SR, names_a_wrong_arm
 
-ASSUMPTIONS: list[b.Assumption[Arms]] = [
-    b.ENOUGH_ROUNDS,
-    b.Assumption("Δ ≤ 1/4", lambda s: s.instance.gaps.max() <= 0.25, "Lower gap", ("gap",)),
-]
-
 
 def errors(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Floats:
     """On each instance. The first arm is its own twin."""
@@ -78,7 +73,10 @@ THEOREM = b.Theorem[Arms](
         "best exponent, up to a factor of order ln K."
     ),
     parameters=[b.Parameter("gap", 0.05, "the least gap", at_least=1e-6, at_most=0.125)],
-    assumptions=ASSUMPTIONS,
+    assumptions=[
+        b.ENOUGH_ROUNDS,
+        b.Assumption("Δ ≤ 1/4", lambda s: s.instance.gaps.max() <= 0.25, "Lower gap", ("gap",)),
+    ],
     claims=[CLAIM],
     notes=[
         "The survey credits Audibert, Bubeck and Munos (2010), and gives no formula. Ours is "

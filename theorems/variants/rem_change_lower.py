@@ -24,7 +24,7 @@ from bandits.environments.variants.change_points import ChangePoints
 from bandits.theorems.adversarial.shared.hard_instances import on_a_random_world
 from bandits.theorems.variants.rem_sliding_window import balanced_window
 
-HORIZON, RUNS = 10_000, 40
+HORIZON = 10_000
 
 
 @dataclass(frozen=True)
@@ -46,13 +46,6 @@ class HiddenBlock:
     def describe(self) -> dict[str, object]:
         return {"family": "hidden-block", "gap": self.gap, "length": self.length}
 
-
-ASSUMPTIONS: list[b.Assumption[HiddenBlock]] = [
-    b.Assumption("Δ ≤ 1/4", lambda s: s["gap"] <= 0.25, "Lower gap", ("gap",)),
-    b.Assumption(
-        "four blocks or more", lambda s: s.n >= 4 * s.instance.length, "Raise -n", ("n", "gap")
-    ),
-]
 
 SW_UCB = b.Player[HiddenBlock](
     "SW-UCB",
@@ -93,14 +86,11 @@ ORACLE = b.Player[HiddenBlock]("oracle", "is told the block", forewarned)
 
 
 def scenario(name: str, about: str, gap: float) -> b.Scenario[HiddenBlock]:
-    return b.Scenario(
-        name,
-        f"{about}; in half the games the worse one is better for one block of rounds",
-        lambda s: HiddenBlock(s["gap"], s.n),
-        horizon=HORIZON,
-        runs=RUNS,
-        parameters={"gap": gap},
-    )
+    def instance(s: b.Setting) -> HiddenBlock:
+        return HiddenBlock(s["gap"], s.n)
+
+    about += "; in half the games the worse one is better for one block of rounds"
+    return b.Scenario(name, about, instance, horizon=HORIZON, runs=40, parameters={"gap": gap})
 
 
 THEOREM = b.Theorem[HiddenBlock](
@@ -113,7 +103,12 @@ THEOREM = b.Theorem[HiddenBlock](
         "about √n / 10, however large the gap. Two changes rule out logarithmic regret."
     ),
     parameters=[b.Parameter("gap", 0.25, "the gap Δ", at_least=1e-6, at_most=0.5)],
-    assumptions=ASSUMPTIONS,
+    assumptions=[
+        b.Assumption("Δ ≤ 1/4", lambda s: s["gap"] <= 0.25, "Lower gap", ("gap",)),
+        b.Assumption(
+            "four blocks or more", lambda s: s.n >= 4 * s.instance.length, "Raise -n", ("n", "gap")
+        ),
+    ],
     claims=[claim(b.UCB), claim(SW_UCB)],
     notes=[
         "The survey gives the order, and credits Garivier and Moulines (2011). The constant is our "

@@ -16,16 +16,13 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.variants.beat_the_mean import BeatTheMean, beat_the_mean
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.probability import kl
-from bandits.environments.variants.duels import (
-    Duels,
-    bradley_terry,
-    comparing_rewards,
-    narrow_margins,
-)
+from bandits.environments.variants import duels
+from bandits.environments.variants.duels import Duels
 from bandits.theorems import families
 from bandits.theorems.variants.shared.assumptions import two_outcomes
 
 HORIZON, RUNS = 10**6, 100
+
 
 ASSUMPTIONS: list[b.Assumption[Duels]] = [
     b.ENOUGH_ROUNDS,
@@ -42,13 +39,6 @@ def level(s: b.Setting[Duels]) -> float:
     return log(s.K * float(s.n) ** 2)
 
 
-BEAT_THE_MEAN = b.Player[Duels](
-    "Beat the Mean",
-    "after T sweeps, drops an arm that is √(T ln(Kn²)) wins behind",
-    lambda s: beat_the_mean(s.K, level(s)),
-)
-
-
 def least_gap(s: b.Setting[Duels]) -> float:
     return float(np.sort(s.instance.gaps)[1])
 
@@ -59,10 +49,8 @@ def rounds_to_decide(s: b.Setting[Duels]) -> float:
 
 
 def regret(player: b.Player, s: b.Setting[Duels], run: b.Run) -> Floats:
-    decided = rounds_to_decide(s)
-    return run.play_in_strides(
-        s.instance.game(lambda: player.new(s)), work=lambda t: min(t, decided)
-    )
+    game, decided = s.instance.game(lambda: player.new(s)), rounds_to_decide(s)
+    return run.play_in_strides(game, work=lambda t: min(t, decided))
 
 
 def bound(s: b.Setting[Duels]) -> float:
@@ -82,7 +70,11 @@ def has_equal_margins(s: b.Setting[Duels]) -> bool:
 
 LOGARITHMIC_REGRET = b.Claim[Duels](
     name="regret",
-    player=BEAT_THE_MEAN,
+    player=b.Player(
+        "Beat the Mean",
+        "after T sweeps, drops an arm that is √(T ln(Kn²)) wins behind",
+        lambda s: beat_the_mean(s.K, level(s)),
+    ),
     quantity=b.Quantity("regret", regret, lambda s: s.instance.regret_limits(s.n)),
     test=b.MEAN_AT_MOST,
     scale="log-x",
@@ -152,26 +144,26 @@ THEOREM = b.Theorem[Duels](
         scenario(
             "rewards",
             "the larger reward wins, on means 0.9, 0.6, 0.4 and 0.1",
-            lambda _: comparing_rewards([0.9, 0.6, 0.4, 0.1]),
+            lambda _: duels.comparing_rewards([0.9, 0.6, 0.4, 0.1]),
         ),
         scenario(
             "league",
             "six players, each with twice the odds of the next",
-            lambda _: bradley_terry(-log(2) * np.arange(6)),
+            lambda _: duels.bradley_terry(-log(2) * np.arange(6)),
         ),
         scenario(
             "narrow",
             "hard: five arms, and every duel is won 60 to 40",
-            lambda _: narrow_margins(5, 0.1),
+            lambda _: duels.narrow_margins(5, 0.1),
         ),
     ],
     own_arms=b.OwnData(
-        lambda own, s: comparing_rewards(two_outcomes(own).means), horizon=HORIZON, runs=RUNS
+        lambda own, s: duels.comparing_rewards(two_outcomes(own).means), horizon=HORIZON, runs=RUNS
     ),
     search=[
         families.one_good_arm(
             "the larger reward wins, and one mean leads by the gap",
-            lambda means, s: comparing_rewards(means),
+            lambda means, s: duels.comparing_rewards(means),
             {"n": (100, 100_000), "arms": (2, 32), "gap": (0.002, 1)},
         )
     ],

@@ -7,6 +7,7 @@ Source: the survey gives the order, from Even-Dar, Mannor and Mansour. The notes
 """
 
 from bisect import bisect_left
+from dataclasses import replace
 from functools import lru_cache, partial
 
 import numpy as np
@@ -19,6 +20,7 @@ from bandits.engine.protocols.stopping import StoppingGame
 from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
 
+HORIZON = 10**6
 EPSILON = b.Parameter("epsilon", 0.1, "how far below the best an arm is still good", at_least=1e-6)
 
 
@@ -33,17 +35,6 @@ def most_pulls(s: b.Setting[Arms]) -> float:
     distinct, arms_at = np.unique(targets, return_counts=True)
     times = np.array([pulls_to_shrink(each, s.K, s["delta"]) for each in distinct], dtype=float)
     return float(arms_at @ times + times.max())
-
-
-ASSUMPTIONS: list[b.Assumption[Arms]] = [
-    b.UNIT_REWARDS,
-    b.Assumption(
-        "a cut-off n above the bound on the pulls",
-        lambda s: s.n > most_pulls(s),
-        "Raise -n or epsilon",
-        ("n",),
-    ),
-]
 
 
 def eliminator(name: str, tuning: str, scale: float) -> b.Player[Arms]:
@@ -83,29 +74,26 @@ def fewest_pulls(s: b.Setting[Arms]) -> float:
     return kl(delta, 1 - delta) * sum(1 / kl(mean, raised) for mean in bad)
 
 
-OVER_DELTA = b.over("delta", "δ", lambda s: [k * s["delta"] for k in (2, 4) if k * s["delta"] < 1])
 CORRECT = b.Claim[Arms](
     name="error",
     player=SE,
     quantity=b.Quantity("error probability", names_a_bad_arm, error_limits, looks_inside=True),
     test=b.PROBABILITY_AT_MOST,
-    axis=OVER_DELTA,
+    axis=b.over("delta", "δ", lambda s: [k * s["delta"] for k in (2, 4) if k * s["delta"] < 1]),
     bound=b.Bound("δ", r"\delta", lambda s: s["delta"]),
 )
-QUICK = b.Claim[Arms](
+QUICK = replace(
+    CORRECT,
     name="pulls",
-    player=SE,
     quantity=b.Quantity("pulls", pulls, lambda s: b.Limits(0, s.n, reach=s.n), looks_inside=True),
     test=b.WITH_PROBABILITY,
-    axis=OVER_DELTA,
     bound=b.Bound("Σ T + max T", r"\sum_{i \neq i^*} T_i + \max_i T_i", most_pulls),
 )
-NO_QUICKER = b.Claim[Arms](
+NO_QUICKER = replace(
+    CORRECT,
     name="lower",
-    player=SE,
     quantity=b.Quantity("mean pulls", pulls, lambda _: b.Limits(low=0, reach=0), looks_inside=True),
     test=b.MEAN_AT_LEAST,
-    axis=OVER_DELTA,
     bound=b.Bound(
         "kl(δ, 1 − δ) Σ_{Δ > ε} 1/kl(μ, μ* + ε)",
         r"\mathrm{kl}(\delta, 1-\delta)\sum_{\Delta_i > \epsilon}"
@@ -119,7 +107,7 @@ NO_QUICKER = b.Claim[Arms](
 )
 NARROW = eliminator("narrow intervals", "radius a(T)/20", 1 / 20)
 
-scenario = partial(b.Scenario, horizon=10**6)
+scenario = partial(b.Scenario, horizon=HORIZON)
 
 THEOREM = b.Theorem[Arms](
     id="rem-elimination",
@@ -131,7 +119,15 @@ THEOREM = b.Theorem[Arms](
         "which the radius a(T) is below max(Δ/4, ε/2)."
     ),
     parameters=[EPSILON, b.DELTA, *families.SHAPE],
-    assumptions=ASSUMPTIONS,
+    assumptions=[
+        b.UNIT_REWARDS,
+        b.Assumption(
+            "a cut-off n above the bound on the pulls",
+            lambda s: s.n > most_pulls(s),
+            "Raise -n or epsilon",
+            ("n",),
+        ),
+    ],
     claims=[CORRECT, QUICK, NO_QUICKER],
     notes=[
         "The survey gives the order H ln(K/Δ). The radius is credited to Even-Dar, Mannor and "
@@ -172,10 +168,10 @@ THEOREM = b.Theorem[Arms](
             lambda s: bernoulli([0.55] + [max(0, 0.55 - 1.1 * s["epsilon"])] * 3),
         ),
     ],
-    own_arms=b.OwnData(lambda own, _: own.as_arms(), horizon=10**10),
+    own_arms=replace(b.OWN_ARMS, horizon=10**10),
     search=[
         b.Space(
-            scenario("one-good-arm", families.ONE_GOOD_ARM.about, families.ONE_GOOD_ARM.instance),
+            replace(families.ONE_GOOD_ARM, horizon=HORIZON),
             {"arms": (2, 16), "gap": (0.02, 1), "level": (0, 1), "epsilon": (0.1, 0.5)},
         )
     ],

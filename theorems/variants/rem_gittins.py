@@ -16,21 +16,6 @@ from bandits.engine.compiled import Floats, Rng
 from bandits.environments.variants import markov_arms
 from bandits.environments.variants.markov_arms import MarkovChain, RandomChains
 
-ASSUMPTIONS: list[b.Assumption[RandomChains]] = [
-    b.Assumption(
-        "that an arm moves only when it is pulled",
-        lambda s: s["drift"] == 0,
-        "Leave drift unset",
-        ("drift",),
-    )
-]
-
-GITTINS = b.Player[RandomChains](
-    "Gittins index",
-    "the best ratio of discounted reward to discounted time",
-    lambda s: lambda chain: gittins(chain.rewards, chain.moves, s["discount"]),
-)
-
 
 def both_values(player: b.Player, s: b.Setting[RandomChains], run: b.Run) -> Floats:
     """The index policy's value and the best one, at the start where they differ most."""
@@ -46,7 +31,11 @@ def both_values(player: b.Player, s: b.Setting[RandomChains], run: b.Run) -> Flo
 
 OPTIMAL = b.Claim[RandomChains](
     name="optimal",
-    player=GITTINS,
+    player=b.Player(
+        "Gittins index",
+        "the best ratio of discounted reward to discounted time",
+        lambda s: lambda chain: gittins(chain.rewards, chain.moves, s["discount"]),
+    ),
     quantity=b.Quantity("value of the index policy", both_values),
     test=b.EVERY_RUN_EQUAL,
     axis=b.ONE_POINT,
@@ -86,7 +75,14 @@ THEOREM = b.Theorem[RandomChains](
         b.Parameter("states", 4, "the states of each arm", at_least=2, at_most=31, whole=True),
         b.Parameter("drift", 0.0, "the chance that an idle arm moves", at_least=0, at_most=1),
     ],
-    assumptions=ASSUMPTIONS,
+    assumptions=[
+        b.Assumption(
+            "that an arm moves only when it is pulled",
+            lambda s: s["drift"] == 0,
+            "Leave drift unset",
+            ("drift",),
+        )
+    ],
     claims=[OPTIMAL],
     notes=[
         "The survey states this in chapter 1, and credits Gittins (1979). It does not mention the "

@@ -23,19 +23,6 @@ from bandits.theorems.variants.shared.assumptions import two_outcomes
 C = (1 + sqrt(2)) * sqrt(3)
 HORIZON, RUNS = 300_000, 31
 
-ASSUMPTIONS: list[b.Assumption[Collections]] = [
-    b.ENOUGH_ROUNDS,
-    b.Assumption(
-        "C = (1 + √2)√3", lambda s: isclose(s["c"], C, rel_tol=1e-3), "Leave c unset", ("c",)
-    ),
-]
-
-GOOD_UCB = b.Player[Collections](
-    "Good-UCB",
-    "index: (items seen once) / T + C √(ln(4t) / T)",
-    lambda s: good_ucb(s.K, s.instance.total, s["c"]),
-)
-
 
 def items_missed(player: b.Player, s: b.Setting[Collections], run: b.Run) -> Floats:
     best = run.play(s.instance.comparators_game())
@@ -49,7 +36,11 @@ def bound(s: b.Setting[Collections]) -> float:
 
 FEW_MISSED = b.Claim[Collections](
     name="regret",
-    player=GOOD_UCB,
+    player=b.Player(
+        "Good-UCB",
+        "index: (items seen once) / T + C √(ln(4t) / T)",
+        lambda s: good_ucb(s.K, s.instance.total, s["c"]),
+    ),
     quantity=b.Quantity(
         "regret in items", items_missed, lambda s: s.instance.regret_limits(s.n), games=2
     ),
@@ -119,13 +110,11 @@ IN_TURN = b.Player[Collections](
 def experts(
     name: str, about: str, shares: list[float], items: int, horizon: int = HORIZON
 ) -> b.Scenario[Collections]:
+    def instance(s: b.Setting) -> Collections:
+        return collections(shares, int(s["items"]))
+
     return b.Scenario(
-        name,
-        about,
-        lambda s: collections(shares, int(s["items"])),
-        horizon=horizon,
-        runs=RUNS,
-        parameters={"items": items},
+        name, about, instance, horizon=horizon, runs=RUNS, parameters={"items": items}
     )
 
 
@@ -146,7 +135,12 @@ THEOREM = b.Theorem[Collections](
         b.Parameter("mass", 0.7, "the level λ for the missing mass", above=0, below=1),
         *families.SHAPE,
     ],
-    assumptions=ASSUMPTIONS,
+    assumptions=[
+        b.ENOUGH_ROUNDS,
+        b.Assumption(
+            "C = (1 + √2)√3", lambda s: isclose(s["c"], C, rel_tol=1e-3), "Leave c unset", ("c",)
+        ),
+    ],
     claims=[FEW_MISSED, SHORT_LAG],
     notes=[
         "The survey gives no formula. The index, C and the bound are from Bubeck, Ernst and "
@@ -161,10 +155,7 @@ THEOREM = b.Theorem[Collections](
         "Each expert draws uniformly from items of its own. Your own means are read as the shares "
         "of them that are interesting.",
     ],
-    control=b.Control(
-        "Asking the experts in turn.",
-        [claim.played_by(IN_TURN) for claim in (FEW_MISSED, SHORT_LAG)],
-    ),
+    control=b.Control.of(IN_TURN, [FEW_MISSED, SHORT_LAG], "Asking the experts in turn."),
     scenarios=[
         experts(
             "running-dry",

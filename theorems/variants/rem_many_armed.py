@@ -18,25 +18,9 @@ from bandits.environments.variants.reservoir import Reservoir
 MOST_ARMS = 10**6
 ALLOWANCE, WINDOW = 0.1, 30
 
-ASSUMPTIONS: list[b.Assumption[Reservoir]] = [
-    b.Assumption("ζ > 1", lambda s: s["zeta"] > 1, "Use --set zeta=1.2", ("zeta",))
-]
-
 
 def growth(s: b.Setting) -> float:
     return min(s["beta"] / 2, s["beta"] / (1 + s["beta"]))
-
-
-GROWING_UCB = b.Player[Reservoir](
-    "growing UCB-V",
-    "UCB-V with E ≈ ζ ln t, on (t/E)^min(β/2, β/(1 + β)) arms",
-    lambda s: growing_ucb(s.K, s["zeta"], growth(s)),
-)
-AT_PLAIN_PACE = b.Player[Reservoir](
-    "plain pace",
-    "the same, on t^min(β/2, β/(1 + β)) arms",
-    lambda s: growing_ucb(s.K, s["zeta"], growth(s), plain_pace=True),
-)
 
 
 def exponent(s: b.Setting) -> float:
@@ -82,7 +66,11 @@ def regret(power: Callable[[b.Setting[Reservoir]], float]) -> b.Quantity[Reservo
 POWER = r"n^{\max(1/2,\ \beta/(1+\beta))}"
 POLYNOMIAL_REGRET = b.Claim[Reservoir](
     name="regret",
-    player=GROWING_UCB,
+    player=b.Player(
+        "growing UCB-V",
+        "UCB-V with E ≈ ζ ln t, on (t/E)^min(β/2, β/(1 + β)) arms",
+        lambda s: growing_ucb(s.K, s["zeta"], growth(s)),
+    ),
     quantity=regret(logarithms),
     test=b.Rate("exponent", at_most=True, allowance=ALLOWANCE, window=WINDOW, settles=settles),
     axis=b.ANYTIME,
@@ -94,7 +82,11 @@ POLYNOMIAL_REGRET = b.Claim[Reservoir](
 PLAIN_PACE = replace(
     POLYNOMIAL_REGRET,
     name="plain-pace",
-    player=AT_PLAIN_PACE,
+    player=b.Player(
+        "plain pace",
+        "the same, on t^min(β/2, β/(1 + β)) arms",
+        lambda s: growing_ucb(s.K, s["zeta"], growth(s), plain_pace=True),
+    ),
     quantity=regret(lambda _: 2),
     test=b.Rate("exponent", True, ALLOWANCE, WINDOW, lambda s: settles(s, plain_pace=True)),
     bound=b.Bound("n^max(1/2, β/(1 + β)) ln²(2n)", POWER + r"\ln^2(2n)", lambda s: rate(s, 2)),
@@ -133,7 +125,7 @@ THEOREM = b.Theorem[Reservoir](
         b.Parameter("best", 1.0, "the best mean that an arm can have", above=0, at_most=1),
         b.Parameter("zeta", 1.2, "the exploration rate ζ", at_least=0),
     ],
-    assumptions=ASSUMPTIONS,
+    assumptions=[b.Assumption("ζ > 1", lambda s: s["zeta"] > 1, "Use --set zeta=1.2", ("zeta",))],
     claims=CLAIMS,
     notes=[
         "The exponent is the survey's. It gives no constant, so only the rate is tested. The "
@@ -147,9 +139,8 @@ THEOREM = b.Theorem[Reservoir](
         "what the rate allows. It has E^(3/5) times as many arms to dismiss, so its verdict is "
         "inconclusive until about n = 10⁷.",
     ],
-    control=b.Control(
-        "UCB that stops drawing after three arms, and so has linear regret.",
-        [claim.played_by(FEW_ARMS) for claim in CLAIMS],
+    control=b.Control.of(
+        FEW_ARMS, CLAIMS, "UCB that stops drawing after three arms, and so has linear regret."
     ),
     scenarios=[
         scenario("plentiful", "β = 3/4: good arms are common", beta=0.75),

@@ -38,12 +38,6 @@ ASSUMPTIONS: list[b.Assumption[Restless]] = [
     ),
 ]
 
-WIDENED_UCB = b.Player[Restless](
-    "widened UCB",
-    "index: mean + √(α ln t / 2T) / (1 − λ)",
-    lambda s: ucb(s.K, s["alpha"], SubGaussian(0.5 / (1 - s["memory"]))),
-)
-
 
 def bound(s: b.Setting[Restless]) -> float:
     alpha, memory, gaps = s["alpha"], s["memory"], s.instance.gaps[s.instance.gaps > 0]
@@ -52,11 +46,13 @@ def bound(s: b.Setting[Restless]) -> float:
     return float(gaps @ pulls)
 
 
-LOGARITHMIC_REGRET = b.Claim[Restless](
-    name="pseudo-regret",
-    player=WIDENED_UCB,
-    quantity=b.PSEUDO_REGRET,  # With no faster path, as those take rewards to be independent.
-    test=b.MEAN_AT_MOST,
+# No tuned path plays it, as those take rewards to be independent.
+CLAIM = b.pseudo_regret_at_most(
+    player=b.Player(
+        "widened UCB",
+        "index: mean + √(α ln t / 2T) / (1 − λ)",
+        lambda s: ucb(s.K, s["alpha"], SubGaussian(0.5 / (1 - s["memory"]))),
+    ),
     axis=b.ANYTIME,
     scale="log-x",
     bound=b.Bound(
@@ -69,13 +65,11 @@ LOGARITHMIC_REGRET = b.Claim[Restless](
 
 
 def chains(name: str, about: str, means: list[float], memory: float) -> b.Scenario[Restless]:
+    def instance(s: b.Setting) -> Restless:
+        return Restless(bernoulli(means), s["memory"])
+
     return b.Scenario(
-        name,
-        about,
-        lambda s: Restless(bernoulli(means), s["memory"]),
-        horizon=50_000,
-        runs=100,
-        parameters={"memory": memory},
+        name, about, instance, horizon=50_000, runs=100, parameters={"memory": memory}
     )
 
 
@@ -97,7 +91,7 @@ THEOREM = b.Theorem[Restless](
         *families.SHAPE,
     ],
     assumptions=ASSUMPTIONS,
-    claims=[LOGARITHMIC_REGRET],
+    claims=[CLAIM],
     notes=[
         "The survey says only that suitable assumptions exist. These, and the constants, are our "
         "derivation. Pseudo-regret is Σ Δ E[T], with gaps between stationary means: the comparator "
@@ -108,9 +102,8 @@ THEOREM = b.Theorem[Restless](
         "likewise from below. The proof of Theorem 2.1 then goes through with Azuma's inequality, "
         "and g in place of Δ. At λ = 0 the bound is that theorem's.",
     ],
-    control=b.Control(
-        "UCB with no bonus, which takes one bad spell for the arm's nature.",
-        [LOGARITHMIC_REGRET.played_by(b.GREEDY)],
+    control=b.Control.of(
+        b.GREEDY, [CLAIM], "UCB with no bonus, which takes one bad spell for the arm's nature."
     ),
     scenarios=[
         chains("channels", "two channels, free 80% and 40% of the time", [0.8, 0.4], memory=0.2),

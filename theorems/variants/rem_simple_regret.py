@@ -30,18 +30,10 @@ def mirrored(s: b.Setting[Arms]) -> float:
     return float(best + min(best - worse, (1 - best) / 2))
 
 
-ASSUMPTIONS: list[b.Assumption[Arms]] = [
-    b.ONE_BEST_ARM,
-    b.Assumption(
-        "μ* < y < 1",
-        lambda s: s.instance.means.max() < s["raised"] < 1,
-        "Set raised between the best mean and 1",
-        ("raised",),
-    ),
-]
-
 UCB = b.Player[Arms]("UCB", "index: mean + √(α ln t / 2T)", lambda s: ucb(s.K, s["alpha"]))
-ROUND_ROBIN = b.Player[Arms]("round robin", "pulls the arms in turn", lambda s: round_robin(s.K))
+ROUND_ROBIN = b.Player[b.HasArms](
+    "round robin", "pulls the arms in turn", lambda s: round_robin(s.K)
+)
 
 
 def misled(better: float, worse: float, pulls: int) -> float:
@@ -56,11 +48,9 @@ def misled(better: float, worse: float, pulls: int) -> float:
 def two_sides(player: b.Player, s: b.Setting[Arms], run: b.Run, free_pulls: int = 0) -> Floats:
     (worse, best), raised = np.sort(s.instance.means).tolist(), s["raised"]
     gap, twin_gap, rule = best - worse, raised - best, player.new(s).rule
-    rounds = range(1, run.checkpoints[-1] + 1)
-    rows = []
-    for t, law, twin in zip(
-        rounds, laws(rule, best, worse), laws(rule, best, raised), strict=False
-    ):
+    rounds, rows = range(1, run.checkpoints[-1] + 1), []
+    both_laws = laws(rule, best, worse), laws(rule, best, raised)
+    for t, law, twin in zip(rounds, *both_laws, strict=False):
         if t in run.checkpoints:
             simple = gap * chance_of_naming(1, law) + twin_gap * chance_of_naming(0, twin)
             # C R(ν) is kl(μ, y) times the expected pulls of the worse arm.
@@ -73,23 +63,26 @@ def two_sides(player: b.Player, s: b.Setting[Arms], run: b.Run, free_pulls: int 
 
 
 SIMPLE_REGRETS = b.Quantity[Arms]("simple regrets", two_sides, exact=True)
-
-
-def trade_off(name: str, player: b.Player[Arms]) -> b.Claim[Arms]:
-    return b.Claim(
-        name=name,
-        player=player,
-        quantity=SIMPLE_REGRETS,
-        # Both sides can be far below the usual tolerance, and no subtraction blurs either.
-        test=replace(b.EXACTLY_AT_LEAST, tolerance=0),
-        axis=b.ANYTIME,
-        scale="log-log",
-        bound=b.Bound(
-            "min(Δ, y − μ*)/2 exp(−R kl(μ, y)/Δ)",
-            r"\frac{1}{2}\min(\Delta, y - \mu^*)\,e^{-\overline{R}_n \mathrm{kl}(\mu, y)/\Delta}",
-            random_term=True,
-        ),
-    )
+TRADE_OFF = b.Claim[Arms](
+    name="ucb",
+    player=UCB,
+    quantity=SIMPLE_REGRETS,
+    # Both sides can be far below the usual tolerance, and no subtraction blurs either.
+    test=replace(b.EXACTLY_AT_LEAST, tolerance=0),
+    axis=b.ANYTIME,
+    scale="log-log",
+    bound=b.Bound(
+        "min(Δ, y − μ*)/2 exp(−R kl(μ, y)/Δ)",
+        r"\frac{1}{2}\min(\Delta, y - \mu^*)\,e^{-\overline{R}_n \mathrm{kl}(\mu, y)/\Delta}",
+        random_term=True,
+    ),
+)
+PEEKING = replace(
+    TRADE_OFF,
+    player=replace(UCB, name="peeking UCB"),
+    quantity=replace(SIMPLE_REGRETS, trial=partial(two_sides, free_pulls=100)),
+    scale="log-x",
+)
 
 
 def pair(arms: Arms, s: b.Setting) -> Arms:
@@ -125,11 +118,19 @@ THEOREM = b.Theorem[Arms](
         ),
         *families.SHAPE,
     ],
-    assumptions=ASSUMPTIONS,
+    assumptions=[
+        b.ONE_BEST_ARM,
+        b.Assumption(
+            "μ* < y < 1",
+            lambda s: s.instance.means.max() < s["raised"] < 1,
+            "Set raised between the best mean and 1",
+            ("raised",),
+        ),
+    ],
     claims=[
-        trade_off("greedy", b.GREEDY),
-        trade_off("ucb", UCB),
-        trade_off("round-robin", ROUND_ROBIN),
+        replace(TRADE_OFF, name="greedy", player=b.GREEDY),
+        TRADE_OFF,
+        replace(TRADE_OFF, name="round-robin", player=ROUND_ROBIN),
     ],
     notes=[
         "The survey says that r ≥ exp(−CR) always. That cannot hold instance by instance: a player "
@@ -142,14 +143,7 @@ THEOREM = b.Theorem[Arms](
         f"to two arms and n ≤ {LONGEST}.",
     ],
     control=b.Control(
-        "UCB that names an arm after 100n more pulls of each, which cost it nothing.",
-        [
-            replace(
-                trade_off("ucb", replace(UCB, name="peeking UCB")),
-                quantity=replace(SIMPLE_REGRETS, trial=partial(two_sides, free_pulls=100)),
-                scale="log-x",
-            )
-        ],
+        "UCB that names an arm after 100n more pulls of each, which cost it nothing.", [PEEKING]
     ),
     scenarios=[
         scenario("clear", "means 0.5 and 0.1", [0.5, 0.1]),

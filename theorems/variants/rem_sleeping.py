@@ -21,12 +21,6 @@ from bandits.theorems.variants.shared.assumptions import ALPHA, ALPHA_ABOVE_TWO
 
 HORIZON, RUNS = 50_000, 100
 
-AWAKE_UCB = b.Player[Sleepers](
-    "awake UCB",
-    "index: mean + √(α ln t / 2T), among the arms awake",
-    lambda s: awake_ucb(s.K, s["alpha"]),
-)
-
 
 def bound(s: b.Setting[Sleepers]) -> float:
     levels, arms_at = np.unique(s.instance.when_awake.means, return_counts=True)
@@ -34,9 +28,13 @@ def bound(s: b.Setting[Sleepers]) -> float:
     return 4 * alpha * log(s.n) * float((1 / d).sum()) + s.K * alpha / (alpha - 2)
 
 
-LOGARITHMIC_REGRET = b.Claim[Sleepers](
+CLAIM = b.Claim[Sleepers](
     name="regret",
-    player=AWAKE_UCB,
+    player=b.Player(
+        "awake UCB",
+        "index: mean + √(α ln t / 2T), among the arms awake",
+        lambda s: awake_ucb(s.K, s["alpha"]),
+    ),
     quantity=b.Quantity("regret", b.play_the_instance, lambda s: s.instance.regret_limits(s.n)),
     test=b.MEAN_AT_MOST,
     axis=b.ANYTIME,
@@ -87,7 +85,7 @@ THEOREM = b.Theorem[Sleepers](
         *families.SHAPE,
     ],
     assumptions=[ALPHA_ABOVE_TWO, b.UNIT_REWARDS],
-    claims=[LOGARITHMIC_REGRET],
+    claims=[CLAIM],
     notes=[
         "The survey cites Kleinberg, Niculescu-Mizil and Sharma for the model, and gives no "
         "bound. The constants are our derivation.",
@@ -96,10 +94,7 @@ THEOREM = b.Theorem[Sleepers](
         "First pulls add K. Some interval fails in round t with probability at most 2K t^(1 − α), "
         "which adds 2K/(α − 2).",
     ],
-    control=b.Control(
-        "No bonus, which can rank two arms wrongly for good.",
-        [LOGARITHMIC_REGRET.played_by(GREEDY)],
-    ),
+    control=b.Control.of(GREEDY, [CLAIM], "No bonus, which can rank two arms wrongly for good."),
     scenarios=[
         scenario(
             "coin-flips",

@@ -13,7 +13,7 @@ from math import ceil, log, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.variants.sliding_window_ucb import SlidingWindowUCB, sliding_window_ucb
+from bandits.algorithms.variants.sliding_window_ucb import sliding_window_ucb
 from bandits.engine.compiled import Floats
 from bandits.environments.variants.change_points import ChangePoints, evenly_spaced
 from bandits.theorems import families
@@ -23,18 +23,10 @@ from bandits.theorems.variants.shared.assumptions import two_outcomes
 HORIZON, RUNS = 200_000, 40
 LONGEST_WINDOW = 10**7  # The player stores every round of it.
 
-ASSUMPTIONS: list[b.Assumption[ChangePoints]] = [
-    b.Assumption("ξ ≥ 1", lambda s: s["xi"] >= 1, "Use --set xi=1", ("xi",))
-]
-
 
 def balanced_window(s: b.Setting) -> int:
     window = ceil(2 * sqrt(s.n * log(s.n) / max(1, s["changes"])))
     return min(max(1, window), LONGEST_WINDOW)
-
-
-def new_player(s: b.Setting[b.HasArms]) -> SlidingWindowUCB:
-    return sliding_window_ucb(s.K, min(int(s["window"]), s.n), s["xi"])
 
 
 XI = b.Parameter("xi", 1.0, "the exploration rate ξ", at_least=0)
@@ -48,7 +40,9 @@ WINDOW = b.Parameter(
     whole=True,
 )
 SW_UCB = b.Player[b.HasArms](
-    "SW-UCB", "index: mean + √(ξ ln min(t, τ) / T), over the last τ rounds", new_player
+    "SW-UCB",
+    "index: mean + √(ξ ln min(t, τ) / T), over the last τ rounds",
+    lambda s: sliding_window_ucb(s.K, min(int(s["window"]), s.n), s["xi"]),
 )
 
 
@@ -113,7 +107,7 @@ THEOREM = b.Theorem[ChangePoints](
         "gap while it is suboptimal."
     ),
     parameters=[WINDOW, XI, CHANGES, *families.SHAPE],
-    assumptions=ASSUMPTIONS,
+    assumptions=[b.Assumption("ξ ≥ 1", lambda s: s["xi"] >= 1, "Use --set xi=1", ("xi",))],
     claims=[TRACKING, MATCHED],
     notes=[
         "The survey gives only the order √n, and credits Garivier and Moulines. The constants are "

@@ -6,7 +6,6 @@ Guarantee: it errs with probability at most K(K - 1)/2 exp(-(n - K) / (L H₂)).
 Source: the survey gives the order, from Audibert, Bubeck and Munos. The notes derive the bound.
 """
 
-from functools import partial
 from math import ceil, exp, log
 
 import numpy as np
@@ -43,7 +42,7 @@ def bound(s: b.Setting[Arms]) -> float:
     return s.K * (s.K - 1) / 2 * exp(-(s.n - s.K) * decay(s.instance))
 
 
-RARE_ERROR = b.Claim[Arms](
+CLAIM = b.Claim[Arms](
     name="error",
     player=SR,
     quantity=b.Quantity(
@@ -72,7 +71,9 @@ def default_budget(own: OwnArms) -> int:
     return arms.arms + ceil(min(needed, LONGEST_DEFAULT))
 
 
-scenario = partial(b.Scenario, horizon=500, runs=RUNS)
+def scenario(name: str, about: str, means: list[float], horizon: int = 500) -> b.Scenario[Arms]:
+    return b.Scenario(name, about, lambda _: bernoulli(means), horizon=horizon, runs=RUNS)
+
 
 THEOREM = b.Theorem[Arms](
     id="rem-successive-rejects",
@@ -85,7 +86,7 @@ THEOREM = b.Theorem[Arms](
     ),
     parameters=families.SHAPE,
     assumptions=[b.ENOUGH_ROUNDS, b.UNIT_REWARDS, b.ONE_BEST_ARM],
-    claims=[RARE_ERROR],
+    claims=[CLAIM],
     notes=[
         "The survey gives the simple regret as exp(−cn / (H ln K)) and leaves c open. Simple "
         "regret is at most the error probability, H₂ is at most 2H, and L is about ln K.",
@@ -96,26 +97,18 @@ THEOREM = b.Theorem[Arms](
         "A bound of p cannot be confirmed with fewer than about 8/p runs, so a long budget is "
         "inconclusive. On your own arms, n defaults to where the bound is 1/20.",
     ],
-    control=b.Control(
-        "Successive Rejects that makes up its mind in a twentieth of the budget.",
-        [RARE_ERROR.played_by(HASTY)],
+    control=b.Control.of(
+        HASTY, [CLAIM], "Successive Rejects that makes up its mind in a twentieth of the budget."
     ),
     scenarios=[
+        scenario("ladder", "five Bernoulli arms, from 0.9 down to 0.1", [0.9, 0.7, 0.5, 0.3, 0.1]),
         scenario(
-            "ladder",
-            "five Bernoulli arms, from 0.9 down to 0.1",
-            lambda _: bernoulli([0.9, 0.7, 0.5, 0.3, 0.1]),
-        ),
-        scenario(
-            "crowd",
-            "one arm of mean 0.6 among seven of mean 0.4",
-            lambda _: bernoulli([0.4] * 7 + [0.6]),
-            horizon=3000,
+            "crowd", "one arm of mean 0.6 among seven of mean 0.4", [0.4] * 7 + [0.6], horizon=3000
         ),
         scenario(
             "close-pair",
             "hard: means 0.55 and 0.45, where the bound's exponent is exact",
-            lambda _: bernoulli([0.55, 0.45]),
+            [0.55, 0.45],
         ),
     ],
     own_arms=b.OwnData(lambda own, _: own.as_arms(), horizon=default_budget, runs=RUNS),

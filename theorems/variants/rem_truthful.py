@@ -8,7 +8,7 @@ Source: section 7.6 poses the question. The notes derive the constants.
 """
 
 from bisect import bisect_left
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from math import ceil, log
 from typing import NamedTuple
@@ -37,11 +37,6 @@ class Ads(NamedTuple):
 
     def describe(self) -> dict[str, object]:
         return self._asdict()
-
-
-ASSUMPTIONS: list[b.Assumption[Ads]] = [
-    b.Assumption("n ≥ 8 and n ≥ K", lambda s: s.n >= max(8, s.K), "Raise -n", ("n", "K"))
-]
 
 
 def free_rounds(s: b.Setting[Ads]) -> int:
@@ -138,7 +133,6 @@ PRICE = b.Claim[Ads](
 )
 
 
-@dataclass(frozen=True)
 class UnadjustedPrice(ExploreThenAuction):
     def award(self, bids: Floats, clicks: Ints, priorities: Floats) -> tuple[int, float]:
         runner_up, winner = np.lexsort((priorities, bids * clicks))[-2:]
@@ -167,7 +161,9 @@ THEOREM = b.Theorem[Ads](
         "Welfare, the value of the clicks, falls short of the best ad's by order n^(2/3). No "
         "choice of m does better, although a player who need not be truthful attains √n."
     ),
-    assumptions=ASSUMPTIONS,
+    assumptions=[
+        b.Assumption("n ≥ 8 and n ≥ K", lambda s: s.n >= max(8, s.K), "Raise -n", ("n", "K"))
+    ],
     claims=[WELFARE, TRUTHFUL, PRICE],
     notes=[
         "The survey gives no result. It cites Babaioff, Sharma and Slivkins (2009) and Devanur and "

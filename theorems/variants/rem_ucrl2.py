@@ -15,7 +15,7 @@ Source: section 7.1 cites Jaksch, Ortner and Auer, and gives no formula. The der
    episode, 1/√N sums to at most (1 + √2) √(SAn) over all rounds.
 """
 
-from functools import partial
+from collections.abc import Callable
 from math import inf, log, log2, sqrt
 
 import bandits.theorems.declarations as b
@@ -42,8 +42,11 @@ def planner(name: str, tuning: str, scale: float = 1, growth: float = 1) -> b.Pl
 UCRL2 = planner("UCRL2", "radii √(3.5 ln(2SAt/δ) / N) and √(14 S ln(2At/δ) / N)")
 
 
-def column(player: b.Player, s: b.Setting[MDP], run: b.Run, score: int) -> Floats:
-    return run.play(s.instance.game(lambda: player.new(s)))[:, [score]]
+def scored(name: str, column: int, limits: Callable[[b.Setting[MDP]], b.Limits]) -> b.Quantity[MDP]:
+    def trial(player: b.Player, s: b.Setting[MDP], run: b.Run) -> Floats:
+        return run.play(s.instance.game(lambda: player.new(s)))[:, [column]]
+
+    return b.Quantity(name, trial, limits, looks_inside=True)
 
 
 def most_episodes(s: b.Setting[MDP]) -> float:
@@ -66,12 +69,7 @@ def can_be_broken(s: b.Setting[MDP]) -> bool:
 LOW_REGRET = b.Claim[MDP](
     name="regret",
     player=UCRL2,
-    quantity=b.Quantity(
-        "expected regret",
-        partial(column, score=REGRET),
-        lambda s: s.instance.regret_limits(s.n),
-        looks_inside=True,
-    ),
+    quantity=scored("expected regret", REGRET, lambda s: s.instance.regret_limits(s.n)),
     test=b.MEAN_AT_MOST,
     axis=b.ANYTIME,
     scale="log-log",
@@ -85,12 +83,7 @@ LOW_REGRET = b.Claim[MDP](
 OPTIMISM = b.Claim[MDP](
     name="optimism",
     player=UCRL2,
-    quantity=b.Quantity(
-        "best gain / least hope",
-        partial(column, score=PESSIMISM),
-        lambda _: b.Limits(low=0),
-        looks_inside=True,
-    ),
+    quantity=scored("best gain / least hope", PESSIMISM, lambda _: b.Limits(low=0)),
     test=b.WITH_PROBABILITY,
     axis=b.ANYTIME,
     scale="log-x",
@@ -102,7 +95,7 @@ OPTIMISM = b.Claim[MDP](
 EPISODES = b.Claim[MDP](
     name="episodes",
     player=UCRL2,
-    quantity=b.Quantity("episodes", partial(column, score=PLANS), looks_inside=True),
+    quantity=scored("episodes", PLANS, lambda _: b.Limits()),
     test=b.EVERY_RUN_AT_MOST,
     axis=b.ANYTIME,
     scale="log-x",

@@ -28,9 +28,6 @@ class ChainOfChoices(NamedTuple):
         return {}  # The record has the depth among the parameters.
 
 
-PLAYER = b.Player[ChainOfChoices]("UCT", "index: mean + √(c ln N / T)", lambda s: UCT(s["c"]))
-
-
 def rollouts_to_the_end(player: b.Player, s: b.Setting[ChainOfChoices], run: b.Run) -> Floats:
     """Node k is the number k, and the leaf that stops there is -1 - k."""
     search, depth = player.new(s), s.instance.depth
@@ -69,7 +66,7 @@ def bound(s: b.Setting[ChainOfChoices]) -> float:
 
 SLOW = b.Claim[ChainOfChoices](
     name="slow",
-    player=PLAYER,
+    player=b.Player("UCT", "index: mean + √(c ln N / T)", lambda s: UCT(s["c"])),
     quantity=b.Quantity("rollouts to earn 1", rollouts_to_the_end, exact=True),
     test=b.EXACTLY_AT_LEAST,
     axis=b.over("depth", "depth D", lambda s: range(2, int(s["depth"]))),
@@ -88,15 +85,11 @@ EVEN = b.Player[ChainOfChoices](
 )
 
 
-def chain(name: str, about: str, depth: int, c: float) -> b.Scenario[ChainOfChoices]:
-    return b.Scenario(
-        name,
-        about,
-        lambda s: ChainOfChoices(int(s["depth"])),
-        horizon=None,
-        runs=1,
-        parameters={"depth": depth, "c": c},
-    )
+def chain(name: str, about: str, **shape: float) -> b.Scenario[ChainOfChoices]:
+    def instance(s: b.Setting) -> ChainOfChoices:
+        return ChainOfChoices(int(s["depth"]))
+
+    return b.Scenario(name, about, instance, horizon=None, runs=1, parameters=dict(shape))
 
 
 THEOREM = b.Theorem[ChainOfChoices](

@@ -3,18 +3,13 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.s_exp3 import SExp3
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import scale_into
-from bandits.engine.protocols.contextual import (
-    ContextualGame,
-    MeanRegrets,
-    OffPolicyGame,
-    Signals,
-    World,
-)
+from bandits.engine.protocols.contextual import ContextualGame, MeanRegrets, OffPolicyGame, World
 from bandits.environments.contextual.reward_tables import Tabular
 from bandits.environments.contextual.side_information import Logged, SideInformation
 from bandits.theorems.proofs import exponential_weights as block
@@ -67,22 +62,20 @@ class ContextWeights(NamedTuple):
         scale_into(theirs, 1.0, self.saved)
         self.block.note(terms, context, learner.p, q, arm, self.eta, theirs)
 
-    def estimated_totals(self, contexts: Signals, means: Floats, rivals: Floats) -> Floats:
+    def estimated_totals(self, contexts: ArrayLike, means: Floats, rivals: Floats) -> Floats:
         """Σ_s L̃(s, g(s)) for each comparator g, whose arms are known by their mean rewards."""
         totals = self.block.weights.totals
         unlike = np.zeros((*totals.shape, rivals.shape[1]))
-        np.add.at(unlike, contexts.astype(int), np.abs(means[:, :, None] - rivals[:, None]))
+        np.add.at(
+            unlike, np.asarray(contexts, dtype=int), np.abs(means[:, :, None] - rivals[:, None])
+        )
         return np.asarray(np.take_along_axis(totals, unlike.argmin(axis=1), axis=1).sum(axis=0))
 
     def closing(self, game: ContextualGame | OffPolicyGame) -> dict[str, object]:
         scorer, regrets = scores(game)
         L = self.estimated_totals(game.signals.ravel(), scorer.arm_means, scorer.rival_means)
-        return {
-            **self.block.weights.closing(),
-            "L": L,
-            "regret": regrets,
-            "draws": self.block.draws,
-        }
+        totals = self.block.weights.closing()
+        return {**totals, "L": L, "regret": regrets, "draws": self.block.draws}
 
 
 def context_weights(ctx: b.ProofContext[SideInformation]) -> ContextWeights:

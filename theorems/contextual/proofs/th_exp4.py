@@ -169,11 +169,7 @@ NOTATION = (
 )
 
 PROOF = b.Proof(
-    [
-        b.Chain(
-            watch, STEPS, [FAIR_DRAWS], NOTATION, claims=["fixed", "anytime"], applies=is_tabular
-        )
-    ],
+    [b.Chain(watch, STEPS, [FAIR_DRAWS], NOTATION, ["fixed", "anytime"], is_tabular)],
     block.HASTY,
     horizon=5000,
 )

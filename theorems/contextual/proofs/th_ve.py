@@ -76,16 +76,10 @@ class VEAuditor(NamedTuple):
 
 
 def watch(ctx: b.ProofContext[ContextLine]) -> VEAuditor:
-    s, line = ctx.s, ctx.s.instance
-    ends = np.append(0, line.pieces.right_ends)
-    first, last = line.best_policy
-    recorded, early = (
-        RecordedLinePlayer(ctx.player.new(s), np.zeros(3)),
-        ctx.stock.new(s).sample_size,
-    )
-    return VEAuditor(
-        line.game(lambda: recorded), recorded, early, ends[first], ends[last], draws(0)
-    )
+    s, line, early = ctx.s, ctx.s.instance, ctx.stock.new(ctx.s).sample_size
+    start, end = np.append(0, line.pieces.right_ends)[list(line.best_policy)]
+    recorded = RecordedLinePlayer(ctx.player.new(s), np.zeros(3))
+    return VEAuditor(line.game(lambda: recorded), recorded, early, start, end, draws(0))
 
 
 def counted(v: b.Totals) -> float:

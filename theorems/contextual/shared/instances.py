@@ -44,12 +44,12 @@ def contexts_in_turn(law: Arms, s: b.Setting) -> SideInformation:
     return in_turn(law, int(s["contexts"]), s.n)
 
 
-def panel_shape(s: b.Setting) -> tuple[int, int, float]:
-    return int(s["arms"]), int(s["experts"]), s["gap"]
+def policies(s: b.Setting, reactive: bool = False) -> experts.Advised:
+    return experts.policies(int(s["arms"]), int(s["experts"]), s["gap"], reactive)
 
 
 def lone_expert(s: b.Setting) -> experts.Advised:
-    return experts.lone_expert(*panel_shape(s))
+    return experts.lone_expert(int(s["arms"]), int(s["experts"]), s["gap"])
 
 
 scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
@@ -57,13 +57,13 @@ scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
 POLICIES = scenario(
     "policies",
     "randomised experts whose advice depends on a hidden context",
-    lambda s: experts.policies(*panel_shape(s)),
+    policies,
     runs=RUNS // 2,
 )
 REACTIVE = scenario(
     "reactive",
     "adaptive: advice and losses depend on the player's previous arm too",
-    lambda s: experts.policies(*panel_shape(s), reactive=True),
+    lambda s: policies(s, reactive=True),
     runs=RUNS // 2,
 )
 OWN_EXPERTS = b.OwnData[WithAdvice](
