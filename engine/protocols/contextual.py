@@ -144,10 +144,17 @@ class OffPolicyGame(NamedTuple):
     samplers: Floats  # A row q for each favourite; or one row, if nothing depends on it.
 
     def play_round(self, t: int, player_rng: Rng, world_rng: Rng) -> None:
-        context = self.signals[self.world.signal_index(self.world.situation_at(t, 0, world_rng))]
+        situation = self.world.situation_at(t, 0, world_rng)
+        context = self.signals[self.world.signal_index(situation)]
         p = self.player.recommend(context)
-        favourite = self.favourite_in(p)
-        situation, q = self.world.situation_at(t, favourite, world_rng), self.samplers[favourite]
+        if len(self.samplers) == 1:  # Runs side by side then read the same rows, which is faster.
+            self.observe(situation, context, p, self.samplers[0], world_rng)
+        else:
+            favourite = self.favourite_in(p)
+            reaction = self.world.situation_at(t, favourite, world_rng)
+            self.observe(reaction, context, p, self.samplers[favourite], world_rng)
+
+    def observe(self, situation: int, context: int, p: Floats, q: Floats, world_rng: Rng) -> None:
         self.scorer.add_distribution(situation, p)
         arm = draw(q, world_rng)
         self.player.learn_from(context, arm, self.world.pull(situation, arm, world_rng), q[arm])
