@@ -11,13 +11,12 @@ from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count, listing, quoted, unknown
 from bandits.readers import column_values
 from bandits.readers.arm_names import Names, names_without_heading
-from bandits.readers.formats.expected import Expected
 from bandits.readers.formats.opening import Source
 from bandits.readers.formats.stored_tables import check_size
 from bandits.readers.frequencies import Tally
 from bandits.readers.numerals import either_way
 from bandits.readers.own_arms import Counts, Means, OwnArms, Samples, check_arm_count, typed_number
-from bandits.readers.tables import Column, Table, two_ways
+from bandits.readers.tables import Column, Expected, Table, two_ways
 from bandits.readers.words import key
 
 # What a column can be for, and the other headings that say so.
@@ -37,6 +36,7 @@ _HEADINGS = {role: [role, *others.split(", ")] for role, others in ROLES.items()
 for _role in ("successes", "trials", "failures"):
     _HEADINGS[_role] += [f"{n} {h}" for n in ("#", "num", "number of") for h in _HEADINGS[_role]]
 _FORMS = (("successes", "trials"), ("successes", "failures"), ("mean",), ("reward",), ("loss",))
+_UNTRIED = ", so there is no mean. Remove the row"
 _HINT = (
     "Head the columns 'mean', or 'successes' and 'trials', or 'arm' and 'reward'; "
     "or name yours with --columns or --counts."
@@ -62,12 +62,10 @@ def read(
     reader = _Reader(table, source, chosen, ignored, rescale)
     if scores:
         return reader.counts(scores)
-    match form := reader.form():
-        case ("mean",):
-            return reader.means()
-        case ("successes", other):
-            return reader.summary(other)
-    return reader.log(form[0])
+    form = reader.form()
+    if form == ("mean",):
+        return reader.means()
+    return reader.summary(form[1]) if form[0] == "successes" else reader.log(form[0])
 
 
 @dataclass(frozen=True)
@@ -108,13 +106,11 @@ class _Reader:
         remarks = self._remarks(f"{count(len(means))} arms", names.of_rows, [column], "means")
         remarks += names.kept_apart()
         remarks += [column_values.rescaled(means, source)] if self.rescale else []
-        return Means(
-            self.source.about,
-            remarks,
-            names.of_rows,
-            means,
-            lambda arm: f"{source}, row {rows[arm]}, column {quoted(heading)}",
-        )
+
+        def place(arm: int) -> str:
+            return f"{source}, row {rows[arm]}, column {quoted(heading)}"
+
+        return Means(self.source.about, remarks, names.of_rows, means, place)
 
     def counts(self, scores: Mapping[str, str]) -> Counts:
         values = np.array([typed_number(s, "--counts", "no=0,yes=1") for s in scores.values()])
@@ -146,14 +142,12 @@ class _Reader:
         if other == "trials":
             counts[:, 1] -= counts[:, 0]
             what = f", more than its {quoted(trials.name)}. Correct one of them"
-            column_values.refuse_any(self.table, [successes], counts[:, 1] < 0, what)
+            self.table.refuse_any([successes], counts[:, 1] < 0, what)
         names = Names(self.table, self._name_column)
         totals, said = self._added_up(names, counts)
         check_arm_count(len(totals), self.table.source)
         untried = totals.sum(axis=1)[names.arms] == 0
-        column_values.refuse_any(
-            self.table, [trials], untried, ", so there is no mean. Remove the row"
-        )
+        self.table.refuse_any([trials], untried, _UNTRIED)
         what = f"{count(len(totals))} arms and {count(totals.sum())} trials"
         remarks = self._remarks(what, names.of_arms, columns, f"successes and {other}") + said
         remarks += ["Successes are 0 or 1, so nothing was rescaled."] if self.rescale else []
@@ -208,7 +202,7 @@ class _Reader:
         totals = np.zeros((len(names), len(scores)))
         np.add.at(totals, (arms, outcomes), self._frequencies(times))
         untried = totals.sum(axis=1)[arms] == 0
-        column_values.refuse_any(table, [times], untried, ", so there is no mean. Remove the row")
+        table.refuse_any([times], untried, _UNTRIED)
         often = f"How often each {role} came up is in {quoted(times.name)}."
         remarks.insert(0, f"Read a frequency table of {where} {often}")
         return Counts(self.source.about, remarks, names, scores, totals)
@@ -219,7 +213,7 @@ class _Reader:
             return column_values.read_numbers(self.table, [column], counts=True)[:, 0]
         except InputError:
             shares = column_values.read_numbers(self.table, [column])
-        column_values.refuse_any(self.table, [column], shares < 0, ". A frequency is 0 or more")
+        self.table.refuse_any([column], shares < 0, ". A frequency is 0 or more")
         return shares[:, 0]
 
     def _numbers(self, columns: list[Column], counts: bool = False) -> Floats:
@@ -262,9 +256,8 @@ class _Reader:
 
     @cached_property
     def _name_column(self) -> Column | None:
-        return next(iter(self._candidates("arm")), None) or names_without_heading(
-            self.table, self.ignored
-        )
+        headed = self._candidates("arm")
+        return headed[0] if headed else names_without_heading(self.table, self.ignored)
 
     def _repeats_arms(self) -> bool:
         cells = [key(c) for column in self._candidates("arm")[:1] for c in column.first(10**5) if c]
@@ -273,8 +266,6 @@ class _Reader:
     def _remarks(self, what: str, arms: Sequence[str], used: list[Column], held: str) -> list[str]:
         headings = listing(quoted(column.name) for column in used)
         named = [self._name_column] if self._name_column else []
-        names = "".join(
-            f" and names in {quoted(column.title)}: {listing(arms, 6)}" for column in named
-        )
+        names = f" and names in {quoted(named[0].title)}: {listing(arms, 6)}" if named else ""
         said = f"Read {what} from {self.table.source}, with {held} in {headings}{names}."
         return [said, *self.table.remarks_given(used + named)]

@@ -1,7 +1,6 @@
 """Columns of categories among the features of examples, and their one-hot form."""
 
 from collections import Counter
-from collections.abc import Collection
 
 import numpy as np
 
@@ -16,19 +15,9 @@ _MOST_CATEGORIES = 100
 _CELLS_LOOKED_AT = 2000
 
 
-def category_columns(
-    table: Table, candidates: list[Column], kept: Collection[Column], alone: bool
-) -> list[Column]:
-    """Columns of a few words that repeat. `alone`, as no column has numbers, fewer need repeat."""
-    return [
-        column
-        for column in candidates
-        if column.stored is None and _holds_categories(table, column, column in kept, alone)
-    ]
-
-
-def _holds_categories(table: Table, column: Column, kept: bool, alone: bool) -> bool:
-    if column.text[:_CELLS_LOOKED_AT].strip("0123456789.,-+e\0") == "":
+def holds_categories(table: Table, column: Column, kept: bool, alone: bool) -> bool:
+    """A few words that repeat. `alone`, as no column has numbers, fewer need repeat."""
+    if column.text[:_CELLS_LOOKED_AT].strip("0123456789.,-+e\0") == "":  # Stored numbers too.
         return False
     cells = column.first(_CELLS_LOOKED_AT)
     uses = Counter(label_key(cell) for cell in cells if not MISSING.fullmatch(cell))

@@ -38,13 +38,13 @@ def read_numbers(
             values /= 100
         numbers[:, at] = values
     too_large = (numbers > MAX_MAGNITUDE) | (numbers < -MAX_MAGNITUDE)
-    refuse_any(table, columns, too_large, f". Keep numbers within {MAX_MAGNITUDE:g}")
+    table.refuse_any(columns, too_large, f". Keep numbers within {MAX_MAGNITUDE:g}")
     if counts:
         wrong = (numbers < 0) | (numbers != np.round(numbers))
         for at, column in enumerate(columns):
             if "%" in column.text:
                 wrong[:, at] |= np.array(["%" in cell for cell in column.cells()])
-        refuse_any(table, columns, wrong, ". A count is a whole number, 0 or more")
+        table.refuse_any(columns, wrong, ". A count is a whole number, 0 or more")
     return numbers
 
 
@@ -67,16 +67,12 @@ def skip_missing(table: Table, numbers: Sequence[Column], names: Sequence[Column
                 )
             lacking |= found
     if lacking.all():
-        raise InputError(
-            f"No row of {table.source} is complete. Fill in some, or --ignore columns."
-        )
+        fix = "Fill in some, or --ignore columns."
+        raise InputError(f"No row of {table.source} is complete. {fix}")
     if found_in := [str(row) for row in table.rows[lacking]]:
         rows = "rows" if len(found_in) > 1 else "row"
-        table.leave_out(
-            np.flatnonzero(lacking),
-            f"Left out {count(len(found_in))} incomplete {rows} of {count(len(lacking))}: "
-            f"{rows} {listing(found_in, 6)}.",
-        )
+        what = f"{count(len(found_in))} incomplete {rows} of {count(len(lacking))}"
+        table.leave_out(np.flatnonzero(lacking), f"Left out {what}: {rows} {listing(found_in, 6)}.")
 
 
 def _missing(column: Column, missing: re.Pattern[str]) -> NDArray[np.bool]:
@@ -90,13 +86,6 @@ def _missing(column: Column, missing: re.Pattern[str]) -> NDArray[np.bool]:
     return np.concatenate(found)
 
 
-def refuse_any(table: Table, columns: Sequence[Column], bad: NDArray[np.bool], what: str) -> None:
-    """Names the first bad cell."""
-    if bad.any():
-        position, at = divmod(int(bad.argmax()), len(columns))
-        raise table.fault(position, columns[at], what)
-
-
 def in_unit_range(
     table: Table, columns: Sequence[Column], numbers: Floats, rescale: bool, otherwise: str = ""
 ) -> list[str]:
@@ -104,7 +93,7 @@ def in_unit_range(
     if rescale:
         return [rescaled(numbers, table.source)]
     what = f", outside [0, 1]. Add --rescale to map all the numbers there{otherwise}"
-    refuse_any(table, columns, (numbers < 0) | (numbers > 1), what)
+    table.refuse_any(columns, (numbers < 0) | (numbers > 1), what)
     return []
 
 

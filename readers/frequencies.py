@@ -59,15 +59,12 @@ class Tally:
         columns = [c for c in self.others if c not in ignored and self._may_count(c)]
         columns.sort(key=lambda column: not _COUNTS.fullmatch(key(column.name)))
         for column in columns if self._arms_repeat() else ():
-            name, crossed, bare = (
-                key(column.heading),
-                self._is_crossed(column),
-                len(self.others) == 1,
-            )
+            name, crossed = key(column.heading), self._is_crossed(column)
             certain, likely = _COUNTS.fullmatch(name), _SHARES.fullmatch(name) or name in trials
             if crossed and (certain or (likely and self._is_full_grid())):
                 return column
-            looks_so = self._outcomes_recur() if likely else self._is_full_grid() and bare
+            outcomes_recur = len(set(self.outcomes)) <= 0.75 * len(self.outcomes)
+            looks_so = outcomes_recur if likely else self._is_full_grid() and len(self.others) == 1
             if certain or (crossed and looks_so):
                 raise self._two_ways(column, f"each row is one pull, add --ignore {column.name}")
         return None
@@ -75,18 +72,14 @@ class Tally:
     def _arms_repeat(self) -> bool:
         return len(set(self.arms)) < len(self.arms)
 
-    def _outcomes_recur(self) -> bool:
-        return len(set(self.outcomes)) <= 0.75 * len(self.outcomes)
-
     def _is_full_grid(self) -> bool:
         return len(self.arms) >= 0.8 * len(set(self.arms)) * len(set(self.outcomes))
 
     def _may_count(self, column: Column) -> bool:
         name = key(column.name)
         # pandas' count() leaves its counts last, under the heading of what it counted.
-        if (COUNTER.fullmatch(name) or names_an_id(column.heading)) and (
-            column is not self.table.columns[-1]
-        ):
+        is_an_id = COUNTER.fullmatch(name) or names_an_id(column.heading)
+        if is_an_id and column is not self.table.columns[-1]:
             return False
         if CLOCK.fullmatch(name) or not is_number(column.cell(0)):
             return False

@@ -67,9 +67,7 @@ class _Numbers:
         """In how many columns these rows add up to the parts' sum; -1 if they are no summary."""
         if not self.columns or not len(parts):
             return -1
-        return max(
-            _sums(numbers[positions].sum(axis=0), numbers[parts]) for numbers in self._readings
-        )
+        return max(_sums(each[positions].sum(axis=0), each[parts]) for each in self._readings)
 
 
 def _sums(row: Floats, parts: Floats) -> int:
@@ -119,11 +117,8 @@ def _leave_out_subtotals(table: Table) -> None:
             found.update(positions)
     if found:
         rows = listing((str(table.rows[position]) for position in sorted(found)), 6)
-        several = len(found) > 1
-        what = (
-            f"rows {rows}, which sum up others" if several else f"row {rows}, a summary of others"
-        )
-        table.leave_out(found, f"Left out {what}.")
+        one, several = f"row {rows}, a summary of others", f"rows {rows}, which sum up others"
+        table.leave_out(found, f"Left out {several if len(found) > 1 else one}.")
 
 
 def _check_last_row(table: Table) -> None:

@@ -1,7 +1,7 @@
 """Tells the columns that hold measurements from ids, dates, row numbers, totals and text."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection
 from itertools import compress, islice, pairwise
 
 import numpy as np
@@ -22,17 +22,6 @@ _FRACTION = re.compile(r"[.,](?!\d{3}(\D|$)|0*$|\d+e\+)")  # Not 5.062, 7.0 or 1
 _FIRST_COUNTS = (["0", "1", "2"], ["1", "2", "3"])
 EARLIEST_STAMP = 19_000_000  # Dates like 20240131 are above this, and so is Unix time.
 _CELLS_LOOKED_AT = 1000
-
-
-def chosen_columns(
-    table: Table, ignore: Sequence[str], keep: Sequence[str]
-) -> tuple[set[Column], set[Column]]:
-    """Those in --ignore, and those in --keep."""
-    ignored = {table.column(name, "Check --ignore.") for name in ignore}
-    kept = {table.column(name, "Check --keep.") for name in keep}
-    for column in ignored & kept:
-        raise InputError(f"--ignore and --keep both give {quoted(column.name)}. Leave out one.")
-    return ignored, kept
 
 
 def measured_columns(
@@ -135,9 +124,8 @@ def refuse_likely_ids(
 
 
 def _kept_or_ignored(table: Table, column: Column, what: str, one: str, other: str) -> InputError:
-    name = quoted(column.name)
     return two_ways(
-        f"Column {name} of {table.source} {what}",
+        f"Column {quoted(column.name)} of {table.source} {what}",
         f"it is {one}, name it in --ignore",
         f"it is {other}, name it in --keep",
     )

@@ -11,14 +11,13 @@ from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count, listing, plural, quoted
 from bandits.engine.user_io.limits import MAX_LABELS
 from bandits.environments.contextual.labelled_examples import Examples
-from bandits.readers import categories
+from bandits.readers.categories import codes_of, gives_the_label, holds_categories
 from bandits.readers.column_values import read_labels, read_numbers, skip_missing
 from bandits.readers.formats import libsvm, stored_tables
-from bandits.readers.formats.expected import Expected
 from bandits.readers.formats.opening import Source
-from bandits.readers.measured_columns import chosen_columns, measured_columns, refuse_likely_ids
+from bandits.readers.measured_columns import measured_columns, refuse_likely_ids
 from bandits.readers.own_arms import Own
-from bandits.readers.tables import Column, Table
+from bandits.readers.tables import Column, Expected, Table
 
 _LARGEST_SHARE = 0.99  # Of the squared norms, that one feature may have without a remark.
 
@@ -41,7 +40,7 @@ def read(source: Source, label: object, ignore: Sequence[str], keep: Sequence[st
     named = [label] if isinstance(label, str) else []
     table = source.read(Expected([*named, *ignore, *keep], labelled=True))
     labelled = _label_column(table, label)
-    ignored, kept = chosen_columns(table, ignore, keep)
+    ignored, kept = table.ignored_and_kept(ignore, keep)
     numeric, worded = _feature_columns(table, {labelled, *ignored}, kept)
     if source.skip_missing:
         skip_missing(table, numeric, [labelled, *worded])
@@ -52,15 +51,14 @@ def read(source: Source, label: object, ignore: Sequence[str], keep: Sequence[st
             f"{plural(len(names), 'distinct label')}. "
             f"Give --label a column with 2 to {count(MAX_LABELS)}."
         )
-    codes = {column: categories.codes_of(column) for column in worded}
-    copies = [c for c in worded if c not in kept and categories.gives_the_label(codes[c], labels)]
+    codes = {column: codes_of(column) for column in worded}
+    copies = [c for c in worded if c not in kept and gives_the_label(codes[c], labels)]
     if numeric and copies:
         codes = {column: each for column, each in codes.items() if column not in copies}
         merged.append(f"The label is repeated in {listing(c.title for c in copies)}.")
     if not numeric and not codes:
-        raise table.lacks(
-            "no features", "Give a column of numbers or categories besides the label."
-        )
+        hint = "Give a column of numbers or categories besides the label."
+        raise table.lacks("no features", hint)
     features, scaling = _unit_features(table, numeric, list(codes.values()), kept)
     used, width = sorted([*numeric, *codes], key=lambda column: column.number), features.shape[1]
     remarks = [
@@ -71,9 +69,8 @@ def read(source: Source, label: object, ignore: Sequence[str], keep: Sequence[st
         *table.remarks_given([labelled, *used]),
     ]
     if codes:
-        remarks.append(
-            f"Made a 0 or 1 feature of each category in {listing(c.title for c in codes)}."
-        )
+        categorical = listing(column.title for column in codes)
+        remarks.append(f"Made a 0 or 1 feature of each category in {categorical}.")
     remarks += merged + scaling
     return OwnExamples(source.about, remarks, names, Examples(features, labels, len(names)))
 
@@ -103,7 +100,7 @@ def _feature_columns(
     """The columns of numbers, and those of categories."""
     measured = measured_columns(table, ignored, kept, clocks=True)
     candidates = [column for column in table.columns if column not in ignored]
-    worded = categories.category_columns(table, candidates, kept, alone=not measured)
+    worded = [c for c in candidates if holds_categories(table, c, c in kept, alone=not measured)]
     in_words = set(worded)
     return [column for column in measured if column not in in_words], worded
 

@@ -13,15 +13,10 @@ from bandits.environments.adversarial.replay import ReplayedTable, recording
 from bandits.environments.arms import Arms
 from bandits.environments.stochastic.resampling import resampled
 from bandits.readers.column_values import in_unit_range, read_numbers, skip_missing
-from bandits.readers.formats.expected import Expected
 from bandits.readers.formats.opening import Source
-from bandits.readers.measured_columns import (
-    chosen_columns,
-    measured_columns,
-    refuse_likely_ids,
-    without_margins,
-)
+from bandits.readers.measured_columns import measured_columns, refuse_likely_ids, without_margins
 from bandits.readers.own_arms import OwnArms, check_arm_count
+from bandits.readers.tables import Expected
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +47,7 @@ def read(
     source: Source, losses: bool, rescale: bool, ignore: Sequence[str], keep: Sequence[str]
 ) -> OwnRounds:
     table = source.read(Expected([*ignore, *keep], arms_across=True))
-    ignored, kept = chosen_columns(table, ignore, keep)
+    ignored, kept = table.ignored_and_kept(ignore, keep)
     columns = measured_columns(table, ignored, kept, clocks=False)
     hint = "Each arm is a column of numbers; a log with a row for each pull goes to --arms."
     check_arm_count(len(columns), table.source, " ".join([hint, *table.remarks_given(columns)]))

@@ -2,10 +2,11 @@
 
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress, islice
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,16 @@ BREAK = "\0"  # Between a column's cells. Files that hold it are refused as not 
 WORKBOOK = ""  # In place of a delimiter.
 STORED = "\0"  # The same, for arrays and data frames.
 _LETTERS_AT_ONCE = 2**17
+
+
+class Expected(NamedTuple):
+    """What a reader looks for in a table, which helps to find its header."""
+
+    typed: Sequence[str] = ()  # The columns that the user named, by heading or by number.
+    counted: Sequence[str] = ()  # Those of them that count outcomes, which numbers often head.
+    usual: Collection[str] = ()  # The keys of headings that such a table tends to have.
+    arms_across: bool = False  # Each column of numbers is an arm.
+    labelled: bool = False  # The rows are labelled examples.
 
 
 def trimmed(cell: str) -> str:
@@ -116,6 +127,15 @@ class Table:
             return column
         raise self.lacks(f"no column {quoted(name)}", hint)
 
+    def ignored_and_kept(
+        self, ignore: Iterable[str], keep: Iterable[str]
+    ) -> tuple[set[Column], set[Column]]:
+        ignored = {self.column(name, "Check --ignore.") for name in ignore}
+        kept = {self.column(name, "Check --keep.") for name in keep}
+        for column in ignored & kept:
+            raise InputError(f"--ignore and --keep both give {quoted(column.name)}. Leave out one.")
+        return ignored, kept
+
     def is_index(self, column: Column) -> bool:
         """pandas and R leave the heading of their row names empty."""
         unheaded_first = column is self.columns[0] and not column.heading
@@ -139,6 +159,12 @@ class Table:
         place = f"{self.source}, row {self.rows[position]}, column {quoted(column.name)}"
         cell = column.cell(position)
         return InputError(f"{place} {f'holds {quoted(cell)}' if cell else 'is empty'}{what}.")
+
+    def refuse_any(self, columns: Sequence[Column], bad: NDArray[np.bool], what: str) -> None:
+        """Names the first bad cell."""
+        if bad.any():
+            position, at = divmod(int(bad.argmax()), len(columns))
+            raise self.fault(position, columns[at], what)
 
     def remarks_given(self, used: Iterable[Column]) -> list[str]:
         """All that was left out or assumed, when these are the columns that were read."""

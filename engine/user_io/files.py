@@ -25,8 +25,7 @@ def cache_folder() -> Path:
 def read_bytes(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
-            if os.fstat(file.fileno()).st_size > MAX_FILE_BYTES:
-                raise _too_large(plain(str(path)))
+            check_file_size(os.fstat(file.fileno()).st_size, plain(str(path)))
             return read_limited(file, plain(str(path)))
     except OSError as error:
         raise InputError(f"Cannot read {_why(path, error)}. Check the file's name.") from None
@@ -37,13 +36,13 @@ def read_limited(stream: IO[bytes] | io.BufferedIOBase, source: str) -> bytes:
     content = bytearray()
     while piece := stream.read(2**20):
         content += piece
-        if len(content) > MAX_FILE_BYTES:
-            raise _too_large(source)
+        check_file_size(len(content), source)
     return bytes(content)
 
 
-def _too_large(source: str) -> InputError:
-    return InputError(f"{source} is over {MAX_FILE_BYTES >> 20} MiB. Use a smaller file.")
+def check_file_size(size: int, source: str) -> None:
+    if size > MAX_FILE_BYTES:
+        raise InputError(f"{source} is over {MAX_FILE_BYTES >> 20} MiB. Use a smaller file.")
 
 
 def prepare_folder(folder: Path, names: list[str]) -> None:

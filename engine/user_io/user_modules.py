@@ -59,8 +59,7 @@ def look_in(folder: str) -> None:
     importlib.invalidate_caches()
     tops = {name.partition(".")[0] for name in helper_digests()}
     specs = {top: PathFinder.find_spec(top) for top in tops & _watched.keys()}
-    moved = {top for top, spec in specs.items() if spec and spec.origin != _watched[top][0]}
-    if moved:
+    if any(spec and spec.origin != _watched[top][0] for top, spec in specs.items()):
         _forget(list(helper_digests()))
 
 

@@ -1,5 +1,8 @@
 """Headers that are not one plain row: pandas' several levels, and R's, which is one short."""
 
+from collections.abc import Iterable
+from itertools import accumulate
+
 from bandits.readers.formats.samples import Sample
 from bandits.readers.formats.stored_tables import joined_levels
 from bandits.readers.numerals import is_number, is_whole
@@ -21,7 +24,8 @@ def levels(sample: Sample, position: int) -> tuple[int, int, list[tuple[str, tup
         if next_row != row + 1 or top + 1 + bool(index) < position:
             continue
         if _are_levels(sample, upper, lower, len(index)):
-            groups = _filled_rightwards(upper)
+            # Of cells that were merged, all but the first are empty.
+            groups: Iterable[str] = accumulate(upper, lambda left, cell: cell or left)
             parts = [
                 [group, name] if name not in ("", own) else [own]
                 for own, group, name in zip(upper, groups, lower, strict=True)
@@ -30,14 +34,6 @@ def levels(sample: Sample, position: int) -> tuple[int, int, list[tuple[str, tup
             named = joined_levels([list(filter(None, each)) for each in parts])
             return top, top + 1 + bool(index), named
     return position, position, [(name, ()) for name in sample.rows[position][1]]
-
-
-def _filled_rightwards(cells: list[str]) -> list[str]:
-    """Of cells that were merged, all but the first are empty."""
-    filled = cells[:1]
-    for cell in cells[1:]:
-        filled.append(cell or filled[-1])
-    return filled
 
 
 def _index_names(cells: list[str]) -> list[str]:

@@ -6,11 +6,10 @@ from typing import NamedTuple
 from bandits.engine.user_io.errors import InputError
 from bandits.readers.formats import header_shapes
 from bandits.readers.formats.cell_rows import Grid
-from bandits.readers.formats.expected import Expected
 from bandits.readers.formats.number_headings import numbers_are_headings
 from bandits.readers.formats.samples import Sample
 from bandits.readers.numerals import is_number
-from bandits.readers.tables import two_ways
+from bandits.readers.tables import Expected, two_ways
 from bandits.readers.words import DATE, is_word, key
 
 

@@ -3,10 +3,10 @@
 import re
 from itertools import pairwise
 
-from bandits.readers.formats.expected import Expected
 from bandits.readers.formats.header_shapes import lacks_row_names
 from bandits.readers.formats.samples import Sample
 from bandits.readers.numerals import either_way, is_number, is_whole
+from bandits.readers.tables import Expected
 from bandits.readers.words import CLOCK, COUNTER, MISSING, is_word, key
 
 _DECORATED = re.compile(r"[%$€£¥]|[^\W\d]{2}")

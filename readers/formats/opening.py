@@ -10,12 +10,12 @@ from bandits.engine.user_io.files import read_bytes
 from bandits.engine.user_io.formatting import plain
 from bandits.readers.formats import cell_rows, libsvm, other_formats, stored_tables
 from bandits.readers.formats.decoding import find_encoding
-from bandits.readers.formats.expected import Expected
 from bandits.readers.formats.text_tables import read_grid
 from bandits.readers.formats.unpacking import ZIP, unpacked
 from bandits.readers.margins import leave_out_margins
-from bandits.readers.tables import Table
+from bandits.readers.tables import Expected, Table
 
+_BYTES_LOOKED_AT = 4096
 _WORKBOOKS = (ZIP, b"\xd0\xcf\x11\xe0")
 
 
@@ -58,10 +58,10 @@ class Source:
         if content.startswith(b"PAR1") and b"\0" in content:
             self._refuse(source, "encoding", "header")
             return stored_tables.from_parquet(content, source)
-        other_formats.refuse_other_binary(content, source)
+        other_formats.refuse(other_formats.BINARY, content[:_BYTES_LOOKED_AT], source)
         encoding, remarks = find_encoding(content, source, self.encoding, expected.typed)
-        start = content[: other_formats.LOOKED_AT].decode(encoding, "ignore").lstrip()
-        other_formats.refuse_other_text(start, source)
+        start = content[:_BYTES_LOOKED_AT].decode(encoding, "ignore").lstrip()
+        other_formats.refuse(other_formats.TEXT, start, source)
         if libsvm.is_libsvm(start):
             if not expected.labelled:
                 raise InputError(f"{source} is in the libsvm format. Give it as --examples.")

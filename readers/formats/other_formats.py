@@ -1,10 +1,11 @@
 """Names the formats that are not read, by how their files begin."""
 
 import re
+from typing import AnyStr
 
 from bandits.engine.user_io.errors import InputError
 
-_BINARY = {
+BINARY = {
     rb"ARROW1|FEA1|\xff{4}..\0\0": "an Arrow or Feather file",
     rb"\x80[\x02-\x05]": "a Python pickle",
     rb"RD[ABX][23]\n|[BX]\n\0\0\0[\2\3]": "an R data file (RDS or RData)",
@@ -25,7 +26,7 @@ _BINARY = {
     rb".{99}\0.{157}ustar": "a tar archive",
     rb"\x1f\x8b": "compressed twice",
 }
-_TEXT = {
+TEXT = {
     r'(\[\s*)*\{\s*["\'][^\n]*?["\']\s*:': "JSON",
     r'\[\s*(\[|"|[-\d.]+\s*(,\s*[-\d.e]+\s*)*(,\s*[-\d.e]*\s*$|\]\s*(\[|$)))': "JSON",
     r"<(!doctype html|html|table)": "HTML",
@@ -36,20 +37,9 @@ _TEXT = {
     r"\{\\rtf": "an RTF document",
     r"version https://git-lfs": "a Git LFS pointer, not the file that it stands for",
 }
-LOOKED_AT = 4096
 
 
-def refuse_other_binary(content: bytes, source: str) -> None:
-    for start, kind in _BINARY.items():
-        if re.match(start, content[:LOOKED_AT], re.DOTALL):
-            raise _not_read(source, kind)
-
-
-def refuse_other_text(start: str, source: str) -> None:
-    for pattern, kind in _TEXT.items():
-        if re.match(pattern, start, re.IGNORECASE):
-            raise _not_read(source, kind)
-
-
-def _not_read(source: str, kind: str) -> InputError:
-    return InputError(f"{source} is {kind}. Give the table as CSV, xlsx, .npy or Parquet.")
+def refuse(formats: dict[AnyStr, str], start: AnyStr, source: str) -> None:
+    for pattern, kind in formats.items():
+        if re.match(pattern, start, re.DOTALL if isinstance(start, bytes) else re.IGNORECASE):
+            raise InputError(f"{source} is {kind}. Give the table as CSV, xlsx, .npy or Parquet.")

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bandits.engine.user_io.errors import InputError
+from bandits.engine.user_io.files import check_file_size
 from bandits.engine.user_io.formatting import count, plain
-from bandits.engine.user_io.limits import MAX_CELLS, MAX_FILE_BYTES
+from bandits.engine.user_io.limits import MAX_CELLS
 from bandits.readers.numerals import STORED_POINT
 from bandits.readers.tables import BREAK, STORED, Column, Table
 from bandits.readers.words import PERCENT
@@ -79,11 +80,8 @@ def from_parquet(content: bytes, source: str) -> Table:
         batches, size = [], 0
         for batch in file.iter_batches(2**12):
             batches.append(batch)
-            if (size := size + batch.nbytes) > MAX_FILE_BYTES:
-                raise InputError(
-                    f"{source}, when unpacked, is over {MAX_FILE_BYTES >> 20} MiB. "
-                    "Use a smaller file."
-                )
+            size += batch.nbytes
+            check_file_size(size, f"{source}, when unpacked,")
         whole = pyarrow.Table.from_batches(batches, file.schema_arrow)
         index = (whole.schema.pandas_metadata or {}).get("index_columns", [])
     except (pyarrow.ArrowException, OSError) as error:
@@ -106,10 +104,6 @@ def column_of(cells: object, number: int, heading: object) -> Column:
     if values.dtype.kind in "biuf" or not values.size:
         return Column(number, name, stored=values, percent=percent)
     return Column(number, name, BREAK.join(map(_as_text, values)), percent=percent)
-
-
-def _length(column: Column) -> int:
-    return column.text.count(BREAK) + 1 if column.stored is None else len(column.stored)
 
 
 def _array(given: Any) -> NDArray[Any]:
@@ -145,9 +139,8 @@ def _pandas_columns(frame: Any) -> list[Column]:
         [str(part) for part in (name if isinstance(name, tuple) else [name]) if part != ""]
         for name in frame.columns
     ]
-    for at, ((_, cells), (name, aliases)) in enumerate(
-        zip(frame.items(), joined_levels(levels), strict=True), 1
-    ):
+    headed = zip(frame.items(), joined_levels(levels), strict=True)
+    for at, ((_, cells), (name, aliases)) in enumerate(headed, 1):
         columns.append(column_of(cells, at, name))
         columns[-1].aliases = aliases
     return columns
@@ -166,7 +159,7 @@ def joined_levels(levels: list[list[str]]) -> list[tuple[str, tuple[str, ...]]]:
 
 
 def _table(columns: list[Column], source: str) -> Table:
-    lengths = set(map(_length, columns))
+    lengths = {c.text.count(BREAK) + 1 if c.stored is None else len(c.stored) for c in columns}
     if len(lengths) > 1:
         raise InputError(f"The columns of {source} differ in length. Give each the same rows.")
     if not any(lengths):

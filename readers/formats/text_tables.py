@@ -8,10 +8,9 @@ from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count, plural
 from bandits.engine.user_io.limits import MAX_ARMS
 from bandits.readers.formats.cell_rows import Grid
-from bandits.readers.formats.expected import Expected
 from bandits.readers.formats.headers import Header, find_header
 from bandits.readers.numerals import is_number, is_whole
-from bandits.readers.tables import BREAK, Column, Table, trimmed
+from bandits.readers.tables import BREAK, Column, Expected, Table, trimmed
 from bandits.readers.words import CLOCK, COUNTER, PADDING, PERCENT, SUMMARY, UNIT, is_word, key
 
 _CELLS_AT_ONCE, _ROWS_AT_ONCE = 2**15, 32
@@ -24,11 +23,10 @@ def read_grid(grid: Grid, expected: Expected, header_row: int | None) -> Table:
     rows, texts, units, remarks = _read_body(grid, header)
     if not rows:
         raise InputError(f"{grid.source} has no rows under its header. Add some.")
+    first, numbered = rows[0], len(header.names) > 1 and all(map(is_number, header.names[1:]))
     if header_row is None and not header.rows:
-        remarks.append(
-            f"Found no header, so row {rows[0]} is data; if not, add --header {rows[0]}."
-        )
-    elif header_row is None and len(header.rows) == 1 and _all_numbers(header.names[1:]):
+        remarks.append(f"Found no header, so row {first} is data; if not, add --header {first}.")
+    elif header_row is None and len(header.rows) == 1 and numbered:
         remarks.append(f"Took row {header.rows[0]} for headings; if it is data, add --header 0.")
     described = zip(header.names, header.aliases, units, texts, strict=True)
     columns = [
@@ -38,10 +36,6 @@ def read_grid(grid: Grid, expected: Expected, header_row: int | None) -> Table:
     ]
     delimiter = header.sample.delimiter
     return Table(grid.source, delimiter, np.asarray(rows), columns, grid.remarks + remarks)
-
-
-def _all_numbers(names: list[str]) -> bool:
-    return bool(names) and all(map(is_number, names))
 
 
 def _refuse_too_many_arms(source: str, header: Header, ignored: int) -> None:
@@ -65,7 +59,9 @@ def _read_body(grid: Grid, header: Header) -> tuple["array[int]", list[str], lis
     parts: list[list[str]] = [[] for _ in range(width)]
     waiting: list[str] = []
     units, headings, titles = [""] * width, list[list[str]](), 0
-    may_repeat = _differs_from_data(header)
+    # Under the headings 0, 1, 2, a row of those numbers may well be data.
+    has_fractions = any(is_number(cell) and not is_whole(cell) for cell in header.sample.padded[-1])
+    may_repeat = has_fractions or any(map(is_word, header.names))
 
     def pack() -> None:
         for at in range(width if waiting else 0):
@@ -101,12 +97,6 @@ def _read_body(grid: Grid, header: Header) -> tuple["array[int]", list[str], lis
         remarks.insert(0, f"Left out {plural(titles, 'row')} above the table.")
     parts.reverse()
     return rows, [BREAK.join(parts.pop()) for _ in range(width)], units, remarks
-
-
-def _differs_from_data(header: Header) -> bool:
-    """Under the headings 0, 1, 2, a row of those numbers may well be data."""
-    data = header.sample.padded[-1]
-    return any(map(is_word, header.names)) or any(is_number(c) and not is_whole(c) for c in data)
 
 
 def _is_comment(cells: list[str], delimiter: str) -> bool:
