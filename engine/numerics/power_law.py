@@ -16,11 +16,8 @@ def power_laws(x: Floats, y: Floats, stderr: Floats, bound: Floats, runs: int) -
     """One fit, or one on each side of a clear bend. Only positive values have a log."""
     kept = (x > 0) & (y > 0)
     x, y, stderr, bound = x[kept], y[kept], stderr[kept], bound[kept]
-    return [
-        _fit(x[part], y[part], stderr[part], bound[part], runs)
-        for part in _stretches(x, y, stderr)
-        if len(x) > 1
-    ]
+    parts = _stretches(x, y, stderr) if len(x) > 1 else []
+    return [_fit(x[part], y[part], stderr[part], bound[part], runs) for part in parts]
 
 
 def _stretches(x: Floats, y: Floats, stderr: Floats) -> list[slice]:

@@ -120,18 +120,11 @@ class Experiment:
     def finish(self, run: Run) -> Outcome:
         with nullcontext() if self.player.compiled else taking_turn():
             scores = self.quantity.trial(self.player_in(run), self.setting, run)
-        table = np.asarray(scores, dtype=float)
-        return Outcome(
-            table.reshape(1, len(self.checkpoints), -1),
-            run.tallies,
-            run.path,
-            frozenset(run.cautions),
-        )
+        table = np.asarray(scores, dtype=float).reshape(1, len(self.checkpoints), -1)
+        return Outcome(table, run.tallies, run.path, frozenset(run.cautions))
 
-    def run_once(
-        self, index: int, monitor: Monitor | None = None, compiled: bool = True
-    ) -> Outcome:
-        return self.finish(self.start(index, monitor, compiled))
+    def run_once(self, index: int, compiled: bool = True) -> Outcome:
+        return self.finish(self.start(index, compiled=compiled))
 
 
 class Batch(NamedTuple):
@@ -157,27 +150,26 @@ class Batch(NamedTuple):
         size, checkpoints = experiment.batch_width, np.array(experiment.checkpoints, dtype=np.int64)
         with spare_streams(min(size, len(left))) as streams:
             with suppress(UnsupportedError):
-                template = _template_for(experiment) if suits_side_by_side(len(left)) else None
+                if experiment not in _templates and suits_side_by_side(len(left)):
+                    _templates[experiment] = _new_template(experiment)
+                template = _templates.get(experiment)
                 while template and suits_side_by_side(len(group := left[: template.lanes])):
                     for index, each in zip(group, streams, strict=False):
                         each.restart(experiment.seed, (experiment.stream, index))
-                    yield Outcome(
-                        *template.play(streams[: len(group)], monitor),
-                        template.path,
-                        template.cautions,
-                    )
+                    scores, tallies = template.play(streams[: len(group)], monitor)
+                    yield Outcome(scores, tallies, template.path, template.cautions)
                     left = left[len(group) :]
             for start in range(0, len(left), size):
                 trials = [
-                    partial(self._one_run, index, _Counter(monitor), each, checkpoints)
+                    partial(self._one_run, index, monitor, each, checkpoints)
                     for index, each in zip(left[start : start + size], streams, strict=False)
                 ]
                 yield from run_together(trials, play_pending) if trials[1:] else [trials[0]()]
 
     def _one_run(
-        self, index: int, counter: "_Counter", streams: Streams, checkpoints: Ints
+        self, index: int, monitor: Monitor, streams: Streams, checkpoints: Ints
     ) -> Outcome:
-        experiment, started = self.experiment, perf_counter()
+        experiment, counter, started = self.experiment, _Counter(monitor), perf_counter()
         run = experiment.start(index, counter, streams=streams)
         run.checkpoints = checkpoints  # One array for all, so that lanes are seen to share it.
         run.runs, run.batch_width = experiment.runs, experiment.batch_width
@@ -185,7 +177,7 @@ class Batch(NamedTuple):
         # A trial that plays no game reports nothing until it ends. Its first run loads code.
         if not counter.rounds:
             timed = index > 0 and not counter.compiled
-            counter.advance(experiment.rounds_per_run, (perf_counter() - started) * timed)
+            counter.advance(experiment.rounds_per_run, perf_counter() - started if timed else 0.0)
         elif counter.rounds < experiment.rounds_per_run:
             counter.advance(experiment.rounds_per_run - counter.rounds, 0.0)
         return outcome
@@ -194,26 +186,17 @@ class Batch(NamedTuple):
 _templates: WeakKeyDictionary[Experiment, BatchTemplate | None] = WeakKeyDictionary()
 
 
-def _template_for(experiment: Experiment) -> BatchTemplate | None:
-    if experiment not in _templates:
-        _templates[experiment] = _new_template(experiment)
-    return _templates[experiment]
-
-
 def _new_template(experiment: Experiment) -> BatchTemplate | None:
     player, trial = experiment.player, experiment.quantity.trial
     if trial not in ONLY_PLAYING or player.shuffled or not player.compiled:
         return None
     checkpoints = np.array(experiment.checkpoints, dtype=np.int64)
-    first, second = (DryRun(0, (), checkpoints, tuned=not experiment.plain) for _ in range(2))
-    for run in (first, second):
-        run.runs, run.batch_width, run.checked = (
-            experiment.runs,
-            experiment.batch_width,
-            experiment.checked,
-        )
+    runs = [DryRun(0, (), checkpoints, tuned=not experiment.plain) for _ in range(2)]
+    for run in runs:
+        run.runs, run.batch_width = experiment.runs, experiment.batch_width
+        run.checked = experiment.checked
     with suppress(UnsupportedError):
-        return BatchTemplate(partial(trial, player, experiment.setting), (first, second))
+        return BatchTemplate(partial(trial, player, experiment.setting), runs)
     return None
 
 

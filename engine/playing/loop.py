@@ -6,17 +6,21 @@ from typing import Protocol
 from bandits.engine.compiled import Floats, Ints, Rng, borrowed, inlined
 
 
-class Game(Protocol):
-    """A player and a world under one protocol's rules, as a `@compiled` class."""
-
-    def play_round(self, t: int, player_rng: Rng, world_rng: Rng) -> None:
-        """Play round t, counted from 1."""
+class Scored(Protocol):
+    """What every kind of game has, however its rounds are played."""
 
     def width(self) -> int:
         """How many numbers `measure` writes."""
 
     def measure(self, t: int, row: Floats) -> None:
         """Write the score after t rounds, usually the regret against each comparator."""
+
+
+class Game(Scored, Protocol):
+    """A player and a world under one protocol's rules, as a `@compiled` class."""
+
+    def play_round(self, t: int, player_rng: Rng, world_rng: Rng) -> None:
+        """Play round t, counted from 1."""
 
 
 def play_rounds(
@@ -42,15 +46,11 @@ def play_rounds(
             return
 
 
-class StretchingGame(Protocol):
+class StretchingGame(Scored, Protocol):
     """A game whose runs, side by side, need not be in the same round."""
 
     def play_until(self, last: int, player_rng: Rng, world_rng: Rng) -> None:
         """Play on to the end of this round. Where it pauses must change no number."""
-
-    def width(self) -> int: ...
-
-    def measure(self, t: int, row: Floats) -> None: ...
 
 
 def play_stretches(
@@ -78,15 +78,11 @@ def loop_for(game: object) -> Callable[..., None]:
     return play_stretches if hasattr(game, "play_until") else play_rounds
 
 
-class StridingGame(Protocol):
+class StridingGame(Scored, Protocol):
     """A game that can play many rounds in one step."""
 
     def stride(self, t: int, last: int, player_rng: Rng, world_rng: Rng) -> int:
         """Play from round t, briefly and not beyond `last`. Returns the next round to play."""
-
-    def width(self) -> int: ...
-
-    def measure(self, t: int, row: Floats) -> None: ...
 
 
 def play_strides(

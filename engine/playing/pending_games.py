@@ -13,7 +13,7 @@ from bandits.engine.compiled import Floats, Ints, Rng
 from bandits.engine.compiling.lanes import UnsupportedError
 from bandits.engine.compiling.toolchain import JIT_DISABLED, require_executable_memory
 from bandits.engine.playing.global_generators import seed_from
-from bandits.engine.playing.loop import Game, StretchingGame, StridingGame, loop_for
+from bandits.engine.playing.loop import Scored, loop_for
 
 LANES, MOST_LANES = 8, 32
 _FEWEST_SIDE_BY_SIDE = 3
@@ -36,7 +36,7 @@ class Monitor(Protocol):
 class PendingGame(NamedTuple):
     """A game that is set up, with all that is needed to play it."""
 
-    game: Game | StretchingGame | StridingGame
+    game: Scored
     checkpoints: Ints
     table: Floats
     player_rng: Rng
@@ -78,12 +78,8 @@ def play_pending(games: Sequence[PendingGame]) -> None:
     if suits_side_by_side(len(games)):
         games = _left_after_side_by_side(games)
     for pending in games:
-        play_between(
-            pending.alone(loop_for(pending.game)),
-            [pending.monitor],
-            1,
-            int(pending.checkpoints[-1]),
-        )
+        loop = pending.alone(loop_for(pending.game))
+        play_between(loop, [pending.monitor], 1, int(pending.checkpoints[-1]))
 
 
 def lanes_for(pending: PendingGame) -> int:

@@ -29,11 +29,11 @@ _spare: list[Streams] = []
 
 @contextmanager
 def spare_streams(pairs: int) -> Iterator[list[Streams]]:
-    lent = []
+    taken = []
     for _ in range(pairs):
         try:
-            lent.append(_spare.pop())
+            taken.append(_spare.pop())
         except IndexError:
-            lent.append(Streams())
-    yield lent
-    _spare.extend(lent)
+            taken.append(Streams())
+    yield taken
+    _spare.extend(taken)

@@ -13,7 +13,7 @@ from bandits.engine.compiling.toolchain import (
     JIT_DISABLED,
     require_executable_memory,
 )
-from bandits.engine.playing.loop import Game, StretchingGame, StridingGame, play_strides
+from bandits.engine.playing.loop import Game, Scored, StretchingGame, StridingGame, play_strides
 from bandits.engine.playing.pending_games import (
     LANES,
     Monitor,
@@ -27,8 +27,6 @@ from bandits.engine.playing.together import wait_for_others
 # From here a slower compilation is worth its time. Strides skip rounds, so they need many runs too.
 MANY_ROUNDS, _MANY_RUNS = 30_000_000, 500
 _MOST_STRIDES = 2**14  # Strides vary in length, so the last slice's pace is a poor guide.
-
-
 PLAIN = "plain"  # The path on which the classes play as they are written.
 
 
@@ -81,9 +79,8 @@ class Run:
     def play_in_strides(self, game: StridingGame, work: Callable[[int], float]) -> Floats:
         """Like `play`. The first t rounds are expected to take time in proportion to work(t)."""
         pending = self.pending(game)
-        loop = pending._replace(is_long=pending.is_long and self.runs >= _MANY_RUNS).alone(
-            play_strides
-        )
+        is_long = pending.is_long and self.runs >= _MANY_RUNS
+        loop = pending._replace(is_long=is_long).alone(play_strides)
         t, credited, horizon = 1, 0.0, int(self.checkpoints[-1])
         whole = cache(lambda: work(horizon) or 1)
         while t <= horizon:
@@ -96,7 +93,7 @@ class Run:
             credited = due
         return pending.table
 
-    def pending(self, game: Game | StretchingGame | StridingGame, vectors: int = 1) -> PendingGame:
+    def pending(self, game: Scored, vectors: int = 1) -> PendingGame:
         return PendingGame(
             game,
             self.checkpoints,

@@ -50,9 +50,8 @@ class WithShuffledSignals:
     def _shown(self, signal: Any) -> Any:
         if np.ndim(signal) != 2:
             return signal
-        self._cells = self._cells or np.ix_(
-            self._rng.permutation(len(signal)), np.array(self._order)
-        )
+        if not self._cells:
+            self._cells = np.ix_(self._rng.permutation(len(signal)), np.array(self._order))
         return signal[self._cells]
 
 

@@ -42,7 +42,7 @@ class DryRun(Run):
 class BatchTemplate:
     """Sets up two runs, and compares them to find the shared arrays and that they begin alike."""
 
-    def __init__(self, trial: Callable[[Run], Floats], runs: tuple[DryRun, DryRun]) -> None:
+    def __init__(self, trial: Callable[[Run], Floats], runs: Sequence[DryRun]) -> None:
         from bandits.engine.compiling.lanes.layout import flattened
 
         games = []
@@ -54,8 +54,10 @@ class BatchTemplate:
         self._game, self._tallies = games[0], runs[0].tallies
         self.path, self.cautions = runs[0].path, frozenset(runs[0].cautions)
         self._flat = flattened([pending.arguments for pending in games])
-        if not all(map(_are_equal, self._flat.columns[:-2])):
-            raise UnsupportedError("runs that begin differently")
+        for column in self._flat.columns[:-2]:  # All but the generators.
+            if np.asarray(column[0]).tobytes() != np.asarray(column[-1]).tobytes():
+                raise UnsupportedError("runs that begin differently")
+        self.lanes = lanes_for(self._game)
 
     def play(
         self, streams: Sequence[Streams], monitor: Monitor
@@ -63,20 +65,10 @@ class BatchTemplate:
         """Each run's scores, and the tallies summed over them. There are at most `lanes` runs."""
         from bandits.engine.compiling.lanes.packing import SideBySide
 
-        pending, runs = self._game, len(streams)
+        first, runs = self._game, len(streams)
         generators = zip(*((each.player, each.world) for each in streams), strict=True)
         flat = self._flat._replace(columns=[*self._flat.columns[:-2], *generators])
-        loop = SideBySide(
-            loop_for(pending.game), flat, self.lanes, pending.is_long, pending.checked
-        )
-        play_between(loop, [monitor] * runs, 1, int(pending.checkpoints[-1]))
+        loop = SideBySide(loop_for(first.game), flat, self.lanes, first.is_long, first.checked)
+        play_between(loop, [monitor] * runs, 1, int(first.checkpoints[-1]))
         tallies = {name: loop.copies_of(a)[:runs].sum(axis=0) for name, a in self._tallies.items()}
-        return loop.copies_of(pending.table)[:runs], tallies
-
-    @property
-    def lanes(self) -> int:
-        return lanes_for(self._game)
-
-
-def _are_equal(column: tuple[object, ...]) -> bool:
-    return np.asarray(column[0]).tobytes() == np.asarray(column[-1]).tobytes()
+        return loop.copies_of(first.table)[:runs], tallies

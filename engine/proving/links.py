@@ -6,18 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandits.engine import proof
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.intervals import mean_and_stderr
-from bandits.engine.proof import (
-    ALGEBRA,
-    CONDITIONAL,
-    EXPECTATION,
-    IDENTITY,
-    MARTINGALE,
-    TAIL,
-    Chain,
-    Step,
-)
+from bandits.engine.proof import Chain, Step
 from bandits.engine.proving.audit import Entry
 from bandits.engine.setting import Setting
 from bandits.engine.user_io.formatting import count, number, rounded
@@ -25,7 +17,7 @@ from bandits.engine.verdicts.evidence import FEWEST_RUNS, Evidence, Test, Verdic
 from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.engine.verdicts.tails import WithProbability
 
-SAMPLED = (EXPECTATION, TAIL, MARTINGALE)  # Only these can raise a false alarm.
+SAMPLED = (proof.EXPECTATION, proof.TAIL, proof.MARTINGALE)  # Only these can raise a false alarm.
 _MOST_STDERRS, _FEWEST_RUNS_FOR_NOISE = 8, 10
 _MOST_ROUNDING = 1e-3  # Relative to a link's sides, for it to count as tested.
 _RATES = 2.0 ** -np.arange(14)
@@ -46,41 +38,38 @@ def judge_link(
         comparisons = [each for link in chain.links for each in link.comparisons]
         text = " ".join(comparisons[int(entry.comparison[first, 0])]).replace("<=", "≤")
         error = number(entry.error[first, 0]).replace("–", "∞")
-        return Finding(
-            Verdict.VIOLATED,
-            f"{text} fails {_in(len(failed), runs)}, first in round "
-            f"{count(entry.failed_round[first, 0])}, by {error}.",
-        )
+        when = f"{_in(len(failed), runs)}, first in round {count(entry.failed_round[first, 0])}"
+        return Finding(Verdict.VIOLATED, f"{text} fails {when}, by {error}.")
     if entry.undefined.any() or not np.isfinite([entry.before, entry.after, entry.noise]).all():
         return Finding(Verdict.INCONCLUSIVE, "A term is not a finite number in some run.")
-    if step.kind == MARTINGALE:
+    if step.kind == proof.MARTINGALE:
         return _martingale(entry.before.sum(axis=0), entry.after.sum(axis=0), alpha)
-    if step.kind == CONDITIONAL:
+    if step.kind == proof.CONDITIONAL:
         return _only_noise(entry, shown, chain.tolerance) or _passed(runs)
     excess = (entry.before - entry.after + entry.noise) * (1 if rising else -1)
     size = np.maximum(1, np.maximum(np.abs(entry.before), np.abs(entry.after)))
     allowance = chain.tolerance * size + entry.rounding
-    if step.kind == EXPECTATION:
+    if step.kind == proof.EXPECTATION:
         # The floor is lowered as much as the samples are, so that none falls under it.
         floor = -entry.given.max(axis=0) - allowance.max()
         return _tested(MEAN_AT_MOST, excess - allowance.max(), floor, s, alpha)
-    if step.kind == TAIL:
+    if step.kind == proof.TAIL:
         test = WithProbability(lambda _: float(entry.given.max()))
         return _tested(test, excess - allowance, np.full(excess.shape[1], -np.inf), s, alpha)
-    excess = np.abs(excess) if step.kind == IDENTITY else excess
+    excess = np.abs(excess) if step.kind == proof.IDENTITY else excess
     if (broken := (excess > allowance).any(axis=1)).any():
         worst = number(excess.max())
         return Finding(Verdict.VIOLATED, f"It fails {_in(broken.sum(), runs)}, by up to {worst}.")
     if step.value and (entry.rounding > _MOST_ROUNDING * size).all():
         return Finding(Verdict.INCONCLUSIVE, "Rounding could hide a failure at these values.")
-    return Finding(Verdict.HOLDS) if step.kind == ALGEBRA else _passed(runs)
+    return Finding(Verdict.HOLDS) if step.kind == proof.ALGEBRA else _passed(runs)
 
 
 def overall(findings: Sequence[Finding]) -> Verdict:
     verdicts = {finding.verdict for finding in findings}
-    return next(
-        (v for v in (Verdict.VIOLATED, Verdict.INCONCLUSIVE) if v in verdicts), Verdict.HOLDS
-    )
+    if Verdict.VIOLATED in verdicts:
+        return Verdict.VIOLATED
+    return Verdict.INCONCLUSIVE if Verdict.INCONCLUSIVE in verdicts else Verdict.HOLDS
 
 
 def _passed(runs: int) -> Finding:
@@ -95,10 +84,8 @@ def _only_noise(entry: Entry, shown: int, tolerance: float) -> Finding | None:
     """
     mean, stderr = mean_and_stderr(entry.noise[:, shown])
     allowance = tolerance * max(1, np.abs(entry.after).max()) + entry.rounding.max()
-    if (
-        len(entry.noise) >= _FEWEST_RUNS_FOR_NOISE
-        and abs(mean) > _MOST_STDERRS * stderr + allowance
-    ):
+    is_far = abs(mean) > _MOST_STDERRS * stderr + allowance
+    if is_far and len(entry.noise) >= _FEWEST_RUNS_FOR_NOISE:
         note = f"Its two sides should have one mean, but they differ by {number(float(mean))}."
         return Finding(Verdict.INCONCLUSIVE, note)
     return None
@@ -142,7 +129,5 @@ def _martingale(total: Floats, variance: Floats, alpha: float) -> Finding:
     gains = np.array([np.outer(_RATES, sign * total) - cost for sign in (1, -1)])
     if np.logaddexp.reduce(gains.ravel()) - log(gains.size) < -log(alpha):
         return Finding(Verdict.CONSISTENT)
-    deviations = np.abs(total) / np.sqrt(np.maximum(variance, 1))
-    return Finding(
-        Verdict.VIOLATED, f"It is {number(deviations.max(), 2)} standard deviations out."
-    )
+    deviations = number((np.abs(total) / np.sqrt(np.maximum(variance, 1))).max(), 2)
+    return Finding(Verdict.VIOLATED, f"It is {deviations} standard deviations out.")

@@ -41,7 +41,11 @@ def connect(address: str) -> Iterator["Cluster"]:
         ) from None
     if not address.strip():  # Dask would start a cluster of its own.
         raise InputError("--scheduler needs an address, such as tcp://127.0.0.1:8786.")
-    with _without_dasks_logs():
+    with contextlib.ExitStack() as stack:
+        # These logs hold tracebacks for the failures that are reported here in a line.
+        for name in list(logging.root.manager.loggerDict):
+            if name.partition(".")[0] in ("asyncio", "distributed", "tornado"):
+                stack.enter_context(overriding(vars(logging.getLogger(name)), "disabled", True))
         try:
             client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except Exception as error:  # Each of its transports has errors of its own.
@@ -52,20 +56,8 @@ def connect(address: str) -> Iterator["Cluster"]:
         try:
             yield Cluster(client, address, Serializer(client))
         finally:
-            with contextlib.suppress(
-                Exception
-            ):  # Dask may fail to close a connection that is lost.
+            with contextlib.suppress(Exception):  # Dask may fail to close a lost connection.
                 client.close(timeout=1)
-
-
-@contextlib.contextmanager
-def _without_dasks_logs() -> Iterator[None]:
-    """They hold tracebacks for the failures that are reported here in a line."""
-    with contextlib.ExitStack() as stack:
-        for name in list(logging.root.manager.loggerDict):
-            if name.partition(".")[0] in ("asyncio", "distributed", "tornado"):
-                stack.enter_context(overriding(vars(logging.getLogger(name)), "disabled", True))
-        yield
 
 
 @dataclass(frozen=True)
@@ -111,16 +103,15 @@ class Cluster:
         if by_worker is None:
             raise self._lost("the connection closed")
         if not (threads := sum(by_worker.values())):
-            progress.notice(
-                f"Waiting for workers. Start one with: dask worker {plain(self.address)}"
-            )
+            command = f"dask worker {plain(self.address)}"
+            progress.notice(f"Waiting for workers. Start one with: {command}")
         return max(1, int(threads))
 
     def _result(self, future: "Future") -> tuple[Outcome, float]:
         from distributed import KilledWorker
 
         try:
-            result = future.result()
+            result: tuple[Outcome, float] | str = future.result()
         except KilledWorker:
             raise self._lost("its workers keep dying on one batch") from None
         except (CancelledError, OSError):
@@ -130,8 +121,7 @@ class Cluster:
                 f"A worker has {plain(result, 60)}, and this machine has code {code_version()}. "
                 "Install the same bandits, NumPy, Numba and SciPy on each worker, and restart it."
             )
-        outcome, seconds = result
-        return outcome, seconds
+        return result
 
     def _lost(self, reason: str) -> InputError:
         return InputError(

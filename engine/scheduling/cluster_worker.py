@@ -36,9 +36,9 @@ def run_on_worker(task: Task, compiled: bool) -> tuple[Outcome, float] | None:
     """The outcome and the seconds that it took, or None if it was cancelled."""
     monitor = _WorkerMonitor()
     try:
-        return (
-            (_run(task, monitor), monitor.seconds) if compiled else _in_own_process(task, monitor)
-        )
+        if compiled:
+            return _run(task, monitor), monitor.seconds
+        return _in_own_process(task, monitor)
     except CalledOffError:
         return None
 

@@ -38,12 +38,12 @@ class Check:
     setting: Setting
     points: Sequence[Setting]
     experiments: Sequence[Experiment]
-    statement: str  # "printed" or "corrected".
-    erratum: bool  # The statement is printed, and differs here from the corrected one.
     decisive: bool  # It counts towards the exit status.
     unmet: Sequence[Assumption]  # Not empty only when forced.
     judged: bool  # It gets a verdict.
-    grows: bool = False  # Runs may be added to its experiments, as the evidence calls for them.
+    grows: bool  # Runs may be added to its experiments, as the evidence calls for them.
+    statement: str = "printed"  # Or "corrected".
+    erratum: bool = False  # The statement is printed, and differs here from the corrected one.
 
 
 def plan(theorem: Theorem, scenarios: Sequence[Scenario], choices: Choices) -> list[Check]:
@@ -65,12 +65,9 @@ def plan(theorem: Theorem, scenarios: Sequence[Scenario], choices: Choices) -> l
 
 
 def setting_for(theorem: Theorem, scenario: Scenario, claim: Claim, choices: Choices) -> Setting:
-    defaults = {parameter.name: parameter.default for parameter in theorem.parameters}
-    given = {
-        parameter.name: parameter.read(choices.parameters[parameter.name])
-        for parameter in theorem.parameters
-        if parameter.name in choices.parameters
-    }
+    declared, typed = theorem.parameters, choices.parameters
+    defaults = {each.name: each.default for each in declared}
+    given = {each.name: each.read(typed[each.name]) for each in declared if each.name in typed}
     horizon = scenario.horizon and (choices.horizon or claim.horizon or scenario.horizon)
     return Setting(horizon or 1, scenario.instance, {**defaults, **scenario.parameters, **given})
 
@@ -120,14 +117,11 @@ def _differs(claim: Claim, points: Sequence[Setting]) -> bool:
         return False
     if claim.printed.differs:
         return claim.printed.differs(points[-1])
-    return bool(claim.printed.player or claim.printed.quantity) or any(
-        abs(
-            bound_at(claim, replace(point, printed=False))
-            - bound_at(claim.as_printed(), replace(point, printed=True))
-        )
-        > 0
-        for point in points
-    )
+    if claim.printed.player or claim.printed.quantity:
+        return True
+    printed = (bound_at(claim.as_printed(), replace(point, printed=True)) for point in points)
+    corrected = (bound_at(claim, replace(point, printed=False)) for point in points)
+    return any(abs(one - other) > 0 for one, other in zip(corrected, printed, strict=True))
 
 
 def _check(
@@ -175,10 +169,8 @@ def _check(
         setting,
         points,
         experiments,
-        "printed",
-        False,
-        not claim.aside,
-        unmet,
+        decisive=not claim.aside,
+        unmet=unmet,
         judged=not unmet,
         grows=not (choices.runs or claim.quantity.exact),
     )
@@ -197,9 +189,8 @@ def _refusal(
         return count(value) if isinstance(value, int) else f"{value:g}"
 
     found = ", ".join(f"{name} = {show(setting.value(name))}" for name in assumption.involves)
-    where = (
-        f"{found} in scenario {scenario.name}" if found else f"scenario {scenario.name} breaks that"
-    )
+    scenario_name = f"scenario {scenario.name}"
+    where = f"{found} in {scenario_name}" if found else f"{scenario_name} breaks that"
     return InputError(
         f"{theorem.id} assumes {assumption.text}, but {where}. "
         f"{assumption.fix}, or add --force to run with no verdict."

@@ -90,10 +90,9 @@ class Pools(Generic[Report]):
         import loky
 
         arguments = (self.reports, os.getpid(), cloudpickle.dumps(experiments))
-        self._pools.append(
-            loky.ProcessPoolExecutor(workers, initializer=_start_worker, initargs=arguments)
-        )
-        return self._pools[-1]
+        pool = loky.ProcessPoolExecutor(workers, initializer=_start_worker, initargs=arguments)
+        self._pools.append(pool)
+        return pool
 
     def poll(self) -> Iterator[Report]:
         """Wait a moment, and give what the workers have reported."""

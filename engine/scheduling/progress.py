@@ -17,7 +17,7 @@ class Caution(str):
 
 
 class Progress:
-    """Hears how the work is going. This base class ignores it."""
+    """Receives reports on the work. This base class ignores it."""
 
     def begin(self, label: str) -> None:
         """A piece of work starts."""

@@ -40,9 +40,8 @@ def run_experiments(
             progress.notice(Caution(text))
 
     # Every experiment starts early, so that its pace is known when the time left is estimated.
-    missing = sorted(
-        (b for b in names if names[b] not in parts), key=lambda b: b.runs.start > b.experiment.first
-    )
+    missing = [batch for batch, name in names.items() if name not in parts]
+    missing.sort(key=lambda batch: batch.runs.start > batch.experiment.first)
     with journal.kept():
         if missing:
             runner.run(missing, finished, progress)

@@ -51,11 +51,8 @@ class Threads:
 def refuse_if_endless(batches: Sequence[Batch], cores: int, progress: Progress) -> None:
     """Time the start of every large experiment, so that one that is too slow is refused early."""
     forecast = Forecast(batches)
-    large = {
-        b.experiment: b
-        for b in batches
-        if forecast.paces[b.experiment].total > _ROUNDS_WORTH_TIMING
-    }
+    totals = {experiment: pace.total for experiment, pace in forecast.paces.items()}
+    large = {b.experiment: b for b in batches if totals[b.experiment] > _ROUNDS_WORTH_TIMING}
     _run(list(large.values()), lambda *_: None, forecast, 1, cores, progress, _TIMING_SECONDS)
 
 

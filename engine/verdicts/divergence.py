@@ -12,14 +12,7 @@ from bandits.engine.compiled import Floats
 from bandits.engine.numerics.intervals import TAIL, SampleMean
 from bandits.engine.numerics.probability import kl
 from bandits.engine.verdicts import betting
-from bandits.engine.verdicts.evidence import (
-    Estimates,
-    Evidence,
-    Flags,
-    Judgement,
-    Verdict,
-    conclude,
-)
+from bandits.engine.verdicts.evidence import Estimates, Evidence, Flags, Judgement, Verdict
 
 
 @dataclass(frozen=True)
@@ -43,7 +36,7 @@ class MeanAtLeastDivergence:
         if runs > 1 and not kept.all():
             sure_low, sure_high = _sure_box(evidence, alpha / points)
             broken = sure_high[:, 0] < _least_divergence(sure_low, sure_high)
-        verdict = conclude(broken, kept, evidence)
+        verdict = evidence.verdict(broken, kept)
         certified, needed = verdict == Verdict.VIOLATED, np.inf
         if verdict == Verdict.HOLDS:
             certified = bool(_kept(*_sure_box(evidence, TAIL)).all())

@@ -53,6 +53,15 @@ class Evidence:
     def tolerance(self) -> Floats:
         return ROUNDING * np.maximum(1, np.abs(np.nan_to_num(self.bound, posinf=0, neginf=0)))
 
+    def verdict(self, broken: Flags, kept: Flags, exact: bool = False) -> Verdict:
+        """From the points at which the claim is shown false, and those at which it is kept."""
+        if broken.any():
+            return Verdict.VIOLATED
+        if self.vacuous.all():
+            return Verdict.VACUOUS
+        enough = exact or self.runs >= FEWEST_RUNS
+        return Verdict.HOLDS if enough and (kept | self.vacuous).all() else Verdict.INCONCLUSIVE
+
 
 class Estimates(NamedTuple):
     """A quantity beside its bound: one number each, or one for each point. NaN is unknown."""
@@ -95,12 +104,3 @@ class Test(Protocol):
 
     def judge(self, evidence: Evidence, alpha: float) -> Judgement:
         """Flag a true claim with probability at most alpha, over all points together."""
-
-
-def conclude(broken: Flags, kept: Flags, evidence: Evidence, exact: bool = False) -> Verdict:
-    if broken.any():
-        return Verdict.VIOLATED
-    if evidence.vacuous.all():
-        return Verdict.VACUOUS
-    enough = exact or evidence.runs >= FEWEST_RUNS
-    return Verdict.HOLDS if enough and (kept | evidence.vacuous).all() else Verdict.INCONCLUSIVE

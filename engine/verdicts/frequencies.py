@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from bandits.engine.numerics.intervals import TAIL, binomial_interval, mean_and_stderr
-from bandits.engine.verdicts.evidence import Estimates, Evidence, Judgement, Verdict, conclude
+from bandits.engine.verdicts.evidence import Estimates, Evidence, Judgement, Verdict
 from bandits.engine.verdicts.tails import runs_needed
 
 
@@ -26,7 +26,7 @@ class ProbabilityAtMost:
         low, high = binomial_interval(hits, runs, TAIL) if runs > 1 else (stderr, stderr)
         broken = (binomial_interval(hits, runs, alpha / points)[0] > bound) & (runs > 1)
         kept = high <= bound
-        verdict = conclude(broken, kept, evidence)
+        verdict = evidence.verdict(broken, kept)
         needed = runs_needed(frequency, bound, ~(kept | evidence.vacuous), alpha / points)
         curve = Estimates(frequency, stderr, low, high, bound)
         certified, headline = verdict != Verdict.INCONCLUSIVE, curve.at(evidence.headline)

@@ -59,11 +59,10 @@ def _check_premises(check: Check, evidence: Evidence) -> None:
         for point in check.points if check.theorem.file else ():
             check.claim.bound.value(point)  # An author needs to see the exception.
         raise InputError(f"The bound of {where} overflows here. Use less extreme values.")
-    slack = 1e3 * ROUNDING * np.maximum(1, np.abs(evidence.samples))
-    inside = (evidence.samples >= evidence.low - slack) & (
-        evidence.samples <= evidence.high + slack
-    )
-    if not (inside & np.isfinite(evidence.samples)).all():
+    samples = evidence.samples
+    slack = 1e3 * ROUNDING * np.maximum(1, np.abs(samples))
+    inside = (samples >= evidence.low - slack) & (samples <= evidence.high + slack)
+    if not (inside & np.isfinite(samples)).all():
         raise RuntimeError(f"{where}: a run is not finite, or lies outside the declared limits")
 
 

@@ -8,14 +8,7 @@ import numpy as np
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.intervals import TAIL, SampleMean
 from bandits.engine.verdicts import betting
-from bandits.engine.verdicts.evidence import (
-    Estimates,
-    Evidence,
-    Flags,
-    Judgement,
-    Verdict,
-    conclude,
-)
+from bandits.engine.verdicts.evidence import Estimates, Evidence, Flags, Judgement, Verdict
 
 
 @dataclass(frozen=True)
@@ -85,7 +78,7 @@ class Mean:
             to_be_sure = above.runs_to_prove(TAIL / comparators).min(axis=1)
 
         broken = np.asarray(broken) & (evidence.runs > 1)
-        verdict = conclude(broken, kept, evidence)
+        verdict = evidence.verdict(broken, kept)
         certified, needed = verdict == Verdict.VACUOUS, np.inf
         if verdict == Verdict.VIOLATED:
             certified = bool(proved.any())

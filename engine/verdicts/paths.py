@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bandits.engine.verdicts.evidence import ROUNDING, Estimates, Evidence, Judgement, conclude
+from bandits.engine.verdicts.evidence import ROUNDING, Estimates, Evidence, Judgement
 
 _INSTANCES_KEPT = 200
 
@@ -44,7 +44,7 @@ class EveryRun:
         kept = np.union1d(np.arange(min(evidence.runs, _INSTANCES_KEPT)), tightest[0][at])
         terms = evidence.random_term[kept, at]
         return Judgement(
-            conclude(broken, ~broken, evidence, exact=self.kind == "exact"),
+            evidence.verdict(broken, ~broken, exact=self.kind == "exact"),
             bool(self.kind == "exact" or broken.any() or evidence.vacuous.all()),
             curve.at(at),
             curve,

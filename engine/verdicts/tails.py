@@ -9,14 +9,7 @@ from bandits.engine.compiled import Floats
 from bandits.engine.numerics.intervals import TAIL, binomial_interval
 from bandits.engine.numerics.probability import kl
 from bandits.engine.setting import Setting
-from bandits.engine.verdicts.evidence import (
-    Estimates,
-    Evidence,
-    Flags,
-    Judgement,
-    Verdict,
-    conclude,
-)
+from bandits.engine.verdicts.evidence import Estimates, Evidence, Flags, Judgement, Verdict
 
 _ONE_SIGMA_TAIL = 0.1587
 
@@ -41,7 +34,7 @@ class WithProbability:
         low, high = binomial_interval(hits, runs, TAIL)
         broken = (binomial_interval(hits, runs, alpha / points)[0] > delta) & (runs > 1)
         kept = (high <= delta) & (runs > 1)
-        verdict = conclude(broken, kept, evidence)
+        verdict = evidence.verdict(broken, kept)
         needed = runs_needed(hits / runs, delta, ~(kept | evidence.vacuous), alpha / points)
         shift = evidence.random_term.mean(axis=0)
         columns = np.array([_quantile(values[:, i], delta[i]) for i in range(points)]).T
