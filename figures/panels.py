@@ -108,7 +108,7 @@ def draw_ratios(axes: Axes, groups: Sequence[Sequence[Result]], series: Series) 
     axes.axvline(1, linewidth=1.5, **style.RATIO_OF_ONE._asdict())
     shown = [result_text.shown(result) for results in groups for result in results]
     ratios = [result["ratio"] for result in shown if result["ratio"] is not None]
-    if max(ratios) > 8 and min(ratios) > 0:
+    if ratios and max(ratios) > 8 and min(ratios) > 0:
         axes.set_xscale("log")
     else:
         axes.update_datalim([(0, 0)])

@@ -90,3 +90,10 @@ def test_a_band_that_reaches_zero_still_holds_its_mean_on_a_log_scale():
     assert len(shown) > 20
     for x, y in axes.transData.transform(shown).astype(int):
         assert tuple(pixels[y, x, :3]) != (255, 255, 255)
+
+
+def test_checks_that_break_only_where_the_bound_is_0_are_drawn(record):
+    point = dict.fromkeys(("x", "estimate", "low", "high"), 1) | {"bound": 0, "ratio": None}
+    first = record["results"][0] | {"verdict": "violated", "broken_at": point}
+    record["results"] = [first, first | {"scenario": "another"}]
+    assert draw(record).axes[-1].get_title("left") == "regret / bound"
