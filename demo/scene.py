@@ -46,10 +46,11 @@ class AxesSpec(NamedTuple):
 
     def fractions(self, xy: Floats) -> Floats:
         """Where these points lie, from 0 to 1 along each axis."""
-        rows = np.vstack([np.transpose([self.x, self.y]), xy])
+        ends, xy = np.array([self.x, self.y], dtype=float), np.array(xy, dtype=float)
         with np.errstate(all="ignore"):
-            rows = np.where([self.log_x, self.log_y], np.log(rows), rows)
-            return np.asarray((rows[2:] - rows[0]) / (rows[1] - rows[0]))
+            for side in (side for side, log in enumerate((self.log_x, self.log_y)) if log):
+                ends[side], xy[:, side] = np.log(ends[side]), np.log(xy[:, side])
+            return np.asarray((xy - ends[:, 0]) / (ends[:, 1] - ends[:, 0]))
 
 
 class Panel(NamedTuple):
