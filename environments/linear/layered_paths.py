@@ -143,11 +143,8 @@ def solve_in_place(system: Floats) -> None:
 def layered_paths(width: int, m: int) -> LayeredPaths:
     """Paths of m edges, through m - 1 layers of `width` nodes."""
     sink = 1 + (m - 1) * width
-    layers = [
-        range(1),
-        *(range(v, v + width) for v in range(1, sink, width)),
-        range(sink, sink + 1),
-    ]
+    middle = (range(v, v + width) for v in range(1, sink, width))
+    layers = [range(1), *middle, range(sink, sink + 1)]
     ends = np.array([(a, b) for near, far in pairwise(layers) for a in near for b in far], np.int64)
     edges_at = np.full((sink, 2, width), _NO_EDGE, dtype=np.int64)
     for node, side in np.ndindex(sink, 2):

@@ -61,9 +61,8 @@ class Landscape:
         return np.asarray(np.maximum(plain, (heights - slope * beyond).max(axis=1)))
 
     def game(self, new_player: Callable[[], PointPolicy]) -> ContinuumGame:
-        return ContinuumGame(
-            new_player(), self.hills, self.best_mean, np.zeros(self.d), np.zeros(1)
-        )
+        x, regret = np.zeros(self.d), np.zeros(1)
+        return ContinuumGame(new_player(), self.hills, self.best_mean, x, regret)
 
     def pseudo_regret_limits(self, n: int) -> Limits:
         deepest = self.best_mean - self.hills.plain

@@ -35,21 +35,13 @@ def point_of(domain: ConvexSet, rng: Rng) -> Floats:
     return rng.dirichlet([0.3] * 3) @ np.array(corners)
 
 
-def projection(mirror: MirrorMap, domain: ConvexSet, x: Floats, _: Rng) -> Floats:
-    return projected(mirror, domain, points.dual_of(mirror, x))[0]
-
-
-def another_point(mirror: MirrorMap, domain: ConvexSet, x: Floats, rng: Rng) -> Floats:
-    return (projection(mirror, domain, x, rng) + point_of(domain, rng)) / 2
-
-
-def claim(
-    about: str, find_z: Callable[[MirrorMap, ConvexSet, Floats, Rng], Floats]
-) -> b.Claim[MirrorOnSet]:
+def claim(about: str, projects: bool) -> b.Claim[MirrorOnSet]:
     def sides(s: b.Setting[MirrorOnSet], rng: Rng) -> tuple[float, float]:
         mirror, domain = s.instance.mirror, s.instance.domain
         x, y = points.interior_point(mirror, domain.d, rng), point_of(domain, rng)
-        z = find_z(mirror, domain, x, rng)
+        z, _ = projected(mirror, domain, points.dual_of(mirror, x))
+        if not projects:
+            z = (z + point_of(domain, rng)) / 2
         return divergence(mirror, y, z) + divergence(mirror, z, x), divergence(mirror, y, x)
 
     left, right = "D(y, z) + D(z, x)", b.Bound("D(y, x)", "D(y, x)")
@@ -109,10 +101,10 @@ THEOREM = b.Theorem[MirrorOnSet](
         ),
     ],
     assumptions=[],
-    claims=[claim("z = the projection of x", projection)],
+    claims=[claim("z = the projection of x", projects=True)],
     notes=["The survey goes on to say 'for all z in K'. Its z is the projection, as used here."],
     control=b.Control(
-        "A z in K that is not the projection.", [claim("z = another point of K", another_point)]
+        "A z in K that is not the projection.", [claim("z = another point of K", projects=False)]
     ),
     scenarios=[
         scenario("box", "Euclidean, on a box", lambda _: Euclidean(), lambda d, _: box(d, 0.5)),

@@ -20,17 +20,6 @@ from bandits.environments.linear.convex_sets import box
 from bandits.environments.linear.convex_world import ConvexWorld
 from bandits.environments.timetables import Phases, steady, switching_at
 
-ASSUMPTIONS: list[b.Assumption] = [
-    b.Assumption("losses in [−1, 1]", lambda s: s["scale"] <= 1, "Lower scale", ("scale",)),
-    b.Assumption(
-        "ηd ≤ 1/2", lambda s: s["eta"] * s["d"] <= 0.5, "Raise -n or lower eta", ("eta", "n")
-    ),
-]
-
-BARRIER = b.Player(
-    "barrier", "by default η = √(ln(n + 1) / dn)", lambda s: cube_barrier(int(s["d"]), s["eta"])
-)
-
 
 def bound(s: b.Setting) -> float:
     eta, d, n = s["eta"], s["d"], s.n
@@ -39,7 +28,9 @@ def bound(s: b.Setting) -> float:
 
 CLAIM = b.Claim[ConvexWorld](
     name="pseudo-regret",
-    player=BARRIER,
+    player=b.Player(
+        "barrier", "by default η = √(ln(n + 1) / dn)", lambda s: cube_barrier(int(s["d"]), s["eta"])
+    ),
     quantity=b.pseudo_regret_seeing(points=1),
     test=b.MEAN_AT_MOST,
     bound=b.Bound("ηd²n + d ln n / η + 1", r"\eta d^2 n + d\ln n/\eta + 1", bound),
@@ -57,7 +48,7 @@ def noisy_axes(s: b.Setting) -> ConvexWorld:
     return on_the_cube(s, np.vstack([axes, -axes]), steady(odds))
 
 
-def diagonal(s: b.Setting, switch: float) -> ConvexWorld:
+def diagonal(s: b.Setting, switch: float = 1) -> ConvexWorld:
     """A fixed loss, which changes its sign after this share of the rounds."""
     vectors = np.outer([1, -1], np.ones(int(s["d"]))) / s["d"]
     return on_the_cube(s, vectors, switching_at(np.eye(2), [int(switch * s.n)]))
@@ -86,7 +77,12 @@ THEOREM = b.Theorem[ConvexWorld](
         b.Parameter("gap", 0.4, "the best corner's mean gain in axes", at_least=0, at_most=1),
         b.Parameter("scale", 1.0, "the largest loss, in absolute value", above=0),
     ],
-    assumptions=ASSUMPTIONS,
+    assumptions=[
+        b.Assumption("losses in [−1, 1]", lambda s: s["scale"] <= 1, "Lower scale", ("scale",)),
+        b.Assumption(
+            "ηd ≤ 1/2", lambda s: s["eta"] * s["d"] <= 0.5, "Raise -n or lower eta", ("eta", "n")
+        ),
+    ],
     claims=[CLAIM],
     notes=[
         "The survey gives the order d²√n, and credits Abernethy, Hazan and Rakhlin (2008). The "
@@ -98,11 +94,7 @@ THEOREM = b.Theorem[ConvexWorld](
     control=b.Control.of(SLOW, [CLAIM], "The same player, with a rate d² times too small."),
     scenarios=[
         scenario("axes", "the loss is a random ±e_i", noisy_axes),
-        scenario(
-            "corner",
-            "hard: a fixed loss, which is least at one corner",
-            partial(diagonal, switch=1),
-        ),
+        scenario("corner", "hard: a fixed loss, which is least at one corner", diagonal),
         scenario(
             "turnabout",
             "the loss reverses at n/4, when the player is close to a corner",

@@ -16,8 +16,12 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
 from bandits.environments.linear.finite_actions import LinearAdversary, cube, linear_adversary
-from bandits.theorems.linear.shared import hidden_corner
-from bandits.theorems.linear.shared.hidden_corner import ORACLE, QUARTERS, HiddenCorner
+from bandits.theorems.linear.shared.hidden_corner import (
+    ORACLE,
+    QUARTERS,
+    HiddenCorner,
+    bandit_claim,
+)
 from bandits.theorems.votes import mean_wrong_majorities
 
 
@@ -31,16 +35,6 @@ def largest_divergence(m: int, n: int) -> float:
     coins = [[coin] * good + [coin[::-1]] * (m - good) for good in range(m + 1)]
     laws = np.array([reduce(np.convolve, each) for each in coins]).clip(1e-300)
     return float((laws[1:] * np.log(laws[1:] / laws[:-1])).sum(axis=1).max())
-
-
-ASSUMPTIONS: list[b.Assumption] = [
-    b.Assumption(
-        "κ ≤ 1/2n",
-        lambda s: 2 * s.n * largest_divergence(int(s["pairs"]), s.n) <= 1,
-        "Raise -n",
-        ("n", "pairs"),
-    )
-]
 
 
 def bayes_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
@@ -65,7 +59,7 @@ def bayes(name: str, player: str, votes: int) -> b.Claim:
     )
 
 
-BANDIT = hidden_corner.bandit_claim(
+BANDIT = bandit_claim(
     b.Bound("m√(mn) / 12", r"m\sqrt{mn}/12", lambda s: s["pairs"] ** 1.5 * sqrt(s.n) / 12),
     unit=lambda s: s["pairs"],
 )
@@ -98,7 +92,14 @@ THEOREM = b.Theorem[HiddenCorner](
     parameters=[
         b.Parameter("pairs", 2, "the number m of pairs", at_least=1, at_most=6, whole=True)
     ],
-    assumptions=ASSUMPTIONS,
+    assumptions=[
+        b.Assumption(
+            "κ ≤ 1/2n",
+            lambda s: 2 * s.n * largest_divergence(int(s["pairs"]), s.n) <= 1,
+            "Raise -n",
+            ("n", "pairs"),
+        )
+    ],
     claims=[
         bayes("full-information", "Bayes, seeing all", votes=2),
         bayes("semi-bandit", "Bayes, semi-bandit", votes=1),

@@ -14,12 +14,6 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
 
-ASSUMPTIONS: list[b.Assumption] = [
-    b.Assumption(
-        "n ≥ 4m", lambda s: s["rounds"] >= 4 * s["pairs"], "Raise rounds", ("rounds", "pairs")
-    )
-]
-
 
 def regret_on_pairs(m: int, n: int, eta: float) -> float:
     """One coordinate of each pair always loses 1. The weights treat each pair on its own."""
@@ -85,7 +79,11 @@ THEOREM = b.Theorem[PairsAndBlocks](
         b.Parameter("pairs", 256, "the number m of pairs", at_least=1, at_most=10**5, whole=True),
         b.Parameter("rounds", 1024, "the horizon n", at_least=1, at_most=10**6, whole=True),
     ],
-    assumptions=ASSUMPTIONS,
+    assumptions=[
+        b.Assumption(
+            "n ≥ 4m", lambda s: s["rounds"] >= 4 * s["pairs"], "Raise rounds", ("rounds", "pairs")
+        )
+    ],
     claims=[CLAIM],
     notes=[
         "The survey gives no formula, and credits Audibert, Bubeck and Lugosi (2011). The instance "
@@ -94,9 +92,8 @@ THEOREM = b.Theorem[PairsAndBlocks](
         "is m times a pair's. The first is large for η under √(6/mn), and the second above it.",
         "Both regrets are sums with nothing random in them, and are computed exactly.",
     ],
-    control=b.Control(
-        "Mirror descent, for which a block moves no faster than a pair.",
-        [CLAIM.played_by(MIRROR_DESCENT)],
+    control=b.Control.of(
+        MIRROR_DESCENT, [CLAIM], "Mirror descent, for which a block moves no faster than a pair."
     ),
     scenarios=[
         scenario(

@@ -30,12 +30,6 @@ def eta(s: b.Setting[LinearAdversary]) -> float:
     return sqrt(2 * log(2 * s.K / s["delta"]) / (s.n * (11 * d(s) + 15)))
 
 
-ASSUMPTIONS: list[b.Assumption[LinearAdversary]] = [
-    th_exp2john.BOUNDED_LOSSES,
-    b.Assumption("γ ≤ 1/2", lambda s: 4 * eta(s) * d(s) <= 1, "Raise -n", ("n",)),
-]
-
-
 def new_player(s: b.Setting[LinearAdversary], slowdown: float = 1) -> Exp2P:
     return Exp2P(exp2(explored(s.instance), eta(s) / slowdown, min(1, 2 * eta(s) * d(s))))
 
@@ -72,7 +66,10 @@ THEOREM = b.Theorem[LinearAdversary](
         replace(_SHAPE["gap"], default=0.8),
         _SHAPE["scale"],
     ],
-    assumptions=ASSUMPTIONS,
+    assumptions=[
+        th_exp2john.BOUNDED_LOSSES,
+        b.Assumption("γ ≤ 1/2", lambda s: 4 * eta(s) * d(s) <= 1, "Raise -n", ("n",)),
+    ],
     claims=[CLAIM],
     notes=[
         "The survey cites Bartlett, Dani, Hayes, Kakade, Rakhlin and Tewari (2008), and gives no "

@@ -13,8 +13,12 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
 from bandits.environments.linear.finite_actions import LinearAdversary, cube, linear_adversary
-from bandits.theorems.linear.shared import hidden_corner
-from bandits.theorems.linear.shared.hidden_corner import ORACLE, QUARTERS, HiddenCorner
+from bandits.theorems.linear.shared.hidden_corner import (
+    ORACLE,
+    QUARTERS,
+    HiddenCorner,
+    bandit_claim,
+)
 
 
 def mean_distance(steps: int) -> float:
@@ -45,7 +49,7 @@ FULL_INFORMATION = b.Claim(
         lambda s: s["d"] * sqrt(s.n // s["d"] / 2),
     ),
 )
-BANDIT = hidden_corner.bandit_claim(
+BANDIT = bandit_claim(
     b.Bound("d√n / 5", r"d\sqrt{n}/5", lambda s: s["d"] * sqrt(s.n) / 5), unit=lambda _: 1
 )
 PEEKING = b.Player("seer", "foresees one round in a hundred", lambda s: s.n // 100)

@@ -25,20 +25,8 @@ def length_of_theta(s: b.Setting[LinearArms]) -> float:
     return float(np.linalg.norm(s.instance.theta))
 
 
-ASSUMPTIONS: list[b.Assumption[LinearArms]] = [
-    b.Assumption("λ ≥ 1", lambda s: s["lambda"] >= 1, "Raise lambda", ("lambda",)),
-    b.no_less_than(length_of_theta, "norm", "θ's length ≤ S"),
-    b.no_less_than(lambda s: least_sigma(s.instance.rewards), "sigma", "σ-subgaussian noise"),
-]
-
-
 def tuned_oful(s: b.Setting[LinearArms], share: float = 1) -> OFUL:
     return oful(s.instance.actions, s["lambda"], share * s["norm"], share * s["sigma"], s["delta"])
-
-
-PLAYER = b.Player[LinearArms](
-    "OFUL", "A = λI + Σ xxᵀ; radius S√λ + σ √(2 ln(1/δ) + ln det(A/λ))", tuned_oful
-)
 
 
 def G(s: b.Setting[LinearArms]) -> float:
@@ -50,21 +38,15 @@ def beta(s: b.Setting[LinearArms]) -> float:
     return s["norm"] * sqrt(s["lambda"]) + s["sigma"] * sqrt(2 * log(1 / s["delta"]) + G(s))
 
 
-def bound_for_any_gap(s: b.Setting[LinearArms]) -> float:
-    return beta(s) * sqrt(8 * s.n * G(s))
-
-
-def bound_on_a_polytope(s: b.Setting[LinearArms]) -> float:
-    return 8 * beta(s) ** 2 * G(s) / s.instance.least_gap
-
-
 def score(column: int, player: b.Player, s: b.Setting[LinearArms], run: b.Run) -> Floats:
     return run.play(s.instance.game(lambda: player.new(s)))[:, [column]]
 
 
 ANY_GAP = b.Claim[LinearArms](
     name="any-gap",
-    player=PLAYER,
+    player=b.Player(
+        "OFUL", "A = λI + Σ xxᵀ; radius S√λ + σ √(2 ln(1/δ) + ln det(A/λ))", tuned_oful
+    ),
     quantity=b.Quantity(
         "regret",
         partial(score, REGRET),
@@ -74,12 +56,16 @@ ANY_GAP = b.Claim[LinearArms](
     test=b.WITH_PROBABILITY,
     axis=b.ANYTIME,
     scale="log-log",
-    bound=b.Bound("β √(8nG)", r"\beta_n\sqrt{8nG_n}", bound_for_any_gap),
+    bound=b.Bound("β √(8nG)", r"\beta_n\sqrt{8nG_n}", lambda s: beta(s) * sqrt(8 * s.n * G(s))),
 )
 POLYTOPE = replace(
     ANY_GAP,
     name="polytope",
-    bound=b.Bound("8β²G / Δ", r"8\beta_n^2 G_n/\Delta", bound_on_a_polytope),
+    bound=b.Bound(
+        "8β²G / Δ",
+        r"8\beta_n^2 G_n/\Delta",
+        lambda s: 8 * beta(s) ** 2 * G(s) / s.instance.least_gap,
+    ),
     applies=lambda s: s.instance.family != "sphere",
 )
 ELLIPSOID = replace(
@@ -95,9 +81,6 @@ ELLIPSOID = replace(
     blind_spot="an ellipsoid that never shrinks always holds θ; the regret bounds catch it",
 )
 CLAIMS = [POLYTOPE, ANY_GAP, ELLIPSOID]
-OVERCONFIDENT = b.Player[LinearArms](
-    "narrow OFUL", "a tenth of the radius", lambda s: tuned_oful(s, share=0.1)
-)
 
 
 def on_the_cube(s: b.Setting) -> LinearArms:
@@ -147,7 +130,11 @@ THEOREM = b.Theorem[LinearArms](
         b.Parameter("length", 1.0, "the length of θ", at_least=1e-6, at_most=1000),
         b.Parameter("noise", 0.5, "the Gaussian noise's deviation", at_least=1e-3, at_most=1000),
     ],
-    assumptions=ASSUMPTIONS,
+    assumptions=[
+        b.Assumption("λ ≥ 1", lambda s: s["lambda"] >= 1, "Raise lambda", ("lambda",)),
+        b.no_less_than(length_of_theta, "norm", "θ's length ≤ S"),
+        b.no_less_than(lambda s: least_sigma(s.instance.rewards), "sigma", "σ-subgaussian noise"),
+    ],
     claims=CLAIMS,
     notes=[
         "The survey gives no constants. It cites Abbasi-Yadkori, Pál and Szepesvári (2011), and "
@@ -165,7 +152,7 @@ THEOREM = b.Theorem[LinearArms](
         "shape only the built-in scenarios.",
     ],
     control=b.Control.of(
-        OVERCONFIDENT,
+        b.Player("narrow OFUL", "a tenth of the radius", partial(tuned_oful, share=0.1)),
         CLAIMS,
         "OFUL with a tenth of its radius, which can settle on a wrong action for good.",
     ),

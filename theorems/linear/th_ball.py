@@ -98,13 +98,8 @@ def corner(s: b.Setting) -> BodyWorld:
 
 
 HORIZON = 30_000
-RANGES = {
-    "n": (100, HORIZON),
-    "d": (1, 10),
-    "gap": (0.02, 1),
-    "eta": (1e-4, 0.5),
-    "gamma": (1e-4, 0.5),
-}
+SHAPES = {"n": (100, HORIZON), "d": (1, 10), "gap": (0.02, 1)}
+TUNINGS = {"eta": (1e-4, 0.5), "gamma": (1e-4, 0.5)}
 scenario = partial(b.Scenario[BodyWorld], horizon=HORIZON, runs=100)
 
 THEOREM = b.Theorem[BodyWorld](
@@ -140,6 +135,6 @@ THEOREM = b.Theorem[BodyWorld](
         scenario("turnabout", "the loss reverses after a tenth of the game", turnabout),
         scenario("corner", "the loss moves from one axis to the next", corner),
     ],
-    search=[b.Space(name, RANGES) for name in ("steady", "turnabout")],
+    search=[b.Space(name, {**SHAPES, **TUNINGS}) for name in ("steady", "turnabout")],
     opening=b.Opening("turnabout", {"d": 2}),
 )

@@ -80,11 +80,9 @@ def bound(s: b.Setting[LinearAdversary]) -> float:
     return 2 * s["gamma"] * s.n + log(s.K) / s["eta"] + s["eta"] * s.n * d(s)
 
 
-def tuned_bound(s: b.Setting[LinearAdversary]) -> float:
-    return 2 * sqrt(3 * s.n * d(s) * log(s.K))
-
-
-TUNED = b.Bound("2√(3nd ln N)", r"2\sqrt{3nd\ln N}", tuned_bound)
+TUNED = b.Bound[LinearAdversary](
+    "2√(3nd ln N)", r"2\sqrt{3nd\ln N}", lambda s: 2 * sqrt(3 * s.n * d(s) * log(s.K))
+)
 GENERAL = b.Bound("2γn + ln N / η + ηnd", r"2\gamma n + \ln N/\eta + \eta nd", bound)
 CLAIMS = [
     b.pseudo_regret_at_most(TUNED, EXP2, name="tuned", applies=is_tuned),
@@ -108,11 +106,6 @@ class LatestOnly(NamedTuple):
         for x in range(len(self.player.p)):
             self.player.estimated_losses[x] = 0
         self.player.update(arm, reward)
-
-
-MISREAD = b.Player[LinearAdversary](
-    "latest estimate only", "as Exp2", lambda s: LatestOnly(exp2_with_john(s))
-)
 
 
 def scaled(s: b.Setting, actions: Floats, vectors: Floats) -> Floats:
@@ -176,7 +169,7 @@ THEOREM = b.Theorem[LinearAdversary](
         "John's ellipsoid is that of the actions and their negatives, within their span.",
     ],
     control=b.Control.of(
-        MISREAD,
+        b.Player("latest estimate only", "as Exp2", lambda s: LatestOnly(exp2_with_john(s))),
         CLAIMS,
         "Exp2 with the index in its sum read as printed, so that it keeps only one estimate.",
     ),

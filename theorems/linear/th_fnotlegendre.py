@@ -15,7 +15,6 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.dual_averaging import DualAveraging, dual_averaging
 from bandits.algorithms.linear.mirror_maps import Euclidean
-from bandits.algorithms.linear.omd import omd
 from bandits.engine.compiled import Floats, compiled
 from bandits.engine.numerics.vectors import dot, step_into
 from bandits.engine.protocols.geometry import ConvexSet, MirrorMap
@@ -25,6 +24,7 @@ from bandits.environments.linear.convex_sets import Body, box
 from bandits.environments.linear.convex_world import ConvexWorld
 from bandits.environments.timetables import steady
 from bandits.theorems.linear.shared import full_information as shared
+from bandits.theorems.linear.th_mgd import descent
 
 
 def averaging(s: b.Setting[ConvexWorld], late: bool = False) -> DualAveraging:
@@ -71,19 +71,7 @@ CLAIM = b.Claim[ConvexWorld](
         player=b.Player("a round late", "x_{t+1} = ∇F*(θ_{t−1})", lambda s: averaging(s, late=True))
     ),
 )
-PROJECTED = b.Player[ConvexWorld](
-    "projected OMD",
-    "the box of Theorem 5.3",
-    lambda s: omd(s.instance.mirror, s.instance.domain, s["eta"]),
-)
-
-ERRATUM = b.Erratum(
-    printed="x_{t+1} is made from the gradients of rounds 1 to t − 1.",
-    corrected="It is made from those of rounds 1 to t. The bound is right.",
-    why="The proof needs x_t = ∇F*(θ_{t−1}), and the printed update is a round behind that.",
-    scenario="interval",
-    kind="misprint",
-)
+PROJECTED = CLAIM.played_by(b.Player("projected OMD", "the box of Theorem 5.3", descent))
 
 
 def drift(s: b.Setting) -> ConvexWorld:
@@ -108,18 +96,20 @@ THEOREM = b.Theorem[ConvexWorld](
     parameters=shared.PARAMETERS,
     assumptions=[],
     claims=[CLAIM],
-    erratum=ERRATUM,
+    erratum=b.Erratum(
+        printed="x_{t+1} is made from the gradients of rounds 1 to t − 1.",
+        corrected="It is made from those of rounds 1 to t. The bound is right.",
+        why="The proof needs x_t = ∇F*(θ_{t−1}), and the printed update is a round behind that.",
+        scenario="interval",
+        kind="misprint",
+    ),
     notes=[
         shared.TIGHTEST_X,
         "For linear losses, the bound at that x is an equality, so the ratio is 1.",
     ],
     control=b.Control(
         "OMD that continues from its projected point, which is another algorithm on a ball or box.",
-        [
-            replace(
-                CLAIM.played_by(PROJECTED), applies=lambda s: isinstance(s.instance.domain, Body)
-            )
-        ],
+        [replace(PROJECTED, applies=lambda s: isinstance(s.instance.domain, Body))],
     ),
     scenarios=[
         *shared.SCENARIOS,

@@ -62,7 +62,6 @@ SUPPORT = b.Claim(
     axis=b.ONE_POINT,
     bound=b.Bound("d(d + 1)/2 + 1", r"d(d+1)/2 + 1", random_term=True),
 )
-
 UNIFORM = b.Player(
     "uniform distribution",
     "μ = 1/N",

@@ -31,18 +31,8 @@ def is_consistent(s: b.Setting[ConvexWorld]) -> bool:
     return bool(-1 - s["eta"] * s.instance.losses.tilts.min() < 0)
 
 
-ASSUMPTIONS: list[b.Assumption[ConvexWorld]] = [
-    b.Assumption(
-        "consistency (∇F(x) − η∇ℓ(x) stays in the dual space)",
-        is_consistent,
-        "Use --set eta=0.5",
-        ("eta",),
-    )
-]
-
-
-def descent(s: b.Setting[ConvexWorld], eta: float) -> OMD:
-    return omd(s.instance.mirror, s.instance.domain, eta)
+def descent(s: b.Setting[ConvexWorld], factor: float = 1) -> OMD:
+    return omd(s.instance.mirror, s.instance.domain, factor * s["eta"])
 
 
 @compiled
@@ -66,7 +56,7 @@ def divergence(s: b.Setting[ConvexWorld], dual_x: Floats, gradient: Floats) -> S
 
 CLAIM = b.Claim[ConvexWorld](
     name="regret",
-    player=b.Player("OMD", "the scenario's F, with rate η", lambda s: descent(s, s["eta"])),
+    player=b.Player("OMD", "the scenario's F, with rate η", descent),
     quantity=shared.regret_at_tightest_x(divergence),
     test=shared.IN_EVERY_RUN,
     axis=b.ANYTIME,
@@ -95,12 +85,19 @@ THEOREM = b.Theorem[ConvexWorld](
         "rise of F from x₁ to x, plus the dual divergences of its steps, all over η."
     ),
     parameters=shared.PARAMETERS,
-    assumptions=ASSUMPTIONS,
+    assumptions=[
+        b.Assumption(
+            "consistency (∇F(x) − η∇ℓ(x) stays in the dual space)",
+            is_consistent,
+            "Use --set eta=0.5",
+            ("eta",),
+        )
+    ],
     claims=[CLAIM],
     notes=[shared.TIGHTEST_X],
     control=b.Control(
         "OMD whose steps are twice as long as the bound's η says.",
-        [CLAIM.played_by(b.Player("OMD at 2η", "rate 2η", lambda s: descent(s, 2 * s["eta"])))],
+        [CLAIM.played_by(b.Player("OMD at 2η", "rate 2η", lambda s: descent(s, factor=2)))],
     ),
     scenarios=[
         *shared.SCENARIOS,

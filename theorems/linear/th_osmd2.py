@@ -144,25 +144,16 @@ LINEAR = replace(
 )
 
 
-def unscaled_osmd(s: b.Setting[World]) -> OSMD:
-    estimate = two_point(s.instance.d, s["delta"])._replace(factor=0.5)
-    return osmd(Euclidean(), s.instance.domain, s["eta"], estimate)
-
-
 def unscaled(claim: b.Claim[World]) -> b.Claim[World]:
+    def new(s: b.Setting[World]) -> OSMD:
+        estimate = two_point(s.instance.d, s["delta"])._replace(factor=0.5)
+        return osmd(Euclidean(), s.instance.domain, s["eta"], estimate)
+
     def applies(s: b.Setting[World]) -> bool:
         return claim.applies(s) and isinstance(s.instance, BodyWorld) and not sees_one_point(s)
 
-    player = b.Player("unscaled OSMD", "ĝ = (ℓ(x + δS) − ℓ(x − δS)) S / 2", unscaled_osmd)
+    player = b.Player("unscaled OSMD", "ĝ = (ℓ(x + δS) − ℓ(x − δS)) S / 2", new)
     return replace(claim.played_by(player), applies=applies)
-
-
-ERRATUM = b.Erratum(
-    printed="Perturbing costs Σ E‖x_t − y_t‖ ‖ĝ_t‖, for any convex losses.",
-    corrected="It costs G Σ E‖x_t − y_t‖, for G-Lipschitz losses. The linear case is right.",
-    why="ℓ(y) − ℓ(x) is bounded by the gradient at y, but ĝ estimates the gradient at x.",
-    scenario="bowl",
-)
 
 
 def slope(s: b.Setting) -> BodyWorld:
@@ -218,7 +209,12 @@ THEOREM = b.Theorem[World](
     ],
     assumptions=[],
     claims=[CONVEX, LINEAR],
-    erratum=ERRATUM,
+    erratum=b.Erratum(
+        printed="Perturbing costs Σ E‖x_t − y_t‖ ‖ĝ_t‖, for any convex losses.",
+        corrected="It costs G Σ E‖x_t − y_t‖, for G-Lipschitz losses. The linear case is right.",
+        why="ℓ(y) − ℓ(x) is bounded by the gradient at y, but ĝ estimates the gradient at x.",
+        scenario="bowl",
+    ),
     notes=[
         "The norm is Euclidean. Both sides are measured in each run, and their difference is "
         "judged. A play may leave K by δ, and G is taken over all the points that can be played."

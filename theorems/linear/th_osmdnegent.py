@@ -10,18 +10,14 @@ from math import log, sqrt
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import Entropy
+from bandits.algorithms.linear.osmd import OSMD
 from bandits.theorems.linear.shared import semi_bandits as shared
-from bandits.theorems.linear.shared.semi_bandits import SemiBandits, semi_bandit_osmd, sizes
-
-ASSUMPTIONS: list[b.Assumption[SemiBandits]] = [
-    b.Assumption("m < d", lambda s: s["m"] < s.instance.d, "Leave the player a choice", ("m",)),
-    shared.UNIT_LOSSES,
-]
+from bandits.theorems.linear.shared.semi_bandits import SemiBandits, sizes
 
 
-def learning_rate(s: b.Setting[SemiBandits]) -> float:
+def tuned_osmd(s: b.Setting[SemiBandits]) -> OSMD:
     m, d = sizes(s)
-    return sqrt(2 * m / (s.n * d) * log(d / m))
+    return shared.semi_bandit_osmd(s, Entropy(), eta=sqrt(2 * m / (s.n * d) * log(d / m)))
 
 
 def bound(s: b.Setting[SemiBandits]) -> float:
@@ -34,35 +30,24 @@ def first_term(s: b.Setting[SemiBandits]) -> float:
     return m / s["eta"] * log(d / m)
 
 
-CLAIMS: list[b.Claim[SemiBandits]] = [
-    b.Claim(
-        name="tuned",
-        player=b.Player(
-            "tuned OSMD",
-            "η = √(2m ln(d/m) / nd)",
-            lambda s: semi_bandit_osmd(s, Entropy(), learning_rate(s)),
-        ),
-        quantity=shared.PSEUDO_REGRET,
-        test=b.MEAN_AT_MOST,
-        bound=b.Bound("√(2mdn ln(d/m))", r"\sqrt{2mdn\ln(d/m)}", bound),
+TUNED = b.Claim[SemiBandits](
+    name="tuned",
+    player=b.Player("tuned OSMD", "η = √(2m ln(d/m) / nd)", tuned_osmd),
+    quantity=shared.PSEUDO_REGRET,
+    test=b.MEAN_AT_MOST,
+    bound=b.Bound("√(2mdn ln(d/m))", r"\sqrt{2mdn\ln(d/m)}", bound),
+)
+ANY_RATE = shared.any_rate_claim(
+    lambda _: Entropy(),
+    b.Bound(
+        "(m/η) ln(d/m) + (η/2) Σ E[x(i) estimate(i)²]",
+        r"\frac{m}{\eta}\ln\frac{d}{m}"
+        r" + \frac{\eta}{2}\Sigma\,\mathbb{E}[x_t(i)\,\tilde\ell_t(i)^2]",
+        first_term,
+        random_term=True,
     ),
-    b.Claim(
-        name="any-rate",
-        player=b.Player(
-            "fixed-η OSMD", "a fixed η", lambda s: semi_bandit_osmd(s, Entropy(), s["eta"])
-        ),
-        quantity=shared.with_variance_term(lambda s: s.instance.d),
-        test=b.MEAN_AT_MOST,
-        axis=b.ANYTIME,
-        bound=b.Bound(
-            "(m/η) ln(d/m) + (η/2) Σ E[x(i) estimate(i)²]",
-            r"\frac{m}{\eta}\ln\frac{d}{m}"
-            r" + \frac{\eta}{2}\Sigma\,\mathbb{E}[x_t(i)\,\tilde\ell_t(i)^2]",
-            first_term,
-            random_term=True,
-        ),
-    ),
-]
+    largest_variance=lambda s: s.instance.d,
+)
 
 THEOREM = b.Theorem[SemiBandits](
     id="th-osmdnegent",
@@ -73,10 +58,13 @@ THEOREM = b.Theorem[SemiBandits](
         "OSMD with the negative entropy has pseudo-regret of order √(mdn ln(d/m))."
     ),
     parameters=shared.PARAMETERS,
-    assumptions=ASSUMPTIONS,
-    claims=CLAIMS,
+    assumptions=[
+        b.Assumption("m < d", lambda s: s["m"] < s.instance.d, "Leave the player a choice", ("m",)),
+        shared.UNIT_LOSSES,
+    ],
+    claims=[TUNED, ANY_RATE],
     notes=[shared.NOTE],
-    control=shared.control(CLAIMS),
+    control=shared.control(TUNED, ANY_RATE),
     scenarios=shared.SCENARIOS,
     own_arms=shared.OWN_ARMS,
     search=[b.Space(name, shared.RANGES) for name in ("heavy-losses", "late-switch")],

@@ -19,21 +19,12 @@ from bandits.environments.timetables import steady
 from bandits.theorems.linear.shared import semi_bandits as shared
 from bandits.theorems.linear.shared.semi_bandits import SemiBandits, sizes
 
-ASSUMPTIONS: list[b.Assumption[SemiBandits]] = [
-    b.Assumption("q > 1", lambda s: s["q"] > 1, "Use --set q=2", ("q",)),
-    shared.UNIT_LOSSES,
-]
 
-
-def learning_rate(s: b.Setting[SemiBandits], n: int) -> float:
+def tuned_osmd(s: b.Setting[SemiBandits], n: int) -> OSMD:
+    """Only a forced run has q ≤ 1, for which there is no tuning."""
     (m, d), q = sizes(s), s["q"]
-    if q <= 1:  # Only when forced. There is then no tuning.
-        return s["eta"]
-    return sqrt(2 * (m / d) ** (1 - 2 / q) / ((q - 1) * n))
-
-
-def with_rate(s: b.Setting[SemiBandits], eta: float) -> OSMD:
-    return shared.semi_bandit_osmd(s, PowerPotential(s["q"]), eta)
+    eta = sqrt(2 * (m / d) ** (1 - 2 / q) / ((q - 1) * n)) if q > 1 else s["eta"]
+    return shared.semi_bandit_osmd(s, PowerPotential(q), eta)
 
 
 def bound(s: b.Setting[SemiBandits]) -> float:
@@ -53,47 +44,30 @@ def largest_variance(s: b.Setting[SemiBandits]) -> float:
     return float(q * max(m, m ** (1 / q) * d ** (1 - 1 / q)))
 
 
-CLAIMS: list[b.Claim[SemiBandits]] = [
-    b.Claim(
-        name="tuned",
+TUNED = b.Claim[SemiBandits](
+    name="tuned",
+    player=b.Player(
+        "tuned OSMD", "η = √(2 (m/d)^(1 − 2/q) / ((q − 1) n))", lambda s: tuned_osmd(s, s.n)
+    ),
+    quantity=shared.PSEUDO_REGRET,
+    test=b.MEAN_AT_MOST,
+    bound=b.Bound("q √(2mdn/(q − 1))", r"q\sqrt{2mdn/(q-1)}", bound),
+    printed=b.Printed(
         player=b.Player(
-            "tuned OSMD",
-            "η = √(2 (m/d)^(1 − 2/q) / ((q − 1) n))",
-            lambda s: with_rate(s, learning_rate(s, s.n)),
-        ),
-        quantity=shared.PSEUDO_REGRET,
-        test=b.MEAN_AT_MOST,
-        bound=b.Bound("q √(2mdn/(q − 1))", r"q\sqrt{2mdn/(q-1)}", bound),
-        printed=b.Printed(
-            player=b.Player(
-                "OSMD, printed η",
-                "η = √(2 (m/d)^(1 − 2/q) / (q − 1))",
-                lambda s: with_rate(s, learning_rate(s, n=1)),
-            )
-        ),
+            "OSMD, printed η", "η = √(2 (m/d)^(1 − 2/q) / (q − 1))", lambda s: tuned_osmd(s, n=1)
+        )
     ),
-    b.Claim(
-        name="any-rate",
-        player=b.Player("fixed-η OSMD", "a fixed η", lambda s: with_rate(s, s["eta"])),
-        quantity=shared.with_variance_term(largest_variance),
-        test=b.MEAN_AT_MOST,
-        axis=b.ANYTIME,
-        bound=b.Bound(
-            "(sup F − F(x₁))/η + (η/2) Σ E[estimate(i)² / (ψ⁻¹)'(x(i))]",
-            r"\frac{\sup F - F(x_1)}{\eta}"
-            r" + \frac{\eta}{2}\Sigma\,\mathbb{E}[\tilde\ell_t(i)^2 / (\psi^{-1})'(x_t(i))]",
-            first_term,
-            random_term=True,
-        ),
+)
+ANY_RATE = shared.any_rate_claim(
+    lambda s: PowerPotential(s["q"]),
+    b.Bound(
+        "(sup F − F(x₁))/η + (η/2) Σ E[estimate(i)² / (ψ⁻¹)'(x(i))]",
+        r"\frac{\sup F - F(x_1)}{\eta}"
+        r" + \frac{\eta}{2}\Sigma\,\mathbb{E}[\tilde\ell_t(i)^2 / (\psi^{-1})'(x_t(i))]",
+        first_term,
+        random_term=True,
     ),
-]
-
-ERRATUM = b.Erratum(
-    printed="η = √(2 (m/d)^(1 − 2/q) / (q − 1)), whatever the horizon.",
-    corrected="η = √(2 (m/d)^(1 − 2/q) / ((q − 1) n)). The bound is right.",
-    why="The variance term is summed over n rounds, so the η that balances it shrinks with n.",
-    scenario="five-arms",
-    kind="misprint",
+    largest_variance,
 )
 
 
@@ -115,11 +89,20 @@ THEOREM = b.Theorem[SemiBandits](
         b.Parameter("q", 2.0, "the potential's exponent", at_least=0.1, at_most=100),
         *shared.PARAMETERS,
     ],
-    assumptions=ASSUMPTIONS,
-    claims=CLAIMS,
-    erratum=ERRATUM,
+    assumptions=[
+        b.Assumption("q > 1", lambda s: s["q"] > 1, "Use --set q=2", ("q",)),
+        shared.UNIT_LOSSES,
+    ],
+    claims=[TUNED, ANY_RATE],
+    erratum=b.Erratum(
+        printed="η = √(2 (m/d)^(1 − 2/q) / (q − 1)), whatever the horizon.",
+        corrected="η = √(2 (m/d)^(1 − 2/q) / ((q − 1) n)). The bound is right.",
+        why="The variance term is summed over n rounds, so the η that balances it shrinks with n.",
+        scenario="five-arms",
+        kind="misprint",
+    ),
     notes=[shared.NOTE],
-    control=shared.control(CLAIMS),
+    control=shared.control(TUNED, ANY_RATE),
     scenarios=[
         replace(HEAVY_LOSSES, runs=60),
         replace(

@@ -13,7 +13,7 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats, Rng
-from bandits.engine.numerics.quadrature import ball_rule, sphere_rule
+from bandits.engine.numerics.quadrature import sphere_rule
 from bandits.theorems.linear.shared.random_points import Sampler
 from bandits.theorems.nonlinear.shared import ridges
 from bandits.theorems.nonlinear.shared.pictures import flux
@@ -25,11 +25,8 @@ def both_sides(factor: Callable[[int, float], float]) -> b.Quantity[RandomLosses
 
     def trial(_: b.Player, s: b.Setting[RandomLosses], run: b.Run) -> Floats:
         instance, delta = ridges.random_instance(s, run.rng), s["delta"]
-        loss, x, i = instance
-        ball, sphere = ball_rule(len(x)), sphere_rule(len(x))
-        left = instance.derivative_of_sum(delta * ball.nodes, ball.weights)
-        flux = sphere.weights @ (loss(x + delta * sphere.nodes) * sphere.nodes[:, i])
-        return np.array([left, factor(len(x), delta) * flux])
+        left, d = instance.derivative_over_ball(delta, mean=False), len(instance.x)
+        return np.array([left, factor(d, delta) * instance.flux(delta, sphere_rule(d))])
 
     return b.Quantity("∇ ∫ ℓ(x + δb) db", trial)
 
@@ -52,20 +49,11 @@ CLAIM = b.Claim[RandomLosses](
         differs=lambda s: s["delta"] != 1,
     ),
 )
-
 WITH_D = replace(
     CLAIM,
     quantity=both_sides(lambda d, delta: d / delta),
     bound=right_side("(d/δ) ", r"\frac{d}{\delta}"),
     printed=None,
-)
-
-ERRATUM = b.Erratum(
-    printed="The right side is the integral of ℓ(x + δs) s over the sphere.",
-    corrected="It is that integral divided by δ.",
-    why="The divergence theorem differentiates in b, which gives δ times the gradient in x.",
-    scenario="line",
-    kind="misprint",
 )
 
 
@@ -84,7 +72,13 @@ THEOREM = b.Theorem[RandomLosses](
     parameters=ridges.PARAMETERS,
     assumptions=[],
     claims=[CLAIM],
-    erratum=ERRATUM,
+    erratum=b.Erratum(
+        printed="The right side is the integral of ℓ(x + δs) s over the sphere.",
+        corrected="It is that integral divided by δ.",
+        why="The divergence theorem differentiates in b, which gives δ times the gradient in x.",
+        scenario="line",
+        kind="misprint",
+    ),
     notes=[ridges.NOTE],
     control=b.Control("The factor d/δ, which belongs to means and not to integrals.", [WITH_D]),
     scenarios=[

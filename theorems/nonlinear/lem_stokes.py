@@ -13,7 +13,7 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.sphere_estimates import one_point, two_point
 from bandits.engine.compiled import Floats
-from bandits.engine.numerics.quadrature import ball_rule, sphere_rule
+from bandits.engine.numerics.quadrature import sphere_rule
 from bandits.theorems.nonlinear.shared import ridges
 from bandits.theorems.nonlinear.shared.pictures import smoothing
 from bandits.theorems.nonlinear.shared.ridges import RandomLosses
@@ -22,14 +22,15 @@ from bandits.theorems.nonlinear.shared.ridges import RandomLosses
 def both_sides(player: b.Player, s: b.Setting[RandomLosses], run: b.Run) -> Floats:
     instance, delta = ridges.random_instance(s, run.rng), s["delta"]
     loss, x, i = instance
-    ball, sphere = ball_rule(len(x)), sphere_rule(len(x))
+    sphere = sphere_rule(len(x))
     points = x + delta * np.array([sphere.nodes, -sphere.nodes])
     # With a column for each node in place of one direction, it makes every estimate at once.
     estimator = player.new(s)(len(x), delta)._replace(direction=sphere.nodes.T)
     estimates = np.zeros_like(estimator.direction)
     estimator.estimate_into(estimates, x, points, np.array([loss(side) for side in points]))
-    gradient = instance.derivative_of_sum(delta * ball.nodes, ball.chances)
-    return np.array([estimates[i] @ sphere.chances, gradient])
+    return np.array(
+        [estimates[i] @ sphere.chances, instance.derivative_over_ball(delta, mean=True)]
+    )
 
 
 ONE = b.Claim[RandomLosses](

@@ -9,31 +9,40 @@ Source: section 6.1.
 
 from collections.abc import Callable
 from functools import partial
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.sphere_estimates import two_point
 from bandits.engine.compiled import Floats, Rng
+from bandits.engine.numerics.quadrature import axial_rule
 from bandits.environments.linear.convex_losses import ConvexLosses, cones, planes
 from bandits.environments.linear.convex_sets import Body
-from bandits.environments.nonlinear.smoothing import smoothed
 from bandits.theorems.linear.shared.random_points import Sampler
 
-
-class LossesAndPoints(NamedTuple):
-    losses: ConvexLosses  # One for each round.
-    points: Floats  # In K.
-    x: Floats
+Case: TypeAlias = tuple[ConvexLosses, Floats, Floats]  # A loss and a point of K a round, and x.
+RandomCases: TypeAlias = Sampler[Callable[[Body, int, Rng], Case]]  # Given K and n.
 
 
-RandomCases: TypeAlias = Sampler[Callable[[Body, int, Rng], LossesAndPoints]]  # Given K and n.
+def smoothed(losses: ConvexLosses, points: Floats, delta: float) -> Floats:
+    """The mean of each ℓ(x + δB) at its own row x of the points, with B uniform in the unit ball.
+
+    Smoothing leaves a plane alone, and the rest of a loss depends only on the distance to its
+    centre, so the integral is over two variables in any dimension.
+    """
+    rule = axial_rule(points.shape[1])
+    along, across = delta * rule.nodes.T
+    distances = np.linalg.norm(points - losses.centres, axis=1)
+    squared = (distances[:, None] + along) ** 2 + across**2
+    bowls = losses.bowls * (squared @ rule.chances)
+    cones = losses.cones * (np.sqrt(squared + losses.tip**2) @ rule.chances - losses.tip)
+    return np.asarray((losses.tilts * points).sum(axis=1) + bowls + cones)
 
 
 def queried(
     player: b.Player[RandomCases], s: b.Setting[RandomCases], run: b.Run
-) -> tuple[Body, LossesAndPoints, Floats]:
+) -> tuple[Body, Case, Floats]:
     """A random K and case, with its points shrunk to the x_t, and the pairs x_t ± δS_t."""
     n, d = int(s["rounds"]), int(s["d"]) or int(run.rng.integers(1, 7))
     body = Body(d, run.rng.uniform(0.5, 1), is_box=bool(run.rng.integers(2)))
@@ -42,7 +51,7 @@ def queried(
     estimator = player.new(s)(d, s["delta"])
     for point, pair in zip(points, pairs, strict=True):
         estimator.perturb(point, run.player_rng, pair)
-    return body, LossesAndPoints(losses, points, x), pairs
+    return body, (losses, points, x), pairs
 
 
 def claim(
@@ -67,9 +76,6 @@ def claim(
     return b.Claim(name, player, cost, b.EVERY_RUN_AT_MOST, bound, b.ONE_POINT)
 
 
-CLAIM = claim("cost", "3δGn + ξGRn", r"3\delta Gn + \xi GRn")
-
-
 def inside(body: Body, count: int, rng: Rng) -> Floats:
     points = rng.normal(scale=0.5, size=(count, body.d))
     for point in points:
@@ -77,24 +83,24 @@ def inside(body: Body, count: int, rng: Rng) -> Floats:
     return points
 
 
-def mixed(body: Body, n: int, rng: Rng) -> LossesAndPoints:
+def mixed(body: Body, n: int, rng: Rng) -> Case:
     """The losses share a tilt, which x is best for, so that shrinking x has a cost."""
     tilt = rng.normal(size=body.d)
     tilts = tilt + 0.2 * rng.normal(size=(n, body.d))
     curvatures, steepnesses = rng.uniform(0, 0.3, (2, n))
     losses = ConvexLosses(tilts, inside(body, n, rng), curvatures, steepnesses, tip=0.2)
-    return LossesAndPoints(losses, inside(body, n, rng), body.linear_minimiser(tilt))
+    return losses, inside(body, n, rng), body.linear_minimiser(tilt)
 
 
-def tips(body: Body, n: int, rng: Rng) -> LossesAndPoints:
+def tips(body: Body, n: int, rng: Rng) -> Case:
     points = np.repeat(inside(body, 1, rng), n, axis=0)
     losses = cones(points, steepness=rng.uniform(0.2, 2), tip=rng.uniform(0.02, 0.1))
-    return LossesAndPoints(losses, points, points[0])
+    return losses, points, points[0]
 
 
-def rim(body: Body, n: int, rng: Rng) -> LossesAndPoints:
+def rim(body: Body, n: int, rng: Rng) -> Case:
     tilt = rng.normal(size=body.d)
-    return LossesAndPoints(planes([tilt] * n), inside(body, n, rng), body.linear_minimiser(tilt))
+    return planes([tilt] * n), inside(body, n, rng), body.linear_minimiser(tilt)
 
 
 scenario = partial(b.Scenario[RandomCases], horizon=None, runs=60)
@@ -119,7 +125,7 @@ THEOREM = b.Theorem[RandomCases](
     assumptions=[
         b.Assumption("0 ≤ ξ ≤ 1", lambda s: 0 <= s["xi"] <= 1, "Use --set xi=0.3", ("xi",))
     ],
-    claims=[CLAIM],
+    claims=[claim("cost", "3δGn + ξGRn", r"3\delta Gn + \xi GRn")],
     notes=[
         "Each run draws a ball or a box, the losses, the points and x. G holds wherever a loss "
         "is queried, and the smoothed losses are computed by a Gauss rule of degree 63."

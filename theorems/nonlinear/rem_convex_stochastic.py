@@ -16,11 +16,6 @@ from bandits.engine.compiled import Rng
 from bandits.environments.nonlinear.bowls import Bowl
 from bandits.theorems.nonlinear.th_sgs import DECADES, PSEUDO_REGRET
 
-ASSUMPTIONS: list[b.Assumption] = [
-    b.Assumption("a convex mean loss", lambda s: s["power"] >= 1, "Raise power to 1", ("power",)),
-    b.Assumption("n ≥ 3", lambda s: s.n >= 3, "Raise -n", ("n",)),
-]
-
 
 def bound(s: b.Setting) -> float:
     E = 2 + log(max(1, s["power"] / 2 * sqrt(s.n)), 4 / 3)
@@ -68,7 +63,12 @@ THEOREM = b.Theorem[Bowl](
             "power", 1.0, "the p of the mean loss 1/4 + |x − x*|^p / 2", above=0, at_most=20
         ),
     ],
-    assumptions=ASSUMPTIONS,
+    assumptions=[
+        b.Assumption(
+            "a convex mean loss", lambda s: s["power"] >= 1, "Raise power to 1", ("power",)
+        ),
+        b.Assumption("n ≥ 3", lambda s: s.n >= 3, "Raise -n", ("n",)),
+    ],
     claims=[CLAIM],
     notes=[
         "The survey gives the order, and credits Agarwal, Foster, Hsu, Kakade and Rakhlin (2011), "

@@ -18,23 +18,9 @@ from bandits.engine.compiled import Floats
 from bandits.engine.protocols.confidence import REGRET, STRAIN
 from bandits.environments.nonlinear.gaussian_process import GaussianProcess
 
-ASSUMPTIONS: list[b.Assumption] = [
-    b.Assumption(
-        "σ is the noise's deviation",
-        lambda s: s["sigma"] == s["noise"],
-        "Leave sigma unset",
-        ("sigma", "noise"),
-    )
-]
-
 
 def tuned_gp_ucb(s: b.Setting[GaussianProcess], share: float = 1) -> GPUCB:
     return gp_ucb(s.instance.kernel, s["sigma"], s["delta"], share)
-
-
-PLAYER = b.Player[GaussianProcess](
-    "GP-UCB", "index: posterior mean + √β_t deviations", tuned_gp_ucb
-)
 
 
 def gamma(s: b.Setting[GaussianProcess]) -> float:
@@ -47,9 +33,8 @@ def bound(s: b.Setting[GaussianProcess]) -> float:
 
 
 def score(column: int, player: b.Player, s: b.Setting[GaussianProcess], run: b.Run) -> Floats:
-    return run.play(s.instance.game_on(s.instance.draw(run.rng), lambda: player.new(s)))[
-        :, [column]
-    ]
+    game = s.instance.game_on(s.instance.draw(run.rng), lambda: player.new(s))
+    return run.play(game)[:, [column]]
 
 
 def regret_limits(s: b.Setting[GaussianProcess]) -> b.Limits:
@@ -58,7 +43,7 @@ def regret_limits(s: b.Setting[GaussianProcess]) -> b.Limits:
 
 LOW_REGRET = b.Claim[GaussianProcess](
     name="regret",
-    player=PLAYER,
+    player=b.Player("GP-UCB", "index: posterior mean + √β_t deviations", tuned_gp_ucb),
     quantity=b.Quantity("regret", partial(score, REGRET), regret_limits, looks_inside=True),
     test=b.WITH_PROBABILITY,
     axis=b.ANYTIME,
@@ -80,9 +65,6 @@ BAND = replace(
     blind_spot="a band that never shrinks seldom loses f; the regret bound catches it",
 )
 CLAIMS = [LOW_REGRET, BAND]
-OVERCONFIDENT = b.Player[GaussianProcess](
-    "narrow GP-UCB", "a fiftieth of the band", lambda s: tuned_gp_ucb(s, 0.02)
-)
 
 _prior = lru_cache(maxsize=8)(GaussianProcess)  # Every horizon shares one decomposition.
 
@@ -116,7 +98,14 @@ THEOREM = b.Theorem[GaussianProcess](
             at_most=1000,
         ),
     ],
-    assumptions=ASSUMPTIONS,
+    assumptions=[
+        b.Assumption(
+            "σ is the noise's deviation",
+            lambda s: s["sigma"] == s["noise"],
+            "Leave sigma unset",
+            ("sigma", "noise"),
+        )
+    ],
     claims=CLAIMS,
     notes=[
         "The survey only cites Srinivas, Krause, Kakade and Seeger (2010). We derived their "
@@ -131,7 +120,7 @@ THEOREM = b.Theorem[GaussianProcess](
         "Whether the regret bound is vacuous is estimated from 2,000 draws of f.",
     ],
     control=b.Control.of(
-        OVERCONFIDENT,
+        b.Player("narrow GP-UCB", "a fiftieth of the band", partial(tuned_gp_ucb, share=0.02)),
         CLAIMS,
         "GP-UCB with a fiftieth of its band, which can settle on a wrong point for good.",
     ),

@@ -45,7 +45,7 @@ def twin_peaks(s: b.Setting) -> Landscape:
     return lipschitz.terrain(s, Hill(summit, TOP), Hill(summit + 0.5, TOP))
 
 
-scenario = partial(b.Scenario[Landscape], runs=31)
+scenario = partial(b.Scenario[Landscape], horizon=64_000, runs=31)
 
 THEOREM = b.Theorem[Landscape](
     id="rem-hoo",
@@ -73,11 +73,7 @@ THEOREM = b.Theorem[Landscape](
     control=b.Control("HOO whose tree stops growing too soon.", [CLAIM.played_by(SHALLOW_HOO)]),
     scenarios=[
         scenario(
-            "one-hill",
-            "a single peak on [0, 1]",
-            lipschitz.one_hill,
-            horizon=64_000,
-            parameters={"slope": 4},
+            "one-hill", "a single peak on [0, 1]", lipschitz.one_hill, parameters={"slope": 4}
         ),
         scenario(
             "twin-peaks",
@@ -93,6 +89,6 @@ THEOREM = b.Theorem[Landscape](
             horizon=200_000,
             parameters={"d": 2, "slope": 4},
         ),
-        scenario("gentle-hill", "a single peak of slope 1", lipschitz.one_hill, horizon=64_000),
+        scenario("gentle-hill", "a single peak of slope 1", lipschitz.one_hill),
     ],
 )

@@ -47,7 +47,7 @@ def hard_family(s: b.Setting) -> HiddenHill:
     return hidden_hill(int(s["d"]), s["slope"], s.n)
 
 
-scenario = partial(b.Scenario[HiddenHill], horizon=2000, runs=40)
+scenario = partial(b.Scenario[HiddenHill], instance=hard_family, horizon=2000, runs=40)
 
 THEOREM = b.Theorem[HiddenHill](
     id="rem-lipschitz-lower",
@@ -76,17 +76,13 @@ THEOREM = b.Theorem[HiddenHill](
     ],
     control=b.Control("A player who is told where the summit is.", [claim(ORACLE)]),
     scenarios=[
-        scenario("line", "a hill of slope L = 1, hidden in one cell of [0, 1]", hard_family),
+        scenario("line", "a hill of slope L = 1, hidden in one cell of [0, 1]"),
         scenario(
-            "square",
-            "a hill of slope L = 1, hidden in one cell of the square",
-            hard_family,
-            parameters={"d": 2},
+            "square", "a hill of slope L = 1, hidden in one cell of the square", parameters={"d": 2}
         ),
         scenario(
             "gentle",
             "hard: a hill of slope L = 0.05 on [0, 1], so few cells that the bound is tightest",
-            hard_family,
             horizon=4000,
             runs=160,
             parameters={"slope": 0.05},

@@ -25,11 +25,6 @@ from bandits.theorems.nonlinear.shared.lipschitz import TOP
 REGRET, GAP, CROWDING, STRAYED = range(4)  # The columns of the score.
 APART = 3.1
 
-ASSUMPTIONS: list[b.Assumption] = [
-    lipschitz.MEAN_IS_LIPSCHITZ,
-    b.Assumption("n ≥ 5", lambda s: s.n >= 5, "Raise -n", ("n",)),
-]
-
 
 def variant(name: str, tuning: str, bonus: float = 2, cover: float = 1) -> b.Player:
     return b.Player(name, tuning, lambda s: zooming(s["lipschitz"], s.n, bonus, cover))
@@ -119,7 +114,10 @@ THEOREM = b.Theorem[Landscape](
         "M = 2H ⌊1 + 3.1 L/slope⌋, and C, of order L ln n, pays for the flat ground."
     ),
     parameters=[lipschitz.SLOPE, lipschitz.LIPSCHITZ],
-    assumptions=ASSUMPTIONS,
+    assumptions=[
+        lipschitz.MEAN_IS_LIPSCHITZ,
+        b.Assumption("n ≥ 5", lambda s: s.n >= 5, "Raise -n", ("n",)),
+    ],
     claims=[LOW_REGRET, SELDOM, FAR_APART],
     notes=[
         "The survey gives the order, and credits Kleinberg, Slivkins and Upfal (2008). The "

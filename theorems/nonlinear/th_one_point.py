@@ -10,7 +10,7 @@ from functools import partial
 from math import sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.nonlinear.sphere_estimates import OnePoint, one_point
+from bandits.algorithms.nonlinear.sphere_estimates import one_point
 from bandits.environments.linear.convex_world import BodyWorld
 from bandits.theorems.nonlinear.shared import gradient_free
 from bandits.theorems.nonlinear.shared.gradient_free import constants, osgd
@@ -18,12 +18,6 @@ from bandits.theorems.nonlinear.shared.gradient_free import constants, osgd
 
 def largest_loss(s: b.Setting[BodyWorld]) -> float:
     return s.instance.losses.magnitude_within(s.instance.domain.outer_radius)
-
-
-ASSUMPTIONS: list[b.Assumption[BodyWorld]] = [
-    *gradient_free.ASSUMPTIONS,
-    b.no_less_than(largest_loss, "magnitude", "|ℓ| ≤ L"),
-]
 
 
 def tuned_delta(s: b.Setting[BodyWorld]) -> float:
@@ -34,10 +28,6 @@ def tuned_delta(s: b.Setting[BodyWorld]) -> float:
 def tuned_eta(s: b.Setting[BodyWorld]) -> float:
     (d, r, R, G), L = constants(s), s["magnitude"]
     return sqrt(R**3 / (d * L * (3 + R / r) * G) / sqrt(2 * s.n) ** 3)
-
-
-def estimator(s: b.Setting[BodyWorld]) -> OnePoint:
-    return one_point(s.instance.d, s["delta"])
 
 
 def bound(s: b.Setting[BodyWorld]) -> float:
@@ -51,7 +41,7 @@ def tuned_bound(s: b.Setting[BodyWorld]) -> float:
 
 
 CLAIMS = gradient_free.claims(
-    b.Player("one-point OSGD", "by default the theorem's δ and η", lambda s: osgd(s, estimator(s))),
+    b.Player("one-point OSGD", "by default the theorem's δ and η", partial(osgd, one_point)),
     points=1,
     tuned=b.Bound("4n^(3/4) √(RdL(3 + R/r)G)", r"4n^{3/4}\sqrt{RdL(3 + R/r)G}", tuned_bound),
     general=b.Bound(
@@ -60,9 +50,6 @@ CLAIMS = gradient_free.claims(
         bound,
     ),
     is_tuned=lambda s: (s["delta"], s["eta"]) == (tuned_delta(s), tuned_eta(s)),
-)
-UNSCALED = b.Player[BodyWorld](
-    "unscaled OSGD", "no d/δ", lambda s: osgd(s, estimator(s)._replace(factor=1.0))
 )
 
 HORIZON = 100_000
@@ -86,12 +73,10 @@ THEOREM = b.Theorem[BodyWorld](
             "magnitude", largest_loss, "the constant L: by default the losses' own", above=0
         ),
     ],
-    assumptions=ASSUMPTIONS,
+    assumptions=[*gradient_free.ASSUMPTIONS, b.no_less_than(largest_loss, "magnitude", "|ℓ| ≤ L")],
     claims=CLAIMS,
     notes=["As in the proof, L bounds the losses on K alone.", gradient_free.COMPARATOR],
-    control=b.Control.of(
-        UNSCALED, CLAIMS, "OSGD whose estimate lacks the factor d/δ, so that it barely moves."
-    ),
+    control=gradient_free.control(CLAIMS, factor="d/δ"),
     scenarios=[
         *gradient_free.changing_losses(horizon=HORIZON, runs=8),
         scenario(

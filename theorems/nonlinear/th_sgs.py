@@ -19,11 +19,6 @@ from bandits.environments.nonlinear.bowls import Bowl
 from bandits.environments.nonlinear.valleys import Valley
 from bandits.theorems.nonlinear.shared import unimodal
 
-ASSUMPTIONS: list[b.Assumption[Valley]] = [
-    *unimodal.ASSUMPTIONS,
-    b.no_less_than(lambda s: s.instance.steepest, "c_h", "μ's slope ≤ C_H"),
-]
-
 
 def bound(s: b.Setting) -> float:
     C_H, C_L = s["c_h"], s["c_l"]
@@ -106,7 +101,10 @@ THEOREM = b.Theorem[Valley](
             above=0,
         ),
     ],
-    assumptions=ASSUMPTIONS,
+    assumptions=[
+        *unimodal.ASSUMPTIONS,
+        b.no_less_than(lambda s: s.instance.steepest, "c_h", "μ's slope ≤ C_H"),
+    ],
     claims=CLAIMS,
     erratum=unimodal.ERRATUM,
     notes=[

@@ -10,7 +10,7 @@ from functools import partial
 from math import sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.nonlinear.sphere_estimates import TwoPoint, two_point
+from bandits.algorithms.nonlinear.sphere_estimates import two_point
 from bandits.environments.linear.convex_world import BodyWorld
 from bandits.theorems.nonlinear.shared import gradient_free
 from bandits.theorems.nonlinear.shared.gradient_free import constants, osgd
@@ -19,10 +19,6 @@ from bandits.theorems.nonlinear.shared.gradient_free import constants, osgd
 def tuned_eta(s: b.Setting[BodyWorld]) -> float:
     d, _, R, G = constants(s)
     return R / (G * d * sqrt(s.n))
-
-
-def estimator(s: b.Setting[BodyWorld]) -> TwoPoint:
-    return two_point(s.instance.d, s["delta"])
 
 
 def bound(s: b.Setting[BodyWorld]) -> float:
@@ -36,18 +32,13 @@ def tuned_bound(s: b.Setting[BodyWorld]) -> float:
 
 
 CLAIMS = gradient_free.claims(
-    b.Player(
-        "two-point OSGD", "by default η = R / Gd√n, δ = r / 20√n", lambda s: osgd(s, estimator(s))
-    ),
+    b.Player("two-point OSGD", "by default η = R / Gd√n, δ = r / 20√n", partial(osgd, two_point)),
     points=2,
     tuned=b.Bound("2RGd√n + δ(3 + R/r)Gn", r"2RGd\sqrt{n} + \delta(3 + R/r)Gn", tuned_bound),
     general=b.Bound(
         "R²/η + η(Gd)²n + δ(3 + R/r)Gn", r"R^2/\eta + \eta(Gd)^2n + \delta(3 + R/r)Gn", bound
     ),
     is_tuned=lambda s: s["eta"] == tuned_eta(s),
-)
-UNSCALED = b.Player[BodyWorld](
-    "unscaled OSGD", "no d/2δ", lambda s: osgd(s, estimator(s)._replace(factor=1.0))
 )
 
 HORIZON, RUNS = 10_000, 16
@@ -79,9 +70,7 @@ THEOREM = b.Theorem[BodyWorld](
         "The D in the survey's η is read as d. No run has δ = 0, so the δ term is always kept.",
         gradient_free.COMPARATOR,
     ],
-    control=b.Control.of(
-        UNSCALED, CLAIMS, "OSGD whose estimate lacks the factor d/2δ, so that it barely moves."
-    ),
+    control=gradient_free.control(CLAIMS, factor="d/2δ"),
     scenarios=[
         *gradient_free.changing_losses(horizon=HORIZON, runs=RUNS),
         scenario(

@@ -212,14 +212,7 @@ class SphereAuditor(NamedTuple):
         self.mean_estimate(j, x, mean)
         moved, size = sqrt(squared_distance(x, game.points[0])), norm(e)
         tangent, bias = dot(gradient, x) - dot(gradient, u), sqrt(squared_distance(mean, gradient))
-        losses = (
-            at_y - at_best,
-            at_y - at_x,
-            at_x - at_best,
-            tangent,
-            bias / self.G,
-            stray,
-        )
+        losses = (at_y - at_best, at_y - at_x, at_x - at_best, tangent, bias / self.G, stray)
         terms.note(Estimating(*(losses + (self.G * moved, moved * size, 0.0, 0.0))))  # noqa: RUF005
         costs = (at_x - smoothed, self.smoothed_at_u[j] - at_u, at_u - at_best)
         rest = (self.delta * self.G, self.xi_G_R, outside, size, self.longest)
@@ -240,9 +233,8 @@ def sphere(
     s, world, d = ctx.s, ctx.s.instance, ctx.s.instance.d
     comparator, player, opponent = best_on_average(s), ctx.player.new(s), world.opponent()
     # Gauss rules gain a factor of exp(2 asinh(tip/δ)) with each node.
-    order = (
-        max(3, ceil(14 / asinh(world.losses.tip / s["delta"]))) if world.losses.cones.any() else 3
-    )
+    tip, has_cones = world.losses.tip, world.losses.cones.any()
+    order = max(3, ceil(14 / asinh(tip / s["delta"]))) if has_cones else 3
     if order ** min(d, 2) > _MOST_NODES:
         raise b.InputError(
             "This loss is too sharp to smooth exactly over so wide a ball. Lower delta."

@@ -7,8 +7,8 @@ import pytest
 from support import assert_mean, play, refusal, result, verify
 
 from bandits.engine.scheduling.plan import Choices, setting_for
-from bandits.environments.nonlinear.smoothing import smoothed
 from bandits.theorems.catalogue import find
+from bandits.theorems.nonlinear.lem_two_point import smoothed
 
 
 def set_up(name, scenario, horizon=None, **parameters):

@@ -1,6 +1,4 @@
-"""The steps that the proofs of Theorems 5.6 and 5.7 share. They differ in F, and so in A and B."""
-
-from typing import NamedTuple
+"""The steps that the proofs of Theorems 5.6 and 5.7 share. They differ in F, and so in V and A."""
 
 import bandits.theorems.declarations as b
 from bandits.environments.linear.semi_bandit_world import SemiBanditWorld
@@ -12,30 +10,26 @@ _MEAN_V = r"(\eta/2)\,\Sigma\,\mathbb{E}_t V_t"
 _UNBIASED = "A coordinate is seen with probability x, and the loss seen is divided by x."
 
 
-class PotentialBounds(NamedTuple):
-    """What a proof says of its own F."""
-
-    V: str
-    quadratic: str  # The name of the bound on D*.
-    why_quadratic: str
-    A: b.Reading  # A bound on the rise of F.
-    A_formula: str
-    why_A: str
-    without_loss: str  # (η/2) Σ E V, if every loss were 1.
-
-
-def chains(F: PotentialBounds, *last: b.Step) -> list[b.Chain[SemiBanditWorld]]:
-    """For the tuned claim, which these steps end, and for any rate."""
+def proof(
+    V: str,
+    quadratic: str,  # The name of the bound on D*.
+    why_quadratic: str,
+    A: b.Reading,  # A bound on the rise of F.
+    A_formula: str,
+    why_A: str,
+    without_loss: str,  # (η/2) Σ E V, if every loss were 1.
+    last: list[b.Step],  # They end the tuned claim's chain.
+) -> b.Proof[SemiBanditWorld]:
     shared = [
         REGRET,
         unbiased(lambda _: 0, "", _UNBIASED, "(5.5)"),
         *block.descent_steps(),
         b.Step(
-            F.quadratic,
+            quadratic,
             b.INEQUALITY,
             lambda v: v.rise + v.mean_half_V,
             rf"(F(u) - F(x_1))/\eta + {_MEAN_V}",
-            f"{F.why_quadratic} V has a heavy tail, so its mean over the draw is taken.",
+            f"{why_quadratic} V has a heavy tail, so its mean over the draw is taken.",
             rounds="dual_step <= half_V, mean_dual_step <= mean_half_V",
             noise=lambda v: v.mean_dual_step - v.dual_step,
         ),
@@ -51,29 +45,30 @@ def chains(F: PotentialBounds, *last: b.Step) -> list[b.Chain[SemiBanditWorld]]:
         b.Step(
             "the range of F",
             b.ALGEBRA,
-            lambda v: F.A(v) / v.eta + v.mean_half_V,
-            rf"{F.A_formula}/\eta + {_MEAN_V}",
-            F.why_A,
+            lambda v: A(v) / v.eta + v.mean_half_V,
+            rf"{A_formula}/\eta + {_MEAN_V}",
+            why_A,
         ),
         b.Step(
             "ℓ² ≤ 1",
             b.INEQUALITY,
-            lambda v: F.A(v) / v.eta + v.without_loss,
-            rf"{F.A_formula}/\eta + {F.without_loss}",
+            lambda v: A(v) / v.eta + v.without_loss,
+            rf"{A_formula}/\eta + {without_loss}",
             "A coordinate is seen with probability x, and its loss is at most 1.",
             rounds="mean_half_V <= without_loss",
         ),
         *last,
     ]
-    return [
-        b.Chain(
+    chains = [
+        b.Chain[SemiBanditWorld](
             semi_bandit,
             [*shared, *ending],
             [FAIR_DRAWS],
-            f"V = {F.V}; {block.DIVERGENCES}",
+            f"V = {V}; {block.DIVERGENCES}",
             [claim],
             lambda s: isinstance(s.instance, SemiBanditWorld),
             block.TOLERANCE,
         )
         for claim, ending in (("tuned", tuned), ("any-rate", [any_rate]))
     ]
+    return b.Proof(chains, block.RATE_TOO_LARGE, horizon=2000)

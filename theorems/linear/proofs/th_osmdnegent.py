@@ -3,9 +3,8 @@
 from math import log
 
 import bandits.theorems.declarations as b
-from bandits.theorems.linear.proofs.semi_bandits import PotentialBounds, chains
+from bandits.theorems.linear.proofs.semi_bandits import proof
 from bandits.theorems.linear.shared.semi_bandits import sizes
-from bandits.theorems.proofs.mirror_descent import RATE_TOO_LARGE
 
 
 def entropy(v: b.Totals) -> float:
@@ -13,7 +12,7 @@ def entropy(v: b.Totals) -> float:
     return m * log(d / m)
 
 
-ENTROPY = PotentialBounds(
+PROOF = proof(
     V="Σ x g̃²",
     quadratic="exp(−x) ≤ 1 − x + x²/2",
     why_quadratic="D* is Σ x (exp(−ηg̃) − 1 + ηg̃), and g̃ ≥ 0.",
@@ -21,7 +20,5 @@ ENTROPY = PotentialBounds(
     A_formula=r"m\ln(d/m)",
     why_A="The rise of F is at most the entropy of x₁, which Jensen's inequality bounds.",
     without_loss=r"\eta dn/2",
+    last=[b.Step("the choice of rate", b.ALGEBRA, reason="It balances the two terms.")],
 )
-TUNING = b.Step("the choice of rate", b.ALGEBRA, reason="It balances the two terms.")
-
-PROOF = b.Proof(chains(ENTROPY, TUNING), RATE_TOO_LARGE, horizon=2000)

@@ -3,10 +3,9 @@
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.theorems.linear.proofs.semi_bandits import PotentialBounds, chains
+from bandits.theorems.linear.proofs.semi_bandits import proof
 from bandits.theorems.linear.shared.semi_bandits import sizes
 from bandits.theorems.linear.th_osmdzero import largest_variance
-from bandits.theorems.proofs.mirror_descent import RATE_TOO_LARGE
 
 
 def rise(v: b.Totals) -> float:
@@ -14,7 +13,7 @@ def rise(v: b.Totals) -> float:
     return float(q / (q - 1) * m ** (1 - 1 / q) * d ** (1 / q))
 
 
-POWER = PotentialBounds(
+PROOF = proof(
     V="Σ ψ'(∇F(x)) g̃²; A: the most that F can rise",
     quadratic="Lemma 5.3",
     why_quadratic="D* is under its quadratic approximation, as g̃ ≥ 0.",
@@ -22,20 +21,18 @@ POWER = PotentialBounds(
     A_formula="A",
     why_A="F(u) ≤ 0, and by Hölder's inequality −F(x₁) ≤ A = q/(q − 1) m^(1 − 1/q) d^(1/q).",
     without_loss=r"(\eta q/2)\,\Sigma\,\Sigma_i\,x_i^{1/q}",
+    last=[
+        b.Step(
+            "Hölder's inequality",
+            b.INEQUALITY,
+            lambda v: rise(v) / v.eta + v.eta * v.n * largest_variance(v.s) / 2,
+            r"A/\eta + \eta nq\,m^{1/q}d^{1-1/q}/2",
+            "The coordinates of x add up to m.",
+        ),
+        b.Step(
+            "the choice of rate",
+            b.ALGEBRA,
+            reason="The corrected rate balances the two terms. The printed one lacks n.",
+        ),
+    ],
 )
-LAST = [
-    b.Step(
-        "Hölder's inequality",
-        b.INEQUALITY,
-        lambda v: rise(v) / v.eta + v.eta * v.n * largest_variance(v.s) / 2,
-        r"A/\eta + \eta nq\,m^{1/q}d^{1-1/q}/2",
-        "The coordinates of x add up to m.",
-    ),
-    b.Step(
-        "the choice of rate",
-        b.ALGEBRA,
-        reason="The corrected rate balances the two terms. The printed one lacks n.",
-    ),
-]
-
-PROOF = b.Proof(chains(POWER, *LAST), RATE_TOO_LARGE, horizon=2000)

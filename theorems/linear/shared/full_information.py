@@ -86,10 +86,8 @@ def moving_cones(s: b.Setting) -> ConvexWorld:
 
 
 def forecasts(s: b.Setting) -> ConvexWorld:
-    odds = np.arange(1, s["d"] + 1)
-    return ConvexWorld(
-        simplex(len(odds)), Entropy(), bowls(axes(s), 0.5), steady(odds / odds.sum())
-    )
+    odds, losses = np.arange(1, s["d"] + 1), bowls(axes(s), 0.5)
+    return ConvexWorld(simplex(len(odds)), Entropy(), losses, steady(odds / odds.sum()))
 
 
 scenario = partial(b.Scenario[ConvexWorld], horizon=HORIZON, runs=8)

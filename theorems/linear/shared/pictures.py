@@ -1,22 +1,20 @@
 """Pictures of the geometric results, computed by the code that the players use."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from bandits.algorithms.linear.john import john
 from bandits.algorithms.linear.mirror_maps import Entropy, Euclidean, PowerPotential
 from bandits.engine.compiled import Floats
 from bandits.engine.picture import Mark, Picture, Side, circle, graph, label
-from bandits.engine.protocols.geometry import MirrorMap
+from bandits.engine.protocols.geometry import ConvexSet, MirrorMap
 from bandits.engine.verdicts.evidence import Flags
 from bandits.environments.linear.comparator import projected
 from bandits.environments.linear.convex_sets import ball
 from bandits.environments.linear.m_sets import simplex
-from bandits.theorems.linear.shared.random_points import (
-    conjugate_divergence,
-    divergence,
-    dual_of,
-    primal_of,
-)
+from bandits.theorems.linear.shared import random_points
+from bandits.theorems.linear.shared.random_points import divergence, dual_of, primal_of
 
 _ACTIONS = np.array(
     [[1.7, 0.6], [0.5, 0.95], [-0.85, 0.4], [1.0, 0.3], [-0.2, 0.45], [0.3, -0.3], [-0.9, -0.55]]
@@ -41,18 +39,9 @@ def johns_ellipse() -> list[Picture]:
         label("contact points u", _ACTIONS[1] + [0, 0.1], "above", "orange"),
         label("John's ellipse", [0.6, -0.95], "right", "blue"),
     ]
-    return [
-        Picture(
-            "The smallest ellipse around some actions (dots) and their negatives",
-            (-2, 2.2, -1.3, 1.5),
-            plane,
-        ),
-        Picture(
-            f"Where it is the unit circle, x = 2 Σ μ (x·u) u, over {touching.sum()} contact points",
-            (-2, 2, -1.2, 1.4),
-            disc,
-        ),
-    ]
+    title = "The smallest ellipse around some actions (dots) and their negatives"
+    rule = f"Where it is the unit circle, x = 2 Σ μ (x·u) u, over {touching.sum()} contact points"
+    return [Picture(title, (-2, 2.2, -1.3, 1.5), plane), Picture(rule, (-2, 2, -1.2, 1.4), disc)]
 
 
 def _convex_set(actions: Floats, touching: Flags) -> list[Mark]:
@@ -67,35 +56,30 @@ def _convex_set(actions: Floats, touching: Flags) -> list[Mark]:
 
 
 def projections() -> list[Picture]:
-    radius = 1.0
+    disc = [Mark("region", circle(), "grey"), label("K", [-0.5, 0], "left", "grey")]
     x, y = np.array([1.75, 1.0]), np.array([0.45, -0.7])
-    z, _ = projected(Euclidean(), ball(2, radius), x)
-    disc = [Mark("region", radius * circle(), "grey"), label("K", [-0.5, 0], "left", "grey")]
-    on_a_disc = _projection("F = ‖x‖²/2", Euclidean(), (-1.1, 3.3, -1.1, 2.4), disc, x, y, z)
+    on_a_disc = _projection("F = ‖x‖²/2", Euclidean(), ball(2), (-1.1, 3.3, -1.1, 2.4), disc, x, y)
 
-    x, y = np.array([1.3, 0.6]), np.array([0.15, 0.85])
-    z, _ = projected(Entropy(), simplex(2), dual_of(Entropy(), x))
-    segment = [Mark("line", np.eye(2), "grey"), label("K", [0.85, 0.08], "left", "grey")]
-    on_a_line = _projection(
-        "F = Σ x ln x − x", Entropy(), (-0.1, 2.3, -0.05, 1.5), segment, x, y, z
-    )
-    return [on_a_disc, on_a_line]
+    line = [Mark("line", np.eye(2), "grey"), label("K", [0.85, 0.08], "left", "grey")]
+    x, y, window = np.array([1.3, 0.6]), np.array([0.15, 0.85]), (-0.1, 2.3, -0.05, 1.5)
+    return [on_a_disc, _projection("F = Σ x ln x − x", Entropy(), simplex(2), window, line, x, y)]
 
 
 def _projection(
     name: str,
     mirror: MirrorMap,
+    domain: ConvexSet,
     window: tuple[float, float, float, float],
-    domain: list[Mark],
+    outline: list[Mark],
     x: Floats,
     y: Floats,
-    z: Floats,
 ) -> Picture:
+    z, _ = projected(mirror, domain, dual_of(mirror, x))
     first, second, whole = (divergence(mirror, *pair) for pair in ((y, z), (z, x), (y, x)))
     around = _level_set(mirror, x, second)
     sign = "=" if abs(first + second - whole) < 1e-9 else "≤"
     marks = [
-        *domain,
+        *outline,
         Mark("dotted", around, "green"),
         label("as far from x as z is", around[around[:, 1].argmax()], "above", "green"),
         Mark("line", [y, z, x], "blue"),
@@ -111,8 +95,8 @@ def _projection(
 
 def _level_set(mirror: MirrorMap, x: Floats, level: float) -> Floats:
     """The points w with D(w, x) = level, by bisection along each ray from x."""
-    directions, points = circle(49), []
-    for direction in directions:
+    points = []
+    for direction in circle(49):
         near, far = 0.0, 2.0
         for _ in range(16):
             w = x + (middle := (near + far) / 2) * direction
@@ -125,47 +109,37 @@ def _level_set(mirror: MirrorMap, x: Floats, level: float) -> Floats:
 
 def dual_gaps() -> list[Picture]:
     mirror, x, y = Entropy(), np.array([3.0]), np.array([0.8])
+    F, conjugate = mirror.value_at, mirror.conjugate_at
     u, v = dual_of(mirror, y), dual_of(mirror, x)
-    xs, us = np.linspace(0.02, 3.6, 60), np.linspace(-1.2, 1.3, 60)
-    primal = np.array([mirror.value_at(each) for each in xs[:, None]])
-    dual = np.array([mirror.conjugate_at(each) for each in us[:, None]])
-    gap, dual_gap = divergence(mirror, x, y), conjugate_divergence(mirror, u, v)
-    left = _gap(xs, primal, (y[0], mirror.value_at(y), u[0]), x[0], gap)
-    right = _gap(us, dual, (v[0], mirror.conjugate_at(v), x[0]), u[0], dual_gap)
-    left += [
-        label("y", [y[0], mirror.value_at(y)], "below"),
-        label("x", [x[0], mirror.value_at(x)], "above"),
-        label(f"{gap:.2f}", [x[0], mirror.value_at(x) - gap / 2], "right", "orange"),
+    gap, dual_gap = divergence(mirror, x, y), random_points.conjugate_divergence(mirror, u, v)
+    left = [
+        *_gap(F, np.linspace(0.02, 3.6, 60), touch=y, slope=u[0], at=x[0], gap=gap),
+        label("y", [y[0], F(y)], "below"),
+        label("x", [x[0], F(x)], "above"),
+        label(f"{gap:.2f}", [x[0], F(x) - gap / 2], "right", "orange"),
     ]
-    right += [
-        label("∇F(x)", [v[0], mirror.conjugate_at(v)], "left"),
-        label("∇F(y)", [u[0] - 0.1, mirror.conjugate_at(u)], "above"),
-        label(f"{dual_gap:.2f}", [u[0], mirror.conjugate_at(u) - dual_gap / 2], "left", "orange"),
+    right = [
+        *_gap(conjugate, np.linspace(-1.2, 1.3, 60), touch=v, slope=x[0], at=u[0], gap=dual_gap),
+        label("∇F(x)", [v[0], conjugate(v)], "left"),
+        label("∇F(y)", [u[0] - 0.1, conjugate(u)], "above"),
+        label(f"{dual_gap:.2f}", [u[0], conjugate(u) - dual_gap / 2], "left", "orange"),
     ]
+    title = "D_F(x, y) is the height at x of F = x ln x − x above its tangent at y"
+    dual_title = "F* = exp has the same height at ∇F(y), above its tangent at ∇F(x)"
     return [
-        Picture(
-            "D_F(x, y) is the height at x of F = x ln x − x above its tangent at y",
-            (0, 3.7, -2.5, 2.8),
-            left,
-            "x",
-        ),
-        Picture(
-            "F* = exp has the same height at ∇F(y), above its tangent at ∇F(x)",
-            (-1.2, 1.35, -1.5, 3.8),
-            right,
-            "u",
-        ),
+        Picture(title, (0, 3.7, -2.5, 2.8), left, "x"),
+        Picture(dual_title, (-1.2, 1.35, -1.5, 3.8), right, "u"),
     ]
 
 
 def _gap(
-    xs: Floats, ys: Floats, touch: tuple[float, float, float], at: float, gap: float
+    f: Callable[[Floats], float], xs: Floats, touch: Floats, slope: float, at: float, gap: float
 ) -> list[Mark]:
-    """A curve, its tangent with this point and slope, and the gap between them."""
-    start, height, slope = touch
+    """The graph of f, its tangent with this point and slope, and the gap between them."""
+    start, height = touch[0], f(touch)
     foot = height + slope * (at - start)
     return [
-        graph("line", xs, ys, "blue"),
+        graph("line", xs, [f(each) for each in xs[:, None]], "blue"),
         graph("dashed", xs, height + slope * (xs - start), "grey"),
         Mark("line", [[at, foot], [at, foot + gap]], "orange"),
         Mark("dots", [[start, height], [at, foot + gap]], "black"),

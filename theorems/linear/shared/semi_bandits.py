@@ -85,13 +85,6 @@ class Variance(NamedTuple):
             sums[0] += self.means[i] * self.mirror.log_slope(self.dual_x[i])
 
 
-def _regret_and_variance(player: b.Player, s: b.Setting[SemiBandits], run: b.Run) -> Floats:
-    learner = player.new(s)
-    game = s.instance.game(lambda: learner)
-    variance = Variance(learner.descent.mirror, learner.descent.dual_x, game.means)
-    return b.less_the_least_loss(Watched(game, variance, np.zeros(1)), s, run)
-
-
 PSEUDO_REGRET = b.Quantity[SemiBandits](
     "pseudo-regret",
     lambda player, s, run: b.less_the_least_loss(s.instance.game(lambda: player.new(s)), s, run),
@@ -99,33 +92,39 @@ PSEUDO_REGRET = b.Quantity[SemiBandits](
 )
 
 
-def with_variance_term(
+def any_rate_claim(
+    mirror: Callable[[b.Setting], Potential],
+    bound: b.Bound[SemiBandits],
     largest_variance: Callable[[b.Setting[SemiBandits]], float],
-) -> b.Quantity[SemiBandits]:
-    """The pseudo-regret, and η/2 times the sum of `Variance`, which is at most this in a round."""
+) -> b.Claim[SemiBandits]:
+    """The bound's random term is η/2 times the sum of each round's `Variance`."""
 
     def trial(player: b.Player, s: b.Setting[SemiBandits], run: b.Run) -> Floats:
-        return np.asarray(_regret_and_variance(player, s, run) * [1, s["eta"] / 2])
+        learner = player.new(s)
+        game = s.instance.game(lambda: learner)
+        variance = Variance(learner.descent.mirror, learner.descent.dual_x, game.means)
+        table = b.less_the_least_loss(Watched(game, variance, np.zeros(1)), s, run)
+        return np.asarray(table * [1, s["eta"] / 2])
 
     def limits(s: b.Setting[SemiBandits]) -> b.Limits:
         regret = s.instance.pseudo_regret_limits(s.n)
         most = s["eta"] / 2 * s.n * largest_variance(s)
         return b.Limits(regret.low - most, regret.high, regret.reach)
 
-    return b.Quantity("pseudo-regret", trial, limits)
+    player = b.Player[SemiBandits](
+        "fixed-η OSMD", "a fixed η", lambda s: semi_bandit_osmd(s, mirror(s), s["eta"])
+    )
+    regret = b.Quantity("pseudo-regret", trial, limits)
+    return b.Claim("any-rate", player, regret, b.MEAN_AT_MOST, bound, b.ANYTIME)
 
 
-def control(claims: list[b.Claim[SemiBandits]]) -> b.Control[SemiBandits]:
-    """On m-sets alone, which saves a compilation."""
-
-    def on_m_sets(claim: b.Claim[SemiBandits]) -> b.Claim[SemiBandits]:
-        return replace(
-            claim, applies=lambda s: claim.applies(s) and isinstance(s.instance.domain, MSets)
-        )
+def control(*claims: b.Claim[SemiBandits]) -> b.Control[SemiBandits]:
+    def on_m_sets(s: b.Setting[SemiBandits]) -> bool:
+        return isinstance(s.instance.domain, MSets)  # Leaving out paths saves a compilation.
 
     return b.Control(
         "OSMD that does not divide a loss by the chance of seeing it.",
-        [on_m_sets(unweighted(claim, RawLosses)) for claim in claims],
+        [replace(unweighted(claim, RawLosses), applies=on_m_sets) for claim in claims],
     )
 
 

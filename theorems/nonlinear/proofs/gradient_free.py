@@ -17,7 +17,7 @@ def cost(v: b.Totals) -> float:
 
 
 def fixed(v: b.Totals) -> float:
-    return float(cost(v) + constants(v.s).R ** 2 / v.eta)
+    return float(cost(v) + v.s.instance.domain.outer_radius**2 / v.eta)
 
 
 INSIDE = b.Step(

@@ -10,14 +10,13 @@ from bandits.theorems.nonlinear.shared import ridges
 def integrals(
     instance: ridges.LossAtPoint, delta: float, rule: Callable[[int], Rule] = sphere_rule
 ) -> dict[str, object]:
-    loss, x, i = instance
-    ball, sphere = ball_rule(len(x)), rule(len(x))
+    d = len(instance.x)
     return {
-        "gradient": instance.derivative_of_sum(delta * ball.nodes, ball.weights),
-        "flux": sphere.weights @ (loss(x + delta * sphere.nodes) * sphere.nodes[:, i]),
-        "volume": ball.weights.sum(),
-        "area": sphere.weights.sum(),
-        "d": len(x),
+        "gradient": instance.derivative_over_ball(delta, mean=False),
+        "flux": instance.flux(delta, rule(d)),
+        "volume": ball_rule(d).weights.sum(),
+        "area": rule(d).weights.sum(),
+        "d": d,
     }
 
 

@@ -6,8 +6,7 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats
-from bandits.environments.nonlinear.smoothing import smoothed
-from bandits.theorems.nonlinear.lem_two_point import RandomCases, queried
+from bandits.theorems.nonlinear.lem_two_point import RandomCases, queried, smoothed
 
 
 def watch(ctx: b.ProofContext[RandomCases]) -> dict[str, object]:

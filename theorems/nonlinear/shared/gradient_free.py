@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
@@ -17,16 +16,10 @@ from bandits.environments.linear.convex_world import BodyWorld
 from bandits.environments.timetables import Phases, cycling, steady, switching_at
 
 
-class Constants(NamedTuple):
-    d: int
-    r: float
-    R: float
-    G: float
-
-
-def constants(s: b.Setting[BodyWorld]) -> Constants:
+def constants(s: b.Setting[BodyWorld]) -> tuple[int, float, float, float]:
+    """d, r, R and G."""
     body = s.instance.domain
-    return Constants(body.d, body.inner_radius, body.outer_radius, s["lipschitz"])
+    return body.d, body.inner_radius, body.outer_radius, s["lipschitz"]
 
 
 def least_lipschitz(s: b.Setting[BodyWorld]) -> float:
@@ -52,9 +45,10 @@ ASSUMPTIONS: list[b.Assumption[BodyWorld]] = [
 ]
 
 
-def osgd(s: b.Setting[BodyWorld], estimator: Estimator) -> OSMD:
+def osgd(estimate: Callable[[int, float], Estimator], s: b.Setting[BodyWorld]) -> OSMD:
     """OSMD with F = ‖x‖²/2, on (1 - δ/r)K so that every query lies in K."""
     xi = min(1, s["delta"] / s.instance.domain.inner_radius)
+    estimator = estimate(s.instance.d, s["delta"])
     return osmd(Euclidean(), s.instance.domain.shrunk(xi), s["eta"], estimator)
 
 
@@ -72,6 +66,15 @@ def claims(
     regret, test = b.pseudo_regret_seeing(points), b.MEAN_AT_MOST
     claim = b.Claim("tuned", player, regret, test, tuned, applies=is_tuned, scale="log-log")
     return [claim, replace(claim, name="general", bound=general, applies=lambda s: not is_tuned(s))]
+
+
+def control(claims: list[b.Claim[BodyWorld]], factor: str) -> b.Control[BodyWorld]:
+    def unscaled(s: b.Setting[BodyWorld]) -> object:
+        player = claims[0].player.new(s)
+        return player._replace(estimator=player.estimator._replace(factor=1.0))
+
+    about = f"OSGD whose estimate lacks the factor {factor}, so that it barely moves."
+    return b.Control.of(b.Player("unscaled OSGD", f"no {factor}", unscaled), claims, about)
 
 
 COMPARATOR = (

@@ -26,9 +26,7 @@ def smoothing() -> list[Picture]:
     def smoothed(at: float) -> float:
         return float(ball.chances @ _wavy(at + _DELTA * ball.nodes))
 
-    slope = LossAtPoint(_wavy, np.array([x]), 0).derivative_of_sum(
-        _DELTA * ball.nodes, ball.chances
-    )
+    slope = LossAtPoint(_wavy, np.array([x]), 0).derivative_over_ball(_DELTA, mean=True)
     ends = np.array([x - _DELTA, x + _DELTA])
     marks = [
         graph("line", xs, _wavy(xs[:, None]), "grey"),
@@ -43,14 +41,8 @@ def smoothing() -> list[Picture]:
         label("tangent", [1.15, 0.36], "below", "green"),
     ]
     title = f"On a line, the chord of ℓ over x ± δ has the smoothed loss's slope, {slope:.2f}"
-    return [
-        Picture(title, (-1.2, 1.7, 0, 1.25), marks, "x"),
-        _around_a_circle(
-            "In the plane, the estimates (d/δ) ℓ(x + δS) S, drawn short, average to its gradient",
-            "mean",
-            1,
-        ),
-    ]
+    plane = "In the plane, the estimates (d/δ) ℓ(x + δS) S, drawn short, average to its gradient"
+    return [Picture(title, (-1.2, 1.7, 0, 1.25), marks, "x"), _around_a_circle(plane, "mean", 1)]
 
 
 def flux() -> list[Picture]:
@@ -68,17 +60,14 @@ def flux() -> list[Picture]:
         label("ℓ", [1.5, 1.0], "above", "blue"),
     ]
     title = "As the ball moves, the area under ℓ changes only at its two ends"
-    return [
-        Picture(title, (-0.65, 1.85, 0, 1.25), marks, "x"),
-        _around_a_circle(
-            "In the plane, each point of the sphere pulls outwards, by its loss", "net pull", np.pi
-        ),
-    ]
+    plane = "In the plane, each point of the sphere pulls outwards, by its loss"
+    line = Picture(title, (-0.65, 1.85, 0, 1.25), marks, "x")
+    return [line, _around_a_circle(plane, "net pull", np.pi)]
 
 
 def _around_a_circle(title: str, total: str, area: float) -> Picture:
     """`area` is 1 for means over the ball, and π for integrals."""
-    x, sphere, ball = np.zeros(2), sphere_rule(2), ball_rule(2)
+    x, sphere = np.zeros(2), sphere_rule(2)
 
     def estimates(directions: Floats) -> Floats:
         made, points = np.zeros_like(directions.T), x + _DELTA * directions
@@ -88,17 +77,12 @@ def _around_a_circle(title: str, total: str, area: float) -> Picture:
 
     directions, shrink = circle(17)[:-1], 0.3
     mean = sphere.chances @ estimates(sphere.nodes)
-    gradient = [
-        LossAtPoint(_tilted, x, i).derivative_of_sum(_DELTA * ball.nodes, ball.chances)
-        for i in range(2)
-    ]
+    gradient = [LossAtPoint(_tilted, x, i).derivative_over_ball(_DELTA, mean=True) for i in (0, 1)]
     starts = _DELTA * directions
+    tips = starts + shrink * estimates(directions)
     marks = [
         Mark("region", _DELTA * circle(), "blue"),
-        *(
-            Mark("arrow", [start, start + shrink * each], "orange")
-            for start, each in zip(starts, estimates(directions), strict=True)
-        ),
+        *(Mark("arrow", list(ends), "orange") for ends in zip(starts, tips, strict=True)),
         Mark("arrow", np.array([x, gradient]), "green"),
         Mark("dots", [x], "black"),
         label("x", x, "left"),

@@ -7,6 +7,7 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats, Rng
+from bandits.engine.numerics.quadrature import Rule, ball_rule
 from bandits.theorems.linear.shared.random_points import Sampler
 
 _STEP = 1e-30
@@ -21,10 +22,17 @@ class LossAtPoint(NamedTuple):
     x: Floats
     coordinate: int
 
-    def derivative_of_sum(self, offsets: Floats, weights: Floats) -> float:
-        """Of Σ weights · ℓ(x + offsets), by a complex step, which loses no digits."""
+    def derivative_over_ball(self, delta: float, mean: bool) -> float:
+        """Of the mean of ℓ(x + δb), or its integral. A complex step loses no digits."""
+        ball = ball_rule(len(self.x))
         x = self.x + 1j * _STEP * np.eye(len(self.x))[self.coordinate]
-        return float((weights @ self.loss(x + offsets)).imag / _STEP)
+        weights = ball.chances if mean else ball.weights
+        return float((weights @ self.loss(x + delta * ball.nodes)).imag / _STEP)
+
+    def flux(self, delta: float, sphere: Rule) -> float:
+        """∫ ℓ(x + δs) s dσ(s)."""
+        losses = self.loss(self.x + delta * sphere.nodes)
+        return float(sphere.weights @ (losses * sphere.nodes[:, self.coordinate]))
 
 
 RandomLosses: TypeAlias = Sampler[Callable[[int, Rng], LossAtPoint]]  # Given the dimension.

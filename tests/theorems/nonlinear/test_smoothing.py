@@ -8,7 +8,7 @@ from scipy.integrate import dblquad
 
 from bandits.engine.numerics.quadrature import ball_rule
 from bandits.environments.linear.convex_losses import ConvexLosses, cones
-from bandits.environments.nonlinear.smoothing import smoothed
+from bandits.theorems.nonlinear.lem_two_point import smoothed
 
 
 @pytest.mark.parametrize("d", [1, 2, 3])
