@@ -5,8 +5,6 @@ Each scores the player's total loss. The comparator's is subtracted once the gam
 
 from typing import NamedTuple, Protocol
 
-import numpy as np
-
 from bandits.engine.compiled import Floats, Rng, compiled
 
 
@@ -93,7 +91,3 @@ class ValueGame(NamedTuple):
 
     def measure(self, t: int, row: Floats) -> None:
         row[0] = self.total[0]
-
-
-def value_game(player: BanditLearner, opponent: ConvexOpponent, d: int, points: int) -> ValueGame:
-    return ValueGame(player, opponent, np.zeros((points, d)), np.zeros(points), np.zeros(1))

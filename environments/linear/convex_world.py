@@ -12,13 +12,7 @@ from bandits.engine.compiled import Floats, Ints, Rng, compiled
 from bandits.engine.instance import Limits
 from bandits.engine.numerics.probability import draw
 from bandits.engine.numerics.shapes import check_shapes
-from bandits.engine.protocols.convex import (
-    BanditLearner,
-    GradientGame,
-    Learner,
-    ValueGame,
-    value_game,
-)
+from bandits.engine.protocols.convex import BanditLearner, GradientGame, Learner, ValueGame
 from bandits.engine.protocols.geometry import ConvexSet, MirrorMap
 from bandits.environments.linear.comparator import Comparator, best_point
 from bandits.environments.linear.convex_losses import ConvexLosses
@@ -102,7 +96,8 @@ class ConvexWorld:
 
     def value_game(self, new_player: Callable[[], BanditLearner], points: int) -> ValueGame:
         """With one-point or two-point feedback."""
-        return value_game(new_player(), self.opponent(), self.d, points)
+        queries, feedback = np.zeros((points, self.d)), np.zeros(points)
+        return ValueGame(new_player(), self.opponent(), queries, feedback, np.zeros(1))
 
     def best_for(self, counts: Floats, eta: float = inf) -> Comparator:
         return best_point(self.losses, counts, self.mirror, self.domain, eta)

@@ -44,14 +44,11 @@ def bayes_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
     return np.array([s["pairs"] * epsilon * errors])
 
 
-LEAST_REGRET = b.Quantity("least pseudo-regret", bayes_regret, exact=True)
-
-
 def bayes(name: str, player: str, votes: int) -> b.Claim:
     return b.Claim(
         name,
         b.Player(player, f"sees {votes} of each pair's losses a round; exact", lambda _: votes),
-        LEAST_REGRET,
+        b.Quantity("least pseudo-regret", bayes_regret, exact=True),
         b.EXACTLY_AT_LEAST,
         b.Bound("m√n / 13", r"m\sqrt{n}/13", lambda s: s["pairs"] * sqrt(s.n) / 13),
         QUARTERS,

@@ -38,6 +38,10 @@ def beta(s: b.Setting[LinearArms]) -> float:
     return s["norm"] * sqrt(s["lambda"]) + s["sigma"] * sqrt(2 * log(1 / s["delta"]) + G(s))
 
 
+def bound_on_a_polytope(s: b.Setting[LinearArms]) -> float:
+    return 8 * beta(s) ** 2 * G(s) / s.instance.least_gap
+
+
 def score(column: int, player: b.Player, s: b.Setting[LinearArms], run: b.Run) -> Floats:
     return run.play(s.instance.game(lambda: player.new(s)))[:, [column]]
 
@@ -61,11 +65,7 @@ ANY_GAP = b.Claim[LinearArms](
 POLYTOPE = replace(
     ANY_GAP,
     name="polytope",
-    bound=b.Bound(
-        "8β²G / Δ",
-        r"8\beta_n^2 G_n/\Delta",
-        lambda s: 8 * beta(s) ** 2 * G(s) / s.instance.least_gap,
-    ),
+    bound=b.Bound("8β²G / Δ", r"8\beta_n^2 G_n/\Delta", bound_on_a_polytope),
     applies=lambda s: s.instance.family != "sphere",
 )
 ELLIPSOID = replace(

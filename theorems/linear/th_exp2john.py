@@ -80,9 +80,11 @@ def bound(s: b.Setting[LinearAdversary]) -> float:
     return 2 * s["gamma"] * s.n + log(s.K) / s["eta"] + s["eta"] * s.n * d(s)
 
 
-TUNED = b.Bound[LinearAdversary](
-    "2√(3nd ln N)", r"2\sqrt{3nd\ln N}", lambda s: 2 * sqrt(3 * s.n * d(s) * log(s.K))
-)
+def tuned_bound(s: b.Setting[LinearAdversary]) -> float:
+    return 2 * sqrt(3 * s.n * d(s) * log(s.K))
+
+
+TUNED = b.Bound("2√(3nd ln N)", r"2\sqrt{3nd\ln N}", tuned_bound)
 GENERAL = b.Bound("2γn + ln N / η + ηnd", r"2\gamma n + \ln N/\eta + \eta nd", bound)
 CLAIMS = [
     b.pseudo_regret_at_most(TUNED, EXP2, name="tuned", applies=is_tuned),

@@ -21,8 +21,6 @@ from bandits.theorems.linear.shared.random_points import Sampler
 
 ActionSets: TypeAlias = Sampler[Callable[[int, int, Rng], Floats]]  # Given N and d.
 
-JOHN = b.Player("John's distribution", "by Newton's method", lambda _: john)
-
 
 def random_actions(s: b.Setting[ActionSets], rng: Rng) -> Floats:
     d = int(s["d"]) or int(rng.integers(1, 7))
@@ -48,7 +46,7 @@ def support(player: b.Player, s: b.Setting[ActionSets], run: b.Run) -> Floats:
 
 IDENTITY = b.Claim(
     name="identity",
-    player=JOHN,
+    player=b.Player("John's distribution", "by Newton's method", lambda _: john),
     quantity=b.Quantity("d Σ μ (x·u) u", decomposition),
     test=b.EVERY_RUN_EQUAL,
     axis=b.ONE_POINT,
@@ -56,7 +54,7 @@ IDENTITY = b.Claim(
 )
 SUPPORT = b.Claim(
     name="support",
-    player=JOHN,
+    player=IDENTITY.player,
     quantity=b.Quantity("contact points", support),
     test=b.EVERY_RUN_AT_MOST,
     axis=b.ONE_POINT,

@@ -53,7 +53,7 @@ CLAIMS = gradient_free.claims(
 )
 
 HORIZON = 100_000
-scenario = partial(b.Scenario[BodyWorld], horizon=HORIZON, runs=24)
+scenario = partial(b.Scenario[BodyWorld], instance=gradient_free.slope, horizon=HORIZON, runs=24)
 
 THEOREM = b.Theorem[BodyWorld](
     id="th-one-point",
@@ -82,19 +82,16 @@ THEOREM = b.Theorem[BodyWorld](
         scenario(
             "slope",
             "hard: on a line, a linear loss whose estimate is noisiest at its minimum",
-            gradient_free.slope,
             parameters={"d": 1},
         ),
         scenario(
             "hasty",
             "a linear loss on a line, with twice the tuned η",
-            gradient_free.slope,
             parameters={"d": 1, "eta": lambda s: 2 * tuned_eta(s)},
         ),
         scenario(
             "six-dimensions",
             "a linear loss in d = 6 with a small η, where an estimate without the d is too slow",
-            gradient_free.slope,
             horizon=500_000,
             parameters={"d": 6, "eta": lambda s: 3.5 / s.n, "delta": 0.05},
         ),

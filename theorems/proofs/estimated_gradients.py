@@ -14,7 +14,7 @@ from bandits.algorithms.nonlinear.sphere_estimates import OnePoint, TwoPoint
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.quadrature import Rule, axial_rule
 from bandits.engine.numerics.vectors import dot, norm, scale_into, squared_distance, step_into
-from bandits.engine.protocols.convex import ValueGame, value_game
+from bandits.engine.protocols.convex import ValueGame
 from bandits.engine.protocols.geometry import Potential
 from bandits.engine.protocols.semi_bandit import SemiBanditGame
 from bandits.environments.linear.convex_sets import Body
@@ -231,7 +231,9 @@ def sphere(
 ) -> SphereAuditor:
     """For a player who sees this many points a round, and keeps to (1 - ξ) times the set."""
     s, world, d = ctx.s, ctx.s.instance, ctx.s.instance.d
-    comparator, player, opponent = best_on_average(s), ctx.player.new(s), world.opponent()
+    comparator, player = best_on_average(s), ctx.player.new(s)
+    game = world.value_game(lambda: player, points)
+    assert isinstance(game.opponent, LossPicker)
     # Gauss rules gain a factor of exp(2 asinh(tip/δ)) with each node.
     tip, has_cones = world.losses.tip, world.losses.cones.any()
     order = max(3, ceil(14 / asinh(tip / s["delta"]))) if has_cones else 3
@@ -242,10 +244,10 @@ def sphere(
     ball, directions = axial_rule(d, order), _directions(d, order)
     at_u = np.zeros(len(world.losses.tilts))
     auditor = SphereAuditor(
-        played=value_game(player, opponent, d, points),
+        played=game,
         player=player,
         estimator=player.estimator,
-        opponent=opponent,
+        opponent=game.opponent,
         descent=descent(ctx.stock.new(s).descent, (1 - xi) * comparator),
         body=world.domain,
         comparator=comparator,

@@ -10,7 +10,7 @@ from bandits.algorithms.linear.ball_estimate import BallEstimate
 from bandits.algorithms.linear.osmd import OSMD
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import dot, norm, scale_into, squared_distance, step_into
-from bandits.engine.protocols.convex import ValueGame, value_game
+from bandits.engine.protocols.convex import ValueGame
 from bandits.environments.linear.convex_world import BodyWorld, LossPicker
 from bandits.theorems.proofs import mirror_descent as block
 from bandits.theorems.proofs.estimated_gradients import REGRET, unbiased
@@ -86,9 +86,11 @@ class BallAuditor(NamedTuple):
 
 def watch(ctx: b.ProofContext[BodyWorld]) -> BallAuditor:
     s, stock, d = ctx.s, ctx.stock.new(ctx.s).descent, ctx.s.instance.d
-    player, opponent = ctx.player.new(s), s.instance.opponent()
+    player = ctx.player.new(s)
+    game = s.instance.value_game(lambda: player, points=1)
+    assert isinstance(game.opponent, LossPicker)
     best, radius = block.best_on_average(s), stock.domain.inner_radius
-    parts = value_game(player, opponent, d, points=1), player, player.estimator, opponent
+    parts = game, player, player.estimator, game.opponent
     state = draws(2 * d), np.zeros((1, d)), np.zeros((4, d))
     return BallAuditor(*parts, block.descent(stock, radius * best), best, 1 - radius, *state)
 

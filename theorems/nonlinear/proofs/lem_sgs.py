@@ -55,9 +55,9 @@ def stages(ctx: b.ProofContext[Valley]) -> Iterator[dict[str, float]]:
         gap = min(means[k] for k in far) - means[near]
         yield {
             "lost": inside and not search.a <= star <= search.c,
-            "upsets": at_risk * sum(totals[k] <= totals[near] for k in far),
+            "upsets": sum(totals[k] <= totals[near] for k in far) if at_risk else 0,
             "chance": at_risk and sum(chance_no_larger(plays, means[k], means[near]) for k in far),
-            "hoeffding": at_risk * 6 * exp(-plays * gap**2 / 2),
+            "hoeffding": 6 * exp(-plays * gap**2 / 2) if at_risk else 0,
             "at_epsilon": 6 * exp(-plays * due**2 / 2),
             "gap_in_epsilons": gap / due if at_risk else 1,
             "due_plays": 2 * log(6 * s.n) / due**2 / plays,
