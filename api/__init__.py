@@ -7,20 +7,12 @@ here and in `bandits.authoring`. Every other module is internal, and may change 
 # setup_editors.py links the subpackages from a second directory. Jedi looks there only if these
 # first lines mention `extend_path(__path__, __name__)`. Python itself needs no such call.
 
-TYPE_CHECKING = False  # Importing `typing` would delay the moment from which Ctrl-C is heard.
+TYPE_CHECKING = False  # Importing `typing` would delay the handling of Ctrl-C.
 
 if TYPE_CHECKING:
-    from bandits._functions import (
-        InputError,
-        Result,
-        check,
-        compare,
-        hunt,
-        load,
-        proof,
-        sweep,
-        verify,
-    )
+    from bandits._functions import check, compare, hunt, load, proof, sweep, verify
+    from bandits._result import Result
+    from bandits.engine.user_io.errors import InputError
 
 __all__ = [
     "InputError",

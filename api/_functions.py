@@ -62,8 +62,8 @@ def verify(
     switches = {"as_printed": as_printed, "control": control, "force": force, "plain": plain}
     choices = read_choices(horizon, runs, seed, parameters, **switches)
     request = request_for(theorem, choices, scenario, Data(**data), algorithm)
-    (verified,) = run_tasks(tasks_for(request), read_workers(jobs, scheduler), _Warnings())
-    return Result(verified.record)
+    ((made, _),) = run_tasks(tasks_for(request), read_workers(jobs, scheduler), _Warnings())
+    return Result(made)
 
 
 @checking_keywords
@@ -110,11 +110,8 @@ def compare(
 
     `parameters={"family": "gaussian", "sigma": 2}` gives the distribution around the means.
     """
-    specs = [
-        spec
-        for given in algorithms
-        for spec in ([given] if isinstance(given, str) or callable(given) else given)
-    ]
+    lists = [[each] if isinstance(each, str) or callable(each) else each for each in algorithms]
+    specs = [spec for each in lists for spec in each]
     choices = read_choices(horizon, runs, seed, parameters, plain=plain)
     task = plan_comparison(specs, Data(**data), adversary, choices)
     return Result(run_comparison(task, read_workers(jobs, scheduler), _Warnings()))

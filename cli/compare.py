@@ -43,7 +43,6 @@ def compare(
 
     workers = run.workers()
     task = plan_comparison(specs, own.data(), adversary, run.choices())
-    outputs.prepare(output, ["compare"])
-    outputs.remark(output, task.remarks)
-    record = run_comparison(task, workers, TerminalProgress())
-    exploring_tables.report(record, output, "compare")
+    reporter = outputs.Reporter(output, ["compare"], task.remarks)
+    reporter.add(run_comparison(task, workers, TerminalProgress()), exploring_tables.print_record)
+    reporter.finish()

@@ -24,8 +24,7 @@ def errata() -> None:
             sharing = [(t, each) for t, each in faulty if each.same_as == theorem.id]
             out.print(f"\n{theorem.heading}", style="bold")
             rows = [("printed", erratum.printed), ("right", erratum.corrected)]
-            rows.append(("why", erratum.why))
-            rows += [("also in", other.heading) for other, _ in sharing]
+            rows += [("why", erratum.why), *(("also in", other.heading) for other, _ in sharing)]
             out.print(indented(definitions(rows, "magenta")))
             for each, fault in [(theorem, erratum), *sharing]:
                 command = f"bandits verify {each.id} --scenario {fault.scenario} --as-printed"

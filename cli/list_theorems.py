@@ -44,10 +44,8 @@ def _list_results(as_json: bool) -> None:
                 out.print(mark, style="magenta", end="")
                 out.print(f" {theorem.title}", soft_wrap=True)
         out.print()
-    out.print(
-        "E: has an error. M: has a misprint. Both are run with their corrections.", style="dim"
-    )
-    out.print("Next: bandits show ID, or bandits verify ID.", style="dim")
+    legend = "E: has an error. M: has a misprint. Both are run with their corrections."
+    out.print(f"{legend}\nNext: bandits show ID, or bandits verify ID.", style="dim")
 
 
 def _list_algorithms(as_json: bool) -> None:

@@ -55,7 +55,7 @@ def _interrupt(number: int, _: object) -> None:
 
 
 def _unraisable(event: "sys.UnraisableHookArgs") -> None:
-    """Python drops a Ctrl-C that strikes in a finaliser, as imports have many. It is sent again."""
+    """Python drops a Ctrl-C that comes in a finaliser, as imports have many. Send it again."""
     if not isinstance(event.exc_value, KeyboardInterrupt):
         sys.__unraisablehook__(event)
         return

@@ -33,10 +33,7 @@ def plot(
     parts = record.by_theorem(whole)
     # A renamed record must not draw over the figure of the one that now has its old name.
     stems = {name: path.stem if len(parts) == 1 else f"{path.stem}-{name}" for name in parts}
-    prepare_folder(
-        folder, [outputs.file_name(stem, kind) for stem in stems.values() for kind in kinds]
-    )
-
+    prepare_folder(folder, [outputs.file_name(stems[name], k) for name in parts for k in kinds])
     for name, part in parts.items():
         for kind, content in outputs.exports(part, kinds).items():
             write_atomically(target := folder / outputs.file_name(stems[name], kind), content)

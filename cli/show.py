@@ -6,7 +6,7 @@ from bandits.cli.shared.flags import Id
 from bandits.engine.user_io.formatting import count
 
 if TYPE_CHECKING:
-    from bandits.engine.theorem import Erratum, OwnData, Scenario, Theorem
+    from bandits.engine.theorem import OwnData, Scenario, Theorem
 
 EXAMPLES = """\b
 Examples:
@@ -39,14 +39,16 @@ def _sections(theorem: "Theorem") -> dict[str, list[tuple[str, str]]]:
     for claim in theorem.claims:
         between = sign(claim.test.kind, relation(claim.test))
         inequality = f"{claim.quantity.name} {between} {claim.bound.text}"
-        if isinstance(claim.test, Rate):
-            allowance, leeway = claim.test.allowance, f"{claim.test.allowance:g} in the exponent"
-            if claim.test.kind == "slope":
-                leeway = f"{allowance:.0%} of the slope"
-            inequality += f" (allowing {leeway})"
+        if isinstance(test := claim.test, Rate) and test.kind == "slope":
+            inequality += f" (allowing {test.allowance:.0%} of the slope)"
+        elif isinstance(test, Rate):
+            inequality += f" (allowing {test.allowance:g} in the exponent)"
         inequality += " (as cited; it does not count)" if claim.aside else ""
         claims.setdefault(inequality, []).append(claim.player.name)
-    erratum = theorem.erratum
+    errata = {}
+    if fault := theorem.erratum:
+        rows = [("printed", fault.printed), ("corrected", fault.corrected), ("why", fault.why)]
+        errata[f"Erratum: {fault.kind} (--as-printed)"] = rows
     blind_spots = dict.fromkeys(blind_spot(c.blind_spot) for c in theorem.claims if c.blind_spot)
     own = [("your own", _own_data(theorem.own_arms))] if theorem.own_arms else []
     return {
@@ -65,13 +67,9 @@ def _sections(theorem: "Theorem") -> dict[str, list[tuple[str, str]]]:
             (s.name, _described(s)) for s in theorem.families
         ],
         "Negative control (--control)": [("•", theorem.control.about)],
-        **({f"Erratum: {erratum.kind} (--as-printed)": _correction(erratum)} if erratum else {}),
+        **errata,
         "Notes": [("•", note) for note in (*theorem.notes, *blind_spots)],
     }
-
-
-def _correction(erratum: "Erratum") -> list[tuple[str, str]]:
-    return [("printed", erratum.printed), ("corrected", erratum.corrected), ("why", erratum.why)]
 
 
 def _own_data(use: "OwnData") -> str:

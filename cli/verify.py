@@ -9,6 +9,7 @@ from typer import Option
 from bandits.cli.shared import flags
 from bandits.cli.shared.status import status_of
 from bandits.engine.user_io.errors import InputError
+from bandits.engine.user_io.formatting import listing
 
 if TYPE_CHECKING:
     from bandits.engine.theorem import Theorem
@@ -55,16 +56,34 @@ def verify(
     output: flags.OutputFlags,
 ) -> None:
     """Run results, judge them against their bounds, and draw them."""
-    from bandits.cli.shared.run_verify import run_and_report
+    from bandits.cli.shared import outputs, trace_file, verdict_table
+    from bandits.cli.shared.progress_bar import TerminalProgress
+    from bandits.engine.records.record import file_stem
     from bandits.experiments.algorithm_specs import read_spec
-    from bandits.experiments.request import Request, read_names
+    from bandits.experiments.request import Request, read_names, tasks_for
+    from bandits.experiments.verify import run_tasks
 
     theorems = chosen_theorems(names or (), everything, chapter or ())
     choices = run.choices(as_printed=as_printed, control=control, force=force)
     other = None if algorithm is None else read_spec(algorithm)
     request = Request(theorems, choices, read_names(scenario), own.data(), bool(names), other)
-    record = run_and_report(request, run.workers(), output, trace)
-    raise typer.Exit(status_of(record["results"], strict))
+    workers, tasks = run.workers(), tasks_for(request)
+    traced = trace_file.checks_to_trace(tasks, request.named) if trace else {}
+
+    ids = [task.theorem.id for task in tasks]
+    remarks = list(dict.fromkeys(remark for task in tasks for remark in task.remarks))
+    if skipped := listing(theorem.id for theorem in theorems if theorem.id not in ids):
+        remarks.append(f"Skipped, as they cannot take this instance or algorithm: {skipped}.")
+    if trace and (untraced := listing(name for name in ids if name not in traced)):
+        remarks.append(f"Not traced, for want of rounds or for having too many: {untraced}.")
+    stems = [file_stem(name, control, as_printed) for name in ids]
+    reporter = outputs.Reporter(output, stems, remarks, trace)
+
+    for record, figures in run_tasks(tasks, workers, TerminalProgress(), output.figure_formats()):
+        reporter.add(record, verdict_table.print_verdicts, figures)
+        if check := traced.get(record["results"][0]["id"]):
+            trace_file.write_trace(reporter, check)
+    raise typer.Exit(status_of(reporter.finish(verdict_table.print_summary)["results"], strict))
 
 
 def chosen_theorems(

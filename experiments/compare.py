@@ -60,9 +60,7 @@ def plan_comparison(
     theorem = cast(Theorem, declared)  # The engine holds theorems without their instances' types.
     if not ENOUGH_ROUNDS.holds(setting):
         raise InputError(f"There are {setting.K} arms but only {setting.n} rounds. Raise -n.")
-    checks = [
-        replace(check, judged=False, grows=False) for check in plan(theorem, [scenario], choices)
-    ]
+    checks = [replace(c, judged=False, grows=False) for c in plan(theorem, [scenario], choices)]
     instance = ["--adversary", scenario.name] if adversary else data.flags()
     texts = [algorithm.text for algorithm in algorithms]
     command = command_line(["bandits", "compare", *texts, *instance, *choice_flags(choices)])
@@ -75,10 +73,8 @@ def plan_comparison(
 def run_comparison(task: Task, workers: Workers, progress: Progress) -> Record:
     ((record, _),) = run_tasks([task], workers, progress)
     on = task.checks[0].scenario
-    heading = "Comparison on " + (
-        f"{on.name} ({on.about})" if on in NAMED_ADVERSARIES else on.about
-    )
-    record["theorems"]["compare"]["heading"] = heading
+    about = f"{on.name} ({on.about})" if on in NAMED_ADVERSARIES else on.about
+    record["theorems"]["compare"]["heading"] = f"Comparison on {about}"
     return {**record, "kind": "compare"}
 
 

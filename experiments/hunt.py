@@ -28,7 +28,7 @@ from bandits.engine.verdicts.evidence import FALSE_ALARM_RATE, Verdict
 from bandits.engine.verdicts.judging import evidence_of
 from bandits.experiments import varied_requests as varied
 from bandits.experiments.hunt_proof import hunt_proof
-from bandits.experiments.hunt_search import Candidate, Evaluation, Search, ratio_of
+from bandits.experiments.hunt_search import Candidate, Search, ratio_of
 from bandits.experiments.request import Request, command_for
 from bandits.experiments.verify import Workers, run_task, runner_for, working_on
 
@@ -40,12 +40,9 @@ _ATTEMPTS = (1, 4, 16)  # Multiples of the usual runs, for a confirmation that i
 @dataclass(frozen=True)
 class Hunt:
     request: Request
-    given_budget: int | None
     searches: dict[str, list[Search]]  # By claim.
-
-    @property
-    def compiled(self) -> bool:
-        return all(search.compiled for each in self.searches.values() for search in each)
+    compiled: bool
+    given_budget: int | None
 
     @property
     def proving(self) -> bool:
@@ -82,12 +79,12 @@ def plan_hunt(request: Request, budget: str | float | None) -> Hunt:
     spaces = [s for s in theorem.search if not request.scenarios or s.name in request.scenarios]
     searches = [each for space in spaces for each in _searches(narrow, space)]
 
-    live: dict[str, list[Search]] = {}
-    for search in searches:
-        if search.find_start():
-            live.setdefault(search.claim, []).append(search)
-    if live:
-        return Hunt(request, most, live)
+    by_claim: dict[str, list[Search]] = {}
+    started = [search for search in searches if search.find_start()]
+    for search in started:
+        by_claim.setdefault(search.claim, []).append(search)
+    if started:
+        return Hunt(request, by_claim, all(search.compiled for search in started), most)
     for refusal in (refusal for search in searches for refusal in search.refusals):
         raise InputError(str(refusal).replace(", or add --force to run with no verdict", ""))
     raise InputError(f"No claim of {theorem.id} has a bound to search. Use `bandits verify`.")
@@ -149,7 +146,7 @@ class _Evaluator(Progress):
     def update(self, fraction: float, seconds_left: float | None) -> None:
         self.progress.update(min(1, self.done + fraction * self.running), None)
 
-    def trials(self, candidates: Sequence[Candidate]) -> list[Evaluation]:
+    def trials(self, candidates: Sequence[Candidate]) -> list[Candidate]:
         checks = [candidate.check for candidate in candidates]
         experiments = [each for check in checks for each in check.experiments]
         work = [(c.identity, c.check.claim.name) for c in candidates]
@@ -159,7 +156,7 @@ class _Evaluator(Progress):
         # Only the figures are wanted, as a search's verdicts would be no evidence.
         tests = [(check.claim.test, evidence_of(check, outcomes)) for check in checks]
         ratios = [ratio_of(test.judge(e, 0.5).headline, test.at_most) for test, e in tests]
-        return list(map(Evaluation, candidates, ratios))
+        return [replace(c, ratio=ratio) for c, ratio in zip(candidates, ratios, strict=True)]
 
     def scores(self, search: Search, budget: int, points: Floats) -> list[float]:
         self.running = len(points) / budget
@@ -186,15 +183,14 @@ def _hunt_claim(hunt: Hunt, claim: str, evaluator: _Evaluator) -> Record:
     return record
 
 
-def _worst(trials: Sequence[Evaluation], evaluator: _Evaluator) -> Candidate:
+def _worst(trials: Sequence[Candidate], evaluator: _Evaluator) -> Candidate:
     """The top scores are partly luck, so their candidates run again, more often and afresh."""
     again = []
     for trial in sorted(trials, key=lambda trial: -trial.score)[:_RETRIED]:
-        check = trial.candidate.check
-        larger = varied.resized(check, _MORE_RUNS * check.experiments[0].runs)
+        larger = varied.resized(trial.check, _MORE_RUNS * trial.check.experiments[0].runs)
         (check,) = varied.on_own_streams([larger], block=1)
-        again.append(replace(trial.candidate, check=check))
-    return max(evaluator.trials(again), key=lambda trial: trial.score).candidate
+        again.append(replace(trial, check=check))
+    return max(evaluator.trials(again), key=lambda trial: trial.score)
 
 
 def _confirmed(hunt: Hunt, worst: Candidate, evaluator: _Evaluator) -> Record:
@@ -205,9 +201,8 @@ def _confirmed(hunt: Hunt, worst: Candidate, evaluator: _Evaluator) -> Record:
     planned, claim = varied.task_at(request, worst.values).checks, worst.check.claim.name
     usual = max(c.experiments[0].runs for c in planned if c.claim.name == claim)
     for multiple in _ATTEMPTS[: 1 if choices.runs else None]:
-        task = varied.task_at(
-            varied.with_runs(request, min(MAX_RUNS, usual * multiple)), worst.values
-        )
+        runs = min(MAX_RUNS, usual * multiple)
+        task = varied.task_at(varied.with_runs(request, runs), worst.values)
         checks = [c for c in task.checks if c.decisive and c.claim.name == claim]
         # The claims and attempts share one false-alarm budget. None gets more than `verify`
         # would give it, so a violation found here is one there too.
@@ -233,8 +228,8 @@ def _described(search: Search) -> SearchEntry:
         "ranges": {name: list(ends) for name, ends in search.ranges.items()},
         "trials": [
             {
-                "values": dict(trial.candidate.values),
-                "runs": trial.candidate.check.experiments[0].runs,
+                "values": dict(trial.values),
+                "runs": trial.check.experiments[0].runs,
                 "ratio": trial.ratio if isfinite(trial.ratio) else None,
             }
             for trial in search.trials.values()

@@ -1,6 +1,6 @@
 """Looks for a false step in an author's proof, on instances that a hunt has tried."""
 
-from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 from bandits.engine.records.record import Result
@@ -8,21 +8,21 @@ from bandits.engine.records.schema import Values
 from bandits.engine.scheduling.progress import Progress
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.verdicts.evidence import Verdict
-from bandits.experiments.proof import ProofTask, plan_proofs, run_proofs
+from bandits.experiments.proof import plan_proofs, run_proofs
 from bandits.experiments.request import Request
 from bandits.experiments.varied_requests import with_runs, with_values
 from bandits.experiments.verify import Workers
-
-_Instance = tuple[str, Values]
 
 
 def hunt_proof(
     request: Request, hunted: Result, workers: Workers, progress: Progress, false_alarms: float
 ) -> Result | None:
     """The first broken chain, or else the last one tried. None if the claim has no chain."""
-    tasks = [
-        (task, each[1]) for each in _instances(hunted) for task in _planned(request, hunted, each)
-    ]
+    tasks = []
+    for scenario, values in _instances(hunted):
+        there = with_runs(with_values(replace(request, scenarios=[scenario]), values), None)
+        with suppress(InputError):  # The instance breaks an assumption, or the claim has no chain.
+            tasks += [(task, values) for task in plan_proofs(there, hunted["claim"])]
     found = None
     for tried, (task, values) in enumerate(tasks, 1):
         (record,) = run_proofs([task], workers, progress, false_alarms / len(tasks))
@@ -37,7 +37,7 @@ def hunt_proof(
     return found
 
 
-def _instances(hunted: Result) -> list[_Instance]:
+def _instances(hunted: Result) -> list[tuple[str, Values]]:
     """The worst for the bound, and each range's ends: a step can fail where the bound is easy."""
     chosen = [(hunted["scenario"], hunted["values"])]
     for search in hunted["searches"]:
@@ -46,12 +46,3 @@ def _instances(hunted: Result) -> list[_Instance]:
             ordered = sorted(tried, key=lambda values: values[name])
             chosen += [(search["scenario"], values) for values in (ordered[0], ordered[-1])]
     return list({repr(each): each for each in chosen}.values())
-
-
-def _planned(request: Request, hunted: Result, instance: _Instance) -> Sequence[ProofTask]:
-    scenario, values = instance
-    request = with_runs(with_values(replace(request, scenarios=[scenario]), values), None)
-    try:
-        return plan_proofs(request, hunted["claim"])
-    except InputError:  # The instance breaks an assumption, or the claim has no chain.
-        return []

@@ -1,8 +1,8 @@
 """Searches one space for the instance on which one claim comes nearest to failing."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from math import inf, isfinite
+from math import inf, isfinite, nan
 
 import numpy as np
 
@@ -30,26 +30,21 @@ class Candidate:
     values: Mapping[str, Value]
     check: Check
     identity: str
-
-
-@dataclass(frozen=True)
-class Evaluation:
-    candidate: Candidate
-    ratio: float  # Of the estimate to the bound; NaN if there is none.
+    ratio: float = nan  # Of the estimate to the bound, once it has been run.
 
     @property
     def score(self) -> float:
         """Larger as the claim comes nearer to failing."""
         if not isfinite(self.ratio):
             return -inf
-        return self.ratio if self.candidate.check.claim.test.at_most else -self.ratio
+        return self.ratio if self.check.claim.test.at_most else -self.ratio
 
 
 def ratio_of(figures: Estimates, at_most: bool) -> float:
     """Estimate / bound, carried on past a bound of 0 so that 1 still marks where they cross."""
     estimate, bound = float(figures.estimate), float(figures.bound)
     if max(abs(estimate), abs(bound)) < _NEGLIGIBLE or (not at_most and bound <= 0 <= estimate):
-        return float("nan")
+        return nan
     return 1 + (estimate - bound) / max(abs(bound), _NEGLIGIBLE)
 
 
@@ -61,7 +56,7 @@ class Search:
     compiled: bool = True
     start: dict[str, float] = field(default_factory=dict)  # As a share of each range.
     refusals: list[InputError] = field(default_factory=list)
-    trials: dict[str, Evaluation] = field(default_factory=dict)
+    trials: dict[str, Candidate] = field(default_factory=dict)
 
     def find_start(self) -> bool:
         """Start from the middle, or else from a probe that lies inside the assumptions."""
@@ -115,7 +110,7 @@ class Search:
         return [check.claim.name for check in checks]
 
     def scores(
-        self, points: Floats, run: Callable[[Sequence[Candidate]], Iterable[Evaluation]]
+        self, points: Floats, run: Callable[[Sequence[Candidate]], list[Candidate]]
     ) -> list[float]:
         candidates = [self.candidate_at(point) for point in points]
         new = {c.identity: c for c in candidates if c and c.identity not in self.trials}
@@ -126,5 +121,5 @@ class Search:
 def _with_few_runs(check: Check) -> Check:
     usual = check.claim.horizon or check.scenario.horizon or 1
     runs = check.experiments[0].runs
-    affordable = round(_SHARE_OF_ROUNDS * runs * usual / check.setting.n)
-    return resized(check, min(runs, _MOST_RUNS, max(_FEWEST_RUNS, affordable)))
+    within_share = round(_SHARE_OF_ROUNDS * runs * usual / check.setting.n)
+    return resized(check, min(runs, _MOST_RUNS, max(_FEWEST_RUNS, within_share)))

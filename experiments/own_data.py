@@ -77,10 +77,7 @@ class Data:
         label = self.label if self.label is None or _is_table(self.label) else str(self.label)
         return own_examples.read(source, label, ignore, keep)
 
-    @cached_property
-    def loaded(self) -> Own | None:
-        """Requests that share these data read the file once."""
-        return self.load()
+    loaded = cached_property(load)  # Requests that share these data read the file once.
 
     def flags(self) -> list[str]:
         """The words that give the same instance on the command line, or stand for an array."""

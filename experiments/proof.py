@@ -15,6 +15,7 @@ from bandits.engine.playing.run import Run
 from bandits.engine.proof import IDENTITY, Chain, Proof, ProofContext, Step
 from bandits.engine.proving.audit import Entry, Listed, audit, audited, entries
 from bandits.engine.proving.links import SAMPLED, Finding, judge_link, overall
+from bandits.engine.records import proof_text
 from bandits.engine.records.describing import as_json, describe_check
 from bandits.engine.records.record import FORMAT, Record, Result
 from bandits.engine.records.schema import LinkEntry, StepEntry, StepFigures
@@ -48,10 +49,6 @@ class ProofTask:
     def sampled_links(self) -> int:
         return sum(step.kind in SAMPLED for chain in self.chains for step in chain.links)
 
-    @property
-    def compiled(self) -> bool:
-        return all(check.claim.player.compiled for check in self.task.checks)
-
 
 def plan_proofs(request: Request, claim: str | None = None) -> list[ProofTask]:
     """One task for each theorem that has a proof and takes the request."""
@@ -64,20 +61,17 @@ def plan_proofs(request: Request, claim: str | None = None) -> list[ProofTask]:
                 f"Scenario {min(large)} is too large for this proof. Use `bandits verify`."
             )
     theorems = [_at_one_size(t, proofs[t.id]) for t in request.theorems if t.id in proofs]
+    flags = []
     if claim is not None:
         name, known = claim.strip().lower(), [c.name for t in theorems for c in t.claims]
         if name not in map(str.lower, known):
             raise unknown("claim", claim, known)
-        theorems = [
-            replace(t, claims=claims)
-            for t in theorems
-            if (claims := [c for c in t.claims if c.name.lower() == name])
-        ]
+        cut = [replace(t, claims=[c for c in t.claims if c.name.lower() == name]) for t in theorems]
+        theorems, flags = [theorem for theorem in cut if theorem.claims], ["--claim", name]
     if request.choices.control and request.algorithm:
         raise InputError("--control and --algorithm both choose the player. Keep one.")
     usual = replace(request.choices, control=False)
     tasks = tasks_for(replace(request, theorems=theorems, choices=usual, algorithm=None))
-    flags = ["--claim", name] if claim is not None else []
     return [_planned(task, proofs[task.theorem.id], request, flags) for task in tasks]
 
 
@@ -102,14 +96,10 @@ def _at_one_size(theorem: Theorem, proof: Proof) -> Theorem:
         for claim in theorem.claims
         if any(_proves(chain, claim) for chain in proof.chains)
     ]
-    scenarios = [
-        _sized(each, proof) for each in theorem.scenarios if each.name not in proof.left_out
-    ]
+    scenarios = [_sized(s, proof) for s in theorem.scenarios if s.name not in proof.left_out]
     search = [
-        space
-        if isinstance(space.scenario, str)
-        else replace(space, scenario=_sized(space.scenario, proof))
-        for space in theorem.search
+        s if isinstance(s.scenario, str) else replace(s, scenario=_sized(s.scenario, proof))
+        for s in theorem.search
     ]
     own = theorem.own_arms and replace(
         theorem.own_arms, horizon=partial(_own_horizon, theorem.own_arms, proof)
@@ -153,13 +143,8 @@ def _planned(task: Task, proof: Proof, request: Request, flags: Sequence[str]) -
         runs = task.choices.runs or proof.sizes.get(check.scenario.name, (0, proof.runs))[1]
         (one,) = check.experiments
         experiment = replace(one, quantity=quantity, player=player, setting=s, runs=runs, stream=0)
-        claim = replace(
-            check.claim,
-            player=player,
-            quantity=quantity,
-            test=Mean(check.claim.test.at_most),
-            blind_spot="",
-        )
+        test = Mean(check.claim.test.at_most)
+        claim = replace(check.claim, player=player, quantity=quantity, test=test, blind_spot="")
         checks.append(replace(check, claim=claim, experiments=[experiment]))
         chains.append(chain)
         stocks.append(stock)
@@ -183,13 +168,13 @@ def _trial(
     return audit(chain, ProofContext(player, stock, s, run), bound)
 
 
-def terms_by_round(planned: ProofTask, position: int) -> Iterator[Sequence[str | float]]:
-    """A header, and each round's terms in the first run of one check. It plays in plain Python."""
+def terms_by_round(planned: ProofTask, record: Record) -> Iterator[Sequence[str | float]]:
+    """A header, and each round's terms in the first run of the chain shown, in plain Python."""
+    position = record["results"].index(proof_text.lead(record))
     (each,), chain = planned.task.checks[position].experiments, planned.chains[position]
     run = each.start(0, compiled=False)
-    auditor = chain.watch(
-        ProofContext(each.player_in(run), planned.stocks[position], each.setting, run)
-    )
+    context = ProofContext(each.player_in(run), planned.stocks[position], each.setting, run)
+    auditor = chain.watch(context)
     if isinstance(auditor, dict):
         return
     game, names = audited(auditor, chain), auditor.names()
@@ -206,7 +191,8 @@ def run_proofs(
     false_alarms: float = FALSE_ALARM_RATE,
 ) -> Iterator[Record]:
     alpha = false_alarms / max(1, sum(task.sampled_links for task in tasks))
-    with runner_for(workers, all(task.compiled for task in tasks)) as runner:
+    compiled = all(check.claim.player.compiled for each in tasks for check in each.task.checks)
+    with runner_for(workers, compiled) as runner:
         for each in tasks:
             with working_on(f"{each.task.theorem.id}, proof", progress):
                 record = run_proof(each, runner, alpha, progress)
@@ -224,9 +210,8 @@ def run_proof(planned: ProofTask, runner: Runner, alpha: float, progress: Progre
         unmet = [assumption for check in task.checks for assumption in check.unmet]
         if isinstance(error, InputError) or not unmet:
             raise
-        raise InputError(
-            f"The proof has no value without {unmet[0].text}. {unmet[0].fix}."
-        ) from None
+        needed = unmet[0]
+        raise InputError(f"The proof has no value without {needed.text}. {needed.fix}.") from None
     theorem = describe_task(task, {})
     theorem["control"] = proof.bug.about if proof.bug else ""
     theorem |= {"slips": list(proof.slips), "notes": list(proof.notes)}

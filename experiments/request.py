@@ -1,6 +1,6 @@
 """From what a user asks for to the checks to make. All bad input is refused here, up front."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain
@@ -115,7 +115,11 @@ def _scenarios(theorem: Theorem, request: Request) -> list[Scenario]:
     """Those asked for; or else the usual ones, unless a parameter calls for a family."""
     given = request.choices.parameters
     shaping = [each.name for each in theorem.parameters if each.for_search and each.name in given]
-    chosen = _asked_for(theorem, request)
+    chosen = list(theorem.scenarios)
+    if request.own and theorem.own_arms:
+        chosen = [own_scenario(request.own, theorem.own_arms)]
+    elif request.scenarios:
+        chosen = [each for each in every_scenario(theorem) if each.name in request.scenarios]
     if not shaping:
         return chosen
     shaped = [space.name for space in theorem.search if space.ranges.keys() >= set(shaping)]
@@ -133,14 +137,6 @@ def _scenarios(theorem: Theorem, request: Request) -> list[Scenario]:
     return chosen
 
 
-def _asked_for(theorem: Theorem, request: Request) -> list[Scenario]:
-    if (own := request.own) and (use := theorem.own_arms):
-        return [own_scenario(own, use)]
-    if not request.scenarios:
-        return list(theorem.scenarios)
-    return [scenario for scenario in every_scenario(theorem) if scenario.name in request.scenarios]
-
-
 def _task(theorem: Theorem, scenarios: Sequence[Scenario], request: Request) -> Task:
     names = {parameter.name for parameter in theorem.parameters}
     choices = replace(
@@ -148,9 +144,8 @@ def _task(theorem: Theorem, scenarios: Sequence[Scenario], request: Request) -> 
         parameters={k: value for k, value in request.choices.parameters.items() if k in names},
         horizon=request.choices.horizon if any(s.horizon for s in scenarios) else None,
     )
-    other = request.algorithm and request.algorithm.in_theorem(
-        bool(theorem.file), choices.parameters
-    )
+    if other := request.algorithm:
+        other = other.in_theorem(bool(theorem.file), choices.parameters)
     checks = (partial(plan_for, other) if other else plan)(theorem, scenarios, choices)
     if not checks:
         raise InputError(f"No claim of {theorem.id} applies here. Choose another scenario.")
@@ -165,13 +160,12 @@ def _task(theorem: Theorem, scenarios: Sequence[Scenario], request: Request) -> 
     return Task(theorem, checks, choices, command, f"{command} {sources}", label, remarks)
 
 
-def _idle_parameters(theorem: Theorem, checks: Sequence[Check], typed: list[str]) -> list[str]:
-    unused, remarks = unused_by_scenario(checks, typed), []
+def _idle_parameters(theorem: Theorem, checks: Sequence[Check], typed: list[str]) -> Iterator[str]:
+    unused = unused_by_scenario(checks, typed)
     for name in typed:
         if idle := [scenario for scenario, names in unused.items() if name in names]:
             where = "your own data" if idle == ["own"] else f"scenario {listing(idle)}"
-            remarks.append(f"--set {name} changes nothing in {theorem.id} on {where}.")
-    return remarks
+            yield f"--set {name} changes nothing in {theorem.id} on {where}."
 
 
 def command_for(verb: str, theorem: Theorem, request: Request, *flags: str) -> str:

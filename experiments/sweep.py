@@ -41,7 +41,7 @@ def plan_sweep(request: Request, vary: Vary) -> Sweep:
     name, (theorem,) = parameter.name, request.theorems
     values = _usual(theorem, parameter) if len(given) == 0 else read_values(parameter, given)
     request = _where_it_matters(at_one_point(request, without=["exponent"]), name, values[0])
-    request = _affordable(request, task_at(request, {name: values[-1]}), len(values))
+    request = _sharing_runs(request, task_at(request, {name: values[-1]}), len(values))
     tasks = [task_at(request, {name: value}) for value in values]
 
     moved: dict[str, bool] = {}
@@ -127,13 +127,12 @@ def _where_it_matters(request: Request, name: str, value: Value) -> Request:
     )
 
 
-def _affordable(request: Request, last: Task, points: int) -> Request:
+def _sharing_runs(request: Request, last: Task, points: int) -> Request:
     """An uncompiled player's usual runs take about 20 s, so the points share them."""
     slow = [check for check in last.checks if not check.claim.player.compiled]
     if request.choices.runs or not slow or any(c.claim.test.kind == "tail" for c in slow):
         return request
-    runs = max(FEWEST_RUNS, slow[0].experiments[0].runs // points)
-    return with_runs(request, runs)
+    return with_runs(request, max(FEWEST_RUNS, slow[0].experiments[0].runs // points))
 
 
 def _summary(curve: Sequence[Result], parameter: Parameter) -> SweepCurve:

@@ -22,6 +22,7 @@ from bandits.environments.nonlinear.bowls import Bowl
 from bandits.environments.nonlinear.valleys import Valley
 
 Row: TypeAlias = dict[str, float | str | None]
+_Started: TypeAlias = tuple[Game, "_Listener", Rng, Rng]  # The player's stream, and the world's.
 
 _MOST_SCORES_HELD = 2**18
 _MOST_ROUNDS_HELD = 2000
@@ -61,18 +62,18 @@ def trace(check: Check) -> Iterator[Row]:
 def _rounds(experiment: Experiment, random_term: bool) -> Iterator[tuple[Row, float]]:
     """Only the trial knows how to turn a game's scores into regret, and it does so for a whole
     table at once. So it is called for one stretch of rounds after another, on the same game."""
-    game, played, stretch, horizon = _TracedGame(), 0, 1, experiment.setting.n
+    started, played, stretch, horizon = None, 0, 1, experiment.setting.n
     while played < horizon:
         rounds = np.arange(played + 1, min(played + stretch, horizon) + 1)
-        run = _Stretch(experiment, rounds, game)
+        run = _Stretch(experiment, rounds, started)
         table = experiment.quantity.trial(experiment.player_in(run), experiment.setting, run)
-        if len(game.seen) != len(rounds) or np.size(table) % len(rounds):
+        if len(run.seen) != len(rounds) or np.size(table) % len(rounds):
             raise _NotRoundByRound
         table = np.asarray(table, dtype=float).reshape(len(rounds), -1)
         so_far = (table[:, :-1] if random_term else table).max(axis=1)
-        yield from zip(game.seen, so_far.tolist(), strict=True)
-        played += len(rounds)
-        stretch = max(1, min(2 * stretch, _MOST_ROUNDS_HELD, _MOST_SCORES_HELD // game.width))
+        yield from zip(run.seen, so_far.tolist(), strict=True)
+        started, played = run.started, played + len(rounds)
+        stretch = max(1, min(2 * stretch, _MOST_ROUNDS_HELD, _MOST_SCORES_HELD // run.width))
 
 
 def _rounds_in_stages(
@@ -186,37 +187,28 @@ def _listened(game: Game) -> tuple[Game, _Listener]:
     return game._replace(player=listener), listener
 
 
-class _TracedGame:
-    """The game that the trial set up first, and the streams that it is played with."""
+class _Stretch(Run):
+    """Some rounds of the game that the first stretch started, played with that one's streams.
 
-    def __init__(self) -> None:
-        self._started: tuple[Game, _Listener, Rng, Rng] | None = None
-        self.seen: list[Row] = []
-        self.width = 1
+    Its own streams start afresh, so a trial that draws its instance draws the same one again.
+    """
 
-    def play(self, fresh: Game, run: Run) -> Floats:
-        self._started = self._started or (*_listened(fresh), run.player_rng, run.rng)
-        game, listener, player_rng, world_rng = self._started
+    def __init__(self, experiment: Experiment, rounds: Ints, started: _Started | None) -> None:
+        key = (experiment.stream, 0)
+        super().__init__(experiment.seed, key, rounds, compiled=False, tuned=False)
+        self.started, self.seen, self.width = started, list[Row](), 1
+
+    def play(self, game: Game) -> Floats:
+        self.started = self.started or (*_listened(game), self.player_rng, self.rng)
+        game, listener, player_rng, world_rng = self.started
         self.width, self.seen = game.width(), []
-        table = np.zeros((len(run.checkpoints), self.width))
-        for t, row in zip(run.checkpoints.tolist(), table, strict=True):
+        table = np.zeros((len(self.checkpoints), self.width))
+        for t, row in zip(self.checkpoints.tolist(), table, strict=True):
             listener.seen = dict.fromkeys(listener.seen)  # A round may pass with no move.
             game.play_round(t, player_rng, world_rng)
             game.measure(t, row)
             self.seen.append(listener.seen)
         return table
-
-
-class _Stretch(Run):
-    """Its streams start afresh, so a trial that draws its instance draws the same one again."""
-
-    def __init__(self, experiment: Experiment, rounds: Ints, traced: _TracedGame) -> None:
-        key = (experiment.stream, 0)
-        super().__init__(experiment.seed, key, rounds, compiled=False, tuned=False)
-        self._traced = traced
-
-    def play(self, game: Game) -> Floats:
-        return self._traced.play(game, self)
 
     def play_in_strides(self, game: StridingGame, work: Callable[[int], float]) -> Floats:
         raise _NotRoundByRound

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
 
 import bandits
 from bandits.engine.playing.experiment import Experiment, Outcome
@@ -29,6 +28,8 @@ from bandits.experiments.request import Task
 
 _TASKS_WORTH_PROCESSES = 4
 _MOST_PROCESSES = 8  # Each holds its own compiler in memory.
+
+Drawn = tuple[Record, dict[str, bytes]]  # A theorem's record, and its figure in any formats drawn.
 
 
 @dataclass(frozen=True)
@@ -56,14 +57,9 @@ def working_on(label: str, progress: Progress) -> Iterator[None]:
         progress.end()
 
 
-class Verified(NamedTuple):
-    record: Record
-    figures: dict[str, bytes] | None  # None if they are still to be drawn.
-
-
 def run_tasks(
     tasks: Sequence[Task], workers: Workers, progress: Progress, formats: Sequence[str] = ()
-) -> Iterator[Verified]:
+) -> Iterator[Drawn]:
     """Each task's record, as soon as it is done. Until the last is taken, the work can resume."""
     alpha = FALSE_ALARM_RATE / sum(len(task.checks) for task in tasks)
     labels = [
@@ -73,7 +69,9 @@ def run_tasks(
     processes = min(workers.jobs, available_cores(), len(tasks), _MOST_PROCESSES)
     compiled = all(check.claim.player.compiled for task in tasks for check in task.checks)
     many = processes > 1 and len(tasks) >= _TASKS_WORTH_PROCESSES
-    if many and compiled and workers.scheduler is None and all(map(_is_stock, tasks)):
+    # A user's compiled classes can be compiled only where their file was loaded.
+    built_in = not any(task.theorem.file or task.algorithm for task in tasks)
+    if many and compiled and built_in and workers.scheduler is None:
         # With two threads at least, the last long task can still use an idle core.
         threads = Threads(max(2, workers.jobs // processes))
         do = partial(_run_and_draw, threads, alpha, formats)
@@ -83,25 +81,20 @@ def run_tasks(
             for task, label in zip(tasks, labels, strict=True):
                 with working_on(label, progress):
                     record = run_task(task, runner, alpha, progress)
-                yield Verified(record, None)
+                yield record, {}
     for task in tasks:
         Journal(task.identity).discard()
 
 
-def _is_stock(task: Task) -> bool:
-    """A user's compiled classes can be compiled only where their file was loaded."""
-    return not (task.theorem.file or task.algorithm)
-
-
 def _run_and_draw(
     runner: Runner, alpha: float, formats: Sequence[str], task: Task, progress: Progress
-) -> Verified:
+) -> Drawn:
     record = run_task(task, runner, alpha, progress)
     if not formats:
-        return Verified(record, {})
+        return record, {}
     from bandits.figures.files import render
 
-    return Verified(record, render(record, formats))
+    return record, render(record, formats)
 
 
 def run_task(task: Task, runner: Runner, alpha: float, progress: Progress) -> Record:

@@ -6,33 +6,27 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from bandits.cli.shared import outputs, verdict_table
-from bandits.cli.shared.flags import OutputFlags
-from bandits.cli.shared.standard_streams import print_json
+from bandits.cli.shared import verdict_table
 from bandits.engine.records import proof_text, result_text, sweep_and_hunt
-from bandits.engine.records.record import Record, Result, dumps
+from bandits.engine.records.record import Record, Result
 from bandits.engine.user_io.command_lines import WINDOWS, quoted_words
-from bandits.engine.user_io.console import console, definitions, figures_table, indented
+from bandits.engine.user_io.console import definitions, figures_table, indented
 from bandits.engine.user_io.formatting import count, listing, number, plain
 from bandits.engine.verdicts.evidence import FLAGGED, Verdict
 
 
-def report(record: Record, output: OutputFlags, stem: str) -> None:
-    if not output.as_json:
-        out, (theorem,) = console(), record["theorems"].values()
-        out.print(verdict_table.heading_of(record), style="bold")
-        if record["control"]:
-            out.print(f"Negative control: {theorem['control']}", style="yellow")
-        if other := theorem["algorithm"]:
-            verdict_table.print_substitute(out, other)
-        printers = {"compare": _print_comparison, "sweep": _print_sweep, "hunt": _print_hunt}
-        printers[record["kind"]](out, record)
-        noun = "algorithm" if record["kind"] == "compare" else "check"
-        verdict_table.print_paths(out, record["results"], noun)
-        out.print()
-    outputs.save(output, stem, record)
-    if output.as_json:
-        print_json(dumps(record))
+def print_record(out: Console, record: Record) -> None:
+    (theorem,) = record["theorems"].values()
+    out.print(verdict_table.heading_of(record), style="bold")
+    if record["control"]:
+        out.print(f"Negative control: {theorem['control']}", style="yellow")
+    if other := theorem["algorithm"]:
+        verdict_table.print_substitute(out, other)
+    printers = {"compare": _print_comparison, "sweep": _print_sweep, "hunt": _print_hunt}
+    printers[record["kind"]](out, record)
+    noun = "algorithm" if record["kind"] == "compare" else "check"
+    verdict_table.print_paths(out, record["results"], noun)
+    out.print()
 
 
 def _print_comparison(out: Console, record: Record) -> None:
@@ -72,13 +66,9 @@ def _print_hunt(out: Console, record: Record) -> None:
     for result in results:
         tried = sweep_and_hunt.trials(result)
         _print_claim(out, result, result_text.method(result))
-        spaces = (_space(search["scenario"], search["ranges"]) for search in result["searches"])
+        spaces = "\n".join(_space(each["scenario"], each["ranges"]) for each in result["searches"])
         start = f"{count(len(tried))} instances, from one at ratio {number(tried[0]['ratio'], 2)}"
-        found = [
-            ("searched", "\n".join(spaces)),
-            ("tried", start),
-            ("worst", result_text.place(result)),
-        ]
+        found = [("searched", spaces), ("tried", start), ("worst", result_text.place(result))]
         out.print(indented(definitions(found, "dim")))
         out.print(_table("fresh runs", [count(result["runs"])], [result]))
         if result["note"]:

@@ -100,11 +100,8 @@ class RunFlags:
         from bandits.experiments.request import read_choices
 
         if WINDOWS and (power := re.fullmatch(r"10([2-9]|1[0-5])", self.horizon or "")):
-            print(
-                f"-n is {power[0]}. If you typed 10^{power[1]}, cmd.exe removed the ^; "
-                f"type 1e{power[1]}.",
-                file=sys.stderr,
-            )
+            hint = f"If you typed 10^{power[1]}, cmd.exe removed the ^; type 1e{power[1]}."
+            print(f"-n is {power[0]}. {hint}", file=sys.stderr)
         parameters = read_pairs(self.settings or (), "--set", "alpha=3")
         return read_choices(
             self.horizon, self.runs, self.seed, parameters, plain=self.plain, **switches
@@ -196,9 +193,6 @@ class OutputFlags:
         return [kind for kind in read_formats(self.formats) if kind in TABLE_FORMATS]
 
 
-_GROUPS = (RunFlags, DataFlags, OutputFlags)
-
-
 def read_formats(text: str, known: Sequence[str] = FORMATS) -> list[str]:
     formats = list(dict.fromkeys(word.strip().lstrip(".").lower() for word in text.split(",")))
     for name in formats:
@@ -216,9 +210,8 @@ def with_slides(formats: Sequence[str], slide: bool) -> list[str]:
 def with_groups(command: Callable[..., None]) -> Callable[..., None]:
     """Lets a command take a whole group as one parameter, where Typer would want each flag."""
     declared = inspect.signature(command).parameters
-    groups = {
-        name: each.annotation for name, each in declared.items() if each.annotation in _GROUPS
-    }
+    known = (RunFlags, DataFlags, OutputFlags)
+    groups = {name: each.annotation for name, each in declared.items() if each.annotation in known}
     members = {name: inspect.signature(group).parameters for name, group in groups.items()}
 
     @functools.wraps(command)

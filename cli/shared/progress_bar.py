@@ -12,7 +12,7 @@ from bandits.engine.user_io.formatting import duration
 if TYPE_CHECKING:
     from rich.progress import Progress as Bar
 
-_PATIENCE_SECONDS = 0.7
+_DELAY_SECONDS = 0.7
 
 
 class TerminalProgress(Progress):
@@ -38,7 +38,7 @@ class TerminalProgress(Progress):
                 self._console.print(text, style="dim", soft_wrap=True)
 
     def update(self, fraction: float, seconds_left: float | None) -> None:
-        if not self._console.is_terminal or monotonic() - self._started < _PATIENCE_SECONDS:
+        if not self._console.is_terminal or monotonic() - self._started < _DELAY_SECONDS:
             return
         bar = self._bar = self._bar or self._new_bar()
         left = "" if seconds_left is None else f"{duration(seconds_left)} left"

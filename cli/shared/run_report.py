@@ -22,12 +22,10 @@ from bandits.engine.verdicts.evidence import FALSE_ALARM_RATE
 from bandits.experiments.proof import plan_proofs, run_proofs
 from bandits.experiments.request import Request, Task
 from bandits.experiments.user_code.own_theorem import find_theorem
-from bandits.experiments.verify import Workers, run_tasks, working_on
+from bandits.experiments.verify import Drawn, Workers, run_tasks, working_on
 from bandits.figures.tables import departures, table
 from bandits.theorems.catalogue import all_theorems, in_chapters
 from bandits.theorems.proofs.finding import has_proof, why_no_proof
-
-Drawn = tuple[Record, dict[str, bytes]]  # One theorem's record, and its figure in each format.
 
 
 def gather(
@@ -72,7 +70,7 @@ def write_report(
     workers: Workers,
     page: Path,
     kinds: Sequence[str],
-    proofs: bool = True,
+    proofs: bool,
 ) -> list[Result]:
     """Returns the results that had to be run. A theorem that is run has its proof run too."""
     tables = {page.with_suffix(f".{kind}"): kind for kind in kinds if kind in TABLE_FORMATS}
@@ -84,20 +82,17 @@ def write_report(
     old = list(_redrawn(reused, formats))
     new = list(_run(tasks, workers, page.parent, formats)) if tasks else []
     counted = f"{len(old)} reused, {len(new)} run"
-    unproved = {t.id: _where_the_proof_is(t) for t in all_theorems()}
+    how = "`bandits proof {}` runs the proof, link by link."
+    unproved = {t.id: how.format(t.id) if has_proof(t) else why_no_proof(t) for t in all_theorems()}
     reproved = {_id(part) for part in reused if departures(part) == ["proof"]}
-    to_prove = [
-        t for t in tasks if proofs and has_proof(t.theorem) and t.theorem.id not in reproved
-    ]
+    provable = [task for task in tasks if proofs and has_proof(task.theorem)]
+    to_prove = [task for task in provable if task.theorem.id not in reproved]
     for task in to_prove:
         try:
             new.append(_proved(task, workers, page.parent, formats, len(to_prove)))
         except InputError as refusal:  # A size that suits the theorem may not suit its proof.
             unproved[task.theorem.id] = f"The proof was not run. {refusal}"
-    order = {theorem.id: place for place, theorem in enumerate(all_theorems())}
-    drawn = sorted(
-        old + new, key=lambda d: (order.get(_id(d[0]), len(order)), _id(d[0]), _place(d[0]))
-    )
+    drawn = sorted(old + new, key=lambda each: _place(each[0]))
     parts = [part for part, _ in drawn]
 
     from bandits.figures import report
@@ -133,16 +128,11 @@ def _stem(part: Record) -> str:
     return file_stem(_id(part) + re.sub(r"[^\w-]", "", kind), part["control"], part["as_printed"])
 
 
-def _place(part: Record) -> tuple[int, list[str]]:
-    """A theorem's usual verification, then its proofs, then the rest."""
-    unusual = departures(part)
-    return 1 if part["kind"] == "proof" else 2 if unusual else 0, unusual
-
-
-def _where_the_proof_is(theorem: Theorem) -> str:
-    if has_proof(theorem):
-        return f"`bandits proof {theorem.id}` runs the proof, link by link."
-    return why_no_proof(theorem)
+def _place(part: Record) -> tuple[int, str, int, list[str]]:
+    """In the survey's order: a theorem's usual verification, then its proofs, then the rest."""
+    ids, unusual = [*(theorem.id for theorem in all_theorems()), _id(part)], departures(part)
+    kind = 1 if part["kind"] == "proof" else 2 if unusual else 0
+    return ids.index(_id(part)), _id(part), kind, unusual
 
 
 def _proved(
@@ -177,8 +167,7 @@ def _records(path: Path) -> Iterator[Record | CheckRecord]:
 
 
 def _redrawn(parts: Sequence[Record], formats: Sequence[str]) -> Iterator[Drawn]:
-    progress = TerminalProgress()
-    with working_on("drawing", progress):
+    with working_on("drawing", progress := TerminalProgress()):
         for done, part in enumerate(parts):
             progress.update(done / len(parts), None)
             yield part, outputs.exports(part, formats)

@@ -1,4 +1,4 @@
-"""Keeps the state of standard output from changing a command's work, and `--json` whole."""
+"""Lets a command finish when its output fails, and keeps other text out of `--json`."""
 
 import contextlib
 import errno

@@ -9,10 +9,12 @@ from rich.text import Text
 
 from bandits.engine.playing.run import PLAIN
 from bandits.engine.records import result_text
+from bandits.engine.records.finding import finding
 from bandits.engine.records.record import Record, Result
 from bandits.engine.user_io.console import definitions, figures_table
 from bandits.engine.user_io.formatting import count, listing, number, plain
 from bandits.engine.verdicts.evidence import FLAGGED, PASSED
+from bandits.figures import terminal_chart
 
 _MOST_PULLED = 3
 
@@ -46,17 +48,20 @@ def print_verdicts(out: Console, record: Record) -> None:
     if results[0]["scenario"] == "own":
         _print_most_pulled(out, results[0])
     out.print()
+    terminal_chart.print_result(out, record)
 
 
 def print_summary(out: Console, record: Record) -> None:
-    decisive = [result for result in record["results"] if result["decisive"]]
-    checks = f"{len(decisive)} checks: {counted_verdicts(decisive)}"
-    out.print(f"\n{len(record['theorems'])} results, {checks}", style="bold")
-    if flagged := dict.fromkeys(r["id"] for r in decisive if r["verdict"] in FLAGGED):
-        out.print(f"Flagged: {listing(flagged, most=len(flagged))}", style="red")
-    passes = (r for r in decisive if (r["test"], r["verdict"]) == ("mean", "holds"))
-    if means := [result["certified"] for result in passes]:
-        out.print(f"Of {len(means)} passes on means, {sum(means)} are distribution-free.")
+    if len(record["theorems"]) > 1:
+        decisive = [result for result in record["results"] if result["decisive"]]
+        checks = f"{len(decisive)} checks: {counted_verdicts(decisive)}"
+        out.print(f"\n{len(record['theorems'])} results, {checks}", style="bold")
+        if flagged := dict.fromkeys(r["id"] for r in decisive if r["verdict"] in FLAGGED):
+            out.print(f"Flagged: {listing(flagged, most=len(flagged))}", style="red")
+        passes = (r for r in decisive if (r["test"], r["verdict"]) == ("mean", "holds"))
+        if means := [result["certified"] for result in passes]:
+            out.print(f"Of {len(means)} passes on means, {sum(means)} are distribution-free.")
+    out.print(f"\n{finding(record)}", style="bold")
 
 
 def counted_verdicts(results: Iterable[Result]) -> str:
