@@ -44,25 +44,14 @@ def _is_ours_or_pythons(module: str) -> bool:
 
 def methods(cls: type) -> dict[str, FunctionType]:
     """The methods written in a class's body, without those that `NamedTuple` adds."""
-    return {
-        name: member
-        for name, member in vars(cls).items()
-        if isinstance(member, FunctionType) and not _is_automatic(name)
-    }
-
-
-def _is_automatic(name: str) -> bool:
-    return name.startswith("__") or name in _ADDED_BY_NAMED_TUPLE
+    return {name: member for name, member in _body(cls).items() if isinstance(member, FunctionType)}
 
 
 def _body(cls: type) -> dict[str, object]:
     """Its methods of every sort, its properties and its constants."""
-    fields = getattr(cls, "_fields", ())
-    return {
-        name: member
-        for name, member in vars(cls).items()
-        if name not in fields and not _is_automatic(name)
-    }
+    added = {*getattr(cls, "_fields", ()), *_ADDED_BY_NAMED_TUPLE}
+    names = (name for name in vars(cls) if name not in added and not name.startswith("__"))
+    return {name: vars(cls)[name] for name in names}
 
 
 def _parts(value: object, seen: dict[int, type | FunctionType]) -> Iterator[str | bytes]:
@@ -75,9 +64,8 @@ def _parts(value: object, seen: dict[int, type | FunctionType]) -> Iterator[str 
             yield from _parts((value.__bases__, _body(value)), seen)
         else:
             enclosed = [cell.cell_contents for cell in value.__closure__ or ()]
-            yield from _parts(
-                (value.__code__, value.__defaults__, value.__kwdefaults__, enclosed), seen
-            )
+            defaults = value.__defaults__, value.__kwdefaults__
+            yield from _parts((value.__code__, *defaults, enclosed), seen)
             yield from _parts(_looked_up(value.__code__, value.__globals__), seen)
     elif isinstance(value, CodeType):
         yield value.co_code

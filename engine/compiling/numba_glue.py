@@ -62,10 +62,8 @@ def _expose_method(method):
         return method
 
     choose.__signature__ = inspect.signature(method)  # type: ignore[attr-defined]
-    alias = f"{method.__name__}_{next(_serial)}"
-    overload_method(types.BaseNamedTuple, alias, jit_options=_options_for(method), strict=False)(
-        choose
-    )
+    alias, options = f"{method.__name__}_{next(_serial)}", _options_for(method)
+    overload_method(types.BaseNamedTuple, alias, jit_options=options, strict=False)(choose)
     return alias
 
 
@@ -91,14 +89,12 @@ def _without_owner(context, builder, kind, value):
     return value
 
 
-def _type_borrow(_, kind):
+@intrinsic
+def _borrow(_, kind):
     def generate(context, builder, _, arguments):
         return _without_owner(context, builder, kind, arguments[0])
 
     return kind(kind), generate
-
-
-_borrow = intrinsic(_type_borrow)
 
 
 @overload(borrowed, jit_options=_OPTIONS)

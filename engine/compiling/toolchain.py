@@ -33,11 +33,8 @@ def toolchain() -> tuple[object, ...]:
     sources = sorted(Path(__file__).parent.rglob("*.py"))
     compilers = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()
     python = sys.version, sysconfig.get_config_var("EXT_SUFFIX"), object.__basicsize__
-    switches = sorted(
-        pair
-        for pair in os.environ.items()
-        if pair[0].startswith("NUMBA_") and "CACHE" not in pair[0]
-    )
+    every = sorted(os.environ.items())
+    switches = [pair for pair in every if pair[0].startswith("NUMBA_") and "CACHE" not in pair[0]]
     return compilers, python, llvmlite.__version__, np.__version__, switches
 
 

@@ -143,11 +143,8 @@ class Assembly:
         self.begin(after)
 
     def type_of(self, kind: type, varying: bool) -> str:
-        if varying:
-            return (
-                f"<{self.width} x {_SCALARS[int if kind is bool and not self.is_wide else kind]}>"
-            )
-        return _SCALARS[kind]
+        scalar = _SCALARS[int if varying and kind is bool and not self.is_wide else kind]
+        return f"<{self.width} x {scalar}>" if varying else scalar
 
     def typed(self, value: Number) -> str:
         return f"{self.type_of(value.kind, value.varying)} {value.text}"
@@ -183,9 +180,8 @@ class Assembly:
             return Number(f"splat ({self.typed(value)})", kind, True)
         first = self.let(f"insertelement {vector} poison, {self.typed(value)}, i32 0")
         order = f"<{self.width} x i32> zeroinitializer"
-        return Number(
-            self.let(f"shufflevector {vector} {first}, {vector} poison, {order}"), kind, True
-        )
+        every = self.let(f"shufflevector {vector} {first}, {vector} poison, {order}")
+        return Number(every, kind, True)
 
     def alike(
         self, values: Sequence[Operand], least: type = bool, varying: bool = False

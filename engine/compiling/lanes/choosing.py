@@ -29,16 +29,13 @@ def _permuted(code: Assembly, index: Number, options: Sequence[Number]) -> Numbe
     kind = options[0].kind
     low, high = (code.typed(_vector(code, kind, options[at : at + WIDE])) for at in (0, WIDE))
     name = f"llvm.x86.avx512.vpermi2var.{'pd' if kind is float else 'q'}.512"
-    return Number(
-        code.call(code.type_of(kind, True), name, low, code.typed(index), high), kind, True
-    )
+    found = code.call(code.type_of(kind, True), name, low, code.typed(index), high)
+    return Number(found, kind, True)
 
 
 def gathered(code: Assembly, kind: type, addresses: Iterable[str]) -> Number:
-    scalar = code.type_of(kind, False)
-    return _vector(
-        code, kind, (Number(code.let(f"load {scalar}, ptr {a}"), kind) for a in addresses)
-    )
+    loads = (code.let(f"load {code.type_of(kind, False)}, ptr {each}") for each in addresses)
+    return _vector(code, kind, (Number(each, kind) for each in loads))
 
 
 def scatter(code: Assembly, value: Number, addresses: Iterable[str]) -> None:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from bandits.engine.compiling.lanes.assembly import Assembly, Number, Operand, Size, number, widest
 from bandits.engine.compiling.lanes.memory import Facts, Mask, Variable
 
-_LONGEST_UNROLLED = 16
+_MOST_UNROLLED = 16
 
 
 class Scope:
@@ -37,11 +37,10 @@ class Flow:
         """Set a variable. The lanes in `live` that are now masked keep their value."""
         mask = None if self.mask is live else self.mask
         known = self.variables.get(key)
-        kind, varying = self.facts.get(key) or (
-            (known.kind, known.varying) if known else (bool, False)
-        )
+        so_far = (known.kind, known.varying) if known else (bool, False)
+        kind, varying = self.facts.get(key) or so_far
         needed = widest(kind, number(value).kind), varying or number(value).varying or bool(mask)
-        if not known or needed != (known.kind, known.varying):
+        if not known or needed != so_far:
             if known:
                 self.facts[key] = needed
             self.variables[key] = Variable(self.code, *needed)
@@ -97,11 +96,7 @@ class Flow:
         self, key: Hashable, start: Size, stop: Size, step: int, body: Callable[[Size], None]
     ) -> None:
         """A loop over a range."""
-        if (
-            isinstance(start, int)
-            and isinstance(stop, int)
-            and abs(stop - start) <= _LONGEST_UNROLLED
-        ):
+        if isinstance(start, int) and isinstance(stop, int) and abs(stop - start) <= _MOST_UNROLLED:
             self._unrolled(range(start, stop, step), body)
             return
         self.assign((key, "counter"), start, self.mask)

@@ -17,9 +17,8 @@ def subscripted(flow: Flow, array: Array, index: Size | slice, place: str) -> Ar
     code, length = flow.code, array.shape[0]
     if isinstance(index, slice):
         start = _clipped(code, index.start or 0, length)
-        return array.sliced(
-            start, length if index.stop is None else _clipped(code, index.stop, length)
-        )
+        stop = length if index.stop is None else _clipped(code, index.stop, length)
+        return array.sliced(start, stop)
     if isinstance(index := _whole(index), int) and index < 0:
         index = index + length if isinstance(length, int) else code.apply("add", length, index)
     if isinstance(index, int) and isinstance(length, int) and 0 <= index < length:

@@ -1,7 +1,6 @@
 """Flattens a loop's arguments into a list of leaves, and rebuilds them inside the compiled code."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import starmap
 from operator import attrgetter
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
@@ -113,10 +112,6 @@ class Layout(NamedTuple):
     thorough: bool  # Slower to compile, and quicker to run.
     checked: bool  # Whether every index is compared with its array's length.
 
-    @property
-    def classes(self) -> list[type]:
-        return [node[0] for node in self.outline if isinstance(node, tuple)]
-
 
 def rebuilt(layout: Layout, flow: Flow) -> tuple[Any, list[Generator | LocalArray]]:
     """The arguments as the translator sees them, and those that must be closed at the end.
@@ -126,9 +121,8 @@ def rebuilt(layout: Layout, flow: Flow) -> tuple[Any, list[Generator | LocalArra
     code = flow.code
 
     def load(kind: str, start: str, position: int) -> str:
-        return code.let(
-            f"load {kind}, ptr {code.let(f'getelementptr i64, ptr {start}, i64 {position}')}"
-        )
+        address = code.let(f"getelementptr i64, ptr {start}, i64 {position}")
+        return code.let(f"load {kind}, ptr {address}")
 
     def array_at(position: int, leaf: Leaf, kind: type) -> Array:
         header = load("ptr", "%words", position)
@@ -157,5 +151,5 @@ def rebuilt(layout: Layout, flow: Flow) -> tuple[Any, list[Generator | LocalArra
             return values[node]
         return tuple.__new__(node[0], [tree(nodes) for _ in range(node[1])])
 
-    values = list(starmap(value_of, enumerate(layout.leaves, 1)))
+    values = [value_of(position, leaf) for position, leaf in enumerate(layout.leaves, 1)]
     return tree(iter(layout.outline)), [v for v in values if isinstance(v, Generator | LocalArray)]

@@ -2,7 +2,7 @@
 
 import ast
 import math
-from collections.abc import Callable, Sized
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial, reduce
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from bandits.engine.compiled import borrowed, in_any_run, inlined, rarely
 from bandits.engine.compiling.lanes import UnsupportedError, elementary
-from bandits.engine.compiling.lanes.assembly import Number, Operand, Size, number
+from bandits.engine.compiling.lanes.assembly import Number, Operand, number
 from bandits.engine.compiling.lanes.c_calls import c_function
 from bandits.engine.compiling.lanes.flow import Flow
 from bandits.engine.compiling.lanes.memory import Array
@@ -34,10 +34,6 @@ def fail(flow: Flow, exception: type[BaseException], message: str) -> None:
     code.do(f"store ptr @{name}, ptr %words\nret i64 0\n{code.new_label()}:")
 
 
-def _length(flow: Flow, sized: Array | Sized) -> Size:
-    return sized.shape[0] if isinstance(sized, Array) else len(sized)
-
-
 def _extreme(beats: type, flow: Flow, *values: Operand) -> Operand:
     if len(values) < 2:
         raise UnsupportedError("the extreme of an array")
@@ -51,7 +47,7 @@ def _absolute(flow: Flow, value: Operand) -> Operand:
 
 
 BUILT_IN: dict[object, Callable[..., object]] = {
-    len: _length,
+    len: lambda flow, x: x.shape[0] if isinstance(x, Array) else len(x),
     abs: _absolute,
     max: partial(_extreme, ast.Gt),
     min: partial(_extreme, ast.Lt),

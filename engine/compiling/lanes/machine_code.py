@@ -25,15 +25,6 @@ Loop = Callable[..., object]
 Entry = Callable[[int, int, int], int]  # Takes the words' address and the loop's two integers.
 _ENTRY = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64, ctypes.c_int64)
 _CHECKSUM_BYTES = 32
-_FEW_PASSES = (
-    "sroa",
-    "sccp",
-    "simplify_cfg",
-    "sroa",
-    "loop_rotate",
-    "aggressive_dce",
-    "simplify_cfg",
-)
 
 _lock = threading.Lock()
 _ready: dict[tuple[Loop, Layout], Entry | str] = {}  # A string says why there is no entry.
@@ -65,9 +56,8 @@ def translated(loop: Loop, layout: Layout) -> str:
         return f"i64 {0 if result is None else result.text}"
 
     code = settled_code(layout.lanes, layout.width, layout.checked, write)
-    return "\n".join(
-        [*code.declarations.values(), code.definition("i64 @play(ptr %words, i64 %a, i64 %b)")]
-    )
+    play = code.definition("i64 @play(ptr %words, i64 %a, i64 %b)")
+    return "\n".join([*code.declarations.values(), play])
 
 
 @cache
@@ -105,10 +95,11 @@ def _machine() -> llvm.TargetMachine:
 
 
 def _object_code(loop: Loop, layout: Layout) -> bytes:
-    if not all(map(is_ours, layout.classes)):
+    classes = [node[0] for node in layout.outline if isinstance(node, tuple)]
+    if not all(map(is_ours, classes)):
         raise UnsupportedError("a class that is not ours")
     versions = toolchain(), llvm.get_process_triple(), _processor()
-    digest = fingerprint(loop, layout.classes, repr(layout), versions, sorted(addresses()))
+    digest = fingerprint(loop, classes, repr(layout), versions, sorted(addresses()))
     path = cache_folder() / "compiled" / f"{digest}.lanes"
     with contextlib.suppress(OSError):
         stored = path.read_bytes()
@@ -133,8 +124,13 @@ def _assembled(text: str, layout: Layout) -> bytes:
     else:
         # LLVM's usual passes would shrink masks to bits, and then spend the round widening them.
         passes = llvm.create_new_module_pass_manager()
-        for name in _FEW_PASSES:
-            getattr(passes, f"add_{name}_pass")()
+        passes.add_sroa_pass()
+        passes.add_sccp_pass()
+        passes.add_simplify_cfg_pass()
+        passes.add_sroa_pass()
+        passes.add_loop_rotate_pass()
+        passes.add_aggressive_dce_pass()
+        passes.add_simplify_cfg_pass()
     passes.run(module, builder)
     return bytes(machine.emit_object(module))
 

@@ -24,11 +24,8 @@ Facts = dict[Hashable, Any]  # What writing the code has shown of its variables,
 class Variable:
     def __init__(self, code: Assembly, kind: type, varying: bool) -> None:
         self.code, self.kind, self.varying = code, kind, varying
+        self._type = code.type_of(kind, varying)
         self.address = code.on_stack(f"[{code.parts if varying else 1} x {self._type}]")
-
-    @property
-    def _type(self) -> str:
-        return self.code.type_of(self.kind, self.varying)
 
     def _place(self) -> str:
         if not self.varying:
@@ -47,9 +44,8 @@ class Variable:
 
     def lane(self, index: str | int) -> str:
         """The address of one lane's number."""
-        return self.code.let(
-            f"getelementptr i64, ptr {self.address}, i64 {index if self.varying else 0}"
-        )
+        offset = index if self.varying else 0
+        return self.code.let(f"getelementptr i64, ptr {self.address}, i64 {offset}")
 
 
 def spilled(code: Assembly, value: Operand) -> Variable:
@@ -104,13 +100,11 @@ class Array:
         if self.choice or number(start).varying or number(stop).varying:
             raise UnsupportedError("a slice that differs between runs")
         code, rest = self.code, self.shape[1:]
-        length: Size
         if isinstance(start, int) and isinstance(stop, int):
-            length = max(0, stop - start)
+            length: Size = max(0, stop - start)
         else:
-            length = code.select(
-                code.compare(ast.Lt, start, stop), code.apply("sub", stop, start), 0
-            )
+            is_filled = code.compare(ast.Lt, start, stop)
+            length = code.select(is_filled, code.apply("sub", stop, start), 0)
         return replace(self.moved_by(reduce(self._times, rest, start)), shape=(length, *rest))
 
     def moved_by(self, elements: Size) -> "Array":
@@ -121,11 +115,9 @@ class Array:
     def read(self, mask: Mask) -> Number:
         code = self.code
         if not self.choice:
-            value = code.let(
-                f"load {code.type_of(self.kind, self.varying)}, ptr {self._place()}, align 8"
-            )
-            return Number(value, self.kind, self.varying)
-        if options := self._options():
+            load = f"load {code.type_of(self.kind, self.varying)}, ptr {self._place()}, align 8"
+            return Number(code.let(load), self.kind, self.varying)
+        if options := self._options(self.choice):
             return chosen(code, self.choice.at, [each.read(None) for each in options])
         return gathered(code, self.kind, self._addresses(self.choice, mask))
 
@@ -137,7 +129,7 @@ class Array:
     ) -> None:
         """Set the element to new(old)."""
         code = self.code
-        if self.choice and (options := self._options()):
+        if self.choice and (options := self._options(self.choice)):
             for i, option in enumerate(options):
                 here = code.compare(ast.Eq, self.choice.at, i)
                 option.change(new, code.apply("and", mask, here) if mask else here)
@@ -156,10 +148,9 @@ class Array:
         else:
             code.do(f"store {code.typed(value)}, ptr {self._place()}, align 8")
 
-    def _options(self) -> list["Array"]:
+    def _options(self, choice: Choice) -> list["Array"]:
         """Where lanes choose among few elements, blending them all is quicker than a gather."""
-        assert self.choice
-        options, stride = self.choice.options, self.choice.stride
+        options, stride = choice.options, choice.stride
         if not (options <= _MOST_TO_BLEND[self.code.is_wide] and isinstance(stride, int)):
             return []
         return [replace(self, choice=None).moved_by(i * stride) for i in range(options)]

@@ -2,7 +2,6 @@
 
 import builtins
 import ctypes
-import struct
 from collections.abc import Sequence
 from copy import copy
 from itertools import combinations
@@ -13,6 +12,7 @@ from numpy.typing import NDArray
 
 from bandits.engine.compiling.lanes import OutsideArrayError, UnsupportedError
 from bandits.engine.compiling.lanes.assembly import KINDS
+from bandits.engine.compiling.lanes.elementary import bits_of
 from bandits.engine.compiling.lanes.layout import Flat, Layout, Leaf
 from bandits.engine.compiling.lanes.machine_code import Entry, Loop, entry_for, vector_width
 
@@ -84,7 +84,7 @@ def _lanes_first(block: Numbers) -> Numbers:
 
 def _word(value: Any) -> int:
     if isinstance(value, float):
-        return int(struct.unpack("q", struct.pack("d", value))[0])
+        return bits_of(value)
     if isinstance(value, np.random.Generator):
         return int(value.bit_generator.ctypes.bit_generator.value)
     return int(value)

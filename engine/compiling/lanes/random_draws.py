@@ -60,9 +60,8 @@ class Generator:
         sign = code.apply("shl", code.apply("lshr", word, 8), 63)
         signed = code.apply("xor", code.cast("bitcast", size, int), sign)
         result = spilled(code, code.cast("bitcast", signed, float))
-        inside = code.compare(
-            ast.Lt, height, self._table("cores", ki_double).part(layer).read(None)
-        )
+        core = self._table("cores", ki_double).part(layer).read(None)
+        inside = code.compare(ast.Lt, height, core)
         with flow.where(inside, cheap=True):
             self._step(word)
         with flow.where(code.negation(inside)):
@@ -131,9 +130,6 @@ class Generator:
 
     def _table(self, name: str, values: NDArray[np.number]) -> Array:
         words = ", ".join(f"i64 {word}" for word in values.view(np.int64))
-        self._code.declarations[name] = (
-            f"@{name} = private constant [{len(values)} x i64] [{words}]"
-        )
-        return Array(
-            self._code, f"@{name}", float if values.dtype == float else int, (len(values),), False
-        )
+        code, size = self._code, len(values)
+        code.declarations[name] = f"@{name} = private constant [{size} x i64] [{words}]"
+        return Array(code, f"@{name}", float if values.dtype == float else int, (size,), False)

@@ -101,11 +101,8 @@ def _uses(
 def _home(uses: list[_Use]) -> int | None:
     if all(use.counts for use in uses) or not any(use.assigns for use in uses):
         return None
-    shared: list[int] = [
-        blocks[0]
-        for blocks in zip(*(u.blocks for u in uses), strict=False)
-        if len(set(blocks)) == 1
-    ]
+    levels = zip(*(use.blocks for use in uses), strict=False)
+    shared: list[int] = [blocks[0] for blocks in levels if len(set(blocks)) == 1]
     if not (uses[0].assigns and uses[0].blocks[-1] == shared[-1]):
         return shared[0]  # It may carry a value from one pass of a loop to the next.
     return shared[-1] if any(u.assigns and u.blocks[-1] != shared[-1] for u in uses) else None

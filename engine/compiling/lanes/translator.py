@@ -6,10 +6,9 @@ import inspect
 import operator
 from collections.abc import Callable, Hashable
 from contextlib import suppress
-from dataclasses import dataclass, field
 from functools import partial
 from types import FunctionType, MethodType, ModuleType
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, TypeAlias
 
 from bandits.engine.compiling.lanes import UnsupportedError, is_ours
 from bandits.engine.compiling.lanes.assembly import Number
@@ -51,66 +50,44 @@ def call(
         return handler(flow, *values, **named)
     if values and isinstance(values[0], Generator) and function in vars(Generator).values():
         return function(*values, **named)
-    if not is_ours(function):
-        raise UnsupportedError(f"a call of {function!r}")
-    if isinstance(function, type) and issubclass(function, tuple):
+    if is_ours(function) and isinstance(function, type) and issubclass(function, tuple):
         return function(*values, **named)
-    if not isinstance(function, FunctionType):
+    if not (is_ours(function) and isinstance(function, FunctionType)):
         raise UnsupportedError(f"a call of {function!r}")
     arguments = inspect.signature(function).bind(*values, **named)
     arguments.apply_defaults()
     with flow.scope() as scope:
         frame = _Frame(flow, place, function, scope)
-        frame.run(arguments.arguments)
+        for name, value in arguments.arguments.items():
+            frame.bind(name, value)
+        frame.block(frame.syntax.body)
     return frame.result() if frame.result else None
 
 
 def _out_of_line(flow: Flow, function: Meaning, argument: Meaning) -> Number:
     """One copy of a function from floats to floats, as many copies would be slow to compile."""
     code, name = flow.code, f"our_{function.__name__}"
+
+    def write(inner: Flow) -> str:
+        return f"double {call(inner, (), function, Number('%x', float)).text}"
+
     if name not in code.declarations:
-        inner = settled_code(
-            1,
-            1,
-            code.checked,
-            lambda own: f"double {call(own, (), function, Number('%x', float)).text}",
-        )
+        inner = settled_code(1, 1, code.checked, write)
         code.declarations |= inner.declarations
         code.declarations[name] = inner.definition(f"internal double @{name}(double %x)")
-    return Number(
-        code.let(f"call double @{name}({code.typed(code.convert(argument, float))})"), float
-    )
+    x = code.typed(code.convert(argument, float))
+    return Number(code.let(f"call double @{name}({x})"), float)
 
 
-class _Branch(NamedTuple):
-    """One side of a choice between expressions."""
-
-    value: Callable[[], Meaning]  # Writes its code.
-    cheap: bool
-
-
-def _constant(value: bool) -> _Branch:
-    return _Branch(lambda: value, True)
-
-
-@dataclass
 class _Frame:
     """One call."""
 
-    flow: Flow
-    place: Hashable
-    function: FunctionType
-    scope: Scope
-    meanings: dict[str, Meaning] = field(default_factory=dict)
-    masks: dict[int, Mask] = field(default_factory=dict)  # At each open block's current statement.
-    result: Callable[[], Meaning] | None = None  # Reads the returned value.
-
-    def run(self, arguments: dict[str, Meaning]) -> None:
-        self.code, self.syntax = self.flow.code, syntax_of(self.function)
-        self.masks[id(self.syntax.body)] = self.flow.mask
-        for name, value in arguments.items():
-            self.bind(name, value)
-        self.block(self.syntax.body)
+    def __init__(self, flow: Flow, place: Hashable, function: FunctionType, scope: Scope) -> None:
+        self.flow, self.place, self.function, self.scope = flow, place, function, scope
+        self.code, self.syntax = flow.code, syntax_of(function)
+        self.meanings: dict[str, Meaning] = {}
+        self.masks = {id(self.syntax.body): flow.mask}  # At each open block's current statement.
+        self.result: Callable[[], Meaning] | None = None  # Reads the returned value.
 
     def block(self, statements: list[ast.stmt]) -> None:
         flow, scope, end = self.flow, self.flow.scopes[-1], self.code.new_label()
@@ -149,10 +126,8 @@ class _Frame:
 
     def fill(self, key: Hashable, part: Array, value: Meaning) -> None:
         if part.shape:
-            rows = 0, part.shape[0], 1
-            self.flow.count(
-                (self.place, key), *rows, lambda i: self.fill((key, 0), part.part(i), value)
-            )
+            loop, rows = (self.place, key), part.shape[0]
+            self.flow.count(loop, 0, rows, 1, lambda i: self.fill((key, 0), part.part(i), value))
         else:
             part.write(value, self.flow.mask)
 
@@ -172,17 +147,19 @@ class _Frame:
             self.store(target, value)
 
     def visit_AugAssign(self, node: ast.AugAssign) -> None:
-        if isinstance(node.target, ast.Subscript):
-            part = self.part(node.target)  # Once, as its index may draw a random number.
-            if not isinstance(part, Array) or part.shape:
-                raise UnsupportedError(f"an update of {ast.unparse(node.target)}")
-            if is_cheap(node.value) and not isinstance(node.op, ast.Div):  # It changes no array.
-                change = partial(self.operate, type(node.op), right=self.visit(node.value))
-                part.change(change, self.flow.mask)
-            else:
-                part.write(self.combine(node, self.value_of(part), node.value), self.flow.mask)
+        kind = type(node.op)
+        if not isinstance(node.target, ast.Subscript):
+            old = self.visit(node.target)
+            self.store(node.target, self.operate(kind, old, self.visit(node.value)))
+            return
+        part = self.part(node.target)  # Once, as its index may draw a random number.
+        if not isinstance(part, Array) or part.shape:
+            raise UnsupportedError(f"an update of {ast.unparse(node.target)}")
+        if is_cheap(node.value) and kind is not ast.Div:  # It changes no array.
+            part.change(partial(self.operate, kind, right=self.visit(node.value)), self.flow.mask)
         else:
-            self.store(node.target, self.combine(node, self.visit(node.target), node.value))
+            new = self.operate(kind, self.value_of(part), self.visit(node.value))
+            part.write(new, self.flow.mask)
 
     def visit_If(self, node: ast.If) -> None:
         if isinstance(test := self.visit(node.test), bool):
@@ -273,10 +250,8 @@ class _Frame:
     def visit_Name(self, node: ast.Name) -> Meaning:
         if variable := self.flow.variables.get((self.place, node.id)):
             return variable.read()
-        is_local = node.id in (
-            *self.function.__code__.co_varnames,
-            *self.function.__code__.co_freevars,
-        )
+        code = self.function.__code__
+        is_local = node.id in (*code.co_varnames, *code.co_freevars)
         for names in [self.meanings] if is_local else [self.function.__globals__, vars(builtins)]:
             if node.id in names:
                 return names[node.id]
@@ -286,19 +261,15 @@ class _Frame:
         owner = self.visit(node.value)
         is_property = isinstance(getattr(type(owner), node.attr, None), property)
         is_open = isinstance(owner, tuple | ModuleType | Generator) and not is_property
-        if (is_open and hasattr(owner, node.attr)) or (
-            isinstance(owner, Array) and node.attr == "shape"
-        ):
+        is_shape = isinstance(owner, Array) and node.attr == "shape"
+        if is_shape or (is_open and hasattr(owner, node.attr)):
             return getattr(owner, node.attr)
         raise UnsupportedError(f"the attribute {node.attr}")
 
     def part(self, node: ast.Subscript) -> Meaning:
         whole, index = self.visit(node.value), self.visit(node.slice)
-        if (
-            isinstance(whole, tuple)
-            and isinstance(index, int)
-            and -len(whole) <= index < len(whole)
-        ):
+        is_member = isinstance(whole, tuple) and isinstance(index, int)
+        if is_member and -len(whole) <= index < len(whole):
             return whole[index]
         if not isinstance(whole, Array):
             raise UnsupportedError(f"the subscript {ast.unparse(node)}")
@@ -320,9 +291,6 @@ class _Frame:
         named = {str(each.arg): self.visit(each.value) for each in node.keywords}
         return call(self.flow, (self.place, node), function, *values, **named)
 
-    def combine(self, node: ast.BinOp | ast.AugAssign, left: Meaning, right: ast.expr) -> Meaning:
-        return self.operate(type(node.op), left, self.visit(right))
-
     def operate(self, kind: type, left: Meaning, right: Meaning) -> Meaning:
         if kind in _ON_CONSTANTS and all(isinstance(each, int | float) for each in (left, right)):
             with suppress(ArithmeticError):  # Such as 1/0, which is left to the machine code.
@@ -335,7 +303,7 @@ class _Frame:
         return operate(kind, left, right)
 
     def visit_BinOp(self, node: ast.BinOp) -> Meaning:
-        return self.combine(node, self.visit(node.left), node.right)
+        return self.operate(type(node.op), self.visit(node.left), self.visit(node.right))
 
     def visit_UnaryOp(self, node: ast.UnaryOp) -> Meaning:
         value = self.visit(node.operand)
@@ -346,48 +314,40 @@ class _Frame:
         return self.code.negative(value) if isinstance(value, Number) else -value
 
     def visit_Compare(self, node: ast.Compare) -> Meaning:
-        return self.chain(self.visit(node.left), node.ops, node.comparators)
-
-    def chain(self, left: Meaning, signs: list[ast.cmpop], operands: list[ast.expr]) -> Meaning:
         """In `a < b < c`, b is evaluated once, and c only where a < b."""
-        right = self.visit(operands[0])
-        holds = self.operate(type(signs[0]), left, right)
-        if len(signs) == 1:
+        left, right = self.visit(node.left), self.visit(node.comparators[0])
+        holds = self.operate(type(node.ops[0]), left, right)
+        if len(node.ops) == 1:
             return holds
-        rest = partial(self.chain, right, signs[1:], operands[1:])
-        branches = _Branch(rest, is_cheap(*operands[1:])), _constant(False)
-        return self.either(operands[1], holds, *branches)
+        rest = ast.Compare(ast.Constant(right), node.ops[1:], node.comparators[1:])
+        return self.either(node.comparators[1], holds, rest, ast.Constant(False))
 
     def visit_BoolOp(self, node: ast.BoolOp) -> Meaning:
         is_and, value = isinstance(node.op, ast.And), self.visit(node.values[0])
         for each in node.values[1:]:
-            branches = self.branch(each), _constant(not is_and)
             if getattr(value, "kind", type(value)) is not bool:
                 raise UnsupportedError("`and` or `or` on a number")
-            value = self.either(each, value, *(branches if is_and else branches[::-1]))
+            yes, no = (each, ast.Constant(False)) if is_and else (ast.Constant(True), each)
+            value = self.either(each, value, yes, no)
         return value
 
     def visit_IfExp(self, node: ast.IfExp) -> Meaning:
-        branches = self.branch(node.body), self.branch(node.orelse)
-        return self.either(node, self.visit(node.test), *branches)
+        return self.either(node, self.visit(node.test), node.body, node.orelse)
 
-    def branch(self, node: ast.expr) -> _Branch:
-        return _Branch(partial(self.visit, node), is_cheap(node))
-
-    def either(self, node: ast.AST, test: Meaning, yes: _Branch, no: _Branch) -> Meaning:
+    def either(self, node: ast.AST, test: Meaning, yes: ast.expr, no: ast.expr) -> Meaning:
         if isinstance(test, bool):
-            return (yes if test else no).value()
+            return self.visit(yes if test else no)
         flow, outer, condition = self.flow, self.flow.mask, self.code.convert(test, bool)
         branches = (condition, yes), (self.code.negation(condition), no)
-        if condition.varying and yes.cheap and no.cheap:
+        if condition.varying and is_cheap(yes, no):
             values = []
             for taken, branch in branches:
                 with flow.masked(taken):
-                    values.append(branch.value())
+                    values.append(self.visit(branch))
             return self.blended(condition, *values)
         for taken, branch in branches:
-            with flow.where(taken, branch.cheap):
-                read = self.kept((self.place, node, "either"), branch.value(), outer)
+            with flow.where(taken, is_cheap(branch)):
+                read = self.kept((self.place, node, "either"), self.visit(branch), outer)
         return read()
 
     def blended(self, condition: Number, yes: Meaning, no: Meaning) -> Meaning:
