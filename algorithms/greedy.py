@@ -15,14 +15,6 @@ def greedy(arms: int) -> IndexPolicy:
 
 CHECKS = [
     CheckEntry(
-        "greedy",
-        family="greedy",
-        forms=UNPULLED,
-        rank=6,
-        pattern="greedy",
-        precedence=10,
-        pattern_only=True,
-        general=True,
-        degenerate=True,
+        "greedy", rank=6, covers="greedy", alias=("greedy", 10), degenerate=True, forms=UNPULLED
     )
 ]

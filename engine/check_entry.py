@@ -1,9 +1,10 @@
 """What an algorithm's module tells `bandits check`, in its list `CHECKS`.
 
-An algorithm that has a `Spec` needs an entry only to change a default. See docs/check.md.
+An algorithm that has a `Spec` needs an entry only for what cannot be derived. See docs/check.md.
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Any, Literal, NamedTuple, TypeAlias
 
 from bandits.engine.instance import HasArms
@@ -21,7 +22,7 @@ class Constant(NamedTuple):
     high: float = 50
 
 
-ETA, GAMMA = Constant("eta", 0.002, 3), Constant("gamma", 0.005, 1)
+ETA, GAMMA, Q = Constant("eta", 0.002, 3), Constant("gamma", 0.005, 1), Constant("q", 1.05, 20)
 
 # Conventions that code may follow in place of ours.
 CLOCKS = ({"shift": -1}, {"shift": 1})  # t - 1 or t + 1 for t.
@@ -55,43 +56,48 @@ LAW_STAGES = growing(both_rewards((2, 20, 12), (3, 60, 4), (5, 40, 4), (2, 100, 
 MIXING_STAGES = growing(both_rewards((2, 20, 5), (3, 60, 2), (2, 150, 2), (5, 200, 1)))
 
 
-class CheckEntry(NamedTuple):
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CheckOptions:
+    """How code is compared with an algorithm. The fields that an entry leaves out are derived."""
+
+    title: str = ""
+    source: str = ""
+    assumptions: Sequence[Assumption] = ()
+    parameters: Sequence[Parameter] = ()
+    values: Mapping[str, float] = field(default_factory=dict)
+    free: Sequence[Constant] = ()  # Fitted when the SPEC leaves them out.
+    diagnostic: Sequence[Constant] = ()  # Fitted only to say what is wrong.
+    forms: Sequence[Mapping[str, Any]] = ()  # Other conventions, any of which is right.
+    # What the algorithm is told in place of t, given t, K and n.
+    clock: Callable[[int, int, int], float] | None = None
+    tolerance: float = 1e-4
+    stages: Stages = ()  # The games to play. A stage is played only if those before it pass.
+    late: int = -1  # The length of the long run, or 0 for none.
+
+
+@dataclass(frozen=True, eq=False)
+class CheckEntry(CheckOptions):
     name: str  # That of a `Spec`, unless it has a `theorem` or is a variant.
 
     # An algorithm for another game: the player of a theorem's claim, by default its first.
     game: GameName = "arms"
     theorem: str = ""
     claim: str = ""
+    _: KW_ONLY
     points: int = 1  # At which it sees the loss in each round, on the ball.
+    needs_arrays: bool = False  # Others are replayed with lists for arrays, three times as fast.
 
-    # A textbook variant starts as a copy of another entry.
+    # A textbook variant starts as a copy of another entry. An empty list clears a field of that.
     variant_of: str = ""
     equivalent: bool = False  # It passes as that entry too.
     new: Callable[[Setting[HasArms]], object] | None = None
 
     # Recognising it, when nobody has said what the code should be.
-    rank: int | None = None  # Among the commonest algorithms, which are tried first.
-    pattern: str = ""  # Matches the names that people give it, in lower case and spaced out.
-    precedence: int = 0  # Where several patterns match, the lowest wins.
-    pattern_only: bool = False  # Its own name is also part of other algorithms' names.
-    general: bool = False  # A class named for it may be any member of its family.
+    rank: int = 0  # From 1, among the commonest algorithms, which are tried first.
+    # A class named for it may be any of this family: those of its game with this in their titles.
+    covers: str = ""
+    # A pattern for other names of it, in lower case and spaced out; and a precedence, lowest first.
+    alias: tuple[str, int] | None = None
+    claimable: bool = True  # False if people give its name to its relatives too.
     degenerate: bool = False  # What a broken player often turns into.
-    searched: bool = False  # Its constants are searched for when a relative is ruled out.
-    fallback: bool = False  # Code that matches nothing may be compared with it.
-
-    needs_arrays: bool = False  # Others are replayed with lists for arrays, three times as fast.
-
-    # These replace the defaults of `experiments.check.references.Reference`, which explains them.
-    title: str | None = None
-    family: str | None = None
-    source: str | None = None
-    assumptions: Sequence[Assumption] | None = None
-    parameters: Sequence[Parameter] | None = None
-    values: Mapping[str, float] | None = None
-    free: Sequence[Constant] | None = None
-    diagnostic: Sequence[Constant] | None = None
-    forms: Sequence[Mapping[str, Any]] | None = None
-    clock: Callable[[int, int, int], float] | None = None
-    tolerance: float | None = None
-    stages: Stages | None = None
-    late: int | None = None
+    fallback: bool = False  # Code that matches nothing is compared with it, as with the commonest.

@@ -38,16 +38,4 @@ def exp3(arms: int, eta: float, anytime: bool = False) -> Exp3:
     return Exp3(float(eta), anytime, np.zeros(arms), np.full(arms, 1 / arms))
 
 
-CHECKS = [
-    CheckEntry(
-        "exp3",
-        family="exp3",
-        rank=5,
-        pattern="exp.?3",
-        precedence=8,
-        pattern_only=True,
-        general=True,
-        fallback=True,
-    ),
-    CheckEntry("exp3-anytime", family="exp3", forms=[{"shift": 1}]),  # η_t or η_(t-1).
-]
+CHECKS = [CheckEntry("exp3", rank=5, covers="exp3", alias=("exp.?3", 8))]

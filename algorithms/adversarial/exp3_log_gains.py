@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from bandits.algorithms.adversarial.exp3p import Exp3P, exp3p
 from bandits.engine.algorithm import HasLaw, implements
-from bandits.engine.check_entry import CheckEntry
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.protocols.finite import Policy
 
@@ -36,6 +35,3 @@ class Exp3LogGains(NamedTuple):
 
 def exp3_log_gains(arms: int, eta: float, gamma: float, beta: float) -> Exp3LogGains:
     return Exp3LogGains(exp3p(arms, eta, gamma, beta=0), float(beta))
-
-
-CHECKS = [CheckEntry("exp3-log-gains", family="exp3")]

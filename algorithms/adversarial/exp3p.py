@@ -42,8 +42,7 @@ def exp3p(arms: int, eta: float, gamma: float, beta: float) -> Exp3P:
 
 
 CHECKS = [
-    CheckEntry("exp3p", family="exp3", pattern=r"exp.?3.?p\b", precedence=7, fallback=True),
-    CheckEntry("exp3-gains", family="exp3"),
+    CheckEntry("exp3p", alias=(r"exp.?3.?p\b", 7), fallback=True),
     CheckEntry(
         "exp3-auer",
         variant_of="exp3-gains",
@@ -52,9 +51,8 @@ CHECKS = [
         new=lambda s: exp3p(s.K, s["gamma"] / s.K, s["gamma"], beta=0),
         parameters=[Parameter("gamma", 0.1, "", above=0, at_most=1)],
         free=[Constant("gamma", 0.005, 0.9)],
-        diagnostic=(),
+        diagnostic=[],
         stages=[MIXING_STAGES[0], [Shape(2, 2500)], *MIXING_STAGES[1:3]],  # γ may be small.
-        searched=True,
         fallback=True,
     ),
 ]

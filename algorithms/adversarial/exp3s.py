@@ -45,4 +45,4 @@ def exp3s(arms: int, gamma: float, alpha: float) -> Exp3S:
     return Exp3S(float(gamma), float(alpha), np.full(arms, 1 / arms), np.full(arms, 1 / arms))
 
 
-CHECKS = [CheckEntry("exp3s", family="exp3", pattern=r"exp.?3.?s\b", precedence=7)]
+CHECKS = [CheckEntry("exp3s", alias=(r"exp.?3.?s\b", 7))]

@@ -14,7 +14,6 @@ import numpy as np
 from bandits.algorithms.linear.mirror_maps import PowerPotential
 from bandits.algorithms.linear.omd import OMD, omd
 from bandits.engine.algorithm import HasLaw, implements
-from bandits.engine.check_entry import CheckEntry, Constant
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import draw
 from bandits.engine.protocols.finite import Policy
@@ -49,6 +48,3 @@ def inf(simplex: ConvexSet, eta: float, q: float = 2) -> INF:
     descent.x[:] = 1 / simplex.d
     descent.dual_x[:] = potential.psi_inverse(1 / simplex.d)
     return INF(descent, np.zeros(simplex.d))
-
-
-CHECKS = [CheckEntry("inf", free=[Constant("q", 1.05, 20)])]

@@ -66,9 +66,7 @@ def exp4(experts: int, eta: float, gamma: float = 0, anytime: bool = False) -> E
 
 
 CHECKS = [
-    CheckEntry("exp4", "experts", "th-exp4", family="exp4", general=True),
-    CheckEntry(
-        "exp4-anytime", "experts", "th-exp4", "anytime", family="exp4", forms=[{"shift": 1}]
-    ),
-    CheckEntry("exp4-mixing", "experts", "th-exp4-mixing", family="exp4", free=[GAMMA]),
+    CheckEntry("exp4", "experts", "th-exp4", covers="exp4"),
+    CheckEntry("exp4-anytime", "experts", "th-exp4", "anytime"),
+    CheckEntry("exp4-mixing", "experts", "th-exp4-mixing", free=[GAMMA]),
 ]

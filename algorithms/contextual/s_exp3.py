@@ -42,6 +42,4 @@ def s_exp3(contexts: int, arms: int, eta: float) -> SExp3:
     return SExp3(float(eta), np.zeros((contexts, arms)), np.full(arms, 1 / arms))
 
 
-CHECKS = [
-    CheckEntry("s-exp3", "contexts", "th-context-simple", pattern=r"\bs.?exp.?3", precedence=7)
-]
+CHECKS = [CheckEntry("s-exp3", "contexts", "th-context-simple", alias=(r"\bs.?exp.?3", 7))]

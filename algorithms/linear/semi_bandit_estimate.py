@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.engine.check_entry import ETA, CheckEntry, Constant
+from bandits.engine.check_entry import ETA, CheckEntry, Q
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.geometry import Polytope
@@ -45,18 +45,11 @@ CHECKS = [
         "sets",
         "th-osmdnegent",
         title="OSMD with the entropy",
-        family="osmd",
+        covers="osmd",
+        alias=("osmd|semi", 9),
         free=[ETA],
-        pattern="osmd|semi",
-        precedence=9,
-        general=True,
     ),
     CheckEntry(
-        "osmd-potential",
-        "sets",
-        "th-osmdzero",
-        title="OSMD with a 0-potential",
-        family="osmd",
-        free=[ETA, Constant("q", 1.05, 20)],
+        "osmd-potential", "sets", "th-osmdzero", title="OSMD with a 0-potential", free=[ETA, Q]
     ),
 ]

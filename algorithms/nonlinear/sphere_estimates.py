@@ -4,6 +4,7 @@ Parameters: `d`, the dimension; `delta` (δ), the radius.
 Source: sections 6.1 and 6.2.
 """
 
+from functools import partial
 from math import log, sqrt
 from typing import NamedTuple
 
@@ -72,18 +73,8 @@ def two_point(d: int, delta: float) -> TwoPoint:
     return TwoPoint(float(delta), d / (2 * delta), np.zeros(d))
 
 
+_descent = partial(CheckEntry, free=[ETA, Constant("delta", 1e-4, 1)], tolerance=1e-5, late=0)
 CHECKS = [
-    CheckEntry(
-        f"{word}-point",
-        "ball",
-        f"th-{word}-point",
-        points=points,
-        family="descent",
-        free=[ETA, Constant("delta", 1e-4, 1)],
-        tolerance=1e-5,
-        late=0,
-        pattern=f"{word}.?point",
-        precedence=9,
-    )
-    for points, word in enumerate(("one", "two"), 1)
+    _descent("one-point", "ball", "th-one-point", alias=("one.?point", 9)),
+    _descent("two-point", "ball", "th-two-point", alias=("two.?point", 9), points=2),
 ]

@@ -36,4 +36,4 @@ def bayes_ucb(arms: int, alpha: float = 1) -> IndexPolicy:
     return index_policy(BayesUCB(float(alpha)), arms)
 
 
-CHECKS = [CheckEntry("bayes-ucb", family="ucb", late=3000)]  # Each index takes a search.
+CHECKS = [CheckEntry("bayes-ucb", late=3000)]  # Each index takes a search.

@@ -35,7 +35,6 @@ CHECKS = [
         variant_of="ucb",
         title="UCB with ln n for ln t",
         clock=lambda t, arms, n: n,
-        forms=(),
-        searched=True,
+        forms=[],
     )
 ]

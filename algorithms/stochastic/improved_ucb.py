@@ -74,4 +74,4 @@ def improved_ucb(arms: int, horizon: int) -> ImprovedUCB:
     return ImprovedUCB(float(horizon), np.zeros(arms), np.zeros(arms), queue, state)
 
 
-CHECKS = [CheckEntry("improved-ucb", family="ucb", needs_arrays=True)]
+CHECKS = [CheckEntry("improved-ucb", needs_arrays=True)]

@@ -4,6 +4,7 @@ Parameters: `arms` (K); `alpha` (α), the exploration rate.
 Source: section 2.4.2.
 """
 
+from functools import partial
 from math import exp, inf, log, sqrt
 from typing import NamedTuple
 
@@ -52,29 +53,25 @@ def kl_ucb(arms: int, alpha: float = 1) -> IndexPolicy:
     return index_policy(KLUCB(float(alpha)), arms)
 
 
-_VARIANT = CheckEntry("", variant_of="kl-ucb", equivalent=True, values={"alpha": 1})
+def _log_log_clock(t: int, arms: int, n: int) -> float:
+    return max(1, t * log(t) ** 3)
+
+
+_variant = partial(CheckEntry, variant_of="kl-ucb", equivalent=True, values={"alpha": 1})
 CHECKS = [
     CheckEntry(
         "kl-ucb",
-        family="ucb",
+        rank=2,
+        alias=("kl.?ucb|ucb.?kl", 0),
         # People find the index by bisection. With a large α, every index is within that error of 1.
         tolerance=2e-3,
         free=[Constant("alpha", 0.05, 5)],
         late=3000,
         # With no pulls the formula gives 1, which ties with an arm that has always paid.
         forms=[*CLOCKS, *({**clock, "unpulled": 1.0} for clock in ({}, *CLOCKS))],
-        rank=2,
-        pattern="kl.?ucb|ucb.?kl",
-        fallback=True,
     ),
-    _VARIANT._replace(
-        name="kl-ucb-loglog",
-        title="KL-UCB with ln t + 3 ln ln t",
-        clock=lambda t, arms, n: max(1, t * log(t) ** 3),
-    ),
-    _VARIANT._replace(
-        name="kl-ucb-asymptotic",
-        title="KL-UCB with ln(1 + t ln²t) for ln t",
-        clock=log_squared_clock,
+    _variant("kl-ucb-loglog", title="KL-UCB with ln t + 3 ln ln t", clock=_log_log_clock),
+    _variant(
+        "kl-ucb-asymptotic", title="KL-UCB with ln(1 + t ln²t) for ln t", clock=log_squared_clock
     ),
 ]

@@ -42,17 +42,9 @@ class AnytimeMOSS(NamedTuple):
         return self.tuned.value(mean, pulls, exploration)
 
 
+_BONUS = Constant("bonus_factor", 0.05, 20)
 CHECKS = [
-    CheckEntry(
-        "moss",
-        family="ucb",
-        diagnostic=[Constant("bonus_factor", 0.05, 20)],
-        rank=3,
-        pattern="moss",
-        precedence=4,
-        general=True,
-        fallback=True,
-    ),
+    CheckEntry("moss", rank=3, covers="ucb", alias=("moss", 4), diagnostic=[_BONUS]),
     CheckEntry(
         "moss-anytime",
         variant_of="moss",

@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import IndexedArms, implements
-from bandits.engine.check_entry import CheckEntry, Constant
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.protocols.finite import Policy
@@ -116,8 +115,3 @@ def room_for(arms: int, moment_over_u: float) -> float:
     By Bernstein's inequality, this much room is too little with probability under exp(-100).
     """
     return 1.25 * arms * _LAST_LEVEL * moment_over_u + 600
-
-
-CHECKS = [
-    CheckEntry("robust-ucb", family="ucb", free=[Constant("epsilon", 0.05, 1), Constant("u")])
-]

@@ -69,11 +69,8 @@ def soft_truncation_ucb(arms: int, epsilon: float, u: float, horizon: int) -> So
     steps = np.arange(2 + int(log2(max(3, horizon)) / p + 0.5))
     lambdas = (p * last_level / (epsilon * u)) ** (1 / p) / 2.0**steps
     limits = np.append(2 ** (p * (steps[:-1] + 0.5)) / last_level, inf)
-    biases, sums, first_needed = (
-        u * lambdas**epsilon / p,
-        np.zeros((arms, len(steps))),
-        np.zeros(arms, np.int64),
-    )
+    biases = u * lambdas**epsilon / p
+    sums, first_needed = np.zeros((arms, len(steps))), np.zeros(arms, np.int64)
     pulls, indices = np.zeros((2, arms))
     return SoftTruncationUCB(
         p, lambdas, biases, limits, last_level, pulls, sums, first_needed, indices

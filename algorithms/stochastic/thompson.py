@@ -64,13 +64,4 @@ def thompson(arms: int) -> Thompson:
     return Thompson(np.zeros(arms), np.zeros(arms), np.zeros(arms), np.zeros(1))
 
 
-CHECKS = [
-    CheckEntry(
-        "thompson",
-        title="Thompson sampling",
-        rank=4,
-        pattern=r"thomp?son|\bts\b",
-        precedence=6,
-        fallback=True,
-    )
-]
+CHECKS = [CheckEntry("thompson", title="Thompson sampling", rank=4, alias=(r"thomp?son|\bts\b", 6))]

@@ -4,6 +4,7 @@ Parameters: `arms` (K); `alpha` (α), the exploration rate; `psi` (ψ), the boun
 Source: section 2.2.
 """
 
+from functools import partial
 from math import log, log1p, sqrt
 from typing import NamedTuple, Protocol
 
@@ -82,23 +83,12 @@ def log_squared_clock(t: int, arms: int, n: int) -> float:
     return 1 + t * log(t) ** 2
 
 
-_UCB1 = CheckEntry("ucb1", variant_of="ucb", equivalent=True, values={"alpha": 4})
+_ALPHA = Constant("alpha", 0.01, 300)
+_ucb1 = partial(CheckEntry, variant_of="ucb", equivalent=True, values={"alpha": 4})
 CHECKS = [
     CheckEntry(
-        "ucb",
-        title="UCB",
-        family="ucb",
-        free=[Constant("alpha", 0.01, 300)],
-        rank=1,
-        pattern="ucb|upper.?conf",
-        precedence=5,
-        pattern_only=True,
-        general=True,
-        searched=True,
-        fallback=True,
+        "ucb", title="UCB", rank=1, covers="ucb", alias=("ucb|upper.?conf", 5), free=[_ALPHA]
     ),
-    _UCB1._replace(title="Auer's UCB1, which is UCB with α = 4", pattern_only=True),
-    _UCB1._replace(
-        name="ucb-asymptotic", title="UCB1 with ln(1 + t ln²t) for ln t", clock=log_squared_clock
-    ),
+    _ucb1("ucb1", title="Auer's UCB1, which is UCB with α = 4", claimable=False),
+    _ucb1("ucb-asymptotic", title="UCB1 with ln(1 + t ln²t) for ln t", clock=log_squared_clock),
 ]

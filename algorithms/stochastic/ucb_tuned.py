@@ -41,4 +41,4 @@ def ucb_tuned(arms: int) -> UCBTuned:
     return UCBTuned(seen, seen.indices)
 
 
-CHECKS = [CheckEntry("ucb1-tuned", family="ucb", pattern="ucb.*tuned", precedence=1)]
+CHECKS = [CheckEntry("ucb1-tuned", alias=("ucb.*tuned", 1))]

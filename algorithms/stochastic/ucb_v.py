@@ -51,4 +51,4 @@ def ucb_v(arms: int, zeta: float) -> UCBV:
     return UCBV(float(zeta), np.zeros(arms), np.zeros(arms), np.zeros(arms), np.zeros(arms))
 
 
-CHECKS = [CheckEntry("ucb-v", family="ucb", pattern=r"ucb.?v\b", precedence=2, fallback=True)]
+CHECKS = [CheckEntry("ucb-v", alias=(r"ucb.?v\b", 2), fallback=True)]

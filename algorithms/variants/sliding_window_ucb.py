@@ -50,12 +50,5 @@ def sliding_window_ucb(arms: int, window: int, xi: float) -> SlidingWindowUCB:
     return SlidingWindowUCB(ucb(arms, 2 * xi), empty, np.zeros(window), np.zeros(1, np.int64))
 
 
-CHECKS = [
-    CheckEntry(
-        "sw-ucb",
-        family="ucb",
-        free=[Constant("window"), Constant("xi")],
-        pattern=r"\bsw.?ucb|sliding",
-        precedence=3,
-    )
-]
+_FREE = [Constant("window"), Constant("xi")]
+CHECKS = [CheckEntry("sw-ucb", alias=(r"\bsw.?ucb|sliding", 3), free=_FREE)]

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 from bandits.algorithms.variants.survivors import Survivors, survivors
 from bandits.engine.algorithm import HasQuotas, implements
-from bandits.engine.check_entry import CheckEntry, Constant
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.protocols.stopping import StoppingPolicy
 
@@ -55,7 +54,3 @@ def successive_elimination(
     arms: int, epsilon: float, delta: float, scale: float = 1
 ) -> SuccessiveElimination:
     return SuccessiveElimination(float(epsilon), float(delta), float(scale), survivors(arms))
-
-
-_FREE = [Constant("epsilon", 0.005, 1), Constant("delta", 1e-8, 0.99)]
-CHECKS = [CheckEntry("successive-elimination", free=_FREE)]

@@ -3,8 +3,8 @@
 import importlib
 import pkgutil
 import re
-from collections.abc import Iterator
-from dataclasses import fields, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 from math import inf
 from typing import Any
@@ -15,19 +15,22 @@ from bandits.engine.check_entry import (
     LAW_STAGES,
     MIXING_STAGES,
     CheckEntry,
+    CheckOptions,
     Constant,
+    Q,
     Shape,
     both_rewards,
     growing,
 )
+from bandits.engine.claim import Player
 from bandits.engine.setting import Parameter
 from bandits.engine.spec import Spec
 from bandits.engine.theorem import Theorem
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import listing, quoted, unknown
 from bandits.engine.user_io.typed_values import read_pairs
-from bandits.experiments.check.game_families import BY_NAME, SETS
-from bandits.experiments.check.references import RATES, Reference, rate_of
+from bandits.experiments.check.game_families import BY_NAME
+from bandits.experiments.check.references import RATES, Reference, is_anytime
 from bandits.theorems.catalogue import all_specs, all_theorems, find
 
 _STAGES = {
@@ -43,6 +46,7 @@ _STAGES = {
     ],
     "coins": growing([*both_rewards((2, 12, 16), (2, 40, 6)), Shape(3, 20, 12), Shape(6, 40, 4)]),
 }
+_RANGES = {"epsilon": Constant("epsilon", 0.005, 1), "delta": Constant("delta", 1e-8, 0.99), "q": Q}
 
 
 def _entries() -> Iterator[CheckEntry]:
@@ -65,35 +69,30 @@ def all_references() -> dict[str, Reference]:
         }
     for game in BY_NAME:
         known |= {e.name: _of_theorem(e) for e in entries.values() if e.theorem and e.game == game}
-    return known
+    return {name: replace(each, family=_family(each, known)) for name, each in known.items()}
+
+
+def _family(reference: Reference, known: Mapping[str, Reference]) -> str:
+    base = known[reference.entry.variant_of or reference.name]
+    families = (each.entry.covers for each in known.values() if each.entry.game == base.entry.game)
+    return base.entry.covers or next((f for f in families if f and f in base.title.lower()), "")
 
 
 def _of_spec(spec: Spec, entry: CheckEntry) -> Reference:
-    theorem = next(
-        (t for t in all_theorems() if any(c.player is spec.player for c in t.claims)), None
-    )
-    guarantee, declared = spec.guarantee, {p.name: p for p in spec.parameters}
-    free = entry.free or [Constant(name) for name in declared]
-    bare = Reference(
-        entry,
-        spec.player.name,
-        spec.player.new,
-        LAW_STAGES,
-        parameters=spec.parameters,
-        defaults={
-            p.name: p.default for p in (*(theorem.parameters if theorem else ()), *spec.parameters)
-        },
-        source=guarantee.source if guarantee else _source(theorem),
-        assumptions=guarantee.assumptions if guarantee else theorem.assumptions if theorem else (),
-    )
-    usual = replace(
+    played = (t for t in all_theorems() if any(c.player is spec.player for c in t.claims))
+    theorem, guarantee = next(played, None), spec.guarantee
+    declared = {p.name: p for p in spec.parameters}
+    bare = _of_player(entry, spec.player, theorem, spec.parameters)
+    if guarantee:
+        bare = replace(bare, source=guarantee.source, assumptions=guarantee.assumptions)
+    bare = replace(
         bare,
         stages=_STAGES.get(bare.kind, MIXING_STAGES if bare.rate("gamma") else LAW_STAGES),
-        forms=CLOCKS if bare.kind == "index" else (),
+        forms=CLOCKS if bare.kind == "index" else bare.forms,
         late={"index": 36_000, "quotas": 0}.get(bare.kind, bare.late),
-        diagnostic=_rate_factors(bare),
     )
-    return replace(_overridden(usual, entry), free=[_within(c, declared[c.name]) for c in free])
+    free = entry.free or [_RANGES.get(name, Constant(name)) for name in declared]
+    return replace(_overridden(bare, entry), free=[_within(c, declared[c.name]) for c in free])
 
 
 def _within(constant: Constant, parameter: Parameter) -> Constant:
@@ -112,39 +111,38 @@ def _variant(base: Reference, entry: CheckEntry) -> Reference:
 
 
 def _of_theorem(entry: CheckEntry) -> Reference:
-    theorem, games = find(entry.theorem), BY_NAME[entry.game]
+    theorem = find(entry.theorem)
     player = {c.name: c.player for c in theorem.claims}[entry.claim or theorem.claims[0].name]
-    free = {constant.name for constant in entry.free or ()}.difference(RATES)
-    defaults = {each.name: each.default for each in theorem.parameters}
-    if games is SETS:  # Its `eta` belongs to another claim; ours replaces the tuned rate.
+    free = {constant.name for constant in entry.free}.difference(RATES)
+    parameters = [each for each in theorem.parameters if each.name in free]
+    return _overridden(_of_player(entry, player, theorem, parameters), entry)
+
+
+def _of_player(
+    entry: CheckEntry, player: Player, theorem: Theorem | None, parameters: Sequence[Parameter]
+) -> Reference:
+    defaults = {p.name: p.default for p in (*(theorem.parameters if theorem else ()), *parameters)}
+    if entry.game == "ball":
+        defaults |= {"lipschitz": 1.0, "magnitude": 1.0}
+    if entry.game == "sets":  # Its `eta` belongs to another claim; ours replaces the tuned rate.
         del defaults["eta"]
-    bare = Reference(
-        entry,
-        player.name,
-        player.new,
-        growing(games.shapes),
-        parameters=[each for each in theorem.parameters if each.name in free],
-        defaults={**defaults, "lipschitz": 1.0, "magnitude": 1.0},
-        source=_source(theorem),
-        assumptions=theorem.assumptions,
-    )
-    return _overridden(replace(bare, diagnostic=_rate_factors(bare)), entry)
+    stages = LAW_STAGES if entry.game == "arms" else growing(BY_NAME[entry.game].shapes)
+    bare = Reference(entry, player.new, defaults, title=player.name, stages=stages, late=6000)
+    if theorem:
+        source = theorem.heading.partition(":")[0]
+        bare = replace(bare, source=source, assumptions=theorem.assumptions)
+    rates = [name for name in RATES if bare.rate(name)]
+    diagnostic = [Constant(f"{name}_factor", 0.05, 20) for name in rates]
+    if rates == ["eta"]:
+        diagnostic.append(Constant("eta", 0.003, 3))
+    forms = [{"shift": 1}] if is_anytime(bare.sample()) else []  # η_t or η_(t-1).
+    return replace(bare, parameters=parameters, diagnostic=diagnostic, forms=forms)
 
 
-def _overridden(usual: Reference, entry: CheckEntry) -> Reference:
-    given = {name: value for name, value in entry._asdict().items() if value is not None}
-    changes = {each.name: given[each.name] for each in fields(usual) if each.name in given}
-    return replace(usual, entry=entry, **changes)
-
-
-def _rate_factors(reference: Reference) -> list[Constant]:
-    rates = [name for name in RATES if reference.rate(name)]
-    factors = [Constant(f"{name}_factor", 0.05, 20) for name in rates]
-    return [*factors, Constant("eta", 0.003, 3)] if rates == ["eta"] else factors
-
-
-def _source(theorem: Theorem | None) -> str:
-    return theorem.heading.partition(":")[0] if theorem else ""
+def _overridden(derived: Reference, entry: CheckEntry) -> Reference:
+    unset = vars(CheckOptions())
+    given = {k: v for k, v in vars(entry).items() if k in unset and v != unset[k]}
+    return replace(derived, entry=entry, **given)
 
 
 _OPTIONS = (
@@ -159,8 +157,7 @@ _RATES = {
 
 
 def settable(reference: Reference) -> dict[str, Parameter]:
-    sample = reference.sample()
-    rates = {name: each for name, each in _RATES.items() if rate_of(sample, name)}
+    rates = {name: each for name, each in _RATES.items() if reference.rate(name)}
     rates |= {f"{n}_factor": Parameter(f"{n}_factor", 1, "", above=0, at_most=100) for n in rates}
     return rates | {each.name: each for each in reference.parameters}
 
@@ -169,9 +166,8 @@ def read_reference(text: str) -> Reference:
     name, _, rest = text.strip().lower().partition(":")
     known = all_references()
     if name not in known:
-        raise unknown(
-            "algorithm", name, known, f"Choose from {listing(sorted(known), len(known))}."
-        )
+        advice = f"Choose from {listing(sorted(known), len(known))}."
+        raise unknown("algorithm", name, known, advice)
     pairs = read_pairs([rest] if rest else [], quoted(text), "ucb:alpha=3")
     if name == "exp3-gains" and "gamma" in pairs and "eta" not in pairs:
         name = "exp3-auer"  # Its η follows its γ.
@@ -194,9 +190,10 @@ def claimed_by(name: str) -> Reference | None:
     known = all_references().values()
     for each in sorted(known, key=lambda each: -len(each.name)):
         spelt_out = ".?".join(re.findall(r"[a-z]+|\d", each.name))
-        if not each.entry.pattern_only and re.search(rf"\b{spelt_out}\b", words):
+        # A family's name is part of its members' names, so it counts only as an alias.
+        as_alias = each.name == each.family and each.entry.alias
+        if each.entry.claimable and not as_alias and re.search(rf"\b{spelt_out}\b", words):
             return each
-    matching = (
-        each for each in known if each.entry.pattern and re.search(each.entry.pattern, words)
-    )
-    return min(matching, key=lambda each: each.entry.precedence, default=None)
+    aliases = {each: each.entry.alias for each in known if each.entry.alias}
+    matching = (each for each, (pattern, _) in aliases.items() if re.search(pattern, words))
+    return min(matching, key=lambda each: aliases[each][1], default=None)

@@ -161,9 +161,8 @@ class Diagnoser(Examiner):
         if unmet := self._unmet(harness, replace(found, given=frozenset())):
             diagnosis.summary += f", and {found.source} needs {' and '.join(unmet)}"
         elif reference.given:
-            diagnosis.summary += (
-                f", and not {reference.in_words({k: reference.values[k] for k in reference.given})}"
-            )
+            given = {name: reference.values[name] for name in reference.given}
+            diagnosis.summary += f", and not {reference.in_words(given)}"
         elif found.source:
             diagnosis.summary += f", which is not the tuning of {found.source}"
         diagnosis.summary += "."
@@ -175,17 +174,19 @@ class Diagnoser(Examiner):
         """Its relatives, and the commonest algorithms. A search costs more, so it is for fewer."""
         for name, each in all_references().items():
             related = bool(like.family) and each.family == like.family
-            likely = related and each.entry.searched if search else related or each.entry.rank
+            if search:  # Only the family's main member and the variants, if they have constants.
+                main = each.entry.rank and each.entry.covers
+                likely = related and bool(each.free and (main or each.entry.variant_of))
+            else:
+                likely = related or bool(each.entry.rank)
             if likely and name != like.name and each.game_family is harness.game_family is not BALL:
                 yield each
 
     def _is_another(
         self, harness: PlayerHarness, asked: Reference, diagnosis: Diagnosis, search: bool
     ) -> bool:
-        others = (
-            self._explains(harness, each, search) for each in self._others(harness, asked, search)
-        )
-        if not (found := next(filter(None, others), None)):
+        tries = (self._explains(harness, o, search) for o in self._others(harness, asked, search))
+        if not (found := next(filter(None, tries), None)):
             return False
         self._record(harness, found, diagnosis)
         diagnosis.cause = "another algorithm"

@@ -13,31 +13,35 @@ from bandits.experiments.check.diagnosing import Diagnoser
 from bandits.experiments.check.examining import Diagnosis, test_for
 from bandits.experiments.check.fitting import guessed
 from bandits.experiments.check.frequencies import LawTest
-from bandits.experiments.check.game_families import (
-    ACTIONS,
-    ARMS,
-    BALL,
-    CONTEXTS,
-    EXPERTS,
-    LABELS,
-    SETS,
-    PlayedGame,
-)
+from bandits.experiments.check.game_families import ACTIONS, ARMS, PlayedGame
 from bandits.experiments.check.harness import PlayerHarness
 from bandits.experiments.check.indices import IndexTest
 from bandits.experiments.check.references import Reference
+from bandits.experiments.user_code import guards
 from bandits.experiments.user_code.constructors import Constructor, names_size
 from bandits.experiments.user_code.conventions import method_name, read_calls
+
+_UNKNOWN = "It matches no algorithm that is known here, so it was compared with the nearest."
+
+
+def _is_deterministic(harness: PlayerHarness) -> bool:
+    """Whether, where no two arms tie, it always shares out its pulls in the same way."""
+    if "shares" not in harness.memory:
+        (world, rng), helped = harness.streams(90), harness.with_remedy(seeds_ignored)
+        rewards = world.random((1, 3)).repeat(100, axis=0)
+        games = (helped.played(PlayedGame(Shape(3, 100), rewards), rng) for _ in range(4))
+        try:
+            harness.memory["shares"] = {tuple(sorted(game.pulls)) for game in games}
+        except InputError:
+            harness.memory["shares"] = set()
+    return len(harness.memory["shares"]) == 1
 
 
 class Identifier(Diagnoser):
     def diagnosis(self) -> Diagnosis:
         if self.asked:
             return self._against(self._harness(self.asked), self.asked)
-        return self._identified()
-
-    def _identified(self) -> Diagnosis:
-        """With nothing to go by but its name, and what it does."""
+        # There is nothing to go by but its name, and what it does.
         hint = self.named or claimed_by(Path(self.code.path).stem)
         candidates = sorted(self._playable(), key=lambda each: not hint or each.name != hint.name)
         hint = hint if hint and hint.name == candidates[0].name else None
@@ -57,9 +61,7 @@ class Identifier(Diagnoser):
                 with contextlib.suppress(InputError):  # The player fails in this one's games.
                     harness = self._harness(each)
                     filtered = search and each.game_family is ARMS
-                    if filtered and test_for(harness, each).exact != self._is_deterministic(
-                        harness
-                    ):
+                    if filtered and test_for(harness, each).exact != _is_deterministic(harness):
                         continue
                     if found := self._explains(harness, each, search):
                         return self._accepted(harness, each, found)
@@ -67,10 +69,7 @@ class Identifier(Diagnoser):
         diagnosis = self._against(self._harness(nearest), nearest)
         diagnosis = self._as_identified(nearest, diagnosis) or diagnosis
         if diagnosis.verdict == "differs" and not diagnosis.cause:
-            diagnosis.notes.insert(
-                0,
-                "It matches no algorithm that is known here, so it was compared with the nearest.",
-            )
+            diagnosis.notes.insert(0, _UNKNOWN)
         return diagnosis
 
     def _as_identified(self, tried: Reference, diagnosis: Diagnosis) -> Diagnosis | None:
@@ -84,7 +83,7 @@ class Identifier(Diagnoser):
             found = self._against(self._harness(other), replace(other, binary=True))
             found.notes.append(f"{diagnosis.summary} Use --against thompson to see how.")
             return found
-        allowed = not self.named or (tried.entry.general and other.family == tried.family)
+        allowed = not self.named or (tried.entry.covers and other.family == tried.family)
         if not allowed or other.entry.degenerate or (name == "ucb-horizon" and self.named):
             return None
         return self._against(self._harness(other), other)
@@ -97,15 +96,15 @@ class Identifier(Diagnoser):
         def takes(size: str) -> bool:
             return any(names_size(name, size) for name in names)
 
-        kinds = [ARMS]
+        games = ["arms"]
         if method_name(factory, "ask", chosen):
-            kinds = [SETS if takes("m") else BALL]
+            games = ["sets" if takes("m") else "ball"]
         elif self._takes_a_signal(chosen):
-            sizes = {"experts": EXPERTS, "contexts": CONTEXTS, "dimension": LABELS}
-            kinds = [kind for size, kind in sizes.items() if takes(size)] or list(sizes.values())
+            sizes = {"experts": "experts", "contexts": "contexts", "labels": "dimension"}
+            games = [game for game, size in sizes.items() if takes(size)] or list(sizes)
         elif "mu" in names or (self.named and self.named.game_family is ACTIONS):
-            kinds = [ACTIONS]
-        return [each for each in all_references().values() if each.game_family in kinds]
+            games = ["actions"]
+        return [each for each in all_references().values() if each.entry.game in games]
 
     def _takes_a_signal(self, chosen: dict[str, str]) -> bool:
         """Whether `select` makes sense with a signal, and needs one."""
@@ -114,27 +113,11 @@ class Identifier(Diagnoser):
         blank: object = None
         with contextlib.suppress(TypeError):  # A tuple, or an abstract class.
             blank = object.__new__(self.code.factory)
-        for game_family in (ARMS, EXPERTS):
+        for guard in (guards.OnArms, guards.WithSignals):
             with contextlib.suppress(InputError):
-                read_calls(blank, "", game_family.guard.PROTOCOL, chosen)
-                return game_family is EXPERTS
+                read_calls(blank, "", guard.PROTOCOL, chosen)
+                return guard is guards.WithSignals
         return False
-
-    def _is_deterministic(self, harness: PlayerHarness) -> bool:
-        """Whether, where no two arms tie, it always shares out its pulls in the same way."""
-        if "deterministic" not in harness.memory:
-            (world, rng), shape = harness.streams(90), Shape(3, 100)
-            rewards = world.random((1, 3)).repeat(100, axis=0)
-            helped = harness.with_remedy(seeds_ignored)
-            try:
-                shares = {
-                    tuple(sorted(helped.played(PlayedGame(shape, rewards), rng).pulls))
-                    for _ in range(4)
-                }
-            except InputError:
-                shares = set()
-            harness.memory["deterministic"] = len(shares) == 1
-        return bool(harness.memory["deterministic"])
 
     def _nearest(self, candidates: Sequence[Reference]) -> Reference:
         on_arms = candidates[0].game_family is ARMS
@@ -151,9 +134,10 @@ class Identifier(Diagnoser):
             return 0
 
         if on_arms:
-            exact = self._is_deterministic(self._harness(candidates[0]))
+            exact = _is_deterministic(self._harness(candidates[0]))
+            usual = (c for c in candidates if c.entry.fallback or c.entry.rank)
             candidates = [
-                c for c in candidates if c.entry.fallback and (c.kind == "index") == exact
+                c for c in usual if not c.entry.degenerate and (c.kind == "index") == exact
             ]
         distances = {}
         for each in candidates:

@@ -11,10 +11,9 @@ import numpy as np
 from bandits.algorithms.index_policy import Index
 from bandits.engine import algorithm
 from bandits.engine.algorithm import declares, rates_of
-from bandits.engine.check_entry import CheckEntry, Constant, Stages
+from bandits.engine.check_entry import CheckEntry, CheckOptions, Constant
 from bandits.engine.instance import AnyPlayer, HasArms
-from bandits.engine.setting import Default, Parameter, Setting
-from bandits.engine.theorem import Assumption
+from bandits.engine.setting import Default, Setting
 from bandits.engine.user_io.formatting import number
 from bandits.experiments.check.game_families import ARMS, BY_NAME, GameFamily, PlayedGame
 
@@ -27,31 +26,18 @@ _GREEK = (*RATES, "alpha", "delta", "epsilon", "sigma", "xi", "zeta")
 
 
 @dataclass(frozen=True, eq=False)
-class Reference:
+class Reference(CheckOptions):
     entry: CheckEntry
-    title: str
     build: Callable[[Setting[HasArms]], AnyPlayer]  # From an instance of its game family.
-    stages: Stages  # The games to play. A stage is played only if those before it pass.
-    parameters: Sequence[Parameter] = ()
-    defaults: Mapping[str, Default] = field(default_factory=dict)
-    free: Sequence[Constant] = ()  # Fitted when the SPEC leaves them out.
-    diagnostic: Sequence[Constant] = ()  # Fitted only to say what is wrong.
-    source: str = ""
-    assumptions: Sequence[Assumption] = ()
+    defaults: Mapping[str, Default]
     family: str = ""  # Shared by algorithms that people mistake for each other.
-    late: int = 6000  # The length of the long run.
-    values: Mapping[str, float] = field(default_factory=dict)
     given: frozenset[str] = frozenset()  # Those of the values that the user fixed.
     estimated: bool = False  # A value was fitted to frequencies, and so is not exact.
     binary: bool = False  # Rewards are only ever 0 or 1.
-    tolerance: float = 1e-4
-    # Conventions, any of which is right. `forms` lists the others to try.
-    forms: Sequence[Mapping[str, Any]] = ()
+    # The conventions that `forms` may change.
     shift: int = 0  # Added to t.
     unpulled: float = np.inf  # The index of an arm that has not been pulled.
     ties: slice = field(default_factory=lambda: slice(None))  # Which tied labels may be the guess.
-    # What the algorithm is told in place of t, given t, K and n.
-    clock: Callable[[int, int, int], float] | None = None
 
     @property
     def name(self) -> str:
@@ -68,7 +54,14 @@ class Reference:
 
     @cached_property
     def kind(self) -> Kind:
-        return kind_of(self.sample())
+        player = self.sample()
+        for exposed, kind in _KINDS.items():
+            if declares(player, exposed):
+                return kind
+        raise TypeError(
+            f"{type(player).__name__} declares nothing that `check` can compare. Add one of these "
+            f"to its `@implements`: {', '.join(each.__name__ for each in _KINDS)}."
+        )
 
     @property
     def to_fit(self) -> list[Constant]:
@@ -113,11 +106,8 @@ class Reference:
     def quick(self, arms: int, horizon: int, own: Mapping[str, float]) -> AnyPlayer:
         """With lists for arrays where that changes nothing: uncompiled, they are much faster."""
         player = self.new(arms, horizon, own)
-        return (
-            _on_lists(player)
-            if self.game_family is ARMS and not self.entry.needs_arrays
-            else player
-        )
+        needs_arrays = self.entry.needs_arrays or self.game_family is not ARMS
+        return player if needs_arrays else _on_lists(player)
 
     def time(self, t: int, arms: int, horizon: int) -> float:
         t = max(1, t + self.shift)
@@ -223,13 +213,3 @@ _KINDS: dict[type, Kind] = {
     algorithm.EstimatesGradient: "law",
     algorithm.HasIndices: "index",
 }
-
-
-def kind_of(player: object) -> Kind:
-    for exposed, kind in _KINDS.items():
-        if declares(player, exposed):
-            return kind
-    raise TypeError(
-        f"{type(player).__name__} declares nothing that `check` can compare. Add one of these to "
-        f"its `@implements`: {', '.join(each.__name__ for each in _KINDS)}."
-    )

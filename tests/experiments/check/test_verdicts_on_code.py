@@ -116,11 +116,21 @@ def test_auers_exp3_is_named(checked):
         ("EXP3P", "exp3p"),
         ("Exp3Policy", "exp3"),
         ("Eps_Greedy", "epsilon-greedy"),
+        ("UCB1", "ucb"),
+        ("GreedyUCB", "ucb"),
+        ("SExp3Policy", "s-exp3"),
+        ("SlidingWindowUpperConfidenceBound", "sw-ucb"),
         ("Bots", None),
     ],
 )
 def test_what_a_name_claims(name, claim):
     assert getattr(claimed_by(name), "name", None) == claim
+
+
+def test_a_family_is_derived_from_titles_within_one_game():
+    names = ("bayes-ucb", "moss-anytime", "epsilon-decreasing", "exp3-auer", "s-exp3", "thompson")
+    families = [all_references()[name].family for name in names]
+    assert families == ["ucb", "ucb", "greedy", "exp3", "", ""]
 
 
 def test_every_named_algorithm_can_be_checked_against():
