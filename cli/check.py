@@ -109,11 +109,8 @@ def _print(record: "CheckRecord") -> None:
             table.add_column(header, overflow="fold", no_wrap=header == "verdict")
         for r in results:
             first = f" First wrong in round {r['first_round']}." if r["first_round"] else ""
-            table.add_row(
-                Text(r["player"]),
-                Text(r["verdict"], _STYLES[r["verdict"]]),
-                Text(r["summary"] + first),
-            )
+            verdict = Text(r["verdict"], _STYLES[r["verdict"]])
+            table.add_row(Text(r["player"]), verdict, Text(r["summary"] + first))
         out.print(
             table, "\nCheck one by itself to see its history, or add --format csv.", style=None
         )

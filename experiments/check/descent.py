@@ -44,10 +44,8 @@ class DescentTest:
 
     def _played(self, shape: Shape, number: int, rows: int, world: Rng, rng: Rng) -> PlayedGame:
         """The losses are 1-Lipschitz and at most 1 in size: a slope, or a cone."""
-        target, game = (
-            world.normal(size=shape.arms),
-            PlayedGame(shape, np.zeros((shape.horizon, rows))),
-        )
+        game = PlayedGame(shape, np.zeros((shape.horizon, rows)))
+        target = world.normal(size=shape.arms)
         target /= np.linalg.norm(target)
         with self.harness.remedy():
             player = self.harness.new_player(shape, rng)
@@ -60,9 +58,8 @@ class DescentTest:
                 game.actions.append(points)
                 self.harness.rounds += 1
         first = game.actions[0]
-        game.own["delta"] = max(
-            1e-9, round(float(np.linalg.norm(first[0] - first[1:].sum(axis=0))) / rows, 12)
-        )
+        delta = float(np.linalg.norm(first[0] - first[1:].sum(axis=0))) / rows
+        game.own["delta"] = max(1e-9, round(delta, 12))
         return game
 
     def _steps(self, reference: Reference, game: PlayedGame) -> Iterator[DescentStep]:
@@ -93,10 +90,8 @@ class DescentTest:
 
     def _uneven(self, reference: Reference) -> str:
         """On the sphere, the angle of two coordinates is uniform, and so is its change."""
-        paths = [
-            np.array([s.direction for s in self._steps(reference, g)])
-            for g in self.games(reference)
-        ]
+        games = self.games(reference)
+        paths = [np.array([step.direction for step in self._steps(reference, g)]) for g in games]
         angles = [np.arctan2(path[:, -1], path[:, 0]) for path in paths]
         changes = [np.diff(each) for each in angles]
         for what, values in (
@@ -136,10 +131,8 @@ class DescentTest:
 
     def evidence(self, candidates: Sequence[Reference]) -> Discrepancy:
         def firsts(reference: Reference) -> list[tuple[DescentStep, PlayedGame]]:
-            found = ((self._mistake(reference, game), game) for game in self.games(reference))
-            return sorted(
-                ((s, g) for s, g in found if s), key=lambda pair: (pair[0].t, pair[1].shape)
-            )
+            found = [(s, g) for g in self.games(reference) if (s := self._mistake(reference, g))]
+            return sorted(found, key=lambda pair: (pair[0].t, pair[1].shape))
 
         best = max(candidates, key=lambda each: next((s.t for s, _ in firsts(each)), 10**9))
         if not (found := firsts(best)):

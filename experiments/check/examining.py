@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import product
 
 from bandits.experiments.check.catalogue import all_references, claimed_by, settable
 from bandits.experiments.check.causes import SharedState
@@ -43,6 +44,11 @@ def test_for(harness: PlayerHarness, reference: Reference) -> MoveTest:
     return (IndexTest if reference.kind in ("index", "quotas") else LawTest)(harness)
 
 
+def _usual_constants(reference: Reference) -> dict[str, object]:
+    free = reference.free if reference.game_family is ARMS else ()
+    return {each.name: reference.defaults.get(each.name) for each in free}
+
+
 class Examiner:
     def __init__(
         self,
@@ -64,10 +70,9 @@ class Examiner:
         sizes = {**like.game_family.sizes(3), "horizon": 100}
         values = partial(self._missing_argument, like)
         builder = PlayerBuilder(self.code, like.game_family.guard).tried(sizes, values)
-        self.harnesses.insert(
-            0, PlayerHarness(builder, values, like.game_family, self.seed, self.level, self.tick)
-        )
-        return self.harnesses[0]
+        harness = PlayerHarness(builder, values, like.game_family, self.seed, self.level, self.tick)
+        self.harnesses.insert(0, harness)
+        return harness
 
     def _missing_argument(
         self, like: Reference, name: str, needed: bool
@@ -108,12 +113,10 @@ class Examiner:
             for each in all_references().values()
             if each.stands_for == asked.name and asked.given <= {p.name for p in each.parameters}
         ]
-        found = (
-            self._explains(harness, each, search)
-            for search in (False, True)
-            for each in (asked, *variants)
-        )
-        return next(filter(None, found), None)
+        for search, each in product((False, True), (asked, *variants)):
+            if found := self._explains(harness, each, search):
+                return found
+        return None
 
     def _unmet(self, harness: PlayerHarness, found: Reference) -> list[str]:
         names = [each.name for each in found.free if each.name in found.values.keys() - found.given]
@@ -124,11 +127,8 @@ class Examiner:
     def _described(self, harness: PlayerHarness, found: Reference) -> str:
         if found.name == "ucb" and found.values.get("alpha") == 4 and "sigma" not in found.values:
             return all_references()["ucb1"].title
-        names = [c.name for c in found.free if isinstance(found.defaults.get(c.name), int | float)]
-        values = {
-            **{name: found.defaults[name] for name in names if found.game_family is ARMS},
-            **found.values,
-        }
+        usual = {k: v for k, v in _usual_constants(found).items() if isinstance(v, int | float)}
+        values = {**usual, **found.values}
         if not found.parameters:  # A variant's title has its constant.
             values.pop("alpha", None)
         words = found.in_words(values, next(harness.samples(found)))
@@ -139,34 +139,23 @@ class Examiner:
         return text
 
     def _record(self, harness: PlayerHarness, found: Reference, diagnosis: Diagnosis) -> None:
-        usual = {
-            c.name: found.defaults.get(c.name) for c in found.free if found.game_family is ARMS
-        }
-        values = {k: v for k, v in {**usual, **found.values}.items() if isinstance(v, int | float)}
-        diagnosis.fitted = {
-            k: float(v) for k, v in values.items() if v != OWN and k != "fractional"
-        }
+        known = {**_usual_constants(found), **found.values}
+        values = {k: v for k, v in known.items() if isinstance(v, int | float)}
+        fitted = {k: float(v) for k, v in values.items() if v != OWN and k != "fractional"}
         for rate in (name for name, value in values.items() if value == OWN):
             ratios = []
             for game in harness.samples(found):
                 tuned = found.tuned_rate(rate, *game.shape[:2])
                 ratios.append(round(game.own[rate] / tuned, 3) if tuned else None)
             if len(set(ratios)) == 1 and ratios[0] not in (None, 1):
-                diagnosis.fitted[f"{rate}_factor"] = ratios[0] or 1
-        diagnosis.algorithm = found.name
-        written = {name.removesuffix("_factor") for name in diagnosis.fitted} | set(
-            diagnosis.fitted
-        )
-        values = {k: v for k, v in diagnosis.fitted.items() if k in settable(found)}
+                fitted[f"{rate}_factor"] = ratios[0] or 1
+        diagnosis.algorithm, diagnosis.fitted = found.name, fitted
+        written = {*fitted, *(name.removesuffix("_factor") for name in fitted)}
+        values = {k: v for k, v in fitted.items() if k in settable(found)}
         if written >= found.values.keys() and "bonus" not in written:
             diagnosis.identified = replace(found, values=values, given=frozenset(values)).spec
 
     def remarks(self) -> list[str]:
-        notes = [
-            f"It needs {name}, and was given {value:g}." for name, value in self.supplied.items()
-        ]
+        notes = [f"It needs {name}, and was given {v:g}." for name, v in self.supplied.items()]
         spared = self.harnesses[0].cut_short.values() if self.harnesses else ()
         return notes + [f"It is slow, so {what}." for what in spared]
-
-    def rounds(self) -> int:
-        return sum(harness.rounds for harness in self.harnesses)

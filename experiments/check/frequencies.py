@@ -209,10 +209,8 @@ class LawTest:
         shapes = [s for s in reference.stages[0] if not (s.fractions and reference.binary)]
         shape, (world, _) = shapes[0], self.harness.streams(_PROBED)
         if reference.game_family is not ARMS:
-            yield from (
-                (PlayedGame(shape, *reference.game_family.generate(world, shape, i)), i)
-                for i in range(3)
-            )
+            for i in range(3):
+                yield PlayedGame(shape, *reference.game_family.generate(world, shape, i)), i
             return
         rows: list[list[float]] = [[0, 0], [1, 1], [1, 0], [0, 0, 1]]
         rows += [] if reference.binary else [[0.5, 0.5]]

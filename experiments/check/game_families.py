@@ -135,58 +135,52 @@ def _m(d: int) -> int:
 
 _WITH_SIGNALS = both_rewards((2, 20, 10), (3, 60, 4), (5, 40, 4))
 
-ARMS = GameFamily(
-    guards.OnArms, lambda arms: {"arms": arms}, cache(lambda arms: bernoulli(np.eye(arms)[0]))
-)
-EXPERTS = GameFamily(
-    guards.WithSignals,
-    lambda arms: {"arms": arms, "experts": _experts(arms)},
-    lambda arms: SimpleNamespace(arms=arms, experts=_experts(arms)),
-    _WITH_SIGNALS,
-    _advised,
-    "advice",
-)
-CONTEXTS = GameFamily(
-    guards.WithSignals,
-    lambda arms: {"arms": arms, "contexts": _contexts(arms)},
-    lambda arms: SimpleNamespace(arms=arms, sizes=(_contexts(arms),)),
-    _WITH_SIGNALS,
-    _in_contexts,
-    "context",
-)
-LABELS = GameFamily(
-    guards.WithSignals,
-    lambda arms: {"arms": arms, "dimension": 5 - arms},
-    lambda arms: SimpleNamespace(arms=arms, data=SimpleNamespace(dimension=5 - arms)),
-    [Shape(2, 30, 10), Shape(3, 100, 4)],
-    _labelled,
-    "x",
-)
-ACTIONS = GameFamily(
-    guards.OnArms,
-    _action_sizes,
-    cache(lambda count: linear_adversary(_actions(count), _actions(count)[:1], [1])),
-    [Shape(3, 30, 10, True), Shape(4, 80, 4, True), Shape(6, 60, 4, True)],
-    _linear,
-)
-SETS = GameFamily(
-    guards.OnSets,
-    lambda d: {"dimension": d, "m": _m(d)},
-    lambda d: SimpleNamespace(d=d, domain=m_sets(d, _m(d))),
-    both_rewards((3, 20, 6), (4, 20, 6), (7, 40, 2)),
-)
-BALL = GameFamily(
-    guards.OnConvexSet,
-    lambda d: {"dimension": d, "project": projection(ball(d)), "radius": 1.0, "lipschitz": 1.0},
-    lambda d: SimpleNamespace(d=d, domain=ball(d)),
-    [Shape(d, n, games, True) for d in (2, 3, 5) for n, games in ((30, 8), (400, 2))],
-)
 BY_NAME: dict[GameName, GameFamily] = {
-    "arms": ARMS,
-    "experts": EXPERTS,
-    "contexts": CONTEXTS,
-    "labels": LABELS,
-    "actions": ACTIONS,
-    "sets": SETS,
-    "ball": BALL,
+    "arms": GameFamily(
+        guards.OnArms, lambda arms: {"arms": arms}, cache(lambda arms: bernoulli(np.eye(arms)[0]))
+    ),
+    "experts": GameFamily(
+        guards.WithSignals,
+        lambda arms: {"arms": arms, "experts": _experts(arms)},
+        lambda arms: SimpleNamespace(arms=arms, experts=_experts(arms)),
+        _WITH_SIGNALS,
+        _advised,
+        "advice",
+    ),
+    "contexts": GameFamily(
+        guards.WithSignals,
+        lambda arms: {"arms": arms, "contexts": _contexts(arms)},
+        lambda arms: SimpleNamespace(arms=arms, sizes=(_contexts(arms),)),
+        _WITH_SIGNALS,
+        _in_contexts,
+        "context",
+    ),
+    "labels": GameFamily(
+        guards.WithSignals,
+        lambda arms: {"arms": arms, "dimension": 5 - arms},
+        lambda arms: SimpleNamespace(arms=arms, data=SimpleNamespace(dimension=5 - arms)),
+        [Shape(2, 30, 10), Shape(3, 100, 4)],
+        _labelled,
+        "x",
+    ),
+    "actions": GameFamily(
+        guards.OnArms,
+        _action_sizes,
+        cache(lambda count: linear_adversary(_actions(count), _actions(count)[:1], [1])),
+        [Shape(3, 30, 10, True), Shape(4, 80, 4, True), Shape(6, 60, 4, True)],
+        _linear,
+    ),
+    "sets": GameFamily(
+        guards.OnSets,
+        lambda d: {"dimension": d, "m": _m(d)},
+        lambda d: SimpleNamespace(d=d, domain=m_sets(d, _m(d))),
+        both_rewards((3, 20, 6), (4, 20, 6), (7, 40, 2)),
+    ),
+    "ball": GameFamily(
+        guards.OnConvexSet,
+        lambda d: {"dimension": d, "project": projection(ball(d)), "radius": 1.0, "lipschitz": 1.0},
+        lambda d: SimpleNamespace(d=d, domain=ball(d)),
+        [Shape(d, n, games, True) for d in (2, 3, 5) for n, games in ((30, 8), (400, 2))],
+    ),
 }
+ARMS, ACTIONS, SETS, BALL = BY_NAME["arms"], BY_NAME["actions"], BY_NAME["sets"], BY_NAME["ball"]

@@ -64,9 +64,8 @@ class IndexTest:
         name = constant.name
         watched = self.harness.memory.setdefault((reference.having(**{name: 0}).key, name), {})
         game = self.harness.memory[reference.key][1].game
-        watched.setdefault(id(game), (game, set()))[1].update(
-            m.t for m in mistakes(reference, game)
-        )
+        _, wrong = watched.setdefault(id(game), (game, set()))
+        wrong.update(m.t for m in mistakes(reference, game))
 
         def worst(value: float) -> float:
             tried = reference.having(**{name: value})
@@ -95,9 +94,8 @@ class IndexTest:
         best = min(candidates, key=lambda each: (each.shift != 0, self.wrong_share(each)))
         stage = max(self.rejection(each) or 0 for each in candidates)
         games = [game for batch in self.harness.up_to(best, stage) for game in batch]
-        for shape in {
-            s._replace(games=40) for s in best.stages[0] if s.arms <= 3 and s.horizon <= 30
-        }:
+        short = (s for s in best.stages[0] if s.arms <= 3 and s.horizon <= 30)
+        for shape in {s._replace(games=40) for s in short}:
             if not (best.binary and shape.fractions):
                 games += self.harness.batch(_SEARCHED, shape, _LONGEST_SHOWN)
         firsts = [first for game in games if (first := next(mistakes(best, game), None))]

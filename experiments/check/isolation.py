@@ -85,9 +85,8 @@ def _work(
     try:
         outcome = (pickle.loads(job) if isinstance(job, bytes) else job)(tick)
     except BaseException as error:
-        outcome = Stopped(
-            f"The check could not go on: {type(error).__name__}: {plain(str(error), 200)}."
-        )
+        what = f"{type(error).__name__}: {plain(str(error), 200)}"
+        outcome = Stopped(f"The check could not go on: {what}.")
     with lock:
         pipe.send(("done", outcome))
         os._exit(0)  # Without waiting for any threads that the user's code has started.
@@ -121,16 +120,12 @@ class _Running(Generic[Key]):
         ticks, line = self.progress
         place = f" It was at line {line}." if line else ""
         if not alive:
-            return Stopped(
-                f"It crashed, or ended its own process (exit code {self.process.exitcode})."
-            )
+            code = self.process.exitcode
+            return Stopped(f"It crashed, or ended its own process (exit code {code}).")
         if ticks < 0:
             overdue = now - self.started > _LONGEST_START
             return Stopped("Its process did not start.") if overdue else None
-        if (
-            sum(_memory(each) for each in self.processes()) - self.our_bytes
-            > limits.megabytes * 1e6
-        ):
+        if sum(map(_memory, self.processes())) - self.our_bytes > limits.megabytes * 1e6:
             return Stopped(
                 f"It used over {limits.megabytes:,} MB. Raise --memory if it needs that.{place}"
             )

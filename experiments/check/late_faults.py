@@ -55,9 +55,8 @@ def _of_an_index(harness: PlayerHarness, reference: Reference) -> Discrepancy | 
     game.own = numbers_in(player.player)
     changes = (np.flatnonzero(np.diff(game.pulls)) + 2).tolist()
     if mistake := next(mistakes(reference, game, {*changes[:2000], *range(1, n, 37)}), None):
-        return explained(
-            reference, mistake, " It is right in short games." + _broken(player.player)
-        )
+        remark = " It is right in short games." + _broken(player.player)
+        return explained(reference, mistake, remark)
     return None
 
 

@@ -53,15 +53,11 @@ def indices(
             ours.select(reference.time(t, arms, n), _RNG)
             if t == 2 and reference.shift == -1 and reference.unpulled == inf:
                 yield t, [inf] * arms  # With ln 1 = 0, an unpulled arm's bonus is 0/0.
+            elif reference.unpulled == inf:
+                yield t, ours.indices
             else:
-                yield t, _with_unpulled(reference, ours.indices)
+                yield t, [reference.unpulled if index == inf else index for index in ours.indices]
         ours.update(arm, reward)
-
-
-def _with_unpulled(reference: Reference, values: Sequence[float]) -> Sequence[float]:
-    if reference.unpulled == inf:
-        return values
-    return [reference.unpulled if value == inf else value for value in values]
 
 
 def _owed(ours: AnyPlayer, game: PlayedGame) -> Iterator[tuple[int, Sequence[float]]]:
@@ -144,9 +140,8 @@ def _of_counts(pulls: Ints, paid: Floats, arms: int) -> Floats:
     won = pulled * paid[..., None]
     counts = np.stack([part.cumsum(axis=1) - part for part in (won, pulled - won)], axis=-1)
     states, where = np.unique(counts.reshape(-1, 2 * arms).round(9), axis=0, return_inverse=True)
-    masses = [
-        [posterior(*pair) for pair in state] for state in states.reshape(-1, arms, 2).tolist()
-    ]
+    pairs = states.reshape(-1, arms, 2).tolist()
+    masses = [[posterior(*pair) for pair in state] for state in pairs]
     return np.asarray(chance_of_largest(np.array(masses))[where.reshape(pulls.shape)])
 
 

@@ -65,9 +65,8 @@ def plan_check(
         read_count(memory, "--memory", 1, 10**7) or 1,
     )
     submissions = gathered(players, {method: name for method, name in methods.items() if name})
-    return CheckPlan(
-        submissions, against, read_count(seed, "--seed", 0, limits.MAX_SEED) or 0, allowed
-    )
+    seed = read_count(seed, "--seed", 0, limits.MAX_SEED) or 0
+    return CheckPlan(submissions, against, seed, allowed)
 
 
 def run_check(plan: CheckPlan, jobs: int, progress: Progress) -> CheckRecord:
@@ -151,10 +150,8 @@ def _checked(
         diagnosis = Diagnosis("error", None, str(error))
     row = _row(label, against, diagnosis)
     if identifier and identifier.harnesses:
-        row["read_as"], row["rounds"] = (
-            identifier.harnesses[0].builder.in_words,
-            identifier.rounds(),
-        )
+        row["read_as"] = identifier.harnesses[0].builder.in_words
+        row["rounds"] = sum(harness.rounds for harness in identifier.harnesses)
         row["notes"] += identifier.remarks()
     return row
 

@@ -63,10 +63,8 @@ def _in_folder(folder: Path) -> Iterator[Submission]:
     paths: list[Path] = []
     for parent, folders, names in os.walk(folder):
         folders[:] = [name for name in folders if not re.fullmatch(_NOT_SUBMISSIONS, name)]
-        wanted = (
-            n for n in names if n.lower().endswith(".py") and not re.fullmatch(_NOT_SUBMISSIONS, n)
-        )
-        paths += [Path(parent, name) for name in wanted]
+        wanted = (name for name in names if not re.fullmatch(_NOT_SUBMISSIONS, name))
+        paths += [Path(parent, name) for name in wanted if name.lower().endswith(".py")]
         if len(paths) > _MOST_FILES:
             raise InputError(
                 f"{plain(str(folder))} holds over {_MOST_FILES:,} Python files. "
@@ -82,16 +80,11 @@ def _in_folder(folder: Path) -> Iterator[Submission]:
             files[path] = UserFile.read(path) if path.is_file() else "It is not an ordinary file."
         except InputError as error:
             files[path] = str(error)
-    sources = (
-        file.source
-        for path, file in files.items()
-        if isinstance(file, UserFile) and path.parent == folder
-    )
-    imported = {
-        name.decode()
-        for text in sources
-        for name in re.findall(rb"(?m)^\s*(?:from|import)\s+\.?(\w+)", text)
-    }
+    imported: set[str] = set()
+    for path, file in files.items():
+        if isinstance(file, UserFile) and path.parent == folder:
+            imports = re.findall(rb"(?m)^\s*(?:from|import)\s+\.?(\w+)", file.source)
+            imported.update(name.decode() for name in imports)
     imported -= set(sys.stdlib_module_names) | {"numpy", "scipy", "matplotlib"}
     for path, file in files.items():
         own_folder = (
@@ -113,12 +106,9 @@ def may_hold_a_player(code: OwnAlgorithm) -> bool:
     text = code.origin.source.decode(errors="replace")
     moves = "|".join([*NAMES["select"], *NAMES["update"], "ask", ".*(index|ucb|bound|moss).*"])
     names = re.findall(r"def\s+(\w+)", text)
-    chosen = code.options.get("select") in names
-    return (
-        chosen
-        or any(re.fullmatch(moves, squashed(name)) for name in names)
-        or bool(re.search(r"class\s+\w+\(\w", text))
-    )
+    if code.options.get("select") in names or re.search(r"class\s+\w+\(\w", text):
+        return True
+    return any(re.fullmatch(moves, squashed(name)) for name in names)
 
 
 def players_in(code: OwnAlgorithm, asked: Reference | None) -> list[str]:
@@ -132,11 +122,8 @@ def players_in(code: OwnAlgorithm, asked: Reference | None) -> list[str]:
         and getattr(each, "__name__", "") == name
         and name[0] != "_"
     }
-    classes = {
-        name: each
-        for name, each in own.items()
-        if inspect.isclass(each) and not _is_a_base(each, own, chosen)
-    }
+    classes = {name: each for name, each in own.items() if inspect.isclass(each)}
+    classes = {name: each for name, each in classes.items() if not _is_a_base(each, own, chosen)}
     functions = {name: each for name, each in own.items() if inspect.isfunction(each)}
     moving = [name for name, each in classes.items() if _moves(each, chosen)]
     learning = [name for name, each in classes.items() if method_name(each, "update", chosen)]

@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from bandits.algorithms.index_policy import IndexPolicy, index_policy
 from bandits.experiments.user_code.constructors import names_size, required, squashed
 
 _INDEX_ARGUMENTS = {
     "mean": ".*(mean|avg|average|estimate).*|(mu|p|q|x|value)(hat|bar)?s?[aik]?",
     "pulls": "(n|num|arm|times)?(pull|pulled|count|play|visit|sample)s?[aik]?|[nt]([aijk]|arm)",
-    "t": "(current)?(time|round|step|timestep)|total(pull|count|play|step|round)s?|ntotal",
+    "t": "t|(current)?(time|round|step|timestep)|total(pull|count|play|step|round)s?|ntotal",
     "total": "(total|sum|cum|cumulative)(of)?(rewards?)?|rewards?sum|successes|wins",
     "horizon": "horizon",
     "arms": "k|(n|nb|num)arms",
@@ -34,7 +33,7 @@ def index_arguments(function: object, options: Mapping[str, object]) -> dict[str
         return None
     roles: dict[str, str] = {}
     for each in arguments:
-        for role, pattern in {**_INDEX_ARGUMENTS, "t": f"t|{_INDEX_ARGUMENTS['t']}"}.items():
+        for role, pattern in _INDEX_ARGUMENTS.items():
             known = re.fullmatch(pattern, squashed(each.name)) and each.name != "T"
             if known and role not in roles.values() and each.name not in roles:
                 roles[each.name] = role
@@ -43,15 +42,13 @@ def index_arguments(function: object, options: Mapping[str, object]) -> dict[str
     left = [role for role in ("pulls", "t", "horizon") if role not in roles.values()]
     if "arms" in roles.values() and left[-2:] == ["t", "horizon"]:
         left.remove("t")  # As in moss(mean, pulls, n, K).
-    letters = [
-        a.name for a in arguments if a.name not in roles and len(a.name) == 1 and required(a)
-    ]
-    roles |= dict(zip([name for name in letters if name != "c"], left, strict=False))
+    letters = [a.name for a in arguments if len(a.name) == 1 and a.name != "c" and required(a)]
+    roles |= dict(zip([name for name in letters if name not in roles], left, strict=False))
     return {a.name: roles[a.name] for a in arguments if a.name in roles}
 
 
 @dataclass(frozen=True)
-class _OwnIndex:
+class OwnIndex:
     function: Callable[..., float]
     roles: Mapping[str, str]
     fixed: Mapping[str, object]
@@ -67,15 +64,6 @@ class _OwnIndex:
         if index != index:
             raise ValueError(f"the index is NaN at a mean of {mean:g} and {pulls:g} pulls")
         return index
-
-
-def from_index(
-    function: Callable[..., float],
-    roles: Mapping[str, str],
-    fixed: Mapping[str, object],
-    sizes: Mapping[str, int],
-) -> IndexPolicy:
-    return index_policy(_OwnIndex(function, roles, fixed, sizes), sizes["arms"])
 
 
 def library_of(thing: object) -> str:

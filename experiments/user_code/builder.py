@@ -6,10 +6,11 @@ import io
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from typing import Any, Protocol, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 
+from bandits.algorithms.index_policy import index_policy
 from bandits.engine.compiled import MARKED, Rng
 from bandits.engine.instance import AnyPlayer
 from bandits.engine.playing.global_generators import (
@@ -29,7 +30,7 @@ from bandits.experiments.user_code.conventions import (
     read_calls,
     read_start,
 )
-from bandits.experiments.user_code.loading import blamed_on, failure
+from bandits.experiments.user_code.loading import UserCode, blamed_on, failure
 
 Sizes: TypeAlias = Mapping[str, Any]
 # For an argument's name, and whether it lacks a default: a way to get its value, if there is one.
@@ -41,20 +42,9 @@ _IN_ORDER: dict[type[guards.Guard], tuple[str, ...]] = {
 }
 
 
-class Code(Protocol):
-    @property
-    def name(self) -> str: ...
-    @property
-    def path(self) -> str: ...
-    @property
-    def factory(self) -> Any: ...
-    @property
-    def options(self) -> Mapping[str, Any]: ...
-
-
 @dataclass(frozen=True)
 class PlayerBuilder:
-    code: Code
+    code: UserCode
     guard: type[guards.Guard]
     # The rest is found by `tried`.
     calling: guards.CallingConvention = guards.CallingConvention("", "", ())  # noqa: RUF009
@@ -70,9 +60,8 @@ class PlayerBuilder:
 
     @taking_turn()
     def tried(self, sizes: Sizes, values: Values) -> "PlayerBuilder":
-        builder = replace(
-            self, calling=guards.CallingConvention(self.code.name, self.code.path, ())
-        )
+        calling = guards.CallingConvention(self.code.name, self.code.path, ())
+        builder = replace(self, calling=calling)
         try:
             return builder._read(sizes, values)
         except InputError as first:
@@ -108,16 +97,15 @@ class PlayerBuilder:
             if each.name in given or each.name in (roles or ()):
                 continue
             if size := next((size for size in sizes if names_size(each.name, size)), None):
-                if size not in constructor.sizes.values() and (
-                    size != "seed" or rng or required(each)
-                ):
+                wanted = size != "seed" or rng or required(each)
+                if wanted and size not in constructor.sizes.values():
                     given[each.name] = sizes[size]
             elif each.name == "rng" and (required(each) or each.default is None):
                 given["rng"] = np.random.default_rng(sizes["seed"])
             if each.name not in given and (value := values(each.name, required(each))):
                 given[each.name] = value()
         if roles:
-            return adapters.from_index(factory, roles, given, sizes)
+            return index_policy(adapters.OwnIndex(factory, roles, given, sizes), sizes["arms"])
         if "actions" in sizes and "actions" in constructor.sizes:  # The vectors, not their number.
             given["actions"] = sizes["actions"]
         listed = {"arms": list(range(sizes["arms"]))} if self.arms_as_list else {}
@@ -174,7 +162,9 @@ class PlayerBuilder:
             from_zero = replace(builder, calling=builder.calling._replace(first_round=0))
             if from_zero._tries_each_arm(sizes, values) > builder._tries_each_arm(sizes, values):
                 builder = from_zero
-        return replace(builder, in_words=builder._words(calls, start, kind))
+        steps = [Call(start.name, tuple(start.roles)), *calls] if start else calls
+        clock = ", with t from 0" if builder.calling.first_round == 0 else ""
+        return replace(builder, in_words=kind or ", ".join(map(str, steps)) + clock)
 
     def _tries_each_arm(self, sizes: Sizes, values: Values) -> bool:
         """`if t < K: return t` does so only if rounds count from 0."""
@@ -188,11 +178,6 @@ class PlayerBuilder:
         except InputError:
             return False
         return True
-
-    def _words(self, calls: list[Call], start: Call | None, kind: str) -> str:
-        steps = [Call(start.name, tuple(start.roles))] if start else []
-        clock = ", with t from 0" if self.calling.first_round == 0 else ""
-        return kind or ", ".join(map(str, [*steps, *calls])) + clock
 
 
 @lru_cache(maxsize=256)

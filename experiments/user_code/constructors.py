@@ -68,15 +68,12 @@ class Constructor:
             free = [each for each in arguments if each.name not in taken]
             named = next((each for each in free if names_size(each.name, size)), None)
             placed = next((each for each in positional[place : place + 1] if each in free), None)
-            if placed and (
-                # People write n for the arms too.
-                (
-                    any(names_size(placed.name, size) for size in sizes[place + 1 :])
-                    and squashed(placed.name) != "n"
-                )
-                or ((place > 0 or told_later) and (placed.name in reserved or _is_tuning(placed)))
-            ):
-                placed = None
+            if placed:
+                later = any(names_size(placed.name, size) for size in sizes[place + 1 :])
+                later &= squashed(placed.name) != "n"  # People write n for the arms too.
+                optional = place > 0 or told_later
+                if later or (optional and (placed.name in reserved or _is_tuning(placed))):
+                    placed = None
             by_name = named and (required(named) or not (placed and required(placed)))
             if chosen := (named if by_name else placed):
                 taken[chosen.name] = size

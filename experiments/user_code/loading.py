@@ -6,19 +6,20 @@ import importlib
 import linecache
 import sys
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib.machinery import PathFinder
 from importlib.util import decode_source, module_from_spec
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
 from bandits.engine.playing.global_generators import USERS_CODE, seeded_generators
 from bandits.engine.user_io import user_modules
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.files import read_bytes
-from bandits.engine.user_io.formatting import plain
+from bandits.engine.user_io.formatting import plain, unknown
 from bandits.engine.user_io.process_state import printing_to
 
 
@@ -78,6 +79,35 @@ class UserModule:
         what = f"{self.name} could not be imported"
         with blamed_on("", what), seeded_generators(), user_modules.watching_imports():
             return importlib.import_module(self.name)
+
+
+@dataclass(frozen=True)
+class UserCode:
+    name: str
+    origin: UserFile | UserModule | Callable[..., Any]  # What defines the name, or the class.
+    options: Mapping[str, Any]
+
+    @property
+    def factory(self) -> Any:
+        if not isinstance(self.origin, UserFile | UserModule):
+            return self.origin
+        module = self.origin.module()
+        found: Any = module
+        for name in self.name.split("."):
+            found = getattr(found, name, None)
+        if not callable(found):
+            defined = vars(module).items()
+            own = (k for k, v in defined if getattr(v, "__module__", "") == module.__name__)
+            raise unknown("class", self.name, own)
+        return found
+
+    @property
+    def path(self) -> str:
+        if isinstance(self.origin, UserFile):
+            return self.origin.path
+        members = (self.factory, *getattr(self.factory, "__dict__", {}).values())
+        code = (getattr(each, "__code__", None) for each in members)
+        return next((str(each.co_filename) for each in code if each), "")
 
 
 @cache

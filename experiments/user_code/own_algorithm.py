@@ -1,10 +1,10 @@
 """A user's class as a player, in the protocol of the algorithm that it replaces."""
 
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, Protocol, runtime_checkable
+from typing import Protocol, runtime_checkable
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from bandits.engine.instance import AnyPlayer
 from bandits.engine.playing.run import Run
 from bandits.engine.setting import Setting
 from bandits.engine.user_io.errors import InputError
-from bandits.engine.user_io.formatting import plain, unknown
+from bandits.engine.user_io.formatting import plain
 from bandits.environments.arms import bernoulli
 from bandits.environments.contextual.labelled_examples import Examples
 from bandits.environments.linear.convex_sets import Body
@@ -23,38 +23,13 @@ from bandits.experiments.user_code import guards
 from bandits.experiments.user_code.blame import SUSPECTS
 from bandits.experiments.user_code.builder import PlayerBuilder, Sizes
 from bandits.experiments.user_code.constructors import Constructor, required
-from bandits.experiments.user_code.loading import UserFile, UserModule
+from bandits.experiments.user_code.loading import UserCode
 
 
 @dataclass(frozen=True)
-class OwnAlgorithm:
-    name: str
-    origin: UserFile | UserModule | Callable[..., Any]  # What defines the name, or the class.
-    options: Mapping[str, Any]
+class OwnAlgorithm(UserCode):
     # The theorem's parameters that replace the constructor's own defaults; None for all of them.
     follows: Collection[str] | None = None
-
-    @property
-    def factory(self) -> Any:
-        if not isinstance(self.origin, UserFile | UserModule):
-            return self.origin
-        module = self.origin.module()
-        found: Any = module
-        for name in self.name.split("."):
-            found = getattr(found, name, None)
-        if not callable(found):
-            defined = vars(module).items()
-            own = (k for k, v in defined if getattr(v, "__module__", "") == module.__name__)
-            raise unknown("class", self.name, own)
-        return found
-
-    @property
-    def path(self) -> str:
-        if isinstance(self.origin, UserFile):
-            return self.origin.path
-        members = (self.factory, *getattr(self.factory, "__dict__", {}).values())
-        code = (getattr(each, "__code__", None) for each in members)
-        return next((str(each.co_filename) for each in code if each), "")
 
     def player(self, guard: type[guards.Guard], s: Setting) -> Player:
         """It is built once here, so that a fault is found before any long work."""
@@ -123,21 +98,6 @@ class _OnConvexSet(Protocol):
     value_game: object
 
 
-@runtime_checkable
-class _HasExperts(Protocol):
-    experts: object
-
-
-@runtime_checkable
-class _HasContextSets(Protocol):
-    sizes: Sequence[int]
-
-
-@runtime_checkable
-class _HasData(Protocol):
-    data: object
-
-
 def guard_for(player: object, s: Setting) -> type[guards.Guard] | None:
     """The protocol that the theorem's own player speaks, if a user's class may speak it too."""
     guard = guards.matching(player)
@@ -151,12 +111,13 @@ def _sizes(guard: type[guards.Guard], s: Setting) -> Sizes:
     if guard is guards.OnConvexSet and isinstance(world, _OnConvexSet):
         return {"dimension": world.domain.d, "horizon": s.n, "project": projection(world.domain)}
     sizes = {"arms": s.value("K"), "horizon": s.n}
-    if isinstance(world, _HasExperts) and isinstance(world.experts, int):
-        sizes["experts"] = world.experts
-    if isinstance(world, _HasContextSets) and len(world.sizes) == 1:
-        sizes["contexts"] = world.sizes[0]
-    if isinstance(world, _HasData) and isinstance(world.data, Examples):
-        sizes["dimension"] = world.data.dimension
+    # The instance may be a user's, which declares none of these.
+    if isinstance(experts := getattr(world, "experts", None), int):
+        sizes["experts"] = experts
+    if len(context_sets := getattr(world, "sizes", [])) == 1:
+        sizes["contexts"] = context_sets[0]
+    if isinstance(data := getattr(world, "data", None), Examples):
+        sizes["dimension"] = data.dimension
     return sizes
 
 
