@@ -14,14 +14,13 @@ from bandits.engine.playing.run import PLAIN, Unwatched
 from bandits.engine.scheduling.plan import Choices, plan
 from bandits.theorems.adversarial.th_exp3 import TUNED_EXP3
 from bandits.theorems.catalogue import all_theorems
-from bandits.theorems.finite_arms import KL_UCB, REGRET, UCB, UNIFORM
+from bandits.theorems.finite_arms import UCB, UNIFORM
 
 LONGEST = 10**7  # Played plainly, a longer game would take too long to time.
 LONG = [
     *(race.ours for race in RACES),
     on_arms(UNIFORM),
     on_arms(UCB, np.array([0.9, 0.8]), LONGEST),
-    on_arms(KL_UCB, quantity=REGRET),
     replace(on_arms(TUNED_EXP3, THOUSAND_ARMS), runs=8),
 ]
 
@@ -36,12 +35,13 @@ def defaults() -> Iterator[Experiment]:
 
 def seconds(experiment: Experiment) -> float:
     """For all its runs, from the better of two batches. A first one compiles."""
-    batch, monitor, times = Batch(experiment, range(experiment.batch_width)), Unwatched(), []
+    runs = min(experiment.runs, 64)
+    batch, monitor, times = Batch(experiment, range(runs)), Unwatched(), []
     for _ in range(3):
         started = process_time()
         batch.run(monitor)
         times.append(process_time() - started)
-    return min(times[1:]) * experiment.runs / experiment.batch_width
+    return min(times[1:]) * experiment.runs / runs
 
 
 def gains(experiments: Iterator[Experiment] | list[Experiment]) -> dict[str, float]:

@@ -4,6 +4,7 @@ import contextlib
 import io
 import json
 import tempfile
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -75,3 +76,7 @@ def path_of(game, n):
     run = Run(0, (0,), np.array([n]))
     choice.play(game, run)
     return run.path
+
+
+def tune_short_games_too(monkeypatch):
+    monkeypatch.setattr(choice, "PATHS", [replace(p, fewest_rounds=0) for p in choice.PATHS])

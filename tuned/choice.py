@@ -13,7 +13,6 @@ from bandits.tuned.resting_ball import RESTING_BALL
 from bandits.tuned.stepwise_descent import STEPWISE_DESCENT
 from bandits.tuned.stepwise_weights import STEPWISE_EXP3, STEPWISE_EXP3P, STEPWISE_EXP4
 from bandits.tuned.tree_exp3 import WEIGHT_TREE
-from bandits.tuned.unseen_coins import UNSEEN_COINS
 
 # Where two serve a game and both win, the earlier is the faster.
 PATHS = (
@@ -25,7 +24,6 @@ PATHS = (
     STEPWISE_EXP3,
     STEPWISE_EXP3P,
     STEPWISE_EXP4,
-    UNSEEN_COINS,
     STEPWISE_DESCENT,
     RESTING_BALL,
 )
@@ -33,8 +31,9 @@ PATHS = (
 
 def play(game: Game, run: Run) -> Floats:
     """The game must not have begun. Which path it takes depends on it and its horizon alone."""
+    n = int(run.checkpoints[-1])
     for path in PATHS if run.tuned else ():
-        if (classes := matched(path.serves, game)) is None:
+        if n < path.fewest_rounds or (classes := matched(path.serves, game)) is None:
             continue
         # It comes before `wins`, which may rely on the code as it was.
         if changed := edited(play_rounds, *classes):
@@ -44,7 +43,7 @@ def play(game: Game, run: Run) -> Floats:
             )
             break
         player = game.player  # type: ignore[attr-defined]  # Every game that fits has one.
-        if path.wins(game, player, int(run.checkpoints[-1])):
+        if path.wins(game, player, n):
             run.path = path.name
             return path.play(game, player, run)
     return run.play(game)

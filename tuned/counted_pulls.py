@@ -6,7 +6,7 @@ from bandits.algorithms.blind import Blind
 from bandits.engine.compiled import Floats
 from bandits.engine.playing.run import Run
 from bandits.engine.protocols.finite import StochasticGame
-from bandits.tuned.path import TunedPath, With, is_long
+from bandits.tuned.path import TunedPath, With, is_much_work
 
 
 def _play(game: StochasticGame, player: Blind, run: Run) -> Floats:
@@ -19,6 +19,6 @@ def _play(game: StochasticGame, player: Blind, run: Run) -> Floats:
 COUNTED_PULLS = TunedPath(
     "counted-pulls",
     With(StochasticGame, player=Blind),
-    wins=lambda game, _, n: is_long(len(game.pulls), n),
-    play=_play,
+    _play,
+    is_much_work,
 )

@@ -26,7 +26,7 @@ from bandits.tuned.path import (
     Pattern,
     TunedPath,
     With,
-    is_long,
+    is_much_work,
     zeros,
 )
 from bandits.tuned.stock_laws import IN_UNIT_RANGE, LEAPING, StockLaw, means_of
@@ -138,7 +138,7 @@ class HeldLeaderGame(NamedTuple):
 
 def _wins(game: StochasticGame, player: IndexPolicy, n: int) -> bool:
     arms, rule = len(game.pulls), cast(_Rule, player.rule)
-    if not (1 < arms < MANY_ARMS and is_long(arms, n) and n >= 30 * arms):
+    if not (1 < arms < MANY_ARMS and is_much_work(game, player, n) and n >= 30 * arms):
         return False
     if type(game.law) is Beta:  # A draw then costs more than a few of UCB's indices.
         return isinstance(rule, KLUCB) or arms > MOST_ARMS_TO_SCAN
@@ -196,6 +196,6 @@ HELD_LEADER = TunedPath(
         _playing((With(UCB, alpha=lambda a: a > 0, psi=SubGaussian), MOSS), (*LEAPING, Beta)),
         _playing(With(KLUCB, alpha=lambda a: a > 0), IN_UNIT_RANGE),
     ),
-    _wins,
     _play,
+    _wins,
 )

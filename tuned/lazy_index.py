@@ -25,7 +25,7 @@ from bandits.tuned.path import (
     TunedPath,
     With,
     anything,
-    is_long,
+    is_much_work,
     zeros,
 )
 from bandits.tuned.quick_kl import QuickKLUCB
@@ -125,7 +125,7 @@ def fewest_rounds_to_leap(player: IndexPolicy) -> int:
 
 def _wins(game: StochasticGame, player: IndexPolicy, n: int) -> bool:
     if len(game.pulls) >= MANY_ARMS:
-        return is_long(len(game.pulls), n)
+        return is_much_work(game, player, n)
     saves_work = type(game.law) in LEAPING or type(player.rule) is KLUCB
     return saves_work and n >= fewest_rounds_to_leap(player)
 
@@ -177,6 +177,6 @@ LAZY_INDICES = TunedPath(
         player=With(IndexPolicy, rule=_MONOTONE, pulls=zeros, totals=zeros),
         law=(*LEAPING, Beta, anything),
     ),
-    _wins,
     _play,
+    _wins,
 )

@@ -19,7 +19,7 @@ from bandits.tuned.leaps import LONGEST_LEAP, NEGLIGIBLE
 from bandits.tuned.path import (
     TunedPath,
     With,
-    is_long,
+    is_much_work,
     zeros,
 )
 from bandits.tuned.stock_laws import IN_UNIT_RANGE, StockLaw, means_of
@@ -187,6 +187,6 @@ def _play(game: StochasticGame, player: Thompson, run: Run) -> Floats:
 LEAPING_THOMPSON = TunedPath(
     "leaping-thompson",
     With(StochasticGame, player=With(Thompson, successes=zeros, failures=zeros), law=IN_UNIT_RANGE),
-    wins=lambda game, _, n: is_long(len(game.pulls), n),
-    play=_play,
+    _play,
+    is_much_work,
 )

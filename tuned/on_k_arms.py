@@ -14,13 +14,15 @@ from bandits.environments.adversarial.adversary_moves import (
     Replay,
     Switching,
 )
+from bandits.environments.reward_distributions import Bernoulli
 from bandits.tuned.path import Pattern, With, matched
 from bandits.tuned.stock_laws import IN_UNIT_RANGE
-from bandits.tuned.unseen_coins import UNSEEN_COINS, realised_regrets
+from bandits.tuned.unseen_coins import realised_regrets
 
 # A large table is not searched, as that would be done in every run.
 _SMALL_TABLE = With(Replay, table=lambda table: table.size < 1e4 and np.abs(table).max() <= 1)
 _BOUNDED = Switching, Chaser, _SMALL_TABLE, With(Independent, law=IN_UNIT_RANGE)
+_ON_COINS = With(AdversarialGame, opponent=With(Independent, law=Bernoulli))
 
 
 def with_bounded_gains(player: Pattern) -> Pattern:
@@ -45,6 +47,6 @@ def play_with(
 ) -> Floats:
     """For a path that serves the games above, and so answers to their coins too."""
     is_realised = isinstance(game, AdversarialGame) and game.scored is game.gains
-    if is_realised and matched(UNSEEN_COINS.serves, game):
+    if is_realised and matched(_ON_COINS, game):
         return realised_regrets(cast(AdversarialGame, game), player, run, vectors)
     return run.play_in_vectors(game._replace(player=player), vectors)

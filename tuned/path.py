@@ -6,11 +6,10 @@ from typing import Any, TypeAlias
 
 from bandits.engine.compiled import Floats
 from bandits.engine.playing.run import Run
+from bandits.engine.protocols.finite import StochasticGame
 
 # Vectors to fill with runs. In a heavier round, so many only spill registers.
 VECTORS_FOR_A_LIGHT_ROUND = 4
-# In a shorter game, a path's own set-up costs more than it saves.
-FEWEST_ROUNDS, _LEAST_ROUNDS_TIMES_ARMS = 1500, 15_000
 
 # Exactly this class; this class with such fields; any of these; or what passes this test.
 Pattern: TypeAlias = "type | With | tuple[Pattern, ...] | Callable[[Any], bool]"
@@ -31,8 +30,9 @@ class TunedPath:
     name: str
     serves: Pattern
     # These two take a game that fits, and its player. `wins` also takes the horizon.
-    wins: Callable[[Any, Any, int], bool]
     play: Callable[[Any, Any, Run], Floats]
+    wins: Callable[[Any, Any, int], bool] = lambda *_: True
+    fewest_rounds: int = 1500  # In a shorter game, its set-up costs more than it saves.
 
 
 def matched(pattern: Pattern, part: object) -> tuple[type, ...] | None:
@@ -72,5 +72,5 @@ def zeros(state: Floats) -> bool:
     return not state.any()
 
 
-def is_long(arms: int, n: int) -> bool:
-    return n >= FEWEST_ROUNDS and n * arms >= _LEAST_ROUNDS_TIMES_ARMS
+def is_much_work(game: StochasticGame, _: object, n: int) -> bool:
+    return n * len(game.pulls) >= 15_000

@@ -103,8 +103,9 @@ RESTING_BALL = TunedPath(
         player=With(OSMD, estimator=BallEstimate, descent=_DESCENT),
         opponent=With(LossPicker, phases=Phases),
     ),
-    _wins,
     lambda game, player, run: run.play_in_vectors(
         resting_ball(game, player), VECTORS_FOR_A_LIGHT_ROUND
     ),
+    _wins,
+    fewest_rounds=3000,
 )

@@ -120,8 +120,9 @@ _DESCENT = With(OMD, mirror=Entropy, domain=MSets, eta=lambda eta: 0 <= eta <= 1
 STEPWISE_DESCENT = TunedPath(
     "stepwise-descent",
     With(SemiBanditGame, player=With(OSMD, estimator=_ESTIMATOR, descent=_DESCENT)),
-    _wins,
     lambda game, player, run: run.play_in_vectors(
         stepwise_descent(game, player), VECTORS_FOR_A_LIGHT_ROUND
     ),
+    _wins,
+    fewest_rounds=300,
 )

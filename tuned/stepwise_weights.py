@@ -21,7 +21,6 @@ from bandits.engine.protocols.contextual import ContextualGame, MeanRegrets
 from bandits.engine.protocols.finite import AdversarialGame, Policy, StochasticGame
 from bandits.tuned.on_k_arms import play_with, with_any_gains, with_bounded_gains
 from bandits.tuned.path import (
-    FEWEST_ROUNDS,
     VECTORS_FOR_A_LIGHT_ROUND,
     TunedPath,
     With,
@@ -32,7 +31,7 @@ from bandits.tuned.path import (
 _RENEWAL = 256  # Rounds.
 _SLOW_FROM = 1024  # From this round on, a decreasing rate changes slowly enough for a cubic.
 SMALL = 1 / 2  # The longest step of a weight's logarithm that the series takes.
-_MOST_ADVISED_ARMS = 32  # With hundreds, plain Exp4 is faster: it stops at the arm drawn.
+_MOST_ADVISED_ARMS = 8  # With more, plain Exp4 is faster: it stops at the arm drawn.
 _LONGEST_FALL = 300.0  # A weight that falls so far cannot be drawn before the next renewal.
 
 
@@ -255,14 +254,14 @@ _BOUNDED = with_bounded_gains(Exp3)
 STEPWISE_EXP3 = TunedPath(
     "stepwise-exp3",
     with_any_gains(With(Exp3, eta=lambda eta: eta > 0, estimated_losses=zeros)),
-    wins=lambda game, player, n: n >= FEWEST_ROUNDS,
-    play=_play_exp3,
+    _play_exp3,
 )
 STEPWISE_EXP3P = TunedPath(
     "stepwise-exp3p",
     with_bounded_gains(With(Exp3P, estimated_gains=zeros)),
-    wins=lambda game, player, n: n >= FEWEST_ROUNDS and _has_short_steps(player),
-    play=_play_exp3p,
+    _play_exp3p,
+    lambda game, player, n: _has_short_steps(player),
+    fewest_rounds=10_000,
 )
 STEPWISE_EXP4 = TunedPath(
     "stepwise-exp4",
@@ -272,6 +271,6 @@ STEPWISE_EXP4 = TunedPath(
         signals=_has_few_arms,
         scorer=MeanRegrets,
     ),
-    wins=lambda game, player, n: n >= FEWEST_ROUNDS and not (player.anytime or player.gamma),
-    play=_play_exp4,
+    _play_exp4,
+    lambda game, player, n: not (player.anytime or player.gamma),
 )

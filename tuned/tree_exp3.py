@@ -95,6 +95,7 @@ def _play(game: StochasticGame | AdversarialGame, plain: Exp3, run: Run) -> Floa
 WEIGHT_TREE = TunedPath(
     "weight-tree",
     with_any_gains(With(Exp3, eta=lambda eta: eta >= 0, anytime=lambda anytime: not anytime)),
-    wins=lambda game, _, n: len(game.pulls) > _MOST_ARMS_TO_ADD_UP,
-    play=_play,
+    _play,
+    lambda game, _, n: len(game.pulls) > _MOST_ARMS_TO_ADD_UP,
+    fewest_rounds=0,
 )

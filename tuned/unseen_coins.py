@@ -12,7 +12,6 @@ from bandits.engine.playing.run import Run
 from bandits.engine.protocols.finite import AdversarialGame, Policy
 from bandits.environments.adversarial.adversary_moves import Independent
 from bandits.environments.reward_distributions import Bernoulli
-from bandits.tuned.path import FEWEST_ROUNDS, TunedPath, With
 
 
 @compiled
@@ -39,18 +38,10 @@ class SeenCoinsGame(NamedTuple):
             row[i], row[len(self.pulls) + i] = self.pulls[i], self.wins[i]
 
 
-def realised_regrets(game: AdversarialGame, player: Policy, run: Run, vectors: int = 2) -> Floats:
+def realised_regrets(game: AdversarialGame, player: Policy, run: Run, vectors: int) -> Floats:
     coins, arms = cast(Bernoulli, cast(Independent, game.opponent).law), len(game.pulls)
     table = run.play_in_vectors(SeenCoinsGame(player, coins, game.pulls, np.zeros(arms)), vectors)
     unseen, wins = run.checkpoints[:, None] - table[:, :arms].astype(np.int64), table[:, arms:]
     unseen[1:] -= unseen[:-1].copy()
     totals = wins + run.rng.binomial(unseen, coins.means).cumsum(axis=0)
     return np.asarray(totals - wins.sum(axis=1, keepdims=True))
-
-
-UNSEEN_COINS = TunedPath(
-    "unseen-coins",
-    With(AdversarialGame, opponent=With(Independent, law=Bernoulli)),
-    wins=lambda game, _, n: game.scored is game.gains and n >= FEWEST_ROUNDS,
-    play=realised_regrets,
-)

@@ -50,9 +50,8 @@ SERVED = {
     "lazy-indices": (lambda: ARMS.game(lambda: ucb(2, 3)), 10**6),
     "weight-tree": (lambda: bernoulli(np.zeros(300)).game(lambda: exp3(300, 0.01)), 2000),
     "stepwise-exp3": (lambda: ARMS.game(lambda: exp3(2, 0.01)), 2000),
-    "stepwise-exp3p": (lambda: ARMS.game(lambda: exp3p(2, 0.005, 0.01, 0.01)), 2000),
+    "stepwise-exp3p": (lambda: ARMS.game(lambda: exp3p(2, 0.005, 0.01, 0.01)), 10**4),
     "stepwise-exp4": (lambda: lone_expert(3, 2, 0.5).game(lambda: exp4(2, 0.01)), 2000),
-    "unseen-coins": (lambda: independent(ARMS).game(lambda: greedy(2), realised=True), 2000),
     "stepwise-descent": (
         lambda: SemiBanditWorld(SETS, steady([0.5] * 4)).game(
             lambda: osmd(Entropy(), SETS, 0.01, semi_bandit_estimate(SETS))
@@ -63,7 +62,7 @@ SERVED = {
         lambda: BALL.value_game(
             lambda: osmd(BallBarrier(), BALL.domain.shrunk(0.1), 0.02, ball_estimate()), 1
         ),
-        2000,
+        3000,
     ),
 }
 
@@ -98,6 +97,7 @@ def test_patterns_name_real_fields(path):
         (lambda: ARMS.game(lambda: ucb(2, 3)), 1000),
         (lambda: ARMS.game(lambda: greedy(2)), 10**4),
         (lambda: ARMS.game(lambda: exp3(2, 0.01)), 500),
+        (lambda: independent(ARMS).game(lambda: greedy(2), realised=True), 2000),
         (lambda: lone_expert(256, 2, 0.5).game(lambda: exp4(2, 0.01)), 2000),
     ],
 )

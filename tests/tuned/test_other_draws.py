@@ -5,11 +5,10 @@ from math import sqrt
 import numpy as np
 import pytest
 from scipy import stats
-from support import assert_mean, path_of
+from support import assert_mean, path_of, tune_short_games_too
 
 from bandits.algorithms.adversarial.exp3 import exp3
 from bandits.algorithms.adversarial.exp3p import exp3p
-from bandits.algorithms.greedy import greedy
 from bandits.algorithms.linear.ball_estimate import ball_estimate
 from bandits.algorithms.linear.mirror_maps import BallBarrier
 from bandits.algorithms.linear.osmd import osmd
@@ -25,6 +24,11 @@ from bandits.tuned.resting_ball import resting_ball
 ARMS = bernoulli([0.2, 0.1, 0.9, 0.6])
 TILTS = np.array([[1.0, 2, 0], [-1, 0, 1]])
 BALL = on_the_ball(TILTS, switching_at([[0.8, 0.2], [0, 1]], [700]))
+
+
+@pytest.fixture(autouse=True)
+def at_any_horizon(monkeypatch):
+    tune_short_games_too(monkeypatch)
 
 
 def exp3_game():
@@ -71,9 +75,9 @@ def test_the_ball_does_not_rest_through_phases_that_come_round():
     [
         (ball_game, 3000),
         (lambda: realised_game(lambda: exp3p(3, 0.01, 0.03, 0.001)), 1500),
-        (lambda: realised_game(lambda: greedy(3)), 1500),
+        (lambda: realised_game(lambda: exp3(3, 0.02)), 500),
     ],
-    ids=["ball", "realised-exp3p", "realised-greedy"],
+    ids=["ball", "realised-exp3p", "realised-exp3"],
 )
 def test_the_distribution_is_kept(new_game, n):
     def scores(seed, tuned):

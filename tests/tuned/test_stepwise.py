@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import path_of
+from support import path_of, tune_short_games_too
 
 from bandits.algorithms.adversarial.exp3 import Exp3, exp3
 from bandits.algorithms.adversarial.exp3p import exp3p
@@ -22,7 +22,7 @@ from bandits.environments.contextual.experts import lone_expert, policies
 from bandits.environments.linear.m_sets import m_sets
 from bandits.environments.linear.semi_bandit_world import SemiBanditWorld
 from bandits.environments.timetables import steady, switching_at
-from bandits.tuned import choice, stepwise_weights
+from bandits.tuned import choice
 from bandits.tuned.stepwise_descent import stepwise_descent
 from bandits.tuned.stepwise_weights import SMALL, even_weights, exp_of_small
 
@@ -33,6 +33,11 @@ ON_ARMS = {
     "switch": switching([[0.9, 0.1], [0.1, 0.9]], [700]),
     "chaser": chaser(3),
 }
+
+
+@pytest.fixture(autouse=True)
+def at_any_horizon(monkeypatch):
+    tune_short_games_too(monkeypatch)
 
 
 def assert_same_moves(new_game, n):
@@ -62,11 +67,10 @@ def test_exponential_weights(world, new_player):
 
 
 @pytest.mark.parametrize(
-    "world", [policies(4, 8, 0.5), policies(3, 5, 0.5, reactive=True), lone_expert(30, 3, 0.5)]
+    "world", [policies(4, 8, 0.5), policies(3, 5, 0.5, reactive=True), lone_expert(8, 3, 0.5)]
 )
 @pytest.mark.parametrize(("eta", "n"), [(0.01, 2000), (0.4, 60)])
-def test_exp4(world, eta, n, monkeypatch):
-    monkeypatch.setattr(stepwise_weights, "FEWEST_ROUNDS", 0)
+def test_exp4(world, eta, n):
     assert_same_moves(lambda: world.game(lambda: exp4(world.experts, eta)), n)
 
 
@@ -131,8 +135,7 @@ def test_a_coordinate_that_would_underflow_comes_back_when_the_plain_one_does():
     [(gaussian([0, 1], 50), 10**5), (bernoulli([0.4, 0.5]), 100)],
     ids=["wild", "short"],
 )
-def test_exp3p_is_played_plainly_where_its_steps_could_be_long(arms, n, monkeypatch):
-    monkeypatch.setattr(stepwise_weights, "FEWEST_ROUNDS", 0)
+def test_exp3p_is_played_plainly_where_its_steps_could_be_long(arms, n):
     rate = sqrt(log(2) / (2 * n))
     game = arms.game(lambda: exp3p(2, rate, 2 * rate, rate))
     assert path_of(game, n) == "plain"
