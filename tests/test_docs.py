@@ -12,7 +12,7 @@ from bandits.theorems.catalogue import all_theorems
 from bandits.theorems.proofs.finding import slips_in
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 IDS = {theorem.id for theorem in all_theorems()}
 ID = r"(?<![\w/-])(?:th|lem|rem)-[a-z0-9-]+(?![\w.-])"
 
