@@ -24,7 +24,7 @@ import bandits
 from bandits.engine.claim import Player
 from bandits.engine.compiled import Floats
 from bandits.engine.playing.experiment import Batch, Experiment
-from bandits.engine.playing.run import Unwatched
+from bandits.engine.playing.pending_games import Monitor
 from bandits.engine.scheduling.plan import Choices, plan
 from bandits.engine.setting import Setting
 from bandits.environments.arms import bernoulli
@@ -165,7 +165,7 @@ def least(*timers: Callable[[], float]) -> list[float]:
 
 def whole_runs(experiment: Experiment, runs: int = RUNS) -> Callable[[], float]:
     """With their set-up, in the batches that `verify` makes."""
-    work = partial(Batch(experiment, range(runs)).run, Unwatched())
+    work = partial(Batch(experiment, range(runs)).run, Monitor())
     return partial(seconds, work, runs * experiment.checkpoints[-1])
 
 
@@ -214,7 +214,7 @@ def run_race(race: Race, jax: "subprocess.Popen[str]", jax64: "subprocess.Popen[
 
 
 def same_game(race: Race, jax: "subprocess.Popen[str]") -> None:
-    regrets = Batch(race.ours, range(256)).run(Unwatched()).samples[:, -1]
+    regrets = Batch(race.ours, range(256)).run(Monitor()).samples[:, -1]
     best = regrets[:, regrets.mean(axis=0).argmax()]
     theirs = ask_jax(jax, race, HORIZON)[1]
     print(

@@ -10,7 +10,8 @@ from rounds import RACES, THOUSAND_ARMS, on_arms
 from targets import judged
 
 from bandits.engine.playing.experiment import Batch, Experiment
-from bandits.engine.playing.run import PLAIN, Unwatched
+from bandits.engine.playing.pending_games import Monitor
+from bandits.engine.playing.run import PLAIN
 from bandits.engine.scheduling.plan import Choices, plan
 from bandits.theorems.adversarial.th_exp3 import TUNED_EXP3
 from bandits.theorems.catalogue import all_theorems
@@ -36,7 +37,7 @@ def defaults() -> Iterator[Experiment]:
 def seconds(experiment: Experiment) -> float:
     """For all its runs, from the better of two batches. A first one compiles."""
     runs = min(experiment.runs, 64)
-    batch, monitor, times = Batch(experiment, range(runs)), Unwatched(), []
+    batch, monitor, times = Batch(experiment, range(runs)), Monitor(), []
     for _ in range(3):
         started = process_time()
         batch.run(monitor)

@@ -144,10 +144,10 @@ def read_request(
 def start_playback(request: "DemoRequest", reveal: bool) -> "Playback":
     from bandits.cli.shared.progress_bar import TerminalProgress
     from bandits.demo.playback import Playback
-    from bandits.engine.playing.run import Unwatched
+    from bandits.engine.playing.pending_games import Monitor
     from bandits.engine.scheduling.progress import COMPILING
 
-    class AnnouncesCompiling(Unwatched):
+    class AnnouncesCompiling(Monitor):
         def compiling(self) -> None:
             TerminalProgress().notice(COMPILING)
 

@@ -10,7 +10,7 @@ import numpy as np
 from bandits.demo.recording import BoundScope, Recording, is_covered
 from bandits.engine.compiled import Floats
 from bandits.engine.instance import HasArms
-from bandits.engine.playing.run import Unwatched
+from bandits.engine.playing.pending_games import Monitor
 from bandits.engine.scheduling.plan import bound_at
 from bandits.engine.scheduling.threads import CalledOffError
 from bandits.engine.user_io.errors import InputError
@@ -42,7 +42,7 @@ class Curves:
     rate: tuple[float, float, float] | None = None  # Fitted, stated, and the most that is allowed.
 
 
-class BackgroundRuns(Unwatched):
+class BackgroundRuns(Monitor):
     def __init__(self, recording: Recording, runs: int | None) -> None:
         alone = recording.check.claim.quantity.exact or recording.scope is BoundScope.EACH_INSTANCE
         wanted = 1 if alone else runs or _usual_runs(recording)

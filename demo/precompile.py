@@ -11,7 +11,7 @@ from pathlib import Path
 from bandits.demo.playback import Playback
 from bandits.demo.request import DemoRequest
 from bandits.engine.playing.experiment import Batch, Experiment
-from bandits.engine.playing.run import Unwatched
+from bandits.engine.playing.pending_games import Monitor
 from bandits.engine.scheduling.plan import Choices
 from bandits.engine.scheduling.progress import Progress
 from bandits.engine.scheduling.threads import CalledOffError
@@ -24,7 +24,7 @@ from bandits.experiments.request import Request, Task, tasks_for
 _SECONDS_OF_PLAY = 0.01  # Enough for a trial of several short games to reach them all.
 
 
-class _StopsEarly(Unwatched):
+class _StopsEarly(Monitor):
     seconds = 0.0
 
     def advance(self, rounds: float, seconds: float) -> None:

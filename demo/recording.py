@@ -15,7 +15,7 @@ from bandits.engine.claim import Player
 from bandits.engine.compiled import Floats, Ints
 from bandits.engine.playing.loop import Game
 from bandits.engine.playing.pending_games import Monitor
-from bandits.engine.playing.run import Run, Unwatched
+from bandits.engine.playing.run import Run
 from bandits.engine.scheduling.plan import Check
 from bandits.engine.setting import Setting
 from bandits.engine.user_io.errors import InputError
@@ -89,7 +89,7 @@ def record(check: Check, monitor: Monitor, longest: int, frames: int, index: int
 def replay(recording: Recording, rounds: set[int], visit: Callable[[int, Game], None]) -> None:
     """Play the watched run again, and visit its game after each of these rounds."""
     check, last = recording.check, max(rounds)
-    run = start_run(check, recording.index, [last], Unwatched())
+    run = start_run(check, recording.index, [last], Monitor())
     _trial(check, RecordingRun(run, rounds, visit, last))
 
 

@@ -20,7 +20,6 @@ from bandits.demo.snapshots import MOST_ROUNDS, TooLong
 from bandits.demo.views import growth, view_of
 from bandits.demo.views.proof_terms import chain_to_show, with_proof
 from bandits.engine.playing.pending_games import Monitor
-from bandits.engine.playing.run import Unwatched
 from bandits.engine.records.result_text import sign
 from bandits.engine.setting import TrackedParameters
 from bandits.engine.user_io.errors import InputError
@@ -50,11 +49,11 @@ class DemoSession:
         # A proof's planted bug breaks a link, and may well keep the bound.
         self._breaking = request.choices.control and not request.proving
         try:
-            self._record(request, monitor or Unwatched())
+            self._record(request, monitor or Monitor())
         except TooLong:
             if request.choices.horizon:
                 raise
-            self._record(request.changed(horizon=_SHORTENED), monitor or Unwatched())
+            self._record(request.changed(horizon=_SHORTENED), monitor or Monitor())
 
     def with_request(self, request: DemoRequest) -> "DemoSession":
         return DemoSession(request, horizons=self._horizons)

@@ -105,6 +105,16 @@ class Erratum:
 
 
 @dataclass(frozen=True)
+class Growth:
+    """A panel of the demo: the final regret at each horizon, beside another result's."""
+
+    label: str
+    rate: str
+    exponent: float
+    beside: str  # That result's id. It declares a `Growth` too.
+
+
+@dataclass(frozen=True)
 class Opening:
     """Where the demo starts, if the control would not visibly fail at the defaults."""
 
@@ -116,6 +126,7 @@ class Opening:
     shape: Mapping[str, Value] = field(default_factory=dict)
     control: str = ""  # The control's scenario, if the best picture is one that it survives.
     on_site: bool | str = False  # The result's page plays it: as it opens, or on this scenario.
+    view: Growth | Literal["two regrets"] | None = None  # One that no player's state calls for.
 
 
 @dataclass(frozen=True)
@@ -148,6 +159,11 @@ class Theorem(Generic[InstanceT]):
     def reference(self) -> str:
         """How a command names it."""
         return self.file or self.id
+
+    @property
+    def view(self) -> Growth | str | None:
+        """These views play the catalogue's results, so a user's copy of one has none."""
+        return self.opening.view if self.opening and not self.file else None
 
     @property
     def families(self) -> list[Scenario[InstanceT]]:

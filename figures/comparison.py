@@ -62,7 +62,7 @@ def _draw_panel(
         axes.set_xscale("log")
         use_log_y(axes)
         axes.set_ylim(max(min(positive) / 1.5, max(positive) / 1e5), 1.5 * max(positive))
-    style.dress(axes)
+    style.format_axes(axes)
     style.write_title(axes, title)
     style.write_labels(axes, curves[0].x_label, curves[0].y_label)
 

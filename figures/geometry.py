@@ -33,7 +33,7 @@ def draw(axes: Axes, picture: PictureEntry, size: float) -> None:
     left, right, bottom, top = picture["window"]
     axes.set(xlim=(left, right), ylim=(bottom, top))
     if picture["x_label"]:
-        style.dress(axes, 0.92 * size)
+        style.format_axes(axes, 0.92 * size)
         axes.grid(False)
         axes.set_xlabel(style.literal(picture["x_label"], 40), size=size, color=style.FAINT)
     else:

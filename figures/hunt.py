@@ -83,4 +83,4 @@ def _finish(axes: Axes) -> None:
         axes.set_yscale("log")
     else:  # Far below 0, a ratio says only that the instance is harmless.
         axes.set_ylim(min(0, max(low, -0.5 * high)), 1.12 * high)
-    style.dress(axes)
+    style.format_axes(axes)

@@ -33,7 +33,7 @@ def draw_claims(
     if not all(result["decisive"] for result in results):  # Room for the erratum's verdict.
         axes.autoscale_view()
         claim_axes.make_room_above(axes, 1.18)
-    style.dress(axes)
+    style.format_axes(axes)
     _write_verdicts(axes, results, style.write_title(axes, title, about))
 
 
@@ -114,7 +114,7 @@ def draw_ratios(axes: Axes, groups: Sequence[Sequence[Result]], series: Series) 
         axes.update_datalim([(0, 0)])
     axes.margins(x=0.08)
     axes.set_ylim(len(groups) - 0.5, -0.5)
-    style.dress(axes)
+    style.format_axes(axes)
     axes.set_yticks(range(len(groups)), [literal(results[0]["scenario"], 15) for results in groups])
     words = {result_text.measured(result) for result in shown}
     style.write_title(axes, f"{words.pop() if len(words) == 1 else 'estimate'} / bound")
@@ -135,7 +135,7 @@ def _draw_ratio_curves(axes: Axes, results: Sequence[Result], series: Series) ->
         axes.set_xscale("log")
     axes.update_datalim([(own.x[0], 0)])
     axes.margins(x=0.02, y=0.06)
-    style.dress(axes)
+    style.format_axes(axes)
     style.write_title(axes, f"{results[0]['quantity']} / bound")
     style.write_labels(axes, own.x_label, "")
 
@@ -171,7 +171,7 @@ def draw_pulls(axes: Axes, result: Result, series: Series) -> None:
         label = f" {number(share, 2)}%  {literal(result_text.arm_name(result, arm), 36)}"
         axes.text(0, row - 0.02, label, fontsize=style.SMALL, color=style.INK, va="bottom")
     axes.set_ylim(max(len(most), 4) - 0.5, -0.6)
-    style.dress(axes)
+    style.format_axes(axes)
     axes.set_yticks([])
     style.write_title(axes, f"most pulled, of {len(pulls):,} arms")
     style.write_labels(axes, f"% of the pulls of {result['algorithm']}", "")

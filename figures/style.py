@@ -165,7 +165,7 @@ def write_labels(axes: Axes, x: str, y: str) -> None:
     axes.set_ylabel(y, fontsize=NORMAL, color=FAINT, labelpad=3)
 
 
-def dress(axes: Axes, size: float = SMALL) -> None:
+def format_axes(axes: Axes, size: float = SMALL) -> None:
     """Sets the frame, grid and ticks. Call this once the data is drawn and the scales are set."""
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set_color(FAINT)

@@ -106,7 +106,7 @@ def _write_above(axes: Axes, lines: Sequence[str]) -> None:
     inches = axes.bbox.height / axes.figure.dpi
     share = min(0.5, (0.1 + 0.2 * len(lines)) / inches)
     claim_axes.make_room_above(axes, 1 / (1 - share))
-    style.dress(axes)
+    style.format_axes(axes)
     words = "\n".join(style.literal(line, 64) for line in lines)
     text = axes.text(0.99, 0.99, words, transform=axes.transAxes, ha="right", va="top")
     text.set(size=style.SMALL, color=style.INK, bbox=style.BACKDROP)

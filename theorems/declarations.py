@@ -32,6 +32,7 @@ from bandits.engine.theorem import (
     Assumption,
     Control,
     Erratum,
+    Growth,
     Opening,
     OwnData,
     Scenario,
@@ -40,7 +41,6 @@ from bandits.engine.theorem import (
     no_less_than,
 )
 from bandits.engine.user_io.errors import InputError
-from bandits.engine.verdicts.frequencies import PROBABILITY_AT_MOST
 from bandits.engine.verdicts.means import MEAN_AT_LEAST, MEAN_AT_MOST
 from bandits.engine.verdicts.paths import (
     EVERY_RUN_AT_LEAST,
@@ -50,7 +50,7 @@ from bandits.engine.verdicts.paths import (
     EveryRun,
 )
 from bandits.engine.verdicts.rates import Rate
-from bandits.engine.verdicts.tails import WITH_PROBABILITY
+from bandits.engine.verdicts.tails import PROBABILITY_AT_MOST, WITH_PROBABILITY
 from bandits.theorems.finite_arms import (
     BERNOULLI_ARMS,
     DELTA,

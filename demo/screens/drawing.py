@@ -219,7 +219,7 @@ def _formatted(ax: Axes, panel: Panel) -> Axes:
         ax.apply_aspect()
         ax.set_axis_off()
         return ax
-    style.dress(ax)
+    style.format_axes(ax)
     ax.set_xlabel(axes.x_label, size=style.NORMAL, color=style.FAINT, labelpad=2)
     if axes.bare or axes.zooms:
         ax.yaxis.set_visible(False)

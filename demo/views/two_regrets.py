@@ -8,6 +8,7 @@ from bandits.demo.recording import Recording
 from bandits.demo.scene import AxesSpec, Brush, Layer, Panel, State, View, points
 from bandits.environments.arms import Arms
 from bandits.figures.palette import GREEN, GREY, PINK
+from bandits.theorems.catalogue import find
 from bandits.theorems.variants.shared.exact_play import chance_of_naming, laws, pulls_of_second
 
 _LOOKS = ((GREY, ":"), (PINK, ""), (GREEN, "--"))
@@ -18,14 +19,10 @@ _GUIDE = (
 
 
 def two_regrets(recording: Recording) -> View | None:
-    from bandits.theorems.variants.rem_simple_regret import SIMPLE_REGRETS, THEOREM
-
-    s, quantity = recording.check.setting, recording.check.claim.quantity
-    # The control has a trial of its own, so the quantity is known by its name.
-    ours = quantity.name == SIMPLE_REGRETS.name and not recording.check.theorem.file
-    if not (ours and isinstance(s.instance, Arms)):
+    s, theorem = recording.check.setting, recording.check.theorem
+    if theorem.view != "two regrets" or not isinstance(s.instance, Arms):
         return None
-    players = [claim.player for claim in THEOREM.claims]
+    players = [claim.player for claim in find(theorem.id).claims]  # The check keeps only one.
     worse, best = np.sort(s.instance.means).tolist()
     exact = []
     for player in players:

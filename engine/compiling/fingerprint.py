@@ -7,13 +7,13 @@ while a command runs, and an edit to one algorithm leaves the others' digests al
 import hashlib
 import sys
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, cached_property
 from types import CodeType, FunctionType, ModuleType
 
 import numpy as np
 
 # For these, the version is digested in place of the code.
-_LIBRARIES = {"builtins", "math", "numba", "numpy", "scipy"}
+_LIBRARIES = {"builtins", "dataclasses", "math", "numba", "numpy", "scipy"}
 _ADDED_BY_NAMED_TUPLE = {"_asdict", "_make", "_replace", "_abc_impl"}
 _CACHED: type = type(cache(int))
 
@@ -81,6 +81,8 @@ def _parts(value: object, seen: dict[int, type | FunctionType]) -> Iterator[str 
         yield from (str(value.dtype), str(value.shape), value.tobytes())
     elif isinstance(value, property):
         yield from _parts(value.fget, seen)
+    elif isinstance(value, cached_property):
+        yield from _parts(value.func, seen)
     elif isinstance(value, staticmethod | classmethod):
         yield from _parts(value.__func__, seen)
     elif isinstance(value, set | frozenset):  # Its order differs in each process.

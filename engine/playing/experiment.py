@@ -70,6 +70,7 @@ class Experiment:
     first: int = 0  # The runs before this one were made at an earlier stage.
     checked: bool = False  # A user put its parts together, so every index is checked.
     plain: bool = False  # No tuned path may play it.
+    cautions: frozenset[str] = frozenset()  # Those that are known before it starts.
 
     @property
     def rounds_per_run(self) -> int:
@@ -200,7 +201,7 @@ def _new_template(experiment: Experiment) -> BatchTemplate | None:
     return None
 
 
-class _Counter:
+class _Counter(Monitor):
     """Passes a run's reports on, and remembers them."""
 
     def __init__(self, monitor: Monitor) -> None:

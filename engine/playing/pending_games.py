@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from time import perf_counter
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from bandits.engine.compiled import Floats, Ints, Rng
 from bandits.engine.compiling.lanes import UnsupportedError
@@ -23,8 +23,10 @@ _SLICE_SECONDS = 0.05
 Loop: TypeAlias = Callable[[int, int], Any]  # Takes the two integers that follow the game.
 
 
-class Monitor(Protocol):
-    steps_per_slice: int
+class Monitor:
+    """Receives reports on a run. This base class ignores them."""
+
+    steps_per_slice = 1024
 
     def advance(self, rounds: float, seconds: float) -> None:
         """Note progress. Raises if the work has been called off."""

@@ -30,16 +30,6 @@ _MOST_STRIDES = 2**14  # Strides vary in length, so the last slice's pace is a p
 PLAIN = "plain"  # The path on which the classes play as they are written.
 
 
-class Unwatched:
-    steps_per_slice = 1024
-
-    def advance(self, rounds: float, seconds: float) -> None:
-        pass
-
-    def compiling(self) -> None:
-        pass
-
-
 class Run:
     def __init__(
         self,
@@ -58,7 +48,7 @@ class Run:
         self.checked = False  # Whether its machine code must check every index.
         self.key, self.checkpoints = key, checkpoints
         self.tallies: dict[str, Floats] = {}
-        self.monitor = monitor or Unwatched()
+        self.monitor = monitor or Monitor()
         self._compiled = compiled
         streams = streams or Streams()
         streams.restart(seed, key)

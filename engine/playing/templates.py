@@ -4,6 +4,7 @@ A set-up in Python costs as much as 30,000 rounds. The numbers are the same eith
 """
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import TypeVar
 
 import numpy as np
@@ -37,6 +38,14 @@ class DryRun(Run):
 
     def play_in_strides(self, game: StridingGame, work: Callable[[int], float]) -> Floats:
         raise UnsupportedError("a game played in strides")
+
+
+def dry_run(trial: Callable[[Run], Floats], n: int) -> Run:
+    """It has the `path` and the `cautions` that a run of n rounds would."""
+    run = DryRun(0, (), np.array([n]))
+    with suppress(UnsupportedError):
+        trial(run)
+    return run
 
 
 class BatchTemplate:

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from bandits.engine.playing.experiment import Batch, Outcome
 from bandits.engine.playing.pending_games import Monitor
-from bandits.engine.playing.run import Unwatched
 from bandits.engine.scheduling import parent_watchdog, processes
 from bandits.engine.scheduling.progress import POLL_SECONDS
 from bandits.engine.scheduling.serialization import Serialized, deserialized
@@ -61,7 +60,7 @@ def _run(task: Task, monitor: Monitor) -> Outcome:
 
 def _timed(task: Task) -> tuple[Outcome, float]:
     started = perf_counter()
-    return _run(task, Unwatched()), perf_counter() - started
+    return _run(task, Monitor()), perf_counter() - started
 
 
 def _in_own_process(task: Task, monitor: Monitor) -> tuple[Outcome, float]:
@@ -82,7 +81,7 @@ def _in_own_process(task: Task, monitor: Monitor) -> tuple[Outcome, float]:
     return found
 
 
-class _WorkerMonitor(Unwatched):
+class _WorkerMonitor(Monitor):
     """Stops a batch that the client has cancelled."""
 
     steps_per_slice = 64

@@ -2,10 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from math import nan
 
 from bandits.engine.claim import Claim
+from bandits.engine.compiled import forget_if_code_changed
 from bandits.engine.playing.experiment import Experiment
+from bandits.engine.playing.run import PLAIN
+from bandits.engine.playing.templates import ONLY_PLAYING, dry_run
 from bandits.engine.setting import Setting, Value
 from bandits.engine.theorem import Assumption, Scenario, Theorem
 from bandits.engine.user_io.errors import InputError
@@ -14,6 +18,11 @@ from bandits.engine.verdicts.evidence import FEWEST_RUNS
 
 # Runs this long are costly, so fewer come before the first look. More follow if they are needed.
 _VERY_LONG, _FIRST_RUNS_IF_VERY_LONG = 10**10, 48
+# Longer defaults count on a tuned path, which leaps over most rounds.
+_LONGEST_PLAIN_DEFAULT = 10**6
+_SHORTENED = (
+    f"With no tuned path, default horizons are cut to {_LONGEST_PLAIN_DEFAULT:,}. Use -n for more."
+)
 
 
 @dataclass(frozen=True)
@@ -130,6 +139,7 @@ def _check(
     unmet = _unmet(theorem, setting)
     if unmet and not choices.force:
         raise _refusal(theorem, scenario, unmet[0], setting)
+    setting, cautions = _without_tuned_path(claim, setting, choices)
     # The theorem says nothing of horizons that are too short for it, so they are left out.
     points = [
         point
@@ -152,6 +162,7 @@ def _check(
             stream,
             checked=bool(theorem.file),
             plain=choices.plain,
+            cautions=cautions,
         )
 
     if claim.axis.along_one_run:
@@ -174,6 +185,22 @@ def _check(
         judged=not unmet,
         grows=not (choices.runs or claim.quantity.exact),
     )
+
+
+def _without_tuned_path(
+    claim: Claim, setting: Setting, choices: Choices
+) -> tuple[Setting, frozenset[str]]:
+    """For a long game that has lost its path: a default that is feasible, and what to say first."""
+    trial, player = claim.quantity.trial, claim.player
+    if setting.n <= _LONGEST_PLAIN_DEFAULT or trial not in ONLY_PLAYING or player.shuffled:
+        return setting, frozenset()
+    forget_if_code_changed()
+    run = dry_run(partial(trial, player, setting), setting.n)
+    cautions = frozenset(() if choices.plain else run.cautions)
+    has_lost_path = run.cautions or (choices.plain and run.path != PLAIN)
+    if choices.horizon or not has_lost_path:
+        return setting, cautions
+    return setting.at("n", _LONGEST_PLAIN_DEFAULT), cautions | {_SHORTENED}
 
 
 def _unmet(theorem: Theorem, setting: Setting) -> list[Assumption]:

@@ -15,7 +15,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Generic, Self, TypeVar
 
 from bandits.engine.playing.experiment import Batch, Experiment, Outcome
-from bandits.engine.playing.run import Unwatched
+from bandits.engine.playing.pending_games import Monitor
 from bandits.engine.scheduling import parent_watchdog
 from bandits.engine.scheduling.progress import POLL_SECONDS, Forecast, Progress
 from bandits.engine.scheduling.scheduler import Finished
@@ -123,7 +123,7 @@ def crash_error(error: BrokenExecutor) -> InputError:
     )
 
 
-class _Reporter(Unwatched):
+class _Reporter(Monitor):
     steps_per_slice = 16
 
     def __init__(self, position: int) -> None:

@@ -29,6 +29,8 @@ def run_experiments(
         for batch in experiment.batches()
     }
     forget_if_code_changed()
+    for text in sorted({text for each in experiments for text in each.cautions}):
+        progress.notice(Caution(text))
     parts = journal.read()
     if any(name in parts for name in names.values()):
         progress.notice("Resuming from the batches that an earlier run of this command finished.")

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from queue import SimpleQueue
 
 from bandits.engine.playing.experiment import Batch
+from bandits.engine.playing.pending_games import Monitor
 from bandits.engine.scheduling.progress import COMPILING, POLL_SECONDS, Forecast, Pace, Progress
 from bandits.engine.scheduling.scheduler import Finished
 
@@ -23,7 +24,7 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-class _Monitor:
+class _Monitor(Monitor):
     def __init__(self, pace: Pace, stop: threading.Event, progress: Progress, most: float) -> None:
         self.pace, self.stop, self.progress, self.most_seconds = pace, stop, progress, most
         self.steps_per_slice = pace.steps_per_slice

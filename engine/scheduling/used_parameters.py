@@ -7,6 +7,7 @@ import numpy as np
 
 from bandits.engine.scheduling.plan import Check, bound_at
 from bandits.engine.setting import TrackedParameters
+from bandits.engine.user_io.errors import InputError
 
 
 def without_effect(check: Check, names: Collection[str], play: bool = True) -> set[str]:
@@ -47,5 +48,9 @@ def unused_parameters(check: Check, among: Collection[str], play: bool = True) -
     try:
         with np.errstate(all="ignore"):
             return without_effect(check, names, play)
-    except Exception:  # A user's player may raise anything. The run itself then reports it.
+    except (InputError, ArithmeticError, ValueError):  # The run itself reports it, or gives NaN.
+        return set()
+    except Exception:
+        if not (theorem.file or check.claim.player.shuffled):  # A user's code may raise anything.
+            raise
         return set()

@@ -1,4 +1,4 @@
-"""Claims that hold with probability at least 1 - δ."""
+"""Claims that hold with probability at least 1 - δ, and claims that an event is rare."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bandits.engine.compiled import Floats
-from bandits.engine.numerics.intervals import TAIL, binomial_interval
+from bandits.engine.numerics.intervals import TAIL, binomial_interval, mean_and_stderr
 from bandits.engine.numerics.probability import kl
 from bandits.engine.setting import Setting
 from bandits.engine.verdicts.evidence import Estimates, Evidence, Flags, Judgement, Verdict
@@ -56,6 +56,32 @@ class WithProbability:
         )
 
 
+@dataclass(frozen=True)
+class ProbabilityAtMost:
+    """Each run is 0 or 1, and the interval is the exact binomial one.
+
+    Student's interval would have no width when the event is never seen, and would then confirm
+    any bound, however small.
+    """
+
+    kind = "mean"
+    at_most = True
+
+    def judge(self, evidence: Evidence, alpha: float) -> Judgement:
+        runs, points, _ = evidence.samples.shape
+        events = evidence.samples.max(axis=2)
+        hits, bound = events.sum(axis=0), evidence.bound
+        frequency, stderr = mean_and_stderr(events)
+        low, high = binomial_interval(hits, runs, TAIL) if runs > 1 else (stderr, stderr)
+        broken = (binomial_interval(hits, runs, alpha / points)[0] > bound) & (runs > 1)
+        kept = high <= bound
+        verdict = evidence.verdict(broken, kept)
+        needed = runs_needed(frequency, bound, ~(kept | evidence.vacuous), alpha / points)
+        curve = Estimates(frequency, stderr, low, high, bound)
+        certified, headline = verdict != Verdict.INCONCLUSIVE, curve.at(evidence.headline)
+        return Judgement(verdict, certified, headline, curve, broken, runs_needed=needed)
+
+
 def _quantile(values: Floats, delta: float) -> tuple[float, float, float, float]:
     """The (1 - δ) quantile, a standard error, and the exact interval from order statistics."""
     runs = len(values)
@@ -84,3 +110,4 @@ def runs_needed(frequencies: Floats, deltas: Floats, unsettled: Flags, alpha: fl
 
 
 WITH_PROBABILITY = WithProbability()
+PROBABILITY_AT_MOST = ProbabilityAtMost()

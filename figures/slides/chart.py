@@ -66,7 +66,7 @@ class Chart:
     def finish(self, names: Sequence[str] = ()) -> None:
         """`names` stand for the positions 0, 1, 2 and so on along the x axis."""
         page, box = self._page, self._box
-        style.dress(self.axes, points(NORMAL))
+        style.format_axes(self.axes, points(NORMAL))
         self.axes.tick_params("x", pad=points(12))  # Clear of a y tick in the corner.
         if names:
             room = (box.right - box.left) / len(names) - 12

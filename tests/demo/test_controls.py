@@ -12,6 +12,7 @@ from bandits.demo.breach import breach
 from bandits.demo.page.frames import as_json, encode_frames
 from bandits.demo.session import DemoSession
 from bandits.engine.scheduling.plan import Choices
+from bandits.engine.theorem import Growth
 from bandits.experiments.own_data import Data
 from bandits.theorems.catalogue import all_theorems, find
 
@@ -68,6 +69,8 @@ def test_an_opening_names_what_exists(name):
     assert {opening.scenario, opening.control} <= {"", *(s.name for s in theorem.scenarios)}
     assert opening.claim in {"", *(claim.name for claim in theorem.claims)}
     assert {*opening.parameters, *opening.shape} <= {each.name for each in theorem.parameters}
+    if isinstance(opening.view, Growth):
+        assert find(opening.view.beside).view.beside == name
 
 
 def test_a_control_that_is_often_lucky_shows_an_unlucky_run_and_counts_them():

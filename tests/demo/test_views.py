@@ -114,6 +114,12 @@ def test_a_replayed_table_gets_a_view_and_its_names(tmp_path):
     assert "x" in labels(osmd)
 
 
+@pytest.mark.parametrize("change", [{"opening": None}, {"file": "mine.py"}])
+def test_the_two_regrets_are_only_for_our_result_that_declares_them(change):
+    theorem = replace(find("rem-simple-regret"), **change)
+    assert last_state(DemoRequest(theorem, theorem.scenarios[0], Choices(24, 1))) is None
+
+
 def test_a_fault_in_a_view_is_not_hidden(monkeypatch):
     monkeypatch.setattr(weights, "_estimated_losses", lambda player: player.renamed)
     with pytest.raises(AttributeError, match="renamed"):

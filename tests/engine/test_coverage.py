@@ -10,7 +10,7 @@ import bandits
 from bandits.authoring import PSEUDO_REGRET, Setting, algorithm, bernoulli
 from bandits.engine.numerics.intervals import TAIL, SampleMean, student_quantile
 from bandits.engine.playing.experiment import Experiment
-from bandits.engine.playing.run import Unwatched
+from bandits.engine.playing.pending_games import Monitor
 
 # On means (0.9, 0.8) at n = 500, by dynamic programming over each arm's pulls and successes.
 EXACT = {
@@ -28,7 +28,7 @@ POOL, INTERVALS = 200_000, 40_000
 def regrets(name, runs):
     setting = Setting(500, lambda _: bernoulli([0.9, 0.8]), {})
     experiment = Experiment(PSEUDO_REGRET, algorithm(name), setting, (500,), runs, 0, 0)
-    return np.concatenate([b.run(Unwatched()).samples.ravel() for b in experiment.batches()])
+    return np.concatenate([b.run(Monitor()).samples.ravel() for b in experiment.batches()])
 
 
 @pytest.mark.full_size

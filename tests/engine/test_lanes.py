@@ -271,7 +271,7 @@ def test_runs_side_by_side_have_the_numbers_of_runs_alone(game, monkeypatch):
     for module in (experiment, run):
         monkeypatch.setattr(module, "MANY_ROUNDS", 0)
     runs = experiment.Experiment(*GAMES[game], (99, 8000), 256, 0, 0)
-    together = experiment.Batch(runs, range(27)).run(run.Unwatched()).samples
+    together = experiment.Batch(runs, range(27)).run(run.Monitor()).samples
     alone = [runs.run_once(index).samples[0] for index in range(27)]
     np.testing.assert_array_equal(together, alone)
 
@@ -281,7 +281,7 @@ def test_runs_that_begin_alike_are_set_up_twice_and_others_once_each():
         built = []
         player = replace(TUNED_EXP3, new=lambda s: built.append(0) or new_player(len(built)))
         runs = experiment.Experiment(*on_three_arms(player), (8000,), 16, 0, 0)
-        together = experiment.Batch(runs, range(16)).run(run.Unwatched()).tallies["pulls"]
+        together = experiment.Batch(runs, range(16)).run(run.Monitor()).tallies["pulls"]
         return len(built), together, runs
 
     built, together, runs = pulls(lambda _: exp3(3, 0.01))

@@ -14,8 +14,8 @@ from bandits.engine.playing.experiment import Outcome
 from bandits.engine.scheduling.plan import Choices, plan
 from bandits.engine.scheduling.stages import LOOKS, settle, share_of_alpha
 from bandits.engine.theorem import Control, Scenario, Theorem
-from bandits.engine.verdicts.frequencies import PROBABILITY_AT_MOST
 from bandits.engine.verdicts.means import MEAN_AT_MOST
+from bandits.engine.verdicts.tails import PROBABILITY_AT_MOST
 
 
 def check_on(bound, test=MEAN_AT_MOST, runs=None):

@@ -8,7 +8,7 @@ from slide_rules import checked_slide, title_of
 from support import TOO_EARLY, command, verify
 
 from bandits.engine.playing.experiment import Batch
-from bandits.engine.playing.run import Unwatched
+from bandits.engine.playing.pending_games import Monitor
 from bandits.engine.records import record as records
 from bandits.engine.scheduling.plan import Choices, plan
 from bandits.engine.verdicts.evidence import FLAGGED, PASSED
@@ -80,7 +80,7 @@ def test_runs_agree_uncompiled_alone_and_side_by_side(theorem):
         short = replace(first, checkpoints=(min(first.checkpoints[-1], 60),), runs=4)
         alone = short.run_once(1).samples[0]
         np.testing.assert_allclose(alone, short.run_once(1, compiled=False).samples[0], 1e-7, 1e-9)
-        np.testing.assert_array_equal(alone, Batch(short, range(4)).run(Unwatched()).samples[1])
+        np.testing.assert_array_equal(alone, Batch(short, range(4)).run(Monitor()).samples[1])
 
 
 def test_it_is_declared_in_full(theorem):

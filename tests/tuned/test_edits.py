@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -28,12 +29,14 @@ from bandits.algorithms.stochastic.thompson import thompson
 from bandits.algorithms.stochastic.ucb import ucb
 from bandits.engine.compiled import forget_if_code_changed
 from bandits.engine.compiling.source import functions_in
+from bandits.engine.scheduling.plan import Choices, plan
 from bandits.environments.adversarial.adversaries import independent
 from bandits.environments.arms import bernoulli
 from bandits.environments.contextual.experts import lone_expert
 from bandits.environments.linear.m_sets import m_sets
 from bandits.environments.linear.semi_bandit_world import SemiBanditWorld
 from bandits.environments.timetables import steady
+from bandits.theorems.catalogue import all_theorems
 from bandits.theorems.linear.th_ball import on_the_ball
 from bandits.tuned.choice import PATHS
 from bandits.tuned.digests import current_digests
@@ -195,6 +198,21 @@ def test_an_edit_shows_in_the_regret_and_is_mentioned_once(package, name):
     assert found["path"] == "plain"
     assert found["estimate"] > 0.9 * 0.8 * 10_000  # It now prefers the worse arm.
     assert said.count(f"{name} has been edited") == said.count("has been edited") == 1
+
+
+def test_a_broken_thompson_fails_its_theorem_at_a_horizon_that_it_can_reach(package):
+    words = "verify rem-thompson --scenario two-arms --runs 8"
+    found, said = run_edited(package, *EDITS["Thompson.update"][1:], words)
+    assert (found["verdict"], found["path"], found["horizon"]) == ("violated", "plain", 10**6)
+    assert said.count("has been edited") == said.count("horizons are cut to 1,000,000") == 1
+
+
+@pytest.mark.parametrize("theorem", all_theorems(), ids=lambda theorem: theorem.id)
+def test_no_default_is_out_of_reach_with_plain(theorem):
+    plain = plan(theorem, theorem.scenarios, Choices(plain=True))
+    for check in (each for each in plain if each.setting.n > 10**7):
+        # It must then skip rounds by its own rules, and not by a tuned path.
+        assert replace(check.experiments[0], plain=False).run_once(0).path == "plain"
 
 
 def test_comments_docstrings_and_layout_are_no_edit(package):

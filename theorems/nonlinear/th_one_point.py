@@ -97,5 +97,7 @@ THEOREM = b.Theorem[BodyWorld](
         ),
     ],
     search=gradient_free.search("slope", horizon=HORIZON),
-    opening=b.Opening(control="slope", on_site=True),
+    opening=b.Opening(
+        control="slope", on_site=True, view=b.Growth("one value", "n^(3/4)", 3 / 4, "th-two-point")
+    ),
 )

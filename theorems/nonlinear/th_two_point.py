@@ -93,5 +93,5 @@ THEOREM = b.Theorem[BodyWorld](
         ),
     ],
     search=gradient_free.search("sharp-cone", horizon=HORIZON),
-    opening=b.Opening(on_site=True),
+    opening=b.Opening(on_site=True, view=b.Growth("two values", "√n", 1 / 2, "th-one-point")),
 )

@@ -160,5 +160,5 @@ THEOREM = b.Theorem[Arms](
         )
     ],
     featured=("ucb", "rare"),
-    opening=b.Opening(claim="ucb"),
+    opening=b.Opening(claim="ucb", view="two regrets"),
 )
