@@ -17,9 +17,9 @@ def run(arguments: list[str] | None = None) -> int:
     from bandits.cli.shared.standard_streams import NOTICES_SHOWN
     from bandits.cli.shared.status import Status
     from bandits.engine.user_io.errors import InputError
-    from bandits.experiments.user_code.blame import SUSPECTS
+    from bandits.experiments.user_code.loaded_files import LOADED_FILES
 
-    SUSPECTS.clear()  # One process may run many commands.
+    LOADED_FILES.clear()  # One process may run many commands.
     NOTICES_SHOWN.clear()
     try:
         app(arguments, prog_name="bandits")

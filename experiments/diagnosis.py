@@ -10,7 +10,7 @@ from bandits.engine.theorem import Theorem
 from bandits.engine.user_io.errors import InputError
 from bandits.experiments.proof import plan_proofs
 from bandits.experiments.request import Request, every_scenario
-from bandits.experiments.user_code.blame import SUSPECTS
+from bandits.experiments.user_code.loaded_files import LOADED_FILES
 from bandits.experiments.user_code.loading import failure, their_line
 from bandits.theorems.catalogue import find
 
@@ -18,7 +18,7 @@ from bandits.theorems.catalogue import find
 def users_fault(error: Exception) -> InputError | None:
     """None, if nothing shows it to be theirs."""
     innermost = traceback.extract_tb(error.__traceback__)[-1].filename
-    for path, theorem in SUSPECTS.items():
+    for path, theorem in LOADED_FILES.items():
         # A worker process sends its traceback as text.
         passed_through = their_line(error, path) or f'"{path}"' in str(error.__cause__)
         # Their file may also have handed over something unfit, and returned.

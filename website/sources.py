@@ -39,6 +39,7 @@ def write_sources(theorems: Sequence[Theorem], records: Path, source: Path) -> N
     for folder in ("docs", "homework", "examples"):
         unwanted = shutil.ignore_patterns(".*", "__pycache__", "bandits-out")
         shutil.copytree(_ROOT / folder, source / folder, ignore=unwanted)
+    shutil.copy(_ROOT / "CONTRIBUTING.md", source)
     readme = (_ROOT / "README.md").read_text("utf-8")
     write("index", "index", readme=readme, groups=_groups_of_pages(readme))
     write("docs/reference", "reference")
@@ -72,6 +73,6 @@ def _groups_of_pages(readme: str) -> dict[str, list[tuple[str, str]]]:
     """The sidebar follows the README's table, in which a bold row starts a group."""
     _, *parts = re.split(r"^\| \*\*(.+)\*\* \|.*$", readme, flags=re.M)
     return {
-        caption: re.findall(r"^\| \[(.+?)\]\((docs/[\w-]+)\.md\)", rows, re.M)
+        caption: re.findall(r"^\| \[(.+?)\]\(([\w/-]+)\.md\)", rows, re.M)
         for caption, rows in zip(parts[::2], parts[1::2], strict=True)
     }

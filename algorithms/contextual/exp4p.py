@@ -22,7 +22,7 @@ from bandits.engine.protocols.contextual import ContextualPolicy
 class ExpertSet(Protocol):
     """Experts with exponential weights. One with structure need not list its experts."""
 
-    def headcount(self) -> float:
+    def expert_count(self) -> float:
         """The number of experts, M."""
 
     def pool_advice(self, signal: Any, p: Floats) -> None:
@@ -39,7 +39,7 @@ class ListedExperts(NamedTuple):
     log_weights: Floats
     q: Floats
 
-    def headcount(self) -> float:
+    def expert_count(self) -> float:
         return float(len(self.q))
 
     def pool_advice(self, advice: Floats, p: Floats) -> None:
@@ -66,7 +66,7 @@ class Exp4P(NamedTuple):
     amounts: Floats
 
     def tune_to_panel(self) -> None:
-        M, T, K = self.panel.headcount(), self.rounds, len(self.p)
+        M, T, K = self.panel.expert_count(), self.rounds, len(self.p)
         self.tuning[0] = sqrt(log(M / self.delta) / (T * K))
         self.tuning[1] = 0.95 * sqrt(log(M) / (T * K))
         self.tuning[2] = min(1.0, 1.05 * sqrt(K * log(M) / T))
@@ -86,7 +86,7 @@ class Exp4P(NamedTuple):
         self.panel.credit(signal, self.amounts)
 
 
-def listed_panel(experts: int) -> ListedExperts:
+def listed_experts(experts: int) -> ListedExperts:
     return ListedExperts(np.zeros(experts), np.zeros(experts))
 
 

@@ -52,7 +52,7 @@ class Cover(NamedTuple):
         self.cut_count[0] += 1
         self.scale_cell(m, 0.0)
 
-    def headcount(self) -> float:
+    def expert_count(self) -> float:
         """The runs, the empty run, and the uniform expert."""
         m = float(self.cut_count[0])
         return (m * (m + 1) / 2 if self.intervals else m) + 2

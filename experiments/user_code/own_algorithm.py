@@ -20,9 +20,9 @@ from bandits.environments.arms import bernoulli
 from bandits.environments.contextual.labelled_examples import Examples
 from bandits.environments.linear.convex_sets import Body
 from bandits.experiments.user_code import guards
-from bandits.experiments.user_code.blame import SUSPECTS
 from bandits.experiments.user_code.builder import PlayerBuilder, Sizes
 from bandits.experiments.user_code.constructors import Constructor, required
+from bandits.experiments.user_code.loaded_files import LOADED_FILES
 from bandits.experiments.user_code.loading import UserCode
 
 
@@ -35,7 +35,7 @@ class OwnAlgorithm(UserCode):
         """It is built once here, so that a fault is found before any long work."""
         builder = PlayerBuilder(self, guard).tried(_sizes(guard, s), partial(self._value, s))
         if guard is guards.OnArms and builder.compiled:
-            SUSPECTS.setdefault(self.path, None)  # With NUMBA_DISABLE_JIT=1, nothing guards it.
+            LOADED_FILES.setdefault(self.path, None)  # With NUMBA_DISABLE_JIT=1, nothing guards it.
             self._compile(self._compiled(builder, s))
             return Player(self.name, "your own, compiled", partial(self._compiled, builder))
         tuning = f"your own, read as {builder.in_words}" if builder.adapted else "your own"

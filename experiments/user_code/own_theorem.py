@@ -7,7 +7,7 @@ from pathlib import Path
 from bandits.engine.theorem import Theorem
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import plain
-from bandits.experiments.user_code.blame import SUSPECTS
+from bandits.experiments.user_code.loaded_files import LOADED_FILES
 from bandits.experiments.user_code.loading import UserFile
 from bandits.theorems.catalogue import find
 
@@ -31,5 +31,5 @@ def _load(path: Path) -> Theorem:
     if not (theorem.claims and theorem.scenarios):
         raise InputError(f"{shown} has nothing to run. Give it a claim and a scenario.")
     cloudpickle.register_pickle_by_value(file.module())  # Workers cannot import it.
-    SUSPECTS[file.path] = theorem
+    LOADED_FILES[file.path] = theorem
     return replace(theorem, file=str(path), digest=file.digest)

@@ -13,7 +13,7 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.context_blind import ContextBlind
-from bandits.algorithms.contextual.exp4p import exp4p, listed_panel
+from bandits.algorithms.contextual.exp4p import exp4p, listed_experts
 from bandits.engine.compiled import Floats
 from bandits.environments.contextual import experts
 from bandits.theorems.adversarial.th_exp3p import EXP3P_GIVEN_DELTA
@@ -50,7 +50,7 @@ CLAIM = b.Claim[WithAdvice](
     player=b.Player(
         "Exp4.P",
         "β = √(ln(N/δ) / nK), η = 0.95 √(ln N / nK), γ = 1.05 √(K ln N / n)",
-        lambda s: exp4p(listed_panel(N(s)), s.K, s.n, s["delta"]),
+        lambda s: exp4p(listed_experts(N(s)), s.K, s.n, s["delta"]),
     ),
     quantity=b.Quantity("regret", regret_against_best_expert, limits),
     test=b.WITH_PROBABILITY,

@@ -13,7 +13,7 @@ from bandits.algorithms.adversarial.exp3 import exp3
 from bandits.algorithms.contextual.banditron import banditron
 from bandits.algorithms.contextual.exp4 import exp4
 from bandits.algorithms.contextual.exp4_over_s_exp3 import exp4_over_s_exp3
-from bandits.algorithms.contextual.exp4p import exp4p, listed_panel
+from bandits.algorithms.contextual.exp4p import exp4p, listed_experts
 from bandits.algorithms.contextual.perceptron import perceptron
 from bandits.algorithms.contextual.s_exp3 import s_exp3
 from bandits.algorithms.contextual.ve import ve
@@ -135,7 +135,7 @@ def test_inner_experts_divide_by_the_outer_probability(rng):
 
 
 def test_exp4p_step_and_its_optimistic_bias(rng):
-    player = exp4p(listed_panel(2), arms=3, rounds=300, delta=0.1)
+    player = exp4p(listed_experts(2), arms=3, rounds=300, delta=0.1)
     beta, eta, gamma = sqrt(log(20) / 900), 0.95 * sqrt(log(2) / 900), 1.05 * sqrt(log(2) / 100)
     player.select(1, ADVICE, rng)
     p = (1 - gamma) * np.array([3 / 4, 1 / 8, 1 / 8]) + gamma / 3
@@ -157,8 +157,8 @@ def test_the_cover_weighs_one_policy_for_each_labelling(sample, credits, interva
         cover.add_context(x)
     ends = range(11) if intervals else [10]
     labellings = {tuple((a <= points) & (points < b)) for a in range(11) for b in ends}
-    listed = listed_panel(len(labellings) + 1)
-    assert cover.headcount() == listed.headcount()
+    listed = listed_experts(len(labellings) + 1)
+    assert cover.expert_count() == listed.expert_count()
 
     by_tree, by_list = np.zeros(2), np.zeros(2)
     for x, amount in [*credits, (5, 0)]:
@@ -247,7 +247,7 @@ def test_exp4_over_s_exp3_stays_a_distribution():
 
 
 def test_exp4p_stays_a_distribution_and_within_its_bound():
-    player = exp4p(listed_panel(3), arms=2, rounds=LONG, delta=0.01)
+    player = exp4p(listed_experts(3), arms=2, rounds=LONG, delta=0.01)
     regrets = play(one_for_each_arm(bernoulli([0.6, 0.5])).game(lambda: player), LONG)
     assert_distribution(player.p)
     assert 0 < regrets.max() < 5.15 * sqrt(2 * LONG * log(300))

@@ -8,7 +8,7 @@ from support import assert_mean, play
 
 from bandits.algorithms.blind import Blind
 from bandits.algorithms.contextual.context_blind import ContextBlind
-from bandits.algorithms.contextual.exp4p import exp4p, listed_panel
+from bandits.algorithms.contextual.exp4p import exp4p, listed_experts
 from bandits.algorithms.contextual.per_context import per_context
 from bandits.algorithms.stochastic.ucb import ucb
 from bandits.environments.arms import bernoulli
@@ -45,7 +45,7 @@ def test_exp4p_credits_each_expert_its_gain_plus_the_bias():
     advice, gains = np.array([[1, 0], [0.2, 0.8], [0.5, 0.5]]), np.array([0.9, 0.3])
     expected = np.zeros(3)
     for arm in range(2):
-        player = exp4p(listed_panel(3), 2, 1000, 0.1)
+        player = exp4p(listed_experts(3), 2, 1000, 0.1)
         player.select(1, advice, np.random.default_rng(0))
         player.update(advice, arm, gains[arm])
         expected += player.p[arm] * player.panel.log_weights

@@ -65,7 +65,7 @@ class VEAuditor(NamedTuple):
         return VETerms._fields
 
     def closing(self, s: b.Setting) -> dict[str, object]:
-        experts, rounds = self.recorded.player.cover.headcount(), max(1, s.n - self.early)
+        experts, rounds = self.recorded.player.cover.expert_count(), max(1, s.n - self.early)
         return {
             "early": self.early,
             "risk": s.n * self.played.best_risk,

@@ -6,4 +6,4 @@ if TYPE_CHECKING:
     from bandits.engine.theorem import Theorem
 
 # The files that this command has loaded, each with its theorem if it has one.
-SUSPECTS: "dict[str, Theorem | None]" = {}
+LOADED_FILES: "dict[str, Theorem | None]" = {}
