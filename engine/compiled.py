@@ -5,6 +5,7 @@ they can be stepped through, and `list` and `show` start quickly.
 """
 
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from types import FunctionType
 from typing import Any, TypeAlias, TypeVar
@@ -31,16 +32,18 @@ def compiled(definition: Marked) -> Marked:
 # How to empty each cache of what is worked out from marked code.
 ON_CODE_CHANGE: list[Callable[[], None]] = []
 _bindings: dict[tuple[object, str], object] = {}
+_comparing = threading.Lock()  # Callers may run commands from several threads.
 
 
 def forget_if_code_changed() -> None:
     """A notebook may patch or reload a class between two calls."""
-    now = dict(_current_bindings())
-    if any(now.get(key) is not value for key, value in _bindings.items()):
-        for clear in ON_CODE_CHANGE:
-            clear()
-    _bindings.clear()
-    _bindings.update(now)
+    with _comparing:
+        now = dict(_current_bindings())
+        if any(now.get(key) is not value for key, value in _bindings.items()):
+            for clear in ON_CODE_CHANGE:
+                clear()
+        _bindings.clear()
+        _bindings.update(now)
 
 
 def _current_bindings() -> Iterator[tuple[tuple[object, str], object]]:

@@ -289,5 +289,16 @@ def test_the_check_is_safe_in_threads():
     assert all(each.keys() == found[0].keys() for each in found)
 
 
+def test_threads_may_look_for_patches_at_once():
+    usual = sys.getswitchinterval()
+    sys.setswitchinterval(1e-5)
+    try:
+        with ThreadPoolExecutor(4) as pool:
+            calls = [pool.submit(forget_if_code_changed) for _ in range(100)]
+    finally:
+        sys.setswitchinterval(usual)
+    assert [call.exception() for call in calls if call.exception()] == []
+
+
 def at_depth(depth, source):
     return at_depth(depth - 1, source) if depth else functions_in(source)
