@@ -15,6 +15,7 @@ from bandits._result import Result as Result
 from bandits._samples import Sampled
 from bandits.engine.playing.named_numbers import RunNumbers
 from bandits.engine.records import record
+from bandits.engine.scheduling.plan import Choices
 from bandits.engine.scheduling.progress import Caution, Progress
 from bandits.engine.theorem import Theorem
 from bandits.engine.user_io.errors import InputError as InputError
@@ -31,6 +32,7 @@ from bandits.experiments.sweep import Vary, plan_sweep, run_sweep
 from bandits.experiments.verify import read_workers, run_tasks
 
 GivenTheorem: TypeAlias = "str | PathLike[str] | Theorem[Any] | OwnExperiment"
+_SWITCHES = ("as_printed", "control", "ablate", "exact", "force", "plain", "shuffle")
 
 
 class _Warnings(Progress):
@@ -47,6 +49,14 @@ class _Warnings(Progress):
         mine = object()  # `setdefault` is atomic, and notices come from any thread.
         if isinstance(text, Caution) and self._given.setdefault(text, mine) is mine:
             warnings.warn(str(text), stacklevel=1)
+
+
+def _choices(arguments: Mapping[str, Any]) -> Choices:
+    """From a function's arguments. Each has some of the switches, under their own names."""
+    switches = {name: arguments[name] for name in _SWITCHES if name in arguments}
+    horizon, runs, seed = arguments["horizon"], arguments["runs"], arguments["seed"]
+    claim = arguments.get("claim")
+    return read_choices(horizon, runs, seed, arguments["parameters"], claim, **switches)
 
 
 def _result_of(run: Callable[[Progress], record.Record]) -> Result:
@@ -83,16 +93,7 @@ def verify(
     `plain=True` plays the classes as written, by no tuned path.
     `exact=True` computes the regret's law on two or three Bernoulli arms.
     """
-    switches = {
-        "as_printed": as_printed,
-        "control": control,
-        "force": force,
-        "plain": plain,
-        "shuffle": shuffle,
-    }
-    choices = read_choices(
-        horizon, runs, seed, parameters, claim, ablate=ablate, exact=exact, **switches
-    )
+    choices = _choices(locals())
     request = request_for(theorem, choices, scenario, Data(**data), algorithm)
     workers = read_workers(jobs, scheduler)
     if exact:
@@ -123,14 +124,7 @@ def proof(
     **data: Any,
 ) -> Result:
     """Run a result's proof link by link, as `bandits proof` does. Each link is a row."""
-    switches = {
-        "as_printed": as_printed,
-        "control": control,
-        "force": force,
-        "plain": plain,
-        "shuffle": shuffle,
-    }
-    choices = read_choices(horizon, runs, seed, parameters, **switches)
+    choices = _choices({**locals(), "claim": None})  # A proof picks its claim itself.
     tasks = plan_proofs(request_for(theorem, choices, scenario, Data(**data), algorithm), claim)
     (made,) = run_proofs(tasks, read_workers(jobs, scheduler), listener := _Warnings())
     return Result(made, listener.samples)
@@ -159,9 +153,7 @@ def compare(
     """
     lists = [[each] if isinstance(each, str) or callable(each) else each for each in algorithms]
     specs = [spec for each in lists for spec in each]
-    choices = read_choices(
-        horizon, runs, seed, parameters, plain=plain, shuffle=shuffle, exact=exact
-    )
+    choices = _choices(locals())
     workers = read_workers(jobs, scheduler)
     if exact or worst_case:
         plan = planning.worst_case_comparison if worst_case else planning.exact_comparison
@@ -195,9 +187,7 @@ def sweep(
 
     `vary` is `{"gap": [0.1, 0.2, 0.4]}`, or text as on the command line: `"gap=0.01..1"`.
     """
-    switches = {"as_printed": as_printed, "control": control, "force": force}
-    switches |= {"plain": plain, "shuffle": shuffle}
-    choices = read_choices(horizon, runs, seed, parameters, claim, **switches)
+    choices = _choices(locals())
     request = request_for(theorem, choices, scenario, Data(**data), algorithm)
     return _result_of(partial(run_sweep, plan_sweep(request, vary), read_workers(jobs, scheduler)))
 
@@ -226,14 +216,7 @@ def hunt(
 
     `exact=True` computes the worst pair of Bernoulli means, or the worst adversary.
     """
-    switches = {
-        "as_printed": as_printed,
-        "control": control,
-        "plain": plain,
-        "shuffle": shuffle,
-        "exact": exact,
-    }
-    choices = read_choices(horizon, runs, seed, parameters, claim, **switches)
+    choices = _choices(locals())
     request = request_for(theorem, choices, scenario, Data(), algorithm)
     workers = read_workers(jobs, scheduler)
     if exact:

@@ -156,17 +156,8 @@ class Result:
                 continue
             is_own = result_text.is_own(part["results"][0])
             by: Literal["claim", "algorithm"] = "claim" if is_own else "algorithm"
-            rows = [
-                [
-                    "parameters" if is_own else "scenario",
-                    by,
-                    "estimate",
-                    "interval",
-                    "bound",
-                    "ratio",
-                    "verdict",
-                ]
-            ]
+            where = "parameters" if is_own else "scenario"
+            rows = [[where, by, "estimate", "interval", "bound", "ratio", "verdict"]]
             for r in map(result_text.shown, part["results"]):
                 interval = result_text.interval(r) if result_text.has_ends(r) else ""
                 verdict, standing = r["verdict"] or "–", result_text.standing(r)

@@ -34,7 +34,7 @@ class DemoRequest:
             setting = setting_for(self.theorem, self.scenario, claim, self.choices)
             return claim.applies(replace(setting, printed=self.choices.as_printed))
 
-        claims = self.theorem.control.claims if control else self.theorem.claims
+        claims = self.theorem.claims_under(control)
         return sorted(filter(applies, claims), key=lambda claim: claim.quantity.exact)
 
     def true_claim(self) -> Claim:

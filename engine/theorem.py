@@ -205,6 +205,9 @@ class Theorem(Generic[InstanceT]):
         claims = self.idea.without or self.control.claims
         return replace(self, control=Control(f"The same, without {self.idea.name}.", claims))
 
+    def claims_under(self, control: bool) -> Sequence[Claim[InstanceT]]:
+        return self.control.claims if control else self.claims
+
     @property
     def is_experiment(self) -> bool:
         """Whether it is an author's function with claims, and so has no player to replace."""

@@ -14,7 +14,7 @@ from bandits.engine.records.record import Record, Result
 from bandits.engine.records.result_text import is_rate
 from bandits.engine.records.schema import SearchEntry
 from bandits.engine.scheduling.journal import Journal
-from bandits.engine.scheduling.plan import runs_within
+from bandits.engine.scheduling.plan import runs_within, without_force
 from bandits.engine.scheduling.progress import Progress
 from bandits.engine.scheduling.scheduler import Runner, run_experiments
 from bandits.engine.scheduling.threads import Threads
@@ -33,7 +33,7 @@ from bandits.experiments.hunt_choice import DOUBTFUL, SUSPICIOUS, second_look, s
 from bandits.experiments.hunt_proof import hunt_proof
 from bandits.experiments.hunt_remarks import remarks_on
 from bandits.experiments.hunt_search import Search
-from bandits.experiments.request import Request, command_for, tasks_for
+from bandits.experiments.request import Request, command_for, require_control
 from bandits.experiments.value_ranges import variables
 from bandits.experiments.verify import Workers, run_task, runner_for, working_on
 
@@ -84,8 +84,7 @@ def plan_hunt(request: Request, budget: str | float | None) -> Hunt:
             f"{theorem.id} declares no space to search. Use `bandits verify`, or give its Theorem "
             'a search such as [Space("SCENARIO", {"n": (100, 10_000)})].'
         )
-    if request.choices.control and not theorem.control.claims:
-        tasks_for(request)  # It says why not.
+    require_control(theorem, request.choices)
     if all(is_rate(claim.test.kind) for claim in theorem.claims):
         other = "verify" if theorem.is_experiment else "sweep"
         raise InputError(
@@ -107,14 +106,12 @@ def plan_hunt(request: Request, budget: str | float | None) -> Hunt:
     started = [search for search in searches if search.find_start()]
     for search in started:
         by_claim.setdefault(search.claim, []).append(search)
-    for search in searches if theorem.is_experiment else ():
-        if search.claim not in by_claim:  # To go on without it would look like a pass.
-            started = []
-            searches = [search]
-    if started:
+    # To go on without one of an author's claims would look like a pass.
+    missed = [each for each in searches if theorem.is_experiment and each.claim not in by_claim]
+    if started and not missed:
         return Hunt(request, by_claim, all(search.compiled for search in started), most)
-    for refusal in (refusal for search in searches for refusal in search.refusals):
-        raise InputError(str(refusal).replace(", or add --force to run with no verdict", ""))
+    for refusal in (refusal for search in missed or searches for refusal in search.refusals):
+        raise InputError(without_force(refusal))
     raise InputError(f"No claim of {theorem.id} has a bound to search. Use `bandits verify`.")
 
 
@@ -122,14 +119,13 @@ def _searches(request: Request, space: Space) -> list[Search]:
     """A search for each claim."""
     (theorem,), choices = request.theorems, request.choices
     request = replace(request, scenarios=[space.name])
-    claims = theorem.control.claims if choices.control else theorem.claims
-    claims = [claim for claim in claims if not (is_rate(claim.test.kind) or claim.aside)]
+    claims = theorem.claims_under(choices.control)
+    names = [claim.name for claim in claims if not (is_rate(claim.test.kind) or claim.aside)]
     if choices.claim:
-        names = [claim.name for claim in claims]
         if (name := declared_name(choices.claim, names)) not in names:
             raise unknown("claim to search", name, names)
-        claims = [claims[names.index(name)]]
-    searches = [Search(_on_claim(request, claim.name), claim.name, space) for claim in claims]
+        names = [name]
+    searches = [Search(_on_claim(request, name), name, space) for name in names]
     if not request.algorithm:
         return searches
     names = list(dict.fromkeys(name for each in searches for name in each.substitute_claims()))
@@ -139,8 +135,7 @@ def _searches(request: Request, space: Space) -> list[Search]:
 def _on_claim(request: Request, claim: str) -> Request:
     """An experiment's other bounds may be undefined where this one fails."""
     (theorem,), choices = request.theorems, request.choices
-    others = len(theorem.control.claims if choices.control else theorem.claims) > 1
-    if theorem.is_experiment and others:
+    if theorem.is_experiment and len(theorem.claims_under(choices.control)) > 1:
         return replace(request, choices=replace(choices, claim=claim))
     return request
 

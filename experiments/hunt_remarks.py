@@ -35,6 +35,6 @@ def remarks_on(
         yield f"{share} met the assumptions. {advice}"
     if tiny := sum(each.within_rounding for each in tried):
         yield f"On {plural(tiny, 'instance')}: {WITHIN_ROUNDING}"
-    claims = theorem.control.claims if choices.control else theorem.claims
+    claims = theorem.claims_under(choices.control)
     if theorem.file and (rates := [claim.name for claim in claims if is_rate(claim.test.kind)]):
         yield f"No one instance can break a rate, so `verify` is the check for {listing(rates)}."

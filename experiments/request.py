@@ -188,11 +188,7 @@ def task_on(theorem: Theorem, scenarios: Sequence[Scenario], request: Request) -
         parameters={k: value for k, value in request.choices.parameters.items() if k in names},
         horizon=request.choices.horizon if any(s.horizon for s in scenarios) else None,
     )
-    if choices.control and not theorem.control.claims:
-        raise InputError(
-            f"{theorem.id} declares no control. Leave out --control, or mark a false claim "
-            "with control=True."
-        )
+    require_control(theorem, choices)
     if other := request.algorithm:
         if theorem.is_experiment:
             raise NotReplaceableError(f"{theorem.id} plays its own game. Leave out --algorithm.")
@@ -216,6 +212,14 @@ def task_on(theorem: Theorem, scenarios: Sequence[Scenario], request: Request) -
     remarks += [*_on_own_function(theorem, checks), *on_shuffling(checks, choices)]
     label = other.label if other else None
     return Task(theorem, checks, choices, command, f"{command} {sources}", label, remarks)
+
+
+def require_control(theorem: Theorem, choices: Choices) -> None:
+    if choices.control and not theorem.control.claims:
+        raise InputError(
+            f"{theorem.id} declares no control. Leave out --control, or mark a false claim "
+            "with control=True."
+        )
 
 
 def on_shuffling(checks: Sequence[Check], choices: Choices) -> Iterator[str]:

@@ -5,9 +5,9 @@ from rich.text import Text
 
 from bandits.cli.shared import exploring_tables, verdict_table
 from bandits.engine.records import tail_text
-from bandits.engine.records.record import Record, theorem_of
+from bandits.engine.records.record import Record
 from bandits.engine.user_io.console import figures_table
-from bandits.engine.user_io.formatting import number, plain
+from bandits.engine.user_io.formatting import number
 
 _CHANCES = (0.5, 1e-2, 1e-4, 1e-6, 1e-9, 1e-12)
 
@@ -23,5 +23,4 @@ def print_record(out: Console, record: Record) -> None:
             levels = (number(tail_text.level(result, chance)) for chance in _CHANCES)
             table.add_row(Text(tail_text.player(result)), *levels)
         out.print(table, "")
-    for remark in theorem_of(record).get("remarks", ()):
-        out.print(plain(remark), style="dim")
+    exploring_tables.print_remarks(out, record)

@@ -4,7 +4,7 @@ from rich.console import Console
 
 from bandits.cli.shared import exploring_tables, verdict_table
 from bandits.engine.records import sweep_and_hunt
-from bandits.engine.records.record import Record, Result, theorem_of
+from bandits.engine.records.record import Record, Result
 from bandits.engine.user_io.console import definitions, figures_table, indented
 from bandits.engine.user_io.formatting import count, number, plain
 from bandits.engine.verdicts.evidence import FLAGGED
@@ -28,8 +28,7 @@ def print_record(out: Console, record: Record) -> None:
     else:
         out.print(f"\nAgainst the worst adversary, {ratio}.", style="bold")
     verdict_table.print_erratum(out, record)
-    for remark in theorem_of(record).get("remarks", ()):
-        out.print(plain(remark), style="dim")
+    exploring_tables.print_remarks(out, record)
     out.print()
 
 

@@ -3,6 +3,7 @@
 from rich.console import Console
 from rich.text import Text
 
+from bandits.cli.shared import exploring_tables
 from bandits.engine.records import pair_text, result_text
 from bandits.engine.records.record import Record, theorem_of
 from bandits.engine.user_io.console import figures_table
@@ -30,6 +31,5 @@ def print_record(out: Console, record: Record) -> None:
     notes.append(f"For {unproved}, the search only converged." if unproved else "")
     notes.append(f"{'The other' if unproved else 'All'} brackets are proved.")
     out.print(plain(" ".join(notes)), style="dim")
-    for remark in theorem.get("remarks", ()):
-        out.print(plain(remark), style="dim")
+    exploring_tables.print_remarks(out, record)
     out.print()

@@ -4,9 +4,9 @@ from rich.console import Console
 
 from bandits.cli.shared import exploring_tables, verdict_table
 from bandits.engine.records import pair_text, sweep_and_hunt
-from bandits.engine.records.record import Record, theorem_of
+from bandits.engine.records.record import Record
 from bandits.engine.user_io.console import definitions, indented
-from bandits.engine.user_io.formatting import number, plain
+from bandits.engine.user_io.formatting import number
 from bandits.engine.verdicts.evidence import FLAGGED
 
 
@@ -28,6 +28,5 @@ def print_record(out: Console, record: Record) -> None:
     else:
         out.print(f"\nOn the worst pair, {ratio}.", style="bold")
     verdict_table.print_erratum(out, record)
-    for remark in theorem_of(record).get("remarks", ()):
-        out.print(plain(remark), style="dim")
+    exploring_tables.print_remarks(out, record)
     out.print()

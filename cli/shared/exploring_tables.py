@@ -18,7 +18,7 @@ from bandits.engine.verdicts.evidence import FLAGGED, Verdict
 
 
 def print_heading(out: Console, record: Record) -> None:
-    (theorem,) = record["theorems"].values()
+    theorem = theorem_of(record)
     out.print(verdict_table.heading_of(record), style="bold")
     if record["control"]:
         out.print(f"Negative control: {theorem['control']}", style="yellow")
@@ -126,6 +126,11 @@ def _passed_over(searches: Sequence[SearchEntry]) -> str:
     tied = sum(each.get("tied", 0) for each in searches)
     counts = {"where the bound is vacuous": vacuous, "where it equals the estimate": tied}
     return ", ".join(f"{count(found)} {where}" for where, found in counts.items() if found)
+
+
+def print_remarks(out: Console, record: Record) -> None:
+    for remark in theorem_of(record).get("remarks", ()):
+        out.print(plain(remark), style="dim")
 
 
 def print_claim(out: Console, result: Result, *remarks: str) -> None:

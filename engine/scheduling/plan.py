@@ -21,6 +21,7 @@ _VERY_LONG, _FIRST_RUNS_IF_VERY_LONG = 10**10, 48
 OWN_SECONDS, _MOST_OWN_RUNS = 5.0, 200_000  # For an author's function, on one core.
 # Longer defaults count on a tuned path, which leaps over most rounds.
 _LONGEST_PLAIN_DEFAULT = 10**6
+_OR_FORCE = ", or add --force to run with no verdict"
 _SHORTENED = (
     f"With no tuned path, default horizons are cut to {_LONGEST_PLAIN_DEFAULT:,}. Use -n for more."
 )
@@ -65,7 +66,7 @@ class Check:
 
 
 def plan(theorem: Theorem, scenarios: Sequence[Scenario], choices: Choices) -> list[Check]:
-    claims = theorem.control.claims if choices.control else theorem.claims
+    claims = theorem.claims_under(choices.control)
     if choices.claim:
         names = [claim.name for claim in claims]
         name = declared_name(choices.claim, names)
@@ -258,6 +259,10 @@ def _refusal(
     where = found if theorem.is_experiment else where
     where = where if found else f"scenario {scenario.name} breaks that"
     return InputError(
-        f"{theorem.id} assumes {assumption.text}, but {where}. "
-        f"{assumption.fix}, or add --force to run with no verdict."
+        f"{theorem.id} assumes {assumption.text}, but {where}. {assumption.fix}{_OR_FORCE}."
     )
+
+
+def without_force(refusal: InputError) -> str:
+    """Its message, for a command that has no --force."""
+    return str(refusal).replace(_OR_FORCE, "")

@@ -80,7 +80,7 @@ def _computable_part(
     """Adds to `laws` the checks that can be computed. The remarks name the rest."""
     choices, tasks, skipped = request.choices, list[Task](), list[_Skipped]()
     varied = theorem.ablated() if choices.ablate else theorem
-    claims = varied.control.claims if choices.control else varied.claims
+    claims = varied.claims_under(choices.control)
     for scenario in scenarios:
         arms, refusal = _coins_in(theorem, scenario, claims, choices)
         checks: Sequence[Check] = []

@@ -11,7 +11,7 @@ from bandits.engine.compiled import Floats, forget_if_code_changed
 from bandits.engine.playing.experiment import Outcome
 from bandits.engine.records.describing import as_json, describe_check, describe_drawing
 from bandits.engine.records.record import FORMAT, Record, Result
-from bandits.engine.scheduling.plan import Check, Choices, bound_at, setting_for
+from bandits.engine.scheduling.plan import Check, Choices, bound_at, setting_for, without_force
 from bandits.engine.scheduling.progress import Progress
 from bandits.engine.scheduling.used_parameters import unused_by_scenario
 from bandits.engine.setting import as_number
@@ -116,7 +116,7 @@ def _on_pseudo_regret(request: Request, remarks: list[str]) -> Request:
         return measured == (PSEUDO_REGRET.trial, MEAN_AT_MOST, False, False)
 
     (theorem,), why = request.theorems, "an upper bound on the mean pseudo-regret of the plain game"
-    claims = theorem.control.claims if request.choices.control else theorem.claims
+    claims = theorem.claims_under(request.choices.control)
     if not (served := list(filter(is_served, claims))):
         raise _refusal(theorem, f"no claim is {why}")
     if others := [claim.name for claim in claims if not is_served(claim)]:
@@ -138,7 +138,7 @@ def _task(request: Request, arms: int) -> Task:
     except (AttributeError, TypeError):
         raise _refusal(theorem, "its bound or its player depends on the losses") from None
     except InputError as refusal:
-        said = str(refusal).replace(", or add --force to run with no verdict", "")
+        said = without_force(refusal)
         raise InputError(said.replace(f" in scenario {scenario.name}", "")) from None
     return task
 

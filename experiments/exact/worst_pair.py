@@ -11,7 +11,7 @@ from bandits.engine.claim import Claim
 from bandits.engine.compiled import Floats
 from bandits.engine.records.describing import as_json, describe_drawing
 from bandits.engine.records.record import FORMAT, Record, Result
-from bandits.engine.scheduling.plan import setting_for
+from bandits.engine.scheduling.plan import setting_for, without_force
 from bandits.engine.scheduling.progress import Progress
 from bandits.engine.theorem import Scenario
 from bandits.engine.user_io.errors import InputError
@@ -108,7 +108,7 @@ def _claims(request: Request, scenarios: Sequence[Scenario]) -> list[Claim]:
     if request.algorithm:
         checks = task_on(theorem, scenarios, request).checks
         return list({check.claim.name: check.claim for check in checks}.values())
-    claims = theorem.control.claims if choices.control else theorem.claims
+    claims = theorem.claims_under(choices.control)
     return [claim.as_printed() if choices.as_printed else claim for claim in claims]
 
 
@@ -121,7 +121,7 @@ def _refusal(request: Request, skipped: dict[str, list[str]]) -> InputError:
         except NoClaimError:
             break
         except InputError as refusal:
-            unmet.append(str(refusal).replace(", or add --force to run with no verdict", ""))
+            unmet.append(without_force(refusal))
     if len(unmet) == len(_SAMPLES):
         return InputError(unmet[0].replace(" in scenario own", ""))
     reasons = " ".join(f"Claim {listing(names, 3)}: {why}" for why, names in skipped.items())
