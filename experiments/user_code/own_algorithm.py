@@ -11,7 +11,7 @@ import numpy as np
 
 from bandits.engine.claim import Player
 from bandits.engine.compiled import Floats
-from bandits.engine.compiling.toolchain import JIT_DISABLED, require_executable_memory
+from bandits.engine.compiling.toolchain import JIT_DISABLED
 from bandits.engine.instance import AnyPlayer, HasArms
 from bandits.engine.playing.run import Run
 from bandits.engine.setting import Setting
@@ -99,14 +99,13 @@ class OwnAlgorithm(UserCode):
     def _compile(self, player: guards.CompiledOnArms) -> None:
         if JIT_DISABLED:
             return
-        require_executable_memory()
-        from numba.core.errors import NumbaError
-
         game = bernoulli(np.zeros(player.arms)).game(lambda: player)
         try:
             Run(0, (0,), np.array([1])).play(game)
-        except (NumbaError, ValueError) as error:
-            if isinstance(error, InputError):
+        except Exception as error:
+            from numba.core.errors import NumbaError  # Slow, and most classes never need Numba.
+
+            if isinstance(error, InputError) or not isinstance(error, NumbaError | ValueError):
                 raise
             text = re.sub(r"\x1b\[\d+m", "", str(error))
             lines = re.findall(rf"{re.escape(self.path)} \((\d+)\)", text)
