@@ -7,14 +7,14 @@ from functools import partial
 from typing import NamedTuple
 
 from bandits.engine.claim import Claim
-from bandits.engine.records.describing import describe_drawing
-from bandits.engine.records.record import FORMAT, Record
+from bandits.engine.records.record import Record
 from bandits.engine.scheduling.plan import Check, Choices, setting_for
 from bandits.engine.scheduling.progress import Progress
 from bandits.engine.theorem import Scenario, Theorem
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count, listing
 from bandits.experiments.exact import Computation
+from bandits.experiments.exact.computed import record_of
 from bandits.experiments.exact.law_checks import (
     LawChecks,
     NotComputableError,
@@ -30,7 +30,6 @@ from bandits.experiments.request import (
     task_on,
     tasks_for,
 )
-from bandits.experiments.verify import describe_task, versions, working_on
 
 
 class _Skipped(NamedTuple):
@@ -168,16 +167,5 @@ def _chosen(horizons: Sequence[int]) -> str:
 
 
 def _record(task: Task, laws: LawChecks, progress: Progress) -> Record:
-    with working_on(task.theorem.id, progress):
-        results = laws.results(progress)
-    return {
-        "format": FORMAT,
-        "kind": "verify",
-        "computed": "law",
-        "versions": versions(),
-        "control": task.choices.control,
-        "ablated": task.choices.ablate,
-        "as_printed": task.choices.as_printed,
-        "theorems": {task.theorem.id: describe_task(task, describe_drawing(task.theorem))},
-        "results": results,
-    }
+    results = laws.results(task.theorem.id, progress)
+    return {**record_of(task, "verify", "law", results), "ablated": task.choices.ablate}

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from time import monotonic
 
 import numpy as np
 
@@ -24,7 +23,7 @@ from bandits.environments.arms import Arms
 from bandits.environments.reward_distributions import Bernoulli
 from bandits.exact.count_policy import CountPolicy
 from bandits.exact.law import Bracket, PullLaw, laws
-from bandits.exact.machine_code import reporting_to
+from bandits.experiments.exact.computed import polling
 from bandits.experiments.exact.players import policy_of
 
 # By the number of arms. The work grows about as n³ on two, and as n⁵ on three.
@@ -119,22 +118,18 @@ class LawChecks:
             job.cutoff = min(job.cutoff, _COARSEST_FOR_A_CHANCE)
         return job
 
-    def results(self, progress: Progress) -> list[Result]:
+    def results(self, label: str, progress: Progress) -> list[Result]:
         jobs = {id(job): job for job in self.jobs.values()}.values()
-        total, done, started = sum(job.work(job.checkpoints[-1]) for job in jobs), 0.0, monotonic()
-        with reporting_to(progress):
+        with polling(label, sum(job.work(job.checkpoints[-1]) for job in jobs), progress) as poll:
             for job in jobs:
                 for law in laws(job.policy, job.arms.means, job.cutoff):
-                    share = (done + job.work(law.t)) / total
-                    left = (monotonic() - started) * (1 / share - 1) if share > 0.02 else None
-                    progress.update(share, left)
+                    poll(job.work(law.t) - job.work(law.t - 1))
                     if law.t in job.checkpoints:
                         job.found.append(law.of_pulls())
                     if law.t == job.checkpoints[-1]:
                         break
-                done += job.work(law.t)
-        unused = unused_by_scenario(self.checks)
-        return [self._result(check, unused[check.scenario.name]) for check in self.checks]
+            unused = unused_by_scenario(self.checks)
+            return [self._result(check, unused[check.scenario.name]) for check in self.checks]
 
     def _result(self, check: Check, unused: set[str]) -> Result:
         if check.claim.quantity.exact:

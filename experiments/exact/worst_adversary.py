@@ -8,29 +8,24 @@ import numpy as np
 
 from bandits.engine.claim import Claim, Player
 from bandits.engine.compiled import Floats, forget_if_code_changed
-from bandits.engine.playing.experiment import Outcome
-from bandits.engine.records.describing import as_json, describe_check, describe_drawing
-from bandits.engine.records.record import FORMAT, Record, Result
+from bandits.engine.records.describing import as_json
+from bandits.engine.records.record import Record, Result
 from bandits.engine.scheduling.plan import Check, Choices, bound_at, setting_for, without_force
 from bandits.engine.scheduling.progress import Progress
-from bandits.engine.scheduling.used_parameters import unused_by_scenario
 from bandits.engine.setting import as_number
 from bandits.engine.theorem import Scenario, Theorem
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count, listing, number
-from bandits.engine.verdicts.brackets import Bracketed
-from bandits.engine.verdicts.judging import judge
 from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.environments.adversarial.adversaries import Adversary, chaser
 from bandits.environments.arms import Arms
 from bandits.exact.estimate_policy import WeightedPolicy, check_against_play, require_weighing
 from bandits.exact.worst_adversary import ENDS, LONGEST, LONGEST_PROVED, WorstGame, worst_adversary
 from bandits.experiments.exact import Computation
-from bandits.experiments.exact.pair_results import polling
+from bandits.experiments.exact.computed import bracketed, polling, record_of
 from bandits.experiments.request import Request, Task, command_for, task_on, tasks_for
 from bandits.experiments.user_code.guards import CompiledOnArms
 from bandits.experiments.varied_requests import at_one_point
-from bandits.experiments.verify import describe_task, versions
 from bandits.theorems.families import ARMS
 from bandits.theorems.trials import PSEUDO_REGRET
 
@@ -149,24 +144,13 @@ def _record(task: Task, players: dict[Player, WeightedPolicy], progress: Progres
         for player, built in players.items():
             check_against_play(built, n, player.name)
         found = {player: worst_adversary(built, n, poll) for player, built in players.items()}
-    return {
-        "format": FORMAT,
-        "kind": "hunt",
-        "computed": "worst adversary",
-        "versions": versions(),
-        "control": task.choices.control,
-        "as_printed": task.choices.as_printed,
-        "theorems": {theorem.id: describe_task(task, describe_drawing(theorem))},
-        "results": [_result(check, found[check.claim.player]) for check in task.checks],
-    }
+    results = [_result(check, found[check.claim.player]) for check in task.checks]
+    return record_of(task, "hunt", "worst adversary", results)
 
 
 def _result(check: Check, worst: WorstGame) -> Result:
-    (experiment,), (n, arms) = check.experiments, worst.chances.shape
-    outcomes = {experiment: Outcome(np.full((1, 1, 1), worst.value), {}, "exact")}
-    low, high = np.array(worst.bracket)[:, None]
-    test = Bracketed(check.claim.test.kind, True, low, high, bool(worst.proved))
-    judgement = judge(replace(check, claim=replace(check.claim, test=test)), outcomes, 0)
+    result = bracketed(check, worst.value, worst.bracket, bool(worst.proved))
+    n, arms = worst.chances.shape
     losses = ", ".join(f"{loss:g}" for loss in worst.losses)
     over = f"all adaptive adversaries on {arms} arms with losses in {{{losses}}}, at n = {count(n)}"
     ends = np.unique(np.linspace(0, n, _ROUNDS_KEPT + 1).round().astype(int))
@@ -175,11 +159,10 @@ def _result(check: Check, worst: WorstGame) -> Result:
         return (np.add.reduceat(rows, ends[:-1]) / np.diff(ends)[:, None]).round(6)
 
     moves = {"losses": by_stretch(worst.mean_losses), "chances": by_stretch(worst.chances)}
-    unused = unused_by_scenario([check])[check.scenario.name]
     return {
-        **describe_check(check, judgement, outcomes, unused),
+        **result,
         "about": f"the worst of {over}",
-        "note": " ".join(filter(None, [*_how_sure(worst, n, arms), judgement.note])),
+        "note": " ".join(filter(None, [*_how_sure(worst, n, arms), result["note"]])),
         "over": over,
         "adversary": as_json({"rounds": ends[1:], **moves, "regret": worst.regret[ends[1:] - 1]}),
     }

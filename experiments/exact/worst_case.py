@@ -11,7 +11,7 @@ from bandits.engine.axes import ANYTIME
 from bandits.engine.claim import Bound
 from bandits.engine.records.describing import as_json
 from bandits.engine.records.pair_text import WIDE
-from bandits.engine.records.record import FORMAT, Record, Result
+from bandits.engine.records.record import Record, Result
 from bandits.engine.scheduling.plan import Check, Choices
 from bandits.engine.scheduling.progress import Progress
 from bandits.engine.user_io.command_lines import command_line
@@ -24,10 +24,10 @@ from bandits.exact.regret_polynomial import regret_of, states
 from bandits.exact.worst_pair import WorstPair, worst_regret
 from bandits.experiments.algorithm_specs import Given, read_spec
 from bandits.experiments.compare import plan_comparison
-from bandits.experiments.exact import Computation, pair_results
+from bandits.experiments.exact import Computation, computed
 from bandits.experiments.exact.players import policy_of
 from bandits.experiments.request import Task, choice_flags, with_declared_names
-from bandits.experiments.verify import describe_task, versions
+from bandits.experiments.verify import describe_task
 from bandits.theorems.adversarial import th_lbminimax
 
 _USUAL_HORIZON = 50
@@ -42,7 +42,7 @@ def plan(specs: Sequence[Given], choices: Choices) -> Computation:
     given = dict(with_declared_names(choices, ("arms", "family")).parameters)
     if str(given.pop("arms", 2)).strip() != "2" or given.pop("family", "bernoulli") != "bernoulli":
         raise InputError("--worst-case covers all pairs of Bernoulli arms. Leave out --set.")
-    n, remarks = pair_results.horizon(choices.horizon, _USUAL_HORIZON)
+    n, remarks = computed.horizon(choices.horizon, _USUAL_HORIZON)
     task = _comparison(specs, _ANY_PAIR, replace(choices, parameters=given, horizon=n))
     policies = []  # By algorithm and horizon, as a player may be tuned to n.
     for check in task.checks:
@@ -58,7 +58,7 @@ def plan(specs: Sequence[Given], choices: Choices) -> Computation:
 def _comparison(specs: Sequence[Given], means: object, choices: Choices) -> Task:
     """`compare` needs a round for each arm, though one round has a worst case too."""
     sized = replace(choices, horizon=max(2, choices.horizon or 0))
-    return plan_comparison(specs, pair_results.typed_means(means), None, sized)
+    return plan_comparison(specs, computed.typed_means(means), None, sized)
 
 
 def _record(
@@ -67,7 +67,7 @@ def _record(
     horizons, curves = list(policies[0]), []
     for spec, check, by_horizon in zip(specs, task.checks, policies, strict=True):
         work = sum(map(states, horizons))
-        with pair_results.polling(check.claim.name, work, progress) as poll:
+        with computed.polling(check.claim.name, work, progress) as poll:
             worst = {n: worst_regret(regret_of(p, n, poll), poll) for n, p in by_horizon.items()}
         curves.append([_algorithm_at(n, spec, check, w, task.choices) for n, w in worst.items()])
     best = []
@@ -77,16 +77,9 @@ def _record(
         best.append(_minimax_at(found._replace(high=high), task.checks[0]))
     theorem = describe_task(task, {})
     theorem["heading"] = "Worst cases on two Bernoulli arms"
-    return {
-        "format": FORMAT,
-        "kind": "compare",
-        "computed": "worst case",
-        "versions": versions(),
-        "control": False,
-        "as_printed": False,
-        "theorems": {"compare": theorem},
-        "results": [_with_curves(points) for points in (*curves, best)],
-    }
+    results = [_with_curves(points) for points in (*curves, best)]
+    record = computed.record_of(task, "compare", "worst case", results)
+    return {**record, "theorems": {"compare": theorem}}
 
 
 def _minimax(horizons: Sequence[int], progress: Progress) -> list[Minimax]:
@@ -95,7 +88,7 @@ def _minimax(horizons: Sequence[int], progress: Progress) -> list[Minimax]:
         width, budget = _EFFORT if n == horizons[-1] else _EFFORT_FOR_A_CURVE
         plans.append((n, width, min(_MOST_STEPS, max(_FEWEST_STEPS, budget // states(n)))))
     work = sum(2 * states(n) * min(steps, _USUAL_STEPS) for n, _, steps in plans)
-    with pair_results.polling("minimax", work, progress) as poll:
+    with computed.polling("minimax", work, progress) as poll:
         for n, width, steps in plans:
             found.append(minimax(n, width, steps, poll, found))
     return found
@@ -108,7 +101,7 @@ def _algorithm_at(n: int, spec: Given, named: Check, worst: WorstPair, choices: 
     else:
         (check,) = _comparison([spec], worst.means, replace(choices, horizon=n)).checks
     check = replace(check, setting=check.setting.at("n", n))
-    return pair_results.result_at(check, worst, pair_results.all_pairs(n))
+    return computed.result_at(check, worst, computed.all_pairs(n))
 
 
 def _minimax_at(found: Minimax, like: Check) -> Result:
@@ -120,10 +113,10 @@ def _minimax_at(found: Minimax, like: Check) -> Result:
     check = replace(like, claim=claim, setting=like.setting.at("n", found.n))
     # If the steps ran out, the lower end is much the nearer to the truth.
     worst = WorstPair(np.zeros(0), low, low if high > WIDE * low else (low + high) / 2, high, True)
-    over = f"all players and {pair_results.all_pairs(found.n)}"
+    over = f"all players and {computed.all_pairs(found.n)}"
     prior = {"pairs": pairs, "chances": chances / chances.sum()}
     return {
-        **pair_results.result_at(check, worst, over),
+        **computed.result_at(check, worst, over),
         "instance": as_json({"family": "bernoulli", "prior": prior}),
         "about": f"the least worst case, over {over}",
     }

@@ -9,8 +9,8 @@ import numpy as np
 
 from bandits.engine.claim import Claim
 from bandits.engine.compiled import Floats
-from bandits.engine.records.describing import as_json, describe_drawing
-from bandits.engine.records.record import FORMAT, Record, Result
+from bandits.engine.records.describing import as_json
+from bandits.engine.records.record import Record, Result
 from bandits.engine.scheduling.plan import setting_for, without_force
 from bandits.engine.scheduling.progress import Progress
 from bandits.engine.theorem import Scenario
@@ -21,7 +21,7 @@ from bandits.environments.arms import Arms
 from bandits.exact.count_policy import CountPolicy
 from bandits.exact.regret_polynomial import Poll, Regret, regret_of, states
 from bandits.exact.worst_pair import LEAST_GAP, pairs_of, worst_ratio
-from bandits.experiments.exact import Computation, pair_results
+from bandits.experiments.exact import Computation, computed
 from bandits.experiments.exact.pair_claims import PairClaim
 from bandits.experiments.own_data import own_scenario
 from bandits.experiments.request import (
@@ -32,7 +32,6 @@ from bandits.experiments.request import (
     task_on,
     tasks_for,
 )
-from bandits.experiments.verify import describe_task, versions
 from bandits.theorems.families import ARMS
 
 _USUAL_HORIZON = 100
@@ -44,7 +43,7 @@ _SAMPLES = ((0.75, 0.25), (1.0, 0.0), (0.5, 0.45), (0.05, 0.0), (1.0, 0.95), (0.
 def plan(asked: Request) -> Computation:
     (theorem,) = asked.theorems
     scenarios = _sample_scenarios(asked)
-    n, remarks = pair_results.horizon(asked.choices.horizon, _USUAL_HORIZON)
+    n, remarks = computed.horizon(asked.choices.horizon, _USUAL_HORIZON)
     request = _on_two_arms(asked, n)
     forced = replace(_on(request, _SAMPLES[0]), choices=replace(request.choices, force=True))
     with suppress(NoClaimError):
@@ -67,7 +66,7 @@ def plan(asked: Request) -> Computation:
 
 def _sample_scenarios(request: Request) -> list[Scenario]:
     use = request.theorems[0].own_arms
-    owns = [own for pair in _SAMPLES if (own := pair_results.typed_means(pair).loaded)]
+    owns = [own for pair in _SAMPLES if (own := computed.typed_means(pair).loaded)]
     if not use or use.examples or use.parameters(owns[0]):
         raise _not_on_coins(request)
     return [own_scenario(own, use) for own in owns]
@@ -100,7 +99,7 @@ def _on_two_arms(request: Request, n: int) -> Request:
 
 
 def _on(request: Request, means: object) -> Request:
-    return replace(request, data=pair_results.typed_means(means))
+    return replace(request, data=computed.typed_means(means))
 
 
 def _claims(request: Request, scenarios: Sequence[Scenario]) -> list[Claim]:
@@ -135,23 +134,14 @@ def _record(
     remarks: list[str],
     progress: Progress,
 ) -> Record:
-    (theorem,), choices, n = request.theorems, request.choices, served[0][0].setting.n
+    (theorem,), n = request.theorems, served[0][0].setting.n
     players = {each.claim.player: policy for each, policy in served}
-    with pair_results.polling(theorem.id, len(players) * states(n), progress) as poll:
+    with computed.polling(theorem.id, len(players) * states(n), progress) as poll:
         regrets = {player: regret_of(policy, n, poll) for player, policy in players.items()}
         found = [_worst(request, each, regrets[each.claim.player], poll) for each, _ in served]
     task = found[0][0]
     task = replace(task, command=command, remarks=[*task.remarks, *remarks])
-    return {
-        "format": FORMAT,
-        "kind": "hunt",
-        "computed": "worst pair",
-        "versions": versions(),
-        "control": choices.control,
-        "as_printed": choices.as_printed,
-        "theorems": {theorem.id: describe_task(task, describe_drawing(theorem))},
-        "results": [result for _, result in found],
-    }
+    return computed.record_of(task, "hunt", "worst pair", [result for _, result in found])
 
 
 def _worst(request: Request, claim: PairClaim, regret: Regret, poll: Poll) -> tuple[Task, Result]:
@@ -163,7 +153,7 @@ def _worst(request: Request, claim: PairClaim, regret: Regret, poll: Poll) -> tu
     regrets, bounds = regret.at(pairs), claim.bounds(pairs)
     proviso = " that meet the assumptions" if claim.some_excluded else ""
     proviso += " where the bound has a value" if claim.some_undefined else ""
-    result = pair_results.result_at(check, worst, pair_results.all_pairs(regret.n, proviso))
+    result = computed.result_at(check, worst, computed.all_pairs(regret.n, proviso))
     if result["verdict"] == Verdict.VACUOUS:
         result["note"] = "No player could break the bound on any pair at this n."
         if (bounds < regret.n * np.ptp(pairs, axis=1)).any():

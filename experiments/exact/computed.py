@@ -1,15 +1,16 @@
-"""What the two commands on all pairs of coins share: their sizes, their progress, their results."""
+"""What the exact commands share: their sizes, their progress, their results and their records."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from time import monotonic
+from typing import Literal
 
 import numpy as np
 
 from bandits.engine.playing.experiment import Outcome
-from bandits.engine.records.describing import describe_check
-from bandits.engine.records.schema import Result
+from bandits.engine.records.describing import describe_check, describe_drawing
+from bandits.engine.records.record import FORMAT, Record, Result
 from bandits.engine.scheduling.plan import Check
 from bandits.engine.scheduling.progress import POLL_SECONDS, Progress
 from bandits.engine.scheduling.used_parameters import unused_by_scenario
@@ -21,7 +22,8 @@ from bandits.exact.machine_code import reporting_to
 from bandits.exact.regret_polynomial import MOST_ROUNDS, Poll
 from bandits.exact.worst_pair import WorstPair
 from bandits.experiments.own_data import Data
-from bandits.experiments.verify import working_on
+from bandits.experiments.request import Task
+from bandits.experiments.verify import describe_task, versions, working_on
 
 
 def horizon(given: int | None, usual: int) -> tuple[int, list[str]]:
@@ -60,20 +62,42 @@ def polling(label: str, states: float, progress: Progress) -> Iterator[Poll]:
         yield poll
 
 
+def bracketed(check: Check, value: float, ends: tuple[float, float], proved: bool) -> Result:
+    """For a check at one point, whose quantity was computed to lie between these ends."""
+    (experiment,), test, (low, high) = check.experiments, check.claim.test, np.array(ends)[:, None]
+    outcomes = {experiment: Outcome(np.full((1, 1, 1), value), {}, "exact")}
+    claim = replace(check.claim, test=Bracketed(test.kind, test.at_most, low, high, proved))
+    judgement = judge(replace(check, claim=claim), outcomes, 0)
+    unused = unused_by_scenario([check])[check.scenario.name]
+    return describe_check(check, judgement, outcomes, unused)
+
+
 def result_at(check: Check, worst: WorstPair, over: str) -> Result:
     """The check is on the worst pair. Only its last point is kept."""
-    experiment, test = check.experiments[0], check.claim.test
-    check = replace(check, points=[check.setting], experiments=[experiment])
-    outcomes = {experiment: Outcome(np.full((1, 1, 1), worst.regret), {}, "exact")}
-    ends = np.array([worst.low]), np.array([worst.high])
-    bracketed = replace(check.claim, test=Bracketed(test.kind, test.at_most, *ends, worst.proved))
-    judgement = judge(replace(check, claim=bracketed), outcomes, 0)
-    unused = unused_by_scenario([check])[check.scenario.name]
+    check = replace(check, points=[check.setting], experiments=check.experiments[:1])
     return {
-        **describe_check(check, judgement, outcomes, unused),
+        **bracketed(check, worst.regret, (worst.low, worst.high), worst.proved),
         "scenario": "worst-pair",
         "about": f"the worst of {over}",
         "certified": worst.proved,
         "over": over,
         "values": dict(zip(("mean1", "mean2"), worst.means.tolist(), strict=False)),
+    }
+
+
+def record_of(
+    task: Task,
+    kind: Literal["verify", "compare", "hunt"],
+    computed: Literal["law", "worst pair", "worst case", "worst adversary"],
+    results: list[Result],
+) -> Record:
+    return {
+        "format": FORMAT,
+        "kind": kind,
+        "computed": computed,
+        "versions": versions(),
+        "control": task.choices.control,
+        "as_printed": task.choices.as_printed,
+        "theorems": {task.theorem.id: describe_task(task, describe_drawing(task.theorem))},
+        "results": results,
     }
