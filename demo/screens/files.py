@@ -16,6 +16,7 @@ from bandits.engine.user_io.console import console
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.files import prepare_folder, write_atomically
 from bandits.engine.user_io.formatting import plain, plural, quoted
+from bandits.experiments.verify import working_on
 
 Report: TypeAlias = Callable[[float], None]
 
@@ -77,14 +78,10 @@ def save_demo(
         raise InputError(str(error).replace("folder with --out", "path with --save")) from None
     playback, (write, usual_frames) = start(), _FORMATS[kind]
     frames = playback.session.spread(most_frames or usual_frames)
-    try:
-        progress.begin("Playing")
+    with working_on("Playing", progress):
         playback.background.gather(lambda share: progress.update(share, None))
-        progress.end()
-        progress.begin("Drawing")
+    with working_on("Drawing", progress):
         content = write(playback, frames, lambda share: progress.update(share, None))
-    finally:
-        progress.end()
     write_atomically(path, content)
     size = f"{plural(len(frames), 'frame')}, {len(content) / 1e6:.1f} MB"
     console().print(f"Saved {plain(str(path))}: {size}", soft_wrap=True)

@@ -12,6 +12,7 @@ from bandits.engine.compiled import Floats, Ints, Rng, compiled
 from bandits.engine.numerics.probability import draw, random_argmax
 from bandits.engine.numerics.shapes import check_shapes
 from bandits.environments.adversarial.adversaries import Adversary
+from bandits.environments.timetables import switching_at
 
 
 def cube(d: int) -> Floats:
@@ -74,23 +75,20 @@ def linear_adversary(
     losses = np.ascontiguousarray(np.asarray(vectors, dtype=float) @ actions.T)
     adaptive = chances is None
     table = np.zeros((1, len(losses))) if adaptive else np.array(chances, dtype=float, ndmin=2)
-    ends = np.array([*switches, np.iinfo(np.int64).max], dtype=np.int64)
-    check_shapes(phases=len(ends), vectors=len(losses), chances=(table, "phases vectors"))
+    check_shapes(phases=len(switches) + 1, vectors=len(losses), chances=(table, "phases vectors"))
+    phases = switching_at(table, switches)
     dimension = int(np.linalg.matrix_rank(actions))
     mean_gains, replies = 1 - table @ losses, losses[losses.argmax(axis=0)].mean(axis=0)
 
     def opponent(_: object) -> LinearOpponent:
         harm, means = np.zeros(len(losses)), np.zeros(len(actions))
-        return LinearOpponent(losses, table, ends, adaptive, harm, mean_gains, means)
-
-    def schedule(n: int) -> tuple[Floats, Floats]:
-        return mean_gains, np.diff(np.minimum(ends, n), prepend=0).astype(float)
+        return LinearOpponent(losses, table, phases.ends, adaptive, harm, mean_gains, means)
 
     return LinearAdversary(
         len(actions),
         opponent,
         {"family": "linear", "actions": len(actions), "dimension": dimension, "adaptive": adaptive},
-        schedule=None if adaptive else schedule,
+        schedule=None if adaptive else lambda n: (mean_gains, phases.rounds_in_each(n)),
         noisy=bool(((table > 0) & (table < 1)).any()),
         reward_range=(1 - losses.max(), 1 - losses.min()),
         idle_rate=float(replies.mean() - replies.min()),
