@@ -154,11 +154,11 @@ def compare(
     lists = [[each] if isinstance(each, str) or callable(each) else each for each in algorithms]
     specs = [spec for each in lists for spec in each]
     choices = _choices(locals())
-    workers = read_workers(jobs, scheduler)
+    workers, own = read_workers(jobs, scheduler), Data(**data)
     if exact or worst_case:
-        plan = planning.worst_case_comparison if worst_case else planning.exact_comparison
-        return Result(plan(specs, Data(**data), adversary, choices, workers)(_Warnings()))
-    task = plan_comparison(specs, Data(**data), adversary, choices)
+        find = planning.exact_comparison(specs, own, adversary, choices, workers, worst_case)
+        return Result(find(_Warnings()))
+    task = plan_comparison(specs, own, adversary, choices)
     return _result_of(partial(run_comparison, task, workers))
 
 

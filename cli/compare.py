@@ -51,19 +51,18 @@ def compare(
     from bandits.cli.shared.progress_bar import TerminalProgress
     from bandits.experiments.compare import plan_comparison, run_comparison
 
-    workers = run.workers()
+    workers, choices = run.workers(), run.choices(exact=exact)
     if exact or worst_case:
         from bandits.cli import exact_tables
-        from bandits.experiments.exact import planning
+        from bandits.experiments.exact.planning import exact_comparison
 
-        plan = planning.worst_case_comparison if worst_case else planning.exact_comparison
-        compute = plan(specs, own.data(), adversary, run.choices(exact=exact), workers)
+        compute = exact_comparison(specs, own.data(), adversary, choices, workers, worst_case)
         stem = "compare-worst-case" if worst_case else "compare-exact"
         reporter = outputs.Reporter(output, [stem], remarks=())
         reporter.add(compute(TerminalProgress()), exact_tables.print_record)
         reporter.finish()
         return
-    task = plan_comparison(specs, own.data(), adversary, run.choices())
+    task = plan_comparison(specs, own.data(), adversary, choices)
     reporter = outputs.Reporter(output, ["compare"], task.remarks)
     reporter.add(run_comparison(task, workers, TerminalProgress()), exploring_tables.print_record)
     reporter.finish()

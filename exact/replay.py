@@ -5,6 +5,7 @@ the very one that the declaration gives for those numbers.
 """
 
 from copy import deepcopy
+from math import isclose
 from typing import TYPE_CHECKING, Any, NoReturn, cast
 
 import numpy as np
@@ -87,7 +88,7 @@ def _move_if_declared(
 
 
 def _is_close(a: float, b: float) -> bool:
-    return a == b or abs(a - b) <= 1e-11 * max(1, min(abs(a), abs(b)))
+    return isclose(a, b, rel_tol=1e-11, abs_tol=1e-11)
 
 
 def _drawn(weights: Floats, uniform: float) -> int:

@@ -25,19 +25,11 @@ def exact_comparison(
     adversary: GivenAdversary | None,
     choices: Choices,
     workers: Workers,
+    on_worst_pairs: bool,
 ) -> Computation:
-    _refuse_sampling("--exact", choices, workers)
-    return law.plan_comparison(partial(plan_comparison, specs, data, adversary), choices)
-
-
-def worst_case_comparison(
-    specs: Sequence[Given],
-    data: Data,
-    adversary: GivenAdversary | None,
-    choices: Choices,
-    workers: Workers,
-) -> Computation:
-    _refuse_sampling("--worst-case", choices, workers)
+    _refuse_sampling("--worst-case" if on_worst_pairs else "--exact", choices, workers)
+    if not on_worst_pairs:
+        return law.plan_comparison(partial(plan_comparison, specs, data, adversary), choices)
     if given := ["--adversary"] if adversary else data.flags():
         raise InputError(f"--worst-case covers all pairs of Bernoulli arms. Leave out {given[0]}.")
     return worst_case.plan(specs, choices)
