@@ -26,6 +26,10 @@ class Player(Generic[Read_contra]):
     own: bool = False  # It is a user's code.
     shuffled: bool = False  # It might favour a position, so each run reorders the arms for it.
 
+    def altered(self, name: str, tuning: str, **fields: float) -> "Player[Read_contra]":
+        """The same algorithm with these fields changed, as a control may need."""
+        return Player(name, tuning, lambda s: self.new(s)._replace(**fields))
+
 
 @dataclass(frozen=True)
 class FromPulls:

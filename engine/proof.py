@@ -104,6 +104,13 @@ class Step:
         return [Comparison(*match.groups()) for match in found if match]
 
 
+@dataclass(frozen=True)
+class Inequality(Step):
+    """The usual step, which is in order in every run."""
+
+    kind: str = field(default=INEQUALITY, kw_only=True)
+
+
 class ProofContext(NamedTuple, Generic[Built_co]):
     """Who plays a run. Constants are read from `stock`, the result's own player, not `player`."""
 

@@ -147,6 +147,22 @@ class Parameter(Generic[Read_contra]):
         return f"{'numbers with commas between' if self.vector else kind}, {low} and {high}"
 
 
+@dataclass(frozen=True)
+class Count(Parameter[Read_contra]):
+    """A parameter that is a whole number, from 1 unless it says otherwise."""
+
+    at_least: float = 1
+    whole: bool = True
+
+
+@dataclass(frozen=True)
+class Fraction(Parameter[Read_contra]):
+    """A parameter from 0 to 1."""
+
+    at_least: float = 0
+    at_most: float = 1
+
+
 def as_typed(value: object) -> str:
     """As `--set` reads it."""
     is_scalar = isinstance(value, str) or getattr(value, "shape", None) == ()

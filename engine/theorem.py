@@ -53,6 +53,28 @@ class Scenario(Generic[Built_co]):
 
 
 @dataclass(frozen=True)
+class Scenarios(Generic[InstanceT]):
+    """Makes scenarios with these defaults. Any other keyword sets a parameter, as in `arms=5`."""
+
+    instance: Callable[[Setting], InstanceT] | None = None
+    horizon: int | None = DEFAULT_HORIZON
+    runs: int = DEFAULT_RUNS
+
+    def __call__(
+        self,
+        name: str,
+        about: str,
+        instance: Callable[[Setting], InstanceT] | None = None,
+        horizon: int | None = None,
+        runs: int | None = None,
+        **parameters: Default[InstanceT],
+    ) -> Scenario[InstanceT]:
+        if not (build := instance or self.instance):
+            raise InputError(f"The scenario {name} needs a function that builds its instance.")
+        return Scenario(name, about, build, horizon or self.horizon, runs or self.runs, parameters)
+
+
+@dataclass(frozen=True)
 class Space(Generic[Built_co]):
     """A family of instances for `hunt` to search: a scenario, and what may vary in it.
 
@@ -115,6 +137,13 @@ class Idea(Generic[Read_contra]):
     # One of these two is given: a scenario that flags the ablation, or why no feasible run can.
     noticed_on: str = ""
     unnoticed: str = ""
+
+    @staticmethod
+    def of(
+        player: Player[InstanceT], claims: Sequence[Claim[InstanceT]], name: str, noticed_on: str
+    ) -> "Idea[InstanceT]":
+        """The same claims, made of a player who lacks it."""
+        return Idea(name, [claim.played_by(player) for claim in claims], noticed_on)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@
 
 from bandits.engine.axes import ANYTIME, ONE_POINT, RETUNED, Axis, over
 from bandits.engine.claim import Bound, Claim, FromPulls, Player, Printed, Quantity
-from bandits.engine.instance import AnyPlayer, HasArms, HasPseudoRegret, Instance, Limits, Playable
+from bandits.engine.instance import AnyPlayer, HasArms, Instance, Limits, Playable
 from bandits.engine.playing.run import Run
 from bandits.engine.proof import (
     ALGEBRA,
@@ -17,6 +17,7 @@ from bandits.engine.proof import (
     TAIL,
     Bug,
     Chain,
+    Inequality,
     Proof,
     ProofContext,
     Reading,
@@ -27,7 +28,7 @@ from bandits.engine.proof import (
 )
 from bandits.engine.provenance import Source, cited, following, survey, weaker
 from bandits.engine.proving.audit import Listed, RoundTerms
-from bandits.engine.setting import Default, Parameter, Setting
+from bandits.engine.setting import Count, Default, Fraction, Parameter, Setting
 from bandits.engine.spec import Spec, proved_by
 from bandits.engine.theorem import (
     Assumption,
@@ -38,6 +39,7 @@ from bandits.engine.theorem import (
     Opening,
     OwnData,
     Scenario,
+    Scenarios,
     Space,
     Theorem,
     no_less_than,

@@ -10,7 +10,7 @@ SPECS: list[b.Spec[b.HasArms]] = [
     b.Spec(
         "epsilon-greedy",
         b.Player("ε-greedy", "a constant ε", lambda s: epsilon_greedy(s.K, s["epsilon"])),
-        [b.Parameter("epsilon", 0.1, "the chance of exploring", at_least=0, at_most=1)],
+        [b.Fraction("epsilon", 0.1, "the chance of exploring")],
         anytime=True,
     ),
     b.Spec(

@@ -31,7 +31,7 @@ def test_scenarios_come_last_and_name_their_sizes(path):
         assert given == sorted(given, key=ORDER.split().index)
     before = ast.Module([n for n in tree.body if not calls(n, "b.Theorem")], [])
     statement = [call.lineno for call in calls(before, "b.Bound", "b.Player", "b.Assumption")]
-    scenarios = [call.lineno for call in calls(before, "b.Scenario", "b.Space")]
+    scenarios = [call.lineno for call in calls(before, "b.Scenario", "b.Scenarios", "b.Space")]
     assert max(statement, default=0) < min(scenarios, default=10**6)
     assert all(len(call.args) <= 3 for call in calls(tree, "b.Scenario"))
 

@@ -7,7 +7,6 @@ Source: section 3.2.
 """
 
 from dataclasses import replace
-from functools import partial
 from math import log, sqrt
 from typing import NamedTuple
 
@@ -84,7 +83,7 @@ CLAIM = b.Claim[Adversary](
     blind_spot="the lemma is about the estimate, and holds for any distributions p_t",
 )
 
-scenario = partial(b.Scenario, horizon=5000)
+scenario = b.Scenarios[Adversary](horizon=5000)
 
 THEOREM = b.Theorem[Adversary](
     id="lem-exp3p",
@@ -102,7 +101,7 @@ THEOREM = b.Theorem[Adversary](
             "the bias β: by default 1/√(nK), near where the lemma is tightest",
             at_least=0,
         ),
-        b.Parameter("arm", 1, "the arm that is watched, counted from 1", at_least=1, whole=True),
+        b.Count("arm", 1, "the arm that is watched, counted from 1"),
     ],
     assumptions=[b.UNIT_REWARDS, SMALL_BETA],
     claims=[CLAIM, replace(CLAIM, name="uniform", player=UNIFORM)],
@@ -127,7 +126,7 @@ THEOREM = b.Theorem[Adversary](
             "large-bias",
             "three times the usual β, on two arms that always gain 1",
             lambda _: oblivious(np.ones((1, 2))),
-            parameters={"beta": lambda s: min(1, 3 / sqrt(s.n * s.K))},
+            beta=lambda s: min(1, 3 / sqrt(s.n * s.K)),
         ),
         scenario(
             "far-tail",
@@ -135,7 +134,8 @@ THEOREM = b.Theorem[Adversary](
             lambda _: oblivious(np.ones((1, 25))),
             horizon=800,
             runs=1200,
-            parameters={"delta": 0.01, "beta": lambda s: min(1, 0.9 / sqrt(s.n * s.K))},
+            delta=0.01,
+            beta=lambda s: min(1, 0.9 / sqrt(s.n * s.K)),
         ),
     ],
     own_arms=OWN_ARMS,

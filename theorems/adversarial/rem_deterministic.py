@@ -30,10 +30,7 @@ HALF = b.Bound("n/2", "n/2", lambda s: s.n / 2, source=b.survey(b.papers.COVER_1
 claim = partial(b.Claim[Adversary], test=b.EVERY_RUN_AT_LEAST, bound=HALF, axis=b.ANYTIME)
 
 
-def scenario(name: str, about: str, arms: int) -> b.Scenario[Adversary]:
-    return b.Scenario(
-        name, about, lambda s: mimic(int(s["arms"])), runs=20, parameters={"arms": arms}
-    )
+scenario = b.Scenarios(lambda s: mimic(int(s["arms"])), runs=20)
 
 
 FORESEES = "the adversary foresees each pull and pays"

@@ -122,8 +122,7 @@ WITHOUT_BUDGET = LABELS.played_by(b.Player("no budget", "every label is granted"
 ORACLE = b.Player("oracle", "is told the means", told_the_means)
 
 
-def scenario(name: str, about: str, arms: int) -> b.Scenario[HardFamily]:
-    return b.Scenario(name, about, minimax_family, horizon=2000, runs=40, parameters={"arms": arms})
+scenario = b.Scenarios(minimax_family, horizon=2000, runs=40)
 
 
 THEOREM = b.Theorem[HardFamily](
@@ -138,7 +137,7 @@ THEOREM = b.Theorem[HardFamily](
     in_survey="rate",
     parameters=[
         replace(ARMS, at_most=10),
-        b.Parameter("labels", 200, "the budget m of labels", at_least=1, at_most=2000, whole=True),
+        b.Count("labels", 200, "the budget m of labels", at_most=2000),
     ],
     assumptions=[ENOUGH_LABELS],
     claims=[LABELS, BANDIT_LABELS, GRAPH],

@@ -16,7 +16,6 @@ term and the estimate's bias then cost at most 1.17 η Σ V_i, of which uniform 
 """
 
 from dataclasses import replace
-from functools import partial
 from math import e, log, sqrt
 
 import numpy as np
@@ -106,7 +105,7 @@ def rare_prizes(_: b.Setting) -> Adversary:
     return oblivious(gains)
 
 
-scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
+scenario = b.Scenarios[b.ArmsOrAdversary](horizon=HORIZON, runs=RUNS)
 
 THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-first-order",
@@ -131,9 +130,7 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
         "The logarithm in the second estimate does the work of Exp3.P's bias. With the estimate "
         "g/p in its place, the second bound fails on long-tie.",
     ],
-    idea=b.Idea(
-        "the tuning to G in place of n", [IN_MEAN.played_by(TUNED_TO_N)], noticed_on="faint"
-    ),
+    idea=b.Idea.of(TUNED_TO_N, [IN_MEAN], "the tuning to G in place of n", noticed_on="faint"),
     control=b.Control(
         "Players who are not told G. One takes it to be n, and one to be 0 and so only explores.",
         [

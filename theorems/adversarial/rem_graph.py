@@ -13,7 +13,6 @@ only raises the others' terms. Repeat. The arms taken are independent, so there 
 """
 
 from dataclasses import replace
-from functools import partial
 from math import log, sqrt
 
 import numpy as np
@@ -93,7 +92,7 @@ def heavy_losses(s: b.Setting) -> Adversary:
     return oblivious([[0] * 11 + [gap]])
 
 
-scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
+scenario = b.Scenarios[b.ArmsOrAdversary](horizon=HORIZON, runs=RUNS)
 
 THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-graph",
@@ -108,14 +107,7 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
     in_survey="rate",
     parameters=[
         b.Parameter("graph", "cliques", "the feedback graph", choices=SHAPES),
-        b.Parameter(
-            "cliques",
-            2,
-            "how many disjoint cliques that graph has",
-            at_least=1,
-            at_most=MAX_ARMS,
-            whole=True,
-        ),
+        b.Count("cliques", 2, "how many disjoint cliques that graph has", at_most=MAX_ARMS),
         *scenarios.SHAPE,
     ],
     assumptions=[b.UNIT_REWARDS, b.ENOUGH_ROUNDS],
@@ -141,19 +133,19 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
             "cliques",
             "hard: twelve arms in cliques, of which all but one lose 1 every round",
             heavy_losses,
-            parameters={"cliques": 3},
+            cliques=3,
         ),
         scenario(
             "star",
             "six Bernoulli arms; the best is the hub, which every pull shows",
             lambda _: switching([[0.6] + [0.3] * 5], switches=[]),
-            parameters={"graph": "star"},
+            graph="star",
         ),
         scenario(
             "ring",
             "adaptive: on a ring of six, punishes the arm pulled most of late",
             lambda _: chaser(arms=6),
-            parameters={"graph": "ring"},
+            graph="ring",
         ),
     ],
     own_arms=replace(scenarios.OWN_ROUNDS, runs=RUNS),

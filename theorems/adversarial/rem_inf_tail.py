@@ -51,7 +51,7 @@ EXPECTED = replace(
     bound=b.Bound[Adversary]("4√(nK)", r"4\sqrt{nK}", lambda s: 4 * sqrt(s.n * s.K), source=SOURCE),
     runs=31,
 )
-UNBIASED = b.Player[b.HasArms]("INF", "γ = 0", lambda s: new_player(s)._replace(gamma=0.0))
+UNBIASED = INF_IX.altered("INF", "γ = 0", gamma=0.0)
 SLOW = b.Player[b.HasArms]("slow INF-IX", "η/20", lambda s: new_player(s, slowdown=20))
 
 
@@ -90,10 +90,8 @@ THEOREM = b.Theorem[Adversary](
         "Whether the expected regret can be log-free against an adaptive adversary is left open "
         "in the survey.",
     ],
-    idea=b.Idea(
-        "the γ that is added to p in the estimates",
-        [TAIL.played_by(UNBIASED)],
-        noticed_on="long-tie",
+    idea=b.Idea.of(
+        UNBIASED, [TAIL], "the γ that is added to p in the estimates", noticed_on="long-tie"
     ),
     control=b.Control.of(
         SLOW, [TAIL, EXPECTED], "The same player, with a rate 20 times too small."

@@ -8,7 +8,6 @@ Source: section 3.4.5 defines partial monitoring, and states no result. The game
     from Cesa-Bianchi, Lugosi and Stoltz. The notes derive the constants.
 """
 
-from functools import partial
 from math import log, sqrt
 
 import numpy as np
@@ -90,7 +89,7 @@ def biased(s: b.Setting, switch: float = 1) -> Adversary:
     return linear_adversary(np.eye(3), LOSSES, chances, [int(switch * s.n)])
 
 
-scenario = partial(b.Scenario, horizon=HORIZON, runs=40)
+scenario = b.Scenarios[Adversary](horizon=HORIZON, runs=40)
 
 THEOREM = b.Theorem[Adversary](
     id="rem-partial-monitoring",
@@ -103,12 +102,10 @@ THEOREM = b.Theorem[Adversary](
     ),
     in_survey="mention",
     parameters=[
-        b.Parameter(
+        b.Fraction(
             "bias",
             lambda s: s.n ** (-1 / 3),
             "how much likelier one outcome is: by default n^(−1/3)",
-            at_least=0,
-            at_most=1,
         )
     ],
     assumptions=[b.Assumption("n ≥ 8", lambda s: s.n >= 8, "Raise -n", ("n",))],
@@ -131,12 +128,12 @@ THEOREM = b.Theorem[Adversary](
         scenario(
             "faint", "hard: a hidden coin with a bias of n^(−1/3), barely worth finding", biased
         ),
-        scenario("clear", "a hidden coin with a bias of 0.5", biased, parameters={"bias": 0.5}),
+        scenario("clear", "a hidden coin with a bias of 0.5", biased, bias=0.5),
         scenario(
             "reversal",
             "one outcome for a third of the game, and then the other",
             lambda s: biased(s, switch=1 / 3),
-            parameters={"bias": 1.0},
+            bias=1.0,
         ),
     ],
     search=[

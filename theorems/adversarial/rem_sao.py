@@ -118,7 +118,7 @@ def changing(s: b.Setting, before: list[float], after: list[float]) -> Adversary
     return switching([before, after], switches=[int(1.2 * dropped)])
 
 
-scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
+scenario = b.Scenarios[b.ArmsOrAdversary](horizon=HORIZON, runs=RUNS)
 
 THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-sao",

@@ -15,7 +15,6 @@ ln(K/α) for ln K. The sum is (e - 1) γn + KA/γ, and γ balances the two.
 """
 
 from dataclasses import replace
-from functools import partial
 from math import e, log, sqrt
 
 import numpy as np
@@ -149,12 +148,8 @@ IN_PROBABILITY = b.Claim[b.ArmsOrAdversary](
         source=FOR_EXP3P,
     ),
 )
-UNSHARED = b.Player[b.HasArms](
-    "unshared Exp3.S", "α = 0", lambda s: tuned_exp3s(s)._replace(alpha=0.0)
-)
-UNBIASED = b.Player[b.HasArms](
-    "unbiased Exp3.P", "β = 0", lambda s: tracking_exp3p(s)._replace(beta=0.0)
-)
+UNSHARED = EXP3S.altered("unshared Exp3.S", "α = 0", alpha=0.0)
+UNBIASED = TRACKING_EXP3P.altered("unbiased Exp3.P", "β = 0", beta=0.0)
 
 
 def taking_turns(s: b.Setting, arms: int, bad: float, good: float) -> Adversary:
@@ -171,7 +166,7 @@ def shaped_turns(s: b.Setting) -> Adversary:
     return taking_turns(s, len(means), means[0], means[-1])
 
 
-scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
+scenario = b.Scenarios[b.ArmsOrAdversary](horizon=HORIZON, runs=RUNS)
 
 THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-switching",
@@ -184,9 +179,7 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
     ),
     in_survey="rate",
     parameters=[
-        b.Parameter(
-            "switches", 3, "the number of switches S", at_least=0, at_most=1000, whole=True
-        ),
+        b.Count("switches", 3, "the number of switches S", at_least=0, at_most=1000),
         b.DELTA,
         families.ARMS,
         replace(families.GAP, default=0.8),
@@ -219,7 +212,7 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
             "relay",
             "hard: three Bernoulli arms take turns to lead, by a bit more than the bound per round",
             lambda s: taking_turns(s, 3, bad=0.25, good=0.75),
-            parameters={"switches": 2},
+            switches=2,
         ),
         replace(CHASER, horizon=HORIZON // 2, runs=RUNS, parameters={"switches": 1}),
     ],

@@ -86,7 +86,7 @@ THEOREM = b.Theorem[Adversary](
     ),
     in_survey="rate",
     parameters=[
-        b.Parameter("swing", 0.15, "how far the gains swing, a", at_least=0, at_most=1),
+        b.Fraction("swing", 0.15, "how far the gains swing, a"),
         b.Parameter(
             "eta", lambda s: tuned_eta(s, variation(s)), "the rate η: by default tuned", above=0
         ),

@@ -34,7 +34,6 @@ CLAIMS: list[b.Claim[b.ArmsOrAdversary]] = [
         ),
         TUNED_EXP3,
         name="fixed",
-        axis=b.RETUNED,
     ),
     b.pseudo_regret_at_most(
         b.Bound(

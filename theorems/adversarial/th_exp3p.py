@@ -119,11 +119,7 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
         "about n^(3/4). So does the regret, in some runs, if that arm later turns out to be the "
         "best. The scenario long-tie is built so."
     ],
-    idea=b.Idea(
-        "the bias β in the estimates",
-        [claim.played_by(UNBIASED) for claim in CLAIMS],
-        noticed_on="long-tie",
-    ),
+    idea=b.Idea.of(UNBIASED, CLAIMS, "the bias β in the estimates", noticed_on="long-tie"),
     control=b.Control.of(b.GREEDY, CLAIMS, "Follow the leader, which an adversary can foresee."),
     scenarios=[SMALL_GAP, LATE_SWITCH, MIMIC, CLEAR_GAP, scenarios.long_tie(0.15, 0.65, gain=1)],
     own_arms=OWN_ARMS,

@@ -7,7 +7,6 @@ Source: section 4.1 gives the order. The constant is Theorem 3.4's, applied to e
 """
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -95,7 +94,7 @@ def hard_contexts(s: b.Setting) -> HardContexts:
     return HardContexts(int(s["arms"]), turns, s.n)
 
 
-scenario = partial(b.Scenario, instance=hard_contexts, horizon=2000, runs=30)
+scenario = b.Scenarios(hard_contexts, horizon=2000, runs=30)
 
 THEOREM = b.Theorem[HardContexts](
     id="rem-context-lower",
@@ -143,21 +142,22 @@ THEOREM = b.Theorem[HardContexts](
             "two-arms",
             "hard: eight contexts in turn, and K = 2, where the bound is tightest",
             runs=100,
-            parameters={"arms": 2, "contexts": 8},
+            arms=2,
+            contexts=8,
         ),
-        scenario(
-            "many-contexts", "32 contexts in turn, K = 4", horizon=4000, parameters={"contexts": 32}
-        ),
+        scenario("many-contexts", "32 contexts in turn, K = 4", horizon=4000, contexts=32),
         scenario(
             "skewed",
             "eight contexts, of which the first marks over a third of the rounds; K = 4",
-            parameters={"contexts": 8, "skew": 1},
+            contexts=8,
+            skew=1,
         ),
         scenario(
             "short-games",
             "K = 2 and 32 contexts, each too brief to show its good arm",
             horizon=1024,
-            parameters={"arms": 2, "contexts": 32},
+            arms=2,
+            contexts=32,
         ),
     ],
     search=[b.Space("two-arms", {"n": (500, 4000), "arms": (2, 8), "contexts": (1, 32)})],

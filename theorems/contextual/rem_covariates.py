@@ -52,12 +52,11 @@ CLAIM = b.Claim[Covariates](
 COARSE = b.Player[Covariates]("four bins", "M = 4, whatever n is", lambda s: binned_exp3(s, 4))
 
 
-def zigzags(name: str, about: str, drifts: bool = False, **shape: float) -> b.Scenario[Covariates]:
-    def instance(s: b.Setting) -> Covariates:
-        step = 1 / s.n if drifts else 0.0
-        return Covariates(int(s["arms"]), s["height"], int(s["periods"]), step)
+def covariates(s: b.Setting, step: float = 0.0) -> Covariates:
+    return Covariates(int(s["arms"]), s["height"], int(s["periods"]), step)
 
-    return b.Scenario(name, about, instance, horizon=HORIZON, runs=31, parameters=dict(shape))
+
+zigzags = b.Scenarios(covariates, horizon=HORIZON, runs=31)
 
 
 THEOREM = b.Theorem[Covariates](
@@ -71,19 +70,13 @@ THEOREM = b.Theorem[Covariates](
     ),
     in_survey="mention",
     parameters=[
-        b.Parameter(
-            "bins",
-            balanced_bins,
-            "the number M of bins: by default (nL² / 2K ln K)^(1/3)",
-            at_least=1,
-            whole=True,
-        ),
+        b.Count("bins", balanced_bins, "the number M of bins: by default (nL² / 2K ln K)^(1/3)"),
         b.Parameter(
             "lipschitz", lambda s: s.instance.slope, "the constant L: by default exact", above=0
         ),
         replace(instances.ARMS, default=2),
         b.Parameter("height", 1.0, "how far each mean rises and falls", above=0, at_most=1),
-        b.Parameter("periods", 1, "how often it does so", at_least=1, at_most=1000, whole=True),
+        b.Count("periods", 1, "how often it does so", at_most=1000),
     ],
     assumptions=[b.no_less_than(lambda s: s.instance.slope, "lipschitz", "L-Lipschitz means")],
     claims=[CLAIM],
@@ -104,7 +97,11 @@ THEOREM = b.Theorem[Covariates](
         zigzags("crossing", "two arms, each the best on half of the line"),
         zigzags("three-arms", "three arms that take turns to lead", arms=3),
         zigzags("ripples", "hard: the better arm changes six times along the line", periods=3),
-        zigzags("drift", "x is the time, so the means change by L/n a round", drifts=True),
+        zigzags(
+            "drift",
+            "x is the time, so the means change by L/n a round",
+            lambda s: covariates(s, step=1 / s.n),
+        ),
     ],
     search=[b.Space("crossing", {"n": (1000, HORIZON), "height": (0.05, 1), "periods": (1, 8)})],
     opening=b.Opening("ripples"),

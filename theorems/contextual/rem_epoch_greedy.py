@@ -6,8 +6,6 @@ Guarantee: pseudo-regret at most 4 (K ln N)^(1/3) n^(2/3) + 3.
 Source: section 4.5 cites Langford and Zhang for the model, and gives no algorithm or bound.
 """
 
-from collections.abc import Callable
-from dataclasses import replace
 from math import log
 from typing import NamedTuple
 
@@ -65,20 +63,13 @@ UNEXPLORING = b.Player[Advised](
 )
 
 
-def panel(
-    name: str,
-    about: str,
-    build: Callable[[b.Setting], Advised] = instances.policies,
-    **shape: float,
-) -> b.Scenario[Advised]:
-    return b.Scenario(
-        name,
-        about,
-        lambda s: independent(build(s)),
-        horizon=HORIZON,
-        runs=RUNS,
-        parameters=dict(shape),
-    )
+def needle(s: b.Setting) -> Advised:
+    return independent(instances.lone_expert(s))
+
+
+panel = b.Scenarios[Advised](
+    lambda s: independent(instances.policies(s)), horizon=HORIZON, runs=RUNS
+)
 
 
 THEOREM = b.Theorem[Advised](
@@ -102,30 +93,26 @@ THEOREM = b.Theorem[Advised](
         "The policies are Theorem 4.2's experts, with the contexts drawn at random.",
         instances.OWN_EXPERTS_NOTE,
     ],
-    idea=b.Idea(
-        "the random pull that starts each epoch",
-        [CLAIM.played_by(UNEXPLORING)],
-        noticed_on="policies",
+    idea=b.Idea.of(
+        UNEXPLORING, [CLAIM], "the random pull that starts each epoch", noticed_on="policies"
     ),
     control=b.Control.of(
         HASTY, [CLAIM], "Epoch-Greedy that trusts its first few pulls for far too long."
     ),
     scenarios=[
         # Long enough for a player who settles on a wrong policy to cross the bound.
-        replace(
-            panel("policies", "eight policies over six contexts, on four arms"), horizon=300_000
-        ),
+        panel("policies", "eight policies over six contexts, on four arms", horizon=300_000),
         panel("two-arms", "eight policies over six contexts, on two arms", arms=2, gap=0.8),
         panel(
             "needle",
             "hard: only one arm ever pays, and only one policy names it",
-            instances.lone_expert,
+            needle,
             gap=0.4,
         ),
         panel(
             "costly-pulls",
             "hard: of 32 arms only one ever pays, so nearly every random pull costs 1",
-            instances.lone_expert,
+            needle,
             arms=32,
             experts=2,
             gap=1,

@@ -8,7 +8,6 @@ Source: section 4.4, which prints the labels as -1 and +1.
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from math import cbrt, sqrt
 
 import numpy as np
@@ -91,12 +90,8 @@ PERCEPTRON = b.Claim[Classification](
     ),
 )
 
-RESTLESS = b.Player[Classification](
-    "restless Banditron", "γ = 1/2", lambda s: tuned_banditron(s)._replace(gamma=0.5)
-)
-GREEDY = b.Player[Classification](
-    "greedy Banditron", "γ = 0", lambda s: tuned_banditron(s)._replace(gamma=0.0)
-)
+RESTLESS = BANDITRON.player.altered("restless Banditron", "γ = 1/2", gamma=0.5)
+GREEDY = BANDITRON.player.altered("greedy Banditron", "γ = 0", gamma=0.0)
 HALF_THE_BOUND = b.Bound[Classification](
     f"({PERCEPTRON.bound.text}) / 2",
     f"({PERCEPTRON.bound.formula})/2",
@@ -133,7 +128,7 @@ def own_examples(own: OwnExamples, s: b.Setting) -> Classification:
     return classification(own.examples, s)
 
 
-scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
+scenario = b.Scenarios[Classification](horizon=HORIZON, runs=RUNS)
 
 THEOREM = b.Theorem[Classification](
     id="th-banditron",
@@ -145,14 +140,10 @@ THEOREM = b.Theorem[Classification](
         "labels, makes O(√n) more. Each bound is taken at the best U that a search finds."
     ),
     parameters=[
-        b.Parameter("classes", 3, "the number of labels K", at_least=2, at_most=100, whole=True),
-        b.Parameter(
-            "dimension", 5, "the number of features d", at_least=1, at_most=256, whole=True
-        ),
+        b.Count("classes", 3, "the number of labels K", at_least=2, at_most=100),
+        b.Count("dimension", 5, "the number of features d", at_most=256),
         b.Parameter("spread", 0.4, "the radius of each cluster", at_least=0, below=1),
-        b.Parameter(
-            "noise", 0.0, "the share of wrong labels in the clusters", at_least=0, at_most=1
-        ),
+        b.Fraction("noise", 0.0, "the share of wrong labels in the clusters"),
         b.Parameter("norm", 1.0, "a factor on every example", above=0),
     ],
     assumptions=[
@@ -182,24 +173,21 @@ THEOREM = b.Theorem[Classification](
     ),
     scenarios=[
         scenario("separable", "three clusters with a margin", clustered),
-        scenario(
-            "noisy",
-            "three clusters, with 5% of labels wrong",
-            clustered,
-            parameters={"noise": 0.05},
-        ),
+        scenario("noisy", "three clusters, with 5% of labels wrong", clustered, noise=0.05),
         scenario(
             "orthogonal",
             "hard: two orthogonal examples and ten labels, so exploring nearly always errs",
             coordinates,
-            parameters={"classes": 10, "dimension": 2},
+            classes=10,
+            dimension=2,
         ),
         scenario(
             "compass",
             "a label for each point of the compass, where greedy guesses go round for ever",
             lambda s: scaled(*labelled_examples.on_a_circle(int(s["classes"])), s),
             horizon=HORIZON // 4,
-            parameters={"classes": 4, "dimension": 2},
+            classes=4,
+            dimension=2,
         ),
     ],
     own_arms=b.OwnData(

@@ -20,7 +20,7 @@ from bandits.environments.contextual.reward_tables import reward_table
 from bandits.environments.contextual.side_information import rotating, side_information
 from bandits.theorems.adversarial.th_exp3 import TUNED_EXP3
 from bandits.theorems.contextual.shared import instances
-from bandits.theorems.contextual.shared.instances import HORIZON, RUNS, WithContexts, scenario
+from bandits.theorems.contextual.shared.instances import HORIZON, RUNS, WithContexts
 
 
 def tuned_s_exp3(s: b.Setting[WithContexts | HardContexts]) -> SExp3:
@@ -66,6 +66,8 @@ def spiteful(s: b.Setting) -> WithContexts:
     return side_information("spiteful", reward_table(law, sources, [0, 0, 1, 0, 2]), range(3), s.n)
 
 
+scenario = b.Scenarios[WithContexts](horizon=HORIZON, runs=RUNS)
+
 THEOREM = b.Theorem[WithContexts](
     id="th-context-simple",
     number="4.1",
@@ -96,17 +98,16 @@ THEOREM = b.Theorem[WithContexts](
             "heavy-losses",
             "hard: eight arms that nearly always lose 1, so the estimates vary most",
             lambda s: instances.contexts_in_turn(instances.heavy_losses(s), s),
-            parameters={
-                "arms": 8,
-                "gap": lambda s: instances.elusive_gap(s, s["contexts"] * s["arms"], s["arms"]),
-            },
+            arms=8,
+            gap=lambda s: instances.elusive_gap(s, s["contexts"] * s["arms"], s["arms"]),
         ),
         scenario("late-switch", "contexts come in bursts, and their good arms change", late_switch),
         scenario(
             "spiteful",
             "adaptive, always two arms and three contexts: a repeated arm pays less",
             spiteful,
-            parameters={"arms": 2, "contexts": 3},
+            arms=2,
+            contexts=3,
         ),
     ],
     own_arms=b.OwnData(

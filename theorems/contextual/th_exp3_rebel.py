@@ -21,7 +21,7 @@ from bandits.environments.contextual.reward_tables import check_size, reward_tab
 from bandits.environments.contextual.side_information import Logged, logged, side_information
 from bandits.readers.own_rounds import OwnRounds
 from bandits.theorems.contextual.shared import instances
-from bandits.theorems.contextual.shared.instances import HORIZON, RUNS, scenario
+from bandits.theorems.contextual.shared.instances import HORIZON, RUNS
 
 OffPolicy: TypeAlias = Logged | ContextReplay
 
@@ -134,6 +134,8 @@ def replayed(own: OwnRounds, s: b.Setting) -> ContextReplay:
     return ContextReplay(recording, np.arange(int(s["contexts"])), floored(s, 1.0 * worst))
 
 
+scenario = b.Scenarios[OffPolicy](horizon=HORIZON, runs=RUNS)
+
 THEOREM = b.Theorem[OffPolicy](
     id="th-exp3-rebel",
     number="4.3",
@@ -145,12 +147,10 @@ THEOREM = b.Theorem[OffPolicy](
     ),
     parameters=[
         b.Parameter("epsilon", 0.02, "the ε in the rate and the bound", above=0, at_most=1),
-        b.Parameter(
+        b.Fraction(
             "floor",
             lambda s: s["epsilon"],
             "the least probability that the sampler really gives an arm: by default ε",
-            at_least=0,
-            at_most=1,
         ),
         replace(instances.CONTEXTS, default=1),
         instances.ARMS,
@@ -188,16 +188,14 @@ THEOREM = b.Theorem[OffPolicy](
             "three contexts with their own good arms, and a sampler stuck on one arm",
             lambda s: badly_logged(instances.one_good_arm(s), s),
             runs=RUNS // 2,
-            parameters={"contexts": 3},
+            contexts=3,
         ),
         scenario(
             "heavy-losses",
             "hard: the arms nearly always lose 1, and the sampler is stuck on a bad one",
             lambda s: badly_logged(instances.heavy_losses(s), s),
-            parameters={
-                "arms": 8,
-                "gap": lambda s: instances.elusive_gap(s, s["contexts"] / s["epsilon"], s["arms"]),
-            },
+            arms=8,
+            gap=lambda s: instances.elusive_gap(s, s["contexts"] / s["epsilon"], s["arms"]),
         ),
         scenario(
             "ambush",
@@ -205,7 +203,9 @@ THEOREM = b.Theorem[OffPolicy](
             ambush,
             horizon=100_000,
             runs=150,
-            parameters={"arms": 2, "gap": 1, "epsilon": 0.001},
+            arms=2,
+            gap=1,
+            epsilon=0.001,
         ),
     ],
     own_arms=b.OwnData(

@@ -33,11 +33,9 @@ def anytime_exp4(s: b.Setting[WithAdvice]) -> Exp4:
 
 
 SOURCE = b.survey(b.papers.AUER_ET_AL_2002_EXP3)
-FIXED = b.Claim[WithAdvice](
+FIXED = b.pseudo_regret_at_most(
     name="fixed",
     player=b.Player("Exp4", "η = √(2 ln N / nK)", tuned_exp4),
-    quantity=b.PSEUDO_REGRET,
-    test=b.MEAN_AT_MOST,
     bound=b.Bound(
         "√(2nK ln N)", r"\sqrt{2nK\ln N}", lambda s: sqrt(2 * s.n * s.K * log(N(s))), source=SOURCE
     ),
@@ -147,17 +145,17 @@ THEOREM = b.Theorem[WithAdvice](
             "heavy-losses",
             "hard: eight experts on eight arms that nearly always lose 1",
             instances.lone_expert,
-            parameters={
-                "arms": 8,
-                "gap": lambda s: instances.elusive_gap(s, s["arms"], s["experts"]),
-            },
+            arms=8,
+            gap=lambda s: instances.elusive_gap(s, s["arms"], s["experts"]),
         ),
         scenario(
             "many-arms",
             "256 arms, an expert who always loses 0 and one who always loses 1",
             instances.lone_expert,
             horizon=100_000,
-            parameters={"arms": 256, "experts": 2, "gap": 1},
+            arms=256,
+            experts=2,
+            gap=1,
         ),
         scenario(
             "many-experts",
@@ -165,7 +163,9 @@ THEOREM = b.Theorem[WithAdvice](
             instances.lone_expert,
             horizon=2000,
             runs=RUNS // 2,
-            parameters={"arms": 2, "experts": 64, "gap": 0.25},
+            arms=2,
+            experts=64,
+            gap=0.25,
         ),
     ],
     own_arms=instances.OWN_EXPERTS,

@@ -58,9 +58,7 @@ FLOOR = b.Claim[WithAdvice](
     runs=31,
     scale="log-log",
 )
-UNMIXED = b.Player[WithAdvice](
-    "unmixed Exp4", "p = advice, η = γ/K", lambda s: mixing_exp4(s)._replace(gamma=0.0)
-)
+UNMIXED = CLAIM.player.altered("unmixed Exp4", "p = advice, η = γ/K", gamma=0.0)
 REVERSED = b.Player[WithAdvice](
     "reversed Exp4", "η = −γ/K", lambda s: mixing_exp4(s)._replace(eta=-s["gamma"] / s.K)
 )
@@ -101,11 +99,7 @@ THEOREM = b.Theorem[WithAdvice](
         "What it buys is the floor γ/K, which Theorem 4.5 needs for experts who learn.",
         instances.OWN_EXPERTS_NOTE,
     ],
-    idea=b.Idea(
-        "the mixing",
-        [claim.played_by(UNMIXED) for claim in (CLAIM, FLOOR)],
-        noticed_on="lone-expert",
-    ),
+    idea=b.Idea.of(UNMIXED, [CLAIM, FLOOR], "the mixing", noticed_on="lone-expert"),
     control=b.Control.of(
         REVERSED, [CLAIM], "Exp4 with the sign of its rate reversed, as if the losses were gains."
     ),
@@ -117,13 +111,17 @@ THEOREM = b.Theorem[WithAdvice](
             "hard: of 32 arms all but one always lose 1, and one expert in eight names it",
             instances.lone_expert,
             runs=2 * RUNS,
-            parameters={"arms": 32, "gap": 1},
+            arms=32,
+            gap=1,
         ),
         scenario(
             "much-mixing",
             "γ = 0.2 on ten arms, of which nine always lose 1",
             instances.lone_expert,
-            parameters={"arms": 10, "experts": 2, "gap": 1, "gamma": 0.2},
+            arms=10,
+            experts=2,
+            gap=1,
+            gamma=0.2,
         ),
     ],
     own_arms=instances.OWN_EXPERTS,

@@ -7,7 +7,6 @@ Source: section 4.2.1. The explicit bound is derived from its proof, with 4.3 an
 """
 
 from dataclasses import replace
-from functools import partial
 from math import cbrt, log, sqrt
 
 import numpy as np
@@ -132,7 +131,7 @@ def nested(s: b.Setting) -> SideInformation:
     return side_information("nested", rotating(law, finest // 2), np.transpose(sets), s.n)
 
 
-scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
+scenario = b.Scenarios[WithContexts](horizon=HORIZON, runs=RUNS)
 
 THEOREM = b.Theorem[WithContexts](
     id="th-theta-regret",
@@ -144,9 +143,7 @@ THEOREM = b.Theorem[WithContexts](
         "O(n^(2/3) A^(1/3) √(ln|Θ|))."
     ),
     parameters=[
-        b.Parameter(
-            "sets", 3, "the number of context sets |Θ|", at_least=1, at_most=64, whole=True
-        ),
+        b.Count("sets", 3, "the number of context sets |Θ|", at_most=64),
         instances.CONTEXTS,
         replace(instances.ARMS, default=3),
         replace(instances.GAP, default=0.8),
@@ -193,7 +190,10 @@ THEOREM = b.Theorem[WithContexts](
             "heavy-losses",
             "hard: of eight arms all but one always lose 1, so exploring costs most",
             lambda s: replace(decoys(instances.heavy_losses(s), s), family="heavy-losses"),
-            parameters={"arms": 8, "gap": 1, "contexts": 2, "sets": 4},
+            arms=8,
+            gap=1,
+            contexts=2,
+            sets=4,
         ),
     ],
     own_arms=b.OwnData(

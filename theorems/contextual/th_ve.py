@@ -7,7 +7,6 @@ Source: section 4.3, which leaves c unstated. The explicit bound is derived from
 """
 
 from dataclasses import replace
-from functools import partial
 from math import ceil, e, log, sqrt
 
 import bandits.theorems.declarations as b
@@ -112,7 +111,7 @@ def misfit(s: b.Setting) -> ContextLine:
     return line(cuts, [s["gap"] * sign for sign in (-1, 1, -1, 1)], intervals=False)
 
 
-scenario = partial(b.Scenario, horizon=27_000, runs=80)
+scenario = b.Scenarios[ContextLine](horizon=27_000, runs=80)
 
 THEOREM = b.Theorem[ContextLine](
     id="th-ve",
@@ -149,7 +148,7 @@ THEOREM = b.Theorem[ContextLine](
             "threshold",
             "hard: thresholds (d = 1), where every wrong arm costs 1",
             lambda s: line([s["boundary"]], [-s["gap"], s["gap"]], intervals=False),
-            parameters={"gap": 1},
+            gap=1,
         ),
         scenario("interval", "intervals (d = 2), with noisy losses", interval),
         scenario("misfit", "thresholds, of which none fits the losses", misfit),

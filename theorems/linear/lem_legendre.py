@@ -6,8 +6,6 @@ Guarantee: F** = F, ∇F* inverts ∇F, and D_F(x, y) = D_F*(∇F(y), ∇F(x)).
 Source: section 5.2.
 """
 
-from functools import partial
-
 import numpy as np
 
 import bandits.theorems.declarations as b
@@ -57,7 +55,7 @@ def claims(scale: float, swaps: bool = True) -> list[b.Claim[MirrorInstance]]:
     ]
 
 
-scenario = partial(b.Scenario[MirrorInstance], horizon=None)
+scenario = b.Scenarios[MirrorInstance](horizon=None)
 
 THEOREM = b.Theorem[MirrorInstance](
     id="lem-legendre",

@@ -92,13 +92,8 @@ THEOREM = b.Theorem[MirrorOnSet](
     parameters=[
         points.DIMENSION,
         points.EXPONENT,
-        b.Parameter(
-            "m",
-            3,
-            "the edges in a path, or the items in an m-set, of max(d, m + 1)",
-            at_least=1,
-            at_most=20,
-            whole=True,
+        b.Count(
+            "m", 3, "the edges in a path, or the items in an m-set, of max(d, m + 1)", at_most=20
         ),
     ],
     assumptions=[],

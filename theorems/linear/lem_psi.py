@@ -7,7 +7,6 @@ Source: section 5.4.
 """
 
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -51,7 +50,7 @@ def power(s: b.Setting) -> PotentialInstance:
     return PotentialInstance(PowerPotential(s["q"]))
 
 
-scenario = partial(b.Scenario[PotentialInstance], horizon=None)
+scenario = b.Scenarios[PotentialInstance](horizon=None)
 
 THEOREM = b.Theorem[PotentialInstance](
     id="lem-psi",
@@ -73,7 +72,7 @@ THEOREM = b.Theorem[PotentialInstance](
     scenarios=[
         scenario("entropy", "ψ(u) = exp(u)", lambda _: PotentialInstance(Entropy())),
         scenario("potential", "ψ(u) = (−u)^(−q), with q = 2", power),
-        scenario("flat", "ψ(u) = (−u)^(−q), with q = 1.1", power, parameters={"q": 1.1}),
+        scenario("flat", "ψ(u) = (−u)^(−q), with q = 1.1", power, q=1.1),
     ],
     pictures=parabolas_over_divergences,
 )

@@ -86,7 +86,7 @@ def diagonal(s: b.Setting, switch: float = 1) -> ConvexWorld:
 
 
 HORIZON = 10_000
-scenario = partial(b.Scenario[ConvexWorld], horizon=HORIZON, runs=31)
+scenario = b.Scenarios[ConvexWorld](horizon=HORIZON, runs=31)
 
 THEOREM = b.Theorem[ConvexWorld](
     id="rem-barrier",
@@ -105,8 +105,8 @@ THEOREM = b.Theorem[ConvexWorld](
             "the learning rate η: by default √(ln(n + 1) / dn)",
             above=0,
         ),
-        b.Parameter("d", 3, "the dimension", at_least=1, at_most=100, whole=True),
-        b.Parameter("gap", 0.4, "the best corner's mean gain in axes", at_least=0, at_most=1),
+        b.Count("d", 3, "the dimension", at_most=100),
+        b.Fraction("gap", 0.4, "the best corner's mean gain in axes"),
         b.Parameter("scale", 1.0, "the largest loss, in absolute value", above=0),
     ],
     assumptions=[

@@ -98,11 +98,9 @@ def pairs(n: int, corner: Floats) -> LinearAdversary:
     return linear_adversary(np.hstack([picks, 1 - picks]), losses / len(corner), chances)
 
 
-def scenario(name: str, about: str, m: int) -> b.Scenario[HiddenCorner]:
-    def instance(s: b.Setting) -> HiddenCorner:
-        return HiddenCorner(np.ones(int(s["pairs"])), pairs)
-
-    return b.Scenario(name, about, instance, horizon=1600, runs=40, parameters={"pairs": m})
+scenario = b.Scenarios(
+    lambda s: HiddenCorner(np.ones(int(s["pairs"])), pairs), horizon=1600, runs=40
+)
 
 
 THEOREM = b.Theorem[HiddenCorner](
@@ -115,9 +113,7 @@ THEOREM = b.Theorem[HiddenCorner](
         "d√n. If it sees only its total loss, the order is d^(3/2) √n."
     ),
     in_survey="rate",
-    parameters=[
-        b.Parameter("pairs", 2, "the number m of pairs", at_least=1, at_most=256, whole=True)
-    ],
+    parameters=[b.Count("pairs", 2, "the number m of pairs", at_most=256)],
     assumptions=[
         b.Assumption("8n ≥ m", lambda s: 8 * s.n >= s["pairs"], "Raise -n", ("n", "pairs"))
     ],
@@ -149,10 +145,10 @@ THEOREM = b.Theorem[HiddenCorner](
         [bayes("full-information", "peeking Bayes", votes=20), BANDIT.played_by(ORACLE)],
     ),
     scenarios=[
-        scenario("one-pair", "hard: m = 1 pair of coins, which is a bandit with two arms", m=1),
-        scenario("two-pairs", "m = 2 pairs of coins, with one taken from each", m=2),
-        scenario("four-pairs", "m = 4 pairs of coins, with one taken from each", m=4),
-        scenario("many-pairs", "m = 100 pairs of coins, with one taken from each", m=100),
+        scenario("one-pair", "hard: m = 1 pair of coins, which is a bandit with two arms", pairs=1),
+        scenario("two-pairs", "m = 2 pairs of coins, with one taken from each", pairs=2),
+        scenario("four-pairs", "m = 4 pairs of coins, with one taken from each", pairs=4),
+        scenario("many-pairs", "m = 100 pairs of coins, with one taken from each", pairs=100),
     ],
     featured=("", "four-pairs"),
 )

@@ -72,10 +72,7 @@ class PairsAndBlocks:
         return {}
 
 
-def scenario(name: str, about: str, rounds: int) -> b.Scenario[PairsAndBlocks]:
-    return b.Scenario(
-        name, about, lambda _: PairsAndBlocks(), horizon=None, parameters={"rounds": rounds}
-    )
+scenario = b.Scenarios(lambda _: PairsAndBlocks(), horizon=None)
 
 
 THEOREM = b.Theorem[PairsAndBlocks](
@@ -89,8 +86,8 @@ THEOREM = b.Theorem[PairsAndBlocks](
     ),
     in_survey="mention",
     parameters=[
-        b.Parameter("pairs", 256, "the number m of pairs", at_least=1, at_most=10**5, whole=True),
-        b.Parameter("rounds", 1024, "the horizon n", at_least=1, at_most=10**6, whole=True),
+        b.Count("pairs", 256, "the number m of pairs", at_most=10**5),
+        b.Count("rounds", 1024, "the horizon n", at_most=10**6),
     ],
     assumptions=[
         b.Assumption(
@@ -107,10 +104,8 @@ THEOREM = b.Theorem[PairsAndBlocks](
         "for η under √(6/mn), and the second above it.",
         "Both regrets are sums with nothing random in them, and are computed exactly.",
     ],
-    idea=b.Idea(
-        "the blocks, whose m coordinates are taken together",
-        [CLAIM.played_by(NO_BLOCKS)],
-        noticed_on="short",
+    idea=b.Idea.of(
+        NO_BLOCKS, [CLAIM], "the blocks, whose m coordinates are taken together", noticed_on="short"
     ),
     control=b.Control.of(
         MIRROR_DESCENT, [CLAIM], "Mirror descent, for which a block moves no faster than a pair."

@@ -16,7 +16,6 @@ The proof uses exp(z) ≤ 1 + z + z² for z ≤ 5/4. Write q for the weights bef
 """
 
 from dataclasses import replace
-from functools import partial
 from math import log, sqrt
 from typing import NamedTuple
 
@@ -113,7 +112,7 @@ def tied_axes(s: b.Setting) -> LinearAdversary:
 
 
 _SHAPE = {each.name: each for each in th_exp2john.THEOREM.parameters}
-scenario = partial(b.Scenario[LinearAdversary], horizon=3000, runs=160)
+scenario = b.Scenarios[LinearAdversary](horizon=3000, runs=160)
 
 THEOREM = b.Theorem[LinearAdversary](
     id="rem-exp2p",
@@ -146,27 +145,18 @@ THEOREM = b.Theorem[LinearAdversary](
         "notices that at once. The regret bound is looser, and plain Exp2 keeps it on the default "
         "scenarios. It breaks with --ablate --scenario comeback -n 4000000.",
     ],
-    idea=b.Idea(
-        "the bias in the estimates",
-        [CLAIM.played_by(UNBIASED), OPTIMISM.played_by(UNBIASED)],
-        noticed_on="cube",
-    ),
+    idea=b.Idea.of(UNBIASED, [CLAIM, OPTIMISM], "the bias in the estimates", noticed_on="cube"),
     control=b.Control.of(SLOW, [CLAIM], "The same player, with a rate 20 times too small."),
     scenarios=[
         scenario("cube", "a square's corners; the loss is a random ±e_i", th_exp2john.noisy_cube),
         scenario("needle", "hard: one action loses −1, and all the rest 1", th_exp2john.needle),
         scenario("flat", "adaptive: punishes the last action", th_exp2john.flat_chaser),
-        scenario(
-            "pyramid",
-            "hard: as needle, in more dimensions",
-            th_exp2john.needle,
-            parameters={"d": 5},
-        ),
+        scenario("pyramid", "hard: as needle, in more dimensions", th_exp2john.needle, d=5),
         scenario(
             "tied",
             "hard: d orthogonal actions tie for best, so all estimates are noisy",
             tied_axes,
-            parameters={"d": 8},
+            d=8,
         ),
     ],
     search=[

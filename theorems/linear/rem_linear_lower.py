@@ -123,11 +123,9 @@ def tilted_signs(n: int, corner: Floats) -> LinearAdversary:
     return linear_adversary(cube(d), np.vstack([np.eye(d), -np.eye(d)]), (1 + tilts) / (2 * d))
 
 
-def scenario(name: str, about: str, d: int, n: int = 1600) -> b.Scenario[HiddenCorner]:
-    def instance(s: b.Setting) -> HiddenCorner:
-        return HiddenCorner(np.ones(int(s["d"])), tilted_signs)
-
-    return b.Scenario(name, about, instance, horizon=n, runs=40, parameters={"d": d})
+scenario = b.Scenarios(
+    lambda s: HiddenCorner(np.ones(int(s["d"])), tilted_signs), horizon=1600, runs=40
+)
 
 
 THEOREM = b.Theorem[HiddenCorner](
@@ -141,7 +139,7 @@ THEOREM = b.Theorem[HiddenCorner](
         "√(2dn ln 2), so from d = 35 bandit feedback provably costs more."
     ),
     in_survey="rate",
-    parameters=[b.Parameter("d", 2, "the dimension", at_least=1, at_most=1000, whole=True)],
+    parameters=[b.Count("d", 2, "the dimension", at_most=1000)],
     assumptions=[b.Assumption("n ≥ d²", lambda s: s.n >= s["d"] ** 2, "Raise -n", ("n", "d"))],
     claims=[FULL_INFORMATION, BANDIT, ANY_BANDIT, SEPARATION],
     notes=[
@@ -178,7 +176,7 @@ THEOREM = b.Theorem[HiddenCorner](
             "many-axes",
             "a large cube, where bandits pay more than Exp2 ever does with full information",
             d=140,
-            n=20_000,
+            horizon=20_000,
         ),
     ],
     featured=("separation", "many-axes"),

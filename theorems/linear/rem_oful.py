@@ -121,7 +121,7 @@ def on_a_segment(s: b.Setting) -> LinearArms:
 
 
 RUNS = 160
-scenario = partial(b.Scenario[LinearArms], horizon=5000, runs=RUNS)
+scenario = b.Scenarios[LinearArms](horizon=5000, runs=RUNS)
 
 THEOREM = b.Theorem[LinearArms](
     id="rem-oful",
@@ -146,10 +146,8 @@ THEOREM = b.Theorem[LinearArms](
             "the σ that OFUL is told: by default the noise's own",
             above=0,
         ),
-        b.Parameter("d", 3, "the dimension", at_least=2, at_most=12, whole=True),
-        b.Parameter(
-            "actions", 32, "the points on the sphere", at_least=2, at_most=4096, whole=True
-        ),
+        b.Count("d", 3, "the dimension", at_least=2, at_most=12),
+        b.Count("actions", 32, "the points on the sphere", at_least=2, at_most=4096),
         b.Parameter("length", 1.0, "the length of θ", at_least=1e-6, at_most=1000),
         b.Parameter("noise", 0.5, "the Gaussian noise's deviation", at_least=1e-3, at_most=1000),
     ],
@@ -192,20 +190,21 @@ THEOREM = b.Theorem[LinearArms](
             "simplex",
             "two orthogonal actions that both pay, with little noise",
             on_the_simplex,
-            parameters={"d": 2, "noise": 0.1},
+            d=2,
+            noise=0.1,
         ),
         scenario(
             "sphere",
             "hard: 32 points on a sphere, several of them nearly best, with heavy noise",
             on_the_sphere,
-            parameters={"noise": 1},
+            noise=1,
         ),
         scenario(
             "segment",
             "hard: two opposite actions and little noise, so the first guess can cost all of 2βw",
             on_a_segment,
             horizon=1000,
-            parameters={"noise": 0.01},
+            noise=0.01,
         ),
     ],
     own_arms=b.OwnData(lambda own, _: along_the_axes(own.as_arms()), horizon=20_000, runs=RUNS),

@@ -7,7 +7,6 @@ Source: section 5.5.
 """
 
 from dataclasses import replace
-from functools import partial
 from math import log, sqrt
 
 import numpy as np
@@ -117,7 +116,7 @@ def corner(s: b.Setting) -> BodyWorld:
 HORIZON = 30_000
 SHAPES = {"n": (100, HORIZON), "d": (1, 10), "gap": (0.02, 1)}
 TUNINGS = {"eta": (1e-4, 0.5), "gamma": (1e-4, 0.5)}
-scenario = partial(b.Scenario[BodyWorld], horizon=HORIZON, runs=100)
+scenario = b.Scenarios[BodyWorld](horizon=HORIZON, runs=100)
 
 THEOREM = b.Theorem[BodyWorld](
     id="th-ball",
@@ -128,8 +127,8 @@ THEOREM = b.Theorem[BodyWorld](
         "order √(dn ln n), a factor of √d under the rate for general sets."
     ),
     parameters=[
-        b.Parameter("d", 3, "the dimension", at_least=1, at_most=200, whole=True),
-        b.Parameter("gap", 1.0, "the length of the mean loss vector", at_least=0, at_most=1),
+        b.Count("d", 3, "the dimension", at_most=200),
+        b.Fraction("gap", 1.0, "the length of the mean loss vector"),
         b.Parameter("eta", 0.005, "the rate η of the any-rate claim", at_least=1e-9, at_most=100),
         b.Parameter("gamma", 0.01, "the shrinking γ of the any-rate claim", at_least=1e-9, below=1),
     ],
@@ -147,13 +146,7 @@ THEOREM = b.Theorem[BodyWorld](
     ),
     scenarios=[
         scenario("steady", "hard: one loss of full length, in every round", coin),
-        scenario(
-            "noisy",
-            "the loss is ± one vector, with a small bias",
-            coin,
-            runs=20,
-            parameters={"gap": 0.2},
-        ),
+        scenario("noisy", "the loss is ± one vector, with a small bias", coin, runs=20, gap=0.2),
         scenario("turnabout", "the loss reverses after a tenth of the game", turnabout),
         scenario("corner", "the loss moves from one axis to the next", corner),
     ],

@@ -6,7 +6,7 @@ Guarantee: pseudo-regret at most 2γn + ln N / η + ηnd, which is 2√(3nd ln N
 Source: section 5.1.
 """
 
-from functools import lru_cache, partial
+from functools import lru_cache
 from math import log, sqrt
 from typing import NamedTuple
 
@@ -164,7 +164,7 @@ def lone_action(s: b.Setting) -> LinearAdversary:
 
 
 HORIZON = 3000
-scenario = partial(b.Scenario[LinearAdversary], horizon=HORIZON, runs=40)
+scenario = b.Scenarios[LinearAdversary](horizon=HORIZON, runs=40)
 
 THEOREM = b.Theorem[LinearAdversary](
     id="th-exp2john",
@@ -180,16 +180,11 @@ THEOREM = b.Theorem[LinearAdversary](
         b.Parameter(
             "gamma", lambda s: s["eta"] * d(s), "the exploration γ: by default ηd", at_least=0
         ),
-        b.Parameter("d", 4, "the dimension of the actions", at_least=1, at_most=10, whole=True),
-        b.Parameter(
-            "actions",
-            12,
-            "the N of late-switch, flat and lone-action",
-            at_least=2,
-            at_most=1000,
-            whole=True,
+        b.Count("d", 4, "the dimension of the actions", at_most=10),
+        b.Count(
+            "actions", 12, "the N of late-switch, flat and lone-action", at_least=2, at_most=1000
         ),
-        b.Parameter("gap", 0.4, "the best action's mean gain in cube", at_least=0, at_most=1),
+        b.Fraction("gap", 0.4, "the best action's mean gain in cube"),
         b.Parameter("scale", 1.0, "the largest loss, in absolute value", above=0),
     ],
     assumptions=ASSUMPTIONS,
@@ -203,10 +198,8 @@ THEOREM = b.Theorem[LinearAdversary](
     notes=[
         "John's ellipsoid is that of the actions and their negatives, within their span.",
     ],
-    idea=b.Idea(
-        "John's choice of actions to explore",
-        [claim.played_by(UNIFORM) for claim in CLAIMS],
-        noticed_on="lone-action",
+    idea=b.Idea.of(
+        UNIFORM, CLAIMS, "John's choice of actions to explore", noticed_on="lone-action"
     ),
     control=b.Control.of(
         b.Player("latest estimate only", "as Exp2", lambda s: LatestOnly(exp2_with_john(s))),
@@ -226,13 +219,14 @@ THEOREM = b.Theorem[LinearAdversary](
             "cautious",
             "one action loses −1 and the rest 1; half the tuned η, and twice the γ that it needs",
             needle,
-            parameters={"eta": lambda s: tuned_eta(s) / 2, "gamma": lambda s: 2 * s["eta"] * d(s)},
+            eta=lambda s: tuned_eta(s) / 2,
+            gamma=lambda s: 2 * s["eta"] * d(s),
         ),
         scenario(
             "lone-action",
             "one action is alone on its axis; it is the worst until n/30, and then the best",
             lone_action,
-            parameters={"actions": 96},
+            actions=96,
         ),
     ],
     search=[

@@ -7,7 +7,6 @@ Source: section 5.1.
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -79,7 +78,7 @@ def flat_corners(count: int, d: int, rng: Rng) -> Floats:
     return embedded(corners, 3, rng)
 
 
-scenario = partial(b.Scenario[ActionSets], horizon=None, runs=50)
+scenario = b.Scenarios[ActionSets](horizon=None, runs=50)
 
 THEOREM = b.Theorem[ActionSets](
     id="th-john",
@@ -91,10 +90,8 @@ THEOREM = b.Theorem[ActionSets](
         "every x."
     ),
     parameters=[
-        b.Parameter(
-            "d", 0, "the dimension; 0 draws it from 1 to 6", at_least=0, at_most=16, whole=True
-        ),
-        b.Parameter("actions", 60, "the number of actions", at_least=1, at_most=2000, whole=True),
+        b.Count("d", 0, "the dimension; 0 draws it from 1 to 6", at_least=0, at_most=16),
+        b.Count("actions", 60, "the number of actions", at_most=2000),
     ],
     assumptions=[],
     claims=[IDENTITY, SUPPORT],

@@ -137,7 +137,7 @@ THEOREM = b.Theorem[ConvexWorld](
             "potential",
             "ψ(u) = 1/u² on the simplex; negative losses, so η must be under 1",
             gains,
-            parameters={"eta": lambda s: min(0.5, shared.usual_rate(s))},
+            eta=lambda s: min(0.5, shared.usual_rate(s)),
         ),
     ],
     search=[b.Space(name, shared.RANGES) for name in ("experts", "spiteful", "potential")],

@@ -192,10 +192,8 @@ def sunken_bowl(s: b.Setting) -> BodyWorld:
 
 
 RANGES = {"n": (10, 5000), "eta": (1e-4, 1), "d": (2, 10)}
-scenario = partial(b.Scenario[World], horizon=5000, runs=60)
-counterexample = partial(
-    scenario, horizon=1000, runs=1000, parameters={"eta": 0.1, "delta": 0.25, "d": 2}
-)
+scenario = b.Scenarios[World](horizon=5000, runs=60)
+counterexample = partial(scenario, horizon=1000, runs=1000, eta=0.1, delta=0.25, d=2)
 
 THEOREM = b.Theorem[World](
     id="th-osmd2",
@@ -210,8 +208,8 @@ THEOREM = b.Theorem[World](
         b.Parameter("eta", 0.005, "the learning rate η", at_least=1e-6, at_most=100),
         b.Parameter("delta", 0.02, "the two-point estimate's radius δ", at_least=1e-6, at_most=1),
         b.Parameter("gamma", 0.1, "the share γ of uniform play, on arms", at_least=1e-6, below=1),
-        b.Parameter("d", 5, "the dimension", at_least=2, at_most=50, whole=True),
-        b.Parameter("gap", 0.5, "the slope, or the best arm's lead", at_least=0, at_most=1),
+        b.Count("d", 5, "the dimension", at_least=2, at_most=50),
+        b.Fraction("gap", 0.5, "the slope, or the best arm's lead"),
     ],
     assumptions=[],
     claims=[CONVEX, LINEAR],

@@ -65,7 +65,7 @@ THEOREM = b.Theorem[Valley](
     ),
     parameters=[
         *unimodal.PARAMETERS,
-        b.Parameter("stage", 12, "the last stage s", at_least=1, at_most=60, whole=True),
+        b.Count("stage", 12, "the last stage s", at_most=60),
     ],
     assumptions=unimodal.ASSUMPTIONS,
     claims=[CLAIM],
@@ -76,9 +76,8 @@ THEOREM = b.Theorem[Valley](
         *unimodal.NOTES,
     ],
     idea=b.Idea("stages that lengthen as the points draw together", noticed_on="v-shape"),
-    control=b.Control(
-        "SGS whose stages do not lengthen as its points draw together.",
-        [CLAIM.played_by(FIXED_EPSILON)],
+    control=b.Control.of(
+        FIXED_EPSILON, [CLAIM], "SGS whose stages do not lengthen as its points draw together."
     ),
     scenarios=unimodal.scenarios(horizon=30, shallow_horizon=30, cliff_horizon=30, runs=300),
 )

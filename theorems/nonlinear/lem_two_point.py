@@ -8,7 +8,6 @@ Source: section 6.1.
 """
 
 from collections.abc import Callable
-from functools import partial
 from typing import TypeAlias
 
 import numpy as np
@@ -104,7 +103,7 @@ def rim(body: Body, n: int, rng: Rng) -> Case:
     return planes([tilt] * n), inside(body, n, rng), body.linear_minimiser(tilt)
 
 
-scenario = partial(b.Scenario[RandomCases], horizon=None, runs=60)
+scenario = b.Scenarios[RandomCases](horizon=None, runs=60)
 
 THEOREM = b.Theorem[RandomCases](
     id="lem-two-point",
@@ -118,10 +117,8 @@ THEOREM = b.Theorem[RandomCases](
     parameters=[
         b.Parameter("delta", 0.05, "the radius δ of the smoothing", above=0, at_most=100),
         b.Parameter("xi", 0.3, "the share ξ by which the set is shrunk", at_least=-10, at_most=10),
-        b.Parameter("rounds", 10, "the number n of losses", at_least=1, at_most=1000, whole=True),
-        b.Parameter(
-            "d", 0, "the dimension; 0 draws it from 1 to 6", at_least=0, at_most=50, whole=True
-        ),
+        b.Count("rounds", 10, "the number n of losses", at_most=1000),
+        b.Count("d", 0, "the dimension; 0 draws it from 1 to 6", at_least=0, at_most=50),
     ],
     assumptions=[
         b.Assumption("0 ≤ ξ ≤ 1", lambda s: 0 <= s["xi"] <= 1, "Use --set xi=0.3", ("xi",))
@@ -151,13 +148,14 @@ THEOREM = b.Theorem[RandomCases](
             "tips",
             "no shrinking, and every x_t at a cone's tip, where a step of δ costs most",
             lambda _: Sampler(tips),
-            parameters={"xi": 0.0, "delta": 0.3},
+            xi=0.0,
+            delta=0.3,
         ),
         scenario(
             "rim",
             "hard: linear losses and a small δ, with x on the rim, where shrinking costs most",
             lambda _: Sampler(rim),
-            parameters={"delta": 0.002},
+            delta=0.002,
         ),
     ],
 )

@@ -50,11 +50,7 @@ class NoSentinel(CentrePoint):
 BLIND = b.Player("no sentinel", "ignores the centre's losses", lambda s: NoSentinel(s.n))
 
 
-def bowl(name: str, about: str, **shape: float) -> b.Scenario[Bowl]:
-    def instance(s: b.Setting) -> Bowl:
-        return Bowl(s["minimiser"], s["power"])
-
-    return b.Scenario(name, about, instance, horizon=10**12, runs=31, parameters=dict(shape))
+bowl = b.Scenarios(lambda s: Bowl(s["minimiser"], s["power"]), horizon=10**12, runs=31)
 
 
 THEOREM = b.Theorem[Bowl](
@@ -68,7 +64,7 @@ THEOREM = b.Theorem[Bowl](
     ),
     in_survey="rate",
     parameters=[
-        b.Parameter("minimiser", 0.3, "the minimiser x*", at_least=0, at_most=1),
+        b.Fraction("minimiser", 0.3, "the minimiser x*"),
         b.Parameter(
             "power", 1.0, "the p of the mean loss 1/4 + |x − x*|^p / 2", above=0, at_most=20
         ),

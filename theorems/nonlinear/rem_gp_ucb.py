@@ -126,7 +126,7 @@ def prior(family: str, s: b.Setting) -> GaussianProcess:
     return _prior(family, int(s["points"]), s["scale"], s["noise"])
 
 
-scenario = partial(b.Scenario[GaussianProcess], runs=200)
+scenario = b.Scenarios[GaussianProcess]()
 
 THEOREM = b.Theorem[GaussianProcess](
     id="rem-gp-ucb",
@@ -142,7 +142,7 @@ THEOREM = b.Theorem[GaussianProcess](
     in_survey="mention",
     parameters=[
         b.DELTA,
-        b.Parameter("points", 24, "the number of points K", at_least=2, at_most=1024, whole=True),
+        b.Count("points", 24, "the number of points K", at_least=2, at_most=1024),
         b.Parameter("scale", 0.2, "the kernel's length scale on [0, 1]", at_least=1e-3, at_most=10),
         b.Parameter("noise", 0.2, "the noise's deviation", at_least=0.01, at_most=1000),
         b.Parameter(
@@ -198,14 +198,14 @@ THEOREM = b.Theorem[GaussianProcess](
             "an exponential kernel on 12 points: f is a jagged path",
             partial(prior, "exponential"),
             horizon=3000,
-            parameters={"points": 12},
+            points=12,
         ),
         scenario(
             "independent",
             "hard: six independent points, so that each must be learnt alone",
             partial(prior, "independent"),
-            horizon=10_000,
-            parameters={"points": 6, "noise": 0.3},
+            points=6,
+            noise=0.3,
         ),
     ],
     search=[

@@ -7,7 +7,6 @@ Source: section 6.4, which gives the order.
 """
 
 from dataclasses import replace
-from functools import partial
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
@@ -66,7 +65,7 @@ def twin_peaks(s: b.Setting) -> Landscape:
     return lipschitz.terrain(s, Hill(summit, TOP), Hill(summit + 0.5, TOP))
 
 
-scenario = partial(b.Scenario[Landscape], horizon=64_000, runs=31)
+scenario = b.Scenarios[Landscape](horizon=64_000, runs=31)
 
 THEOREM = b.Theorem[Landscape](
     id="rem-hoo",
@@ -97,22 +96,15 @@ THEOREM = b.Theorem[Landscape](
     idea=b.Idea("cells that are finer near the peak", [ON_A_GRID], noticed_on="square"),
     control=b.Control("HOO whose tree stops growing too soon.", [CLAIM.played_by(SHALLOW_HOO)]),
     scenarios=[
-        scenario(
-            "one-hill", "a single peak on [0, 1]", lipschitz.one_hill, parameters={"slope": 4}
-        ),
-        scenario(
-            "twin-peaks",
-            "two peaks of equal height",
-            twin_peaks,
-            horizon=128_000,
-            parameters={"slope": 8},
-        ),
+        scenario("one-hill", "a single peak on [0, 1]", lipschitz.one_hill, slope=4),
+        scenario("twin-peaks", "two peaks of equal height", twin_peaks, horizon=128_000, slope=8),
         scenario(
             "square",
             "hard: a peak in two dimensions, where a grid promises only n^(3/4)",
             lipschitz.one_hill,
             horizon=200_000,
-            parameters={"d": 2, "slope": 4},
+            d=2,
+            slope=4,
         ),
         scenario("gentle-hill", "a single peak of slope 1", lipschitz.one_hill),
     ],

@@ -57,7 +57,7 @@ def two_hills(s: b.Setting) -> Landscape:
     return lipschitz.terrain(s, Hill(0.1 * lipschitz.summit(s), TOP), Hill(0.6, TOP - 0.05))
 
 
-scenario = partial(b.Scenario[Landscape], horizon=10**7, runs=24)
+scenario = b.Scenarios[Landscape](horizon=10**7, runs=24)
 
 THEOREM = b.Theorem[Landscape](
     id="rem-lipschitz-grid",
@@ -73,13 +73,11 @@ THEOREM = b.Theorem[Landscape](
         lipschitz.DIMENSION,
         lipschitz.SLOPE,
         lipschitz.LIPSCHITZ,
-        b.Parameter(
+        b.Count(
             "side",
             best_side,
             "the cells M along each side: by default (nL² / 625d²)^(1/(d+2)), which is best",
-            at_least=1,
             at_most=100_000,
-            whole=True,
         ),
     ],
     assumptions=[lipschitz.MEAN_IS_LIPSCHITZ],
@@ -91,9 +89,10 @@ THEOREM = b.Theorem[Landscape](
         "happen to lie close to the peak.",
     ],
     idea=b.Idea("a grid that grows finer with n", noticed_on="one-hill"),
-    control=b.Control(
+    control=b.Control.of(
+        COARSE,
+        [CLAIM],
         "A grid that keeps two cells to a side, however long the game.",
-        [CLAIM.played_by(COARSE)],
     ),
     scenarios=[
         scenario("one-hill", "a single peak on [0, 1]", lipschitz.one_hill),
@@ -102,7 +101,7 @@ THEOREM = b.Theorem[Landscape](
             "a peak near a corner of the square, and a broader hill that is nearly as high",
             two_hills,
             horizon=3 * 10**6,
-            parameters={"d": 2},
+            d=2,
         ),
         scenario("needle", "hard: a peak between the cells' centres, on a plateau", needle, runs=6),
     ],

@@ -6,7 +6,6 @@ Guarantee: for some cell, pseudo-regret is at least √(nM^d) / 20, where M = �
 Source: section 6.4 gives the order. The constant is Theorem 3.4's, by a reduction to M^d arms.
 """
 
-from functools import partial
 from math import sqrt
 
 import numpy as np
@@ -55,7 +54,7 @@ def on_a_line(s: b.Setting) -> HiddenHill:
     return hidden_hill(1, s["slope"], s.n)
 
 
-scenario = partial(b.Scenario[HiddenHill], instance=hard_family, horizon=2000, runs=40)
+scenario = b.Scenarios(hard_family, horizon=2000, runs=40)
 
 THEOREM = b.Theorem[HiddenHill](
     id="rem-lipschitz-lower",
@@ -91,20 +90,18 @@ THEOREM = b.Theorem[HiddenHill](
     control=b.Control("A player who is told where the summit is.", [claim(ORACLE)]),
     scenarios=[
         scenario("line", "a hill of slope L = 1, hidden in one cell of [0, 1]"),
-        scenario(
-            "square", "a hill of slope L = 1, hidden in one cell of the square", parameters={"d": 2}
-        ),
+        scenario("square", "a hill of slope L = 1, hidden in one cell of the square", d=2),
         scenario(
             "gentle",
             "hard: a hill of slope L = 0.05 on [0, 1], so few cells that the bound is tightest",
             horizon=4000,
             runs=160,
-            parameters={"slope": 0.05},
+            slope=0.05,
         ),
         scenario(
             "six-dimensions",
             "a hill in one of 3⁶ cells, where the bound is more than a line could cost",
-            parameters={"d": 6},
+            d=6,
         ),
     ],
     search=[b.Space("line", {"n": (1000, 5000), "d": (1, 3), "slope": (0.05, 2)})],

@@ -150,10 +150,8 @@ THEOREM = b.Theorem[Landscape](
         "Zooming works in any metric space. Here it is on a line, where an uncovered point is easy "
         "to find; rem-hoo has more dimensions.",
     ],
-    idea=b.Idea(
-        "adding arms only where the balls have shrunk",
-        [claim.played_by(EVEN_GRID) for claim in CLAIMS],
-        noticed_on="one-hill",
+    idea=b.Idea.of(
+        EVEN_GRID, CLAIMS, "adding arms only where the balls have shrunk", noticed_on="one-hill"
     ),
     control=b.Control(
         "Zooming with a bonus of 5 radii, or of 100; and with balls a quarter as wide.",

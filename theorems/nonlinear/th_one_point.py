@@ -57,7 +57,7 @@ CLAIMS = gradient_free.claims(
 )
 
 HORIZON = 100_000
-scenario = partial(b.Scenario[BodyWorld], instance=gradient_free.slope, horizon=HORIZON, runs=24)
+scenario = b.Scenarios(gradient_free.slope, horizon=HORIZON, runs=24)
 
 THEOREM = b.Theorem[BodyWorld](
     id="th-one-point",
@@ -85,20 +85,21 @@ THEOREM = b.Theorem[BodyWorld](
     scenarios=[
         *gradient_free.changing_losses(horizon=HORIZON, runs=8),
         scenario(
-            "slope",
-            "hard: on a line, a linear loss whose estimate is noisiest at its minimum",
-            parameters={"d": 1},
+            "slope", "hard: on a line, a linear loss whose estimate is noisiest at its minimum", d=1
         ),
         scenario(
             "hasty",
             "a linear loss on a line, with twice the tuned η",
-            parameters={"d": 1, "eta": lambda s: 2 * tuned_eta(s)},
+            d=1,
+            eta=lambda s: 2 * tuned_eta(s),
         ),
         scenario(
             "six-dimensions",
             "a linear loss in d = 6 with a small η, where an estimate without the d is too slow",
             horizon=500_000,
-            parameters={"d": 6, "eta": lambda s: 3.5 / s.n, "delta": 0.05},
+            d=6,
+            eta=lambda s: 3.5 / s.n,
+            delta=0.05,
         ),
     ],
     search=gradient_free.search("slope", horizon=HORIZON),

@@ -51,7 +51,7 @@ ONE_VALUE = b.Player(
 )
 
 HORIZON, RUNS = 10_000, 16
-scenario = partial(b.Scenario[BodyWorld], horizon=HORIZON, runs=RUNS)
+scenario = b.Scenarios[BodyWorld](horizon=HORIZON, runs=RUNS)
 
 THEOREM = b.Theorem[BodyWorld](
     id="th-two-point",
@@ -97,19 +97,20 @@ THEOREM = b.Theorem[BodyWorld](
             "sharp-cone",
             "hard: on a line, a sharp far minimum, which steps overshoot",
             gradient_free.sharp_cone,
-            parameters={"d": 1},
+            d=1,
         ),
         scenario(
             "hasty",
             "a sharp cone on a line, with four times the tuned η",
             gradient_free.sharp_cone,
-            parameters={"d": 1, "eta": lambda s: 4 * tuned_eta(s)},
+            d=1,
+            eta=lambda s: 4 * tuned_eta(s),
         ),
         scenario(
             "ten-dimensions",
             "a linear loss in d = 10, where an estimate without its factor d is too slow",
             gradient_free.slope,
-            parameters={"d": 10},
+            d=10,
         ),
     ],
     search=gradient_free.search("sharp-cone", horizon=HORIZON),

@@ -118,18 +118,16 @@ def potential_steps(
             "(3.7), (3.9)",
             rounds="mix_loss = fall_of_potential",
         ),
-        b.Step(
+        b.Inequality(
             "the rate never rises",
-            b.INEQUALITY,
             lambda v: within(v, v.gap - v.Phi - v.L),
             form.replace("#", rf"\Sigma\,\mathrm{{gap}}_t - \Phi_n - {totals}"),
             "Φ grows with the rate, so lowering the rate only lowers it: the drift is at most 0.",
             "Theorem 3.1, end of the fourth step",
             rounds="drift <= 0",
         ),
-        b.Step(
+        b.Inequality(
             "keep one weight",
-            b.INEQUALITY,
             lambda v: within(v, v.gap + v.C),
             form.replace("#", rf"\Sigma\,\mathrm{{gap}}_t + {cost}"),
             "The sum of the final weights is at least the comparator's own.",
@@ -149,9 +147,8 @@ def moment_steps(
     """On to the second moment. Its tail is heavy, so from here terms are means over the draw."""
     mean = rf"\Sigma\,\mathbb{{E}}_t\langle {p}, "
     return [
-        b.Step(
+        b.Inequality(
             "ln x ≤ x − 1",
-            b.INEQUALITY,
             lambda v: within(v, v.mean_linearised + v.C),
             form.replace("#", rf"{mean}e^{{-\eta {e}}} - 1 + \eta {e}\rangle/\eta + {cost}"),
             "The logarithm lies under its tangent. From here, terms are means over the draw.",
@@ -159,9 +156,8 @@ def moment_steps(
             rounds="gap <= linearised",
             noise=lambda v: within(v, v.mean_linearised) - within(v, v.linearised),
         ),
-        b.Step(
+        b.Inequality(
             "exp(−x) ≤ 1 − x + x²/2",
-            b.INEQUALITY,
             lambda v: within(v, v.mean_square + v.C),
             form.replace("#", rf"{mean}\eta {e}^2\rangle/2 + {cost}"),
             "It is true for x ≥ 0, and estimated losses are never negative.",
@@ -238,9 +234,8 @@ def exp3_steps(cost: str = r"\ln K/\eta_n", drifts: bool = True) -> list[b.Step]
         ),
         *potential_steps(cost=cost, drifts=drifts),
         *moment_steps(cost=cost),
-        b.Step(
+        b.Inequality(
             "ℓ² ≤ 1",
-            b.INEQUALITY,
             lambda v: v.mean_without_loss + v.C,
             rf"\Sigma\,\mathbb{{E}}_t\,\eta/(2p_{{I_t}}) + {cost}",
             "The second moment is ℓ²/p for the arm drawn, and a loss is at most 1.",

@@ -107,9 +107,8 @@ def descent_steps(extra: b.Reading = lambda _: 0, prefix: str = "") -> list[b.St
     """From Σ g · (x_t - u) to Theorem 5.3's bound, with an extra term added to each."""
     return [
         mirror_step(extra, prefix),
-        b.Step(
+        b.Inequality(
             "project and telescope",
-            b.INEQUALITY,
             lambda v: extra(v) + v.rise + v.dual_step,
             prefix + r"(F(u) - F(x_1) + \Sigma\,D^*_t)/\eta",
             "The rest of the analysis of mirror descent.",

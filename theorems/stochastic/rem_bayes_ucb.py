@@ -80,10 +80,8 @@ THEOREM = b.Theorem[Arms](
         "q. Chernoff's bound on that puts the index under KL-UCB's, and the chance of exactly S "
         "puts it over the floor that is checked here.",
     ],
-    idea=b.Idea(
-        "a quantile that rises with t",
-        [FINITE.played_by(MEDIAN), NEARLY_KL_UCB.played_by(MEDIAN)],
-        noticed_on="rare-rewards",
+    idea=b.Idea.of(
+        MEDIAN, [FINITE, NEARLY_KL_UCB], "a quantile that rises with t", noticed_on="rare-rewards"
     ),
     control=b.Control(
         "A quantile that is far too high, and one that stays at the median.",

@@ -8,7 +8,6 @@ Source: section 2.4 cites Lai and Robbins, and Burnetas and Katehakis. The notes
 """
 
 from dataclasses import replace
-from functools import partial
 from math import log
 
 import numpy as np
@@ -61,7 +60,7 @@ SLOPE = replace(
     ),
 )
 
-scenario = partial(b.Scenario, horizon=10**8, runs=60)
+scenario = b.Scenarios[Arms](horizon=10**8, runs=60)
 
 THEOREM = b.Theorem[Arms](
     id="rem-lai-robbins",

@@ -77,8 +77,8 @@ THEOREM = b.Theorem[RareReward](
     ),
     in_survey="mention",
     parameters=[
-        b.Parameter("samples", 6300, "the sample's size n", at_least=1, at_most=10**9, whole=True),
-        b.Parameter("blocks", 63, "the number k of blocks", at_least=1, at_most=999, whole=True),
+        b.Count("samples", 6300, "the sample's size n", at_most=10**9),
+        b.Count("blocks", 63, "the number k of blocks", at_most=999),
     ],
     assumptions=[ODD_BLOCKS],
     claims=[CLAIM],

@@ -87,10 +87,8 @@ THEOREM = b.Theorem[Arms](
         "The survey's (K/Δ) ln(nΔ²/K) is an order, not a numeric bound: it is negative when "
         "nΔ² < K. The paper's maximum keeps it positive.",
     ],
-    idea=b.Idea(
-        "ln(n/KT) in the bonus, where UCB has ln t",
-        [claim.played_by(WITH_LN_T) for claim in CLAIMS],
-        noticed_on="constant",
+    idea=b.Idea.of(
+        WITH_LN_T, CLAIMS, "ln(n/KT) in the bonus, where UCB has ln t", noticed_on="constant"
     ),
     control=b.Control.of(
         b.GREEDY, [MINIMAX, BY_GAP], "MOSS with no bonus, which can settle on a wrong arm for good."

@@ -23,7 +23,6 @@ For the truncated mean, put L = 2 ln t and ρ = u^(1/p) (L/T)^(ε/p), so that th
 """
 
 from dataclasses import replace
-from functools import partial
 from math import inf, log
 
 import numpy as np
@@ -154,7 +153,7 @@ def own_arms(own: OwnArms, s: b.Setting) -> Arms:
     return own.as_arms()
 
 
-scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
+scenario = b.Scenarios[Arms](horizon=HORIZON, runs=RUNS)
 
 THEOREM = b.Theorem[Arms](
     id="rem-robust-ucb",
@@ -189,11 +188,7 @@ THEOREM = b.Theorem[Arms](
         "Your own --means become Pareto arms.",
     ],
     see_also=[b.papers.CATONI_2012, b.papers.CHEN_ET_AL_2021],
-    idea=b.Idea(
-        "the truncation",
-        [SAMPLED.played_by(UNTRUNCATED), OPTIMISM.played_by(UNTRUNCATED)],
-        noticed_on="outliers",
-    ),
+    idea=b.Idea.of(UNTRUNCATED, [SAMPLED, OPTIMISM], "the truncation", noticed_on="outliers"),
     control=b.Control.of(
         TIMID, [*AS_IN_THE_SURVEY, SAMPLED, EXACT], "Robust UCB with a bonus four times too large."
     ),
@@ -207,7 +202,8 @@ THEOREM = b.Theorem[Arms](
             "no-variance",
             "Pareto arms with means 0.7 and −0.7, infinite variance, and ε = 1/2",
             lambda s: pareto([0.7, -0.7], s["shape"]),
-            parameters={"epsilon": 0.5, "shape": 1.9},
+            epsilon=0.5,
+            shape=1.9,
         ),
         scenario(
             "rare-losses",

@@ -15,7 +15,7 @@ For α-UCB, the power of n is explicit:
 
 from dataclasses import replace
 from functools import partial
-from math import exp, log, log1p
+from math import exp, inf, log, log1p
 
 import numpy as np
 
@@ -28,7 +28,7 @@ from bandits.exact.count_policy import count_policy
 from bandits.exact.law import laws
 from bandits.theorems import families
 from bandits.theorems.variants import rem_simple_regret
-from bandits.theorems.variants.rem_simple_regret import LONGEST, UCB
+from bandits.theorems.variants.rem_simple_regret import LONGEST, UCB, pair
 
 HORIZON, RUNS = 300_000, 31
 
@@ -109,13 +109,7 @@ TOLD_N = b.Player[Arms](
 )
 
 
-def pair(arms: Arms) -> Arms:
-    if arms.arms != 2 or arms.family != "bernoulli":
-        raise b.InputError("This result is computed on two Bernoulli arms. Give two means.")
-    return arms
-
-
-scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
+scenario = b.Scenarios[Arms](horizon=HORIZON, runs=RUNS)
 PAIRS = rem_simple_regret.THEOREM  # It has the same twins.
 
 THEOREM = b.Theorem[Arms](
@@ -144,10 +138,8 @@ THEOREM = b.Theorem[Arms](
         "and is abandoned. Each run gives its log chance, given the other arm's rewards. By "
         "Jensen's inequality, their mean is under the log of the whole chance.",
     ],
-    idea=b.Idea(
-        "an index that is anytime, with ln t and not ln n",
-        [POWER.played_by(TOLD_N)],
-        noticed_on="clear",
+    idea=b.Idea.of(
+        TOLD_N, [POWER], "an index that is anytime, with ln t and not ln n", noticed_on="clear"
     ),
     control=b.Control(
         "The bound with a tenth of the divergence; and for the power, UCB with ln n.",
@@ -164,14 +156,14 @@ THEOREM = b.Theorem[Arms](
             "far-twin",
             "hard: means 0.3 and 0, and y = 0.95, so A is a rare disaster",
             lambda _: bernoulli([0.3, 0]),
-            parameters={"raised": 0.95},
+            raised=0.95,
         ),
     ],
-    own_arms=b.OwnData(lambda own, _: pair(own.as_arms()), horizon=HORIZON, runs=RUNS),
+    own_arms=b.OwnData(lambda own, s: pair(own.as_arms(), s, inf), horizon=HORIZON, runs=RUNS),
     search=[
         families.one_good_arm(
             "two Bernoulli arms, a gap apart",
-            lambda means, _: pair(bernoulli(means)),
+            lambda means, s: pair(bernoulli(means), s, inf),
             {"n": (2, 50), "gap": (0.002, 0.9), "level": (0, 0.99), "alpha": (0.1, 20)},
             horizon=HORIZON,
             runs=RUNS,

@@ -74,6 +74,8 @@ SLOPE = refinements.slope_at_most(
     ),
 )
 
+scenario = b.Scenarios[Arms](horizon=refinements.SLOPE_HORIZON, runs=100)
+
 THEOREM = b.Theorem[Arms](
     id="rem-thompson",
     number="R2.4.6",
@@ -110,19 +112,15 @@ THEOREM = b.Theorem[Arms](
             lambda _: bernoulli([0.6, 0.4]),
             runs=(150, 100, 150),
         ),
-        b.Scenario(
+        scenario(
             "far-apart",
             "hard: means 0.8 and 0.2, where 48/Δ³ is small",
             lambda _: bernoulli([0.8, 0.2]),
-            horizon=refinements.SLOPE_HORIZON,
-            runs=100,
         ),
-        b.Scenario(
+        scenario(
             "three-far-apart",
             "hard: means 0.99, 0.01 and 0.01, where H is nearly least",
             lambda _: bernoulli([0.99, 0.01, 0.01]),
-            horizon=refinements.SLOPE_HORIZON,
-            runs=100,
         ),
     ],
     own_arms=refinements.OWN_ARMS_FOR_A_SLOPE,

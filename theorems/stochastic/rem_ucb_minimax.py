@@ -27,7 +27,7 @@ BOUND = b.Bound(
     bound,
     source=b.following(),
 )
-CLAIM = b.pseudo_regret_at_most(BOUND, refinements.ALPHA_UCB, axis=b.RETUNED, scale="log-log")
+CLAIM = b.pseudo_regret_at_most(BOUND, refinements.ALPHA_UCB, scale="log-log")
 
 THEOREM = b.Theorem[Arms](
     id="rem-ucb-minimax",

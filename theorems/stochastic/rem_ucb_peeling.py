@@ -63,10 +63,8 @@ THEOREM = b.Theorem[Arms](
         "q = (α + 1)/2 and r = (α − 1)/(α + 1). It is 235 at α = 1.5.",
         refinements.SLOPE_NOTE,
     ],
-    idea=b.Idea(
-        "peeling, which lets α be smaller by 1",
-        [FINITE.played_by(UNPEELED), SLOPE.played_by(UNPEELED)],
-        noticed_on="two-arms",
+    idea=b.Idea.of(
+        UNPEELED, [FINITE, SLOPE], "peeling, which lets α be smaller by 1", noticed_on="two-arms"
     ),
     control=b.Control(
         "UCB with no bonus; and for the slope, UCB with a bonus √2 times too large.",

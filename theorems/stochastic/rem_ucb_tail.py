@@ -13,7 +13,6 @@ Source: section 2.4.4, which gives no constants. Following Audibert, Munos and S
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from itertools import islice
 from math import ceil, exp, log
 
@@ -164,7 +163,7 @@ NO_LOGARITHM = b.Player[b.HasArms](
 )
 TAILS = [LOGARITHMIC, LINEAR, KNOWN_HORIZON]
 
-scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
+scenario = b.Scenarios[Arms](horizon=HORIZON, runs=RUNS)
 
 THEOREM = b.Theorem[Arms](
     id="rem-ucb-tail",

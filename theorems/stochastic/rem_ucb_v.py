@@ -66,10 +66,8 @@ THEOREM = b.Theorem[Arms](
         "inequality and peeling, and are not the paper's.",
         "C is the constant of rem-ucb-peeling, with ζ for α. It is 51 at ζ = 2.",
     ],
-    idea=b.Idea(
-        "the sample variance in the bonus",
-        [CLAIM.played_by(WORST_VARIANCE)],
-        noticed_on="rare-rewards",
+    idea=b.Idea.of(
+        WORST_VARIANCE, [CLAIM], "the sample variance in the bonus", noticed_on="rare-rewards"
     ),
     control=b.Control("α-UCB, which ignores the variances.", [CLAIM.played_by(b.UCB)]),
     scenarios=refinements.two_arms_ratings_and(

@@ -7,7 +7,6 @@ Source: section 2.3. The finite form is a later version of its proof's change of
 """
 
 from dataclasses import replace
-from functools import partial
 from math import e, inf, log
 
 import numpy as np
@@ -159,7 +158,7 @@ def own_horizon(own: OwnArms) -> int:
     return HORIZON if (1 / np.maximum(gaps, 1e-9) ** 2).sum() <= 500 else 100_000
 
 
-scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
+scenario = b.Scenarios[Arms](horizon=HORIZON, runs=RUNS)
 
 THEOREM = b.Theorem[Arms](
     id="th-lr85",
@@ -199,7 +198,7 @@ THEOREM = b.Theorem[Arms](
             "far-apart",
             "hard: means 0.6 and 0.1, and α = 1.1, where UCB too is nearly optimal",
             lambda _: bernoulli([0.6, 0.1]),
-            parameters={"alpha": 1.1},
+            alpha=1.1,
         ),
     ],
     own_arms=replace(b.OWN_ARMS, horizon=own_horizon, runs=RUNS),

@@ -7,7 +7,6 @@ Source: the survey gives the order, from Yue and others. The notes derive the bo
 """
 
 from dataclasses import replace
-from functools import partial
 from math import log
 from typing import NamedTuple
 
@@ -141,7 +140,7 @@ HASTY = b.Player[Duels](
     "hasty Beat the Mean", "drops an arm √(T/4) wins behind", lambda s: beat_the_mean(s.K, 1 / 4)
 )
 
-scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
+scenario = b.Scenarios[Duels](horizon=HORIZON, runs=RUNS)
 
 THEOREM = b.Theorem[Duels](
     id="rem-dueling",

@@ -8,7 +8,7 @@ Source: the survey gives the order, from Even-Dar, Mannor and Mansour. The notes
 
 from bisect import bisect_left
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import lru_cache
 
 import numpy as np
 
@@ -134,7 +134,7 @@ KEEPS_ALL = b.Player[Arms](
     lambda s: successive_elimination(s.K, 1e6 * s["epsilon"], s["delta"], scale=1e6),
 )
 
-scenario = partial(b.Scenario, horizon=HORIZON, runs=160)
+scenario = b.Scenarios[Arms](horizon=HORIZON, runs=160)
 
 THEOREM = b.Theorem[Arms](
     id="rem-elimination",
@@ -170,10 +170,8 @@ THEOREM = b.Theorem[Arms](
         "once it is raised past μ* + ε. So its pulls must carry a divergence of kl(δ, 1 − δ).",
         "The player stops by itself. The horizon n only cuts off one who does not.",
     ],
-    idea=b.Idea(
-        "dropping each arm as soon as it is beaten",
-        [QUICK.played_by(KEEPS_ALL)],
-        noticed_on="ladder",
+    idea=b.Idea.of(
+        KEEPS_ALL, [QUICK], "dropping each arm as soon as it is beaten", noticed_on="ladder"
     ),
     control=b.Control(
         "Intervals 20 times too narrow, which stop too soon and err; and twice too wide, which "
@@ -204,7 +202,7 @@ THEOREM = b.Theorem[Arms](
             "duds",
             "hard for the lower bound: one arm of mean 0.7, and seven that never pay",
             lambda _: bernoulli([0.7] + [0] * 7),
-            parameters={"epsilon": 0.01},
+            epsilon=0.01,
         ),
     ],
     own_arms=replace(b.OWN_ARMS, horizon=10**10),
@@ -218,7 +216,7 @@ THEOREM = b.Theorem[Arms](
                 "good-enough",
                 "means 0.7, 0.55 and 0.2, with an ε for which the second arm will do",
                 lambda _: bernoulli([0.7, 0.55, 0.2]),
-                parameters={"epsilon": 0.25},
+                epsilon=0.25,
             ),
             {"epsilon": (0.1, 0.5)},
         ),

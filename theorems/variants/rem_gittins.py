@@ -77,9 +77,9 @@ THEOREM = b.Theorem[RandomChains](
     in_survey="mention",
     parameters=[
         b.Parameter("discount", 0.9, "the discount γ", at_least=0, at_most=0.999),
-        b.Parameter("arms", 3, "the number of arms K", at_least=2, at_most=9, whole=True),
-        b.Parameter("states", 4, "the states of each arm", at_least=2, at_most=31, whole=True),
-        b.Parameter("drift", 0.0, "the chance that an idle arm moves", at_least=0, at_most=1),
+        b.Count("arms", 3, "the number of arms K", at_least=2, at_most=9),
+        b.Count("states", 4, "the states of each arm", at_least=2, at_most=31),
+        b.Fraction("drift", 0.0, "the chance that an idle arm moves"),
     ],
     assumptions=[
         b.Assumption(

@@ -219,7 +219,7 @@ THEOREM = b.Theorem[Collections](
     in_survey="mention",
     parameters=[
         b.Parameter("c", C, "the exploration constant C", at_least=0),
-        b.Parameter("items", 10**6, "each expert's items", at_least=1, at_most=10**8, whole=True),
+        b.Count("items", 10**6, "each expert's items", at_most=10**8),
         b.Parameter("mass", 0.7, "the level λ for the missing mass", above=0, below=1),
         replace(b.DELTA, default=0.25),
         *families.SHAPE,

@@ -112,8 +112,7 @@ def reservoir(s: b.Setting) -> Reservoir:
     return Reservoir(s["best"], s["beta"], arms)
 
 
-def scenario(name: str, about: str, beta: float) -> b.Scenario[Reservoir]:
-    return b.Scenario(name, about, reservoir, horizon=300_000, runs=31, parameters={"beta": beta})
+scenario = b.Scenarios(reservoir, horizon=300_000, runs=31)
 
 
 THEOREM = b.Theorem[Reservoir](

@@ -96,11 +96,11 @@ PEEKING = replace(
 )
 
 
-def pair(arms: Arms, s: b.Setting) -> Arms:
+def pair(arms: Arms, s: b.Setting, longest: float = LONGEST) -> Arms:
     if arms.arms != 2 or arms.family != "bernoulli":
         raise b.InputError("This result is computed on two Bernoulli arms. Give two means.")
-    if s.n > LONGEST:
-        raise b.InputError(f"This result sums over every history. Use -n {LONGEST} or less.")
+    if s.n > longest:
+        raise b.InputError(f"This result sums over every history. Use -n {longest} or less.")
     return arms
 
 

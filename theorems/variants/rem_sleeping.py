@@ -6,7 +6,6 @@ Guarantee: regret against the best arm awake at most 4α ln n Σ 1/d + Kα/(α -
 Source: the survey gives the model and no bound. The notes derive this one.
 """
 
-from functools import partial
 from math import log
 from typing import NamedTuple
 
@@ -93,7 +92,7 @@ def staircase(s: b.Setting) -> Sleepers:
     return Sleepers(bernoulli([1, 0.5] + [0] * 14), cycling(awake, s.n // 2 + 1))
 
 
-scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
+scenario = b.Scenarios[Sleepers](horizon=HORIZON, runs=RUNS)
 
 THEOREM = b.Theorem[Sleepers](
     id="rem-sleeping",
@@ -125,10 +124,8 @@ THEOREM = b.Theorem[Sleepers](
         "First pulls add K. Some interval fails in round t with probability at most 2K t^(1 − α), "
         "which adds 2K/(α − 2).",
     ],
-    idea=b.Idea(
-        "comparing the indices of just the arms awake",
-        [CLAIM.played_by(ONE_FAVOURITE)],
-        noticed_on="shifts",
+    idea=b.Idea.of(
+        ONE_FAVOURITE, [CLAIM], "comparing the indices of just the arms awake", noticed_on="shifts"
     ),
     control=b.Control.of(GREEDY, [CLAIM], "No bonus, which can rank two arms wrongly for good."),
     scenarios=[

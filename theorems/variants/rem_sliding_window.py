@@ -7,7 +7,6 @@ Source: the survey gives the order √n, from Garivier and Moulines. The notes d
 """
 
 from dataclasses import replace
-from functools import partial
 from math import ceil, log, sqrt
 
 import numpy as np
@@ -31,14 +30,12 @@ def balanced_window(s: b.Setting) -> int:
 
 
 XI = b.Parameter("xi", 1.0, "the exploration rate ξ", at_least=0)
-CHANGES = b.Parameter("changes", 2, "the number Y of changes", at_least=0, at_most=100, whole=True)
-WINDOW = b.Parameter(
+CHANGES = b.Count("changes", 2, "the number Y of changes", at_least=0, at_most=100)
+WINDOW = b.Count(
     "window",
     balanced_window,
     "the rounds τ that are remembered: by default 2√(n ln n / Y)",
-    at_least=1,
     at_most=LONGEST_WINDOW,
-    whole=True,
 )
 SW_UCB = b.Player[b.HasArms](
     "SW-UCB",
@@ -101,7 +98,7 @@ def reversing(means: Floats, s: b.Setting) -> ChangePoints:
     return changing(s, means, turned)
 
 
-scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
+scenario = b.Scenarios[ChangePoints](horizon=HORIZON, runs=RUNS)
 
 THEOREM = b.Theorem[ChangePoints](
     id="rem-sliding-window",

@@ -106,9 +106,7 @@ THEOREM = b.Theorem[Arms](
         "A bound of p cannot be confirmed with fewer than about 8/p runs, so a long budget is "
         "inconclusive. On your own arms, n defaults to where the bound is 1/20.",
     ],
-    idea=b.Idea(
-        "rejecting poor arms early", [CLAIM.played_by(EQUAL_SHARES)], noticed_on="one-rival"
-    ),
+    idea=b.Idea.of(EQUAL_SHARES, [CLAIM], "rejecting poor arms early", noticed_on="one-rival"),
     control=b.Control.of(
         HASTY, [CLAIM], "Successive Rejects that makes up its mind in a twentieth of the budget."
     ),

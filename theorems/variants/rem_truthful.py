@@ -187,7 +187,7 @@ def close_rates(s: b.Setting) -> Ads:
     return ads([1, 1, 0.1], [0.5 + gap / 2, 0.5 - gap / 2, 0.5])
 
 
-scenario = partial(b.Scenario, horizon=10**6, runs=40)
+scenario = b.Scenarios[Ads](horizon=10**6, runs=40)
 
 THEOREM = b.Theorem[Ads](
     id="rem-truthful",

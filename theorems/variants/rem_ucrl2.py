@@ -129,8 +129,7 @@ def a_river(s: b.Setting) -> MDP:
     return river(int(s["states"]), s["up"], s["down"], s["bank"], source=1)
 
 
-def scenario(name: str, about: str, **shape: float) -> b.Scenario[MDP]:
-    return b.Scenario(name, about, a_river, horizon=300_000, runs=31, parameters=dict(shape))
+scenario = b.Scenarios(a_river, horizon=300_000, runs=31)
 
 
 THEOREM = b.Theorem[MDP](
@@ -146,9 +145,9 @@ THEOREM = b.Theorem[MDP](
     in_survey="mention",
     parameters=[
         b.DELTA,
-        b.Parameter("states", 2, "the river's states S", at_least=2, at_most=8, whole=True),
-        b.Parameter("up", 0.9, "the chance of swimming up a state", at_least=0, at_most=1),
-        b.Parameter("down", 0.1, "the chance of slipping down one", at_least=0, at_most=1),
+        b.Count("states", 2, "the river's states S", at_least=2, at_most=8),
+        b.Fraction("up", 0.9, "the chance of swimming up a state"),
+        b.Fraction("down", 0.1, "the chance of slipping down one"),
         b.Parameter("bank", 0.05, "the mean reward for resting at the bank", above=0, at_most=1),
     ],
     assumptions=ASSUMPTIONS,
@@ -164,10 +163,8 @@ THEOREM = b.Theorem[MDP](
         "Each scenario is a river. Drifting down always works, and pays a little at the bank. "
         "Swimming up may fail, and pays 1 at the source.",
     ],
-    idea=b.Idea(
-        "optimism within the radii",
-        [claim.played_by(NO_RADII) for claim in (LOW_REGRET, OPTIMISM)],
-        noticed_on="lure",
+    idea=b.Idea.of(
+        NO_RADII, [LOW_REGRET, OPTIMISM], "optimism within the radii", noticed_on="lure"
     ),
     control=b.Control(
         "UCRL2 with radii 50 times too wide; with none; and with a new plan whenever a count has "

@@ -91,11 +91,7 @@ EVEN = b.Player[ChainOfChoices](
 )
 
 
-def chain(name: str, about: str, **shape: float) -> b.Scenario[ChainOfChoices]:
-    def instance(s: b.Setting) -> ChainOfChoices:
-        return ChainOfChoices(int(s["depth"]))
-
-    return b.Scenario(name, about, instance, horizon=None, runs=1, parameters=dict(shape))
+chain = b.Scenarios(lambda s: ChainOfChoices(int(s["depth"])), horizon=None, runs=1)
 
 
 THEOREM = b.Theorem[ChainOfChoices](
@@ -110,7 +106,7 @@ THEOREM = b.Theorem[ChainOfChoices](
     ),
     in_survey="mention",
     parameters=[
-        b.Parameter("depth", 7, "the chain's length D", at_least=2, at_most=16, whole=True),
+        b.Count("depth", 7, "the chain's length D", at_least=2, at_most=16),
         b.Parameter("c", 2.0, "the exploration rate c", above=0, at_most=10**6),
     ],
     assumptions=[],

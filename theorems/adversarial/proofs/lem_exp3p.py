@@ -99,25 +99,22 @@ STEPS = [
         "The estimate is (g + β)/p if the arm is drawn, and β/p if not.",
         rounds="log_moment = closed_form",
     ),
-    b.Step(
+    b.Inequality(
         "exp(x) ≤ 1 + x + x²",
-        b.INEQUALITY,
         lambda v: v.bound + v.quadratic / v.beta,
         r"b + \Sigma\,(\ln(1 + \beta^2g^2(1-p)/p) - \beta^2/p)/\beta",
         "It needs x ≤ 1, and x is at most βg. The linear term has mean 0.",
         rounds="closed_form <= quadratic",
     ),
-    b.Step(
+    b.Inequality(
         "1 − p ≤ 1",
-        b.INEQUALITY,
         lambda v: v.bound + v.simplified / v.beta,
         r"b + \Sigma\,(\ln(1 + \beta^2g^2/p) - \beta^2/p)/\beta",
         "A variance is at most a second moment.",
         rounds="quadratic <= simplified",
     ),
-    b.Step(
+    b.Inequality(
         "1 + u ≤ exp(u), g² ≤ 1",
-        b.INEQUALITY,
         reason="The bias β/p outweighs the variance.",
         rounds="simplified <= 0",
     ),

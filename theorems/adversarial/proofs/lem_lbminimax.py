@@ -51,17 +51,15 @@ STEPS = [
         "The largest regret over i is at least this mean.",
         "(3.19)",
     ),
-    b.Step(
+    b.Inequality(
         "Pinsker's inequality",
-        b.INEQUALITY,
         lambda v: after_pinsker(v, v.of_J),
         FORM.replace("#", r"\mathrm{KL}(P_0, P_i)"),
         "J is not much likelier to be i in world i than in world 0.",
         "(3.20)",
     ),
-    b.Step(
+    b.Inequality(
         "data processing",
-        b.INEQUALITY,
         lambda v: after_pinsker(v, v.of_histories),
         FORM.replace("#", r"\mathrm{KL}(P_0^n, P_i^n)"),
         "J depends on the world only through the rewards seen.",
@@ -75,9 +73,8 @@ STEPS = [
         "Only a pull of arm i tells world i from world 0.",
         "(3.21)",
     ),
-    b.Step(
+    b.Inequality(
         "the root is concave",
-        b.INEQUALITY,
         lambda v: v.epsilon * v.n * (1 - 1 / v.s.K - sqrt(v.of_pulls.sum() / (2 * v.s.K))),
         r"\varepsilon n(1 - 1/K - \sqrt{k\,\Sigma_i\,\mathbb{E}_0 T_i/2K})",
         "It is an equality for a player who treats all arms alike.",

@@ -119,35 +119,31 @@ IN_EVERY_RUN = [
         "(3.14), (3.16)",
         rounds="mix_loss = fall_of_potential",
     ),
-    b.Step(
+    b.Inequality(
         "drop uniform play",
-        b.INEQUALITY,
         lambda v: v.B + v.mixed_gap - v.S,
         r"B + (1-\gamma)(\Sigma\,\mathrm{gap}_t - \Phi_n)",
         "What the uniform share gains is at least 0.",
         "third step",
     ),
-    b.Step(
+    b.Inequality(
         "exp(x) ≤ 1 + x + x²",
-        b.INEQUALITY,
         lambda v: v.B + v.second_moment - v.S,
         r"B + (1-\gamma)(\eta\,\Sigma\,\langle w_t, \tilde g_t^2\rangle - \Phi_n)",
         "With ln x ≤ x − 1. It needs x = ηg̃ ≤ 1, which the mixing ensures.",
         "(3.15)",
         rounds="mixed_gap <= second_moment, largest_step <= 1",
     ),
-    b.Step(
+    b.Inequality(
         "w g̃ ≤ (1 + β)/(1 − γ)",
-        b.INEQUALITY,
         lambda v: v.B + v.sum_of_estimates - v.S,
         r"B + (1+\beta)\eta\,\Sigma_i\,\tilde G_i - (1-\gamma)\Phi_n",
         "A gain is at most 1, and p is at least (1 − γ) w.",
         "(3.15)",
         rounds="second_moment <= sum_of_estimates",
     ),
-    b.Step(
+    b.Inequality(
         "keep the largest G̃",
-        b.INEQUALITY,
         before_chance,
         r"B - c\,\max\,\tilde G + \ln K/\eta",
         "No estimated total exceeds the largest, and Φ is at least that one's share.",
@@ -167,9 +163,8 @@ STEPS = [
         computed_chance=by_the_lemma,
         cited=True,
     ),
-    b.Step(
+    b.Inequality(
         "G ≤ n",
-        b.INEQUALITY,
         lambda v: v.B - v.G + (1 - v.c) * v.n + confidence(v) + v.C,
         r"\beta nK + (1-c)n + \ln(K/\delta)/\beta + \ln K/\eta",
         "The best arm gains at most 1 a round.",
@@ -197,7 +192,7 @@ TRIVIAL = b.Chain(
     watch,
     [
         REGRET,
-        b.Step("gains lie in [0, 1]", b.INEQUALITY, lambda v: v.n, "n", "A round costs at most 1."),
+        b.Inequality("gains lie in [0, 1]", lambda v: v.n, "n", "A round costs at most 1."),
         b.Step(
             "the bound exceeds n", b.ALGEBRA, reason="At this horizon, nothing more is claimed."
         ),

@@ -23,9 +23,8 @@ def mean_of_the_tail(s: b.Setting[b.HasArms]) -> float:
 
 STEPS = [
     *tail.IN_EVERY_RUN,
-    b.Step(
+    b.Inequality(
         "W ≤ max(W, 0)",
-        b.INEQUALITY,
         lambda v: max(tail.before_chance(v), threshold(v.s)),
         r"5.15\sqrt{nK\ln K} + \sqrt{nK/\ln K}\,\max(W, 0)",
         "W is the excess of the line above over 5.15 √(nK ln K), in units of √(nK / ln K).",

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -18,7 +17,7 @@ from bandits.theorems.adversarial.th_exp3 import ANYTIME_EXP3, TUNED_EXP3
 from bandits.theorems.adversarial.th_exp3p import EXP3P
 
 SOURCE = b.survey(b.papers.AUER_ET_AL_2002_EXP3, b.papers.BUBECK_2010)
-ARMS = b.Parameter("arms", 2, "the number of arms K", at_least=2, at_most=MAX_ARMS, whole=True)
+ARMS = b.Count("arms", 2, "the number of arms K", at_least=2, at_most=MAX_ARMS)
 
 _STOCHASTIC = [b.UCB, b.KL_UCB, b.MOSS, b.THOMPSON]
 FORECASTERS = [*_STOCHASTIC, TUNED_EXP3, ANYTIME_EXP3, EXP3P, b.GREEDY, b.UNIFORM]
@@ -113,9 +112,9 @@ def scenarios(
     family: Callable[[b.Setting], HardFamily], *, horizon: int, runs: tuple[int, int, int]
 ) -> list[b.Scenario[HardFamily]]:
     """On 2, 5 and 20 arms, with these numbers of runs."""
-    scenario = partial(b.Scenario, instance=family, horizon=horizon)
+    scenario = b.Scenarios(family, horizon=horizon)
     return [
         scenario("two-arms", "hard: two coins, one better by ε", runs=runs[0]),
-        scenario("five-arms", "five coins, one better by ε", runs=runs[1], parameters={"arms": 5}),
-        scenario("twenty-arms", "20 coins, one better by ε", runs=runs[2], parameters={"arms": 20}),
+        scenario("five-arms", "five coins, one better by ε", runs=runs[1], arms=5),
+        scenario("twenty-arms", "20 coins, one better by ε", runs=runs[2], arms=20),
     ]

@@ -53,8 +53,7 @@ def claim(
 
 def hasty_control(claims: Sequence[b.Claim[b.ArmsOrAdversary]]) -> b.Control[b.ArmsOrAdversary]:
     def hasty(player: b.Player[b.ArmsOrAdversary]) -> b.Player[b.ArmsOrAdversary]:
-        name = f"hasty {player.name}"
-        return b.Player(name, "ε = 1", lambda s: player.new(s)._replace(epsilon=1.0))
+        return player.altered(f"hasty {player.name}", "ε = 1", epsilon=1.0)
 
     return b.Control(
         "Players who toss no coin, and spend all their labels on the first m rounds.",
@@ -83,13 +82,7 @@ CHASER = replace(scenarios.CHASER, horizon=HORIZON, runs=RUNS)
 OWN_ROUNDS = replace(scenarios.OWN_ROUNDS, runs=RUNS)
 
 PARAMETERS = [
-    b.Parameter(
-        "labels",
-        lambda s: max(1, s.n // 10),
-        "the budget m of labels: by default n/10",
-        at_least=1,
-        whole=True,
-    ),
+    b.Count("labels", lambda s: max(1, s.n // 10), "the budget m of labels: by default n/10"),
     *scenarios.SHAPE,
 ]
 SEARCH = scenarios.search(n=(1000, 10_000), labels=(10, 1000))

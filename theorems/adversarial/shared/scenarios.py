@@ -77,13 +77,8 @@ SHAPE = [
         at_most=1,
     ),
     families.LEVEL,
-    b.Parameter(
-        "switch",
-        0.2,
-        "the share of the game after which overtaken changes leader",
-        at_least=0,
-        at_most=1,
-        for_search=True,
+    b.Fraction(
+        "switch", 0.2, "the share of the game after which overtaken changes leader", for_search=True
     ),
 ]
 OVERTAKEN = b.Scenario("overtaken", "one arm leads by the gap, and then another does", overtaken)

@@ -113,17 +113,15 @@ def solved(v: b.Totals) -> float:
 START = r"\gamma n + L + "
 STEPS = [
     b.measured("mistakes", lambda v: v.mistake, "M_n"),
-    b.Step(
+    b.Inequality(
         "the cost of exploring",
-        b.INEQUALITY,
         lambda v: v.gamma * v.n + v.m,
         r"\gamma n + m",
         "A mistake needs a wrong guess or a round of exploring.",
         noise=lambda v: v.chance_of_mistake - v.mistake,
     ),
-    b.Step(
+    b.Inequality(
         "the hinge loss",
-        b.INEQUALITY,
         lambda v: v.gamma * v.n + v.hinge_and_progress,
         START + r"\Sigma\,\langle U, X_t\rangle",
         "On a wrong guess, either U has a hinge loss or the update moves W towards U.",
@@ -137,25 +135,22 @@ STEPS = [
         "Over the draw, the Banditron's update averages to the Perceptron's.",
         rounds="bias = 0, stray = 0",
     ),
-    b.Step(
+    b.Inequality(
         "Cauchy-Schwarz, Jensen",
-        b.INEQUALITY,
         lambda v: tangent(v, v.WW),
         START + r"\|U\|\,(a + \|W_{n+1}\|^2/a)/2",
         "The square root lies under its tangent at a², in every run.",
     ),
-    b.Step(
+    b.Inequality(
         "ŷ has the top score",
-        b.INEQUALITY,
         lambda v: tangent(v, v.second_moment),
         START + r"\|U\|\,(a + \Sigma\,\mathbb{E}_t\|\tilde X_t\|^2/a)/2",
         "So on average an update points against W, which grows by no more than its square.",
         rounds="alignment <= 0",
         noise=lambda v: tangent(v, 2 * v.alignment + v.second_moment) - tangent(v, v.WW),
     ),
-    b.Step(
+    b.Inequality(
         "the second moment",
-        b.INEQUALITY,
         lambda v: tangent(v, 2 * v.s.K * v.m / v.gamma + 2 * v.gamma * v.n),
         START + r"\|U\|\,(a + (2Km/\gamma + 2\gamma n)/a)/2",
         "An update is large only if the guess is wrong. This needs γ ≤ 1/2.",

@@ -21,17 +21,15 @@ STEPS = [
     ),
     *block.potential_steps(cost=COST, drifts=False),
     *block.moment_steps(cost=COST),
-    b.Step(
+    b.Inequality(
         "ℓ² ≤ 1",
-        b.INEQUALITY,
         lambda v: v.mean_without_loss + v.C,
         rf"(\eta/2)\,\Sigma\,\Sigma_i\,p_i/q_i + {COST}",
         "The second moment is p ℓ²/q² for the arm drawn, and a loss is at most 1.",
         rounds="mean_square <= mean_without_loss",
     ),
-    b.Step(
+    b.Inequality(
         "q ≥ ε",
-        b.INEQUALITY,
         lambda v: v.at_the_floor + v.C,
         rf"\eta n/(2\varepsilon) + {COST}",
         "Every arm is drawn with probability at least ε, and p sums to 1.",

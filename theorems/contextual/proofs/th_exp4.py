@@ -134,9 +134,8 @@ def steps(within: block.Within, form: str, cost: str, drifts: bool) -> list[b.St
         ),
         *block.potential_steps(within, form, cost, r"\tilde Y_k", drifts),
         *block.moment_steps(within, form, cost, "q", r"\tilde y"),
-        b.Step(
+        b.Inequality(
             "Jensen's inequality",
-            b.INEQUALITY,
             lambda v: within(v, v.after_jensen + v.C),
             form.replace("#", rf"\Sigma\,\Sigma_i\,\eta\,\ell_i^2 m_i/(2p_i) + {cost}"),
             "The square of an expert's average is at most the average of the squares.",
@@ -148,9 +147,8 @@ def steps(within: block.Within, form: str, cost: str, drifts: bool) -> list[b.St
 
 STEPS = [
     *steps(block.as_is, "#", r"\ln N/\eta_n", drifts=True),
-    b.Step(
+    b.Inequality(
         "ℓ² ≤ 1",
-        b.INEQUALITY,
         lambda v: v.half_rate_times_K + v.C,
         r"(K/2)\,\Sigma\,\eta_t + \ln N/\eta_n",
         "Without mixing m = p, so each arm adds at most 1.",

@@ -10,17 +10,15 @@ STEPS = [
     *th_exp4.steps(
         lambda v, inner: (1 - v.gamma) * inner + v.U, r"U + \bar\gamma\,[#]", r"\ln N/\eta", False
     ),
-    b.Step(
+    b.Inequality(
         "ℓ² ≤ 1, (1 − γ) m ≤ p",
-        b.INEQUALITY,
         lambda v: v.half_rate_times_K + v.C + v.U,
         r"U + \gamma n/2 + K\ln N/\gamma",
         "Each arm adds at most 1, and η = γ/K.",
         rounds="unmixed <= half_rate_times_K",
     ),
-    b.Step(
+    b.Inequality(
         "the cost of mixing",
-        b.INEQUALITY,
         reason="U is at most γn, as the survey's proof says.",
         source="(4.9), corrected",
     ),

@@ -102,9 +102,8 @@ STEPS = [
         "(3.9)",
         rounds="mix_loss = fall_of_potential, inner_mix_loss = inner_fall_of_potential",
     ),
-    b.Step(
+    b.Inequality(
         "Exp4 with mixing",
-        b.INEQUALITY,
         lambda v: outer_bound(v) + inner(v),
         OUTER + r"[\Sigma\,\mathrm{gap}^\theta - \Phi^\theta - \tilde L_g]",
         "The rest of that proof, in its corrected form.",
@@ -112,9 +111,8 @@ STEPS = [
         rounds="gap <= linearised, mean_linearised <= after_jensen, unmixed <= half_rate_times_K",
         noise=lambda v: (1 - v.gamma) * (v.mean_linearised - v.linearised),
     ),
-    b.Step(
+    b.Inequality(
         "the expert's own regret",
-        b.INEQUALITY,
         lambda v: outer_bound(v) + sqrt(2 * v.n * A(v.s) / v.gamma),
         OUTER + r"\sqrt{2nA/\gamma}",
         "It learns from Exp4's draws, which give each arm a chance of at least γ/K.",
@@ -132,9 +130,7 @@ STEPS = [
 # Where γ is cut off at 1, the choice of γ does not give the bound. The bound is then above n.
 ALL_MIXING = [
     STEPS[0],
-    b.Step(
-        "a loss is at most 1", b.INEQUALITY, lambda v: v.n, "n", "No round adds more to the regret."
-    ),
+    b.Inequality("a loss is at most 1", lambda v: v.n, "n", "No round adds more to the regret."),
     b.Step(
         "γ = 1", b.ALGEBRA, reason="A horizon so short makes one of the bound's terms exceed n."
     ),

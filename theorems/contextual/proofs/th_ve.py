@@ -127,9 +127,8 @@ def more_disagreements_than(most: int, n: int, early: int, boundaries: int) -> f
 EXP4P, LUCK = r" + 5.15\sqrt{2n(a+b)}", r"n' + \sqrt{nb/2}"
 STEPS = [
     b.measured("regret", lambda v: v.loss - v.risk, r"\Sigma\,\ell_{I_t,t} - n\,\ell_D(f^*)"),
-    b.Step(
+    b.Inequality(
         "give up n′ rounds",
-        b.INEQUALITY,
         lambda v: v.early + v.late_loss - v.risk,
         r"n' + \Sigma_{t>n'}\,\ell_{I_t,t} - n\,\ell_D(f^*)",
         "Each loses at most 1.",
@@ -144,17 +143,15 @@ STEPS = [
         computed_chance=by_exp4p,
         cited=True,
     ),
-    b.Step(
+    b.Inequality(
         "f′ for f*",
-        b.INEQUALITY,
         lambda v: v.early + v.best_or_disagreement - v.risk + v.exp4p,
         r"n' + \Sigma\,\ell_{f^*,t} + N - n\,\ell_D(f^*) + 5.15\sqrt{2(n - n')(\ln M + b)}",
         "They lose the same wherever they agree.",
         rounds="of_twin <= best_or_disagreement",
     ),
-    b.Step(
+    b.Inequality(
         "Sauer-Shelah",
-        b.INEQUALITY,
         lambda v: v.early + v.best_or_disagreement - v.risk + counted(v),
         r"n' + \Sigma\,\ell_{f^*,t} + N - n\,\ell_D(f^*)" + EXP4P,
         "The cover has at most (en/d)^d members.",
@@ -189,9 +186,8 @@ STEPS = [
         reason="It balances the first and third terms.",
     ),
 ]
-COVER = b.Step(
+COVER = b.Inequality(
     "the cover",
-    b.INEQUALITY,
     reason="It is built from all of the first n′ contexts, so f′ agrees with f* on them.",
     rounds="missed <= 0",
 )

@@ -1,6 +1,5 @@
 """The parameters and instances that chapter 4's results share."""
 
-from functools import partial
 from math import log, sqrt
 from typing import TypeAlias
 
@@ -15,9 +14,9 @@ WithContexts: TypeAlias = SideInformation | ContextReplay
 
 HORIZON, RUNS = 10_000, 100
 
-ARMS = b.Parameter("arms", 4, "the number of arms K", at_least=2, at_most=4096, whole=True)
-EXPERTS = b.Parameter("experts", 8, "the number of experts N", at_least=2, at_most=4096, whole=True)
-CONTEXTS = b.Parameter("contexts", 4, "the number of contexts", at_least=1, at_most=256, whole=True)
+ARMS = b.Count("arms", 4, "the number of arms K", at_least=2, at_most=4096)
+EXPERTS = b.Count("experts", 8, "the number of experts N", at_least=2, at_most=4096)
+CONTEXTS = b.Count("contexts", 4, "the number of contexts", at_most=256)
 GAP = b.Parameter("gap", 0.5, "how much less the good arm loses on average", above=0, at_most=1)
 
 RANGES: dict[str, tuple[float, float]] = {"n": (100, 10_000), "arms": (2, 16), "gap": (0.01, 1)}
@@ -51,7 +50,7 @@ def lone_expert(s: b.Setting) -> experts.Advised:
     return experts.lone_expert(int(s["arms"]), int(s["experts"]), s["gap"])
 
 
-scenario = partial(b.Scenario, horizon=HORIZON, runs=RUNS)
+scenario = b.Scenarios[experts.Advised](horizon=HORIZON, runs=RUNS)
 
 POLICIES = scenario(
     "policies",

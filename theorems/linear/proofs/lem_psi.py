@@ -42,16 +42,14 @@ STEPS = [
         r"\Sigma_i\,(\int_{v_i}^{u_i}\psi - (u_i - v_i)\psi(v_i))",
         "F* is the integral of ψ, in each coordinate.",
     ),
-    b.Step(
+    b.Inequality(
         "Taylor's theorem",
-        b.INEQUALITY,
         lambda v: v.steepest,
         r"\Sigma_i\,\max_{[u_i, v_i]}\psi'\,(u_i - v_i)^2/2",
         "The remainder is at most what the steepest slope would give.",
     ),
-    b.Step(
+    b.Inequality(
         "ψ is convex",
-        b.INEQUALITY,
         lambda v: v.at_v,
         r"\Sigma_i\,\psi'(v_i)(u_i - v_i)^2/2",
         "So ψ is steepest at the right end, which is v.",

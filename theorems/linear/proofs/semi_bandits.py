@@ -25,9 +25,8 @@ def proof(
         REGRET,
         unbiased(lambda _: 0, "", _UNBIASED, "(5.5)"),
         *block.descent_steps(),
-        b.Step(
+        b.Inequality(
             quadratic,
-            b.INEQUALITY,
             lambda v: v.rise + v.mean_half_V,
             rf"(F(u) - F(x_1))/\eta + {_MEAN_V}",
             f"{why_quadratic} V has a heavy tail, so its mean over the draw is taken.",
@@ -50,9 +49,8 @@ def proof(
             rf"{A_formula}/\eta + {_MEAN_V}",
             why_A,
         ),
-        b.Step(
+        b.Inequality(
             "ℓ² ≤ 1",
-            b.INEQUALITY,
             lambda v: A(v) / v.eta + v.without_loss,
             rf"{A_formula}/\eta + {without_loss}",
             "A coordinate is seen with probability x, and its loss is at most 1.",

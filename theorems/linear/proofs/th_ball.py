@@ -98,9 +98,8 @@ def watch(ctx: b.ProofContext[BodyWorld]) -> BallAuditor:
 FIXED = r"\gamma n + \ln(1/\gamma)/\eta + "
 STEPS = [
     REGRET,
-    b.Step(
+    b.Inequality(
         "shrink the ball",
-        b.INEQUALITY,
         lambda v: v.gamma + v.regret - v.shrinking,
         r"\gamma n + \Sigma\,\ell_t \cdot (y_t - u)",
         "From here u is the comparator times 1 − γ, which loses at most γ more in a round.",
@@ -117,9 +116,8 @@ STEPS = [
         FIXED + r"\Sigma\,D^*_t/\eta",
         "On the shrunk ball, F is at most ln(1/γ).",
     ),
-    b.Step(
+    b.Inequality(
         "ln(1 + x) ≥ x − x²",
-        b.INEQUALITY,
         lambda v: v.fixed + v.mean_square,
         FIXED + r"\eta\,\Sigma\,\mathbb{E}_t(1 - \|x_t\|)\|\tilde g_t\|^2",
         "With Cauchy-Schwarz. It needs x ≥ −1/2, which ηd ≤ 1/2 ensures for every draw.",

@@ -101,9 +101,8 @@ def within(v: b.Totals, inner: Floats) -> Floats:
 FORM, FIXED = r"2\gamma n + (1-\gamma)[#]", r"2\gamma n + \ln N/\eta + "
 STEPS = [
     b.measured("pseudo-regret", lambda v: v.loss - v.true, r"\Sigma\,(\ell_t(y_t) - \ell_t(u))"),
-    b.Step(
+    b.Inequality(
         "the cost of exploring",
-        b.INEQUALITY,
         lambda v: within(v, v.under_q - v.true),
         FORM.replace("#", r"\Sigma\,\langle q_t, \ell_t\rangle - L_u"),
         "p is (1 − γ) q + γ μ, and two losses differ by at most 2.",
@@ -120,25 +119,22 @@ STEPS = [
         rounds="bias = 0, stray = 0",
     ),
     *block.potential_steps(within, FORM, r"\ln N/\eta", "Z_u", drifts=False),
-    b.Step(
+    b.Inequality(
         "exp(−x) ≤ 1 − x + x²",
-        b.INEQUALITY,
         lambda v: within(v, v.q_moment + v.C),
         FORM.replace("#", r"\eta\,\Sigma\,\langle q_t, z_t^2\rangle + \ln N/\eta"),
         "With ln x ≤ x − 1. It needs η|z| ≤ 1 for every draw, which John's exploration ensures.",
         "Theorem 5.1",
         rounds="gap <= q_moment, largest_step <= 1",
     ),
-    b.Step(
+    b.Inequality(
         "(1 − γ) q ≤ p",
-        b.INEQUALITY,
         lambda v: 2 * v.gamma * v.n + v.C + v.p_moment,
         FIXED + r"\eta\,\Sigma\,\langle p_t, z_t^2\rangle",
         "Exploration only adds weight.",
     ),
-    b.Step(
+    b.Inequality(
         "ℓ² ≤ 1",
-        b.INEQUALITY,
         lambda v: 2 * v.gamma * v.n + v.C + v.leverage,
         FIXED + r"\eta\,\Sigma\,y_t^\top P_t^{-1} y_t",
         "⟨p, z²⟩ is ℓ(y)² y'P⁻¹y.",

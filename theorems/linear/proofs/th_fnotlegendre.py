@@ -64,9 +64,8 @@ def watch(ctx: b.ProofContext[ConvexWorld]) -> AveragingAuditor:
 
 STEPS = [
     *LINEARISED,
-    b.Step(
+    b.Inequality(
         "Fenchel-Young",
-        b.INEQUALITY,
         lambda v: v.paid + v.young,
         r"\Sigma\,g_t \cdot x_t + (F(u) + F^*(\theta_n))/\eta",
         "θ · u ≤ F(u) + F*(θ), with equality at u = ∇F*(θ).",

@@ -38,9 +38,8 @@ def watch(ctx: b.ProofContext[ConvexWorld]) -> DescentAuditor:
 
 LINEARISED = [
     b.measured("regret", lambda v: v.regret, r"\Sigma\,(\ell_t(x_t) - \ell_t(u))"),
-    b.Step(
+    b.Inequality(
         "convexity",
-        b.INEQUALITY,
         lambda v: v.linear,
         r"\Sigma\,\nabla\ell_t(x_t) \cdot (x_t - u)",
         "A convex loss lies above its tangent.",
@@ -50,25 +49,22 @@ LINEARISED = [
 STEPS = [
     *LINEARISED,
     block.mirror_step(),
-    b.Step(
+    b.Inequality(
         "Pythagoras",
-        b.INEQUALITY,
         lambda v: v.first - v.last + v.step - v.projection,
         r"(D(u, x_1) - D(u, x_{n+1}) + \Sigma\,(D(x_t, w) - D(x_{t+1}, w)))/\eta",
         "Projecting w brings it nearer to u, and then the distances to u telescope.",
         "Lemma 5.2",
         rounds="three_points <= after_projection",
     ),
-    b.Step(
+    b.Inequality(
         "drop the last distance",
-        b.INEQUALITY,
         lambda v: v.first + v.step - v.projection,
         r"(D(u, x_1) + \Sigma\,(D(x_t, w) - D(x_{t+1}, w)))/\eta",
         "A divergence is never negative.",
     ),
-    b.Step(
+    b.Inequality(
         "drop the projections",
-        b.INEQUALITY,
         lambda v: v.first + v.step,
         r"(D(u, x_1) + \Sigma\,D(x_t, w))/\eta",
         "Nor is the distance that each projection moves.",
@@ -83,9 +79,8 @@ STEPS = [
         "(5.2)",
         rounds="step = dual_step",
     ),
-    b.Step(
+    b.Inequality(
         "x₁ minimises F",
-        b.INEQUALITY,
         lambda v: v.rise + v.dual_step,
         r"(F(u) - F(x_1) + \Sigma\,D^*(\nabla F(x_t) - \eta\nabla\ell_t, \nabla F(x_t)))/\eta",
         "So F does not fall from x₁ towards u.",

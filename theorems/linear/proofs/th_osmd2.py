@@ -39,9 +39,8 @@ def convex(perturbing: b.Step, cost: b.Reading) -> list[b.Step]:
     return [
         REGRET,
         perturbing,
-        b.Step(
+        b.Inequality(
             "convexity",
-            b.INEQUALITY,
             lambda v: cost(v) + v.tangent,
             r"C + \Sigma\,\nabla\ell_t(x_t) \cdot (x_t - u)",
             "A convex loss lies above its tangent.",
@@ -61,9 +60,8 @@ def most_printed_slack(v: b.Totals) -> float:
 
 
 AT_X = r"C + \Sigma\,(\ell_t(x_t) - \ell_t(u))"
-CORRECTED = b.Step(
+CORRECTED = b.Inequality(
     "playing y for x",
-    b.INEQUALITY,
     lambda v: v.lipschitz_cost + v.regret_of_x,
     AT_X,
     "The loss is G-Lipschitz.",
@@ -80,9 +78,8 @@ PRINTED = b.Step(
 LINEAR = [
     REGRET,
     unbiased(lambda v: v.shift, r"\Sigma\,\tilde g_t \cdot (\mathbb{E}y_t - x_t) + ", UNBIASED),
-    b.Step(
+    b.Inequality(
         "Cauchy-Schwarz",
-        b.INEQUALITY,
         lambda v: v.shift_cost + v.linear,
         r"C + \Sigma\,\tilde g_t \cdot (x_t - u)",
         "With linear losses, only the bias of y costs anything.",

@@ -22,9 +22,8 @@ PROOF = proof(
     why_A="F(u) ≤ 0, and by Hölder's inequality −F(x₁) ≤ A = q/(q − 1) m^(1 − 1/q) d^(1/q).",
     without_loss=r"(\eta q/2)\,\Sigma\,\Sigma_i\,x_i^{1/q}",
     last=[
-        b.Step(
+        b.Inequality(
             "Hölder's inequality",
-            b.INEQUALITY,
             lambda v: rise(v) / v.eta + v.eta * v.n * largest_variance(v.s) / 2,
             r"A/\eta + \eta nq\,m^{1/q}d^{1-1/q}/2",
             "The coordinates of x add up to m.",

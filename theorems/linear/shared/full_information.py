@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from math import sqrt
 
 import numpy as np
@@ -32,7 +31,7 @@ PARAMETERS = [
     b.Parameter(
         "eta", usual_rate, "the learning rate η: by default 1/√n", at_least=1e-4, at_most=100
     ),
-    b.Parameter("d", 3, "the dimension", at_least=2, at_most=50, whole=True),
+    b.Count("d", 3, "the dimension", at_least=2, at_most=50),
 ]
 RANGES = {"n": (2, HORIZON), "eta": (0.001, 10), "d": (2, 10)}
 TIGHTEST_X = (
@@ -90,7 +89,7 @@ def forecasts(s: b.Setting) -> ConvexWorld:
     return ConvexWorld(simplex(len(odds)), Entropy(), losses, steady(odds / odds.sum()))
 
 
-scenario = partial(b.Scenario[ConvexWorld], horizon=HORIZON, runs=8)
+scenario = b.Scenarios[ConvexWorld](horizon=HORIZON, runs=8)
 
 SCENARIOS = [
     scenario("experts", "entropy on the simplex; the best expert changes", late_switch),

@@ -14,7 +14,7 @@ from bandits.engine.numerics.vectors import norm
 from bandits.engine.protocols.geometry import MirrorMap
 from bandits.engine.verdicts.evidence import Test
 
-DIMENSION = b.Parameter("d", 4, "the dimension", at_least=1, at_most=1000, whole=True)
+DIMENSION = b.Count("d", 4, "the dimension", at_most=1000)
 EXPONENT = b.Parameter("q", 2.0, "the q of the potential (−u)^(−q)", at_least=1.001, at_most=100)
 
 Draw = TypeVar("Draw")

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from math import sqrt
 from typing import NamedTuple, TypeAlias
 
@@ -30,22 +29,18 @@ PARAMETERS = [
     b.Parameter(
         "eta", 0.02, "the learning rate η of the any-rate claim", at_least=1e-6, at_most=100
     ),
-    b.Parameter("d", 10, "the number of items, for m-sets", at_least=1, at_most=1000, whole=True),
-    b.Parameter(
+    b.Count("d", 10, "the number of items, for m-sets", at_most=1000),
+    b.Count(
         "m",
         1,
         "the items in an action, or the edges in a path; most scenarios set their own",
-        at_least=1,
         at_most=1000,
-        whole=True,
     ),
-    b.Parameter("width", 3, "the nodes in a layer of the graph", at_least=2, at_most=8, whole=True),
-    b.Parameter(
+    b.Count("width", 3, "the nodes in a layer of the graph", at_least=2, at_most=8),
+    b.Fraction(
         "gap",
         lambda s: min(0.5, 16 / sqrt(s.n)),
         "how much less a good coordinate loses: by default 16/√n",
-        at_least=0,
-        at_most=1,
     ),
 ]
 RANGES = {"n": (100, HORIZON), "d": (2, 16), "m": (1, 4), "gap": (0.01, 1), "eta": (0.001, 1)}
@@ -165,28 +160,18 @@ def own_rounds(own: OwnRounds, s: b.Setting) -> SemiBanditReplay:
     return SemiBanditReplay(choose_m_of(len(own.names), s), own.as_adversary())
 
 
-scenario = partial(b.Scenario[SemiBandits], horizon=HORIZON, runs=RUNS)
+scenario = b.Scenarios[SemiBandits](horizon=HORIZON, runs=RUNS)
 
 SCENARIOS = [
     scenario(
         "heavy-losses",
         "hard: m-sets whose items nearly always lose 1, so the estimates vary most",
         heavy_losses,
-        parameters={"m": 2},
+        m=2,
     ),
     scenario(
-        "late-switch",
-        "m-sets; the best items lose their lead after n/5 rounds",
-        late_switch,
-        parameters={"m": 3},
+        "late-switch", "m-sets; the best items lose their lead after n/5 rounds", late_switch, m=3
     ),
-    scenario(
-        "paths",
-        "one good path through a layered graph",
-        paths,
-        horizon=2000,
-        runs=60,
-        parameters={"m": 3},
-    ),
+    scenario("paths", "one good path through a layered graph", paths, horizon=2000, runs=60, m=3),
 ]
 OWN_ARMS = b.OwnData[SemiBandits](own_arms, runs=RUNS, replay=own_rounds)

@@ -20,9 +20,8 @@ def fixed(v: b.Totals) -> float:
     return float(cost(v) + v.s.instance.domain.outer_radius**2 / v.eta)
 
 
-INSIDE = b.Step(
+INSIDE = b.Inequality(
     "queries in the set",
-    b.INEQUALITY,
     reason="The iterate keeps to (1 − δ/r)K, so a step of δ stays in K.",
     rounds="outside <= 0",
 )
@@ -39,6 +38,7 @@ def proof(
     M: str,
     why: str,
     scenarios: list[str],
+    slips: list[str],
 ) -> b.Proof[BodyWorld]:
     def watch(ctx: b.ProofContext[BodyWorld]) -> SphereAuditor:
         _, r, _, G = constants(s := ctx.s)
@@ -46,9 +46,8 @@ def proof(
 
     steps = [
         REGRET,
-        b.Step(
+        b.Inequality(
             "the cost of smoothing",
-            b.INEQUALITY,
             lambda v: cost(v) + v.smoothed_regret,
             r"c + \Sigma\,(s_t(x_t) - s_t(u))",
             "Moving by δ costs at most δG, thrice. From here u is shrunk, which costs δGR/r.",
@@ -56,9 +55,8 @@ def proof(
             rounds="query_rise <= delta_G, smoothing_at_x <= delta_G, smoothing_at_u <= delta_G, "
             "shrinking <= xi_G_R",
         ),
-        b.Step(
+        b.Inequality(
             "convexity",
-            b.INEQUALITY,
             lambda v: cost(v) + v.tangent,
             r"c + \Sigma\,\nabla s_t(x_t) \cdot (x_t - u)",
             "An average of convex losses is convex.",
@@ -68,16 +66,14 @@ def proof(
             cost, "c + ", "Over the sphere, g̃ averages to the smoothed gradient.", "Lemma 6.2"
         ),
         *block.descent_steps(cost, "c + "),
-        b.Step(
+        b.Inequality(
             "a factor of 2, and ‖u‖ ≤ R",
-            b.INEQUALITY,
             lambda v: fixed(v) + 2 * v.dual_step,
             r"c + R^2/\eta + \eta\,\Sigma\,\|\tilde g_t\|^2",
             "F is ‖x‖²/2 and D* is η²‖g̃‖²/2. The survey drops both halves.",
         ),
-        b.Step(
+        b.Inequality(
             f"‖estimate‖ ≤ {M}",
-            b.INEQUALITY,
             lambda v: fixed(v) + v.eta * v.n * longest(v.s) ** 2,
             rf"c + R^2/\eta + \eta n({M})^2",
             why,
@@ -94,4 +90,4 @@ def proof(
         ["tuned", "general"],
         tolerance=block.TOLERANCE,
     )
-    return b.Proof([chain], ESTIMATE_TOO_SHORT, horizon=5000, scenarios=scenarios)
+    return b.Proof([chain], ESTIMATE_TOO_SHORT, horizon=5000, scenarios=scenarios, slips=slips)

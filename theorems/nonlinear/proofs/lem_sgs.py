@@ -110,9 +110,8 @@ GOLDEN = b.Step(
 )
 STEPS = [
     b.measured("P(x* is lost)", lambda v: v.lost, r"P(x^* \notin [x_A, x_C])"),
-    b.Step(
+    b.Inequality(
         "losing x* needs an upset",
-        b.INEQUALITY,
         lambda v: v.chance,
         r"\Sigma_s\,(P(\hat\mu_{B'} \leq \hat\mu_B) + P(\hat\mu_C \leq \hat\mu_B))",
         "A point further from x* must seem no worse than x_B. Mirror this if x* is on the right.",
@@ -121,18 +120,16 @@ STEPS = [
         noise=lambda v: v.chance_lost - v.lost,
         relative=True,
     ),
-    b.Step(
+    b.Inequality(
         "Hoeffding's inequality",
-        b.INEQUALITY,
         lambda v: v.hoeffding,
         r"\Sigma_s\,6\exp(-m_s\Delta_s^2/2)",
         "The chance of an upset is computed from the two binomials.",
         rounds="chance <= hoeffding",
         relative=True,
     ),
-    b.Step(
+    b.Inequality(
         "Δ ≥ ε",
-        b.INEQUALITY,
         lambda v: v.at_epsilon,
         r"\Sigma_s\,6\exp(-m_s\varepsilon_s^2/2)",
         "μ has a slope of at least C_L between the points.",

@@ -38,40 +38,35 @@ STEPS = [
         lambda v: v.queries + v.at_x + v.at_shrunk + v.shrinking,
         r"\Sigma\,((\ell_t(X_t^+) + \ell_t(X_t^-))/2 - s_t(x_t)) + " + REST,
     ),
-    b.Step(
+    b.Inequality(
         "the queries are near x_t",
-        b.INEQUALITY,
         lambda v: v.steps + v.at_x + v.at_shrunk + v.shrinking,
         r"\delta Gn + \Sigma\,(\ell_t(x_t) - s_t(x_t)) + " + REST,
         "Each is δ away.",
     ),
-    b.Step(
+    b.Inequality(
         "smoothing at x_t",
-        b.INEQUALITY,
         lambda v: 2 * v.steps + v.at_shrunk + v.shrinking,
         r"2\delta Gn + " + REST,
         "The smoothed loss is within δG of the loss.",
         "(6.2)",
     ),
-    b.Step(
+    b.Inequality(
         "smoothing at x′",
-        b.INEQUALITY,
         lambda v: 3 * v.steps + v.shrinking,
         r"3\delta Gn + \Sigma\,(\ell_t(x') - \ell_t(x))",
         "The same again.",
         "(6.2)",
     ),
-    b.Step(
+    b.Inequality(
         "shrinking x",
-        b.INEQUALITY,
         lambda v: 3 * v.steps + v.shrunk,
         r"3\delta Gn + \xi GRn",
         "x′ is at most ξR from x.",
     ),
 ]
-EACH_QUERY = b.Step(
+EACH_QUERY = b.Inequality(
     "each query is near",
-    b.INEQUALITY,
     lambda v: (v.largest_rise, v.step),
     reason="The proof bounds each query's loss, and not just the mean of the two.",
 )

@@ -51,9 +51,8 @@ def stages(ctx: b.ProofContext[Valley]) -> Iterator[dict[str, float]]:
 
 STEPS = [
     b.measured("pseudo-regret", lambda v: v.regret, r"\Sigma\,(\mu(x_t) - \mu(x^*))"),
-    b.Step(
+    b.Inequality(
         "μ is Lipschitz",
-        b.INEQUALITY,
         lambda v: v.width + v.lost,
         r"C_H\,\Sigma_s\,T_s\,(\varphi^{1-s} + 1_{\mathrm{lost}})",
         "While x* is in the interval, no point played is further from it than the "

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -27,7 +26,7 @@ def least_lipschitz(s: b.Setting[BodyWorld]) -> float:
 
 
 PARAMETERS: list[b.Parameter[BodyWorld]] = [
-    b.Parameter("d", 2, "the dimension", at_least=1, at_most=50, whole=True),
+    b.Count("d", 2, "the dimension", at_most=50),
     b.Parameter(
         "radius", 1.0, "the ball's radius, or half of the box's side", at_least=1e-3, at_most=1e3
     ),
@@ -128,7 +127,7 @@ def slope(s: b.Setting) -> BodyWorld:
 
 
 def changing_losses(horizon: int, runs: int) -> list[b.Scenario[BodyWorld]]:
-    scenario = partial(b.Scenario[BodyWorld], horizon=horizon, runs=runs)
+    scenario = b.Scenarios[BodyWorld](horizon=horizon, runs=runs)
     return [
         scenario("cones", "a ball; the distance to a moving target", moving_cones),
         scenario("bowls", "a box; the squared distance to a random target", noisy_bowls),
@@ -151,10 +150,9 @@ def search(hard: str, horizon: int) -> list[b.Space[BodyWorld]]:
 
 def switch(exponent: float) -> b.Parameter:
     """The tuned player takes about n to this power rounds to cross the set."""
-    return b.Parameter(
+    return b.Count(
         "switch",
         lambda s: round(2 * s.n**exponent),
         f"the last round before the reversal: by default 2n^{exponent}",
         at_least=0,
-        whole=True,
     )

@@ -15,7 +15,7 @@ from bandits.environments.reward_distributions import Bernoulli
 
 TOP = 0.9
 
-DIMENSION = b.Parameter("d", 1, "the cube's dimension", at_least=1, at_most=6, whole=True)
+DIMENSION = b.Count("d", 1, "the cube's dimension", at_most=6)
 SLOPE = b.Parameter("slope", 1.0, "the hills' slope, in the sup norm", at_least=1e-3, at_most=1000)
 LIPSCHITZ = b.Parameter(
     "lipschitz",

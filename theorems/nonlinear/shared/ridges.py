@@ -65,7 +65,7 @@ SCENARIOS = [
 # Within these ranges, the rules' error on such functions is far below the tolerance.
 PARAMETERS = [
     b.Parameter("delta", 0.5, "the radius δ", at_least=1e-3, at_most=2),
-    b.Parameter("d", 0, "the dimension; 0 draws it from 1 to 4", at_least=0, at_most=5, whole=True),
+    b.Count("d", 0, "the dimension; 0 draws it from 1 to 4", at_least=0, at_most=5),
 ]
 NOTE = (
     "Each run compares one coordinate, for a random loss and point. The integrals are Gauss rules "

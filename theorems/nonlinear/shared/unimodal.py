@@ -15,8 +15,8 @@ PARAMETERS: list[b.Parameter[Valley]] = [
         above=0,
     ),
     b.Parameter("slope", 1.0, "the slope of μ beside x*", above=0),
-    b.Parameter("minimiser", 0.3, "the minimiser x*", at_least=0, at_most=1),
-    b.Parameter("floor", 0.25, "the mean loss at x*", at_least=0, at_most=1),
+    b.Fraction("minimiser", 0.3, "the minimiser x*"),
+    b.Fraction("floor", 0.25, "the mean loss at x*"),
     b.Parameter("ledge", 0.5, "the slope of the ledges, as a multiple of the slope"),
 ]
 
@@ -88,31 +88,30 @@ def cliff(s: b.Setting) -> Valley:
 def scenarios(
     horizon: int, shallow_horizon: int, cliff_horizon: int, runs: int
 ) -> list[b.Scenario[Valley]]:
-    scenario = partial(b.Scenario[Valley], horizon=horizon, runs=runs)
+    scenario = b.Scenarios[Valley](horizon=horizon, runs=runs)
     return [
         scenario("v-shape", "the mean loss is μ = 1/4 + |x − 0.3|, on [0, 1]", v_shape),
         scenario(
             "ledges",
             "not convex: the slope halves for a stretch on each side",
             ledges,
-            parameters={"minimiser": 0.6},
+            minimiser=0.6,
         ),
         scenario(
             "edge",
             "hard: μ = x, so every point tried lies to one side of x*",
             v_shape,
-            parameters={"minimiser": 0.0, "floor": 0.0},
+            minimiser=0.0,
+            floor=0.0,
         ),
         scenario(
             "shallow",
             "μ = 1/2 + |x − 0.3|/100, with C_L = 1 as printed",
             v_shape,
             horizon=shallow_horizon,
-            parameters={
-                "slope": 0.01,
-                "floor": 0.5,
-                "c_l": lambda s: 1.0 if s.printed else s["slope"],
-            },
+            slope=0.01,
+            floor=0.5,
+            c_l=lambda s: 1.0 if s.printed else s["slope"],
         ),
         scenario(
             "cliff",
@@ -120,6 +119,7 @@ def scenarios(
             "C_L = C_H = 2",
             cliff,
             horizon=cliff_horizon,
-            parameters={"slope": 0.01, "c_l": lambda s: 2.0 if s.printed else s["slope"]},
+            slope=0.01,
+            c_l=lambda s: 2.0 if s.printed else s["slope"],
         ),
     ]

@@ -66,24 +66,21 @@ def less(v: b.Totals, chance: float) -> float:
 
 STEPS = [
     b.measured("pseudo-regret", lambda v: v.regret, r"\Sigma_i\,\Delta_i\,\mathbb{E}\,T_i(n)"),
-    b.Step(
+    b.Inequality(
         "count f pulls or none",
-        b.INEQUALITY,
         lambda v: v.worth * (1 - v.few),
         r"\Delta f\,(1 - P(T_2 < f))",
         "Keep arm 2 alone. It is pulled at least f times unless T₂ < f.",
     ),
-    b.Step(
+    b.Inequality(
         "few pulls, little evidence",
-        b.INEQUALITY,
         lambda v: less(v, v.C),
         r"\Delta f\,(1 - r - P(C))",
         "With few pulls, either C happens or the first f rewards are unusually telling.",
         "(2.11), (2.12)",
     ),
-    b.Step(
+    b.Inequality(
         "Z ≤ z on C",
-        b.INEQUALITY,
         lambda v: less(v, v.reweighted),
         r"\Delta f\,(1 - r - e^z\,\mathbb{E}[1_C\,e^{-Z}])",
         "So exp(z − Z) is at least 1 there.",
@@ -97,16 +94,14 @@ STEPS = [
         "exp(−Z) is the ratio of a history's probabilities in the two worlds.",
         "(2.10)",
     ),
-    b.Step(
+    b.Inequality(
         "C implies T₂ < f",
-        b.INEQUALITY,
         lambda v: less(v, v.few_there),
         r"\Delta f\,(1 - r - e^z P'(T_2 < f))",
         "By the definition of C.",
     ),
-    b.Step(
+    b.Inequality(
         "Markov's inequality",
-        b.INEQUALITY,
         lambda v: less(v, v.markov),
         r"\Delta f\,(1 - r - e^z\,\mathbb{E}'[n - T_2]/(n - f))",
         "In the other world arm 2 is best, so a good player seldom leaves it.",

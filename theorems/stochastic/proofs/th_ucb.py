@@ -149,9 +149,8 @@ def misleading(name: str, about: str, paid: list[float]) -> b.Scenario[Arms]:
 
 STEPS = [
     b.measured("pseudo-regret", lambda v: v.gaps @ v.T, r"\Sigma_i\,\Delta_i T_i(n)"),
-    b.Step(
+    b.Inequality(
         "grant u pulls",
-        b.INEQUALITY,
         lambda v: v.early + v.late_pull,
         r"\Sigma_i\,\Delta_i(u + \#\{t > u: I_t = i,\ T_i \geq u\})",
         "Count u pulls whether or not they happen. By then the bonus is under half of the gap.",
@@ -162,18 +161,16 @@ STEPS = [
             "halving the gap",
         ),
     ),
-    b.Step(
+    b.Inequality(
         "a late pull needs A or B",
-        b.INEQUALITY,
         lambda v: v.early + v.A_or_B,
         r"\Sigma_i\,\Delta_i(u + \Sigma_{t>u}\,(1_{A_t} + 1_{B_t}))",
         "Were both false, the best arm would have the larger index.",
         "(2.5), (2.6)",
         rounds="late_pull <= A_or_B",
     ),
-    b.Step(
+    b.Inequality(
         "at any pull count",
-        b.INEQUALITY,
         lambda v: v.early + v.at_some_count,
         r"\Sigma_i\,\Delta_i(u + \Sigma_{t>u}\,(1_{\exists s: A_{s,t}} + 1_{\exists s: B_{s,t}}))",
         "The number of pulls is random, so allow every count s that the arm has reached.",
@@ -198,9 +195,8 @@ STEPS = [
     ),
     b.Step("the constant's Δ", b.ALGEBRA, reason="Δ ≤ max(1, Δ)."),
 ]
-LARGEST_INDEX = b.Step(
+LARGEST_INDEX = b.Inequality(
     "the largest index",
-    b.INEQUALITY,
     reason="The arm pulled has the largest index, as computed afresh from the history.",
     rounds="largest_index <= index_pulled",
 )
