@@ -1,6 +1,7 @@
 """Worker processes, for work that holds the GIL. They end when their parent does."""
 
 import contextlib
+import gc
 import os
 import pickle
 import queue
@@ -51,6 +52,7 @@ def peak_megabytes() -> float:
 
 def _set_up_worker(parent: int) -> None:
     os.dup2(2, 1)  # Whatever users' code prints must stay out of `--json`.
+    gc.set_threshold(100_000)  # Compilers and figures make many objects, and little garbage.
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The parent decides what Ctrl-C means.
     parent_watchdog.exit_with_parent(parent)
 
