@@ -7,6 +7,7 @@ from bandits.engine.axes import ANYTIME, ONE_POINT, RETUNED, Axis, over
 from bandits.engine.claim import Bound, Claim, FromPulls, Player, Printed, Quantity
 from bandits.engine.instance import AnyPlayer, HasArms, Instance, Limits, Playable
 from bandits.engine.playing.run import Run
+from bandits.engine.playing.templates import only_plays
 from bandits.engine.proof import (
     ALGEBRA,
     CONDITIONAL,
@@ -80,6 +81,7 @@ from bandits.theorems.finite_arms import (
 )
 from bandits.theorems.trials import (
     PSEUDO_REGRET,
+    best_column,
     less_the_least_loss,
     play_the_instance,
     pseudo_regret_limits,

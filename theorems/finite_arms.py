@@ -4,8 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Literal, TypeAlias, TypeVar
 
-import numpy as np
-
 from bandits.algorithms.blind import oracle, uniform
 from bandits.algorithms.greedy import greedy
 from bandits.algorithms.stochastic.kl_ucb import kl_ucb
@@ -17,22 +15,24 @@ from bandits.engine.claim import Bound, Claim, Player, Printed, Quantity
 from bandits.engine.compiled import Floats
 from bandits.engine.instance import HasArms, HasGaps, HasPseudoRegret, HasRewardRange
 from bandits.engine.playing.run import Run
+from bandits.engine.playing.templates import only_plays
 from bandits.engine.setting import Parameter, Setting
 from bandits.engine.theorem import Assumption, OwnData
 from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.environments.adversarial.adversaries import Adversary, independent
 from bandits.environments.arms import Arms
 from bandits.theorems.trials import PSEUDO_REGRET as PSEUDO_REGRET
-from bandits.theorems.trials import play_counting_pulls
+from bandits.theorems.trials import best_column, play_counting_pulls
 
 ArmsOrAdversary: TypeAlias = Arms | Adversary
 Scored = TypeVar("Scored", bound=HasPseudoRegret)
 
 
+@only_plays
 def regret_against_best_arm(player: Player, s: Setting[ArmsOrAdversary], run: Run) -> Floats:
     drawn = s.on(all_rewards_drawn(s))
     table = play_counting_pulls(drawn.instance.game(lambda: player.new(drawn), realised=True), run)
-    return np.asarray(table.max(axis=1, keepdims=True))
+    return run.scored(table, best_column)
 
 
 def all_rewards_drawn(s: Setting[ArmsOrAdversary]) -> Adversary:

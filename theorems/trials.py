@@ -4,6 +4,8 @@ from collections.abc import Hashable
 from functools import lru_cache
 from typing import TYPE_CHECKING, Protocol
 
+import numpy as np
+
 from bandits.engine.claim import FromPulls, Player, Quantity
 from bandits.engine.compiled import Floats
 from bandits.engine.instance import HasPseudoRegret, Instance, Limits, Playable
@@ -38,9 +40,17 @@ class HasLeastLoss(Instance, Hashable, Protocol):
 
 def less_the_least_loss(game: Game, s: Setting[HasLeastLoss], run: Run) -> Floats:
     """The game's scores, with the first, which is the player's loss, turned into its regret."""
-    table = play(game, run)
-    table[:, 0] -= _least_losses(s.instance, tuple(run.checkpoints.tolist()))
-    return table
+    least = _least_losses(s.instance, tuple(run.checkpoints.tolist()))
+
+    def regrets(table: Floats) -> Floats:
+        table[:, 0] -= least
+        return table
+
+    return run.scored(play(game, run), regrets)
+
+
+def best_column(table: Floats) -> Floats:
+    return np.asarray(table.max(axis=1, keepdims=True))
 
 
 @lru_cache(maxsize=64)
@@ -55,6 +65,7 @@ def pseudo_regret_limits(s: Setting[HasPseudoRegret]) -> Limits:
 def pseudo_regret_seeing(points: int) -> "Quantity[ConvexWorld]":
     """On a convex set, where the player sees the loss at this many points a round."""
 
+    @only_plays
     def trial(player: Player, s: "Setting[ConvexWorld]", run: Run) -> Floats:
         return less_the_least_loss(s.instance.value_game(lambda: player.new(s), points), s, run)
 

@@ -84,7 +84,11 @@ def _on_coins(game: AdversarialGame, player: Policy, run: Run, vectors: int) -> 
     """
     coins, arms = cast(Bernoulli, cast(Independent, game.opponent).law), len(game.pulls)
     table = run.play_in_vectors(SeenCoinsGame(player, coins, game.pulls, np.zeros(arms)), vectors)
-    unseen, wins = run.checkpoints[:, None] - table[:, :arms].astype(np.int64), table[:, arms:]
-    unseen[1:] -= unseen[:-1].copy()
-    totals = wins + run.rng.binomial(unseen, coins.means).cumsum(axis=0)
-    return np.asarray(totals - wins.sum(axis=1, keepdims=True))
+
+    def regrets(table: Floats, rng: Rng) -> Floats:
+        unseen, wins = run.checkpoints[:, None] - table[:, :arms].astype(np.int64), table[:, arms:]
+        unseen[1:] -= unseen[:-1].copy()
+        totals = wins + rng.binomial(unseen, coins.means).cumsum(axis=0)
+        return np.asarray(totals - wins.sum(axis=1, keepdims=True))
+
+    return run.scored_with_draws(table, regrets)

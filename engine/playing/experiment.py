@@ -1,7 +1,7 @@
 """Many independent runs of one trial, cut into batches that any worker can take."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import chain
@@ -172,17 +172,10 @@ class Batch(NamedTuple):
             yield Outcome(np.zeros((len(left), 1, 0)), {}, numbers=numbers)
             return
         size, checkpoints = experiment.batch_width, np.array(experiment.checkpoints, dtype=np.int64)
-        with spare_streams(min(size, len(left))) as streams:
-            with suppress(UnsupportedError):
-                if experiment not in _templates and suits_side_by_side(len(left)):
-                    _templates[experiment] = _new_template(experiment)
-                template = _templates.get(experiment)
-                while template and suits_side_by_side(len(group := left[: template.lanes])):
-                    for index, each in zip(group, streams, strict=False):
-                        each.restart(experiment.seed, (experiment.stream, index))
-                    scores, tallies = template.play(streams[: len(group)], monitor)
-                    yield Outcome(scores, tallies, template.path, template.cautions)
-                    left = left[len(group) :]
+        with spare_streams(size) as streams:
+            for outcome in _from_a_template(experiment, left, streams, monitor):
+                yield outcome
+                left = left[len(outcome.samples) :]
             for start in range(0, len(left), size):
                 trials = [
                     partial(self._one_run, index, monitor, each, checkpoints)
@@ -207,21 +200,42 @@ class Batch(NamedTuple):
         return outcome
 
 
-_templates: WeakKeyDictionary[Experiment, BatchTemplate | None] = WeakKeyDictionary()
+# Those that no thread is playing, or None if the experiment can have none.
+_templates: WeakKeyDictionary[Experiment, list[BatchTemplate] | None] = WeakKeyDictionary()
 
 
-def _new_template(experiment: Experiment) -> BatchTemplate | None:
+def _from_a_template(
+    experiment: Experiment, left: range, streams: list[Streams], monitor: Monitor
+) -> Iterator[Outcome]:
+    """The outcomes of the first runs, as far as a template serves."""
     player, trial = experiment.player, experiment.quantity.trial
     if trial not in ONLY_PLAYING or player.own or not player.compiled:
-        return None
+        return
+    if (idle := _templates.setdefault(experiment, [])) is None or not suits_side_by_side(len(left)):
+        return
     checkpoints = np.array(experiment.checkpoints, dtype=np.int64)
-    runs = [DryRun(0, (), checkpoints, tuned=not experiment.plain) for _ in range(2)]
-    for run in runs:
+
+    def new_run(lane: int) -> DryRun:
+        run = DryRun(0, (0,), checkpoints, streams=streams[lane % len(streams)])
         run.runs, run.batch_width = experiment.runs, experiment.batch_width
-        run.checked = experiment.checked
-    with suppress(UnsupportedError):
-        return BatchTemplate(partial(trial, player, experiment.setting), runs)
-    return None
+        run.checked, run.tuned = experiment.checked, not experiment.plain
+        return run
+
+    try:
+        try:
+            template = idle.pop()
+        except IndexError:
+            template = BatchTemplate(partial(trial, player, experiment.setting), new_run)
+        play = template.on(streams[: template.lanes], monitor)
+    except UnsupportedError:
+        _templates[experiment] = None
+        return
+    while suits_side_by_side(len(group := left[: template.lanes])):
+        for lane, each in enumerate(streams[: template.lanes]):
+            each.restart(experiment.seed, (experiment.stream, group[min(lane, len(group) - 1)]))
+        yield Outcome(*play(len(group)), template.first.path, frozenset(template.first.cautions))
+        left = left[len(group) :]
+    idle.append(template)
 
 
 class _Counter(Monitor):

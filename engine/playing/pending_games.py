@@ -6,6 +6,7 @@ Which way a game is played changes none of its numbers.
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from itertools import chain
 from time import perf_counter
 from typing import Any, NamedTuple, TypeAlias
 
@@ -91,28 +92,32 @@ def lanes_for(pending: PendingGame) -> int:
 
 
 def _left_after_side_by_side(games: Sequence[PendingGame]) -> list[PendingGame]:
+    """Only games that turn out not to be alike are sorted into kinds, as that is slow."""
     from bandits.engine.compiling.lanes.layout import flattened
 
-    lanes = lanes_for(games[0])
-    alike, left = defaultdict(list), []
-    for pending in _left_after_groups(games, lanes):
+    lanes, kinds = lanes_for(games[0]), defaultdict(list)
+    left, unlike = _play_groups(games, lanes)
+    for pending in unlike:
         try:
             flat = flattened([pending.arguments])
-            alike[flat.outline, flat.leaves, id(pending.checkpoints)].append(pending)
+            kinds[flat.outline, flat.leaves, id(pending.checkpoints)].append(pending)
         except UnsupportedError:
             left.append(pending)
-    for same in alike.values():
-        left += _left_after_groups(same, lanes) if len(alike) > 1 or left else same
+    for same in kinds.values():
+        left += same if len(same) == len(unlike) else chain(*_play_groups(same, lanes))
     return left
 
 
-def _left_after_groups(games: Sequence[PendingGame], lanes: int) -> list[PendingGame]:
+def _play_groups(
+    games: Sequence[PendingGame], lanes: int
+) -> tuple[list[PendingGame], list[PendingGame]]:
+    """Returns those that the compiler refuses, and those whose group is not alike."""
     from bandits.engine.compiling.lanes.layout import flattened
     from bandits.engine.compiling.lanes.packing import SideBySide
 
-    left: list[PendingGame] = []
+    refused, unlike = list[PendingGame](), list[PendingGame]()
     for group in (games[at : at + lanes] for at in range(0, len(games), lanes)):
-        first, loop = group[0], None
+        first, flat, loop = group[0], None, None
         in_step = all(each.checkpoints is first.checkpoints for each in group)
         with suppress(UnsupportedError):
             if in_step and suits_side_by_side(len(group)):
@@ -122,8 +127,8 @@ def _left_after_groups(games: Sequence[PendingGame], lanes: int) -> list[Pending
             play_between(loop, [each.monitor for each in group], 1, int(first.checkpoints[-1]))
             loop.copy_back()
         else:
-            left += group
-    return left
+            (refused if flat else unlike).extend(group)
+    return refused, unlike
 
 
 def play_between(loop: Loop, monitors: Sequence[Monitor], first: int, last: int) -> None:

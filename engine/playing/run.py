@@ -1,5 +1,6 @@
 """One seeded run: its random streams, and the playing of its games."""
 
+import ctypes
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -8,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from bandits.engine.compiled import Floats, Ints
+from bandits.engine.compiled import Floats, Ints, Rng
 from bandits.engine.compiling.toolchain import (
     CHECKS_EVERY_INDEX,
     JIT_DISABLED,
@@ -22,11 +23,13 @@ from bandits.engine.playing.pending_games import (
     end_slice,
     play_pending,
 )
+from bandits.engine.playing.seeding import seed_words
 from bandits.engine.playing.together import wait_for_others
 
 # From here a slower compilation is worth its time. Strides skip rounds, so they need many runs too.
 MANY_ROUNDS, _MANY_RUNS = 30_000_000, 500
 _MOST_STRIDES = 2**14  # Strides vary in length, so the last slice's pace is a poor guide.
+_NO_HALF_WORD = bytes(8)
 PLAIN = "plain"  # The path on which the classes play as they are written.
 
 
@@ -39,16 +42,17 @@ class Streams:
     def __init__(self) -> None:
         # The compiled loops step this kind of generator in place.
         self.world, self.player = (np.random.Generator(np.random.SFC64(0)) for _ in range(2))
+        self._states = _state_of(self.world), _state_of(self.player)
 
     def restart(self, seed: int, key: tuple[int, ...]) -> None:
-        words = np.random.SeedSequence(seed, spawn_key=key).generate_state(8, np.uint64)
-        for rng, state in ((self.world, words[:4]), (self.player, words[4:])):
-            rng.bit_generator.state = {
-                "bit_generator": "SFC64",
-                "state": {"state": state},
-                "has_uint32": 0,
-                "uinteger": 0,
-            }
+        words, (world, player) = seed_words(seed, key), self._states
+        world[:], player[:] = words[:32] + _NO_HALF_WORD, words[32:] + _NO_HALF_WORD
+
+
+def _state_of(rng: Rng) -> memoryview:
+    """Its four words, and a half word that may be left over. NumPy's own setter is slow."""
+    address = rng.bit_generator.ctypes.state_address
+    return memoryview((ctypes.c_char * 40).from_address(address)).cast("B")
 
 
 _spare: list[Streams] = []
@@ -91,6 +95,10 @@ class Run:
         # The world's stream is for instances and rewards. The player never holds it.
         self.rng, self.player_rng = streams.world, streams.player
 
+    def pick(self, options: int) -> int:
+        """One of so many, at random. Runs that pick the same can share their set-up."""
+        return int(self.rng.integers(options))
+
     def play(self, game: Game) -> Floats:
         """Play to the last checkpoint, and return the game's score at each."""
         return self.play_in_vectors(game, 2)
@@ -118,6 +126,14 @@ class Run:
             end_slice([self.monitor], seconds, due - credited, full=t <= horizon)
             credited = due
         return pending.table
+
+    def scored(self, table: Floats, score: Callable[[Floats], Floats]) -> Floats:
+        """score(table). Runs that share their set-up share `score`, so it must not read a game."""
+        return self.scored_with_draws(table, lambda table, _: score(table))
+
+    def scored_with_draws(self, table: Floats, score: Callable[[Floats, Rng], Floats]) -> Floats:
+        """Like `scored`, with the world's stream."""
+        return score(table, self.rng)
 
     def pending(self, game: Scored, vectors: int = 1) -> PendingGame:
         return PendingGame(

@@ -5,31 +5,45 @@ A set-up in Python costs as much as 30,000 rounds. The numbers are the same eith
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import TypeVar
+from itertools import cycle
+from typing import TypeAlias, TypeVar
+from weakref import WeakSet
 
 import numpy as np
 
-from bandits.engine.compiled import Floats
+from bandits.engine.compiled import Floats, Rng
 from bandits.engine.compiling.lanes import UnsupportedError
 from bandits.engine.playing.loop import Game, StretchingGame, StridingGame, loop_for
 from bandits.engine.playing.pending_games import Monitor, PendingGame, lanes_for, play_between
 from bandits.engine.playing.run import Run, Streams
 
 Trial = TypeVar("Trial", bound=Callable[..., Floats])
+Played: TypeAlias = tuple[Floats, dict[str, Floats]]  # Each run's scores, and the summed tallies.
 
-ONLY_PLAYING: list[Callable[..., Floats]] = []
+_MOST_BYTES_A_RUN = 2**17  # Every experiment keeps its template, and larger runs gain little.
+
+ONLY_PLAYING: WeakSet[Callable[..., Floats]] = WeakSet()
 
 
 def only_plays(trial: Trial) -> Trial:
-    """Mark a trial that draws nothing itself, and returns its one game's scores as they are."""
-    ONLY_PLAYING.append(trial)
+    """Mark a trial that plays one game and returns its table, through `run.scored` if need be.
+
+    It may begin with one `run.pick`. It draws nothing else, and does not read the finished game.
+    """
+    ONLY_PLAYING.add(trial)
     return trial
 
 
 class DryRun(Run):
-    """Keeps the game that a trial sets up, and does not play it."""
+    """Keeps the game that a trial sets up, and how to score it, and does not play it."""
 
-    kept: PendingGame | None = None
+    kept: PendingGame
+    scorers: tuple[Callable[[Floats, Rng], Floats], ...] = ()
+    option, options = 0, 1  # What `pick` is to return, and out of how many.
+
+    def pick(self, options: int) -> int:
+        self.options = options
+        return self.option
 
     def play_in_vectors(self, game: Game | StretchingGame, vectors: int) -> Floats:
         self.kept = self.pending(game, vectors)
@@ -37,6 +51,15 @@ class DryRun(Run):
 
     def play_in_strides(self, game: StridingGame, work: Callable[[int], float]) -> Floats:
         raise UnsupportedError("a game played in strides")
+
+    def scored_with_draws(self, table: Floats, score: Callable[[Floats, Rng], Floats]) -> Floats:
+        self.scorers += (score,)
+        return table
+
+    def score(self, table: Floats, rng: Rng) -> Floats:
+        for score in self.scorers:
+            table = score(table, rng)
+        return table
 
 
 def dry_run(trial: Callable[[Run], Floats], n: int) -> Run:
@@ -48,35 +71,74 @@ def dry_run(trial: Callable[[Run], Floats], n: int) -> Run:
 
 
 class BatchTemplate:
-    """Sets up two runs, and compares them to find the shared arrays and that they begin alike."""
+    """A game for each lane, and the numbers that they start from. One thread at a time plays it."""
 
-    def __init__(self, trial: Callable[[Run], Floats], runs: Sequence[DryRun]) -> None:
+    def __init__(self, trial: Callable[[Run], Floats], new_run: Callable[[int], DryRun]) -> None:
         from bandits.engine.compiling.lanes.layout import flattened
 
-        games = []
-        for run in runs:
+        def set_up(lane: int, option: int) -> DryRun:
+            run = new_run(lane)
+            run.option = option
             scores = trial(run)
-            if not run.kept or scores is not run.kept.table:
+            if not hasattr(run, "kept") or scores is not run.kept.table:
                 raise UnsupportedError("scores that are not a game's own")
-            games.append(run.kept)
-        self._game, self._tallies = games[0], runs[0].tallies
-        self.path, self.cautions = runs[0].path, frozenset(runs[0].cautions)
-        self._flat = flattened([pending.arguments for pending in games])
-        for column in self._flat.columns[:-2]:  # All but the generators.
-            if np.asarray(column[0]).tobytes() != np.asarray(column[-1]).tobytes():
-                raise UnsupportedError("runs that begin differently")
-        self.lanes = lanes_for(self._game)
+            return run
 
-    def play(
-        self, streams: Sequence[Streams], monitor: Monitor
-    ) -> tuple[Floats, dict[str, Floats]]:
-        """Each run's scores, and the tallies summed over them. There are at most `lanes` runs."""
+        first = self.first = set_up(0, 0)
+        options, self.lanes = first.options, lanes_for(first.kept)
+        # Long work is compiled for the numbers that its lanes start from.
+        if options > 1 and (options >= first.runs or first.kept.is_long or first.tallies):
+            raise UnsupportedError("options that are not worth a template")
+        # The first option comes round again, which shows the arrays that runs share.
+        others = (set_up(lane, lane % options) for lane in range(1, max(self.lanes, options + 1)))
+        self._runs = [first, *others]
+        self._flat = flattened([run.kept.arguments for run in self._runs])
+        self._starts = []
+        for leaf, column in zip(self._flat.leaves[:-2], self._flat.columns, strict=False):
+            if leaf.varying:
+                starts = np.array(column[: options + 1])
+                if not leaf.dimensions or starts[0].tobytes() != starts[-1].tobytes():
+                    raise UnsupportedError("runs that begin differently")
+                self._starts.append((column[: self.lanes], starts[:-1]))
+        if sum(starts[0].nbytes for _, starts in self._starts) > _MOST_BYTES_A_RUN:
+            raise UnsupportedError("runs too large to keep")
+
+    def on(self, streams: Sequence[Streams], monitor: Monitor) -> Callable[[int], Played]:
+        """What plays the lanes afresh from where their streams stand, and scores so many."""
         from bandits.engine.compiling.lanes.packing import SideBySide
 
-        first, runs = self._game, len(streams)
-        generators = zip(*((each.player, each.world) for each in streams), strict=True)
-        flat = self._flat._replace(columns=[*self._flat.columns[:-2], *generators])
-        loop = SideBySide(loop_for(first.game), flat, self.lanes, first.is_long, first.checked)
-        play_between(loop, [monitor] * runs, 1, int(first.checkpoints[-1]))
-        tallies = {name: loop.copies_of(a)[:runs].sum(axis=0) for name, a in self._tallies.items()}
-        return loop.copies_of(first.table)[:runs], tallies
+        game, options, runs = self.first.kept, self.first.options, self._runs[: self.lanes]
+        columns = [column[: self.lanes] for column in self._flat.columns[:-2]]
+        columns += zip(*((each.player, each.world) for each in streams), strict=True)
+        flat = self._flat._replace(columns=columns)
+        loop = SideBySide(loop_for(game.game), flat, self.lanes, game.is_long, game.checked)
+        copied, in_place = [], []
+        for arrays, starts in self._starts:
+            if (copies := loop.copies_of(arrays[0])) is not None:
+                copied.append((copies, starts))
+            elif options > 1:
+                raise UnsupportedError("options whose arrays are not copied")
+            elif arrays[0].flags.writeable:
+                in_place += [(array, starts[0]) for array in arrays]
+
+        def now(arrays: list[Floats]) -> Floats:
+            copies = loop.copies_of(arrays[0])
+            return np.array(arrays if copies is None else copies[: len(arrays)], order="C")
+
+        def play(count: int) -> Played:
+            picks = [int(each.world.integers(options)) for each in streams] if options > 1 else [0]
+            for copies, starts in copied:
+                copies[...] = starts[picks] if options > 1 else starts
+            for array, start in in_place:
+                array[...] = start
+            play_between(loop, [monitor] * count, 1, int(game.checkpoints[-1]))
+            tables = now([run.kept.table for run in runs[:count]])
+            if self.first.scorers:
+                scored = zip(tables, cycle(picks), streams, strict=False)
+                tables = np.array([self._runs[p].score(t, s.world) for t, p, s in scored], float)
+            return tables.reshape(count, len(game.checkpoints), -1), {
+                name: now([run.tallies[name] for run in runs[:count]]).sum(axis=0)
+                for name in self.first.tallies
+            }
+
+        return play

@@ -35,7 +35,7 @@ class JointProblem(NamedTuple):
         """By value iteration, to within 10^-11 of the value."""
         values, change = np.zeros(self.rewards.shape[1]), np.array([0, np.inf])
         while np.ptp(change) > 1e-11 * (1 - discount) * max(1, values.max()):
-            change = (self.rewards + discount * self.moves @ values).max(axis=0) - values
+            change = (self.rewards + discount * (self.moves @ values)).max(axis=0) - values
             values = values + change
         # Each later step would add nearly the same amount to every state.
         return values + float(change.mean()) * discount / (1 - discount)

@@ -276,7 +276,7 @@ def test_runs_side_by_side_have_the_numbers_of_runs_alone(game, monkeypatch):
     np.testing.assert_array_equal(together, alone)
 
 
-def test_runs_that_begin_alike_are_set_up_twice_and_others_once_each():
+def test_runs_that_begin_alike_are_set_up_once_a_lane_and_others_once_each():
     def pulls(new_player):
         built = []
         player = replace(TUNED_EXP3, new=lambda s: built.append(0) or new_player(len(built)))
@@ -285,9 +285,9 @@ def test_runs_that_begin_alike_are_set_up_twice_and_others_once_each():
         return len(built), together, runs
 
     built, together, runs = pulls(lambda _: exp3(3, 0.01))
-    assert built == 2
+    assert built == 8
     assert together.tolist() == sum(runs.run_once(i).tallies["pulls"] for i in range(16)).tolist()
-    assert pulls(lambda count: exp3(3, 0.01 + count / 1e6))[0] == 2 + 16
+    assert pulls(lambda count: exp3(3, 0.01 + count / 1e6))[0] == 8 + 16
 
 
 @pytest.mark.parametrize("plain", [{"NUMBA_CPU_NAME": "generic"}, {"NUMBA_ENABLE_AVX": "0"}])

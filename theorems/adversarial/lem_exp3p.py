@@ -53,12 +53,13 @@ class GainAndEstimate(NamedTuple):
         sums[1] = self.estimated_gains[self.arm]
 
 
+@b.only_plays
 def shortfall(player: b.Player, s: b.Setting[Adversary], run: b.Run) -> Floats:
     estimator: Exp3P = player.new(s)
     game = s.instance.game(lambda: estimator)
     totals = GainAndEstimate(game.gains, estimator.estimated_gains, watched_arm(s))
     table = run.play(Watched(game, totals, np.zeros(2)))
-    return table[:, [-2]] - table[:, [-1]]
+    return run.scored(table, lambda rows: rows[:, -2:-1] - rows[:, -1:])
 
 
 def horizons(s: b.Setting[b.HasArms]) -> list[int]:

@@ -40,6 +40,7 @@ def tuned_exp3_set(s: b.Setting[b.HasArms]) -> Exp3Set:
 EXP3_SET = b.Player("Exp3-SET", "η = √(2 ln K / αn)", tuned_exp3_set)
 
 
+@b.only_plays
 def pseudo_regret(player: b.Player, s: b.Setting[b.ArmsOrAdversary], run: b.Run) -> Floats:
     observer = player.new(s)
     game = b.all_rewards_drawn(s).game(lambda: observer)

@@ -37,6 +37,7 @@ FORCED_REVEALS = b.Player(
 )
 
 
+@b.only_plays
 def pseudo_regret(player: b.Player, s: b.Setting[Adversary], run: b.Run) -> Floats:
     observer = player.new(s)
     game = s.instance.game(lambda: observer)

@@ -75,6 +75,7 @@ TRACKING_EXP3P = b.Player(
 )
 
 
+@b.only_plays
 def switching_regret(player: b.Player, s: b.Setting[b.ArmsOrAdversary], run: b.Run) -> Floats:
     game = b.all_rewards_drawn(s).game(lambda: player.new(s))
     return run.play(TrackingGame(game, np.zeros((int(s["switches"]) + 1, s.K)), np.zeros(s.K)))

@@ -30,9 +30,10 @@ def has_a_uniform_expert(s: b.Setting[WithAdvice]) -> bool:
     return bool((s.instance.shown == 1 / s.K).all(axis=(0, 2)).any())
 
 
+@b.only_plays
 def regret_against_best_expert(player: b.Player, s: b.Setting[WithAdvice], run: b.Run) -> Floats:
     regrets = run.play(s.instance.realised_game(lambda: player.new(s)))
-    return np.asarray(regrets.max(axis=1, keepdims=True))
+    return run.scored(regrets, b.best_column)
 
 
 def limits(s: b.Setting[WithAdvice]) -> b.Limits:

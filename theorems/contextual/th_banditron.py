@@ -51,6 +51,7 @@ def at_best_U(formula: Formula) -> Callable[[b.Setting[Classification]], float]:
     return lambda s: float(s.instance.best(formula, s.n).bound)
 
 
+@b.only_plays
 def supervised_mistakes(player: b.Player, s: b.Setting[Classification], run: b.Run) -> Floats:
     return run.play(s.instance.supervised_game(lambda: player.new(s)))
 

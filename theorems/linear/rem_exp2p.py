@@ -73,12 +73,13 @@ class Overestimate(NamedTuple):
             sums[0] = max(sums[0], self.estimated_losses[x] - self.losses[x])
 
 
+@b.only_plays
 def overestimate(player: b.Player, s: b.Setting[LinearAdversary], run: b.Run) -> Floats:
     policy: Exp2P | Exp2 = player.new(s)
     weights = policy.learner if isinstance(policy, Exp2P) else policy
     game = s.instance.game(lambda: policy)
     excess = Overestimate(game.gains, weights.estimated_losses, np.zeros(s.K))
-    return run.play(Watched(game, excess, np.zeros(1)))[:, [-1]]
+    return run.scored(run.play(Watched(game, excess, np.zeros(1))), lambda rows: rows[:, [-1]])
 
 
 OPTIMISM = replace(

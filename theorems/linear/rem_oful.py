@@ -44,7 +44,8 @@ def bound_on_a_polytope(s: b.Setting[LinearArms]) -> float:
 
 
 def score(column: int, player: b.Player, s: b.Setting[LinearArms], run: b.Run) -> Floats:
-    return run.play(s.instance.game(lambda: player.new(s)))[:, [column]]
+    table = run.play(s.instance.game(lambda: player.new(s)))
+    return run.scored(table, lambda rows: rows[:, [column]])
 
 
 PAPER = b.papers.ABBASI_YADKORI_ET_AL_2011
@@ -55,7 +56,7 @@ ANY_GAP = b.Claim[LinearArms](
     ),
     quantity=b.Quantity(
         "regret",
-        partial(score, REGRET),
+        b.only_plays(partial(score, REGRET)),
         lambda s: s.instance.rewards.pseudo_regret_limits(s.n),
         looks_inside=True,
     ),
@@ -87,7 +88,10 @@ ELLIPSOID = replace(
     ANY_GAP,
     name="ellipsoid",
     quantity=b.Quantity(
-        "worst error / radius", partial(score, STRAIN), lambda _: b.Limits(low=0), looks_inside=True
+        "worst error / radius",
+        b.only_plays(partial(score, STRAIN)),
+        lambda _: b.Limits(low=0),
+        looks_inside=True,
     ),
     scale="log-x",
     bound=b.Bound("1", "1", lambda _: 1, source=b.cited(PAPER)),

@@ -80,6 +80,7 @@ class PerturbationTerms(NamedTuple):
 
 
 def pseudo_regret(cost: int) -> b.Quantity[World]:
+    @b.only_plays
     def trial(player: b.Player, s: b.Setting[World], run: b.Run) -> Floats:
         world, learner = s.instance, player.new(s)
         game: SemiBanditGame | ValueGame
@@ -90,7 +91,8 @@ def pseudo_regret(cost: int) -> b.Quantity[World]:
             mean_played = learner.descent.x
         terms = PerturbationTerms(learner, game.points[0], mean_played, lipschitz(s))
         table = b.less_the_least_loss(Watched(game, terms, np.zeros(4)), s, run)
-        return np.column_stack([table[:, 0], table[:, 1 + cost] + table[:, -1] / s["eta"]])
+        eta = s["eta"]
+        return run.scored(table, lambda t: np.array([t[:, 0], t[:, 1 + cost] + t[:, -1] / eta]).T)
 
     def limits(s: b.Setting[World]) -> b.Limits:
         regret, d, steepest = s.instance.pseudo_regret_limits(s.n), s.instance.d, lipschitz(s)

@@ -52,10 +52,12 @@ def only_the_rival(s: b.Setting[Arms]) -> Floats:
 def tail(
     name: str, u_in_words: str, threshold: Callable[[b.Setting[Arms], int], float]
 ) -> b.Claim[Arms]:
+    @b.only_plays
     def exceeded(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Floats:
         _, rival = s.instance.best_and_runner_up
         pulls = b.play(s.instance.counting_game(lambda: player.new(s), [rival]), run)
-        return np.asarray(pulls[:, 0] > [threshold(s, n) for n in run.checkpoints], dtype=float)
+        levels = np.array([threshold(s, n) for n in run.checkpoints])
+        return run.scored(pulls, lambda table: np.asarray(table[:, 0] > levels, dtype=float))
 
     def bound(s: b.Setting[Arms]) -> float:
         u, alpha = threshold(s, s.n), s["alpha"]

@@ -66,10 +66,10 @@ class SideBySide(Alone):
         self._copies = [(columns[i], values[i]) for i in own]
         self._prepare(entry_for(loop, layout), values)
 
-    def copies_of(self, array: Numbers) -> Numbers:
-        """What has become of an array of the first run's, in each lane."""
+    def copies_of(self, array: Numbers) -> Numbers | None:
+        """A view of the lanes' copies of an array of the first run's, if it was copied."""
         blocks = [block for arrays, block in self._copies if arrays[0] is array]
-        return _lanes_first(blocks[0]) if blocks else np.array([array] * len(self._columns[0]))
+        return _lanes_first(blocks[0]) if blocks else None
 
     def copy_back(self) -> None:
         for arrays, block in self._copies:

@@ -46,8 +46,9 @@ class HasEpsilon(b.Instance, Protocol):
         """The most that a round can cost."""
 
 
+@b.only_plays
 def regret_on_a_random_member(player: b.Player, s: b.Setting[HardFamily], run: b.Run) -> Floats:
-    arms = s.instance.draw(run.rng)
+    arms = s.instance.member(run.pick(s.K))
     return b.play(arms.game(lambda: player.new(s.on(arms))), run)
 
 

@@ -38,6 +38,7 @@ def asking(learner: b.Player[b.HasArms]) -> b.Player[b.HasArms]:
 def claim(
     name: str, player: b.Player[b.HasArms], bound: b.Bound[b.HasArms], shows_every_arm: bool
 ) -> b.Claim[b.ArmsOrAdversary]:
+    @b.only_plays
     def trial(player: b.Player, s: b.Setting[b.ArmsOrAdversary], run: b.Run) -> Floats:
         asker, budget = player.new(s), np.array([s["labels"], 0], dtype=np.int64)
         game = b.all_rewards_drawn(s).game(lambda: asker)

@@ -99,8 +99,10 @@ def any_rate_claim(
 ) -> b.Claim[SemiBandits]:
     """The bound's random term is η/2 times the sum of each round's `Variance`."""
 
+    @b.only_plays
     def trial(player: b.Player, s: b.Setting[SemiBandits], run: b.Run) -> Floats:
-        return np.asarray(regret_and_variance(player.new(s), s, run) * [1, s["eta"] / 2])
+        table = regret_and_variance(player.new(s), s, run)
+        return run.scored(table, lambda rows: np.asarray(rows * [1, s["eta"] / 2]))
 
     def limits(s: b.Setting[SemiBandits]) -> b.Limits:
         regret = s.instance.pseudo_regret_limits(s.n)

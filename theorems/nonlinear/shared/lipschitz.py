@@ -46,6 +46,7 @@ def moss_on_a_grid(s: b.Setting[Landscape | HiddenHill], side: int) -> OnPoints:
     return on_points(moss(len(centres), s.n), centres)
 
 
+@b.only_plays
 def regret_on_a_grid(player: b.Player, s: b.Setting[Landscape], run: b.Run) -> Floats:
     """The centres are K ordinary arms, except that gaps are measured from the cube's best point."""
     grid = player.new(s)
