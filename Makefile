@@ -85,7 +85,7 @@ gallery: all-figures
 lessons: $(READY)
 	$(BIN)/python -m bandits.demo.lesson_pictures docs/teaching.md
 
-bench: $(READY) build/jax/.ready build/peers/.ready build/first-release/.ready
+bench: $(READY) build/jax/.ready build/peers/.ready build/baseline/.ready
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/rounds.py \
 		build/jax/bin/python build/peers/bin/python
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/tuned_paths.py
@@ -98,10 +98,10 @@ bench: $(READY) build/jax/.ready build/peers/.ready build/first-release/.ready
 	$(BIN)/python benchmarks/hunting.py
 	$(BIN)/python benchmarks/terminal_chart.py
 
-build/first-release/.ready: $(READY)
-	$(BIN)/python -m venv build/first-release
-	build/first-release/bin/pip install --quiet --disable-pip-version-check \
-		"git+file://$(CURDIR)@51218dc4ebfcecffb01a420ef3bb229cbb582d97"
+build/baseline/.ready: $(READY)
+	$(BIN)/python -m venv build/baseline
+	build/baseline/bin/pip install --quiet --disable-pip-version-check \
+		"git+file://$(CURDIR)@b1a9c5b259f6d163a9a815f5511fbac0b0079553"
 	@touch $@
 
 build/jax/.ready: $(READY)

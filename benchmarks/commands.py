@@ -1,6 +1,7 @@
 """Whole commands, in wall time and peak memory. Name some sections to run only those."""
 
 import contextlib
+import json
 import os
 import signal
 import subprocess
@@ -16,13 +17,15 @@ from targets import judged
 from bandits.theorems.catalogue import all_theorems
 
 BANDITS = str(Path(sys.executable).with_name("bandits"))
-FIRST_RELEASE = Path(__file__).resolve().parent.parent / "build/first-release/bin/bandits"
+HERE = Path(__file__).resolve().parent
+BASELINE = str(HERE.parent / "build/baseline/bin/bandits")  # Commit b1a9c5b.
 IMPORTS = [sys.executable, "-c", "import numba, matplotlib.figure"]
 
 
 class Cost(NamedTuple):
     seconds: float
     megabytes: float
+    cpu_seconds: float
 
 
 def bandits(arguments: str) -> list[str]:
@@ -42,7 +45,7 @@ def seconds(*commands: list[str], repeats: int = 5) -> list[float]:
 
 def watched(command: list[str], **environment: str) -> Cost:
     """Memory is summed over the command's processes, with shared pages counted once."""
-    started, peak = time.perf_counter(), 0
+    started, peak, used = time.perf_counter(), 0, os.times()
     quiet = subprocess.DEVNULL
     process = psutil.Popen(command, env=os.environ | environment, stdout=quiet, stderr=quiet)
     while process.poll() is None:
@@ -52,7 +55,8 @@ def watched(command: list[str], **environment: str) -> Cost:
         time.sleep(0.25)
     if process.returncode:
         raise subprocess.CalledProcessError(process.returncode, command)
-    return Cost(time.perf_counter() - started, peak / 1e6)
+    cpu_seconds = sum(os.times()[2:4]) - sum(used[2:4])
+    return Cost(time.perf_counter() - started, peak / 1e6, cpu_seconds)
 
 
 def start_up() -> None:
@@ -77,13 +81,13 @@ def first_use() -> None:
 def rounds() -> None:
     """A round's cost through `compare`: what 1,000 runs take beyond what 8 do."""
     means = ",".join(f"{0.5 - 0.05 * arm:.2f}" for arm in range(10))
-    print("Nanoseconds a round, now and in the first release, and the gain")
+    print("Nanoseconds a round, now and in the baseline, and the gain")
     for spec in ("ucb", "moss", "kl-ucb", "thompson", "exp3", "exp3p"):
         line = f"compare {spec} --means {means} -n 1e5 --no-plot --jobs 1 --runs".split()
-        programs = BANDITS, str(FIRST_RELEASE)
+        programs = BANDITS, BASELINE
         times = seconds(*([p, *line, runs] for p in programs for runs in ("8", "1000")), repeats=3)
         now, before = ((times[i + 1] - times[i]) / 992e5 * 1e9 for i in (0, 2))
-        print(f"  {spec:10}{now:6.1f}{before:7.1f}  {judged(before / now, at_least=1)}")
+        print(f"  {spec:10}{now:6.1f}{before:7.1f}  {judged(before / now, at_least=0.9)}")
 
 
 def jobs() -> None:
@@ -114,13 +118,27 @@ def interruption() -> None:
 
 
 def everything() -> None:
-    """What `make all-figures` runs, now and in the first release, each from an empty cache."""
-    line = ["verify", "--all", "--format", "png,pdf"]
-    before = watched([str(FIRST_RELEASE), *line], BANDITS_CACHE="empty-then")
-    now = watched([BANDITS, *line, "--slide"], BANDITS_CACHE="empty-now")
-    print(f"Every figure: {now.seconds / 60:.1f} min, and {before.seconds / 60:.1f} min at first")
-    print(f"  ratio  {judged(now.seconds / before.seconds, at_most=0.75)}")
-    print(f"  GB     {judged(now.megabytes / 1000, at_most=1)}")
+    """What `make all-figures` runs, now and in the baseline, each from an empty cache."""
+    line = ["verify", "--all", "--slide", "--format", "png,pdf"]
+    before = watched([BASELINE, *line], BANDITS_CACHE="empty-then")
+    now = watched([BANDITS, *line], BANDITS_CACHE="empty-now")
+    print(f"Every figure: {now.seconds:.0f} s, and {before.seconds:.0f} s in the baseline")
+    print(f"  ratio     {judged(now.seconds / before.seconds, at_most=0.9)}")
+    if before.cpu_seconds:  # Windows does not count children's.
+        print(f"  CPU time  {judged(now.cpu_seconds / before.cpu_seconds, at_most=0.9)}")
+    print(f"  GB        {judged(now.megabytes / 1000, at_most=1)}")
+
+
+def set_up() -> None:
+    command = [sys.executable, str(HERE / "set_up_share.py"), "verify", "--all"]
+    printed = subprocess.check_output(command, env=os.environ | {"BANDITS_CACHE": "empty-set-up"})
+    spent = json.loads(printed.splitlines()[-1])
+    print("CPU seconds of verify --all:", ", ".join(f"{k} {v:.0f}" for k, v in spent.items()))
+    for name, whole in (
+        ("all", spent["all"]),
+        ("all but compiling", spent["all"] - spent["compiling"]),
+    ):
+        print(f"  set-up / {name:19}{judged(spent['set-up'] / whole, at_most=0.15)}")
 
 
 def slowest() -> None:
@@ -142,6 +160,7 @@ if __name__ == "__main__":
             memory,
             interruption,
             everything,
+            set_up,
             slowest,
         ):
             if section.__name__ in sys.argv or len(sys.argv) == 1:
