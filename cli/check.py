@@ -17,6 +17,7 @@ Examples:
   bandits check class.zip --against ucb --against exp3 --format csv
   bandits check submissions/ --against solution.py
   bandits check lab.ipynb --call "run(pull, n_arms, horizon)"
+  bandits check lab.py --select "choose(counts, means, t)"
   bandits check river.bandit:UCB:delta=1
 
 The files are run as code, with your permissions. This is no sandbox.
@@ -40,16 +41,16 @@ def check(
         ),
     ] = None,
     select: Annotated[
-        str | None, Option(metavar="NAME", help="The method that picks an arm.")
+        str | None, Option(metavar="CODE", help="The method or expression that picks an arm.")
     ] = None,
     update: Annotated[
-        str | None, Option(metavar="NAME", help="The method that takes a reward.")
+        str | None, Option(metavar="CODE", help="The method or statement that takes a reward.")
     ] = None,
     init: Annotated[
         str | None, Option(metavar="NAME", help="A method to call first, with the number of arms.")
     ] = None,
     call: Annotated[
-        str | None, Option(metavar="TEMPLATE", help="How to start code that runs its own loop.")
+        str | None, Option(metavar="TEMPLATE", help="How to build the player, or start its loop.")
     ] = None,
     reward: Annotated[
         str | None, Option(metavar="EXPRESSION", help="Where such a loop gets its reward.")

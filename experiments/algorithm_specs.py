@@ -17,7 +17,7 @@ from bandits.engine.user_io.typed_values import read_pairs
 from bandits.experiments.user_code import guards
 from bandits.experiments.user_code.adapters import as_factory
 from bandits.experiments.user_code.loading import UserFile, UserModule
-from bandits.experiments.user_code.loops.program import read_template
+from bandits.experiments.user_code.loops.stated import read_template
 from bandits.experiments.user_code.own_algorithm import OwnAlgorithm
 from bandits.theorems.catalogue import all_specs
 

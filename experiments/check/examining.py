@@ -36,6 +36,9 @@ def pinned(harness: PlayerHarness, reference: Reference) -> Reference:
     plain = {"epsilon", "delta", "window", *(c.name for c in reference.free if c.spellings)}
     names = {*RATES, *plain} & set(settable(reference)) - reference.given
     values = {k: float(v) for k, v in handed.items() if k in names and isinstance(v, int | float)}
+    # Under another name, it may be the constant that the SPEC gives.
+    stood_for = [reference.values.get(name) for name in reference.given - handed.keys()]
+    values = {k: v for k, v in values.items() if v not in stood_for}
     if reference.name == "exp3-gains" and "eta" not in values:
         values = {}  # A γ alone is Auer's version, whose η follows it.
     if reference.kind == "coins" and harness.builder.limits.arms not in (None, 2):

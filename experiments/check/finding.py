@@ -14,16 +14,14 @@ from bandits.experiments.check.catalogue import claimed_by
 from bandits.experiments.check.references import Reference
 from bandits.experiments.check.switches import by_method, is_claim_to, switched
 from bandits.experiments.user_code.adapters import index_arguments
-from bandits.experiments.user_code.builder import PlayerBuilder
-from bandits.experiments.user_code.choosers import choice_by
 from bandits.experiments.user_code.constructors import is_a_constant, names_size, squashed
 from bandits.experiments.user_code.conventions import NAMES, method_name
-from bandits.experiments.user_code.guards import OnArms
 from bandits.experiments.user_code.lenient import Missing
-from bandits.experiments.user_code.loading import UserFile, failure
+from bandits.experiments.user_code.loading import SCRIPT, UserFile, failure
 from bandits.experiments.user_code.loops import entries, wiring
 from bandits.experiments.user_code.loops.names import is_named
 from bandits.experiments.user_code.loops.outline import Outline
+from bandits.experiments.user_code.loops.stated import PLAYER
 from bandits.experiments.user_code.own_algorithm import OwnAlgorithm
 
 
@@ -72,9 +70,11 @@ def _names_in(code: OwnAlgorithm, asked: Reference | None) -> list[str]:
     """A class with both methods comes first, then a loop, and then a formula that it may use."""
     assert isinstance(code.origin, UserFile)
     call, outline = str(code.options.get("call", "")), Outline.of(code)
-    if call and wiring.PLAYER not in call:
+    if call and PLAYER not in call:
         called = set(re.findall(r"(?<![\w.])(\w+) *\(", call))
-        return [call] if called & {*outline.own, *code.origin.bound()} else []
+        called |= set(re.findall(r"\w+", call)) & {*outline.own}
+        is_a_script = re.search(rf"\b{SCRIPT}$", call)
+        return [call] if is_a_script or called & {*outline.own, *code.origin.bound()} else []
     contents = _Contents(code, outline)
 
     def meant(names: list[str]) -> list[str]:
@@ -85,9 +85,6 @@ def _names_in(code: OwnAlgorithm, asked: Reference | None) -> list[str]:
         return []
 
     players = contents.players()
-    on_arms, likely = not asked or asked.entry.game == "arms", meant(players) or players
-    if on_arms and not call and len(likely) == 1 and (loop := _in_place_of(likely[0], contents)):
-        return [loop]
     if players and (not asked or meant(players)):
         return meant(players) or players
     loops = [name for name in contents.loops() if name not in players]
@@ -96,6 +93,7 @@ def _names_in(code: OwnAlgorithm, asked: Reference | None) -> list[str]:
         return players
     if call:
         known = meant(loops) or entries.innermost(outline, loops) or players or contents.halves()
+        known = meant(formulas) or known or formulas
         others = [name for name, node in outline.own.items() if entries.may_loop(outline, node)]
         return known or meant(others) or entries.innermost(outline, others)
     playable, refusal = _playable(code, outline, meant(loops) or loops, asked)
@@ -110,6 +108,8 @@ def _names_in(code: OwnAlgorithm, asked: Reference | None) -> list[str]:
     halves = [name for name in contents.halves() if name not in loops]
     if refusal and not any(map(claimed_by, halves)):
         raise refusal
+    # It may choose by a method of any name, or be a function that is named for its algorithm.
+    halves = halves or [n for n in contents.own if claimed_by(n) and entries.chooser_in(outline, n)]
     return meant(halves) or halves or _nothing(code, contents.module, outline)
 
 
@@ -189,25 +189,25 @@ class _Contents:
             return False
         if "pulls" in roles.values() or (roles and "index" in name.lower()):
             return True
-        chooses = claimed_by(name) or re.search("select|choose|pick|policy|action", name.lower())
-        return bool(chooses and choice_by(replace(self.code, name=name).factory))
+        named = claimed_by(name) or re.search("select|choose|pick|policy|action", name.lower())
+        chooses = named or "history" in inspect.signature(self.functions[name]).parameters
+        return bool(chooses and entries.takes_tallies(self.outline, name, self.functions[name]))
 
 
-def _in_place_of(name: str, contents: _Contents) -> str | None:
-    """If we cannot work out how to call a class, the file's own loop may know."""
-    code, outline = contents.code, contents.outline
-    loops = [each for each in contents.loops() if entries.runs(outline, each, name)]
-    others = [each for each in contents.players() if each != name]
+def drivers_of(code: OwnAlgorithm) -> list[str]:
+    """The file's loops that play it and no other player. They know how it is called."""
+    outline = Outline.of(code)
+    if not isinstance(code.origin, UserFile) or code.name not in outline.own:
+        return []
+    if switched(outline, code.name, None, code.options) != [code.name]:
+        return []
+    contents = _Contents(code, outline)
+    others = {*contents.players(), *filter(claimed_by, outline.own)} - {code.name}
+    loops = [each for each in contents.loops() if entries.runs(outline, each, code.name)]
+    others = {n for n in others - {*loops} if not entries.runs(outline, code.name, n)}
     loops = [n for n in loops if not any(entries.runs(outline, n, other) for other in others)]
-    if not loops or switched(outline, name, None, code.options) != [name]:
-        return None
-    sizes = {"arms": 3, "horizon": 100}
-    try:
-        builder = PlayerBuilder(replace(code, name=name), OnArms, True).tried(sizes, _any_value)
-        builder.first_pulls(sizes, _any_value, 2)
-    except InputError:
-        return next(iter(_playable(code, outline, loops)[0]), None)
-    return None
+    alone = (n for n in loops if entries.experiments_in(outline, n, entries.loops_in(outline)) < 2)
+    return entries.inner_first(outline, list(alone))
 
 
 def _playable(
@@ -224,7 +224,7 @@ def _playable(
                         + wiring.SMALLEST_CHANGE
                     )
                 setting = switched(outline, name, asked, code.options)[-1]
-                wiring.wired(replace(code, name=setting), _any_value)
+                wiring.wired(replace(code, name=setting), any_value)
                 found.append(name)
             except InputError as error:
                 refusals[name] = error
@@ -235,7 +235,7 @@ def _playable(
     return kept, next((refusals[name] for name in [*named, *refusals]), None)
 
 
-def _any_value(name: str, needed: bool) -> Callable[[], object] | None:
+def any_value(name: str, needed: bool) -> Callable[[], object] | None:
     return (lambda: 0.1) if needed and is_a_constant(name) else None
 
 

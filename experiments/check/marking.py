@@ -18,7 +18,8 @@ from bandits.experiments.user_code.own_algorithm import OwnAlgorithm
 
 NO_PLAYER = (
     "It holds no player: no class with select and update methods, no index function, and no loop "
-    "that pulls arms. Name the methods with --select and --update, or start the loop with --call."
+    "that pulls arms. State how it is called with --call, --select and --update, as in "
+    '--call "p = Agent(n_arms)" --select "p.choose(t)" --update "p.learn(arm, reward)".'
 )
 # What a player's name, or else its file's, says of it. The first are tried first.
 _THIS, _A_RELATIVE, _NOTHING, _ANOTHER = range(4)

@@ -16,6 +16,7 @@ from bandits.experiments.check.finding import as_meant, players_in
 from bandits.experiments.check.fitting import Discrepancy
 from bandits.experiments.check.identifying import Identifier
 from bandits.experiments.check.references import Reference
+from bandits.experiments.check.rereading import reread
 from bandits.experiments.check.trying import ValueSearch
 from bandits.experiments.user_code.loading import UserFile
 from bandits.experiments.user_code.own_algorithm import OwnAlgorithm
@@ -76,7 +77,7 @@ def checked(
             code = as_meant(code, asked)
         identifier = Identifier(code, seed, level, tick)
         tick()
-        identifier, diagnosis = ValueSearch(identifier, question.solution or asked).diagnosed()
+        identifier, diagnosis = reread(ValueSearch(identifier, question.solution or asked))
     except InputError as error:
         diagnosis = Diagnosis("error", None, str(error))
     row = _row(label, against, diagnosis)

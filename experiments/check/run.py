@@ -27,8 +27,8 @@ from bandits.experiments.check.questions import questions, read_against
 from bandits.experiments.check.students import CodeFile, Student, skipped
 from bandits.experiments.check.submissions import Submissions
 from bandits.experiments.user_code.loading import UserFile
-from bandits.experiments.user_code.loops.program import read_template
 from bandits.experiments.user_code.loops.sites import read_pattern
+from bandits.experiments.user_code.loops.stated import read_flags
 from bandits.experiments.user_code.own_algorithm import OwnAlgorithm
 
 FALSE_ALARMS = 1e-3  # For the whole command.
@@ -60,9 +60,7 @@ def plan_check(
         read_count(memory, "--memory", 1, 10**7) or 1,
     )
     seed = read_count(seed, "--seed", 0, limits.MAX_SEED) or 0
-    options = {method: name for method, name in methods.items() if name}
-    if "call" in options:
-        read_template(options["call"])
+    options = read_flags({method: name for method, name in methods.items() if name})
     if "reward" in options:
         read_pattern(options["reward"])
     solutions = [

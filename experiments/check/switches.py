@@ -97,6 +97,7 @@ def _modes(nodes: list[ast.AST], arguments: Collection[str]) -> Iterator[tuple[s
     for node in nodes:
         if (
             isinstance(node, ast.Compare)
+            and not isinstance(node.left, ast.Subscript)
             and (name := last_name(node.left).lstrip("_")) in arguments
         ):
             texts = (n.value for n in ast.walk(node.comparators[0]) if isinstance(n, ast.Constant))

@@ -28,6 +28,7 @@ from bandits.experiments.check.identifying import USUAL_VALUES, Identifier, fact
 from bandits.experiments.check.references import RATES, Reference
 from bandits.experiments.user_code.constructors import Constructor, asking_for
 from bandits.experiments.user_code.loops.outline import Outline
+from bandits.experiments.user_code.own_algorithm import OwnAlgorithm
 from bandits.experiments.user_code.readings import allowed_by_use, callers_of, own_values
 
 _MOST_TRIED = 150
@@ -35,7 +36,7 @@ _MOST_DIAGNOSED = 3
 _SHARE_OF_TIME = 0.4
 _ODD_VALUES = (0.37, 37)  # Never accepted: they only show whether an argument changes the moves.
 _SLOW_RATE = 0.01  # For a rate that the theorem tunes: about its size in a long game.
-_NO_MISTAKE = (None, "constant", "another algorithm", "untested")
+NO_MISTAKE = (None, "constant", "another algorithm", "untested")
 
 
 class Trial(NamedTuple):
@@ -50,7 +51,7 @@ class ValueSearch:
     _cause: str | None = None  # Of the first diagnosis.
 
     def diagnosed(self) -> tuple[Identifier, Diagnosis]:
-        first, diagnosis = self.first, self._diagnosis(self.first)
+        first, diagnosis = self.first, self.diagnosis(self.first)
         self._cause = diagnosis.cause
         if diagnosis.verdict == "matches":
             return first, diagnosis
@@ -67,7 +68,7 @@ class ValueSearch:
             return first, Diagnosis("error", None, why)
         return first, diagnosis
 
-    def _diagnosis(self, identifier: Identifier) -> Diagnosis:
+    def diagnosis(self, identifier: Identifier) -> Diagnosis:
         try:
             return identifier.against(self.wanted) if self.wanted else identifier.diagnosis()
         except InputError as error:
@@ -121,8 +122,8 @@ class ValueSearch:
         if not (identifier.harnesses and (like := self._like)):
             return []
         meant = {*like.values, *settable(like), *(["c"] if like.kind == "index" else [])}
-        if self._cause == "constant" and like.kind == "index":  # Its α need not be the survey's.
-            meant = {*like.given, "c"}
+        if self._cause == "constant":  # Its α need not be the survey's, nor its rate our η.
+            meant &= {*like.given, "c"}
         elif self._cause == "late fault":  # Our rate may be what makes it overflow.
             meant -= {*RATES} - like.given
         names = [name for name in identifier.supplied if meant_by(name, like) not in meant]
@@ -142,13 +143,15 @@ class ValueSearch:
         found = [*off, *self._own(name)[:3], *usual]
         return [each for i, each in enumerate(found) if each not in found[:i]]
 
-    def _built(self, values: Mapping[str, object]) -> Trial:
-        first = self.first
-        code = replace(first.code, options={**first.code.options, **values})
-        identifier = Identifier(code, first.seed, first.level, first.tick)
-        identifier.constants = first.constants
+    def reading(self, code: OwnAlgorithm) -> Identifier:
+        identifier = Identifier(code, self.first.seed, self.first.level, self.first.tick)
+        identifier.constants, identifier.named = self.first.constants, self.first.named
         identifier.harness_for(self._like or identifier.playable()[0])
-        return Trial(values, identifier)
+        return identifier
+
+    def _built(self, values: Mapping[str, object]) -> Trial:
+        code = self.first.code
+        return Trial(values, self.reading(replace(code, options={**code.options, **values})))
 
     def _trials(self, name: str) -> Iterator[Trial | None]:
         """Those that can be built, the likeliest first. None says that some were left untried."""
@@ -171,7 +174,7 @@ class ValueSearch:
                 yield trial
         yield None
 
-    def _passes(self, trial: Trial) -> bool:
+    def passes(self, trial: Trial) -> bool:
         """A value that stands for a constant must then be that constant, and not 1 minus it."""
         if not (like := self._like):
             return True
@@ -191,26 +194,26 @@ class ValueSearch:
                 is_complete = False
                 break
             try:
-                passes = self._passes(trial)
+                passes = self.passes(trial)
             except InputError:
                 passes = False
             if not passes:
                 failed.append(trial)
             elif self._overrules_its_author(trial):
                 passed.append(trial)
-            elif (diagnosis := self._diagnosis(trial.identifier)).verdict == "matches":
+            elif (diagnosis := self.diagnosis(trial.identifier)).verdict == "matches":
                 return trial, diagnosis
-            elif diagnosis.cause not in _NO_MISTAKE or not self._like:
+            elif diagnosis.cause not in NO_MISTAKE or not self._like:
                 late = late or (trial, diagnosis)  # It fails later, or on many arms.
                 if not any(constant_named(each) in RATES for each in trial.values):
                     break
         if late:
             return late
         for trial in failed[:_MOST_DIAGNOSED] if needs_a_verdict else ():
-            diagnosis = self._diagnosis(trial.identifier)
+            diagnosis = self.diagnosis(trial.identifier)
             if diagnosis.verdict != "differs":
                 continue
-            is_named = diagnosis.cause not in _NO_MISTAKE and not diagnosis.deliberate
+            is_named = diagnosis.cause not in NO_MISTAKE and not diagnosis.deliberate
             ours = [n for n, v in trial.values.items() if not self._is_meant(n, v)]
             ours = [n for n in ours if repr(trial.values[n]) != "env" and self._matters(trial, n)]
             if not ours and is_named:

@@ -60,8 +60,9 @@ class OwnIndex:
     def value(self, mean: float, pulls: float, exploration: float) -> float:
         known = dict(self.sizes, mean=mean, pulls=int(pulls), total=mean * pulls, t=exploration)
         given = {name: known[role] for name, role in self.roles.items()}
-        index = float(self.function(**given, **self.fixed))
-        if index != index:
+        if isinstance(index := self.function(**given, **self.fixed), np.integer):
+            raise TypeError("it gives an arm, and not one arm's index")
+        if (index := float(index)) != index:
             raise ValueError(f"the index is NaN at a mean of {mean:g} and {pulls:g} pulls")
         return index
 

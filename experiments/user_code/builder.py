@@ -27,6 +27,7 @@ from bandits.experiments.user_code.loops import wiring
 from bandits.experiments.user_code.loops.outline import Outline
 from bandits.experiments.user_code.loops.player import LoopPlayer
 from bandits.experiments.user_code.loops.probing import GameLimits
+from bandits.experiments.user_code.loops.stated import GLOBALS
 
 __all__ = ["PlayerBuilder", "Sizes", "Values"]
 
@@ -68,7 +69,7 @@ class PlayerBuilder:
     def tried(self, sizes: Sizes, values: Values) -> "PlayerBuilder":
         calling = guards.CallingConvention(self.code.name, self.code.path, ())
         builder = replace(self, calling=calling, code=(code := wiring.as_called(self.code)))
-        if wiring.is_stated(code):
+        if wiring.is_stated(code) or GLOBALS in code.options:
             return builder._as_a_loop(sizes, values)
         if self.guard is not guards.OnArms or "actions" in sizes:
             return builder._as_a_player(sizes, values)
@@ -78,7 +79,9 @@ class PlayerBuilder:
             except InputError:
                 with contextlib.suppress(InputError):
                     if not wiring.draws_to_choose(code):
-                        return builder._as_a_player(sizes, values)
+                        found = builder._as_a_player(sizes, values)
+                        found.first_pulls(sizes, values, sizes["arms"] + 1)
+                        return found
                 raise
         is_doubtful = wiring.may_run_itself(code)
         try:
@@ -91,6 +94,8 @@ class PlayerBuilder:
             outline = Outline.of(code)
             node = None if inspect.isclass(code.factory) else outline.own.get(code.name)
             pulls = bool(node and outline.pulls_in(node))
+            # A function that makes no player is not to be told that it lacks a method.
+            pulls |= bool(node and "has no method" in str(first) and outline.chooses(node))
             if not (is_doubtful or is_foreign or pulls or "needs a value" in str(first)):
                 raise
             try:

@@ -15,7 +15,6 @@ from bandits.engine.instance import AnyPlayer
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import plain
 from bandits.experiments.user_code import adapters
-from bandits.experiments.user_code.choosers import Chooser, ChoosingFunction, choice_by
 from bandits.experiments.user_code.constructors import (
     Constructor,
     asking_for,
@@ -42,7 +41,6 @@ class Construction:
     values: Values
     constructor: Constructor
     roles: Mapping[str, str]  # Of a formula's arguments.
-    choice: ChoosingFunction | None
 
     @staticmethod
     def of(code: UserCode, values: Values, order: tuple[str, ...], strict: bool) -> "Construction":
@@ -74,8 +72,6 @@ class Construction:
         for each in self.constructor.others if self.roles else ():
             if required(each) and each.name not in given and each.name not in self.roles:
                 raise InputError(asking_for(each.name))
-        if self.choice:
-            return Chooser(factory, self.choice, given, sizes["arms"])
         if self.roles:
             return index_policy(adapters.OwnIndex(factory, self.roles, given, sizes), sizes["arms"])
         listed = {"arms": list(range(sizes["arms"]))} if arms_as_list else {}
@@ -89,10 +85,7 @@ class Construction:
         if not self.roles:
             return self.constructor.in_words(name, given, arms_as_list)
         listed = ", ".join([*self.roles.values(), *(f"{k}={v!r}" for k, v in given.items())])
-        if not self.choice:
-            return f"an index of ({plain(listed, 200)})"
-        keeper = self.choice.update[0].__name__ if self.choice.update else "us"
-        return f"a choice from ({plain(listed, 200)}), which are kept by {keeper}"
+        return f"an index of ({plain(listed, 200)})"
 
     def unplaced(self, sample: object, arms: int) -> str | None:
         """An argument that got the number of arms for no better reason than that it comes first."""
@@ -146,12 +139,10 @@ def _planned(
     reserved: frozenset[str],
     chosen: tuple[tuple[str, str], ...],
     strict: bool,
-) -> tuple[Constructor, Mapping[str, str], ChoosingFunction | None]:
+) -> tuple[Constructor, Mapping[str, str]]:
     bare = Constructor.read(factory, ())
-    if choice := choice_by(factory, reserved):
-        return bare, choice.roles, choice
     if roles := adapters.index_arguments(factory, dict.fromkeys(reserved)):
-        return bare, roles, None
+        return bare, roles
     told_later = adapters.library_of(factory) == "mabwiser" or "init" in dict(chosen)
     for method in ("init", "select") if inspect.isclass(factory) else ():
         if name := method_name(factory, method, dict(chosen)):
@@ -170,7 +161,7 @@ def _planned(
     sizes = {
         name: size for name, size in found.sizes.items() if not _is_a_temperature(name, factory)
     }
-    return replace(found, sizes=sizes), {}, None
+    return replace(found, sizes=sizes), {}
 
 
 @lru_cache(maxsize=256)

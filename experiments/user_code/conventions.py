@@ -140,7 +140,8 @@ def read_calls(
             place = where(getattr(player, name))
             raise InputError(f"{label}.{name} takes other arguments. Write it as {spelt}.{place}")
         calls.append(call)
-    if "select" in protocol and "update" not in chosen and (other := _rest_of(player, *calls)):
+    both = {"select", "update"} <= protocol.keys()
+    if both and "update" not in chosen and (other := _rest_of(player, *calls)):
         raise SplitUpdateError(
             f"{label} learns by both {calls[1].name} and {other}. Add an update(self, arm, reward) "
             "that calls them."

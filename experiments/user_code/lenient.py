@@ -25,13 +25,16 @@ _DISPLAYS = r"matplotlib|mpl_toolkits|pylab|seaborn|plotly|bokeh|tqdm|IPython|ip
 class Missing:
     """Stands for a name whose statement failed. Any use of it raises that statement's error."""
 
-    def __init__(self, error: BaseException) -> None:
-        self.__error, self.__traceback = error, error.__traceback__
+    def __init__(self, error: BaseException, name: str) -> None:
+        self.__error, self.__traceback, self.__name = error, error.__traceback__, name
 
     def __getattr__(self, name: str) -> "Missing":
         if name.startswith("_"):
             raise AttributeError(name)
         return self  # It may be only an annotation.
+
+    def __repr__(self) -> str:
+        return f"{self.__name}, which the file fails to set"
 
     def fail(self, *_: object, **__: object) -> NoReturn:
         raise self.__error.with_traceback(self.__traceback)
@@ -129,7 +132,7 @@ def run_steps(
                 exec(step.code, scope)
         except (Exception, SystemExit) as error:
             errors.append(error)
-            scope.update(dict.fromkeys(step.sets, Missing(error)))
+            scope.update({name: Missing(error, name) for name in step.sets})
     return errors
 
 

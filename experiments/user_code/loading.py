@@ -136,6 +136,10 @@ class UserFile:
         simple = (s for s in _tree(self).body if not isinstance(s, ast.For | ast.While | ast.If))
         return set[str]().union(*map(bound_by, simple))
 
+    def reached_from(self, *names: str) -> set[str]:
+        """These names, and the globals that their functions read."""
+        return _statements(self)[0].reached_from(names)
+
     def defined(self) -> list[str]:
         kinds = ast.FunctionDef | ast.ClassDef
         return [each.name for each in top_level(_tree(self))[0] if isinstance(each, kinds)]
@@ -181,7 +185,7 @@ class UserCode:
 
     @property
     def factory(self) -> Any:
-        if self.is_script or ("(" in self.name and isinstance(self.origin, UserFile)):
+        if self.is_script or (re.search("[(=|]", self.name) and isinstance(self.origin, UserFile)):
             return _no_factory
         if not isinstance(self.origin, UserFile | UserModule):
             return self.origin

@@ -13,9 +13,10 @@ import numpy as np
 
 from bandits.engine.user_io.errors import InputError
 from bandits.experiments.user_code.loading import UserCode, UserFile
-from bandits.experiments.user_code.statements import last_name
+from bandits.experiments.user_code.statements import bound_by, last_name, top_level
 
 _MOST_NEIGHBOURS = 60
+_VARIABLE = r"(?<![\w.'])(self\.)?[A-Za-z_]\w*(?![\w='])"
 _ARITHMETIC = r"(?!.*\*\*)([\d.e+\-*/() ]|(np\.|math\.)?sqrt)+"
 
 
@@ -57,6 +58,23 @@ def own_values(trees: Sequence[ast.AST], function: str, place: int, name: str) -
                     found += _values(value, tree)
     # A 0 is often only a foil.
     return sorted({repr(each): each for each in found}.values(), key=lambda each: not each)
+
+
+def own_calls(trees: Sequence[ast.AST], function: str) -> list[str]:
+    """These files' calls of it, with the values of the variables that the first file lacks."""
+    found = []
+    for tree in trees:
+        known = {n for each in top_level(trees[0])[0] for n in bound_by(each)}  # type: ignore[arg-type]
+        lines = [n for n in ast.walk(tree) if isinstance(n, ast.Assign)]
+        values = {ast.unparse(n.targets[0]): ast.unparse(n.value) for n in reversed(lines)}
+        values = {name: value for name, value in values.items() if name not in known}
+        for call in ast.walk(tree):
+            if isinstance(call, ast.Call) and last_name(call.func) == function:
+                text = ", ".join(map(ast.unparse, [*call.args, *call.keywords]))
+                for _ in range(3):
+                    text = re.sub(_VARIABLE, lambda m, v=values: v.get(m[0], m[0]), text)  # type: ignore[misc]
+                found.append(f"{function}({text})")
+    return list(dict.fromkeys(found))
 
 
 def _values(node: ast.expr, tree: ast.AST, depth: int = 3) -> Iterator[object]:

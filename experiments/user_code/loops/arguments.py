@@ -12,11 +12,22 @@ from typing import Any
 from bandits.engine.user_io.errors import InputError
 from bandits.experiments.user_code.constructors import names_size, required, squashed
 from bandits.experiments.user_code.loops.draws import is_random
-from bandits.experiments.user_code.loops.names import counts_arms, counts_rounds, is_named
+from bandits.experiments.user_code.loops.names import (
+    counts_arms,
+    counts_rounds,
+    is_named,
+    tallies_for,
+)
 from bandits.experiments.user_code.loops.outline import Outline
 from bandits.experiments.user_code.loops.uses import uses_of
 from bandits.experiments.user_code.readings import own_values
 
+# What an argument may be, if neither its name nor its use says.
+GUESSES = ("1", "n_arms", "horizon", "means", "[0] * n_arms", "0")
+_IN_A_ROUND = {
+    "select": ["means", "counts", "sums", "failures", "t", "history", "0"],
+    "update": ["arm", "reward", "t", "0"],
+}
 _MOST = 16  # Ways to call one function.
 _VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
 _EMPTY_TABLES = {"counts": "[0] * n_arms", "values": "[0.0] * n_arms"}
@@ -34,10 +45,11 @@ class Calls:
         self.values: dict[str, bool] = {}  # The arguments that we supply, and whether they must be.
         self.taken: set[str] = set()
         self.policy = ""  # What an argument such as `policy` is given.
+        self.guesses: Sequence[str] = ()  # For an argument that cannot be placed.
 
-    def attempt(self, name: str, cls: type, node: ast.AST, in_round: bool = False) -> list[str]:
+    def attempt(self, name: str, cls: type, node: ast.AST, part: str = "") -> list[str]:
         with contextlib.suppress(InputError):
-            return list(self.of(name, getattr(cls, name), node, in_round))
+            return list(self.of(name, getattr(cls, name), node, part))
         return []
 
     def of(
@@ -45,38 +57,45 @@ class Calls:
         name: str,
         thing: Any,
         node: ast.AST | None,
-        in_round: bool = False,
+        part: str = "",
         world: bool = False,
     ) -> Iterator[str]:
+        """Its `part` in a round, if it has one, is to "select", to "update" or to "play" it all."""
         arguments = _arguments(thing)
         ways = []
         # A function that plays one round is called again and again, on the same tables.
         once = isinstance(node, ast.FunctionDef) and node is self.outline.own.get(name)
         once = (
             once
+            and not part
             and not (node and self.outline.loops_in(node))
             and not inspect.isgeneratorfunction(thing)
         )
         for place, each in enumerate(arguments):
-            moved = _in_a_round(each.name) if required(each) else ""
-            if moved and (in_round or (once and moved == "t" and each.name.lower() != "n")):
-                ways.append([moved])
-            elif found := self._fillings(
-                each, [a.name for a in arguments if a is not each], node, world
+            others = [a.name for a in arguments if a is not each]
+            is_open = each.name not in self.options and (required(each) or each.name == "t")
+            if (is_open and (found := self._in_a_round(each.name, others, node, part, once))) or (
+                found := self.fillings(each, others, node, world)
             ):
                 ways.append(found)
             elif not required(each):
                 ways.append([""])
             elif own := own_values([self.outline.tree], name, place, each.name):
                 ways.append([repr(own[0])])
+            elif self.guesses:
+                tallied = self.guesses is GUESSES and part in _IN_A_ROUND
+                ways.append(_IN_A_ROUND[part] if tallied else [*self.guesses])
             else:
                 raise InputError(
                     f"{name} needs a value for {each.name}. Give that a default, add "
                     f":{each.name}=VALUE after the name, or state the call with --call."
                 )
-        chosen = sorted(
-            product(*(list(enumerate(w)) for w in ways)), key=lambda c: sum(i for i, _ in c)
-        )
+        every = islice(product(*(list(enumerate(way)) for way in ways)), 5000)
+        chosen = sorted(every, key=lambda values: sum(rank for rank, _ in values))
+        if part in _IN_A_ROUND:  # No two of its arguments are the same record.
+            chosen = [
+                c for c in chosen if _differ([v for _, v in c if v in _IN_A_ROUND[part][:-1]])
+            ]
         for values in chosen[:_MOST]:
             parts, in_order, tables = [], True, ""
             for each, (_, value) in zip(arguments, values, strict=True):
@@ -91,7 +110,30 @@ class Calls:
                 parts += [value if plainly else f"{each.name}={value}"] if value else []
             yield f"{tables}{name}({', '.join(parts)})"
 
-    def _fillings(
+    def _in_a_round(
+        self, name: str, others: Sequence[str], node: ast.AST | None, part: str, once: bool
+    ) -> list[str]:
+        bare = re.sub("^(prev(ious)?|last)", "", squashed(name))
+        times = ["t"] * (is_named(name, "time") and name != "i")
+        if not part:
+            return times if once and bare != "n" else []
+        told = ["arm"] * is_named(bare, "arm") + ["1 - reward"] * is_named(bare, "loss")
+        told += ["reward"] * is_named(bare, "reward", "outcome")
+        if part == "play":
+            return times or ["arm"] * is_named(name, "arm", "reward")
+        uses = uses_of(self.outline, node, name) if node else set()
+        tallies = tallies_for(name, others)
+        if uses & {"indexed", "sized"} or "count" in uses:
+            return tallies if uses & {"indexed", "sized"} else []
+        if part == "update":
+            return told + tallies + times
+        # As in `step(last_arm, reward)`, which learns and then chooses.
+        answers = any(
+            re.fullmatch("(prev(ious)?|last)?(r|reward)", squashed(n)) for n in (name, *others)
+        )
+        return (told if answers else []) or tallies + times
+
+    def fillings(
         self, argument: Parameter, others: Sequence[str], node: ast.AST | None, world: bool
     ) -> list[str]:
         """What it might be given. Nothing is, unless its name or its use says what it is."""
@@ -103,6 +145,18 @@ class Calls:
         if self.policy and is_named(name, "policy"):
             return [self.policy]
         uses = uses_of(self.outline, node, name) if node else {"count"}
+        if needed and (keys := sorted(use[1:] for use in uses if use[0] == "[")):
+            taken = [
+                self.fillings(argument.replace(name=k), keys, None, world)
+                for k in keys
+                if k.isidentifier()
+            ]
+            pairs = (
+                f"{k!r}: {(v or self.guesses)[0]}"
+                for k, v in zip(keys, taken, strict=False)
+                if v or self.guesses
+            )
+            return [f"{{{', '.join(pairs)}}}"]
         if sizes := _sizes(argument, uses, others, world):
             return sizes
         if needed and re.fullmatch(
@@ -111,7 +165,7 @@ class Calls:
             return ["0"]
         if needed and (name in ("name", "label", "title") or is_named(name, "switch")):
             return ["False" if is_named(name, "switch") else "'player'"]
-        if names_size(name, "seed") or name == "rng":
+        if names_size(name, "seed") or "seed" in uses or name == "rng":
             return ["rng" if name == "rng" else "seed"] if needed else []
         if not world and self.has_value(name, needed) and not uses & {"called", "asked", "indexed"}:
             self.values[name] = needed
@@ -119,6 +173,8 @@ class Calls:
         if needed and name in _EMPTY_TABLES:
             return [_EMPTY_TABLES[name]]
         found = self._worlds(name, uses, world)
+        if needed and node and not found and "length" in uses and not any(map(counts_arms, others)):
+            return ["n_arms"]
         if (
             world
             and needed
@@ -135,6 +191,8 @@ class Calls:
         many = len(name) > 1 and (nested or "kept" not in uses or name.endswith("s"))
         if is_named(name, "space"):
             return ["env.action_space"]
+        if "dict" in uses:
+            return ["dict(enumerate(means))", "dict(enumerate(means, 1))"]
         if "called" in uses and not is_named(name, "policy"):
             return ["loss"] if is_loss else ["pull", "pull_at"]
         if is_named(name, "means", "true") and (uses & {"indexed", "sized"} or many):
@@ -143,6 +201,8 @@ class Calls:
             return [*means, "n_arms"] if is_named(name, "arms") or "indexed" in uses else []
         if is_named(name, "table") and uses & {"indexed", "asked"}:
             return [*tables, f"{tables[0]}.T", *means]
+        if is_named(name, "arms") and "length" in uses:
+            return ["n_arms", "1"]
         if is_named(name, "arms"):
             own = self._own_worlds(each_an_arm=True)
             return [
@@ -191,10 +251,8 @@ class Calls:
         return found[0][:3], found[1][:2]
 
 
-def _in_a_round(name: str) -> str:
-    if is_named(name, "time") and name != "i":
-        return "t"
-    return "arm" if is_named(name, "arm") else "pull(arm)" if is_named(name, "reward") else ""
+def _differ(values: Sequence[str]) -> bool:
+    return len(set(values)) == len(values)
 
 
 def _sizes(argument: Parameter, uses: set[str], others: Sequence[str], world: bool) -> list[str]:

@@ -5,11 +5,11 @@ import inspect
 import re
 from collections.abc import Mapping, Sequence
 
-from bandits.experiments.user_code.constructors import Constructor, squashed
-from bandits.experiments.user_code.conventions import NAMES, method_name
+from bandits.experiments.user_code.constructors import Constructor
+from bandits.experiments.user_code.conventions import method_name
 from bandits.experiments.user_code.loading import SCRIPT
 from bandits.experiments.user_code.loops.draws import is_random
-from bandits.experiments.user_code.loops.names import counts_arms, is_named
+from bandits.experiments.user_code.loops.names import counts_arms, is_named, tallies_for
 from bandits.experiments.user_code.loops.outline import LOOPS, Outline
 from bandits.experiments.user_code.statements import (
     Definition,
@@ -34,7 +34,6 @@ def loops_in(outline: Outline) -> list[str]:
             plays |= bool(outline.answers(name)) or any(
                 may_loop(outline, f) and outline.loops_in(f, name) for f in methods
             )
-        plays |= bool(given_history(outline, name))
         found += [name] if plays and name[0] != "_" else []
     for each in top_level(outline.tree)[0]:
         runs_pulls = not isinstance(each, Definition) and outline.runs_pulls(each)
@@ -43,17 +42,29 @@ def loops_in(outline: Outline) -> list[str]:
     return list(dict.fromkeys(found))
 
 
-def given_history(outline: Outline, name: str) -> ast.FunctionDef | None:
-    """It, or its method, if that keeps no records and chooses from the list of all past pulls."""
+def chooser_in(outline: Outline, name: str) -> str | None:
+    """The function itself, or a class's one outermost method, if it picks an arm and pulls none."""
     methods = outline.methods(name)
-    for each in methods.values() or [outline.own.get(name)]:
-        if isinstance(each, ast.FunctionDef) and each.name[0] != "_":
-            told = any(is_named(taken.arg, "history") for taken in each.args.args)
-            returns = any(isinstance(n, ast.Return) and n.value for n in ast.walk(each))
-            if told and returns and outline.chooses(each, name) and not outline.loops_in(each):
-                learns = any(squashed(method) in NAMES["update"] for method in methods)
-                return None if learns or re.search("plot|summar", each.name) else each
-    return None
+    found = [
+        each
+        for each in methods.values() or [outline.own.get(name)]
+        if isinstance(each, ast.FunctionDef)
+        and (each.name[0] != "_" or each.name == "__call__")
+        and any(isinstance(n, ast.Return) and n.value for n in ast.walk(each))
+        and outline.chooses(each, name)
+        and not (outline.loops_in(each, name) or outline.draws_in(each, name))
+    ]
+    inner = [n for each in found for n in outline.reached(each, name) if n is not each]
+    found = [each for each in found if each not in inner]
+    return found[0].name if len(found) == 1 else None
+
+
+def takes_tallies(outline: Outline, name: str, thing: object) -> bool:
+    """A function that may choose from the records of all the arms."""
+    if not inspect.isfunction(thing) or (name in outline.own and not chooser_in(outline, name)):
+        return False
+    taken = inspect.signature(thing).parameters
+    return any(set(tallies_for(each, taken)) - {"counts"} for each in taken)
 
 
 def ways_to_play(outline: Outline, name: str) -> list[str]:

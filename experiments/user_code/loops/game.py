@@ -5,6 +5,7 @@ import re
 import sys
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property
+from math import inf
 from random import Random
 from typing import Any
 
@@ -40,6 +41,8 @@ class LoopGame:
         self.indexed: Collection[str] = ()  # The names that it subscripts.
         self.passed: set[int] = set()  # The lines that keep records, and have failed.
         self.swept_decoys = False
+        self.last_round = inf  # For code that we ask for each arm.
+        self.scope: Mapping[str, Any] = {}
         self._last: object = self
         self._kept: list[object] = []  # Its own objects for the arms.
         self._places: dict[int, int] = {}
@@ -57,7 +60,7 @@ class LoopGame:
 
     def pull(self, arm: Any) -> float:
         if type(arm) is not int:
-            arm = _whole(arm)
+            arm = whole(arm)
         arm -= self.dialect == FROM_ONE
         if not 0 <= arm < self.arms:
             raise IndexError(f"it pulled arm {arm}, and the arms are 0 to {self.arms - 1}")
@@ -141,6 +144,10 @@ class LoopGame:
                 return str(self.size())
         raise EOFError("nobody is there to type")
 
+    def only(self, drawn: Any) -> Any:
+        """NumPy no longer takes an array of one number for that number."""
+        return drawn.item() if isinstance(drawn, np.ndarray) else drawn
+
     def passing(self, line: int) -> None:
         self.passed.add(line)
 
@@ -212,7 +219,7 @@ def place_of_pull() -> object:
     return tuple(places)
 
 
-def _whole(arm: Any) -> int:
+def whole(arm: Any) -> int:
     arm = arm.item() if isinstance(arm, np.ndarray | np.floating) and arm.size == 1 else arm
     try:
         return int(arm) if isinstance(arm, float) and arm.is_integer() else operator.index(arm)

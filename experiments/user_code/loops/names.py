@@ -1,10 +1,26 @@
 """What people call the parts of an experiment. Compared in lower case, without underscores."""
 
 import re
+from collections.abc import Collection
 
 from bandits.experiments.user_code.constructors import names_size, squashed
 
 _COUNT = "(n|nb|no|num|number|total|max)(of)?"
+_PER_ARM = "(s|es)?(perarm|list|arr|array|vec|a)?"
+# The records that we can keep for code that only chooses.
+_TALLIES = {
+    "failures": f"f|(n|num)?(failure|fail|miss|lose){_PER_ARM}|losses",
+    "sums": f"s|(n|num)?(success|win|click){_PER_ARM}|(total|sum|cum|cumulative)s?(of)?"
+    f"(reward)?{_PER_ARM}|rewards?(sum|total)s?|rewards",
+    "counts": "n|nt|(pull|play|visit)counts?"
+    f"|(n|num|arm|action|times)?(count|pull|pulled|play|visit|trie|selection){_PER_ARM}",
+    "means": f"q|qt|(q|action|arm)?value{_PER_ARM}|(?!.*true).*(estimate|avg|average|empirical).*"
+    f"|(mu|q|p)hat|mean(reward)?{_PER_ARM}",
+    "successes + 1": "alphas",
+    "failures + 1": "betas",
+    "history": "hist(ory)?|past|log|observations|records",
+    "rewards": "rewards",
+}
 _NAMES = {
     "pull": "(get|give|generate|draw|sample|receive|observe|compute|calc|simulate|return)?(arm)?"
     "(reward|payoff|payout|feedback|loss)(fn|func|function|of|for|from)?(arm|action)?"
@@ -32,8 +48,8 @@ _NAMES = {
     "loss": ".*(loss|cost).*",
     "reward": "r|rew|rwd|.*(reward|payoff|gain).*",
     "outcome": "result|outcome|payout|win|won|success|click(ed)?|obs(ervation)?|val(ue)?|[xy]t?|rt",
-    "history": "hist(ory)?|past|log|observations|records",
-    "time": "t|time|step|round|n|i|it|trial",
+    "time": "t|(current)?(time|round|step|timestep)|total(pull|count|play|step|round)s?"
+    "|n|i|it|trial",
     "switch": "verbose|debug|(do|show)?(plot|print|render)s?|show",
     "arm": "(chosen|selected)?(arm|action|machine|bandit|lever|slot|choice)(id|idx|index|no|num)?"
     "|[aijk]|idx|index",
@@ -45,6 +61,14 @@ _NAMES = {
 
 def is_named(name: str, *kinds: str) -> bool:
     return any(re.fullmatch(_NAMES[kind], squashed(name)) for kind in kinds)
+
+
+def tallies_for(name: str, others: Collection[str] = ()) -> list[str]:
+    """`alpha` and `beta` are records only together."""
+    name = squashed(name) + "s" * (
+        {"alpha", "beta"} <= {name, *others} and name in ("alpha", "beta")
+    )
+    return [tally for tally, pattern in _TALLIES.items() if re.fullmatch(pattern, name)]
 
 
 def counts_arms(name: str) -> bool:

@@ -18,6 +18,7 @@ from bandits.experiments.user_code import guards
 from bandits.experiments.user_code.loading import failure
 from bandits.experiments.user_code.loops.game import LoopGame, Unplayable
 from bandits.experiments.user_code.loops.probing import GameLimits
+from bandits.experiments.user_code.loops.stated import OURS
 
 _unending: list[greenlet] = []  # Those that catch every exception. Collecting one would wake it.
 
@@ -34,11 +35,14 @@ class LoopPlayer(guards.OnArms):
         self._stack: greenlet | None = None
         self._start, self._calling, self._sizes, self._limits = start, calling, sizes, limits
         self._reward = 0.0
+        self._game: LoopGame | None = None
 
     @property
     def player(self) -> object:
         """Its variables, and those of its own object."""
-        found: dict[str, object] = {}
+        scope = self._game.scope if self._game else {}
+        found = {k.removeprefix(OURS): v for k, v in scope.items() if k.startswith(OURS)}
+        found |= getattr(found.pop("p", None), "__dict__", {})
         frame = self._stack.gr_frame if self._stack else None
         while frame:
             if frame.f_code.co_filename == self._calling.path:
@@ -76,6 +80,7 @@ class LoopPlayer(guards.OnArms):
         seed_globals(seed)
         horizon = self._limits.horizon or self._sizes["horizon"] + self._limits.short
         start, game = self._start, LoopGame(self._sizes["arms"], horizon, seed, _wait)
+        self._game = game
         stack = greenlet(lambda: start(game))
         stack.gr_context = contextvars.copy_context()  # It holds NumPy's error settings.
         return stack

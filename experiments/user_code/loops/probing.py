@@ -20,6 +20,7 @@ from bandits.engine.user_io.process_state import ignoring_warnings, printing_to
 from bandits.experiments.user_code.loops.game import LoopGame, Unplayable, place_of_pull
 from bandits.experiments.user_code.loops.program import Program
 
+_GOES_ON = "it goes on from where an earlier experiment in the file left off"
 _MOST_PULLS = 400
 _MOST_IDLE_TURNS = 300_000
 _ENDLESS = 10**8
@@ -68,7 +69,7 @@ class Probe(LoopGame):
         self.open: dict[object, _Stretch] = {}
         self.error: BaseException | None = None
         self.result: object = None
-        self.endless = False
+        self.endless, self.started, self.last_round = False, False, horizon
         self._best, self._most, self._idle, self._coins = best, most, 0, random.Random(0)
 
     def played(self, program: Program, values: Mapping[str, object]) -> "Probe":
@@ -79,6 +80,8 @@ class Probe(LoopGame):
                     self.result = program.run(self, values)
             except _Enough:
                 self.endless = True
+                if program.stated.line and not self.started and self.pulls > 2 * self.arms + 99:
+                    self.error = Unplayable(_GOES_ON)
                 return self
             except (Exception, SystemExit, Unplayable) as error:
                 if not (self.ends and self.ends[-1][0] == self.pulls):  # Else it is only reporting.
@@ -105,8 +108,9 @@ class Probe(LoopGame):
         return float(self._coins.random() < (0.9 if arm == self._best else 0.15))
 
     def starting(self) -> None:
+        self.started = True
         if self.ends:
-            raise Unplayable("it goes on from where an earlier experiment in the file left off")
+            raise Unplayable(_GOES_ON)
 
     def entering(self, loop: object, items: Any, counter: str = "") -> Any:
         length, items = None, super().entering(loop, items, counter)

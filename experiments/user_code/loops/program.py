@@ -3,32 +3,35 @@
 import ast
 import builtins
 import contextlib
+import copy
 import inspect
 import io
+import math
 import re
+import types
 from collections.abc import Callable, Collection, Generator, Mapping
 from dataclasses import replace
 from functools import cached_property, lru_cache
 from numbers import Integral
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 import numpy as np
 
 from bandits.engine.user_io.errors import InputError
-from bandits.engine.user_io.formatting import quoted
 from bandits.experiments.user_code import lenient
-from bandits.experiments.user_code.loading import SCRIPT, UserCode, UserFile, UserModule, blamed_on
+from bandits.experiments.user_code.loading import UserCode, UserFile, UserModule, blamed_on
 from bandits.experiments.user_code.loops import stand_ins
-from bandits.experiments.user_code.loops.game import COMMITS, LoopGame
+from bandits.experiments.user_code.loops.game import COMMITS, FROM_ONE, LoopGame, Unplayable, whole
 from bandits.experiments.user_code.loops.names import is_named
 from bandits.experiments.user_code.loops.outline import Outline
 from bandits.experiments.user_code.loops.rewriting import GAME, rewritten
-from bandits.experiments.user_code.sources import parsed
-from bandits.experiments.user_code.statements import Statements, bound_by, last_name, top_level
+from bandits.experiments.user_code.loops.stated import OURS, PLAYER, Stated
+from bandits.experiments.user_code.statements import Statements, last_name, top_level
 
 CONSTANTS = "__constants__"  # Among the values, the way to get others.
-_OFFERED: dict[str, Callable[[LoopGame], object]] = {
+_LIBRARIES = {"np": np, "math": math, "types": types}
+OFFERED: dict[str, Callable[[LoopGame], object]] = {
     **dict.fromkeys(("pull", "env"), stand_ins.Environment),
     **dict.fromkeys(("n_arms", "K"), LoopGame.size),
     **dict.fromkeys(("horizon", "T"), lambda game: game.horizon),
@@ -43,35 +46,30 @@ _OFFERED: dict[str, Callable[[LoopGame], object]] = {
 }
 
 
-def read_template(text: str) -> list[ast.stmt]:
-    """None of the user's code is run."""
-    with contextlib.suppress(SyntaxError, ValueError, RecursionError, MemoryError):
-        body = parsed(re.sub(r"\{(\w+)\}", r"\1", text.strip())).body
-        if body and any(isinstance(each, ast.Call) for each in ast.walk(body[-1])):
-            return body
-    raise InputError(
-        f"Cannot read the call {quoted(text)}. Write it in Python, such as "
-        "'run(pull, n_arms, horizon)' or 'Agent(env).run(horizon)'."
-    )
-
-
 class _Part:
     """The statements of one file that some names need, rewritten and compiled."""
 
-    def __init__(self, file: UserFile, names: Collection[str], line: int = 0) -> None:
+    def __init__(
+        self, file: UserFile, names: Collection[str], line: int = 0, pinned: Collection[str] = ()
+    ) -> None:
         self.file, outline = file, Outline.of(UserCode("", file, {}))
         every, changed = top_level(outline.tree)[0], top_level(rewritten(outline))[0]
         statements, ours = Statements(every), dict(zip(every, changed, strict=True))
+        replaced = [s for s in every if (sets := statements.sets(s)) and sets <= set(pinned)]
+        every = [each for each in every if each not in replaced]
         if line:
             if line not in (lines := [each.lineno for each in every]):
                 raise InputError(f"No top-level loop starts at line {line}.")
             place = lines.index(line)
             last = every[place]
             used = {each.id for each in ast.walk(last) if isinstance(each, ast.Name)}
-            kept = [
-                *statements.needed_for(statements.reads(last), every[:place], used, False),
-                last,
-            ]
+            # Its functions may read its counter, for which no earlier loop need be run.
+            counter = ast.Assign([getattr(last, "target", ast.Tuple([]))], ast.Constant(0))
+            before = [*every[:place], counter]
+            needed = Statements([*every, counter]).needed_for(
+                statements.reads(last), before, used, False
+            )
+            kept = [*(each for each in needed if each is not counter), last]
         else:
             among = [each for each in every if not outline.runs_pulls(each)]
             kept = statements.needed_for(names, among, constants=False)
@@ -81,8 +79,14 @@ class _Part:
         self.last = self.steps.pop() if line else None
         self.package = file.package()
 
-    def scope(self, game: LoopGame, known: dict[str, Any]) -> dict[str, Any]:
-        """`known` has the neighbours that this game has loaded."""
+    def scope(
+        self,
+        game: LoopGame,
+        known: dict[str, Any],
+        ours: Mapping[str, object] = {},
+        pins: Mapping[str, CodeType] = {},
+    ) -> dict[str, Any]:
+        """`known` has the neighbours that this game has loaded. `pins` set some of its globals."""
 
         def importer(name: str, scope: Any, _: Any, names: Any, level: int) -> Any:
             if not level and lenient.is_display(name):
@@ -102,8 +106,13 @@ class _Part:
 
         own = {"print": _quiet, "display": _quiet, "open": _open, GAME: game}
         own |= {"__import__": importer, "get_ipython": lenient.Display()}
-        scope = {**self.package, "__builtins__": {**vars(builtins), **own}}
-        lenient.run_steps(self.steps, scope)
+        scope = {**self.package, **ours, "__builtins__": {**vars(builtins), **own}}
+        for pin in pins.values():
+            exec(pin, scope)
+        for step in self.steps:
+            lenient.run_steps([step], scope)
+            for name in pins.keys() & step.sets:
+                exec(pins[name], scope)
         return scope
 
 
@@ -140,66 +149,67 @@ class _Absent:
             return object
         if name[0].isupper() and is_named(name, "env"):
             return self._game.environment
-        return self._game.environment() if is_named(name, "pull") else lenient.Missing(self._error)
+        return (
+            self._game.environment()
+            if is_named(name, "pull")
+            else lenient.Missing(self._error, name)
+        )
 
 
 class Program:
     def __init__(
-        self, code: UserCode, template: str, muted: Collection[object] = (), dialect: str = ""
+        self,
+        code: UserCode,
+        template: str,
+        muted: Collection[object] = (),
+        dialect: str = "",
+        supplied: Collection[str] = (),
     ) -> None:
-        script = re.fullmatch(SCRIPT, template)
-        body = [] if script else read_template(template)
-        nodes = [each for statement in body for each in ast.walk(statement)]
-        used = {each.id for each in nodes if isinstance(each, ast.Name)}
-        used -= set[str]().union(*map(bound_by, body))
         self.code, self.part, self.muted, self.dialect = code, None, muted, dialect
-        outline = Outline.of(code)
+        outline, file = Outline.of(code), code.origin if isinstance(code.origin, UserFile) else None
         self.paying = {last_name(each) for each in outline.paying}
         self.indexed = {last_name(n) for n in outline.nodes if isinstance(n, ast.Subscript)}
-        self.offered = used & _OFFERED.keys()
-        if isinstance(code.origin, UserFile):
-            own = {
-                n.func.id for n in nodes if isinstance(n, ast.Call) and isinstance(n.func, ast.Name)
-            }
-            self.offered -= own & set(code.origin.defined()) - {"pull"}
-            names = tuple(sorted(used - self.offered))
-            self.part = _part(code.origin, names, int(script[1]) if script else 0)
-        self.repeats = len(body) > 1
-        if body:
-            value = body[-1].value if isinstance(body[-1], ast.Expr) else None
-            self.setup = compile(ast.Module(body[:-1], []), "<call>", "exec")
-            self.last = (
-                compile(ast.Expression(value), "<call>", "eval")
-                if value
-                else compile(ast.Module(body[-1:], []), "<call>", "exec")
-            )
+        own = set(re.findall(r"(\w+) *\(", template)) & set(file.defined() if file else ())
+        read = file.reached_from(*own) if file else ()
+        self.stated = it = Stated(template, {*OFFERED, *supplied, "t"} - (own - {"pull"}), read)
+        self.offered, self.repeats = it.offered & OFFERED.keys(), it.repeats
+        if file:
+            self.part = _part(file, tuple(sorted(it.theirs)), it.line, tuple(it.pins))
 
     @cached_property
     def _lasting(self) -> Any:
         return self.code.factory
 
-    def scope(self, game: LoopGame) -> dict[str, Any]:
+    def scope(self, game: LoopGame, values: Mapping[str, object] = {}) -> dict[str, Any]:
+        given = {name: OFFERED[name](game) for name in self.offered} | {"t": 1, **values}
+        ours = {OURS + name: value for name, value in given.items()}
+        ours |= {name: _LIBRARIES[name] for name in self.stated.theirs & _LIBRARIES.keys()}
         if self.part:
-            return self.part.scope(game, {})
-        if isinstance(self.code.origin, UserModule):
-            return dict(vars(self.code.origin.module()))
-        return {getattr(self.code.origin, "__name__", ""): self.code.origin}
+            return self.part.scope(game, {}, ours, self.stated.pins)
+        if isinstance(origin := self.code.origin, UserModule):
+            ours |= vars(origin.module())
+        else:
+            ours |= dict.fromkeys((getattr(origin, "__name__", ""), PLAYER), origin)
+        for pin in self.stated.pins.values():
+            exec(pin, ours)
+        return ours
 
     def run(self, game: LoopGame, values: Mapping[str, object], sharing: bool = False) -> object:
         """Plays until the loop ends. If it makes no pull, what the call gave is returned."""
         game.muted, game.constants = self.muted, values[CONSTANTS]
         game.settings, game.dialect = self.code.options, self.dialect
         game.paying, game.indexed = self.paying, self.indexed
-        scope = self.scope(game)
+        scope, it = self.scope(game, values), self.stated
         if sharing and self.part and self.code.name in scope:
             _share(self._lasting, scope[self.code.name])
+        exec(it.setup, scope)
         if self.part and self.part.last:
             game.starting()
             exec(self.part.last.code, scope)
             return None
-        scope = {**scope, **{name: _OFFERED[name](game) for name in self.offered}, **values, "t": 1}
-        exec(self.setup, scope)
-        before, result = game.pulls, eval(self.last, scope)
+        if it.has_turns:
+            return _take_turns(it, scope, game)
+        before, result = game.pulls, eval(it.last, scope)
         if inspect.isgenerator(result):
             _exhaust(result, game)
         elif self.dialect == COMMITS and isinstance(result, Integral):
@@ -211,11 +221,30 @@ class Program:
             game.entering(self, ...)
             while True:
                 game.turn(self)
-                before, scope["t"] = game.pulls, game.pulls + 1
-                eval(self.last, scope)
+                before, scope[f"{OURS}t"] = game.pulls, game.pulls + 1
+                eval(it.last, scope)
                 if game.pulls == before:
                     break
         return result
+
+
+def _take_turns(it: Stated, scope: dict[str, Any], game: LoopGame) -> None:
+    tallies, game.scope = stand_ins.Tallies(game, bool(it.tallies or it.kept)), scope
+    scope |= {OURS + name: copy.deepcopy(tallies[name]) for name in it.kept}
+    scope[f"{OURS}arm"] = scope[f"{OURS}reward"] = None
+    while (before := game.pulls) < game.last_round:
+        scope |= {OURS + name: tallies[name] for name in it.tallies}
+        scope[f"{OURS}t"] = before + 1
+        exec(it.before, scope)
+        arm = whole(eval(it.last, scope))
+        scope[f"{OURS}arm"], scope[f"{OURS}reward"] = arm, (reward := game.pull(arm))
+        exec(it.update, scope)
+        tallies.add(arm - (game.dialect == FROM_ONE), reward)
+        if game.pulls > before + 1:
+            raise Unplayable("it pulls for itself, so it must be started by --call alone")
+        for name in it.kept - {"rewards", "history"} if game.pulls == 50 else ():
+            if tallies[name].any() and not np.any(scope[OURS + name]):
+                raise Unplayable(f"{name} is named in the update, which never changes it")
 
 
 def _share(lasting: Any, fresh: Any) -> None:

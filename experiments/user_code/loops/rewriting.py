@@ -111,6 +111,8 @@ class _Rewriter(ast.NodeTransformer):
             return _call("data", node)
         if isinstance(node.func, ast.Name) and name in ("input", "raw_input"):
             return _call("typed", node, self.target, *node.args)
+        if name in ("int", "float") and [last_name(each) for each in node.args] == ["choice"]:
+            node.args = [_call("only", node, node.args[0])]
         if name in ("parse_args", "parse_known_args") and not (node.args or node.keywords):
             node.args = [ast.List([], ast.Load())]  # The command line is ours.
         if re.fullmatch(r"gym(nasium)?\.make", ast.unparse(node.func)):

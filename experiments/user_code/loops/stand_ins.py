@@ -152,6 +152,30 @@ class _ListedArms(_Arms):
         return self._arms[number]
 
 
+class Tallies:
+    """The records that we keep for code that only chooses."""
+
+    def __init__(self, game: "LoopGame", shown: bool) -> None:
+        self._counts = np.zeros(game.size() if shown else game.arms, dtype=int)
+        self._sums = np.zeros(game.arms)
+        self._lists: dict[str, list[Any]] = {"history": [], "rewards": [[] for _ in self._sums]}
+
+    def add(self, arm: int, reward: float) -> None:
+        self._counts[arm] += 1
+        self._sums[arm] += reward
+        self._lists["history"].append([arm, reward])
+        self._lists["rewards"][arm].append(reward)
+
+    def __getitem__(self, name: str) -> Any:
+        if name in self._lists:
+            return self._lists[name]
+        if name == "means":
+            return self._sums / np.maximum(self._counts, 1)
+        if name == "failures":
+            return self._counts - self._sums
+        return (self._counts if name == "counts" else self._sums).copy()
+
+
 class TableStandIn:
     """A row for each round, or a column if it is `turned`. To read a cell is to pull its arm."""
 

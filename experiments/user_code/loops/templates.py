@@ -11,29 +11,24 @@ from bandits.engine.user_io.formatting import listing
 from bandits.experiments.user_code.constructors import squashed
 from bandits.experiments.user_code.conventions import method_name
 from bandits.experiments.user_code.loops.arguments import Calls
-from bandits.experiments.user_code.loops.entries import given_history, hosts_in
+from bandits.experiments.user_code.loops.entries import hosts_in, takes_tallies
 from bandits.experiments.user_code.loops.names import is_named
+from bandits.experiments.user_code.loops.turns import turns
 from bandits.experiments.user_code.statements import last_name
-
-HISTORY = "history = []"
-
-
-class _Code(str):
-    def __repr__(self) -> str:
-        return str(self)
 
 
 def templates(calls: Calls, name: str, chosen: Mapping[str, str]) -> Iterator[str]:
     """`chosen` has the methods that the user has named."""
     thing, outline = calls.scope[name], calls.outline
     node = outline.own.get(name) or outline.classes.get(name)
-    if chooser := given_history(outline, name):
-        yield from _with_history(calls, name, chooser)
     if inspect.isclass(thing):
         plays = any(outline.pulls_in(each, name) for each in outline.methods(name).values())
+        of_class = _OfClass(calls, name, chosen)
         if plays or method_name(thing, "update", chosen) or outline.answers(name):
-            yield from _OfClass(calls, name, chosen).templates()
+            yield from of_class.templates()
     elif plays := node is None or outline.pulls_in(node) or inspect.isgeneratorfunction(thing):
+        if takes_tallies(outline, name, thing):
+            yield from turns(calls, name, [], chosen)
         yield from calls.of(name, thing, node)
     # It only chooses, and is handed to something else in the file that does the rest.
     for host in (
@@ -45,23 +40,8 @@ def templates(calls: Calls, name: str, chosen: Mapping[str, str]) -> Iterator[st
         for calls.policy in [*islice(made, 2), name] if host != name else []:
             yield from templates(calls, host, {})
         calls.policy = ""
-
-
-def _with_history(calls: Calls, name: str, chooser: ast.FunctionDef) -> Iterator[str]:
-    thing, taken = calls.scope[name], [each.arg for each in chooser.args.args]
-    past = next(each for each in taken if is_named(each, "history"))
-    calls.options = {**calls.options, past: _Code("history")}
-    calls.options |= {each: _Code("t") for each in taken if each in ("t", "time", "step", "round")}
-    starts, owner = [""], ""
-    if inspect.isclass(thing):
-        made = calls.of(name, thing, calls.outline.classes[name])
-        starts, owner, thing = (
-            [f"p = {each}; " for each in made],
-            "p.",
-            getattr(thing, chooser.name),
-        )
-    for start, call in product(starts, calls.of(chooser.name, thing, chooser)):
-        yield f"{start}{HISTORY}; history.append([arm := {owner}{call}, pull(arm)])"
+    if not calls.policy and (inspect.isclass(thing) or not plays):
+        yield from turns(calls, name, of_class.starts() if inspect.isclass(thing) else [], chosen)
 
 
 class _OfClass:
@@ -107,11 +87,12 @@ class _OfClass:
             yield from made if self.outline.loops_in(self.methods["__init__"], self.name) else []
         if self.select and not (self.select in self.pulling and self.outline.draws):
             yield from made  # It may be an ordinary player, who only looks at the environment.
-            update = method_name(self.cls, "update", self.chosen)
-            if self.select in self.methods and update in self.methods and update is not None:
-                moves = self._call(self.select, True)[:1], self._call(update, True)[:1]
-                for each, select, learn in product(made, *moves):
-                    yield f"p = {each}; (arm := p.{select}), p.{learn}"
+
+    def starts(self) -> list[str]:
+        """Statements that make it as `p`, ready for its first round."""
+        made = islice(self.calls.of(self.name, self.cls, self.outline.classes.get(self.name)), 4)
+        steps = [*islice(self._starts(), 1), ""]
+        return [f"p = {each}; {step}".rstrip("; ") for each in made for step in steps]
 
     def _callees(self, method: str, among: list[str]) -> int:
         return sum(self.methods[other] in self.reached[method] for other in among)
@@ -128,8 +109,8 @@ class _OfClass:
         calls = (n for n in self.reached[method] if isinstance(n, ast.Call) and n not in others)
         return any(re.fullmatch("argmax|argmin|choices?|index", last_name(n)) for n in calls)
 
-    def _call(self, method: str, in_round: bool = False) -> list[str]:
-        return self.calls.attempt(method, self.cls, self.methods[method], in_round)
+    def _call(self, method: str, part: str = "") -> list[str]:
+        return self.calls.attempt(method, self.cls, self.methods[method], part)
 
     def _starts(self) -> Iterator[str]:
         """Steps such as `reset()`, which nothing else takes."""
@@ -150,16 +131,11 @@ class _OfClass:
             if taken not in (["a"], ["arm"], ["action"], ["idx"], ["index"]):
                 yield from (
                     f"p.{call}"
-                    for call in self._call(name, True)
+                    for call in self._call(name, "play")
                     if name in allowed and not re.search(r"\barm\b", call)
                 )
             elif self.select in self.methods and self.select not in self.pulling:
-                yield from (f"p.{name}(p.{call})" for call in self._call(self.select, True))
-        if answer := self.outline.answers(self.name):
-            paid = [is_named(each.arg, "reward") for each in answer.args.args[1:]]
-            first = ", ".join("None" for _ in paid)
-            later = ", ".join("pull(arm)" if each else "arm" for each in paid)
-            yield f"arm = p.{answer.name}({first}); arm = p.{answer.name}({later})"
+                yield from (f"p.{name}(p.{call})" for call in self._call(self.select, "play"))
 
     def _as_rl_glue(self, made: str) -> str:
         info = ["'num_actions': n_arms"]

@@ -7,13 +7,15 @@ from bandits.experiments.user_code.loops.outline import LOOPS, Outline
 from bandits.experiments.user_code.statements import last_name
 
 _SIZED = "zeros|ones|full|empty|a?range|randint|randrange|integers|choice|randn?|eye|__init__"
+_SEEDERS = ("seed", "default_rng", "RandomState")
 
 
 def uses_of(outline: Outline, node: ast.AST, name: str) -> set[str]:
     """Under its own name, or that of the attribute that keeps it.
 
     It may be "called", "asked" for an attribute, "indexed", "sized" by len, "drawn" from, "kept" by
-    a class, the "bound" of a loop that pulls, or the "count" of an array.
+    a class, the "bound" of a loop that pulls, the "length" of an array, a "count" that an array or
+    a class is given, a "seed" or a "dict". "[key" says that it is looked up by that string.
     """
     owner = node.name if isinstance(node, ast.ClassDef) else ""
     nodes = [n for part in (outline.methods(owner).values() or [node]) for n in ast.walk(part)]
@@ -34,13 +36,17 @@ def uses_of(outline: Outline, node: ast.AST, name: str) -> set[str]:
             given = [*each.args, *(keyword.value for keyword in each.keywords)]
             passed = any(is_it(n) for part in given for n in getattr(part, "elts", [part]))
             called = last_name(each.func)
-            made = re.fullmatch(_SIZED, called) or called in outline.classes
+            sized = bool(re.fullmatch(_SIZED, called))
             found = {"called": is_it(each.func), "sized": passed and called == "len"}
-            found["count"] = bool(passed and made)
+            found["count"] = passed and (sized or called in outline.classes)
+            found |= {"length": passed and sized, "seed": passed and called in _SEEDERS}
         elif isinstance(each, ast.BinOp) and isinstance(each.left, ast.List):
-            found = {"count": is_it(each.right)}
+            found = dict.fromkeys(("count", "length"), is_it(each.right))
         elif isinstance(each, ast.Attribute | ast.Subscript):
             found = {"asked" if isinstance(each, ast.Attribute) else "indexed": is_it(each.value)}
+            key = getattr(getattr(each, "slice", None), "value", None)
+            found[f"[{key}"] = isinstance(key, str) and is_it(each.value)
+            found["dict"] = last_name(each) in ("keys", "items") and is_it(each.value)
         elif isinstance(each, LOOPS) and any(map(is_it, _bounds(each))):
             found = {"bound": outline.pulls_in(each, owner) and outline.chooses(each, owner)}
         if each in outline.draws and any(map(is_it, _means(each, outline.draws[each].mean))):

@@ -1,22 +1,37 @@
 """Decides whether code runs its own loop, and finds the call that starts it."""
 
 import ast
+import builtins
 import contextlib
 import inspect
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from inspect import Parameter
+from itertools import islice, product
 from typing import Any
 
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count, plain
 from bandits.experiments.user_code.construction import Values
-from bandits.experiments.user_code.constructors import Constructor, required
-from bandits.experiments.user_code.conventions import NAMES, SplitUpdateError, method_name
+from bandits.experiments.user_code.constructors import (
+    Constructor,
+    is_a_constant,
+    names_size,
+    required,
+)
+from bandits.experiments.user_code.conventions import (
+    NAMES,
+    SplitUpdateError,
+    method_name,
+    read_calls,
+)
+from bandits.experiments.user_code.guards import OnArms
+from bandits.experiments.user_code.lenient import Missing
 from bandits.experiments.user_code.loading import SCRIPT, UserCode, UserFile, failure
 from bandits.experiments.user_code.loops.arguments import Calls
-from bandits.experiments.user_code.loops.entries import given_history, hosts_in, policies_in
+from bandits.experiments.user_code.loops.entries import hosts_in, policies_in, takes_tallies
 from bandits.experiments.user_code.loops.game import (
     COMMITS,
     FROM_ONE,
@@ -36,16 +51,17 @@ from bandits.experiments.user_code.loops.probing import (
     learns,
     limits_of,
 )
-from bandits.experiments.user_code.loops.program import CONSTANTS, Program
-from bandits.experiments.user_code.loops.templates import HISTORY, templates
+from bandits.experiments.user_code.loops.program import CONSTANTS, OFFERED, Program
+from bandits.experiments.user_code.loops.stated import GLOBALS, PLAYER, SELECT, after, joined, parts
+from bandits.experiments.user_code.loops.templates import templates
+from bandits.experiments.user_code.loops.uses import uses_of
 from bandits.experiments.user_code.sources import remarks_on
-from bandits.experiments.user_code.statements import last_name
+from bandits.experiments.user_code.statements import Definition, bound_by, last_name, top_level
 
 SMALLEST_CHANGE = (
     "The smallest change: put the loop in `def run(pull, n_arms, horizon):`, and get each reward "
     "by `reward = pull(arm)`."
 )
-PLAYER = "PLAYER"
 READS_THE_ARMS = "its choices depend on what it reads of the arms without pulling them"
 _MOST_TRIED = 40
 
@@ -63,7 +79,7 @@ class Wiring:
 
     @cached_property
     def program(self) -> Program:
-        return Program(self.code, self.template, self.muted, self.dialect)
+        return Program(self.code, self.template, self.muted, self.dialect, self.supplied)
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "program"}
@@ -88,7 +104,7 @@ class Wiring:
         if script := re.fullmatch(SCRIPT, self.template):
             assert isinstance(self.code.origin, UserFile)
             return f"the loop at {self.code.origin.place(int(script[1]))}"
-        return plain(self.template)
+        return plain(self.template.removeprefix(" | "), 300)
 
     @property
     def notes(self) -> list[str]:
@@ -135,7 +151,7 @@ def is_likelier_a_loop(code: UserCode) -> bool:
 
 
 def is_stated(code: UserCode) -> bool:
-    return "(" in code.name or code.is_script
+    return bool(re.search("[(=|]", code.name)) or code.is_script
 
 
 def runs_itself(code: UserCode) -> bool:
@@ -146,7 +162,7 @@ def runs_itself(code: UserCode) -> bool:
     name = getattr(factory, "__name__", "")
     arguments = Constructor.read(factory, ()).arguments
     needed = [a.name for a in arguments if required(a) and a.name not in code.options]
-    if name in policies_in(outline, {name: factory}) or given_history(outline, name):
+    if name in policies_in(outline, {name: factory}) or takes_tallies(outline, name, factory):
         return True
     if not inspect.isclass(factory):
         node = outline.own.get(name)
@@ -159,6 +175,7 @@ def runs_itself(code: UserCode) -> bool:
         any(is_named(each, "env") for each in needed)
         or draws_to_choose(code)
         or _learns_in_its_loop(code)
+        or bool(_own_count(code))
     )
 
 
@@ -201,22 +218,111 @@ def _may_pull(code: UserCode) -> bool:
     return pulls or bool(outline.answers(name) or set(hosts_in(outline)) - {name})
 
 
+def _own_count(code: UserCode) -> str:
+    """Sets the global in which a class's methods look for the number of arms, if there is one."""
+    if not isinstance(code.origin, UserFile) or hasattr(code.factory, "select"):
+        return ""
+    outline = Outline.of(code)
+    read = (
+        code.origin.reached_from(code.name) - outline.own.keys()
+        if code.name in outline.classes
+        else ()
+    )
+    names = (name for name in sorted(read) if names_size(name, "arms"))
+    counts = (n for n in names if uses_of(outline, outline.classes[code.name], n) & {"length"})
+    return "; ".join(f"{name} = n_arms" for name in counts)
+
+
+def _calls(code: UserCode, values: Values, name: str) -> Calls:
+    outline = Outline.of(code)
+    names = ", ".join({name, *outline.classes, *hosts_in(outline)})
+    scope = Program(code, f"print({names})").scope(LoopGame(2, 2, 0, float))
+    scope.setdefault(name, code.factory)
+    options = {k: v for k, v in code.options.items() if k not in (*NAMES, "call", GLOBALS)}
+    return Calls(outline, scope, options, values)
+
+
+def ways_to_call(
+    code: UserCode, values: Values, guesses: Sequence[str] = ()
+) -> tuple[Iterator[str], Calls]:
+    name = code.name.rpartition(".")[2]
+    calls = _calls(code, values, name := name if name.isidentifier() else PLAYER)
+    calls.guesses, first = guesses, _own_count(code)
+    ways = [name] if code.is_script else templates(calls, name, _chosen(code))
+    return (after(first, each) for each in ways), calls
+
+
+def globals_for(code: UserCode, values: Values, guess: str = "0") -> list[str]:
+    """Ways to set the globals that it reads: those that the file fails to set, and its sizes."""
+    outline = Outline.of(code)
+    if not isinstance(code.origin, UserFile) or code.name not in outline.own:
+        return [""]
+    calls, read = _calls(code, values, code.name), code.origin.reached_from(code.name)
+    users = ast.Module([node for name, node in outline.own.items() if name in read], [])
+    defined = (n for n in outline.nodes if isinstance(n, ast.alias | Definition))
+    ways = []
+    for name in sorted(read - set(vars(builtins)).union(*map(bound_by, defined))):
+        value, uses = calls.scope.get(name), uses_of(outline, users, name)
+        found = calls.fillings(Parameter(name, Parameter.KEYWORD_ONLY), [], users, False)
+        sizes = [each for each in found if each in ("n_arms", "horizon")]
+        if isinstance(value, int):
+            found = sizes + [""] * bool(sizes)
+        elif value is None or isinstance(value, Missing):
+            found = found or [guess] * (value is not None or name not in calls.scope)
+        else:
+            continue
+        found.sort(key=lambda each: each != "n_arms" or "length" not in uses)
+        ways.append([each and f"{name} = {each}" for each in found] or [""])
+    return ["; ".join(filter(None, each)) for each in islice(product(*ways), 8)]
+
+
+def _stated(code: UserCode, values: Values) -> tuple[list[str], dict[str, bool]]:
+    """Its call, with the parts that are left to us, and the constants that we supply."""
+    outline, ways = Outline.of(code), [code.name]
+    own = set(OFFERED).union(*map(bound_by, top_level(outline.tree)[0]))
+    if (made := re.search(r"(\w+)\(\.\.\.\)(?= \|)", code.name)) and made[1] in outline.classes:
+        calls = _calls(code, values, made[1])
+        found = calls.of(made[1], calls.scope[made[1]], outline.classes[made[1]])
+        ways, own = [code.name.replace(made[0], each) for each in found], own - calls.values.keys()
+    pinned = set(re.findall(r"\b(\w+) = \1\b", ways[0]))
+    words = (
+        set(re.findall(r"(?<![\w.'])[^\W\d]\w*\b(?! ?[=('])", ways[0]))
+        - (own - pinned)
+        - OFFERED.keys()
+    )
+    supplied = {name: True for name in words if is_a_constant(name) and values(name, True)}
+    return [_completed(Wiring(code, each, supplied), values) for each in ways], supplied
+
+
+def _completed(wiring: Wiring, values: Values) -> str:
+    """A half that is only a method's name, or is left out, is read from `p` as usual."""
+    call, *halves = parts(wiring.template)
+    for place, method in enumerate(("select", "update")):
+        name = halves[place]
+        if SELECT in wiring.template and re.search(r"\bp ?=", call) and re.fullmatch(r"\w*", name):
+            try:
+                player = replace(wiring, template=f"{call}; (lambda: p)()").player(3, 99, 0, values)
+            except (Exception, SystemExit, Unplayable):  # Playing it will say why.
+                continue
+            chosen, ours = {method: name} if name else {}, {method: OnArms.PROTOCOL[method]}
+            if name or method == "select" or method_name(player, method, {}):
+                halves[place] = f"p.{read_calls(player, 'p', ours, chosen)[0]}"
+    return joined(call, *halves) if SELECT in wiring.template else call
+
+
 def wired(code: UserCode, values: Values, trial: Callable[[Wiring], object] = id) -> Wiring:
     """A call that only makes a player is given to `trial`, which may refuse it."""
-    outline, supplied = Outline.of(code), dict[str, bool]()
-    code = as_called(code)
-    ways: Iterable[tuple[str, bool]] = [(code.name, False)]
-    if not is_stated(code):
-        name = code.name.rpartition(".")[2]
-        names = ", ".join({name, *outline.classes, *hosts_in(outline)})
-        scope = Program(code, f"print({names})").scope(LoopGame(2, 2, 0, float))
-        scope.setdefault(name, code.factory)
-        options = {k: v for k, v in code.options.items() if k not in (*NAMES, "call")}
-        found = Calls(outline, scope, options, values)
-        ways, supplied = _with_guesses(templates(found, name, _chosen(code))), found.values
+    outline, code = Outline.of(code), as_called(code)
+    ways: Iterable[tuple[str, bool]]
+    if is_stated(code):
+        given, supplied = _stated(code, values)
+        ways = [(each, False) for each in given]
+    else:
+        calls, found = ways_to_call(code, values)
+        ways, supplied = _with_guesses(calls), found.values
     refusals: list[tuple[Refused, Wiring]] = []
     for template, is_a_guess in ways:
-        words = set(re.findall(r"\w+", template))
+        words = set(re.findall(r"\w+", template := after(code.options.get(GLOBALS, ""), template)))
         wiring = Wiring(code, template, {k: v for k, v in supplied.items() if k in words})
         try:
             wiring = _in_any_dialect(_on_its_clock(wiring, values), values, outline)
@@ -234,18 +340,20 @@ def wired(code: UserCode, values: Values, trial: Callable[[Wiring], object] = id
             if len(refusals) == _MOST_TRIED:
                 break
             continue
-        if not is_stated(code) and (unused := options.keys() - found.taken - outline.counters()):
+        if not is_stated(code) and (
+            unused := found.options.keys() - found.taken - outline.counters()
+        ):
             raise InputError(f"{code.name} has no argument {plain(min(unused))}.")
         return wiring
     if not refusals:
-        raise InputError(f"{code.name} has no method that plays a whole round. {SMALLEST_CHANGE}")
+        raise InputError(f"We cannot tell how {code.name} is asked for an arm and told a reward.")
     raise _explained(*max(refusals, key=lambda each: each[0].pulls))
 
 
 def _with_guesses(ways: Iterable[str]) -> Iterator[tuple[str, bool]]:
     """Each call, and whether it is a guess. Of two arguments for one size, one may count runs."""
     for way in ways:
-        yield way, HISTORY in way
+        yield way, SELECT in way and "history" in way
         for size in ("horizon", "n_arms"):
             if len(places := list(re.finditer(rf"\b{size}\b(?!=)", way))) == 2:
                 for each in reversed(places):
@@ -313,6 +421,8 @@ def _probed(wiring: Wiring, values: Values, outline: Outline) -> Wiring:
     if on_decoys and (wiring.muted or not handed_means or not on_rewards):
         raise Refused(READS_THE_ARMS, 500)
     goes_on = first.pulls > 2 * first.horizon
+    if not on_rewards and program.stated.has_turns and not program.stated.is_told:
+        raise Refused(InputError(f"{wiring.in_words} is never told a reward. Give --update."), 500)
     if not on_rewards and (wiring.muted or program.repeats or limits.horizon or goes_on):
         raise Refused("its choices ignore the rewards, so it may be many runs in one loop", 500)
     if limits.arms:
@@ -327,10 +437,9 @@ def _explained(refusal: Refused, wiring: Wiring) -> InputError:
         return why
     if isinstance(why, BaseException) and not isinstance(why, Unplayable):
         when = f" after {count(refusal.pulls)} pulls" if refusal.pulls else ""
-        advice = (
-            "" if is_stated(wiring.code) else " If that is not the way to call it, give --call."
-        )
-        return InputError(f"{failure(why, wiring.code.path, f'{what} failed{when}')}{advice}")
+        return failure(why, wiring.code.path, f"{what} failed{when}")
+    if SELECT in wiring.template:
+        return InputError(f"{what} cannot be played: {why}.")
     hint = "" if why else f"{Outline.of(wiring.code).reward_hint()} "
     why = why or "its rewards come from nothing that we can stand in for"
     return InputError(f"{what} cannot be played: {why}. {hint}{SMALLEST_CHANGE}")

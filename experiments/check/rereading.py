@@ -1,0 +1,140 @@
+"""Other ways to call code whose first reading gave no verdict, each kept only on evidence.
+
+Any reading that passes the whole test shows that the code is right. One that fails may be our
+mistake, so it counts only as far as the file itself speaks for it.
+"""
+
+import contextlib
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import chain, islice
+
+from bandits.engine.user_io.errors import InputError
+from bandits.engine.user_io.formatting import plain
+from bandits.experiments.check.diagnosis import Diagnosis
+from bandits.experiments.check.finding import any_value, drivers_of
+from bandits.experiments.check.identifying import Identifier
+from bandits.experiments.check.trying import NO_MISTAKE, Trial, ValueSearch
+from bandits.experiments.user_code.loading import UserCode
+from bandits.experiments.user_code.loops import entries, wiring
+from bandits.experiments.user_code.loops.arguments import GUESSES
+from bandits.experiments.user_code.loops.outline import Outline
+from bandits.experiments.user_code.loops.stated import after, as_flags, joined, parts
+from bandits.experiments.user_code.readings import callers_of, own_calls
+
+# What a reading can show, besides a match: any fault, only a named mistake, or nothing.
+_ANY, _NAMED, _NOTHING = range(3)
+_MOST_OF_A_KIND = 32
+_MOST_DIAGNOSED = 3
+_SHARE_OF_TIME = 0.6
+_ARGUMENTS = r"\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)"
+# Right code that is called in a wrong way looks like these.
+_OURS_PERHAPS = ("constant", "another algorithm", "ignores the rewards", "wrong first pulls")
+
+
+def reread(search: ValueSearch) -> tuple[Identifier, Diagnosis]:
+    first, diagnosis = search.diagnosed()
+    code = wiring.as_called(first.code)
+    if diagnosis.verdict == "matches" or (wiring.is_stated(code) and not code.is_script):
+        return first, diagnosis
+    builder = first.harnesses[0].builder if first.harnesses else None
+    unread = diagnosis.verdict == "error" and not diagnosis.cause
+    tallied = builder and builder.wired and builder.wired.program.stated.tallies
+    is_ours = hasattr(code.factory, "select") and (builder or "built" not in diagnosis.summary)
+    if is_ours or not (unread or tallied):
+        return first, diagnosis
+    failed = list[tuple[Identifier, int]]()
+    for name, shows in _readings(first):
+        if first.tick() > _SHARE_OF_TIME:
+            break
+        with contextlib.suppress(InputError):
+            other = search.reading(replace(first.code, name=name, options=code.options))
+            if _is_fixed(other) and any(s == _ANY and not _is_fixed(i) for i, s in failed):
+                continue  # Its games are a weaker test than one that it has failed.
+            if not search.passes(Trial({}, other)):
+                failed.append((other, shows))
+            elif (found := search.diagnosis(other)).verdict == "matches":
+                return other, found
+            elif found.verdict == "differs":
+                failed.insert(0, (other, shows))
+    if not unread:
+        if diagnosis.symptom not in _OURS_PERHAPS:
+            return first, diagnosis
+        diagnosis = Diagnosis("error", None, f"As we call it: {diagnosis.summary}")
+    for other, shows in [each for each in failed if unread and each[1] != _NOTHING][
+        :_MOST_DIAGNOSED
+    ]:
+        found = search.diagnosis(other)
+        is_sure = (found.cause or found.symptom) not in _OURS_PERHAPS and not found.deliberate
+        is_sure &= shows == _ANY or found.cause not in NO_MISTAKE
+        if found.verdict == "differs" and is_sure:
+            return other, found
+    return first, Diagnosis("error", None, diagnosis.summary + _advice(code), notes=diagnosis.notes)
+
+
+def _is_fixed(identifier: Identifier) -> bool:
+    return bool(identifier.harnesses[0].builder.limits.arms)
+
+
+def _readings(first: Identifier) -> Iterator[tuple[str, int]]:
+    code, seen = wiring.as_called(first.code), set[str]()
+    name, outline = code.name.partition(".")[0], Outline.of(code)
+    named, guessed = _calls(code), _calls(code, GUESSES)
+    sizes, drivers = wiring.globals_for(code, any_value), drivers_of(first.code)
+    # Code that holds several algorithms may be playing another of them.
+    alone = _ANY if first.named or len(entries.ways_to_play(outline, name)) < 2 else _NAMED
+    # The author's own call, with our way to play the object that it makes.
+    made = own_calls([outline.tree, *callers_of(code)], name)[:6]
+    ways = [re.sub(rf"\b{name}{_ARGUMENTS}", "\0", each, count=1) for each in named + guessed]
+    ways = [each for each in dict.fromkeys(ways) if "\0" in parts(each)[0]][:3] or ["\0"]
+    kinds = [
+        (alone, (after(given, each) for each in named[:4] for given in sizes if "0" not in given)),
+        (alone if len(drivers) < 2 else _NAMED, drivers),
+        (alone, chain.from_iterable(map(_on_other_clocks, named))),
+        (_NAMED, (way.replace("\0", call) for way in ways for call in made)),
+        (_NAMED, (after(given, each) for each in named[:4] for given in sizes)),
+        (_NOTHING, (after(sizes[0], each) for each in guessed)),
+        (_NOTHING, chain.from_iterable(map(_on_other_clocks, guessed))),
+    ]
+    for shows, calls in kinds:
+        for call in islice((each for each in calls if each not in seen), _MOST_OF_A_KIND):
+            seen.add(call)
+            yield call, shows
+
+
+def _calls(code: UserCode, guesses: Sequence[str] = ()) -> list[str]:
+    found = list[str]()
+    with contextlib.suppress(InputError):
+        found.extend(islice(wiring.ways_to_call(code, any_value, guesses)[0], _MOST_OF_A_KIND))
+    return found
+
+
+def _on_other_clocks(template: str) -> Iterator[str]:
+    """Its own loop may count rounds from 0, pull each arm first, or take the arm out of a pair."""
+    call, select, update = parts(template)
+    yield template
+    for each in (select, f"{select}[0]") if select else ():
+        for timed in (each, re.sub(r"\bt\b(?!=)", "t - 1", each)):
+            yield joined(call, timed, update)
+            if not call:
+                yield joined(call, f"t - 1 if t <= n_arms else {timed}", update)
+
+
+def _advice(code: UserCode) -> str:
+    """The flags that are likeliest to work, in the file's own names."""
+    calls = _calls(code) + _calls(code, ["..."])
+    if code.is_script:
+        return ""
+    if not calls:  # No pull and no choice is to be seen.
+        name, methods = code.name, Outline.of(code).methods(code.name)
+        listed = ", ".join(each for each in methods if each[0] != "_")
+        calls = [joined(f"p = {name}(...)", "p.METHOD(...)", "p.METHOD(arm, reward)")]
+        advice = f" To state how it is called, give {as_flags(calls[0])}, choosing from {listed}."
+        return " " + plain(advice.strip(), 400) if listed else ""
+    # If it can be asked and told, that needs the least of its own experiment.
+    asked = (each for each in calls if re.search(r"\barm\b", parts(each)[2]))
+    call = next(asked, calls[0])
+    flags = as_flags(after(wiring.globals_for(code, any_value, "...")[0], call))
+    blanks = ", and fill in each `...`" if "..." in flags else ""
+    return f" To state how it is called, correct these flags{blanks}: {plain(flags, 400)}"
