@@ -12,9 +12,12 @@ from itertools import chain, islice
 
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import plain
+from bandits.experiments.check.catalogue import claimed_by
 from bandits.experiments.check.diagnosis import Diagnosis
 from bandits.experiments.check.finding import any_value, drivers_of
 from bandits.experiments.check.identifying import Identifier
+from bandits.experiments.check.references import Reference
+from bandits.experiments.check.switches import is_claim_to
 from bandits.experiments.check.trying import NO_MISTAKE, Trial, ValueSearch
 from bandits.experiments.user_code.loading import UserCode
 from bandits.experiments.user_code.loops import entries, wiring
@@ -39,6 +42,11 @@ def reread(search: ValueSearch) -> tuple[Identifier, Diagnosis]:
     if diagnosis.verdict == "matches" or (wiring.is_stated(code) and not code.is_script):
         return first, diagnosis
     builder = first.harnesses[0].builder if first.harnesses else None
+    if diagnosis.cause == "another algorithm" and (method := _unplayed(search, code)):
+        why = (
+            f"{diagnosis.summary} But {method} may be the one meant. Name it after the file's name."
+        )
+        return first, Diagnosis("error", None, why)
     unread = diagnosis.verdict == "error" and not diagnosis.cause
     tallied = builder and builder.wired and builder.wired.program.stated.tallies
     is_ours = hasattr(code.factory, "select") and (builder or "built" not in diagnosis.summary)
@@ -71,6 +79,16 @@ def reread(search: ValueSearch) -> tuple[Identifier, Diagnosis]:
         if found.verdict == "differs" and is_sure:
             return other, found
     return first, Diagnosis("error", None, diagnosis.summary + _advice(code), notes=diagnosis.notes)
+
+
+def _unplayed(search: ValueSearch, code: UserCode) -> str | None:
+    """A method that is named for the algorithm asked for, in a class that is named for none."""
+    asked = search.wanted
+    if not isinstance(asked, Reference) or search.first.named or "select" in code.options:
+        return None
+    ways = entries.ways_to_play(Outline.of(code), code.name)
+    meant = (f"{code.name}.{each}" for each in ways if is_claim_to(claimed_by(each), asked))
+    return next(meant, None) if len(ways) > 1 else None
 
 
 def _is_fixed(identifier: Identifier) -> bool:

@@ -55,7 +55,7 @@ class _Part:
         self.file, outline = file, Outline.of(UserCode("", file, {}))
         every, changed = top_level(outline.tree)[0], top_level(rewritten(outline))[0]
         statements, ours = Statements(every), dict(zip(every, changed, strict=True))
-        replaced = [s for s in every if (sets := statements.sets(s)) and sets <= set(pinned)]
+        replaced = [s for s in every if pinned and set() < statements.sets(s) <= set(pinned)]
         every = [each for each in every if each not in replaced]
         if line:
             if line not in (lines := [each.lineno for each in every]):
@@ -208,7 +208,8 @@ class Program:
             exec(self.part.last.code, scope)
             return None
         if it.has_turns:
-            return _take_turns(it, scope, game)
+            _take_turns(it, scope, game)
+            return None
         before, result = game.pulls, eval(it.last, scope)
         if inspect.isgenerator(result):
             _exhaust(result, game)

@@ -1,6 +1,7 @@
 """The calls that might start a function or a class, the likeliest first."""
 
 import ast
+import contextlib
 import inspect
 import re
 from collections.abc import Iterator, Mapping
@@ -41,7 +42,10 @@ def templates(calls: Calls, name: str, chosen: Mapping[str, str]) -> Iterator[st
             yield from templates(calls, host, {})
         calls.policy = ""
     if not calls.policy and (inspect.isclass(thing) or not plays):
-        yield from turns(calls, name, of_class.starts() if inspect.isclass(thing) else [], chosen)
+        starts = of_class.starts() if inspect.isclass(thing) else []
+        # If it has a loop, what stops that is the likelier obstacle.
+        with contextlib.suppress(*[InputError] * plays):
+            yield from turns(calls, name, starts, chosen)
 
 
 class _OfClass:

@@ -14,6 +14,7 @@ from bandits.experiments.user_code.loops.entries import chooser_in
 from bandits.experiments.user_code.loops.names import is_named
 from bandits.experiments.user_code.loops.sites import changes_something
 from bandits.experiments.user_code.loops.stated import TALLIES, joined
+from bandits.experiments.user_code.statements import last_name
 
 _TALLY = rf"\b({'|'.join(TALLIES)})\b(?!=)"
 
@@ -23,33 +24,40 @@ def turns(
 ) -> Iterator[str]:
     """Each of the `starts` makes a class's object `p`. A function has none."""
     thing, methods = calls.scope[name], calls.outline.methods(name)
+    told: list[str] = []
     if not starts:
+        told += _functions_told(calls, name)
         selects = list(calls.of(name, thing, calls.outline.own.get(name), "select"))
     elif select := method_name(thing, "select", chosen) or chooser_in(calls.outline, name):
         found = calls.of(select, getattr(thing, select), methods.get(select), "select")
         selects = [f"p.{each}" for each in found]
+        told += _methods_told(calls, name, select, chosen)
     else:
         return
-    told = _methods_told(calls, name, select, chosen) if starts else _functions_told(calls, name)
-    for start, asking, update in product(starts or [""], selects, [*told] or [""]):
+    for start, asking, update in product(starts or [""], selects, told or [""]):
         if not starts and not set(re.findall(_TALLY, asking)) & set(re.findall(_TALLY, update)):
             update = update if calls.guesses else ""  # It keeps some other records.
-        if update or calls.guesses or re.search(rf"{_TALLY}|\breward\b", asking):
+        if calls.guesses or re.search(rf"{_TALLY}|\breward\b", f"{asking} {update}"):
             yield joined(start, asking, update)
             if (listed := re.sub(_TALLY, r"\1.tolist()", asking)) != asking and not update:
                 yield joined(start, re.sub(r"(history|rewards)\.tolist\(\)", r"\1", listed))
 
 
 def _methods_told(calls: Calls, name: str, select: str, chosen: Mapping[str, str]) -> list[str]:
-    """Its update. Or else the methods that take an arm or a reward, and change something."""
+    """Its update, or the one method that changes what its choice reads. Several are a guess."""
     outline, cls, methods = calls.outline, calls.scope[name], calls.outline.methods(name)
     names = [update] if (update := method_name(cls, "update", chosen)) else []
     reached = {n: outline.reached(f, name) for n, f in methods.items()}
-    for each, node in methods.items() if calls.guesses or not update else ():
-        inner = any(node in reached[other] for other in methods if other != each)
-        told = any(is_named(a.arg, "arm", "reward", "outcome") for a in node.args.args[1:])
-        if told and not (inner or each in (select, update) or is_named(each, "start")):
-            names += [each] if changes_something(reached[each]) else []
+    read = {n.attr for n in reached.get(select, ()) if isinstance(n, ast.Attribute)}
+    for each, node in methods.items() if "update" not in chosen else ():
+        inner = any(node in reached[other] for other in (select, update) if other in reached)
+        changes = (n for n in reached[each] if changes_something([n]))
+        changed = {last_name(part) for n in changes for part in ast.walk(getattr(n, "func", n))}
+        if changed & read and not (inner or is_named(each, "start") or each[0] == "_"):
+            names += [] if outline.loops_in(node, name) else [each]
+    names = [
+        n for n in names if not any(methods.get(n) in reached.get(m, ()) for m in names if m != n)
+    ]
     if len(names) > 1 and not calls.guesses:
         return []
     ways = [

@@ -124,11 +124,26 @@ def test_other_readings_are_tried(text, name):
     assert row_of(text, name=name)["verdict"] == "matches"
 
 
+@pytest.mark.full_size
+def test_a_class_is_not_judged_by_another_algorithms_method():
+    text = """
+        class Lab:
+            def __init__(self, k): self.s, self.n = np.zeros(k), np.zeros(k)
+            def choose(self): return np.random.randint(len(self.n))
+            def ucb(self): return best(self.s, self.n)
+            def update(self, arm, reward): self.s[arm] += reward; self.n[arm] += 1
+        """
+    row = row_of(text, name="Lab")
+    assert row["verdict"] == "error"
+    assert "Lab.ucb" in row["summary"]
+
+
 def test_a_fault_in_its_own_records_is_found():
     row = row_of(HALVES.replace("u[a] += r", "u[a] = r"), STATED["its records"][1])
     assert row["verdict"] == "differs"
 
 
+@pytest.mark.full_size
 def test_a_guess_never_differs_and_the_flags_that_it_suggests_work():
     wrong = HEAD.replace("np.sqrt", "")
     row = row_of("def go(u, v): return best(u, v)", name="go", head=wrong)

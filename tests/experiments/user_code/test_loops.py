@@ -136,7 +136,7 @@ FORMS = {
         "    def choose(self, t, scale=1):\n"
         "        return t if t < len(self.n) else best(self.s, self.n)\n"
         f"    def update(self, a, r, verbose):\n        s, n = self.s, self.n; {TALLY}\n",
-        "p = Go(n_arms); (arm := p.choose(t - 1)), p.update(arm, pull(arm), verbose=False)",
+        "p = Go(n_arms) | select: p.choose(t - 1) | update: p.update(arm, reward, verbose=False)",
     ),
     "a script": (
         "MEANS = [0.1, 0.2, 0.3, 0.9]\n" + loop(4, 90, "r = random.random() < MEANS[a]", 0),
@@ -253,7 +253,7 @@ FORMS = {
                 s[a] += r; n[a] += 1
             return best(s, n)
         """,
-        "history = []; history.append([arm := advise(n_arms, history), pull(arm)])",
+        "select: advise(n_arms, history)",
     ),
     "runs of a fixed length": (
         "def go(env, N):\n    for _ in range(N):\n" + loop("env.k", 64, "r = env.pull(a)", 2),
