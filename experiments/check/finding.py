@@ -224,7 +224,7 @@ def _playable(
                         + wiring.SMALLEST_CHANGE
                     )
                 setting = switched(outline, name, asked, code.options)[-1]
-                wiring.wired(replace(code, name=setting), any_value)
+                wiring.wired(replace(code, name=setting), _any_value)
                 found.append(name)
             except InputError as error:
                 refusals[name] = error
@@ -235,7 +235,7 @@ def _playable(
     return kept, next((refusals[name] for name in [*named, *refusals]), None)
 
 
-def any_value(name: str, needed: bool) -> Callable[[], object] | None:
+def _any_value(name: str, needed: bool) -> Callable[[], object] | None:
     return (lambda: 0.1) if needed and is_a_constant(name) else None
 
 

@@ -155,7 +155,7 @@ class Identifier:
         if self.harnesses and self.harnesses[0].game_family is like.game_family is not BALL:
             return self.harnesses[0]
         sizes = {**like.game_family.sizes(3), "horizon": 100}
-        values = partial(self._missing_argument, like)
+        values = partial(self.missing_argument, like)
         spec = all_specs().get(like.entry.variant_of or like.name)
         tuned = not (spec and spec.anytime) and "anytime" not in like.name
         builder = PlayerBuilder(self.code, like.game_family.guard, tuned).tried(sizes, values)
@@ -165,7 +165,7 @@ class Identifier:
         self.harnesses.insert(0, harness)
         return harness
 
-    def _missing_argument(
+    def missing_argument(
         self, like: Reference, name: str, needed: bool
     ) -> Callable[[], float] | None:
         ours = meant_by(name, like)

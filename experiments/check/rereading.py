@@ -14,16 +14,18 @@ from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import plain
 from bandits.experiments.check.catalogue import claimed_by
 from bandits.experiments.check.diagnosis import Diagnosis
-from bandits.experiments.check.finding import any_value, drivers_of
+from bandits.experiments.check.finding import drivers_of
 from bandits.experiments.check.identifying import Identifier
 from bandits.experiments.check.references import Reference
 from bandits.experiments.check.switches import is_claim_to
 from bandits.experiments.check.trying import NO_MISTAKE, Trial, ValueSearch
+from bandits.experiments.user_code.construction import Values
 from bandits.experiments.user_code.loading import UserCode
 from bandits.experiments.user_code.loops import entries, wiring
 from bandits.experiments.user_code.loops.arguments import GUESSES
 from bandits.experiments.user_code.loops.outline import Outline
 from bandits.experiments.user_code.loops.stated import after, as_flags, joined, parts
+from bandits.experiments.user_code.loops.ways import globals_for, ways_to_call
 from bandits.experiments.user_code.readings import callers_of, own_calls
 
 # What a reading can show, besides a match: any fault, only a named mistake, or nothing.
@@ -53,7 +55,7 @@ def reread(search: ValueSearch) -> tuple[Identifier, Diagnosis]:
     if is_ours or not (unread or tallied):
         return first, diagnosis
     failed = list[tuple[Identifier, int]]()
-    for name, shows in _readings(first):
+    for name, shows in _readings(first, search.values):
         if first.tick() > _SHARE_OF_TIME:
             break
         with contextlib.suppress(InputError):
@@ -78,7 +80,9 @@ def reread(search: ValueSearch) -> tuple[Identifier, Diagnosis]:
         is_sure &= shows == _ANY or found.cause not in NO_MISTAKE
         if found.verdict == "differs" and is_sure:
             return other, found
-    return first, Diagnosis("error", None, diagnosis.summary + _advice(code), notes=diagnosis.notes)
+    return first, Diagnosis(
+        "error", None, diagnosis.summary + _advice(code, search.values), notes=diagnosis.notes
+    )
 
 
 def _unplayed(search: ValueSearch, code: UserCode) -> str | None:
@@ -95,11 +99,11 @@ def _is_fixed(identifier: Identifier) -> bool:
     return bool(identifier.harnesses[0].builder.limits.arms)
 
 
-def _readings(first: Identifier) -> Iterator[tuple[str, int]]:
+def _readings(first: Identifier, values: Values) -> Iterator[tuple[str, int]]:
     code, seen = wiring.as_called(first.code), set[str]()
     name, outline = code.name.partition(".")[0], Outline.of(code)
-    named, guessed = _calls(code), _calls(code, GUESSES)
-    sizes, drivers = wiring.globals_for(code, any_value), drivers_of(first.code)
+    named, guessed = _calls(code, values), _calls(code, values, GUESSES)
+    sizes, drivers = globals_for(code, values), drivers_of(first.code)
     # Code that holds several algorithms may be playing another of them.
     alone = _ANY if first.named or len(entries.ways_to_play(outline, name)) < 2 else _NAMED
     # The author's own call, with our way to play the object that it makes.
@@ -121,10 +125,10 @@ def _readings(first: Identifier) -> Iterator[tuple[str, int]]:
             yield call, shows
 
 
-def _calls(code: UserCode, guesses: Sequence[str] = ()) -> list[str]:
+def _calls(code: UserCode, values: Values, guesses: Sequence[str] = ()) -> list[str]:
     found = list[str]()
     with contextlib.suppress(InputError):
-        found.extend(islice(wiring.ways_to_call(code, any_value, guesses)[0], _MOST_OF_A_KIND))
+        found.extend(islice(ways_to_call(code, values, guesses)[0], _MOST_OF_A_KIND))
     return found
 
 
@@ -139,9 +143,9 @@ def _on_other_clocks(template: str) -> Iterator[str]:
                 yield joined(call, f"t - 1 if t <= n_arms else {timed}", update)
 
 
-def _advice(code: UserCode) -> str:
+def _advice(code: UserCode, values: Values) -> str:
     """The flags that are likeliest to work, in the file's own names."""
-    calls = _calls(code) + _calls(code, ["..."])
+    calls = _calls(code, values) + _calls(code, values, ["..."])
     if code.is_script:
         return ""
     if not calls:  # No pull and no choice is to be seen.
@@ -153,6 +157,6 @@ def _advice(code: UserCode) -> str:
     # If it can be asked and told, that needs the least of its own experiment.
     asked = (each for each in calls if re.search(r"\barm\b", parts(each)[2]))
     call = next(asked, calls[0])
-    flags = as_flags(after(wiring.globals_for(code, any_value, "...")[0], call))
+    flags = as_flags(after(globals_for(code, values, "...")[0], call))
     blanks = ", and fill in each `...`" if "..." in flags else ""
     return f" To state how it is called, correct these flags{blanks}: {plain(flags, 400)}"

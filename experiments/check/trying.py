@@ -143,6 +143,9 @@ class ValueSearch:
         found = [*off, *self._own(name)[:3], *usual]
         return [each for i, each in enumerate(found) if each not in found[:i]]
 
+    def values(self, name: str, needed: bool) -> Callable[[], float] | None:
+        return self.first.missing_argument(self._like or self.first.playable()[0], name, needed)
+
     def reading(self, code: OwnAlgorithm) -> Identifier:
         identifier = Identifier(code, self.first.seed, self.first.level, self.first.tick)
         identifier.constants, identifier.named = self.first.constants, self.first.named

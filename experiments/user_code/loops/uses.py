@@ -6,7 +6,7 @@ import re
 from bandits.experiments.user_code.loops.outline import LOOPS, Outline
 from bandits.experiments.user_code.statements import last_name
 
-_SIZED = "zeros|ones|full|empty|a?range|randint|randrange|integers|choice|randn?|eye|__init__"
+_SIZED = "zeros|ones|full|empty|a?range|randint|randrange|integers|choice|randn?|eye"
 _SEEDERS = ("seed", "default_rng", "RandomState")
 
 
@@ -38,7 +38,7 @@ def uses_of(outline: Outline, node: ast.AST, name: str) -> set[str]:
             called = last_name(each.func)
             sized = bool(re.fullmatch(_SIZED, called))
             found = {"called": is_it(each.func), "sized": passed and called == "len"}
-            found["count"] = passed and (sized or called in outline.classes)
+            found["count"] = passed and (sized or called in (*outline.classes, "__init__"))
             found |= {"length": passed and sized, "seed": passed and called in _SEEDERS}
         elif isinstance(each, ast.BinOp) and isinstance(each.left, ast.List):
             found = dict.fromkeys(("count", "length"), is_it(each.right))

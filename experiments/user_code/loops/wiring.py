@@ -1,15 +1,12 @@
 """Decides whether code runs its own loop, and finds the call that starts it."""
 
 import ast
-import builtins
 import contextlib
 import inspect
 import re
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from inspect import Parameter
-from itertools import islice, product
 from typing import Any
 
 from bandits.engine.user_io.errors import InputError
@@ -18,19 +15,15 @@ from bandits.experiments.user_code.construction import Values
 from bandits.experiments.user_code.constructors import (
     Constructor,
     is_a_constant,
-    names_size,
     required,
 )
 from bandits.experiments.user_code.conventions import (
-    NAMES,
     SplitUpdateError,
     method_name,
     read_calls,
 )
 from bandits.experiments.user_code.guards import OnArms
-from bandits.experiments.user_code.lenient import Missing
 from bandits.experiments.user_code.loading import SCRIPT, UserCode, UserFile, failure
-from bandits.experiments.user_code.loops.arguments import Calls
 from bandits.experiments.user_code.loops.entries import hosts_in, policies_in, takes_tallies
 from bandits.experiments.user_code.loops.game import (
     COMMITS,
@@ -53,10 +46,9 @@ from bandits.experiments.user_code.loops.probing import (
 )
 from bandits.experiments.user_code.loops.program import CONSTANTS, OFFERED, Program
 from bandits.experiments.user_code.loops.stated import GLOBALS, PLAYER, SELECT, after, joined, parts
-from bandits.experiments.user_code.loops.templates import templates
-from bandits.experiments.user_code.loops.uses import uses_of
+from bandits.experiments.user_code.loops.ways import calls_for, chosen_in, own_count, ways_to_call
 from bandits.experiments.user_code.sources import remarks_on
-from bandits.experiments.user_code.statements import Definition, bound_by, last_name, top_level
+from bandits.experiments.user_code.statements import bound_by, last_name, top_level
 
 SMALLEST_CHANGE = (
     "The smallest change: put the loop in `def run(pull, n_arms, horizon):`, and get each reward "
@@ -141,13 +133,9 @@ def as_called(code: UserCode) -> UserCode:
     )
 
 
-def _chosen(code: UserCode) -> dict[str, str]:
-    return {k: str(v) for k, v in code.options.items() if k in NAMES}
-
-
 def is_likelier_a_loop(code: UserCode) -> bool:
     whole = all(method_name(code.factory, each, {}) for each in ("select", "update"))
-    return not (whole or _chosen(code) or hasattr(code.factory, "select")) and _may_pull(code)
+    return not (whole or chosen_in(code) or hasattr(code.factory, "select")) and _may_pull(code)
 
 
 def is_stated(code: UserCode) -> bool:
@@ -175,14 +163,14 @@ def runs_itself(code: UserCode) -> bool:
         any(is_named(each, "env") for each in needed)
         or draws_to_choose(code)
         or _learns_in_its_loop(code)
-        or bool(_own_count(code))
+        or bool(own_count(code))
     )
 
 
 def draws_to_choose(code: UserCode) -> bool:
     """Its `pull` or `play` goes on to draw the reward, so what it returns is no arm."""
     outline, name = Outline.of(code), getattr(code.factory, "__name__", "")
-    select = outline.methods(name).get(method_name(code.factory, "select", _chosen(code)) or "")
+    select = outline.methods(name).get(method_name(code.factory, "select", chosen_in(code)) or "")
     return bool(select and outline.draws_in(select, name))
 
 
@@ -191,7 +179,8 @@ def _learns_in_its_loop(code: UserCode) -> bool:
     outline, name = Outline.of(code), code.factory.__name__
     methods = outline.methods(name)
     moves = [
-        methods.get(method_name(code.factory, m, _chosen(code)) or "") for m in ("select", "update")
+        methods.get(method_name(code.factory, m, chosen_in(code)) or "")
+        for m in ("select", "update")
     ]
     if "select" in methods or not all(moves):
         return False
@@ -218,78 +207,17 @@ def _may_pull(code: UserCode) -> bool:
     return pulls or bool(outline.answers(name) or set(hosts_in(outline)) - {name})
 
 
-def _own_count(code: UserCode) -> str:
-    """Sets the global in which a class's methods look for the number of arms, if there is one."""
-    if not isinstance(code.origin, UserFile) or hasattr(code.factory, "select"):
-        return ""
-    outline = Outline.of(code)
-    read = (
-        code.origin.reached_from(code.name) - outline.own.keys()
-        if code.name in outline.classes
-        else ()
-    )
-    names = (name for name in sorted(read) if names_size(name, "arms"))
-    counts = (n for n in names if uses_of(outline, outline.classes[code.name], n) & {"length"})
-    return "; ".join(f"{name} = n_arms" for name in counts)
-
-
-def _calls(code: UserCode, values: Values, name: str) -> Calls:
-    outline = Outline.of(code)
-    names = ", ".join({name, *outline.classes, *hosts_in(outline)})
-    scope = Program(code, f"print({names})").scope(LoopGame(2, 2, 0, float))
-    scope.setdefault(name, code.factory)
-    options = {k: v for k, v in code.options.items() if k not in (*NAMES, "call", GLOBALS)}
-    return Calls(outline, scope, options, values)
-
-
-def ways_to_call(
-    code: UserCode, values: Values, guesses: Sequence[str] = ()
-) -> tuple[Iterator[str], Calls]:
-    name = code.name.rpartition(".")[2]
-    calls = _calls(code, values, name := name if name.isidentifier() else PLAYER)
-    calls.guesses, first = guesses, _own_count(code)
-    ways = [name] if code.is_script else templates(calls, name, _chosen(code))
-    return (after(first, each) for each in ways), calls
-
-
-def globals_for(code: UserCode, values: Values, guess: str = "0") -> list[str]:
-    """Ways to set the globals that it reads: those that the file fails to set, and its sizes."""
-    outline = Outline.of(code)
-    if not isinstance(code.origin, UserFile) or code.name not in outline.own:
-        return [""]
-    calls, read = _calls(code, values, code.name), code.origin.reached_from(code.name)
-    users = ast.Module([node for name, node in outline.own.items() if name in read], [])
-    defined = (n for n in outline.nodes if isinstance(n, ast.alias | Definition))
-    ways = []
-    for name in sorted(read - set(vars(builtins)).union(*map(bound_by, defined))):
-        value, uses = calls.scope.get(name), uses_of(outline, users, name)
-        found = calls.fillings(Parameter(name, Parameter.KEYWORD_ONLY), [], users, False)
-        sizes = [each for each in found if each in ("n_arms", "horizon")]
-        if isinstance(value, int):
-            found = sizes + [""] * bool(sizes)
-        elif value is None or isinstance(value, Missing):
-            found = found or [guess] * (value is not None or name not in calls.scope)
-        else:
-            continue
-        found.sort(key=lambda each: each != "n_arms" or "length" not in uses)
-        ways.append([each and f"{name} = {each}" for each in found] or [""])
-    return ["; ".join(filter(None, each)) for each in islice(product(*ways), 8)]
-
-
 def _stated(code: UserCode, values: Values) -> tuple[list[str], dict[str, bool]]:
     """Its call, with the parts that are left to us, and the constants that we supply."""
     outline, ways = Outline.of(code), [code.name]
     own = set(OFFERED).union(*map(bound_by, top_level(outline.tree)[0]))
     if (made := re.search(r"(\w+)\(\.\.\.\)(?= \|)", code.name)) and made[1] in outline.classes:
-        calls = _calls(code, values, made[1])
+        calls = calls_for(code, values, made[1])
         found = calls.of(made[1], calls.scope[made[1]], outline.classes[made[1]])
         ways, own = [code.name.replace(made[0], each) for each in found], own - calls.values.keys()
     pinned = set(re.findall(r"\b(\w+) = \1\b", ways[0]))
-    words = (
-        set(re.findall(r"(?<![\w.'])[^\W\d]\w*\b(?! ?[=('])", ways[0]))
-        - (own - pinned)
-        - OFFERED.keys()
-    )
+    words = set(re.findall(r"(?<![\w.'])[^\W\d]\w*\b(?! ?[=('])", ways[0]))
+    words -= own - pinned | OFFERED.keys()
     supplied = {name: True for name in words if is_a_constant(name) and values(name, True)}
     return [_completed(Wiring(code, each, supplied), values) for each in ways], supplied
 
@@ -398,7 +326,7 @@ def _probed(wiring: Wiring, values: Values, outline: Outline) -> Wiring:
     program, given = wiring.program, wiring.given(values)
     first = Probe(5, 61, 0).played(program, given)
     if not (first.pulls or first.error):
-        chosen = _chosen(wiring.code)
+        chosen = chosen_in(wiring.code)
         is_a_player = all(method_name(first.result, m, chosen) for m in ("select", "update"))
         if is_a_player and (first.told or is_stated(wiring.code)):
             return wiring
