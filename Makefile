@@ -90,6 +90,7 @@ bench: $(READY) build/jax/.ready build/peers/.ready build/baseline/.ready
 		build/jax/bin/python build/peers/bin/python
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/tuned_paths.py
 	$(BIN)/python benchmarks/commands.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/own_compiled.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/demo.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/checking.py
 	$(BIN)/python benchmarks/loading.py

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from bandits.engine.compiled import compiled
-from bandits.engine.compiling.lanes import machine_code, translator
+from bandits.engine.compiling.lanes import calls, machine_code, packing
 from bandits.engine.compiling.lanes.layout import flattened
 from bandits.engine.compiling.lanes.packing import Alone, SideBySide
 from bandits.engine.playing.loop import play_rounds
@@ -17,8 +17,9 @@ ROUNDS = 60
 
 @pytest.fixture(autouse=True)
 def take_these_classes(monkeypatch):
-    for module in (machine_code, translator):
+    for module in (machine_code, calls):
         monkeypatch.setattr(module, "is_ours", lambda definition: True)
+    monkeypatch.setattr(packing, "_users_name", lambda loop, outline: None)
 
 
 @compiled
@@ -45,7 +46,8 @@ def pending_game(piece, index, compiled=True):
 
 
 def side_by_side(piece, indices, lanes, thorough=False, checked=False):
-    pending_games = [pending_game(piece, index) for index in indices]
+    """The piece is shared by the runs, unless it is a function that makes one."""
+    pending_games = [pending_game(piece() if callable(piece) else piece, i) for i in indices]
     flat = flattened(
         [
             each._replace(checkpoints=pending_games[0].checkpoints).arguments

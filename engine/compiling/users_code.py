@@ -49,7 +49,7 @@ def _interruptibly(function: Function, arguments: tuple[object, ...]) -> object:
 
 def _failure(error: BaseException, name: str) -> InputError:
     last = traceback.extract_tb(error.__traceback__)[-1]
-    if last.filename == __file__ or "numba" in Path(last.filename).parts:
+    if Path(__file__).parent in Path(last.filename).parents or "numba" in Path(last.filename).parts:
         place = "With NUMBA_DISABLE_JIT=1 it runs uncompiled, and the line is named."
     else:
         file, line = plain(Path(last.filename).name), plain(last.line or "", 100)

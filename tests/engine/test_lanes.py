@@ -168,28 +168,50 @@ class Bytes(NamedTuple):
         return float(first) + float(last)
 
 
-def test_arrays_of_bytes_are_played_alone():
+def test_arrays_of_bytes_stay_in_place():
     def piece():
         return Bytes(np.zeros(5, bool), np.full(5, 120, np.uint8))
 
-    assert alone(piece(), 0, thorough=False) == alone(piece(), 0)
-    with pytest.raises(UnsupportedError, match="bytes"):
+    expected = [alone(piece(), index) for index in range(3)]
+    assert [alone(piece(), index, thorough=False) for index in range(3)] == expected
+    assert side_by_side(piece, range(3), 8) == expected
+    with pytest.raises(UnsupportedError, match="share"):
         side_by_side(piece(), range(3), 8)
+
+
+@compiled
+class Views(NamedTuple):
+    whole: np.ndarray
+    row: np.ndarray
+
+    def step(self, t, cells, grid, rng):
+        i = int(3 * rng.random())
+        if i:
+            self.whole[i - 1, int(3 * rng.random())] += t
+        self.row[i] /= 2
+        return self.row[i] - self.whole[i % 2, 0]
+
+
+@pytest.mark.parametrize("thorough", [False, True])
+def test_arrays_that_overlap_are_not_copied_apart(thorough):
+    def piece():
+        return Views(whole := np.zeros((2, 3)), whole[1])
+
+    assert side_by_side(piece, range(3), 16, thorough) == [alone(piece(), i) for i in range(3)]
+
+
+def test_large_arrays_stay_in_place_unless_they_are_swept():
+    def piece():
+        return Views(np.zeros((2, 10**5)), np.zeros(3))
+
+    assert side_by_side(piece, range(3), 8) == [alone(piece(), i) for i in range(3)]
+    with pytest.raises(UnsupportedError, match="swept"):
+        side_by_side(lambda: Bytes(np.zeros(5, bool), np.zeros(10**6, np.uint8)), range(3), 8)
 
 
 def test_an_exception_keeps_its_class_and_message():
     with pytest.raises(OverflowError, match="Too many: é"):
         side_by_side(Fails(0), range(3), 8)
-
-
-def test_arrays_that_overlap_are_not_copied_apart():
-    pending_games = [pending_game(Tables(5), index) for index in range(3)]
-    games = [each.game._replace(grid=each.game.cells[1:].reshape(2, 3)) for each in pending_games]
-    flat = flattened(
-        [s._replace(game=g).arguments for s, g in zip(pending_games, games, strict=True)]
-    )
-    with pytest.raises(UnsupportedError, match="overlap"):
-        SideBySide(play_rounds, flat, 8, False)
 
 
 def test_runs_that_are_not_built_alike_are_sorted_into_groups():

@@ -85,7 +85,7 @@ def test_exp3_on_rewards_without_bounds(anytime):
     [lambda: exp3(11, 0.005), lambda: exp3(11, 0.2, True), lambda: exp3p(11, 0.005, 0.055, 0.01)],
 )
 def test_numba_takes_the_stepwise_players_too(new_player, monkeypatch):
-    """It has to when the opponent is a user's."""
+    """It has to when the opponent is a user's, which our compiler refuses."""
     monkeypatch.setattr(machine_code, "is_ours", lambda _: False)
     monkeypatch.setattr(machine_code, "_ready", {})
     assert_same_moves(lambda: ON_ARMS["eleven"].game(new_player), 2000)

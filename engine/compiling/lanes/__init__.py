@@ -1,4 +1,4 @@
-"""Internal. Compiles our `@compiled` classes so that many runs share each vector instruction.
+"""Internal. Compiles `@compiled` classes so that many runs share each vector instruction.
 
 A run is a *lane* of the vector. A number is *uniform* if all lanes share it, like the round t,
 and *varying* if not, like the arm pulled. Where lanes disagree on an `if`, both branches run, each
@@ -19,5 +19,4 @@ class OutsideArrayError(IndexError):
 
 
 def is_ours(definition: object) -> bool:
-    """Users' code goes to Numba, as it may rely on what we lack, such as a variable index of -1."""
     return definition is tuple or str(getattr(definition, "__module__", "")).startswith("bandits.")

@@ -77,6 +77,8 @@ class Assembly:
         self._stack: list[str] = []
         self._lines: list[str] = []
         self._names = count()
+        self.temporary_bytes = 0  # Of the arrays that it makes on the stack.
+        self.refusal = ""  # It counts only once the types are settled: see `Flow`.
         # Addresses worth reusing. Those made after a jump do not exist where it lands.
         self.remembered: dict[Hashable, Any] = {}
         self._remembered_at: dict[str, int] = {}
@@ -209,16 +211,18 @@ class Assembly:
         if name := _ARITHMETIC.get(operator):
             return self.apply(f"f{name}" if is_float else name, a, b, int)
         if operator in _BITWISE and not is_float:
-            return self.apply(_BITWISE[operator], a, b)
+            is_shift = operator in (ast.LShift, ast.RShift)
+            return self.apply(_BITWISE[operator], a, b, int if is_shift else bool)
         if operator in (ast.FloorDiv, ast.Mod) and not is_float:
             return self._divided(a, b)[operator is ast.Mod]
         raise UnsupportedError(operator.__name__)
 
     def _divided(self, a: Operand, b: Operand) -> tuple[Number, Number]:
-        """Python's divmod, which rounds down. A masked lane must not divide by zero."""
+        """Python's divmod, which rounds down. As in NumPy, a divisor of 0 gives 0 and 0."""
         if isinstance(b, int) and b > 0 and b.bit_count() == 1:
             return self.apply("ashr", a, b.bit_length() - 1, int), self.apply("and", a, b - 1, int)
-        b = self.select(self.compare(ast.Eq, b, 0), 1, b)
+        traps = self.apply("or", self.compare(ast.Eq, b, 0), self.compare(ast.Eq, b, -1))
+        a, b = self.select(traps, self.apply("mul", a, b, int), a), self.select(traps, 1, b)
         quotient, rest = self.apply("sdiv", a, b, int), self.apply("srem", a, b, int)
         signs_differ = self.compare(ast.Lt, self.apply("xor", rest, b), 0)
         low = self.apply("and", signs_differ, self.convert(rest, bool))

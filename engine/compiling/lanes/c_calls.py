@@ -14,8 +14,29 @@ from bandits.engine.compiling.lanes.assembly import PART, Number, Operand
 from bandits.engine.compiling.lanes.flow import Flow
 from bandits.engine.compiling.lanes.memory import Variable, spilled
 
-MATHEMATICS = ("expm1", "lgamma", "log2", "pow")
-SAMPLERS = ("random_beta", "random_binomial", "random_poisson", "random_standard_normal")
+MATHEMATICS = (
+    "cos",
+    "erf",
+    "exp",
+    "expm1",
+    "fmod",
+    "lgamma",
+    "log",
+    "log10",
+    "log2",
+    "pow",
+    "sin",
+    "tanh",
+)
+SAMPLERS = (
+    "random_beta",
+    "random_binomial",
+    "random_poisson",
+    "random_bounded_uint64",
+    "random_standard_exponential",
+    "random_standard_gamma",
+    "random_standard_normal",
+)
 PREFIX = "bandits_"
 
 

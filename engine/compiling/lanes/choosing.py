@@ -27,7 +27,7 @@ def chosen(code: Assembly, index: Number, options: Sequence[Number]) -> Number:
 def _permuted(code: Assembly, index: Number, options: Sequence[Number]) -> Number:
     """One instruction of AVX-512 looks up a table that fills two vectors."""
     kind = options[0].kind
-    low, high = (code.typed(_vector(code, kind, options[at : at + WIDE])) for at in (0, WIDE))
+    low, high = (code.typed(vector_of(code, kind, options[at : at + WIDE])) for at in (0, WIDE))
     name = f"llvm.x86.avx512.vpermi2var.{'pd' if kind is float else 'q'}.512"
     found = code.call(code.type_of(kind, True), name, low, code.typed(index), high)
     return Number(found, kind, True)
@@ -35,7 +35,7 @@ def _permuted(code: Assembly, index: Number, options: Sequence[Number]) -> Numbe
 
 def gathered(code: Assembly, kind: type, addresses: Iterable[str]) -> Number:
     loads = (code.let(f"load {code.type_of(kind, False)}, ptr {each}") for each in addresses)
-    return _vector(code, kind, (Number(each, kind) for each in loads))
+    return vector_of(code, kind, (Number(each, kind) for each in loads))
 
 
 def scatter(code: Assembly, value: Number, addresses: Iterable[str]) -> None:
@@ -44,7 +44,7 @@ def scatter(code: Assembly, value: Number, addresses: Iterable[str]) -> None:
         code.do(f"store {code.type_of(value.kind, False)} {one}, ptr {address}")
 
 
-def _vector(code: Assembly, kind: type, numbers: Iterable[Number]) -> Number:
+def vector_of(code: Assembly, kind: type, numbers: Iterable[Number]) -> Number:
     vector = Number("zeroinitializer", kind, True)
     for lane, one in enumerate(numbers):
         grown = f"insertelement {code.typed(vector)}, {code.typed(one)}, i32 {lane}"

@@ -5,10 +5,12 @@ from collections.abc import Callable, Hashable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
+from bandits.engine.compiling.lanes import UnsupportedError
 from bandits.engine.compiling.lanes.assembly import Assembly, Number, Operand, Size, number, widest
 from bandits.engine.compiling.lanes.memory import Facts, Mask, Variable
 
-_MOST_UNROLLED = 16
+# Ways to look up what a user's code has named, each with what it gave as the code was written.
+Assumed = list[tuple[Callable[[], object], object]]
 
 
 class Scope:
@@ -32,6 +34,10 @@ class Flow:
         self.may_be_idle = False  # Whether this code is reached even if no lane is in the mask.
         self.scopes: list[Scope] = []
         self.variables: dict[Hashable, Variable] = {}
+        self.most_unrolled = 16
+        self.has_users_code = False
+        self.line: tuple[str, int] | None = None  # The user's, that is being translated.
+        self.assumed: Assumed = []
 
     def assign(self, key: Hashable, value: Operand, live: Mask) -> None:
         """Set a variable. The lanes in `live` that are now masked keep their value."""
@@ -89,8 +95,12 @@ class Flow:
         self, key: Hashable, start: Size, stop: Size, step: int, body: Callable[[Size], None]
     ) -> None:
         """A loop over a range."""
-        if isinstance(start, int) and isinstance(stop, int) and abs(stop - start) <= _MOST_UNROLLED:
+        most = self.most_unrolled
+        if isinstance(start, int) and isinstance(stop, int) and abs(stop - start) <= most:
+            if self.has_users_code:  # It is never cached, so nested loops share one allowance.
+                self.most_unrolled //= abs(stop - start) or 1
             self._unrolled(range(start, stop, step), body)
+            self.most_unrolled = most
             return
         self.assign((key, "counter"), start, self.mask)
         code, counter = self.code, self.variables[key, "counter"]
@@ -143,4 +153,6 @@ def settled_code(lanes: int, width: int, checked: bool, write: Callable[[Flow], 
         known, flow = dict(facts), Flow(Assembly(lanes, width, checked), facts)
         flow.code.do(f"ret {write(flow)}")
         if facts == known:
+            if flow.code.refusal:
+                raise UnsupportedError(flow.code.refusal)
             return flow.code

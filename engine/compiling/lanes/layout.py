@@ -1,6 +1,7 @@
 """Flattens a loop's arguments into a list of leaves, and rebuilds them inside the compiled code."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from operator import attrgetter
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
@@ -9,7 +10,7 @@ import numpy as np
 from bandits.engine.compiling.lanes import UnsupportedError
 from bandits.engine.compiling.lanes.assembly import Number
 from bandits.engine.compiling.lanes.flow import Flow
-from bandits.engine.compiling.lanes.memory import Array, ByteArray, LocalArray, local_copy
+from bandits.engine.compiling.lanes.memory import Array, ArrayInPlace, LocalArray, local_copy
 from bandits.engine.compiling.lanes.random_draws import Generator
 
 Value = TypeVar("Value")
@@ -19,14 +20,19 @@ _DATA = object.__basicsize__ // 8
 _SHAPE = _DATA + 2
 
 
+LOCAL, IN_PLACE, LARGE = "on the stack", "in place", "large, and in place"
+
+
 class Leaf(NamedTuple):
     """The type of a number, an array or a generator."""
 
     kind: type
     dimensions: int | None = None  # Of an array.
     varying: bool = False
-    # For long work only: a small array's shape, or a small whole number's value.
+    frozen: bool = False  # A read-only array.
+    # For long work, and users' code: an array's shape, or a small whole number's value.
     known: Any = None
+    storage: str = ""  # For runs side by side: LOCAL, IN_PLACE, LARGE, or else interleaved.
     starts_alike: bool = False  # Each run has its own copy of the array, and all are now equal.
 
 
@@ -34,10 +40,10 @@ _NUMBERS = {bool: bool, np.bool_: bool, int: int, np.int64: int, float: float, n
 _ELEMENTS = {  # Their kind, and the most dimensions.
     np.dtype(np.int64): (int, 5),
     np.dtype(np.float64): (float, 5),
-    np.dtype(np.bool_): (bytes, 1),
+    np.dtype(np.bool_): (bool, 5),
     np.dtype(np.uint8): (bytes, 1),
 }
-_FORM = attrgetter("dtype", "shape", "flags.c_contiguous")
+_FORM = attrgetter("dtype", "shape", "flags.c_contiguous", "flags.writeable")
 _BITS = attrgetter("bit_generator.__class__")
 
 
@@ -92,10 +98,10 @@ def _leaf_of(column: tuple[Any, ...]) -> Leaf:
     first, varying = column[0], len(column) > 1
     kind = _common(_NUMBERS.get(each, each) for each in set(map(type, column)))
     if kind is np.ndarray:
-        dtype, shape, is_packed = _common(map(_FORM, column))
+        dtype, shape, is_packed, is_writeable = _common(map(_FORM, column))
         if is_packed and dtype in _ELEMENTS and 1 <= len(shape) <= _ELEMENTS[dtype][1]:
-            return Leaf(_ELEMENTS[dtype][0], len(shape), varying)
-    elif kind in (bool, int, float):
+            return Leaf(_ELEMENTS[dtype][0], len(shape), varying, not is_writeable)
+    elif kind in (bool, float) or (kind is int and max(map(abs, column)) < 2**63):
         return Leaf(kind, None, column.count(first) < len(column))
     elif kind is np.random.Generator and _common(map(_BITS, column)) is np.random.SFC64:
         return Leaf(Generator, None, varying)
@@ -111,6 +117,7 @@ class Layout(NamedTuple):
     width: int  # Of the processor's vectors.
     thorough: bool  # Slower to compile, and quicker to run.
     checked: bool  # Whether every index is compared with its array's length.
+    users_name: str | None = None  # Of a user's class or function, if the game has one.
 
 
 def rebuilt(layout: Layout, flow: Flow) -> tuple[Any, list[Generator | LocalArray]]:
@@ -128,14 +135,29 @@ def rebuilt(layout: Layout, flow: Flow) -> tuple[Any, list[Generator | LocalArra
         header = load("ptr", "%words", position)
         sizes = load("ptr", header, _SHAPE)
         shape = tuple(Number(load("i64", sizes, axis), int) for axis in range(leaf.dimensions or 1))
-        held_in = ByteArray if leaf.kind is bytes else Array
-        return held_in(code, load("ptr", header, _DATA), kind, leaf.known or shape, leaf.varying)
+        data, shape = load("ptr", header, _DATA), leaf.known or shape
+        frozen = leaf.frozen and bool(layout.users_name)
+        return Array(code, data, kind, shape, leaf.varying, frozen=frozen)
+
+    def in_place(position: int, leaf: Leaf, kind: type) -> Array:
+        """For several runs, the word leads to the shape and then the address, in each lane."""
+        array = array_at(position, leaf, int)
+        shape, start = array.shape, Number(code.let(f"ptrtoint ptr {array.address} to i64"), int)
+        if leaf.varying:
+            cells = [array.moved_by(i) for i in range(len(shape) + 1)]
+            shape = leaf.known or tuple(replace(c, varying=False).read(None) for c in cells[:-1])
+            start = cells[-1].read(None)
+        size, is_large = 1 if leaf.kind in (bool, bytes) else 8, leaf.storage == LARGE
+        fields = {**vars(array), "kind": bool if leaf.kind is bool else kind, "shape": shape}
+        return ArrayInPlace(**fields, start=start, size=size, is_large=is_large)
 
     def value_of(position: int, leaf: Leaf) -> object:
         stored = float if leaf.kind is float else int
+        if leaf.dimensions and (leaf.kind in (bool, bytes) or leaf.storage in (IN_PLACE, LARGE)):
+            return in_place(position, leaf, stored)
         if leaf.dimensions:
             array = array_at(position, leaf, stored)
-            is_local = leaf.known and leaf.varying
+            is_local = leaf.storage == LOCAL and not array.frozen
             return local_copy(array, flow.facts, position, leaf.starts_alike) if is_local else array
         if leaf.known is not None:
             return leaf.known

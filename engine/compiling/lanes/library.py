@@ -20,18 +20,11 @@ REPLACED = {math.exp: elementary.exp, math.log: elementary.log, math.log1p: elem
 
 def power(flow: Flow, base: Operand, exponent: Operand) -> Number:
     if exponent == 2:
+        base = flow.code.alike((base, exponent))[0] if isinstance(exponent, float) else base
         return flow.code.arithmetic(ast.Mult, base, base)
     if float not in (number(base).kind, number(exponent).kind):
         raise UnsupportedError("a power of whole numbers")
     return c_function("pow", flow, base, exponent)
-
-
-def fail(flow: Flow, exception: type[BaseException], message: str) -> None:
-    """Leave the loop, with the exception's name and message in its first word."""
-    code, text = flow.code, f"{exception.__name__}:{message}\0".encode()
-    name, escaped = code.new_label(), "".join(f"\\{byte:02x}" for byte in text)
-    code.declarations[name] = f'@{name} = private constant [{len(text)} x i8] c"{escaped}"'
-    code.do(f"store ptr @{name}, ptr %words\nret i64 0\n{code.new_label()}:")
 
 
 def _extreme(beats: type, flow: Flow, *values: Operand) -> Operand:

@@ -15,9 +15,9 @@ from bandits.engine.compiling.fingerprint import fingerprint
 from bandits.engine.compiling.lanes import UnsupportedError, is_ours
 from bandits.engine.compiling.lanes.assembly import WIDE, Number
 from bandits.engine.compiling.lanes.c_calls import addresses
-from bandits.engine.compiling.lanes.flow import Flow, settled_code
+from bandits.engine.compiling.lanes.calls import call
+from bandits.engine.compiling.lanes.flow import Assumed, Flow, settled_code
 from bandits.engine.compiling.lanes.layout import Layout, rebuilt
-from bandits.engine.compiling.lanes.translator import call
 from bandits.engine.compiling.toolchain import MAY_USE_AVX, require_executable_memory, toolchain
 from bandits.engine.user_io.files import cache_folder
 
@@ -27,28 +27,39 @@ _ENTRY = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_int64, ctype
 _CHECKSUM_BYTES = 32
 
 _lock = threading.Lock()
-_ready: dict[tuple[Loop, Layout], Entry | str] = {}  # A string says why there is no entry.
+_ready: dict[tuple[Loop, Layout], tuple[Entry | str, Assumed]] = {}  # A string is a refusal.
 _engines: list[object] = []  # They own the machine code.
 ON_CODE_CHANGE.append(_ready.clear)
 
 
 def entry_for(loop: Loop, layout: Layout) -> Entry:
     """The machine code of loop(game, a, b, *rest). It releases the GIL."""
-    if (loop, layout) not in _ready:
+    if (entry := _still_ready(loop, layout)) is None:
         with _lock:
-            try:
-                if (loop, layout) not in _ready:
-                    _ready[loop, layout] = _loaded(_object_code(loop, layout))
-            except UnsupportedError as reason:
-                _ready[loop, layout] = str(reason)
-    entry = _ready[loop, layout]
+            if (entry := _still_ready(loop, layout)) is None:
+                assumed: Assumed = []
+                try:
+                    entry = _loaded(_object_code(loop, layout, assumed))
+                except UnsupportedError as reason:
+                    entry = str(reason)
+                _ready[loop, layout] = entry, assumed
     if isinstance(entry, str):
         raise UnsupportedError(entry)
     return entry
 
 
-def translated(loop: Loop, layout: Layout) -> str:
+def _still_ready(loop: Loop, layout: Layout) -> Entry | str | None:
+    """A notebook may have changed a constant or a function that a user's class names."""
+    entry, assumed = _ready.get((loop, layout), (None, []))
+    return entry if all(look_up() is value for look_up, value in assumed) else None
+
+
+def translated(loop: Loop, layout: Layout, assumed: Assumed | None = None) -> str:
     def write(flow: Flow) -> str:
+        if layout.users_name and assumed is not None:
+            assumed.clear()
+            flow.has_users_code, flow.assumed = True, assumed
+            flow.most_unrolled = flow.most_unrolled if layout.thorough else 0
         (game, *rest), to_close = rebuilt(layout, flow)
         result = call(flow, (), loop, game, Number("%a", int), Number("%b", int), *rest)
         for each in to_close:
@@ -94,7 +105,12 @@ def _machine() -> llvm.TargetMachine:
     )
 
 
-def _object_code(loop: Loop, layout: Layout) -> bytes:
+def _object_code(loop: Loop, layout: Layout, assumed: Assumed) -> bytes:
+    if layout.users_name:  # It is never stored, as it can reach more than a digest would see.
+        try:
+            return _assembled(translated(loop, layout, assumed), layout)
+        except Exception as error:  # Such as a wrong argument, which Numba will put into words.
+            raise UnsupportedError(str(error)) from error
     classes = [node[0] for node in layout.outline if isinstance(node, tuple)]
     if not all(map(is_ours, classes)):
         raise UnsupportedError("a class that is not ours")

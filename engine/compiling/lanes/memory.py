@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from bandits.engine.compiling.lanes import UnsupportedError
 from bandits.engine.compiling.lanes.assembly import PART, Assembly, Number, Operand, Size, number
-from bandits.engine.compiling.lanes.choosing import chosen, gathered, scatter
+from bandits.engine.compiling.lanes.choosing import chosen, gathered, scatter, vector_of
 
 _FEWEST_TO_KEEP_IN_MEMORY = 4
 _MOST_TO_BLEND = {False: 4, True: 16}  # By whether the vectors are wide.
@@ -73,6 +73,12 @@ class Array:
     varying: bool
     choice: Choice | None = None  # If there is one, the address is that of its first option.
     exists: Number | None = None  # Where this is false, spare memory stands in for the element.
+    room: int = 0  # A slice is no longer than this, if that is known.
+    frozen: bool = False
+
+    @property
+    def longest(self) -> int:
+        return self.shape[0] if isinstance(self.shape[0], int) else self.room
 
     def part(self, index: Size) -> "Array":
         index, rest = self.code.convert(index, int), self.shape[1:]
@@ -97,15 +103,16 @@ class Array:
         return a if b == 1 else self.code.arithmetic(ast.Mult, a, b)
 
     def sliced(self, start: Size, stop: Size) -> "Array":
-        if self.choice or number(start).varying or number(stop).varying:
-            raise UnsupportedError("a slice that differs between runs")
+        if number(start).varying:
+            raise UnsupportedError("a slice whose start differs between runs")
         code, rest = self.code, self.shape[1:]
         if isinstance(start, int) and isinstance(stop, int):
             length: Size = max(0, stop - start)
         else:
             is_filled = code.compare(ast.Lt, start, stop)
             length = code.select(is_filled, code.apply("sub", stop, start), 0)
-        return replace(self.moved_by(reduce(self._times, rest, start)), shape=(length, *rest))
+        moved = self.moved_by(reduce(self._times, rest, start))
+        return replace(moved, shape=(length, *rest), room=self.longest)
 
     def moved_by(self, elements: Size) -> "Array":
         element = f"[{self.code.lanes if self.varying else 1} x i64]"
@@ -113,6 +120,11 @@ class Array:
         return replace(self, address=self.code.let(moved))
 
     def read(self, mask: Mask) -> Number:
+        if self.kind is bool:  # Flags are held as whole numbers.
+            return self.code.convert(replace(self, kind=int).read(mask), bool)
+        return self._load(mask)
+
+    def _load(self, mask: Mask) -> Number:
         code = self.code
         if not self.choice:
             load = f"load {code.type_of(self.kind, self.varying)}, ptr {self._place()}, align 8"
@@ -129,14 +141,21 @@ class Array:
     ) -> None:
         """Set the element to new(old)."""
         code = self.code
+        if self.frozen:
+            raise UnsupportedError("a write to a read-only array")
+        if self.kind is bool:
+            flag = partial(code.convert, kind=bool)
+            replace(self, kind=int).change(lambda old: flag(new(flag(old))), mask, ignores_old)
+            return
         if self.choice and (options := self._options(self.choice)):
             for i, option in enumerate(options):
                 here = code.compare(ast.Eq, self.choice.at, i)
                 option.change(new, code.apply("and", mask, here) if mask else here)
             return
-        old = 0 if ignores_old and not mask else self.read(mask)
+        keeps_old = mask and not isinstance(self, ArrayInPlace)
+        old = 0 if ignores_old and not keeps_old else self.read(mask)
         value = code.convert(new(old), self.kind)
-        self._store(code.select(mask, value, old) if mask else value, mask)
+        self._store(code.select(mask, value, old) if mask and keeps_old else value, mask)
 
     def _store(self, value: Number, mask: Mask) -> None:
         code = self.code
@@ -180,20 +199,65 @@ class Array:
             yield code.let(f"getelementptr i64, ptr {first}, i64 {lane if self.varying else 0}")
 
 
-class ByteArray(Array):
-    """Flags or small counts, read as whole numbers. Only a run that plays alone has them."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ArrayInPlace(Array):
+    """It stays where NumPy has it, and each lane has its address. So it may be of any size, hold
+    bytes, or overlap another. Each access takes one lane at a time.
+    """
 
-    def read(self, mask: Mask) -> Number:
-        byte = self.code.let(f"load i8, ptr {self.address}")
-        return Number(self.code.let(f"zext i8 {byte} to i64"), int)
+    start: Number  # The address, as a whole number.
+    size: int  # Of an element, in bytes.
+    is_large: bool = False
+    is_scattered: bool = False  # Whether each lane has chosen its own element.
+
+    def part(self, index: Size) -> Array:
+        rest, scattered = self.shape[1:], self.is_scattered or number(index).varying
+        moved = self.moved_by(reduce(self._times, (*rest, self.code.convert(index, int))))
+        return replace(moved, shape=rest, is_scattered=scattered)
+
+    def moved_by(self, elements: Size) -> "ArrayInPlace":
+        offset = self._times(elements, self.size)
+        return replace(self, start=self.code.apply("add", self.start, offset))
+
+    def _load(self, mask: Mask) -> Number:
+        code, loads = self.code, []
+        for address in self._in_each_lane(mask):
+            if self.size == 1:
+                loads.append(code.let(f"zext i8 {code.let(f'load i8, ptr {address}')} to i64"))
+            else:
+                loads.append(code.let(f"load {code.type_of(self.kind, False)}, ptr {address}"))
+        numbers = [Number(each, self.kind) for each in loads]
+        return vector_of(code, self.kind, numbers) if self.start.varying else numbers[0]
 
     def _store(self, value: Number, mask: Mask) -> None:
-        byte = self.code.let(f"trunc {self.code.typed(value)} to i8")
-        self.code.do(f"store i8 {byte}, ptr {self.address}")
+        code = self.code
+        if code.lanes > 1 and not self.varying:
+            raise UnsupportedError("a write to an array that runs share")
+        value, kind = code.convert(value, self.kind, self.varying), code.type_of(self.kind, False)
+        for lane, address in enumerate(self._in_each_lane(mask)):
+            one = value.text
+            if self.varying:
+                one = code.let(f"extractelement {code.typed(value)}, i32 {lane}")
+            stored = (
+                f"i8 {code.let(f'trunc i64 {one} to i8')}" if self.size == 1 else f"{kind} {one}"
+            )
+            code.do(f"store {stored}, ptr {address}")
 
-    def moved_by(self, elements: Size) -> Array:
-        moved = f"getelementptr i8, ptr {self.address}, {self.code.typed(number(elements))}"
-        return replace(self, address=self.code.let(moved))
+    def _in_each_lane(self, mask: Mask) -> list[str]:
+        """The element's addresses. A masked lane's may be anything, so it gets spare memory."""
+        code, start = self.code, self.start
+        if self.is_large and not self.is_scattered:
+            code.refusal = "a large array that is swept, which is quicker in one run at a time"
+        for wanted in filter(None, (self.exists, mask if start.varying else None)):
+            spare = Number(code.let(f"ptrtoint ptr {code.spare} to i64"), int)
+            start = code.select(wanted, start, spare)
+        if not start.varying:
+            return [code.let(f"inttoptr i64 {start.text} to ptr")]
+        addresses = Variable(code, int, True)
+        addresses.write(start, how="store volatile")
+        first = addresses._place()
+        slots = (code.let(f"getelementptr i64, ptr {first}, i64 {i}") for i in range(code.width))
+        return [code.let(f"load volatile ptr, ptr {slot}") for slot in slots]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

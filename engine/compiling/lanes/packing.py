@@ -1,20 +1,25 @@
 """Lays several runs' arguments side by side in memory, plays them, and copies the results back."""
 
-import builtins
 import ctypes
 from collections.abc import Sequence
 from copy import copy
+from functools import lru_cache
 from itertools import combinations
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from bandits.engine.compiling.lanes import OutsideArrayError, UnsupportedError
+from bandits.engine.compiled import ON_CODE_CHANGE
+from bandits.engine.compiling.fingerprint import users_definition
+from bandits.engine.compiling.lanes import UnsupportedError
 from bandits.engine.compiling.lanes.assembly import KINDS
 from bandits.engine.compiling.lanes.elementary import bits_of
-from bandits.engine.compiling.lanes.layout import Flat, Layout, Leaf
-from bandits.engine.compiling.lanes.machine_code import Entry, Loop, entry_for, vector_width
+from bandits.engine.compiling.lanes.failing import raise_described
+from bandits.engine.compiling.lanes.layout import IN_PLACE, LARGE, LOCAL, Flat, Layout, Leaf, Node
+from bandits.engine.compiling.lanes.machine_code import Loop, entry_for, vector_width
+from bandits.engine.compiling.lanes.random_draws import Generator
+from bandits.engine.compiling.users_code import guarded
 
 Numbers = NDArray[Any]  # Whole or not.
 
@@ -28,43 +33,49 @@ class Alone:
     """A loop, ready to play one run in that run's own arrays."""
 
     def __init__(self, loop: Loop, run: Flat, thorough: bool, checked: bool = False) -> None:
-        entry = entry_for(loop, Layout(run.outline, run.leaves, 1, 1, thorough, checked))
-        self._prepare(entry, [value for (value,) in run.columns])
+        layout = Layout(run.outline, run.leaves, 1, 1, thorough, checked)
+        self._prepare(loop, layout, run, [value for (value,) in run.columns])
 
-    def _prepare(self, entry: Entry, values: Sequence[object]) -> None:
-        self._entry, self._values = entry, values  # The words point into the values.
+    def _prepare(self, loop: Loop, layout: Layout, runs: Flat, values: Sequence[object]) -> None:
+        if name := _users_name(loop, layout.outline):
+            leaves = _for_users_code(layout.leaves, runs.columns)
+            layout = layout._replace(leaves=leaves, checked=True, users_name=name)
+        self._entry, self._users_name = entry_for(loop, layout), name
+        self._values = values  # The words point into them.
         words = [id(each) if type(each) is np.ndarray else _word(each) for each in values]
         self._words = (ctypes.c_int64 * (1 + len(words)))(0, *words)
 
-    def __call__(self, a: int, b: int) -> int:
+    def __call__(self, a: int, b: int) -> Any:
+        return (guarded(self._play, self._users_name) if self._users_name else self._play)(a, b)
+
+    def _play(self, a: int, b: int) -> int:
         result = self._entry(ctypes.addressof(self._words), a, b)
         if self._words[0]:
-            name, message = ctypes.string_at(self._words[0]).decode().split(":", 1)
-            raise getattr(builtins, name, OutsideArrayError)(message)
+            raise_described(self._words[:])
         return result
 
 
 class SideBySide(Alone):
-    """Spare lanes repeat the last run."""
+    """Spare lanes repeat the last run. So they can share its arrays that stay in place."""
 
     def __init__(
         self, loop: Loop, runs: Flat, lanes: int, thorough: bool, checked: bool = False
     ) -> None:
         leaves, columns = list(runs.leaves), runs.columns
-        if any(leaf.kind is bytes for leaf in leaves):
-            raise UnsupportedError("an array of bytes")
-        own = [i for i, leaf in enumerate(leaves) if leaf.varying and leaf.dimensions]
-        _check_separate([columns[i][0] for i in own])
+        if any(leaf.kind is Generator and not leaf.varying for leaf in leaves):
+            raise UnsupportedError("a generator that runs share")
+        own = {
+            i: columns[i][0] for i, leaf in enumerate(leaves) if leaf.varying and leaf.dimensions
+        }
+        for i, storage in _not_copied(own).items():
+            leaves[i] = leaves[i]._replace(storage=storage)
         self._columns = [_filled(column, lanes) for column in columns]  # It keeps spare generators.
-        values = [
-            _interleaved(column, leaf.kind) if leaf.varying else column[0]
-            for leaf, column in zip(leaves, self._columns, strict=True)
-        ]
+        values = list(map(_laid_out, leaves, self._columns))
         if thorough:
             leaves[:-_AFTER_THE_GAME] = map(_specialised, leaves[:-_AFTER_THE_GAME], values)
         layout = Layout(runs.outline, tuple(leaves), lanes, vector_width(), thorough, checked)
-        self._copies = [(columns[i], values[i]) for i in own]
-        self._prepare(entry_for(loop, layout), values)
+        self._copies = [(columns[i], values[i]) for i in own if leaves[i].storage in ("", LOCAL)]
+        self._prepare(loop, layout, runs, values)
 
     def copies_of(self, array: Numbers) -> Numbers | None:
         """A view of the lanes' copies of an array of the first run's, if it was copied."""
@@ -92,10 +103,12 @@ def _word(value: Any) -> int:
 
 def _specialised(leaf: Leaf, value: Any) -> Leaf:
     """With sizes and flags as constants, loops unroll and unused branches vanish."""
+    if leaf.storage:
+        return leaf
     if leaf.dimensions and leaf.varying and value[..., 0].size <= _LARGEST_SPECIALISED:
         bits = value.view(np.int64)
         alike = bits.tobytes() == bits[..., :1].repeat(bits.shape[-1], axis=-1).tobytes()
-        return leaf._replace(known=value.shape[:-1], starts_alike=alike)
+        return leaf._replace(known=value.shape[:-1], storage=LOCAL, starts_alike=alike)
     if leaf.varying:
         return leaf
     if leaf.dimensions and value.size <= 4 * _LARGEST_SPECIALISED:
@@ -105,13 +118,50 @@ def _specialised(leaf: Leaf, value: Any) -> Leaf:
     return leaf
 
 
-def _check_separate(arrays: list[Numbers]) -> None:
-    if sum(each.nbytes for each in arrays) > _MOST_BYTES_A_RUN:
-        raise UnsupportedError("runs too large to copy")
+@lru_cache(maxsize=256)
+def _users_name(loop: Loop, outline: tuple[Node, ...]) -> str | None:
+    return users_definition(loop, [node[0] for node in outline if isinstance(node, tuple)])
+
+
+ON_CODE_CHANGE.append(_users_name.cache_clear)
+
+
+def _for_users_code(leaves: Sequence[Leaf], columns: list[tuple[Any, ...]]) -> tuple[Leaf, ...]:
+    """Shapes become constants, as do numbers that match one, so that new arrays fit the stack."""
+    game = list(zip(leaves[:-_AFTER_THE_GAME], columns, strict=False))
+    lengths = {length for leaf, column in game if leaf.dimensions for length in column[0].shape}
+    known = []
+    for leaf, (first, *others) in game:
+        if leaf.kind is bytes:
+            raise UnsupportedError("an array of unsigned numbers")
+        if leaf.dimensions and others and np.may_share_memory(first, others[0]):
+            raise UnsupportedError("views of an array that runs share")
+        if leaf.dimensions:
+            leaf = leaf._replace(known=first.shape)
+        elif leaf.kind is int and not leaf.varying and first in lengths:
+            leaf = leaf._replace(known=int(first))
+        known.append(leaf)
+    return *known, *leaves[-_AFTER_THE_GAME:]
+
+
+def _not_copied(arrays: dict[int, Numbers]) -> dict[int, str]:
+    """Those of a run's arrays that stay in place."""
+    found = {i: IN_PLACE for i, array in arrays.items() if array.itemsize == 1}
     # Copies of two arrays that overlap would not see each other's writes.
-    pairs = combinations(arrays, 2)
-    if any(np.may_share_memory(a, b) for a, b in pairs if a.base is not None or b.base is not None):
-        raise UnsupportedError("arrays that overlap")
+    for (i, a), (j, b) in combinations(arrays.items(), 2):
+        if (a.base is not None or b.base is not None) and np.may_share_memory(a, b):
+            found |= {i: IN_PLACE, j: IN_PLACE}
+    total = 0
+    for i in sorted(arrays, key=lambda i: arrays[i].nbytes):
+        if (total := total + arrays[i].nbytes) > _MOST_BYTES_A_RUN:
+            found[i] = LARGE
+    return found
+
+
+def _laid_out(leaf: Leaf, column: tuple[Any, ...]) -> Any:
+    if leaf.storage:
+        return _interleaved([np.array([*a.shape, a.ctypes.data], np.int64) for a in column], int)
+    return _interleaved(column, leaf.kind) if leaf.varying else column[0]
 
 
 def _filled(column: tuple[Any, ...], lanes: int) -> tuple[Any, ...]:

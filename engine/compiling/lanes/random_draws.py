@@ -1,6 +1,11 @@
 """NumPy's SFC64 generator, one for each lane. Every draw is NumPy's, up to rounding."""
 
 import ast
+import runpy
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +16,14 @@ from bandits.engine.compiling.lanes.flow import Flow
 from bandits.engine.compiling.lanes.memory import Array, Variable, spilled
 
 _ONE_BITS = 0x3FF0000000000000
+
+
+@cache
+def _ziggurat() -> dict[str, Any]:
+    """NumPy's tables, from Numba's copy. To import Numba itself would take half a second."""
+    spec = find_spec("numba")
+    assert spec and spec.origin
+    return runpy.run_path(str(Path(spec.origin).parent / "np" / "random" / "_constants.py"))
 
 
 class Generator:
@@ -49,18 +62,16 @@ class Generator:
         """The ziggurat's first try, which settles 99 draws in 100. NumPy makes the rest."""
         if not self._varying:
             return self._sampled("random_standard_normal", float)
-        from numba.np.random._constants import ki_double, wi_double
-
         code, flow, word = self._code, self._flow, self._peek()
         layer = code.apply("and", word, 0xFF)
         height = code.apply("and", code.apply("lshr", word, 9), 2**52 - 1)
         bits = code.cast("bitcast", code.apply("or", height, 0x4330000000000000), float)
-        width = self._table("widths", wi_double).part(layer).read(None)
+        width = self._table("widths", _ziggurat()["wi_double"]).part(layer).read(None)
         size = code.arithmetic(ast.Mult, code.arithmetic(ast.Sub, bits, 2.0**52), width)
         sign = code.apply("shl", code.apply("lshr", word, 8), 63)
         signed = code.apply("xor", code.cast("bitcast", size, int), sign)
         result = spilled(code, code.cast("bitcast", signed, float))
-        core = self._table("cores", ki_double).part(layer).read(None)
+        core = self._table("cores", _ziggurat()["ki_double"]).part(layer).read(None)
         inside = code.compare(ast.Lt, height, core)
         with flow.where(inside, cheap=True):
             self._step(word)
@@ -71,8 +82,19 @@ class Generator:
     def beta(self, a: Operand, b: Operand) -> Number:
         return self._sampled("random_beta", float, *self._code.alike((a, b), float))
 
-    def poisson(self, mean: Operand) -> Number:
-        return self._sampled("random_poisson", int, self._code.convert(mean, float))
+    def poisson(self, lam: Operand) -> Number:
+        return self._sampled("random_poisson", int, self._code.convert(lam, float))
+
+    def standard_exponential(self) -> Number:
+        return self._sampled("random_standard_exponential", float)
+
+    def standard_gamma(self, shape: Operand) -> Number:
+        return self._sampled("random_standard_gamma", float, self._code.convert(shape, float))
+
+    def up_to(self, least: Operand, span: Operand) -> Number:
+        """A whole number from `least` to `least + span`."""
+        ends = (self._code.convert(each, int) for each in (least, span))
+        return self._sampled("random_bounded_uint64", int, *ends, more=("i64 0", "i8 0"))
 
     def binomial(self, n: Operand, p: Operand) -> Number:
         code = self._code

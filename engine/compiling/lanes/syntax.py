@@ -1,19 +1,23 @@
 """A function's syntax tree, and where each of its variables lives."""
 
+import __future__
+
 import ast
+import linecache
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cache
+from contextlib import suppress
+from functools import cache, lru_cache
 from importlib.util import decode_source
 from pathlib import Path
-from types import CodeType, FunctionType
+from types import CodeType
 from typing import NamedTuple
 
-from bandits.engine.compiled import ON_CODE_CHANGE
 from bandits.engine.compiling.lanes import UnsupportedError
-from bandits.engine.compiling.source import functions_in
+from bandits.engine.compiling.source import functions_in, parsed
 
 _CHEAP_CALLS = {"abs", "float", "len", "max", "min", "random"}
+_LATE_ANNOTATIONS = __future__.annotations.compiler_flag
 
 
 class Syntax(NamedTuple):
@@ -30,14 +34,10 @@ class _Use(NamedTuple):
 
 
 @cache
-def syntax_of(function: FunctionType) -> Syntax:
-    code = function.__code__
-    codes, trees = _parsed(code.co_filename)
-    if code not in codes or (code.co_name, code.co_firstlineno) not in trees:
-        raise UnsupportedError(f"the source of {code.co_name} is not what was imported")
-    body = trees[code.co_name, code.co_firstlineno].body
+def syntax_of(code: CodeType) -> Syntax:
+    body = _tree_of(code).body
     uses = defaultdict(list)
-    for name in code.co_varnames[: code.co_argcount]:
+    for name in code.co_varnames[: code.co_argcount + code.co_kwonlyargcount]:
         uses[name].append(_Use((id(body),), True, False))
     for name, use in _uses(body, (), frozenset()):
         uses[name].append(use)
@@ -55,17 +55,53 @@ def is_cheap(*nodes: ast.AST) -> bool:
     )
 
 
+def returns_alike(body: list[ast.stmt]) -> bool:
+    """Whether it returns no value, or else cannot reach its end."""
+    nodes = (node for statement in body for node in ast.walk(statement))
+    return _leaves(body) or not any(isinstance(n, ast.Return) and _has_value(n) for n in nodes)
+
+
+def _has_value(node: ast.Return) -> bool:
+    return node.value is not None and getattr(node.value, "value", node) is not None
+
+
+def _leaves(block: list[ast.stmt]) -> bool:
+    match block[-1:]:
+        case [ast.If(_, yes, no)]:
+            return _leaves(yes) and _leaves(no)
+        case [ast.While(ast.Constant(True)) as loop]:
+            return not any(isinstance(node, ast.Break) for node in ast.walk(loop))
+        case last:
+            return any(isinstance(each, ast.Return | ast.Raise) for each in last)
+
+
 def _name_of(function: ast.expr) -> str:
     return str(getattr(function, "id", None) or getattr(function, "attr", ""))
 
 
-@cache
-def _parsed(path: str) -> tuple[set[CodeType], dict[tuple[str, int], ast.FunctionDef]]:
-    try:
-        source = decode_source(Path(path).read_bytes())
-        return set(_nested(compile(source, path, "exec", dont_inherit=True))), functions_in(source)
-    except (OSError, SyntaxError) as error:
-        raise UnsupportedError(f"no source in {path}") from error
+def _tree_of(code: CodeType) -> ast.FunctionDef:
+    """A source counts only if it compiles to this very code. It may have been edited since."""
+    key, flags = (code.co_name, code.co_firstlineno), code.co_flags & _LATE_ANNOTATIONS
+    for source in _sources(code.co_filename):
+        with suppress(SyntaxError, ValueError):
+            for in_pieces in (False, True):
+                if code in _codes(source, flags, in_pieces) and key in functions_in(source):
+                    return functions_in(source)[key]
+    raise UnsupportedError(f"the source of {code.co_name} is missing, or not what was imported")
+
+
+def _sources(path: str) -> Iterator[str]:
+    yield "".join(linecache.getlines(path))  # It also has notebooks' cells.
+    with suppress(OSError, SyntaxError, ValueError):
+        yield decode_source(Path(path).read_bytes())
+
+
+@lru_cache(maxsize=256)
+def _codes(source: str, flags: int, in_pieces: bool) -> set[CodeType]:
+    """Notebooks and our loader compile a statement at a time, which gives other bytecode."""
+    pieces = [ast.Module([each], []) for each in parsed(source).body] if in_pieces else [source]
+    codes = (compile(piece, "", "exec", flags, dont_inherit=True) for piece in pieces)
+    return {inner for code in codes for inner in _nested(code)}
 
 
 def _nested(code: CodeType) -> Iterator[CodeType]:
@@ -81,7 +117,10 @@ def _uses(
     """In the order in which they run."""
     blocks = (*outer, id(block))
     for statement in block:
-        head: ast.AST = getattr(statement, "test", getattr(statement, "iter", statement))
+        if isinstance(statement, ast.AnnAssign) and not statement.value:
+            continue
+        has_block = isinstance(statement, ast.If | ast.While)
+        head: ast.AST = getattr(statement, "test" if has_block else "iter", statement)
         names = [node for node in ast.walk(head) if isinstance(node, ast.Name)]
         for node in names:
             if isinstance(node.ctx, ast.Load) or isinstance(statement, ast.AugAssign):
@@ -90,10 +129,10 @@ def _uses(
             if isinstance(node.ctx, ast.Store):
                 yield node.id, _Use(blocks, True, False)
         within = counters
-        if isinstance(statement, ast.For) and isinstance(statement.target, ast.Name):
-            name = statement.target.id
-            yield name, _Use((*blocks, id(statement.body)), True, name not in counters)
-            within |= {name}
+        if isinstance(statement, ast.For):
+            for name in (n.id for n in ast.walk(statement.target) if isinstance(n, ast.Name)):
+                yield name, _Use((*blocks, id(statement.body)), True, name not in counters)
+                within |= {name}
         yield from _uses(getattr(statement, "body", []), blocks, within)
         yield from _uses(getattr(statement, "orelse", []), blocks, counters)
 
@@ -106,6 +145,3 @@ def _home(uses: list[_Use]) -> int | None:
     if not (uses[0].assigns and uses[0].blocks[-1] == shared[-1]):
         return shared[0]  # It may carry a value from one pass of a loop to the next.
     return shared[-1] if any(u.assigns and u.blocks[-1] != shared[-1] for u in uses) else None
-
-
-ON_CODE_CHANGE.extend([syntax_of.cache_clear, _parsed.cache_clear])

@@ -1,21 +1,21 @@
-"""Walks a function's syntax tree and writes its code. Calls are written out in place."""
+"""Walks a function's syntax tree and writes its code."""
 
 import ast
 import builtins
-import inspect
 import operator
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from types import FunctionType, MethodType, ModuleType
+from types import FunctionType, ModuleType
 from typing import Any, TypeAlias
 
-from bandits.engine.compiling.lanes import UnsupportedError, is_ours
+from bandits.engine.compiling.lanes import OutsideArrayError, UnsupportedError
 from bandits.engine.compiling.lanes.assembly import Number
-from bandits.engine.compiling.lanes.flow import Flow, Scope, settled_code
+from bandits.engine.compiling.lanes.failing import fail
+from bandits.engine.compiling.lanes.flow import Flow, Scope
 from bandits.engine.compiling.lanes.indexing import subscripted
-from bandits.engine.compiling.lanes.library import BUILT_IN, REPLACED, fail, power
+from bandits.engine.compiling.lanes.library import power
 from bandits.engine.compiling.lanes.memory import Array, Mask
 from bandits.engine.compiling.lanes.random_draws import Generator
 from bandits.engine.compiling.lanes.syntax import is_cheap, syntax_of
@@ -38,54 +38,20 @@ _ON_CONSTANTS: dict[type, Callable[[Meaning, Meaning], Meaning]] = {
 }
 
 
-def call(
-    flow: Flow, place: Hashable, function: Meaning, *values: Meaning, **named: Meaning
-) -> Meaning:
-    """`place` tells this call from all others, so that it has variables of its own."""
-    if isinstance(function, MethodType):
-        function, values = function.__func__, (function.__self__, *values)
-    if function in REPLACED and flow.code.lanes == 1:
-        return _out_of_line(flow, REPLACED[function], *values)
-    function = REPLACED.get(function, function)
-    if handler := BUILT_IN.get(function):
-        return handler(flow, *values, **named)
-    if values and isinstance(values[0], Generator) and function in vars(Generator).values():
-        return function(*values, **named)
-    if is_ours(function) and isinstance(function, type) and issubclass(function, tuple):
-        return function(*values, **named)
-    if not (is_ours(function) and isinstance(function, FunctionType)):
-        raise UnsupportedError(f"a call of {function!r}")
-    arguments = inspect.signature(function).bind(*values, **named)
-    arguments.apply_defaults()
-    with flow.scope() as scope:
-        frame = _Frame(flow, place, function, scope)
-        for name, value in arguments.arguments.items():
-            frame.bind(name, value)
-        frame.block(frame.syntax.body)
-    return frame.result() if frame.result else None
+class Frame:
+    """One call of a function of ours."""
 
-
-def _out_of_line(flow: Flow, function: Meaning, argument: Meaning) -> Number:
-    """One copy of a function from floats to floats, as many copies would be slow to compile."""
-    code, name = flow.code, f"our_{function.__name__}"
-
-    def write(inner: Flow) -> str:
-        return f"double {call(inner, (), function, Number('%x', float)).text}"
-
-    if name not in code.declarations:
-        inner = settled_code(1, 1, code.checked, write)
-        code.declarations |= inner.declarations
-        code.declarations[name] = inner.definition(f"internal double @{name}(double %x)")
-    x = code.typed(code.convert(argument, float))
-    return Number(code.let(f"call double @{name}({x})"), float)
-
-
-class _Frame:
-    """One call."""
-
-    def __init__(self, flow: Flow, place: Hashable, function: FunctionType, scope: Scope) -> None:
+    def __init__(
+        self,
+        flow: Flow,
+        place: Hashable,
+        function: FunctionType,
+        scope: Scope,
+        call: Callable[..., Meaning],
+    ) -> None:
         self.flow, self.place, self.function, self.scope = flow, place, function, scope
-        self.code, self.syntax = flow.code, syntax_of(function)
+        self.call = call
+        self.code, self.syntax = flow.code, syntax_of(function.__code__)
         self.meanings: dict[str, Meaning] = {}
         self.masks = {id(self.syntax.body): flow.mask}  # At each open block's current statement.
         self.result: Callable[[], Meaning] | None = None  # Reads the returned value.
@@ -120,12 +86,14 @@ class _Frame:
         elif isinstance(target, ast.Tuple) and isinstance(value, tuple):
             for each, member in zip(target.elts, value, strict=True):
                 self.store(each, member)
-        elif isinstance(target, ast.Subscript) and isinstance(part := self.part(target), Array):
-            self.fill(target, part, value)
+        elif isinstance(target, ast.Subscript):
+            self.fill(target, self.part(target), value)
         else:
             raise UnsupportedError(f"an assignment to {ast.unparse(target)}")
 
-    def fill(self, key: Hashable, part: Array, value: Meaning) -> None:
+    def fill(self, key: Hashable, part: Meaning, value: Meaning) -> None:
+        if not isinstance(part, Array):
+            raise UnsupportedError("an assignment to a member of a tuple")
         if part.shape:
             loop, rows = (self.place, key), part.shape[0]
             self.flow.count(loop, 0, rows, 1, lambda i: self.fill((key, 0), part.part(i), value))
@@ -148,12 +116,15 @@ class _Frame:
             self.store(target, value)
 
     def visit_AugAssign(self, node: ast.AugAssign) -> None:
+        target = node.target  # It is visited once, as its index may draw a random number.
+        old = self.part(target) if isinstance(target, ast.Subscript) else self.visit(target)
+        self.update(node, old)
+
+    def update(self, node: ast.AugAssign, part: Meaning) -> None:
         kind = type(node.op)
         if not isinstance(node.target, ast.Subscript):
-            old = self.visit(node.target)
-            self.store(node.target, self.operate(kind, old, self.visit(node.value)))
+            self.store(node.target, self.operate(kind, part, self.visit(node.value)))
             return
-        part = self.part(node.target)  # Once, as its index may draw a random number.
         if not isinstance(part, Array) or part.shape:
             raise UnsupportedError(f"an update of {ast.unparse(node.target)}")
         if is_cheap(node.value) and kind is not ast.Div:  # It changes no array.
@@ -178,22 +149,26 @@ class _Frame:
         self.flow.loop(key, lambda: self.visit(node.test), lambda: self.block(node.body))
 
     def visit_For(self, node: ast.For) -> None:
-        if isinstance(node.iter, ast.Call) and self.visit(node.iter.func) is range:
-            ends, array = [self.visit(each) for each in node.iter.args], None
-        elif isinstance(array := self.visit(node.iter), Array):
-            ends = [array.shape[0]]
-        else:
-            raise UnsupportedError("a loop over neither a range nor an array")
+        ends, item = self.iterated(node.iter)
         start, stop, step = (0, *ends, 1) if len(ends) == 1 else (*ends, 1)[:3]
-        if not isinstance(step, int):
+        if not (isinstance(step, int) and step):
             raise UnsupportedError("a range whose step is not a literal")
 
         def body(value: Meaning) -> None:
             self.masks[id(node.body)] = self.flow.mask
-            self.store(node.target, self.value_of(array.part(value)) if array else value)
+            self.store(node.target, item(value))
             self.block(node.body)
 
         self.flow.count((self.place, node), start, stop, step, body)
+
+    def iterated(self, node: ast.expr) -> tuple[list[Meaning], Callable[[Meaning], Meaning]]:
+        """The arguments of a range, and the item for each of its numbers."""
+        match node:
+            case ast.Call(ast.Name() as name, ends, []) if self.visit(name) is range:
+                return list(self.members(ends)), lambda i: i
+        if isinstance(array := self.visit(node), Array):
+            return [array.shape[0]], lambda i: self.value_of(array.part(i))
+        raise UnsupportedError("a loop over neither a range nor an array")
 
     def visit_Break(self, node: ast.Break) -> None:
         self.flow.leave(self.flow.scopes[-2])
@@ -203,10 +178,12 @@ class _Frame:
 
     def visit_Raise(self, node: ast.Raise) -> None:
         match node.exc:
-            case ast.Call(ast.Name(name), [ast.Constant(str(message))]) if hasattr(builtins, name):
-                fail(self.flow, getattr(builtins, name), message)
+            case ast.Call(exception, arguments, []) if not node.cause:
+                fail(self.flow, self.visit(exception), *self.members(arguments))
+            case ast.Name() if not node.cause:
+                fail(self.flow, self.visit(node.exc))
             case _:
-                raise UnsupportedError("an exception that is not built in")
+                raise UnsupportedError(ast.unparse(node))
 
     def visit_Return(self, node: ast.Return) -> None:
         value = self.visit(node.value) if node.value else None
@@ -259,7 +236,9 @@ class _Frame:
         raise UnsupportedError(f"the name {node.id}")
 
     def visit_Attribute(self, node: ast.Attribute) -> Meaning:
-        owner = self.visit(node.value)
+        return self.attribute(node, self.visit(node.value))
+
+    def attribute(self, node: ast.Attribute, owner: Meaning) -> Meaning:
         is_property = isinstance(getattr(type(owner), node.attr, None), property)
         is_open = isinstance(owner, tuple | ModuleType | Generator) and not is_property
         is_shape = isinstance(owner, Array) and node.attr == "shape"
@@ -268,7 +247,9 @@ class _Frame:
         raise UnsupportedError(f"the attribute {node.attr}")
 
     def part(self, node: ast.Subscript) -> Meaning:
-        whole, index = self.visit(node.value), self.visit(node.slice)
+        return self.subscript(node, self.visit(node.value), self.visit(node.slice))
+
+    def subscript(self, node: ast.Subscript, whole: Meaning, index: Meaning) -> Meaning:
         is_member = isinstance(whole, tuple) and isinstance(index, int)
         if is_member and -len(whole) <= index < len(whole):
             return whole[index]
@@ -276,10 +257,14 @@ class _Frame:
             raise UnsupportedError(f"the subscript {ast.unparse(node)}")
         if isinstance(index, tuple) and any(isinstance(each, slice) for each in index[:-1]):
             raise UnsupportedError("a slice before an index")
-        place = f"{self.function.__qualname__}: {ast.unparse(node)}" if self.code.checked else ""
         for each in index if isinstance(index, tuple) else (index,):
-            whole = subscripted(self.flow, whole, each, place)
+            whole = self.along_one_axis(node, whole, each)
         return whole
+
+    def along_one_axis(self, node: ast.Subscript, whole: Array, index: Meaning) -> Array:
+        place = f"{self.function.__qualname__}: {ast.unparse(node)}" if self.code.checked else ""
+        error = OutsideArrayError(f"an index is outside its array in {place}")
+        return subscripted(self.flow, whole, index, error)
 
     def value_of(self, part: Meaning) -> Meaning:
         return part.read(self.flow.mask) if isinstance(part, Array) and not part.shape else part
@@ -290,7 +275,12 @@ class _Frame:
     def visit_Call(self, node: ast.Call) -> Meaning:
         function, values = self.visit(node.func), self.members(node.args)
         named = {str(each.arg): self.visit(each.value) for each in node.keywords}
-        return call(self.flow, (self.place, node), function, *values, **named)
+        return self.called(node, function, values, named)
+
+    def called(
+        self, node: ast.Call, function: Meaning, values: Meaning, named: dict[str, Meaning]
+    ) -> Meaning:
+        return self.call(self.flow, (self.place, node), function, *values, **named)
 
     def operate(self, kind: type, left: Meaning, right: Meaning) -> Meaning:
         if kind in _ON_CONSTANTS and all(isinstance(each, int | float) for each in (left, right)):
@@ -307,7 +297,9 @@ class _Frame:
         return self.operate(type(node.op), self.visit(node.left), self.visit(node.right))
 
     def visit_UnaryOp(self, node: ast.UnaryOp) -> Meaning:
-        value = self.visit(node.operand)
+        return self.unary(node, self.visit(node.operand))
+
+    def unary(self, node: ast.UnaryOp, value: Meaning) -> Meaning:
         if isinstance(node.op, ast.Not):
             return self.code.negation(value)
         if not isinstance(node.op, ast.USub) or not isinstance(value, Number | int | float):
@@ -326,9 +318,9 @@ class _Frame:
     def visit_BoolOp(self, node: ast.BoolOp) -> Meaning:
         is_and, value = isinstance(node.op, ast.And), self.visit(node.values[0])
         for each in node.values[1:]:
-            if getattr(value, "kind", type(value)) is not bool:
-                raise UnsupportedError("`and` or `or` on a number")
-            yes, no = (each, ast.Constant(False)) if is_and else (ast.Constant(True), each)
+            is_flag = getattr(value, "kind", type(value)) is bool
+            kept = ast.Constant(not is_and if is_flag else value)
+            yes, no = (each, kept) if is_and else (kept, each)
             value = self.either(each, value, yes, no)
         return value
 
