@@ -19,18 +19,19 @@ from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count
 
 _MOST_CELLS = 5_000_000
-_ROOT = 1
-_ABSENT = 0  # Stands for every cell that is not yet in the tree. Its B stays infinite.
+_ROOT = 2
+_ABSENT = (
+    0  # This row and the next stand for the halves of every unsplit cell. Their B is infinite.
+)
+# A cell's columns. It lies beside its sibling, so that a step down the tree is one read of memory.
+B_VALUE, PULLS, TOTAL, LOWER_HALF = range(4)
 
 
 @implements(PointPolicy)
 class HOO(NamedTuple):
     exploration: float  # 2 ln n
     variations: Floats  # L × diameter, for each depth down to the deepest.
-    children: Ints  # By cell and half.
-    pulls: Floats
-    totals: Floats
-    b_values: Floats
+    cells: Floats  # A row for each. An upper half's follows the lower half's.
     path: Ints
     depth: Ints  # One number: that of the cell just played.
     newest: Ints  # One number: the last cell added.
@@ -39,33 +40,38 @@ class HOO(NamedTuple):
         """Follow the larger B to a new cell, or to the deepest level, and play its centre."""
         for i in range(len(x)):
             x[i] = 0.5
-        cell, depth, axis, step = _ROOT, 0, 0, 0.25
-        while depth < len(self.variations) - 1:
-            half = self.better_half(cell, rng)
-            x[axis] += step if half else -step
-            axis, step = (axis + 1, step) if axis + 1 < len(x) else (0, step / 2)
-            if self.children[cell, half] == _ABSENT:
-                self.newest[0] += 1
-                self.children[cell, half] = self.newest[0]
-            cell, depth = self.children[cell, half], depth + 1
-            self.path[depth] = cell
-            if self.pulls[cell] == 0:
+        cell = _ROOT
+        for depth in range(1, len(self.variations)):
+            lower = int(self.cells[cell, LOWER_HALF])
+            if lower == _ABSENT:
+                lower = self.split(cell)
+            half = self.better_half(lower, rng)
+            step = self.variations[depth - 1] / self.variations[0] / 4
+            x[(depth - 1) % len(x)] += step if half else -step
+            cell = lower + half
+            self.path[depth], self.depth[0] = cell, depth
+            if self.cells[cell, PULLS] == 0:
                 break
-        self.depth[0] = depth
 
-    def better_half(self, cell: int, rng: Rng) -> int:
-        low, high = self.b_values[self.children[cell, 0]], self.b_values[self.children[cell, 1]]
+    def split(self, cell: int) -> int:
+        lower = int(self.newest[0]) + 1
+        self.cells[cell, LOWER_HALF], self.newest[0] = lower, lower + 1
+        self.cells[lower, B_VALUE] = self.cells[lower + 1, B_VALUE] = inf
+        return lower
+
+    def better_half(self, lower: int, rng: Rng) -> int:
+        low, high = self.cells[lower, B_VALUE], self.cells[lower + 1, B_VALUE]
         return int(rng.random() < 0.5) if low == high else int(high > low)
 
     def update(self, reward: float) -> None:
-        for depth in range(self.depth[0], 0, -1):
-            cell = self.path[depth]
-            self.pulls[cell] += 1
-            self.totals[cell] += reward
-            mean, bonus = self.totals[cell] / self.pulls[cell], self.exploration / self.pulls[cell]
-            u_value = mean + sqrt(bonus) + self.variations[depth]
-            low, high = self.b_values[self.children[cell, 0]], self.b_values[self.children[cell, 1]]
-            self.b_values[cell] = min(u_value, max(low, high))
+        for depth in range(len(self.path) - 1, 0, -1):  # So that runs side by side keep in step.
+            if depth > self.depth[0]:
+                continue
+            cell = self.cells[self.path[depth]]
+            pulls, total, lower = cell[PULLS] + 1, cell[TOTAL] + reward, int(cell[LOWER_HALF])
+            u_value = total / pulls + sqrt(self.exploration / pulls) + self.variations[depth]
+            below = max(self.cells[lower, B_VALUE], self.cells[lower + 1, B_VALUE])
+            cell[PULLS], cell[TOTAL], cell[B_VALUE] = pulls, total, min(u_value, below)
 
 
 def hoo(d: int, lipschitz: float, horizon: int, halvings: int | None = None) -> HOO:
@@ -79,14 +85,15 @@ def hoo(d: int, lipschitz: float, horizon: int, halvings: int | None = None) -> 
             f"HOO's tree could grow to {count(cells)} cells, too many to keep in memory. "
             f"Use -n {_MOST_CELLS} or less."
         )
+    rows = np.zeros(
+        (2 * min(horizon, 2 ** int(depths[-1])) + 4, 4)
+    )  # A round splits one cell at most.
+    rows[:_ROOT, B_VALUE] = inf
     return HOO(
         exploration=2 * log(horizon),
         variations=lipschitz * 0.5 ** (depths // d),
-        children=np.zeros((cells, 2), dtype=np.int64),
-        pulls=np.zeros(cells),
-        totals=np.zeros(cells),
-        b_values=np.full(cells, inf),
+        cells=rows,
         path=np.full(len(depths), _ROOT),
         depth=np.zeros(1, dtype=np.int64),
-        newest=np.full(1, _ROOT),
+        newest=np.full(1, _ROOT + 1),
     )

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from bandits.algorithms.nonlinear.discretisation import cell_centres
-from bandits.algorithms.nonlinear.hoo import hoo
+from bandits.algorithms.nonlinear.hoo import B_VALUE, hoo
 from bandits.environments.nonlinear.hills import hidden_hill
 
 
@@ -23,7 +23,7 @@ def test_hoos_first_rounds_by_hand():
         player.update(float(x[0] > 0.5))
     assert sorted(halves) == [[0.25, 0.5], [0.75, 0.5]]
     bonus = sqrt(2 * log(100))
-    np.testing.assert_allclose(player.b_values[player.children[1]], [bonus + 1, 1 + bonus + 1])
+    np.testing.assert_allclose(player.cells[4:6, B_VALUE], [bonus + 1, 1 + bonus + 1])
     player.select(3, x, rng)
     assert x.tolist() in ([0.75, 0.25], [0.75, 0.75])
 
