@@ -145,6 +145,23 @@ def _overridden(derived: Reference, entry: CheckEntry) -> Reference:
     return replace(derived, entry=entry, **given)
 
 
+def variants_of(asked: Reference) -> list[Reference]:
+    """The textbook variants that pass as it, and have every parameter in the SPEC."""
+    usual = all_references()[asked.name].stages
+    extends = asked.stages[0] == usual[0]
+    return [
+        replace(
+            each.having(**asked.values),
+            given=asked.given,
+            binary=asked.binary,
+            tolerance=asked.tolerance,
+            stages=[*each.stages, *asked.stages[len(usual) :]] if extends else asked.stages,
+        )
+        for each in all_references().values()
+        if each.stands_for == asked.name and asked.given <= {p.name for p in each.parameters}
+    ]
+
+
 _OPTIONS = (
     Parameter("rewards", "any", "", choices=("any", "binary")),
     Parameter("tolerance", 0, "", at_least=0, at_most=0.1),

@@ -66,7 +66,9 @@ def _longest(harness: PlayerHarness, found: Reference) -> int:
     return max(len(game.pulls or game.actions) for game in games)
 
 
-def not_tested(harness: PlayerHarness, found: Reference, exact: bool, long_run: int) -> str:
+def not_tested(
+    harness: PlayerHarness, found: Reference, exact: bool, long_run: int, lag: bool
+) -> str:
     most = max(batch[0].shape.arms for batch in harness.batches.values())
     longest = _longest(harness, found)
     sizes = harness.game_family.sizes(3)
@@ -79,4 +81,6 @@ def not_tested(harness: PlayerHarness, found: Reference, exact: bool, long_run: 
         fractions = any(game.shape.fractions for game in harness.samples(found))
         gaps.append("rewards outside [0, 1]" if fractions else "rewards other than 0 and 1")
     small = "" if exact else " A chance that is off by a few percent can pass."
+    if not (exact or lag) and found.kind == "law" and not replay.starts_freely(found):
+        gaps.append("whether its draw lags a round behind its weights")
     return f"Not tested: {'; '.join(gaps)}.{small}"

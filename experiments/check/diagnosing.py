@@ -1,21 +1,18 @@
 """Gives a player its verdict against one algorithm, and says what explains a difference."""
 
 import contextlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
-from bandits.engine.check_entry import Shape
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import listing
-from bandits.experiments.check import coverage
+from bandits.experiments.check.accepting import Acceptance
 from bandits.experiments.check.catalogue import all_references
-from bandits.experiments.check.causes import SharedState, seeds_ignored
+from bandits.experiments.check.causes import seeds_ignored
 from bandits.experiments.check.diagnosis import (
     Diagnosis,
     described,
-    identity,
-    name_the_mistake,
     titled,
     unmet_assumptions,
 )
@@ -29,34 +26,26 @@ from bandits.experiments.check.examining import (
 from bandits.experiments.check.fitting import Discrepancy, explaining, guessed
 from bandits.experiments.check.frequencies import LawTest
 from bandits.experiments.check.game_families import ARMS, BALL
-from bandits.experiments.check.harness import PlayerHarness
 from bandits.experiments.check.indices import IndexTest
 from bandits.experiments.check.late_faults import (
     KEEP_LOGARITHMS,
-    LONG_RUN,
     early_overflow,
     is_overflow,
-    late_fault,
     with_short_games,
 )
-from bandits.experiments.check.mistakes.mistake import NO_MISTAKE
+from bandits.experiments.check.mistakes.families import mistakes_in
 from bandits.experiments.check.mistakes.naming import (
+    FITTING_GAIN,
+    degenerating_into,
     explanations,
-    mistakes_in,
-    misuse_of_a_constant,
 )
-from bandits.experiments.check.mistakes.of_laws import TIMES_TEMPERATURE
 from bandits.experiments.check.mistakes.symptoms import symptoms
 from bandits.experiments.check.references import Reference
 from bandits.experiments.check.replay import ADDED, starts_freely
 
 
-class Diagnoser:
+class Diagnoser(Acceptance):
     """Fills in one diagnosis. Each `_blames` method tries a cause, and says whether it is that."""
-
-    def __init__(self, harness: PlayerHarness, asked: Reference, shared: SharedState) -> None:
-        self.harness, self.asked, self.shared = harness, asked, shared
-        self.diagnosis = Diagnosis("differs", asked.spec, "")
 
     def diagnose(self) -> Diagnosis:
         try:
@@ -70,103 +59,6 @@ class Diagnoser:
                     if blames():
                         return self.diagnosis
             raise
-
-    def accepted(self, found: Reference) -> Diagnosis:
-        """It has passed the usual games. It may yet fail the theorem's terms, or further games."""
-        harness, diagnosis = self.harness, self._identified_as(found, cause=None)
-        unmet = unmet_assumptions(harness, found)
-        if found.estimated and self._misuses_its_constant(bool(unmet)):
-            return diagnosis
-        if unmet:
-            diagnosis.cause = "constant"
-            diagnosis.summary += f", and {found.source} needs {' and '.join(unmet)}."
-            diagnosis.evidence = self._against_the_usual_constants()
-            return diagnosis
-        for shape in coverage.longer_games(found):
-            if not coverage.never_reached(harness, found):
-                break
-            if not (longer := satisfying(harness, self._also_playing([shape]))):
-                self.diagnosis = Diagnosis("differs", self.asked.spec, "")
-                return self._rejected()
-            found = longer
-        if what := coverage.never_reached(harness, found):
-            diagnosis.verdict, diagnosis.cause, diagnosis.identified = "error", "untested", None
-            diagnosis.summary = (
-                f"No difference was found, but that shows nothing: in these games, "
-                f"{described(harness, found)} {what}."
-            )
-            return diagnosis
-        if not (self._fails_with_many_arms(found) or self._fails_late(found)):
-            diagnosis.verdict = "matches"
-            diagnosis.summary += "."
-            exact, long_run = test_for(harness, found).exact, harness.memory.get(LONG_RUN, 0)
-            diagnosis.notes.append(coverage.not_tested(harness, found, exact, long_run))
-        return diagnosis
-
-    def _against_the_usual_constants(self) -> Discrepancy | None:
-        usual = pinned(self.harness, self.asked)
-        if (test := test_for(self.harness, usual)).rejection(usual) is None:
-            return None
-        return test.evidence([f for f in usual.in_each_form() if test.rejection(f) is not None])
-
-    def _also_playing(self, shapes: Sequence[Shape]) -> Reference:
-        """More games go on with the same bets, so they add no chance of a false alarm."""
-        self.asked = replace(self.asked, stages=[*self.asked.stages, shapes])
-        return self.asked
-
-    def _misuses_its_constant(self, unmet: bool) -> bool:
-        """It plays by one value, but holds another that a common mistake would turn into that."""
-        usual = pinned(self.harness, self.asked)
-        if not (unmet or TIMES_TEMPERATURE in mistakes_in(usual)):
-            return False
-        found = misuse_of_a_constant(self.harness, usual)
-        found = [
-            each for each in found if unmet or (each.values and each.mistake is TIMES_TEMPERATURE)
-        ]
-        if found:
-            right = replace(found[0], mistake=NO_MISTAKE, stages=usual.stages)
-            self.diagnosis.evidence = LawTest(self.harness).evidence([right])
-        return bool(found) and self._names(found)
-
-    def _fails_with_many_arms(self, found: Reference) -> bool:
-        harness, shapes = self.harness, coverage.with_many_arms(found)
-        if not shapes or harness.builder.limits.arms:
-            return False
-        alone, test = replace(found, stages=[shapes]), test_for(harness, found)
-        try:
-            # That is a quick look. The fit may only have been rough, so the whole test decides.
-            if test.rejection(alone) is None or satisfying(harness, self._also_playing(shapes)):
-                return False
-            evidence = test.evidence([alone])
-        except InputError as error:
-            evidence = Discrepancy(str(error))
-        self.diagnosis.cause, self.diagnosis.evidence = "many arms", evidence
-        self.diagnosis.summary = (
-            f"It goes wrong on {coverage.MANY_ARMS} arms. "
-            f"On a few, it is {described(harness, found)}."
-        )
-        return True
-
-    def _fails_late(self, found: Reference) -> bool:
-        if fault := late_fault(self.harness, found):
-            self._is_right_until(found, fault, "in a long run")
-        return bool(fault)
-
-    def _is_right_until(self, found: Reference, fault: Discrepancy, when: str) -> None:
-        self._identified_as(found, "late fault").evidence = fault
-        what = "overflows" if is_overflow(fault) else "breaks"
-        self.diagnosis.summary = (
-            f"It is right, but {what} {when}. Until then it is {described(self.harness, found)}."
-        )
-
-    def _identified_as(self, found: Reference, cause: str | None) -> Diagnosis:
-        """The diagnosis, with a summary that the caller is to finish."""
-        diagnosis = self.diagnosis
-        diagnosis.fitted, diagnosis.identified = identity(self.harness, found)
-        diagnosis.algorithm, diagnosis.cause = found.name, cause
-        diagnosis.estimated = found.estimated
-        diagnosis.summary = f"This is {described(self.harness, found)}"
-        return diagnosis
 
     def _rejected(self) -> Diagnosis:
         asked, reference = self.asked, pinned(self.harness, self.asked)
@@ -313,7 +205,10 @@ class Diagnoser:
             wrong = explanations(harness, pinned(harness, self.asked))
             if wrong and constant:  # A fitted value always gains a little, by fitting the noise.
                 distance = partial(LawTest(harness).distance, stage=1)
-                wrong = [each for each in wrong if distance(each) < distance(constant) + 3]
+                most = {False: distance(constant) + 3, True: distance(constant) - FITTING_GAIN}
+                wrong = [
+                    w for w in wrong if distance(w) < most[bool(w.estimated or w.mistake.free)]
+                ]
             if wrong:
                 return self._names(wrong)
         return bool(constant and self._blames_the_constant_in(constant))
@@ -328,10 +223,6 @@ class Diagnoser:
             list(guessed(harness, usual, usual.to_fit))
         )
         return self.diagnosis
-
-    def _names(self, explanations: Sequence[Reference]) -> bool:
-        name_the_mistake(self.harness, self.diagnosis, explanations)
-        return True
 
     def _blames_the_constant_in(self, found: Reference) -> bool:
         harness, asked, reference = self.harness, self.asked, pinned(self.harness, self.asked)
@@ -353,16 +244,17 @@ class Diagnoser:
         tries = (matched(self.harness, each, search) for each in others)
         if not (found := next(filter(None, tries), None)):
             return False
-        if found.name == "uniform" and (
-            wrong := misuse_of_a_constant(self.harness, pinned(self.harness, self.asked))
-        ):
-            return self._names(wrong)
+        if self._names(degenerating_into(self.harness, pinned(self.harness, self.asked), found)):
+            return True
         diagnosis = self._identified_as(found, "another algorithm")
         given = self.asked.in_words({k: self.asked.values[k] for k in sorted(self.asked.given)})
         diagnosis.summary += f", and not {titled(self.asked, given)}."
         diagnosis.notes.clear()  # Of a fixed seed, which is now beside the point.
         if found.name in ("uniform", "round-robin"):
             diagnosis.summary += " The rewards have no effect on its moves."
+        if found.name == "greedy":
+            part = "bonus, and the counts in it" if self.asked.kind == "index" else "random draw"
+            diagnosis.summary += f" It never explores, so look at its {part}."
         if not found.entry.degenerate:
             diagnosis.notes.append(f"If that is meant, use --against {found.name}.")
         return True

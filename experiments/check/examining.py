@@ -6,7 +6,7 @@ from itertools import product
 from math import inf
 
 from bandits.engine.check_entry import Constant
-from bandits.experiments.check.catalogue import all_references, settable
+from bandits.experiments.check.catalogue import settable, variants_of
 from bandits.experiments.check.descent import DescentTest
 from bandits.experiments.check.fitting import MoveTest, explaining
 from bandits.experiments.check.frequencies import LawTest
@@ -54,20 +54,7 @@ def matched(harness: PlayerHarness, reference: Reference, search: bool = True) -
 
 def satisfying(harness: PlayerHarness, asked: Reference) -> Reference | None:
     """The algorithm asked for, or a textbook variant that has every parameter in the SPEC."""
-    usual = all_references()[asked.name].stages
-    extends = asked.stages[0] == usual[0]
-    variants = [
-        replace(
-            each.having(**asked.values),
-            given=asked.given,
-            binary=asked.binary,
-            tolerance=asked.tolerance,
-            stages=[*each.stages, *asked.stages[len(usual) :]] if extends else asked.stages,
-        )
-        for each in all_references().values()
-        if each.stands_for == asked.name and asked.given <= {p.name for p in each.parameters}
-    ]
-    for search, each in product((False, True), (asked, *variants)):
+    for search, each in product((False, True), (asked, *variants_of(asked))):
         if found := matched(harness, each, search):
             return found
     return None

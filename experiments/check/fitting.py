@@ -101,7 +101,7 @@ def _fitted(test: MoveTest, start: Reference, constant: Constant) -> Reference |
         stage = test.rejection(current)
         if stage is None:
             found = test.settled(current, constant)
-            return found and _simplest(test, found, constant.name)
+            return found and simplest(test, found, constant.name)
         # More games may move a statistical fit, but the same games would not.
         if not test.exact and stage <= refitted_at:
             break
@@ -111,7 +111,7 @@ def _fitted(test: MoveTest, start: Reference, constant: Constant) -> Reference |
     return None
 
 
-def _simplest(test: MoveTest, found: Reference, name: str) -> Reference:
+def simplest(test: MoveTest, found: Reference, name: str) -> Reference:
     """So that α = 2 is not taken for 2.0004, which the theorem would allow."""
     for digits in (1, 2, 3, 4, 5) if test.exact else (2, 3):
         rounded = found.having(**{name: float(f"{found.values[name]:.{digits}g}")})

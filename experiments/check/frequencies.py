@@ -30,7 +30,7 @@ from bandits.experiments.check.replay import at_pulls
 
 _FLOOR = 1e-12
 _REPEATED, _PROBED = 60, 70  # The numbers of these batches.
-_DEPTH = 6
+_DEPTH, _REMEMBERED = 6, 500
 _LEAST_LEARNING = 60  # A fitted law must be this far from uniform play, in nats.
 _SURPRISE = 12  # A frequency is shown if a right player would give it with chance under e^-12.
 
@@ -47,7 +47,7 @@ class LawTest(MoveTest):
     def _rejection(self, reference: Reference) -> int | None:
         bets: dict[tuple[int, int], Floats] = defaultdict(lambda: np.zeros(1))
         rivals: dict[int, float] = defaultdict(float)
-        threshold = -log(0.99 * self.harness.level)
+        threshold = -log(0.98 * self.harness.level)
         for stage in range(len(reference.stages)):
             if not self.harness.has_time_for(stage):
                 break
@@ -83,9 +83,18 @@ class LawTest(MoveTest):
         self, reference: Reference, games: Sequence[PlayedGame], last: int | None = None
     ) -> tuple[Floats, Ints]:
         self.harness.tick()
-        p, pulls = replay.laws(reference, games, last, self._start(reference, games))
-        p = np.maximum(np.nan_to_num(p), _FLOOR)
-        return p / p.sum(axis=2, keepdims=True), pulls
+        recent = self.harness.memory.setdefault("laws", {})
+        if (key := (reference.key, last, *map(id, games))) not in recent:
+            p, pulls = replay.laws(reference, games, last, self._start(reference, games))
+            p = np.fmax(p, _FLOOR)  # Which replaces NaN too.
+            recent[key] = (
+                p / p.sum(axis=2, keepdims=True),
+                pulls,
+                games,
+            )  # So their ids stay theirs.
+            if len(recent) > _REMEMBERED:
+                del recent[next(iter(recent))]
+        return recent[key][0], recent[key][1]
 
     def repeats_itself(self, reference: Reference) -> bool:
         """Whether it makes the same pulls each time it meets one game, against all the odds."""
@@ -161,7 +170,7 @@ class LawTest(MoveTest):
         for games in [b for b in batches if untied and b[0].shape.fractions] or batches:
             p, pulls = self._laws(reference, games)
             chances = at_pulls(p, pulls)
-            if declares(reference.sample(), ExploresAtRandom):
+            if reference.mistake.never_draws or declares(reference.sample(), ExploresAtRandom):
                 chances /= np.where(pulls == p.argmax(axis=2), 1 + (p < 1e-11).sum(axis=2), 1)
             total -= np.log(chances[:, self._start(reference, games) :] + 1e-3).sum()
         return float(total)

@@ -31,11 +31,18 @@ class PlayedGame:
     paid: list[float] = field(default_factory=list)
     actions: list[Floats] = field(default_factory=list)  # Where a move is more than an arm.
     own: dict[str, float] = field(default_factory=dict)  # The numbers that the player holds.
-    replayed: dict[object, Floats] = field(default_factory=dict)  # Kept by `replay`, for reuse.
+    replayed: dict[object, Any] = field(default_factory=dict)  # Kept by `replay`, for reuse.
 
     def history(self, rounds: int) -> list[dict[str, Any]]:
         past = zip(self.pulls[:rounds], self.paid, strict=False)
         return [{"arm": arm, "reward": reward} for arm, reward in past]
+
+    def counts(self) -> tuple[Floats, Floats]:
+        """The pulls and the means before each round, by round and arm. An untried mean is 0."""
+        pulled = np.eye(self.shape.arms)[self.pulls]
+        won = pulled * np.array(self.paid)[:, None]
+        pulls, totals = (np.cumsum([0 * part[0], *part[:-1]], axis=0) for part in (pulled, won))
+        return pulls, totals / np.maximum(1, pulls)
 
 
 def _rewards(rng: Rng, shape: Shape, number: int) -> Any:

@@ -78,7 +78,7 @@ class IndexTest(MoveTest):
         telling = sum(_shortfall(reference, v, list(v).index(min(v))) > 0 for v in rounds)
         return reference if telling > len(rounds) / 4 else None
 
-    def foretells(self, reference: Reference) -> bool:
+    def foretells(self, reference: Reference, by_ties: bool = True) -> bool:
         """Whether it mostly leaves one arm to pull, at least if ties go to the first or the last.
 
         Indices that mostly tie would pass many a player.
@@ -94,31 +94,7 @@ class IndexTest(MoveTest):
             return alone > rounds / 5
         # On 0 and 1, any player that keeps to a paying arm agrees with a rule that has no bonus.
         telling = reference.mistake.power or not reference.binary
-        return bool(telling and alone > rounds / 2) or rounds in (first, last)
-
-    def narrowed(self, reference: Reference, constant: Constant, power: float) -> Constant | None:
-        """With the range that the first games leave it, if any. Each index is linear in x, its
-        value to this power, so two replays give all the bounds that the moves put on x."""
-        low, high = constant.low**power, constant.high**power
-        one, two = (reference.having(**{constant.name: x ** (1 / power)}) for x in (1, 2))
-        batches = reversed(list(self.harness.stage(reference, 0)))  # Many arms say most.
-        for game in (game for batch in batches for game in batch):
-            replays = zip(replay.indices(one, game), replay.indices(two, game), strict=True)
-            for arm, ((_, ones), (_, twos)) in zip(game.pulls, replays, strict=True):
-                if ones[arm] == inf:
-                    continue
-                for first, second in zip(ones, twos, strict=True):
-                    lead = ones[arm] - first + reference.tolerance
-                    slope = twos[arm] - ones[arm] - (second - first)
-                    if first == inf or (abs(slope) < 1e-12 and lead < 0):
-                        return None
-                    if slope >= 1e-12:
-                        low = max(low, 1 - lead / slope)
-                    elif slope <= -1e-12:
-                        high = min(high, 1 - lead / slope)
-                if low > high:
-                    return None
-        return constant._replace(low=low ** (1 / power), high=high ** (1 / power))
+        return bool(telling and alone > rounds / 2) or (by_ties and rounds in (first, last))
 
     def wrong_share(self, reference: Reference) -> float:
         games = [game for batch in self.harness.stage(reference, 0) for game in batch]

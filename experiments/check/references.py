@@ -38,7 +38,7 @@ class Reference(CheckOptions):
     # The conventions that `forms` may change.
     shift: int = 0  # Added to t.
     unpulled: float = np.inf  # The index of an arm that has not been pulled.
-    ties: slice = field(default_factory=lambda: slice(None))  # Which tied labels may be the guess.
+    ties: slice = field(default_factory=lambda: slice(None))  # Which of the tied it may take.
     fields: Mapping[str, object] = field(default_factory=dict)  # Of our class.
     mistake: Mistake = NO_MISTAKE  # Ours is made to commit it.
 

@@ -3,7 +3,6 @@
 import copy
 from collections import deque
 from collections.abc import Callable, Container, Iterator, Sequence
-from dataclasses import replace
 from functools import lru_cache
 from math import inf
 from typing import Any
@@ -11,12 +10,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from bandits.algorithms.stochastic.thompson import chance_of_largest, posterior
+from bandits.algorithms.stochastic.softmax import Softmax
+from bandits.algorithms.stochastic.thompson import posterior
 from bandits.engine.algorithm import ExploresAtRandom, HasLaw, WeightsByExpert, declares
 from bandits.engine.compiled import Floats, Ints
 from bandits.engine.instance import AnyPlayer
 from bandits.experiments.check.game_families import SETS, PlayedGame
-from bandits.experiments.check.mistakes.mistake import Mistake
+from bandits.experiments.check.mistakes import replaying
+from bandits.experiments.check.mistakes.cells import Cells
+from bandits.experiments.check.mistakes.mistake import NO_MISTAKE, Mistake
 from bandits.experiments.check.references import Reference
 
 
@@ -29,6 +31,7 @@ class _NoDraws:
 
 ADDED, ROUNDED = 1, 2  # Two wrong things for Thompson sampling to do with a fraction.
 _RNG = _NoDraws()
+_NEVER = 1e-10  # Not 0, which marks an arm that was merged with a tied one.
 _LONGEST_FILTERED = 40
 
 
@@ -36,21 +39,6 @@ def starts_freely(reference: Reference) -> bool:
     if reference.entry.starts_freely or reference.kind == "coins":
         return True
     return declares(reference.sample(), ExploresAtRandom)
-
-
-def counts(game: PlayedGame) -> tuple[Floats, Floats]:
-    """The pulls and the means before each round, by round and arm. An untried arm's mean is 0."""
-    pulled = np.eye(game.shape.arms)[game.pulls]
-    won = pulled * np.array(game.paid)[:, None]
-    pulls, totals = (np.cumsum([0 * part[0], *part[:-1]], axis=0) for part in (pulled, won))
-    return pulls, totals / np.maximum(1, pulls)
-
-
-def excused(mistake: Mistake, game: PlayedGame) -> NDArray[np.bool_]:
-    assert mistake.excuses
-    if mistake.excuses not in game.replayed:
-        game.replayed[mistake.excuses] = mistake.excuses(*counts(game))
-    return game.replayed[mistake.excuses] > 0
 
 
 def indices(
@@ -61,20 +49,18 @@ def indices(
 ) -> Iterator[tuple[int, Sequence[float]]]:
     """Each round, with every arm's index."""
     arms, n = game.shape[:2]
+    if reference.mistake is not NO_MISTAKE:
+        rows = replaying.indices(reference, Cells.of([game])).reshape(-1, arms)[:last].tolist()
+        yield from ((t, row) for t, row in enumerate(rows, 1) if only is None or t in only)
+        return
     ours: AnyPlayer = reference.quick(arms, n, game.own)
-    if declares(ours, ExploresAtRandom):
-        ours = ours.leader
     if reference.kind == "quotas":
         yield from ((t, owed) for t, owed in _owed(ours, game) if only is None or t in only)
         return
-    free = excused(reference.mistake, game) if reference.mistake.excuses else None
     for t, (arm, reward) in enumerate(zip(game.pulls[:last], game.paid, strict=False), 1):
-        if (wanted := only is None or t in only) or reference.mistake.remembers:
+        if only is None or t in only:
             ours.select(reference.time(t, arms, n), _RNG)
-        if wanted:
-            if free is not None and free[t - 1]:
-                yield t, [inf] * arms
-            elif t == 2 and reference.shift == -1 and reference.unpulled == inf:
+            if t == 2 and reference.shift == -1 and reference.unpulled == inf:
                 yield t, [inf] * arms  # With ln 1 = 0, an unpulled arm's bonus is 0/0.
             elif reference.unpulled == inf:
                 yield t, ours.indices
@@ -104,11 +90,13 @@ def laws(
     Arms that tie for the lead count as the first of them, so that any tie-breaking passes.
     """
     chances, pulls = _laws(reference, games, last, start)
+    if reference.mistake.lags:
+        chances = np.concatenate([chances[:, :1], chances[:, :-1]], axis=1)
     if reference.mistake.drawn:
-        return reference.mistake.drawn(chances), pulls
+        chances = reference.mistake.drawn(chances)
     if reference.mistake.never_draws:
-        tied = chances >= chances.max(axis=2, keepdims=True) - 1e-12
-        return _merged(tied, np.zeros_like(chances), pulls)
+        tied = _leaders(reference, chances, 1e-12)
+        return _merged(tied, np.full_like(chances, _NEVER), pulls)
     return chances, pulls
 
 
@@ -123,30 +111,51 @@ def _laws(
         filtered = games[0].shape.fractions and not reference.values.get("fractional")
         if filtered:
             return _over_coins(pulls, paid, start), pulls
-        return _of_counts(pulls, paid, arms, mistake.posterior or _of_thompson), pulls
+        return _of_counts(pulls, paid, arms, mistake), pulls
     if reference.kind == "guess":
         return np.array([list(_over_guesses(reference, g, last)) for g in games]), pulls
-    if declares(sample := reference.new(arms, n, games[0].own), ExploresAtRandom):
-        values = np.array([_leaders_indices(reference, game)[:last] for game in games])
-        values[values == inf] = reference.unpulled
-        t = np.maximum(1, np.arange(1.0, pulls.shape[1] + 1) + reference.shift)
-        epsilon: Floats | float = sample.exploring(t)  # type: ignore[arg-type]  # All rounds at once.
-        if mistake.exploring:
-            epsilon = mistake.exploring(reference.constants(games[0].own), t)
-        shares = mistake.explored(arms) + 1e-6 if mistake.explored else np.full(arms, 1 / arms)
-        tied = values >= values.max(axis=2, keepdims=True) - reference.tolerance
-        if mistake.first_of_ties:
-            tied = np.eye(arms, dtype=bool)[tied.argmax(axis=2)]
-        return _merged(tied, np.outer(np.clip(epsilon, 0, 1) + 0 * t, shares), pulls)
+    if declares(ours := reference.new(arms, n, games[0].own), ExploresAtRandom):
+        return _merged(*_leaders_and_others(reference, ours, games, last), pulls)
+    if isinstance(ours, Softmax) and mistake is not NO_MISTAKE:
+        values = _means(mistake, games, ours.first_mean)[:, :last]
+        values = values / _by_round(reference, games[0], lambda _: ours.temperature)[:last, None]
+        weights = np.exp(values - values.max(axis=2, keepdims=True))
+        return weights / weights.sum(axis=2, keepdims=True), pulls
     return np.array([_exposed_laws(reference, game, last) for game in games]), pulls
 
 
-def _leaders_indices(reference: Reference, game: PlayedGame) -> Floats:
-    """By round and arm. They do not depend on ε, so a search for ε replays each game once."""
-    if (key := reference.mistake.bookkeeping) not in game.replayed:
-        rows = indices(replace(reference, shift=0, unpulled=inf, clock=None), game)
-        game.replayed[key] = np.array([list(row) for _, row in rows], dtype=float)
-    return game.replayed[key]
+def _means(mistake: Mistake, games: Sequence[PlayedGame], untried: float) -> Floats:
+    values = replaying.means(mistake, Cells.of(games), untried)
+    return values.reshape(len(games), -1, games[0].shape.arms)
+
+
+def _by_round(reference: Reference, game: PlayedGame, ours: Callable[[Any], Any]) -> Floats:
+    """ε, or the temperature."""
+    mistake, t = reference.mistake, np.maximum(1, np.arange(len(game.pulls)) + 1 + reference.shift)
+    value = mistake.schedule(reference.constants(game.own), t) if mistake.schedule else ours(t)
+    return np.asarray((mistake.used(value) if mistake.used else value) + 0.0 * t)
+
+
+def _leaders(reference: Reference, values: Floats, tolerance: float) -> NDArray[np.bool_]:
+    tied: NDArray[np.bool_] = values >= values.max(axis=2, keepdims=True) - tolerance
+    takes_the_first = reference.mistake.ties or reference.ties == slice(1)
+    return tied & (tied.cumsum(axis=2) == 1) if takes_the_first else tied
+
+
+def _leaders_and_others(
+    reference: Reference, ours: AnyPlayer, games: Sequence[PlayedGame], last: int | None
+) -> tuple[NDArray[np.bool_], Floats]:
+    """The arms that tie for the lead, and each arm's chance of being explored."""
+    mistake, arms = reference.mistake, games[0].shape.arms
+    values = _means(mistake, games, reference.unpulled)[:, :last]
+    tied = _leaders(reference, values, reference.tolerance)
+    shares = np.zeros(values.shape)
+    shares[..., mistake.explored or slice(None)] = 1
+    if mistake.spares_leader:
+        shares *= np.arange(arms) != tied.argmax(axis=2)[..., None]
+    shares /= np.maximum(1, shares.sum(axis=2, keepdims=True))
+    epsilon = _by_round(reference, games[0], ours.exploring)[:last, None].clip(0, 1)
+    return tied, np.maximum(epsilon * shares, _NEVER)
 
 
 def _merged(tied: NDArray[np.bool_], chances: Floats, pulls: Ints) -> tuple[Floats, Ints]:
@@ -158,14 +167,21 @@ def _merged(tied: NDArray[np.bool_], chances: Floats, pulls: Ints) -> tuple[Floa
 
 def at_pulls(by_arm: NDArray[Any], pulls: Ints) -> NDArray[Any]:
     """The pulled arm's entry, by game and round."""
-    return np.take_along_axis(by_arm, pulls[..., None], 2)[..., 0]
+    starts = np.arange(0, by_arm.size, by_arm.shape[2]).reshape(pulls.shape)
+    return np.asarray(by_arm.ravel()[starts + pulls])
 
 
 def _exposed_laws(reference: Reference, game: PlayedGame, last: int | None) -> list[Any]:
     arms, n = game.shape[:2]
     ours, rows = reference.quick(arms, n, game.own), []
     has_law, advised = declares(ours, HasLaw), declares(ours, WeightsByExpert)
-    heard = reference.mistake.heard
+    mistake = reference.mistake
+    mishears = mistake.heard or mistake.scaled
+
+    def heard(reward: float, chance: float) -> float:
+        reward = mistake.heard(reward, chance) if mistake.heard else reward
+        return float(mistake.scaled(reward, arms)) if mistake.scaled else reward
+
     try:
         for t, (arm, reward) in enumerate(zip(game.pulls[:last], game.paid, strict=False), 1):
             if reference.game_family is SETS:
@@ -176,42 +192,44 @@ def _exposed_laws(reference: Reference, game: PlayedGame, last: int | None) -> l
             elif game.signals is None:
                 ours.select(t + reference.shift, _RNG)
                 rows.append((ours.law if has_law else ours.p).copy())
-                ours.update(arm, heard(reward, rows[-1][arm], arms) if heard else reward)
+                ours.update(arm, heard(reward, rows[-1][arm]) if mishears else reward)
             else:
                 ours.select(t + reference.shift, signal := game.signals[t - 1], _RNG)
                 rows.append(
                     [ours.chance_of(signal, i) for i in range(arms)] if advised else ours.p.copy()
                 )
-                ours.update(signal, arm, heard(reward, rows[-1][arm], arms) if heard else reward)
+                ours.update(signal, arm, heard(reward, rows[-1][arm]) if mishears else reward)
     except (ArithmeticError, ValueError):  # The player has made a pull that ours never would.
         pass
     return rows + [[1 / arms] * arms] * (len(game.pulls[:last]) - len(rows))
 
 
-def _of_counts(
-    pulls: Ints, paid: Floats, arms: int, law: Callable[[Floats, Floats], Floats]
-) -> Floats:
+def _of_counts(pulls: Ints, paid: Floats, arms: int, mistake: Mistake) -> Floats:
     """Thompson sampling's law, when each reward is added to the successes as it is."""
     pulled = np.eye(arms)[pulls]
     won = pulled * paid[..., None]
     tallies = np.stack([part.cumsum(axis=1) - part for part in (won, pulled - won)], axis=-1)
-    states, where = np.unique(tallies.reshape(-1, 2 * arms).round(9), axis=0, return_inverse=True)
-    return np.asarray(law(states[:, ::2], states[:, 1::2])[where.reshape(pulls.shape)])
-
-
-def _of_thompson(successes: Floats, failures: Floats) -> Floats:
-    return chances_of_beta(1 + successes, 1 + failures)
+    rows = np.ascontiguousarray(tallies.reshape(-1, 2 * arms).round(9))
+    _, firsts, where = np.unique(rows.view(f"V{16 * arms}")[:, 0], True, True)  # Faster as bytes.
+    states = rows[firsts]
+    counts = map(mistake.credited or np.asarray, (states[:, ::2], states[:, 1::2]))
+    s, f = mistake.tallied(*counts) if mistake.tallied else counts
+    law = (mistake.posterior or chances_of_beta)(mistake.prior[0] + s, mistake.prior[1] + f)
+    return np.asarray(law[where.reshape(pulls.shape)])
 
 
 def chances_of_beta(a: Floats, b: Floats) -> Floats:
     """Of each arm's draw from Beta(a, b) being the largest, by state and arm."""
-    pairs = zip((a - 1).ravel().tolist(), (b - 1).ravel().tolist(), strict=True)
-    masses = np.array([posterior(*pair) for pair in pairs]).reshape(*a.shape, -1)
-    if min(a.min(), b.min()) < 1:  # The density is unbounded, so a cell's middle is not its mean.
-        for cell, power in ((0, np.minimum(a, 1)), (-1, np.minimum(b, 1))):
-            masses[..., cell] *= 2 ** (power - 1) / power
-        masses /= masses.sum(axis=-1, keepdims=True)
-    return chance_of_largest(masses)
+    pairs, where = np.unique((a + 1j * b).ravel(), return_inverse=True)  # There are few.
+    masses = np.array([posterior(each.real - 1, each.imag - 1) for each in pairs.tolist()])
+    # Where the density is unbounded, a cell's middle is not its mean.
+    for cell, power in ((0, np.minimum(pairs.real, 1)), (-1, np.minimum(pairs.imag, 1))):
+        masses[:, cell] *= 2 ** (power - 1) / power
+    masses /= masses.sum(axis=1, keepdims=True)
+    # As in `chance_of_largest`, with the work that is for one arm done once.
+    below, where = masses.cumsum(axis=1) - masses / 2 + 1e-300, where.reshape(a.shape)
+    chances = np.einsum("sc,sac->sa", below[where].prod(axis=1), (masses / below)[where])
+    return np.asarray(chances / chances.sum(axis=1, keepdims=True))
 
 
 @lru_cache(maxsize=64)

@@ -1,124 +1,103 @@
-"""How one of our algorithms is made to commit a mistake."""
+"""A mistake changes a step of an algorithm. Mistakes in different steps can be made together."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
+from functools import cached_property
 from math import inf
-from typing import Any
+from typing import Any, TypeAlias
 
-from bandits.algorithms.index_policy import Index, IndexPolicy
 from bandits.engine.check_entry import Constant
-from bandits.engine.compiled import Floats, Rng
+from bandits.engine.compiled import Floats
 from bandits.engine.instance import AnyPlayer
+from bandits.experiments.check.mistakes.cells import Cells
+
+_Step: TypeAlias = Callable[[Any], Any] | None
+_OfTwo: TypeAlias = Callable[[Any, Any], Any] | None
+_ABOUT = {"cause", "words", "deliberate", "same_as", "remaps", "free", "power", "ties"}
 
 
 @dataclass(frozen=True, eq=False)
 class Mistake:
     cause: str  # Its short name, for the record.
-    words: str  # What follows "with a mistake:".
+    words: str  # What follows "except that".
     _: KW_ONLY
     deliberate: bool = False  # Some textbooks do this on purpose.
     same_as: str = ""  # A SPEC of ours that it amounts to.
     remaps: bool = False  # It only misuses a constant, so that a fitted one would prove nothing.
     free: Sequence[Constant] = ()  # Its own constants.
-    forms: Sequence[Mapping[str, Any]] = ({},)  # Changes to the reference, any one of which it has.
-
-    # An arm's new mean, from its old one, the reward, its pulls and t, which both count this round.
-    mean: Callable[[float, float, float, int], float] | None = None
-    first_mean: float = 0.0
-    # An arm's index, from our rule, its mean, its pulls and t.
-    index: Callable[[Index, float, float, Any], float] | None = None
-    untried_first: bool = True  # Else `index` is asked about arms with no pulls too.
-    stale_from: Callable[[int], int] | None = None  # The round, by K, after which indices go stale.
-    adds_up: bool = False  # A renewed index is added to the old one.
-    ignored: int | None = None  # The arm that it leaves out once that has been tried.
     power: float = 1  # It raises the bonus to this; 0 if the index is no longer linear in that.
+    ties: bool = False  # Its leaders nearly always tie, so it matters that the first is taken.
 
-    # The rounds in which any pull passes, from the pulls and the means by round and arm.
-    excuses: Callable[[Floats, Floats], Any] | None = None
+    # The steps of a mean. Here m is the mean, n the count, x the reward and c the cells.
+    counted: _OfTwo = None  # n, from the pulls and t.
+    mean: Callable[[float, float, float, int], float] | None = None  # The new m, from m, x, n, t.
+    first_mean: float | None = None
+    phantom: Callable[[Floats, Cells], Any] | None = None  # Which arms count a pull too many.
+    read: Callable[[Floats, Floats, Cells], Any] | None = None  # What is used for m, from m and n.
 
-    # What is learnt from in place of the reward, given that, the pull's chance and K.
-    heard: Callable[[float, float, int], float] | None = None
-    rebuilt: Callable[[AnyPlayer], AnyPlayer] | None = None  # The wrong player, from ours.
-    exploring: Callable[[Mapping[str, Any], Floats], Floats | float] | None = None  # ε, by t.
-    explored: Callable[[int], Floats] | None = None  # Each arm's chance when it explores, by K.
-    posterior: Callable[[Floats, Floats], Floats] | None = None  # The law, by wins and losses.
-    drawn: Callable[[Floats], Floats] | None = None  # The law that it draws from, given ours.
-    first_of_ties: bool = False  # Its leaders nearly always tie, so it matters which is taken.
+    # The steps of an index.
+    untried: float | None = inf  # That of an arm with no pulls. If None, the formula gives it.
+    stale: Callable[[Cells], Any] | None = None  # The round in which it was last renewed.
+    timed: Callable[[Floats, Cells], Any] | None = None  # What is used for t.
+    logged: Callable[[Floats, Floats, Cells], Any] | None = (
+        None  # The log's argument, from ours, n.
+    )
+    divisor: Callable[[Floats, Floats, Cells], Any] | None = None  # The bonus's, from m and n.
+    bound: _OfTwo = None  # KL-UCB's, from m and the level.
+    index: Callable[[Floats, Floats, Floats], Any] | None = None  # From m, the bonus and n.
+    adds_up: bool = False  # A renewed index is added to the old one.
+    picked: Callable[[Floats, Cells], Any] | None = None  # What is maximised, from the indices.
+    excuses: _OfTwo = None  # The rounds in which any pull passes, from n and m by round and arm.
+
+    # The steps of ε-greedy and softmax.
+    schedule: Callable[[Mapping[str, Any], Floats], Any] | None = (
+        None  # ε or the temperature, by t.
+    )
+    used: _Step = None  # What that is turned into.
+    explored: slice | None = None  # The arms.
+    spares_leader: bool = False  # It explores only the other arms.
+
+    # The steps of Thompson sampling.
+    credited: _Step = None  # The successes or the failures by arm, from the true ones.
+    tallied: _OfTwo = None  # What is added to the prior's parameters, from those.
+    prior: tuple[float, float] = (1, 1)
+    posterior: _OfTwo = None  # The law, from the parameters.
+
+    # The steps of exponential weights. The last three replace our class's methods.
+    heard: _OfTwo = None  # What is learnt from in place of the reward, from that and its chance.
+    scaled: _OfTwo = None  # Likewise, from that and K.
+    select: Callable[..., int] | None = None
+    update: Callable[..., None] | None = None
+    baseline: Callable[..., float] | None = None
+
+    # The draw.
+    lags: bool = False  # It is from the chances of the round before.
+    drawn: _Step = None  # The law that it draws from, given the chances.
     never_draws: bool = False  # It takes the likeliest arm.
 
-    @property
-    def bookkeeping(self) -> tuple[object, ...]:
-        """All that an `IndexPolicy` does wrongly."""
-        return (
-            self.mean,
-            self.first_mean,
-            self.index,
-            self.untried_first,
-            self.stale_from,
-            self.adds_up,
-            self.ignored,
-        )
-
-    @property
-    def remembers(self) -> bool:
-        """Its indices depend on those of earlier rounds."""
-        return bool(self.stale_from or self.adds_up)
+    @cached_property
+    def steps(self) -> frozenset[str]:
+        """Those that it changes."""
+        names = Mistake.__dataclass_fields__.keys() - _ABOUT
+        return frozenset(k for k in names if getattr(self, k) != getattr(NO_MISTAKE, k))
 
     def along_with(self, other: "Mistake") -> "Mistake":
-        """The two must be in different steps."""
-        changes = {k: v for k, v in vars(other).items() if v != vars(NO_MISTAKE)[k]}
-        if (first := self.rebuilt) and (second := other.rebuilt):
-            changes["rebuilt"] = lambda ours: second(first(ours))
         return replace(
-            replace(self, **changes),
+            self,
+            **{step: getattr(other, step) for step in other.steps},
             cause=f"{self.cause}, and {other.cause}",
             words=f"{self.words}; and {other.words}",
             deliberate=self.deliberate and other.deliberate,
             same_as="",
+            remaps=self.remaps or other.remaps,
+            free=[*self.free, *other.free],
+            power=self.power * other.power,
+            ties=self.ties or other.ties,
         )
 
     def made_by(self, ours: AnyPlayer) -> AnyPlayer:
-        return self._in_each_policy(self.rebuilt(ours) if self.rebuilt else ours)
-
-    def _in_each_policy(self, part: AnyPlayer) -> AnyPlayer:
-        if self.bookkeeping == NO_MISTAKE.bookkeeping or not isinstance(part, tuple):
-            return part
-        if isinstance(part, IndexPolicy):
-            wrong = _MistakenPolicy(*part)
-            wrong.mistake, wrong.means = self, [self.first_mean] * len(part.pulls)
-            return wrong
-        return type(part)(*map(self._in_each_policy, part))
+        methods = {k: getattr(self, k) for k in self.steps & {"select", "update", "baseline"}}
+        return type("Mistaken", (type(ours),), methods)(*ours) if methods else ours
 
 
 NO_MISTAKE = Mistake("", "")
-
-
-class _MistakenPolicy(IndexPolicy):
-    mistake: Mistake
-    means: list[float]
-    t = rounds = latest = 0
-
-    def select(self, t: int, rng: Rng) -> int:
-        stale = self.mistake.stale_from and self.rounds >= self.mistake.stale_from(len(self.means))
-        for arm in [self.latest] if stale else range(len(self.means)):
-            old = self.indices[arm] if self.mistake.adds_up and self.indices[arm] < inf else 0
-            self.indices[arm] = old + self._index(arm, self.t if stale else t)
-        if (ignored := self.mistake.ignored) is not None and self.pulls[ignored]:
-            self.indices[ignored] = -1e9
-        self.t = t
-        return 0
-
-    def _index(self, arm: int, t: int) -> float:
-        mistake, mean, pulls = self.mistake, self.means[arm], self.pulls[arm]
-        if not pulls and mistake.untried_first:
-            return inf
-        if mistake.index:
-            return mistake.index(self.rule, mean, pulls, t)
-        return self.rule.value(mean, pulls, self.rule.exploration(t))
-
-    def update(self, arm: int, reward: float) -> None:
-        self.pulls[arm] += 1
-        self.latest, self.rounds = arm, self.rounds + 1
-        old, pulls, wrong = self.means[arm], self.pulls[arm], self.mistake.mean
-        new = wrong(old, reward, pulls, self.rounds) if wrong else old + (reward - old) / pulls
-        self.means[arm], self.totals[arm] = new, new * pulls

@@ -1,195 +1,240 @@
 """Finds the mistakes with which our algorithm explains every move of a player."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import product
+from itertools import chain, islice, zip_longest
 from math import inf, log
+from operator import itemgetter
 
-from bandits.algorithms.index_policy import IndexPolicy
-from bandits.algorithms.stochastic.kl_ucb import KLUCB
+import numpy as np
+
+from bandits.engine.algorithm import ExploresAtRandom, declares
 from bandits.engine.check_entry import Constant, Shape
-from bandits.experiments.check.catalogue import all_references
-from bandits.experiments.check.fitting import explaining, guessed
+from bandits.experiments.check.catalogue import all_references, variants_of
+from bandits.experiments.check.fitting import explaining, guessed, simplest
 from bandits.experiments.check.frequencies import LawTest
-from bandits.experiments.check.game_families import BALL
 from bandits.experiments.check.harness import PlayerHarness
 from bandits.experiments.check.indices import IndexTest
-from bandits.experiments.check.mistakes import of_indices
+from bandits.experiments.check.mistakes import replaying
+from bandits.experiments.check.mistakes.cells import Cells
+from bandits.experiments.check.mistakes.families import mistakes_in
 from bandits.experiments.check.mistakes.mistake import Mistake
-from bandits.experiments.check.mistakes.of_kl import SEARCHES, SEARCHES_AND_EDGES
-from bandits.experiments.check.mistakes.of_laws import mistakes_in_a_law, pairs_in_a_law
+from bandits.experiments.check.mistakes.of_indices import SITUATIONS
+from bandits.experiments.check.mistakes.of_laws import FROZEN
+from bandits.experiments.check.mistakes.searching import Candidate, MistakeSearch, committing
 from bandits.experiments.check.references import RATES, Reference
+from bandits.experiments.check.twins import ignores_rewards
 
 _LEAST_RATE = 0.1  # With a smaller α, a wrong bonus is as good as none.
-_TESTED, _SEARCHED = 5, 2  # Of the wrong laws that come nearest in the first games.
-
-
-def mistakes_in(reference: Reference) -> list[Mistake]:
-    if isinstance(reference.sample(), IndexPolicy):
-        searches = SEARCHES if _is_kl(reference) else ()
-        bonuses = [*searches, *of_indices.BONUSES, *of_indices.LOGARITHMS]
-        every = [*of_indices.READINGS, *of_indices.MEANS]
-        return every if reference.entry.degenerate else [*every, *bonuses]
-    is_law = reference.kind in ("law", "coins") and reference.game_family is not BALL
-    return mistakes_in_a_law(reference) if is_law else []
-
-
-def _is_kl(reference: Reference) -> bool:
-    ours = reference.sample()
-    return isinstance(ours, IndexPolicy) and isinstance(ours.rule, KLUCB)
-
-
-def _situations(reference: Reference) -> list[Mistake]:
-    return [*of_indices.SITUATIONS, *(SEARCHES_AND_EDGES if _is_kl(reference) else ())]
-
-
-def in_one_situation(harness: PlayerHarness, asked: Reference) -> Reference | None:
-    """An index policy that is right in all other rounds, or has one known mistake there."""
-    found = _passing(IndexTest(harness), _with_free_constants(asked), _situations(asked))
-    return found[0] if found else None
+_WRONG_PULL = 4  # Its cost, in nats.
+_TIES = slice(None), slice(1)  # Any of the leaders, or the first.
+FITTING_GAIN = 5  # The nats that a fitted constant may gain by fitting the noise.
 
 
 def explanations(harness: PlayerHarness, asked: Reference) -> list[Reference]:
     """Wrong versions of it that pass the whole test, the best first, with one for each cause."""
-    if asked.kind == "index":
-        test, loose = IndexTest(harness), _with_free_constants(asked)
-        # If another constant is all that is wrong, a slight mistake would fit as well.
-        only_a_constant = not asked.free and explaining(test, loose, loose.free)
-        found = [] if only_a_constant else _of_an_index(test, loose)
-    else:
-        found = _of_a_law(LawTest(harness), asked)
+    if not mistakes_in(asked):
+        return []
+    found = (_of_an_index if asked.kind == "index" else _of_a_law)(harness, asked)
     first = {each.mistake.cause: each for each in reversed(found)}
     return [each for each in found if first[each.mistake.cause] is each]
+
+
+def in_one_situation(harness: PlayerHarness, asked: Reference) -> Reference | None:
+    """An index policy that is right in all other rounds."""
+    searches = [IndexSearch(harness, asked, SITUATIONS)] if mistakes_in(asked) else []
+    return next((found for each in searches for found in next(each.rounds())), None)
 
 
 def misuse_of_a_constant(harness: PlayerHarness, asked: Reference) -> list[Reference]:
     """It may leave the player so near uniform that only a long game can show it."""
     test, longer = LawTest(harness), replace(asked, stages=[*asked.stages, [Shape(2, 40_000)]])
-    mistakes = [each for each in mistakes_in(asked) if each.remaps]
-    tries = (explaining(test, each, asked.free, False) for each in _committing(longer, mistakes))
+    wrong = (committing(longer, each) for each in mistakes_in(asked) if each.remaps)
+    tries = (explaining(test, each, asked.free, False) for each in wrong)
     return [each for each in tries if each and test.beats_uniform_play(each)]
 
 
-def _with_free_constants(asked: Reference) -> Reference:
-    base = all_references().get(asked.stands_for, asked)
-    return replace(asked, free=base.free, defaults=base.defaults)
-
-
-def _committing(reference: Reference, mistakes: Iterable[Mistake]) -> Iterator[Reference]:
-    for mistake in mistakes:
-        defaults = {**reference.defaults, **{c.name: c.usual[0] for c in mistake.free}}
-        for form in mistake.forms if reference.kind == "index" else [{}]:
-            yield replace(reference, mistake=mistake, defaults=defaults, **form)
-
-
-def _of_an_index(test: IndexTest, reference: Reference) -> list[Reference]:
-    singles = mistakes_in(reference)
-    if found := _passing(test, reference, singles, searches=[False]):
-        return found
-    if _passing(test, reference, _situations(reference), searches=[False]):
-        return []  # With the usual constants, that is likelier than a mistake with odd ones.
-    found = _passing(test, reference, singles, searches=[True])
-    if not found and not reference.binary:  # It may also take every reward for a 0 or a 1.
-        found = _passing(test, replace(reference, binary=True), singles)
-    if not found and any(each.power for each in reference.free):  # Else pairs take too long.
-        pairs = [
-            *product(of_indices.COMMONEST_INDICES, of_indices.COMMONEST_MEANS),
-            *product(of_indices.COMMONEST_BONUSES, of_indices.COMMONEST_CLOCKS),
-        ]
-        found = _passing(test, reference, [one.along_with(other) for one, other in pairs])
-    return found
-
-
-def _passing(
-    test: IndexTest,
-    reference: Reference,
-    mistakes: Sequence[Mistake],
-    searches: Sequence[bool] = (False, True),
+def degenerating_into(
+    harness: PlayerHarness, asked: Reference, found: Reference
 ) -> list[Reference]:
-    """A player that keeps to one arm fits many mistakes, given odd enough constants. So the usual
-    constants come first, and the others are in order of how far they are from those."""
-    tries = [each for wrong in _committing(reference, mistakes) for each in _possible(test, wrong)]
-    for search in searches:
-        passed = (
-            explaining(test, wrong, constants, search)
-            for wrong, constants in tries
-            if not search or any(each.power for each in constants)
-        )
-        if found := [each for each in passed if each and test.foretells(each)]:
-            return sorted(found, key=_oddness) if search else found
-    return []
+    """The mistakes that would turn a randomised algorithm into this uniform or greedy player."""
+    if asked.kind == "index" or not mistakes_in(asked):
+        return []
+    draws_from_weights = not declares(asked.sample(), ExploresAtRandom)
+    if found.name == "uniform":
+        frozen = draws_from_weights and ignores_rewards(harness, asked)
+        return [committing(asked, FROZEN)] if frozen else misuse_of_a_constant(harness, asked)
+    return explanations(harness, asked) if found.name == "greedy" and draws_from_weights else []
 
 
-def _possible(test: IndexTest, wrong: Reference) -> Iterator[tuple[Reference, Sequence[Constant]]]:
-    """Its forms that the first games leave, each with the constants to fit."""
-    linear = next((each for each in wrong.free if each.power), None)
-    if not linear or not wrong.mistake.power:
-        yield wrong, [each._replace(power=0) for each in wrong.free]
-        return
-    for form in wrong.in_each_form():
-        power = linear.power * wrong.mistake.power
-        if narrowed := test.narrowed(form, linear._replace(low=_LEAST_RATE), power):
-            yield replace(form, forms=()), [narrowed]
+def _of_an_index(harness: PlayerHarness, asked: Reference) -> list[Reference]:
+    mistakes = mistakes_in(asked)
+    # A fault in the first pulls, or in kl's special cases, takes too many forms to list.
+    vague = [s for s in SITUATIONS if "first" in s.cause or ("kl" in asked.name and "0" in s.cause)]
+    search = IndexSearch(harness, asked, [*mistakes, *vague])
+    # If another constant is all that is wrong, a slight mistake would fit as well.
+    if search.confirmed(search.tuned(search.base)[1]):
+        return []
+    rounds = search.rounds()
+    singles = [each for each in next(rounds) if not each.mistake.excuses]
+    if singles and not search.oddness(singles[0]):
+        return singles
+    situation = in_one_situation(harness, asked)
+    if situation and not (singles and search.oddness(situation)):
+        return []  # That is a symptom, and likelier than a mistake with odd constants.
+    # It may also take every reward for a 0 or a 1.
+    binary = IndexSearch(harness, replace(asked, binary=True), mistakes)
+    return next(filter(None, chain([singles], rounds, islice(binary.rounds(), 1))), [])
 
 
-def _oddness(found: Reference) -> float:
-    usual = {each.name: each.usual[0] for each in found.free if each.usual}
-    return sum(abs(log(found.values[name] / usual[name])) for name in usual.keys() & found.values)
-
-
-def _of_a_law(test: LawTest, asked: Reference) -> list[Reference]:
-    held, known = next(test.harness.samples(asked)).own, all_references().values()
+def _of_a_law(harness: PlayerHarness, asked: Reference) -> list[Reference]:
+    bases = {each.name: each for each in (asked, *variants_of(asked))}
     # Code that is meant for one Exp3 is often a faulty copy of the other, which has a γ.
-    relatives = [r for r in known if r.family == asked.family and r.entry.fallback and r.stands_for]
-    if "gamma" not in held and asked.name != "exp3-gains":
-        relatives = []
-    for base in (asked, *(each for each in relatives if each.name != asked.name)):
-        base = replace(base, binary=asked.binary or asked.kind == "coins")
-        if found := _nearest_passing(test, base, mistakes_in(base)):
-            return found
-    if not mistakes_in(asked) or test.harness.tick() > 0.3:
-        return []
-    return _nearest_passing(test, asked, pairs_in_a_law(asked))
+    if asked.family == "exp3" and "gamma" in next(harness.samples(asked)).own:
+        bases.setdefault("exp3-auer", replace(all_references()["exp3-auer"], binary=asked.binary))
+    searches = [LawSearch(harness, each, mistakes_in(each)).rounds() for each in bases.values()]
+    return next(filter(None, chain.from_iterable(zip_longest(*searches))), [])
 
 
-def _nearest_passing(test: LawTest, base: Reference, mistakes: list[Mistake]) -> list[Reference]:
-    if not mistakes:
-        return []
-    start, unknown = _with_likely_constants(test, base)
-    ranked: list[tuple[float, Reference]] = []
-    main_forms = [form for form in base.forms if "shift" not in form][:2]
-    for wrong in _committing(start, mistakes):
-        if wrong.mistake.remaps and unknown:
-            wrong = replace(wrong, values=base.values)
-        forms = guessed(test.harness, replace(wrong, forms=main_forms), wrong.mistake.free)
-        ranked.append((min(map(test.distance, forms)), wrong))
-    ranked.sort(key=lambda each: each[0])
-    found: list[Reference] = []
-    for search, most in ((False, _TESTED), (True, _SEARCHED)):
-        for _, wrong in [] if found else ranked[:most]:
-            constants = wrong.mistake.free or ([] if wrong.mistake.remaps else unknown)
-            passed = explaining(test, wrong, constants, search)
-            found += [passed] if passed and test.beats_uniform_play(passed) else []
-    if (
-        found and unknown and not found[0].mistake.free
-    ):  # The ranking was made with rough constants, so make it again.
-        again = (replace(wrong, values=found[0].values, estimated=True) for _, wrong in ranked[:20])
-        others = [each for each in again if not (each.mistake.remaps or each.mistake.free)]
-        best = min(others, key=lambda each: test.distance(each, 1, untied=True), default=found[0])
-        if all(best.mistake is not each.mistake for each in found):
-            passed = explaining(test, best, unknown)
-            found += [passed] if passed and test.beats_uniform_play(passed) else []
-    if len(found) > 1:
-        found.sort(key=lambda each: round(test.distance(each, len(each.stages) - 1, untied=True)))
-    return found
+class IndexSearch(MistakeSearch):
+    refined, widths = 14, (8, 4)
+
+    def __init__(self, harness: PlayerHarness, asked: Reference, mistakes: Sequence[Mistake]):
+        main = all_references().get(asked.stands_for, asked)
+        factors = [c._replace(power=1) for c in main.diagnostic if c.name == "bonus_factor"]
+        base = replace(asked, free=main.free or factors, defaults=main.defaults)
+        super().__init__(harness, base, mistakes)
+        self.test = IndexTest(harness)
+        clocks = {each.clock: 0 for each in (asked, *variants_of(asked))}
+        self.forms = [f for clock in clocks for f in replace(base, clock=clock).in_each_form()]
+        self.usual = [each.values for each in guessed(harness, replace(base, forms=()), base.free)]
+        # A slight fault shows only in the longer games.
+        self.stage = min(1, max(self.test.rejection(each) or 0 for each in self.forms))
+
+    def _fit(self, wrong: Reference, stage: int) -> tuple[float, int, Reference]:
+        """Its cost and its wrong pulls, with the best constant if each index is linear in that."""
+        c = Cells.of([game for batch in self.harness.up_to(wrong, stage) for game in batch])
+        own = c.pulled[c.round]
+        if wrong.free and (power := wrong.free[0].power * wrong.mistake.power):
+            name, _, highest, *_ = wrong.free[0]
+            one, two = (
+                replaying.indices(wrong.having(**{name: x ** (1 / power)}), c) for x in (1, 2)
+            )
+            # Each round allows an interval of x, the constant to that power.
+            lead, slope = one[own] - one + wrong.tolerance / 2, (two - one)[own] - (two - one)
+            edge, flat = 1 - lead / np.where(slope == 0, 1, slope), abs(slope) < 1e-9
+            edge = np.where(flat, np.where(lead < 0, inf, 0), edge)
+            low = c.largest(np.where(flat | (slope > 0), edge, 0)).clip(_LEAST_RATE**power)
+            high = -c.largest(np.where(~flat & (slope < 0), -edge, -(highest**power)))
+            lows, highs = (np.sort(each[low <= high]) for each in (low, high))
+            x = 1.0
+            if len(lows):
+                ended = np.searchsorted(highs, lows)
+                best = np.argmax(np.arange(len(lows)) - ended)
+                x = float(np.sqrt(lows[best] * highs[ended[best]]))
+            values, wrong = one + (x - 1) * (two - one), wrong.having(**{name: x ** (1 / power)})
+        else:
+            values = replaying.indices(wrong, c)
+        due = values >= c.largest(values)[c.round] - wrong.tolerance
+        right, ties = due[c.pulled], np.add.reduceat(due * 1, c.starts)
+        return np.where(right, np.log(ties), _WRONG_PULL).sum(), (~right).sum(), wrong
+
+    def cost(self, wrong: Reference) -> float:
+        return self._fit(wrong, self.stage)[0]
+
+    def tuned(self, wrong: Reference) -> tuple[float, Reference]:
+        linear = wrong.free and wrong.free[0].power and wrong.mistake.power
+        constants = [wrong.values] if linear else self.usual
+        tries = (replace(f, mistake=wrong.mistake, values=v) for v in constants for f in self.forms)
+        fits = [self._fit(each, self.stage) for each in tries]
+        cost, _, best = min(fits, key=lambda fit: (fit[1] > 0, fit[0]))
+        return cost, best
+
+    def confirmed(self, wrong: Reference, alone: bool = True) -> Reference | None:
+        """Many pairs of mistakes make all indices tie, so only one `alone` may rest on ties."""
+        if self._fit(wrong, self.stage)[1]:
+            return None
+        forms = [replace(form, mistake=wrong.mistake) for form in self.forms]
+        usual = (replace(form, values=values) for values in self.usual for form in forms)
+        fitted = (self._fit(form, len(form.stages) - 1)[2] for form in forms)
+        found = next((w for w in chain(usual, fitted) if self.test.rejection(w) is None), None)
+        if found and self.oddness(found):
+            found = simplest(self.test, found, found.free[0].name)
+        return found if found and self.test.foretells(found, alone) else None
+
+    def oddness(self, found: Reference) -> float:
+        """A player that keeps to one arm fits many mistakes, given odd enough constants."""
+        if found.values in self.usual:
+            return 0
+        name, usual = found.free[0].name, found.free[0].usual or [1]
+        return 1 + abs(log(found.values[name] / usual[0]))
+
+    def passing(self, best: Sequence[Candidate]) -> list[Candidate]:
+        tries = ((each, self.confirmed(each.reference, len(each.places) == 1)) for each in best)
+        found = [each._replace(reference=passed) for each, passed in tries if passed]
+        found = [each for each in found if not self.oddness(each.reference)] or found
+
+        def doubt(each: Candidate) -> tuple[object, ...]:
+            mistake = each.reference.mistake
+            return (
+                bool(mistake.excuses),
+                self.oddness(each.reference),
+                not mistake.power,
+                each.places,
+            )
+
+        return sorted(found, key=doubt)
 
 
-def _with_likely_constants(test: LawTest, base: Reference) -> tuple[Reference, list[Constant]]:
-    """Those that the player holds are taken at its word. The others are also returned, to fit."""
-    held = next(test.harness.samples(base)).own
-    rates = [Constant(name, inf, inf) for name in RATES if name in held and base.rate(name)]
-    start = next(guessed(test.harness, base, base.free or rates))
-    if start.values or not base.free:
-        return start, [] if start.values else list(base.diagnostic)
-    rough = test.refit(base, base.free[0], 0) or base
-    return replace(rough, estimated=True), [base.free[0]]
+class LawSearch(MistakeSearch):
+    refined, widths = 6, (3, 2)
+
+    def __init__(self, harness: PlayerHarness, base: Reference, mistakes: Sequence[Mistake]):
+        """Constants that the player holds are taken at its word. Others may be fitted."""
+        base = replace(base, binary=base.binary or base.kind == "coins")
+        held, self.test = next(harness.samples(base)).own, LawTest(harness)
+        rates = [Constant(name, inf, inf) for name in RATES if name in held and base.rate(name)]
+        own = next(guessed(harness, replace(base, values={}), base.free or rates)).values
+        self.unknown = [] if own else [*(base.free or base.diagnostic)][:1]
+        self.margin = inf if self.unknown else 40
+        super().__init__(harness, base.having(**own), mistakes)
+
+    def _guessed(self, wrong: Reference) -> tuple[float, Reference]:
+        """With the best of the constants that are written somewhere, unless it has its own."""
+        if wrong.mistake.remaps or wrong.mistake.steps & {"used", "schedule"} == {"used"}:
+            wrong = replace(wrong, values=self.base.values, estimated=False)
+        lacking = [each for each in wrong.mistake.free if each.name not in wrong.values]
+        guesses = guessed(self.harness, replace(wrong, forms=()), lacking)
+        return min(((self.test.distance(each), each) for each in guesses), key=itemgetter(0))
+
+    def cost(self, wrong: Reference) -> float:
+        return self._guessed(wrong)[0]
+
+    def _to_fit(self, wrong: Reference) -> Sequence[Constant]:
+        return wrong.mistake.free or ([] if wrong.mistake.remaps else self.unknown)
+
+    def tuned(self, wrong: Reference) -> tuple[float, Reference]:
+        plain, values = committing(self.base, wrong.mistake), self._guessed(wrong)[1].values
+        form = min((replace(f, values=values) for f in plain.in_each_form()), key=self.cost)
+        if declares(form.sample(), ExploresAtRandom):
+            # Else a mistake that favours the first arm would seem to help.
+            form = min((replace(form, ties=each) for each in _TIES), key=self.cost)
+        exact = self._guessed(replace(form, values=plain.values))[1]
+        tries = [(self.test.distance(exact, 1), exact)]
+        for constant in self._to_fit(wrong)[:1]:
+            if fitted := self.test.refit(exact, constant, 0):
+                cost = self.test.distance(fitted, 1) + FITTING_GAIN
+                tries.append((cost, replace(fitted, estimated=True)))
+        return min(tries, key=itemgetter(0))
+
+    def passing(self, best: Sequence[Candidate]) -> list[Candidate]:
+        test, found = self.test, []
+        for each in (each for each in best[:4] if each.cost < best[0].cost + 12):
+            wrong = replace(each.reference, ties=slice(None))  # Rounding may break a tie.
+            passed = explaining(test, wrong, self._to_fit(wrong) if wrong.estimated else ())
+            if passed and test.beats_uniform_play(passed):
+                found.append(each._replace(reference=passed))
+        if found[1:]:
+            last = len(self.base.stages) - 1
+            found.sort(key=lambda c: (round(test.distance(c.reference, last, True)), c.places))
+        return found

@@ -3,45 +3,20 @@
 # ruff: noqa: E501
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
-from math import floor, log, sqrt
+from math import floor
+from typing import Any
 
 import numpy as np
 
-from bandits.algorithms.index_policy import Index
+from bandits.engine.compiled import Floats
+from bandits.experiments.check.mistakes.cells import Cells
 from bandits.experiments.check.mistakes.mistake import Mistake
+from bandits.experiments.check.mistakes.replaying import below_the_level, bisected, kl
 
 
-def _ours(rule: Index, mean: float, pulls: float, t: float) -> float:
-    return rule.value(mean, pulls, rule.exploration(t))  # type: ignore[arg-type]
-
-
-def _bonus(rule: Index, mean: float, pulls: float, t: float) -> float:
-    return _ours(rule, mean, pulls, t) - mean
-
-
-def _from_one(rule: Index, mean: float, pulls: float, t: float) -> float:
-    return _ours(rule, mean * pulls / (pulls + 1), pulls + 1, t)
-
-
-def _from_one_and_one(rule: Index, mean: float, pulls: float, t: float) -> float:
-    return _ours(rule, (mean * pulls + 1) / (pulls + 1), pulls + 1, t)
-
-
-def _guarded(guard: float, in_mean: int, rule: Index, mean: float, pulls: float, t: float) -> float:
-    return _ours(rule, mean * (pulls / (pulls + guard)) ** in_mean, pulls + guard, t)
-
-
-def _clocks(*clocks: Callable[[int, int, int], float]) -> list[dict[str, object]]:
-    return [{"clock": clock} for clock in clocks]
-
-
-def _either_start(mistake: Callable[..., Mistake]) -> list[Mistake]:
-    """Code that cannot divide by 0 may or may not go on to try each arm first."""
-    return [mistake(untried_first=False), mistake()]
-
-
-def constant_step(step: float, first: float = 0) -> Mistake:
+def constant_step(step: float, first: float | None = None) -> Mistake:
     words = f"its means move by a constant step of {step:g}, in place of 1/pulls"
     return Mistake(
         "constant step",
@@ -52,10 +27,44 @@ def constant_step(step: float, first: float = 0) -> Mistake:
     )
 
 
-_PLUS_ARMS = [{}, *_clocks(lambda t, arms, n: t + arms)]  # Where t is the sum of the counts.
-_FROM_ONE = "counts start at 1", "its counts start at 1, as if each arm had already paid a 0"
-_DENOMINATOR = "wrong denominator in the mean"
-FLIPPED = "flipped sign"
+def _either_start(mistake: Mistake) -> list[Mistake]:
+    """Code that cannot divide by 0 may or may not try each arm first. Its t may be the counts' sum."""
+    starts = replace(mistake, untried=None), mistake
+    return [*starts, *(replace(each, timed=lambda t, c: t + c.arms) for each in starts)]
+
+
+def _plus(extra: float) -> Callable[[Any, Any], Any]:
+    return lambda n, t: n + extra
+
+
+def _first_leader(m: Floats, c: Cells) -> Any:
+    """The first arm with the best mean after K rounds."""
+    leaders = np.array([game[min(game.shape[1], len(game) - 1)].argmax() for game in c.by_game(m)])
+    return c.arm == leaders[np.cumsum(np.diff(c.before, prepend=0) > 0)]
+
+
+def _last_to_beat_the_first(beats: Callable[[Any, Any], Any], values: Floats, c: Cells) -> Any:
+    return c.arm * beats(values, values[c.first])
+
+
+def _first_below(least: int, mean: Floats, level: Floats) -> Floats:
+    root, low, found = bisected(mean, level), mean, np.nan * mean
+    for step in range(14):
+        middle = low + (1 - mean) / 2 ** (step + 1)
+        low = np.where(middle <= root, middle, low)
+        found = np.where(np.isnan(found) & (middle <= root) & (step >= least), middle, found)
+    return np.where(np.isnan(found), root, found)
+
+
+def _search(cause: str, words: str, rises: Callable[..., Any], steps: int = 14) -> Mistake:
+    return Mistake(cause, words, bound=partial(bisected, rises=rises, steps=steps))
+
+
+_FROM_ONE, _DENOMINATOR, FLIPPED = (
+    "counts start at 1",
+    "wrong denominator in the mean",
+    "flipped sign",
+)
 
 # fmt: off
 MEANS = [
@@ -67,8 +76,9 @@ MEANS = [
             mean=lambda old, x, n, t: x / n),
     Mistake(_DENOMINATOR, "its mean divides by pulls + 1, as if the counts started at 1",
             mean=lambda old, x, n, t: old + (x - old) / (n + 1)),
-    Mistake(_DENOMINATOR, "its running mean divides by the pulls before this one",
-            mean=lambda old, x, n, t: old + (x - old) / max(1, n - 1)),
+    *(Mistake(_DENOMINATOR, "its running mean divides by the pulls before this one", mean=mean)
+      for mean in (lambda old, x, n, t: old + (x - old) / max(1, n - 1),
+                   lambda old, x, n, t: old + (x - old) / (n - 1 or 2))),
     *(Mistake(_DENOMINATOR, "its running mean divides by the round, in place of the arm's pulls",
               mean=mean)
       for mean in (lambda old, x, n, t: old + (x - old) / t,
@@ -97,103 +107,130 @@ MEANS = [
     Mistake(_DENOMINATOR, "it counts each pull twice in its running mean",
             mean=lambda old, x, n, t: old + (x - old) / (2 * n)),
     Mistake("integer division", "its means are rounded down to whole numbers, as in an integer array",
-            mean=lambda old, x, n, t: floor(old + (x - old) / n), first_of_ties=True),
+            mean=lambda old, x, n, t: floor(old + (x - old) / n), ties=True),
     Mistake("first reward lost", "the reward of each arm's first pull is not recorded",
             mean=lambda old, x, n, t: old + (x - old) / n if n > 1 else 0),
     Mistake("means never updated", "an arm's mean stays at its first reward",
             mean=lambda old, x, n, t: old if n > 1 else x),
     Mistake("means never updated", "the rewards never reach its means",
-            mean=lambda old, x, n, t: 0, first_of_ties=True),
+            mean=lambda old, x, n, t: 0, ties=True),
+    Mistake("first reward lost", "its running mean divides by the pulls before this one, and skips the first",
+            mean=lambda old, x, n, t: old + (x - old) / (n - 1) if n > 1 else old),
     Mistake(FLIPPED, "it prefers the arms with the lowest means, as if rewards were losses",
             mean=lambda old, x, n, t: old + (-x - old) / n),
     *(constant_step(step) for step in (0.1, 0.5, 0.2, 0.05, 0.01)),
-]
-# These are in how the mean is read, so they suit a rule with no bonus too.
-READINGS = [
-    *_either_start(partial(Mistake, *_FROM_ONE, index=_from_one, forms=_PLUS_ARMS)),
-    *_either_start(partial(
-        Mistake, _FROM_ONE[0], "its counts and totals start at 1, as if each arm had already paid a 1",
-        index=_from_one_and_one, forms=_PLUS_ARMS)),
     Mistake("integer division", "it divides the total by the pulls with //, which rounds down",
-            index=lambda rule, m, n, t: _ours(rule, floor(m + 1e-9), n, t), first_of_ties=True),
-    Mistake(_DENOMINATOR, "it divides an arm's total by the round, in place of the arm's pulls",
-            index=lambda rule, m, n, t: _ours(rule, min(1, m * n / t), n, t)),
-    Mistake(_DENOMINATOR, "it divides an arm's mean by its pulls a second time",
-            index=lambda rule, m, n, t: _ours(rule, m / n, n, t)),
-    Mistake("leaves out an arm", "it leaves the last arm out of its comparison", ignored=-1),
-    Mistake("leaves out an arm", "it leaves the first arm out of its comparison", ignored=0),
-    Mistake(FLIPPED, "it pulls the arm with the smallest index, in place of the largest",
-            index=lambda rule, m, n, t: -_ours(rule, m, n, t)),
+            read=lambda m, n, c: np.floor(m + 1e-9), ties=True),
+    *(Mistake(_DENOMINATOR, "it divides an arm's total by the round, in place of the arm's pulls", read=read)
+      for read in (lambda m, n, c: m * n / c.t, lambda m, n, c: m * n / np.maximum(1, c.t - 1))),
+    Mistake(_DENOMINATOR, "it divides an arm's mean by its pulls a second time", read=lambda m, n, c: m / n),
+]
+PICKS = [
+    # With an untried index that is finite, the arm misses its first pull too.
+    *(Mistake("leaves out an arm", f"it leaves the {which} arm out of its comparison", picked=picked, untried=untried)
+      for which, picked in (("last", lambda v, c: np.where(c.arm == c.arms - 1, -1e9, v)),
+                            ("first", lambda v, c: np.where(c.arm == 0, -1e9, v))) for untried in (np.inf, 1e9)),
+    Mistake(FLIPPED, "it pulls the arm with the smallest index, in place of the largest", picked=lambda v, c: -v),
+    *(Mistake("best so far not renewed", "its loop compares each arm with the first, and not with the best so far",
+              picked=partial(_last_to_beat_the_first, beats), power=0) for beats in (np.greater, np.greater_equal)),
+    Mistake("arm off by one", "it pulls the arm before the best one", picked=lambda v, c: v[c.first + (c.arm + 1) % c.arms]),
+]
+COUNTS = [
+    *_either_start(Mistake(_FROM_ONE, "its counts start at 1, as if each arm had already paid a 0", counted=_plus(1))),
+    *_either_start(Mistake(_FROM_ONE, "its counts and totals start at 1, as if each arm had already paid a 1",
+                           counted=_plus(1), first_mean=1)),
+    *(Mistake("phantom pull", f"it counts a pull that it never made, of {which}", phantom=phantom)
+      for which, phantom in (("the arm with the best first reward", _first_leader),
+                             ("the first arm", lambda m, c: c.arm == 0), ("the last arm", lambda m, c: c.arm == c.arms - 1))),
+    Mistake("counted twice", "it counts each pull twice", counted=lambda n, t: 2 * n, mean=lambda old, x, n, t: old + (x - 2 * old) / n),
+    Mistake("every count raised", "each pull raises the count of every arm", counted=lambda n, t: 0 * n + t, untried=None,
+            mean=lambda old, x, n, t: old + x, read=lambda m, n, c: m / n),
 ]
 BONUSES = [
-    *_either_start(partial(
-        Mistake, "pulls + 1 in the bonus", "its bonus divides by pulls + 1, in place of the pulls",
-        index=lambda rule, m, n, t: _ours(rule, m, n + 1, t), forms=_PLUS_ARMS)),
+    *_either_start(Mistake("pulls + 1 in the bonus", "its bonus divides by pulls + 1, in place of the pulls",
+                           divisor=lambda m, n, c: n + 1)),
     Mistake("pulls + 1 in the bonus", "its bonus divides by pulls + 1, and an untried arm's mean counts as 1",
-            index=lambda rule, m, n, t: _ours(rule, m, n + 1, t), first_mean=1, untried_first=False),
-    *(Mistake("stale index", "it renews only the pulled arm's index, so the other bonuses never grow",
-              stale_from=stale_from)
-      for stale_from in (lambda arms: 1, lambda arms: arms + 1)),
-    Mistake(FLIPPED, "it subtracts the bonus, in place of adding it",
-            index=lambda rule, m, n, t: m - _bonus(rule, m, n, t)),
-    Mistake("no root", "its bonus has no square root",
-            index=lambda rule, m, n, t: m + _bonus(rule, m, n, t) ** 2, power=2),
-    Mistake("pulls outside the root", "its bonus divides by the pulls, and not by their root",
-            index=lambda rule, m, n, t: m + _bonus(rule, m, n, t) / sqrt(n)),
+            divisor=lambda m, n, c: n + 1, first_mean=1, untried=None),
+    # The first pulls may be made in a loop of their own, with another t.
+    *(Mistake("stale index", "it renews only the pulled arm's index, so the other bonuses never grow", stale=stale)
+      for stale in (lambda c: c.last, lambda c: np.maximum(c.last, c.arms), lambda c: np.maximum(c.last, c.arms + 1),
+                    lambda c: c.last + (c.last > c.arms), lambda c: c.last - (c.last > c.arms))),
+    Mistake(FLIPPED, "it subtracts the bonus, in place of adding it", index=lambda m, b, n: m - b),
     Mistake("index adds up", "it adds the pulled arm's new index to its old one, and renews no other",
-            stale_from=lambda arms: 1, adds_up=True),
+            stale=lambda c: c.last, adds_up=True),
     Mistake("index adds up", "in each round it adds every arm's new index to its old one", adds_up=True),
     *(Mistake("counts never updated", f"its counts never grow, so the bonuses are equal and a mean is just {what}",
-              index=lambda rule, m, n, t: m, mean=mean, power=0)
-      for what, mean in (("the last reward", lambda old, x, n, t: x),
-                         ("the sum of the rewards", lambda old, x, n, t: old + x))),
+              index=lambda m, b, n: m, mean=mean, power=0)
+      for what, mean in (("the last reward", lambda old, x, n, t: x), ("the sum of the rewards", lambda old, x, n, t: old + x))),
     *(Mistake("guard too large", f"it adds {guard:g} to the pulls, which is enough to change the index",
-              index=partial(_guarded, guard, in_mean), untried_first=False, deliberate=True)
-      for guard in (0.1, 0.01, 0.001) for in_mean in (0, 1)),
-    Mistake("bonus not divided by the pulls", "its bonus does not shrink with the arm's pulls",
-            index=lambda rule, m, n, t: _ours(rule, m, 1, t)),
+              counted=_plus(guard), mean=mean, untried=None, deliberate=True)
+      for guard in (0.1, 0.01, 0.001) for mean in (None, lambda old, x, n, t: old + (x - old) / floor(n))),
+    Mistake("bonus not divided by the pulls", "its bonus does not shrink with the arm's pulls", divisor=lambda m, n, c: 1),
+    Mistake("bonus not divided by the pulls", "its bonus multiplies by the pulls, in place of dividing",
+            divisor=lambda m, n, c: 1 / np.maximum(1, n)),
+    Mistake("bonus not divided by the pulls", "its bonus divides by the round, in place of the arm's pulls", divisor=lambda m, n, c: c.t),
     Mistake("rewards for pulls in the bonus", "its bonus divides by the arm's total reward, in place of its pulls",
-            index=lambda rule, m, n, t: _ours(rule, m, max(m * n, 1e-9), t)),
-    Mistake("no mean in the index", "its index is the bonus alone",
-            index=_bonus),
-    Mistake("bonus multiplies the mean", "it multiplies the mean by the bonus, in place of adding",
-            index=lambda rule, m, n, t: m * _bonus(rule, m, n, t)),
-    Mistake("untried arms not first", "an arm that was never pulled gets the index 0, and not ∞",
-            forms=[{"unpulled": 0.0}]),
-    Mistake("untried arms not first", "an arm that was never pulled gets the index 1, and not ∞",
-            forms=[{"unpulled": 1.0}]),
-    Mistake("untried arms not first", "an arm that was never pulled counts as having paid one 0",
-            index=lambda rule, m, n, t: _ours(rule, m, max(1, n), t), untried_first=False),
+            divisor=lambda m, n, c: np.maximum(m * n, 1e-9)),
+    Mistake("no mean in the index", "its index is the bonus alone", index=lambda m, b, n: b),
+    *(Mistake("untried arms not first", f"an arm that was never pulled gets the index {index}, and not ∞", untried=index)
+      for index in (0, 1)),
+    Mistake("untried arms not first", "an arm that was never pulled counts as having paid one 0", untried=None),
+]
+ROOTS = [
+    Mistake("no root", "its bonus has no square root of its own", index=lambda m, b, n: m + b**2, power=2),
+    Mistake("pulls outside the root", "its bonus divides by the pulls, and not by their root", index=lambda m, b, n: m + b / np.sqrt(n)),
+    Mistake("bonus multiplies the mean", "it multiplies the mean by the bonus, in place of adding", index=lambda m, b, n: m * b),
+    Mistake("misplaced brackets", "it divides the bonus by the pulls too, along with the total", index=lambda m, b, n: m + b / n),
     Mistake("index capped at 1", "it caps each index at 1, so the arms that reach 1 tie",
-            index=lambda rule, m, n, t: min(1, _ours(rule, m, n, t)), power=0),
+            index=lambda m, b, n: np.minimum(1, m + b), power=0),
+]
+SEARCHES = [
+    Mistake("wrong at a mean of 0", "an arm whose mean is 0 gets the index 0", index=lambda m, b, n: (m + b) * (m != 0)),
+    _search("swapped arguments of kl", "it takes kl(q, mean), in place of kl(mean, q)", lambda m, low, q, level: kl(q, m) <= level),
+    _search("half of kl", "its kl has only the term p ln(p / q)", lambda m, low, q, level: m * np.log(m / q + 1e-12) <= level),
+    _search("wrong sign in kl", "its kl subtracts the second term, in place of adding it",
+            lambda m, low, q, level: 2 * m * np.log(m / q + 1e-12) - kl(m, q) <= level),
+    _search("wrong search", "its bisection keeps the wrong half", lambda m, low, q, level: kl(m, q) >= level),
+    _search("wrong search", "its bisection measures kl from its own lower end, and not from the mean",
+            lambda m, low, q, level: kl(low, q) <= level),
+    *(Mistake("search stops early", "its bisection stops as soon as a midpoint is below the root",
+              bound=partial(_first_below, least)) for least in (0, 1)),
+    *(_search("search stops early", f"its bisection takes only {steps} steps", below_the_level, steps) for steps in (3, 4, 5)),
+    Mistake("mean added twice", "it adds the mean to the bound, which already includes it", index=lambda m, b, n: 2 * m + b),
+    Mistake("misplaced brackets", "it divides only 3 ln ln t by the pulls, and not ln t",
+            logged=lambda t, n, c: np.exp(np.minimum(700, n * np.log(c.t) + 3 * np.log(np.maximum(1, np.log(c.t)))))),
 ]
 LOGARITHMS = [
-    Mistake("ln K for ln t", "its bonus has the logarithm of the number of arms, in place of ln t",
-            forms=_clocks(lambda t, arms, n: arms)),
+    Mistake("ln K for ln t", "its bonus has the logarithm of the number of arms, in place of ln t", logged=lambda t, n, c: c.arms),
     Mistake("ln n for ln t", "its bonus has the logarithm of the horizon, in place of ln t",
-            forms=_clocks(lambda t, arms, n: n), deliberate=True, same_as="ucb-horizon"),
-    Mistake("ln T for ln t", "its bonus has the logarithm of the arm's own pulls T, in place of ln t",
-            index=lambda rule, m, n, t: _ours(rule, m, n, n)),
-    Mistake("ln T for ln t", "its bonus has ln(T + 1) of the arm's own pulls T, in place of ln t",
-            index=lambda rule, m, n, t: _ours(rule, m, n, n + 1)),
-    Mistake("constant for ln t", "its bonus has a constant in place of ln t",
-            forms=_clocks(lambda t, arms, n: 3), deliberate=True),
-    Mistake("log outside the root", "its ln t is outside the square root",
-            index=lambda rule, m, n, t: m + _bonus(rule, m, n, t) * sqrt(log(t))),
+            logged=lambda t, n, c: c.horizon, deliberate=True, same_as="ucb-horizon"),
+    Mistake("ln T for ln t", "its bonus has the logarithm of the arm's own pulls T, in place of ln t", logged=lambda t, n, c: n),
+    Mistake("ln T for ln t", "its bonus has ln(T + 1) of the arm's own pulls T, in place of ln t", logged=lambda t, n, c: n + 1),
+    Mistake("constant for ln t", "its bonus has a constant in place of ln t", logged=lambda t, n, c: 3, deliberate=True),
+    Mistake("log outside the root", "its ln t is outside the square root", logged=lambda t, n, c: t ** np.log(t)),
     Mistake("pulls inside the log", "its bonus has ln(t / pulls), in place of (ln t) / pulls",
-            index=lambda rule, m, n, t: _ours(rule, m, 1, max(1, t / n))),
+            logged=lambda t, n, c: t / np.maximum(1, n), divisor=lambda m, n, c: 1),
     Mistake("t and pulls swapped", "its bonus has (ln pulls) / t, in place of (ln t) / pulls",
-            index=lambda rule, m, n, t: _ours(rule, m, t, n)),
-    Mistake("no logarithm", "its bonus has t in place of ln t",
-            index=lambda rule, m, n, t: m + _bonus(rule, m, n, 3) * sqrt(t / log(3))),
-    Mistake("wrong round count", "its t leaves out the first pull of each arm",
-            forms=_clocks(lambda t, arms, n: max(1, t - arms))),
-    Mistake("wrong round count", "its t is ahead by the number of arms", forms=_PLUS_ARMS[1:]),
-    Mistake("wrong round count", "its t is ahead by 2", forms=_clocks(lambda t, arms, n: t + 1)),
-    Mistake("wrong round count", "its t advances twice in each round",
-            forms=_clocks(lambda t, arms, n: 2 * t, lambda t, arms, n: 2 * t - 1)),
-    Mistake("wrong round count", "its logarithm is of t times the number of arms",
-            forms=_clocks(lambda t, arms, n: t * arms)),
+            logged=lambda t, n, c: n, divisor=lambda m, n, c: c.t),
+    Mistake("no logarithm", "its bonus has t in place of ln t", logged=lambda t, n, c: np.exp(t / 8), divisor=lambda m, n, c: n / 8),
+]
+CLOCKS = [
+    Mistake("wrong round count", words, timed=timed)
+    for words, timed in (("its t leaves out the first pull of each arm", lambda t, c: t - c.arms),
+                         ("its t is ahead by the number of arms", lambda t, c: t + c.arms),
+                         ("its t is ahead by 2", lambda t, c: t + 1),
+                         ("its t advances twice in each round", lambda t, c: 2 * t),
+                         ("its t advances twice in each round", lambda t, c: 2 * t - 1),
+                         ("its t stays at the number of arms after the first pulls", lambda t, c: np.minimum(t, c.arms + 1)),
+                         ("its logarithm is of t times the number of arms", lambda t, c: t * c.arms))
+]
+SHARES = [
+    Mistake("wrong logarithm", f"its logarithm {words}", logged=logged)
+    for words, logged in (("is of n / pulls, and lacks the K", lambda t, n, c: t * c.arms),
+                          ("is of n / K × pulls, with brackets missing", lambda t, n, c: t * n**2),
+                          ("is of n / K, and lacks the pulls", lambda t, n, c: t * n),
+                          ("has t in place of the horizon", lambda t, n, c: t * c.t / c.horizon),
+                          ("goes through abs, in place of max(0, ·)", lambda t, n, c: np.maximum(t, 1 / t)))
 ]
 # These say only when it goes wrong.
 SITUATIONS = [
@@ -215,8 +252,3 @@ SITUATIONS = [
             excuses=lambda n, m: m[:, -1] == m.max(axis=1)),
 ]
 # fmt: on
-
-# Two mistakes at once are looked for among these.
-COMMONEST_MEANS = [*MEANS[:10], constant_step(0.1)]
-COMMONEST_INDICES = [*BONUSES[:8], *LOGARITHMS[:3], LOGARITHMS[5]]
-COMMONEST_BONUSES, COMMONEST_CLOCKS = [*READINGS[:4], *BONUSES[:2], *BONUSES[5:8]], LOGARITHMS[:2]

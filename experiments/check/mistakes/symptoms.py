@@ -11,7 +11,6 @@ from bandits.algorithms.index_policy import IndexPolicy
 from bandits.engine.algorithm import ExploresAtRandom, declares
 from bandits.engine.check_entry import Shape, Stages
 from bandits.engine.compiled import Floats
-from bandits.engine.playing.global_generators import seed_globals
 from bandits.experiments.check import replay
 from bandits.experiments.check.bets import log_mean
 from bandits.experiments.check.diagnosis import described
@@ -24,8 +23,9 @@ from bandits.experiments.check.indices import IndexTest, wrong_moves
 from bandits.experiments.check.mistakes.naming import in_one_situation
 from bandits.experiments.check.mistakes.of_indices import SITUATIONS
 from bandits.experiments.check.references import Reference
+from bandits.experiments.check.twins import ignores_rewards
 
-_PAIRED, _CONSTANT = 91, 92  # The numbers of these games' streams.
+_CONSTANT = 92  # The number of these games' streams.
 _TILTS = np.array([0.1, 0.3, 1, -0.1, -0.3, -1])
 _CERTAIN = 16  # Chance alone wins this many nats once in nine million times.
 
@@ -66,7 +66,7 @@ def _of_the_pulls_alone(
     for which, arm in (("last", -1), ("first", 0)):
         if all(arm % arms not in pulls for arms, pulls in later):
             yield Symptom("leaves out an arm", f"{after} it never pulled the {which} arm.")
-    if _ignores_rewards(harness, games):
+    if ignores_rewards(harness, asked):
         words = "Given the same random numbers, it makes the same pulls whatever they pay."
         yield Symptom("ignores the rewards", words)
     changes = [np.flatnonzero(np.diff(pulls)) for _, pulls in later]
@@ -74,19 +74,8 @@ def _of_the_pulls_alone(
     if sum(map(len, stays)) > 50 and all(np.gcd.reduce(each) > 1 for each in stays):
         yield Symptom("one choice for several pulls", f"{after} it pulled in blocks of one arm.")
     if asked.kind != "index" and LawTest(harness).repeats_itself(asked):
-        words = "Its pulls never vary: it draws nothing at random, or uses a fixed seed."
+        words = "Its pulls never vary, whatever its seed. Look for an argmax in place of a draw."
         yield Symptom("moves never vary", words)
-
-
-def _ignores_rewards(harness: PlayerHarness, games: Sequence[PlayedGame]) -> bool:
-    def pulls(number: int, like: PlayedGame, flipped: bool) -> list[int]:
-        world, rng = harness.streams(_PAIRED, number)
-        seed_globals(int(world.integers(2**32)))
-        rewards = 1 - like.rewards if flipped else like.rewards
-        return harness.played(PlayedGame(like.shape, rewards), rng).pulls
-
-    longest = sorted(games, key=lambda game: -len(game.pulls))[:12]
-    return all(pulls(i, game, False) == pulls(i, game, True) for i, game in enumerate(longest))
 
 
 def _right_elsewhere(harness: PlayerHarness, asked: Reference) -> Iterator[Symptom]:
@@ -125,12 +114,17 @@ def _right_elsewhere(harness: PlayerHarness, asked: Reference) -> Iterator[Sympt
 def _of_situations(test: LawTest, guesses: Sequence[Reference]) -> Iterator[Symptom]:
     """A situation is known before the pull, so bets on its rounds alone are fair too."""
     best = min(guesses, key=test.distance)
+    batches = test.harness.up_to(best, 2 if test.harness.has_time_for(2) else 1)
+    counted = [(games, [game.counts() for game in games]) for games in batches]
     for situation in SITUATIONS:
+        assert situation.excuses
         won, rounds = np.zeros((2, 1)), np.zeros(2)
-        for games in test.harness.up_to(best, 2 if test.harness.has_time_for(2) else 1):
-            inside = np.array([replay.excused(situation, game) for game in games])
+        for games, counts in counted:
+            inside = np.array([situation.excuses(*each) for each in counts])
             won = won + np.array([test.winnings(best, games, each) for each in (inside, ~inside)])
             rounds += inside.sum(), (~inside).sum()
+            if log_mean(won[1]) > 8 or (rounds.sum() > 4000 and log_mean(won[0]) < 4):
+                break  # It is hopeless.
         if log_mean(won[0]) > 4 * _CERTAIN and log_mean(won[1]) < 2 and rounds[1] > rounds[0] / 2:
             words = f"No difference was found in the other rounds, but {situation.words}."
             yield Symptom(situation.cause, words)
@@ -175,7 +169,7 @@ def _of_the_bonus(
     if nearest.entry.degenerate or not isinstance(nearest.sample(), IndexPolicy):
         return
     for game in games:
-        pulls, means = replay.counts(game)
+        pulls, means = game.counts()
         for _, t, values in wrong_moves(nearest, game):
             arm, due, n, m = game.pulls[t - 1], np.argmax(values), pulls[t - 1], means[t - 1]
             dominated += n[arm] >= n[due] > 0 and m[arm] < m[due]

@@ -65,6 +65,26 @@ def test_a_symptom_is_no_sign_of_which_algorithm_is_meant(checked):
     assert (found["verdict"], found["cause"]) == ("error", "none of ours")
 
 
+@pytest.mark.full_size
+@pytest.mark.parametrize(("lags", "cause"), [(True, "stale chances"), (False, None)])
+def test_a_draw_that_lags_is_caught_at_a_small_rate(checked, lags, cause):
+    edits = "sqrt(2 * log(n_arms) / (horizon * n_arms))", "0.01"
+    late = (
+        *("[0.0] * n_arms", "[0.0] * n_arms\n        self.last = 0, 0"),
+        "self.losses[arm] += (1 - reward) / self.p[arm]",
+        "self.losses[self.last[0]] += self.last[1]\n"
+        "        self.last = arm, (1 - reward) / self.p[arm]",
+    )
+    found = checked(Case("Exp3", "", edits + late * lags), "exp3:eta=0.01")
+    assert (found["verdict"], found["cause"]) == ("differs" if lags else "matches", cause)
+    assert "lags" not in " ".join(found["notes"])
+
+
+@pytest.mark.full_size
+def test_a_match_says_if_a_lag_was_not_tested(checked):
+    assert "whether its draw lags" in checked("Gradient: as written")["notes"][-1]
+
+
 def test_a_match_says_what_was_not_tested(checked):
     assert checked("UCB: as written", "ucb:rewards=binary")["notes"] == [
         "Not tested: more than 24 arms; rounds after 36,000; rewards other than 0 and 1."
