@@ -226,14 +226,16 @@ def _from_a_template(
             template = idle.pop()
         except IndexError:
             template = BatchTemplate(partial(trial, player, experiment.setting), new_run)
-        play = template.on(streams[: template.lanes], monitor)
+        play = template.on(streams[: template.lanes])
     except UnsupportedError:
         _templates[experiment] = None
         return
     while suits_side_by_side(len(group := left[: template.lanes])):
         for lane, each in enumerate(streams[: template.lanes]):
             each.restart(experiment.seed, (experiment.stream, group[min(lane, len(group) - 1)]))
-        yield Outcome(*play(len(group)), template.first.path, frozenset(template.first.cautions))
+        yield Outcome(
+            *play(len(group), monitor), template.first.path, frozenset(template.first.cautions)
+        )
         left = left[len(group) :]
     idle.append(template)
 

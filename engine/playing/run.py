@@ -67,7 +67,7 @@ def spare_streams(pairs: int) -> Iterator[list[Streams]]:
         except IndexError:
             taken.append(Streams())
     yield taken
-    _spare.extend(taken)
+    _spare.extend(reversed(taken))  # In the same order next time, they need no packing again.
 
 
 class Run:

@@ -19,6 +19,7 @@ from bandits.engine.playing.run import Run, Streams
 
 Trial = TypeVar("Trial", bound=Callable[..., Floats])
 Played: TypeAlias = tuple[Floats, dict[str, Floats]]  # Each run's scores, and the summed tallies.
+Play: TypeAlias = Callable[[int, Monitor], Played]
 
 _MOST_BYTES_A_RUN = 2**17  # Every experiment keeps its template, and larger runs gain little.
 
@@ -73,6 +74,8 @@ def dry_run(trial: Callable[[Run], Floats], n: int) -> Run:
 class BatchTemplate:
     """A game for each lane, and the numbers that they start from. One thread at a time plays it."""
 
+    _packed: tuple[Sequence[Streams], Play] | None = None
+
     def __init__(self, trial: Callable[[Run], Floats], new_run: Callable[[int], DryRun]) -> None:
         from bandits.engine.compiling.lanes.layout import flattened
 
@@ -103,11 +106,17 @@ class BatchTemplate:
         if sum(starts[0].nbytes for _, starts in self._starts) > _MOST_BYTES_A_RUN:
             raise UnsupportedError("runs too large to keep")
 
-    def on(self, streams: Sequence[Streams], monitor: Monitor) -> Callable[[int], Played]:
+    def on(self, streams: Sequence[Streams]) -> Play:
         """What plays the lanes afresh from where their streams stand, and scores so many."""
+        if not self._packed or self._packed[0] != streams:
+            self._packed = streams, self._pack(streams)
+        return self._packed[1]
+
+    def _pack(self, streams: Sequence[Streams]) -> Play:
         from bandits.engine.compiling.lanes.packing import SideBySide
 
-        game, options, runs = self.first.kept, self.first.options, self._runs[: self.lanes]
+        first, every = self.first, self._runs  # With no cycle through `self`, it is freed at once.
+        game, options, runs = first.kept, first.options, every[: self.lanes]
         columns = [column[: self.lanes] for column in self._flat.columns[:-2]]
         columns += zip(*((each.player, each.world) for each in streams), strict=True)
         flat = self._flat._replace(columns=columns)
@@ -125,7 +134,7 @@ class BatchTemplate:
             copies = loop.copies_of(arrays[0])
             return np.array(arrays if copies is None else copies[: len(arrays)], order="C")
 
-        def play(count: int) -> Played:
+        def play(count: int, monitor: Monitor) -> Played:
             picks = [int(each.world.integers(options)) for each in streams] if options > 1 else [0]
             for copies, starts in copied:
                 copies[...] = starts[picks] if options > 1 else starts
@@ -133,12 +142,12 @@ class BatchTemplate:
                 array[...] = start
             play_between(loop, [monitor] * count, 1, int(game.checkpoints[-1]))
             tables = now([run.kept.table for run in runs[:count]])
-            if self.first.scorers:
+            if first.scorers:
                 scored = zip(tables, cycle(picks), streams, strict=False)
-                tables = np.array([self._runs[p].score(t, s.world) for t, p, s in scored], float)
+                tables = np.array([every[p].score(t, s.world) for t, p, s in scored], float)
             return tables.reshape(count, len(game.checkpoints), -1), {
                 name: now([run.tallies[name] for run in runs[:count]]).sum(axis=0)
-                for name in self.first.tallies
+                for name in first.tallies
             }
 
         return play

@@ -34,7 +34,7 @@ class JointProblem(NamedTuple):
     def best_value(self, discount: float) -> Floats:
         """By value iteration, to within 10^-11 of the value."""
         values, change = np.zeros(self.rewards.shape[1]), np.array([0, np.inf])
-        while np.ptp(change) > 1e-11 * (1 - discount) * max(1, values.max()):
+        while change.max() - change.min() > 1e-11 * (1 - discount) * max(1, values.max()):
             change = (self.rewards + discount * (self.moves @ values)).max(axis=0) - values
             values = values + change
         # Each later step would add nearly the same amount to every state.

@@ -77,11 +77,13 @@ ANY_RATE = shared.any_rate_claim(
 )
 
 
+@b.only_plays
 def balanced_terms(player: b.Player, s: b.Setting[SemiBandits], run: b.Run) -> Floats:
     """The least over η of (sup F - F(x_1))/η + (η/2) V, for the variance V that the run met."""
     learner: OSMD = player.new(s)
-    variance = shared.regret_and_variance(learner, s, run)[:, [-1]]
-    return np.sqrt(2 * max(0, range_of(learner.descent.mirror, s.instance.domain)) * variance)
+    spread = max(0, range_of(learner.descent.mirror, s.instance.domain))
+    table = shared.regret_and_variance(learner, s, run)
+    return run.scored(table, lambda rows: np.sqrt(2 * spread * rows[:, -1:]))
 
 
 LOG_FREE = b.Claim[SemiBandits](
