@@ -21,7 +21,8 @@ Trial = TypeVar("Trial", bound=Callable[..., Floats])
 Played: TypeAlias = tuple[Floats, dict[str, Floats]]  # Each run's scores, and the summed tallies.
 Play: TypeAlias = Callable[[int, Monitor], Played]
 
-_MOST_BYTES_A_RUN = 2**17  # Every experiment keeps its template, and larger runs gain little.
+# Every experiment keeps its template, so it must be small.
+_MOST_BYTES_A_RUN, _TOO_MANY_OPTIONS = 2**17, 100
 
 ONLY_PLAYING: WeakSet[Callable[..., Floats]] = WeakSet()
 
@@ -89,9 +90,11 @@ class BatchTemplate:
 
         first = self.first = set_up(0, 0)
         options, self.lanes = first.options, lanes_for(first.kept)
+        if options >= min(first.runs, _TOO_MANY_OPTIONS):
+            raise UnsupportedError("too many options to set up each")
         # Long work is compiled for the numbers that its lanes start from.
-        if options > 1 and (options >= first.runs or first.kept.is_long or first.tallies):
-            raise UnsupportedError("options that are not worth a template")
+        if options > 1 and (first.kept.is_long or first.tallies):
+            raise UnsupportedError("options, in long work or with tallies")
         # The first option comes round again, which shows the arrays that runs share.
         others = (set_up(lane, lane % options) for lane in range(1, max(self.lanes, options + 1)))
         self._runs = [first, *others]

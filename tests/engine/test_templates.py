@@ -54,6 +54,14 @@ def test_runs_that_pick_the_same_member_share_a_set_up(arms, set_ups):
     assert_as_one_by_one(experiment, range(24), range(24, 43))
 
 
+def test_a_large_family_is_not_set_up_whole():
+    built = []
+    player = replace(UCB, new=lambda s: built.append(0) or UCB.new(s))
+    setting = Setting(200, lambda _: HardFamily(200, 0.25), {})
+    Batch(Experiment(AVERAGE_REGRET, player, setting, (200,), 1000, 1, 0), range(8)).run(Monitor())
+    assert len(built) == 1 + 8
+
+
 def test_runs_that_the_compiler_refuses_are_not_sorted_in_vain(monkeypatch):
     def refuse(*_):
         raise layout.UnsupportedError("anything")
