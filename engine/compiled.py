@@ -52,6 +52,12 @@ def _current_bindings() -> Iterator[tuple[tuple[object, str], object]]:
     for owner in (*modules, *ours):
         for name, value in list(vars(owner).items()):
             yield (owner, name), value.__code__ if isinstance(value, FunctionType) else value
+    for each in (each for each in MARKED if not each.__module__.startswith("bandits.")):
+        for member in vars(each).values() if isinstance(each, type) else [each]:
+            if isinstance(member, FunctionType):  # Of a user's module, only what this names.
+                yield (member, "__code__"), member.__code__
+                names = member.__code__.co_names
+                yield from (((member, name), member.__globals__.get(name)) for name in names)
 
 
 def borrowed(game: Value, player_rng: Rng, world_rng: Rng) -> tuple[Value, Rng, Rng]:

@@ -11,6 +11,8 @@ import pytest
 from lanes_bench import alone, side_by_side
 from random_programs import statements
 
+from bandits.engine import compiled
+from bandits.engine.compiled import forget_if_code_changed
 from bandits.engine.compiling.lanes import UnsupportedError, packing
 from bandits.engine.user_io.errors import InputError
 
@@ -277,6 +279,17 @@ def test_a_changed_constant_or_helper_is_never_answered_with_old_code(module_wit
     assert_as_in_python(module.new)
     module.scaled.__defaults__ = (5,)
     assert_as_in_python(module.new)
+
+
+def test_numba_is_told_of_a_changed_constant_too(module_with, monkeypatch):
+    module, cleared = module_with("a = RATE * a"), []
+    monkeypatch.setattr(compiled, "ON_CODE_CHANGE", [lambda: cleared.append(module.RATE)])
+    forget_if_code_changed()
+    cleared.clear()
+    forget_if_code_changed()
+    module.RATE = 3.0
+    forget_if_code_changed()
+    assert cleared == [3.0]
 
 
 def test_a_source_that_was_edited_since_is_not_read(module_with, tmp_path):

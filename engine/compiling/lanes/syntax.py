@@ -15,6 +15,7 @@ from typing import NamedTuple
 
 from bandits.engine.compiling.lanes import UnsupportedError
 from bandits.engine.compiling.source import functions_in, parsed
+from bandits.engine.user_io.process_state import ignoring_warnings
 
 _CHEAP_CALLS = {"abs", "float", "len", "max", "min", "random"}
 _LATE_ANNOTATIONS = __future__.annotations.compiler_flag
@@ -83,7 +84,7 @@ def _tree_of(code: CodeType) -> ast.FunctionDef:
     """A source counts only if it compiles to this very code. It may have been edited since."""
     key, flags = (code.co_name, code.co_firstlineno), code.co_flags & _LATE_ANNOTATIONS
     for source in _sources(code.co_filename):
-        with suppress(SyntaxError, ValueError):
+        with suppress(SyntaxError, ValueError), ignoring_warnings():
             for in_pieces in (False, True):
                 if code in _codes(source, flags, in_pieces) and key in functions_in(source):
                     return functions_in(source)[key]
