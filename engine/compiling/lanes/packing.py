@@ -179,7 +179,7 @@ def _interleaved(column: Sequence[Any], kind: type) -> Numbers:
     else:
         stacked = np.array(column if kind in KINDS else list(map(_word, column)), dtype)
     room = np.empty(stacked.size + _CACHE_LINE // 8, dtype)
-    start = -ctypes.addressof(ctypes.c_char.from_buffer(room)) % _CACHE_LINE // 8
+    start = -ctypes.addressof(ctypes.c_char.from_buffer(room.data)) % _CACHE_LINE // 8
     block = room[start : start + stacked.size].reshape(*stacked.shape[1:], len(column))
     _lanes_first(block)[...] = stacked
     return block
