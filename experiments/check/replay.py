@@ -17,7 +17,7 @@ from bandits.engine.compiled import Floats, Ints
 from bandits.engine.instance import AnyPlayer
 from bandits.experiments.check.game_families import SETS, PlayedGame
 from bandits.experiments.check.mistakes import replaying
-from bandits.experiments.check.mistakes.cells import Cells
+from bandits.experiments.check.mistakes.cells import GameCells
 from bandits.experiments.check.mistakes.mistake import NO_MISTAKE, Mistake
 from bandits.experiments.check.references import Reference
 
@@ -50,7 +50,7 @@ def indices(
     """Each round, with every arm's index."""
     arms, n = game.shape[:2]
     if reference.mistake is not NO_MISTAKE:
-        rows = replaying.indices(reference, Cells.of([game])).reshape(-1, arms)[:last].tolist()
+        rows = replaying.indices(reference, GameCells.of([game])).reshape(-1, arms)[:last].tolist()
         yield from ((t, row) for t, row in enumerate(rows, 1) if only is None or t in only)
         return
     ours: AnyPlayer = reference.quick(arms, n, game.own)
@@ -125,7 +125,7 @@ def _laws(
 
 
 def _means(mistake: Mistake, games: Sequence[PlayedGame], untried: float) -> Floats:
-    values = replaying.means(mistake, Cells.of(games), untried)
+    values = replaying.means(mistake, GameCells.of(games), untried)
     return values.reshape(len(games), -1, games[0].shape.arms)
 
 

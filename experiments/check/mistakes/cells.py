@@ -9,7 +9,7 @@ from bandits.engine.compiled import Floats
 from bandits.experiments.check.game_families import PlayedGame
 
 
-class Cells:
+class GameCells:
     """Each array has an entry for each cell, but `starts` and `pulled`: a cell for each round."""
 
     def __init__(self, games: Sequence[PlayedGame]) -> None:
@@ -32,10 +32,10 @@ class Cells:
         self.round, self.first = self.before + self.t - 1, np.arange(len(self.t)) - self.arm
 
     @staticmethod
-    def of(games: Sequence[PlayedGame]) -> "Cells":
+    def of(games: Sequence[PlayedGame]) -> "GameCells":
         if (key := (*map(id, games), len(games[0].pulls))) not in games[0].replayed:
-            games[0].replayed[key] = Cells(games)
-        cells: Cells = games[0].replayed[key]
+            games[0].replayed[key] = GameCells(games)
+        cells: GameCells = games[0].replayed[key]
         return cells
 
     def once(self, key: object, make: Callable[[], Any]) -> Floats:

@@ -9,7 +9,7 @@ from typing import Any, TypeAlias
 from bandits.engine.check_entry import Constant
 from bandits.engine.compiled import Floats
 from bandits.engine.instance import AnyPlayer
-from bandits.experiments.check.mistakes.cells import Cells
+from bandits.experiments.check.mistakes.cells import GameCells
 
 _Step: TypeAlias = Callable[[Any], Any] | None
 _OfTwo: TypeAlias = Callable[[Any, Any], Any] | None
@@ -32,21 +32,23 @@ class Mistake:
     counted: _OfTwo = None  # n, from the pulls and t.
     mean: Callable[[float, float, float, int], float] | None = None  # The new m, from m, x, n, t.
     first_mean: float | None = None
-    phantom: Callable[[Floats, Cells], Any] | None = None  # Which arms count a pull too many.
-    read: Callable[[Floats, Floats, Cells], Any] | None = None  # What is used for m, from m and n.
+    phantom: Callable[[Floats, GameCells], Any] | None = None  # Which arms count a pull too many.
+    read: Callable[[Floats, Floats, GameCells], Any] | None = (
+        None  # What is used for m, from m and n.
+    )
 
     # The steps of an index.
     untried: float | None = inf  # That of an arm with no pulls. If None, the formula gives it.
-    stale: Callable[[Cells], Any] | None = None  # The round in which it was last renewed.
-    timed: Callable[[Floats, Cells], Any] | None = None  # What is used for t.
-    logged: Callable[[Floats, Floats, Cells], Any] | None = (
+    stale: Callable[[GameCells], Any] | None = None  # The round in which it was last renewed.
+    timed: Callable[[Floats, GameCells], Any] | None = None  # What is used for t.
+    logged: Callable[[Floats, Floats, GameCells], Any] | None = (
         None  # The log's argument, from ours, n.
     )
-    divisor: Callable[[Floats, Floats, Cells], Any] | None = None  # The bonus's, from m and n.
+    divisor: Callable[[Floats, Floats, GameCells], Any] | None = None  # The bonus's, from m and n.
     bound: _OfTwo = None  # KL-UCB's, from m and the level.
     index: Callable[[Floats, Floats, Floats], Any] | None = None  # From m, the bonus and n.
     adds_up: bool = False  # A renewed index is added to the old one.
-    picked: Callable[[Floats, Cells], Any] | None = None  # What is maximised, from the indices.
+    picked: Callable[[Floats, GameCells], Any] | None = None  # What is maximised, from the indices.
     excuses: _OfTwo = None  # The rounds in which any pull passes, from n and m by round and arm.
 
     # The steps of ε-greedy and softmax.

@@ -16,12 +16,12 @@ from bandits.experiments.check.frequencies import LawTest
 from bandits.experiments.check.harness import PlayerHarness
 from bandits.experiments.check.indices import IndexTest
 from bandits.experiments.check.mistakes import replaying
-from bandits.experiments.check.mistakes.cells import Cells
+from bandits.experiments.check.mistakes.cells import GameCells
 from bandits.experiments.check.mistakes.families import mistakes_in
 from bandits.experiments.check.mistakes.mistake import Mistake
 from bandits.experiments.check.mistakes.of_indices import SITUATIONS
 from bandits.experiments.check.mistakes.of_laws import FROZEN
-from bandits.experiments.check.mistakes.searching import Candidate, MistakeSearch, committing
+from bandits.experiments.check.mistakes.searching import MistakeSearch, Suspect, committing
 from bandits.experiments.check.references import RATES, Reference
 from bandits.experiments.check.twins import ignores_rewards
 
@@ -113,7 +113,7 @@ class IndexSearch(MistakeSearch):
 
     def _fit(self, wrong: Reference, stage: int) -> tuple[float, int, Reference]:
         """Its cost and its wrong pulls, with the best constant if each index is linear in that."""
-        c = Cells.of([game for batch in self.harness.up_to(wrong, stage) for game in batch])
+        c = GameCells.of([game for batch in self.harness.up_to(wrong, stage) for game in batch])
         own = c.pulled[c.round]
         if wrong.free and (power := wrong.free[0].power * wrong.mistake.power):
             name, _, highest, *_ = wrong.free[0]
@@ -169,12 +169,12 @@ class IndexSearch(MistakeSearch):
         name, usual = found.free[0].name, found.free[0].usual or [1]
         return 1 + abs(log(found.values[name] / usual[0]))
 
-    def passing(self, best: Sequence[Candidate]) -> list[Candidate]:
+    def passing(self, best: Sequence[Suspect]) -> list[Suspect]:
         tries = ((each, self.confirmed(each.reference, len(each.places) == 1)) for each in best)
         found = [each._replace(reference=passed) for each, passed in tries if passed]
         found = [each for each in found if not self.oddness(each.reference)] or found
 
-        def doubt(each: Candidate) -> tuple[object, ...]:
+        def doubt(each: Suspect) -> tuple[object, ...]:
             mistake = each.reference.mistake
             return (
                 bool(mistake.excuses),
@@ -227,7 +227,7 @@ class LawSearch(MistakeSearch):
                 tries.append((cost, replace(fitted, estimated=True)))
         return min(tries, key=itemgetter(0))
 
-    def passing(self, best: Sequence[Candidate]) -> list[Candidate]:
+    def passing(self, best: Sequence[Suspect]) -> list[Suspect]:
         test, found = self.test, []
         for each in (each for each in best[:4] if each.cost < best[0].cost + 12):
             wrong = replace(each.reference, ties=slice(None))  # Rounding may break a tie.

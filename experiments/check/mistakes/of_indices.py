@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from bandits.engine.compiled import Floats
-from bandits.experiments.check.mistakes.cells import Cells
+from bandits.experiments.check.mistakes.cells import GameCells
 from bandits.experiments.check.mistakes.mistake import Mistake
 from bandits.experiments.check.mistakes.replaying import below_the_level, bisected, kl
 
@@ -37,13 +37,13 @@ def _plus(extra: float) -> Callable[[Any, Any], Any]:
     return lambda n, t: n + extra
 
 
-def _first_leader(m: Floats, c: Cells) -> Any:
+def _first_leader(m: Floats, c: GameCells) -> Any:
     """The first arm with the best mean after K rounds."""
     leaders = np.array([game[min(game.shape[1], len(game) - 1)].argmax() for game in c.by_game(m)])
     return c.arm == leaders[np.cumsum(np.diff(c.before, prepend=0) > 0)]
 
 
-def _last_to_beat_the_first(beats: Callable[[Any, Any], Any], values: Floats, c: Cells) -> Any:
+def _last_to_beat_the_first(beats: Callable[[Any, Any], Any], values: Floats, c: GameCells) -> Any:
     return c.arm * beats(values, values[c.first])
 
 

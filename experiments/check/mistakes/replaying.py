@@ -10,7 +10,7 @@ from bandits.algorithms.stochastic.kl_ucb import KLUCB
 from bandits.algorithms.stochastic.moss import MOSS, AnytimeMOSS
 from bandits.algorithms.stochastic.ucb import UCB
 from bandits.engine.compiled import Floats
-from bandits.experiments.check.mistakes.cells import Cells
+from bandits.experiments.check.mistakes.cells import GameCells
 from bandits.experiments.check.mistakes.mistake import Mistake
 from bandits.experiments.check.references import Reference
 
@@ -37,7 +37,7 @@ def bisected(
     return low
 
 
-def _after_each_round(mistake: Mistake, cells: Cells, first: float) -> Iterator[float]:
+def _after_each_round(mistake: Mistake, cells: GameCells, first: float) -> Iterator[float]:
     """The pulled arm's mean."""
     counted, new = mistake.counted, mistake.mean or (lambda m, x, n, t: m + (x - m) / n)
     for game in cells.games:
@@ -48,7 +48,7 @@ def _after_each_round(mistake: Mistake, cells: Cells, first: float) -> Iterator[
             yield kept[arm]
 
 
-def _means_and_counts(mistake: Mistake, c: Cells, first: float) -> tuple[Floats, Floats]:
+def _means_and_counts(mistake: Mistake, c: GameCells, first: float) -> tuple[Floats, Floats]:
     first = first if mistake.first_mean is None else mistake.first_mean
 
     def kept() -> Floats:
@@ -63,7 +63,7 @@ def _means_and_counts(mistake: Mistake, c: Cells, first: float) -> tuple[Floats,
     return np.where(n > 0, mistake.read(m, n, c), m) if mistake.read else m, n
 
 
-def means(mistake: Mistake, c: Cells, untried: float) -> Floats:
+def means(mistake: Mistake, c: GameCells, untried: float) -> Floats:
     """What ε-greedy and softmax go by."""
     m = _means_and_counts(mistake, c, untried if untried < inf else 0)[0]
     if untried == inf and mistake.first_mean is None:
@@ -71,7 +71,7 @@ def means(mistake: Mistake, c: Cells, untried: float) -> Floats:
     return np.asarray(mistake.picked(m, c)) if mistake.picked else m
 
 
-def _clock(reference: Reference, c: Cells) -> Floats:
+def _clock(reference: Reference, c: GameCells) -> Floats:
     mistake = reference.mistake
     t = (mistake.stale(c) if mistake.stale else c.t) + reference.shift
     t = np.maximum(1, mistake.timed(t, c) if mistake.timed else t)
@@ -79,7 +79,7 @@ def _clock(reference: Reference, c: Cells) -> Floats:
     return np.asarray(np.vectorize(clock, "d")(t, c.arms, c.horizon) if clock else t)
 
 
-def _bonuses(reference: Reference, c: Cells, m: Floats, n: Floats) -> Floats:
+def _bonuses(reference: Reference, c: GameCells, m: Floats, n: Floats) -> Floats:
     mistake, rule = reference.mistake, reference.sample().rule
     rule, factor = (rule.rule, rule.factor) if "bonus_factor" in reference.values else (rule, 1)
     key = reference.shift, reference.clock, mistake.stale, mistake.timed
@@ -100,7 +100,7 @@ def _bonuses(reference: Reference, c: Cells, m: Floats, n: Floats) -> Floats:
     return np.asarray(value(m, divisor, t) - m)
 
 
-def indices(reference: Reference, c: Cells) -> Floats:
+def indices(reference: Reference, c: GameCells) -> Floats:
     """An untried arm's is finite, though large, so that two indices can be subtracted."""
     mistake = reference.mistake
     m, n = _means_and_counts(mistake, c, 0)

@@ -19,7 +19,7 @@ from bandits.experiments.check.references import Reference
 _MOST = 3  # Mistakes at once.
 
 
-class Candidate(NamedTuple):
+class Suspect(NamedTuple):
     cost: float  # In nats: how badly it accounts for the pulls.
     places: tuple[int, ...]  # Of its mistakes, in the list.
     reference: Reference
@@ -42,7 +42,7 @@ class MistakeSearch(ABC):
         """With the conventions and constants that suit it best, and its cost on more games."""
 
     @abstractmethod
-    def passing(self, best: Sequence[Candidate]) -> list[Candidate]:
+    def passing(self, best: Sequence[Suspect]) -> list[Suspect]:
         """Those that pass the whole test, the likeliest first."""
 
     def rounds(self) -> Iterator[list[Reference]]:
@@ -54,7 +54,7 @@ class MistakeSearch(ABC):
                 for places in sorted({*self._near(parent.places)} - seen):
                     seen.add(places)
                     child = self._making(places, parent.reference)
-                    children.append(Candidate(self.cost(child), places, child))
+                    children.append(Suspect(self.cost(child), places, child))
             children.sort(key=_order)
             nearest = [
                 c for c in children[: self.refined] if c.cost < children[0].cost + self.margin
@@ -80,11 +80,11 @@ class MistakeSearch(ABC):
         mistakes = [self.mistakes[place] for place in places] or [NO_MISTAKE]
         return committing(like, reduce(Mistake.along_with, mistakes))
 
-    def _tuned(self, places: tuple[int, ...], wrong: Reference) -> Candidate:
+    def _tuned(self, places: tuple[int, ...], wrong: Reference) -> Suspect:
         cost, wrong = self.tuned(wrong)
-        return Candidate(cost, places, wrong)
+        return Suspect(cost, places, wrong)
 
-    def _pruned(self, found: Candidate) -> Candidate:
+    def _pruned(self, found: Suspect) -> Suspect:
         """Each mistake must be needed."""
         fewer = combinations(found.places, len(found.places) - 1) if found.places[1:] else ()
         simpler = [self._tuned(each, self._making(each, found.reference)) for each in fewer]
@@ -97,11 +97,11 @@ def committing(reference: Reference, mistake: Mistake) -> Reference:
     return replace(reference, mistake=mistake, defaults=defaults)
 
 
-def _order(candidate: Candidate) -> tuple[object, ...]:
+def _order(candidate: Suspect) -> tuple[object, ...]:
     return round(candidate.cost, 2), len(candidate.places), candidate.places
 
 
-def _varied(candidates: Sequence[Candidate]) -> list[Candidate]:
+def _varied(candidates: Sequence[Suspect]) -> list[Suspect]:
     """At most two that go wrong in the same steps, or near twins would fill the beam."""
     counts, kept = Counter[frozenset[str]](), []
     for each in candidates:
