@@ -94,6 +94,7 @@ bench: $(READY) build/jax/.ready build/peers/.ready build/baseline/.ready
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/demo.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/checking.py
 	$(BIN)/python benchmarks/loading.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/own_code.py
 	$(BIN)/python benchmarks/proofs.py
 	$(BIN)/python benchmarks/exact.py
 	$(BIN)/python benchmarks/hunting.py

@@ -90,7 +90,7 @@ def verify(
     The theorem is an id, a file's path, a `Theorem` or an experiment.
     `parameters` stands for `--set`. Your own instance is given as on the command line:
     `means=[0.9, 0.8]`, or `arms="votes.csv", counts={"no": 0, "yes": 1}`, and so on.
-    `plain=True` plays the classes as written, by no tuned path.
+    `plain=True` plays the classes as written, by no tuned path, and yours in Python.
     `exact=True` computes the regret's law on two or three Bernoulli arms.
     """
     choices = _choices(locals())

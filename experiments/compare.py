@@ -24,6 +24,7 @@ from bandits.experiments.algorithm_specs import Algorithm, Given, read_spec
 from bandits.experiments.own_data import Data, how_played, own_scenario
 from bandits.experiments.request import Task, choice_flags, on_shuffling, with_declared_names
 from bandits.experiments.user_code.guards import OnArms
+from bandits.experiments.user_code.warm_up import WarmUps
 from bandits.experiments.verify import Workers, run_tasks
 from bandits.readers.own_arms import Means, Own, from_means
 from bandits.theorems.adversarial.shared.scenarios import NAMED_ADVERSARIES, OWN_ROUNDS
@@ -61,22 +62,27 @@ def plan_comparison(
     scenario = _scenario(own, adversary, law)
     setting = Setting(choices.horizon or scenario.horizon or 1, scenario.instance, {})
     claims = [_claim(algorithm, setting) for algorithm in algorithms]
-    if not all(claim.player.compiled for claim in claims):
-        scenario = replace(scenario, runs=_UNCOMPILED_RUNS)
     declared = Theorem("compare", "", "", "", [ENOUGH_ROUNDS], claims, [scenario], Control("", []))
     theorem = cast(Theorem, declared)  # The engine holds theorems without their instances' types.
     if not ENOUGH_ROUNDS.holds(setting):
         raise InputError(f"There are {setting.K} arms but only {setting.n} rounds. Raise -n.")
-    checks = [replace(c, judged=False, grows=False) for c in plan(theorem, [scenario], choices)]
+    warm_ups = WarmUps()
+    if not all(claim.player.compiled for claim in claims):
+        in_python = plan(theorem, [replace(scenario, runs=_UNCOMPILED_RUNS)], choices)
+        runs = _UNCOMPILED_RUNS * warm_ups.speed_up(in_python)
+        scenario = replace(scenario, runs=min(runs, max(scenario.runs, _UNCOMPILED_RUNS)))
+    checks, obstacles = warm_ups.applied(plan(theorem, [scenario], choices))
+    checks = [replace(c, judged=False, grows=False) for c in checks]
     instance = ["--adversary", scenario.name] if adversary else data.flags()
     texts = [algorithm.text for algorithm in algorithms]
     command = command_line(["bandits", "compare", *texts, *instance, *choice_flags(choices)])
     # Nothing says what an object in memory depends on, so its batches are never reused.
     digest = own.digest if own else "" if isinstance(adversary, str | None) else secrets.token_hex()
     identity = " ".join([command, digest, *(algorithm.identity for algorithm in algorithms)])
+    identity += f" {checks[0].experiments[0].runs}"  # The default depends on the compiler.
     remarks = [*own.remarks, *how_played(own, OWN_ROUNDS, setting.n)] if own else []
     remarks += [*_made_for_other_rewards(algorithms, setting), *on_shuffling(checks, choices)]
-    return Task(theorem, checks, choices, command, identity, remarks=remarks)
+    return Task(theorem, checks, choices, command, identity, remarks=[*remarks, *obstacles])
 
 
 def run_comparison(task: Task, workers: Workers, progress: Progress) -> Record:

@@ -34,6 +34,7 @@ from bandits.experiments.hunt_proof import hunt_proof
 from bandits.experiments.hunt_remarks import remarks_on
 from bandits.experiments.hunt_search import Search
 from bandits.experiments.request import Request, command_for, require_control
+from bandits.experiments.user_code.warm_up import WarmUps
 from bandits.experiments.value_ranges import variables
 from bandits.experiments.verify import Workers, run_task, runner_for, working_on
 
@@ -79,6 +80,7 @@ class Hunt:
 def plan_hunt(request: Request, budget: str | float | None) -> Hunt:
     (theorem,) = request.theorems
     most = read_count(budget, "--budget", _LEAST_BUDGET, _MOST_BUDGET)
+    request = replace(request, warm_ups=WarmUps(most or _UNCOMPILED_BUDGET))
     if not theorem.search:
         raise InputError(
             f"{theorem.id} declares no space to search. Use `bandits verify`, or give its Theorem "

@@ -19,9 +19,11 @@ from bandits.engine.user_io.formatting import listing, quoted, unknown
 from bandits.engine.user_io.typed_values import read_count
 from bandits.experiments.algorithm_specs import Algorithm, Given, read_spec
 from bandits.experiments.own_data import Data, how_played, own_scenario
+from bandits.experiments.own_experiment.games import plan_with_games
 from bandits.experiments.substitution import NotReplaceableError, plan_for
 from bandits.experiments.user_code.own_parts import try_bounds, try_scenarios
 from bandits.experiments.user_code.own_theorem import find_theorem
+from bandits.experiments.user_code.warm_up import WarmUps
 from bandits.readers.own_arms import Own
 
 
@@ -34,6 +36,7 @@ class Request:
     named: bool = True  # The theorems were named one by one, so none may be skipped.
     algorithm: Algorithm | None = None  # It plays in place of the theorems' own.
     typed: Collection[str] | None = None  # The parameters that the user chose, if not all are.
+    warm_ups: WarmUps | None = None  # If the command makes many tasks, they share these.
 
     def __post_init__(self) -> None:
         names = {each.name for theorem in self.theorems for each in theorem.parameters}
@@ -195,7 +198,11 @@ def task_on(theorem: Theorem, scenarios: Sequence[Scenario], request: Request) -
         other = other.in_theorem(bool(theorem.file), choices.parameters)
     if is_long_form := theorem.file and not theorem.is_experiment:
         try_scenarios(theorem, scenarios, choices)
-    checks = (partial(plan_for, other) if other else plan)(theorem, scenarios, choices)
+    warm_ups = request.warm_ups or WarmUps(tasks=0 if choices.exact else 1)
+    planner = partial(plan_for, other, warm_ups) if other else plan
+    if theorem.is_experiment:
+        planner = partial(plan_with_games, warm_ups.tasks)
+    checks, obstacles = warm_ups.applied(planner(theorem, scenarios, choices))
     if not checks:
         raise NoClaimError(f"No claim of {theorem.id} applies here. Choose another scenario.")
     if is_long_form:
@@ -205,11 +212,13 @@ def task_on(theorem: Theorem, scenarios: Sequence[Scenario], request: Request) -
     sources = [request.own and request.own.digest, theorem.digest, other and other.identity]
     if theorem.is_experiment:  # The clock may have had a say in these.
         sources.append(str([check.experiments[0].runs for check in checks]))
+    elif other:  # And the compiler in these.
+        sources.append(str([(check.setting.n, check.experiments[0].runs) for check in checks]))
     own, use, n = request.own, theorem.own_arms, max(check.setting.n for check in checks)
     remarks = [*own.remarks, *how_played(own, use, n)] if own and use else []
     if typed := [n for n in choices.parameters if request.typed is None or n in request.typed]:
         remarks += _idle_parameters(theorem, checks, typed)
-    remarks += [*_on_own_function(theorem, checks), *on_shuffling(checks, choices)]
+    remarks += [*_on_own_function(theorem, checks), *on_shuffling(checks, choices), *obstacles]
     label = other.label if other else None
     return Task(theorem, checks, choices, command, f"{command} {sources}", label, remarks)
 

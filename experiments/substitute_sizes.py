@@ -28,12 +28,19 @@ class _Size(NamedTuple):
     sensitive: set[str]  # The claims that a player who learns nothing would clearly break.
 
 
-def affordable(theorem: Theorem, scenarios: Sequence[Scenario], choices: Choices) -> list[Scenario]:
+def affordable(
+    theorem: Theorem, scenarios: Sequence[Scenario], choices: Choices, speed_up: int = 1
+) -> list[Scenario]:
+    """`speed_up` is what a plain class has gained by being compiled."""
     compiled = all(claim.player.compiled for claim in theorem.claims)
+    rounds, longest = (
+        _ROUNDS[compiled] * speed_up,
+        min(_LONGEST[compiled] * speed_up, _LONGEST[True]),
+    )
     tail = any(claim.test.kind == "tail" for claim in theorem.claims)
     least_runs = _LEAST_RUNS_FOR_A_TAIL if tail else _LEAST_RUNS
-    candidates = [_sizes(theorem, each, choices, _LONGEST[compiled]) for each in scenarios]
-    share = _ROUNDS[compiled] / least_runs / len(candidates)
+    candidates = [_sizes(theorem, each, choices, longest) for each in scenarios]
+    share = rounds / least_runs / len(candidates)
 
     def suitable(sizes: Sequence[_Size]) -> _Size:
         within = [size for size in sizes if size.rounds <= _OVERRUN * share] or sizes[-1:]
@@ -48,7 +55,7 @@ def affordable(theorem: Theorem, scenarios: Sequence[Scenario], choices: Choices
         if options and not any(name in size.sensitive for size in chosen):
             size, at = min(options, key=lambda option: option[0].rounds)
             chosen[at] = size
-    runs = int(rounded(_ROUNDS[compiled] / max(1, sum(size.rounds for size in chosen))))
+    runs = int(rounded(rounds / max(1, sum(size.rounds for size in chosen))))
     return [replace(s, runs=min(s.runs, max(least_runs, runs))) for s, _, _ in chosen]
 
 

@@ -14,6 +14,7 @@ from bandits.experiments.algorithm_specs import Algorithm
 from bandits.experiments.substitute_sizes import affordable
 from bandits.experiments.user_code.guards import Guard
 from bandits.experiments.user_code.own_algorithm import guard_for
+from bandits.experiments.user_code.warm_up import WarmUps
 
 # A player who is told n may be tuned to it, so each point is a separate experiment.
 _RETUNED = Axis("n", "horizon n", lambda s: [max(1, s.n >> halvings) for halvings in (2, 4, 6)])
@@ -24,16 +25,25 @@ class NotReplaceableError(InputError):
 
 
 def plan_for(
-    algorithm: Algorithm, theorem: Theorem, scenarios: Sequence[Scenario], choices: Choices
+    algorithm: Algorithm,
+    warm_ups: WarmUps,
+    theorem: Theorem,
+    scenarios: Sequence[Scenario],
+    choices: Choices,
 ) -> list[Check]:
     if choices.control:
         raise InputError(
             f"{choices.control_flag} and --algorithm both choose the player. Keep one."
         )
     theorem = replace(theorem, claims=_claims(algorithm, theorem, scenarios, choices))
-    sized = affordable(theorem, [each for each in scenarios if each.horizon], choices)
-    # An erratum is about the theorem's own algorithm, so it is judged only if it is asked for.
-    return [check for check in plan(theorem, sized, choices) if check.decisive]
+
+    def checks_at(speed_up: int) -> list[Check]:
+        sized = affordable(theorem, [each for each in scenarios if each.horizon], choices, speed_up)
+        # An erratum is about the theorem's own algorithm, so it is judged only if it is asked for.
+        return [check for check in plan(theorem, sized, choices) if check.decisive]
+
+    speed_up = warm_ups.speed_up(checks := checks_at(1))
+    return checks_at(speed_up) if speed_up > 1 else checks
 
 
 def _claims(

@@ -21,6 +21,7 @@ from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import listing, unknown
 from bandits.engine.verdicts.evidence import FEWEST_RUNS
 from bandits.experiments.request import Request, Task, command_for
+from bandits.experiments.user_code.warm_up import WarmUps
 from bandits.experiments.value_ranges import read_values, spaced, variables
 from bandits.experiments.varied_requests import at_one_point, on_own_streams, task_at, with_runs
 from bandits.experiments.verify import Workers, run_tasks
@@ -43,6 +44,7 @@ def plan_sweep(request: Request, vary: Vary) -> Sweep:
     parameter, given = _varied(request, vary)
     name, (theorem,) = parameter.name, request.theorems
     values = _usual(theorem, parameter) if len(given) == 0 else read_values(parameter, given)
+    request = replace(request, warm_ups=WarmUps(len(values)))
     request = _where_it_matters(at_one_point(request, without=["exponent"]), name, values[0])
     request = _sharing_runs(request, name, values)
     tasks = [task_at(request, {name: value}) for value in values]

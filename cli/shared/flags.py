@@ -71,7 +71,8 @@ Formats = Annotated[
     str, Option("--format", metavar="LIST", help="Figures: png, pdf, svg. Tables: csv, tex.")
 ]
 Plain = Annotated[
-    bool, Option("--plain", help="Run the classes as written, by no tuned path. Slower.")
+    bool,
+    Option("--plain", help="Use no tuned path, and keep your class in Python. Slower."),
 ]
 Slide = Annotated[
     bool, Option("--slide", help="Also draw a slide: one message, at 1280 x 720, in large type.")

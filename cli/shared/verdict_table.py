@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from bandits.engine.compiling.plain import COMPILED
 from bandits.engine.playing.run import PLAIN
 from bandits.engine.records import erratum_text, result_text
 from bandits.engine.records.finding import finding
@@ -101,7 +102,7 @@ def print_substitute(out: Console, name: str) -> None:
 
 def is_tuned(result: Result) -> bool:
     """A record that is older than the field `path` may have been."""
-    return result.get("path") not in (PLAIN, "exact")
+    return result.get("path") not in (PLAIN, "exact", COMPILED)
 
 
 def print_paths(out: Console, results: Sequence[Result], noun: str = "check") -> None:
@@ -112,6 +113,8 @@ def print_paths(out: Console, results: Sequence[Result], noun: str = "check") ->
         share = f"{len(paths)} of {len(counted)} {noun}s" if len(counted) > 1 else f"this {noun}"
         played = f"Tuned code played {share} ({listing(dict.fromkeys(paths))})."
         out.print(f"\n{played} --plain runs the classes as written.", style="dim")
+    if any(result.get("path") == COMPILED for result in results):
+        out.print("\nYour code was compiled. --plain keeps it in Python.", style="dim")
 
 
 def _assumptions(assumptions: Sequence[str], results: Sequence[Result]) -> Text:

@@ -85,6 +85,7 @@ class Experiment:
     checked: bool = False  # A user put its parts together, so every index is checked.
     plain: bool = False  # No tuned path may play it.
     cautions: frozenset[str] = frozenset()  # Those that are known before it starts.
+    path: str = PLAIN  # That of the games which an author's function plays.
 
     @property
     def sampler(self) -> NumbersSampler | None:
@@ -169,7 +170,7 @@ class Batch(NamedTuple):
                 monitor.advance(runs * rounds, seconds)
 
             numbers = sample(one_run, experiment.seed, experiment.stream, left, report)
-            yield Outcome(np.zeros((len(left), 1, 0)), {}, numbers=numbers)
+            yield Outcome(np.zeros((len(left), 1, 0)), {}, experiment.path, numbers=numbers)
             return
         size, checkpoints = experiment.batch_width, np.array(experiment.checkpoints, dtype=np.int64)
         with spare_streams(size) as streams:

@@ -201,7 +201,7 @@ def counted(verdict: str, found: int) -> str:
 def tuned_path(result: Result) -> str:
     """The name of the tuned path that played it, if one did."""
     path = result.get("path", "plain")
-    return "" if path in ("plain", "exact") else path
+    return "" if path in ("plain", "exact", "compiled") else path
 
 
 def typed(value: float | str | Sequence[float]) -> str:

@@ -180,7 +180,7 @@ class Result(Measurement):
     horizon: Number
     runs: int
     seed: NotRequired[int]
-    path: NotRequired[str]  # "plain", "exact", or the name of the tuned path that played it.
+    path: NotRequired[str]  # "plain", "exact", "compiled", or the tuned path that played it.
     parameters: NotRequired[dict[str, Any]]
     not_learning: NotRequired[Number]
     broken_at: NotRequired[BrokenPoint | None]

@@ -69,6 +69,8 @@ class StepCounter:
 
 
 COUNTER: ContextVar[StepCounter | None] = ContextVar("counter", default=None)
+# Whether `play` compiles a plain class. Outside a command it is None: once it has played enough.
+COMPILES: ContextVar[bool | None] = ContextVar("compiles", default=None)
 
 
 def _numpy_names(frame: FrameType) -> int:

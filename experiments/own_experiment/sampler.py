@@ -20,7 +20,7 @@ from bandits.engine.setting import Setting
 from bandits.engine.user_io.errors import OwnCodeError, TooSlowError
 from bandits.engine.user_io.formatting import plain, quoted
 from bandits.engine.user_io.process_state import printing_to
-from bandits.experiments.own_experiment.cost import DRAW, StepCounter, TooSlow
+from bandits.experiments.own_experiment.cost import COMPILES, DRAW, StepCounter, TooSlow
 from bandits.experiments.own_experiment.functions import OwnFunction
 
 _LONGEST_KEPT = 100  # Longer arrays are left out of the samples.
@@ -105,7 +105,7 @@ class OwnSampler:
         return numbers
 
     def _trial(self, s: Setting) -> _Tried:
-        key = tuple(map(s.value, self.function.takes))
+        key = (COMPILES.get(), *map(s.value, self.function.takes))
         if key not in self._tried:
             with printing_to(sys.stderr):
                 self._tried[key] = self._try(s)

@@ -104,6 +104,14 @@ class OnArms(Guard):
     def update(self, arm: int, reward: float) -> None:
         self._update(arm, reward)
 
+    def calls(self) -> tuple[str, ...]:
+        return tuple(map(str, self._calling.calls))
+
+    def seat(self) -> list[Any]:
+        """What compiled code needs, to go on in its place."""
+        known, offset = self._known, self._calling.first_round - 1
+        return [self.player, known["arms"], known["rng"], known["t"], self._sizes["arms"], offset]
+
 
 @implements(ContextualPolicy)
 class WithSignals(Guard):

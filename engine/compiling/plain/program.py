@@ -1,0 +1,131 @@
+"""Turns the calls of a player's methods into machine code. None of it is ever kept on disk."""
+
+import hashlib
+import re
+import threading
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import llvmlite.binding as llvm
+import numpy as np
+
+from bandits.engine.compiling.lanes.machine_code import _machine, _processor
+from bandits.engine.compiling.plain import Kept, ObstacleError
+from bandits.engine.compiling.plain import values as v
+from bandits.engine.compiling.plain.frames import CALLS
+from bandits.engine.compiling.plain.heap import classes_in
+from bandits.engine.compiling.plain.in_c import PREFIX
+from bandits.engine.compiling.plain.library import primitives, standard
+from bandits.engine.compiling.plain.statements import translated
+from bandits.engine.compiling.plain.unit import Unit
+from bandits.engine.compiling.toolchain import toolchain
+
+# A seat holds a player, its list of arms, its rng, the round, the number of arms, and t's offset.
+_CALLS = """
+def select(place, now, _):
+    seat = at(at(roots(), 0), place)
+    player, arms, rng = at(seat, 0), at(seat, 1), at(seat, 2)
+    t = tagged(1, fadd(now, at(seat, 5)))
+    put(seat, 3, t)
+    return as_arm(player.{}, at(seat, 4))
+
+def update(place, arm, reward):
+    seat = at(at(roots(), 0), place)
+    player, t, loss = at(seat, 0), tagged(1, at(seat, 3)), fsub(1, reward)
+    player.{}
+"""
+_KEPT = 16
+_lock = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Program:
+    unit: Unit
+    select: int  # The addresses of the two entries.
+    update: int
+    engine: object  # It owns the machine code.
+
+
+_programs: list[tuple[object, Program]] = []
+
+
+def program_for(calls: Sequence[str], seats: list[list[Any]], kept: Kept) -> Program:
+    """The calls are two, such as "choose(t)" and "learn(arm, reward)"."""
+    if {*np.geterr().values()} - {"ignore", "warn"}:
+        raise ObstacleError("np.seterr asks for more than warnings")
+    classes = classes_in(*(each for seat in seats for each in seat[:3]))
+    for cls in {type(seat[0]) for seat in seats}:
+        if cls.__module__.startswith("bandits."):
+            raise ObstacleError("only classes are compiled")
+        if cls not in classes:
+            raise ObstacleError("its class has a method like __getattr__, or a library's base")
+    key = tuple(calls), classes, _warnings_raise()
+    with _lock:
+        for other, program in _programs:
+            if other == key and program.unit.still_holds():
+                kept |= program.unit.kept
+                return program
+        unit = Unit(dict(kept), _warnings_raise(), list(classes))
+        code = _object_code(_assembly(unit, _CALLS.format(*calls)), unit.kept)
+        program = Program(unit, *_loaded(code))
+        _programs[:] = [(key, program), *_programs[:_KEPT]]
+        kept |= unit.kept
+        return program
+
+
+def _warnings_raise() -> bool:
+    for action, text, category, module, _ in warnings.filters:
+        is_general = not any(getattr(each, "pattern", each) for each in (text, module))
+        if issubclass(RuntimeWarning, category) and (action == "error" or is_general):
+            return action == "error"
+    return False
+
+
+def _assembly(unit: Unit, calls: str) -> str:
+    scope: dict[str, Any] = {**vars(primitives), "as_arm": standard.as_arm}
+    exec(compile(calls, CALLS, "exec"), scope)
+    unit.kept[CALLS], parts = calls, [v.COMMON]
+    for name in ("select", "update"):
+        parts += [
+            translated(unit, scope[name], (v.INT, v.INT, v.FLOAT)),
+            v.ENTRY.replace("NAME", name),
+        ]
+    unit.need("moved")
+    for name in unit.needed:  # It grows meanwhile.
+        parts.append(v.PRIMITIVES.get(name) or translated(unit, primitives.SEPARATE[name]))
+        for other in re.findall(r"@(any_\w+)", v.PRIMITIVES.get(name, "")):
+            unit.need(other)
+    symbols = sorted({*re.findall(rf"@{PREFIX}[\w.]+", "\n".join(parts))})
+    return "\n".join([*(f"{each} = external global i8" for each in symbols), *parts])
+
+
+def _object_code(assembly: str, kept: Kept) -> bytes:
+    key = hashlib.sha256(repr((assembly, _processor(), toolchain())).encode()).hexdigest()
+    kept[key] = kept.get(key) or _assembled(assembly)
+    return bytes(kept[key])
+
+
+@lru_cache(_KEPT)
+def _assembled(assembly: str) -> bytes:
+    machine, module = _machine(), llvm.parse_assembly(assembly)
+    module.triple, module.data_layout = machine.triple, str(machine.target_data)
+    module.verify()
+    options = llvm.create_pipeline_tuning_options(speed_level=2)
+    options.slp_vectorization = options.loop_vectorization = options.loop_unrolling = False
+    builder = llvm.create_pass_builder(machine, options)
+    builder.getModulePassManager().run(module, builder)
+    return bytes(machine.emit_object(module))
+
+
+@lru_cache(_KEPT)
+def _loaded(object_code: bytes) -> tuple[int, int, object]:
+    machine, empty = _machine(), llvm.parse_assembly("")
+    empty.triple = machine.triple
+    engine = llvm.create_mcjit_compiler(empty, machine)
+    engine.add_object_file(llvm.ObjectFileRef.from_data(object_code))
+    engine.finalize_object()
+    select, update = map(engine.get_function_address, ("enter_select", "enter_update"))
+    return select, update, (engine, object_code)
