@@ -26,7 +26,7 @@ from bandits.experiments.user_code.guards import OnArms
 if TYPE_CHECKING:
     from bandits.engine.compiling.plain.memory import Memory
 
-FEWEST_ROUNDS = 100  # A shorter game is over before its player could be copied.
+FEWEST_ROUNDS = 300  # A shorter game is over before its player could be copied.
 _FIRST_SLICE = 16
 
 
@@ -38,7 +38,12 @@ def copied(guards: list[OnArms], kept: Kept, horizon: int) -> "Memory":
     if len(calls) != 1 or any(each.player is None for each in guards):
         raise ObstacleError("this game does not call it in the usual way")
     seats = [each.seat() for each in guards]
-    return Memory(program_for(calls.pop(), seats, kept), seats, horizon)
+    try:
+        return Memory(program_for(calls.pop(), seats, kept), seats, horizon)
+    except ObstacleError:
+        raise
+    except Exception as error:  # Users' objects may raise anything, and Python can always play.
+        raise ObstacleError(f"compiling it raised {type(error).__name__}") from error
 
 
 class CompilingRun(Run):

@@ -14,7 +14,7 @@ import numpy as np
 from bandits.engine.compiling.plain import ObstacleError, in_c
 from bandits.engine.compiling.plain import values as v
 from bandits.engine.compiling.plain.code import Test, Value, number
-from bandits.engine.compiling.plain.frames import CALLS, Frame
+from bandits.engine.compiling.plain.frames import CALLS, CallFrame
 from bandits.engine.compiling.plain.heap import is_data
 from bandits.engine.compiling.plain.library import draws, operators, reductions, standard  # noqa: F401
 from bandits.engine.compiling.plain.library.primitives import (
@@ -32,7 +32,7 @@ _OUR_TEXTS: dict[str, str] = {}
 _METHODS = (FunctionType, staticmethod, classmethod)
 
 
-class Calls(Frame):
+class CallTranslator(CallFrame):
     def enter(self, node: Definition, given: dict[str, Meaning]) -> Meaning:
         raise NotImplementedError
 

@@ -10,7 +10,7 @@ from typing import Any
 from bandits.engine.compiling.plain import ObstacleError
 from bandits.engine.compiling.plain import values as v
 from bandits.engine.compiling.plain.code import Test, Value, number
-from bandits.engine.compiling.plain.iterators import Iterators
+from bandits.engine.compiling.plain.iterators import IteratorTranslator
 from bandits.engine.compiling.plain.library import containers, operators, standard
 from bandits.engine.compiling.plain.library.primitives import ABSENT
 from bandits.engine.compiling.plain.meanings import (
@@ -37,7 +37,7 @@ def unsupported(node: ast.AST) -> ObstacleError:
     return ObstacleError(f"it uses {_IN_WORDS.get(name, f'`{name.lower()}`')}")
 
 
-class Expressions(Iterators):
+class ExpressionTranslator(IteratorTranslator):
     def meaning(self, node: ast.expr) -> Meaning:
         return self.attempt(partial(self._meaning, node), node)
 

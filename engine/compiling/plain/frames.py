@@ -13,13 +13,13 @@ from bandits.engine.compiling.plain import values as v
 from bandits.engine.compiling.plain.code import NOTHING, UNSET, Code, Test, Value, number
 from bandits.engine.compiling.plain.heap import FIRST_OUTSIDE, classes_in, scalar
 from bandits.engine.compiling.plain.library import operators, primitives
-from bandits.engine.compiling.plain.meanings import Body, Counted, Known, Lazy, Meaning, Variable
+from bandits.engine.compiling.plain.meanings import Body, Counted, Known, Lazy, Local, Meaning
 from bandits.engine.compiling.plain.unit import LIBRARY, MISSING, Unit, is_code, numbered
 
 CALLS = "<calls>"  # The name of the text that calls the player's methods.
 
 
-class Frame:
+class CallFrame:
     def __init__(self, unit: Unit, code: Code, function: FunctionType, outer: Self | None) -> None:
         self.unit, self.code, self.function, self.outer = unit, code, function, outer
         self.names: dict[str, Meaning] = {}
@@ -53,7 +53,7 @@ class Frame:
 
     def declare(self, names: Iterable[str]) -> None:
         for name in names:
-            self.names[name] = Variable(self.code.variable())
+            self.names[name] = Local(self.code.variable())
             self.code.store(self.names[name].address, UNSET)
 
     def local(self, name: str) -> Meaning:
@@ -61,7 +61,7 @@ class Frame:
 
     def read(self, name: str) -> Meaning:
         found, function = self.local(name), self.function
-        if isinstance(found, Variable):
+        if isinstance(found, Local):
             return self.if_set(self.code.load(found.address))
         if found is not None:
             return found

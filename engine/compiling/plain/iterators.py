@@ -4,7 +4,7 @@ from functools import partial, reduce
 
 from bandits.engine.compiling.plain import ObstacleError
 from bandits.engine.compiling.plain import values as v
-from bandits.engine.compiling.plain.calls import Calls
+from bandits.engine.compiling.plain.calls import CallTranslator
 from bandits.engine.compiling.plain.code import Value, number
 from bandits.engine.compiling.plain.heap import is_data
 from bandits.engine.compiling.plain.library import operators, standard
@@ -14,8 +14,8 @@ from bandits.engine.compiling.plain.unit import member
 _ONE = Known(1)
 
 
-class Iterators(Calls):
-    """`Calls` finds each by its name."""
+class IteratorTranslator(CallTranslator):
+    """`CallTranslator` finds each by its name."""
 
     def _on_range(self, first: Meaning, stop: Meaning = None, step: Meaning = _ONE, /) -> Counted:
         code, ends = self.code, (Known(0), first) if stop is None else (first, stop)

@@ -53,5 +53,5 @@ class Lazy:
 
 
 @dataclass(frozen=True)
-class Variable:
+class Local:
     address: str

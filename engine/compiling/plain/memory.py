@@ -13,7 +13,7 @@ from bandits.engine.compiling.plain import ObstacleError
 from bandits.engine.compiling.plain import values as v
 from bandits.engine.compiling.plain.call_out import call_at
 from bandits.engine.compiling.plain.heap import Heap, contents, members_of
-from bandits.engine.compiling.plain.program import Program
+from bandits.engine.compiling.plain.program import PlayerCode
 from bandits.engine.protocols.finite import Policy
 
 # Of each half. Only what is used takes up memory, and a player may keep a history.
@@ -39,7 +39,7 @@ class InMachineCode(NamedTuple):
 class Memory:
     """The players themselves are left as they are, but their generators move on."""
 
-    def __init__(self, program: Program, seats: list[list[Any]], horizon: int) -> None:
+    def __init__(self, program: PlayerCode, seats: list[list[Any]], horizon: int) -> None:
         size = min(_BYTES + _BYTES_A_ROUND * horizon, _MOST_BYTES)
         try:
             self._block = mmap.mmap(-1, 2 * size, access=mmap.ACCESS_COPY)

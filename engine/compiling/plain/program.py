@@ -42,17 +42,17 @@ _lock = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Program:
+class PlayerCode:
     unit: Unit
     select: int  # The addresses of the two entries.
     update: int
     engine: object  # It owns the machine code.
 
 
-_programs: list[tuple[object, Program]] = []
+_programs: list[tuple[object, PlayerCode]] = []
 
 
-def program_for(calls: Sequence[str], seats: list[list[Any]], kept: Kept) -> Program:
+def program_for(calls: Sequence[str], seats: list[list[Any]], kept: Kept) -> PlayerCode:
     """The calls are two, such as "choose(t)" and "learn(arm, reward)"."""
     if {*np.geterr().values()} - {"ignore", "warn"}:
         raise ObstacleError("np.seterr asks for more than warnings")
@@ -70,7 +70,7 @@ def program_for(calls: Sequence[str], seats: list[list[Any]], kept: Kept) -> Pro
                 return program
         unit = Unit(dict(kept), _warnings_raise(), list(classes))
         code = _object_code(_assembly(unit, _CALLS.format(*calls)), unit.kept)
-        program = Program(unit, *_loaded(code))
+        program = PlayerCode(unit, *_loaded(code))
         _programs[:] = [(key, program), *_programs[:_KEPT]]
         kept |= unit.kept
         return program

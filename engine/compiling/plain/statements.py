@@ -10,7 +10,7 @@ import numpy as np
 from bandits.engine.compiling.plain import ObstacleError
 from bandits.engine.compiling.plain import values as v
 from bandits.engine.compiling.plain.code import NOTHING, Code, Value, number
-from bandits.engine.compiling.plain.expressions import OPERATORS, Expressions, unsupported
+from bandits.engine.compiling.plain.expressions import OPERATORS, ExpressionTranslator, unsupported
 from bandits.engine.compiling.plain.frames import with_tag
 from bandits.engine.compiling.plain.library import containers, operators
 from bandits.engine.compiling.plain.meanings import (
@@ -18,9 +18,9 @@ from bandits.engine.compiling.plain.meanings import (
     Counted,
     Known,
     Lazy,
+    Local,
     Meaning,
     Method,
-    Variable,
 )
 from bandits.engine.compiling.plain.syntax import Definition, assigned_in, reads_once
 from bandits.engine.compiling.plain.unit import Unit, is_code, numbered
@@ -34,14 +34,14 @@ def translated(unit: Unit, function: FunctionType, kinds: Sequence[int] = ()) ->
     given = [Value(f"%t{place}", f"%x{place}") for place in range(count)]
     known = [each._replace(tag=str(kind)) for each, kind in zip(given, kinds, strict=False)]
     code.place = numbered(unit.places, "as it returns") if kinds else 0
-    frame = Statements(unit, code, function, None)
+    frame = StatementTranslator(unit, code, function, None)
     result = frame.attempt(
         lambda: frame.stored(frame.written_out(function, "", known or given, {}))
     )
     return code.definition(function.__name__, given, result)
 
 
-class Statements(Expressions):
+class StatementTranslator(ExpressionTranslator):
     def enter(self, node: Definition, given: dict[str, Meaning]) -> Meaning:
         code = self.code
         if self.is_users and node in code.entered:
@@ -138,7 +138,7 @@ class Statements(Expressions):
     def assign(self, target: ast.expr, given: Meaning) -> None:
         match target:
             case ast.Name(name):
-                if not isinstance(variable := self.local(self.mangled(name)), Variable):
+                if not isinstance(variable := self.local(self.mangled(name)), Local):
                     raise ObstacleError("it changes something that is kept outside the player")
                 self.code.store(variable.address, self.stored(given))
             case ast.Tuple(targets) | ast.List(targets):

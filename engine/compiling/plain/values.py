@@ -15,10 +15,8 @@ SHARED = 32  # A bit of the tag: something outside the player holds it too, so i
 EXACT = 2.0**53  # A float64 holds every int below this.
 
 # The words of a game's context, `%c`.
-FREE, END, CROWDED, SPACE, OTHER_SPACE, SPACE_SIZE, ROOTS, STEPS, MOST_STEPS, PLACE, REASON = range(
-    11
-)
-WORDS = 11
+FREE, END, CROWDED, SPACE, OTHER_SPACE, SPACE_SIZE, ROOTS, STEPS, MOST_STEPS = range(9)
+PLACE, REASON, LAST_ARGUMENT, LAST_LOG, WORDS = range(9, 14)
 
 ARITHMETIC = {"add": "fadd", "sub": "fsub", "mul": "fmul"}
 COMPARISONS = {"lt": "olt", "le": "ole", "gt": "ogt", "ge": "oge", "eq": "oeq", "ne": "une"}
@@ -62,6 +60,7 @@ _LENGTH = "%n = load i32, ptr %ap; %wide = zext i32 %n to i64"
 _CELL = "%all = load ptr, ptr %am; %cell = getelementptr %v, ptr %all, i64"
 _INDEXED = f"""%low = and i64 %bt, -5; %whole = icmp eq i64 %low, 1; need %whole; {_LENGTH}
     %inside = icmp ult i64 %bi, %wide; need %inside; {_CELL} %bi"""
+_WORD = "%p = getelementptr double, ptr %c, i64 %ai"
 _NOTHING = f"return {NONE}, 0.0"
 
 
@@ -105,6 +104,8 @@ _BODIES = {
     "put_raw abd": f"""%all = load ptr, ptr %am; %cell = getelementptr double, ptr %all, i64 %bi
         store double %dx, ptr %cell; {_NOTHING}""",
     "roots ": f"%p = word {ROOTS}; %t = load i64, ptr %p; return %t, 0.0",
+    "recall a": f"{_WORD}; %x = load double, ptr %p; return 3, %x",
+    "keep ab": f"{_WORD}; store double %bx, ptr %p; {_NOTHING}",
     "spend a": f"""%p = word {STEPS}; %old = load i64, ptr %p; %new = add i64 %old, %ai
         store i64 %new, ptr %p; %q = word {MOST_STEPS}; %most = load i64, ptr %q
         %within = icmp slt i64 %new, %most; need %within; {_NOTHING}""",

@@ -34,6 +34,7 @@ fsqrt, fabs, ffloor = map(Primitive, ("fsqrt", "fabs", "ffloor"))
 bit_and, bit_or, bit_xor = map(Primitive, ("bit_and", "bit_or", "bit_xor"))
 take_members, forward, forwarded = map(Primitive, ("take_members", "forward", "forwarded"))
 like, roots, spend = map(Primitive, ("like", "roots", "spend"))
+recall, keep = map(Primitive, ("recall", "keep"))  # A float in a word of the context.
 # c(name, letters, *arguments) calls C. The letters are the types of the result and the arguments.
 c = Primitive("c")
 

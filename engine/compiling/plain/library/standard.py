@@ -176,7 +176,10 @@ def sqrt(x, /):
 @replaces(math.log)
 def log(x, base=ABSENT, /):
     assert float(x) > 0
-    return p.c("log", "dd", x) if base is ABSENT else p.c("log", "dd", x) / log(base)
+    if tagged(v.FLOAT, x) != p.recall(v.LAST_ARGUMENT):  # Every arm's index may ask for log(t).
+        p.keep(v.LAST_ARGUMENT, x)
+        p.keep(v.LAST_LOG, p.c("log", "dd", x))
+    return p.recall(v.LAST_LOG) if base is ABSENT else p.recall(v.LAST_LOG) / log(base)
 
 
 def _from_c(name):
