@@ -127,7 +127,7 @@ TAKEN = {
         b = v.mean() + np.std(v) + v @ v + np.dot(grid[0], grid[1]) + np.count_nonzero(v)
     """,
     "NaN": """
-        w = np.where(v > 0.8, np.nan, v)
+        w = np.where(v > 0.8, float('nan'), v)
         a = np.argmax(w) + 5 * np.argmin(w) + 25 * np.isnan(w.max()) + 50 * np.isnan(max(w))
         b = np.isnan(np.minimum(w, 0.5)).sum() + 9 * np.isnan(min(w[0], w[1])) + (w[2] != w[3])
     """,

@@ -58,6 +58,10 @@ def _exp(frame: Frame, key: Hashable, x: Operand) -> Number:
     return found.read()
 
 
+def _float(frame: Frame, key: Hashable, x: Operand | str) -> Operand:
+    return float(x) if isinstance(x, str) else frame.code.convert(x, float)
+
+
 def _operator(kind: type) -> Handler:
     return lambda frame, key, x, y: frame.operate(kind, x, y)
 
@@ -157,7 +161,7 @@ FUNCTIONS: dict[object, Handler] = {
     **dict.fromkeys((np.full, np.full_like), _full),
     np.arange: lambda frame, key, n: tabulated(frame.flow, key, n, lambda i: i),
     np.where: _where,
-    np.float64: _calling(float),
+    **dict.fromkeys((float, np.float64), _float),
     sum: partial(_on_vectors, as_loops.total),
     max: partial(_extreme, max, as_loops.python_max),
     min: partial(_extreme, min, as_loops.python_min),
