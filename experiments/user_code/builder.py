@@ -3,8 +3,9 @@
 import contextlib
 import inspect
 import io
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 
@@ -128,9 +129,15 @@ class PlayerBuilder:
             raise failure(error, self.calling.path, what) from None
         return player
 
-    def _construction(self, values: Values) -> Construction:
+    @cached_property
+    def _construction(self) -> Callable[[Values], Construction]:
+        """The latest is kept, as a check plays hundreds of short games with the same values."""
         order = _IN_ORDER.get(self.guard, ("arms", "horizon"))
-        return Construction.of(self.code, values, order, self.optional_horizon is not None)
+        strict = self.optional_horizon is not None
+        return lru_cache(1)(partial(Construction.of, self.code, order=order, strict=strict))
+
+    def __getstate__(self) -> dict[str, object]:
+        return {name: value for name, value in vars(self).items() if name != "_construction"}
 
     def _as_a_player(self, sizes: Sizes, values: Values) -> "PlayerBuilder":
         how = self._construction(values)
