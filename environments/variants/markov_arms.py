@@ -34,8 +34,9 @@ class JointProblem(NamedTuple):
     def best_value(self, discount: float) -> Floats:
         """By value iteration, to within 10^-11 of the value."""
         values, change = np.zeros(self.rewards.shape[1]), np.array([0, np.inf])
+        discounted = discount * self.moves
         while change.max() - change.min() > 1e-11 * (1 - discount) * max(1, values.max()):
-            change = (self.rewards + discount * (self.moves @ values)).max(axis=0) - values
+            change = (self.rewards + discounted @ values).max(axis=0) - values
             values = values + change
         # Each later step would add nearly the same amount to every state.
         return values + float(change.mean()) * discount / (1 - discount)
