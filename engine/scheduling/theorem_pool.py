@@ -3,6 +3,7 @@
 Compiling and drawing hold the GIL, and take most of the time when many theorems are run.
 """
 
+import gc
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -35,7 +36,9 @@ class _WorkerProgress(Progress):
 def _do_and_measure(
     do: Callable[[Item, Progress], Done], item: Item, at: int
 ) -> tuple[Done, float]:
-    return do(item, _WorkerProgress(at)), processes.peak_megabytes()
+    done = do(item, _WorkerProgress(at))
+    gc.collect(1)  # Figures are cycles that hold megabytes, and would get the worker replaced.
+    return done, processes.peak_megabytes()
 
 
 def in_processes(
