@@ -7,6 +7,7 @@ go on from there. Either way the numbers are the same.
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from math import ceil
 from types import NoneType
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -15,7 +16,7 @@ import numpy as np
 from bandits.engine.compiled import MARKED, Floats
 from bandits.engine.compiling.lanes import UnsupportedError
 from bandits.engine.compiling.plain import COMPILED, Kept, ObstacleError
-from bandits.engine.playing.experiment import Experiment
+from bandits.engine.playing.experiment import Batch, Experiment
 from bandits.engine.playing.loop import loop_for, play_rounds
 from bandits.engine.playing.pending_games import Loop, PendingGame, play_between
 from bandits.engine.playing.run import Run
@@ -27,7 +28,7 @@ if TYPE_CHECKING:
     from bandits.engine.compiling.plain.memory import Memory
 
 FEWEST_ROUNDS = 300  # A shorter game is over before its player could be copied.
-_FIRST_SLICE = 16
+_FIRST_SLICE, _ROUNDS_PER_BATCH = 16, 2_000_000
 
 
 def copied(guards: list[OnArms], kept: Kept, horizon: int) -> "Memory":
@@ -144,6 +145,14 @@ class CompilingExperiment(Experiment):
     """One whose player has passed its warm-up. Each process compiles the player for itself."""
 
     kept: Kept = field(default_factory=dict)
+
+    def batches(self) -> list[Batch]:
+        """Larger than Python's, as sending and saving one costs as much as 30,000 rounds."""
+        usual = super().batches()
+        worth_sending = min(_ROUNDS_PER_BATCH / self.rounds_per_run, (self.runs - self.first) / 16)
+        size = max(len(usual[0].runs), ceil(worth_sending))
+        starts = range(self.first, self.runs, size)
+        return [Batch(self, range(first, min(first + size, self.runs))) for first in starts]
 
     def start(
         self, index: int, monitor: Any = None, compiled: bool = True, streams: Any = None
