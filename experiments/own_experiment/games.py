@@ -118,7 +118,7 @@ def _history(_: Player) -> _History:
     return _History()
 
 
-def _warmed_up(who: Player, s: Setting) -> WarmUp:
+def _warmed_up(who: Player, s: Setting[Any]) -> WarmUp:
     history, compiles, key = _history(who), COMPILES.get(), (s.K, s.n.bit_length())
     history.rounds += s.n
     if not (history.rounds >= WORTH_COMPILING if compiles is None else compiles):

@@ -42,7 +42,7 @@ class WarmUp:
     remark: str = ""
 
 
-def warm_up(player: Player, s: Setting) -> WarmUp:
+def warm_up(player: Player, s: Setting[Any]) -> WarmUp:
     """The compiled class must repeat Python's moves, and then last a long game by itself."""
     if JIT_DISABLED or player.compiled or not player.own:
         return WarmUp()

@@ -8,7 +8,8 @@ from bandits.engine.compiling.lanes.assembly import Number, Operand
 from bandits.engine.compiling.lanes.flow import Flow
 from bandits.engine.compiling.lanes.library import BUILT_IN
 
-_ENTRY = ctypes.CFUNCTYPE(*[ctypes.c_double, *[ctypes.c_int64] * 2, *[ctypes.c_double] * 2])
+_FLOAT, _INT = ctypes.c_double, ctypes.c_int64
+_ENTRY = ctypes.CFUNCTYPE(_FLOAT, _INT, _INT, _FLOAT, _FLOAT)
 _entry_at = lru_cache(64)(_ENTRY)
 
 

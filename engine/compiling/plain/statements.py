@@ -3,7 +3,7 @@
 import ast
 from collections.abc import Sequence
 from functools import partial
-from types import FunctionType
+from typing import Any
 
 import numpy as np
 
@@ -28,7 +28,7 @@ from bandits.engine.compiling.plain.unit import Unit, is_code, numbered
 _MOST_LINES = 200_000  # Of assembly in one function. More would take too long to compile.
 
 
-def translated(unit: Unit, function: FunctionType, kinds: Sequence[int] = ()) -> str:
+def translated(unit: Unit, function: Any, kinds: Sequence[int] = ()) -> str:
     """As a function of LLVM's, under the same name. `kinds` are its arguments', if known."""
     code, count = Code(unit.need), function.__code__.co_argcount
     given = [Value(f"%t{place}", f"%x{place}") for place in range(count)]

@@ -5,7 +5,7 @@ import dis
 import linecache
 import threading
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from types import CodeType, FunctionType
 from typing import TypeAlias
@@ -89,7 +89,7 @@ def assigned_in(*nodes: ast.AST) -> Counter[str]:
     return Counter(name for name in names if name not in outer)
 
 
-def reads_once(name: str, statements: list[ast.stmt]) -> bool:
+def reads_once(name: str, statements: Sequence[ast.stmt]) -> bool:
     """Whether the name is read in just one place, which is not in a loop or an inner function."""
 
     def count(node: ast.AST) -> int:
