@@ -17,6 +17,8 @@ from itertools import count
 from pathlib import Path
 from typing import NamedTuple
 
+from bandits.algorithms.index_policy import IndexPolicy
+from bandits.algorithms.stochastic.kl_ucb import KLUCB
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import plain
 from bandits.experiments.check.against_solution import Solution
@@ -63,7 +65,8 @@ class ValueSearch:
             trial, diagnosis = found
             diagnosis.notes += [self._note(*each) for each in trial.values.items()]
             return trial.identifier, diagnosis
-        if is_open and diagnosis.verdict == "differs":
+        is_our_constant = diagnosis.cause == "constant" and names[0] in first.supplied
+        if (is_open or is_our_constant) and diagnosis.verdict == "differs":
             why = f"{first.code.name} could not be judged: {asking_for(names[0])}."
             return first, Diagnosis("error", None, why)
         return first, diagnosis
@@ -121,7 +124,10 @@ class ValueSearch:
         """The arguments that got a value, but none that the SPEC or the user gave."""
         if not (identifier.harnesses and (like := self._like)):
             return []
-        meant = {*like.values, *settable(like), *(["c"] if like.kind == "index" else [])}
+        # In KL-UCB, a c weighs ln ln t and is no factor.
+        is_kl = isinstance(ours := like.sample(), IndexPolicy) and isinstance(ours.rule, KLUCB)
+        has_a_factor = like.kind == "index" and not is_kl
+        meant = {*like.values, *settable(like), *(["c"] if has_a_factor else [])}
         if self._cause == "constant":  # Its α need not be the survey's, nor its rate our η.
             meant &= {*like.given, "c"}
         elif self._cause == "late fault":  # Our rate may be what makes it overflow.

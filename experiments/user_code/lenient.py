@@ -137,10 +137,9 @@ def run_steps(
 
 
 def neighbour(path: str, module: str, level: int) -> Path | None:
-    """The file that an import in this one means, if it lies beside it."""
+    """The file that an import in this one means, if it lies beside it or in a folder above."""
     folders, parts = list(Path(path).parents), module.split(".")
-    inside = folders[0].name == parts[0] or (folders[0] / "__init__.py").exists()
-    for folder in folders[level - 1 : level] if level else folders[: 1 + inside]:
+    for folder in folders[level - 1 : level] if level else folders[: max(2, len(parts))]:
         if module and (file := folder.joinpath(*parts).with_suffix(".py")).is_file():
             # A `random.py` beside it does not hide the library's, as its folder comes last.
             is_ours = str(file) != path and (level or not _is_installed(parts[0]))

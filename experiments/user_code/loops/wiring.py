@@ -353,6 +353,9 @@ def _probed(wiring: Wiring, values: Values, outline: Outline) -> Wiring:
         raise Refused(InputError(f"{wiring.in_words} is never told a reward. Give --update."), 500)
     if not on_rewards and (wiring.muted or program.repeats or limits.horizon or goes_on):
         raise Refused("its choices ignore the rewards, so it may be many runs in one loop", 500)
+    places = (getattr(each.mean, "slice", None) for each in outline.draws.values())
+    if not on_rewards and any(isinstance(each, ast.Tuple) for each in places):
+        raise Refused("its means have several indices, and the last may not be the arm", 500)
     if limits.arms:
         first = Probe(limits.arms, 61, 0, 61).played(program, given)
     return replace(wiring, limits=limits, passed=min(first.passed, default=0))

@@ -160,3 +160,50 @@ def test_a_slower_rate_is_tried_but_does_not_hide_weights_that_always_overflow()
 @pytest.mark.parametrize("rate", ["eta", "z"])
 def test_a_slow_rate_does_not_hide_a_mistake(rate):
     assert row_of(EXP3.format(rate=rate, weight=1), "exp3")["verdict"] != "matches"
+
+
+KL_UCB = """
+import math
+class P:
+    def __init__(self, n_arms, c):
+        self.c, self.n, self.s = c, [0] * n_arms, [0.0] * n_arms
+    def index(self, p, level):
+        p, low, high = min(max(p, 1e-12), 1 - 1e-12), p, 1 - 1e-13
+        for _ in range(25):
+            q = max((low + high) / 2, 1e-12)
+            kl = p * math.log(p / q) + (1 - p) * math.log((1 - p) / (1 - q))
+            low, high = (q, high) if kl < level else (low, q)
+        return low
+    def choose(self, t):
+        if 0 in self.n:
+            return self.n.index(0)
+        level = math.log(t) + self.c * math.log(math.log(t))
+        values = [self.index(s / n, level / n) for s, n in zip(self.s, self.n)]
+        return values.index(max(values))
+    def update(self, arm, reward):
+        self.n[arm] += 1
+        self.s[arm] += reward
+"""
+
+
+@pytest.mark.full_size
+def test_kl_ucbs_c_is_not_taken_for_a_factor():
+    row = row_of(KL_UCB, "kl-ucb:alpha=1")
+    assert row["verdict"] == "matches"
+    assert "c" in row["notes"].split()
+
+
+def test_a_constant_that_is_wrong_only_at_our_value_gives_no_verdict():
+    text = ucb("s / n + (5 + z) * np.sqrt(np.log(t) / n)").replace("n_arms, z", "n_arms, xi")
+    row = row_of(text.replace("= z, np", "= xi, np"))
+    assert row["verdict"] == "error"
+    assert "needs a value for xi" in row["summary"]
+
+
+def test_a_helper_in_the_folder_above_is_found():
+    Path("helpers.py").write_text("from numpy import argmax as best\n")
+    Path("players").mkdir()
+    text = "from helpers import best\n" + ucb(RIGHT).replace("np.argmax", "best")
+    Path("players/mine.py").write_text(text)
+    row = checked(read_own("players/mine.py:P"), "P", Question("ucb1", 0), lambda: 0, 1e-3)
+    assert row["verdict"] == "matches"

@@ -326,6 +326,11 @@ def test_each_form_is_found_and_gets_our_rewards(form):
             "def main():\n    mu = [0.1, 0.5]\n" + 2 * loop(2, 90, "r = random.gauss(mu[a], 1)"),
             "2 experiments",
         ),
+        (
+            "def go(T):\n    mu = np.full((3, 2), 0.5)\n"
+            + loop(3, "T", "r = np.random.binomial(1, mu[a, 2 * (t > T / 2) // 2])"),
+            "several indices",
+        ),
     ],
 )
 def test_what_cannot_be_played_is_refused_with_the_smallest_change(text, why):
