@@ -10,6 +10,7 @@ import numpy as np
 
 from bandits.engine.algorithm import FixedDistribution, Floats, Policy, Rng, implements
 from bandits.engine.check_entry import CheckEntry
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import draw
 
 
@@ -32,6 +33,13 @@ def oracle(means: Floats) -> Blind:
     """A player who is told the means: the negative control for lower bounds."""
     best = means == means.max()
     return Blind(best / best.sum())
+
+
+UNIFORM_STEPS = Passage(
+    "Uniform play",
+    r"- In each round, pull an arm at random, and ignore its reward.",
+    code=[Blind],
+)
 
 
 CHECKS = [CheckEntry("uniform", title="uniform play", rank=8, degenerate=True)]

@@ -7,10 +7,21 @@ Source: section 2.2, with α = 0.
 from bandits.algorithms.index_policy import IndexPolicy
 from bandits.algorithms.stochastic.ucb import ucb
 from bandits.engine.check_entry import UNPULLED, CheckEntry
+from bandits.engine.lesson import Passage
 
 
 def greedy(arms: int) -> IndexPolicy:
     return ucb(arms, alpha=0)
+
+
+GREEDY_STEPS = Passage(
+    "Greedy",
+    r"""
+    - Pull each arm once. From then on, pull the arm with the largest sample mean, and break ties at
+      random.
+    """,
+    code=[greedy],
+)
 
 
 CHECKS = [

@@ -4,12 +4,14 @@ Parameters: the `rule` that gives the index; `arms` (K).
 Source: section 2.1.
 """
 
+from collections.abc import Callable, Sequence
 from math import inf
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from bandits.engine.algorithm import Floats, HasTotals, IndexOfCounts, Policy, Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import random_argmax
 
 
@@ -49,3 +51,19 @@ class IndexPolicy(NamedTuple):
 
 def index_policy(rule: Index, arms: int) -> IndexPolicy:
     return IndexPolicy(rule, np.zeros(arms), np.zeros(arms), np.zeros(arms))
+
+
+def index_steps(
+    name: str, index: str, letters: str = "", code: Sequence[Callable[..., object]] = ()
+) -> Passage:
+    """The steps of the policy with this index."""
+    items = rf"""
+    - Pull each arm once.
+    - In each later round $t$, give arm $i$ an index: {index}
+    - Pull the arm with the largest index, break ties at random, and count its reward.
+    """
+    counts = r"""
+    - $T_i$: the number of pulls of arm $i$ so far
+    - $\hat{μ}_i$: the mean of the rewards seen from arm $i$
+    """
+    return Passage(name, items, counts + letters, [*code, IndexPolicy])

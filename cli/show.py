@@ -8,6 +8,7 @@ from bandits.engine.user_io.formatting import count
 
 if TYPE_CHECKING:
     from bandits.engine.claim import Claim
+    from bandits.engine.records.lesson_text import StatedClaim
     from bandits.engine.theorem import OwnData, Scenario, Theorem
 
 EXAMPLES = """\b
@@ -35,26 +36,24 @@ def show(name: Id) -> None:
 
 
 def _sections(theorem: "Theorem") -> dict[str, list[tuple[str, str]]]:
-    from bandits.engine.records.describing import describe_idea, relation
-    from bandits.engine.records.result_text import ablation, blind_spot, loose, provided, sign
-    from bandits.engine.verdicts.rates import Rate
+    from bandits.engine.records.describing import describe_idea
+    from bandits.engine.records.lesson_text import lesson_of
+    from bandits.engine.records.result_text import ablation, blind_spot, loose
     from bandits.theorems.credits import papers_of
     from bandits.theorems.errata import errata_of
 
-    claims: dict[tuple[str, ...], list[str]] = {}
-    for claim in theorem.claims:
-        between = sign(claim.test.kind, relation(claim.test))
-        inequality = (
-            f"{claim.quantity.name} {between} {claim.bound.text}{provided(claim.condition)}"
-        )
-        if isinstance(test := claim.test, Rate) and test.kind == "slope":
-            inequality += f" (allowing {test.allowance:.0%} of the slope)"
-        elif isinstance(test, Rate):
-            inequality += f" (allowing {test.allowance:g} in the exponent)"
-        inequality += " (as cited; it does not count)" if claim.aside else ""
-        credit = [claim.bound.source.text] if claim.bound.source else []
-        slack = [loose(claim.loose)] if claim.loose else []
-        claims.setdefault((inequality, *credit, *slack), []).append(claim.player.name)
+    def described(claim: "StatedClaim") -> str:
+        how = f" ({claim.how})" if claim.how else ""
+        aside = " (as cited; it does not count)" if claim.aside else ""
+        remarks = filter(None, [claim.source, claim.loose and loose(claim.loose)])
+        return "\n".join([claim.text + how + aside, f"for {', '.join(claim.players)}", *remarks])
+
+    lesson = lesson_of(theorem)
+    numbered = {
+        f"{kind}: {each.name}": [(f"{place}.", item) for place, item in enumerate(each.items, 1)]
+        for kind, lists in (("Setting", lesson.rules), ("Steps", lesson.steps))
+        for each in lists
+    }
     errata: dict[str, list[tuple[str, str]]] = {}
     for fault in errata_of(theorem):
         how = f" (--as-printed --scenario {fault.scenario})" if fault.scenario else ""
@@ -63,12 +62,12 @@ def _sections(theorem: "Theorem") -> dict[str, list[tuple[str, str]]]:
     blind_spots = dict.fromkeys(blind_spot(c.blind_spot) for c in theorem.claims if c.blind_spot)
     own = [("your own", _own_data(theorem.own_arms))] if theorem.own_arms else []
     return {
-        "Claims": [
-            ("•", "\n".join([text, f"for {', '.join(dict.fromkeys(names))}", *remarks]))
-            for (text, *remarks), names in claims.items()
-        ],
+        **numbered,
+        "Algorithms": lesson.tunings,
         "Assumptions": [("•", assumption.text) for assumption in theorem.assumptions],
-        "Algorithms": list(dict.fromkeys((c.player.name, c.player.tuning) for c in theorem.claims)),
+        "Claims": [("•", described(claim)) for claim in lesson.claims],
+        "Letters": [(letter.name, letter.meaning) for letter in lesson.letters],
+        "Why it is true": [("•", lesson.why)] if lesson.why else [],
         "Parameters (--set KEY=VALUE)": [
             (each.name + ("" if callable(each.default) else f" = {each.default}"), each.about)
             for each in theorem.parameters

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic, Literal
 
 from bandits.engine.claim import Claim, Player
 from bandits.engine.instance import Built_co, InstanceT, Read_contra
+from bandits.engine.lesson import Lesson
 from bandits.engine.parts import require, require_each, require_function
 from bandits.engine.picture import Picture
 from bandits.engine.provenance import InSurvey, Paper, Source
@@ -220,11 +221,13 @@ class Theorem(Generic[InstanceT]):
     idea: Idea[InstanceT] | None = None
     in_survey: InSurvey = "formula"
     see_also: Sequence[Paper] = ()  # What its notes cite, beyond its bounds' sources.
+    lesson: Lesson = Lesson()  # noqa: RUF009
 
     def __post_init__(self) -> None:
         lists = {"assumptions": Assumption, "claims": Claim, "scenarios": Scenario}
         for name, kind in {**lists, "parameters": Parameter, "search": Space}.items():
             require_each(self, name, kind)
+        require(self, "lesson", Lesson, "Lesson(rules, steps, letters, why)")
         require(self, "control", Control, 'Control("None.", []), or one with false claims')
 
     def ablated(self) -> "Theorem[InstanceT]":

@@ -16,6 +16,7 @@ from time import perf_counter
 import numpy as np
 
 from bandits.engine.compiled import Floats
+from bandits.engine.lesson import Passage
 from bandits.engine.playing.run import Run
 
 # A coefficient is a mean over 4n points of a circle of radius exp(-_DECAY / n). Later coefficients
@@ -57,3 +58,13 @@ def _chance_of_the_best(good: Floats, poor: Floats, arms: int) -> float:
     # A tie with j others is won one time in j + 1, which is the integral of u^j.
     shares = sum((below + poor) ** j * below ** (arms - 1 - j) for j in range(arms)) / arms
     return float(good @ shares)
+
+
+LIKELIEST_ARM_STEPS = Passage(
+    "The Bayes-optimal player",
+    r"""
+    - Score each arm by its successes less its failures. The higher the score, the likelier it is to
+      be the good arm.
+    - In each round, pull an arm with the highest score.
+    """,
+)

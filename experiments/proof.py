@@ -19,6 +19,7 @@ from bandits.engine.proving.links import SAMPLED, Finding, judge_link, overall
 from bandits.engine.proving.rare_events import least_size
 from bandits.engine.records import proof_text
 from bandits.engine.records.describing import as_json, describe_check
+from bandits.engine.records.marked import sources_in
 from bandits.engine.records.record import FORMAT, Record, Result
 from bandits.engine.records.schema import LinkEntry, StepEntry, StepFigures
 from bandits.engine.scheduling.journal import Journal
@@ -242,6 +243,7 @@ def run_proof(planned: ProofTask, runner: Runner, alpha: float, progress: Progre
     theorem = describe_task(task, {})
     theorem["control"] = proof.bug.about if proof.bug else ""
     theorem |= {"slips": list(proof.slips), "notes": list(proof.notes)}
+    theorem["marked"] = sources_in(task.theorem, proof)
     results = []
     for check, chain, claim in zip(task.checks, planned.chains, planned.originals, strict=True):
         outcome = outcomes[check.experiments[0]]

@@ -7,14 +7,17 @@ from importlib.resources import files
 from typing import Any
 
 import jinja2
+from markupsafe import Markup
 
 from bandits.engine.records import erratum_text, proof_text, result_text
+from bandits.engine.records.marked import restored
 from bandits.engine.records.record import Record, Result, theorem_of
+from bandits.engine.records.schema import TheoremEntry
 from bandits.engine.user_io.formatting import listing, number, plain
 from bandits.engine.verdicts.evidence import FLAGGED, PASSED
 from bandits.figures import style, tables
 from bandits.figures.style import tone
-from bandits.figures.typeset import inline_svg
+from bandits.figures.typeset import inline_html, inline_svg
 
 _ERRATUM_LABELS = {"printed": "As printed", "corrected": "Corrected", "why": "Why"}
 _ESTIMATES = {
@@ -66,15 +69,15 @@ def _section(part: Record) -> dict[str, object]:
         "id": name,
         "heading": plain(theorem["heading"]),
         "remarks": plain(", ".join(filter(None, [*tables.departures(part), own_instance]))),
-        "statement": plain(theorem.get("statement", "")),
-        "assumptions": [(plain(text), text in unmet) for text in theorem.get("assumptions", ())],
-        "control": plain(theorem.get("control", "")) if part["control"] else "",
+        "statement": _typeset(theorem, theorem.get("statement", "")),
+        "assumptions": [(_typeset(theorem, a), a in unmet) for a in theorem.get("assumptions", ())],
+        "control": _typeset(theorem, theorem.get("control", "")) if part["control"] else "",
         "ablated": part.get("ablated", False),
         "limits": [plain(text) for text in result_text.limits(theorem.get("idea"), results)],
         "fault": plain(erratum.get("kind") or "erratum"),
-        "erratum": [(label, plain(str(text))) for label, text in told if text is not None],
+        "erratum": [(label, _typeset(theorem, str(x))) for label, x in told if x is not None],
         "command": "".join(c if c == " " else plain(c) for c in theorem.get("command", "")),
-        "claims": [describe_claim(group, players) for group in claims],
+        "claims": [describe_claim(group, theorem, players) for group in claims],
         "tally": _tally(decisive),
         "printed": _tally([result for result in results if not result["decisive"]]),
         "ratios": _ratios(decisive),
@@ -88,30 +91,34 @@ def _proof(part: Record) -> dict[str, object]:
     for cells in proof_text.cells(lead):
         link = why.get(cells[0].removeprefix("needs: "))
         reason = f"{proof_text.why(link)} {proof_text.note(link)}" if link else ""
-        rows.append((cells, tone(cells[-1]), reason))
+        rows.append((cells, tone(cells[-1]), _typeset(theorem, reason)))
     return {
         "remarks": ", ".join(tables.departures(part)[1:]),
         "tally": _tally(part["results"]),
         "message": proof_text.caption(lead),
         "headings": proof_text.HEADINGS,
         "rows": rows,
-        "notes": [plain(note) for note in theorem.get("notes", ())],
-        "slips": [plain(slip) for slip in theorem.get("slips", ())],
+        "notes": [_typeset(theorem, note) for note in theorem.get("notes", ())],
+        "slips": [_typeset(theorem, slip) for slip in theorem.get("slips", ())],
     }
 
 
-def describe_claim(results: Sequence[Result], among: int = 0) -> dict[str, object]:
+def _typeset(theorem: TheoremEntry, text: str) -> Markup:
+    return Markup(inline_html(restored(theorem, plain(text))))
+
+
+def describe_claim(
+    results: Sequence[Result], theorem: TheoremEntry, among: int = 0
+) -> dict[str, object]:
     """For this page and the site's. `among` is the number of players in the whole section."""
     first, players = results[0], dict.fromkeys(result["algorithm"] for result in results)
+    quantity, sign = first["quantity"], result_text.sign(first["test"], first["relation"])
+    svg = Markup(inline_svg(first["formula"], plain(first["bound_text"])))
+    condition = first.get("condition", "") and ", if " + _typeset(theorem, first["condition"])
     return {
         "standing": result_text.standing_of_all(results),
-        "words": plain(
-            result_text.inequality(first) if result_text.stated(first) else first["quantity"]
-        ),
-        "quantity": plain(first["quantity"]),
-        "sign": result_text.sign(first["test"], first["relation"]),
-        "svg": inline_svg(first["formula"], plain(first["bound_text"])),
-        "condition": plain(result_text.provided(first.get("condition", ""))),
+        "typeset": _typeset(theorem, quantity) + (svg and f" {sign} " + svg + condition),
+        "has_bound": bool(svg),
         "source": plain(source["text"]) if (source := first.get("source")) else "",
         "method": result_text.method(first),
         "players": listing(players),

@@ -2,23 +2,42 @@
 
 import html
 import re
+from functools import cache
 
 import numpy as np
 from matplotlib.font_manager import FontProperties
 from matplotlib.path import Path
 from matplotlib.textpath import TextPath
 
+from bandits.engine.user_io.formulas import in_latex, in_unicode, pieces
 from bandits.figures import style
 from bandits.figures.own_settings import default_settings
 
 _UNITS_TO_THE_EM = 500  # Fine enough for whole-number coordinates.
 # TeX puts a thin space before an operator's name, and mathtext does not.
-_OPERATOR = re.compile(r"(?<=[\w})]) ?(?=\\(ln|log|max|min)\b)")
+_OPERATOR = re.compile(r"(?<=[\w})]) ?(?=\\(ln|log|max|min|exp|det)\b)")
 _COMMANDS = {Path.MOVETO: "M", Path.LINETO: "L", Path.CURVE3: "Q", Path.CURVE4: "C"}
 
 
 def spaced(formula: str) -> str:
     return _OPERATOR.sub(r"\\,", formula)
+
+
+def running(formula: str) -> str:
+    """For a line of text. mathtext has only the large sum, which would part the lines."""
+    return spaced(re.sub(r"\\sum(?![a-z])", r"\\Sigma", in_latex(formula)))
+
+
+@cache
+def small_svg(formula: str) -> str:
+    return inline_svg(running(formula), in_unicode(formula))
+
+
+def inline_html(text: str) -> str:
+    """Escaped, with its marked formulas typeset."""
+    return "".join(
+        small_svg(part) if marked else html.escape(part) for part, marked in pieces(text)
+    )
 
 
 def inline_svg(formula: str, in_words: str) -> str:

@@ -6,6 +6,7 @@
 from bandits.engine.axes import ANYTIME, ONE_POINT, RETUNED, Axis, over
 from bandits.engine.claim import Bound, Claim, FromPulls, Player, Printed, Quantity
 from bandits.engine.instance import AnyPlayer, HasArms, Instance, Limits, Playable
+from bandits.engine.lesson import Lesson, Passage
 from bandits.engine.playing.run import Run
 from bandits.engine.proof import (
     ALGEBRA,
@@ -45,6 +46,7 @@ from bandits.engine.theorem import (
     no_less_than,
 )
 from bandits.engine.user_io.errors import InputError
+from bandits.engine.user_io.formulas import tex
 from bandits.engine.verdicts.means import MEAN_AT_LEAST, MEAN_AT_MOST
 from bandits.engine.verdicts.paths import (
     EVERY_RUN_AT_LEAST,
@@ -57,6 +59,7 @@ from bandits.engine.verdicts.rates import Rate
 from bandits.engine.verdicts.tails import PROBABILITY_AT_MOST, WITH_PROBABILITY
 from bandits.theorems import bibliography as papers
 from bandits.theorems.finite_arms import (
+    ANY_PLAYER,
     BERNOULLI_ARMS,
     DELTA,
     ENOUGH_ROUNDS,
@@ -65,6 +68,7 @@ from bandits.theorems.finite_arms import (
     GREEDY,
     KL_UCB,
     MOSS,
+    NO_PLAYER,
     ONE_BEST_ARM,
     ORACLE,
     OWN_ARMS,

@@ -16,6 +16,7 @@ from bandits.engine.axes import RETUNED, Axis
 from bandits.engine.claim import Bound, Claim, Player, Printed, Quantity
 from bandits.engine.compiled import Floats
 from bandits.engine.instance import HasArms, HasGaps, HasPseudoRegret, HasRewardRange
+from bandits.engine.lesson import Passage
 from bandits.engine.playing.run import Run
 from bandits.engine.setting import Parameter, Setting
 from bandits.engine.theorem import Assumption, OwnData
@@ -101,3 +102,18 @@ def pseudo_regret_at_most(
     """The usual claim on K arms."""
     claim = Claim(name, player, PSEUDO_REGRET, MEAN_AT_MOST, bound, axis, printed, applies)
     return replace(claim, scale=scale, condition=condition, loose=loose)
+
+
+ANY_PLAYER = Passage(
+    "Any player",
+    r"""
+    - The claim holds whatever the player does, within the statement's conditions. Runs can only try
+      some players, and those are named with the claims.
+    """,
+)
+
+
+NO_PLAYER = Passage(
+    "No player",
+    r"- Nobody plays. Each run draws one case at random, and computes both sides.",
+)

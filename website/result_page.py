@@ -1,9 +1,15 @@
 """What a result's page says, from its module and its records."""
 
+import inspect
+import sys
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from bandits.engine.records import proof_text, result_text
 from bandits.engine.records.describing import describe_idea
+from bandits.engine.records.lesson_text import lesson_of
+from bandits.engine.records.marked import restored
 from bandits.engine.records.record import Record, by_theorem, load, theorem_of
 from bandits.engine.records.schema import LinkEntry
 from bandits.engine.theorem import Theorem
@@ -14,7 +20,7 @@ from bandits.figures.typeset import inline_svg
 from bandits.theorems.credits import papers_of
 from bandits.theorems.errata import errata_of
 from bandits.theorems.proofs.finding import has_proof, why_no_proof
-from website.modules import algorithms_of, described, module_of, path_of
+from website.modules import described, module_of, path_of
 
 
 def demo_command(theorem: Theorem) -> list[str]:
@@ -45,17 +51,19 @@ def contents(theorem: Theorem, records: Path) -> dict[str, object]:
         return by_theorem(load(records / f"{theorem.id}{ending}.json"))[theorem.id]
 
     record = read("")
+    entry = theorem_of(record)
     blind_spots = (result_text.blind_spot(c.blind_spot) for c in theorem.claims if c.blind_spot)
     return {
         "theorem": theorem,
         "errata": errata_of(theorem),
         "described": described(theorem),
         "source": path_of(module_of(theorem)),
-        "players": dict.fromkeys((c.player.name, c.player.tuning) for c in theorem.claims),
-        "code": [path_of(module) for module in algorithms_of(theorem)],
-        "claims": [describe_claim(group) for group in tables.by_claim(record["results"])],
+        "lesson": lesson_of(theorem),
+        "listing": _listing,
+        "svg": inline_svg,
+        "claims": [describe_claim(group, entry) for group in tables.by_claim(record["results"])],
         "headings": tables.HEADINGS,
-        "command": theorem_of(record)["command"],
+        "command": entry["command"],
         "notes": [*theorem.notes, *dict.fromkeys(blind_spots)],
         "limits": result_text.limits(None, record["results"]),
         "ablation": theorem.idea and result_text.ablation(describe_idea(theorem.idea)),
@@ -64,6 +72,11 @@ def contents(theorem: Theorem, records: Path) -> dict[str, object]:
         "proof": has_proof(theorem) and _proof(read("-proof")),
         "unproved": why_no_proof(theorem),
     }
+
+
+def _listing(code: Sequence[Callable[..., object]]) -> dict[str, object]:
+    paths = dict.fromkeys(path_of(sys.modules[each.__module__]) for each in code)
+    return {"paths": list(paths), "source": "\n\n".join(map(inspect.getsource, code)).rstrip()}
 
 
 def _proof(record: Record) -> dict[str, object]:
@@ -78,11 +91,13 @@ def _proof(record: Record) -> dict[str, object]:
         "conditions": [_step(step) for step in lead["conditions"]],
         "notes": theorem.get("notes", ()),
         "command": theorem["command"],
+        "marked": partial(restored, theorem),
     }
 
 
 def _step(step: LinkEntry, sign: str = "") -> dict[str, str]:
     formula = sign + step["formula"]
     svg = step["formula"] and inline_svg(formula, formula)
+    source = f" [{step['source']}]" if step["source"] else ""
     untested = f" Untested here. {proof_text.note(step)}" if step["verdict"] == "untested" else ""
-    return {"name": step["name"], "svg": svg, "why": proof_text.why(step) + untested}
+    return {"name": step["name"], "svg": svg, "reason": step["reason"], "rest": source + untested}

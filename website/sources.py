@@ -13,10 +13,11 @@ import jinja2
 
 from bandits.engine.theorem import Theorem
 from bandits.engine.user_io.errors import InputError
+from bandits.figures.typeset import inline_html
 from bandits.theorems.catalogue import CHAPTERS
 from bandits.theorems.credits import papers_of
 from website import result_page
-from website.markup import markdown, sentence
+from website.markup import markdown
 from website.modules import algorithms_of, module_of, path_of
 
 _ROOT = Path(__file__).parent.parent
@@ -26,7 +27,7 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
     undefined=jinja2.StrictUndefined,
 )
-_TEMPLATES.filters |= {"md": markdown, "html": html.escape, "sentence": sentence}
+_TEMPLATES.filters |= {"md": markdown, "html": html.escape, "typeset": inline_html}
 _TEMPLATES.globals["demo_command"] = result_page.demo_command
 
 

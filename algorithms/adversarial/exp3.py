@@ -11,6 +11,7 @@ import numpy as np
 
 from bandits.engine.algorithm import Floats, LossWeights, MayBeAnytime, Policy, Rng, implements
 from bandits.engine.check_entry import CheckEntry
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import draw, exponential_weights
 
 
@@ -33,6 +34,24 @@ class Exp3(NamedTuple):
 
 def exp3(arms: int, eta: float, anytime: bool = False) -> Exp3:
     return Exp3(float(eta), anytime, np.zeros(arms), np.full(arms, 1 / arms))
+
+
+EXP3_STEPS = Passage(
+    "Exp3",
+    r"""
+    - Start with $\tilde{L}_i = 0$ for every arm.
+    - In each round, draw an arm $i$ with probability $p_i ∝ \exp(-η \tilde{L}_i)$, and see its loss
+      $ℓ$. With a falling rate, round $t$ uses $η_{t-1}$, and round 1 is uniform.
+    - Add $ℓ/p_i$ to $\tilde{L}_i$, and leave the other arms alone. On average, that adds each arm's
+      true loss.
+    """,
+    letters=r"""
+    - $η$: the learning rate
+    - $p_i$: the probability of pulling arm $i$ in this round
+    - $\tilde{L}_i$: the estimate of arm $i$'s total loss
+    """,
+    code=[Exp3],
+)
 
 
 CHECKS = [CheckEntry("exp3", rank=5, covers="exp3", alias=("exp.?3", 8))]

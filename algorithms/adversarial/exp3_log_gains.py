@@ -7,8 +7,9 @@ Source: section 3.4.2.
 from math import log1p
 from typing import NamedTuple
 
-from bandits.algorithms.adversarial.exp3p import Exp3P, exp3p
+from bandits.algorithms.adversarial.exp3p import EXP3P_STEPS, Exp3P, exp3p
 from bandits.engine.algorithm import Floats, HasLaw, Policy, Rng, implements
+from bandits.engine.lesson import Passage
 
 
 @implements(Policy, HasLaw, rates="beta")
@@ -32,3 +33,14 @@ class Exp3LogGains(NamedTuple):
 
 def exp3_log_gains(arms: int, eta: float, gamma: float, beta: float) -> Exp3LogGains:
     return Exp3LogGains(exp3p(arms, eta, gamma, beta=0), float(beta))
+
+
+LOG_GAINS_STEPS = Passage(
+    "Exp3 on log gains",
+    r"""
+    - Draw the arm $i$ as Exp3.P does, and see its gain $g$.
+    - Add $-\ln(1 - βg/p_i)/β$ to $\tilde{G}_i$, and leave the other arms alone.
+    """,
+    code=[Exp3LogGains],
+    uses=[EXP3P_STEPS],
+)

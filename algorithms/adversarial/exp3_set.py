@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import Floats, HasDistribution, Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import draw, exponential_weights
 from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.numerics.vectors import dot
@@ -34,3 +35,20 @@ def exp3_set(graph: Floats, eta: float) -> Exp3Set:
     check_shapes(graph=(graph, "arms arms"))
     arms = len(graph)
     return Exp3Set(float(eta), graph, np.zeros(arms), np.full(arms, 1 / arms))
+
+
+EXP3_SET_STEPS = Passage(
+    "Exp3-SET",
+    r"""
+    - Start with $\tilde{L}_i = 0$ for every arm.
+    - In each round, draw an arm with probabilities $p_i ∝ \exp(-η \tilde{L}_i)$.
+    - For each arm $i$ whose loss $ℓ$ is seen, add $ℓ/P_i$ to $\tilde{L}_i$.
+    """,
+    letters=r"""
+    - $η$: the learning rate
+    - $p_i$: the probability of pulling arm $i$ in this round
+    - $P_i$: the probability of seeing its loss: the sum of $p$ over arm $i$ and its neighbours
+    - $\tilde{L}_i$: the estimate of arm $i$'s total loss
+    """,
+    code=[Exp3Set],
+)

@@ -10,6 +10,7 @@ import numpy as np
 
 from bandits.engine.algorithm import Floats, GainWeights, Policy, Rng, implements
 from bandits.engine.check_entry import MIXING_STAGES, CheckEntry, Constant, Shape
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import draw, exponential_weights
 from bandits.engine.setting import Parameter
 
@@ -36,6 +37,27 @@ class Exp3P(NamedTuple):
 
 def exp3p(arms: int, eta: float, gamma: float, beta: float) -> Exp3P:
     return Exp3P(float(eta), float(gamma), float(beta), np.zeros(arms), np.full(arms, 1 / arms))
+
+
+EXP3P_STEPS = Passage(
+    "Exp3.P",
+    r"""
+    - Start with $\tilde{G}_i = 0$ for every arm.
+    - In each round, let $w_i ∝ \exp(η \tilde{G}_i)$, summing to 1. Draw an arm with probabilities
+      $p_i = (1 - γ) w_i + γ/K$, and see its gain $g$.
+    - Add $(g + β)/p_i$ to $\tilde{G}_i$ for the arm pulled, and $β/p_i$ for every other arm.
+    """,
+    letters=r"""
+    - $η$: the learning rate
+    - $γ$: the share of uniform play
+    - $β$: the bias, which makes the estimates optimistic
+    - $w_i$: the weight of arm $i$
+    - $p_i$: the probability of pulling arm $i$ in this round
+    - $\tilde{G}_i$: the estimate of arm $i$'s total gain
+    - $g$: an arm's gain in one round
+    """,
+    code=[Exp3P],
+)
 
 
 CHECKS = [

@@ -13,6 +13,7 @@ import numpy as np
 
 from bandits.engine.algorithm import Floats, HasDistribution, Policy, Rng, implements
 from bandits.engine.check_entry import CheckEntry
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import draw
 
 
@@ -40,6 +41,25 @@ class Exp3S(NamedTuple):
 
 def exp3s(arms: int, gamma: float, alpha: float) -> Exp3S:
     return Exp3S(float(gamma), float(alpha), np.full(arms, 1 / arms), np.full(arms, 1 / arms))
+
+
+EXP3S_STEPS = Passage(
+    "Exp3.S",
+    r"""
+    - Start with $w_i = 1/K$ for every arm.
+    - In each round, draw an arm $i$ with probability $p_i = (1 - γ) w_i + γ/K$, and see its gain
+      $g$.
+    - Multiply $w_i$ by $\exp(γg/(Kp_i))$.
+    - Add $eα/K$ to every arm's weight, and rescale the weights to sum to 1.
+    """,
+    letters=r"""
+    - $γ$: the share of uniform play
+    - $α$: the share of the weight that is handed round
+    - $w_i$: the weight of arm $i$
+    - $p_i$: the probability of pulling arm $i$ in this round
+    """,
+    code=[Exp3S],
+)
 
 
 CHECKS = [CheckEntry("exp3s", alias=(r"exp.?3.?s\b", 7))]

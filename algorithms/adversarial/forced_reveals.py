@@ -9,8 +9,9 @@ Source: section 3.4.5.
 
 from typing import NamedTuple
 
-from bandits.algorithms.adversarial.hedge import Hedge
+from bandits.algorithms.adversarial.hedge import HEDGE_STEPS, Hedge
 from bandits.engine.algorithm import Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.protocols.feedback import Observer
 
 
@@ -25,3 +26,16 @@ class ForcedReveals(NamedTuple):
     def see(self, arm: int, reward: float) -> None:
         if arm < len(self.learner.p):
             self.learner.update(arm, reward)
+
+
+FORCED_REVEALS_STEPS = Passage(
+    "Forced reveals",
+    r"""
+    - In each round, take the revealing action with probability $ε$. Otherwise guess as Hedge does.
+    - After a reveal, show Hedge the losses of both guesses. It runs at the rate $η/ε$, which
+      amounts to dividing each loss by $ε$.
+    """,
+    letters=r"- $ε$: the probability of revealing",
+    code=[ForcedReveals],
+    uses=[HEDGE_STEPS],
+)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import Floats, HasDistribution, Policy, Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import draw, exponential_weights
 
 
@@ -28,3 +29,18 @@ class Hedge(NamedTuple):
 
 def hedge(arms: int, eta: float) -> Hedge:
     return Hedge(float(eta), np.zeros(arms), np.full(arms, 1 / arms))
+
+
+HEDGE_STEPS = Passage(
+    "Hedge",
+    r"""
+    - In each round, draw an action with probabilities $p_i ∝ \exp(-η L_i)$.
+    - When the losses are shown, add each action's to its $L_i$, which starts at 0.
+    """,
+    letters=r"""
+    - $η$: the learning rate
+    - $p_i$: the probability of action $i$ in this round
+    - $L_i$: the sum of its losses that were shown
+    """,
+    code=[Hedge],
+)

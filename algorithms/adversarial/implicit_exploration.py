@@ -8,8 +8,9 @@ Source: section 3.4.1 gives the result. The estimate is Kocák, Neu, Valko and M
 
 from typing import NamedTuple
 
-from bandits.algorithms.adversarial.inf import INF
+from bandits.algorithms.adversarial.inf import INF, INF_STEPS
 from bandits.engine.algorithm import Floats, HasLaw, Policy, Rng, implements
+from bandits.engine.lesson import Passage
 
 
 @implements(Policy, HasLaw, rates="gamma")
@@ -27,3 +28,12 @@ class ImplicitExploration(NamedTuple):
     def update(self, arm: int, reward: float) -> None:
         p = self.learner.descent.x[arm]
         self.learner.update(arm, 1 - (1 - reward) * p / (p + self.gamma))
+
+
+IMPLICIT_STEPS = Passage(
+    "INF with implicit exploration",
+    r"- Play as INF does, but add $ℓ/(p_i + γ)$ to $\tilde{L}_i$ in place of $ℓ/p_i$.",
+    letters=r"- $γ$: what keeps the estimates small, and a little too low",
+    code=[ImplicitExploration],
+    uses=[INF_STEPS],
+)

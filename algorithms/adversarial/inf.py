@@ -14,6 +14,7 @@ import numpy as np
 from bandits.algorithms.linear.mirror_maps import PowerPotential
 from bandits.algorithms.linear.omd import OMD, omd
 from bandits.engine.algorithm import Floats, HasLaw, Policy, Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import draw
 from bandits.engine.protocols.geometry import ConvexSet
 
@@ -45,3 +46,22 @@ def inf(simplex: ConvexSet, eta: float, q: float = 2) -> INF:
     descent.x[:] = 1 / simplex.d
     descent.dual_x[:] = potential.psi_inverse(1 / simplex.d)
     return INF(descent, np.zeros(simplex.d))
+
+
+INF_STEPS = Passage(
+    "INF",
+    r"""
+    - Start with $\tilde{L}_i = 0$ for every arm.
+    - In each round, let $p_i = (C + η \tilde{L}_i)^{-q}$, with the one $C$ that keeps the brackets
+      positive and makes these sum to 1. Draw an arm $i$ from $p$, and see its loss $ℓ$.
+    - Add $ℓ/p_i$ to $\tilde{L}_i$, and leave the other arms alone.
+    """,
+    letters=r"""
+    - $η$: the learning rate
+    - $q$: the potential's exponent, above 1
+    - $C$: the number that normalises $p$
+    - $p_i$: the probability of pulling arm $i$ in this round
+    - $\tilde{L}_i$: the estimate of arm $i$'s total loss
+    """,
+    code=[INF],
+)

@@ -10,6 +10,7 @@ Source: section 3.4.5.
 from typing import NamedTuple
 
 from bandits.engine.algorithm import Policy, Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.protocols.feedback import Asker
 
 
@@ -26,3 +27,15 @@ class CoinToss(NamedTuple):
 
     def see(self, arm: int, reward: float) -> None:
         self.learner.update(arm, reward)
+
+
+COIN_TOSS_STEPS = Passage(
+    "The label-efficient forecaster",
+    r"""
+    - In each round, pull the arm that an inner learner draws.
+    - Ask for the label with probability $ε$, while any are left.
+    - Show the learner what a label reveals. It never hears of the other rounds.
+    """,
+    letters=r"- $ε$: the probability of asking",
+    code=[CoinToss],
+)

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import Floats, HasDistribution, Policy, Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import draw
 
 
@@ -51,3 +52,23 @@ class LogBarrier(NamedTuple):
 def log_barrier(arms: int, eta: float, centred: bool = True) -> LogBarrier:
     pulls, guesses, foreseen = np.zeros((3, arms))
     return LogBarrier(float(eta), centred, pulls, guesses, foreseen, np.full(arms, 1 / arms))
+
+
+LOG_BARRIER_STEPS = Passage(
+    "The log-barrier forecaster",
+    r"""
+    - Start with $\tilde{L}_i = 0$ and $m_i = 0$ for every arm.
+    - In each round, let $p_i = 1/(C + η (\tilde{L}_i + m_i))$, with the one $C$ that makes these
+      positive and sum to 1. Draw an arm $i$ from $p$, and see its loss $ℓ$.
+    - Add every arm's guess to its estimate, and a further $(ℓ - m_i)/p_i$ for the arm pulled.
+    - Set $m_i$ to the mean of the losses seen from that arm.
+    """,
+    letters=r"""
+    - $η$: the learning rate
+    - $m_i$: the guess of arm $i$'s next loss
+    - $C$: the number that normalises $p$
+    - $p_i$: the probability of pulling arm $i$ in this round
+    - $\tilde{L}_i$: the estimate of arm $i$'s total loss
+    """,
+    code=[LogBarrier],
+)

@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.algorithms.adversarial.exp3p import Exp3P
+from bandits.algorithms.adversarial.exp3p import EXP3P_STEPS, Exp3P
 from bandits.engine.algorithm import Floats, HasLaw, Ints, Policy, Rng, implements
 from bandits.engine.check_entry import LAW_STAGES, CheckEntry, Shape
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import draw
 
 ROUND, ALARM = range(2)
@@ -102,6 +103,34 @@ def sao(log_beta: float, fallback: Exp3P, watchful: bool = True) -> SAO:
     estimated_gains, gains, pulls, q, p = np.zeros((5, arms))
     tau = np.full(arms, inf)
     return SAO(float(log_beta), watchful, fallback, clock, estimated_gains, gains, pulls, tau, q, p)
+
+
+SAO_STEPS = Passage(
+    "SAO",
+    r"""
+    - Start with every arm active. In round $t$, an arm that was deactivated has $p_i = q_i u_i/t$,
+      and the active arms share the rest equally.
+    - Draw an arm $i$ from $p$, see its gain $g$, and add $g/p_i$ to $H_i$. For every arm, let $D_i$
+      be how far $H_i/t$ lies below the best active arm's.
+    - With $z = K \ln β/t$, let $W(t) = \sqrt{4z + 5z^2}$. Deactivate each active arm with
+      $D_i > 6W(t)$, and keep $u_i = t$ and $q_i = p_i$.
+    - Raise the alarm if an arm that was deactivated has $D_i ≤ 2W(u_i)$ or $D_i > 10W(u_i - 1)$.
+    - Raise it too if $H_i/t$ and an arm's sample mean differ by over
+      $\sqrt{2 \ln β/T_i} + \sqrt{4v \ln β + 5(K \ln β/a)^2}$. Here $a = \min(u_i, t)$ and
+      $v = Ka/t^2 + (t - a)/(q_i a t)$.
+    - After an alarm, play Exp3.P for good.
+    """,
+    letters=r"""
+    - $β$: the confidence parameter
+    - $H_i$: the importance-weighted total gain of arm $i$
+    - $D_i$: its deficit
+    - $T_i$: the number of pulls of arm $i$ so far
+    - $u_i$, $q_i$: the round in which it was deactivated, or $∞$; and its probability then
+    - $W(t)$, $z$, $a$, $v$: the width of a confidence interval, and its parts
+    """,
+    code=[SAO],
+    uses=[EXP3P_STEPS],
+)
 
 
 CHECKS = [CheckEntry("sao", stages=[LAW_STAGES[0], [Shape(2, 30_000)]], late=0)]

@@ -11,6 +11,7 @@ import numpy as np
 from bandits.algorithms.contextual.perceptron import Perceptron, perceptron
 from bandits.engine.algorithm import Floats, HasGuess, Ints, Rng, implements
 from bandits.engine.check_entry import CheckEntry
+from bandits.engine.lesson import Passage
 from bandits.engine.protocols.contextual import ContextualPolicy
 
 
@@ -42,5 +43,26 @@ def banditron(labels: int, dimension: int, gamma: float) -> Banditron:
     return Banditron(float(gamma), perceptron(labels, dimension), np.zeros(1, dtype=np.int64))
 
 
+BANDITRON_STEPS = Passage(
+    "The Banditron",
+    r"""
+    - Start with $W = 0$. Find the label $\hat{y}$ with the largest entry in $Wx$, and break ties at
+      random.
+    - With probability $γ$ predict a label at random, and otherwise predict $\hat{y}$. So label $i$
+      has the probability $p_i = γ/K$, plus $1 - γ$ if it is $\hat{y}$.
+    - If the prediction $i$ was right, add $x/p_i$ to row $i$ of $W$.
+    - Right or wrong, take $x$ from row $\hat{y}$.
+    """,
+    letters=r"""
+    - $γ$: the probability of exploring
+    - $W$: the weights, a matrix with a row for each label
+    - $\hat{y}$: the label with the best score
+    - $p_i$: the probability of predicting label $i$
+    """,
+    code=[Banditron],
+)
+
+
 _TIES = [{"ties": slice(1)}, {"ties": slice(-1, None)}]  # To the first label, or to the last.
+
 CHECKS = [CheckEntry("banditron", "labels", "th-banditron", forms=_TIES, late=0)]

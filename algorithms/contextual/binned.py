@@ -7,6 +7,7 @@ Source: section 4.5.
 from typing import NamedTuple
 
 from bandits.engine.algorithm import Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.protocols.contextual import ContextualPolicy
 
 
@@ -20,3 +21,14 @@ class Binned(NamedTuple):
 
     def update(self, x: float, arm: int, reward: float) -> None:
         self.player.update(int(x * self.bins), arm, reward)
+
+
+BINNED_STEPS = Passage(
+    "Binning",
+    r"""
+    - Cut [0, 1] into $M$ equal bins. Hand the bin that holds $x$, as the context, to a player for
+      finitely many contexts.
+    """,
+    letters=r"- $M$: the number of bins",
+    code=[Binned],
+)

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import Floats, Ints, Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import draw, random_argmax
 from bandits.engine.protocols.contextual import ContextualPolicy
 
@@ -44,3 +45,16 @@ class EpochGreedy(NamedTuple):
 
 def epoch_greedy(policies: int, c: float) -> EpochGreedy:
     return EpochGreedy(float(c), np.zeros(policies), np.zeros(3, dtype=np.int64))
+
+
+EPOCH_GREEDY_STEPS = Passage(
+    "Epoch-Greedy",
+    r"""
+    - Start epoch $k = 1, 2, …$ by pulling one arm at random.
+    - Add its reward, $1 - ℓ$, to the score of each policy that named that arm. Scores start at 0.
+    - Follow the policy with the best score for $⌊\sqrt{k/(K \ln N)}⌋$ rounds, and learn nothing
+      from them.
+    """,
+    letters=r"- $N$: the number of policies",
+    code=[EpochGreedy],
+)

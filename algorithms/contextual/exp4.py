@@ -14,6 +14,7 @@ import numpy as np
 from bandits.engine.algorithm import MayBeAnytime, WeightsByExpert, implements
 from bandits.engine.check_entry import GAMMA, CheckEntry
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import draw, exponential_weights
 from bandits.engine.protocols.contextual import ContextualPolicy
 
@@ -62,6 +63,29 @@ def _follow(advice: Floats, rng: Rng) -> int:
 
 def exp4(experts: int, eta: float, gamma: float = 0, anytime: bool = False) -> Exp4:
     return Exp4(float(eta), anytime, float(gamma), np.zeros(experts), np.full(experts, 1 / experts))
+
+
+EXP4_STEPS = Passage(
+    "Exp4",
+    r"""
+    - Start with $\tilde{Y}_j = 0$ for every expert.
+    - In each round, weight the experts by $q_j ∝ \exp(-η \tilde{Y}_j)$, summing to 1. With a
+      falling rate, round $t$ uses $η_{t-1}$, and round 1 is uniform.
+    - Pool their advice: $p_i = (1 - γ) Σ_j q_j ξ_{j,i} + γ/K$. Draw an arm $i$ from $p$, and see
+      its loss $ℓ$.
+    - Estimate that arm's loss by $ℓ/p_i$, and the others' by 0. So add $ξ_{j,i}\,ℓ/p_i$ to each
+      $\tilde{Y}_j$.
+    """,
+    letters=r"""
+    - $η$: the learning rate
+    - $γ$: the share of uniform play, which is 0 without mixing
+    - $q_j$: the weight of expert $j$
+    - $ξ_{j,i}$: the probability that expert $j$ gives to arm $i$ in this round
+    - $p_i$: the probability of arm $i$ in this round
+    - $\tilde{Y}_j$: the estimate of expert $j$'s total loss
+    """,
+    code=[Exp4],
+)
 
 
 CHECKS = [

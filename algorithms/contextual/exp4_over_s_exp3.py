@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.algorithms.contextual.exp4 import Exp4
-from bandits.algorithms.contextual.s_exp3 import SExp3
+from bandits.algorithms.contextual.exp4 import EXP4_STEPS, Exp4
+from bandits.algorithms.contextual.s_exp3 import S_EXP3_STEPS, SExp3
 from bandits.engine.algorithm import Floats, Ints, Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.contextual import ContextualPolicy
 
@@ -48,3 +49,16 @@ def exp4_over_s_exp3(
     check_shapes(sizes=(sizes, "context_sets"), inner_etas=(inner_etas, "context_sets"))
     losses, advice = np.zeros((len(sizes), max(sizes), arms)), np.zeros((len(sizes), arms))
     return Exp4OverSExp3(outer, np.array(inner_etas, dtype=float), losses, advice)
+
+
+EXP4_OVER_S_EXP3_STEPS = Passage(
+    "Exp4 over S-Exp3",
+    r"""
+    - Keep one S-Exp3 for each context set. In each round, its distribution for its own context is
+      an expert's advice.
+    - Draw the arm by Exp4 with mixing, over these experts.
+    - Update Exp4. Update every S-Exp3 too, dividing the loss by Exp4's probability for the arm.
+    """,
+    code=[Exp4OverSExp3],
+    uses=[EXP4_STEPS, S_EXP3_STEPS],
+)

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from bandits.engine.algorithm import Floats, HasDistribution, Rng, compiled, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import draw, exponential_weights
 from bandits.engine.protocols.contextual import ContextualPolicy
 
@@ -93,3 +94,26 @@ def exp4p(panel: ExpertSet, arms: int, rounds: int, delta: float) -> Exp4P:
     player = Exp4P(panel, float(rounds), float(delta), np.zeros(3), np.zeros(arms), np.zeros(arms))
     player.tune_to_panel()
     return player
+
+
+EXP4P_STEPS = Passage(
+    "Exp4.P",
+    r"""
+    - Start with $\tilde{G}_j = 0$ for every expert. One of them must be uniform.
+    - In each round, weight the experts by $q_j ∝ \exp(η \tilde{G}_j)$, summing to 1.
+    - Draw an arm with probabilities $p_i = (1 - γ) Σ_j q_j ξ_{j,i} + γ/K$, and see its loss $ℓ$.
+    - Estimate the gains by $\tilde{g}_i = (1 - ℓ + β)/p_i$ for the arm pulled, and $β/p_i$ for the
+      others. Add $Σ_i ξ_{j,i} \tilde{g}_i$ to each $\tilde{G}_j$.
+    """,
+    letters=r"""
+    - $η$: the learning rate
+    - $γ$: the share of uniform play, cut off at 1
+    - $β$: the bias, which makes the estimates optimistic
+    - $q_j$: the weight of expert $j$
+    - $ξ_{j,i}$: the probability that expert $j$ gives to arm $i$ in this round
+    - $p_i$: the probability of arm $i$ in this round
+    - $\tilde{g}_i$: the estimate of arm $i$'s gain
+    - $\tilde{G}_j$: the estimate of expert $j$'s total gain
+    """,
+    code=[Exp4P],
+)

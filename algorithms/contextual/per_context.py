@@ -10,6 +10,7 @@ import numpy as np
 
 from bandits.algorithms.index_policy import Index, IndexPolicy
 from bandits.engine.algorithm import Floats, Ints, Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.protocols.contextual import ContextualPolicy
 
 
@@ -36,3 +37,13 @@ def per_context(policy: IndexPolicy, contexts: int) -> PerContext:
     shape = contexts, len(policy.pulls)
     rounds = np.zeros(contexts, dtype=np.int64)
     return PerContext(policy.rule, rounds, np.zeros(shape), np.zeros(shape), policy.indices)
+
+
+PER_CONTEXT_STEPS = Passage(
+    "One player for each context",
+    r"""
+    - Keep a separate UCB, MOSS or greedy player for each context. Each plays, counts and learns
+      from only the rounds of its own context.
+    """,
+    code=[PerContext],
+)

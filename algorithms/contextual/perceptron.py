@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import Floats, LinearClassifier, Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.protocols.multiclass import SupervisedClassifier
 
@@ -38,3 +39,18 @@ class Perceptron(NamedTuple):
 
 def perceptron(labels: int, dimension: int) -> Perceptron:
     return Perceptron(np.zeros((labels, dimension)), np.zeros(labels))
+
+
+PERCEPTRON_STEPS = Passage(
+    "The Perceptron",
+    r"""
+    - Start with $W = 0$. Predict the label $\hat{y}$ with the largest entry in $Wx$, and break ties
+      at random.
+    - After a mistake, add $x$ to the true label's row of $W$, and take $x$ from row $\hat{y}$.
+    """,
+    letters=r"""
+    - $W$: the weights, a matrix with a row for each label
+    - $\hat{y}$: the label with the best score
+    """,
+    code=[Perceptron],
+)

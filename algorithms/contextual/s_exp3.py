@@ -12,6 +12,7 @@ import numpy as np
 
 from bandits.engine.algorithm import Floats, Rng, WeightsByContext, implements
 from bandits.engine.check_entry import CheckEntry
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import draw, exponential_weights
 from bandits.engine.protocols.contextual import ContextualPolicy
 
@@ -38,6 +39,24 @@ class SExp3(NamedTuple):
 
 def s_exp3(contexts: int, arms: int, eta: float) -> SExp3:
     return SExp3(float(eta), np.zeros((contexts, arms)), np.full(arms, 1 / arms))
+
+
+S_EXP3_STEPS = Passage(
+    "S-Exp3",
+    r"""
+    - Start with $\tilde{L}_{s,i} = 0$ for every context and arm.
+    - In a round with the context $s$, draw an arm $i$ with probability
+      $p_i ∝ \exp(-η \tilde{L}_{s,i})$, and see its loss $ℓ$.
+    - Add $ℓ/p_i$ to $\tilde{L}_{s,i}$. If someone else drew the arm, divide by their probability
+      for it instead.
+    """,
+    letters=r"""
+    - $η$: the learning rate
+    - $p_i$: the probability of arm $i$ in this round
+    - $\tilde{L}_{s,i}$: the estimate of arm $i$'s total loss in context $s$
+    """,
+    code=[SExp3],
+)
 
 
 CHECKS = [CheckEntry("s-exp3", "contexts", "th-context-simple", alias=(r"\bs.?exp.?3", 7))]

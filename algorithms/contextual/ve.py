@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.algorithms.contextual.exp4p import Exp4P, exp4p
+from bandits.algorithms.contextual.exp4p import EXP4P_STEPS, Exp4P, exp4p
 from bandits.algorithms.contextual.ve_cover import Cover, empty_cover
 from bandits.engine.algorithm import Ints, Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.protocols.contextual import ContextualPolicy
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count
@@ -49,3 +50,21 @@ def ve(n: int, sample_size: int, delta: float, intervals: bool) -> VE:
     # Exp4.P is allowed a third of the risk.
     forecaster = exp4p(cover, arms=2, rounds=max(1, n - sample_size), delta=delta / 3)
     return VE(sample_size, cover, forecaster, np.ones(1, dtype=np.int64))
+
+
+VE_STEPS = Passage(
+    "VE",
+    r"""
+    - For the first $n'$ rounds, pull either arm at random, and keep the contexts.
+    - For each way in which the class can label those contexts, keep one policy. These form the set
+      $F'$.
+    - Play the other $T = n - n'$ rounds by Exp4.P at the risk $δ/3$. Its $M$ experts are $F'$ and
+      the uniform one.
+    """,
+    letters=r"""
+    - $F'$: the policies that are kept
+    - $T$, $M$: the numbers of Exp4.P's rounds and experts
+    """,
+    code=[VE],
+    uses=[EXP4P_STEPS],
+)

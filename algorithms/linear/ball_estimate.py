@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.vectors import norm, scale_into
 
 
@@ -34,3 +35,16 @@ class BallEstimate(NamedTuple):
 
 def ball_estimate() -> BallEstimate:
     return BallEstimate(np.zeros(1))
+
+
+BALL_ESTIMATE_STEPS = Passage(
+    "The estimate on the ball",
+    r"""
+    - With probability $‖x_t‖$, play $y_t = x_t/‖x_t‖$, and let $\tilde{ℓ}_t = 0$.
+    - Otherwise play a random axis with a random sign as $y_t$, and let
+      $\tilde{ℓ}_t = d (ℓ_t · y_t) y_t/(1 - ‖x_t‖)$.
+    - Use $\hat{g}_t = \tilde{ℓ}_t$. Its mean is $ℓ_t$, and the mean of $y_t$ is $x_t$.
+    """,
+    letters=r"- $\tilde{ℓ}_t$: the estimate of the loss vector",
+    code=[BallEstimate],
+)

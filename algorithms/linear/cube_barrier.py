@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import Floats, Ints, Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.protocols.convex import BanditLearner
 
 
@@ -41,3 +42,22 @@ class CubeBarrier(NamedTuple):
 
 def cube_barrier(d: int, eta: float) -> CubeBarrier:
     return CubeBarrier(float(eta), np.zeros(d), np.zeros(d), np.zeros(1, np.int64), np.zeros(1))
+
+
+CUBE_BARRIER_STEPS = Passage(
+    "Mirror descent with the cube's barrier",
+    r"""
+    - Start with $u = 0$. The centre $x$ has $x_i = u_i/(1 + \sqrt{1 + u_i^2})$, which makes $u$ the
+      gradient of the barrier $-Σ_i \ln(1 - x_i^2)$.
+    - In each round, pick an axis $i$ and a sign at random, and let
+      $h = ±(1 - x_i^2)/\sqrt{2(1 + x_i^2)}$. Play $x$ with $h$ added to $x_i$, and see the loss
+      $c$.
+    - Take $ηdc/h$ from $u_i$.
+    """,
+    letters=r"""
+    - $η$: the learning rate
+    - $u$: $-η$ times the sum of the estimated loss vectors
+    - $h$, $c$: the step from the centre, and the loss that is seen
+    """,
+    code=[CubeBarrier],
+)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import Floats, HasIterate, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.vectors import scale_into, step_into
 from bandits.engine.protocols.convex import Learner
 from bandits.engine.protocols.geometry import ConvexSet, MirrorMap
@@ -45,3 +46,21 @@ def dual_averaging(
 ) -> DualAveraging:
     vectors = np.zeros((4, domain.d))
     return DualAveraging(mirror, domain.with_own_scratch(), float(eta), late, *vectors)
+
+
+DUAL_AVERAGING_STEPS = Passage(
+    "Dual averaging",
+    r"""
+    - Start with $θ_0 = 0$.
+    - In round $t$, play $x_t = ∇F^*(θ_{t-1})$: the point $x$ of $K$ with the largest
+      $θ_{t-1} · x - F(x)$.
+    - See the gradient, and let $θ_t = θ_{t-1} - η ∇ℓ_t(x_t)$.
+    """,
+    letters=r"""
+    - $η$: the learning rate
+    - $θ_t$: $-η$ times the sum of the first $t$ gradients
+    - $F$: the regulariser: convex on $K$, and infinite outside it
+    - $F^*$: its convex conjugate, which must be differentiable
+    """,
+    code=[DualAveraging],
+)

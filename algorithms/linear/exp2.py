@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.algorithms.linear.john import Exploration
+from bandits.algorithms.linear.john import JOHN_STEPS, Exploration
 from bandits.engine.algorithm import Floats, Policy, Rng, WeightsByAction, compiled, implements
 from bandits.engine.check_entry import ETA, GAMMA, CheckEntry
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import draw, exponential_weights
 
 # John's exploration keeps every pivot above γ/d. Without it, P_t can be singular to rounding.
@@ -82,6 +83,30 @@ def _solve(matrix: Floats, vector: Floats, solution: Floats) -> None:
         for k in range(i + 1, d):
             solution[i] -= matrix[k, i] * solution[k]
         solution[i] /= matrix[i, i]
+
+
+EXP2_STEPS = Passage(
+    "Exp2",
+    r"""
+    - Start with $\tilde{L}(x) = 0$ for every action.
+    - In each round, let $w(x) ∝ \exp(-η \tilde{L}(x))$, summing to 1. Draw the action $x_t$ from
+      $p(x) = (1 - γ) w(x) + γ μ(x)$, and see its loss.
+    - With $P = Σ_x p(x)\,x x^\top$, estimate the loss vector by
+      $\tilde{ℓ}_t = (ℓ_t · x_t) P^{-1} x_t$.
+    - Add $\tilde{ℓ}_t · x$ to every $\tilde{L}(x)$.
+    """,
+    letters=r"""
+    - $N$: the number of actions
+    - $η$: the learning rate
+    - $γ$: the share of exploration
+    - $w(x)$, $p(x)$: the weight of action $x$, and its probability in this round
+    - $P$: the matrix of second moments of the action drawn
+    - $\tilde{ℓ}_t$: the estimate of the loss vector
+    - $\tilde{L}(x)$: the estimate of an action's total loss
+    """,
+    code=[Exp2],
+    uses=[JOHN_STEPS],
+)
 
 
 CHECKS = [CheckEntry("exp2", "actions", "th-exp2john", free=[ETA, GAMMA])]

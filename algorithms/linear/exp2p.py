@@ -9,8 +9,9 @@ John's exploration, it is Zimmert and Lattimore's Algorithm 3.
 
 from typing import NamedTuple
 
-from bandits.algorithms.linear.exp2 import Exp2
+from bandits.algorithms.linear.exp2 import EXP2_STEPS, Exp2
 from bandits.engine.algorithm import Policy, Rng, implements
+from bandits.engine.lesson import Passage
 
 
 @implements(Policy)
@@ -32,3 +33,15 @@ class Exp2P(NamedTuple):
                     rest -= factor[i, k] * solved[k]
                 solved[i] = rest / factor[i, i]
                 exp2.estimated_losses[x] -= exp2.eta * solved[i] ** 2
+
+
+EXP2P_STEPS = Passage(
+    "Exp2.P",
+    r"""
+    - Play a round of Exp2.
+    - Then take $η\,x^\top P^{-1} x$ from every $\tilde{L}(x)$, so that the most uncertain estimates
+      are lowered most.
+    """,
+    code=[Exp2P],
+    uses=[EXP2_STEPS],
+)

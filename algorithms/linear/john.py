@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.compiled import Floats
+from bandits.engine.lesson import Passage
 
 _ACCURACY = 1e-12
 _MOST_STEPS = 500
@@ -86,3 +87,16 @@ def _newton_target(whitened: Floats) -> Floats:
     wanted = np.append(np.zeros(len(i)), 1)
     weights, _ = nnls(system, wanted, maxiter=100 * sum(system.shape))
     return np.asarray(weights / weights.sum())
+
+
+JOHN_STEPS = Passage(
+    "John's distribution",
+    r"""
+    - Find the smallest ellipsoid around the actions and their negatives, within their span.
+    - To do so, maximise $\ln \det Σ_x μ(x)\,x x^\top$ over distributions $μ$ on the actions, by
+      Newton's method from the uniform one.
+    - The maximiser is John's distribution. It lies on actions that touch the ellipsoid.
+    """,
+    letters=r"- $μ(x)$: the probability of action $x$ under John's distribution",
+    code=[john],
+)

@@ -10,6 +10,7 @@ from math import exp, inf, log, log1p, sqrt
 from typing import NamedTuple
 
 from bandits.engine.compiled import Floats, compiled
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.vectors import dot, largest, norm, scale_into, squared_distance
 
 
@@ -159,3 +160,53 @@ class PowerPotential(NamedTuple):
         for i in range(len(u)):
             slopes[i] *= self.log_slope(u[i]) / mass
         return log(mass) - self.q * log(-top)
+
+
+EUCLIDEAN_STEPS = Passage(
+    "The Euclidean mirror map",
+    r"""
+    - Take $F(x) = ‖x‖^2/2$. The step is then $w = x_t - η \hat{g}_t$, and the projection takes the
+      nearest point of the set. This is online stochastic gradient descent (OSGD).
+    """,
+    code=[Euclidean],
+)
+
+
+BALL_BARRIER_STEPS = Passage(
+    "The barrier of the ball",
+    r"""
+    - Take $F(x) = -\ln(1 - ‖x‖) - ‖x‖$, on the ball of radius $1 - γ$. So $x_1 = 0$.
+    - Then $∇F(x) = x/(1 - ‖x‖)$ and $∇F^*(u) = u/(1 + ‖u‖)$. The projection shortens $w$ to the
+      length $1 - γ$, if it is longer.
+    """,
+    letters=r"""
+    - $γ$: how much the ball is shrunk
+    - $u$: a point of the dual space
+    """,
+    code=[BallBarrier],
+)
+
+
+ENTROPY_STEPS = Passage(
+    "The negative entropy",
+    r"""
+    - Take $F(x) = Σ_i (x(i) \ln x(i) - x(i))$. The step then multiplies each coordinate $x_t(i)$ by
+      $\exp(-η \hat{g}_t(i))$.
+    """,
+    code=[Entropy],
+)
+
+
+POWER_STEPS = Passage(
+    "The power potential",
+    r"""
+    - Take $ψ(u) = (-u)^{-q}$, so that $F(x) = -\frac{q}{q - 1} Σ_i x(i)^{1 - 1/q}$.
+    - The step is then $w(i) = (x_t(i)^{-1/q} + η \hat{g}_t(i))^{-q}$.
+    """,
+    letters=r"""
+    - $ψ(u)$: the potential, which $∇F^*$ applies to each coordinate $u$
+    - $u$: a coordinate in the dual space
+    - $q$: the potential's exponent
+    """,
+    code=[PowerPotential],
+)

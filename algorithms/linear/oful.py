@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import Floats, HasIndices, Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.numerics.vectors import dot
 from bandits.engine.protocols.confidence import Optimist
@@ -81,3 +82,23 @@ def oful(actions: Floats, ridge: float, norm: float, sigma: float, delta: float)
         indices=np.zeros(count),
         direction=np.zeros(d),
     )
+
+
+OFUL_STEPS = Passage(
+    "OFUL",
+    r"""
+    - Start with $A = λI$ and $b = 0$.
+    - In each round, let $\hat{θ} = A^{-1} b$. The confidence ellipsoid around it has, in the norm
+      of $A$, the radius $ρ = S\sqrt{λ} + σ \sqrt{2 \ln(1/δ) + \ln \det(A/λ)}$.
+    - Play the action $x$ with the largest $\hat{θ} · x + ρ \sqrt{x^\top A^{-1} x}$.
+    - Add $x x^\top$ to $A$, and the reward times $x$ to $b$.
+    """,
+    letters=r"""
+    - $λ$: the ridge
+    - $S$: a known limit on the length of $θ$
+    - $A$, $b$: the two sides of the least-squares problem
+    - $I$: the identity matrix
+    - $\hat{θ}$, $ρ$: the estimate of $θ$, and the radius around it
+    """,
+    code=[OFUL],
+)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import Floats, HasIterate, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.vectors import step_into
 from bandits.engine.protocols.convex import Learner
 from bandits.engine.protocols.geometry import ConvexSet, MirrorMap
@@ -36,3 +37,20 @@ class OMD(NamedTuple):
 def omd(mirror: MirrorMap, domain: ConvexSet, eta: float) -> OMD:
     x, dual_x, dual_w = np.zeros((3, domain.d))
     return OMD(mirror, domain.with_own_scratch(), float(eta), x, dual_x, dual_w)
+
+
+OMD_STEPS = Passage(
+    "Online mirror descent (OMD)",
+    r"""
+    - Start at the point $x_1$ of $K$ where $F$ is least.
+    - Play $x_t$, and see the gradient $g_t$ of the loss there.
+    - Step in the dual space: $w = ∇F^*(∇F(x_t) - η g_t)$.
+    - Project: $x_{t+1}$ is the point $y$ of $K$ with the least $D_F(y, w)$.
+    """,
+    letters=r"""
+    - $η$: the learning rate
+    - $g_t$: the gradient in round $t$
+    - $w$: the point before it is projected
+    """,
+    code=[OMD],
+)

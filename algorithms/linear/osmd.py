@@ -10,6 +10,7 @@ import numpy as np
 
 from bandits.algorithms.linear.omd import OMD, omd
 from bandits.engine.algorithm import EstimatesGradient, Floats, Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.protocols.convex import BanditLearner
 from bandits.engine.protocols.geometry import ConvexSet, MirrorMap
 
@@ -38,3 +39,25 @@ class OSMD(NamedTuple):
 
 def osmd(mirror: MirrorMap, domain: ConvexSet, eta: float, estimator: Estimator) -> OSMD:
     return OSMD(omd(mirror, domain, eta), estimator, np.zeros(domain.d))
+
+
+OSMD_STEPS = Passage(
+    "Online stochastic mirror descent (OSMD)",
+    r"""
+    - Start at the point $x_1$ of the set where $F$ is least.
+    - In round $t$, play a random perturbation $y_t$ of $x_t$. From what is seen, estimate the
+      gradient of the loss at $x_t$ by $\hat{g}_t$. Both are spelled out below.
+    - Step in the dual space: $w = ∇F^*(∇F(x_t) - η \hat{g}_t)$.
+    - Project: $x_{t+1}$ is the point $x$ of the set with the least $D_F(x, w)$.
+    """,
+    letters=r"""
+    - $η$: the learning rate
+    - $F$: the regulariser, or mirror map
+    - $F^*$: its convex conjugate, whose gradient undoes $∇F$
+    - $D_F(x, w)$: the Bregman divergence, $F(x) - F(w) - ∇F(w) · (x - w)$
+    - $x_t$, $y_t$: the player's point in round $t$, and the point that it plays
+    - $\hat{g}_t$: the estimate of the gradient
+    - $w$: the point before it is projected
+    """,
+    code=[OSMD, OMD],
+)

@@ -10,6 +10,7 @@ import numpy as np
 
 from bandits.engine.check_entry import ETA, CheckEntry, Q
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.geometry import Polytope
 
@@ -37,6 +38,19 @@ def semi_bandit_estimate(
     centre = np.zeros(actions.d) if centre is None else centre
     check_shapes(coordinates=actions.d, centre=(centre, "coordinates"))
     return SemiBanditEstimate(actions, float(gamma), centre, np.zeros(actions.d))
+
+
+SEMI_BANDIT_STEPS = Passage(
+    "The semi-bandit estimate",
+    r"""
+    - Play a random action $y_t$ whose mean is $x_t$, so that it picks coordinate $i$ with
+      probability $x_t(i)$. With a share of uniform play, mix that into $x_t$ first.
+    - Let $\tilde{ℓ}_t(i) = ℓ_t(i)/x_t(i)$ for each coordinate picked, and 0 for the others. Use
+      $\hat{g}_t = \tilde{ℓ}_t$.
+    """,
+    letters=r"- $\tilde{ℓ}_t(i)$: the estimate of coordinate $i$'s loss",
+    code=[SemiBanditEstimate],
+)
 
 
 CHECKS = [

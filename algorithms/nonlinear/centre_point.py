@@ -13,6 +13,7 @@ from dataclasses import dataclass
 from math import ceil, log
 
 from bandits.engine.algorithm import Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.protocols.stages import StagedPlayer
 
 
@@ -38,3 +39,18 @@ class CentrePoint:
         if left > right or (left == right and rng.random() < 0.5):
             self.start += self.width / 4
         self.width, self.gamma = self.width * 3 / 4, 0.5
+
+
+CENTRE_POINT_STEPS = Passage(
+    "The centre-point search",
+    r"""
+    - Start with the interval [0, 1], and $γ = 1/2$.
+    - Play the points at a quarter, a half and three quarters of the interval, $⌈\ln n/γ^2⌉$ times
+      each.
+    - If the worse outer point's mean loss in this stage is $3γ$ or more above the least of the
+      three, drop the quarter beyond it, and go back to $γ = 1/2$.
+    - Otherwise halve $γ$. Either way, go to step 2.
+    """,
+    letters=r"- $γ$: the accuracy of a stage",
+    code=[CentrePoint],
+)

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import Floats, Ints, Policy, Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.protocols.continuum import PointPolicy
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count
@@ -43,3 +44,17 @@ class OnPoints(NamedTuple):
 
 def on_points(player: Policy, points: Floats) -> OnPoints:
     return OnPoints(player, points, np.zeros(1, dtype=np.int64))
+
+
+ON_POINTS_STEPS = Passage(
+    "Discretisation",
+    r"""
+    - Cut the cube into $K = M^d$ equal cells. Treat their centres as $K$ arms, and hand these to a
+      player for finitely many arms.
+    """,
+    letters=r"""
+    - $M$: the number of cells along a side
+    - $K$: the number of cells
+    """,
+    code=[cell_centres, OnPoints],
+)

@@ -11,6 +11,7 @@ from math import ceil, log, sqrt
 import numpy as np
 
 from bandits.engine.algorithm import Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.protocols.stages import StagedPlayer
 
@@ -53,3 +54,22 @@ class GoldenSearch:
     def keep_right(self, b: float, b_prime: float) -> None:
         # The survey's box moves only x_A, which would leave no point inside the interval.
         self.a, self.b = b, b_prime
+
+
+GOLDEN_SEARCH_STEPS = Passage(
+    "Stochastic golden search (SGS)",
+    r"""
+    - Start with the three points 0, $1/φ^2$ and 1.
+    - In stage $s = 1, 2, …$, add a point in the longer of the two parts, at $1/φ^2$ of that part's
+      length from the middle point.
+    - Play the four points in turn, $⌈2 \ln(6n)/ε_s^2⌉$ times each.
+    - If the least total loss of this stage is at one of the left two points, drop the rightmost
+      point. Otherwise drop the leftmost. Go to step 2.
+    """,
+    letters=r"""
+    - $φ$: the golden ratio, $(1 + \sqrt{5})/2$
+    - $s$: the stage
+    - $ε_s$: its accuracy
+    """,
+    code=[GoldenSearch],
+)

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import Floats, HasIndices, Rng, compiled, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.confidence import Optimist
@@ -71,3 +72,22 @@ def gp_ucb(kernel: Floats, sigma: float, delta: float, share: float = 1) -> GPUC
     return GPUCB(
         float(sigma) ** 2, float(delta), float(share), mean, kernel.copy(), indices, column
     )
+
+
+GP_UCB_STEPS = Passage(
+    "GP-UCB",
+    r"""
+    - Start with $m = 0$, and with the kernel as $C$.
+    - In round $t$, play the point $x$ with the largest $m(x) + \sqrt{β_t C(x, x)}$, and see the
+      reward $r$.
+    - Let $c$ be column $x$ of $C$, and $v = C(x, x) + σ^2$. Add $(r - m(x))\,c/v$ to $m$, and take
+      $c c^\top/v$ from $C$.
+    """,
+    letters=r"""
+    - $m$, $C$: the posterior mean and covariance of $f$
+    - $β_t$: $2 \ln(Kπ^2t^2/(6δ))$, whose root is the band's half-width in posterior deviations
+    - $r$, $v$: the reward, and its variance before it is seen
+    - $c$: the covariances with the point played
+    """,
+    code=[GPUCB],
+)

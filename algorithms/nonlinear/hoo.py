@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import Floats, Ints, Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.protocols.continuum import PointPolicy
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count
@@ -90,3 +91,23 @@ def hoo(d: int, lipschitz: float, horizon: int, halvings: int | None = None) -> 
         depth=np.zeros(1, dtype=np.int64),
         newest=np.full(1, _ROOT),
     )
+
+
+HOO_STEPS = Passage(
+    "HOO",
+    r"""
+    - The cells form a binary tree, whose root is the cube. A cell is halved along each coordinate
+      in turn, until $L$ times its diameter is at most $1/\sqrt{n}$.
+    - In each round, go down from the root, always to the half with the larger $B$, and break ties
+      at random. Stop at a cell that was never played, or at the deepest level. Play its centre.
+    - Count the reward for each cell on that path. From the bottom up, let $U$ be the cell's mean
+      reward, plus $\sqrt{2 \ln n/T}$, plus $L$ times its diameter.
+    - Let its $B$ be the lesser of $U$ and the larger $B$ of its halves. A cell that was never
+      played has $B = ∞$.
+    """,
+    letters=r"""
+    - $T$: the number of plays in a cell
+    - $U$, $B$: two upper bounds on the best mean in a cell
+    """,
+    code=[HOO],
+)

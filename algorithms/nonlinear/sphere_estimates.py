@@ -12,6 +12,7 @@ import numpy as np
 
 from bandits.engine.check_entry import ETA, CheckEntry, Constant
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.vectors import norm, point_on_circle, scale_into, step_into
 
 
@@ -73,7 +74,37 @@ def two_point(d: int, delta: float) -> TwoPoint:
     return TwoPoint(float(delta), d / (2 * delta), np.zeros(d))
 
 
+ONE_POINT_STEPS = Passage(
+    "The one-point estimate",
+    r"""
+    - Draw $S$ uniformly from the unit sphere. Play $x_t + δS$, and see the loss there.
+    - Estimate the gradient by $(d/δ)\,ℓ_t(x_t + δS)\,S$.
+    """,
+    letters=r"""
+    - $δ$: the radius of the perturbation
+    - $S$: a random direction
+    """,
+    code=[OnePoint],
+)
+
+TWO_POINT_STEPS = Passage(
+    "The two-point estimate",
+    r"""
+    - Draw $S$ uniformly from the unit sphere. Play $x_t + δS$, and see the loss there and at
+      $x_t - δS$.
+    - Estimate the gradient by $(d/(2δ)) (ℓ_t(x_t + δS) - ℓ_t(x_t - δS))\,S$.
+    """,
+    letters=r"""
+    - $δ$: the radius of the perturbation
+    - $S$: a random direction
+    """,
+    code=[TwoPoint],
+)
+
+
 _descent = partial(CheckEntry, free=[ETA, Constant("delta", 1e-4, 1)], tolerance=1e-5, late=0)
+
+
 CHECKS = [
     _descent("one-point", "ball", "th-one-point", alias=("one.?point", 9)),
     _descent("two-point", "ball", "th-two-point", alias=("two.?point", 9), points=2),

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import Floats, HasTotals, Ints, Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.protocols.continuum import PointPolicy
 from bandits.engine.user_io.errors import InputError
@@ -80,3 +81,20 @@ def zooming(lipschitz: float, n: int, bonus: float = 2, cover: float = 1) -> Zoo
     points, reaches, pulls, totals, indices = np.zeros((5, room))
     arms = points, reaches, pulls, totals, indices
     return Zooming(level, float(bonus), cover / lipschitz, *arms, active, played)
+
+
+ZOOMING_STEPS = Passage(
+    "Zooming",
+    r"""
+    - An active arm has the radius $r = \sqrt{2 \ln n/(T + 1)}$, and covers the points within $r/L$
+      of it. Start with one at a random point.
+    - While some point of [0, 1] is uncovered, make the leftmost such point an active arm.
+    - Play the active arm whose sample mean plus $2r$ is largest; an arm that was never played has
+      the mean 0. Its radius shrinks. Go to step 2.
+    """,
+    letters=r"""
+    - $T$: an arm's number of plays
+    - $r$: its confidence radius
+    """,
+    code=[Zooming],
+)

@@ -9,7 +9,7 @@ Source: section 2.4.6, quoting Kaufmann, Cappé and Garivier.
 from math import log
 from typing import NamedTuple
 
-from bandits.algorithms.index_policy import IndexPolicy, index_policy
+from bandits.algorithms.index_policy import IndexPolicy, index_policy, index_steps
 from bandits.algorithms.stochastic.kl_ucb import kl_upper_bound
 from bandits.engine.check_entry import CheckEntry
 from bandits.engine.compiled import compiled
@@ -34,6 +34,17 @@ class BayesUCB(NamedTuple):
 
 def bayes_ucb(arms: int, alpha: float = 1) -> IndexPolicy:
     return index_policy(BayesUCB(float(alpha)), arms)
+
+
+BAYES_UCB_STEPS = index_steps(
+    "Bayes-UCB",
+    r"""
+    the quantile of order $1 - 1/t$ of the Beta law with the parameters $1 + S_i$ and
+    $1 + T_i - S_i$.
+    """,
+    r"- $S_i$: the number of successes of arm $i$",
+    code=[BayesUCB],
+)
 
 
 CHECKS = [CheckEntry("bayes-ucb", late=3000)]  # Each index takes a search.

@@ -13,6 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import Floats, HasQuotas, Policy, Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import kl, random_argmax
 
 
@@ -52,3 +53,17 @@ class DMED(NamedTuple):
 
 def dmed(arms: int, alpha: float = 1) -> DMED:
     return DMED(float(alpha), np.zeros(arms), np.zeros(arms), np.ones(arms))
+
+
+DMED_STEPS = Passage(
+    "DMED",
+    r"""
+    - Start with every arm on a list.
+    - Pull the listed arms once each, in a random order.
+    - When the list is empty, in round $t$, list each arm with
+      $T_i\,\mathrm{kl}(\hat{μ}_i, \max_j \hat{μ}_j) ≤ \ln t$. The leader always passes. Go to step
+      2.
+    """,
+    letters=r"- $\hat{μ}_i$: the mean of the rewards seen from arm $i$",
+    code=[DMED],
+)

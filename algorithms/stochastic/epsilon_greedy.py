@@ -10,6 +10,7 @@ from bandits.algorithms.greedy import greedy
 from bandits.algorithms.index_policy import IndexPolicy
 from bandits.engine.algorithm import ExploresAtRandom, Policy, Rng, implements
 from bandits.engine.check_entry import CLOCKS, LAW_STAGES, UNPULLED, CheckEntry, Constant, Shape
+from bandits.engine.lesson import Passage
 from bandits.engine.setting import Parameter
 from bandits.engine.theorem import Assumption
 
@@ -36,9 +37,22 @@ def epsilon_greedy(arms: int, epsilon: float, decreasing: bool = False) -> Epsil
     return EpsilonGreedy(float(epsilon), decreasing, greedy(arms))
 
 
+EPSILON_GREEDY_STEPS = Passage(
+    "ε-greedy",
+    r"""
+    - In round $t$, with probability $ε_t$, pull an arm at random.
+    - Otherwise pull an arm that was never pulled, or else the one with the largest sample mean.
+      Break ties at random.
+    """,
+    letters=r"- $ε_t$: the probability of exploring in round $t$",
+    code=[EpsilonGreedy],
+)
+
+
 _SENSIBLE = Assumption(
     "ε ≤ 1/2, or it mostly explores", lambda s: s["epsilon"] <= 0.5, "", ("epsilon",)
 )
+
 CHECKS = [
     CheckEntry(
         "epsilon-greedy",

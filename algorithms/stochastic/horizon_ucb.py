@@ -7,7 +7,7 @@ Source: section 2.4.4, quoting Audibert, Munos and Szepesvári.
 from math import log, sqrt
 from typing import NamedTuple
 
-from bandits.algorithms.index_policy import IndexPolicy, index_policy
+from bandits.algorithms.index_policy import IndexPolicy, index_policy, index_steps
 from bandits.engine.check_entry import CheckEntry
 from bandits.engine.compiled import compiled
 
@@ -27,6 +27,14 @@ class HorizonUCB(NamedTuple):
 
 def horizon_ucb(arms: int, alpha: float, n: int) -> IndexPolicy:
     return index_policy(HorizonUCB(alpha * log(n)), arms)
+
+
+HORIZON_UCB_STEPS = index_steps(
+    "UCB with ln n",
+    r"$\hat{μ}_i + \sqrt{α \ln n/(2T_i)}$.",
+    r"- $α$: the exploration rate",
+    code=[HorizonUCB],
+)
 
 
 CHECKS = [

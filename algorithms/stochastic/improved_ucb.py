@@ -11,6 +11,7 @@ import numpy as np
 
 from bandits.engine.algorithm import Floats, HasQuotas, Ints, Policy, Rng, implements
 from bandits.engine.check_entry import CheckEntry
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import random_argmax
 
 _PHASE, _SURVIVORS, _TURN, _QUOTA = range(4)
@@ -73,6 +74,20 @@ class ImprovedUCB(NamedTuple):
 def improved_ucb(arms: int, horizon: int, power: float = 2) -> ImprovedUCB:
     queue, state = np.arange(arms, dtype=np.int64), np.array([0, arms, 0, 0], dtype=np.int64)
     return ImprovedUCB(float(horizon), float(power), np.zeros(arms), np.zeros(arms), queue, state)
+
+
+IMPROVED_UCB_STEPS = Passage(
+    "Improved UCB",
+    r"""
+    - Start with every arm as a survivor, and $d = 1$.
+    - Pull the survivors in turn, until each has $T = ⌈2 \ln(nd^2)/d^2⌉$ pulls in all.
+    - Drop each one whose sample mean trails the leader's by over $2\sqrt{\ln(nd^2)/(2T)}$.
+    - Halve $d$. If $nd^2 < e$, keep only the leader. Go to step 2, or pull a lone survivor to the
+      end.
+    """,
+    letters=r"- $d$: the present guess of the gap",
+    code=[ImprovedUCB],
+)
 
 
 CHECKS = [CheckEntry("improved-ucb", needs_arrays=True)]

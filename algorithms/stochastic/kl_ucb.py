@@ -8,7 +8,7 @@ from functools import partial
 from math import exp, inf, log, sqrt
 from typing import NamedTuple
 
-from bandits.algorithms.index_policy import IndexPolicy, index_policy
+from bandits.algorithms.index_policy import IndexPolicy, index_policy, index_steps
 from bandits.algorithms.stochastic.ucb import log_squared_clock
 from bandits.engine.check_entry import CLOCKS, CheckEntry, Constant
 from bandits.engine.compiled import compiled
@@ -57,7 +57,22 @@ def _log_log_clock(t: int, arms: int, n: int) -> float:
     return max(1, t * log(t) ** 3)
 
 
+KL_UCB_STEPS = index_steps(
+    "KL-UCB",
+    r"""
+    the largest $q$ in $[\hat{μ}_i, 1]$ with $T_i\,\mathrm{kl}(\hat{μ}_i, q) ≤ α \ln t$. Bisection
+    or Newton's method finds it.
+    """,
+    r"""
+    - $α$: the exploration rate, which is 1 unless it is given
+    - $q$: a mean that the arm might have
+    """,
+    code=[KLUCB],
+)
+
+
 _variant = partial(CheckEntry, variant_of="kl-ucb", equivalent=True, values={"alpha": 1})
+
 CHECKS = [
     CheckEntry(
         "kl-ucb",

@@ -7,7 +7,7 @@ Source: section 2.4.3.
 from math import log, sqrt
 from typing import NamedTuple
 
-from bandits.algorithms.index_policy import IndexPolicy, index_policy
+from bandits.algorithms.index_policy import IndexPolicy, index_policy, index_steps
 from bandits.engine.check_entry import CheckEntry, Constant
 from bandits.engine.compiled import compiled
 
@@ -42,7 +42,15 @@ class AnytimeMOSS(NamedTuple):
         return self.tuned.value(mean, pulls, exploration)
 
 
+MOSS_STEPS = index_steps(
+    "MOSS",
+    r"$\hat{μ}_i + \sqrt{\max(0, \ln(n/(KT_i)))/T_i}$.",
+    code=[MOSS],
+)
+
+
 _BONUS = Constant("bonus_factor", 0.05, 20)
+
 CHECKS = [
     CheckEntry("moss", rank=3, covers="ucb", alias=("moss", 4), diagnostic=[_BONUS]),
     CheckEntry(

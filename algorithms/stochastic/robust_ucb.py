@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandits.algorithms.index_policy import index_steps
 from bandits.engine.algorithm import Floats, IndexedArms, Ints, Policy, Rng, compiled, implements
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.user_io.errors import InputError
@@ -112,3 +113,19 @@ def room_for(arms: int, moment_over_u: float) -> float:
     By Bernstein's inequality, this much room is too little with probability under exp(-100).
     """
     return 1.25 * arms * _LAST_LEVEL * moment_over_u + 600
+
+
+ROBUST_UCB_STEPS = index_steps(
+    "Robust UCB",
+    r"""
+    a truncated mean plus $4u^{1/p} (L/T_i)^{ε/p}$, with $L = 2 \ln t$. In that mean, the arm's
+    $j$-th reward $X$ counts as 0 if $|X|^p > uj/L$.
+    """,
+    r"""
+    - $X$: a reward
+    - $ε$, $u$: the known bound on a moment is $\mathbb{E}|X|^{1+ε} ≤ u$
+    - $p$: that moment's order, $1 + ε$
+    - $L$: the confidence level, a multiple of $\ln t$
+    """,
+    code=[RobustUCB],
+)

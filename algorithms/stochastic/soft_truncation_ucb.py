@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandits.algorithms.index_policy import index_steps
 from bandits.engine.algorithm import Floats, IndexedArms, Ints, Policy, Rng, implements
 from bandits.engine.numerics.probability import random_argmax
 
@@ -72,3 +73,21 @@ def soft_truncation_ucb(arms: int, epsilon: float, u: float, horizon: int) -> So
     return SoftTruncationUCB(
         p, lambdas, biases, limits, last_level, pulls, sums, first_needed, indices
     )
+
+
+SOFT_TRUNCATION_STEPS = index_steps(
+    "Soft-truncation UCB",
+    r"""
+    $(Σ φ(λX) + L)/(λT_i) + uλ^ε/p$, with $L = 2.5 \ln t$ and a sum over the arm's rewards. Sums are
+    kept for a grid of halving values of $λ$, and the one nearest to $(pL/(εuT_i))^{1/p}$ is used.
+    """,
+    r"""
+    - $X$: a reward
+    - $ε$, $u$: the known bound on a moment is $\mathbb{E}|X|^{1+ε} ≤ u$
+    - $p$: that moment's order, $1 + ε$
+    - $L$: the confidence level, a multiple of $\ln t$
+    - $φ(x)$: the soft truncation, $\ln(1 + |x| + |x|^p/p)$ with the sign of $x$
+    - $λ$: the scale at which it starts to bend
+    """,
+    code=[SoftTruncationUCB],
+)

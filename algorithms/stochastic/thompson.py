@@ -11,6 +11,7 @@ import numpy as np
 
 from bandits.engine.algorithm import Floats, HasLaw, HasPosterior, Policy, Rng, implements
 from bandits.engine.check_entry import CheckEntry
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import random_argmax
 
 
@@ -59,6 +60,20 @@ def chance_of_largest(masses: Floats) -> Floats:
 
 def thompson(arms: int) -> Thompson:
     return Thompson(np.zeros(arms), np.zeros(arms), np.zeros(arms), np.zeros(1))
+
+
+THOMPSON_STEPS = Passage(
+    "Thompson sampling",
+    r"""
+    - Start with $S_i = F_i = 0$ for every arm.
+    - In each round, draw for each arm a number from the Beta law with the parameters $1 + S_i$ and
+      $1 + F_i$. Pull the arm $i$ with the largest draw.
+    - Toss a coin whose chance of heads is the reward. On heads add 1 to $S_i$, and on tails add 1
+      to $F_i$.
+    """,
+    letters=r"- $S_i$, $F_i$: the successes and failures of arm $i$",
+    code=[Thompson],
+)
 
 
 CHECKS = [CheckEntry("thompson", title="Thompson sampling", rank=4, alias=(r"thomp?son|\bts\b", 6))]

@@ -8,7 +8,7 @@ from functools import partial
 from math import log, log1p, sqrt
 from typing import NamedTuple, Protocol
 
-from bandits.algorithms.index_policy import IndexPolicy, index_policy
+from bandits.algorithms.index_policy import IndexPolicy, index_policy, index_steps
 from bandits.engine.check_entry import CheckEntry, Constant
 from bandits.engine.compiled import compiled
 
@@ -83,8 +83,36 @@ def log_squared_clock(t: int, arms: int, n: int) -> float:
     return 1 + t * log(t) ** 2
 
 
+UCB_STEPS = index_steps(
+    "UCB",
+    r"$\hat{μ}_i + \sqrt{α \ln t/(2T_i)}$.",
+    r"- $α$: the exploration rate",
+    code=[UCB],
+)
+
+PSI_UCB_STEPS = index_steps(
+    "(α,ψ)-UCB",
+    r"""
+    $\hat{μ}_i + (ψ^*)^{-1}(α \ln t/T_i)$. For $ψ(λ) = σ^2λ^2/2$, that is
+    $\hat{μ}_i + σ \sqrt{2α \ln t/T_i}$.
+    """,
+    r"""
+    - $α$: the exploration rate
+    - $ψ(λ)$: a convex bound on $\ln \mathbb{E} \exp(±λ(X - μ_i))$, for every arm and every $λ ≥ 0$
+    - $ψ^*(ε)$: its conjugate, the largest value of $λε - ψ(λ)$. For $ψ(λ) = σ^2λ^2/2$, it is
+      $ε^2/(2σ^2)$
+    - $σ$: the scale in $ψ$: 1/2 for rewards in [0, 1]
+    - $X$: a reward
+    - $λ$, $ε$: the arguments of $ψ$ and $ψ^*$
+    """,
+    code=[UCB, SubGaussian],
+)
+
+
 _ALPHA = Constant("alpha", 0.01, 300, usual=(4.0,), power=0.5)
 _ucb1 = partial(CheckEntry, variant_of="ucb", equivalent=True, values={"alpha": 4})
+
+
 CHECKS = [
     CheckEntry(
         "ucb", title="UCB", rank=1, covers="ucb", alias=("ucb|upper.?conf", 5), free=[_ALPHA]

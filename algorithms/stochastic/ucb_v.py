@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandits.algorithms.index_policy import index_steps
 from bandits.engine.algorithm import Floats, HasMeans, IndexOfCounts, Policy, Rng, implements
 from bandits.engine.check_entry import CheckEntry
 from bandits.engine.numerics.probability import random_argmax
@@ -50,6 +51,17 @@ class UCBV(NamedTuple):
 
 def ucb_v(arms: int, zeta: float) -> UCBV:
     return UCBV(float(zeta), np.zeros(arms), np.zeros(arms), np.zeros(arms), np.zeros(arms))
+
+
+UCB_V_STEPS = index_steps(
+    "UCB-V",
+    r"$\hat{μ}_i + \sqrt{2V_i ζ \ln t/T_i} + 3ζ \ln t/T_i$.",
+    r"""
+    - $ζ$: the exploration rate
+    - $V_i$: the sample variance of arm $i$, with the divisor $T_i$
+    """,
+    code=[UCBV],
+)
 
 
 CHECKS = [CheckEntry("ucb-v", alias=(r"ucb.?v\b", 2), fallback=True)]

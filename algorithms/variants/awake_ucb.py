@@ -8,8 +8,9 @@ from math import inf
 from typing import NamedTuple
 
 from bandits.algorithms.index_policy import IndexPolicy
-from bandits.algorithms.stochastic.ucb import ucb
+from bandits.algorithms.stochastic.ucb import UCB_STEPS, ucb
 from bandits.engine.algorithm import Floats, Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.protocols.changing import SleepingPolicy
 
@@ -30,3 +31,13 @@ class AwakeUCB(NamedTuple):
 
 def awake_ucb(arms: int, alpha: float) -> AwakeUCB:
     return AwakeUCB(ucb(arms, alpha))
+
+
+AWAKE_UCB_STEPS = Passage(
+    "Awake UCB",
+    r"""
+    - Work out UCB's indices, and pull the arm with the largest among those that are awake.
+    """,
+    code=[AwakeUCB],
+    uses=[UCB_STEPS],
+)

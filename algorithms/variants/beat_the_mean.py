@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from bandits.algorithms.variants.survivors import Survivors, survivors
 from bandits.engine.algorithm import Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.protocols.dueling import Duelist
 
 
@@ -36,3 +37,17 @@ class BeatTheMean(NamedTuple):
 
 def beat_the_mean(arms: int, level: float) -> BeatTheMean:
     return BeatTheMean(float(level), survivors(arms))
+
+
+BEAT_THE_MEAN_STEPS = Passage(
+    "Beat the Mean",
+    r"""
+    - Start with every arm as a survivor.
+    - In a sweep, each survivor in turn duels a survivor drawn at random, which may be itself. Only
+      the first of the two is credited with a win.
+    - After $T$ sweeps, drop each arm that has over $\sqrt{T \ln(Kn^2)}$ fewer wins than the leader.
+    - Once one arm is left, it duels itself to the end.
+    """,
+    letters=r"- $T$: the number of sweeps so far",
+    code=[BeatTheMean],
+)

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bandits.engine.compiled import Floats, Ints
+from bandits.engine.lesson import Passage
 
 
 @dataclass(frozen=True)
@@ -23,3 +24,17 @@ class ExploreThenAuction:
         scores = bids * clicks
         runner_up, winner = np.lexsort((priorities, scores))[-2:]
         return int(winner), float(scores[runner_up] / max(1, clicks[winner]))
+
+
+AUCTION_STEPS = Passage(
+    "Explore, then auction",
+    r"""
+    - Show each ad $m$ times for free, and count its clicks.
+    - Score each ad by its bid times those clicks. The best score gets all the other rounds, and
+      lots break ties.
+    - For each click, the winner pays the second-best score divided by its own free clicks: the
+      least bid with which it would still have won.
+    """,
+    letters=r"- $m$: the free rounds of each ad",
+    code=[ExploreThenAuction],
+)

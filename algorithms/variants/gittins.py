@@ -10,6 +10,7 @@ Source: chapter 1, quoting Gittins.
 import numpy as np
 
 from bandits.engine.compiled import Floats
+from bandits.engine.lesson import Passage
 
 
 def gittins(rewards: Floats, moves: Floats, discount: float) -> Floats:
@@ -22,3 +23,16 @@ def gittins(rewards: Floats, moves: Floats, discount: float) -> Floats:
         ratios = np.where(ranked, -np.inf, totals[:, 0] / totals[:, 1])
         indices[ratios.argmax()], ranked[ratios.argmax()] = ratios.max(), True
     return indices
+
+
+GITTINS_STEPS = Passage(
+    "The Gittins index policy",
+    r"""
+    - For each arm alone, rank its states from the top down. At first none is ranked.
+    - From each unranked state, imagine pulling once, and then for as long as the arm is in a ranked
+      state. Divide the mean discounted reward by the mean discounted number of pulls.
+    - Rank the state with the largest ratio, which is its index. Repeat until all are ranked.
+    - In each round, pull the arm whose present state has the largest index.
+    """,
+    code=[gittins],
+)

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bandits.engine.algorithm import Floats, HasIndices, Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.protocols.discovery import DULL, Seeker
 
@@ -43,3 +44,19 @@ class GoodUCB(NamedTuple):
 def good_ucb(experts: int, items: int, c: float) -> GoodUCB:
     requests, seen_once, indices = np.zeros((3, experts))
     return GoodUCB(float(c), requests, seen_once, np.zeros(items, np.uint8), indices)
+
+
+GOOD_UCB_STEPS = Passage(
+    "Good-UCB",
+    r"""
+    - Ask each expert once.
+    - In round $t$, ask the expert with the largest $U_i/T_i + C \sqrt{\ln(4t)/T_i}$, and break ties
+      at random. The first term is Good and Turing's estimate of the missing mass.
+    """,
+    letters=r"""
+    - $T_i$: the requests to expert $i$ so far
+    - $U_i$: the number of its interesting items that were seen exactly once
+    - $C$: the exploration rate
+    """,
+    code=[GoodUCB],
+)

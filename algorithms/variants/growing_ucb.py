@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import Floats, HasTotals, Ints, Policy, Rng, implements
+from bandits.engine.lesson import Passage
 
 
 @implements(Policy, HasTotals)
@@ -67,3 +68,21 @@ def growing_ucb(most_arms: int, zeta: float, growth: float, plain_pace: bool = F
     pulls, totals = np.zeros((2, most_arms))
     state = (np.full(most_arms, -inf), winners, np.zeros(1, np.int64), np.zeros(1), np.zeros(1))
     return GrowingUCB(float(zeta), float(growth), plain_pace, pulls, totals, *state)
+
+
+GROWING_UCB_STEPS = Passage(
+    "Growing UCB-V",
+    r"""
+    - Let $E = ζ \ln t'$, where $t'$ is the first power of 2 above $t$.
+    - In round $t$, pull a new arm if there are fewer than $(t/E)^g$ so far. At the plain pace, that
+      is $t^g$.
+    - Otherwise pull the arm with the largest
+      $\hat{μ}_i + \sqrt{2\hat{μ}_i (1 - \hat{μ}_i) E/T_i} + 3E/T_i$.
+    """,
+    letters=r"""
+    - $ζ$, $E$: the exploration rate, and the level that it gives
+    - $g$: the pace, $\min(β/2, β/(1 + β))$
+    - $T_i$, $\hat{μ}_i$: the pulls of arm $i$ so far, and their mean reward
+    """,
+    code=[GrowingUCB],
+)

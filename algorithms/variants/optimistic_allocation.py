@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import Floats, HasMeans, IndexOfCounts, Policy, Rng, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import random_argmax
 
 
@@ -50,3 +51,19 @@ class OptimisticAllocation(NamedTuple):
 def optimistic_allocation(arms: int, by_variance: bool, scale: float = 1) -> OptimisticAllocation:
     pulls, means, squares, indices = np.zeros((4, arms))
     return OptimisticAllocation(by_variance, float(scale), pulls, means, squares, indices)
+
+
+ALLOCATION_STEPS = Passage(
+    "Optimistic allocation",
+    r"""
+    - Sample each arm twice.
+    - In round $t$, bound each arm's deviation from above by $B_i = \hat{σ}_i + \sqrt{\ln t/T_i}$.
+    - For the sum of the errors, sample the arm with the largest $B_i/T_i$. For the largest error,
+      use $B_i^2/T_i$.
+    """,
+    letters=r"""
+    - $T_i$, $\hat{σ}_i$: the samples of arm $i$ so far, and their deviation
+    - $B_i$: the optimistic deviation
+    """,
+    code=[OptimisticAllocation],
+)

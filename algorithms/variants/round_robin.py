@@ -9,6 +9,7 @@ from typing import NamedTuple
 from bandits.algorithms.index_policy import IndexPolicy, index_policy
 from bandits.engine.check_entry import CheckEntry
 from bandits.engine.compiled import compiled
+from bandits.engine.lesson import Passage
 
 
 @compiled
@@ -24,6 +25,13 @@ class FewestPulls(NamedTuple):
 
 def round_robin(arms: int) -> IndexPolicy:
     return index_policy(FewestPulls(), arms)
+
+
+ROUND_ROBIN_STEPS = Passage(
+    "Round robin",
+    r"- In each round, pull an arm with the fewest pulls so far.",
+    code=[FewestPulls],
+)
 
 
 CHECKS = [CheckEntry("round-robin", rank=7, degenerate=True)]

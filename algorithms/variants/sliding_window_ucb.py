@@ -12,6 +12,7 @@ from bandits.algorithms.index_policy import IndexPolicy
 from bandits.algorithms.stochastic.ucb import ucb
 from bandits.engine.algorithm import Floats, HasIndices, Ints, Policy, Rng, implements
 from bandits.engine.check_entry import CheckEntry, Constant
+from bandits.engine.lesson import Passage
 
 
 @implements(Policy, HasIndices)
@@ -47,5 +48,23 @@ def sliding_window_ucb(arms: int, window: int, xi: float) -> SlidingWindowUCB:
     return SlidingWindowUCB(ucb(arms, 2 * xi), empty, np.zeros(window), np.zeros(1, np.int64))
 
 
+SLIDING_WINDOW_STEPS = Passage(
+    "Sliding-window UCB",
+    r"""
+    - Count only the last $τ$ rounds in $T_i$ and $\hat{μ}_i$.
+    - In round $t$, pull an arm with $T_i = 0$ if there is one. Otherwise pull the arm with the
+      largest $\hat{μ}_i + \sqrt{ξ \ln \min(t, τ)/T_i}$. Break ties at random.
+    """,
+    letters=r"""
+    - $τ$: the length of the window
+    - $ξ$: the exploration rate
+    - $T_i$: the number of pulls of arm $i$ in the window
+    - $\hat{μ}_i$: the mean of their rewards
+    """,
+    code=[SlidingWindowUCB],
+)
+
+
 _FREE = [Constant("window"), Constant("xi")]
+
 CHECKS = [CheckEntry("sw-ucb", alias=(r"\bsw.?ucb|sliding", 3), free=_FREE, memory="window")]

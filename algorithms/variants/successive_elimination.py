@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from bandits.algorithms.variants.survivors import Survivors, survivors
 from bandits.engine.algorithm import Floats, HasQuotas, Rng, compiled, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.protocols.stopping import StoppingPolicy
 
 
@@ -52,3 +53,15 @@ def successive_elimination(
     arms: int, epsilon: float, delta: float, scale: float = 1
 ) -> SuccessiveElimination:
     return SuccessiveElimination(float(epsilon), float(delta), float(scale), survivors(arms))
+
+
+ELIMINATION_STEPS = Passage(
+    "Successive Elimination",
+    r"""
+    - Start with every arm as a survivor. In a sweep, pull each survivor once.
+    - After $T$ sweeps, drop each arm whose sample mean trails the leader's by over $2a(T)$.
+    - Stop once one arm is left, or $2a(T) ≤ ε$. Name the leader.
+    """,
+    letters=r"- $a(T)$: the confidence radius after $T$ sweeps, $\sqrt{\ln(5KT^2/δ)/T}$",
+    code=[SuccessiveElimination],
+)

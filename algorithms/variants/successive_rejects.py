@@ -10,6 +10,7 @@ import numpy as np
 
 from bandits.algorithms.variants.survivors import Survivors, survivors
 from bandits.engine.algorithm import Floats, HasQuotas, Policy, Rng, implements
+from bandits.engine.lesson import Passage
 
 
 def log_bar(arms: int) -> float:
@@ -44,3 +45,16 @@ class SuccessiveRejects(NamedTuple):
 
 def successive_rejects(arms: int, n: int) -> SuccessiveRejects:
     return SuccessiveRejects((n - arms) / log_bar(arms), survivors(arms))
+
+
+REJECTS_STEPS = Passage(
+    "Successive Rejects",
+    r"""
+    - Start with all $K$ arms as survivors.
+    - While $k > 1$ survive, pull them in turn until each has $⌈(n - K)/(Lk)⌉$ pulls in all. Then
+      drop the one with the least sample mean.
+    - Name the last survivor.
+    """,
+    letters=r"- $L$: $1/2 + 1/2 + 1/3 + … + 1/K$, which makes the phases fit into $n$ pulls",
+    code=[SuccessiveRejects],
+)

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.algorithm import Floats, Ints, Rng, compiled, implements
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.protocols.mdp import Planner
 
@@ -126,3 +127,20 @@ def ucrl2(states: int, actions: int, delta: float, scale: float = 1, growth: flo
         worth=worth,
         summary=np.zeros(2),
     )
+
+
+UCRL2_STEPS = Passage(
+    "UCRL2",
+    r"""
+    - An episode starts in round $t$. For a state and action with $N$ tries (at least 1), allow any
+      mean reward up to 1 within $\sqrt{3.5 \ln(2SAt/δ)/N}$ of the sample's.
+    - Allow any law of the next state within $\sqrt{14 S \ln(2At/δ)/N}$ of the sample's, in the sum
+      of absolute differences.
+    - Run value iteration, always with the best reward and law allowed. Stop when the states' values
+      rise by amounts within $1/\sqrt{t}$ of each other.
+    - Follow the policy that this gives, until it calls for an action whose tries in that state have
+      doubled since the episode began. Then start another.
+    """,
+    letters=r"- $N$: the tries of an action in a state",
+    code=[UCRL2],
+)

@@ -11,6 +11,8 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from math import inf, log, sqrt
 
+from bandits.engine.lesson import Passage
+
 
 class UCT:
     def __init__(self, c: float) -> None:
@@ -30,3 +32,19 @@ class UCT:
         for node in path:
             self.visits[node] += 1
             self.totals[node] += reward
+
+
+UCT_STEPS = Passage(
+    "UCT",
+    r"""
+    - A rollout walks from the root to a leaf. At each node, take the first move that was never
+      tried, if there is one.
+    - Otherwise take the move with the largest sum of its mean reward and $\sqrt{c \ln N/T}$.
+    - Count the leaf's reward for every node on the way.
+    """,
+    letters=r"""
+    - $c$: the exploration rate
+    - $N$, $T$: the visits to a node, and to one of its moves
+    """,
+    code=[UCT],
+)

@@ -4,6 +4,7 @@ from math import inf
 from typing import NamedTuple, Protocol
 
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.vectors import largest
 from bandits.engine.protocols.finite import Policy, RewardLaw
 
@@ -96,3 +97,42 @@ class ReservoirGame(NamedTuple):
 
     def measure(self, t: int, row: Floats) -> None:
         row[0] = self.regret[0]
+
+
+CHANGING_RULES = Passage(
+    "Bandits with change points",
+    r"""
+    - There are $K$ Bernoulli arms, whose means change at rounds that the player is not told.
+    - In each of $n$ rounds the player pulls one arm, and sees its reward alone.
+    - The regret sums, over the rounds, how much less the mean of the arm pulled is than that
+      round's largest.
+    """,
+    letters=r"- $K$: the number of arms",
+)
+
+
+SLEEPING_RULES = Passage(
+    "Sleeping arms",
+    r"""
+    - Here each round shows which arms are awake, and the player must pull one of those.
+    - The regret sums, over the rounds, how much less the mean of the arm pulled is than that of the
+      best arm awake.
+    """,
+)
+
+
+RESERVOIR_RULES = Passage(
+    "Many-armed bandits",
+    r"""
+    - There is no end of Bernoulli arms. A new one has a random mean, which is within $ε$ of $μ^*$
+      with probability $(ε/μ^*)^β$.
+    - In each of $n$ rounds the player pulls a new arm or one that it has pulled before, and sees
+      the reward.
+    - The regret sums, over the rounds, how much less the mean of the arm pulled is than $μ^*$.
+    """,
+    letters=r"""
+    - $μ^*$: the best mean that an arm can have
+    - $β$: how rare good arms are
+    - $ε$: any distance from the best mean
+    """,
+)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import draw
 
 # One row is a signal: a context, a context from each of several sets, or a table of advice.
@@ -194,3 +195,85 @@ class PopulationGame(NamedTuple):
 
     def measure(self, t: int, row: Floats) -> None:
         row[0] = self.total_loss[0] - t * self.best_risk
+
+
+CONTEXT_RULES = Passage(
+    "Bandits with side information",
+    r"""
+    - There are $K$ arms and $n$ rounds. Each round comes with a context $s$ from a finite set,
+      which the player sees.
+    - An adversary gives every arm a loss $ℓ$ in [0, 1]. The player pulls one arm, and sees its loss
+      alone.
+    - The pseudo-regret is the player's mean total loss, less that of the best fixed mapping from
+      contexts to arms.
+    """,
+    letters=r"""
+    - $K$: the number of arms
+    - $\mathcal{S}$: the set of contexts, whose size is $|\mathcal{S}|$
+    - $ℓ$: an arm's loss in one round
+    """,
+)
+
+
+CONTEXT_SETS_RULES = Passage(
+    "Several context sets",
+    r"""
+    - Here each round shows one context from each of several sets. The player is compared with the
+      best mapping from the best of the sets.
+    """,
+    letters=r"""
+    - $Θ$: the family of context sets, whose size is $|Θ|$
+    - $θ$: one member of that family
+    - $\mathcal{S}_θ$: its set of contexts
+    """,
+)
+
+
+EXPERT_RULES = Passage(
+    "Bandits with expert advice",
+    r"""
+    - There are $K$ arms, $N$ experts and $n$ rounds. In each round every expert shows its advice, a
+      distribution over the arms, which may depend on the past.
+    - An adversary gives every arm a loss $ℓ$ in [0, 1]. The player pulls one arm, and sees its loss
+      alone.
+    - An expert's loss is the mean of the arms' losses under its advice. The regret is the player's
+      total loss less the best expert's. The pseudo-regret compares their means.
+    """,
+    letters=r"""
+    - $K$: the number of arms
+    - $N$: the number of experts
+    - $ξ_{j,i}$: the probability that expert $j$ gives to arm $i$ in this round
+    - $ℓ$: an arm's loss in one round
+    """,
+)
+
+
+OFF_POLICY_RULES = Passage(
+    "Learning from another's pulls",
+    r"""
+    - Here the player only recommends a distribution $p$ over the arms. The arm is drawn from
+      another distribution $q$, which may depend on the past.
+    - The player sees the arm $i$, its loss and $q_i$. It is charged the mean loss under $p$.
+    """,
+    letters=r"""
+    - $p_i$: the probability that the player recommends for arm $i$
+    - $q_i$: the probability with which arm $i$ is really drawn
+    """,
+)
+
+
+POPULATION_RULES = Passage(
+    "Stochastic contextual bandits",
+    r"""
+    - In each of $n$ rounds a context $x$, and a loss $ℓ$ in [0, 1] for each arm, are drawn together
+      from one unknown law, independently of the past.
+    - The player sees $x$, pulls one arm, and sees its loss alone.
+    - A policy maps contexts to arms. The regret is the player's total loss, less $n$ times the mean
+      loss of the best policy in a given class. The pseudo-regret is its mean.
+    """,
+    letters=r"""
+    - $K$: the number of arms
+    - $x$: the context
+    - $ℓ$: an arm's loss in one round
+    """,
+)

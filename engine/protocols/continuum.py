@@ -3,6 +3,7 @@
 from typing import NamedTuple, Protocol
 
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.lesson import Passage
 
 
 class PointPolicy(Protocol):
@@ -39,3 +40,20 @@ class ContinuumGame(NamedTuple):
 
     def measure(self, t: int, row: Floats) -> None:
         row[0] = self.regret[0]
+
+
+CONTINUUM_RULES = Passage(
+    "Lipschitz bandits",
+    r"""
+    - Every point $x$ of the cube $[0, 1]^d$ is an arm. The mean reward is an unknown $L$-Lipschitz
+      function of $x$, in the sup norm.
+    - In each of $n$ rounds the player picks a point, and sees a reward of 0 or 1 with that mean.
+    - A point's gap is how much less its mean is than the largest. The pseudo-regret is the mean sum
+      of the gaps played.
+    """,
+    letters=r"""
+    - $d$: the dimension
+    - $x$: a point
+    - $L$: the Lipschitz constant: the mean changes by at most $L$ times the distance
+    """,
+)

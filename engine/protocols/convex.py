@@ -6,6 +6,7 @@ Each scores the player's total loss. The comparator's is subtracted once the gam
 from typing import NamedTuple, Protocol
 
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.vectors import dot
 from bandits.engine.protocols.changing import Schedule
 
@@ -124,3 +125,74 @@ class SemiBanditGame(NamedTuple):
 
     def measure(self, t: int, row: Floats) -> None:
         row[0] = self.total[0]
+
+
+LINEAR_RULES = Passage(
+    "Linear bandits",
+    r"""
+    - The actions are a known set of vectors in $d$ dimensions. In each of $n$ rounds an adversary,
+      who may react to earlier moves, picks a loss vector $ℓ_t$.
+    - Without seeing it, the player picks an action $x$, and pays $ℓ_t · x$. It sees only that
+      number.
+    - The regret is the player's total loss less that of the best fixed action. The pseudo-regret
+      compares their means.
+    """,
+    letters=r"""
+    - $d$: the dimension
+    - $x$: an action
+    - $ℓ_t$: the loss vector of round $t$
+    """,
+)
+
+
+GRADIENT_RULES = Passage(
+    "Online convex optimisation",
+    r"""
+    - In each of $n$ rounds the player picks a point $x_t$ of a compact convex set $K$, and an
+      adversary picks a convex loss $ℓ_t$.
+    - The player pays $ℓ_t(x_t)$, and sees the gradient $∇ℓ_t(x_t)$.
+    - The regret against a point $x$ of $K$ is $Σ_t (ℓ_t(x_t) - ℓ_t(x))$.
+    """,
+    letters=r"""
+    - $K$: the convex set
+    - $x_t$: the player's point in round $t$; with no index, any point of the set
+    - $ℓ_t$: the loss function of round $t$
+    """,
+)
+
+
+VALUE_RULES = Passage(
+    "Convex bandits",
+    r"""
+    - In each of $n$ rounds an adversary picks a convex loss $ℓ_t$ on a convex set $K$ in $d$
+      dimensions.
+    - Without seeing it, the player picks a point and pays the loss there. It sees only that value
+      or, with two-point feedback, also the value at one more point of its choice.
+    - The pseudo-regret is the player's mean total loss, less that of the best fixed point of $K$.
+    """,
+    letters=r"""
+    - $K$: the convex set
+    - $d$: the dimension
+    - $ℓ_t$: the loss function of round $t$
+    - $G$: the losses' Lipschitz constant: no gradient is longer
+    - $r$, $R$: the radii of a ball inside $K$ and of a ball around it, both centred at 0
+    """,
+)
+
+
+SEMI_BANDIT_RULES = Passage(
+    "Combinatorial semi-bandits",
+    r"""
+    - An action picks $m$ of $d$ coordinates, and the player knows which such sets are allowed. In
+      each of $n$ rounds an adversary gives every coordinate a loss in [0, 1].
+    - The player picks an action, and pays the sum of its coordinates' losses. It sees each of those
+      losses, and no others.
+    - The pseudo-regret is the player's mean total loss, less that of the best fixed action.
+    """,
+    letters=r"""
+    - $d$: the number of coordinates
+    - $m$: the number that an action picks
+    - $K$: the convex hull of the actions, as vectors of zeros and ones
+    - $ℓ_t(i)$: the loss of coordinate $i$ in round $t$
+    """,
+)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
+from bandits.engine.lesson import Passage
 
 DULL = -1  # Stands for every item that is not interesting.
 
@@ -47,3 +48,17 @@ class DiscoveryGame(NamedTuple):
         row[0] = self.starts[-1]
         for missing in self.missing:
             row[0] -= missing
+
+
+DISCOVERY_RULES = Passage(
+    "Discovery with expert advice",
+    r"""
+    - Each of $K$ experts draws items at random. Some items are interesting, and no two experts
+      share one of those.
+    - In each of $n$ rounds the player asks one expert, and sees the item drawn and whether it is
+      interesting.
+    - The player scores the distinct interesting items that it has seen. An expert's missing mass is
+      its chance of giving a new one.
+    """,
+    letters=r"- $K$: the number of experts",
+)

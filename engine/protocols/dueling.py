@@ -3,6 +3,7 @@
 from typing import NamedTuple, Protocol
 
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.lesson import Passage
 
 _STRIDE = 256
 
@@ -42,3 +43,16 @@ class DuelingGame(NamedTuple):
 
     def measure(self, t: int, row: Floats) -> None:
         row[0] = self.regret[0]
+
+
+DUELING_RULES = Passage(
+    "Dueling bandits",
+    r"""
+    - There are $K$ arms. For each pair, one beats the other with a fixed, unknown probability, and
+      a best arm is favoured against all the others.
+    - In each of $n$ rounds the player picks two arms, and sees only which of them wins.
+    - An arm's gap is the probability that the best arm beats it, less 1/2. The regret sums the gaps
+      of both arms over the rounds.
+    """,
+    letters=r"- $K$: the number of arms",
+)

@@ -7,6 +7,7 @@ player only those that the rules allow.
 from typing import NamedTuple, Protocol
 
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
+from bandits.engine.lesson import Passage
 
 LABELS_LEFT, ASKED = range(2)
 
@@ -61,3 +62,37 @@ class LabelEfficientFeedback(NamedTuple):
             for i in range(len(self.gains)):
                 if self.shows_every_arm or i == arm:
                     self.player.see(i, self.gains[i])
+
+
+GRAPH_RULES = Passage(
+    "Feedback graphs",
+    r"""
+    - The arms are the nodes of an undirected graph that the player knows. A pull also shows the
+      losses of the arm's neighbours.
+    """,
+    letters=r"""
+    - $α$: the graph's independence number: the most arms of which no two are neighbours
+    """,
+)
+
+
+LABEL_RULES = Passage(
+    "A budget of labels",
+    r"""
+    - Here the player sees nothing of a round unless it asks for a label, which it may do in $m$
+      rounds at most.
+    - A full label shows every arm's loss. A bandit label shows only the loss of the arm pulled.
+    """,
+    letters=r"- $m$: the budget of labels",
+)
+
+
+REVEALING_RULES = Passage(
+    "Partial monitoring with a revealing action",
+    r"""
+    - In each of $n$ rounds, one of two outcomes is chosen in secret.
+    - The player guesses one of them, loses 1 if it is wrong, and sees nothing. Or it takes a third
+      action, which always loses 1 and reveals the outcome.
+    - The pseudo-regret is the player's mean total loss, less that of the better fixed guess.
+    """,
+)

@@ -6,6 +6,7 @@ Arms count from 0 and rounds from 1. Players always receive rewards; a loss is 1
 from typing import NamedTuple, Protocol
 
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.vectors import dot, scale_into
 
 
@@ -79,3 +80,50 @@ class AdversarialGame(NamedTuple):
 
     def measure(self, t: int, row: Floats) -> None:
         scale_into(row, 1.0, self.regrets)
+
+
+STOCHASTIC_RULES = Passage(
+    "Stochastic bandits",
+    r"""
+    - There are $K$ arms. Each has its own law of rewards, which the player does not know.
+    - In each of $n$ rounds the player pulls one arm, and sees only its reward: a fresh draw from
+      that arm's law.
+    - The pseudo-regret is $Σ_i Δ_i \mathbb{E}[T_i]$ after round $n$: what the player earns less, on
+      average, than one who always pulls the best arm.
+    """,
+    letters=r"""
+    - $K$: the number of arms
+    - $μ_i$: the mean reward of arm $i$
+    - $μ^*$: the largest mean reward
+    - $Δ_i$: the gap of arm $i$, $μ^* - μ_i$. In a bound, sums over $i$ run over the arms with a
+      positive gap
+    - $T_i$: the number of pulls of arm $i$ so far
+    """,
+)
+
+
+ADVERSARIAL_RULES = Passage(
+    "Adversarial bandits",
+    r"""
+    - There are $K$ arms and $n$ rounds. In each round an adversary gives every arm a gain $g$ in
+      [0, 1], or equally a loss $ℓ = 1 - g$. It may react to the player's earlier moves; if it does
+      not, it is oblivious.
+    - Without seeing these, the player pulls one arm, and then sees the gain of that arm alone.
+    - The regret against an arm is the player's total loss less that arm's. The regret is the
+      largest of these, and the expected regret is its mean. The pseudo-regret takes the means
+      first, and then the largest.
+    """,
+    letters=r"""
+    - $K$: the number of arms
+    - $g$, $ℓ$: an arm's gain and its loss in one round
+    """,
+)
+
+
+NAMING_RULES = Passage(
+    "Naming the best arm",
+    r"""
+    - After the last round the player names one arm. It errs if that is not the best, and its simple
+      regret is the mean gap of the arm that it names.
+    """,
+)

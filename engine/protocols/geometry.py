@@ -7,6 +7,7 @@ arguments, so that a round allocates nothing.
 from typing import Any, Protocol, Self
 
 from bandits.engine.compiled import Floats, Rng
+from bandits.engine.lesson import Passage
 
 
 class MirrorMap(Protocol):
@@ -73,3 +74,33 @@ class Polytope(ConvexSet, Protocol):
 
     def draw_action(self, x: Floats, rng: Rng, action: Floats) -> None:
         """Write a random action whose mean is x."""
+
+
+LEGENDRE_RULES = Passage(
+    "Legendre functions",
+    r"""
+    - A function $F$ is Legendre if it is strictly convex and smooth on an open convex set, and its
+      gradient grows without limit towards that set's boundary.
+    - Its conjugate is $F^*(u) = \sup_x (u · x - F(x))$, and its Bregman divergence is
+      $D_F(x, y) = F(x) - F(y) - ∇F(y) · (x - y)$.
+    """,
+    letters=r"""
+    - $F$: the regulariser, or mirror map
+    - $F^*$: its convex conjugate
+    - $D_F$: the Bregman divergence of $F$; and likewise for $F^*$
+    - $x$, $y$: points in the domain of $F$
+    - $u$, $v$: points in the domain of $F^*$
+    """,
+)
+
+
+POTENTIAL_RULES = Passage(
+    "0-potentials",
+    r"""
+    - A 0-potential $ψ$ is a smooth, convex and increasing function that rises from 0 at $-∞$ to
+      $∞$, and whose inverse has a finite integral over [0, 1].
+    - It defines the Legendre function $F(x) = Σ_i ∫_0^{x_i} ψ^{-1}(s)\,\mathrm{d\,s}$, for which
+      $∇F^*$ applies $ψ$ to each coordinate.
+    """,
+    letters=r"- $ψ$: the potential, whose derivative is $ψ'$",
+)

@@ -3,6 +3,7 @@
 from typing import NamedTuple, Protocol
 
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import draw
 
 REGRET, PLANS, PESSIMISM = range(3)  # The columns of the score.
@@ -51,3 +52,21 @@ class MDPGame(NamedTuple):
     def measure(self, t: int, row: Floats) -> None:
         row[REGRET], row[PESSIMISM] = self.score[REGRET], self.score[PESSIMISM]
         row[PLANS] = self.player.plans_made()
+
+
+MDP_RULES = Passage(
+    "Markov decision processes",
+    r"""
+    - There are $S$ states and $A$ actions. In each of $n$ rounds the player sees its state and
+      takes an action.
+    - It earns a reward in [0, 1] and moves to another state. The laws of both depend on the state
+      and the action, and are unknown.
+    - A policy's gain is its mean reward a round, in the long run. The regret is $n$ times the best
+      gain, less the mean rewards of the actions taken.
+    """,
+    letters=r"""
+    - $S$, $A$: the numbers of states and of actions
+    - $D$: the diameter: the mean time that the quickest policy needs between the two farthest
+      states
+    """,
+)

@@ -3,6 +3,7 @@
 from typing import NamedTuple, Protocol
 
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
+from bandits.engine.lesson import Passage
 from bandits.engine.protocols.contextual import ContextualPolicy
 
 
@@ -58,3 +59,20 @@ class RightOrWrongGame(NamedTuple):
 
     def measure(self, t: int, row: Floats) -> None:
         row[0] = self.mistakes[0]
+
+
+MULTICLASS_RULES = Passage(
+    "Multiclass prediction",
+    r"""
+    - In each of $n$ rounds the player sees a vector $x$ of length 1, and predicts one of $K$
+      labels. The examples may be any sequence.
+    - With bandit feedback it learns only whether it was right. With full information it learns the
+      true label $y$.
+    - It is scored by its number of mistakes.
+    """,
+    letters=r"""
+    - $K$: the number of labels
+    - $d$: the number of features
+    - $x$, $y$: the round's example, and its true label
+    """,
+)

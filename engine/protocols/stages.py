@@ -8,6 +8,7 @@ from itertools import count
 from typing import Protocol
 
 from bandits.engine.compiled import Rng
+from bandits.engine.lesson import Passage
 
 
 class StagedPlayer(Protocol):
@@ -40,3 +41,19 @@ def play_in_stages(
         left -= plays * len(points)
     turns, extra = divmod(left, len(points))
     return regret + sum((turns + (i < extra)) * losses.gap(x) for i, x in enumerate(points))
+
+
+LINE_RULES = Passage(
+    "Stochastic bandits on a line",
+    r"""
+    - Every point $x$ of [0, 1] is an arm, with an unknown mean loss $μ(x)$.
+    - In each of $n$ rounds the player picks a point, and sees a fresh loss in [0, 1] with that
+      mean.
+    - The pseudo-regret is the mean sum of $μ(x) - μ(x^*)$ over the points played.
+    """,
+    letters=r"""
+    - $x$: a point
+    - $μ(x)$: the mean loss there
+    - $x^*$: the point with the least mean loss
+    """,
+)

@@ -3,6 +3,7 @@
 from typing import NamedTuple, Protocol
 
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.lesson import Passage
 from bandits.engine.protocols.finite import Policy, RewardLaw
 
 _STRIDE = 256
@@ -36,3 +37,17 @@ class StoppingGame(NamedTuple):
 
     def measure(self, t: int, row: Floats) -> None:
         row[0] = self.pulls[0]
+
+
+STOPPING_RULES = Passage(
+    "The PAC model",
+    r"""
+    - Here the player chooses when to stop, and then names one arm. It errs if that arm's gap is
+      above $ε$.
+    - It is scored by its chance of erring, and by its number of pulls.
+    """,
+    letters=r"""
+    - $ε$: how far below the best an arm is still good
+    - $δ$: the chance of erring that is allowed
+    """,
+)

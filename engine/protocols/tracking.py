@@ -4,6 +4,7 @@ from math import inf
 from typing import NamedTuple
 
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.vectors import largest
 from bandits.engine.protocols.finite import AdversarialGame
 
@@ -37,3 +38,13 @@ class TrackingGame(NamedTuple):
 
     def measure(self, t: int, row: Floats) -> None:
         row[0] = largest(self.regrets[-1])
+
+
+SWITCHING_RULES = Passage(
+    "Switching strategies",
+    r"""
+    - Here the player is compared with a sequence of arms, and not with one arm: the best in
+      hindsight among those that switch at most $S$ times.
+    """,
+    letters=r"- $S$: the number of switches allowed",
+)

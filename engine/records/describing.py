@@ -11,6 +11,7 @@ from bandits.engine.instance import Instance
 from bandits.engine.numerics.intervals import CONFIDENCE
 from bandits.engine.picture import Mark
 from bandits.engine.playing.experiment import Experiment, Outcome, joint_path
+from bandits.engine.records.marked import sources_in
 from bandits.engine.records.result_text import has_interval
 from bandits.engine.records.schema import DrawingEntry, IdeaEntry, Result, TheoremEntry
 from bandits.engine.scheduling.plan import Check
@@ -27,6 +28,7 @@ def describe_theorem(theorem: Theorem) -> TheoremEntry:
         "erratum": as_json(asdict(theorem.erratum)) if theorem.erratum else None,
         "control": theorem.control.about,
         "idea": describe_idea(theorem.idea) if theorem.idea else None,
+        "marked": sources_in(theorem),
     }
 
 

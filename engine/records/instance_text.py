@@ -11,7 +11,6 @@ _FAMILIES = ("bernoulli", "beta", "gaussian", "poisson", "pareto")
 _SIZES = {"arms": "K", "experts": "N", "dimension": "d", "d": "d", "ones": "m"}
 _WORDS = "two three four five six seven eight nine ten eleven twelve"
 _IN_WORDS = dict(enumerate(_WORDS.split(), 2))
-_SUBSCRIPTS = {"i": "ᵢ", "t": "ₜ"}
 _MOST_MEANS = 5
 
 
@@ -23,7 +22,6 @@ def spelled_out(result: Result) -> str:
         )
     about = re.sub(r"^hard: |: the erratum\b.*", "", plain(result["about"]))
     about = re.sub(r"^(adaptive|oblivious): ", r"an \1 adversary: ", about)
-    about = re.sub(r"(?<=\b[ex])_([it])\b", lambda found: _SUBSCRIPTS[found[1]], about)
     instance = result["instance"]
     means = instance.get("means")  # A user's instance may describe itself in any way.
     if means and isinstance(means, list) and all(isinstance(mean, int | float) for mean in means):

@@ -274,6 +274,7 @@ class TheoremEntry(DrawingEntry):
     algorithm: NotRequired[str | None]  # What played in place of the theorem's own.
     remarks: NotRequired[list[str]]
     slips: NotRequired[list[str]]
+    marked: NotRequired[list[str]]  # Its texts that have formulas, which stand between $ signs.
     notes: NotRequired[list[str]]
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bandits.engine.compiled import Floats, compiled
+from bandits.engine.lesson import Passage
 from bandits.engine.numerics.vectors import dot, squared_distance
 
 
@@ -87,3 +88,18 @@ def cones(centres: ArrayLike, steepness: float = 1, tip: float = 0.1) -> ConvexL
     """Nearly steepness · ‖x - z‖, for each row z, but differentiable."""
     flat = bowls(centres, curvature=0)
     return flat._replace(cones=flat.cones + steepness, tip=float(tip))
+
+
+SMOOTHING_RULES = Passage(
+    "Smoothing a loss",
+    r"""
+    - There is no game. A differentiable function $ℓ$ of $d$ variables is averaged over the ball of
+      radius $δ$ around a point $x$. That gives the smoothed loss, $\mathbb{E}\,ℓ(x + δB)$.
+    """,
+    letters=r"""
+    - $ℓ$, $x$: the function, and the point
+    - $d$: the dimension
+    - $δ$: the radius of the smoothing
+    - $B$: a uniform point of the unit ball
+    """,
+)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.engine.compiled import Floats, Rng
+from bandits.engine.lesson import Passage
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count
 
@@ -103,3 +104,20 @@ def beliefs(successes: float, failures: float, pulls: int) -> MarkovChain:
             ends = [at, seen.index((s + 1, f)), seen.index((s, f + 1))]
             moves[at, ends] = 0, means[at], 1 - means[at]
     return MarkovChain(means, moves)
+
+
+MARKOV_RULES = Passage(
+    "Discounted Markov bandits",
+    r"""
+    - Each of $K$ arms is a Markov chain, with a mean reward for each state. The player knows the
+      chains and sees their states.
+    - In each round the player pulls one arm and earns its state's reward. That arm moves on, and
+      the others stay as they are.
+    - The game has no end. A policy's value is its mean total reward, with round $t$ discounted by
+      $γ^t$.
+    """,
+    letters=r"""
+    - $K$: the number of arms
+    - $γ$: the discount, below 1
+    """,
+)

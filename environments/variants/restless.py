@@ -12,6 +12,7 @@ import numpy as np
 
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.instance import Limits
+from bandits.engine.lesson import Passage
 from bandits.engine.protocols.finite import Policy, StochasticGame
 from bandits.environments.arms import Arms
 
@@ -64,3 +65,15 @@ class Restless:
 
     def describe(self) -> dict[str, object]:
         return {**self.stationary.describe(), "family": "markov", "memory": self.memory}
+
+
+RESTLESS_RULES = Passage(
+    "Restless arms",
+    r"""
+    - Here rewards are not independent. Each arm is a Markov chain on {0, 1} that pays its state,
+      and $μ_i$ is its stationary mean.
+    - In every round, pulled or not, a chain keeps its state with probability $λ$, and otherwise
+      draws it afresh.
+    """,
+    letters=r"- $λ$: the chains' memory",
+)

@@ -1,6 +1,7 @@
 """The frame of every slide. Lengths are pixels, from the top left corner."""
 
 import re
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
@@ -9,9 +10,10 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from bandits.engine.user_io.formatting import plain
+from bandits.engine.user_io.formulas import pieces
 from bandits.figures import lettering, style
 from bandits.figures.lettering import height
-from bandits.figures.typeset import spaced
+from bandits.figures.typeset import running, spaced
 
 WIDTH, HEIGHT, MARGIN = 1280, 720, 40
 DOTS_PER_INCH = 96  # Its PDF and SVG are then the size of a slide in PowerPoint or a browser.
@@ -35,7 +37,16 @@ def points(pixels: float) -> float:
 class Page:
     """Filled from the top and from the bottom. What is left between them is for the panels."""
 
-    def __init__(self, source: str, title: str, verdict: str, colour: str, flagged: bool) -> None:
+    def __init__(
+        self,
+        source: str,
+        title: str,
+        verdict: str,
+        colour: str,
+        flagged: bool,
+        marked: Callable[[str], str] = lambda text: text,
+    ) -> None:
+        self.marked = marked  # It marks the declared formulas in a line that comes from a record.
         inches = (WIDTH / DOTS_PER_INCH, HEIGHT / DOTS_PER_INCH)
         self.figure = Figure(inches, DOTS_PER_INCH, facecolor="white")
         FigureCanvasAgg(self.figure)
@@ -50,10 +61,13 @@ class Page:
         self.write(WIDTH - MARGIN, 33, verdict, NORMAL, colour, weight="bold", ha="right")
 
     def write(self, x: float, y: float, text: str, size: float, colour: str, **look: Any) -> Text:
-        """One line, whose middle is at y. It is never read as mathematics."""
+        """One line, whose middle is at y. Only what is marked is read as mathematics."""
         look = {"size": points(size), "color": colour, "va": "baseline", **look}
         y += 0.35 * size if look["va"] == "baseline" else 0
-        return self.figure.text(x / WIDTH, 1 - y / HEIGHT, text, parse_math=False, **look)
+        parts = pieces(self.marked(text))
+        if has_formulas := any(marked for _, marked in parts):
+            text = "".join(_typeset(p) if marked else p.replace("$", r"\$") for p, marked in parts)
+        return self.figure.text(x / WIDTH, 1 - y / HEIGHT, text, parse_math=has_formulas, **look)
 
     def write_lines(
         self, x: float, top: float, lines: list[str], size: float, colour: str, **look: Any
@@ -79,8 +93,8 @@ class Page:
         # Limits beside a sum, not under it, leave more height for the panel.
         shown = re.sub(r"\\sum(?![a-z])", r"\\Sigma", spaced(formula)).replace(r"\frac", r"\dfrac")
         if formula:
-            made = self.write(left, 0, style.mathematics(shown), _FORMULA, colour, va="center")
-            made.set_parse_math(True)
+            made = self.write(left, 0, "", _FORMULA, colour, va="center")
+            made.set(text=style.mathematics(shown), parse_math=True)
             with style.typesetting(formula):
                 box = made.get_window_extent()
             if left + box.width <= WIDTH - MARGIN and box.height < 100:
@@ -96,6 +110,11 @@ class Page:
         left, top, right, bottom = box
         wide, tall = (right - left) / WIDTH, (bottom - top) / HEIGHT
         return self.figure.add_axes((left / WIDTH, 1 - bottom / HEIGHT, wide, tall))
+
+
+def _typeset(formula: str) -> str:
+    style.check_formula(shown := running(formula))
+    return style.mathematics(shown)
 
 
 def _title_lines(title: str) -> tuple[list[str], float]:

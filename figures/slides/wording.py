@@ -3,9 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 
 from bandits.engine.records import erratum_text, result_text
 from bandits.engine.records.instance_text import spelled_out
+from bandits.engine.records.marked import restored
 from bandits.engine.records.record import Record, Result, theorem_of
 from bandits.engine.user_io.formatting import count, listing, number, plain, plural
 from bandits.engine.verdicts.evidence import FEWEST_RUNS, FLAGGED, PASSED
@@ -50,7 +52,8 @@ def new_page(
     corner = ": ".join(filter(None, [", ".join(filter(None, notes)), verdict or "no verdict"]))
     of_an_erratum = record["as_printed"] and any(r["erratum"] for r in record["results"])
     colour = style.verdict_colour(verdict, decisive=not of_an_erratum)
-    return Page(source or theorem["heading"], title, corner, colour, flagged=verdict in FLAGGED)
+    heading, marked = source or theorem["heading"], partial(restored, theorem)
+    return Page(heading, title, corner, colour, verdict in FLAGGED, marked)
 
 
 def message(record: Record, first: Result, rivals: Sequence[Result] = ()) -> str:

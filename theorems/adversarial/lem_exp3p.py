@@ -13,8 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.adversarial.exp3p import Exp3P, exp3p
+from bandits.algorithms.adversarial.exp3p import EXP3P_STEPS, Exp3P, exp3p
 from bandits.engine.compiled import Floats, compiled
+from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.engine.protocols.watched import Watched
 from bandits.environments.adversarial.adversaries import Adversary, independent, oblivious
 from bandits.environments.arms import bernoulli
@@ -85,6 +86,17 @@ CLAIM = b.Claim[Adversary](
 
 scenario = b.Scenarios[Adversary](horizon=5000)
 
+LESSON = b.Lesson(
+    [ADVERSARIAL_RULES],
+    [EXP3P_STEPS],
+    letters=r"- gain − estimate: one fixed arm's true total gain, less its $\tilde{G}_i$",
+    why=r"""
+    Given the past, the exponential of $β$ times a round's gain less its estimate has a mean of at
+    most 1: the bias pays for the estimate's variance. So the product over the rounds has a mean of
+    at most 1 too. By Markov's inequality it exceeds $1/δ$ with probability at most $δ$.
+    """,
+)
+
 THEOREM = b.Theorem[Adversary](
     id="lem-exp3p",
     number="L3.1",
@@ -93,6 +105,7 @@ THEOREM = b.Theorem[Adversary](
         "Estimate a fixed arm's gain by (g 1{it is pulled} + β) / p. With probability at least "
         "1 − δ, its true total gain exceeds the estimated total by at most ln(1/δ) / β."
     ),
+    lesson=LESSON,
     parameters=[
         b.DELTA,
         b.Parameter[Adversary](

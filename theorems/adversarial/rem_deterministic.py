@@ -10,7 +10,11 @@ from dataclasses import replace
 from functools import partial
 
 import bandits.theorems.declarations as b
+from bandits.algorithms.adversarial.exp3 import EXP3_STEPS
+from bandits.algorithms.greedy import GREEDY_STEPS
+from bandits.algorithms.stochastic.ucb import UCB_STEPS
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.environments.adversarial.adversaries import Adversary, mimic
 from bandits.theorems import families
 from bandits.theorems.adversarial.th_exp3 import ANYTIME_EXP3
@@ -35,6 +39,17 @@ scenario = b.Scenarios(lambda s: mimic(int(s["arms"])), runs=20)
 
 FORESEES = "the adversary foresees each pull and pays"
 
+FORESIGHT_RULES = b.Passage(
+    "A deterministic player",
+    r"""
+    - Here the player's move follows from the past, so the adversary foresees it. It rewards only
+      arm 2 if the player is about to pull arm 1, and only arm 1 otherwise.
+    """,
+)
+LESSON = b.Lesson(
+    [ADVERSARIAL_RULES, FORESIGHT_RULES], [b.ANY_PLAYER, UCB_STEPS, GREEDY_STEPS, EXP3_STEPS]
+)
+
 THEOREM = b.Theorem[Adversary](
     id="rem-deterministic",
     number="R3",
@@ -43,6 +58,7 @@ THEOREM = b.Theorem[Adversary](
         "For every deterministic forecaster there is a sequence of losses on which its regret is "
         "at least n/2. That is why adversarial bandits need randomisation."
     ),
+    lesson=LESSON,
     in_survey="formula",
     parameters=[replace(families.ARMS, about="the number of arms K", for_search=False)],
     assumptions=[b.ENOUGH_ROUNDS],

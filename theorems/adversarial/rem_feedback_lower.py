@@ -15,14 +15,18 @@ from math import log, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.adversarial.label_efficient import CoinToss
+from bandits.algorithms.adversarial.exp3 import EXP3_STEPS
+from bandits.algorithms.adversarial.exp3_set import EXP3_SET_STEPS
+from bandits.algorithms.adversarial.label_efficient import COIN_TOSS_STEPS, CoinToss
 from bandits.algorithms.blind import oracle
 from bandits.engine.compiled import Floats, Rng
+from bandits.engine.protocols.feedback import GRAPH_RULES, LABEL_RULES
+from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.environments.adversarial.adversaries import Adversary
 from bandits.environments.adversarial.hard_family import HardFamily, minimax_gap
 from bandits.environments.arms import Arms
 from bandits.environments.linear.finite_actions import cube, linear_adversary
-from bandits.exact.hidden_coin import wrong_pulls_seeing_all
+from bandits.exact.hidden_coin import LIKELIEST_ARM_STEPS, wrong_pulls_seeing_all
 from bandits.theorems.adversarial import rem_graph, rem_label_bandit
 from bandits.theorems.adversarial.shared.hard_instances import ARMS, minimax_family
 from bandits.theorems.adversarial.shared.label_efficient import asking
@@ -125,6 +129,12 @@ ORACLE = b.Player("oracle", "is told the means", told_the_means)
 scenario = b.Scenarios(minimax_family, horizon=2000, runs=40)
 
 
+LESSON = b.Lesson(
+    [ADVERSARIAL_RULES, LABEL_RULES, GRAPH_RULES],
+    [b.ANY_PLAYER, LIKELIEST_ARM_STEPS, COIN_TOSS_STEPS, EXP3_STEPS, EXP3_SET_STEPS],
+    letters=r"- least pseudo-regret: that of the Bayes-optimal player, with full labels",
+)
+
 THEOREM = b.Theorem[HardFamily](
     id="rem-feedback-lower",
     number="R3.4.5e",
@@ -134,6 +144,7 @@ THEOREM = b.Theorem[HardFamily](
         "at least of order n √(ln K / m), or n √(K/m) if a label shows only its own loss. On a "
         "feedback graph of α = K cliques, it is at least of order √(αn)."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[
         replace(ARMS, at_most=10),

@@ -21,8 +21,13 @@ from math import e, log, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.adversarial.exp3_log_gains import Exp3LogGains, exp3_log_gains
+from bandits.algorithms.adversarial.exp3_log_gains import (
+    LOG_GAINS_STEPS,
+    Exp3LogGains,
+    exp3_log_gains,
+)
 from bandits.algorithms.adversarial.exp3p import Exp3P, exp3p
+from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.environments.adversarial.adversaries import Adversary, mimic, oblivious
 from bandits.environments.adversarial.replay import ReplayedTable
 from bandits.environments.arms import bernoulli
@@ -107,6 +112,15 @@ def rare_prizes(_: b.Setting) -> Adversary:
 
 scenario = b.Scenarios[b.ArmsOrAdversary](horizon=HORIZON, runs=RUNS)
 
+LESSON = b.Lesson(
+    [ADVERSARIAL_RULES],
+    [LOG_GAINS_STEPS],
+    letters=r"""
+    - $G$: a number that the player is told, and that no arm's total gain exceeds
+    - Exp3 on gains: Exp3.P with no bias
+    """,
+)
+
 THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-first-order",
     number="R3.4.2",
@@ -116,6 +130,7 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
         "√(GK ln K), however long the game. With the estimate −ln(1 − βg/p)/β, the regret is of "
         "that order with probability 1 − δ, against any adversary."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[SLACK, b.DELTA, *scenarios.SHAPE],
     assumptions=[b.UNIT_REWARDS, b.ENOUGH_ROUNDS, G_IS_ENOUGH],

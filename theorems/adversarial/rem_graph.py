@@ -18,9 +18,10 @@ from math import log, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.adversarial.exp3_set import Exp3Set, exp3_set
+from bandits.algorithms.adversarial.exp3_set import EXP3_SET_STEPS, Exp3Set, exp3_set
 from bandits.engine.compiled import Floats
-from bandits.engine.protocols.feedback import GraphFeedback
+from bandits.engine.protocols.feedback import GRAPH_RULES, GraphFeedback
+from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.engine.user_io.limits import MAX_ARMS
 from bandits.environments.adversarial.adversaries import Adversary, chaser, oblivious, switching
 from bandits.environments.adversarial.feedback_graphs import SHAPES, Graph, feedback_graph
@@ -94,6 +95,8 @@ def heavy_losses(s: b.Setting) -> Adversary:
 
 scenario = b.Scenarios[b.ArmsOrAdversary](horizon=HORIZON, runs=RUNS)
 
+LESSON = b.Lesson([ADVERSARIAL_RULES, GRAPH_RULES], [EXP3_SET_STEPS])
+
 THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-graph",
     number="R3.4.5c",
@@ -104,6 +107,7 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
         "known and undirected. A complete one is full information, and one with no edges is the "
         "bandit problem."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[
         b.Parameter("graph", "cliques", "the feedback graph", choices=SHAPES),

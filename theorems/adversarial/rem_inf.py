@@ -10,7 +10,8 @@ from dataclasses import replace
 from math import sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.adversarial.inf import INF, inf
+from bandits.algorithms.adversarial.inf import INF, INF_STEPS, inf
+from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.environments.arms import Arms, bernoulli
 from bandits.environments.linear.m_sets import simplex
 from bandits.theorems.adversarial.shared import scenarios
@@ -40,6 +41,8 @@ def heavy_losses(arms: int, n: int) -> Arms:
     return bernoulli([0] * (arms - 1) + [min(1, 6 * sqrt(arms / n))])
 
 
+LESSON = b.Lesson([ADVERSARIAL_RULES], [INF_STEPS])
+
 THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-inf",
     number="R3.4.1",
@@ -49,6 +52,7 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
         "matches the minimax lower bound. For q = 2 the bound is 2√(2nK), which is below Exp3's "
         "from K = 55."
     ),
+    lesson=LESSON,
     in_survey="formula",
     parameters=[
         b.Parameter("q", 2.0, "the potential's exponent", above=1, at_most=100),

@@ -12,8 +12,9 @@ from dataclasses import replace
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.adversarial.implicit_exploration import ImplicitExploration
+from bandits.algorithms.adversarial.implicit_exploration import IMPLICIT_STEPS, ImplicitExploration
 from bandits.algorithms.adversarial.inf import inf
+from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.environments.adversarial.adversaries import Adversary, switching
 from bandits.environments.linear.m_sets import simplex
 from bandits.theorems.adversarial.shared.scenarios import long_tie
@@ -63,6 +64,8 @@ def scenario(name: str, about: str, *phases: list[float]) -> b.Scenario[Adversar
     return b.Scenario(name, about, instance, horizon=1500, runs=160)
 
 
+LESSON = b.Lesson([ADVERSARIAL_RULES], [IMPLICIT_STEPS])
+
 THEOREM = b.Theorem[Adversary](
     id="rem-inf-tail",
     number="R3.4.1b",
@@ -72,6 +75,7 @@ THEOREM = b.Theorem[Adversary](
         "has regret of order √(nK), both in expectation and with high probability. Exp3.P's bound "
         "has a further √(ln K)."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[b.DELTA],
     assumptions=[b.UNIT_REWARDS, OBLIVIOUS],

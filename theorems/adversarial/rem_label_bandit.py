@@ -11,7 +11,11 @@ Source: section 3.4.5 gives the order. Theorems 5.7 and 3.1 bound the regret ove
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.adversarial.exp3 import exp3
+from bandits.algorithms.adversarial.exp3 import EXP3_STEPS, exp3
+from bandits.algorithms.adversarial.inf import INF_STEPS
+from bandits.algorithms.adversarial.label_efficient import COIN_TOSS_STEPS
+from bandits.engine.protocols.feedback import LABEL_RULES
+from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.theorems.adversarial.rem_inf import tuned_inf
 from bandits.theorems.adversarial.shared import label_efficient as shared
 
@@ -39,6 +43,8 @@ CLAIMS = [
     shared.claim("exp3", shared.asking(EXP3), EXP3_BOUND, shows_every_arm=False),
 ]
 
+LESSON = b.Lesson([ADVERSARIAL_RULES, LABEL_RULES], [COIN_TOSS_STEPS, INF_STEPS, EXP3_STEPS])
+
 THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-label-bandit",
     number="R3.4.5b",
@@ -48,6 +54,7 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
         "tossing a coin, has pseudo-regret of order n √(K/m) against any adversary. INF attains "
         "that. Exp3's bound has a further √(ln K), but is the smaller one up to K = 54."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=shared.PARAMETERS,
     assumptions=shared.ASSUMPTIONS,

@@ -11,7 +11,10 @@ Source: section 3.4.5 gives the order. Over m rounds, Hoeffding's lemma bounds t
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.adversarial.hedge import hedge
+from bandits.algorithms.adversarial.hedge import HEDGE_STEPS, hedge
+from bandits.algorithms.adversarial.label_efficient import COIN_TOSS_STEPS
+from bandits.engine.protocols.feedback import LABEL_RULES
+from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.theorems.adversarial.shared import label_efficient as shared
 
 HEDGE = b.Player[b.HasArms](
@@ -31,6 +34,8 @@ BOUND = b.Bound[b.HasArms](
 )
 CLAIM = shared.claim("pseudo-regret", shared.asking(HEDGE), BOUND, shows_every_arm=True)
 
+LESSON = b.Lesson([ADVERSARIAL_RULES, LABEL_RULES], [COIN_TOSS_STEPS, HEDGE_STEPS])
+
 THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-label-efficient",
     number="R3.4.5a",
@@ -39,6 +44,7 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
         "A player who may ask for the whole loss vector in only m of the n rounds, and picks them "
         "by tossing a coin, has pseudo-regret of order n √(ln K / m) against any adversary."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=shared.PARAMETERS,
     assumptions=shared.ASSUMPTIONS,

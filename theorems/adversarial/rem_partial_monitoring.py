@@ -13,10 +13,10 @@ from math import log, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.adversarial.forced_reveals import ForcedReveals
+from bandits.algorithms.adversarial.forced_reveals import FORCED_REVEALS_STEPS, ForcedReveals
 from bandits.algorithms.adversarial.hedge import hedge
 from bandits.engine.compiled import Floats
-from bandits.engine.protocols.feedback import GraphFeedback
+from bandits.engine.protocols.feedback import REVEALING_RULES, GraphFeedback
 from bandits.environments.adversarial.adversaries import Adversary
 from bandits.environments.linear.finite_actions import linear_adversary
 from bandits.exact.votes import least_regret_with_paid_votes
@@ -91,6 +91,15 @@ def biased(s: b.Setting, switch: float = 1) -> Adversary:
 
 scenario = b.Scenarios[Adversary](horizon=HORIZON, runs=40)
 
+LESSON = b.Lesson(
+    [REVEALING_RULES],
+    [FORCED_REVEALS_STEPS],
+    letters=r"""
+    - least pseudo-regret: that of the best player there is, who knows how much likelier one outcome
+      is, but not which
+    """,
+)
+
 THEOREM = b.Theorem[Adversary](
     id="rem-partial-monitoring",
     number="R3.4.5d",
@@ -100,6 +109,7 @@ THEOREM = b.Theorem[Adversary](
         "the outcome, and always loses 1. Revealing at random gives pseudo-regret of order "
         "n^(2/3), and no player does better: a rate that bandit feedback never forces."
     ),
+    lesson=LESSON,
     in_survey="mention",
     parameters=[
         b.Fraction(

@@ -19,7 +19,8 @@ from math import inf, log, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.adversarial.sao import SAO, sao
+from bandits.algorithms.adversarial.sao import SAO, SAO_STEPS, sao
+from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.environments.adversarial.adversaries import Adversary, switching
 from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems.adversarial.th_exp3p import EXP3P, tuned_exp3p
@@ -120,6 +121,16 @@ def changing(s: b.Setting, before: list[float], after: list[float]) -> Adversary
 
 scenario = b.Scenarios[b.ArmsOrAdversary](horizon=HORIZON, runs=RUNS)
 
+LESSON = b.Lesson(
+    [ADVERSARIAL_RULES],
+    [SAO_STEPS],
+    letters=r"""
+    - $Δ_i$, $Δ$: on stochastic arms, how much less arm $i$'s mean gain is than the best; and the
+      least positive such gap
+    - $τ$: $\min(n, 144K \ln β/Δ^2)$, about when SAO stops playing uniformly
+    """,
+)
+
 THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-sao",
     number="R3.4.4",
@@ -128,6 +139,7 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
         "Without being told which it faces, SAO has pseudo-regret O((K/Δ) ln²n ln K) on "
         "stochastic arms with least gap Δ, and O(√(nK) ln^(3/2) n ln K) against any adversary."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[POWER],
     assumptions=ASSUMPTIONS,

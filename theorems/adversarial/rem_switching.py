@@ -20,10 +20,11 @@ from math import e, log, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.adversarial.exp3p import Exp3P, exp3p
-from bandits.algorithms.adversarial.exp3s import Exp3S, exp3s
+from bandits.algorithms.adversarial.exp3p import EXP3P_STEPS, Exp3P, exp3p
+from bandits.algorithms.adversarial.exp3s import EXP3S_STEPS, Exp3S, exp3s
 from bandits.engine.compiled import Floats
-from bandits.engine.protocols.tracking import TrackingGame
+from bandits.engine.protocols.finite import ADVERSARIAL_RULES
+from bandits.engine.protocols.tracking import SWITCHING_RULES, TrackingGame
 from bandits.environments.adversarial.adversaries import Adversary, switching
 from bandits.environments.adversarial.replay import ReplayedTable
 from bandits.theorems import families
@@ -168,6 +169,16 @@ def shaped_turns(s: b.Setting) -> Adversary:
 
 scenario = b.Scenarios[b.ArmsOrAdversary](horizon=HORIZON, runs=RUNS)
 
+LESSON = b.Lesson(
+    [ADVERSARIAL_RULES, SWITCHING_RULES],
+    [EXP3S_STEPS, EXP3P_STEPS],
+    letters=r"""
+    - $s$: $S \ln(3nK/S) + 2 \ln K$
+    - $A$: $(S + 1) \ln(nK) + e$
+    - $z$: $\sqrt{s/(nK)}$
+    """,
+)
+
 THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-switching",
     number="R3.4.3",
@@ -177,6 +188,7 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
         "oblivious) and a retuned Exp3.P have regret of order √(nKS), up to logarithms. Here "
         "A = (S + 1) ln(nK) + e and s = S ln(3nK/S) + 2 ln K."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[
         b.Count("switches", 3, "the number of switches S", at_least=0, at_most=1000),

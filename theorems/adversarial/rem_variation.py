@@ -13,8 +13,9 @@ from math import log, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.adversarial.log_barrier import log_barrier
+from bandits.algorithms.adversarial.log_barrier import LOG_BARRIER_STEPS, log_barrier
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.environments.adversarial.adversaries import Adversary, oblivious
 from bandits.theorems.adversarial.shared.scenarios import COSINES
 
@@ -74,6 +75,14 @@ def swinging(name: str, about: str, centres: list[float], pattern: Floats) -> b.
     )
 
 
+LESSON = b.Lesson(
+    [ADVERSARIAL_RULES],
+    [LOG_BARRIER_STEPS],
+    letters=r"""
+    - $V$: the sum, over all arms and rounds, of the squared distance of a loss from its arm's mean
+    """,
+)
+
 THEOREM = b.Theorem[Adversary](
     id="rem-variation",
     number="R3.4.2b",
@@ -84,6 +93,7 @@ THEOREM = b.Theorem[Adversary](
         "pseudo-regret of order √(KV ln n) + K ln n. That is √K weaker than the survey's √V. On "
         "constant losses it is logarithmic, where Exp3 pays √n."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[
         b.Fraction("swing", 0.15, "how far the gains swing, a"),

@@ -9,8 +9,9 @@ Source: section 3.1.
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.adversarial.exp3 import exp3
+from bandits.algorithms.adversarial.exp3 import EXP3_STEPS, exp3
 from bandits.algorithms.adversarial.hedge import hedge
+from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.environments.adversarial.adversaries import Adversary
 from bandits.environments.adversarial.near_worst import near_worst
 from bandits.environments.arms import bernoulli
@@ -57,6 +58,17 @@ def nearly_worst(s: b.Setting) -> Adversary:
     return near_worst(lambda: TUNED_EXP3.new(two_arms), TUNED_EXP3.new(two_arms).eta, s.n)
 
 
+LESSON = b.Lesson(
+    [ADVERSARIAL_RULES],
+    [EXP3_STEPS],
+    why=r"""
+    The estimates are unbiased, so it is enough to do well on them. On any losses that are not
+    negative, exponential weights trail the best arm by at most $\ln K/η$, plus $η/2$ times the
+    weighted squares of the losses. For these estimates the squares average at most $K$ a round, and
+    the best $η$ balances $\ln K/η$ against $ηnK/2$.
+    """,
+)
+
 THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="th-exp3",
     number="3.1",
@@ -65,6 +77,7 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
         "Against any adversary with losses in [0, 1], Exp3 has pseudo-regret of order "
         "√(nK ln K). Not knowing the horizon costs a factor of √2."
     ),
+    lesson=LESSON,
     parameters=scenarios.SHAPE,
     assumptions=[b.UNIT_REWARDS, b.ENOUGH_ROUNDS],
     claims=CLAIMS,

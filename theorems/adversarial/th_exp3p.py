@@ -9,7 +9,8 @@ Source: section 3.2.
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.adversarial.exp3p import Exp3P, exp3p
+from bandits.algorithms.adversarial.exp3p import EXP3P_STEPS, Exp3P, exp3p
+from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.environments.adversarial.adversaries import Adversary, independent
 from bandits.environments.arms import bernoulli
 from bandits.theorems.adversarial.shared import scenarios
@@ -103,6 +104,17 @@ OWN_ARMS = b.OwnData[Adversary](
     lambda own, _: own.as_adversary(), replay=lambda own, _: own.as_adversary()
 )
 
+LESSON = b.Lesson(
+    [ADVERSARIAL_RULES],
+    [EXP3P_STEPS],
+    why=r"""
+    With the bias, no arm's estimated gain falls far below its true gain, except with probability
+    $δ$ (Lemma 3.1). Uniform play keeps the estimates small enough for exponential weights to follow
+    the best of them. The bias costs $βnK$, uniform play $γn$, and learning about $ηnK + \ln K/η$;
+    the tuning makes these alike.
+    """,
+)
+
 THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="th-exp3p",
     number="3.2",
@@ -111,6 +123,7 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
         "Against any adversary with gains in [0, 1], the realised regret of Exp3.P is of order "
         "√(nK ln K) with probability at least 1 − δ. One tuning needs δ; the other serves every δ."
     ),
+    lesson=LESSON,
     parameters=[b.DELTA, *scenarios.SHAPE],
     assumptions=ASSUMPTIONS,
     claims=CLAIMS,

@@ -10,6 +10,8 @@ Source: section 3.2.
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
+from bandits.algorithms.adversarial.exp3p import EXP3P_STEPS
+from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.environments.adversarial.adversaries import underdog
 from bandits.theorems.adversarial import th_exp3p
 from bandits.theorems.adversarial.shared import scenarios
@@ -40,6 +42,16 @@ UNDERDOG = b.Scenario(
     runs=40,
 )
 
+LESSON = b.Lesson(
+    [ADVERSARIAL_RULES],
+    [EXP3P_STEPS],
+    why=r"""
+    The second bound of Theorem 3.2 holds for every $δ$ at once, with one tuning. So the regret's
+    excess over $5.15\sqrt{nK \ln K}$ has an exponential tail, on the scale $\sqrt{nK/\ln K}$.
+    Integrating that tail gives the mean.
+    """,
+)
+
 THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="th-exp3p-expected",
     number="3.3",
@@ -48,6 +60,7 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
         "Against any adversary with gains in [0, 1], even one who adapts to the player, Exp3.P has "
         "expected regret of order √(nK ln K). The best arm is chosen in hindsight, run by run."
     ),
+    lesson=LESSON,
     parameters=scenarios.SHAPE,
     assumptions=[b.UNIT_REWARDS, th_exp3p.MIXING_IS_A_PROBABILITY],
     claims=[CLAIM],

@@ -9,7 +9,17 @@ Source: section 3.3.
 from math import sqrt
 
 import bandits.theorems.declarations as b
+from bandits.algorithms.adversarial.exp3 import EXP3_STEPS
+from bandits.algorithms.adversarial.exp3p import EXP3P_STEPS
+from bandits.algorithms.blind import UNIFORM_STEPS
+from bandits.algorithms.greedy import GREEDY_STEPS
+from bandits.algorithms.stochastic.kl_ucb import KL_UCB_STEPS
+from bandits.algorithms.stochastic.moss import MOSS_STEPS
+from bandits.algorithms.stochastic.thompson import THOMPSON_STEPS
+from bandits.algorithms.stochastic.ucb import UCB_STEPS
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.adversarial.hard_family import HardFamily
+from bandits.exact.hidden_coin import LIKELIEST_ARM_STEPS
 from bandits.theorems.adversarial.shared import hard_instances as shared
 
 BOUND = b.Bound[HardFamily](
@@ -17,6 +27,32 @@ BOUND = b.Bound[HardFamily](
 )
 CLAIMS = shared.on_every_forecaster(BOUND, b.RETUNED)
 ON_A_FIXED_GAP = CLAIMS[0].played_on(lambda s: HardFamily(int(s["arms"]), epsilon=0.5))
+
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES],
+    [
+        b.ANY_PLAYER,
+        LIKELIEST_ARM_STEPS,
+        UCB_STEPS,
+        KL_UCB_STEPS,
+        MOSS_STEPS,
+        THOMPSON_STEPS,
+        EXP3_STEPS,
+        EXP3P_STEPS,
+        GREEDY_STEPS,
+        UNIFORM_STEPS,
+    ],
+    letters=r"""
+    - $ε$: the good arm's lead
+    - $ℓ$: an arm's loss in one round: 1 less its reward
+    """,
+    why=r"""
+    Some arm gets at most $n/K$ pulls on average, and about $1/ε^2$ pulls are needed to notice a
+    lead of $ε$. So if that arm is made better by $ε$ of order $\sqrt{K/n}$, the player mostly
+    misses it. That costs about $nε$, which is of order $\sqrt{nK}$; Lemma 3.2 supplies the
+    constant.
+    """,
+)
 
 THEOREM = b.Theorem[HardFamily](
     id="th-lbminimax",
@@ -26,6 +62,7 @@ THEOREM = b.Theorem[HardFamily](
         "For every forecaster there are Bernoulli arms on which its pseudo-regret is at least "
         "√(nK) / 20. Arms near 1/2, one of them better by ε = √(K/n) / 4, will do."
     ),
+    lesson=LESSON,
     parameters=[shared.ARMS],
     assumptions=[b.ENOUGH_ROUNDS],
     claims=CLAIMS,

@@ -11,13 +11,17 @@ from dataclasses import replace
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.contextual.per_context import per_context
-from bandits.algorithms.contextual.s_exp3 import SExp3, s_exp3
-from bandits.algorithms.stochastic.moss import moss
+from bandits.algorithms.contextual.per_context import PER_CONTEXT_STEPS, per_context
+from bandits.algorithms.contextual.s_exp3 import S_EXP3_STEPS, SExp3, s_exp3
+from bandits.algorithms.greedy import GREEDY_STEPS
+from bandits.algorithms.stochastic.moss import MOSS_STEPS, moss
+from bandits.algorithms.stochastic.ucb import UCB_STEPS
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.contextual import CONTEXT_RULES
 from bandits.environments.adversarial.hard_family import HardFamily
 from bandits.environments.contextual.hard_contexts import HardContexts
 from bandits.environments.contextual.reward_tables import Tabular
+from bandits.exact.hidden_coin import LIKELIEST_ARM_STEPS
 from bandits.theorems.adversarial.shared import hard_instances
 from bandits.theorems.contextual.shared import instances
 from bandits.theorems.contextual.th_context_simple import S_EXP3
@@ -96,6 +100,23 @@ def hard_contexts(s: b.Setting) -> HardContexts:
 
 scenario = b.Scenarios(hard_contexts, horizon=2000, runs=30)
 
+LESSON = b.Lesson(
+    [CONTEXT_RULES],
+    [
+        b.ANY_PLAYER,
+        LIKELIEST_ARM_STEPS,
+        S_EXP3_STEPS,
+        PER_CONTEXT_STEPS,
+        UCB_STEPS,
+        MOSS_STEPS,
+        GREEDY_STEPS,
+    ],
+    letters=r"""
+    - $n_s$: the number of rounds with the context $s$
+    - $ε$: the lead of a context's good arm
+    """,
+)
+
 THEOREM = b.Theorem[HardContexts](
     id="rem-context-lower",
     number="R4.1",
@@ -105,6 +126,7 @@ THEOREM = b.Theorem[HardContexts](
         "which its pseudo-regret against the best mapping from contexts to arms is at least "
         "Σ √(n_s K) / 20. When the contexts share the rounds equally, that is √(n|S|K) / 20."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[
         instances.CONTEXTS,

@@ -10,8 +10,9 @@ from dataclasses import replace
 from math import cbrt, ceil, log, sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.contextual.binned import Binned
-from bandits.algorithms.contextual.s_exp3 import s_exp3
+from bandits.algorithms.contextual.binned import BINNED_STEPS, Binned
+from bandits.algorithms.contextual.s_exp3 import S_EXP3_STEPS, s_exp3
+from bandits.engine.protocols.contextual import POPULATION_RULES
 from bandits.environments.contextual.covariates import Covariates
 from bandits.environments.contextual.reward_tables import check_size
 from bandits.theorems.contextual.shared import instances
@@ -59,6 +60,15 @@ def covariates(s: b.Setting, step: float = 0.0) -> Covariates:
 zigzags = b.Scenarios(covariates, horizon=HORIZON, runs=31)
 
 
+LESSON = b.Lesson(
+    [POPULATION_RULES],
+    [BINNED_STEPS, S_EXP3_STEPS],
+    letters=r"""
+    - $L$: the Lipschitz constant of each arm's mean, as a function of $x$. The class holds every
+      policy
+    """,
+)
+
 THEOREM = b.Theorem[Covariates](
     id="rem-covariates",
     number="R4.5b",
@@ -68,6 +78,7 @@ THEOREM = b.Theorem[Covariates](
         "x. A separate Exp3 in each of M equal bins competes with the best arm for every x. With "
         "the best M, its pseudo-regret is at most of order (LK ln K)^(1/3) n^(2/3)."
     ),
+    lesson=LESSON,
     in_survey="mention",
     parameters=[
         b.Count("bins", balanced_bins, "the number M of bins: by default (nL² / 2K ln K)^(1/3)"),

@@ -10,9 +10,10 @@ from math import log
 from typing import NamedTuple
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.contextual.epoch_greedy import EpochGreedy, epoch_greedy
+from bandits.algorithms.contextual.epoch_greedy import EPOCH_GREEDY_STEPS, EpochGreedy, epoch_greedy
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import draw, random_argmax
+from bandits.engine.protocols.contextual import POPULATION_RULES
 from bandits.environments.contextual.experts import Advised, independent, one_for_each_arm
 from bandits.theorems.contextual.shared import instances
 
@@ -72,6 +73,8 @@ panel = b.Scenarios[Advised](
 )
 
 
+LESSON = b.Lesson([POPULATION_RULES], [EPOCH_GREEDY_STEPS])
+
 THEOREM = b.Theorem[Advised](
     id="rem-epoch-greedy",
     number="R4.5a",
@@ -82,6 +85,7 @@ THEOREM = b.Theorem[Advised](
         "√n, but it keeps a weight for each policy. Epoch-Greedy only needs the one that fits a "
         "sample best."
     ),
+    lesson=LESSON,
     in_survey="mention",
     parameters=[instances.ARMS, instances.EXPERTS, instances.GAP],
     assumptions=[b.UNIT_REWARDS],

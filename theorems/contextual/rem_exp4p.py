@@ -13,8 +13,9 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.context_blind import ContextBlind
-from bandits.algorithms.contextual.exp4p import Exp4P, exp4p, listed_experts
+from bandits.algorithms.contextual.exp4p import EXP4P_STEPS, Exp4P, exp4p, listed_experts
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.contextual import EXPERT_RULES
 from bandits.environments.arms import bernoulli
 from bandits.environments.contextual import experts
 from bandits.environments.contextual.reward_tables import reward_table
@@ -97,6 +98,8 @@ def with_uniform(
     return replace(base, instance=instance, horizon=horizon, runs=RUNS, parameters=dict(shape))
 
 
+LESSON = b.Lesson([EXPERT_RULES], [EXP4P_STEPS])
+
 THEOREM = b.Theorem[WithAdvice](
     id="rem-exp4p",
     number="R4.2",
@@ -106,6 +109,7 @@ THEOREM = b.Theorem[WithAdvice](
         "uniform. The realised regret of Exp4.P against the best of them is at most of order "
         "√(nK ln(N/δ)), with probability at least 1 − δ."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[b.DELTA, instances.ARMS, instances.EXPERTS, instances.GAP],
     assumptions=[

@@ -13,9 +13,10 @@ from math import cbrt, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.contextual.banditron import Banditron, banditron
-from bandits.algorithms.contextual.perceptron import perceptron
+from bandits.algorithms.contextual.banditron import BANDITRON_STEPS, Banditron, banditron
+from bandits.algorithms.contextual.perceptron import PERCEPTRON_STEPS, perceptron
 from bandits.engine.compiled import Floats, Ints
+from bandits.engine.protocols.multiclass import MULTICLASS_RULES
 from bandits.environments.contextual import labelled_examples
 from bandits.environments.contextual.hinge_comparator import Classification, Formula
 from bandits.environments.contextual.labelled_examples import Examples
@@ -130,6 +131,22 @@ def own_examples(own: OwnExamples, s: b.Setting) -> Classification:
 
 scenario = b.Scenarios[Classification](horizon=HORIZON, runs=RUNS)
 
+LESSON = b.Lesson(
+    [MULTICLASS_RULES],
+    [BANDITRON_STEPS, PERCEPTRON_STEPS],
+    letters=r"""
+    - $U$: any matrix with a row for each label; $‖U‖$ is the root of the sum of its squared entries
+    - $L_n(U)$: its total hinge loss. A round adds how far the true label's entry in $Ux$ is from
+      leading all others by 1
+    - $\bar{L}_n(U)$: that total, divided by $n$
+    """,
+    why=r"""
+    On average the Banditron's update is the Perceptron's, so each mistake moves $W$ along $U$ by at
+    least 1 less the hinge loss. But $W$ cannot grow fast: a mistake adds about $K/γ$ to its squared
+    length. Comparing the two bounds the mistakes, and exploring adds $γn$ more.
+    """,
+)
+
 THEOREM = b.Theorem[Classification](
     id="th-banditron",
     number="4.7",
@@ -139,6 +156,7 @@ THEOREM = b.Theorem[Classification](
         "mistakes than the cumulative hinge loss L of any matrix U. The Perceptron, told the "
         "labels, makes O(√n) more. Each bound is taken at the best U that a search finds."
     ),
+    lesson=LESSON,
     parameters=[
         b.Count("classes", 3, "the number of labels K", at_least=2, at_most=100),
         b.Count("dimension", 5, "the number of features d", at_most=256),

@@ -12,7 +12,8 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.context_blind import ContextBlind
-from bandits.algorithms.contextual.s_exp3 import SExp3, s_exp3
+from bandits.algorithms.contextual.s_exp3 import S_EXP3_STEPS, SExp3, s_exp3
+from bandits.engine.protocols.contextual import CONTEXT_RULES
 from bandits.environments.arms import bernoulli
 from bandits.environments.contextual.hard_contexts import HardContexts
 from bandits.environments.contextual.replay_contexts import ContextReplay
@@ -68,6 +69,16 @@ def spiteful(s: b.Setting) -> WithContexts:
 
 scenario = b.Scenarios[WithContexts](horizon=HORIZON, runs=RUNS)
 
+LESSON = b.Lesson(
+    [CONTEXT_RULES],
+    [S_EXP3_STEPS],
+    why=r"""
+    The best mapping picks an arm for each context on its own, so the regret is the sum of the
+    contexts' regrets. By the proof of Theorem 3.1, each context pays $\ln K/η$ once, and $ηK/2$ for
+    each of its rounds. The best $η$ balances $|\mathcal{S}| \ln K/η$ against $ηnK/2$.
+    """,
+)
+
 THEOREM = b.Theorem[WithContexts](
     id="th-context-simple",
     number="4.1",
@@ -76,6 +87,7 @@ THEOREM = b.Theorem[WithContexts](
         "When each round is marked by a context from a set S, a separate Exp3 for each context "
         "competes with the best mapping from contexts to arms, at the price of a factor √|S|."
     ),
+    lesson=LESSON,
     parameters=[instances.CONTEXTS, instances.ARMS, instances.GAP],
     assumptions=[b.UNIT_REWARDS],
     claims=[CLAIM],

@@ -13,8 +13,9 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.contextual.s_exp3 import SExp3, s_exp3
+from bandits.algorithms.contextual.s_exp3 import S_EXP3_STEPS, SExp3, s_exp3
 from bandits.engine.compiled import Floats, compiled
+from bandits.engine.protocols.contextual import CONTEXT_RULES, OFF_POLICY_RULES
 from bandits.environments.arms import Arms, bernoulli
 from bandits.environments.contextual.replay_contexts import ContextReplay
 from bandits.environments.contextual.reward_tables import check_size, reward_table
@@ -136,6 +137,17 @@ def replayed(own: OwnRounds, s: b.Setting) -> ContextReplay:
 
 scenario = b.Scenarios[OffPolicy](horizon=HORIZON, runs=RUNS)
 
+LESSON = b.Lesson(
+    [CONTEXT_RULES, OFF_POLICY_RULES],
+    [S_EXP3_STEPS],
+    letters=r"- $ε$: a floor under every $q_i$",
+    why=r"""
+    Dividing by $q_i$ keeps the estimates unbiased, whoever draws the arm. Their squares, weighted
+    by $p$, average at most $Σ_i p_i/q_i ≤ 1/ε$ a round. So the proof of Theorem 3.1 goes through
+    with $1/ε$ in place of that $K$.
+    """,
+)
+
 THEOREM = b.Theorem[OffPolicy](
     id="th-exp3-rebel",
     number="4.3",
@@ -145,6 +157,7 @@ THEOREM = b.Theorem[OffPolicy](
         "dividing by q in its estimates, still finds distributions p with small pseudo-regret. "
         "The regret is that of p, not of the arms drawn."
     ),
+    lesson=LESSON,
     parameters=[
         b.Parameter("epsilon", 0.02, "the ε in the rate and the bound", above=0, at_most=1),
         b.Fraction(

@@ -13,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.contextual.exp4 import Exp4, exp4
+from bandits.algorithms.contextual.exp4 import EXP4_STEPS, Exp4, exp4
 from bandits.engine.compiled import Floats, Ints, Rng, compiled
 from bandits.engine.numerics.probability import draw, exponential_weights
+from bandits.engine.protocols.contextual import EXPERT_RULES
 from bandits.theorems.contextual.shared import instances
 from bandits.theorems.contextual.shared.instances import RUNS, WithAdvice, scenario
 
@@ -104,6 +105,17 @@ def unshared(s: b.Setting[WithAdvice]) -> Unshared:
 
 UNSHARED = b.Player("Exp3 on the experts", FIXED.player.tuning, unshared)
 
+LESSON = b.Lesson(
+    [EXPERT_RULES],
+    [EXP4_STEPS],
+    why=r"""
+    This is Exp3 over the experts, with unbiased estimates of their losses, so finding the best
+    costs $\ln N/η$. But one pull informs on every expert who gave that arm some probability. The
+    weighted squares of the estimates therefore average at most $K$ a round, and not $N$, which
+    costs $ηnK/2$.
+    """,
+)
+
 THEOREM = b.Theorem[WithAdvice](
     id="th-exp4",
     number="4.2",
@@ -113,6 +125,7 @@ THEOREM = b.Theorem[WithAdvice](
         "pseudo-regret of order √(nK ln N) against the best of them. Not knowing the horizon "
         "costs a factor of √2."
     ),
+    lesson=LESSON,
     parameters=[instances.ARMS, instances.EXPERTS, instances.GAP],
     assumptions=[b.UNIT_REWARDS],
     claims=CLAIMS,

@@ -11,8 +11,9 @@ from math import log, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.contextual.exp4 import Exp4, exp4
+from bandits.algorithms.contextual.exp4 import EXP4_STEPS, Exp4, exp4
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.contextual import EXPERT_RULES
 from bandits.theorems.contextual.shared import instances
 from bandits.theorems.contextual.shared.instances import RUNS, WithAdvice, scenario
 
@@ -63,6 +64,16 @@ REVERSED = b.Player[WithAdvice](
     "reversed Exp4", "η = −γ/K", lambda s: mixing_exp4(s)._replace(eta=-s["gamma"] / s.K)
 )
 
+LESSON = b.Lesson(
+    [EXPERT_RULES],
+    [EXP4_STEPS],
+    letters=r"- least probability: the smallest $p_i$ of any arm in any round",
+    why=r"""
+    The proof of Theorem 4.2 still bounds the loss of the pooled advice, by about $\ln N/η + ηnK/2$.
+    With $η = γ/K$ that is $K \ln N/γ + γn/2$. The rounds of uniform play add at most $γn$.
+    """,
+)
+
 THEOREM = b.Theorem[WithAdvice](
     id="th-exp4-mixing",
     number="4.4",
@@ -71,6 +82,7 @@ THEOREM = b.Theorem[WithAdvice](
         "Exp4 that plays uniformly with probability γ, and learns at rate γ/K, gives every arm "
         "probability at least γ/K. Its pseudo-regret is still of order √(nK ln N) at the best γ."
     ),
+    lesson=LESSON,
     parameters=[
         b.Parameter(
             "gamma",

@@ -13,8 +13,13 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.exp4 import exp4
-from bandits.algorithms.contextual.exp4_over_s_exp3 import Exp4OverSExp3, exp4_over_s_exp3
+from bandits.algorithms.contextual.exp4_over_s_exp3 import (
+    EXP4_OVER_S_EXP3_STEPS,
+    Exp4OverSExp3,
+    exp4_over_s_exp3,
+)
 from bandits.engine.compiled import Ints
+from bandits.engine.protocols.contextual import CONTEXT_RULES, CONTEXT_SETS_RULES
 from bandits.environments.arms import Arms
 from bandits.environments.contextual.replay_contexts import ContextReplay
 from bandits.environments.contextual.side_information import (
@@ -133,6 +138,20 @@ def nested(s: b.Setting) -> SideInformation:
 
 scenario = b.Scenarios[WithContexts](horizon=HORIZON, runs=RUNS)
 
+LESSON = b.Lesson(
+    [CONTEXT_RULES, CONTEXT_SETS_RULES],
+    [EXP4_OVER_S_EXP3_STEPS],
+    letters=r"""
+    - $A$: $K \ln K$ times the size of the largest context set
+    - $ℓ$: an arm's loss in one round
+    """,
+    why=r"""
+    Mixing gives every arm a probability of at least $γ/K$, so each S-Exp3 learns from Exp4's pulls
+    at a cost of $\sqrt{2nA/γ}$ (Theorem 4.3). Exp4 follows the best of them at a cost of
+    $3γn/2 + K \ln|Θ|/γ$ (Theorem 4.4). Balancing $γn$ against the first cost gives the power 2/3.
+    """,
+)
+
 THEOREM = b.Theorem[WithContexts](
     id="th-theta-regret",
     number="4.5",
@@ -142,6 +161,7 @@ THEOREM = b.Theorem[WithContexts](
         "with the best mapping from the best set. With A = max|S_θ| K ln K, its pseudo-regret is "
         "O(n^(2/3) A^(1/3) √(ln|Θ|))."
     ),
+    lesson=LESSON,
     parameters=[
         b.Count("sets", 3, "the number of context sets |Θ|", at_most=64),
         instances.CONTEXTS,

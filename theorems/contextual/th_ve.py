@@ -10,7 +10,8 @@ from dataclasses import replace
 from math import ceil, e, log, sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.contextual.ve import VE, ve
+from bandits.algorithms.contextual.ve import VE, VE_STEPS, ve
+from bandits.engine.protocols.contextual import POPULATION_RULES
 from bandits.environments.contextual.contexts_on_a_line import ContextLine, line
 from bandits.theorems.contextual.shared import instances
 
@@ -113,6 +114,22 @@ def misfit(s: b.Setting) -> ContextLine:
 
 scenario = b.Scenarios[ContextLine](horizon=27_000, runs=80)
 
+LESSON = b.Lesson(
+    [POPULATION_RULES],
+    [VE_STEPS],
+    letters=r"""
+    - $d$: the VC dimension of the class of policies
+    - $a$, $b$: $d \ln(en/d)$ and $\ln(3/δ)$
+    - $c$: some constant
+    """,
+    why=r"""
+    By Sauer's lemma the class can label the first $n'$ contexts in at most $(en/d)^d$ ways, so
+    Exp4.P has few experts. One of them agrees with the best policy on those contexts, and the order
+    of the contexts is random, so it seldom disagrees later: in about $an/n'$ rounds. The choice of
+    $n'$ balances that against the $n'$ rounds spent exploring.
+    """,
+)
+
 THEOREM = b.Theorem[ContextLine](
     id="th-ve",
     number="4.6",
@@ -122,6 +139,7 @@ THEOREM = b.Theorem[ContextLine](
         "of VC dimension d. With a = d ln(en/d) and b = ln(3/δ), its regret is at most "
         "c√(n(a + b)) with probability at least 1 − δ, for some constant c."
     ),
+    lesson=LESSON,
     parameters=[
         replace(b.DELTA, default=0.1),
         replace(instances.GAP, default=0.8),

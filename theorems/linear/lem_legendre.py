@@ -11,6 +11,7 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import BallBarrier, Entropy, Euclidean, PowerPotential
 from bandits.engine.compiled import Rng
+from bandits.engine.protocols.geometry import LEGENDRE_RULES
 from bandits.theorems.linear.shared import random_points as points
 from bandits.theorems.linear.shared.pictures import dual_gaps
 from bandits.theorems.linear.shared.random_points import MirrorInstance, dual_of, interior_point
@@ -57,6 +58,18 @@ def claims(scale: float, swaps: bool = True) -> list[b.Claim[MirrorInstance]]:
 
 scenario = b.Scenarios[MirrorInstance](horizon=None)
 
+LESSON = b.Lesson(
+    [LEGENDRE_RULES],
+    [b.NO_PLAYER],
+    letters=r"- left side: what stands in the place of a player's name",
+    why=r"""
+    The supremum that defines $F^*(u)$ is attained where $∇F(x) = u$, and there
+    $F(x) + F^*(u) = u · x$. This relation is symmetric in the two functions, so each is the other's
+    conjugate, and their gradients undo each other. Putting it into the definition of the divergence
+    swaps the two points.
+    """,
+)
+
 THEOREM = b.Theorem[MirrorInstance](
     id="lem-legendre",
     number="L5.1",
@@ -65,6 +78,7 @@ THEOREM = b.Theorem[MirrorInstance](
         "If F is Legendre, then F** = F and ∇F* is the inverse of ∇F. The divergence of F between "
         "two points is that of F* between their gradients, in the opposite order."
     ),
+    lesson=LESSON,
     parameters=[points.DIMENSION, points.EXPONENT],
     assumptions=[],
     claims=claims(scale=1),

@@ -14,7 +14,7 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import BallBarrier, Entropy, Euclidean, PowerPotential
 from bandits.engine.compiled import Floats, Rng
-from bandits.engine.protocols.geometry import ConvexSet, MirrorMap
+from bandits.engine.protocols.geometry import LEGENDRE_RULES, ConvexSet, MirrorMap
 from bandits.environments.linear.comparator import projected
 from bandits.environments.linear.convex_sets import ball, box
 from bandits.environments.linear.layered_paths import layered_paths
@@ -81,6 +81,21 @@ def paths(_: int, m: int) -> ConvexSet:
     return layered_paths(2, m)
 
 
+LESSON = b.Lesson(
+    [LEGENDRE_RULES],
+    [b.NO_PLAYER],
+    letters=r"""
+    - $K$: a closed convex set, which holds $y$
+    - $z$: the projection of $x$: the point of $K$ with the least $D(z, x)$
+    - $D$: short for $D_F$
+    """,
+    why=r"""
+    Written out, $D(y, x) - D(y, z) - D(z, x)$ is $(∇F(z) - ∇F(x)) · (y - z)$. That is the slope of
+    the divergence from $x$, at $z$ and towards $y$. It cannot be negative, since $z$ is the
+    minimiser over a convex set that holds $y$.
+    """,
+)
+
 THEOREM = b.Theorem[MirrorOnSet](
     id="lem-proj",
     number="L5.2",
@@ -89,6 +104,7 @@ THEOREM = b.Theorem[MirrorOnSet](
         "Let z be the Bregman projection of x on a convex set K. For every y in K, the divergence "
         "D from y to x is at least the sum of those from y to z and from z to x."
     ),
+    lesson=LESSON,
     parameters=[
         points.DIMENSION,
         points.EXPONENT,

@@ -13,7 +13,7 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import Entropy, PowerPotential
 from bandits.engine.compiled import Rng
-from bandits.engine.protocols.geometry import Potential
+from bandits.engine.protocols.geometry import LEGENDRE_RULES, POTENTIAL_RULES, Potential
 from bandits.theorems.linear.shared import random_points as points
 from bandits.theorems.linear.shared.pictures import parabolas_over_divergences
 from bandits.theorems.linear.shared.random_points import MirrorInstance
@@ -52,6 +52,17 @@ def power(s: b.Setting) -> PotentialInstance:
 
 scenario = b.Scenarios[PotentialInstance](horizon=None)
 
+LESSON = b.Lesson(
+    [LEGENDRE_RULES, POTENTIAL_RULES],
+    [b.NO_PLAYER],
+    letters=r"- $u_i$, $v_i$: the coordinates of two points in the domain of $F^*$",
+    why=r"""
+    The second derivative of $F^*$ along each coordinate is $ψ'$. By Taylor's theorem, that
+    coordinate adds $(u_i - v_i)^2/2$ to the divergence, times $ψ'$ at some point between the two.
+    As $ψ$ is convex and $u_i ≤ v_i$, that slope is at most $ψ'(v_i)$.
+    """,
+)
+
 THEOREM = b.Theorem[PotentialInstance](
     id="lem-psi",
     number="L5.3",
@@ -60,6 +71,7 @@ THEOREM = b.Theorem[PotentialInstance](
         "If ψ is a 0-potential and u ≤ v in every coordinate, the divergence of F* from v to u is "
         "at most its quadratic approximation at v."
     ),
+    lesson=LESSON,
     parameters=[
         points.DIMENSION,
         points.EXPONENT,

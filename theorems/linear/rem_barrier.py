@@ -13,9 +13,10 @@ from typing import NamedTuple
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.linear.cube_barrier import CubeBarrier, cube_barrier
+from bandits.algorithms.linear.cube_barrier import CUBE_BARRIER_STEPS, CubeBarrier, cube_barrier
 from bandits.algorithms.linear.mirror_maps import Euclidean
 from bandits.engine.compiled import Floats, Rng, compiled
+from bandits.engine.protocols.convex import LINEAR_RULES
 from bandits.environments.linear.convex_losses import planes
 from bandits.environments.linear.convex_sets import box
 from bandits.environments.linear.convex_world import ConvexWorld
@@ -88,6 +89,8 @@ def diagonal(s: b.Setting, switch: float = 1) -> ConvexWorld:
 HORIZON = 10_000
 scenario = b.Scenarios[ConvexWorld](horizon=HORIZON, runs=31)
 
+LESSON = b.Lesson([LINEAR_RULES], [CUBE_BARRIER_STEPS])
+
 THEOREM = b.Theorem[ConvexWorld](
     id="rem-barrier",
     number="R5.6",
@@ -97,6 +100,7 @@ THEOREM = b.Theorem[ConvexWorld](
         "self-concordant barrier has pseudo-regret of order d √(dn ln n). A round takes time d, "
         "where Exp2 takes 2^d, and the price is a factor √(d ln n)."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[
         b.Parameter(

@@ -16,7 +16,9 @@ from math import sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
+from bandits.algorithms.linear.exp2 import EXP2_STEPS
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.convex import LINEAR_RULES
 from bandits.environments.linear.finite_actions import LinearAdversary, cube, linear_adversary
 from bandits.exact.votes import mean_wrong_majorities
 from bandits.theorems.linear.shared.hidden_corner import (
@@ -103,6 +105,17 @@ scenario = b.Scenarios(
 )
 
 
+LESSON = b.Lesson(
+    [LINEAR_RULES],
+    [b.ANY_PLAYER, EXP2_STEPS],
+    letters=r"""
+    - $m$: the number of pairs of coordinates, each with losses of 0 or 1
+    - $κ$: the divergence by which reversing one pair changes a round's feedback
+    - full information, semi-bandit: the player sees every coordinate's loss, or those of the
+      coordinates that it took
+    """,
+)
+
 THEOREM = b.Theorem[HiddenCorner](
     id="rem-combinatorial-lower",
     number="R5.6.1b",
@@ -112,6 +125,7 @@ THEOREM = b.Theorem[HiddenCorner](
         "information or semi-bandit feedback, every player has pseudo-regret at least of order "
         "d√n. If it sees only its total loss, the order is d^(3/2) √n."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[b.Count("pairs", 2, "the number m of pairs", at_most=256)],
     assumptions=[

@@ -75,6 +75,30 @@ class PairsAndBlocks:
 scenario = b.Scenarios(lambda _: PairsAndBlocks(), horizon=None)
 
 
+BLOCKS_RULES = b.Passage(
+    "Pairs and blocks, with full information",
+    r"""
+    - There are $d = 4m$ coordinates: $m$ pairs, and two blocks of $m$. An action takes one
+      coordinate of each pair, and one whole block.
+    - In each of $n$ rounds the player picks an action, pays the losses of its coordinates, and then
+      sees every coordinate's loss.
+    - The regret is its mean total loss, less the best fixed action's. In one sequence of losses,
+      one of each pair always loses. In the other, the blocks lose in turn.
+    """,
+    letters=r"- $m$, $d$: the numbers of pairs and of coordinates",
+)
+FULL_EXP2_STEPS = b.Passage(
+    "Exp2 with full information",
+    r"""
+    - In each round, draw an action $x$ with a probability in proportion to $\exp(-η L(x))$.
+    """,
+    letters=r"""
+    - $η$: the learning rate
+    - $x$, $L(x)$: an action, and its total loss so far
+    """,
+)
+LESSON = b.Lesson([BLOCKS_RULES], [FULL_EXP2_STEPS])
+
 THEOREM = b.Theorem[PairsAndBlocks](
     id="rem-exp2-suboptimal",
     number="R5.6.1c",
@@ -84,6 +108,7 @@ THEOREM = b.Theorem[PairsAndBlocks](
         "coordinates, so that d = 4m. Whatever its rate, and even with full information, Exp2 has "
         "regret of order d^(3/2) √n on one of two sequences of losses. Mirror descent has d√n."
     ),
+    lesson=LESSON,
     in_survey="mention",
     parameters=[
         b.Count("pairs", 256, "the number m of pairs", at_most=10**5),

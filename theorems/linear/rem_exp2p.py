@@ -23,8 +23,9 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.exp2 import Exp2, exp2
-from bandits.algorithms.linear.exp2p import Exp2P
+from bandits.algorithms.linear.exp2p import EXP2P_STEPS, Exp2P
 from bandits.engine.compiled import Floats, compiled
+from bandits.engine.protocols.convex import LINEAR_RULES
 from bandits.engine.protocols.watched import Watched
 from bandits.environments.linear.finite_actions import LinearAdversary, linear_adversary
 from bandits.theorems.linear import th_exp2john
@@ -114,6 +115,15 @@ def tied_axes(s: b.Setting) -> LinearAdversary:
 _SHAPE = {each.name: each for each in th_exp2john.THEOREM.parameters}
 scenario = b.Scenarios[LinearAdversary](horizon=3000, runs=160)
 
+LESSON = b.Lesson(
+    [LINEAR_RULES],
+    [EXP2P_STEPS],
+    letters=r"""
+    - largest estimate − loss: the most by which an action's $\tilde{L}(x)$ exceeds its true total
+      loss
+    """,
+)
+
 THEOREM = b.Theorem[LinearAdversary](
     id="rem-exp2p",
     number="R5.6.2",
@@ -124,6 +134,7 @@ THEOREM = b.Theorem[LinearAdversary](
         "adversary. That rests on optimism: with probability 1 − δ, no action's total estimate "
         "exceeds its total loss by more than ln(N/δ) / η."
     ),
+    lesson=LESSON,
     in_survey="mention",
     parameters=[
         b.DELTA,

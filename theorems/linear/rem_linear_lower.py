@@ -14,7 +14,9 @@ from math import log, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
+from bandits.algorithms.linear.exp2 import EXP2_STEPS
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.convex import LINEAR_RULES
 from bandits.environments.linear.finite_actions import LinearAdversary, cube, linear_adversary
 from bandits.exact.votes import chance_of_a_wrong_majority, mean_wrong_majorities
 from bandits.theorems.linear.shared.hidden_corner import (
@@ -128,6 +130,12 @@ scenario = b.Scenarios(
 )
 
 
+LESSON = b.Lesson(
+    [LINEAR_RULES],
+    [b.ANY_PLAYER, EXP2_STEPS],
+    letters=r"- full information: the player sees the whole loss vector after each round",
+)
+
 THEOREM = b.Theorem[HiddenCorner](
     id="rem-linear-lower",
     number="R5.6.1a",
@@ -138,6 +146,7 @@ THEOREM = b.Theorem[HiddenCorner](
         "Exp2 with John's exploration attains. With full information Exp2 never pays more than "
         "√(2dn ln 2), so from d = 35 bandit feedback provably costs more."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[b.Count("d", 2, "the dimension", at_most=1000)],
     assumptions=[b.Assumption("n ≥ d²", lambda s: s.n >= s["d"] ** 2, "Raise -n", ("n", "d"))],

@@ -14,9 +14,9 @@ from math import log, log1p, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.linear.oful import OFUL, oful
+from bandits.algorithms.linear.oful import OFUL, OFUL_STEPS, oful
 from bandits.engine.compiled import Floats
-from bandits.engine.protocols.confidence import REGRET, STRAIN
+from bandits.engine.protocols.confidence import LINEAR_STOCHASTIC_RULES, REGRET, STRAIN
 from bandits.environments.linear.finite_actions import cube
 from bandits.environments.linear.linear_arms import LinearArms, along_the_axes, linear_arms
 from bandits.environments.stochastic.moments import least_sigma
@@ -123,6 +123,18 @@ def on_a_segment(s: b.Setting) -> LinearArms:
 RUNS = 160
 scenario = b.Scenarios[LinearArms](horizon=5000, runs=RUNS)
 
+LESSON = b.Lesson(
+    [LINEAR_STOCHASTIC_RULES],
+    [OFUL_STEPS],
+    letters=r"""
+    - $G_n$: $d \ln(1 + n/(dλ))$, which bounds $\ln \det(A/λ)$
+    - $β_n$: $S\sqrt{λ} + σ \sqrt{2 \ln(1/δ) + G_n}$, which bounds the radius
+    - $Δ$: the least positive gap
+    - worst error / radius: the largest distance from $\hat{θ}$ to $θ$ in any round, in the norm of
+      $A$, over that round's radius
+    """,
+)
+
 THEOREM = b.Theorem[LinearArms](
     id="rem-oful",
     number="R5.6.3",
@@ -133,6 +145,7 @@ THEOREM = b.Theorem[LinearArms](
         "d² ln² n / Δ on a polytope whose best vertex leads by Δ. Below, G = d ln(1 + n/dλ) and "
         "β = S√λ + σ √(2 ln(1/δ) + G)."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[
         b.DELTA,

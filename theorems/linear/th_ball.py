@@ -12,10 +12,11 @@ from math import log, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.linear.ball_estimate import ball_estimate
-from bandits.algorithms.linear.mirror_maps import BallBarrier, Euclidean
-from bandits.algorithms.linear.osmd import OSMD, osmd
+from bandits.algorithms.linear.ball_estimate import BALL_ESTIMATE_STEPS, ball_estimate
+from bandits.algorithms.linear.mirror_maps import BALL_BARRIER_STEPS, BallBarrier, Euclidean
+from bandits.algorithms.linear.osmd import OSMD, OSMD_STEPS, osmd
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.convex import LINEAR_RULES
 from bandits.environments.linear.convex_losses import planes
 from bandits.environments.linear.convex_sets import ball
 from bandits.environments.linear.convex_world import BodyWorld
@@ -118,6 +119,16 @@ SHAPES = {"n": (100, HORIZON), "d": (1, 10), "gap": (0.02, 1)}
 TUNINGS = {"eta": (1e-4, 0.5), "gamma": (1e-4, 0.5)}
 scenario = b.Scenarios[BodyWorld](horizon=HORIZON, runs=100)
 
+LESSON = b.Lesson(
+    [LINEAR_RULES],
+    [OSMD_STEPS, BALL_BARRIER_STEPS, BALL_ESTIMATE_STEPS],
+    why=r"""
+    Near the boundary the player seldom explores, so the squared length of its estimate grows like
+    $1/(1 - ‖x_t‖)$. The barrier shortens the steps there by that very factor, so a round costs at
+    most $ηd$ on average. Shrinking the ball costs $γn$, and keeps the barrier under $\ln(1/γ)$.
+    """,
+)
+
 THEOREM = b.Theorem[BodyWorld](
     id="th-ball",
     number="5.8",
@@ -126,6 +137,7 @@ THEOREM = b.Theorem[BodyWorld](
         "When actions and losses lie in the unit ball, OSMD with a barrier has pseudo-regret of "
         "order √(dn ln n), a factor of √d under the rate for general sets."
     ),
+    lesson=LESSON,
     parameters=[
         b.Count("d", 3, "the dimension", at_most=200),
         b.Fraction("gap", 1.0, "the length of the mean loss vector"),

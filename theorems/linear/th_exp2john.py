@@ -13,10 +13,11 @@ from typing import NamedTuple
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.linear.exp2 import Exp2, exp2
+from bandits.algorithms.linear.exp2 import EXP2_STEPS, Exp2, exp2
 from bandits.algorithms.linear.john import Exploration, exploration, john
 from bandits.engine.algorithm import implements
 from bandits.engine.compiled import Floats, Rng
+from bandits.engine.protocols.convex import LINEAR_RULES
 from bandits.engine.protocols.finite import Policy
 from bandits.environments.linear.finite_actions import (
     LinearAdversary,
@@ -166,6 +167,17 @@ def lone_action(s: b.Setting) -> LinearAdversary:
 HORIZON = 3000
 scenario = b.Scenarios[LinearAdversary](horizon=HORIZON, runs=40)
 
+LESSON = b.Lesson(
+    [LINEAR_RULES],
+    [EXP2_STEPS],
+    why=r"""
+    The estimate of the loss vector is unbiased, and its weighted square averages at most $d$ a
+    round, however many actions there are. John's distribution explores every direction, which keeps
+    each estimated loss within $d/γ$, as exponential weights need. So learning costs
+    $\ln N/η + ηnd$, and exploring costs $2γn$.
+    """,
+)
+
 THEOREM = b.Theorem[LinearAdversary](
     id="th-exp2john",
     number="5.2",
@@ -175,6 +187,7 @@ THEOREM = b.Theorem[LinearAdversary](
         "exploration and ηd ≤ γ has pseudo-regret at most 2γn + ln N / η + ηnd. With "
         "η = √(ln N / 3nd) and γ = ηd, that is 2√(3nd ln N)."
     ),
+    lesson=LESSON,
     parameters=[
         b.Parameter("eta", tuned_eta, "the learning rate η: by default √(ln N / 3nd)", above=0),
         b.Parameter(

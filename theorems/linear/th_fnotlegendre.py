@@ -13,10 +13,15 @@ from typing import NamedTuple
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.linear.dual_averaging import DualAveraging, dual_averaging
+from bandits.algorithms.linear.dual_averaging import (
+    DUAL_AVERAGING_STEPS,
+    DualAveraging,
+    dual_averaging,
+)
 from bandits.algorithms.linear.mirror_maps import Euclidean
 from bandits.engine.compiled import Floats, compiled
 from bandits.engine.numerics.vectors import dot, step_into
+from bandits.engine.protocols.convex import GRADIENT_RULES
 from bandits.engine.protocols.geometry import ConvexSet, MirrorMap
 from bandits.environments.linear.comparator import projected
 from bandits.environments.linear.convex_losses import planes
@@ -89,6 +94,21 @@ def interval(_: b.Setting) -> ConvexWorld:
     return ConvexWorld(box(1), Euclidean(), planes([[1]]), steady([1]))
 
 
+LESSON = b.Lesson(
+    [GRADIENT_RULES],
+    [DUAL_AVERAGING_STEPS],
+    letters=r"""
+    - $D_{F^*}(u, v)$: the Bregman divergence of $F^*$, which is
+      $F^*(u) - F^*(v) - ∇F^*(v) · (u - v)$
+    - $u$, $v$: points of the dual space
+    """,
+    why=r"""
+    Use $F^*(θ_t)$ as a potential. In each round it changes by $-η$ times the gradient's product
+    with $x_t$, plus a divergence. At the end it is at least $θ_n · x - F(x)$ for every $x$, by the
+    definition of the conjugate, and comparing the two gives the bound.
+    """,
+)
+
 THEOREM = b.Theorem[ConvexWorld](
     id="th-fnotlegendre",
     number="5.4",
@@ -97,6 +117,7 @@ THEOREM = b.Theorem[ConvexWorld](
         "Let F be +∞ outside K, and let θ_t be −η times the sum of the first t gradients. Playing "
         "∇F*(θ_t) in round t + 1 keeps a bound like that of OMD, with no Legendre function."
     ),
+    lesson=LESSON,
     parameters=shared.PARAMETERS,
     assumptions=[],
     claims=[CLAIM],

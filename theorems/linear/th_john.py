@@ -12,7 +12,7 @@ from typing import TypeAlias
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.linear.john import exploration, john
+from bandits.algorithms.linear.john import JOHN_STEPS, exploration, john
 from bandits.engine.compiled import Floats, Rng
 from bandits.environments.linear.finite_actions import cloud, embedded
 from bandits.theorems.linear.shared.pictures import johns_ellipse
@@ -80,6 +80,30 @@ def flat_corners(count: int, d: int, rng: Rng) -> Floats:
 
 scenario = b.Scenarios[ActionSets](horizon=None, runs=50)
 
+ELLIPSOID_RULES = b.Passage(
+    "The smallest ellipsoid",
+    r"""
+    - There is no game. Take the ellipsoid of least volume around a set of actions and their
+      negatives, and measure lengths and products so that it is the unit ball.
+    - A contact point is an action that lies on the ellipsoid's boundary.
+    """,
+    letters=r"""
+    - $d$: the dimension of the actions' span
+    - $u$: a contact point
+    - $x$: any vector; in the steps, an action
+    """,
+)
+LESSON = b.Lesson(
+    [ELLIPSOID_RULES],
+    [JOHN_STEPS],
+    why=r"""
+    If no such distribution existed, a hyperplane would separate the identity matrix from the
+    matrices $d\,u u^\top$ of the contact points. That hyperplane gives a way to squeeze the
+    ellipsoid that lowers its volume and still holds the set. Symmetric matrices have $d(d + 1)/2$
+    dimensions, so by Carathéodory's theorem one more point than that is enough.
+    """,
+)
+
 THEOREM = b.Theorem[ActionSets](
     id="th-john",
     number="5.1",
@@ -89,6 +113,7 @@ THEOREM = b.Theorem[ActionSets](
         "some distribution μ on at most d(d + 1)/2 + 1 contact points u has x = d Σ μ (x·u) u for "
         "every x."
     ),
+    lesson=LESSON,
     parameters=[
         b.Count("d", 0, "the dimension; 0 draws it from 1 to 6", at_least=0, at_most=16),
         b.Count("actions", 60, "the number of actions", at_most=2000),

@@ -14,10 +14,11 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import PowerPotential
-from bandits.algorithms.linear.omd import OMD, omd
+from bandits.algorithms.linear.omd import OMD, OMD_STEPS, omd
 from bandits.engine.compiled import Floats, compiled
 from bandits.engine.numerics.vectors import step_into
-from bandits.engine.protocols.geometry import MirrorMap
+from bandits.engine.protocols.convex import GRADIENT_RULES
+from bandits.engine.protocols.geometry import LEGENDRE_RULES, MirrorMap
 from bandits.environments.linear.convex_losses import planes
 from bandits.environments.linear.convex_world import ConvexWorld
 from bandits.environments.linear.m_sets import MSets, simplex
@@ -107,6 +108,17 @@ def gains(s: b.Setting) -> ConvexWorld:
     return ConvexWorld(simplex(len(odds)), PowerPotential(2.0), losses, steady(odds / odds.sum()))
 
 
+LESSON = b.Lesson(
+    [GRADIENT_RULES, LEGENDRE_RULES],
+    [OMD_STEPS],
+    letters=r"- $x_t$, $x$: the player's point in round $t$, and any point of the set",
+    why=r"""
+    By convexity, a round's regret is at most the gradient times $x_t - x$. That product, times $η$,
+    is how much closer the step brings the player to $x$ in $D_F$, plus the divergence of the step
+    itself. Projecting only brings it closer still (Lemma 5.2), so the first parts telescope.
+    """,
+)
+
 THEOREM = b.Theorem[ConvexWorld](
     id="th-mgd",
     number="5.3",
@@ -115,6 +127,7 @@ THEOREM = b.Theorem[ConvexWorld](
         "On any sequence of convex losses, the regret of OMD against each point x is at most the "
         "rise of F from x₁ to x, plus the dual divergences of its steps, all over η."
     ),
+    lesson=LESSON,
     parameters=shared.PARAMETERS,
     assumptions=[
         b.Assumption(

@@ -15,13 +15,18 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.linear.mirror_maps import Entropy, Euclidean
-from bandits.algorithms.linear.osmd import OSMD, osmd
-from bandits.algorithms.linear.semi_bandit_estimate import semi_bandit_estimate
-from bandits.algorithms.nonlinear.sphere_estimates import one_point, two_point
+from bandits.algorithms.linear.mirror_maps import ENTROPY_STEPS, EUCLIDEAN_STEPS, Entropy, Euclidean
+from bandits.algorithms.linear.osmd import OSMD, OSMD_STEPS, osmd
+from bandits.algorithms.linear.semi_bandit_estimate import SEMI_BANDIT_STEPS, semi_bandit_estimate
+from bandits.algorithms.nonlinear.sphere_estimates import (
+    ONE_POINT_STEPS,
+    TWO_POINT_STEPS,
+    one_point,
+    two_point,
+)
 from bandits.engine.compiled import Floats, compiled
 from bandits.engine.numerics.vectors import norm, squared_distance
-from bandits.engine.protocols.convex import SemiBanditGame, ValueGame
+from bandits.engine.protocols.convex import VALUE_RULES, SemiBanditGame, ValueGame
 from bandits.engine.protocols.watched import Watched
 from bandits.environments.linear.comparator import range_of
 from bandits.environments.linear.convex_losses import bowls, planes
@@ -195,6 +200,27 @@ RANGES = {"n": (10, 5000), "eta": (1e-4, 1), "d": (2, 10)}
 scenario = b.Scenarios[World](horizon=5000, runs=60)
 counterexample = partial(scenario, horizon=1000, runs=1000, eta=0.1, delta=0.25, d=2)
 
+LESSON = b.Lesson(
+    [VALUE_RULES],
+    [
+        OSMD_STEPS,
+        EUCLIDEAN_STEPS,
+        TWO_POINT_STEPS,
+        ONE_POINT_STEPS,
+        ENTROPY_STEPS,
+        SEMI_BANDIT_STEPS,
+    ],
+    letters=r"""
+    - $D_{F^*}$: in a bound, the divergence of $F^*$ between $∇F(x_t) - η \hat{g}_t$ and $∇F(x_t)$;
+      $D_F$ is that of $F$. Sums run over the rounds
+    """,
+    why=r"""
+    Theorem 5.3 holds in every run for the linear losses $\hat{g}_t$. They are unbiased, so in the
+    mean it bounds the true regret of the points $x_t$. Playing $y_t$ instead costs at most $G$
+    times the distance between them, or for linear losses only what the mean of $y_t$ is off by.
+    """,
+)
+
 THEOREM = b.Theorem[World](
     id="th-osmd2",
     number="5.5",
@@ -204,6 +230,7 @@ THEOREM = b.Theorem[World](
         "expectation, and pays for playing y in place of x. If the losses are linear, it pays "
         "only for the bias of y."
     ),
+    lesson=LESSON,
     parameters=[
         b.Parameter("eta", 0.005, "the learning rate η", at_least=1e-6, at_most=100),
         b.Parameter("delta", 0.02, "the two-point estimate's radius δ", at_least=1e-6, at_most=1),

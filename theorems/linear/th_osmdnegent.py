@@ -9,8 +9,10 @@ Source: section 5.4.
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.linear.mirror_maps import Entropy
-from bandits.algorithms.linear.osmd import OSMD
+from bandits.algorithms.linear.mirror_maps import ENTROPY_STEPS, Entropy
+from bandits.algorithms.linear.osmd import OSMD, OSMD_STEPS
+from bandits.algorithms.linear.semi_bandit_estimate import SEMI_BANDIT_STEPS
+from bandits.engine.protocols.convex import SEMI_BANDIT_RULES
 from bandits.theorems.linear.shared import semi_bandits as shared
 from bandits.theorems.linear.shared.semi_bandits import SemiBandits, sizes
 
@@ -51,6 +53,17 @@ ANY_RATE = shared.any_rate_claim(
     largest_variance=lambda s: s.instance.d,
 )
 
+LESSON = b.Lesson(
+    [SEMI_BANDIT_RULES],
+    [OSMD_STEPS, ENTROPY_STEPS, SEMI_BANDIT_STEPS],
+    letters=r"- sums in a bound: over the rounds and the coordinates",
+    why=r"""
+    The entropy varies by at most $m \ln(d/m)$ over the hull of the actions. A step's divergence is
+    at most $η^2/2$ times the squared estimates weighted by $x_t$, and each coordinate adds at most
+    1 to their mean. Theorem 5.5 then gives $m \ln(d/m)/η + ηnd/2$, which the tuning balances.
+    """,
+)
+
 THEOREM = b.Theorem[SemiBandits](
     id="th-osmdnegent",
     number="5.6",
@@ -59,6 +72,7 @@ THEOREM = b.Theorem[SemiBandits](
         "Each action picks m of d coordinates, and the player sees the loss of each one picked. "
         "OSMD with the negative entropy has pseudo-regret of order √(mdn ln(d/m))."
     ),
+    lesson=LESSON,
     parameters=shared.PARAMETERS,
     assumptions=[
         b.Assumption("m < d", lambda s: s["m"] < s.instance.d, "Leave the player a choice", ("m",)),

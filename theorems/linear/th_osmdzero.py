@@ -13,9 +13,11 @@ from math import inf, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.linear.mirror_maps import Entropy, PowerPotential
-from bandits.algorithms.linear.osmd import OSMD
+from bandits.algorithms.linear.mirror_maps import POWER_STEPS, Entropy, PowerPotential
+from bandits.algorithms.linear.osmd import OSMD, OSMD_STEPS
+from bandits.algorithms.linear.semi_bandit_estimate import SEMI_BANDIT_STEPS
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.convex import SEMI_BANDIT_RULES
 from bandits.environments.linear.comparator import range_of
 from bandits.environments.linear.semi_bandit_world import SemiBanditWorld
 from bandits.environments.timetables import steady
@@ -107,6 +109,21 @@ def five_arms(s: b.Setting) -> SemiBanditWorld:
 
 HEAVY_LOSSES, LATE_SWITCH, PATHS = shared.SCENARIOS
 
+LESSON = b.Lesson(
+    [SEMI_BANDIT_RULES],
+    [OSMD_STEPS, POWER_STEPS, SEMI_BANDIT_STEPS],
+    letters=r"""
+    - sums in a bound: over the rounds and the coordinates
+    - balanced any-rate bound: the two terms of the second bound, at the best $η$
+    """,
+    why=r"""
+    Lemma 5.3 bounds each step's divergence by a weighted square of the estimates. With this
+    potential, Hölder's inequality puts the range of $F$ under a multiple of $m^{1 - 1/q} d^{1/q}$,
+    and a round's mean square under one of $m^{1/q} d^{1 - 1/q}$. Their product is $md$, with no
+    logarithm.
+    """,
+)
+
 THEOREM = b.Theorem[SemiBandits](
     id="th-osmdzero",
     number="5.7",
@@ -115,6 +132,7 @@ THEOREM = b.Theorem[SemiBandits](
         "With the potential ψ(u) = (−u)^(−q), OSMD has semi-bandit pseudo-regret of order √(mdn), "
         "with no logarithm. For q = 2 the bound is 2√(2mdn)."
     ),
+    lesson=LESSON,
     parameters=[
         b.Parameter("q", 2.0, "the potential's exponent", at_least=0.1, at_most=100),
         *shared.PARAMETERS,

@@ -14,6 +14,7 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.engine.compiled import Floats, Rng
 from bandits.engine.numerics.quadrature import sphere_rule
+from bandits.environments.linear.convex_losses import SMOOTHING_RULES
 from bandits.theorems.linear.shared.random_points import Sampler
 from bandits.theorems.nonlinear.shared import ridges
 from bandits.theorems.nonlinear.shared.pictures import flux
@@ -63,6 +64,22 @@ def line(d: int, _: Rng) -> ridges.LossAtPoint:
     return ridges.LossAtPoint(lambda y: y[:, 0], np.zeros(d), coordinate=0)
 
 
+LESSON = b.Lesson(
+    [SMOOTHING_RULES],
+    [b.NO_PLAYER],
+    letters=r"""
+    - $b$, $s$: a point of the unit ball, and one of the unit sphere $\mathbb{S}$
+    - $\mathbb{S}$: the unit sphere
+    - $σ$: its surface measure; $db$ and $dσ$ mark the integrals
+    - $d$: the dimension, but for the marks of the integrals
+    """,
+    why=r"""
+    The gradient in $x$ may be taken inside the integral, where it is $1/δ$ times the gradient in
+    $b$. By the divergence theorem, the integral of a gradient over the ball is that of the function
+    times the outward normal over the sphere. On the unit sphere, the normal at $s$ is $s$ itself.
+    """,
+)
+
 THEOREM = b.Theorem[RandomLosses](
     id="lem-divergence",
     number="L6.1",
@@ -71,6 +88,7 @@ THEOREM = b.Theorem[RandomLosses](
         "For a differentiable ℓ, the gradient of the integral of ℓ(x + δb) over the unit ball is "
         "1/δ times the integral of ℓ(x + δs) s over the unit sphere."
     ),
+    lesson=LESSON,
     parameters=ridges.PARAMETERS,
     assumptions=[],
     claims=[CLAIM],

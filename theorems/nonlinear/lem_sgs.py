@@ -11,8 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.nonlinear.golden_search import GoldenSearch
+from bandits.algorithms.nonlinear.golden_search import GOLDEN_SEARCH_STEPS, GoldenSearch
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.stages import LINE_RULES
 from bandits.engine.user_io.formatting import count
 from bandits.engine.user_io.limits import MAX_HORIZON
 from bandits.environments.nonlinear.valleys import Valley
@@ -54,6 +55,18 @@ FIXED_EPSILON = b.Player(
     lambda s: GoldenSearch(s.n, lambda _: unimodal.epsilon(s["c_l"], 1)),
 )
 
+LESSON = b.Lesson(
+    [LINE_RULES],
+    [GOLDEN_SEARCH_STEPS],
+    letters=r"- $C_L$: the least slope of $μ$, on either side of $x^*$",
+    why=r"""
+    To lose $x^*$, a stage must prefer a point to one that lies between it and $x^*$. The two are a
+    fixed share of the interval apart, so the least slope makes their means differ by at least
+    $ε_s$. By Hoeffding's inequality the stage errs so with probability at most $1/n$, and these
+    chances add up over the stages.
+    """,
+)
+
 THEOREM = b.Theorem[Valley](
     id="lem-sgs",
     number="L6.4",
@@ -63,6 +76,7 @@ THEOREM = b.Theorem[Valley](
         "its minimiser x*, then stochastic golden search has lost x* after s stages with "
         "probability at most s/n."
     ),
+    lesson=LESSON,
     parameters=[
         *unimodal.PARAMETERS,
         b.Count("stage", 12, "the last stage s", at_most=60),

@@ -11,9 +11,15 @@ from dataclasses import replace
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.nonlinear.sphere_estimates import one_point, two_point
+from bandits.algorithms.nonlinear.sphere_estimates import (
+    ONE_POINT_STEPS,
+    TWO_POINT_STEPS,
+    one_point,
+    two_point,
+)
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.quadrature import sphere_rule
+from bandits.environments.linear.convex_losses import SMOOTHING_RULES
 from bandits.theorems.nonlinear.shared import ridges
 from bandits.theorems.nonlinear.shared.pictures import smoothing
 from bandits.theorems.nonlinear.shared.ridges import RandomLosses
@@ -60,6 +66,17 @@ def without_d(claim: b.Claim[RandomLosses]) -> b.Claim[RandomLosses]:
     )
 
 
+LESSON = b.Lesson(
+    [SMOOTHING_RULES],
+    [ONE_POINT_STEPS, TWO_POINT_STEPS],
+    letters=r"- $ℓ_t$, $x_t$: in the steps, the function $ℓ$ and the point $x$",
+    why=r"""
+    Divide both integrals of Lemma 6.1 by the ball's volume, which turns the first into a mean. The
+    sphere's area is $d$ times that volume, which gives the factor $d/δ$. The two-point estimate has
+    the same mean, since $S$ and $-S$ are equally likely.
+    """,
+)
+
 THEOREM = b.Theorem[RandomLosses](
     id="lem-stokes",
     number="L6.2",
@@ -69,6 +86,7 @@ THEOREM = b.Theorem[RandomLosses](
         "is the gradient of the smoothed loss E ℓ(x + δB). By symmetry, so is the mean of the "
         "two-point estimate."
     ),
+    lesson=LESSON,
     parameters=ridges.PARAMETERS,
     assumptions=[],
     claims=[ONE, TWO],

@@ -13,9 +13,10 @@ from typing import TypeAlias
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.nonlinear.sphere_estimates import two_point
+from bandits.algorithms.nonlinear.sphere_estimates import TWO_POINT_STEPS, two_point
 from bandits.engine.compiled import Floats, Rng
 from bandits.engine.numerics.quadrature import axial_rule
+from bandits.engine.protocols.convex import VALUE_RULES
 from bandits.environments.linear.convex_losses import ConvexLosses, cones, planes
 from bandits.environments.linear.convex_sets import Body
 from bandits.theorems.linear.shared.random_points import Sampler
@@ -105,6 +106,21 @@ def rim(body: Body, n: int, rng: Rng) -> Case:
 
 scenario = b.Scenarios[RandomCases](horizon=None, runs=60)
 
+LESSON = b.Lesson(
+    [VALUE_RULES],
+    [TWO_POINT_STEPS],
+    letters=r"""
+    - $x_t$: any points of the set $(1 - ξ)K$; with no index, any point of $K$
+    - $ξ$: the share by which the set is shrunk
+    - smoothed loss: the mean of $ℓ_t$ over the ball of radius $δ$ around a point
+    """,
+    why=r"""
+    A $G$-Lipschitz loss changes by at most $δG$ within a distance $δ$. That is paid three times a
+    round: for the perturbed plays, for smoothing at $x_t$, and for smoothing at the comparator.
+    Shrinking the comparator moves it by at most $ξR$, which costs $ξGR$ more.
+    """,
+)
+
 THEOREM = b.Theorem[RandomCases](
     id="lem-two-point",
     number="L6.3",
@@ -114,6 +130,7 @@ THEOREM = b.Theorem[RandomCases](
         "x_t ± δS_t against x is at most the regret of the x_t against (1 − ξ)x, under the "
         "smoothed losses, plus 3δGn + ξGRn."
     ),
+    lesson=LESSON,
     parameters=[
         b.Parameter("delta", 0.05, "the radius δ of the smoothing", above=0, at_most=100),
         b.Parameter("xi", 0.3, "the share ξ by which the set is shrunk", at_least=-10, at_most=10),

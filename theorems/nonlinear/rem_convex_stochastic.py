@@ -11,8 +11,9 @@ from dataclasses import replace
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.nonlinear.centre_point import CentrePoint
+from bandits.algorithms.nonlinear.centre_point import CENTRE_POINT_STEPS, CentrePoint
 from bandits.engine.compiled import Rng
+from bandits.engine.protocols.stages import LINE_RULES
 from bandits.environments.nonlinear.valleys import Bowl
 from bandits.theorems.nonlinear.th_sgs import DECADES, PSEUDO_REGRET
 
@@ -53,6 +54,15 @@ BLIND = b.Player("no sentinel", "ignores the centre's losses", lambda s: NoSenti
 bowl = b.Scenarios(lambda s: Bowl(s["minimiser"], s["power"]), horizon=10**12, runs=31)
 
 
+LESSON = b.Lesson(
+    [LINE_RULES],
+    [CENTRE_POINT_STEPS],
+    letters=r"""
+    - $L$: the Lipschitz constant of $μ$
+    - $E$: $2 + \log_{4/3}(L\sqrt{n})$, which bounds the number of intervals
+    """,
+)
+
 THEOREM = b.Theorem[Bowl](
     id="rem-convex-stochastic",
     number="R6.4f",
@@ -62,6 +72,7 @@ THEOREM = b.Theorem[Bowl](
         "pseudo-regret of order √n ln n. Unlike golden search, it needs no least slope. Below, "
         "E = 2 + log(L√n), in base 4/3, bounds the number of intervals that it goes through."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[
         b.Fraction("minimiser", 0.3, "the minimiser x*"),

@@ -15,9 +15,14 @@ from typing import NamedTuple
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.nonlinear.gp_ucb import GPUCB, beta, gp_ucb
+from bandits.algorithms.nonlinear.gp_ucb import GP_UCB_STEPS, GPUCB, beta, gp_ucb
 from bandits.engine.compiled import Floats, Rng, compiled
-from bandits.engine.protocols.confidence import REGRET, STRAIN, ConfidenceGame
+from bandits.engine.protocols.confidence import (
+    GAUSSIAN_PROCESS_RULES,
+    REGRET,
+    STRAIN,
+    ConfidenceGame,
+)
 from bandits.environments.nonlinear.gaussian_process import GaussianProcess
 
 
@@ -128,6 +133,18 @@ def prior(family: str, s: b.Setting) -> GaussianProcess:
 
 scenario = b.Scenarios[GaussianProcess]()
 
+LESSON = b.Lesson(
+    [GAUSSIAN_PROCESS_RULES],
+    [GP_UCB_STEPS],
+    letters=r"""
+    - $γ_n$: a limit on the information that $n$ plays give about $f$: $Σ_i \ln(1 + nλ_i/σ^2)/2$
+    - $λ_i$: the kernel's eigenvalues
+    - worst error / width: the largest $|f(x) - m(x)|$ at any point and round, over the band's
+      half-width there
+    - worst gap / full width: the largest gap played, over the band's full width at that point
+    """,
+)
+
 THEOREM = b.Theorem[GaussianProcess](
     id="rem-gp-ucb",
     number="R6.4d",
@@ -139,6 +156,7 @@ THEOREM = b.Theorem[GaussianProcess](
         "exceeds the full width of that band, and the gaps sum to order √(nγ ln Kn), where γ "
         "limits the information that n plays give about f."
     ),
+    lesson=LESSON,
     in_survey="mention",
     parameters=[
         b.DELTA,

@@ -11,7 +11,8 @@ from math import log, sqrt
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.discretisation import OnPoints
-from bandits.algorithms.nonlinear.hoo import hoo
+from bandits.algorithms.nonlinear.hoo import HOO_STEPS, hoo
+from bandits.engine.protocols.continuum import CONTINUUM_RULES
 from bandits.environments.nonlinear.hills import Hill, Landscape
 from bandits.theorems.nonlinear.shared import lipschitz
 from bandits.theorems.nonlinear.shared.lipschitz import TOP
@@ -67,6 +68,8 @@ def twin_peaks(s: b.Setting) -> Landscape:
 
 scenario = b.Scenarios[Landscape](horizon=64_000, runs=31)
 
+LESSON = b.Lesson([CONTINUUM_RULES], [HOO_STEPS])
+
 THEOREM = b.Theorem[Landscape](
     id="rem-hoo",
     number="R6.4c",
@@ -76,6 +79,7 @@ THEOREM = b.Theorem[Landscape](
         "few highest points. HOO refines its cells only near those, and its pseudo-regret has "
         "order √n up to logarithms. The dimension changes the constant, and not the exponent."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[lipschitz.DIMENSION, lipschitz.SLOPE, lipschitz.LIPSCHITZ],
     assumptions=[lipschitz.MEAN_IS_LIPSCHITZ],

@@ -10,6 +10,9 @@ from functools import partial
 from math import sqrt
 
 import bandits.theorems.declarations as b
+from bandits.algorithms.nonlinear.discretisation import ON_POINTS_STEPS
+from bandits.algorithms.stochastic.moss import MOSS_STEPS
+from bandits.engine.protocols.continuum import CONTINUUM_RULES
 from bandits.environments.nonlinear.hills import Hill, Landscape
 from bandits.theorems.nonlinear.shared import lipschitz
 from bandits.theorems.nonlinear.shared.lipschitz import TOP
@@ -59,6 +62,8 @@ def two_hills(s: b.Setting) -> Landscape:
 
 scenario = b.Scenarios[Landscape](horizon=10**7, runs=24)
 
+LESSON = b.Lesson([CONTINUUM_RULES], [ON_POINTS_STEPS, MOSS_STEPS])
+
 THEOREM = b.Theorem[Landscape](
     id="rem-lipschitz-grid",
     number="R6.4b",
@@ -68,6 +73,7 @@ THEOREM = b.Theorem[Landscape](
         "M^d equal cells has pseudo-regret of order n^((d+1)/(d+2)) for the best M, a rate that "
         "worsens quickly with the dimension."
     ),
+    lesson=LESSON,
     in_survey="mention",
     parameters=[
         lipschitz.DIMENSION,

@@ -12,7 +12,10 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.blind import uniform
-from bandits.algorithms.nonlinear.discretisation import OnPoints, on_points
+from bandits.algorithms.nonlinear.discretisation import ON_POINTS_STEPS, OnPoints, on_points
+from bandits.algorithms.nonlinear.hoo import HOO_STEPS
+from bandits.algorithms.stochastic.moss import MOSS_STEPS
+from bandits.engine.protocols.continuum import CONTINUUM_RULES
 from bandits.environments.nonlinear.hills import HiddenHill, Landscape, hidden_hill
 from bandits.theorems.adversarial.shared.hard_instances import limits, on_a_random_world
 from bandits.theorems.nonlinear.shared import lipschitz
@@ -56,6 +59,12 @@ def on_a_line(s: b.Setting) -> HiddenHill:
 
 scenario = b.Scenarios(hard_family, horizon=2000, runs=40)
 
+LESSON = b.Lesson(
+    [CONTINUUM_RULES],
+    [b.ANY_PLAYER, HOO_STEPS, ON_POINTS_STEPS, MOSS_STEPS],
+    letters=r"- $M$: the number of cells along a side, $⌊(4L^2n)^{1/(d+2)}⌋$",
+)
+
 THEOREM = b.Theorem[HiddenHill](
     id="rem-lipschitz-lower",
     number="R6.4a",
@@ -65,6 +74,7 @@ THEOREM = b.Theorem[HiddenHill](
         "pseudo-regret is at least √(nM^d) / 20, where M = ⌊(4L²n)^(1/(d+2))⌋. That has order "
         "n^((d+1)/(d+2))."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[lipschitz.DIMENSION, lipschitz.SLOPE, lipschitz.LIPSCHITZ],
     assumptions=[

@@ -15,9 +15,9 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.discretisation import cell_centres
-from bandits.algorithms.nonlinear.zooming import Zooming, zooming
+from bandits.algorithms.nonlinear.zooming import ZOOMING_STEPS, Zooming, zooming
 from bandits.engine.compiled import Floats, compiled
-from bandits.engine.protocols.continuum import ContinuumGame
+from bandits.engine.protocols.continuum import CONTINUUM_RULES, ContinuumGame
 from bandits.engine.protocols.watched import Watched
 from bandits.environments.nonlinear.hills import Hill, Landscape, landscape
 from bandits.theorems.nonlinear.shared import lipschitz
@@ -121,6 +121,20 @@ def hills(name: str, about: str, summits: list[float], slope: float) -> b.Scenar
     return b.Scenario(name, about, instance, horizon=50_000, runs=31, parameters={"slope": slope})
 
 
+LESSON = b.Lesson(
+    [CONTINUUM_RULES],
+    [ZOOMING_STEPS],
+    letters=r"""
+    - $H$: the number of peaks, each of which falls at the given slope to a plain 0.9 below
+    - $M$: $2H ⌊1 + 3.1 L/\mathrm{slope}⌋$, the most arms on the hills whose gaps are within a
+      factor of 2
+    - $C$: $20 (H + 1 + 3.1 L/0.9) \ln n + 2$
+    - gap / radius: the largest such ratio of an arm that is played
+    - smaller gap / distance: the largest such ratio of two active arms, with distances multiplied
+      by $L$
+    """,
+)
+
 THEOREM = b.Theorem[Landscape](
     id="rem-zooming",
     number="R6.4e",
@@ -132,6 +146,7 @@ THEOREM = b.Theorem[Landscape](
         "linearly from H peaks, the pseudo-regret has order √(n ln n). Below, "
         "M = 2H ⌊1 + 3.1 L/slope⌋, and C, of order L ln n, pays for the flat ground."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[lipschitz.SLOPE, lipschitz.LIPSCHITZ],
     assumptions=[

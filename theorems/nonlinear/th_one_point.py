@@ -10,7 +10,10 @@ from functools import partial
 from math import sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.nonlinear.sphere_estimates import one_point
+from bandits.algorithms.linear.mirror_maps import EUCLIDEAN_STEPS
+from bandits.algorithms.linear.osmd import OSMD_STEPS
+from bandits.algorithms.nonlinear.sphere_estimates import ONE_POINT_STEPS, one_point
+from bandits.engine.protocols.convex import VALUE_RULES
 from bandits.environments.linear.convex_world import BodyWorld
 from bandits.theorems.nonlinear.shared import gradient_free
 from bandits.theorems.nonlinear.shared.gradient_free import constants, osgd
@@ -59,6 +62,22 @@ CLAIMS = gradient_free.claims(
 HORIZON = 100_000
 scenario = b.Scenarios(gradient_free.slope, horizon=HORIZON, runs=24)
 
+LESSON = b.Lesson(
+    [VALUE_RULES],
+    [OSMD_STEPS, EUCLIDEAN_STEPS, ONE_POINT_STEPS],
+    letters=r"""
+    - the set: $K$ shrunk by the factor $1 - δ/r$, so that every perturbed point lies in $K$
+    - $L$: a bound on the size of the losses on $K$
+    - the theorem's tuning: with $c = (3 + R/r)G$, it is $δ = (2n)^{-1/4} \sqrt{RdL/c}$ and
+      $η = (2n)^{-3/4} \sqrt{R^3/(dLc)}$
+    """,
+    why=r"""
+    The proof is that of Theorem 6.1, but a single value gives an estimate as long as $dL/δ$. So a
+    small $δ$ now makes the steps noisy, while a large one costs $δn$ in smoothing. Balancing the
+    three terms gives the power 3/4.
+    """,
+)
+
 THEOREM = b.Theorem[BodyWorld](
     id="th-one-point",
     number="6.2",
@@ -68,6 +87,7 @@ THEOREM = b.Theorem[BodyWorld](
         "size at most L that it sees only where it plays, OSGD has pseudo-regret at most "
         "R²/η + (dL/δ)²ηn + δ(3 + R/r)Gn. With δ and η tuned, this is of order n^(3/4)."
     ),
+    lesson=LESSON,
     parameters=[
         b.Parameter("eta", tuned_eta, "the learning rate η: by default the theorem's", above=0),
         b.Parameter("delta", tuned_delta, "the radius δ: by default the theorem's", above=0),

@@ -12,9 +12,14 @@ from math import log, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.nonlinear.golden_search import PHI, GoldenSearch, plays_per_point
+from bandits.algorithms.nonlinear.golden_search import (
+    GOLDEN_SEARCH_STEPS,
+    PHI,
+    GoldenSearch,
+    plays_per_point,
+)
 from bandits.engine.compiled import Floats
-from bandits.engine.protocols.stages import play_in_stages
+from bandits.engine.protocols.stages import LINE_RULES, play_in_stages
 from bandits.environments.nonlinear.valleys import Bowl, Valley
 from bandits.theorems.nonlinear.shared import unimodal
 
@@ -114,6 +119,22 @@ MISPRINTS = (
     ),
 )
 
+LESSON = b.Lesson(
+    [LINE_RULES],
+    [GOLDEN_SEARCH_STEPS],
+    letters=r"""
+    - $C_L$, $C_H$: the least and the largest slope of $μ$, on either side of $x^*$
+    - $T_s$: the number of rounds in stage $s$
+    - $m$: $1 + C_L^2 n$
+    """,
+    why=r"""
+    Each stage shrinks the interval by the factor $φ$, and most likely keeps $x^*$ inside (Lemma
+    6.4). So a round of stage $s$ costs about $C_H/φ^s$, while the stage lasts about
+    $φ^{2s} \ln n/C_L^2$ rounds. The last stage dominates the sum, and it ends when its length
+    reaches $n$.
+    """,
+)
+
 THEOREM = b.Theorem[Valley](
     id="th-sgs",
     number="6.3",
@@ -123,6 +144,7 @@ THEOREM = b.Theorem[Valley](
         "of its minimiser, stochastic golden search has pseudo-regret of order "
         "(C_H / C_L) √n ln n. Below, φ is the golden ratio and m = 1 + C_L² n."
     ),
+    lesson=LESSON,
     parameters=[
         *unimodal.PARAMETERS,
         b.Parameter(

@@ -10,7 +10,10 @@ from functools import partial
 from math import sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.nonlinear.sphere_estimates import one_point, two_point
+from bandits.algorithms.linear.mirror_maps import EUCLIDEAN_STEPS
+from bandits.algorithms.linear.osmd import OSMD_STEPS
+from bandits.algorithms.nonlinear.sphere_estimates import TWO_POINT_STEPS, one_point, two_point
+from bandits.engine.protocols.convex import VALUE_RULES
 from bandits.environments.linear.convex_world import BodyWorld
 from bandits.theorems.nonlinear.shared import gradient_free
 from bandits.theorems.nonlinear.shared.gradient_free import constants, osgd
@@ -53,6 +56,20 @@ ONE_VALUE = b.Player(
 HORIZON, RUNS = 10_000, 16
 scenario = b.Scenarios[BodyWorld](horizon=HORIZON, runs=RUNS)
 
+LESSON = b.Lesson(
+    [VALUE_RULES],
+    [OSMD_STEPS, EUCLIDEAN_STEPS, TWO_POINT_STEPS],
+    letters=r"""
+    - the set: $K$ shrunk by the factor $1 - δ/r$, so that every perturbed point lies in $K$
+    """,
+    why=r"""
+    The estimate is an unbiased gradient of the loss smoothed over a ball of radius $δ$ (Lemma 6.2).
+    As a difference of two nearby values, it is never longer than $Gd$, so gradient descent pays
+    $R^2/η + η(Gd)^2n$. Smoothing and shrinking cost the last term (Lemma 6.3), and $δ$ may be as
+    small as we like.
+    """,
+)
+
 THEOREM = b.Theorem[BodyWorld](
     id="th-two-point",
     number="6.1",
@@ -62,6 +79,7 @@ THEOREM = b.Theorem[BodyWorld](
         "it sees at two points a round, OSGD has pseudo-regret at most "
         "R²/η + η(Gd)²n + δ(3 + R/r)Gn. With η = R / Gd√n, this tends to 2RGd√n as δ → 0."
     ),
+    lesson=LESSON,
     parameters=[
         b.Parameter("eta", tuned_eta, "the learning rate η: by default R / Gd√n", above=0),
         b.Parameter(

@@ -12,9 +12,10 @@ from math import log
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.stochastic.bayes_ucb import bayes_ucb
+from bandits.algorithms.stochastic.bayes_ucb import BAYES_UCB_STEPS, bayes_ucb
 from bandits.algorithms.stochastic.kl_ucb import kl_upper_bound
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.arms import Arms
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import optimal_slope
@@ -58,6 +59,17 @@ TIMID = b.Player[b.HasArms](
     "timid Bayes-UCB", "the 1 − 1/t²⁰⁰ quantile", lambda s: bayes_ucb(s.K, 200)
 )
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES],
+    [BAYES_UCB_STEPS],
+    letters=r"""
+    - $x_i$, $y_i$: any numbers with $μ_i < x_i < y_i < μ^*$
+    - $C_i$: $1 + 1/\mathrm{kl}(x_i, μ_i) + μ^*/((μ^* - y_i)\,\mathrm{kl}(y_i, μ^*)) + 2/(1 - y_i)$
+    - $S$, $T$: with no index, the successes and pulls of the arm whose index is read in round $n$
+    - $q$: a mean that the arm might have
+    """,
+)
+
 THEOREM = b.Theorem[Arms](
     id="rem-bayes-ucb",
     number="R2.4.6b",
@@ -67,6 +79,7 @@ THEOREM = b.Theorem[Arms](
         "Δ (ln n / kl(x, y) + C) for each suboptimal arm, for any μ < x < y < μ*. So in the limit "
         "it meets Theorem 2.2. Its index, after S successes in T pulls, is nearly KL-UCB's."
     ),
+    lesson=LESSON,
     in_survey="mention",
     parameters=families.SHAPE,
     assumptions=[b.BERNOULLI_ARMS, b.ENOUGH_ROUNDS],

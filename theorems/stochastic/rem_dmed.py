@@ -9,7 +9,8 @@ Source: section 2.4.2 only cites Honda and Takemura. `optimal_slope` derives the
 from dataclasses import replace
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.stochastic.dmed import dmed
+from bandits.algorithms.stochastic.dmed import DMED_STEPS, dmed
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.arms import Arms
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import optimal_slope
@@ -26,6 +27,15 @@ FINITE = optimal_slope.finite_claim(DMED, SOURCE)
 TIMID = b.Player[b.HasArms]("timid DMED", "20 ln t for ln t", lambda s: dmed(s.K, alpha=20))
 LEADER_ONLY = b.Player[b.HasArms]("greedy DMED", "0 for ln t", lambda s: dmed(s.K, alpha=0))
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES],
+    [DMED_STEPS],
+    letters=r"""
+    - $x_i$, $y_i$: any numbers with $μ_i < x_i < y_i < μ^*$
+    - $C_i$: $1 + 1/\mathrm{kl}(x_i, μ_i) + μ^*/((μ^* - y_i)\,\mathrm{kl}(y_i, μ^*))$
+    """,
+)
+
 THEOREM = b.Theorem[Arms](
     id="rem-dmed",
     number="R2.4.2c",
@@ -35,6 +45,7 @@ THEOREM = b.Theorem[Arms](
         "bad luck. Each suboptimal arm costs it at most Δ (ln n / kl(x, y) + C), for any "
         "μ < x < y < μ*. So in the limit it meets Theorem 2.2."
     ),
+    lesson=LESSON,
     in_survey="mention",
     parameters=families.SHAPE,
     assumptions=[b.BERNOULLI_ARMS, b.ENOUGH_ROUNDS],

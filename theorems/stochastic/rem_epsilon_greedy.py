@@ -18,7 +18,8 @@ from math import e, log, nan
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.stochastic.epsilon_greedy import epsilon_greedy
+from bandits.algorithms.stochastic.epsilon_greedy import EPSILON_GREEDY_STEPS, epsilon_greedy
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
@@ -97,6 +98,18 @@ D = b.Parameter[Arms](
     above=0,
 )
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES],
+    [EPSILON_GREEDY_STEPS],
+    letters=r"""
+    - $d$: a known number under every positive gap
+    - $c$: a factor on the rate of exploring
+    - $τ$: $cK/d^2$, the last round in which it only explores
+    - $C_i$: $2 + 2τ/(p_i - 1)$
+    - $p_i$: $c \min(1/2, Δ_i^2)/(4d^2)$
+    """,
+)
+
 THEOREM = b.Theorem[Arms](
     id="rem-epsilon-greedy",
     number="R2.4.5",
@@ -106,6 +119,7 @@ THEOREM = b.Theorem[Arms](
         "K/(d²t), then its pseudo-regret grows like K ln n / d². The finite bound needs c times "
         "that probability, with c > max(4, 8d²)."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[C, D, *families.SHAPE],
     assumptions=ASSUMPTIONS,

@@ -22,7 +22,8 @@ from math import e
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.stochastic.improved_ucb import improved_ucb
+from bandits.algorithms.stochastic.improved_ucb import IMPROVED_UCB_STEPS, improved_ucb
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.arms import Arms, bernoulli, discrete
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
@@ -61,6 +62,8 @@ WITH_LN_N = b.Player[b.HasArms](
     "elimination with ln n", "ln n for ln(nd²)", lambda s: improved_ucb(s.K, s.n, power=0)
 )
 
+LESSON = b.Lesson([STOCHASTIC_RULES], [IMPROVED_UCB_STEPS])
+
 THEOREM = b.Theorem[Arms](
     id="rem-improved-ucb",
     number="R2.4.3c",
@@ -69,6 +72,7 @@ THEOREM = b.Theorem[Arms](
         "On rewards in [0, 1], improved UCB has pseudo-regret of order the sum of ln(nΔ²) / Δ. "
         "Unlike MOSS's bound, this uses every arm's own gap."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=families.SHAPE,
     assumptions=[b.UNIT_REWARDS, b.ONE_BEST_ARM, b.ENOUGH_ROUNDS],

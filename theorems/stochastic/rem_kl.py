@@ -106,6 +106,15 @@ def scenario(name: str, about: str, draw: DrawPair) -> b.Scenario[Pairs]:
     return b.Scenario(name, about, lambda _: Pairs(draw), horizon=None, runs=2000)
 
 
+COINS_RULES = b.Passage(
+    "Two coins",
+    r"""
+    - There is no game. One coin shows heads with probability $p$, and another with probability $q$.
+    """,
+    letters=r"- $p$, $q$: the coins' chances of heads, with $0 < q < 1$",
+)
+LESSON = b.Lesson([COINS_RULES], [b.NO_PLAYER])
+
 THEOREM = b.Theorem[Pairs](
     id="rem-kl",
     number="R2.3",
@@ -114,6 +123,7 @@ THEOREM = b.Theorem[Pairs](
         "For Bernoulli laws, 2(p − q)² ≤ kl(p, q) ≤ (p − q)² / (q(1 − q)). So UCB's bound and Lai "
         "and Robbins' have the same order, unless the means are near 0 or 1."
     ),
+    lesson=LESSON,
     in_survey="formula",
     assumptions=[],
     claims=[pinsker(2), chi_square(1)],

@@ -15,7 +15,8 @@ from dataclasses import replace
 from math import inf, log
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.stochastic.kl_ucb import kl_ucb
+from bandits.algorithms.stochastic.kl_ucb import KL_UCB_STEPS, kl_ucb
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
@@ -50,6 +51,16 @@ SLOPE = refinements.slope_at_most(
     b.survey(b.papers.GARIVIER_CAPPE_2011, b.papers.MAILLARD_ET_AL_2011),
 )
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES],
+    [KL_UCB_STEPS],
+    letters=r"""
+    - $x_i$, $y_i$: any numbers with $μ_i < x_i < y_i < μ^*$
+    - $C_i$: $1 + 1/\mathrm{kl}(x_i, μ_i) + H/\mathrm{kl}(y_i, μ^*)$
+    - $H$: $\min(1 + \ln n, α/(α - 1))$
+    """,
+)
+
 THEOREM = b.Theorem[Arms](
     id="rem-kl-ucb",
     number="R2.4.2b",
@@ -58,6 +69,7 @@ THEOREM = b.Theorem[Arms](
         "On rewards in [0, 1], KL-UCB's pseudo-regret grows at most like α ln n times the sum of "
         "Δ / kl(μ, μ*). As α falls to 1, this meets Theorem 2.2 on Bernoulli arms."
     ),
+    lesson=LESSON,
     in_survey="formula",
     parameters=[refinements.ALPHA, *families.SHAPE],
     assumptions=[ALPHA_FROM_ONE, b.UNIT_REWARDS, b.ENOUGH_ROUNDS],

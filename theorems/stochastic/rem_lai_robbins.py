@@ -13,8 +13,9 @@ from math import log
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.stochastic.ucb import ucb
+from bandits.algorithms.stochastic.ucb import PSI_UCB_STEPS, ucb
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.arms import Arms, discrete, gaussian, poisson
 from bandits.environments.reward_distributions import Discrete
 from bandits.theorems.stochastic import th_lr85, th_ucb
@@ -62,6 +63,16 @@ SLOPE = replace(
 
 scenario = b.Scenarios[Arms](horizon=10**8, runs=60)
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES],
+    [b.ANY_PLAYER, PSI_UCB_STEPS],
+    letters=r"""
+    - $D_i$: the least divergence from arm $i$'s law to a law of the family whose mean is above
+      $μ^*$
+    - $a$: any positive exponent
+    """,
+)
+
 THEOREM = b.Theorem[Arms](
     id="rem-lai-robbins",
     number="R2.3b",
@@ -71,6 +82,7 @@ THEOREM = b.Theorem[Arms](
         "that grows, in the limit, at least like ln n times the sum of Δ / D. Here D is the least "
         "divergence from an arm's law to one in the family whose mean is above μ*."
     ),
+    lesson=LESSON,
     in_survey="mention",
     parameters=[
         refinements.ALPHA,

@@ -65,6 +65,27 @@ CLAIM = b.Claim(
 )
 MEAN = b.Player("sample mean", "one block, with the same margin", lambda _: 1)
 
+SAMPLE_RULES = b.Passage(
+    "Estimating one mean",
+    r"""
+    - The player is given $n$ independent rewards of one arm, and estimates their mean. Their tails
+      may be heavy, but their variance is finite.
+    """,
+    letters=r"""
+    - $n$: the number of rewards
+    - $μ$, $σ^2$: their mean and their variance
+    """,
+)
+MEDIAN_STEPS = b.Passage(
+    "The median of means",
+    r"""
+    - Split the rewards into $k$ blocks of $m = ⌊n/k⌋$, and leave out the rest.
+    - Take the mean of each block. The estimate is the median of those means.
+    """,
+    letters=r"- $k$, $m$: the number of blocks, which is odd, and their size",
+)
+LESSON = b.Lesson([SAMPLE_RULES], [MEDIAN_STEPS])
+
 THEOREM = b.Theorem[RareReward](
     id="rem-median-of-means",
     number="R2.4.7b",
@@ -75,6 +96,7 @@ THEOREM = b.Theorem[RareReward](
         "ln(1/δ), its error has order σ √(ln(1/δ) / n) with probability 1 − δ, as if the rewards "
         "were Gaussian. UCB can be built on it."
     ),
+    lesson=LESSON,
     in_survey="mention",
     parameters=[
         b.Count("samples", 6300, "the sample's size n", at_most=10**9),

@@ -15,7 +15,9 @@ from math import e, log, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
+from bandits.algorithms.stochastic.moss import MOSS_STEPS
 from bandits.algorithms.stochastic.ucb import ucb
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
@@ -69,6 +71,12 @@ NOISELESS = refinements.on_constant_rewards(
 CLAIMS = [MINIMAX, BY_GAP, NOISELESS]
 WITH_LN_T = b.Player[b.HasArms]("MOSS with ln t", "mean + √(ln t / T)", lambda s: ucb(s.K, 2))
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES],
+    [MOSS_STEPS],
+    letters=r"- $Δ$: with no index, the least positive gap",
+)
+
 THEOREM = b.Theorem[Arms](
     id="rem-moss",
     number="R2.4.3b",
@@ -77,6 +85,7 @@ THEOREM = b.Theorem[Arms](
         "On rewards in [0, 1], MOSS has pseudo-regret of order √(nK), with no logarithm; and of "
         "order (K/Δ) ln(nΔ²/K), where Δ is the least positive gap."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=families.SHAPE,
     assumptions=[b.UNIT_REWARDS, b.ENOUGH_ROUNDS],

@@ -28,9 +28,18 @@ from math import inf, log
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.stochastic.robust_ucb import RobustUCB, robust_ucb, room_for
-from bandits.algorithms.stochastic.soft_truncation_ucb import soft_truncation_ucb
+from bandits.algorithms.stochastic.robust_ucb import (
+    ROBUST_UCB_STEPS,
+    RobustUCB,
+    robust_ucb,
+    room_for,
+)
+from bandits.algorithms.stochastic.soft_truncation_ucb import (
+    SOFT_TRUNCATION_STEPS,
+    soft_truncation_ucb,
+)
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.arms import Arms, discrete, pareto
 from bandits.environments.reward_distributions import Discrete
 from bandits.environments.stochastic.moments import absolute_moments
@@ -155,6 +164,15 @@ def own_arms(own: OwnArms, s: b.Setting) -> Arms:
 
 scenario = b.Scenarios[Arms](horizon=HORIZON, runs=RUNS)
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES],
+    [ROBUST_UCB_STEPS, SOFT_TRUNCATION_STEPS],
+    letters=r"""
+    - index after one worst reward: the best arm's index in round $n$, if its only reward was its
+      worst one with a chance over $n^{-2.5}$
+    """,
+)
+
 THEOREM = b.Theorem[Arms](
     id="rem-robust-ucb",
     number="R2.4.7",
@@ -163,6 +181,7 @@ THEOREM = b.Theorem[Arms](
         "If every arm has E|X|^(1+ε) ≤ u, then UCB on a robust mean has logarithmic "
         "pseudo-regret. With a finite variance (ε = 1), it has the order of UCB's on [0, 1]."
     ),
+    lesson=LESSON,
     in_survey="formula",
     parameters=[
         b.Parameter("epsilon", 1.0, "the moment's order, less 1", at_least=0.05, at_most=1),

@@ -21,8 +21,11 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.horizon_ucb import horizon_ucb
+from bandits.algorithms.stochastic.kl_ucb import KL_UCB_STEPS
+from bandits.algorithms.stochastic.ucb import UCB_STEPS
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.probability import kl
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.arms import Arms, bernoulli
 from bandits.exact.count_policy import count_policy
 from bandits.exact.law import laws
@@ -112,6 +115,19 @@ TOLD_N = b.Player[Arms](
 scenario = b.Scenarios[Arms](horizon=HORIZON, runs=RUNS)
 PAIRS = rem_simple_regret.THEOREM  # It has the same twins.
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES],
+    [b.ANY_PLAYER, UCB_STEPS, KL_UCB_STEPS],
+    letters=r"""
+    - $μ$, $y$: with no index, the second arm's mean, and its mean in the twin
+    - $\mathrm{E}[T]$: the second arm's mean number of pulls, on the first instance
+    - $T$: with no index, that arm's pulls
+    - $A$: the event that the first arm gets at least half of the pulls
+    - $P$, $P'$: probabilities on the first instance, and on the twin
+    - $u$: a level of regret
+    """,
+)
+
 THEOREM = b.Theorem[Arms](
     id="rem-tail-lower",
     number="R2.4.4b",
@@ -123,6 +139,7 @@ THEOREM = b.Theorem[Arms](
         "at least a power of n. So if that holds in every round, as it does for anytime UCB, the "
         "regret on the twin exceeds any u with a chance that is at least a power of u."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=PAIRS.parameters,
     assumptions=PAIRS.assumptions,

@@ -11,6 +11,8 @@ from dataclasses import replace
 from math import log
 
 import bandits.theorems.declarations as b
+from bandits.algorithms.stochastic.thompson import THOMPSON_STEPS
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
@@ -76,6 +78,15 @@ SLOPE = refinements.slope_at_most(
 
 scenario = b.Scenarios[Arms](horizon=refinements.SLOPE_HORIZON, runs=100)
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES],
+    [THOMPSON_STEPS],
+    letters=r"""
+    - $Δ$: with no index, the gap between the two arms when $K = 2$
+    - $H$: $Σ_i 1/Δ_i^2$
+    """,
+)
+
 THEOREM = b.Theorem[Arms](
     id="rem-thompson",
     number="R2.4.6",
@@ -84,6 +95,7 @@ THEOREM = b.Theorem[Arms](
         "On rewards in [0, 1], Thompson sampling has logarithmic pseudo-regret. On Bernoulli arms "
         "its slope in ln n meets Theorem 2.2, and so is no worse than UCB's. H is the sum of 1/Δ²."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=families.SHAPE,
     assumptions=[b.UNIT_REWARDS, b.ONE_BEST_ARM, b.ENOUGH_ROUNDS],

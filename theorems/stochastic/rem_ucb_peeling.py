@@ -14,7 +14,8 @@ Source: section 2.4.1, which gives no C. For one, follow the proof of Theorem 2.
 from math import log
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.stochastic.ucb import ucb
+from bandits.algorithms.stochastic.ucb import UCB_STEPS, ucb
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
@@ -45,6 +46,15 @@ UNPEELED = b.Player[b.HasArms](
     "UCB with α + 1", "√((α + 1) ln t / 2T)", lambda s: ucb(s.K, s["alpha"] + 1)
 )
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES],
+    [UCB_STEPS],
+    letters=r"""
+    - $C$: the constant $1 + 2/r + 2/(r^2 \ln q)$
+    - $q$, $r$: $(α + 1)/2$ and $(α - 1)/(α + 1)$
+    """,
+)
+
 THEOREM = b.Theorem[Arms](
     id="rem-ucb-peeling",
     number="R2.4.1",
@@ -54,6 +64,7 @@ THEOREM = b.Theorem[Arms](
         "2.1 needs α > 2. In the limit an arm with gap Δ costs α ln n / 2Δ, a quarter of what that "
         "theorem allows."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[refinements.ALPHA, *families.SHAPE],
     assumptions=[refinements.ALPHA_ABOVE_ONE, b.UNIT_REWARDS, b.ENOUGH_ROUNDS],

@@ -20,8 +20,10 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.index_policy import index_policy
-from bandits.algorithms.stochastic.horizon_ucb import HorizonUCB, horizon_ucb
+from bandits.algorithms.stochastic.horizon_ucb import HORIZON_UCB_STEPS, HorizonUCB, horizon_ucb
+from bandits.algorithms.stochastic.ucb import UCB_STEPS
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.arms import Arms, bernoulli, discrete
 from bandits.environments.stochastic.moments import chance_of_zero, variances
 from bandits.exact.count_policy import count_policy
@@ -165,6 +167,17 @@ TAILS = [LOGARITHMIC, LINEAR, KNOWN_HORIZON]
 
 scenario = b.Scenarios[Arms](horizon=HORIZON, runs=RUNS)
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES],
+    [UCB_STEPS, HORIZON_UCB_STEPS],
+    letters=r"""
+    - $T$, $Δ$: with no index, the runner-up's pulls and its gap
+    - $u$: a number of pulls
+    - $c$: what a lone rival always pays
+    - $p_0$: the probability that the best arm pays 0
+    """,
+)
+
 THEOREM = b.Theorem[Arms](
     id="rem-ucb-tail",
     number="R2.4.4",
@@ -174,6 +187,7 @@ THEOREM = b.Theorem[Arms](
         "u ≥ 2α ln n / Δ². It falls no faster than a power of n: against a lone rival that always "
         "pays c, a best arm that pays 0 with probability p₀ is abandoned with polynomial chance."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[refinements.ALPHA],
     assumptions=[refinements.ALPHA_ABOVE_ONE, b.UNIT_REWARDS, b.ONE_BEST_ARM, b.ENOUGH_ROUNDS],

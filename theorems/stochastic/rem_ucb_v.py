@@ -17,7 +17,8 @@ from math import log
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.ucb import ucb
-from bandits.algorithms.stochastic.ucb_v import ucb_v
+from bandits.algorithms.stochastic.ucb_v import UCB_V_STEPS, ucb_v
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.arms import Arms, bernoulli
 from bandits.environments.stochastic.moments import variances
 from bandits.theorems import families
@@ -49,6 +50,16 @@ WORST_VARIANCE = b.Player[b.HasArms](
     "UCB-V with V = 1/4", "index: mean + √(ζ ln t / 2T)", lambda s: ucb(s.K, s["zeta"])
 )
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES],
+    [UCB_V_STEPS],
+    letters=r"""
+    - $σ_i^2$: the variance of arm $i$
+    - $C$: the constant $1 + 2/r + 2/(r^2 \ln q)$
+    - $q$, $r$: $(ζ + 1)/2$ and $(ζ - 1)/(ζ + 1)$
+    """,
+)
+
 THEOREM = b.Theorem[Arms](
     id="rem-ucb-v",
     number="R2.4.2a",
@@ -57,6 +68,7 @@ THEOREM = b.Theorem[Arms](
         "On rewards in [0, 1], UCB-V pays for an arm of variance σ² and gap Δ about "
         "(σ²/Δ + 1) ln n, where α-UCB pays ln n / Δ."
     ),
+    lesson=LESSON,
     in_survey="mention",
     parameters=[b.Parameter("zeta", 2.0, "the exploration rate ζ", at_least=0), *families.SHAPE],
     assumptions=[ZETA_ABOVE_ONE, b.UNIT_REWARDS, b.ENOUGH_ROUNDS],

@@ -12,10 +12,13 @@ from math import e, inf, log
 import numpy as np
 
 import bandits.theorems.declarations as b
+from bandits.algorithms.stochastic.kl_ucb import KL_UCB_STEPS
 from bandits.algorithms.stochastic.known_best import known_best
-from bandits.algorithms.stochastic.ucb import ucb
+from bandits.algorithms.stochastic.thompson import THOMPSON_STEPS
+from bandits.algorithms.stochastic.ucb import UCB_STEPS, ucb
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.probability import kl
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.engine.verdicts.divergence import MEAN_AT_LEAST_DIVERGENCE
 from bandits.environments.arms import Arms, bernoulli
 from bandits.readers.own_arms import OwnArms
@@ -160,6 +163,24 @@ def own_horizon(own: OwnArms) -> int:
 
 scenario = b.Scenarios[Arms](horizon=HORIZON, runs=RUNS)
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES],
+    [b.ANY_PLAYER, KL_UCB_STEPS, UCB_STEPS, THOMPSON_STEPS],
+    letters=r"""
+    - $T_1$, $T_2$: the pulls of the best arm and of the runner-up; for any arm $i$, its pulls so
+      far
+    - $μ_2$, $μ_2'$: the runner-up's mean, and the mean above $μ^*$ to which it is raised; $μ_i$ is
+      the mean of arm $i$
+    - $\mathrm{E}$, $\mathrm{E}'$: means on the given arms, and on those with the runner-up raised
+    - $a$: any positive exponent
+    """,
+    why=r"""
+    Raise a poor arm's mean until it is the best: a good strategy must then pull it nearly always.
+    It can behave so differently on the two instances only if its pulls of that arm carry a
+    divergence of about $\ln n$. Each pull carries about $\mathrm{kl}(μ_i, μ^*)$, and costs $Δ_i$.
+    """,
+)
+
 THEOREM = b.Theorem[Arms](
     id="th-lr85",
     number="2.2",
@@ -169,6 +190,7 @@ THEOREM = b.Theorem[Arms](
         "grows, in the limit, at least like ln n times the sum of Δ / kl(μ, μ*). Behind this is a "
         "finite form, true of every strategy, in which E′ raises the runner-up μ₂ to μ₂′."
     ),
+    lesson=LESSON,
     parameters=[b.Parameter("alpha", 3.0, "UCB's exploration rate α", at_least=0), *families.SHAPE],
     assumptions=[ALPHA_ABOVE_ONE, b.BERNOULLI_ARMS, b.ENOUGH_ROUNDS],
     claims=[

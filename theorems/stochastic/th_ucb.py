@@ -9,7 +9,8 @@ Source: section 2.2, which prints the constant without max(1, Δ).
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.stochastic.ucb import Psi, SubGaussian, SubPoisson, ucb
+from bandits.algorithms.stochastic.ucb import PSI_UCB_STEPS, Psi, SubGaussian, SubPoisson, ucb
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.arms import Arms, bernoulli, beta, discrete, gaussian, poisson
 from bandits.environments.stochastic.moments import least_sigma
 from bandits.readers.own_arms import OwnArms
@@ -100,6 +101,17 @@ GAUSSIANS = b.Scenario(
     lambda s: gaussian([0] * (int(s["arms"]) - 1) + [s["gap"]]),
 )
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES],
+    [PSI_UCB_STEPS],
+    why=r"""
+    Chernoff's bound makes every index lie above its arm's mean, but for a chance that falls like a
+    power of $t$. After $α \ln n/ψ^*(Δ_i/2)$ pulls, a poor arm's bonus is under half of its gap, so
+    it can lead again only if some confidence bound fails. For $α > 2$ those failures add up to a
+    constant.
+    """,
+)
+
 THEOREM = b.Theorem[Arms](
     id="th-ucb",
     number="2.1",
@@ -109,6 +121,7 @@ THEOREM = b.Theorem[Arms](
         "logarithmic pseudo-regret. The sum runs over the arms with a gap Δ > 0. For rewards in "
         "[0, 1], each term is 2α ln n / Δ + α/(α − 2)."
     ),
+    lesson=LESSON,
     parameters=[
         b.Parameter("alpha", 3.0, "the exploration rate α", at_least=0),
         b.Parameter(

@@ -11,9 +11,12 @@ from dataclasses import replace
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.variants.optimistic_allocation import optimistic_allocation
+from bandits.algorithms.variants.optimistic_allocation import (
+    ALLOCATION_STEPS,
+    optimistic_allocation,
+)
 from bandits.engine.compiled import Floats
-from bandits.environments.variants.unequal_noise import UnequalNoise
+from bandits.environments.variants.unequal_noise import ESTIMATION_RULES, UnequalNoise
 from bandits.theorems.variants.rem_simple_regret import ROUND_ROBIN
 
 PAPERS = b.papers.ANTOS_ET_AL_2008, b.papers.CARPENTIER_ET_AL_2011
@@ -86,6 +89,8 @@ def noises(name: str, about: str, loud: list[float], quiet: float) -> b.Scenario
     return b.Scenario(name, about, instance, horizon=100_000, runs=30, parameters={"quiet": quiet})
 
 
+LESSON = b.Lesson([ESTIMATION_RULES], [ALLOCATION_STEPS])
+
 THEOREM = b.Theorem[UnequalNoise](
     id="rem-all-means",
     number="R7.2d",
@@ -96,6 +101,7 @@ THEOREM = b.Theorem[UnequalNoise](
         "best fixed allocation's, up to logarithms. That is (Σ σ)²/n for the sum of the errors, "
         "and Σ σ²/n for the largest."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[b.Parameter("quiet", 0.5, "the deviation of the last arm", at_least=0)],
     assumptions=[

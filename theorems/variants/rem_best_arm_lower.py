@@ -13,8 +13,13 @@ from math import exp, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.variants.successive_rejects import SuccessiveRejects, successive_rejects
+from bandits.algorithms.variants.successive_rejects import (
+    REJECTS_STEPS,
+    SuccessiveRejects,
+    successive_rejects,
+)
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.finite import NAMING_RULES, STOCHASTIC_RULES
 from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems.variants.rem_successive_rejects import SR, names_a_wrong_arm
 
@@ -81,6 +86,15 @@ def scenario(name: str, about: str, gaps: list[float], horizon: int) -> b.Scenar
     )
 
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES, NAMING_RULES],
+    [b.ANY_PLAYER, REJECTS_STEPS],
+    letters=r"""
+    - $H$: $Σ_i 1/Δ_i^2$
+    - largest error probability: over the instance and its twins
+    """,
+)
+
 THEOREM = b.Theorem[Arms](
     id="rem-best-arm-lower",
     number="R7.2e",
@@ -91,6 +105,7 @@ THEOREM = b.Theorem[Arms](
         "names a wrong arm with probability at least exp(−9n/H) / 4. So Successive Rejects has the "
         "best exponent, up to a factor of order ln K."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[b.Parameter("gap", 0.05, "the least gap", at_least=1e-6, at_most=0.125)],
     assumptions=[

@@ -15,11 +15,12 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.index_policy import IndexPolicy
-from bandits.algorithms.stochastic.ucb import ucb
-from bandits.algorithms.variants.sliding_window_ucb import sliding_window_ucb
+from bandits.algorithms.stochastic.ucb import UCB_STEPS, ucb
+from bandits.algorithms.variants.sliding_window_ucb import SLIDING_WINDOW_STEPS, sliding_window_ucb
 from bandits.engine.algorithm import implements
 from bandits.engine.compiled import Floats, Rng
 from bandits.engine.numerics.probability import random_argmax
+from bandits.engine.protocols.changing import CHANGING_RULES
 from bandits.engine.protocols.finite import Policy
 from bandits.environments.timetables import Phases, switching_at
 from bandits.environments.variants.change_points import ChangePoints
@@ -116,6 +117,15 @@ def scenario(name: str, about: str, gap: float, horizon: int = HORIZON) -> b.Sce
     return b.Scenario(name, about, instance, horizon=horizon, runs=40, parameters={"gap": gap})
 
 
+LESSON = b.Lesson(
+    [CHANGING_RULES],
+    [b.ANY_PLAYER, UCB_STEPS, SLIDING_WINDOW_STEPS],
+    letters=r"""
+    - $Δ$: the gap between the two arms
+    - $τ$: the length of the block, $⌊\sqrt{n}/(2Δ)⌋$; in the steps, that of the window
+    """,
+)
+
 THEOREM = b.Theorem[HiddenBlock](
     id="rem-change-lower",
     number="R7.1f",
@@ -125,6 +135,7 @@ THEOREM = b.Theorem[HiddenBlock](
         "one random block of τ = ⌊√n / 2Δ⌋ rounds. Every player's regret is then at least Δτ/5, "
         "about √n / 10, however large the gap. Two changes rule out logarithmic regret."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[b.Parameter("gap", 0.25, "the gap Δ", at_least=1e-6, at_most=0.5)],
     assumptions=[

@@ -13,9 +13,14 @@ from typing import NamedTuple
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.variants.beat_the_mean import BeatTheMean, beat_the_mean
+from bandits.algorithms.variants.beat_the_mean import (
+    BEAT_THE_MEAN_STEPS,
+    BeatTheMean,
+    beat_the_mean,
+)
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import kl
+from bandits.engine.protocols.dueling import DUELING_RULES
 from bandits.environments.variants import duels
 from bandits.environments.variants.duels import Duels
 from bandits.theorems import families
@@ -142,6 +147,12 @@ HASTY = b.Player[Duels](
 
 scenario = b.Scenarios[Duels](horizon=HORIZON, runs=RUNS)
 
+LESSON = b.Lesson(
+    [DUELING_RULES],
+    [BEAT_THE_MEAN_STEPS],
+    letters=r"- $Δ$: the least positive gap",
+)
+
 THEOREM = b.Theorem[Duels](
     id="rem-dueling",
     number="R7.3",
@@ -152,6 +163,7 @@ THEOREM = b.Theorem[Duels](
         "every other with probability at least 1/2 + Δ. Where all margins are equal, no player who "
         "does well on every instance has a smaller order."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=families.SHAPE,
     assumptions=ASSUMPTIONS,

@@ -13,10 +13,15 @@ from functools import lru_cache
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.variants.successive_elimination import radius, successive_elimination
+from bandits.algorithms.variants.successive_elimination import (
+    ELIMINATION_STEPS,
+    radius,
+    successive_elimination,
+)
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.probability import kl
-from bandits.engine.protocols.stopping import StoppingGame
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
+from bandits.engine.protocols.stopping import STOPPING_RULES, StoppingGame
 from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
 
@@ -136,6 +141,16 @@ KEEPS_ALL = b.Player[Arms](
 
 scenario = b.Scenarios[Arms](horizon=HORIZON, runs=160)
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES, STOPPING_RULES],
+    [ELIMINATION_STEPS],
+    letters=r"""
+    - $T_i$: in a bound, the first $T$ with $a(T) < \max(Δ_i/4, ε/2)$; elsewhere, the pulls of arm
+      $i$
+    - $i^*$: the best arm
+    """,
+)
+
 THEOREM = b.Theorem[Arms](
     id="rem-elimination",
     number="R7.2c",
@@ -146,6 +161,7 @@ THEOREM = b.Theorem[Arms](
         "which the radius a(T) is below max(Δ/4, ε/2). Any player who is right that often needs of "
         "order ln(1/δ)/Δ² pulls of each arm with Δ > ε."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[EPSILON, b.DELTA, *families.SHAPE],
     assumptions=[

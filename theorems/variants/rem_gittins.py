@@ -11,10 +11,10 @@ from collections.abc import Callable
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.variants.gittins import gittins
+from bandits.algorithms.variants.gittins import GITTINS_STEPS, gittins
 from bandits.engine.compiled import Floats, Rng
 from bandits.environments.variants import markov_arms
-from bandits.environments.variants.markov_arms import MarkovChain, RandomChains
+from bandits.environments.variants.markov_arms import MARKOV_RULES, MarkovChain, RandomChains
 
 
 def both_values(player: b.Player, s: b.Setting[RandomChains], run: b.Run) -> Floats:
@@ -65,6 +65,12 @@ def scenario(
     return b.Scenario(name, about, instance, horizon=None, runs=31, parameters=dict(sizes))
 
 
+LESSON = b.Lesson(
+    [MARKOV_RULES],
+    [GITTINS_STEPS],
+    letters=r"- $V^*$: the largest value of any policy",
+)
+
 THEOREM = b.Theorem[RandomChains](
     id="rem-gittins",
     number="R7.1d",
@@ -74,6 +80,7 @@ THEOREM = b.Theorem[RandomChains](
         "round t by γ^t. Then each state has an index, computed from its own arm alone, such that "
         "pulling the largest index earns as much in expectation as any policy can."
     ),
+    lesson=LESSON,
     in_survey="mention",
     parameters=[
         b.Parameter("discount", 0.9, "the discount γ", at_least=0, at_most=0.999),

@@ -14,10 +14,10 @@ from typing import NamedTuple
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.variants.good_ucb import GoodUCB, good_ucb
+from bandits.algorithms.variants.good_ucb import GOOD_UCB_STEPS, GoodUCB, good_ucb
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import largest
-from bandits.engine.protocols.discovery import DULL, Seeker
+from bandits.engine.protocols.discovery import DISCOVERY_RULES, DULL, Seeker
 from bandits.engine.protocols.watched import Watched
 from bandits.environments.variants.item_collections import Collections, collections
 from bandits.theorems import families
@@ -203,6 +203,19 @@ def experts(
     )
 
 
+LESSON = b.Lesson(
+    [DISCOVERY_RULES],
+    [GOOD_UCB_STEPS],
+    letters=r"""
+    - $F(n)$, $F^*(n)$: the items found in $n$ rounds by Good-UCB, and by a player who always asks
+      the expert with the largest missing mass
+    - $T^*(λ)$: the mean time that this other player takes to bring every missing mass down to $λ$
+    - $λ$, $ε$: a level for the missing masses, and any margin under it
+    - shortfall / width: the most by which the mass of the expert asked falls short of the largest,
+      over $2C\sqrt{\ln(4t)/T_i} + 1/T_i$
+    """,
+)
+
 THEOREM = b.Theorem[Collections](
     id="rem-good-ucb",
     number="R7.4",
@@ -216,6 +229,7 @@ THEOREM = b.Theorem[Collections](
         "probability 1 − δ, the mass of the expert that it asks never falls short of the largest "
         "by more than the width 2C √(ln(4t) / T) + 1/T."
     ),
+    lesson=LESSON,
     in_survey="mention",
     parameters=[
         b.Parameter("c", C, "the exploration constant C", at_least=0),

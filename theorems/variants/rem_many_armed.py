@@ -11,7 +11,8 @@ from dataclasses import replace
 from math import ceil, log, sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.variants.growing_ucb import growing_ucb
+from bandits.algorithms.variants.growing_ucb import GROWING_UCB_STEPS, growing_ucb
+from bandits.engine.protocols.changing import RESERVOIR_RULES
 from bandits.engine.user_io.formatting import count
 from bandits.environments.variants.reservoir import Reservoir
 
@@ -115,6 +116,12 @@ def reservoir(s: b.Setting) -> Reservoir:
 scenario = b.Scenarios(reservoir, horizon=300_000, runs=31)
 
 
+LESSON = b.Lesson(
+    [RESERVOIR_RULES],
+    [GROWING_UCB_STEPS],
+    letters=r"- $k$: 1/2 for $β < 1$, 3/2 for $β = 1$, and $1/(1 + β)$ for $β > 1$",
+)
+
 THEOREM = b.Theorem[Reservoir](
     id="rem-many-armed",
     number="R7.5",
@@ -125,6 +132,7 @@ THEOREM = b.Theorem[Reservoir](
         "factors, against the best mean that an arm can have. Below, k is 1/2 for β < 1, "
         "3/2 for β = 1, and 1/(1 + β) for β > 1."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[
         b.Parameter(

@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.stochastic.ucb import SubGaussian, ucb
+from bandits.algorithms.stochastic.ucb import UCB_STEPS, SubGaussian, ucb
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.arms import bernoulli
-from bandits.environments.variants.restless import Restless
+from bandits.environments.variants.restless import RESTLESS_RULES, Restless
 from bandits.theorems import families
 from bandits.theorems.variants.shared.assumptions import ALPHA, ALPHA_ABOVE_TWO, two_outcomes
 
@@ -81,6 +82,15 @@ def chains(name: str, about: str, means: list[float], memory: float) -> b.Scenar
     return b.Scenario(name, about, instance, horizon=50_000, runs=50, parameters={"memory": memory})
 
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES, RESTLESS_RULES],
+    [UCB_STEPS],
+    letters=r"""
+    - $g_i$: the safe gap of arm $i$, $μ^*(1 - λ)/(1 - λμ^*) - μ_i/(1 - λ + λμ_i)$
+    - widened UCB: UCB with its bonus, the square root, divided by $1 - λ$
+    """,
+)
+
 THEOREM = b.Theorem[Restless](
     id="rem-restless",
     number="R7.1a",
@@ -92,6 +102,7 @@ THEOREM = b.Theorem[Restless](
         "widened bonus has logarithmic pseudo-regret against the best single arm. A policy that "
         "follows the states can earn more than that arm."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[
         ALPHA,

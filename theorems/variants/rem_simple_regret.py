@@ -13,10 +13,12 @@ from math import exp
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.stochastic.ucb import ucb
-from bandits.algorithms.variants.round_robin import round_robin
+from bandits.algorithms.greedy import GREEDY_STEPS
+from bandits.algorithms.stochastic.ucb import UCB_STEPS, ucb
+from bandits.algorithms.variants.round_robin import ROUND_ROBIN_STEPS, round_robin
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.probability import kl
+from bandits.engine.protocols.finite import NAMING_RULES, STOCHASTIC_RULES
 from bandits.environments.arms import Arms, bernoulli
 from bandits.exact.count_policy import count_policy
 from bandits.exact.law import laws
@@ -108,6 +110,18 @@ def scenario(name: str, about: str, means: list[float]) -> b.Scenario[Arms]:
     return b.Scenario(name, about, lambda s: pair(bernoulli(means), s), horizon=HORIZON)
 
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES, NAMING_RULES],
+    [b.ANY_PLAYER, GREEDY_STEPS, UCB_STEPS, ROUND_ROBIN_STEPS],
+    letters=r"""
+    - $μ$, $Δ$, $y$: with no index, the second arm's mean, its gap, and its mean in the twin
+    - $\overline{R}_n$, $R$: the pseudo-regret on the first instance
+    - $c$, $C$: constants that depend on the means
+    - simple regrets: their sum over the two instances, when the arm with the larger sample mean is
+      named
+    """,
+)
+
 THEOREM = b.Theorem[Arms](
     id="rem-simple-regret",
     number="R7.2a",
@@ -118,6 +132,7 @@ THEOREM = b.Theorem[Arms](
         "up to at least c exp(−CR). So logarithmic pseudo-regret rules out exponentially small "
         "simple regret."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[
         ALPHA,

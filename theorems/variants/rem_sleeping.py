@@ -14,9 +14,11 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.index_policy import IndexPolicy
 from bandits.algorithms.stochastic.ucb import ucb
-from bandits.algorithms.variants.awake_ucb import awake_ucb
+from bandits.algorithms.variants.awake_ucb import AWAKE_UCB_STEPS, awake_ucb
 from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import random_argmax
+from bandits.engine.protocols.changing import SLEEPING_RULES
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.arms import Arms, bernoulli
 from bandits.environments.timetables import cycling, steady
 from bandits.environments.variants.sleepers import Sleepers
@@ -94,6 +96,12 @@ def staircase(s: b.Setting) -> Sleepers:
 
 scenario = b.Scenarios[Sleepers](horizon=HORIZON, runs=RUNS)
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES, SLEEPING_RULES],
+    [AWAKE_UCB_STEPS],
+    letters=r"- $d_i$: the distance from arm $i$'s mean up to the next higher one",
+)
+
 THEOREM = b.Theorem[Sleepers](
     id="rem-sleeping",
     number="R7.1c",
@@ -103,6 +111,7 @@ THEOREM = b.Theorem[Sleepers](
         "against the best arm awake. The sum runs over the suboptimal arms, and d is the distance "
         "from an arm's mean up to the next higher one."
     ),
+    lesson=LESSON,
     in_survey="mention",
     parameters=[
         ALPHA,

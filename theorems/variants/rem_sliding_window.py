@@ -12,9 +12,11 @@ from math import ceil, log, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
+from bandits.algorithms.adversarial.exp3p import EXP3P_STEPS
 from bandits.algorithms.stochastic.ucb import ucb
-from bandits.algorithms.variants.sliding_window_ucb import sliding_window_ucb
+from bandits.algorithms.variants.sliding_window_ucb import SLIDING_WINDOW_STEPS, sliding_window_ucb
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.changing import CHANGING_RULES
 from bandits.environments.variants.change_points import ChangePoints, evenly_spaced
 from bandits.theorems import families
 from bandits.theorems.adversarial.rem_switching import exp3p_bound, tracking_exp3p
@@ -100,6 +102,15 @@ def reversing(means: Floats, s: b.Setting) -> ChangePoints:
 
 scenario = b.Scenarios[ChangePoints](horizon=HORIZON, runs=RUNS)
 
+LESSON = b.Lesson(
+    [CHANGING_RULES],
+    [SLIDING_WINDOW_STEPS, EXP3P_STEPS],
+    letters=r"""
+    - $Y$: the number of changes
+    - $Δ_i$, $D_i$: the least and the largest gap of arm $i$, while it is not the best
+    """,
+)
+
 THEOREM = b.Theorem[ChangePoints](
     id="rem-sliding-window",
     number="R7.1b",
@@ -109,6 +120,7 @@ THEOREM = b.Theorem[ChangePoints](
         "against each round's best arm, for fixed gaps. Exp3.P has that order whatever the gaps. "
         "Below, Δ and D are an arm's least and largest gap while it is suboptimal."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[WINDOW, XI, CHANGES, *families.SHAPE],
     assumptions=[b.Assumption("ξ ≥ 1", lambda s: s["xi"] >= 1, "Use --set xi=1", ("xi",))],

@@ -11,8 +11,13 @@ from math import ceil, exp, log
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.variants.successive_rejects import log_bar, successive_rejects
+from bandits.algorithms.variants.successive_rejects import (
+    REJECTS_STEPS,
+    log_bar,
+    successive_rejects,
+)
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.finite import NAMING_RULES, STOCHASTIC_RULES
 from bandits.environments.arms import Arms, bernoulli
 from bandits.readers.own_arms import OwnArms
 from bandits.theorems import families
@@ -84,6 +89,14 @@ def scenario(
     return b.Scenario(name, about, lambda _: bernoulli(means), horizon=horizon, runs=runs)
 
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES, NAMING_RULES],
+    [REJECTS_STEPS],
+    letters=r"""
+    - $H_2$: the largest $k/Δ^2$ over the ranks $k ≥ 2$, where $Δ$ is the gap of the $k$-th best arm
+    """,
+)
+
 THEOREM = b.Theorem[Arms](
     id="rem-successive-rejects",
     number="R7.2b",
@@ -93,6 +106,7 @@ THEOREM = b.Theorem[Arms](
         "probability. Below, L = 1/2 + 1/2 + 1/3 + ... + 1/K, and H₂ is the largest of k/Δ² over "
         "the ranks k ≥ 2, where Δ is the gap of the k-th best arm."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=families.SHAPE,
     assumptions=[b.ENOUGH_ROUNDS, b.UNIT_REWARDS, b.ONE_BEST_ARM],

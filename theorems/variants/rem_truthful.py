@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.variants.explore_then_auction import ExploreThenAuction
+from bandits.algorithms.variants.explore_then_auction import AUCTION_STEPS, ExploreThenAuction
 from bandits.engine.compiled import Floats, Ints, Rng
 from bandits.exact.votes import chance_of_a_wrong_majority
 
@@ -189,6 +189,24 @@ def close_rates(s: b.Setting) -> Ads:
 
 scenario = b.Scenarios[Ads](horizon=10**6, runs=40)
 
+AUCTION_GAME_RULES = b.Passage(
+    "An auction for clicks",
+    r"""
+    - Each of $K$ advertisers has a private value in [0, 1] for a click, and makes one bid. Nobody
+      knows the ads' click rates.
+    - In each of $n$ rounds the mechanism shows one ad, sees whether it is clicked, and may charge
+      for the click. An advertiser's utility is the value of its clicks, less what it pays.
+    - Welfare is the mean value of all the clicks. The regret is how far it falls short of always
+      showing the ad with the largest product of value and rate.
+    """,
+    letters=r"- $K$: the number of advertisers",
+)
+LESSON = b.Lesson(
+    [AUCTION_GAME_RULES],
+    [AUCTION_STEPS],
+    letters=r"- worse of two regrets: at the best $m$, on two instances that the notes give",
+)
+
 THEOREM = b.Theorem[Ads](
     id="rem-truthful",
     number="R7.6",
@@ -200,6 +218,7 @@ THEOREM = b.Theorem[Ads](
         "ads, no choice of m does better. That is the price of a deterministic mechanism, not of "
         "truthfulness: a randomised one can be truthful in expectation, with regret near √n."
     ),
+    lesson=LESSON,
     in_survey="mention",
     assumptions=[
         b.Assumption("n ≥ 8 and n ≥ K", lambda s: s.n >= max(8, s.K), "Raise -n", ("n", "K"))

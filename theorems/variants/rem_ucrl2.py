@@ -19,9 +19,9 @@ from collections.abc import Callable
 from math import inf, log, log2, sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.variants.ucrl2 import ucrl2
+from bandits.algorithms.variants.ucrl2 import UCRL2_STEPS, ucrl2
 from bandits.engine.compiled import Floats
-from bandits.engine.protocols.mdp import PESSIMISM, PLANS, REGRET
+from bandits.engine.protocols.mdp import MDP_RULES, PESSIMISM, PLANS, REGRET
 from bandits.environments.variants.mdps import MDP, river
 
 SHORT = 10_000
@@ -132,6 +132,16 @@ def a_river(s: b.Setting) -> MDP:
 scenario = b.Scenarios(a_river, horizon=300_000, runs=31)
 
 
+LESSON = b.Lesson(
+    [MDP_RULES],
+    [UCRL2_STEPS],
+    letters=r"""
+    - $L$: $2An/δ$
+    - $E$: $1 + SA \log_2(1 + 2n/(SA))$, which bounds the number of episodes
+    - best gain / least hope: the best gain, over the least that any episode's plan counts on
+    """,
+)
+
 THEOREM = b.Theorem[MDP](
     id="rem-ucrl2",
     number="R7.1e",
@@ -142,6 +152,7 @@ THEOREM = b.Theorem[MDP](
         "probability 1 − δ, each plan hopes for at least the best mean reward a round, the gain. "
         "Its mean regret against that gain has order D S √(An ln n). Below, L = 2An/δ."
     ),
+    lesson=LESSON,
     in_survey="mention",
     parameters=[
         b.DELTA,

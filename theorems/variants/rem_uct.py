@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.variants.uct import UCT
+from bandits.algorithms.variants.uct import UCT, UCT_STEPS
 from bandits.engine.compiled import Floats
 from bandits.engine.user_io.formatting import count
 
@@ -94,6 +94,25 @@ EVEN = b.Player[ChainOfChoices](
 chain = b.Scenarios(lambda s: ChainOfChoices(int(s["depth"])), horizon=None, runs=1)
 
 
+CHAIN_RULES = b.Passage(
+    "Searching a chain",
+    r"""
+    - The nodes $k = 0, …, D - 1$ form a chain. At each, the player may stop and earn
+      $(D - 1 - k)/D$, or pass to the next. Passing them all earns 1.
+    - The player walks from the first node again and again. It is scored by the number of these
+      rollouts until one earns 1.
+    """,
+    letters=r"- $D$: the length of the chain",
+)
+LESSON = b.Lesson(
+    [CHAIN_RULES],
+    [UCT_STEPS],
+    letters=r"""
+    - $f(T)$: the least $N$ with $\sqrt{c \ln N} (1/\sqrt{T} - 1/\sqrt{N - T}) ≥ 1/D$. Its power in
+      the bound means that it is applied so many times
+    """,
+)
+
 THEOREM = b.Theorem[ChainOfChoices](
     id="rem-uct",
     number="R7.7",
@@ -104,6 +123,7 @@ THEOREM = b.Theorem[ChainOfChoices](
         "stopping first, takes far longer. Below, f(T) is the least N with √(c ln N) (1/√T − 1/√(N "
         "− T)) ≥ 1/D. It is over 2T, and over exp(T / cD²)."
     ),
+    lesson=LESSON,
     in_survey="mention",
     parameters=[
         b.Count("depth", 7, "the chain's length D", at_least=2, at_most=16),
