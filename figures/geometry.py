@@ -3,11 +3,14 @@
 import numpy as np
 from matplotlib.axes import Axes
 
+from bandits.engine.records.marked import restored
 from bandits.engine.records.record import Record, theorem_of
 from bandits.engine.records.schema import MarkEntry, PictureEntry
+from bandits.engine.user_io.formatting import plain
 from bandits.engine.verdicts.evidence import FLAGGED
 from bandits.figures import style
 from bandits.figures.palette import BLUE, GREEN, GREY, ORANGE
+from bandits.figures.typeset import for_matplotlib
 
 _TONES = {"blue": BLUE, "orange": ORANGE, "green": GREEN, "grey": GREY, "black": style.INK}
 _DASHES = {"line": "-", "dashed": (0, (4, 1.5)), "dotted": (0, (1, 1.2))}
@@ -26,10 +29,10 @@ def pictures(record: Record) -> list[PictureEntry]:
     return theorem_of(record).get("pictures", [])[:2] if shown else []
 
 
-def draw(axes: Axes, picture: PictureEntry, size: float) -> None:
+def draw(axes: Axes, picture: PictureEntry, size: float, record: Record) -> None:
     """`size` is that of its labels, in points. Lines and dots grow with it."""
     for mark in picture["marks"]:
-        _draw_mark(axes, mark, size)
+        _draw_mark(axes, mark, size, record)
     left, right, bottom, top = picture["window"]
     axes.set(xlim=(left, right), ylim=(bottom, top))
     if picture["x_label"]:
@@ -41,7 +44,7 @@ def draw(axes: Axes, picture: PictureEntry, size: float) -> None:
         axes.set_axis_off()
 
 
-def _draw_mark(axes: Axes, mark: MarkEntry, size: float) -> None:
+def _draw_mark(axes: Axes, mark: MarkEntry, size: float, record: Record) -> None:
     points, colour, thick = np.array(mark["points"]), _TONES[mark["tone"]], size / 6
     match mark["kind"]:
         case "region":
@@ -53,7 +56,8 @@ def _draw_mark(axes: Axes, mark: MarkEntry, size: float) -> None:
             axes.annotate("", points[-1], points[0], arrowprops=head, size=1.2 * size)
         case "label":
             (dx, dy), across, up = _SIDES[mark["side"]]
-            words, offset = style.literal(mark["text"], 60), (0.5 * size * dx, 0.4 * size * dy)
+            words = for_matplotlib(restored(theorem_of(record), plain(mark["text"], 60)))
+            offset = (0.5 * size * dx, 0.4 * size * dy)
             label = axes.annotate(words, points[0], offset, textcoords="offset points")
             label.set(ha=across, va=up, size=size, color=style.text_colour(colour))
         case kind:

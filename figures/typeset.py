@@ -40,6 +40,14 @@ def inline_html(text: str) -> str:
     )
 
 
+def for_matplotlib(text: str) -> str:
+    """Its marked formulas between dollar signs, and any other dollar sign escaped."""
+    parts = [(running(part) if marked else part, marked) for part, marked in pieces(text)]
+    for formula in (part for part, marked in parts if marked):
+        style.check_formula(formula)
+    return "".join(style.mathematics(x) if marked else x.replace("$", r"\$") for x, marked in parts)
+
+
 def inline_svg(formula: str, in_words: str) -> str:
     """It takes the size and colour of the text around it, and stands on the same baseline."""
     if not formula:

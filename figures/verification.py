@@ -82,7 +82,7 @@ def draw(record: Record) -> Figure:
         figure.text(left / _WIDTH, top, words, size=style.LARGE, color=style.INK, va="top")
         bottom = footer + rows * row_height + _BELOW
         axes = panel(left, bottom, wide - _LEFT - _RIGHT, _PICTURE_HEIGHT - _BELOW - 0.7)
-        geometry.draw(axes, picture, style.LARGE)
+        geometry.draw(axes, picture, style.LARGE, record)
 
     style.write_heading(figure, theorem_of(record)["heading"], _caption(record))
     if erratum:

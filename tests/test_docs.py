@@ -90,7 +90,7 @@ def test_every_count_of_the_errata_agrees():
 
 def test_each_slip_inside_a_proof_is_on_the_page():
     page = (ROOT / "docs" / "errata.md").read_text("utf-8")
-    slips = [slip for theorem in all_theorems() for slip in slips_in(theorem)]
+    slips = [getattr(x, "source", x) for theorem in all_theorems() for x in slips_in(theorem)]
     assert slips
     table = page.partition("## Slips inside proofs")[2]
     assert re.findall(r"^\| (?:Theorem|Lemma) [\d.]+ \| (.*) \|$", table, re.M) == slips

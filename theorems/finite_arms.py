@@ -20,6 +20,7 @@ from bandits.engine.lesson import Passage
 from bandits.engine.playing.run import Run
 from bandits.engine.setting import Parameter, Setting
 from bandits.engine.theorem import Assumption, OwnData
+from bandits.engine.user_io.formulas import tex
 from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.environments.adversarial.adversaries import Adversary, independent
 from bandits.environments.arms import Arms
@@ -59,7 +60,7 @@ FAMILY = Parameter(
 DELTA = Parameter("delta", 0.05, "the probability δ that the bound may fail", above=0, below=1)
 
 ENOUGH_ROUNDS = Assumption[HasArms](
-    "n ≥ K", lambda s: s.n >= s.K, "Raise -n to the number of arms", ("n", "K")
+    tex("$n ≥ K$"), lambda s: s.n >= s.K, "Raise -n to the number of arms", ("n", "K")
 )
 ONE_BEST_ARM = Assumption[HasGaps](
     "a single best arm",
@@ -77,9 +78,11 @@ UNIT_REWARDS = Assumption[HasRewardRange](
     "Score the outcomes from 0 to 1",
 )
 
-UCB = Player[HasArms]("UCB", "α = 3", lambda s: ucb(s.K, alpha=3))
-KL_UCB = Player[HasArms]("KL-UCB", "T kl(mean, q) ≤ ln t", lambda s: kl_ucb(s.K))
-MOSS = Player[HasArms]("MOSS", "knows n", lambda s: moss(s.K, s.n))
+UCB = Player[HasArms]("UCB", tex("$α = 3$"), lambda s: ucb(s.K, alpha=3))
+KL_UCB = Player[HasArms](
+    "KL-UCB", tex(r"$T\,\mathrm{kl}(\mathrm{mean}, q) ≤ \ln t$"), lambda s: kl_ucb(s.K)
+)
+MOSS = Player[HasArms]("MOSS", tex("knows $n$"), lambda s: moss(s.K, s.n))
 THOMPSON = Player[HasArms]("Thompson", "uniform priors", lambda s: thompson(s.K))
 GREEDY = Player[HasArms](
     "greedy", "no exploration after one pull of each arm", lambda s: greedy(s.K)

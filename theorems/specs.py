@@ -9,7 +9,7 @@ from bandits.algorithms.stochastic.ucb_tuned import ucb_tuned
 SPECS: list[b.Spec[b.HasArms]] = [
     b.Spec(
         "epsilon-greedy",
-        b.Player("ε-greedy", "a constant ε", lambda s: epsilon_greedy(s.K, s["epsilon"])),
+        b.Player("ε-greedy", b.tex("a constant $ε$"), lambda s: epsilon_greedy(s.K, s["epsilon"])),
         [b.Fraction("epsilon", 0.1, "the chance of exploring")],
         anytime=True,
     ),

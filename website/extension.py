@@ -8,12 +8,11 @@ from sphinx.application import Sphinx
 from sphinx.util.typing import ExtensionMetadata
 from sphinx.writers.html5 import HTML5Translator
 
-from bandits.figures.typeset import inline_svg
+from bandits.figures.typeset import inline_svg, small_svg
 
 
 def _inline(writer: HTML5Translator, node: nodes.math) -> None:
-    formula = node.astext()  # mathtext has only the large sum, which would part the lines.
-    writer.body.append(inline_svg(formula.replace(r"\sum", r"\,\Sigma"), formula))
+    writer.body.append(small_svg(node.astext()))
     raise nodes.SkipNode
 
 

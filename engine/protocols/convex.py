@@ -155,7 +155,7 @@ GRADIENT_RULES = Passage(
     """,
     letters=r"""
     - $K$: the convex set
-    - $x_t$: the player's point in round $t$; with no index, any point of the set
+    - $x_t$, $x$: the player's point in round $t$, and any point of the set
     - $ℓ_t$: the loss function of round $t$
     """,
 )

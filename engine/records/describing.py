@@ -42,7 +42,11 @@ def describe_drawing(theorem: Theorem) -> DrawingEntry:
 
     drawn = theorem.pictures() if theorem.pictures else ()
     pictures = [{**vars(picture), "marks": list(map(rounded, picture.marks))} for picture in drawn]
-    return {"featured": list(theorem.featured), "pictures": as_json(pictures)}
+    return {
+        "featured": list(theorem.featured),
+        "pictures": as_json(pictures),
+        "marked": sources_in(theorem, drawn),
+    }
 
 
 def describe_check(

@@ -260,6 +260,7 @@ class IdeaEntry(TypedDict):
 class DrawingEntry(TypedDict, total=False):
     featured: list[str]  # A claim and a scenario.
     pictures: list[PictureEntry]
+    marked: NotRequired[list[str]]  # Its texts that have formulas, which stand between $ signs.
 
 
 class TheoremEntry(DrawingEntry):
@@ -274,7 +275,6 @@ class TheoremEntry(DrawingEntry):
     algorithm: NotRequired[str | None]  # What played in place of the theorem's own.
     remarks: NotRequired[list[str]]
     slips: NotRequired[list[str]]
-    marked: NotRequired[list[str]]  # Its texts that have formulas, which stand between $ signs.
     notes: NotRequired[list[str]]
 
 

@@ -5,6 +5,7 @@ A formula is in the LaTeX that matplotlib's mathtext reads. It may have α for `
 
 import re
 from collections.abc import Iterator
+from functools import cache
 from typing import TypeAlias
 
 _COMMANDS = (
@@ -58,6 +59,7 @@ def in_latex(formula: str) -> str:
     return formula.translate(_IN_LATEX)
 
 
+@cache
 def in_unicode(formula: str) -> str:
     """Spaces stay as they were typed. A power that Unicode cannot raise is written n^(2/3)."""
     return _group(iter(_tokens(formula)))

@@ -13,7 +13,7 @@ from bandits.engine.user_io.formatting import plain
 from bandits.engine.user_io.formulas import pieces
 from bandits.figures import lettering, style
 from bandits.figures.lettering import height
-from bandits.figures.typeset import running, spaced
+from bandits.figures.typeset import for_matplotlib, spaced
 
 WIDTH, HEIGHT, MARGIN = 1280, 720, 40
 DOTS_PER_INCH = 96  # Its PDF and SVG are then the size of a slide in PowerPoint or a browser.
@@ -64,9 +64,9 @@ class Page:
         """One line, whose middle is at y. Only what is marked is read as mathematics."""
         look = {"size": points(size), "color": colour, "va": "baseline", **look}
         y += 0.35 * size if look["va"] == "baseline" else 0
-        parts = pieces(self.marked(text))
-        if has_formulas := any(marked for _, marked in parts):
-            text = "".join(_typeset(p) if marked else p.replace("$", r"\$") for p, marked in parts)
+        marked = self.marked(text)
+        if has_formulas := any(is_formula for _, is_formula in pieces(marked)):
+            text = for_matplotlib(marked)
         return self.figure.text(x / WIDTH, 1 - y / HEIGHT, text, parse_math=has_formulas, **look)
 
     def write_lines(
@@ -110,11 +110,6 @@ class Page:
         left, top, right, bottom = box
         wide, tall = (right - left) / WIDTH, (bottom - top) / HEIGHT
         return self.figure.add_axes((left / WIDTH, 1 - bottom / HEIGHT, wide, tall))
-
-
-def _typeset(formula: str) -> str:
-    style.check_formula(shown := running(formula))
-    return style.mathematics(shown)
 
 
 def _title_lines(title: str) -> tuple[list[str], float]:

@@ -136,5 +136,5 @@ def _draw_pictures(record: Record, first: Result, pictures: Sequence[PictureEntr
         page.write_lines(left, page.top + 12, lines, NORMAL, style.INK)
         ticks = 70 if picture["x_label"] else 0
         box = Box(left + ticks, page.top + 82, left + wide - 24, page.bottom - ticks)
-        geometry.draw(page.panel(box), picture, points(NORMAL))
+        geometry.draw(page.panel(box), picture, points(NORMAL), record)
     return page.figure

@@ -68,7 +68,7 @@ def test_the_page_works_offline_and_keeps_text_as_text(records, tmp_path):
         section = page.locator("section:target")
         assert abs(section.bounding_box()["y"]) < 2
         assert "Each suboptimal arm adds" in section.locator("aside").inner_text()
-        formulas = [each.bounding_box() for each in section.locator("svg.math").all()]
+        formulas = [each.bounding_box() for each in section.locator(".claim svg.math").all()]
         assert len(formulas) == 2 and all(f["width"] > 150 and f["height"] > 25 for f in formulas)
         repeat = section.locator("code").inner_text()
 

@@ -102,7 +102,7 @@ def test_people_see_the_source_and_the_condition(tmp_path):
         assert source.text in words(text)
     assert command("report", tmp_path, "--out", tmp_path).status == 0
     page = (tmp_path / "report.html").read_text("utf-8")
-    assert ", if K = 2" in page
+    assert ', if <svg class="math" role="img" aria-label="K = 2"' in page
     assert source.papers[0].citation in page
 
 

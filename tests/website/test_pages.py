@@ -10,8 +10,9 @@ import pytest
 from markdown_it import MarkdownIt
 from support import command
 
+from bandits.engine.user_io.formulas import tex
 from bandits.theorems.catalogue import all_theorems, find
-from website.markup import markdown, sentence
+from website.markup import markdown
 from website.modules import algorithms_of, described, path_of
 from website.result_page import demo_command
 from website.sources import write_sources
@@ -28,19 +29,17 @@ def build(*arguments):
     ("text", "shown"),
     [
         ("ψ*(Δ) and μ* <b> [a](b) | $5", "ψ*(Δ) and μ* &lt;b&gt; [a](b) | $5"),
-        ("p_t and x_{t+1}", "p<sub>t</sub> and x<sub>t+1</sub>"),
-        ("n^((d+1)/(d+2)), 2^d.", "n<sup>(d+1)/(d+2)</sup>, 2<sup>d</sup>."),
-        ("φ^−(s+3)", "φ<sup>−(s+3)</sup>"),
+        ("n^2 in my_file.py costs $5 or $6", "n^2 in my_file.py costs $5 or $6"),
         ("`label_efficient`\n    has it", "<code>label_efficient</code> has it"),
     ],
 )
-def test_a_modules_text_stays_text_but_for_its_indices(text, shown):
+def test_a_modules_text_stays_text(text, shown):
     assert MarkdownIt().renderInline(markdown(text)) == shown
 
 
-def test_a_sentence_gets_a_capital_and_a_symbol_does_not():
-    starts = ["arms in [0, 1]", "a cube", "n rounds", "kl(p, q)", "ε-greedy"]
-    assert list(map(sentence, starts)) == ["Arms in [0, 1]", "A cube", *starts[2:]]
+def test_only_what_is_marked_is_typeset():
+    shown = MarkdownIt().renderInline(markdown(tex("a_b is $|p_t|$.")))
+    assert re.fullmatch(r'a_b is <svg [^>]*aria-label="&#124;pₜ&#124;".*</svg>\.', shown)
 
 
 def test_every_result_describes_itself():
@@ -50,7 +49,11 @@ def test_every_result_describes_itself():
 
 @pytest.mark.parametrize(
     ("name", "files"),
-    [("th-ucb", ["stochastic/ucb"]), ("th-sgs", ["nonlinear/golden_search"]), ("rem-kl", [])],
+    [
+        ("th-ucb", ["stochastic/ucb", "index_policy"]),
+        ("th-sgs", ["nonlinear/golden_search"]),
+        ("rem-kl", []),
+    ],
 )
 def test_a_page_links_to_its_own_algorithm_and_not_to_the_controls(name, files):
     found = [path_of(module) for module in algorithms_of(find(name))]

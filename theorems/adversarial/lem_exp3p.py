@@ -23,15 +23,19 @@ from bandits.theorems.adversarial.shared.scenarios import CHASER
 from bandits.theorems.adversarial.th_exp3p import OWN_ARMS, SOURCE, tuned_exp3p
 
 SMALL_BETA = b.Assumption(
-    "0 < β ≤ 1", lambda s: 0 < s["beta"] <= 1, "Use --set beta=0.1", ("beta",)
+    b.tex("$0 < β ≤ 1$"), lambda s: 0 < s["beta"] <= 1, "Use --set beta=0.1", ("beta",)
 )
 
 EXP3P = b.Player[b.HasArms](
-    "Exp3.P's p_t", "η and γ as in Theorem 3.2", lambda s: tuned_exp3p(s, s["beta"])
+    b.tex("Exp3.P's $p_t$"),
+    b.tex("$η$ and $γ$ as in Theorem 3.2"),
+    lambda s: tuned_exp3p(s, s["beta"]),
 )
 # Exp3.P pulls an arm more when its estimate is high, which steadies it. Uniform play does not.
 UNIFORM = b.Player[b.HasArms](
-    "uniform p_t", "p_t = 1/K", lambda s: exp3p(s.K, eta=0, gamma=1, beta=s["beta"])
+    b.tex("uniform $p_t$"),
+    b.tex("$p_t = 1/K$"),
+    lambda s: exp3p(s.K, eta=0, gamma=1, beta=s["beta"]),
 )
 
 
@@ -81,7 +85,7 @@ CLAIM = b.Claim[Adversary](
         source=SOURCE,
     ),
     axis=b.over("n", "horizon n", horizons),
-    blind_spot="the lemma is about the estimate, and holds for any distributions p_t",
+    blind_spot=b.tex("the lemma is about the estimate, and holds for any distributions $p_t$"),
 )
 
 scenario = b.Scenarios[Adversary](horizon=5000)
@@ -101,9 +105,10 @@ THEOREM = b.Theorem[Adversary](
     id="lem-exp3p",
     number="L3.1",
     title="the biased gain estimate",
-    statement=(
-        "Estimate a fixed arm's gain by (g 1{it is pulled} + β) / p. With probability at least "
-        "1 − δ, its true total gain exceeds the estimated total by at most ln(1/δ) / β."
+    statement=b.tex(
+        r"Estimate a fixed arm's gain by ($g$ 1{it is pulled} + $β$) / $p$. With probability at "
+        r"least $1 - δ$, its true total gain exceeds the estimated total by at most "
+        r"$\ln(1/δ) / β$."
     ),
     lesson=LESSON,
     parameters=[
@@ -121,7 +126,11 @@ THEOREM = b.Theorem[Adversary](
     idea=b.Idea("the bias β in the estimate", noticed_on="neglected-arm"),
     control=b.Control(
         "The unbiased estimate, with β left out of it but kept in the bound.",
-        [CLAIM.played_by(b.Player("unbiased estimate", "β = 0", lambda s: tuned_exp3p(s, 0)))],
+        [
+            CLAIM.played_by(
+                b.Player("unbiased estimate", b.tex("$β = 0$"), lambda s: tuned_exp3p(s, 0))
+            )
+        ],
     ),
     scenarios=[
         scenario(

@@ -99,10 +99,10 @@ THEOREM = b.Theorem[HardFamily](
     id="lem-lbminimax",
     number="L3.2",
     title="the lower bound for each gap",
-    statement=(
-        "Let one of K Bernoulli arms have mean (1 + ε)/2 and the rest (1 − ε)/2. For every "
-        "forecaster, some position of the good arm gives pseudo-regret close to nε (1 − 1/K), "
-        "until ε is wide enough to be noticed in n rounds."
+    statement=b.tex(
+        "Let one of $K$ Bernoulli arms have mean $(1 + ε)/2$ and the rest $(1 - ε)/2$. For every "
+        "forecaster, some position of the good arm gives pseudo-regret close to $nε (1 - 1/K)$, "
+        "until $ε$ is wide enough to be noticed in $n$ rounds."
     ),
     lesson=LESSON,
     parameters=[

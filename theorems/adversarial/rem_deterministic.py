@@ -54,9 +54,9 @@ THEOREM = b.Theorem[Adversary](
     id="rem-deterministic",
     number="R3",
     title="deterministic players lose n/2",
-    statement=(
+    statement=b.tex(
         "For every deterministic forecaster there is a sequence of losses on which its regret is "
-        "at least n/2. That is why adversarial bandits need randomisation."
+        "at least $n/2$. That is why adversarial bandits need randomisation."
     ),
     lesson=LESSON,
     in_survey="formula",

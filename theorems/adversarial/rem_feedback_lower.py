@@ -32,7 +32,7 @@ from bandits.theorems.adversarial.shared.hard_instances import ARMS, minimax_fam
 from bandits.theorems.adversarial.shared.label_efficient import asking
 
 ENOUGH_LABELS = b.Assumption[HardFamily](
-    "K ≤ m ≤ n", lambda s: s.K <= s["labels"] <= s.n, "Change labels", ("K", "labels", "n")
+    b.tex("$K ≤ m ≤ n$"), lambda s: s.K <= s["labels"] <= s.n, "Change labels", ("K", "labels", "n")
 )
 
 
@@ -86,7 +86,7 @@ FOR_CLIQUES = b.weaker("only for graphs that are unions of cliques", b.papers.MA
 OVER_LABELS = b.over("labels", "labels m", lambda s: [max(1, s["labels"] // k) for k in (2, 5)])
 LABELS = b.Claim[HardFamily](
     name="labels",
-    player=b.Player("Bayes-optimal", "knows ε; computed exactly", lambda _: 1),
+    player=b.Player("Bayes-optimal", b.tex("knows $ε$; computed exactly"), lambda _: 1),
     quantity=b.Quantity("least pseudo-regret", bayes_regret, exact=True),
     test=b.EXACTLY_AT_LEAST,
     axis=OVER_LABELS,
@@ -139,10 +139,11 @@ THEOREM = b.Theorem[HardFamily](
     id="rem-feedback-lower",
     number="R3.4.5e",
     title="lower bounds for labels and graphs",
-    statement=(
-        "Hide one better arm among K. A player who may ask for m rounds' losses has pseudo-regret "
-        "at least of order n √(ln K / m), or n √(K/m) if a label shows only its own loss. On a "
-        "feedback graph of α = K cliques, it is at least of order √(αn)."
+    statement=b.tex(
+        r"Hide one better arm among $K$. A player who may ask for $m$ rounds' losses has "
+        r"pseudo-regret at least of order $n \sqrt{\ln K / m}$, or $n \sqrt{K/m}$ if a label shows "
+        r"only its own loss. On a feedback graph of $α = K$ cliques, it is at least of order "
+        r"$\sqrt{αn}$."
     ),
     lesson=LESSON,
     in_survey="rate",

@@ -36,7 +36,7 @@ from bandits.theorems.adversarial.shared import scenarios
 HORIZON, RUNS = 10_000, 160
 
 G_IS_ENOUGH = b.Assumption(
-    "G ≥ the best arm's gain", lambda s: s["slack"] >= 1, "Use --set slack=1", ("slack",)
+    b.tex("$G$ ≥ the best arm's gain"), lambda s: s["slack"] >= 1, "Use --set slack=1", ("slack",)
 )
 
 
@@ -70,9 +70,13 @@ def exp3_on_log_gains(s: b.Setting[b.ArmsOrAdversary]) -> Exp3LogGains:
     return exp3_log_gains(s.K, gamma / s.K, gamma, beta(s))
 
 
-ON_GAINS = b.Player("Exp3 on gains", "γ = min(1, √(K ln K / ((e − 1) G))), η = γ/K", exp3_on_gains)
+ON_GAINS = b.Player(
+    "Exp3 on gains", b.tex(r"$γ = \min(1, \sqrt{K \ln K / ((e - 1) G)})$, $η = γ/K$"), exp3_on_gains
+)
 ON_LOG_GAINS = b.Player(
-    "Exp3 on log gains", "γ = 2√(K ln 3K / G), η = γ/K, β = √(ln 3K / 2KG)", exp3_on_log_gains
+    "Exp3 on log gains",
+    b.tex(r"$γ = 2\sqrt{K \ln 3K / G}$, $η = γ/K$, $β = \sqrt{\ln 3K / 2KG}$"),
+    exp3_on_log_gains,
 )
 
 BOUND = b.Bound[b.ArmsOrAdversary](
@@ -98,7 +102,7 @@ IN_PROBABILITY = b.Claim[b.ArmsOrAdversary](
 )
 # All that is known of an adaptive adversary is G ≤ n.
 TUNED_TO_N = b.Player[b.HasArms](
-    "Exp3, G = n", "tuned to n", lambda s: exp3_on_gains(s.on(mimic(s.K)))
+    "Exp3, G = n", b.tex("tuned to $n$"), lambda s: exp3_on_gains(s.on(mimic(s.K)))
 )
 SLACK = b.Parameter("slack", 1.0, "G, as a multiple of the best arm's total gain", above=0)
 
@@ -125,10 +129,10 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-first-order",
     number="R3.4.2",
     title="Exp3's first-order bounds",
-    statement=(
-        "Told a G that no arm's total gain exceeds, Exp3 on gains has pseudo-regret of order "
-        "√(GK ln K), however long the game. With the estimate −ln(1 − βg/p)/β, the regret is of "
-        "that order with probability 1 − δ, against any adversary."
+    statement=b.tex(
+        r"Told a $G$ that no arm's total gain exceeds, Exp3 on gains has pseudo-regret of order "
+        r"$\sqrt{GK \ln K}$, however long the game. With the estimate $-\ln(1 - βg/p)/β$, the "
+        r"regret is of that order with probability $1 - δ$, against any adversary."
     ),
     lesson=LESSON,
     in_survey="rate",
@@ -151,7 +155,9 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
         [
             IN_MEAN.played_by(TUNED_TO_N),
             IN_PROBABILITY.played_by(
-                b.Player("Exp3, G = 0", "γ = 1", lambda s: exp3_on_log_gains(s.at("slack", 0)))
+                b.Player(
+                    "Exp3, G = 0", b.tex("$γ = 1$"), lambda s: exp3_on_log_gains(s.at("slack", 0))
+                )
             ),
         ],
     ),

@@ -38,7 +38,7 @@ def tuned_exp3_set(s: b.Setting[b.HasArms]) -> Exp3Set:
     return exp3_set(graph(s).neighbours, sqrt(2 * log(s.K) / (graph(s).independence * s.n)))
 
 
-EXP3_SET = b.Player("Exp3-SET", "η = √(2 ln K / αn)", tuned_exp3_set)
+EXP3_SET = b.Player("Exp3-SET", b.tex(r"$η = \sqrt{2 \ln K / αn}$"), tuned_exp3_set)
 
 
 def pseudo_regret(player: b.Player, s: b.Setting[b.ArmsOrAdversary], run: b.Run) -> Floats:
@@ -72,7 +72,7 @@ OVER_ALPHA = replace(
 )
 UNWEIGHTED = b.Player[b.HasArms](
     "unweighted",
-    "takes every P_i to be 1",
+    b.tex("takes every $P_i$ to be 1"),
     lambda s: tuned_exp3_set(s)._replace(graph=feedback_graph("cliques", s.K).neighbours),
 )
 
@@ -101,11 +101,11 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-graph",
     number="R3.4.5c",
     title="feedback graphs",
-    statement=(
-        "If a pull also shows the losses of the arm's neighbours in a graph with independence "
-        "number α, Exp3 has pseudo-regret of order √(αn ln K) against any adversary. The graph is "
-        "known and undirected. A complete one is full information, and one with no edges is the "
-        "bandit problem."
+    statement=b.tex(
+        r"If a pull also shows the losses of the arm's neighbours in a graph with independence "
+        r"number $α$, Exp3 has pseudo-regret of order $\sqrt{αn \ln K}$ against any adversary. The "
+        r"graph is known and undirected. A complete one is full information, and one with no edges "
+        r"is the bandit problem."
     ),
     lesson=LESSON,
     in_survey="rate",
@@ -117,8 +117,10 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
     assumptions=[b.UNIT_REWARDS, b.ENOUGH_ROUNDS],
     claims=[OVER_N, OVER_ALPHA],
     notes=[
-        "The survey gives the estimate and the order. The constant comes from Theorem 3.1's "
-        "proof, with Σ p_i/P_i ≤ α in place of K.",
+        b.tex(
+            "The survey gives the estimate and the order. The constant comes from Theorem 3.1's "
+            "proof, with $Σ p_i/P_i ≤ α$ in place of $K$."
+        ),
         "Each arm is its own neighbour. Arms are dealt to the cliques in turn, and the first arm "
         "is the star's hub. α is the number of cliques, ⌊K/2⌋ for the ring, or K − 1 for the star.",
     ],

@@ -23,7 +23,7 @@ def tuned_inf(arms: int, n: int, q: float = 2) -> INF:
 
 
 TUNED_INF = b.Player[b.HasArms](
-    "INF", "η = √(2 K^(2/q − 1) / ((q − 1) n))", lambda s: tuned_inf(s.K, s.n, s["q"])
+    "INF", b.tex(r"$η = \sqrt{2 K^{2/q - 1} / ((q - 1) n)}$"), lambda s: tuned_inf(s.K, s.n, s["q"])
 )
 
 BOUND = b.Bound[b.ArmsOrAdversary](
@@ -34,7 +34,9 @@ BOUND = b.Bound[b.ArmsOrAdversary](
 )
 CLAIM = b.pseudo_regret_at_most(BOUND, TUNED_INF, name="log-free")
 
-HASTY = b.Player[b.HasArms]("hasty INF", "η for n = 1", lambda s: tuned_inf(s.K, 1, s["q"]))
+HASTY = b.Player[b.HasArms](
+    "hasty INF", b.tex("$η$ for $n = 1$"), lambda s: tuned_inf(s.K, 1, s["q"])
+)
 
 
 def heavy_losses(arms: int, n: int) -> Arms:
@@ -47,10 +49,10 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-inf",
     number="R3.4.1",
     title="INF's log-free bound",
-    statement=(
-        "Against any adversary with losses in [0, 1], INF has pseudo-regret of order √(nK), which "
-        "matches the minimax lower bound. For q = 2 the bound is 2√(2nK), which is below Exp3's "
-        "from K = 55."
+    statement=b.tex(
+        r"Against any adversary with losses in [0, 1], INF has pseudo-regret of order $\sqrt{nK}$, "
+        r"which matches the minimax lower bound. For $q = 2$ the bound is $2\sqrt{2nK}$, which is "
+        r"below Exp3's from $K = 55$."
     ),
     lesson=LESSON,
     in_survey="formula",

@@ -28,7 +28,7 @@ def new_player(s: b.Setting[b.HasArms], slowdown: float = 1) -> ImplicitExplorat
     return ImplicitExploration(inf(simplex(s.K), 1 / sqrt(s.n) / slowdown), 1 / sqrt(s.n * s.K))
 
 
-INF_IX = b.Player("INF-IX", "q = 2, η = 1/√n, γ = η/√K", new_player)
+INF_IX = b.Player("INF-IX", b.tex(r"$q = 2$, $η = 1/\sqrt{n}$, $γ = η/\sqrt{K}$"), new_player)
 
 SOURCE = b.following(b.papers.NEU_2015, b.papers.KOCAK_ET_AL_2014, b.papers.AUDIBERT_BUBECK_2010)
 TAIL = b.Claim[Adversary](
@@ -52,8 +52,8 @@ EXPECTED = replace(
     bound=b.Bound[Adversary]("4√(nK)", r"4\sqrt{nK}", lambda s: 4 * sqrt(s.n * s.K), source=SOURCE),
     runs=31,
 )
-UNBIASED = INF_IX.altered("INF", "γ = 0", gamma=0.0)
-SLOW = b.Player[b.HasArms]("slow INF-IX", "η/20", lambda s: new_player(s, slowdown=20))
+UNBIASED = INF_IX.altered("INF", b.tex("$γ = 0$"), gamma=0.0)
+SLOW = b.Player[b.HasArms]("slow INF-IX", b.tex("$η/20$"), lambda s: new_player(s, slowdown=20))
 
 
 def scenario(name: str, about: str, *phases: list[float]) -> b.Scenario[Adversary]:
@@ -70,10 +70,10 @@ THEOREM = b.Theorem[Adversary](
     id="rem-inf-tail",
     number="R3.4.1b",
     title="INF with high probability",
-    statement=(
-        "If the losses do not depend on the player's moves, INF on slightly optimistic estimates "
-        "has regret of order √(nK), both in expectation and with high probability. Exp3.P's bound "
-        "has a further √(ln K)."
+    statement=b.tex(
+        r"If the losses do not depend on the player's moves, INF on slightly optimistic estimates "
+        r"has regret of order $\sqrt{nK}$, both in expectation and with high probability. Exp3.P's "
+        r"bound has a further $\sqrt{\ln K}$."
     ),
     lesson=LESSON,
     in_survey="rate",

@@ -19,9 +19,13 @@ from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.theorems.adversarial.rem_inf import tuned_inf
 from bandits.theorems.adversarial.shared import label_efficient as shared
 
-INF = b.Player[b.HasArms]("INF", "q = 2, η = √(2/m)", lambda s: tuned_inf(s.K, int(s["labels"])))
+INF = b.Player[b.HasArms](
+    "INF", b.tex(r"$q = 2$, $η = \sqrt{2/m}$"), lambda s: tuned_inf(s.K, int(s["labels"]))
+)
 EXP3 = b.Player[b.HasArms](
-    "Exp3", "η = √(2 ln K / mK)", lambda s: exp3(s.K, sqrt(2 * log(s.K) / (s["labels"] * s.K)))
+    "Exp3",
+    b.tex(r"$η = \sqrt{2 \ln K / mK}$"),
+    lambda s: exp3(s.K, sqrt(2 * log(s.K) / (s["labels"] * s.K))),
 )
 
 INF_BOUND = b.Bound[b.HasArms](
@@ -49,10 +53,11 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-label-bandit",
     number="R3.4.5b",
     title="label-efficient bandits",
-    statement=(
-        "A player who may ask for its own loss in only m of the n rounds, and picks them by "
-        "tossing a coin, has pseudo-regret of order n √(K/m) against any adversary. INF attains "
-        "that. Exp3's bound has a further √(ln K), but is the smaller one up to K = 54."
+    statement=b.tex(
+        r"A player who may ask for its own loss in only $m$ of the $n$ rounds, and picks them by "
+        r"tossing a coin, has pseudo-regret of order $n \sqrt{K/m}$ against any adversary. INF "
+        r"attains that. Exp3's bound has a further $\sqrt{\ln K}$, but is the smaller one up to "
+        r"$K = 54$."
     ),
     lesson=LESSON,
     in_survey="rate",

@@ -18,7 +18,9 @@ from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.theorems.adversarial.shared import label_efficient as shared
 
 HEDGE = b.Player[b.HasArms](
-    "Hedge", "η = √(8 ln K / m)", lambda s: hedge(s.K, sqrt(8 * log(s.K) / s["labels"]))
+    "Hedge",
+    b.tex(r"$η = \sqrt{8 \ln K / m}$"),
+    lambda s: hedge(s.K, sqrt(8 * log(s.K) / s["labels"])),
 )
 
 BOUND = b.Bound[b.HasArms](
@@ -40,9 +42,10 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-label-efficient",
     number="R3.4.5a",
     title="label-efficient prediction",
-    statement=(
-        "A player who may ask for the whole loss vector in only m of the n rounds, and picks them "
-        "by tossing a coin, has pseudo-regret of order n √(ln K / m) against any adversary."
+    statement=b.tex(
+        r"A player who may ask for the whole loss vector in only $m$ of the $n$ rounds, and picks "
+        r"them by tossing a coin, has pseudo-regret of order $n \sqrt{\ln K / m}$ against any "
+        r"adversary."
     ),
     lesson=LESSON,
     in_survey="rate",

@@ -32,7 +32,7 @@ def forced_reveals(s: b.Setting, epsilon: float) -> ForcedReveals:
 
 FORCED_REVEALS = b.Player(
     "forced reveals",
-    "ε = (ln 2 / 2n)^(1/3), η = √(2ε ln 2 / n)",
+    b.tex(r"$ε = (\ln 2 / 2n)^{1/3}$, $η = \sqrt{2ε \ln 2 / n}$"),
     lambda s: forced_reveals(s, (log(2) / (2 * s.n)) ** (1 / 3)),
 )
 
@@ -77,10 +77,12 @@ LOWER = b.Claim(
         source=b.following(b.papers.CESA_BIANCHI_ET_AL_2006, b.papers.CESA_BIANCHI_LUGOSI_2006),
     ),
     applies=lambda s: s["bias"] == s.n ** (-1 / 3),
-    condition="the bias is n^(−1/3)",
+    condition=b.tex("the bias is $n^{-1/3}$"),
 )
 FREE_REVEALS = LOWER.played_by(b.Player("free reveals", "", lambda _: 0))
-THRIFTY = b.Player("thrifty player", "ε = 1/n^(2/3)", lambda s: forced_reveals(s, s.n ** (-2 / 3)))
+THRIFTY = b.Player(
+    "thrifty player", b.tex("$ε = 1/n^{2/3}$"), lambda s: forced_reveals(s, s.n ** (-2 / 3))
+)
 
 
 def biased(s: b.Setting, switch: float = 1) -> Adversary:
@@ -104,10 +106,10 @@ THEOREM = b.Theorem[Adversary](
     id="rem-partial-monitoring",
     number="R3.4.5d",
     title="partial monitoring with a revealing action",
-    statement=(
+    statement=b.tex(
         "Two actions guess a binary outcome, and never learn if they were right. A third reveals "
         "the outcome, and always loses 1. Revealing at random gives pseudo-regret of order "
-        "n^(2/3), and no player does better: a rate that bandit feedback never forces."
+        "$n^{2/3}$, and no player does better: a rate that bandit feedback never forces."
     ),
     lesson=LESSON,
     in_survey="mention",
@@ -115,28 +117,33 @@ THEOREM = b.Theorem[Adversary](
         b.Fraction(
             "bias",
             lambda s: s.n ** (-1 / 3),
-            "how much likelier one outcome is: by default n^(−1/3)",
+            b.tex("how much likelier one outcome is: by default $n^{-1/3}$"),
         )
     ],
-    assumptions=[b.Assumption("n ≥ 8", lambda s: s.n >= 8, "Raise -n", ("n",))],
+    assumptions=[b.Assumption(b.tex("$n ≥ 8$"), lambda s: s.n >= 8, "Raise -n", ("n",))],
     claims=[UPPER, LOWER],
     notes=[
         "The survey states no result. The rate is this game's: other games of partial monitoring "
         "have a minimax regret of 0, or of order √n or n.",
         "Reveals cost εn, and Hedge on losses divided by ε costs ln 2 / η + ηn / 2ε.",
-        "For the lower bound, one outcome has probability (1 + Δ)/2, with Δ = n^(−1/3). By "
-        "Pinsker's inequality, m reveals on average leave a regret of at least "
-        "m/2 + nΔ(1 − Δ√(1.1m))/2, which is over 0.36 n^(2/3). The Bayes-optimal player's regret "
-        "is computed exactly. No player does better on average, so that one row covers them all.",
+        b.tex(
+            r"For the lower bound, one outcome has probability $(1 + Δ)/2$, with $Δ = n^{-1/3}$. "
+            r"By Pinsker's inequality, $m$ reveals on average leave a regret of at least "
+            r"$m/2 + nΔ(1 - Δ\sqrt{1.1m})/2$, which is over $0.36 n^{2/3}$. The Bayes-optimal "
+            r"player's regret is computed exactly. No player does better on average, so that one "
+            r"row covers them all."
+        ),
     ],
     idea=b.Idea("the price of revealing the outcome", [FREE_REVEALS], noticed_on="faint"),
     control=b.Control(
-        "A player who reveals only n^(1/3) times; and one for whom revealing is free.",
+        b.tex("A player who reveals only $n^{1/3}$ times; and one for whom revealing is free."),
         [UPPER.played_by(THRIFTY), FREE_REVEALS],
     ),
     scenarios=[
         scenario(
-            "faint", "hard: a hidden coin with a bias of n^(−1/3), barely worth finding", biased
+            "faint",
+            b.tex("hard: a hidden coin with a bias of $n^{-1/3}$, barely worth finding"),
+            biased,
         ),
         scenario("clear", "a hidden coin with a bias of 0.5", biased, bias=0.5),
         scenario(

@@ -40,9 +40,9 @@ def least_gap(s: b.Setting[b.ArmsOrAdversary]) -> float:
 ASSUMPTIONS: list[b.Assumption[b.ArmsOrAdversary]] = [
     b.UNIT_REWARDS,
     b.ENOUGH_ROUNDS,
-    b.Assumption("β ≥ n⁴", lambda s: s["power"] >= 4, "Use --set power=4", ("power",)),
+    b.Assumption(b.tex("$β ≥ n^4$"), lambda s: s["power"] >= 4, "Use --set power=4", ("power",)),
     b.Assumption(
-        "Δ > 0",
+        b.tex("$Δ > 0$"),
         lambda s: not isinstance(s.instance, Arms) or least_gap(s) < inf,
         "Give arms whose means differ",
     ),
@@ -58,7 +58,7 @@ def tuned_sao(s: b.Setting[b.HasArms], watchful: bool = True) -> SAO:
     return sao(log_beta(s), fallback, watchful)
 
 
-SAO_PLAYER = b.Player("SAO", "β = n^power", tuned_sao)
+SAO_PLAYER = b.Player("SAO", b.tex(r"$β = n^{\mathrm{power}}$"), tuned_sao)
 
 
 def deactivation(s: b.Setting, arms: int, gap: float) -> float:
@@ -135,9 +135,10 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-sao",
     number="R3.4.4",
     title="SAO: the best of both worlds",
-    statement=(
-        "Without being told which it faces, SAO has pseudo-regret O((K/Δ) ln²n ln K) on "
-        "stochastic arms with least gap Δ, and O(√(nK) ln^(3/2) n ln K) against any adversary."
+    statement=b.tex(
+        r"Without being told which it faces, SAO has pseudo-regret $O((K/Δ) \ln^2n \ln K)$ on "
+        r"stochastic arms with least gap $Δ$, and $O(\sqrt{nK} \ln^{3/2} n \ln K)$ against any "
+        r"adversary."
     ),
     lesson=LESSON,
     in_survey="rate",
@@ -145,9 +146,11 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
     assumptions=ASSUMPTIONS,
     claims=[STOCHASTIC, ADVERSARIAL],
     notes=[
-        "The rates are the survey's, and only their exponents in n are tested, so the regret may "
-        "lie above the curve. Bubeck and Slivkins' explicit bounds exceed n even for K = 2 and "
-        "n = 10^6.",
+        b.tex(
+            "The rates are the survey's, and only their exponents in $n$ are tested, so the "
+            "regret may lie above the curve. Bubeck and Slivkins' explicit bounds exceed $n$ even "
+            "for $K = 2$ and $n = 10^6$."
+        ),
         "The thresholds and β = n⁴ are those of the paper's Algorithm 1. Exp3.P is tuned to n "
         "here, not to the rounds that remain.",
         "SAO plays uniformly until about round τ = min(n, 144 K ln β / Δ²), so the gaps here are "

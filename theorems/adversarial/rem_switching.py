@@ -46,7 +46,7 @@ def few_switches(s: b.Setting[b.HasArms]) -> bool:
 ASSUMPTIONS: list[b.Assumption[b.ArmsOrAdversary]] = [
     b.UNIT_REWARDS,
     b.ENOUGH_ROUNDS,
-    b.Assumption("S ≤ n", few_switches, "Raise -n or lower switches", ("switches", "n")),
+    b.Assumption(b.tex("$S ≤ n$"), few_switches, "Raise -n or lower switches", ("switches", "n")),
 ]
 
 
@@ -70,9 +70,11 @@ def tracking_exp3p(s: b.Setting[b.HasArms]) -> Exp3P:
     return exp3p(s.K, eta=z / 5, gamma=min(0.5, s.K * z / sqrt(2)), beta=3 * z)
 
 
-EXP3S = b.Player("Exp3.S", "α = 1/n, γ = min(1, √(KA / ((e − 1) n)))", tuned_exp3s)
+EXP3S = b.Player("Exp3.S", b.tex(r"$α = 1/n$, $γ = \min(1, \sqrt{KA / ((e - 1) n)})$"), tuned_exp3s)
 TRACKING_EXP3P = b.Player(
-    "Exp3.P", "z = √(s/nK), β = 3z, η = z/5, γ = min(1/2, Kz/√2)", tracking_exp3p
+    "Exp3.P",
+    b.tex(r"$z = \sqrt{s/nK}$, $β = 3z$, $η = z/5$, $γ = \min(1/2, Kz/\sqrt{2})$"),
+    tracking_exp3p,
 )
 
 
@@ -149,8 +151,8 @@ IN_PROBABILITY = b.Claim[b.ArmsOrAdversary](
         source=FOR_EXP3P,
     ),
 )
-UNSHARED = EXP3S.altered("unshared Exp3.S", "α = 0", alpha=0.0)
-UNBIASED = TRACKING_EXP3P.altered("unbiased Exp3.P", "β = 0", beta=0.0)
+UNSHARED = EXP3S.altered("unshared Exp3.S", b.tex("$α = 0$"), alpha=0.0)
+UNBIASED = TRACKING_EXP3P.altered("unbiased Exp3.P", b.tex("$β = 0$"), beta=0.0)
 
 
 def taking_turns(s: b.Setting, arms: int, bad: float, good: float) -> Adversary:
@@ -183,10 +185,10 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-switching",
     number="R3.4.3",
     title="regret against switching strategies",
-    statement=(
-        "Against the best sequence of arms with at most S switches, Exp3.S (if the adversary is "
-        "oblivious) and a retuned Exp3.P have regret of order √(nKS), up to logarithms. Here "
-        "A = (S + 1) ln(nK) + e and s = S ln(3nK/S) + 2 ln K."
+    statement=b.tex(
+        r"Against the best sequence of arms with at most $S$ switches, Exp3.S (if the adversary is "
+        r"oblivious) and a retuned Exp3.P have regret of order $\sqrt{nKS}$, up to logarithms. "
+        r"Here $A = (S + 1) \ln(nK) + e$ and $s = S \ln(3nK/S) + 2 \ln K$."
     ),
     lesson=LESSON,
     in_survey="rate",
@@ -200,9 +202,11 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
     assumptions=ASSUMPTIONS,
     claims=[SHARING, IN_MEAN, IN_PROBABILITY],
     notes=[
-        "For oblivious adversaries, the survey cites a variant of Exp3 by Auer (2002), and gives "
-        "no bound. Exp3.S is run in its place, and its constant is derived at the top of "
-        "rem_switching.py. It has ln(nK) where Exp3.P's has ln(nK/S).",
+        b.tex(
+            r"For oblivious adversaries, the survey cites a variant of Exp3 by Auer (2002), and "
+            r"gives no bound. Exp3.S is run in its place, and its constant is derived at the top "
+            r"of `rem_switching.py`. It has $\ln(nK)$ where Exp3.P's has $\ln(nK/S)$."
+        ),
         "The best sequence is found exactly, in each run, by dynamic programming.",
     ],
     idea=b.Idea("the sharing of weight in Exp3.S, and the bias in Exp3.P", noticed_on="flips"),

@@ -21,7 +21,7 @@ from bandits.theorems.adversarial.shared.scenarios import COSINES
 
 HORIZON, RUNS = 10_000, 31
 
-SMALL_ETA = b.Assumption("η ≤ 1/2", lambda s: s["eta"] <= 0.5, "Leave eta unset", ("eta",))
+SMALL_ETA = b.Assumption(b.tex("$η ≤ 1/2$"), lambda s: s["eta"] <= 0.5, "Leave eta unset", ("eta",))
 
 
 def variation(s: b.Setting[Adversary]) -> float:
@@ -34,7 +34,9 @@ def tuned_eta(s: b.Setting[b.HasArms], variation: float) -> float:
 
 
 BARRIER = b.Player[b.HasArms](
-    "log barrier", "η = min(1/2, √(K ln(n + 1) / (2V + K)))", lambda s: log_barrier(s.K, s["eta"])
+    "log barrier",
+    b.tex(r"$η = \min(1/2, \sqrt{K \ln(n + 1) / (2V + K)})$"),
+    lambda s: log_barrier(s.K, s["eta"]),
 )
 
 
@@ -64,7 +66,7 @@ UNCENTRED = b.Player[b.HasArms](
 )
 # For `compare`. The losses that a player sees never vary by more than n/4.
 UNTOLD = b.Player[b.HasArms](
-    BARRIER.name, "η for V = n/4", lambda s: log_barrier(s.K, tuned_eta(s, s.n / 4))
+    BARRIER.name, b.tex("$η$ for $V = n/4$"), lambda s: log_barrier(s.K, tuned_eta(s, s.n / 4))
 )
 
 
@@ -87,11 +89,12 @@ THEOREM = b.Theorem[Adversary](
     id="rem-variation",
     number="R3.4.2b",
     title="a variation bound",
-    statement=(
-        "Let V sum, over all arms and rounds, the squared distance of a loss from its arm's mean. "
-        "A forecaster who is told V, and centres its estimates on each arm's past losses, has "
-        "pseudo-regret of order √(KV ln n) + K ln n. That is √K weaker than the survey's √V. On "
-        "constant losses it is logarithmic, where Exp3 pays √n."
+    statement=b.tex(
+        r"Let $V$ sum, over all arms and rounds, the squared distance of a loss from its arm's "
+        r"mean. A forecaster who is told $V$, and centres its estimates on each arm's past losses, "
+        r"has pseudo-regret of order $\sqrt{KV \ln n} + K \ln n$. That is $\sqrt{K}$ weaker than "
+        r"the survey's $\sqrt{V}$. On constant losses it is logarithmic, where Exp3 pays "
+        r"$\sqrt{n}$."
     ),
     lesson=LESSON,
     in_survey="rate",
@@ -110,9 +113,11 @@ THEOREM = b.Theorem[Adversary](
         "The log barrier with a guess of the next loss is Wei and Luo's (2018, Corollary 3). Like "
         "Hazan and Kale, they guess by reservoir sampling. Here the guess is the mean of the "
         "losses seen.",
-        "Up to 1/n from the best arm, the barrier rises by at most K ln n. A round adds "
-        "(z − ln(1 + z))/η ≤ z²/η, where z = η (loss − guess). An arm's squared errors sum to "
-        "at most 1 + 2V_i, by Welford's recurrence for a variance.",
+        b.tex(
+            r"Up to $1/n$ from the best arm, the barrier rises by at most $K \ln n$. A round adds "
+            r"$(z - \ln(1 + z))/η ≤ z^2/η$, where $z = η$ (loss − guess). An arm's squared errors "
+            r"sum to at most $1 + 2V_i$, by Welford's recurrence for a variance."
+        ),
     ],
     see_also=[b.papers.HAZAN_KALE_2009, b.papers.HAZAN_KALE_2011],
     idea=b.Idea("the centring of the estimates", noticed_on="close"),

@@ -18,10 +18,14 @@ from bandits.environments.arms import bernoulli
 from bandits.theorems.adversarial.shared import scenarios
 
 TUNED_EXP3 = b.Player[b.HasArms](
-    "Exp3", "η = √(2 ln K / nK)", lambda s: exp3(s.K, sqrt(2 * log(s.K) / (s.n * s.K)))
+    "Exp3",
+    b.tex(r"$η = \sqrt{2 \ln K / nK}$"),
+    lambda s: exp3(s.K, sqrt(2 * log(s.K) / (s.n * s.K))),
 )
 ANYTIME_EXP3 = b.Player[b.HasArms](
-    "anytime Exp3", "η_t = √(ln K / tK)", lambda s: exp3(s.K, sqrt(log(s.K) / s.K), anytime=True)
+    "anytime Exp3",
+    b.tex(r"$η_t = \sqrt{\ln K / tK}$"),
+    lambda s: exp3(s.K, sqrt(log(s.K) / s.K), anytime=True),
 )
 
 SOURCE = b.survey(b.papers.AUER_ET_AL_2002_EXP3, b.papers.STOLTZ_2005, b.papers.BUBECK_2010)
@@ -49,7 +53,9 @@ CLAIMS: list[b.Claim[b.ArmsOrAdversary]] = [
     ),
 ]
 UNWEIGHTED = b.Player[b.HasArms](
-    "unweighted Exp3", "a loss is not divided by p", lambda s: hedge(s.K, TUNED_EXP3.new(s).eta)
+    "unweighted Exp3",
+    b.tex("a loss is not divided by $p$"),
+    lambda s: hedge(s.K, TUNED_EXP3.new(s).eta),
 )
 
 
@@ -73,9 +79,9 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="th-exp3",
     number="3.1",
     title="pseudo-regret of Exp3",
-    statement=(
-        "Against any adversary with losses in [0, 1], Exp3 has pseudo-regret of order "
-        "√(nK ln K). Not knowing the horizon costs a factor of √2."
+    statement=b.tex(
+        r"Against any adversary with losses in [0, 1], Exp3 has pseudo-regret of order "
+        r"$\sqrt{nK \ln K}$. Not knowing the horizon costs a factor of $\sqrt{2}$."
     ),
     lesson=LESSON,
     parameters=scenarios.SHAPE,

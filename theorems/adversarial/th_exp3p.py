@@ -26,14 +26,17 @@ def beta(s: b.Setting[b.HasArms], delta: float = 1) -> float:
 
 
 MIXING_IS_A_PROBABILITY = b.Assumption[b.HasArms](
-    "n ≥ 1.1025 K ln K (so γ ≤ 1)", lambda s: gamma(s) <= 1, "Raise -n", ("n", "K")
+    b.tex(r"$n ≥ 1.1025 K \ln K$ (so $γ ≤ 1$)"), lambda s: gamma(s) <= 1, "Raise -n", ("n", "K")
 )
 
 ASSUMPTIONS: list[b.Assumption[b.ArmsOrAdversary]] = [
     b.UNIT_REWARDS,
     MIXING_IS_A_PROBABILITY,
     b.Assumption(
-        "β ≤ 1", lambda s: beta(s, s["delta"]) <= 1, "Raise -n or delta", ("n", "K", "delta")
+        b.tex("$β ≤ 1$"),
+        lambda s: beta(s, s["delta"]) <= 1,
+        "Raise -n or delta",
+        ("n", "K", "delta"),
     ),
 ]
 
@@ -119,18 +122,21 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="th-exp3p",
     number="3.2",
     title="high-probability regret of Exp3.P",
-    statement=(
-        "Against any adversary with gains in [0, 1], the realised regret of Exp3.P is of order "
-        "√(nK ln K) with probability at least 1 − δ. One tuning needs δ; the other serves every δ."
+    statement=b.tex(
+        r"Against any adversary with gains in [0, 1], the realised regret of Exp3.P is of order "
+        r"$\sqrt{nK \ln K}$ with probability at least $1 - δ$. One tuning needs $δ$; the other "
+        r"serves every $δ$."
     ),
     lesson=LESSON,
     parameters=[b.DELTA, *scenarios.SHAPE],
     assumptions=ASSUMPTIONS,
     claims=CLAIMS,
     notes=[
-        "Without the bias, the estimate of an arm that is pulled with probability γ/K errs by "
-        "about n^(3/4). So does the regret, in some runs, if that arm later turns out to be the "
-        "best. The scenario long-tie is built so."
+        b.tex(
+            "Without the bias, the estimate of an arm that is pulled with probability $γ/K$ errs "
+            "by about $n^{3/4}$. So does the regret, in some runs, if that arm later turns out to "
+            "be the best. The scenario long-tie is built so."
+        )
     ],
     idea=b.Idea.of(UNBIASED, CLAIMS, "the bias β in the estimates", noticed_on="long-tie"),
     control=b.Control.of(b.GREEDY, CLAIMS, "Follow the leader, which an adversary can foresee."),

@@ -56,18 +56,22 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="th-exp3p-expected",
     number="3.3",
     title="expected regret of Exp3.P",
-    statement=(
-        "Against any adversary with gains in [0, 1], even one who adapts to the player, Exp3.P has "
-        "expected regret of order √(nK ln K). The best arm is chosen in hindsight, run by run."
+    statement=b.tex(
+        r"Against any adversary with gains in [0, 1], even one who adapts to the player, Exp3.P "
+        r"has expected regret of order $\sqrt{nK \ln K}$. The best arm is chosen in hindsight, run "
+        r"by run."
     ),
     lesson=LESSON,
     parameters=scenarios.SHAPE,
     assumptions=[b.UNIT_REWARDS, th_exp3p.MIXING_IS_A_PROBABILITY],
     claims=[CLAIM],
     notes=[
-        "Against an oblivious adversary, a bound on the pseudo-regret already bounds the expected "
-        "regret, and no bias is needed. The adversary underdog adapts: it rewards the arm whose "
-        "estimate has erred furthest down. With no bias, that costs about n^(3/4) on average."
+        b.tex(
+            "Against an oblivious adversary, a bound on the pseudo-regret already bounds the "
+            "expected regret, and no bias is needed. The adversary underdog adapts: it rewards "
+            "the arm whose estimate has erred furthest down. With no bias, that costs about "
+            "$n^{3/4}$ on average."
+        )
     ],
     idea=b.Idea(
         "the bias β in the estimates", [CLAIM.played_by(th_exp3p.UNBIASED)], noticed_on="underdog"

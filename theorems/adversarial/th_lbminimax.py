@@ -58,9 +58,9 @@ THEOREM = b.Theorem[HardFamily](
     id="th-lbminimax",
     number="3.4",
     title="the minimax lower bound",
-    statement=(
-        "For every forecaster there are Bernoulli arms on which its pseudo-regret is at least "
-        "√(nK) / 20. Arms near 1/2, one of them better by ε = √(K/n) / 4, will do."
+    statement=b.tex(
+        r"For every forecaster there are Bernoulli arms on which its pseudo-regret is at least "
+        r"$\sqrt{nK} / 20$. Arms near 1/2, one of them better by $ε = \sqrt{K/n} / 4$, will do."
     ),
     lesson=LESSON,
     parameters=[shared.ARMS],

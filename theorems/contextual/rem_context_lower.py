@@ -34,7 +34,7 @@ def in_each_context(player: b.Player[HardContexts]) -> b.Player[HardContexts]:
 
 
 MOSS = b.Player[HardContexts](
-    "MOSS", "knows n/|S|", lambda s: moss(s.K, max(1, s.n // int(s["contexts"])))
+    "MOSS", b.tex("knows $n/|S|$"), lambda s: moss(s.K, max(1, s.n // int(s["contexts"])))
 )
 PER_CONTEXT = [in_each_context(b.UCB), in_each_context(MOSS), in_each_context(b.GREEDY)]
 
@@ -121,21 +121,28 @@ THEOREM = b.Theorem[HardContexts](
     id="rem-context-lower",
     number="R4.1",
     title="the lower bound with side information",
-    statement=(
-        "Let context s mark n_s of the n rounds. For every forecaster there are Bernoulli arms on "
-        "which its pseudo-regret against the best mapping from contexts to arms is at least "
-        "Σ √(n_s K) / 20. When the contexts share the rounds equally, that is √(n|S|K) / 20."
+    statement=b.tex(
+        r"Let context $s$ mark $n_s$ of the $n$ rounds. For every forecaster there are Bernoulli "
+        r"arms on which its pseudo-regret against the best mapping from contexts to arms is at "
+        r"least $Σ \sqrt{n_s K} / 20$. When the contexts share the rounds equally, that is "
+        r"$\sqrt{n|S|K} / 20$."
     ),
     lesson=LESSON,
     in_survey="rate",
     parameters=[
         instances.CONTEXTS,
         instances.ARMS,
-        b.Parameter("skew", 0, "context s has a share of about 1/s^skew", at_least=0, at_most=2),
+        b.Parameter(
+            "skew",
+            0,
+            b.tex(r"context $s$ has a share of about $1/s^{\mathrm{skew}}$"),
+            at_least=0,
+            at_most=2,
+        ),
     ],
     assumptions=[
         b.Assumption(
-            "every context marks K rounds or more",
+            b.tex("every context marks $K$ rounds or more"),
             lambda s: s.instance.rounds.min() >= s.K,
             "Raise -n",
             ("n", "K", "contexts"),
@@ -143,10 +150,12 @@ THEOREM = b.Theorem[HardContexts](
     ],
     claims=[EXACT, sampled(S_EXP3), *map(sampled, PER_CONTEXT)],
     notes=[
-        "The survey gives the order, and Maillard and Munos the case of equal shares. Each context "
-        "hides its own good arm, better by √(K/n_s) / 4, at an independent random position. The "
-        "other contexts' rounds are then mere randomness to the player, so Theorem 3.4's proof "
-        "applies to each.",
+        b.tex(
+            r"The survey gives the order, and Maillard and Munos the case of equal shares. Each "
+            r"context hides its own good arm, better by $\sqrt{K/n_s} / 4$, at an independent "
+            r"random position. The other contexts' rounds are then mere randomness to the player, "
+            r"so Theorem 3.4's proof applies to each."
+        ),
         "The survey asks that a constant fraction of the contexts mark a constant fraction of the "
         "rounds. The sum has order √(n|S|K) if each of those marks a constant times n/|S|. It is "
         "not enough that they do so together: one of them might mark nearly every round.",
@@ -156,7 +165,10 @@ THEOREM = b.Theorem[HardContexts](
     see_also=[b.papers.RODMAN_1978],
     idea=b.Idea("a good arm of its own for each context", [ONE_GOOD_ARM], noticed_on="short-games"),
     control=b.Control(
-        "Players who peek: one is told the means, and one sees 100 n_s pulls of each context free.",
+        b.tex(
+            "Players who peek: one is told the means, and one sees $100 n_s$ pulls of each "
+            "context free."
+        ),
         [EXACT.played_by(hard_instances.PEEKING_BAYES), sampled(ORACLE)],
     ),
     scenarios=[

@@ -42,7 +42,9 @@ SOURCE = b.weaker(
 CLAIM = b.Claim[Covariates](
     name="pseudo-regret",
     player=b.Player(
-        "binned Exp3", "η = √(2M ln K / nK) in each bin", lambda s: binned_exp3(s, int(s["bins"]))
+        "binned Exp3",
+        b.tex(r"$η = \sqrt{2M \ln K / nK}$ in each bin"),
+        lambda s: binned_exp3(s, int(s["bins"])),
     ),
     quantity=replace(b.PSEUDO_REGRET, looks_inside=True),
     test=b.MEAN_AT_MOST,
@@ -50,7 +52,9 @@ CLAIM = b.Claim[Covariates](
     scale="log-log",
     bound=b.Bound("√(2nMK ln K) + nL/2M", r"\sqrt{2nMK\ln K} + nL/2M", bound, source=SOURCE),
 )
-COARSE = b.Player[Covariates]("four bins", "M = 4, whatever n is", lambda s: binned_exp3(s, 4))
+COARSE = b.Player[Covariates](
+    "four bins", b.tex("$M = 4$, whatever $n$ is"), lambda s: binned_exp3(s, 4)
+)
 
 
 def covariates(s: b.Setting, step: float = 0.0) -> Covariates:
@@ -73,15 +77,20 @@ THEOREM = b.Theorem[Covariates](
     id="rem-covariates",
     number="R4.5b",
     title="bandits with a covariate",
-    statement=(
-        "Each round shows a uniform covariate x in [0, 1], and each arm's mean is L-Lipschitz in "
-        "x. A separate Exp3 in each of M equal bins competes with the best arm for every x. With "
-        "the best M, its pseudo-regret is at most of order (LK ln K)^(1/3) n^(2/3)."
+    statement=b.tex(
+        r"Each round shows a uniform covariate $x$ in [0, 1], and each arm's mean is L-Lipschitz "
+        r"in $x$. A separate Exp3 in each of $M$ equal bins competes with the best arm for every "
+        r"$x$. With the best $M$, its pseudo-regret is at most of order "
+        r"$(LK \ln K)^{1/3} n^{2/3}$."
     ),
     lesson=LESSON,
     in_survey="mention",
     parameters=[
-        b.Count("bins", balanced_bins, "the number M of bins: by default (nL² / 2K ln K)^(1/3)"),
+        b.Count(
+            "bins",
+            balanced_bins,
+            b.tex(r"the number $M$ of bins: by default $(nL^2 / 2K \ln K)^{1/3}$"),
+        ),
         b.Parameter(
             "lipschitz", lambda s: s.instance.slope, "the constant L: by default exact", above=0
         ),
@@ -92,9 +101,12 @@ THEOREM = b.Theorem[Covariates](
     assumptions=[b.no_less_than(lambda s: s.instance.slope, "lipschitz", "L-Lipschitz means")],
     claims=[CLAIM],
     notes=[
-        "Equal bins with Exp3 are the baseline that Slivkins calls the uniform algorithm. Both "
-        "papers refine their bins as they learn, and do better where the arms are seldom close, "
-        "as in these scenarios. So n^(2/3) is this player's price here, and not the problem's.",
+        b.tex(
+            "Equal bins with Exp3 are the baseline that Slivkins calls the uniform algorithm. "
+            "Both papers refine their bins as they learn, and do better where the arms are seldom "
+            "close, as in these scenarios. So $n^{2/3}$ is this player's price here, and not the "
+            "problem's."
+        ),
         "Theorem 4.1 bounds the regret against the arm that is best at the centre c of each bin. "
         "At x that arm trails the best by at most 2L|x − c|, which is L/2M on average.",
         "With the time t/n for x, this is a simple case of section 3.4.2's slowly changing "

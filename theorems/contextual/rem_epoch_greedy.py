@@ -22,7 +22,7 @@ HORIZON, RUNS = 60_000, 31
 
 EPOCH_GREEDY = b.Player[Advised](
     "Epoch-Greedy",
-    "epoch ℓ exploits for ⌊√(ℓ / K ln N)⌋ rounds",
+    b.tex(r"epoch $k$ exploits for $⌊\sqrt{k / K \ln N}⌋$ rounds"),
     lambda s: epoch_greedy(s.instance.experts, s.K * log(s.instance.experts)),
 )
 
@@ -41,7 +41,7 @@ BOUND = b.Bound[Advised](
 CLAIM = b.pseudo_regret_at_most(BOUND, EPOCH_GREEDY, axis=b.ANYTIME, scale="log-log")
 HASTY = b.Player[Advised](
     "hasty Epoch-Greedy",
-    "epoch ℓ exploits for 10,000√ℓ rounds",
+    b.tex(r"epoch $k$ exploits for $10{,}000\sqrt{k}$ rounds"),
     lambda s: epoch_greedy(s.instance.experts, 1e-8),
 )
 
@@ -79,11 +79,11 @@ THEOREM = b.Theorem[Advised](
     id="rem-epoch-greedy",
     number="R4.5a",
     title="Epoch-Greedy",
-    statement=(
-        "When contexts and rewards are drawn independently, Epoch-Greedy has pseudo-regret at "
-        "most of order (K ln N)^(1/3) n^(2/3) against the best of N policies. Exp4's is of order "
-        "√n, but it keeps a weight for each policy. Epoch-Greedy only needs the one that fits a "
-        "sample best."
+    statement=b.tex(
+        r"When contexts and rewards are drawn independently, Epoch-Greedy has pseudo-regret at "
+        r"most of order $(K \ln N)^{1/3} n^{2/3}$ against the best of $N$ policies. Exp4's is of "
+        r"order $\sqrt{n}$, but it keeps a weight for each policy. Epoch-Greedy only needs the one "
+        r"that fits a sample best."
     ),
     lesson=LESSON,
     in_survey="mention",
@@ -91,9 +91,11 @@ THEOREM = b.Theorem[Advised](
     assumptions=[b.UNIT_REWARDS],
     claims=[CLAIM],
     notes=[
-        "Derivation: let c = K ln N. After ℓ random pulls, Chernoff's method puts the leader's "
-        "expected gap under 2.03√(c/ℓ). So an epoch costs at most 3.03, and n rounds hold at most "
-        "1 + c^(1/3) (3n/2)^(2/3) epochs.",
+        b.tex(
+            r"Derivation: let $c = K \ln N$. After $k$ random pulls, Chernoff's method puts the "
+            r"leader's expected gap under $2.03\sqrt{c/k}$. So an epoch costs at most 3.03, and "
+            r"$n$ rounds hold at most $1 + c^{1/3} (3n/2)^{2/3}$ epochs."
+        ),
         "The policies are Theorem 4.2's experts, with the contexts drawn at random.",
         instances.OWN_EXPERTS_NOTE,
     ],

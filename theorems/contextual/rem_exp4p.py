@@ -52,7 +52,10 @@ CLAIM = b.Claim[WithAdvice](
     name="regret",
     player=b.Player(
         "Exp4.P",
-        "β = √(ln(N/δ) / nK), η = 0.95 √(ln N / nK), γ = 1.05 √(K ln N / n)",
+        b.tex(
+            r"$β = \sqrt{\ln(N/δ) / nK}$, $η = 0.95 \sqrt{\ln N / nK}$, "
+            r"$γ = 1.05 \sqrt{K \ln N / n}$"
+        ),
         lambda s: exp4p(listed_experts(N(s)), s.K, s.n, s["delta"]),
     ),
     quantity=b.Quantity("regret", regret_against_best_expert, limits),
@@ -75,7 +78,7 @@ def unbiased(s: b.Setting[WithAdvice]) -> Exp4P:
     return player
 
 
-UNBIASED = b.Player("unbiased Exp4.P", "β = 0, with the same η and γ", unbiased)
+UNBIASED = b.Player("unbiased Exp4.P", b.tex("$β = 0$, with the same $η$ and $γ$"), unbiased)
 
 
 def comeback(s: b.Setting) -> experts.Advised:
@@ -104,10 +107,10 @@ THEOREM = b.Theorem[WithAdvice](
     id="rem-exp4p",
     number="R4.2",
     title="high-probability regret of Exp4.P",
-    statement=(
-        "Take losses in [0, 1] and N experts, who may react to the plays, and of whom one is "
-        "uniform. The realised regret of Exp4.P against the best of them is at most of order "
-        "√(nK ln(N/δ)), with probability at least 1 − δ."
+    statement=b.tex(
+        r"Take losses in [0, 1] and $N$ experts, who may react to the plays, and of whom one is "
+        r"uniform. The realised regret of Exp4.P against the best of them is at most of order "
+        r"$\sqrt{nK \ln(N/δ)}$, with probability at least $1 - δ$."
     ),
     lesson=LESSON,
     in_survey="rate",

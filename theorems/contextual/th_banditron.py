@@ -62,7 +62,7 @@ def limits(s: b.Setting[Classification]) -> b.Limits:
 
 BANDITRON = b.Claim[Classification](
     name="banditron",
-    player=b.Player("Banditron", "γ = (K/n)^(1/3)", tuned_banditron),
+    player=b.Player("Banditron", b.tex("$γ = (K/n)^{1/3}$"), tuned_banditron),
     quantity=b.Quantity("expected mistakes", b.play_the_instance, limits),
     test=b.MEAN_AT_MOST,
     bound=b.Bound(
@@ -91,8 +91,8 @@ PERCEPTRON = b.Claim[Classification](
     ),
 )
 
-RESTLESS = BANDITRON.player.altered("restless Banditron", "γ = 1/2", gamma=0.5)
-GREEDY = BANDITRON.player.altered("greedy Banditron", "γ = 0", gamma=0.0)
+RESTLESS = BANDITRON.player.altered("restless Banditron", b.tex("$γ = 1/2$"), gamma=0.5)
+GREEDY = BANDITRON.player.altered("greedy Banditron", b.tex("$γ = 0$"), gamma=0.0)
 HALF_THE_BOUND = b.Bound[Classification](
     f"({PERCEPTRON.bound.text}) / 2",
     f"({PERCEPTRON.bound.formula})/2",
@@ -151,10 +151,11 @@ THEOREM = b.Theorem[Classification](
     id="th-banditron",
     number="4.7",
     title="mistakes of the Banditron",
-    statement=(
-        "Told only whether each prediction was right, the Banditron makes O(n^(2/3)) more "
-        "mistakes than the cumulative hinge loss L of any matrix U. The Perceptron, told the "
-        "labels, makes O(√n) more. Each bound is taken at the best U that a search finds."
+    statement=b.tex(
+        r"Told only whether each prediction was right, the Banditron makes $O(n^{2/3})$ more "
+        r"mistakes than the cumulative hinge loss $L$ of any matrix $U$. The Perceptron, told the "
+        r"labels, makes $O(\sqrt{n})$ more. Each bound is taken at the best $U$ that a search "
+        r"finds."
     ),
     lesson=LESSON,
     parameters=[
@@ -165,14 +166,14 @@ THEOREM = b.Theorem[Classification](
         b.Parameter("norm", 1.0, "a factor on every example", above=0),
     ],
     assumptions=[
-        b.Assumption("n ≥ 8K", lambda s: s.n >= 8 * s.K, "Raise -n", ("n", "K")),
-        b.Assumption("‖x‖ = 1", has_unit_norms, "Scale each example to norm 1", ("norm",)),
+        b.Assumption(b.tex("$n ≥ 8K$"), lambda s: s.n >= 8 * s.K, "Raise -n", ("n", "K")),
+        b.Assumption(b.tex("$‖x‖ = 1$"), has_unit_norms, "Scale each example to norm 1", ("norm",)),
     ],
     claims=[BANDITRON, PERCEPTRON],
     erratum=b.Erratum(
         printed="The labels are −1 and +1.",
-        corrected="They are 1, …, K.",
-        why="The algorithm and the proof have K classes.",
+        corrected=b.tex("They are 1, …, $K$."),
+        why=b.tex("The algorithm and the proof have $K$ classes."),
         kind="misprint",
     ),
     notes=[

@@ -29,7 +29,7 @@ def tuned_s_exp3(s: b.Setting[WithContexts | HardContexts]) -> SExp3:
     return s_exp3(S, s.K, eta=sqrt(2 * S * log(s.K) / (s.n * s.K)))
 
 
-S_EXP3 = b.Player("S-Exp3", "η = √(2|S| ln K / nK)", tuned_s_exp3)
+S_EXP3 = b.Player("S-Exp3", b.tex(r"$η = \sqrt{2|S| \ln K / nK}$"), tuned_s_exp3)
 
 
 def bound(s: b.Setting[WithContexts]) -> float:
@@ -83,9 +83,10 @@ THEOREM = b.Theorem[WithContexts](
     id="th-context-simple",
     number="4.1",
     title="pseudo-regret of S-Exp3",
-    statement=(
-        "When each round is marked by a context from a set S, a separate Exp3 for each context "
-        "competes with the best mapping from contexts to arms, at the price of a factor √|S|."
+    statement=b.tex(
+        r"When each round is marked by a context from a set $S$, a separate Exp3 for each context "
+        r"competes with the best mapping from contexts to arms, at the price of a factor "
+        r"$\sqrt{|S|}$."
     ),
     lesson=LESSON,
     parameters=[instances.CONTEXTS, instances.ARMS, instances.GAP],

@@ -28,9 +28,11 @@ OffPolicy: TypeAlias = Logged | ContextReplay
 
 ASSUMPTIONS: list[b.Assumption[OffPolicy]] = [
     b.UNIT_REWARDS,
-    b.Assumption("ε ≤ 1/K", lambda s: s["epsilon"] <= 1 / s.K, "Lower epsilon", ("epsilon", "K")),
     b.Assumption(
-        "every q ≥ ε",
+        b.tex("$ε ≤ 1/K$"), lambda s: s["epsilon"] <= 1 / s.K, "Lower epsilon", ("epsilon", "K")
+    ),
+    b.Assumption(
+        b.tex("every $q ≥ ε$"),
         lambda s: s.instance.samplers is not None and s.instance.samplers.min() >= s["epsilon"],
         "Leave floor unset or raise it",
         ("floor", "epsilon"),
@@ -58,13 +60,13 @@ def bound(s: b.Setting[OffPolicy]) -> float:
 SOURCE = b.survey(b.papers.MAILLARD_MUNOS_2011)
 ONE_CONTEXT = b.Claim[OffPolicy](
     name="exp3",
-    player=b.Player("Exp3", "η = √(2ε ln K / n)", learner),
+    player=b.Player("Exp3", b.tex(r"$η = \sqrt{2ε \ln K / n}$"), learner),
     # It is scored on the learner's distributions, as someone else draws the arms.
     quantity=replace(b.PSEUDO_REGRET, looks_inside=True),
     test=b.MEAN_AT_MOST,
     bound=b.Bound("√(2n ln K / ε)", r"\sqrt{2n\ln K/\varepsilon}", bound, source=SOURCE),
     printed=b.Printed(
-        player=b.Player("Exp3 as printed", "η = √(2 ln K / nK)", printed_learner),
+        player=b.Player("Exp3 as printed", b.tex(r"$η = \sqrt{2 \ln K / nK}$"), printed_learner),
         differs=lambda s: not isclose(s["epsilon"], 1 / s.K),
     ),
     applies=lambda s: S(s) == 1,
@@ -73,7 +75,7 @@ ONE_CONTEXT = b.Claim[OffPolicy](
 MANY_CONTEXTS = replace(
     ONE_CONTEXT,
     name="s-exp3",
-    player=b.Player("S-Exp3", "η = √(2ε|S| ln K / n)", learner),
+    player=b.Player("S-Exp3", b.tex(r"$η = \sqrt{2ε|S| \ln K / n}$"), learner),
     bound=b.Bound(
         "√(2n|S| ln K / ε)", r"\sqrt{2n|\mathcal{S}|\ln K/\varepsilon}", bound, source=SOURCE
     ),
@@ -98,7 +100,7 @@ class Unaware(NamedTuple):
 
 
 UNAWARE = b.Player[OffPolicy](
-    "unaware Exp3", "divides by p, not by q", lambda s: Unaware(learner(s))
+    "unaware Exp3", b.tex("divides by $p$, not by $q$"), lambda s: Unaware(learner(s))
 )
 
 
@@ -152,10 +154,10 @@ THEOREM = b.Theorem[OffPolicy](
     id="th-exp3-rebel",
     number="4.3",
     title="Exp3 fed by another sampler",
-    statement=(
-        "Let the arms be drawn from any distributions q that give each arm at least ε. Exp3, "
-        "dividing by q in its estimates, still finds distributions p with small pseudo-regret. "
-        "The regret is that of p, not of the arms drawn."
+    statement=b.tex(
+        "Let the arms be drawn from any distributions $q$ that give each arm at least $ε$. Exp3, "
+        "dividing by $q$ in its estimates, still finds distributions $p$ with small "
+        "pseudo-regret. The regret is that of $p$, not of the arms drawn."
     ),
     lesson=LESSON,
     parameters=[
@@ -172,9 +174,14 @@ THEOREM = b.Theorem[OffPolicy](
     assumptions=ASSUMPTIONS,
     claims=CLAIMS,
     erratum=b.Erratum(
-        printed="The rate is η = √(2 ln K / nK).",
-        corrected="It is η = √(2ε ln K / n), and √(2ε|S| ln K / n) with contexts.",
-        why="The proof ends at ηn/2ε + ln K / η, and the printed rate suits only ε = 1/K.",
+        printed=b.tex(r"The rate is $η = \sqrt{2 \ln K / nK}$."),
+        corrected=b.tex(
+            r"It is $η = \sqrt{2ε \ln K / n}$, and $\sqrt{2ε|S| \ln K / n}$ with contexts."
+        ),
+        why=b.tex(
+            r"The proof ends at $ηn/2ε + \ln K / η$, and the printed rate suits only "
+            r"$ε = 1/K$."
+        ),
         scenario="ambush",
         brief="the printed rate has 1/K in place of ε",
         kind="misprint",

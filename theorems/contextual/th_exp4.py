@@ -36,7 +36,7 @@ def anytime_exp4(s: b.Setting[WithAdvice]) -> Exp4:
 SOURCE = b.survey(b.papers.AUER_ET_AL_2002_EXP3)
 FIXED = b.pseudo_regret_at_most(
     name="fixed",
-    player=b.Player("Exp4", "η = √(2 ln N / nK)", tuned_exp4),
+    player=b.Player("Exp4", b.tex(r"$η = \sqrt{2 \ln N / nK}$"), tuned_exp4),
     bound=b.Bound(
         "√(2nK ln N)", r"\sqrt{2nK\ln N}", lambda s: sqrt(2 * s.n * s.K * log(N(s))), source=SOURCE
     ),
@@ -47,7 +47,7 @@ FIXED = b.pseudo_regret_at_most(
 DECREASING = replace(
     FIXED,
     name="anytime",
-    player=b.Player("anytime Exp4", "η_t = √(ln N / tK)", anytime_exp4),
+    player=b.Player("anytime Exp4", b.tex(r"$η_t = \sqrt{\ln N / tK}$"), anytime_exp4),
     axis=b.ANYTIME,
     bound=b.Bound(
         "2√(nK ln N)", r"2\sqrt{nK\ln N}", lambda s: 2 * sqrt(s.n * s.K * log(N(s))), source=SOURCE
@@ -63,7 +63,7 @@ ALONG_K = replace(
     quantity=replace(b.PSEUDO_REGRET, name="final pseudo-regret"),
     axis=b.over("arms", "arms K", lambda s: [2**k for k in range(1, 12) if 2**k < s.K]),
     applies=lambda s: s.instance.family == "lone-expert" and N(s) < s.K,
-    condition="N < K and only one expert names an arm that pays",
+    condition=b.tex("$N < K$ and only one expert names an arm that pays"),
     horizon=5000,
     scale="log-x",
 )
@@ -120,19 +120,19 @@ THEOREM = b.Theorem[WithAdvice](
     id="th-exp4",
     number="4.2",
     title="pseudo-regret of Exp4",
-    statement=(
-        "With losses in [0, 1] and any N experts, even ones who react to its plays, Exp4 has "
-        "pseudo-regret of order √(nK ln N) against the best of them. Not knowing the horizon "
-        "costs a factor of √2."
+    statement=b.tex(
+        r"With losses in [0, 1] and any $N$ experts, even ones who react to its plays, Exp4 has "
+        r"pseudo-regret of order $\sqrt{nK \ln N}$ against the best of them. Not knowing the "
+        r"horizon costs a factor of $\sqrt{2}$."
     ),
     lesson=LESSON,
     parameters=[instances.ARMS, instances.EXPERTS, instances.GAP],
     assumptions=[b.UNIT_REWARDS],
     claims=CLAIMS,
     erratum=b.Erratum(
-        printed="The bounds are √(2nN ln K) and 2√(nN ln K).",
-        corrected="They are √(2nK ln N) and 2√(nK ln N).",
-        why="N and K are swapped: the proof ends at ln N / η + ηnK/2.",
+        printed=b.tex(r"The bounds are $\sqrt{2nN \ln K}$ and $2\sqrt{nN \ln K}$."),
+        corrected=b.tex(r"They are $\sqrt{2nK \ln N}$ and $2\sqrt{nK \ln N}$."),
+        why=b.tex(r"$N$ and $K$ are swapped: the proof ends at $\ln N / η + ηnK/2$."),
         scenario="many-arms",
         brief="the printed bound swaps N and K",
         kind="misprint",

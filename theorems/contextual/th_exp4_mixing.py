@@ -34,7 +34,7 @@ def printed_bound(s: b.Setting[WithAdvice]) -> float:
 SOURCE = b.survey(b.papers.AUER_ET_AL_2002_EXP3, b.papers.MAILLARD_MUNOS_2011)
 CLAIM = b.pseudo_regret_at_most(
     b.Bound("3γn/2 + K ln N / γ", r"3\gamma n/2 + K\ln N/\gamma", bound, source=SOURCE),
-    b.Player("Exp4 with mixing", "p = (1 − γ) advice + γ/K, η = γ/K", mixing_exp4),
+    b.Player("Exp4 with mixing", b.tex("$p = (1 - γ)$ advice + $γ/K$, $η = γ/K$"), mixing_exp4),
     printed=b.Printed(b.Bound("γn/2 + K ln N / γ", r"\gamma n/2 + K\ln N/\gamma", printed_bound)),
 )
 
@@ -59,9 +59,9 @@ FLOOR = b.Claim[WithAdvice](
     runs=31,
     scale="log-log",
 )
-UNMIXED = CLAIM.player.altered("unmixed Exp4", "p = advice, η = γ/K", gamma=0.0)
+UNMIXED = CLAIM.player.altered("unmixed Exp4", b.tex("$p$ = advice, $η = γ/K$"), gamma=0.0)
 REVERSED = b.Player[WithAdvice](
-    "reversed Exp4", "η = −γ/K", lambda s: mixing_exp4(s)._replace(eta=-s["gamma"] / s.K)
+    "reversed Exp4", b.tex("$η = -γ/K$"), lambda s: mixing_exp4(s)._replace(eta=-s["gamma"] / s.K)
 )
 
 LESSON = b.Lesson(
@@ -78,9 +78,10 @@ THEOREM = b.Theorem[WithAdvice](
     id="th-exp4-mixing",
     number="4.4",
     title="pseudo-regret of Exp4 with mixing",
-    statement=(
-        "Exp4 that plays uniformly with probability γ, and learns at rate γ/K, gives every arm "
-        "probability at least γ/K. Its pseudo-regret is still of order √(nK ln N) at the best γ."
+    statement=b.tex(
+        r"Exp4 that plays uniformly with probability $γ$, and learns at rate $γ/K$, gives every "
+        r"arm probability at least $γ/K$. Its pseudo-regret is still of order $\sqrt{nK \ln N}$ at "
+        r"the best $γ$."
     ),
     lesson=LESSON,
     parameters=[
@@ -96,13 +97,13 @@ THEOREM = b.Theorem[WithAdvice](
     ],
     assumptions=[
         b.UNIT_REWARDS,
-        b.Assumption("γ ≤ 1", lambda s: s["gamma"] <= 1, "Lower gamma", ("gamma",)),
+        b.Assumption(b.tex("$γ ≤ 1$"), lambda s: s["gamma"] <= 1, "Lower gamma", ("gamma",)),
     ],
     claims=[CLAIM, FLOOR],
     erratum=b.Erratum(
-        printed="The bound is γn/2 + K ln N / γ.",
-        corrected="It is 3γn/2 + K ln N / γ.",
-        why="Uniform play takes γn rounds on average, and each of them can cost nearly 1.",
+        printed=b.tex(r"The bound is $γn/2 + K \ln N / γ$."),
+        corrected=b.tex(r"It is $3γn/2 + K \ln N / γ$."),
+        why=b.tex("Uniform play takes $γn$ rounds on average, and each of them can cost nearly 1."),
         scenario="much-mixing",
         brief="the printed bound has γn/2 for 3γn/2",
     ),

@@ -74,8 +74,10 @@ EXPLICIT = b.pseudo_regret_at_most(
     name="explicit",
     player=b.Player(
         "Exp4 over S-Exp3",
-        "γ = max((2A/9n)^(1/3), √(2K ln|Θ| / 3n)), at most 1; outer rate γ/K; "
-        "inner rates √(2γ|S_θ| ln K / nK)",
+        b.tex(
+            r"$γ = \max((2A/9n)^{1/3}, \sqrt{2K \ln|Θ| / 3n})$, at most 1; outer rate $γ/K$; inner "
+            r"rates $\sqrt{2γ|S_θ| \ln K / nK}$"
+        ),
         forecaster,
     ),
     bound=b.Bound(
@@ -156,10 +158,10 @@ THEOREM = b.Theorem[WithContexts](
     id="th-theta-regret",
     number="4.5",
     title="competing with the best context set",
-    statement=(
-        "Exp4 with mixing, over one learning S-Exp3 for each of several context sets, competes "
-        "with the best mapping from the best set. With A = max|S_θ| K ln K, its pseudo-regret is "
-        "O(n^(2/3) A^(1/3) √(ln|Θ|))."
+    statement=b.tex(
+        r"Exp4 with mixing, over one learning S-Exp3 for each of several context sets, competes "
+        r"with the best mapping from the best set. With $A = \max|S_θ| K \ln K$, its pseudo-regret "
+        r"is $O(n^{2/3} A^{1/3} \sqrt{\ln|Θ|})$."
     ),
     lesson=LESSON,
     parameters=[

@@ -30,9 +30,9 @@ def log_confidence(s: b.Setting) -> float:
 
 
 ASSUMPTIONS: list[b.Assumption[ContextLine]] = [
-    b.Assumption("n > d", lambda s: s.n > s.instance.vc_dimension, "Raise -n", ("n",)),
+    b.Assumption(b.tex("$n > d$"), lambda s: s.n > s.instance.vc_dimension, "Raise -n", ("n",)),
     b.Assumption(
-        "n ≥ 2a + b (so n′ ≤ n)",
+        b.tex("$n ≥ 2a + b$ (so $n' ≤ n$)"),
         lambda s: s.n >= 2 * log_cover_size(s) + log_confidence(s),
         "Raise -n or delta",
         ("n", "delta"),
@@ -64,8 +64,11 @@ EXPLICIT = b.Claim[ContextLine](
     name="explicit",
     player=b.Player(
         "VE",
-        "n′ = ⌈√(n(2a + b))⌉; then Exp4.P on M = |F′| + 1 experts for T = n − n′ rounds, with "
-        "β = √(ln(3M/δ) / 2T), η = 0.95 √(ln M / 2T), γ = 1.05 √(2 ln M / T)",
+        b.tex(
+            r"$n' = ⌈\sqrt{n(2a + b)}⌉$; then Exp4.P on $M = |F'| + 1$ experts for $T = n - n'$ "
+            r"rounds, with $β = \sqrt{\ln(3M/δ) / 2T}$, $η = 0.95 \sqrt{\ln M / 2T}$, "
+            r"$γ = 1.05 \sqrt{2 \ln M / T}$"
+        ),
         forecaster,
     ),
     quantity=b.Quantity(
@@ -134,10 +137,10 @@ THEOREM = b.Theorem[ContextLine](
     id="th-ve",
     number="4.6",
     title="regret of VE on a VC class",
-    statement=(
-        "On two arms with independent contexts and losses, VE competes with any class of policies "
-        "of VC dimension d. With a = d ln(en/d) and b = ln(3/δ), its regret is at most "
-        "c√(n(a + b)) with probability at least 1 − δ, for some constant c."
+    statement=b.tex(
+        r"On two arms with independent contexts and losses, VE competes with any class of policies "
+        r"of VC dimension $d$. With $a = d \ln(en/d)$ and $b = \ln(3/δ)$, its regret is at most "
+        r"$c\sqrt{n(a + b)}$ with probability at least $1 - δ$, for some constant $c$."
     ),
     lesson=LESSON,
     parameters=[
@@ -157,7 +160,9 @@ THEOREM = b.Theorem[ContextLine](
     ],
     idea=b.Idea("the cover built on the first n′ contexts", noticed_on="threshold"),
     control=b.Control.of(
-        b.Player("hasty VE", "n′ = 1", lambda s: ve(s.n, 1, s["delta"], s.instance.intervals)),
+        b.Player(
+            "hasty VE", b.tex("$n' = 1$"), lambda s: ve(s.n, 1, s["delta"], s.instance.intervals)
+        ),
         [EXPLICIT, RATE],
         "VE that builds its cover from one context, and so keeps only the constant policies.",
     ),

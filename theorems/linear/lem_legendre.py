@@ -44,7 +44,7 @@ def claims(scale: float, swaps: bool = True) -> list[b.Claim[MirrorInstance]]:
 
     source = b.survey(b.papers.CESA_BIANCHI_LUGOSI_2006)
     identities = [
-        ("divergence", "D_F*(∇F(y), ∇F(x))", divergences, "D_F(x, y)"),
+        ("divergence", b.tex("$D_{F^*}(∇F(y), ∇F(x))$"), divergences, b.tex("$D_F(x, y)$")),
         ("inverse", "∇F*(∇F(x))", inverses, "x"),
         ("biconjugate", "F**(x)", biconjugates, "F(x)"),
     ]
@@ -61,7 +61,7 @@ scenario = b.Scenarios[MirrorInstance](horizon=None)
 LESSON = b.Lesson(
     [LEGENDRE_RULES],
     [b.NO_PLAYER],
-    letters=r"- left side: what stands in the place of a player's name",
+    letters=r"- left side: the expression that is named under each claim",
     why=r"""
     The supremum that defines $F^*(u)$ is attained where $∇F(x) = u$, and there
     $F(x) + F^*(u) = u · x$. This relation is symmetric in the two functions, so each is the other's
@@ -74,9 +74,10 @@ THEOREM = b.Theorem[MirrorInstance](
     id="lem-legendre",
     number="L5.1",
     title="duality of Bregman divergences",
-    statement=(
-        "If F is Legendre, then F** = F and ∇F* is the inverse of ∇F. The divergence of F between "
-        "two points is that of F* between their gradients, in the opposite order."
+    statement=b.tex(
+        "If $F$ is Legendre, then $F^{**} = F$ and $∇F^*$ is the inverse of $∇F$. The divergence "
+        "of $F$ between two points is that of $F^*$ between their gradients, in the opposite "
+        "order."
     ),
     lesson=LESSON,
     parameters=[points.DIMENSION, points.EXPONENT],
@@ -89,7 +90,11 @@ THEOREM = b.Theorem[MirrorInstance](
     scenarios=[
         scenario("entropy", "F = Σ x ln x − x", lambda _: MirrorInstance(Entropy())),
         scenario("euclidean", "F = ‖x‖²/2", lambda _: MirrorInstance(Euclidean())),
-        scenario("potential", "ψ(u) = (−u)^(−q)", lambda s: MirrorInstance(PowerPotential(s["q"]))),
+        scenario(
+            "potential",
+            b.tex("$ψ(u) = (-u)^{-q}$"),
+            lambda s: MirrorInstance(PowerPotential(s["q"])),
+        ),
         scenario("barrier", "F = −ln(1 − ‖x‖) − ‖x‖", lambda _: MirrorInstance(BallBarrier())),
     ],
     pictures=dual_gaps,

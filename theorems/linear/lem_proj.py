@@ -100,9 +100,10 @@ THEOREM = b.Theorem[MirrorOnSet](
     id="lem-proj",
     number="L5.2",
     title="generalised Pythagorean inequality",
-    statement=(
-        "Let z be the Bregman projection of x on a convex set K. For every y in K, the divergence "
-        "D from y to x is at least the sum of those from y to z and from z to x."
+    statement=b.tex(
+        "Let $z$ be the Bregman projection of $x$ on a convex set $K$. For every $y$ in $K$, the "
+        "divergence $D$ from $y$ to $x$ is at least the sum of those from $y$ to $z$ and from $z$ "
+        "to $x$."
     ),
     lesson=LESSON,
     parameters=[
@@ -115,9 +116,11 @@ THEOREM = b.Theorem[MirrorOnSet](
     assumptions=[],
     claims=[claim("z = the projection of x", projects=True)],
     erratum=b.Erratum(
-        printed="The inequality holds for all z in K ∩ D.",
-        corrected="It holds for the projection z, which lies in K ∩ D.",
-        why="The lemma has just defined z as the projection, and is used only for that z.",
+        printed=b.tex("The inequality holds for all $z$ in K ∩ D."),
+        corrected=b.tex("It holds for the projection $z$, which lies in K ∩ D."),
+        why=b.tex(
+            "The lemma has just defined $z$ as the projection, and is used only for that $z$."
+        ),
         kind="misprint",
     ),
     idea=b.Idea("the projection", noticed_on="box"),

@@ -35,7 +35,7 @@ def claim(constant: float, rise: float = 0) -> b.Claim[PotentialInstance]:
         slopes = log_slopes * points.primal_of(psi, v)
         return psi.dual_divergence(u, v), constant * float(slopes @ (u - v) ** 2)
 
-    left, test = "D_F*(u, v)", b.EVERY_RUN_AT_MOST
+    left, test = b.tex("$D_{F^*}(u, v)$"), b.EVERY_RUN_AT_MOST
     right = b.Bound(
         f"{constant} Σ ψ'(v) (u − v)²",
         rf"{constant}\sum_i \psi'(v_i)(u_i - v_i)^2",
@@ -67,9 +67,9 @@ THEOREM = b.Theorem[PotentialInstance](
     id="lem-psi",
     number="L5.3",
     title="the dual divergence of a 0-potential",
-    statement=(
-        "If ψ is a 0-potential and u ≤ v in every coordinate, the divergence of F* from v to u is "
-        "at most its quadratic approximation at v."
+    statement=b.tex(
+        "If $ψ$ is a 0-potential and $u ≤ v$ in every coordinate, the divergence of $F^*$ from "
+        "$v$ to $u$ is at most its quadratic approximation at $v$."
     ),
     lesson=LESSON,
     parameters=[
@@ -77,14 +77,16 @@ THEOREM = b.Theorem[PotentialInstance](
         points.EXPONENT,
         b.Parameter("rise", 0.0, "how far u may exceed v, in units of ψ/ψ'", at_least=0, below=1),
     ],
-    assumptions=[b.Assumption("u ≤ v", lambda s: s["rise"] == 0, "Use --set rise=0", ("rise",))],
+    assumptions=[
+        b.Assumption(b.tex("$u ≤ v$"), lambda s: s["rise"] == 0, "Use --set rise=0", ("rise",))
+    ],
     claims=[claim(0.5)],
     idea=b.Idea("the condition u ≤ v", [claim(0.5, rise=0.5)], noticed_on="entropy"),
     control=b.Control("The constant 0.45 in place of 1/2.", [claim(0.45)]),
     scenarios=[
         scenario("entropy", "ψ(u) = exp(u)", lambda _: PotentialInstance(Entropy())),
-        scenario("potential", "ψ(u) = (−u)^(−q), with q = 2", power),
-        scenario("flat", "ψ(u) = (−u)^(−q), with q = 1.1", power, q=1.1),
+        scenario("potential", b.tex("$ψ(u) = (-u)^{-q}$, with $q = 2$"), power),
+        scenario("flat", b.tex("$ψ(u) = (-u)^{-q}$, with $q = 1.1$"), power, q=1.1),
     ],
     pictures=parabolas_over_divergences,
 )

@@ -31,7 +31,9 @@ def bound(s: b.Setting) -> float:
 CLAIM = b.Claim[ConvexWorld](
     name="pseudo-regret",
     player=b.Player(
-        "barrier", "by default η = √(ln(n + 1) / dn)", lambda s: cube_barrier(int(s["d"]), s["eta"])
+        "barrier",
+        b.tex(r"by default $η = \sqrt{\ln(n + 1) / dn}$"),
+        lambda s: cube_barrier(int(s["d"]), s["eta"]),
     ),
     quantity=b.pseudo_regret_seeing(points=1),
     test=b.MEAN_AT_MOST,
@@ -44,7 +46,9 @@ CLAIM = b.Claim[ConvexWorld](
         ),
     ),
 )
-SLOW = b.Player("slow barrier", "η/d²", lambda s: cube_barrier(int(s["d"]), s["eta"] / s["d"] ** 2))
+SLOW = b.Player(
+    "slow barrier", b.tex("$η/d^2$"), lambda s: cube_barrier(int(s["d"]), s["eta"] / s["d"] ** 2)
+)
 
 
 @compiled
@@ -95,10 +99,10 @@ THEOREM = b.Theorem[ConvexWorld](
     id="rem-barrier",
     number="R5.6",
     title="a self-concordant barrier on the cube",
-    statement=(
-        "On the cube [−1, 1]^d, with linear losses in [−1, 1], mirror descent with a "
-        "self-concordant barrier has pseudo-regret of order d √(dn ln n). A round takes time d, "
-        "where Exp2 takes 2^d, and the price is a factor √(d ln n)."
+    statement=b.tex(
+        r"On the cube $[-1, 1]^d$, with linear losses in [−1, 1], mirror descent with a "
+        r"self-concordant barrier has pseudo-regret of order $d \sqrt{dn \ln n}$. A round takes "
+        r"time $d$, where Exp2 takes $2^d$, and the price is a factor $\sqrt{d \ln n}$."
     ),
     lesson=LESSON,
     in_survey="rate",
@@ -116,13 +120,19 @@ THEOREM = b.Theorem[ConvexWorld](
     assumptions=[
         b.Assumption("losses in [−1, 1]", lambda s: s["scale"] <= 1, "Lower scale", ("scale",)),
         b.Assumption(
-            "ηd ≤ 1/2", lambda s: s["eta"] * s["d"] <= 0.5, "Raise -n or lower eta", ("eta", "n")
+            b.tex("$ηd ≤ 1/2$"),
+            lambda s: s["eta"] * s["d"] <= 0.5,
+            "Raise -n or lower eta",
+            ("eta", "n"),
         ),
     ],
     claims=[CLAIM],
     notes=[
-        "The survey gives the order d²√n, for any convex body. The cube's barrier is a sum over "
-        "the axes, and on it the same argument gives d^(3/2), with a factor √(ln n).",
+        b.tex(
+            r"The survey gives the order $d^2\sqrt{n}$, for any convex body. The cube's barrier is "
+            r"a sum over the axes, and on it the same argument gives $d^{3/2}$, with a factor "
+            r"$\sqrt{\ln n}$."
+        ),
         "The estimate is unbiased, and its length under the inverse Hessian is at most d. So by "
         "self-concordance a round adds at most (−λ − ln(1 − λ))/η ≤ λ²/η, with λ = ηd. At 1/n "
         "from the best corner, which costs 1, the barrier is at most d ln n.",
@@ -134,7 +144,7 @@ THEOREM = b.Theorem[ConvexWorld](
     ),
     control=b.Control.of(SLOW, [CLAIM], "The same player, with a rate d² times too small."),
     scenarios=[
-        scenario("axes", "the loss is a random ±e_i", noisy_axes),
+        scenario("axes", b.tex("the loss is a random $±e_i$"), noisy_axes),
         scenario("corner", "hard: a fixed loss, which is least at one corner", diagonal),
         scenario(
             "turnabout",

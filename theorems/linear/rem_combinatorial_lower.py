@@ -81,11 +81,13 @@ BANDIT_BOUND = b.Bound(
 BANDIT = replace(
     bandit_claim(BANDIT_BOUND, unit=lambda s: s["pairs"]),
     applies=lambda s: s["pairs"] <= 6,  # Exp2 lists every action.
-    condition="m ≤ 6",
+    condition=b.tex("$m ≤ 6$"),
 )
 ANY_BANDIT = every_bandit_claim(
     BANDIT_BOUND,
-    b.Player("any bandit's floor", "Pinsker's, from the exact κ", lambda _: floor_for_a_bandit),
+    b.Player(
+        "any bandit's floor", b.tex("Pinsker's, from the exact $κ$"), lambda _: floor_for_a_bandit
+    ),
 )
 SEES_EACH_PAIR = b.Player(
     "Bayes, semi-bandit", "computed exactly", lambda _: regret_seeing_each_pair
@@ -120,16 +122,16 @@ THEOREM = b.Theorem[HiddenCorner](
     id="rem-combinatorial-lower",
     number="R5.6.1b",
     title="lower bounds for combinatorial games",
-    statement=(
-        "An action takes one coordinate from each of m pairs, so that d = 2m. With full "
-        "information or semi-bandit feedback, every player has pseudo-regret at least of order "
-        "d√n. If it sees only its total loss, the order is d^(3/2) √n."
+    statement=b.tex(
+        r"An action takes one coordinate from each of $m$ pairs, so that $d = 2m$. With full "
+        r"information or semi-bandit feedback, every player has pseudo-regret at least of order "
+        r"$d\sqrt{n}$. If it sees only its total loss, the order is $d^{3/2} \sqrt{n}$."
     ),
     lesson=LESSON,
     in_survey="rate",
     parameters=[b.Count("pairs", 2, "the number m of pairs", at_most=256)],
     assumptions=[
-        b.Assumption("8n ≥ m", lambda s: 8 * s.n >= s["pairs"], "Raise -n", ("n", "pairs"))
+        b.Assumption(b.tex("$8n ≥ m$"), lambda s: 8 * s.n >= s["pairs"], "Raise -n", ("n", "pairs"))
     ],
     claims=[
         bayes("full-information", "Bayes, seeing all", votes=2),
@@ -138,9 +140,12 @@ THEOREM = b.Theorem[HiddenCorner](
         ANY_BANDIT,
     ],
     notes=[
-        "The survey gives the orders. The pairs are the paper's, whose bounds are 0.008 d√n and "
-        "0.01 d^(3/2) √n. If reversing a pair changes a round's feedback by a divergence κ, then "
-        "by Pinsker's inequality that pair costs at least (εn/2) (1 − (2/3) √(nκ/2)).",
+        b.tex(
+            r"The survey gives the orders. The pairs are the paper's, whose bounds are "
+            r"$0.008 d\sqrt{n}$ and $0.01 d^{3/2} \sqrt{n}$. If reversing a pair changes a round's "
+            r"feedback by a divergence $κ$, then by Pinsker's inequality that pair costs at least "
+            r"$(εn/2) (1 - (2/3) \sqrt{nκ/2})$."
+        ),
         "With full information, ε = 1/3√n and κ ≤ 4.4ε². The Bayes-optimal player's regret is "
         "computed exactly, so that one row covers every player.",
         "In the total loss, the other pairs' noise masks each pair. So ε may be √(m/n) / 4, "

@@ -40,7 +40,7 @@ def least_worst_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
 
 CLAIM = b.Claim(
     name="suboptimal",
-    player=b.Player("Exp2", "the best η; computed exactly", lambda s: s["pairs"]),
+    player=b.Player("Exp2", b.tex("the best $η$; computed exactly"), lambda s: s["pairs"]),
     quantity=b.Quantity("worse of two regrets", least_worst_regret, exact=True),
     test=b.EXACTLY_AT_LEAST,
     axis=b.over("pairs", "pairs m", lambda s: [4**k for k in range(9) if 4**k < s["pairs"]]),
@@ -58,11 +58,13 @@ CLAIM = b.Claim(
     ),
 )
 MIRROR_DESCENT = b.Player(
-    "mirror descent", "the entropy of the coordinates; the best η", lambda _: 1
+    "mirror descent", b.tex("the entropy of the coordinates; the best $η$"), lambda _: 1
 )
 
 
-NO_BLOCKS = b.Player("Exp2 with no blocks", "m more pairs in their place; the best η", lambda _: 1)
+NO_BLOCKS = b.Player(
+    "Exp2 with no blocks", b.tex("$m$ more pairs in their place; the best $η$"), lambda _: 1
+)
 
 
 class PairsAndBlocks:
@@ -103,10 +105,11 @@ THEOREM = b.Theorem[PairsAndBlocks](
     id="rem-exp2-suboptimal",
     number="R5.6.1c",
     title="Exp2 is suboptimal on combinatorial sets",
-    statement=(
-        "An action takes one coordinate from each of m pairs, and one of two blocks of m "
-        "coordinates, so that d = 4m. Whatever its rate, and even with full information, Exp2 has "
-        "regret of order d^(3/2) √n on one of two sequences of losses. Mirror descent has d√n."
+    statement=b.tex(
+        r"An action takes one coordinate from each of $m$ pairs, and one of two blocks of $m$ "
+        r"coordinates, so that $d = 4m$. Whatever its rate, and even with full information, Exp2 "
+        r"has regret of order $d^{3/2} \sqrt{n}$ on one of two sequences of losses. Mirror descent "
+        r"has $d\sqrt{n}$."
     ),
     lesson=LESSON,
     in_survey="mention",
@@ -116,14 +119,20 @@ THEOREM = b.Theorem[PairsAndBlocks](
     ],
     assumptions=[
         b.Assumption(
-            "n ≥ 4m", lambda s: s["rounds"] >= 4 * s["pairs"], "Raise rounds", ("rounds", "pairs")
+            b.tex("$n ≥ 4m$"),
+            lambda s: s["rounds"] >= 4 * s["pairs"],
+            "Raise rounds",
+            ("rounds", "pairs"),
         )
     ],
     claims=[CLAIM],
     notes=[
-        "The survey gives no formula. The two blocks, the two sequences and the tanh are the "
-        "paper's. Its actions take any m of the first 2m coordinates, and its bound is "
-        "0.02 d^(3/2) √n. Pairs make both regrets easy to compute, and give d^(3/2) √n / 32.",
+        b.tex(
+            r"The survey gives no formula. The two blocks, the two sequences and the tanh are the "
+            r"paper's. Its actions take any $m$ of the first $2m$ coordinates, and its bound is "
+            r"$0.02 d^{3/2} \sqrt{n}$. Pairs make both regrets easy to compute, and give "
+            r"$d^{3/2} \sqrt{n} / 32$."
+        ),
         "If one of each pair always loses, Exp2 pays about m ln 2 / η. If the blocks lose in turn, "
         "it pays (mn/4) tanh(mη/2), since a block's loss is m times a pair's. The first is large "
         "for η under √(6/mn), and the second above it.",

@@ -49,7 +49,9 @@ SOURCE = b.following(
 )
 CLAIM = b.Claim[LinearAdversary](
     name="high-probability",
-    player=b.Player("Exp2.P", "η = √(2 ln(2N/δ) / n(11d + 15)), γ = 2ηd", new_player),
+    player=b.Player(
+        "Exp2.P", b.tex(r"$η = \sqrt{2 \ln(2N/δ) / n(11d + 15)}$, $γ = 2ηd$"), new_player
+    ),
     quantity=b.REGRET,
     test=b.WITH_PROBABILITY,
     axis=b.over("n", "horizon n", lambda s: [max(1, s.n // 3)]),
@@ -97,7 +99,9 @@ OPTIMISM = replace(
 UNBIASED = b.Player[LinearAdversary](
     "Exp2", "as Exp2.P, with no bias", lambda s: new_player(s).learner
 )
-SLOW = b.Player[LinearAdversary]("slow Exp2.P", "η/20", lambda s: new_player(s, slowdown=20))
+SLOW = b.Player[LinearAdversary](
+    "slow Exp2.P", b.tex("$η/20$"), lambda s: new_player(s, slowdown=20)
+)
 
 
 def comeback(s: b.Setting) -> LinearAdversary:
@@ -128,11 +132,11 @@ THEOREM = b.Theorem[LinearAdversary](
     id="rem-exp2p",
     number="R5.6.2",
     title="linear bandits with high probability",
-    statement=(
-        "On N actions that span d dimensions, with linear losses in [−1, 1], Exp2 on optimistic "
-        "estimates has regret of order √(nd ln(N/δ)) with probability 1 − δ, against any "
-        "adversary. That rests on optimism: with probability 1 − δ, no action's total estimate "
-        "exceeds its total loss by more than ln(N/δ) / η."
+    statement=b.tex(
+        r"On $N$ actions that span $d$ dimensions, with linear losses in [−1, 1], Exp2 on "
+        r"optimistic estimates has regret of order $\sqrt{nd \ln(N/δ)}$ with probability $1 - δ$, "
+        r"against any adversary. That rests on optimism: with probability $1 - δ$, no action's "
+        r"total estimate exceeds its total loss by more than $\ln(N/δ) / η$."
     ),
     lesson=LESSON,
     in_survey="mention",
@@ -145,21 +149,27 @@ THEOREM = b.Theorem[LinearAdversary](
     ],
     assumptions=[
         th_exp2john.BOUNDED_LOSSES,
-        b.Assumption("γ ≤ 1/2", lambda s: 4 * eta(s) * d(s) <= 1, "Raise -n", ("n",)),
+        b.Assumption(b.tex("$γ ≤ 1/2$"), lambda s: 4 * eta(s) * d(s) <= 1, "Raise -n", ("n",)),
     ],
     claims=[CLAIM, OPTIMISM],
     notes=[
-        "The survey gives no formula, and cites Bartlett and others, whose order is d^(3/2) √n. "
-        "The player here is Zimmert and Lattimore's Algorithm 3, for which they state the order. "
-        "The module's docstring derives the constants.",
-        "With no bias, a neglected action's estimate errs by order n^(3/4). The optimism claim "
-        "notices that at once. The regret bound is looser, and plain Exp2 keeps it on the default "
-        "scenarios. It breaks with --ablate --scenario comeback -n 4000000.",
+        b.tex(
+            r"The survey gives no formula, and cites Bartlett and others, whose order is "
+            r"$d^{3/2} \sqrt{n}$. The player here is Zimmert and Lattimore's Algorithm 3, for "
+            r"which they state the order. The module's docstring derives the constants."
+        ),
+        b.tex(
+            "With no bias, a neglected action's estimate errs by order $n^{3/4}$. The optimism "
+            "claim notices that at once. The regret bound is looser, and plain Exp2 keeps it on "
+            "the default scenarios. It breaks with --ablate --scenario comeback -n 4000000."
+        ),
     ],
     idea=b.Idea.of(UNBIASED, [CLAIM, OPTIMISM], "the bias in the estimates", noticed_on="cube"),
     control=b.Control.of(SLOW, [CLAIM], "The same player, with a rate 20 times too small."),
     scenarios=[
-        scenario("cube", "a square's corners; the loss is a random ±e_i", th_exp2john.noisy_cube),
+        scenario(
+            "cube", b.tex("a square's corners; the loss is a random $±e_i$"), th_exp2john.noisy_cube
+        ),
         scenario("needle", "hard: one action loses −1, and all the rest 1", th_exp2john.needle),
         scenario("flat", "adaptive: punishes the last action", th_exp2john.flat_chaser),
         scenario("pyramid", "hard: as needle, in more dimensions", th_exp2john.needle, d=5),

@@ -96,7 +96,7 @@ BANDIT_BOUND = b.Bound(
 BANDIT = replace(
     bandit_claim(BANDIT_BOUND, unit=lambda _: 1),
     applies=lambda s: s["d"] <= 10,  # Exp2 lists every corner.
-    condition="d ≤ 10",
+    condition=b.tex("$d ≤ 10$"),
 )
 ANY_BANDIT = every_bandit_claim(
     BANDIT_BOUND, b.Player("any bandit's floor", "computed exactly", lambda _: floor_for_a_bandit)
@@ -112,7 +112,7 @@ SEPARATION = replace(
         source=BANDIT_BOUND.source,
     ),
     applies=lambda s: s["d"] >= 35,
-    condition="d ≥ 35",
+    condition=b.tex("$d ≥ 35$"),
 )
 PEEKING = b.Player("seer", "foresees one round in a hundred", lambda s: s.n // 100)
 SEES_THE_AXIS = b.Player("Bayes, seeing all", "computed exactly", lambda _: regret_seeing_the_axis)
@@ -140,16 +140,19 @@ THEOREM = b.Theorem[HiddenCorner](
     id="rem-linear-lower",
     number="R5.6.1a",
     title="lower bounds on the cube",
-    statement=(
-        "On the corners of [−1, 1]^d, with losses in [−1, 1], every player has regret at least of "
-        "order √(dn), even with full information. With bandit feedback the order is d√n, which "
-        "Exp2 with John's exploration attains. With full information Exp2 never pays more than "
-        "√(2dn ln 2), so from d = 35 bandit feedback provably costs more."
+    statement=b.tex(
+        r"On the corners of $[-1, 1]^d$, with losses in [−1, 1], every player has regret at least "
+        r"of order $\sqrt{dn}$, even with full information. With bandit feedback the order is "
+        r"$d\sqrt{n}$, which Exp2 with John's exploration attains. With full information Exp2 "
+        r"never pays more than $\sqrt{2dn \ln 2}$, so from $d = 35$ bandit feedback provably costs "
+        r"more."
     ),
     lesson=LESSON,
     in_survey="rate",
     parameters=[b.Count("d", 2, "the dimension", at_most=1000)],
-    assumptions=[b.Assumption("n ≥ d²", lambda s: s.n >= s["d"] ** 2, "Raise -n", ("n", "d"))],
+    assumptions=[
+        b.Assumption(b.tex("$n ≥ d^2$"), lambda s: s.n >= s["d"] ** 2, "Raise -n", ("n", "d"))
+    ],
     claims=[FULL_INFORMATION, BANDIT, ANY_BANDIT, SEPARATION],
     notes=[
         "The survey gives the orders. With fair signs on each axis in turn, the best corner gains "
@@ -161,8 +164,11 @@ THEOREM = b.Theorem[HiddenCorner](
         "any d. Given the other signs, a round's likelihood ratio for one sign is at most that of "
         "a vote which is right with probability (1 + ε)/2, where ε = Δ / (1 − (d − 1)Δ). So no "
         "player errs less often than the majority of such votes.",
-        "Small cubes show no separation: below d = 13, d√n / 5 is under √(dn/2). From d = 35 it is "
-        "over √(2n ln N), the guarantee of exponential weights on N = 2^d corners.",
+        b.tex(
+            r"Small cubes show no separation: below $d = 13$, $d\sqrt{n} / 5$ is under "
+            r"$\sqrt{dn/2}$. From $d = 35$ it is over $\sqrt{2n \ln N}$, the guarantee of "
+            r"exponential weights on $N = 2^d$ corners."
+        ),
         "Plays are corners. From inside the cube, the size of a loss would give away its axis. "
         "Shamir (2015) points out this gap, and proves d√n on the whole cube with other losses.",
     ],
@@ -179,8 +185,8 @@ THEOREM = b.Theorem[HiddenCorner](
         scenario(
             "line", "hard: random losses ±1 in d = 1, where bandit feedback shows everything", d=1
         ),
-        scenario("square", "a square's corners, with random losses ±e_i (d = 2)", d=2),
-        scenario("four-cube", "a cube's corners, with random losses ±e_i (d = 4)", d=4),
+        scenario("square", b.tex("a square's corners, with random losses $±e_i$ ($d = 2$)"), d=2),
+        scenario("four-cube", b.tex("a cube's corners, with random losses $±e_i$ ($d = 4$)"), d=4),
         scenario(
             "many-axes",
             "a large cube, where bandits pay more than Exp2 ever does with full information",

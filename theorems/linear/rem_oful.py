@@ -51,7 +51,9 @@ PAPER = b.papers.ABBASI_YADKORI_ET_AL_2011
 ANY_GAP = b.Claim[LinearArms](
     name="any-gap",
     player=b.Player(
-        "OFUL", "A = λI + Σ xxᵀ; radius S√λ + σ √(2 ln(1/δ) + ln det(A/λ))", tuned_oful
+        "OFUL",
+        b.tex(r"$A = λI + Σ xx^\top$; radius $S\sqrt{λ} + σ \sqrt{2 \ln(1/δ) + \ln \det(A/λ)}$"),
+        tuned_oful,
     ),
     quantity=b.Quantity(
         "regret",
@@ -139,11 +141,11 @@ THEOREM = b.Theorem[LinearArms](
     id="rem-oful",
     number="R5.6.3",
     title="OFUL on stochastic linear bandits",
-    statement=(
-        "Let action x pay θ·x plus noise. With probability at least 1 − δ, OFUL's ellipsoid holds "
-        "θ in every round. The gaps that it plays then sum to order d √n ln n; and to order "
-        "d² ln² n / Δ on a polytope whose best vertex leads by Δ. Below, G = d ln(1 + n/dλ) and "
-        "β = S√λ + σ √(2 ln(1/δ) + G)."
+    statement=b.tex(
+        r"Let action $x$ pay $θ·x$ plus noise. With probability at least $1 - δ$, OFUL's ellipsoid "
+        r"holds $θ$ in every round. The gaps that it plays then sum to order $d \sqrt{n} \ln n$; "
+        r"and to order $d^2 \ln^2 n / Δ$ on a polytope whose best vertex leads by $Δ$. Below, "
+        r"$G = d \ln(1 + n/dλ)$ and $β = S\sqrt{λ} + σ \sqrt{2 \ln(1/δ) + G}$."
     ),
     lesson=LESSON,
     in_survey="rate",
@@ -165,8 +167,8 @@ THEOREM = b.Theorem[LinearArms](
         b.Parameter("noise", 0.5, "the Gaussian noise's deviation", at_least=1e-3, at_most=1000),
     ],
     assumptions=[
-        b.Assumption("λ ≥ 1", lambda s: s["lambda"] >= 1, "Raise lambda", ("lambda",)),
-        b.no_less_than(length_of_theta, "norm", "θ's length ≤ S"),
+        b.Assumption(b.tex("$λ ≥ 1$"), lambda s: s["lambda"] >= 1, "Raise lambda", ("lambda",)),
+        b.no_less_than(length_of_theta, "norm", b.tex("θ's length ≤ $S$")),
         b.no_less_than(lambda s: least_sigma(s.instance.rewards), "sigma", "σ-subgaussian noise"),
     ],
     claims=CLAIMS,

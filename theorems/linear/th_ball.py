@@ -24,14 +24,16 @@ from bandits.environments.timetables import Phases, steady, switching_at
 from bandits.theorems.linear.shared.unweighted import RawProducts, unweighted
 
 ASSUMPTIONS: list[b.Assumption] = [
-    b.Assumption("n ≥ 2", lambda s: s.n >= 2, "Raise -n", ("n",)),
+    b.Assumption(b.tex("$n ≥ 2$"), lambda s: s.n >= 2, "Raise -n", ("n",)),
     b.Assumption(
-        "n / ln n ≥ 2d",
+        b.tex(r"$n / \ln n ≥ 2d$"),
         lambda s: s.n >= 2 * s["d"] * log(s.n),
         "Raise -n so that the tuned ηd is at most 1/2",
         ("n", "d"),
     ),
-    b.Assumption("ηd ≤ 1/2", lambda s: s["eta"] * s["d"] <= 0.5, "Lower eta", ("eta", "d")),
+    b.Assumption(
+        b.tex("$ηd ≤ 1/2$"), lambda s: s["eta"] * s["d"] <= 0.5, "Lower eta", ("eta", "d")
+    ),
 ]
 
 
@@ -52,7 +54,7 @@ def any_rate_bound(s: b.Setting[BodyWorld]) -> float:
 SOURCE = b.survey(b.papers.BUBECK_ET_AL_2012)
 TUNED = b.Claim[BodyWorld](
     name="tuned",
-    player=b.Player("tuned OSMD", "γ = 1/√n, η = √(ln n / 2nd)", tuned_osmd),
+    player=b.Player("tuned OSMD", b.tex(r"$γ = 1/\sqrt{n}$, $η = \sqrt{\ln n / 2nd}$"), tuned_osmd),
     quantity=b.pseudo_regret_seeing(points=1),
     test=b.MEAN_AT_MOST,
     bound=b.Bound(
@@ -66,7 +68,7 @@ ANY_RATE = replace(
     TUNED,
     name="any-rate",
     player=b.Player(
-        "fixed-η OSMD", "a fixed γ and η", lambda s: ball_osmd(s, s["gamma"], s["eta"])
+        "fixed-η OSMD", b.tex("a fixed $γ$ and $η$"), lambda s: ball_osmd(s, s["gamma"], s["eta"])
     ),
     axis=b.ANYTIME,
     bound=b.Bound(
@@ -133,9 +135,9 @@ THEOREM = b.Theorem[BodyWorld](
     id="th-ball",
     number="5.8",
     title="linear bandits on the Euclidean ball",
-    statement=(
-        "When actions and losses lie in the unit ball, OSMD with a barrier has pseudo-regret of "
-        "order √(dn ln n), a factor of √d under the rate for general sets."
+    statement=b.tex(
+        r"When actions and losses lie in the unit ball, OSMD with a barrier has pseudo-regret of "
+        r"order $\sqrt{dn \ln n}$, a factor of $\sqrt{d}$ under the rate for general sets."
     ),
     lesson=LESSON,
     parameters=[
@@ -146,7 +148,11 @@ THEOREM = b.Theorem[BodyWorld](
     ],
     assumptions=ASSUMPTIONS,
     claims=CLAIMS,
-    notes=["The any-rate bound's expectation is computed exactly: it is d ‖ℓ_t‖² in each round."],
+    notes=[
+        b.tex(
+            "The any-rate bound's expectation is computed exactly: it is $d ‖ℓ_t‖^2$ in each round."
+        )
+    ],
     idea=b.Idea(
         "the barrier F, whose steps shrink near the sphere",
         [with_a_flat_mirror(claim) for claim in CLAIMS],

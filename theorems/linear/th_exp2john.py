@@ -43,13 +43,13 @@ BOUNDED_LOSSES = b.Assumption[LinearAdversary](
 ASSUMPTIONS: list[b.Assumption[LinearAdversary]] = [
     BOUNDED_LOSSES,
     b.Assumption(
-        "ηd ≤ γ",
+        b.tex("$ηd ≤ γ$"),
         lambda s: s["eta"] * d(s) <= s["gamma"] * ROUNDED_ONE,
         "Leave gamma unset",
         ("eta", "gamma"),
     ),
     b.Assumption(
-        "γ ≤ 1, which is n ≥ d ln N / 3 when tuned",
+        b.tex(r"$γ ≤ 1$, which is $n ≥ d \ln N / 3$ when tuned"),
         lambda s: s["gamma"] <= ROUNDED_ONE,
         "Raise -n or lower eta and gamma",
         ("gamma", "n"),
@@ -74,7 +74,11 @@ def exp2_with_john(s: b.Setting[LinearAdversary]) -> Exp2:
     return exp2(explored(s.instance), s["eta"], min(1, s["gamma"]))
 
 
-EXP2 = b.Player("Exp2", "John's exploration; by default η = √(ln N / 3nd), γ = ηd", exp2_with_john)
+EXP2 = b.Player(
+    "Exp2",
+    b.tex(r"John's exploration; by default $η = \sqrt{\ln N / 3nd}$, $γ = ηd$"),
+    exp2_with_john,
+)
 
 
 def bound(s: b.Setting[LinearAdversary]) -> float:
@@ -90,14 +94,14 @@ TUNED = b.Bound("2√(3nd ln N)", r"2\sqrt{3nd\ln N}", tuned_bound, source=SOURC
 GENERAL = b.Bound("2γn + ln N / η + ηnd", r"2\gamma n + \ln N/\eta + \eta nd", bound, source=SOURCE)
 CLAIMS = [
     b.pseudo_regret_at_most(
-        TUNED, EXP2, name="tuned", applies=is_tuned, condition="η and γ are tuned"
+        TUNED, EXP2, name="tuned", applies=is_tuned, condition=b.tex("$η$ and $γ$ are tuned")
     ),
     b.pseudo_regret_at_most(
         GENERAL,
         EXP2,
         name="general",
         applies=lambda s: not is_tuned(s),
-        condition="η or γ is set otherwise",
+        condition=b.tex("$η$ or $γ$ is set otherwise"),
     ),
 ]
 
@@ -124,7 +128,7 @@ def exploring_uniformly(s: b.Setting[LinearAdversary]) -> Exp2:
     return exp2(uniform, s["eta"], min(1, s["gamma"]))
 
 
-UNIFORM = b.Player("uniformly mixed Exp2", "as Exp2, with μ = 1/N", exploring_uniformly)
+UNIFORM = b.Player("uniformly mixed Exp2", b.tex("as Exp2, with $μ = 1/N$"), exploring_uniformly)
 
 
 def scaled(s: b.Setting, actions: Floats, vectors: Floats) -> Floats:
@@ -182,10 +186,10 @@ THEOREM = b.Theorem[LinearAdversary](
     id="th-exp2john",
     number="5.2",
     title="pseudo-regret of Exp2 with John's exploration",
-    statement=(
-        "On N actions that span d dimensions, with linear losses in [−1, 1], Exp2 with John's "
-        "exploration and ηd ≤ γ has pseudo-regret at most 2γn + ln N / η + ηnd. With "
-        "η = √(ln N / 3nd) and γ = ηd, that is 2√(3nd ln N)."
+    statement=b.tex(
+        r"On $N$ actions that span $d$ dimensions, with linear losses in [−1, 1], Exp2 with John's "
+        r"exploration and $ηd ≤ γ$ has pseudo-regret at most $2γn + \ln N / η + ηnd$. With "
+        r"$η = \sqrt{\ln N / 3nd}$ and $γ = ηd$, that is $2\sqrt{3nd \ln N}$."
     ),
     lesson=LESSON,
     parameters=[
@@ -203,8 +207,8 @@ THEOREM = b.Theorem[LinearAdversary](
     assumptions=ASSUMPTIONS,
     claims=CLAIMS,
     erratum=b.Erratum(
-        printed="Exp2's weights sum the estimate of round t over s < t.",
-        corrected="They sum the estimates of the rounds s.",
+        printed=b.tex("Exp2's weights sum the estimate of round $t$ over $s < t$."),
+        corrected=b.tex("They sum the estimates of the rounds $s$."),
         why="The weights are those of Exp3, and round t's estimate is not yet known.",
         kind="misprint",
     ),
@@ -220,7 +224,7 @@ THEOREM = b.Theorem[LinearAdversary](
         "Exp2 with the index in its sum read as printed, so that it keeps only one estimate.",
     ),
     scenarios=[
-        scenario("cube", "a cube's corners; the loss is a random ±e_i", noisy_cube),
+        scenario("cube", b.tex("a cube's corners; the loss is a random $±e_i$"), noisy_cube),
         scenario("needle", "hard: one action loses −1, and all the rest 1", needle),
         scenario("late-switch", "skewed Gaussian actions; the loss reverses at n/4", late_switch),
         scenario(

@@ -63,7 +63,7 @@ def divergence(s: b.Setting[ConvexWorld], _: Floats, gradient: Floats) -> Averag
 
 CLAIM = b.Claim[ConvexWorld](
     name="regret",
-    player=b.Player("dual averaging", "x_{t+1} = ∇F*(θ_t)", averaging),
+    player=b.Player("dual averaging", b.tex("$x_{t+1} = ∇F^*(θ_t)$"), averaging),
     quantity=shared.regret_at_tightest_x(divergence),
     test=shared.IN_EVERY_RUN,
     axis=b.ANYTIME,
@@ -75,7 +75,7 @@ CLAIM = b.Claim[ConvexWorld](
     ),
     printed=b.Printed(
         player=b.Player(
-            "a round late", "x_{t+1} = ∇F*(θ_{t−1})", lambda s: averaging(s, late=True)
+            "a round late", b.tex("$x_{t+1} = ∇F^*(θ_{t-1})$"), lambda s: averaging(s, late=True)
         ),
         differs=lambda s: s.n > 1,
     ),
@@ -113,18 +113,21 @@ THEOREM = b.Theorem[ConvexWorld](
     id="th-fnotlegendre",
     number="5.4",
     title="regret of dual averaging",
-    statement=(
-        "Let F be +∞ outside K, and let θ_t be −η times the sum of the first t gradients. Playing "
-        "∇F*(θ_t) in round t + 1 keeps a bound like that of OMD, with no Legendre function."
+    statement=b.tex(
+        "Let $F$ be +∞ outside $K$, and let $θ_t$ be $-η$ times the sum of the first $t$ "
+        "gradients. Playing $∇F^*(θ_t)$ in round $t + 1$ keeps a bound like that of OMD, with no "
+        "Legendre function."
     ),
     lesson=LESSON,
     parameters=shared.PARAMETERS,
     assumptions=[],
     claims=[CLAIM],
     erratum=b.Erratum(
-        printed="x_{t+1} is made from the gradients of rounds 1 to t − 1.",
-        corrected="It is made from those of rounds 1 to t. The bound is right.",
-        why="The proof needs x_t = ∇F*(θ_{t−1}), and the printed update is a round behind that.",
+        printed=b.tex("$x_{t+1}$ is made from the gradients of rounds 1 to $t - 1$."),
+        corrected=b.tex("It is made from those of rounds 1 to $t$. The bound is right."),
+        why=b.tex(
+            "The proof needs $x_t = ∇F^*(θ_{t-1})$, and the printed update is a round behind that."
+        ),
         scenario="interval",
         brief="the printed update is a round late",
         kind="misprint",

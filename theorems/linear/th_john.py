@@ -62,7 +62,7 @@ SUPPORT = b.Claim(
 )
 UNIFORM = b.Player(
     "uniform distribution",
-    "μ = 1/N",
+    b.tex("$μ = 1/N$"),
     lambda _: lambda actions: exploration(actions, np.full(len(actions), 1 / len(actions))),
 )
 
@@ -108,10 +108,10 @@ THEOREM = b.Theorem[ActionSets](
     id="th-john",
     number="5.1",
     title="John's decomposition",
-    statement=(
+    statement=b.tex(
         "If the smallest ellipsoid around a convex set is the unit ball of a scalar product, then "
-        "some distribution μ on at most d(d + 1)/2 + 1 contact points u has x = d Σ μ (x·u) u for "
-        "every x."
+        "some distribution $μ$ on at most $d(d + 1)/2 + 1$ contact points $u$ has "
+        "$x = d Σ μ (x·u) u$ for every $x$."
     ),
     lesson=LESSON,
     parameters=[

@@ -58,7 +58,7 @@ def divergence(s: b.Setting[ConvexWorld], dual_x: Floats, gradient: Floats) -> S
 
 CLAIM = b.Claim[ConvexWorld](
     name="regret",
-    player=b.Player("OMD", "the scenario's F, with rate η", descent),
+    player=b.Player("OMD", b.tex("the scenario's $F$, with rate $η$"), descent),
     quantity=shared.regret_at_tightest_x(divergence),
     test=shared.IN_EVERY_RUN,
     axis=b.ANYTIME,
@@ -96,7 +96,9 @@ def primal_step(s: b.Setting[ConvexWorld]) -> PrimalStep:
 
 
 IN_THE_PRIMAL = replace(
-    CLAIM.played_by(b.Player("primal OMD", "w = x − ηg, and then F's projection", primal_step)),
+    CLAIM.played_by(
+        b.Player("primal OMD", b.tex("$w = x - ηg$, and then F's projection"), primal_step)
+    ),
     applies=lambda s: isinstance(s.instance.domain, MSets),  # On a ball or box it is OMD.
 )
 
@@ -111,7 +113,6 @@ def gains(s: b.Setting) -> ConvexWorld:
 LESSON = b.Lesson(
     [GRADIENT_RULES, LEGENDRE_RULES],
     [OMD_STEPS],
-    letters=r"- $x_t$, $x$: the player's point in round $t$, and any point of the set",
     why=r"""
     By convexity, a round's regret is at most the gradient times $x_t - x$. That product, times $η$,
     is how much closer the step brings the player to $x$ in $D_F$, plus the divergence of the step
@@ -123,15 +124,15 @@ THEOREM = b.Theorem[ConvexWorld](
     id="th-mgd",
     number="5.3",
     title="regret of mirror descent",
-    statement=(
-        "On any sequence of convex losses, the regret of OMD against each point x is at most the "
-        "rise of F from x₁ to x, plus the dual divergences of its steps, all over η."
+    statement=b.tex(
+        "On any sequence of convex losses, the regret of OMD against each point $x$ is at most "
+        "the rise of $F$ from $x_1$ to $x$, plus the dual divergences of its steps, all over $η$."
     ),
     lesson=LESSON,
     parameters=shared.PARAMETERS,
     assumptions=[
         b.Assumption(
-            "consistency (∇F(x) − η∇ℓ(x) stays in the dual space)",
+            b.tex("consistency ($∇F(x) - η∇ℓ(x)$ stays in the dual space)"),
             is_consistent,
             "Use --set eta=0.5",
             ("eta",),
@@ -142,7 +143,11 @@ THEOREM = b.Theorem[ConvexWorld](
     idea=b.Idea("the step in the dual space", [IN_THE_PRIMAL], noticed_on="experts"),
     control=b.Control(
         "OMD whose steps are twice as long as the bound's η says.",
-        [CLAIM.played_by(b.Player("OMD at 2η", "rate 2η", lambda s: descent(s, factor=2)))],
+        [
+            CLAIM.played_by(
+                b.Player("OMD at 2η", b.tex("rate $2η$"), lambda s: descent(s, factor=2))
+            )
+        ],
     ),
     scenarios=[
         *shared.SCENARIOS,

@@ -131,7 +131,9 @@ def bound(text: str, formula: str, source: b.Source | None = None) -> b.Bound[Wo
 
 CONVEX = b.Claim[World](
     name="convex",
-    player=b.Player("OSMD", "rate η; sphere or importance-weighted estimates", unbiased_osmd),
+    player=b.Player(
+        "OSMD", b.tex("rate $η$; sphere or importance-weighted estimates"), unbiased_osmd
+    ),
     quantity=pseudo_regret(LIPSCHITZ),
     test=b.MEAN_AT_MOST,
     axis=b.ANYTIME,
@@ -163,7 +165,7 @@ def unscaled(claim: b.Claim[World]) -> b.Claim[World]:
     def applies(s: b.Setting[World]) -> bool:
         return claim.applies(s) and isinstance(s.instance, BodyWorld) and not sees_one_point(s)
 
-    player = b.Player("unscaled OSMD", "ĝ = (ℓ(x + δS) − ℓ(x − δS)) S / 2", new)
+    player = b.Player("unscaled OSMD", b.tex(r"$\hat{g} = (ℓ(x + δS) - ℓ(x - δS)) S / 2$"), new)
     return replace(claim.played_by(player), applies=applies)
 
 
@@ -225,10 +227,10 @@ THEOREM = b.Theorem[World](
     id="th-osmd2",
     number="5.5",
     title="pseudo-regret of stochastic mirror descent",
-    statement=(
-        "On unbiased estimates ĝ of the gradient, OSMD keeps the bound of Theorem 5.3 in "
-        "expectation, and pays for playing y in place of x. If the losses are linear, it pays "
-        "only for the bias of y."
+    statement=b.tex(
+        r"On unbiased estimates $\hat{g}$ of the gradient, OSMD keeps the bound of Theorem 5.3 in "
+        r"expectation, and pays for playing $y$ in place of $x$. If the losses are linear, it pays "
+        r"only for the bias of $y$."
     ),
     lesson=LESSON,
     parameters=[
@@ -241,9 +243,17 @@ THEOREM = b.Theorem[World](
     assumptions=[],
     claims=[CONVEX, LINEAR],
     erratum=b.Erratum(
-        printed="Perturbing costs Σ E‖x_t − y_t‖ ‖ĝ_t‖, for any convex losses.",
-        corrected="It costs G Σ E‖x_t − y_t‖, for G-Lipschitz losses. The linear case is right.",
-        why="ℓ(y) − ℓ(x) is bounded by the gradient at y, but ĝ estimates the gradient at x.",
+        printed=b.tex(
+            r"Perturbing costs $Σ \mathbb{E}‖x_t - y_t‖ ‖\hat{g}_t‖$, for any convex losses."
+        ),
+        corrected=b.tex(
+            r"It costs $G Σ \mathbb{E}‖x_t - y_t‖$, for G-Lipschitz losses. The linear case is "
+            r"right."
+        ),
+        why=b.tex(
+            r"$ℓ(y) - ℓ(x)$ is bounded by the gradient at $y$, but $\hat{g}$ estimates the "
+            r"gradient at $x$."
+        ),
         scenario="bowl",
         brief="the printed bound has ‖ĝ‖ for the Lipschitz constant",
     ),

@@ -35,7 +35,7 @@ def first_term(s: b.Setting[SemiBandits]) -> float:
 SOURCE = b.survey(b.papers.AUDIBERT_ET_AL_2011)
 TUNED = b.Claim[SemiBandits](
     name="tuned",
-    player=b.Player("tuned OSMD", "η = √(2m ln(d/m) / nd)", tuned_osmd),
+    player=b.Player("tuned OSMD", b.tex(r"$η = \sqrt{2m \ln(d/m) / nd}$"), tuned_osmd),
     quantity=shared.PSEUDO_REGRET,
     test=b.MEAN_AT_MOST,
     bound=b.Bound("√(2mdn ln(d/m))", r"\sqrt{2mdn\ln(d/m)}", bound, source=SOURCE),
@@ -68,14 +68,16 @@ THEOREM = b.Theorem[SemiBandits](
     id="th-osmdnegent",
     number="5.6",
     title="semi-bandits with the negative entropy",
-    statement=(
-        "Each action picks m of d coordinates, and the player sees the loss of each one picked. "
-        "OSMD with the negative entropy has pseudo-regret of order √(mdn ln(d/m))."
+    statement=b.tex(
+        r"Each action picks $m$ of $d$ coordinates, and the player sees the loss of each one "
+        r"picked. OSMD with the negative entropy has pseudo-regret of order $\sqrt{mdn \ln(d/m)}$."
     ),
     lesson=LESSON,
     parameters=shared.PARAMETERS,
     assumptions=[
-        b.Assumption("m < d", lambda s: s["m"] < s.instance.d, "Leave the player a choice", ("m",)),
+        b.Assumption(
+            b.tex("$m < d$"), lambda s: s["m"] < s.instance.d, "Leave the player a choice", ("m",)
+        ),
         shared.UNIT_LOSSES,
     ],
     claims=[TUNED, ANY_RATE],

@@ -53,14 +53,18 @@ SOURCE = b.survey(b.papers.AUDIBERT_ET_AL_2011)
 TUNED = b.Claim[SemiBandits](
     name="tuned",
     player=b.Player(
-        "tuned OSMD", "η = √(2 (m/d)^(1 − 2/q) / ((q − 1) n))", lambda s: tuned_osmd(s, s.n)
+        "tuned OSMD",
+        b.tex(r"$η = \sqrt{2 (m/d)^{1 - 2/q} / ((q - 1) n)}$"),
+        lambda s: tuned_osmd(s, s.n),
     ),
     quantity=shared.PSEUDO_REGRET,
     test=b.MEAN_AT_MOST,
     bound=b.Bound("q √(2mdn/(q − 1))", r"q\sqrt{2mdn/(q-1)}", bound, source=SOURCE),
     printed=b.Printed(
         player=b.Player(
-            "OSMD, printed η", "η = √(2 (m/d)^(1 − 2/q) / (q − 1))", lambda s: tuned_osmd(s, n=1)
+            "OSMD, printed η",
+            b.tex(r"$η = \sqrt{2 (m/d)^{1 - 2/q} / (q - 1)}$"),
+            lambda s: tuned_osmd(s, n=1),
         ),
         differs=lambda s: s.n > 1 and s["q"] > 1,
     ),
@@ -95,11 +99,11 @@ LOG_FREE = b.Claim[SemiBandits](
     axis=b.ANYTIME,
     runs=31,
     applies=lambda s: s["q"] > 1,
-    condition="q > 1",
+    condition=b.tex("$q > 1$"),
     blind_spot="it is about the potential, and holds wherever the player's points are",
 )
 ENTROPIC = b.Player[SemiBandits](
-    "entropic OSMD", "a fixed η", lambda s: shared.semi_bandit_osmd(s, Entropy(), s["eta"])
+    "entropic OSMD", b.tex("a fixed $η$"), lambda s: shared.semi_bandit_osmd(s, Entropy(), s["eta"])
 )
 
 
@@ -128,9 +132,9 @@ THEOREM = b.Theorem[SemiBandits](
     id="th-osmdzero",
     number="5.7",
     title="semi-bandits with a 0-potential",
-    statement=(
-        "With the potential ψ(u) = (−u)^(−q), OSMD has semi-bandit pseudo-regret of order √(mdn), "
-        "with no logarithm. For q = 2 the bound is 2√(2mdn)."
+    statement=b.tex(
+        r"With the potential $ψ(u) = (-u)^{-q}$, OSMD has semi-bandit pseudo-regret of order "
+        r"$\sqrt{mdn}$, with no logarithm. For $q = 2$ the bound is $2\sqrt{2mdn}$."
     ),
     lesson=LESSON,
     parameters=[
@@ -138,14 +142,17 @@ THEOREM = b.Theorem[SemiBandits](
         *shared.PARAMETERS,
     ],
     assumptions=[
-        b.Assumption("q > 1", lambda s: s["q"] > 1, "Use --set q=2", ("q",)),
+        b.Assumption(b.tex("$q > 1$"), lambda s: s["q"] > 1, "Use --set q=2", ("q",)),
         shared.UNIT_LOSSES,
     ],
     claims=[TUNED, ANY_RATE, LOG_FREE],
     erratum=b.Erratum(
-        printed="η = √(2 (m/d)^(1 − 2/q) / (q − 1)), whatever the horizon.",
-        corrected="η = √(2 (m/d)^(1 − 2/q) / ((q − 1) n)). The bound is right.",
-        why="The variance term is summed over n rounds, so the η that balances it shrinks with n.",
+        printed=b.tex(r"$η = \sqrt{2 (m/d)^{1 - 2/q} / (q - 1)}$, whatever the horizon."),
+        corrected=b.tex(r"$η = \sqrt{2 (m/d)^{1 - 2/q} / ((q - 1) n)}$. The bound is right."),
+        why=b.tex(
+            "The variance term is summed over $n$ rounds, so the $η$ that balances it shrinks "
+            "with $n$."
+        ),
         scenario="five-arms",
         brief="the printed rate lacks a factor 1/√n",
         kind="misprint",

@@ -84,18 +84,21 @@ THEOREM = b.Theorem[RandomLosses](
     id="lem-divergence",
     number="L6.1",
     title="the divergence identity",
-    statement=(
-        "For a differentiable ℓ, the gradient of the integral of ℓ(x + δb) over the unit ball is "
-        "1/δ times the integral of ℓ(x + δs) s over the unit sphere."
+    statement=b.tex(
+        "For a differentiable $ℓ$, the gradient of the integral of $ℓ(x + δb)$ over the unit ball "
+        "is $1/δ$ times the integral of $ℓ(x + δs) s$ over the unit sphere."
     ),
     lesson=LESSON,
     parameters=ridges.PARAMETERS,
     assumptions=[],
     claims=[CLAIM],
     erratum=b.Erratum(
-        printed="The right side is the integral of ℓ(x + δs) s over the sphere.",
-        corrected="It is that integral divided by δ.",
-        why="The divergence theorem differentiates in b, which gives δ times the gradient in x.",
+        printed=b.tex("The right side is the integral of $ℓ(x + δs) s$ over the sphere."),
+        corrected=b.tex("It is that integral divided by $δ$."),
+        why=b.tex(
+            "The divergence theorem differentiates in $b$, which gives $δ$ times the gradient "
+            "in $x$."
+        ),
         scenario="line",
         brief="the printed identity lacks a factor 1/δ",
         kind="misprint",

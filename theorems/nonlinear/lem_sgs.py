@@ -51,7 +51,7 @@ CLAIM = b.Claim[Valley](
 )
 FIXED_EPSILON = b.Player(
     "SGS with ε fixed",
-    "ε_s = ε_1",
+    b.tex("$ε_s = ε_1$"),
     lambda s: GoldenSearch(s.n, lambda _: unimodal.epsilon(s["c_l"], 1)),
 )
 
@@ -71,10 +71,10 @@ THEOREM = b.Theorem[Valley](
     id="lem-sgs",
     number="L6.4",
     title="golden search keeps the minimiser",
-    statement=(
-        "If the mean loss μ on [0, 1] is unimodal, with a slope of at least C_L on each side of "
-        "its minimiser x*, then stochastic golden search has lost x* after s stages with "
-        "probability at most s/n."
+    statement=b.tex(
+        "If the mean loss $μ$ on [0, 1] is unimodal, with a slope of at least $C_L$ on each side "
+        "of its minimiser $x^*$, then stochastic golden search has lost $x^*$ after $s$ stages "
+        "with probability at most $s/n$."
     ),
     lesson=LESSON,
     parameters=[

@@ -41,7 +41,7 @@ def both_sides(player: b.Player, s: b.Setting[RandomLosses], run: b.Run) -> Floa
 
 ONE = b.Claim[RandomLosses](
     name="one-point",
-    player=b.Player("one-point estimate", "(d/δ) ℓ(x + δS) S", lambda _: one_point),
+    player=b.Player("one-point estimate", b.tex("$(d/δ) ℓ(x + δS) S$"), lambda _: one_point),
     quantity=b.Quantity("mean estimate", both_sides),
     test=b.EVERY_RUN_EQUAL,
     axis=b.ONE_POINT,
@@ -55,14 +55,16 @@ ONE = b.Claim[RandomLosses](
 TWO = replace(
     ONE,
     name="two-point",
-    player=b.Player("two-point estimate", "(d/2δ) (ℓ(x + δS) − ℓ(x − δS)) S", lambda _: two_point),
+    player=b.Player(
+        "two-point estimate", b.tex("$(d/2δ) (ℓ(x + δS) - ℓ(x - δS)) S$"), lambda _: two_point
+    ),
 )
 
 
 def without_d(claim: b.Claim[RandomLosses]) -> b.Claim[RandomLosses]:
     name, new = claim.player.name, claim.player.new
     return claim.played_by(
-        b.Player(f"{name} / d", "d left out", lambda s: lambda _, delta: new(s)(1, delta))
+        b.Player(f"{name} / d", b.tex("$d$ left out"), lambda s: lambda _, delta: new(s)(1, delta))
     )
 
 
@@ -81,10 +83,10 @@ THEOREM = b.Theorem[RandomLosses](
     id="lem-stokes",
     number="L6.2",
     title="the sphere estimate is unbiased",
-    statement=(
-        "With S uniform on the unit sphere and B in the unit ball, the mean of (d/δ) ℓ(x + δS) S "
-        "is the gradient of the smoothed loss E ℓ(x + δB). By symmetry, so is the mean of the "
-        "two-point estimate."
+    statement=b.tex(
+        r"With $S$ uniform on the unit sphere and $B$ in the unit ball, the mean of "
+        r"$(d/δ) ℓ(x + δS) S$ is the gradient of the smoothed loss $\mathbb{E}\,ℓ(x + δB)$. By "
+        r"symmetry, so is the mean of the two-point estimate."
     ),
     lesson=LESSON,
     parameters=ridges.PARAMETERS,

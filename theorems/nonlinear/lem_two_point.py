@@ -70,7 +70,7 @@ def claim(
         bound = (delta_factor * delta + xi_factor * xi * R) * G * n
         return np.array([regret - smoothed_regret, bound])
 
-    player = b.Player("two-point queries", "x_t ± δS_t", lambda _: two_point)
+    player = b.Player("two-point queries", b.tex("$x_t ± δS_t$"), lambda _: two_point)
     cost = b.Quantity("regret − smoothed regret", trial)
     source = b.survey(b.papers.AGARWAL_ET_AL_2010) if (delta_factor, xi_factor) == (3, 1) else None
     bound = b.Bound(text, formula, random_term=True, source=source)
@@ -125,10 +125,10 @@ THEOREM = b.Theorem[RandomCases](
     id="lem-two-point",
     number="L6.3",
     title="the cost of smoothing",
-    statement=(
-        "For G-Lipschitz convex losses on a set within radius R, the regret of the pairs "
-        "x_t ± δS_t against x is at most the regret of the x_t against (1 − ξ)x, under the "
-        "smoothed losses, plus 3δGn + ξGRn."
+    statement=b.tex(
+        "For G-Lipschitz convex losses on a set within radius $R$, the regret of the pairs "
+        "$x_t ± δS_t$ against $x$ is at most the regret of the $x_t$ against $(1 - ξ)x$, under "
+        "the smoothed losses, plus $3δGn + ξGRn$."
     ),
     lesson=LESSON,
     parameters=[
@@ -138,7 +138,7 @@ THEOREM = b.Theorem[RandomCases](
         b.Count("d", 0, "the dimension; 0 draws it from 1 to 6", at_least=0, at_most=50),
     ],
     assumptions=[
-        b.Assumption("0 ≤ ξ ≤ 1", lambda s: 0 <= s["xi"] <= 1, "Use --set xi=0.3", ("xi",))
+        b.Assumption(b.tex("$0 ≤ ξ ≤ 1$"), lambda s: 0 <= s["xi"] <= 1, "Use --set xi=0.3", ("xi",))
     ],
     claims=[claim("cost", "3δGn + ξGRn", r"3\delta Gn + \xi GRn")],
     notes=[
@@ -163,7 +163,7 @@ THEOREM = b.Theorem[RandomCases](
         ),
         scenario(
             "tips",
-            "no shrinking, and every x_t at a cone's tip, where a step of δ costs most",
+            b.tex("no shrinking, and every $x_t$ at a cone's tip, where a step of $δ$ costs most"),
             lambda _: Sampler(tips),
             xi=0.0,
             delta=0.3,

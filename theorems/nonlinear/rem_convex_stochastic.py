@@ -25,7 +25,9 @@ def bound(s: b.Setting) -> float:
 
 CLAIM = b.Claim[Bowl](
     name="pseudo-regret",
-    player=b.Player("centre point", "⌈ln n / γ²⌉ plays of each point", lambda s: CentrePoint(s.n)),
+    player=b.Player(
+        "centre point", b.tex(r"$⌈\ln n / γ^2⌉$ plays of each point"), lambda s: CentrePoint(s.n)
+    ),
     quantity=replace(PSEUDO_REGRET, looks_inside=True),
     test=b.MEAN_AT_MOST,
     axis=DECADES,
@@ -67,24 +69,29 @@ THEOREM = b.Theorem[Bowl](
     id="rem-convex-stochastic",
     number="R6.4f",
     title="stochastic convex bandits on a line",
-    statement=(
-        "If the mean loss on [0, 1] is convex and L-Lipschitz, a search on three points has "
-        "pseudo-regret of order √n ln n. Unlike golden search, it needs no least slope. Below, "
-        "E = 2 + log(L√n), in base 4/3, bounds the number of intervals that it goes through."
+    statement=b.tex(
+        r"If the mean loss on [0, 1] is convex and L-Lipschitz, a search on three points has "
+        r"pseudo-regret of order $\sqrt{n} \ln n$. Unlike golden search, it needs no least slope. "
+        r"Below, $E = 2 + \log(L\sqrt{n})$, in base 4/3, bounds the number of intervals that it "
+        r"goes through."
     ),
     lesson=LESSON,
     in_survey="rate",
     parameters=[
         b.Fraction("minimiser", 0.3, "the minimiser x*"),
         b.Parameter(
-            "power", 1.0, "the p of the mean loss 1/4 + |x − x*|^p / 2", above=0, at_most=20
+            "power",
+            1.0,
+            b.tex("the $p$ of the mean loss $1/4 + |x - x^*|^p / 2$"),
+            above=0,
+            at_most=20,
         ),
     ],
     assumptions=[
         b.Assumption(
             "a convex mean loss", lambda s: s["power"] >= 1, "Raise power to 1", ("power",)
         ),
-        b.Assumption("n ≥ 3", lambda s: s.n >= 3, "Raise -n", ("n",)),
+        b.Assumption(b.tex("$n ≥ 3$"), lambda s: s.n >= 3, "Raise -n", ("n",)),
     ],
     claims=[CLAIM],
     notes=[
@@ -94,8 +101,10 @@ THEOREM = b.Theorem[Bowl](
         "and a stage that drops nothing shows, by convexity, that all three gaps are under 10γ. "
         "So the j-th round on an interval costs at most 20 √(5 ln n / j). Sum, and apply "
         "Cauchy-Schwarz over the intervals.",
-        "The bound is vacuous until n is near 10^8. Each point's total in a stage is drawn as one "
-        "binomial, so a long horizon costs nothing.",
+        b.tex(
+            "The bound is vacuous until $n$ is near $10^8$. Each point's total in a stage is "
+            "drawn as one binomial, so a long horizon costs nothing."
+        ),
     ],
     idea=b.Idea("the centre point", noticed_on="centred"),
     control=b.Control.of(BLIND, [CLAIM], "The same search, blind to its centre point."),

@@ -78,7 +78,9 @@ def regret_limits(s: b.Setting[GaussianProcess]) -> b.Limits:
 PAPER = b.papers.SRINIVAS_ET_AL_2010
 LOW_REGRET = b.Claim[GaussianProcess](
     name="regret",
-    player=b.Player("GP-UCB", "index: posterior mean + √β_t deviations", tuned_gp_ucb),
+    player=b.Player(
+        "GP-UCB", b.tex(r"index: posterior mean + $\sqrt{β_t}$ deviations"), tuned_gp_ucb
+    ),
     quantity=b.Quantity("regret", partial(score, REGRET), regret_limits, looks_inside=True),
     test=b.WITH_PROBABILITY,
     axis=b.ANYTIME,
@@ -149,12 +151,13 @@ THEOREM = b.Theorem[GaussianProcess](
     id="rem-gp-ucb",
     number="R6.4d",
     title="GP-UCB on Gaussian-process payoffs",
-    statement=(
-        "Let the mean rewards f of K points be drawn from a known Gaussian process with variances "
-        "at most 1. With probability at least 1 − δ, f stays within √β_t posterior deviations of "
-        "the posterior mean, where β_t = 2 ln(Kπ²t² / 6δ). GP-UCB then plays no point whose gap "
-        "exceeds the full width of that band, and the gaps sum to order √(nγ ln Kn), where γ "
-        "limits the information that n plays give about f."
+    statement=b.tex(
+        r"Let the mean rewards $f$ of $K$ points be drawn from a known Gaussian process with "
+        r"variances at most 1. With probability at least $1 - δ$, $f$ stays within $\sqrt{β_t}$ "
+        r"posterior deviations of the posterior mean, where $β_t = 2 \ln(Kπ^2t^2 / 6δ)$. GP-UCB "
+        r"then plays no point whose gap exceeds the full width of that band, and the gaps sum to "
+        r"order $\sqrt{nγ \ln Kn}$, where $γ$ limits the information that $n$ plays give about "
+        r"$f$."
     ),
     lesson=LESSON,
     in_survey="mention",
@@ -173,7 +176,7 @@ THEOREM = b.Theorem[GaussianProcess](
     ],
     assumptions=[
         b.Assumption(
-            "σ is the noise's deviation",
+            b.tex("$σ$ is the noise's deviation"),
             lambda s: s["sigma"] == s["noise"],
             "Leave sigma unset",
             ("sigma", "noise"),
@@ -184,9 +187,12 @@ THEOREM = b.Theorem[GaussianProcess](
         "The survey only cites the paper. This is the paper's theorem for finite sets, with its "
         "constants and its proof. A Gaussian strays √β deviations with probability at most "
         "exp(−β/2), and these sum to δ over points and rounds.",
-        "Within the band, a round's gap is r ≤ 2√(β_n v), where v ≤ 1 is the posterior variance "
-        "at the point played. By concavity v ≤ ln(1 + v/σ²) / ln(1 + 1/σ²), and these numerators "
-        "sum to twice the information gained. Cauchy and Schwarz finish the proof.",
+        b.tex(
+            r"Within the band, a round's gap is $r ≤ 2\sqrt{β_n v}$, where $v ≤ 1$ is the "
+            r"posterior variance at the point played. By concavity "
+            r"$v ≤ \ln(1 + v/σ^2) / \ln(1 + 1/σ^2)$, and these numerators sum to twice the "
+            r"information gained. Cauchy and Schwarz finish the proof."
+        ),
         "The largest information gain has no closed form. We use γ = Σ ln(1 + nλ/σ²) / 2 over the "
         "kernel's eigenvalues λ, which is the gain from playing every point n times.",
         "After thousands of rounds the regret bound is about 100 times the regret, and a player "

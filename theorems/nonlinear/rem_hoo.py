@@ -56,7 +56,9 @@ def even_grid(s: b.Setting[Landscape]) -> OnPoints:
 
 ON_A_GRID = replace(
     CLAIM,
-    player=b.Player("MOSS on a grid", "M = (L²n / ln n)^(1/(d+2)) cells to a side", even_grid),
+    player=b.Player(
+        "MOSS on a grid", b.tex(r"$M = (L^2n / \ln n)^{1/(d+2)}$ cells to a side"), even_grid
+    ),
     quantity=replace(CLAIM.quantity, trial=lipschitz.regret_on_a_grid),
 )
 
@@ -74,10 +76,11 @@ THEOREM = b.Theorem[Landscape](
     id="rem-hoo",
     number="R6.4c",
     title="√n regret of HOO in any dimension",
-    statement=(
-        "Let the mean reward on [0, 1]^d be L-Lipschitz, and fall at least linearly away from its "
-        "few highest points. HOO refines its cells only near those, and its pseudo-regret has "
-        "order √n up to logarithms. The dimension changes the constant, and not the exponent."
+    statement=b.tex(
+        r"Let the mean reward on $[0, 1]^d$ be L-Lipschitz, and fall at least linearly away from "
+        r"its few highest points. HOO refines its cells only near those, and its pseudo-regret has "
+        r"order $\sqrt{n}$ up to logarithms. The dimension changes the constant, and not the "
+        r"exponent."
     ),
     lesson=LESSON,
     in_survey="rate",
@@ -104,7 +107,7 @@ THEOREM = b.Theorem[Landscape](
         scenario("twin-peaks", "two peaks of equal height", twin_peaks, horizon=128_000, slope=8),
         scenario(
             "square",
-            "hard: a peak in two dimensions, where a grid promises only n^(3/4)",
+            b.tex("hard: a peak in two dimensions, where a grid promises only $n^{3/4}$"),
             lipschitz.one_hill,
             horizon=200_000,
             d=2,

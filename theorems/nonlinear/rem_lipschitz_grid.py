@@ -31,7 +31,9 @@ def bound(s: b.Setting) -> float:
 CLAIM = b.Claim[Landscape](
     name="pseudo-regret",
     player=b.Player(
-        "MOSS on a grid", "M^d cells", lambda s: lipschitz.moss_on_a_grid(s, int(s["side"]))
+        "MOSS on a grid",
+        b.tex("$M^d$ cells"),
+        lambda s: lipschitz.moss_on_a_grid(s, int(s["side"])),
     ),
     quantity=b.Quantity(
         "pseudo-regret", lipschitz.regret_on_a_grid, b.pseudo_regret_limits, looks_inside=True
@@ -45,7 +47,9 @@ CLAIM = b.Claim[Landscape](
         source=b.following(b.papers.KLEINBERG_2004, b.papers.AUDIBERT_BUBECK_2010),
     ),
 )
-COARSE = b.Player[Landscape]("coarse grid", "M = 2", partial(lipschitz.moss_on_a_grid, side=2))
+COARSE = b.Player[Landscape](
+    "coarse grid", b.tex("$M = 2$"), partial(lipschitz.moss_on_a_grid, side=2)
+)
 
 
 def needle(s: b.Setting) -> Landscape:
@@ -68,10 +72,10 @@ THEOREM = b.Theorem[Landscape](
     id="rem-lipschitz-grid",
     number="R6.4b",
     title="Lipschitz bandits on a grid",
-    statement=(
-        "Let the mean reward on [0, 1]^d be L-Lipschitz in the sup norm. MOSS on the centres of "
-        "M^d equal cells has pseudo-regret of order n^((d+1)/(d+2)) for the best M, a rate that "
-        "worsens quickly with the dimension."
+    statement=b.tex(
+        "Let the mean reward on $[0, 1]^d$ be L-Lipschitz in the sup norm. MOSS on the centres of "
+        "$M^d$ equal cells has pseudo-regret of order $n^{(d+1)/(d+2)}$ for the best $M$, a rate "
+        "that worsens quickly with the dimension."
     ),
     lesson=LESSON,
     in_survey="mention",
@@ -82,15 +86,21 @@ THEOREM = b.Theorem[Landscape](
         b.Count(
             "side",
             best_side,
-            "the cells M along each side: by default (nL² / 625d²)^(1/(d+2)), which is best",
+            b.tex(
+                "the cells $M$ along each side: by default $(nL^2 / 625d^2)^{1/(d+2)}$, which is "
+                "best"
+            ),
             at_most=100_000,
         ),
     ],
     assumptions=[lipschitz.MEAN_IS_LIPSCHITZ],
     claims=[CLAIM],
     notes=[
-        "Some centre lies within 1/2M of the best point, which costs nL/2M. Against that centre, "
-        "MOSS on K = M^d arms loses at most 25 √(nK), by Theorem 24 of Audibert and Bubeck (2010).",
+        b.tex(
+            r"Some centre lies within $1/2M$ of the best point, which costs $nL/2M$. Against that "
+            r"centre, MOSS on $K = M^d$ arms loses at most $25 \sqrt{nK}$, by Theorem 24 of "
+            r"Audibert and Bubeck (2010)."
+        ),
         "Regret is jagged in n, since each horizon has its own grid, whose nearest centre may "
         "happen to lie close to the peak.",
     ],

@@ -69,23 +69,28 @@ THEOREM = b.Theorem[HiddenHill](
     id="rem-lipschitz-lower",
     number="R6.4a",
     title="the curse of dimensionality",
-    statement=(
-        "For every forecaster there is an L-Lipschitz mean reward on [0, 1]^d on which its "
-        "pseudo-regret is at least √(nM^d) / 20, where M = ⌊(4L²n)^(1/(d+2))⌋. That has order "
-        "n^((d+1)/(d+2))."
+    statement=b.tex(
+        r"For every forecaster there is an L-Lipschitz mean reward on $[0, 1]^d$ on which its "
+        r"pseudo-regret is at least $\sqrt{nM^d} / 20$, where $M = ⌊(4L^2n)^{1/(d+2)}⌋$. That has "
+        r"order $n^{(d+1)/(d+2)}$."
     ),
     lesson=LESSON,
     in_survey="rate",
     parameters=[lipschitz.DIMENSION, lipschitz.SLOPE, lipschitz.LIPSCHITZ],
     assumptions=[
         b.Assumption(
-            "2 ≤ K ≤ n for the K = M^d cells", lambda s: 2 <= s.K <= s.n, "Raise -n", ("n", "K")
+            b.tex("$2 ≤ K ≤ n$ for the $K = M^d$ cells"),
+            lambda s: 2 <= s.K <= s.n,
+            "Raise -n",
+            ("n", "K"),
         )
     ],
     claims=CLAIMS,
     notes=[
-        "Cut the cube into K = M^d cells. A hill of slope L and height ε = √(K/n) / 4 fits in one, "
-        "on a plain at (1 − ε)/2.",
+        b.tex(
+            r"Cut the cube into $K = M^d$ cells. A hill of slope $L$ and height "
+            r"$ε = \sqrt{K/n} / 4$ fits in one, on a plain at $(1 - ε)/2$."
+        ),
         "Any forecaster on the cube yields one on Theorem 3.4's K arms, with no more regret. For "
         "a point x, pull the arm of its cell. Pass the reward on with probability h(x)/ε, where h "
         "is the height that a hill in that cell would have, and otherwise draw from the plain.",

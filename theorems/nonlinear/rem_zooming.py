@@ -111,7 +111,9 @@ def on_an_even_grid(s: b.Setting[Landscape]) -> Zooming:
     return player
 
 
-EVEN_GRID = b.Player("even grid", "(L²n / ln n)^(1/3) arms from the start", on_an_even_grid)
+EVEN_GRID = b.Player(
+    "even grid", b.tex(r"$(L^2n / \ln n)^{1/3}$ arms from the start"), on_an_even_grid
+)
 
 
 def hills(name: str, about: str, summits: list[float], slope: float) -> b.Scenario[Landscape]:
@@ -139,19 +141,20 @@ THEOREM = b.Theorem[Landscape](
     id="rem-zooming",
     number="R6.4e",
     title="zooming in on a peak",
-    statement=(
-        "Zooming adds an arm wherever its confidence balls leave [0, 1] uncovered. While each "
-        "sample mean is within its radius, the arm played has a gap of at most 3 radii, and any "
-        "two arms are apart, in L|x − y|, by their smaller gap over 3.1. So if the mean falls "
-        "linearly from H peaks, the pseudo-regret has order √(n ln n). Below, "
-        "M = 2H ⌊1 + 3.1 L/slope⌋, and C, of order L ln n, pays for the flat ground."
+    statement=b.tex(
+        r"Zooming adds an arm wherever its confidence balls leave [0, 1] uncovered. While each "
+        r"sample mean is within its radius, the arm played has a gap of at most 3 radii, and any "
+        r"two arms are apart, in $L|x - y|$, by their smaller gap over 3.1. So if the mean falls "
+        r"linearly from $H$ peaks, the pseudo-regret has order $\sqrt{n \ln n}$. Below, "
+        r"$M = 2H ⌊1 + 3.1 L/\mathrm{slope}⌋$, and $C$, of order $L \ln n$, pays for the flat "
+        r"ground."
     ),
     lesson=LESSON,
     in_survey="rate",
     parameters=[lipschitz.SLOPE, lipschitz.LIPSCHITZ],
     assumptions=[
         lipschitz.MEAN_IS_LIPSCHITZ,
-        b.Assumption("n ≥ 5", lambda s: s.n >= 5, "Raise -n", ("n",)),
+        b.Assumption(b.tex("$n ≥ 5$"), lambda s: s.n >= 5, "Raise -n", ("n",)),
     ],
     claims=CLAIMS,
     notes=[

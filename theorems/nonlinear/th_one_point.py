@@ -45,7 +45,9 @@ def tuned_bound(s: b.Setting[BodyWorld]) -> float:
 
 SOURCE = b.survey(b.papers.FLAXMAN_ET_AL_2005, b.papers.KLEINBERG_2004)
 CLAIMS = gradient_free.claims(
-    b.Player("one-point OSGD", "by default the theorem's δ and η", partial(osgd, one_point)),
+    b.Player(
+        "one-point OSGD", b.tex("by default the theorem's $δ$ and $η$"), partial(osgd, one_point)
+    ),
     points=1,
     tuned=b.Bound(
         "4n^(3/4) √(RdL(3 + R/r)G)", r"4n^{3/4}\sqrt{RdL(3 + R/r)G}", tuned_bound, source=SOURCE
@@ -82,10 +84,10 @@ THEOREM = b.Theorem[BodyWorld](
     id="th-one-point",
     number="6.2",
     title="pseudo-regret of OSGD with one-point feedback",
-    statement=(
-        "On a convex set between the balls of radius r and R, with G-Lipschitz convex losses of "
-        "size at most L that it sees only where it plays, OSGD has pseudo-regret at most "
-        "R²/η + (dL/δ)²ηn + δ(3 + R/r)Gn. With δ and η tuned, this is of order n^(3/4)."
+    statement=b.tex(
+        "On a convex set between the balls of radius $r$ and $R$, with G-Lipschitz convex losses "
+        "of size at most $L$ that it sees only where it plays, OSGD has pseudo-regret at most "
+        "$R^2/η + (dL/δ)^2ηn + δ(3 + R/r)Gn$. With $δ$ and $η$ tuned, this is of order $n^{3/4}$."
     ),
     lesson=LESSON,
     parameters=[
@@ -97,7 +99,10 @@ THEOREM = b.Theorem[BodyWorld](
             "magnitude", largest_loss, "the constant L: by default the losses' own", above=0
         ),
     ],
-    assumptions=[*gradient_free.ASSUMPTIONS, b.no_less_than(largest_loss, "magnitude", "|ℓ| ≤ L")],
+    assumptions=[
+        *gradient_free.ASSUMPTIONS,
+        b.no_less_than(largest_loss, "magnitude", b.tex("$|ℓ| ≤ L$")),
+    ],
     claims=CLAIMS,
     notes=["As in the proof, L bounds the losses on K alone.", gradient_free.COMPARATOR],
     idea=b.Idea("the factor d/δ, which makes one value a gradient estimate", noticed_on="slope"),
@@ -124,6 +129,8 @@ THEOREM = b.Theorem[BodyWorld](
     ],
     search=gradient_free.search("slope", horizon=HORIZON),
     opening=b.Opening(
-        control="slope", on_site=True, view=b.Growth("one value", "n^(3/4)", 3 / 4, "th-two-point")
+        control="slope",
+        on_site=True,
+        view=b.Growth("one value", b.tex("$n^{3/4}$"), 3 / 4, "th-two-point"),
     ),
 )

@@ -82,7 +82,7 @@ BY_STAGES = replace(
     ),
     printed=None,
     applies=lambda s: not unimodal.overstated(s),
-    condition="μ is no flatter near x* than far from it",
+    condition=b.tex("$μ$ is no flatter near $x^*$ than far from it"),
     loose="",
 )
 CLAIMS = [CLOSED_FORM, BY_STAGES]
@@ -102,19 +102,21 @@ def fixed_epsilon(s: b.Setting) -> GoldenSearch:
     return GoldenSearch(s.n, lambda stage: first if stage <= 80 else 1 / sqrt(s.n))
 
 
-FIXED_EPSILON = b.Player("SGS with ε fixed", "ε_s = ε_1", fixed_epsilon)
+FIXED_EPSILON = b.Player("SGS with ε fixed", b.tex("$ε_s = ε_1$"), fixed_epsilon)
 
 MISPRINTS = (
     b.Erratum(
-        printed="The section measures pseudo-regret from max μ.",
-        corrected="It is measured from min μ.",
-        why="These are losses, and the proof compares with the minimiser x*.",
+        printed=b.tex(r"The section measures pseudo-regret from $\max μ$."),
+        corrected=b.tex(r"It is measured from $\min μ$."),
+        why=b.tex("These are losses, and the proof compares with the minimiser $x^*$."),
         kind="misprint",
     ),
     b.Erratum(
-        printed="Step 4 of the search sets x_A = x_B.",
-        corrected="It also sets x_B = x_B′.",
-        why="Otherwise x_B sits on x_A, and a stage that takes step 4 again removes nothing.",
+        printed=b.tex("Step 4 of the search sets $x_A = x_B$."),
+        corrected=b.tex("It also sets $x_B = x_B'$."),
+        why=b.tex(
+            "Otherwise $x_B$ sits on $x_A$, and a stage that takes step 4 again removes nothing."
+        ),
         kind="misprint",
     ),
 )
@@ -139,10 +141,10 @@ THEOREM = b.Theorem[Valley](
     id="th-sgs",
     number="6.3",
     title="pseudo-regret of stochastic golden search",
-    statement=(
-        "If the mean loss μ on [0, 1] is unimodal, with a slope between C_L and C_H on each side "
-        "of its minimiser, stochastic golden search has pseudo-regret of order "
-        "(C_H / C_L) √n ln n. Below, φ is the golden ratio and m = 1 + C_L² n."
+    statement=b.tex(
+        r"If the mean loss $μ$ on [0, 1] is unimodal, with a slope between $C_L$ and $C_H$ on each "
+        r"side of its minimiser, stochastic golden search has pseudo-regret of order "
+        r"$(C_H / C_L) \sqrt{n} \ln n$. Below, $φ$ is the golden ratio and $m = 1 + C_L^2 n$."
     ),
     lesson=LESSON,
     parameters=[
@@ -150,20 +152,22 @@ THEOREM = b.Theorem[Valley](
         b.Parameter(
             "c_h",
             lambda s: s.instance.steepest,
-            "the Lipschitz constant C_H: by default μ's",
+            b.tex("the Lipschitz constant $C_H$: by default μ's"),
             above=0,
         ),
     ],
     assumptions=[
         *unimodal.ASSUMPTIONS,
-        b.no_less_than(lambda s: s.instance.steepest, "c_h", "μ's slope ≤ C_H"),
+        b.no_less_than(lambda s: s.instance.steepest, "c_h", b.tex("μ's slope ≤ $C_H$")),
     ],
     claims=CLAIMS,
     erratum=replace(unimodal.ERRATUM, others=MISPRINTS),
     notes=[
         *unimodal.NOTES,
-        "The sum over stages from which the proof gets the closed form is much tighter, and is "
-        "checked too. T_s is the length of stage s, which is cut short at round n.",
+        b.tex(
+            "The sum over stages from which the proof gets the closed form is much tighter, and "
+            "is checked too. $T_s$ is the length of stage $s$, which is cut short at round $n$."
+        ),
     ],
     idea=b.Idea(
         "stages that lengthen as the points draw together",
@@ -171,7 +175,7 @@ THEOREM = b.Theorem[Valley](
         noticed_on="v-shape",
     ),
     control=b.Control.of(
-        STALLING, CLAIMS, "SGS with step 4 as printed, which leaves x_B on top of x_A."
+        STALLING, CLAIMS, b.tex("SGS with step 4 as printed, which leaves $x_B$ on top of $x_A$.")
     ),
     scenarios=unimodal.scenarios(
         horizon=10**12, shallow_horizon=10**14, cliff_horizon=10**15, runs=40

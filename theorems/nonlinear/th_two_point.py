@@ -36,7 +36,11 @@ def tuned_bound(s: b.Setting[BodyWorld]) -> float:
 
 SOURCE = b.survey(b.papers.AGARWAL_ET_AL_2010)
 CLAIMS = gradient_free.claims(
-    b.Player("two-point OSGD", "by default η = R / Gd√n, δ = r / 20√n", partial(osgd, two_point)),
+    b.Player(
+        "two-point OSGD",
+        b.tex(r"by default $η = R / Gd\sqrt{n}$, $δ = r / 20\sqrt{n}$"),
+        partial(osgd, two_point),
+    ),
     points=2,
     tuned=b.Bound(
         "2RGd√n + δ(3 + R/r)Gn", r"2RGd\sqrt{n} + \delta(3 + R/r)Gn", tuned_bound, source=SOURCE
@@ -50,7 +54,9 @@ CLAIMS = gradient_free.claims(
     is_tuned=lambda s: s["eta"] == tuned_eta(s),
 )
 ONE_VALUE = b.Player(
-    "OSGD with one value", "(d/δ) ℓ(x + δS) S, at the same δ and η", partial(osgd, one_point)
+    "OSGD with one value",
+    b.tex("$(d/δ) ℓ(x + δS) S$, at the same $δ$ and $η$"),
+    partial(osgd, one_point),
 )
 
 HORIZON, RUNS = 10_000, 16
@@ -74,10 +80,11 @@ THEOREM = b.Theorem[BodyWorld](
     id="th-two-point",
     number="6.1",
     title="pseudo-regret of OSGD with two-point feedback",
-    statement=(
-        "On a convex set between the balls of radius r and R, with G-Lipschitz convex losses that "
-        "it sees at two points a round, OSGD has pseudo-regret at most "
-        "R²/η + η(Gd)²n + δ(3 + R/r)Gn. With η = R / Gd√n, this tends to 2RGd√n as δ → 0."
+    statement=b.tex(
+        r"On a convex set between the balls of radius $r$ and $R$, with G-Lipschitz convex losses "
+        r"that it sees at two points a round, OSGD has pseudo-regret at most "
+        r"$R^2/η + η(Gd)^2n + δ(3 + R/r)Gn$. With $η = R / Gd\sqrt{n}$, this tends to "
+        r"$2RGd\sqrt{n}$ as $δ → 0$."
     ),
     lesson=LESSON,
     parameters=[
@@ -94,9 +101,9 @@ THEOREM = b.Theorem[BodyWorld](
     assumptions=gradient_free.ASSUMPTIONS,
     claims=CLAIMS,
     erratum=b.Erratum(
-        printed="The rate is η = R/(GD√n).",
-        corrected="It is η = R/(Gd√n).",
-        why="No D is defined, and d gives the stated bound 2RGd√n.",
+        printed=b.tex(r"The rate is $η = R/(GD\sqrt{n})$."),
+        corrected=b.tex(r"It is $η = R/(Gd\sqrt{n})$."),
+        why=b.tex(r"No $D$ is defined, and $d$ gives the stated bound $2RGd\sqrt{n}$."),
         kind="misprint",
     ),
     notes=[

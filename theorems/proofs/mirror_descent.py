@@ -97,7 +97,7 @@ def mirror_step(extra: b.Reading = lambda _: 0, prefix: str = "") -> b.Step:
         b.IDENTITY,
         lambda v: extra(v) + v.three_points,
         prefix + r"\Sigma\,(D(u, x_t) + D(x_t, w) - D(u, w))/\eta",
-        "The step from ∇F(x_t) to ∇F(w) is −η times the gradient, or its estimate.",
+        b.tex("The step from $∇F(x_t)$ to $∇F(w)$ is $-η$ times the gradient, or its estimate."),
         "(5.4)",
         rounds="linear = three_points",
     )

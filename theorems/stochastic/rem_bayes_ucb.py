@@ -23,7 +23,7 @@ from bandits.theorems.stochastic.shared import optimal_slope
 HORIZON, RUNS = 1500, 31
 
 BAYES_UCB = b.Player[b.HasArms](
-    "Bayes-UCB", "index: the posterior's 1 − 1/t quantile", lambda s: bayes_ucb(s.K)
+    "Bayes-UCB", b.tex("index: the posterior's $1 - 1/t$ quantile"), lambda s: bayes_ucb(s.K)
 )
 
 
@@ -56,7 +56,7 @@ MEDIAN = b.Player[b.HasArms](
     "posterior median", "a quantile that never rises", lambda s: bayes_ucb(s.K, 0)
 )
 TIMID = b.Player[b.HasArms](
-    "timid Bayes-UCB", "the 1 − 1/t²⁰⁰ quantile", lambda s: bayes_ucb(s.K, 200)
+    "timid Bayes-UCB", b.tex("the $1 - 1/t^{200}$ quantile"), lambda s: bayes_ucb(s.K, 200)
 )
 
 LESSON = b.Lesson(
@@ -74,10 +74,11 @@ THEOREM = b.Theorem[Arms](
     id="rem-bayes-ucb",
     number="R2.4.6b",
     title="Bayes-UCB meets the lower bound",
-    statement=(
-        "On Bernoulli arms, pulling the largest posterior quantile of order 1 − 1/t costs at most "
-        "Δ (ln n / kl(x, y) + C) for each suboptimal arm, for any μ < x < y < μ*. So in the limit "
-        "it meets Theorem 2.2. Its index, after S successes in T pulls, is nearly KL-UCB's."
+    statement=b.tex(
+        r"On Bernoulli arms, pulling the largest posterior quantile of order $1 - 1/t$ costs at "
+        r"most $Δ (\ln n / \mathrm{kl}(x, y) + C)$ for each suboptimal arm, for any "
+        r"$μ < x < y < μ^*$. So in the limit it meets Theorem 2.2. Its index, after $S$ successes "
+        r"in $T$ pulls, is nearly KL-UCB's."
     ),
     lesson=LESSON,
     in_survey="mention",
@@ -87,8 +88,10 @@ THEOREM = b.Theorem[Arms](
     notes=[
         "C = 1 + 1/kl(x, μ) + μ*/((μ* − y) kl(y, μ*)) + 2/(1 − y). Each arm takes the best x and y "
         "on a small grid.",
-        "The paper's Theorem 1 has the same limit, for the quantile of order 1 − 1/(t (ln n)^c) "
-        "with c ≥ 5. Here c = 0.",
+        b.tex(
+            r"The paper's Theorem 1 has the same limit, for the quantile of order "
+            r"$1 - 1/(t (\ln n)^c)$ with $c ≥ 5$. Here $c = 0$."
+        ),
         "The posterior's mass above q is the chance of at most S successes in T + 1 trials of mean "
         "q. Chernoff's bound on that puts the index under KL-UCB's, and the chance of exactly S "
         "puts it over the floor that is checked here.",

@@ -18,14 +18,18 @@ from bandits.theorems.stochastic.shared import optimal_slope
 HORIZON, RUNS = 50_000, 40
 
 DMED = b.Player[b.HasArms](
-    "DMED", "lists an arm if T kl(mean, the largest mean) ≤ ln t", lambda s: dmed(s.K)
+    "DMED", b.tex(r"lists an arm if $T$ kl(mean, the largest mean) ≤ $\ln t$"), lambda s: dmed(s.K)
 )
 SOURCE = b.weaker(
     "it is for Bernoulli rewards, and theirs for all in [0, 1]", b.papers.HONDA_TAKEMURA_2010
 )
 FINITE = optimal_slope.finite_claim(DMED, SOURCE)
-TIMID = b.Player[b.HasArms]("timid DMED", "20 ln t for ln t", lambda s: dmed(s.K, alpha=20))
-LEADER_ONLY = b.Player[b.HasArms]("greedy DMED", "0 for ln t", lambda s: dmed(s.K, alpha=0))
+TIMID = b.Player[b.HasArms](
+    "timid DMED", b.tex(r"$20 \ln t$ for $\ln t$"), lambda s: dmed(s.K, alpha=20)
+)
+LEADER_ONLY = b.Player[b.HasArms](
+    "greedy DMED", b.tex(r"0 for $\ln t$"), lambda s: dmed(s.K, alpha=0)
+)
 
 LESSON = b.Lesson(
     [STOCHASTIC_RULES],
@@ -40,10 +44,11 @@ THEOREM = b.Theorem[Arms](
     id="rem-dmed",
     number="R2.4.2c",
     title="DMED meets the lower bound",
-    statement=(
-        "On Bernoulli arms, DMED pulls in turn each arm whose sample could still be the best arm's "
-        "bad luck. Each suboptimal arm costs it at most Δ (ln n / kl(x, y) + C), for any "
-        "μ < x < y < μ*. So in the limit it meets Theorem 2.2."
+    statement=b.tex(
+        r"On Bernoulli arms, DMED pulls in turn each arm whose sample could still be the best "
+        r"arm's bad luck. Each suboptimal arm costs it at most "
+        r"$Δ (\ln n / \mathrm{kl}(x, y) + C)$, for any $μ < x < y < μ^*$. So in the limit it meets "
+        r"Theorem 2.2."
     ),
     lesson=LESSON,
     in_survey="mention",

@@ -34,9 +34,12 @@ def least_gap(s: b.Setting[Arms]) -> float:
 ASSUMPTIONS: list[b.Assumption[Arms]] = [
     b.UNIT_REWARDS,
     b.ONE_BEST_ARM,
-    b.Assumption("d < every gap", lambda s: s["d"] < least_gap(s), "Lower d", ("d",)),
+    b.Assumption(b.tex("$d$ < every gap"), lambda s: s["d"] < least_gap(s), "Lower d", ("d",)),
     b.Assumption(
-        "c > max(4, 8d²)", lambda s: s["c"] > max(4, 8 * s["d"] ** 2), "Use --set c=8", ("c", "d")
+        b.tex(r"$c > \max(4, 8d^2)$"),
+        lambda s: s["c"] > max(4, 8 * s["d"] ** 2),
+        "Use --set c=8",
+        ("c", "d"),
     ),
     b.ENOUGH_ROUNDS,
 ]
@@ -48,12 +51,12 @@ def tau(s: b.Setting[Arms], c: float) -> float:
 
 FALLING = b.Player[Arms](
     "falling ε",
-    "ε_t = min(1, τ/t), with τ = cK/d²",
+    b.tex(r"$ε_t = \min(1, τ/t)$, with $τ = cK/d^2$"),
     lambda s: epsilon_greedy(s.K, tau(s, s["c"]), decreasing=True),
 )
 FALLING_AS_IN_THE_SURVEY = b.Player[Arms](
     "falling ε, c = 1",
-    "ε_t = min(1, K/(d²t)), as in the survey",
+    b.tex(r"$ε_t = \min(1, K/(d^2t))$, as in the survey"),
     lambda s: epsilon_greedy(s.K, tau(s, 1), decreasing=True),
 )
 
@@ -88,9 +91,11 @@ SLOPE = b.Claim[Arms](
         source=b.survey(b.papers.AUER_ET_AL_2002_UCB),
     ),
 )
-CONSTANT = b.Player[b.HasArms]("ε-greedy", "ε = 0.2 throughout", lambda s: epsilon_greedy(s.K, 0.2))
+CONSTANT = b.Player[b.HasArms](
+    "ε-greedy", b.tex("$ε = 0.2$ throughout"), lambda s: epsilon_greedy(s.K, 0.2)
+)
 
-C = b.Parameter("c", 8.0, "the factor c in the finite bound's ε_t", above=0)
+C = b.Parameter("c", 8.0, b.tex("the factor $c$ in the finite bound's $ε_t$"), above=0)
 D = b.Parameter[Arms](
     "d",
     lambda s: max(0.9 * least_gap(s), 1e-12),
@@ -114,10 +119,10 @@ THEOREM = b.Theorem[Arms](
     id="rem-epsilon-greedy",
     number="R2.4.5",
     title="ε-greedy with a falling ε",
-    statement=(
-        "If 0 < d < Δ for every suboptimal arm, and ε-greedy explores in round t with probability "
-        "K/(d²t), then its pseudo-regret grows like K ln n / d². The finite bound needs c times "
-        "that probability, with c > max(4, 8d²)."
+    statement=b.tex(
+        r"If $0 < d < Δ$ for every suboptimal arm, and ε-greedy explores in round $t$ with "
+        r"probability $K/(d^2t)$, then its pseudo-regret grows like $K \ln n / d^2$. The finite "
+        r"bound needs $c$ times that probability, with $c > \max(4, 8d^2)$."
     ),
     lesson=LESSON,
     in_survey="rate",

@@ -30,8 +30,10 @@ from bandits.theorems.stochastic.shared import refinements
 
 IMPROVED_UCB = b.Player[b.HasArms](
     "improved UCB",
-    "for d = 1, 1/2, ... while nd² ≥ e: bring each survivor to T = 2 ln(nd²)/d² pulls, and "
-    "drop those that trail by over 2√(ln(nd²) / 2T); then keep the leader",
+    b.tex(
+        r"for $d = 1$, 1/2, ... while $nd^2 ≥ e$: bring each survivor to $T = 2 \ln(nd^2)/d^2$ "
+        r"pulls, and drop those that trail by over $2\sqrt{\ln(nd^2) / 2T}$; then keep the leader"
+    ),
     lambda s: improved_ucb(s.K, s.n),
 )
 
@@ -59,7 +61,9 @@ NOISELESS = refinements.on_constant_rewards(
     ),
 )
 WITH_LN_N = b.Player[b.HasArms](
-    "elimination with ln n", "ln n for ln(nd²)", lambda s: improved_ucb(s.K, s.n, power=0)
+    "elimination with ln n",
+    b.tex(r"$\ln n$ for $\ln(nd^2)$"),
+    lambda s: improved_ucb(s.K, s.n, power=0),
 )
 
 LESSON = b.Lesson([STOCHASTIC_RULES], [IMPROVED_UCB_STEPS])
@@ -68,9 +72,9 @@ THEOREM = b.Theorem[Arms](
     id="rem-improved-ucb",
     number="R2.4.3c",
     title="improved UCB, by elimination",
-    statement=(
-        "On rewards in [0, 1], improved UCB has pseudo-regret of order the sum of ln(nΔ²) / Δ. "
-        "Unlike MOSS's bound, this uses every arm's own gap."
+    statement=b.tex(
+        r"On rewards in [0, 1], improved UCB has pseudo-regret of order the sum of "
+        r"$\ln(nΔ^2) / Δ$. Unlike MOSS's bound, this uses every arm's own gap."
     ),
     lesson=LESSON,
     in_survey="rate",

@@ -119,9 +119,9 @@ THEOREM = b.Theorem[Pairs](
     id="rem-kl",
     number="R2.3",
     title="kl lies between two quadratics",
-    statement=(
-        "For Bernoulli laws, 2(p − q)² ≤ kl(p, q) ≤ (p − q)² / (q(1 − q)). So UCB's bound and Lai "
-        "and Robbins' have the same order, unless the means are near 0 or 1."
+    statement=b.tex(
+        r"For Bernoulli laws, $2(p - q)^2 ≤ \mathrm{kl}(p, q) ≤ (p - q)^2 / (q(1 - q))$. So UCB's "
+        r"bound and Lai and Robbins' have the same order, unless the means are near 0 or 1."
     ),
     lesson=LESSON,
     in_survey="formula",

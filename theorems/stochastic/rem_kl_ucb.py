@@ -23,10 +23,14 @@ from bandits.theorems.stochastic.shared import refinements
 from bandits.theorems.stochastic.shared.optimal_slope import inverse_kl, least_over_x_and_y
 from bandits.theorems.stochastic.th_lr85 import pulls_by_lai_robbins
 
-ALPHA_FROM_ONE = b.Assumption("α ≥ 1", lambda s: s["alpha"] >= 1, "Use --set alpha=1.5", ("alpha",))
+ALPHA_FROM_ONE = b.Assumption(
+    b.tex("$α ≥ 1$"), lambda s: s["alpha"] >= 1, "Use --set alpha=1.5", ("alpha",)
+)
 
 KL_UCB = b.Player[b.HasArms](
-    "KL-UCB", "index: the largest q with T kl(mean, q) ≤ α ln t", lambda s: kl_ucb(s.K, s["alpha"])
+    "KL-UCB",
+    b.tex(r"index: the largest $q$ with $T\,\mathrm{kl}(\mathrm{mean}, q) ≤ α \ln t$"),
+    lambda s: kl_ucb(s.K, s["alpha"]),
 )
 
 
@@ -65,9 +69,10 @@ THEOREM = b.Theorem[Arms](
     id="rem-kl-ucb",
     number="R2.4.2b",
     title="KL-UCB meets the lower bound",
-    statement=(
-        "On rewards in [0, 1], KL-UCB's pseudo-regret grows at most like α ln n times the sum of "
-        "Δ / kl(μ, μ*). As α falls to 1, this meets Theorem 2.2 on Bernoulli arms."
+    statement=b.tex(
+        r"On rewards in [0, 1], KL-UCB's pseudo-regret grows at most like $α \ln n$ times the sum "
+        r"of $Δ / \mathrm{kl}(μ, μ^*)$. As $α$ falls to 1, this meets Theorem 2.2 on Bernoulli "
+        r"arms."
     ),
     lesson=LESSON,
     in_survey="formula",

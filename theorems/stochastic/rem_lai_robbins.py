@@ -21,10 +21,12 @@ from bandits.environments.reward_distributions import Discrete
 from bandits.theorems.stochastic import th_lr85, th_ucb
 from bandits.theorems.stochastic.shared import refinements
 
-SIGMA_SERVES = b.no_less_than(th_ucb.usual_sigma, "sigma", "that UCB's ψ bounds the whole family")
+SIGMA_SERVES = b.no_less_than(
+    th_ucb.usual_sigma, "sigma", b.tex("that UCB's $ψ$ bounds the whole family")
+)
 
 UCB = b.Player[Arms](
-    "(α,ψ)-UCB", "with the family's own ψ", lambda s: ucb(s.K, s["alpha"], th_ucb.psi(s))
+    "(α,ψ)-UCB", b.tex("with the family's own $ψ$"), lambda s: ucb(s.K, s["alpha"], th_ucb.psi(s))
 )
 
 
@@ -77,10 +79,10 @@ THEOREM = b.Theorem[Arms](
     id="rem-lai-robbins",
     number="R2.3b",
     title="Lai and Robbins' bound for other families",
-    statement=(
-        "A strategy whose regret is o(n^a) on a whole family of distributions has pseudo-regret "
-        "that grows, in the limit, at least like ln n times the sum of Δ / D. Here D is the least "
-        "divergence from an arm's law to one in the family whose mean is above μ*."
+    statement=b.tex(
+        r"A strategy whose regret is $o(n^a)$ on a whole family of distributions has pseudo-regret "
+        r"that grows, in the limit, at least like $\ln n$ times the sum of $Δ / D$. Here $D$ is "
+        r"the least divergence from an arm's law to one in the family whose mean is above $μ^*$."
     ),
     lesson=LESSON,
     in_survey="mention",

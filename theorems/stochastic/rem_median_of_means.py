@@ -25,7 +25,7 @@ class RareReward(NamedTuple):
 
 
 ODD_BLOCKS = b.Assumption(
-    "an odd k ≤ n",
+    b.tex("an odd $k ≤ n$"),
     lambda s: s["blocks"] % 2 == 1 and s["blocks"] <= s["samples"],
     "Change blocks",
     ("blocks", "samples"),
@@ -46,7 +46,9 @@ def chance_of_overshooting(player: b.Player, s: b.Setting[RareReward], run: b.Ru
 
 CLAIM = b.Claim(
     name="tail",
-    player=b.Player("median of means", "k blocks; computed exactly", lambda s: int(s["blocks"])),
+    player=b.Player(
+        "median of means", b.tex("$k$ blocks; computed exactly"), lambda s: int(s["blocks"])
+    ),
     quantity=b.Quantity("P(estimate > μ + 2σ/√m)", chance_of_overshooting, exact=True),
     # Both sides are far below the usual tolerance, and no subtraction blurs either.
     test=b.EveryRun(at_most=True, kind="exact", tolerance=0),
@@ -90,11 +92,11 @@ THEOREM = b.Theorem[RareReward](
     id="rem-median-of-means",
     number="R2.4.7b",
     title="the median of means",
-    statement=(
-        "Split n rewards of variance σ² into an odd number k of blocks of m. The median of the "
-        "blocks' means is above μ + 2σ/√m with probability at most (4/5)^k. So with k of order "
-        "ln(1/δ), its error has order σ √(ln(1/δ) / n) with probability 1 − δ, as if the rewards "
-        "were Gaussian. UCB can be built on it."
+    statement=b.tex(
+        r"Split $n$ rewards of variance $σ^2$ into an odd number $k$ of blocks of $m$. The median "
+        r"of the blocks' means is above $μ + 2σ/\sqrt{m}$ with probability at most $(4/5)^k$. So "
+        r"with $k$ of order $\ln(1/δ)$, its error has order $σ \sqrt{\ln(1/δ) / n}$ with "
+        r"probability $1 - δ$, as if the rewards were Gaussian. UCB can be built on it."
     ),
     lesson=LESSON,
     in_survey="mention",
@@ -105,9 +107,11 @@ THEOREM = b.Theorem[RareReward](
     assumptions=[ODD_BLOCKS],
     claims=[CLAIM],
     notes=[
-        "The survey speaks of robust estimators, and names none. "
-        "By Cantelli's inequality a block overshoots with probability at most 1/5, and by "
-        "Chernoff's bound most of them do with probability at most (2√(1/5 × 4/5))^k.",
+        b.tex(
+            r"The survey speaks of robust estimators, and names none. By Cantelli's inequality a "
+            r"block overshoots with probability at most 1/5, and by Chernoff's bound most of them "
+            r"do with probability at most $(2\sqrt{1/5 × 4/5})^k$."
+        ),
         "Each scenario pays one large reward with a small chance, and else nothing, so the "
         "probability is a binomial tail and is computed exactly. Only the estimator is checked "
         "here; rem-robust-ucb plays UCB on two others.",

@@ -69,7 +69,9 @@ NOISELESS = refinements.on_constant_rewards(
     ),
 )
 CLAIMS = [MINIMAX, BY_GAP, NOISELESS]
-WITH_LN_T = b.Player[b.HasArms]("MOSS with ln t", "mean + √(ln t / T)", lambda s: ucb(s.K, 2))
+WITH_LN_T = b.Player[b.HasArms](
+    "MOSS with ln t", b.tex(r"mean + $\sqrt{\ln t / T}$"), lambda s: ucb(s.K, 2)
+)
 
 LESSON = b.Lesson(
     [STOCHASTIC_RULES],
@@ -81,9 +83,9 @@ THEOREM = b.Theorem[Arms](
     id="rem-moss",
     number="R2.4.3b",
     title="MOSS attains the minimax rate",
-    statement=(
-        "On rewards in [0, 1], MOSS has pseudo-regret of order √(nK), with no logarithm; and of "
-        "order (K/Δ) ln(nΔ²/K), where Δ is the least positive gap."
+    statement=b.tex(
+        r"On rewards in [0, 1], MOSS has pseudo-regret of order $\sqrt{nK}$, with no logarithm; "
+        r"and of order $(K/Δ) \ln(nΔ^2/K)$, where $Δ$ is the least positive gap."
     ),
     lesson=LESSON,
     in_survey="rate",

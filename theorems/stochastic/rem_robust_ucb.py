@@ -61,7 +61,7 @@ def default_u(s: b.Setting[b.ArmsOrAdversary]) -> float:
 
 
 BOUNDED_MOMENT = b.Assumption[Arms](
-    "E|X|^(1+ε) ≤ u",
+    b.tex(r"$\mathbb{E}|X|^{1+ε} ≤ u$"),
     lambda s: moment(s) <= s["u"] * (1 + 1e-12),
     "Raise u, and keep 1 + epsilon below the shape",
     ("epsilon", "u"),
@@ -75,14 +75,18 @@ def player(s: b.Setting[b.ArmsOrAdversary], width: float = 4) -> RobustUCB:
 
 ROBUST = b.Player(
     "robust UCB",
-    "with p = 1 + ε and L = 2 ln t, an arm's j-th reward counts as 0 if |X|^p > uj/L; "
-    "index: that mean + 4u^(1/p) (L/T)^(ε/p)",
+    b.tex(
+        r"with $p = 1 + ε$ and $L = 2 \ln t$, an arm's j-th reward counts as 0 if $|X|^p > uj/L$; "
+        r"index: that mean + $4u^{1/p} (L/T)^{ε/p}$"
+    ),
     player,
 )
 SOFT = b.Player[b.HasArms](
     "soft-truncation UCB",
-    "with φ(x) = sign(x) ln(1 + |x| + |x|^p / p) and L = 2.5 ln t, index: "
-    "Σ φ(λX) / λT + uλ^ε / p + L / λT, with λ^p near pL / εuT",
+    b.tex(
+        r"with $φ(x) = \mathrm{sign}(x) \ln(1 + |x| + |x|^p / p)$ and $L = 2.5 \ln t$, index: "
+        r"$Σ φ(λX) / λT + uλ^ε / p + L / λT$, with $λ^p$ near $pL / εuT$"
+    ),
     lambda s: soft_truncation_ucb(s.K, s["epsilon"], s["u"], s.n),
 )
 
@@ -153,7 +157,9 @@ def untruncated(s: b.Setting[Arms]) -> RobustUCB:
 
 
 UNTRUNCATED = b.Player("UCB on the sample mean", "robust UCB's bonus", untruncated)
-TIMID = b.Player[Arms]("timid robust UCB", "a bonus of 16ρ in place of 4ρ", lambda s: player(s, 16))
+TIMID = b.Player[Arms](
+    "timid robust UCB", b.tex("a bonus of $16ρ$ in place of $4ρ$"), lambda s: player(s, 16)
+)
 
 
 def own_arms(own: OwnArms, s: b.Setting) -> Arms:
@@ -177,9 +183,9 @@ THEOREM = b.Theorem[Arms](
     id="rem-robust-ucb",
     number="R2.4.7",
     title="robust UCB on heavy tails",
-    statement=(
-        "If every arm has E|X|^(1+ε) ≤ u, then UCB on a robust mean has logarithmic "
-        "pseudo-regret. With a finite variance (ε = 1), it has the order of UCB's on [0, 1]."
+    statement=b.tex(
+        r"If every arm has $\mathbb{E}|X|^{1+ε} ≤ u$, then UCB on a robust mean has logarithmic "
+        r"pseudo-regret. With a finite variance ($ε = 1$), it has the order of UCB's on [0, 1]."
     ),
     lesson=LESSON,
     in_survey="formula",
@@ -201,9 +207,11 @@ THEOREM = b.Theorem[Arms](
         "library BanditRLProof states it, exceeds that bound on constant rewards. Truncation "
         "biases the mean, so its bonus must fall to Δ/2 and not to Δ. It keeps the larger bound, "
         "which may not be the least.",
-        "An outlier that sinks a sample mean for good is too rare for these runs to show. So the "
-        "optimism claims give the best arm one reward, its worst that has a chance over n^(−2.5), "
-        "and read its index in round n.",
+        b.tex(
+            "An outlier that sinks a sample mean for good is too rare for these runs to show. So "
+            "the optimism claims give the best arm one reward, its worst that has a chance over "
+            "$n^{-2.5}$, and read its index in round $n$."
+        ),
         "Your own --means become Pareto arms.",
     ],
     see_also=[b.papers.CATONI_2012, b.papers.CHEN_ET_AL_2021],

@@ -99,7 +99,7 @@ POWER = b.Claim(
     axis=b.ANYTIME,
     scale="log-x",
     applies=lambda s: s["alpha"] > 2,
-    condition="α > 2",
+    condition=b.tex("$α > 2$"),
     bound=b.Bound(
         "(α ln n / 2μ*² + α/(α − 2)) ln(1 − y)",
         r"\left(\frac{\alpha\ln n}{2(\mu^*)^2} + \frac{\alpha}{\alpha - 2}\right)\ln(1 - y)",
@@ -132,12 +132,13 @@ THEOREM = b.Theorem[Arms](
     id="rem-tail-lower",
     number="R2.4.4b",
     title="anytime players have polynomial tails",
-    statement=(
-        "Take Bernoulli arms with means μ* > μ, and a twin in which μ is raised to y > μ*. Let A "
-        "be the event that the first arm gets at least half of n pulls, and T the pulls of the "
-        "second. If E[T] is of order ln n, then on the twin, where A is a disaster, its chance is "
-        "at least a power of n. So if that holds in every round, as it does for anytime UCB, the "
-        "regret on the twin exceeds any u with a chance that is at least a power of u."
+    statement=b.tex(
+        r"Take Bernoulli arms with means $μ^* > μ$, and a twin in which $μ$ is raised to "
+        r"$y > μ^*$. Let $A$ be the event that the first arm gets at least half of $n$ pulls, and "
+        r"$T$ the pulls of the second. If $\mathbb{E}[T]$ is of order $\ln n$, then on the twin, "
+        r"where $A$ is a disaster, its chance is at least a power of $n$. So if that holds in "
+        r"every round, as it does for anytime UCB, the regret on the twin exceeds any $u$ with a "
+        r"chance that is at least a power of $u$."
     ),
     lesson=LESSON,
     in_survey="rate",

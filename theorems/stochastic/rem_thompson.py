@@ -52,7 +52,7 @@ TWO_ARMS = b.pseudo_regret_at_most(
     axis=b.ANYTIME,
     scale="log-log",
     applies=lambda s: s.K == 2,
-    condition="K = 2",
+    condition=b.tex("$K = 2$"),
     loose="Thompson sampling pays about ln n / 2Δ at most, and the proof allows 80 times that",
 )
 MANY_ARMS = replace(
@@ -60,7 +60,7 @@ MANY_ARMS = replace(
     name="K>2",
     bound=MANY_ARM_BOUND,
     applies=lambda s: s.K > 2,
-    condition="K > 2",
+    condition=b.tex("$K > 2$"),
     loose="the proof's 1152H² is thousands of times the true slope, which is under Σ 1/2Δ",
 )
 SLOPE = refinements.slope_at_most(
@@ -91,9 +91,10 @@ THEOREM = b.Theorem[Arms](
     id="rem-thompson",
     number="R2.4.6",
     title="pseudo-regret of Thompson sampling",
-    statement=(
-        "On rewards in [0, 1], Thompson sampling has logarithmic pseudo-regret. On Bernoulli arms "
-        "its slope in ln n meets Theorem 2.2, and so is no worse than UCB's. H is the sum of 1/Δ²."
+    statement=b.tex(
+        r"On rewards in [0, 1], Thompson sampling has logarithmic pseudo-regret. On Bernoulli arms "
+        r"its slope in $\ln n$ meets Theorem 2.2, and so is no worse than UCB's. $H$ is the sum of "
+        r"$1/Δ^2$."
     ),
     lesson=LESSON,
     in_survey="rate",

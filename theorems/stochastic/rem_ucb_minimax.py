@@ -44,9 +44,9 @@ THEOREM = b.Theorem[Arms](
     id="rem-ucb-minimax",
     number="R2.4.3a",
     title="α-UCB's distribution-free bound",
-    statement=(
-        "On rewards in [0, 1], α-UCB has pseudo-regret of order √(αKn ln n), however small the "
-        "gaps. That is a factor √(ln n) above the minimax rate."
+    statement=b.tex(
+        r"On rewards in [0, 1], α-UCB has pseudo-regret of order $\sqrt{αKn \ln n}$, however small "
+        r"the gaps. That is a factor $\sqrt{\ln n}$ above the minimax rate."
     ),
     lesson=LESSON,
     in_survey="rate",

@@ -43,7 +43,7 @@ SLOPE = refinements.slope_at_most(
 )
 # A union bound over all t pull counts costs a factor t, and so needs α + 1 to do as well.
 UNPEELED = b.Player[b.HasArms](
-    "UCB with α + 1", "√((α + 1) ln t / 2T)", lambda s: ucb(s.K, s["alpha"] + 1)
+    "UCB with α + 1", b.tex(r"$\sqrt{(α + 1) \ln t / 2T}$"), lambda s: ucb(s.K, s["alpha"] + 1)
 )
 
 LESSON = b.Lesson(
@@ -59,10 +59,10 @@ THEOREM = b.Theorem[Arms](
     id="rem-ucb-peeling",
     number="R2.4.1",
     title="α-UCB for every α > 1",
-    statement=(
-        "On rewards in [0, 1], α-UCB has logarithmic pseudo-regret for every α > 1, where Theorem "
-        "2.1 needs α > 2. In the limit an arm with gap Δ costs α ln n / 2Δ, a quarter of what that "
-        "theorem allows."
+    statement=b.tex(
+        r"On rewards in [0, 1], α-UCB has logarithmic pseudo-regret for every $α > 1$, where "
+        r"Theorem 2.1 needs $α > 2$. In the limit an arm with gap $Δ$ costs $α \ln n / 2Δ$, a "
+        r"quarter of what that theorem allows."
     ),
     lesson=LESSON,
     in_survey="rate",

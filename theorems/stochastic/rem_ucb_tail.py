@@ -35,7 +35,9 @@ LONGEST_COMPUTED = 500
 SOURCE = b.following(b.papers.AUDIBERT_ET_AL_2009)
 
 HORIZON_UCB = b.Player[b.HasArms](
-    "UCB with ln n", "index: mean + √(α ln n / 2T)", lambda s: horizon_ucb(s.K, s["alpha"], s.n)
+    "UCB with ln n",
+    b.tex(r"index: mean + $\sqrt{α \ln n / 2T}$"),
+    lambda s: horizon_ucb(s.K, s["alpha"], s.n),
 )
 
 
@@ -152,7 +154,7 @@ CONVERSE = b.Claim(
     axis=b.ANYTIME,
     scale="log-x",
     applies=has_a_sure_rival,
-    condition="a lone rival always pays c > 0, and p₀ > 0",
+    condition=b.tex("a lone rival always pays $c > 0$, and $p_0 > 0$"),
     bound=b.Bound(
         "(1 + α ln n / 2c²) ln p₀",
         r"\left(1 + \frac{\alpha \ln n}{2c^2}\right)\ln p_0",
@@ -161,7 +163,9 @@ CONVERSE = b.Claim(
     ),
 )
 NO_LOGARITHM = b.Player[b.HasArms](
-    "UCB with 1 for ln t", "mean + √(α / 2T)", lambda s: index_policy(HorizonUCB(s["alpha"]), s.K)
+    "UCB with 1 for ln t",
+    b.tex(r"mean + $\sqrt{α / 2T}$"),
+    lambda s: index_policy(HorizonUCB(s["alpha"]), s.K),
 )
 TAILS = [LOGARITHMIC, LINEAR, KNOWN_HORIZON]
 
@@ -182,10 +186,11 @@ THEOREM = b.Theorem[Arms](
     id="rem-ucb-tail",
     number="R2.4.4",
     title="the polynomial tail of α-UCB",
-    statement=(
-        "The chance that α-UCB pulls the runner-up more than u times falls like u^(1−α), once "
-        "u ≥ 2α ln n / Δ². It falls no faster than a power of n: against a lone rival that always "
-        "pays c, a best arm that pays 0 with probability p₀ is abandoned with polynomial chance."
+    statement=b.tex(
+        r"The chance that α-UCB pulls the runner-up more than $u$ times falls like $u^{1-α}$, once "
+        r"$u ≥ 2α \ln n / Δ^2$. It falls no faster than a power of $n$: against a lone rival that "
+        r"always pays $c$, a best arm that pays 0 with probability $p_0$ is abandoned with "
+        r"polynomial chance."
     ),
     lesson=LESSON,
     in_survey="rate",
@@ -194,9 +199,12 @@ THEOREM = b.Theorem[Arms](
     claims=[*TAILS, COMPUTED, CONVERSE],
     notes=[
         "The survey speaks of the regret. That is Δ T on two arms, so these bounds count pulls.",
-        "A player who knows n may put ln n for ln t. Each of at most n intervals then fails with "
-        "chance n^−α, so the tail at u = 2α ln n / Δ² is exponentially small in u. rem-tail-lower "
-        "shows that no anytime player can match that.",
+        b.tex(
+            r"A player who knows $n$ may put $\ln n$ for $\ln t$. Each of at most $n$ intervals "
+            r"then fails with chance $n^{-α}$, so the tail at $u = 2α \ln n / Δ^2$ is "
+            r"exponentially small in $u$. rem-tail-lower shows that no anytime player can match "
+            r"that."
+        ),
         "Where n/2 is under 2α ln n / Δ², the linear claim uses the latter as u.",
         "No sample of a few hundred runs meets the event T > u. On two Bernoulli arms, the claim "
         "`computed` gives its chance from the law of the pulls, and --exact does so for each tail.",

@@ -24,11 +24,13 @@ from bandits.environments.stochastic.moments import variances
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
 
-ZETA_ABOVE_ONE = b.Assumption("ζ > 1", lambda s: s["zeta"] > 1, "Use --set zeta=2", ("zeta",))
+ZETA_ABOVE_ONE = b.Assumption(
+    b.tex("$ζ > 1$"), lambda s: s["zeta"] > 1, "Use --set zeta=2", ("zeta",)
+)
 
 UCB_V = b.Player[b.HasArms](
     "UCB-V",
-    "index: mean + √(2Vζ ln t / T) + 3ζ ln t / T, where V is the sample variance",
+    b.tex(r"index: mean + $\sqrt{2Vζ \ln t / T} + 3ζ \ln t / T$, where $V$ is the sample variance"),
     lambda s: ucb_v(s.K, s["zeta"]),
 )
 
@@ -47,7 +49,9 @@ BOUND = b.Bound(
 )
 CLAIM = b.pseudo_regret_at_most(BOUND, UCB_V, axis=b.ANYTIME, scale="log-x")
 WORST_VARIANCE = b.Player[b.HasArms](
-    "UCB-V with V = 1/4", "index: mean + √(ζ ln t / 2T)", lambda s: ucb(s.K, s["zeta"])
+    "UCB-V with V = 1/4",
+    b.tex(r"index: mean + $\sqrt{ζ \ln t / 2T}$"),
+    lambda s: ucb(s.K, s["zeta"]),
 )
 
 LESSON = b.Lesson(
@@ -64,9 +68,9 @@ THEOREM = b.Theorem[Arms](
     id="rem-ucb-v",
     number="R2.4.2a",
     title="UCB-V, which uses the variances",
-    statement=(
-        "On rewards in [0, 1], UCB-V pays for an arm of variance σ² and gap Δ about "
-        "(σ²/Δ + 1) ln n, where α-UCB pays ln n / Δ."
+    statement=b.tex(
+        r"On rewards in [0, 1], UCB-V pays for an arm of variance $σ^2$ and gap $Δ$ about "
+        r"$(σ^2/Δ + 1) \ln n$, where α-UCB pays $\ln n / Δ$."
     ),
     lesson=LESSON,
     in_survey="mention",

@@ -29,8 +29,12 @@ HORIZON, RUNS = 10**12, 300
 # UCB's runs are the slowest, and its slope is far from the constant.
 SLOPE_RUNS = {"KL-UCB": 80, "UCB": 31, "Thompson": 150, "oracle": 31}
 
-ALPHA_ABOVE_ONE = b.Assumption("α > 1", lambda s: s["alpha"] > 1, "Use --set alpha=1.5", ("alpha",))
-UCB = b.Player[b.HasArms]("UCB", "index: mean + √(α ln t / 2T)", lambda s: ucb(s.K, s["alpha"]))
+ALPHA_ABOVE_ONE = b.Assumption(
+    b.tex("$α > 1$"), lambda s: s["alpha"] > 1, "Use --set alpha=1.5", ("alpha",)
+)
+UCB = b.Player[b.HasArms](
+    "UCB", b.tex(r"index: mean + $\sqrt{α \ln t / 2T}$"), lambda s: ucb(s.K, s["alpha"])
+)
 
 
 def divergences(arms: Arms) -> list[tuple[float, float]]:
@@ -185,10 +189,11 @@ THEOREM = b.Theorem[Arms](
     id="th-lr85",
     number="2.2",
     title="Lai and Robbins' lower bound",
-    statement=(
-        "On Bernoulli arms, a strategy whose regret is always o(n^a) has pseudo-regret that "
-        "grows, in the limit, at least like ln n times the sum of Δ / kl(μ, μ*). Behind this is a "
-        "finite form, true of every strategy, in which E′ raises the runner-up μ₂ to μ₂′."
+    statement=b.tex(
+        r"On Bernoulli arms, a strategy whose regret is always $o(n^a)$ has pseudo-regret that "
+        r"grows, in the limit, at least like $\ln n$ times the sum of $Δ / \mathrm{kl}(μ, μ^*)$. "
+        r"Behind this is a finite form, true of every strategy, in which $\mathbb{E}'$ raises the "
+        r"runner-up $μ_2$ to $μ_2'$."
     ),
     lesson=LESSON,
     parameters=[b.Parameter("alpha", 3.0, "UCB's exploration rate α", at_least=0), *families.SHAPE],

@@ -36,14 +36,17 @@ def sigma_needed(s: b.Setting[Arms]) -> float:
 
 
 ASSUMPTIONS: list[b.Assumption[Arms]] = [
-    b.Assumption("α > 2", lambda s: s["alpha"] > 2, "Use --set alpha=3", ("alpha",)),
-    b.no_less_than(sigma_needed, "sigma", "ψ bounds the rewards' tails"),
+    b.Assumption(b.tex("$α > 2$"), lambda s: s["alpha"] > 2, "Use --set alpha=3", ("alpha",)),
+    b.no_less_than(sigma_needed, "sigma", b.tex("$ψ$ bounds the rewards' tails")),
     b.ENOUGH_ROUNDS,
 ]
 
 UCB = b.Player[b.ArmsOrAdversary](
     "(α,ψ)-UCB",
-    "index: mean + (ψ*)⁻¹(α ln t / T), with ψ(λ) = σ²λ²/2; or on Poisson arms, σ²(e^λ − 1 − λ)",
+    b.tex(
+        r"index: mean + $(ψ^*)^{-1}(α \ln t / T)$, with $ψ(λ) = σ^2λ^2/2$; or on Poisson arms, "
+        r"$σ^2(e^λ - 1 - λ)$"
+    ),
     lambda s: ucb(s.K, s["alpha"], psi(s)),
 )
 
@@ -82,9 +85,9 @@ LOGARITHMIC_REGRET = b.pseudo_regret_at_most(
 )
 
 ERRATUM = b.Erratum(
-    printed="Each suboptimal arm adds the constant α/(α − 2).",
-    corrected="It adds max(1, Δ) α/(α − 2). Nothing changes for rewards in [0, 1].",
-    why="The constant counts pulls, and each pull costs Δ, which ψ allows to exceed 1.",
+    printed=b.tex("Each suboptimal arm adds the constant $α/(α - 2)$."),
+    corrected=b.tex(r"It adds $\max(1, Δ) α/(α - 2)$. Nothing changes for rewards in [0, 1]."),
+    why=b.tex("The constant counts pulls, and each pull costs $Δ$, which $ψ$ allows to exceed 1."),
     scenario="wide-gap",
     brief="the printed constant lacks a factor max(1, Δ)",
 )
@@ -116,10 +119,10 @@ THEOREM = b.Theorem[Arms](
     id="th-ucb",
     number="2.1",
     title="pseudo-regret of (α,ψ)-UCB",
-    statement=(
-        "On arms whose log moment generating functions are bounded by ψ, (α,ψ)-UCB with α > 2 has "
-        "logarithmic pseudo-regret. The sum runs over the arms with a gap Δ > 0. For rewards in "
-        "[0, 1], each term is 2α ln n / Δ + α/(α − 2)."
+    statement=b.tex(
+        r"On arms whose log moment generating functions are bounded by $ψ$, (α,ψ)-UCB with $α > 2$ "
+        r"has logarithmic pseudo-regret. The sum runs over the arms with a gap $Δ > 0$. For "
+        r"rewards in [0, 1], each term is $2α \ln n / Δ + α/(α - 2)$."
     ),
     lesson=LESSON,
     parameters=[

@@ -95,18 +95,20 @@ THEOREM = b.Theorem[UnequalNoise](
     id="rem-all-means",
     number="R7.2d",
     title="estimating all the means",
-    statement=(
+    statement=b.tex(
         "To estimate every mean, noisy arms need more pulls. Take Gaussian arms. A player who is "
-        "optimistic about the unknown deviations σ has a squared error within O(n^(−3/2)) of the "
-        "best fixed allocation's, up to logarithms. That is (Σ σ)²/n for the sum of the errors, "
-        "and Σ σ²/n for the largest."
+        "optimistic about the unknown deviations $σ$ has a squared error within $O(n^{-3/2})$ of "
+        "the best fixed allocation's, up to logarithms. That is $(Σ σ)^2/n$ for the sum of the "
+        "errors, and $Σ σ^2/n$ for the largest."
     ),
     lesson=LESSON,
     in_survey="rate",
     parameters=[b.Parameter("quiet", 0.5, "the deviation of the last arm", at_least=0)],
     assumptions=[
-        b.Assumption("n ≥ 2K", lambda s: s.n >= 2 * s.K, "Raise -n", ("n", "K")),
-        b.Assumption("0 < σ ≤ 1", lambda s: 0 < s["quiet"] <= 1, "Use --set quiet=0.5", ("quiet",)),
+        b.Assumption(b.tex("$n ≥ 2K$"), lambda s: s.n >= 2 * s.K, "Raise -n", ("n", "K")),
+        b.Assumption(
+            b.tex("$0 < σ ≤ 1$"), lambda s: 0 < s["quiet"] <= 1, "Use --set quiet=0.5", ("quiet",)
+        ),
     ],
     claims=CLAIMS,
     notes=[

@@ -68,7 +68,7 @@ BIASED = replace(
     name="biased",
     player=b.Player(
         "biased rejects",
-        "the first arm starts √n successes ahead",
+        b.tex(r"the first arm starts $\sqrt{n}$ successes ahead"),
         lambda s: favouring(0, sqrt(s.n), s),
     ),
 )
@@ -99,18 +99,20 @@ THEOREM = b.Theorem[Arms](
     id="rem-best-arm-lower",
     number="R7.2e",
     title="the least error with a fixed budget",
-    statement=(
-        "Take Bernoulli arms with means 1/2 and 1/2 − Δ, and let H = Σ 1/Δ². Each poor arm has a "
-        "twin instance, in which its mean is 1/2 + Δ. On one of these, any player with n pulls "
-        "names a wrong arm with probability at least exp(−9n/H) / 4. So Successive Rejects has the "
-        "best exponent, up to a factor of order ln K."
+    statement=b.tex(
+        r"Take Bernoulli arms with means 1/2 and $1/2 - Δ$, and let $H = Σ 1/Δ^2$. Each poor arm "
+        r"has a twin instance, in which its mean is $1/2 + Δ$. On one of these, any player with "
+        r"$n$ pulls names a wrong arm with probability at least $\exp(-9n/H) / 4$. So Successive "
+        r"Rejects has the best exponent, up to a factor of order $\ln K$."
     ),
     lesson=LESSON,
     in_survey="rate",
     parameters=[b.Parameter("gap", 0.05, "the least gap", at_least=1e-6, at_most=0.125)],
     assumptions=[
         b.ENOUGH_ROUNDS,
-        b.Assumption("Δ ≤ 1/4", lambda s: s.instance.gaps.max() <= 0.25, "Lower gap", ("gap",)),
+        b.Assumption(
+            b.tex("$Δ ≤ 1/4$"), lambda s: s.instance.gaps.max() <= 0.25, "Lower gap", ("gap",)
+        ),
     ],
     claims=CLAIMS,
     notes=[

@@ -53,7 +53,7 @@ class HiddenBlock:
 
 SW_UCB = b.Player[HiddenBlock](
     "SW-UCB",
-    "a window of 2√(n ln n / 2) rounds",
+    b.tex(r"a window of $2\sqrt{n \ln n / 2}$ rounds"),
     lambda s: sliding_window_ucb(s.K, balanced_window(s.at("changes", 2)), 1.0),
 )
 
@@ -66,7 +66,9 @@ def told_the_usual_means(s: b.Setting[HiddenBlock]) -> IndexPolicy:
 
 
 INFORMED = b.Player[HiddenBlock](
-    "informed", "UCB that starts with n² pulls of each arm at its usual mean", told_the_usual_means
+    "informed",
+    b.tex("UCB that starts with $n^2$ pulls of each arm at its usual mean"),
+    told_the_usual_means,
 )
 
 BOUND = b.Bound[HiddenBlock](
@@ -130,16 +132,17 @@ THEOREM = b.Theorem[HiddenBlock](
     id="rem-change-lower",
     number="R7.1f",
     title="the price of change points",
-    statement=(
-        "One arm has mean 1/2. The other has 1/2 − Δ, but in half of the games it has 1/2 + Δ for "
-        "one random block of τ = ⌊√n / 2Δ⌋ rounds. Every player's regret is then at least Δτ/5, "
-        "about √n / 10, however large the gap. Two changes rule out logarithmic regret."
+    statement=b.tex(
+        r"One arm has mean 1/2. The other has $1/2 - Δ$, but in half of the games it has $1/2 + Δ$ "
+        r"for one random block of $τ = ⌊\sqrt{n} / 2Δ⌋$ rounds. Every player's regret is then at "
+        r"least $Δτ/5$, about $\sqrt{n} / 10$, however large the gap. Two changes rule out "
+        r"logarithmic regret."
     ),
     lesson=LESSON,
     in_survey="rate",
     parameters=[b.Parameter("gap", 0.25, "the gap Δ", at_least=1e-6, at_most=0.5)],
     assumptions=[
-        b.Assumption("Δ ≤ 1/4", lambda s: s["gap"] <= 0.25, "Lower gap", ("gap",)),
+        b.Assumption(b.tex("$Δ ≤ 1/4$"), lambda s: s["gap"] <= 0.25, "Lower gap", ("gap",)),
         b.Assumption(
             "four blocks or more", lambda s: s.n >= 4 * s.instance.length, "Raise -n", ("n", "gap")
         ),

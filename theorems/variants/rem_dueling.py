@@ -77,7 +77,7 @@ LOGARITHMIC_REGRET = b.Claim[Duels](
     name="regret",
     player=b.Player(
         "Beat the Mean",
-        "after T sweeps, drops an arm that is √(T ln(Kn²)) wins behind",
+        b.tex(r"after $T$ sweeps, drops an arm that is $\sqrt{T \ln(Kn^2)}$ wins behind"),
         lambda s: beat_the_mean(s.K, level(s)),
     ),
     quantity=b.Quantity("regret", regret, lambda s: s.instance.regret_limits(s.n)),
@@ -104,7 +104,7 @@ NO_SLOWER = replace(
         source=b.following(b.papers.YUE_ET_AL_2009, b.papers.KOMIYAMA_ET_AL_2015),
     ),
     applies=has_equal_margins,
-    condition="every duel has the same margin Δ < 1/2",
+    condition=b.tex("every duel has the same margin $Δ < 1/2$"),
     loose=(
         "Beat the Mean waits until a lead is safe with probability 1 − 1/n by Azuma's inequality, "
         "which takes about 32 times the duels that the bound asks for"
@@ -142,7 +142,9 @@ def told_the_best(s: b.Setting[Duels]) -> BeatTheMean:
 
 ORACLE = b.Player[Duels]("oracle", "is told the best arm", told_the_best)
 HASTY = b.Player[Duels](
-    "hasty Beat the Mean", "drops an arm √(T/4) wins behind", lambda s: beat_the_mean(s.K, 1 / 4)
+    "hasty Beat the Mean",
+    b.tex(r"drops an arm $\sqrt{T/4}$ wins behind"),
+    lambda s: beat_the_mean(s.K, 1 / 4),
 )
 
 scenario = b.Scenarios[Duels](horizon=HORIZON, runs=RUNS)
@@ -157,11 +159,11 @@ THEOREM = b.Theorem[Duels](
     id="rem-dueling",
     number="R7.3",
     title="dueling bandits",
-    statement=(
-        "When the player picks two arms and sees only which wins, eliminating the arms that win "
-        "least against a random survivor has regret of order (K/Δ) ln n. Here the best arm beats "
-        "every other with probability at least 1/2 + Δ. Where all margins are equal, no player who "
-        "does well on every instance has a smaller order."
+    statement=b.tex(
+        r"When the player picks two arms and sees only which wins, eliminating the arms that win "
+        r"least against a random survivor has regret of order $(K/Δ) \ln n$. Here the best arm "
+        r"beats every other with probability at least $1/2 + Δ$. Where all margins are equal, no "
+        r"player who does well on every instance has a smaller order."
     ),
     lesson=LESSON,
     in_survey="rate",
@@ -177,12 +179,15 @@ THEOREM = b.Theorem[Duels](
         "arm is never dropped and each lag is at most 2√(TL) + 1. Since the survivors win half of "
         "their duels, the lags add up to half the regret, which is also at least Δ Σ T. "
         "Cauchy-Schwarz then bounds that half by 4(K − 1)L/Δ + 2(K − 1). Failure adds at most 2.",
-        "The lower bound is a limit, for players whose regret is always o(n^a), and is derived as "
-        "Theorem 2.2 is. Where every duel has the margin Δ, reversing an arm's duels with the "
-        "better arms makes it the best. So it must fight ln n / kl(1/2 − Δ, 1/2 + Δ) of them, each "
-        "of which costs Δ or more. That is about (K − 1) ln n / 8Δ in all. Komiyama and others "
-        "prove about four times as much, for players who must also do well without the survey's "
-        "second property.",
+        b.tex(
+            r"The lower bound is a limit, for players whose regret is always $o(n^a)$, and is "
+            r"derived as Theorem 2.2 is. Where every duel has the margin $Δ$, reversing an arm's "
+            r"duels with the better arms makes it the best. So it must fight "
+            r"$\ln n / \mathrm{kl}(1/2 - Δ, 1/2 + Δ)$ of them, each of which costs $Δ$ or more. "
+            r"That is about $(K - 1) \ln n / 8Δ$ in all. Komiyama and others prove about four "
+            r"times as much, for players who must also do well without the survey's second "
+            r"property."
+        ),
     ],
     idea=b.Idea(
         "drawing the opponents from the survivors alone",

@@ -124,7 +124,7 @@ NO_QUICKER = replace(
     applies=lambda s: (
         s.instance.family == "bernoulli" and 4 * s["delta"] < 0.5 and fewest_pulls(s) > 0
     ),
-    condition="the arms are Bernoulli, δ < 1/8, μ* + ε < 1 and some Δ > ε",
+    condition=b.tex("the arms are Bernoulli, $δ < 1/8$, $μ^* + ε < 1$ and some $Δ > ε$"),
     runs=31,
     loose=(
         "Successive Elimination has the right order, but its wide radius costs a factor of about "
@@ -135,7 +135,7 @@ NARROW = eliminator("narrow intervals", "radius a(T)/20", 1 / 20)
 # With ε widened as much as the radius, it stops when 2a(T) ≤ ε, and drops no arm before.
 KEEPS_ALL = b.Player[Arms](
     "no elimination",
-    "pulls every arm until 2a(T) ≤ ε",
+    b.tex("pulls every arm until $2a(T) ≤ ε$"),
     lambda s: successive_elimination(s.K, 1e6 * s["epsilon"], s["delta"], scale=1e6),
 )
 
@@ -155,11 +155,11 @@ THEOREM = b.Theorem[Arms](
     id="rem-elimination",
     number="R7.2c",
     title="Successive Elimination in the PAC model",
-    statement=(
-        "With probability 1 − δ, Successive Elimination names an arm within ε of the best, after a "
-        "bounded number of pulls. For each arm but the best, T is the first number of pulls at "
-        "which the radius a(T) is below max(Δ/4, ε/2). Any player who is right that often needs of "
-        "order ln(1/δ)/Δ² pulls of each arm with Δ > ε."
+    statement=b.tex(
+        r"With probability $1 - δ$, Successive Elimination names an arm within $ε$ of the best, "
+        r"after a bounded number of pulls. For each arm but the best, $T$ is the first number of "
+        r"pulls at which the radius $a(T)$ is below $\max(Δ/4, ε/2)$. Any player who is right that "
+        r"often needs of order $\ln(1/δ)/Δ^2$ pulls of each arm with $Δ > ε$."
     ),
     lesson=LESSON,
     in_survey="rate",
@@ -167,7 +167,7 @@ THEOREM = b.Theorem[Arms](
     assumptions=[
         b.UNIT_REWARDS,
         b.Assumption(
-            "a cut-off n above the bound on the pulls",
+            b.tex("a cut-off $n$ above the bound on the pulls"),
             lambda s: s.n > most_pulls(s),
             "Raise -n or epsilon",
             ("n",),

@@ -75,10 +75,10 @@ THEOREM = b.Theorem[RandomChains](
     id="rem-gittins",
     number="R7.1d",
     title="the Gittins index is optimal",
-    statement=(
+    statement=b.tex(
         "Let each arm be a known Markov chain that moves only when it is pulled, and discount "
-        "round t by γ^t. Then each state has an index, computed from its own arm alone, such that "
-        "pulling the largest index earns as much in expectation as any policy can."
+        "round $t$ by $γ^t$. Then each state has an index, computed from its own arm alone, such "
+        "that pulling the largest index earns as much in expectation as any policy can."
     ),
     lesson=LESSON,
     in_survey="mention",

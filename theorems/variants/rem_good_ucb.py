@@ -42,7 +42,7 @@ FEW_MISSED = b.Claim[Collections](
     name="regret",
     player=b.Player(
         "Good-UCB",
-        "index: (items seen once) / T + C √(ln(4t) / T)",
+        b.tex(r"index: (items seen once) / $T$ + $C \sqrt{\ln(4t) / T}$"),
         lambda s: good_ucb(s.K, s.instance.total, s["c"]),
     ),
     quantity=b.Quantity(
@@ -114,7 +114,7 @@ SHORT_LAG = replace(
         ),
     ),
     applies=lambda s: lagging_time(s) < (lag_limits(s).idle or 0),
-    condition="the bound is below both n and the time that asking in turn takes",
+    condition=b.tex("the bound is below both $n$ and the time that asking in turn takes"),
     horizon=10**6,
     loose="",
 )
@@ -182,7 +182,7 @@ class CountsAllFinds(NamedTuple):
 
 ALL_FINDS = b.Player[Collections](
     "UCB on finds",
-    "index: (items found) / T + C √(ln(4t) / T)",
+    b.tex(r"index: (items found) / $T$ + $C \sqrt{\ln(4t) / T}$"),
     lambda s: CountsAllFinds(FEW_MISSED.player.new(s)),
 )
 IN_TURN = b.Player[Collections](
@@ -220,14 +220,14 @@ THEOREM = b.Theorem[Collections](
     id="rem-good-ucb",
     number="R7.4",
     title="discovery with Good-UCB",
-    statement=(
-        "Each request to one of K experts gives a random item, and an interesting item counts only "
-        "once. Good-UCB finds nearly as many as a player who always asks the expert most likely to "
-        "give a new one. The regret is the difference, F*(n) − F(n). An expert's chance of giving "
-        "a new one is its missing mass. Good-UCB brings every missing mass down to λ not long "
-        "after the time T* that the other player takes to reach a slightly lower level. With "
-        "probability 1 − δ, the mass of the expert that it asks never falls short of the largest "
-        "by more than the width 2C √(ln(4t) / T) + 1/T."
+    statement=b.tex(
+        r"Each request to one of $K$ experts gives a random item, and an interesting item counts "
+        r"only once. Good-UCB finds nearly as many as a player who always asks the expert most "
+        r"likely to give a new one. The regret is the difference, $F^*(n) - F(n)$. An expert's "
+        r"chance of giving a new one is its missing mass. Good-UCB brings every missing mass down "
+        r"to $λ$ not long after the time $T^*$ that the other player takes to reach a slightly "
+        r"lower level. With probability $1 - δ$, the mass of the expert that it asks never falls "
+        r"short of the largest by more than the width $2C \sqrt{\ln(4t) / T} + 1/T$."
     ),
     lesson=LESSON,
     in_survey="mention",
@@ -241,9 +241,14 @@ THEOREM = b.Theorem[Collections](
     assumptions=[
         b.ENOUGH_ROUNDS,
         b.Assumption(
-            "C = (1 + √2)√3", lambda s: isclose(s["c"], C, rel_tol=1e-3), "Leave c unset", ("c",)
+            b.tex(r"$C = (1 + \sqrt{2})\sqrt{3}$"),
+            lambda s: isclose(s["c"], C, rel_tol=1e-3),
+            "Leave c unset",
+            ("c",),
         ),
-        b.Assumption("δ ≥ 1/16", lambda s: s["delta"] >= 1 / 16, "Raise delta", ("delta",)),
+        b.Assumption(
+            b.tex("$δ ≥ 1/16$"), lambda s: s["delta"] >= 1 / 16, "Raise delta", ("delta",)
+        ),
     ],
     claims=CLAIMS,
     notes=[

@@ -69,7 +69,7 @@ POLYNOMIAL_REGRET = b.Claim[Reservoir](
     name="regret",
     player=b.Player(
         "growing UCB-V",
-        "UCB-V with E ≈ ζ ln t, on (t/E)^min(β/2, β/(1 + β)) arms",
+        b.tex(r"UCB-V with $E ≈ ζ \ln t$, on $(t/E)^{\min(β/2, β/(1 + β))}$ arms"),
         lambda s: growing_ucb(s.K, s["zeta"], growth(s)),
     ),
     quantity=regret(logarithms),
@@ -88,7 +88,7 @@ PLAIN_PACE = replace(
     name="plain-pace",
     player=b.Player(
         "plain pace",
-        "the same, on t^min(β/2, β/(1 + β)) arms",
+        b.tex(r"the same, on $t^{\min(β/2, β/(1 + β))}$ arms"),
         lambda s: growing_ucb(s.K, s["zeta"], growth(s), plain_pace=True),
     ),
     quantity=regret(lambda _: 2),
@@ -126,11 +126,11 @@ THEOREM = b.Theorem[Reservoir](
     id="rem-many-armed",
     number="R7.5",
     title="many-armed bandits",
-    statement=(
-        "If a new arm is ε-optimal with probability of order ε^β, then UCB on a set of arms that "
-        "grows at the right pace has regret of order n^max(1/2, β/(1 + β)), up to logarithmic "
-        "factors, against the best mean that an arm can have. Below, k is 1/2 for β < 1, "
-        "3/2 for β = 1, and 1/(1 + β) for β > 1."
+    statement=b.tex(
+        r"If a new arm is ε-optimal with probability of order $ε^β$, then UCB on a set of arms "
+        r"that grows at the right pace has regret of order $n^{\max(1/2, β/(1 + β))}$, up to "
+        r"logarithmic factors, against the best mean that an arm can have. Below, $k$ is 1/2 for "
+        r"$β < 1$, 3/2 for $β = 1$, and $1/(1 + β)$ for $β > 1$."
     ),
     lesson=LESSON,
     in_survey="rate",
@@ -141,20 +141,26 @@ THEOREM = b.Theorem[Reservoir](
         b.Parameter("best", 1.0, "the best mean that an arm can have", above=0, at_most=1),
         b.Parameter("zeta", 1.2, "the exploration rate ζ", at_least=0),
     ],
-    assumptions=[b.Assumption("ζ > 1", lambda s: s["zeta"] > 1, "Use --set zeta=1.2", ("zeta",))],
+    assumptions=[
+        b.Assumption(b.tex("$ζ > 1$"), lambda s: s["zeta"] > 1, "Use --set zeta=1.2", ("zeta",))
+    ],
     claims=CLAIMS,
     notes=[
         "The survey gives the exponent, with no logarithm and no constant, so only the rate is "
         "tested. The algorithm follows its description, with the index of UCB-V.",
-        "The power k comes from a balance of two costs, which is not a full proof. The best of K "
-        "arms costs about n K^(−1/β). Dismissing the rest costs Σ ln n / Δ, at most about K ln n "
-        "for β > 1, K ln n ln K for β = 1, and K^(1/β) ln n for β < 1. The pace balances the two. "
-        "It counts t / ln t. The plain pace counts t itself, as the paper does, and pays up to ln² "
-        "n. That second test is the weaker: at these horizons, the two logarithms add about 0.18 "
-        "to the exponent.",
-        "On scarce, the plain pace's regret is still nearly linear at the default horizon, above "
-        "what the rate allows. It has E^(3/5) times as many arms to dismiss, so its verdict is "
-        "inconclusive until about n = 10⁷.",
+        b.tex(
+            r"The power $k$ comes from a balance of two costs, which is not a full proof. The best "
+            r"of $K$ arms costs about $n K^{-1/β}$. Dismissing the rest costs $Σ \ln n / Δ$, at "
+            r"most about $K \ln n$ for $β > 1$, $K \ln n \ln K$ for $β = 1$, and $K^{1/β} \ln n$ "
+            r"for $β < 1$. The pace balances the two. It counts $t / \ln t$. The plain pace counts "
+            r"$t$ itself, as the paper does, and pays up to $\ln^2 n$. That second test is the "
+            r"weaker: at these horizons, the two logarithms add about 0.18 to the exponent."
+        ),
+        b.tex(
+            "On scarce, the plain pace's regret is still nearly linear at the default horizon, "
+            "above what the rate allows. It has $E^{3/5}$ times as many arms to dismiss, so its "
+            "verdict is inconclusive until about $n = 10^7$."
+        ),
     ],
     idea=b.Idea("new arms as the rounds go by", noticed_on="uniform"),
     control=b.Control.of(

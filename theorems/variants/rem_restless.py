@@ -52,7 +52,7 @@ def bound(s: b.Setting[Restless]) -> float:
 CLAIM = b.pseudo_regret_at_most(
     player=b.Player(
         "widened UCB",
-        "index: mean + √(α ln t / 2T) / (1 − λ)",
+        b.tex(r"index: mean + $\sqrt{α \ln t / 2T} / (1 - λ)$"),
         lambda s: ucb(s.K, s["alpha"], SubGaussian(0.5 / (1 - s["memory"]))),
     ),
     axis=b.ANYTIME,
@@ -95,12 +95,12 @@ THEOREM = b.Theorem[Restless](
     id="rem-restless",
     number="R7.1a",
     title="UCB on restless Markov arms",
-    statement=(
-        "Each arm is a Markov chain on {0, 1} with stationary mean μ, which keeps its state with "
-        "probability λ and otherwise draws it afresh, whether it is pulled or not. If every safe "
-        "gap g = μ*(1 − λ)/(1 − λμ*) − μ/(1 − λ + λμ) of a suboptimal arm is positive, UCB with a "
-        "widened bonus has logarithmic pseudo-regret against the best single arm. A policy that "
-        "follows the states can earn more than that arm."
+    statement=b.tex(
+        "Each arm is a Markov chain on {0, 1} with stationary mean $μ$, which keeps its state "
+        "with probability $λ$ and otherwise draws it afresh, whether it is pulled or not. If "
+        "every safe gap $g = μ^*(1 - λ)/(1 - λμ^*) - μ/(1 - λ + λμ)$ of a suboptimal arm is "
+        "positive, UCB with a widened bonus has logarithmic pseudo-regret against the best single "
+        "arm. A policy that follows the states can earn more than that arm."
     ),
     lesson=LESSON,
     in_survey="rate",

@@ -33,7 +33,9 @@ def mirrored(s: b.Setting[Arms]) -> float:
     return float(best + min(best - worse, (1 - best) / 2))
 
 
-UCB = b.Player[Arms]("UCB", "index: mean + √(α ln t / 2T)", lambda s: ucb(s.K, s["alpha"]))
+UCB = b.Player[Arms](
+    "UCB", b.tex(r"index: mean + $\sqrt{α \ln t / 2T}$"), lambda s: ucb(s.K, s["alpha"])
+)
 ROUND_ROBIN = b.Player[b.HasArms](
     "round robin", "pulls the arms in turn", lambda s: round_robin(s.K)
 )
@@ -126,11 +128,11 @@ THEOREM = b.Theorem[Arms](
     id="rem-simple-regret",
     number="R7.2a",
     title="simple against cumulative regret",
-    statement=(
-        "Take two Bernoulli arms with means μ* > μ, and a twin instance in which μ is raised to y "
-        "> μ*. For any player with pseudo-regret R on the first, the simple regrets on the two add "
-        "up to at least c exp(−CR). So logarithmic pseudo-regret rules out exponentially small "
-        "simple regret."
+    statement=b.tex(
+        r"Take two Bernoulli arms with means $μ^* > μ$, and a twin instance in which $μ$ is raised "
+        r"to $y > μ^*$. For any player with pseudo-regret $R$ on the first, the simple regrets on "
+        r"the two add up to at least $c \exp(-CR)$. So logarithmic pseudo-regret rules out "
+        r"exponentially small simple regret."
     ),
     lesson=LESSON,
     in_survey="rate",
@@ -148,7 +150,7 @@ THEOREM = b.Theorem[Arms](
     assumptions=[
         b.ONE_BEST_ARM,
         b.Assumption(
-            "μ* < y < 1",
+            b.tex("$μ^* < y < 1$"),
             lambda s: s.instance.means.max() < s["raised"] < 1,
             "Set raised between the best mean and 1",
             ("raised",),

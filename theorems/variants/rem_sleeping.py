@@ -38,7 +38,7 @@ CLAIM = b.Claim[Sleepers](
     name="regret",
     player=b.Player(
         "awake UCB",
-        "index: mean + √(α ln t / 2T), among the arms awake",
+        b.tex(r"index: mean + $\sqrt{α \ln t / 2T}$, among the arms awake"),
         lambda s: awake_ucb(s.K, s["alpha"]),
     ),
     quantity=b.Quantity("regret", b.play_the_instance, lambda s: s.instance.regret_limits(s.n)),
@@ -106,10 +106,10 @@ THEOREM = b.Theorem[Sleepers](
     id="rem-sleeping",
     number="R7.1c",
     title="sleeping bandits",
-    statement=(
+    statement=b.tex(
         "When only some arms are awake in each round, UCB among them has logarithmic regret "
-        "against the best arm awake. The sum runs over the suboptimal arms, and d is the distance "
-        "from an arm's mean up to the next higher one."
+        "against the best arm awake. The sum runs over the suboptimal arms, and $d$ is the "
+        "distance from an arm's mean up to the next higher one."
     ),
     lesson=LESSON,
     in_survey="mention",
@@ -128,10 +128,12 @@ THEOREM = b.Theorem[Sleepers](
     claims=[CLAIM],
     notes=[
         "The survey gives the model, and no bound.",
-        "While the confidence intervals hold, a wrong pull of an arm with T earlier pulls costs "
-        "at most √(2α ln n / T), and at least d. Summing over T ≤ 2α ln n / d² gives 4α ln n / d. "
-        "First pulls add K. Some interval fails in round t with probability at most 2K t^(1 − α), "
-        "which adds 2K/(α − 2).",
+        b.tex(
+            r"While the confidence intervals hold, a wrong pull of an arm with $T$ earlier pulls "
+            r"costs at most $\sqrt{2α \ln n / T}$, and at least $d$. Summing over "
+            r"$T ≤ 2α \ln n / d^2$ gives $4α \ln n / d$. First pulls add $K$. Some interval fails "
+            r"in round $t$ with probability at most $2K t^{1 - α}$, which adds $2K/(α - 2)$."
+        ),
     ],
     idea=b.Idea.of(
         ONE_FAVOURITE, [CLAIM], "comparing the indices of just the arms awake", noticed_on="shifts"

@@ -41,7 +41,7 @@ WINDOW = b.Count(
 )
 SW_UCB = b.Player[b.HasArms](
     "SW-UCB",
-    "index: mean + √(ξ ln min(t, τ) / T), over the last τ rounds",
+    b.tex(r"index: mean + $\sqrt{ξ \ln \min(t, τ) / T}$, over the last $τ$ rounds"),
     lambda s: sliding_window_ucb(s.K, min(int(s["window"]), s.n), s["xi"]),
 )
 
@@ -72,7 +72,9 @@ MATCHED = replace(
     TRACKING,
     name="exp3p",
     player=b.Player(
-        "Exp3.P", "tuned for Y switches", lambda s: tracking_exp3p(s.at("switches", s["changes"]))
+        "Exp3.P",
+        b.tex("tuned for $Y$ switches"),
+        lambda s: tracking_exp3p(s.at("switches", s["changes"])),
     ),
     axis=b.over("n", "horizon n", lambda s: [max(1, s.n // 16), max(1, s.n // 4)]),
     bound=b.Bound(
@@ -115,23 +117,27 @@ THEOREM = b.Theorem[ChangePoints](
     id="rem-sliding-window",
     number="R7.1b",
     title="abrupt changes and sliding-window UCB",
-    statement=(
-        "If the means change Y times, UCB on a window of τ rounds has regret of order √(nY ln n) "
-        "against each round's best arm, for fixed gaps. Exp3.P has that order whatever the gaps. "
-        "Below, Δ and D are an arm's least and largest gap while it is suboptimal."
+    statement=b.tex(
+        r"If the means change $Y$ times, UCB on a window of $τ$ rounds has regret of order "
+        r"$\sqrt{nY \ln n}$ against each round's best arm, for fixed gaps. Exp3.P has that order "
+        r"whatever the gaps. Below, $Δ$ and $D$ are an arm's least and largest gap while it is "
+        r"suboptimal."
     ),
     lesson=LESSON,
     in_survey="rate",
     parameters=[WINDOW, XI, CHANGES, *families.SHAPE],
-    assumptions=[b.Assumption("ξ ≥ 1", lambda s: s["xi"] >= 1, "Use --set xi=1", ("xi",))],
+    assumptions=[b.Assumption(b.tex("$ξ ≥ 1$"), lambda s: s["xi"] >= 1, "Use --set xi=1", ("xi",))],
     claims=[TRACKING, MATCHED],
     notes=[
         "The survey gives only the order √n. Both bounds here have a further factor √(ln n). The "
         "default window balances n ln τ / τ against τY.",
-        "Concede τ rounds after the start and after each change. In any other round, an arm with "
-        "over 4ξ ln τ / Δ² pulls in the window is pulled wrongly only if one of two confidence "
-        "bounds fails, each with probability at most τ^(1 − 2ξ) by Hoeffding's inequality. With "
-        "fewer pulls, it is pulled at most 1 + 4ξ ln τ / Δ² times in each block of τ rounds.",
+        b.tex(
+            r"Concede $τ$ rounds after the start and after each change. In any other round, an arm "
+            r"with over $4ξ \ln τ / Δ^2$ pulls in the window is pulled wrongly only if one of two "
+            r"confidence bounds fails, each with probability at most $τ^{1 - 2ξ}$ by Hoeffding's "
+            r"inequality. With fewer pulls, it is pulled at most $1 + 4ξ \ln τ / Δ^2$ times in "
+            r"each block of $τ$ rounds."
+        ),
         "The survey adds that Exp3.P attains that order too, whatever the gaps. Its bound here is "
         "rem-switching's, since the best arms switch Y times. rem-change-lower has the converse.",
         "The ranking of your own arms is turned over at each change.",

@@ -26,7 +26,7 @@ RUNS, LONGEST_DEFAULT = 1000, 100_000
 
 SR = b.Player[b.HasArms](
     "Successive Rejects",
-    "k survivors are brought to ⌈(n − K)/(Lk)⌉ pulls each",
+    b.tex("$k$ survivors are brought to $⌈(n - K)/(Lk)⌉$ pulls each"),
     lambda s: successive_rejects(s.K, s.n),
 )
 
@@ -66,12 +66,14 @@ CLAIM = b.Claim[Arms](
     ),
 )
 HASTY = b.Player[Arms](
-    "hasty rejects", "plans for a budget of n/20", lambda s: successive_rejects(s.K, s.n // 20)
+    "hasty rejects",
+    b.tex("plans for a budget of $n/20$"),
+    lambda s: successive_rejects(s.K, s.n // 20),
 )
 # Its first phase would outlast the budget.
 EQUAL_SHARES = b.Player[Arms](
     "equal shares",
-    "n/K pulls for each arm",
+    b.tex("$n/K$ pulls for each arm"),
     lambda s: successive_rejects(s.K, s.n)._replace(share=2.0 * s.n),
 )
 
@@ -101,10 +103,10 @@ THEOREM = b.Theorem[Arms](
     id="rem-successive-rejects",
     number="R7.2b",
     title="error probability of Successive Rejects",
-    statement=(
-        "Given n pulls, Successive Rejects names a suboptimal arm with exponentially small "
-        "probability. Below, L = 1/2 + 1/2 + 1/3 + ... + 1/K, and H₂ is the largest of k/Δ² over "
-        "the ranks k ≥ 2, where Δ is the gap of the k-th best arm."
+    statement=b.tex(
+        "Given $n$ pulls, Successive Rejects names a suboptimal arm with exponentially small "
+        "probability. Below, $L = 1/2 + 1/2 + 1/3 + ... + 1/K$, and $H_2$ is the largest of "
+        "$k/Δ^2$ over the ranks $k ≥ 2$, where $Δ$ is the gap of the k-th best arm."
     ),
     lesson=LESSON,
     in_survey="rate",

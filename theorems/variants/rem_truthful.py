@@ -47,7 +47,7 @@ def free_rounds(s: b.Setting[Ads]) -> int:
 
 AUCTION = b.Player[Ads](
     "explore, then auction",
-    "m = ⌈(n/K)^(2/3) (ln K / 8)^(1/3)⌉ free rounds each",
+    b.tex(r"$m = ⌈(n/K)^{2/3} (\ln K / 8)^{1/3}⌉$ free rounds each"),
     lambda s: ExploreThenAuction(free_rounds(s)),
 )
 
@@ -158,7 +158,7 @@ PRICE = b.Claim[Ads](
         ),
     ),
     applies=lambda s: s.K == 2,
-    condition="K = 2",
+    condition=b.tex("$K = 2$"),
 )
 
 
@@ -211,17 +211,20 @@ THEOREM = b.Theorem[Ads](
     id="rem-truthful",
     number="R7.6",
     title="the price of exploring first, to be truthful",
-    statement=(
-        "Advertisers bid for clicks whose rates are unknown. If each ad is first shown m times for "
-        "free, and the other rounds go by a second-price auction, then no false bid ever pays. "
-        "Welfare, the value of the clicks, falls short of the best ad's by order n^(2/3). With two "
-        "ads, no choice of m does better. That is the price of a deterministic mechanism, not of "
-        "truthfulness: a randomised one can be truthful in expectation, with regret near √n."
+    statement=b.tex(
+        r"Advertisers bid for clicks whose rates are unknown. If each ad is first shown $m$ times "
+        r"for free, and the other rounds go by a second-price auction, then no false bid ever "
+        r"pays. Welfare, the value of the clicks, falls short of the best ad's by order $n^{2/3}$. "
+        r"With two ads, no choice of $m$ does better. That is the price of a deterministic "
+        r"mechanism, not of truthfulness: a randomised one can be truthful in expectation, with "
+        r"regret near $\sqrt{n}$."
     ),
     lesson=LESSON,
     in_survey="mention",
     assumptions=[
-        b.Assumption("n ≥ 8 and n ≥ K", lambda s: s.n >= max(8, s.K), "Raise -n", ("n", "K"))
+        b.Assumption(
+            b.tex("$n ≥ 8$ and $n ≥ K$"), lambda s: s.n >= max(8, s.K), "Raise -n", ("n", "K")
+        )
     ],
     claims=[WELFARE, TRUTHFUL, PRICE],
     notes=[
@@ -229,10 +232,12 @@ THEOREM = b.Theorem[Ads](
         "value, and utility is the value of a click less its price.",
         "The free rounds cost at most (K − 1)m. Each other round costs at most the expected "
         "largest overestimate of value × rate, which is at most √(ln K / 2m) by Hoeffding's lemma.",
-        "The price is taken on two instances of its own. With values 1 and 0 and rates 1/2, the "
-        "free rounds cost m/2. With equal values and rates (1 ± Δ)/2, where Δ = n^(−1/3), "
-        "Pinsker's inequality puts the regret at nΔ(1 − Δ√(2.2m))/2 or more. Split at "
-        "m = n^(2/3)/4.",
+        b.tex(
+            r"The price is taken on two instances of its own. With values 1 and 0 and rates 1/2, "
+            r"the free rounds cost $m/2$. With equal values and rates $(1 ± Δ)/2$, where "
+            r"$Δ = n^{-1/3}$, Pinsker's inequality puts the regret at $nΔ(1 - Δ\sqrt{2.2m})/2$ or "
+            r"more. Split at $m = n^{2/3}/4$."
+        ),
         "The randomised mechanism is that of Babaioff, Kleinberg and Slivkins (2010), which the "
         "survey cites in the same sentence. It is not run here. The auction here draws lots only "
         "to break ties.",
@@ -247,13 +252,17 @@ THEOREM = b.Theorem[Ads](
         "An auction that shows each ad only once; one that charges the "
         "runner-up's bid, whatever the rates; and one that sees n more rounds of each ad, unpaid.",
         [
-            WELFARE.played_by(b.Player("hasty auction", "m = 1", lambda _: ExploreThenAuction(1))),
+            WELFARE.played_by(
+                b.Player("hasty auction", b.tex("$m = 1$"), lambda _: ExploreThenAuction(1))
+            ),
             TRUTHFUL.played_by(
                 replace(
                     AUCTION, name="unadjusted price", new=lambda s: UnadjustedPrice(free_rounds(s))
                 )
             ),
-            PRICE.played_by(b.Player("peeking auction", "sees n rounds of each ad", lambda s: s.n)),
+            PRICE.played_by(
+                b.Player("peeking auction", b.tex("sees $n$ rounds of each ad"), lambda s: s.n)
+            ),
         ],
     ),
     scenarios=[
@@ -267,7 +276,7 @@ THEOREM = b.Theorem[Ads](
             "values fall as rates rise",
             lambda _: ads([1, 0.9, 0.8, 0.3, 0.1], [0.1, 0.3, 0.6, 0.7, 0.9]),
         ),
-        scenario("close", "hard: two rates that are 2n^(−1/3) apart", close_rates),
+        scenario("close", b.tex("hard: two rates that are $2n^{-1/3}$ apart"), close_rates),
         scenario(
             "duds",
             "hard: one ad has a click rate of 0.99, and 15 with 0.01 waste their free rounds",

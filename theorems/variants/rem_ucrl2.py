@@ -86,7 +86,7 @@ LOW_REGRET = b.Claim[MDP](
         ),
     ),
     applies=lambda s: s.instance.states == 2 or can_be_broken(s),
-    condition="S = 2, or n is so large that some player could break the bound",
+    condition=b.tex("$S = 2$, or $n$ is so large that some player could break the bound"),
     loose=(
         "the proof charges every round the full radii, the one on moves times D, but UCRL2 loses "
         "only while a radius still hides the best action"
@@ -146,11 +146,12 @@ THEOREM = b.Theorem[MDP](
     id="rem-ucrl2",
     number="R7.1e",
     title="UCRL2 in a Markov decision process",
-    statement=(
-        "Take an unknown MDP with S states and A actions, in which any state can be reached from "
-        "any other in D rounds on average. UCRL2 plans at most E times, of order SA ln n. With "
-        "probability 1 − δ, each plan hopes for at least the best mean reward a round, the gain. "
-        "Its mean regret against that gain has order D S √(An ln n). Below, L = 2An/δ."
+    statement=b.tex(
+        r"Take an unknown MDP with $S$ states and $A$ actions, in which any state can be reached "
+        r"from any other in $D$ rounds on average. UCRL2 plans at most $E$ times, of order "
+        r"$SA \ln n$. With probability $1 - δ$, each plan hopes for at least the best mean reward "
+        r"a round, the gain. Its mean regret against that gain has order $D S \sqrt{An \ln n}$. "
+        r"Below, $L = 2An/δ$."
     ),
     lesson=LESSON,
     in_survey="mention",

@@ -67,7 +67,7 @@ def bound(s: b.Setting[ChainOfChoices]) -> float:
 
 SLOW = b.Claim[ChainOfChoices](
     name="slow",
-    player=b.Player("UCT", "index: mean + √(c ln N / T)", lambda s: UCT(s["c"])),
+    player=b.Player("UCT", b.tex(r"index: mean + $\sqrt{c \ln N / T}$"), lambda s: UCT(s["c"])),
     quantity=b.Quantity("rollouts to earn 1", rollouts_to_the_end, exact=True),
     test=b.EXACTLY_AT_LEAST,
     axis=b.over("depth", "depth D", lambda s: range(2, int(s["depth"]))),
@@ -117,11 +117,11 @@ THEOREM = b.Theorem[ChainOfChoices](
     id="rem-uct",
     number="R7.7",
     title="UCT can be very slow",
-    statement=(
-        "On a chain of D nodes, stopping at node k pays (D − 1 − k)/D, and passing them all pays "
-        "1. A search that splits its visits evenly earns 1 in 2^D rollouts, and UCT, if it tries "
-        "stopping first, takes far longer. Below, f(T) is the least N with √(c ln N) (1/√T − 1/√(N "
-        "− T)) ≥ 1/D. It is over 2T, and over exp(T / cD²)."
+    statement=b.tex(
+        r"On a chain of $D$ nodes, stopping at node $k$ pays $(D - 1 - k)/D$, and passing them all "
+        r"pays 1. A search that splits its visits evenly earns 1 in $2^D$ rollouts, and UCT, if it "
+        r"tries stopping first, takes far longer. Below, $f(T)$ is the least $N$ with $\sqrt{c \ln "
+        r"N} (1/\sqrt{T} - 1/\sqrt{N - T}) ≥ 1/D$. It is over $2T$, and over $\exp(T / cD^2)$."
     ),
     lesson=LESSON,
     in_survey="mention",
@@ -136,8 +136,10 @@ THEOREM = b.Theorem[ChainOfChoices](
         "less than stopping. So after T passes there, one more needs f(T) visits to the node, each "
         "of which was a pass at the node before.",
         "The search for f(T) stops at 2T + 500,000, which can only lower the bound.",
-        "Nothing is random. UCT tries stopping first, as the worst case asks; in a random order, "
-        "the very first rollout would earn 1 with probability 2^−D.",
+        b.tex(
+            "Nothing is random. UCT tries stopping first, as the worst case asks; in a random "
+            "order, the very first rollout would earn 1 with probability $2^{-D}$."
+        ),
     ],
     idea=b.Idea(
         "the rewards that lure it to stop early",

@@ -75,7 +75,9 @@ PROOF = b.Proof(
     runs=100,
     scenarios=["small-gap", "heavy-losses", "late-switch", "waves", "mimic", "near-worst"],
     slips=[
-        "(3.9) needs p_t to be made with η_t, but the box makes it with η_{t−1}. The chain uses "
-        "the box's rate, and the bound survives."
+        b.tex(
+            "(3.9) needs $p_t$ to be made with $η_t$, but the box makes it with $η_{t-1}$. The "
+            "chain uses the box's rate, and the bound survives."
+        )
     ],
 )

@@ -77,8 +77,8 @@ AVERAGE_REGRET = b.Quantity[HardFamily](
     ),
 )
 LEAST_REGRET = replace(AVERAGE_REGRET, trial=bayes_regret, exact=True)
-BAYES = b.Player("Bayes-optimal", "knows ε; computed exactly", lambda _: 0)
-PEEKING_BAYES = b.Player("peeking Bayes", "sees 100 n pulls for free", lambda s: 100 * s.n)
+BAYES = b.Player("Bayes-optimal", b.tex("knows $ε$; computed exactly"), lambda _: 0)
+PEEKING_BAYES = b.Player("peeking Bayes", b.tex("sees $100 n$ pulls for free"), lambda s: 100 * s.n)
 
 
 def told_the_means(s: b.Setting) -> Blind:

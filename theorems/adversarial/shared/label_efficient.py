@@ -24,7 +24,7 @@ HORIZON, RUNS = 5000, 60
 ASSUMPTIONS: list[b.Assumption[b.ArmsOrAdversary]] = [
     b.UNIT_REWARDS,
     b.Assumption(
-        "m ≤ n", lambda s: s["labels"] <= s.n, "Raise -n or lower labels", ("labels", "n")
+        b.tex("$m ≤ n$"), lambda s: s["labels"] <= s.n, "Raise -n or lower labels", ("labels", "n")
     ),
 ]
 
@@ -53,7 +53,7 @@ def claim(
 
 def hasty_control(claims: Sequence[b.Claim[b.ArmsOrAdversary]]) -> b.Control[b.ArmsOrAdversary]:
     def hasty(player: b.Player[b.ArmsOrAdversary]) -> b.Player[b.ArmsOrAdversary]:
-        return player.altered(f"hasty {player.name}", "ε = 1", epsilon=1.0)
+        return player.altered(f"hasty {player.name}", b.tex("$ε = 1$"), epsilon=1.0)
 
     return b.Control(
         "Players who toss no coin, and spend all their labels on the first m rounds.",

@@ -168,7 +168,7 @@ STEPS = [
         "the choice of γ",
         b.ALGEBRA,
         formula=START + r"2K\|U\|^2/\gamma + \|U\|(\sqrt{2KL/\gamma} + \sqrt{2\gamma n})",
-        reason="Split the root. With γ = (K/n)^(1/3), this is the bound.",
+        reason=b.tex("Split the root. With $γ = (K/n)^{1/3}$, this is the bound."),
     ),
 ]
 NOTATION = (
@@ -188,7 +188,10 @@ PROOF = b.Proof(
         "A label other than ŷ has probability γ/K, printed as γ. The bound beside it uses γ/K.",
         "The label ŷ has probability 1 − γ + γ/K, printed as 1 − γ. The second moment is then at "
         "most 1/(1 − γ) − 1, printed as equal to it.",
-        "The steps on W_n mix the indices t and n, as in the sum over t of ‖X̃_n‖².",
+        b.tex(
+            r"The steps on $W_n$ mix the indices $t$ and $n$, as in the sum over $t$ of "
+            r"$‖\tilde{X}_n‖^2$."
+        ),
         "The chance of a mistake is at most (1 − γ) P(ŷ ≠ y) + γ, printed as equal to it.",
         "The middle line of the bound on the hinge loss can fail when ŷ = y. Its two "
         "ends are true.",

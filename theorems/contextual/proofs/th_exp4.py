@@ -172,8 +172,13 @@ PROOF = b.Proof(
     horizon=5000,
     scenarios=["policies", "reactive", "heavy-losses", "many-arms"],
     slips=[
-        "As in Theorem 3.1, (4.3) needs q_t to be made with η_t, but the box makes it with "
-        "η_{t−1}. The chain uses the box's rate, and the bound survives.",
-        "The mean of Ỹ_{k,n} is a sum of the means of ỹ_{k,t}, printed as ỹ_{j,n}.",
+        b.tex(
+            "As in Theorem 3.1, (4.3) needs $q_t$ to be made with $η_t$, but the box makes it "
+            "with $η_{t-1}$. The chain uses the box's rate, and the bound survives."
+        ),
+        b.tex(
+            r"The mean of $\tilde{Y}_{k,n}$ is a sum of the means of $\tilde{y}_{k,t}$, printed as "
+            r"$\tilde{y}_{j,n}$."
+        ),
     ],
 )

@@ -152,7 +152,7 @@ PROOF = b.Proof(
     ),
     scenarios=["decoys", "nested", "heavy-losses"],
     slips=[
-        "The mapping g is applied to s_t, for s_{θ,t}.",
+        b.tex("The mapping $g$ is applied to $s_t$, for $s_{θ,t}$."),
         "The proof quotes Theorem 4.4 as printed, with γn/2 for 3γn/2. The rate is unchanged.",
     ],
 )

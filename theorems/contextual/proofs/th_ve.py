@@ -154,7 +154,7 @@ STEPS = [
         "Sauer-Shelah",
         lambda v: v.early + v.best_or_disagreement - v.risk + counted(v),
         r"n' + \Sigma\,\ell_{f^*,t} + N - n\,\ell_D(f^*)" + EXP4P,
-        "The cover has at most (en/d)^d members.",
+        b.tex("The cover has at most $(en/d)^d$ members."),
     ),
     b.Step(
         "Hoeffding's inequality",

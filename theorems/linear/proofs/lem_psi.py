@@ -34,7 +34,7 @@ def watch(ctx: b.ProofContext[PotentialInstance]) -> dict[str, object]:
 
 
 STEPS = [
-    b.measured("D_F*(u, v)", lambda v: v.divergence, r"D_{F^*}(u, v)"),
+    b.measured(b.tex("$D_{F^*}(u, v)$"), lambda v: v.divergence, r"D_{F^*}(u, v)"),
     b.Step(
         "∇F* is ψ",
         b.IDENTITY,

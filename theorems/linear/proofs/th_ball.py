@@ -156,9 +156,9 @@ PROOF = b.Proof(
     horizon=5000,
     scenarios=["steady", "noisy", "turnabout", "corner"],
     slips=[
-        "The estimate averages to ℓ_t, printed as x_t.",
+        b.tex("The estimate averages to $ℓ_t$, printed as $x_t$."),
         "The supremum of F must be over the shrunk ball: over the whole ball it is infinite.",
-        "The last display needs brackets around 1 − ‖x_t‖.",
+        b.tex("The last display needs brackets around $1 - ‖x_t‖$."),
         "The tuned η meets ηd ≤ 1/2 only if n ≥ 2d ln n. For smaller n > 1, (5.9) exceeds 2n and "
         "is trivial.",
     ],

@@ -167,8 +167,10 @@ PROOF = b.Proof(
     slips=[
         "The proof bounds ηz from above by 1, but the step with exp(−x) needs ηz ≥ −1. "
         "Both are true.",
-        "Dropping the factor ⟨x_t, ℓ_t⟩ needs absolute values, since ⟨x, P⁻¹x_t⟩ can be negative."
-        " The last bound holds for them too.",
+        b.tex(
+            "Dropping the factor $⟨x_t, ℓ_t⟩$ needs absolute values, since $⟨x, P^{-1}x_t⟩$ can "
+            "be negative. The last bound holds for them too."
+        ),
     ],
     notes=[
         "The survey adapts the proof of Theorem 3.1 in one line. The steps up to “(1 − γ) q ≤ p” "

@@ -92,6 +92,6 @@ PROOF = b.Proof(
     [b.Chain(watch, STEPS, notation=block.NOTATION, claims=["regret"], tolerance=block.TOLERANCE)],
     block.RATE_TOO_LARGE,
     scenarios=["experts", "spiteful", "cones", "forecasts", "potential"],
-    slips=["The last divergence is printed with ∇F(a_t), for ∇F(x_t)."],
+    slips=[b.tex("The last divergence is printed with $∇F(a_t)$, for $∇F(x_t)$.")],
     notes=[COMPARATOR],
 )

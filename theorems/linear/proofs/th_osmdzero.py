@@ -19,7 +19,9 @@ PROOF = proof(
     why_quadratic="D* is under its quadratic approximation, as g̃ ≥ 0.",
     A=rise,
     A_formula="A",
-    why_A="F(u) ≤ 0, and by Hölder's inequality −F(x₁) ≤ A = q/(q − 1) m^(1 − 1/q) d^(1/q).",
+    why_A=b.tex(
+        "$F(u) ≤ 0$, and by Hölder's inequality $-F(x_1) ≤ A = q/(q - 1) m^{1 - 1/q} d^{1/q}$."
+    ),
     without_loss=r"(\eta q/2)\,\Sigma\,\Sigma_i\,x_i^{1/q}",
     last=[
         b.Inequality(

@@ -34,9 +34,10 @@ PARAMETERS = [
     b.Count("d", 3, "the dimension", at_least=2, at_most=50),
 ]
 RANGES = {"n": (2, HORIZON), "eta": (0.001, 10), "d": (2, 10)}
-TIGHTEST_X = (
-    "The claim is for every x in K, so each checkpoint is judged at the x with the least slack: "
-    "the minimiser of Σ ℓ_t(x) + F(x)/η, exact for linear losses and else within 1e-9 a round."
+TIGHTEST_X = b.tex(
+    "The claim is for every $x$ in $K$, so each checkpoint is judged at the $x$ with the least "
+    "slack: the minimiser of $Σ ℓ_t(x) + F(x)/η$, exact for linear losses and else within 1e-9 a "
+    "round."
 )
 
 
@@ -94,7 +95,9 @@ scenario = b.Scenarios[ConvexWorld](horizon=HORIZON, runs=8)
 SCENARIOS = [
     scenario("experts", "entropy on the simplex; the best expert changes", late_switch),
     scenario(
-        "spiteful", "hard: Euclidean on a ball; each linear loss is the worst for x_t", spiteful
+        "spiteful",
+        b.tex("hard: Euclidean on a ball; each linear loss is the worst for $x_t$"),
+        spiteful,
     ),
     scenario("cones", "Euclidean on a box; the distance to a moving target", moving_cones, runs=4),
     scenario(

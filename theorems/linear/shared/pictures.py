@@ -9,6 +9,7 @@ from bandits.algorithms.linear.mirror_maps import Entropy, Euclidean, PowerPoten
 from bandits.engine.compiled import Floats
 from bandits.engine.picture import Mark, Picture, Side, circle, graph, label
 from bandits.engine.protocols.geometry import ConvexSet, MirrorMap
+from bandits.engine.user_io.formulas import tex
 from bandits.engine.verdicts.evidence import Flags
 from bandits.environments.linear.comparator import projected
 from bandits.environments.linear.convex_sets import ball
@@ -124,7 +125,7 @@ def dual_gaps() -> list[Picture]:
         label("∇F(y)", [u[0] - 0.1, conjugate(u)], "above"),
         label(f"{dual_gap:.2f}", [u[0], conjugate(u) - dual_gap / 2], "left", "orange"),
     ]
-    title = "D_F(x, y) is the height at x of F = x ln x − x above its tangent at y"
+    title = tex(r"$D_F(x, y)$ is the height at $x$ of $F = x \ln x - x$ above its tangent at $y$")
     dual_title = "F* = exp has the same height at ∇F(y), above its tangent at ∇F(x)"
     return [
         Picture(title, (0, 3.7, -2.5, 2.8), left, "x"),
@@ -164,7 +165,7 @@ def _under_a_parabola(name: str, psi: Entropy | PowerPotential, v: float, past: 
         graph("line", us, divergences, "blue"),
         graph("dashed", us, parabola, "orange"),
         label("ψ'(v) (u − v)²/2", [us[16], parabola[16]], "right", "orange"),
-        label("D_F*(u, v)", [us[0], divergences[22] / 3], "right", "blue"),
+        label(tex("$D_{F^*}(u, v)$"), [us[0], divergences[22] / 3], "right", "blue"),
         label("u > v", [v + past / 2, 0.6 * top], "above", "grey"),
     ]
     title = f"With ψ(u) = {name} and v = {v:g}, the parabola is above for u ≤ v"

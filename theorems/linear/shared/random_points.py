@@ -15,7 +15,9 @@ from bandits.engine.protocols.geometry import MirrorMap
 from bandits.engine.verdicts.evidence import Test
 
 DIMENSION = b.Count("d", 4, "the dimension", at_most=1000)
-EXPONENT = b.Parameter("q", 2.0, "the q of the potential (−u)^(−q)", at_least=1.001, at_most=100)
+EXPONENT = b.Parameter(
+    "q", 2.0, b.tex("the $q$ of the potential $(-u)^{-q}$"), at_least=1.001, at_most=100
+)
 
 Draw = TypeVar("Draw")
 

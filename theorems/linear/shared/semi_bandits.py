@@ -49,11 +49,10 @@ UNIT_LOSSES = b.Assumption[SemiBandits](
     lambda s: bool(0 <= s.instance.phases.rows.min() <= s.instance.phases.rows.max() <= 1),
     "Score the outcomes from 0 to 1",
 )
-NOTE = (
+NOTE = b.tex(
     "Each coordinate loses 0 or 1; your own arms lose 1 − mean on average, and a replayed table "
-    "gives each round's chance of a loss. In the any-rate bound, "
-    "each squared estimate is replaced by its mean given x_t, which is the same in expectation "
-    "and has no heavy tail."
+    "gives each round's chance of a loss. In the any-rate bound, each squared estimate is "
+    "replaced by its mean given $x_t$, which is the same in expectation and has no heavy tail."
 )
 
 
@@ -108,7 +107,7 @@ def any_rate_claim(
         return b.Limits(regret.low - most, regret.high, regret.reach)
 
     player = b.Player[SemiBandits](
-        "fixed-η OSMD", "a fixed η", lambda s: semi_bandit_osmd(s, mirror(s), s["eta"])
+        "fixed-η OSMD", b.tex("a fixed $η$"), lambda s: semi_bandit_osmd(s, mirror(s), s["eta"])
     )
     regret = b.Quantity("pseudo-regret", trial, limits)
     return b.Claim("any-rate", player, regret, b.MEAN_AT_MOST, bound, b.ANYTIME)

@@ -104,7 +104,9 @@ def stages(ctx: b.ProofContext[Valley]) -> Iterator[dict[str, float]]:
 GOLDEN = b.Step(
     "golden spacing",
     b.IDENTITY,
-    reason="The four points cut an interval of length φ^−(s−1) in the golden proportions.",
+    reason=b.tex(
+        "The four points cut an interval of length $φ^{-(s-1)}$ in the golden proportions."
+    ),
     source="(6.5)",
     rounds="misplaced = 0",
 )
@@ -114,7 +116,10 @@ STEPS = [
         "losing x* needs an upset",
         lambda v: v.chance,
         r"\Sigma_s\,(P(\hat\mu_{B'} \leq \hat\mu_B) + P(\hat\mu_C \leq \hat\mu_B))",
-        "A point further from x* must seem no worse than x_B. Mirror this if x* is on the right.",
+        b.tex(
+            "A point further from $x^*$ must seem no worse than $x_B$. Mirror this if $x^*$ is on "
+            "the right."
+        ),
         "(6.6)",
         rounds="unforeseen = 0, chance_lost <= chance",
         noise=lambda v: v.chance_lost - v.lost,
@@ -132,7 +137,7 @@ STEPS = [
         "Δ ≥ ε",
         lambda v: v.at_epsilon,
         r"\Sigma_s\,6\exp(-m_s\varepsilon_s^2/2)",
-        "μ has a slope of at least C_L between the points.",
+        b.tex("$μ$ has a slope of at least $C_L$ between the points."),
         "(6.4)",
         rounds="1 <= gap_in_epsilons",
         relative=True,
@@ -151,7 +156,7 @@ STAGES_TOO_SHORT = b.Bug(
     "enough plays",
 )
 VALLEYS = ["v-shape", "ledges", "edge", "shallow", "cliff"]
-NOTATION = "m: the plays of each point; Δ = μ(x_B′) − μ(x_B); ε = C_L φ^−(s+3)"
+NOTATION = b.tex("$m$: the plays of each point; $Δ = μ(x_B') - μ(x_B)$; $ε = C_L φ^{-(s+3)}$")
 
 PROOF = b.Proof[Valley](
     [
@@ -167,13 +172,17 @@ PROOF = b.Proof[Valley](
     STAGES_TOO_SHORT,
     scenarios=VALLEYS,
     slips=[
-        "The search interval is introduced as [x_A, x_B], for [x_A, x_C].",
+        b.tex("The search interval is introduced as $[x_A, x_B]$, for $[x_A, x_C]$."),
         "Hoeffding's inequality gives 1/(6n) for one side of one point, printed for both sides of"
         " all four. The last display counts its six events correctly.",
-        "Δ_s is defined as the least of three differences, one of which can span x* and be 0. "
-        "Only those on one side of x* are needed.",
-        "Δ_s is defined on the points of stage s + 1. Those of stage s are φ times further apart,"
-        " so Δ_s ≥ ε_s survives.",
+        b.tex(
+            "$Δ_s$ is defined as the least of three differences, one of which can span $x^*$ and "
+            "be 0. Only those on one side of $x^*$ are needed."
+        ),
+        b.tex(
+            "$Δ_s$ is defined on the points of stage $s + 1$. Those of stage $s$ are $φ$ times "
+            "further apart, so $Δ_s ≥ ε_s$ survives."
+        ),
         "The chance of losing x* is at most that of a wrong winner, printed as equal to it.",
     ],
 )

@@ -39,13 +39,13 @@ STEPS = [
         r"\Sigma\,((\ell_t(X_t^+) + \ell_t(X_t^-))/2 - s_t(x_t)) + " + REST,
     ),
     b.Inequality(
-        "the queries are near x_t",
+        b.tex("the queries are near $x_t$"),
         lambda v: v.steps + v.at_x + v.at_shrunk + v.shrinking,
         r"\delta Gn + \Sigma\,(\ell_t(x_t) - s_t(x_t)) + " + REST,
         "Each is δ away.",
     ),
     b.Inequality(
-        "smoothing at x_t",
+        b.tex("smoothing at $x_t$"),
         lambda v: 2 * v.steps + v.at_shrunk + v.shrinking,
         r"2\delta Gn + " + REST,
         "The smoothed loss is within δG of the loss.",
@@ -74,7 +74,7 @@ EACH_QUERY = b.Inequality(
 PROOF = b.Proof(
     [b.Chain(watch, STEPS, [EACH_QUERY], "s: the smoothed loss; x′ = (1 − ξ)x", ["cost"])],
     b.Bug(
-        "The queries are half as far again from x_t as they should be.",
+        b.tex("The queries are half as far again from $x_t$ as they should be."),
         lambda new, _: lambda d, delta: new(d, 1.5 * delta),
         "each query is near",
     ),

@@ -89,7 +89,10 @@ STEPS = [
     b.Step(
         "the number of stages",
         b.ALGEBRA,
-        reason="Sum the series, with S ≤ log_φ(1 + C_L² n)/2, which drops the factor 8φ⁶ ln(6n).",
+        reason=b.tex(
+            r"Sum the series, with $S ≤ \log_φ(1 + C_L^2 n)/2$, which drops the factor "
+            r"$8φ^6 \ln(6n)$."
+        ),
     ),
 ]
 CONDITIONS = [
@@ -121,13 +124,19 @@ PROOF = b.Proof[Valley](
     runs=40,
     scenarios=VALLEYS,
     slips=[
-        "A_s is not defined. It is Lemma 6.4's X_s, the four points of stage s.",
+        b.tex("$A_s$ is not defined. It is Lemma 6.4's $X_s$, the four points of stage $s$."),
         "The bounds on the two terms lack their sums over s, which (6.7) restores.",
-        "The interval in force during stage s has length φ^−(s−1), and the proof uses φ^−s. "
-        "Both of its bounds still hold.",
-        "n ≤ Σ T_s bounds the number of stages from below. The proof needs that all but the last "
-        "fit in n rounds.",
-        "Bounding Σ φ^(2s) s/n by S² needs φ^(2S) ≤ n, which is left unsaid. The last step can "
-        "fail at n = 1, where the bound is trivial.",
+        b.tex(
+            "The interval in force during stage $s$ has length $φ^{-(s-1)}$, and the proof uses "
+            "$φ^{-s}$. Both of its bounds still hold."
+        ),
+        b.tex(
+            "$n ≤ Σ T_s$ bounds the number of stages from below. The proof needs that all but the "
+            "last fit in $n$ rounds."
+        ),
+        b.tex(
+            "Bounding $Σ φ^{2s} s/n$ by $S^2$ needs $φ^{2S} ≤ n$, which is left unsaid. The last "
+            "step can fail at $n = 1$, where the bound is trivial."
+        ),
     ],
 )

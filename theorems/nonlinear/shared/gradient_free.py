@@ -38,7 +38,10 @@ PARAMETERS: list[b.Parameter[BodyWorld]] = [
 
 ASSUMPTIONS: list[b.Assumption[BodyWorld]] = [
     b.Assumption(
-        "δ ≤ r", lambda s: s["delta"] <= s["radius"], "Lower delta or raise -n", ("delta", "radius")
+        b.tex("$δ ≤ r$"),
+        lambda s: s["delta"] <= s["radius"],
+        "Lower delta or raise -n",
+        ("delta", "radius"),
     ),
     b.no_less_than(least_lipschitz, "lipschitz", "G-Lipschitz losses"),
 ]
@@ -153,6 +156,6 @@ def switch(exponent: float) -> b.Parameter:
     return b.Count(
         "switch",
         lambda s: round(2 * s.n**exponent),
-        f"the last round before the reversal: by default 2n^{exponent}",
+        b.tex(f"the last round before the reversal: by default $2n^{{{exponent}}}$"),
         at_least=0,
     )

@@ -30,7 +30,7 @@ MEAN_IS_LIPSCHITZ = b.no_less_than(
 
 HOO = b.Player[Landscape | HiddenHill](
     "HOO",
-    "U = mean + √(2 ln n / T) + L × diameter",
+    b.tex(r"$U$ = mean + $\sqrt{2 \ln n / T} + L$ × diameter"),
     lambda s: hoo(s.instance.d, s["lipschitz"], s.n),
 )
 

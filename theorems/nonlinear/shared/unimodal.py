@@ -11,7 +11,7 @@ PARAMETERS: list[b.Parameter[Valley]] = [
     b.Parameter(
         "c_l",
         lambda s: s.instance.gentlest() or s["slope"],
-        "the least slope C_L that the player counts on: by default μ's own",
+        b.tex("the least slope $C_L$ that the player counts on: by default μ's own"),
         above=0,
     ),
     b.Parameter("slope", 1.0, "the slope of μ beside x*", above=0),
@@ -27,14 +27,16 @@ def steep_enough(s: b.Setting[Valley]) -> bool:
 
 
 ASSUMPTIONS: list[b.Assumption[Valley]] = [
-    b.Assumption("μ is unimodal", lambda s: s.instance.unimodal, "Keep ledge above 0", ("ledge",)),
     b.Assumption(
-        "μ in [0, 1]",
+        b.tex("$μ$ is unimodal"), lambda s: s.instance.unimodal, "Keep ledge above 0", ("ledge",)
+    ),
+    b.Assumption(
+        b.tex("$μ$ in [0, 1]"),
         lambda s: s.instance.mean_range[0] >= 0 and s.instance.mean_range[1] <= 1 + 1e-12,
         "Lower slope or floor",
         ("slope", "floor"),
     ),
-    b.Assumption("μ's slope ≥ C_L", steep_enough, "Leave c_l unset or lower it", ("c_l",)),
+    b.Assumption(b.tex("μ's slope ≥ $C_L$"), steep_enough, "Leave c_l unset or lower it", ("c_l",)),
 ]
 
 
@@ -46,7 +48,7 @@ def golden_search(s: b.Setting, kind: type[GoldenSearch] = GoldenSearch) -> Gold
     return kind(s.n, partial(epsilon, s["c_l"]))
 
 
-SGS = b.Player("SGS", "ε_s = C_L φ^−(s+3)", golden_search)
+SGS = b.Player("SGS", b.tex("$ε_s = C_L φ^{-(s+3)}$"), golden_search)
 
 
 def overstated(s: b.Setting[Valley]) -> bool:
@@ -55,19 +57,23 @@ def overstated(s: b.Setting[Valley]) -> bool:
 
 
 ERRATUM = b.Erratum(
-    printed="μ needs a slope of at least C_L only on [0, x* − 1/C_L] and [x* + 1/C_L, 1].",
-    corrected="It needs that slope on all of [0, x*] and [x*, 1].",
-    why=(
-        "The search compares points ever nearer x*, and for C_L ≤ 1 the printed condition asks "
-        "nothing at all."
+    printed=b.tex(
+        "$μ$ needs a slope of at least $C_L$ only on $[0, x^* - 1/C_L]$ and $[x^* + 1/C_L, 1]$."
+    ),
+    corrected=b.tex("It needs that slope on all of $[0, x^*]$ and $[x^*, 1]$."),
+    why=b.tex(
+        "The search compares points ever nearer $x^*$, and for $C_L ≤ 1$ the printed condition "
+        "asks nothing at all."
     ),
     scenario="shallow",
     brief="the printed condition asks for no slope near x*",
 )
 
 NOTES = [
-    "Step 4 also moves x_B to x_B′, or the search stalls. Plays are rounded up, and ties are "
-    "broken at random.",
+    b.tex(
+        "Step 4 also moves $x_B$ to $x_B'$, or the search stalls. Plays are rounded up, and ties "
+        "are broken at random."
+    ),
     "Losses are Bernoulli, so each point's total in a stage is drawn as one binomial.",
 ]
 
@@ -106,7 +112,7 @@ def scenarios(
         ),
         scenario(
             "shallow",
-            "μ = 1/2 + |x − 0.3|/100, with C_L = 1 as printed",
+            b.tex("$μ = 1/2 + |x - 0.3|/100$, with $C_L = 1$ as printed"),
             v_shape,
             horizon=shallow_horizon,
             slope=0.01,
@@ -115,8 +121,10 @@ def scenarios(
         ),
         scenario(
             "cliff",
-            "a slope of 1/100 near x* and of 2 beyond 0.8, which meets the printed condition with "
-            "C_L = C_H = 2",
+            b.tex(
+                "a slope of 1/100 near $x^*$ and of 2 beyond 0.8, which meets the printed "
+                "condition with $C_L = C_H = 2$"
+            ),
             cliff,
             horizon=cliff_horizon,
             slope=0.01,

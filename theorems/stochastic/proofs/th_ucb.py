@@ -181,7 +181,7 @@ STEPS = [
         b.EXPECTATION,
         lambda v: v.early + v.chances,
         r"\Sigma_i\,\Delta_i(u + 2\,\Sigma_{t>u}\,t^{1-\alpha})",
-        "Each of at most t counts has a chance of at most t^−α.",
+        b.tex("Each of at most $t$ counts has a chance of at most $t^{-α}$."),
         "(2.3)",
         most_slack=lambda v: v.chances,
         exactly=exact_chances,

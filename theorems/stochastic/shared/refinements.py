@@ -21,7 +21,7 @@ SLOPE_HORIZON = 10**10
 ALPHA = b.Parameter("alpha", 1.5, "the exploration rate α", at_least=0)
 ALPHA_UCB = replace(UCB, name="α-UCB")
 UNHALVED_UCB = b.Player[b.HasArms](
-    "UCB without the 2", "√(α ln t / T)", lambda s: ucb(s.K, 2 * s["alpha"])
+    "UCB without the 2", b.tex(r"$\sqrt{α \ln t / T}$"), lambda s: ucb(s.K, 2 * s["alpha"])
 )
 
 

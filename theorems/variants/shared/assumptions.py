@@ -5,7 +5,9 @@ from bandits.environments.arms import Arms
 from bandits.readers.own_arms import OwnArms
 
 ALPHA = b.Parameter("alpha", 3.0, "the exploration rate α", at_least=0)
-ALPHA_ABOVE_TWO = b.Assumption("α > 2", lambda s: s["alpha"] > 2, "Use --set alpha=3", ("alpha",))
+ALPHA_ABOVE_TWO = b.Assumption(
+    b.tex("$α > 2$"), lambda s: s["alpha"] > 2, "Use --set alpha=3", ("alpha",)
+)
 
 
 def two_outcomes(own: OwnArms) -> Arms:
