@@ -72,6 +72,24 @@ def test_the_chord_and_the_mean_estimate_give_the_smoothed_gradient():
     assert mean == gradient
 
 
+def test_the_index_is_where_an_arm_breaks_even_and_the_larger_is_the_best_move():
+    break_even, moves = GEOMETRIC["rem-gittins"].pictures()
+    (trying,), (((index, _),),) = marks(break_even, "line"), marks(break_even, "dots")
+    assert np.interp(index, *trying.T) == pytest.approx(index, abs=0.002)
+    assert ((trying[:, 1] > trying[:, 0]) == (trying[:, 0] < index)).all()
+    (first,), (second,) = marks(moves, "dots", "blue"), marks(moves, "dots", "orange")
+    assert (first[:, 0] > first[:, 1]).all() and (second[:, 0] < second[:, 1]).all()
+    assert len(first) + len(second) == 100 and "100 of 100" in moves.title
+
+
+def test_a_rounds_cost_of_smoothing_is_that_worked_out_by_hand():
+    _, line = GEOMETRIC["lem-two-point"].pictures()
+    # At the tip of h|x|, the queries lose hδ and the smoothed loss is hδ/2. The far slope is 0.4.
+    costs = [np.ptp(marks(line, "line", tone)[0][:, 1]) for tone in ("orange", "green")]
+    assert costs == pytest.approx([0.8 * 0.4 / 2, 0.4 * 0.4], abs=0.003)
+    assert re.findall(r"\d\.\d\d", line.title) == ["0.32", "3.20"]
+
+
 def test_the_curves_lie_in_the_order_that_is_claimed():
     for picture in GEOMETRIC["rem-kl"].pictures():
         lower, kl, upper = (marks(picture, kind)[0][:, 1] for kind in ("dotted", "line", "dashed"))

@@ -20,6 +20,7 @@ from bandits.engine.protocols.convex import VALUE_RULES
 from bandits.environments.linear.convex_losses import ConvexLosses, cones, planes
 from bandits.environments.linear.convex_sets import Body
 from bandits.theorems.linear.shared.random_points import Sampler
+from bandits.theorems.nonlinear.shared.pictures import cost_of_smoothing
 
 Case: TypeAlias = tuple[ConvexLosses, Floats, Floats]  # A loss and a point of K a round, and x.
 RandomCases: TypeAlias = Sampler[Callable[[Body, int, Rng], Case]]  # Given K and n.
@@ -175,4 +176,5 @@ THEOREM = b.Theorem[RandomCases](
             delta=0.002,
         ),
     ],
+    pictures=cost_of_smoothing,
 )

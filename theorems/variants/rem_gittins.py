@@ -15,6 +15,7 @@ from bandits.algorithms.variants.gittins import GITTINS_STEPS, gittins
 from bandits.engine.compiled import Floats, Rng
 from bandits.environments.variants import markov_arms
 from bandits.environments.variants.markov_arms import MARKOV_RULES, MarkovChain, RandomChains
+from bandits.theorems.variants.shared.pictures import break_even_and_best_moves
 
 
 def both_values(player: b.Player, s: b.Setting[RandomChains], run: b.Run) -> Floats:
@@ -116,4 +117,5 @@ THEOREM = b.Theorem[RandomChains](
             markov_arms.project,
         ),
     ],
+    pictures=break_even_and_best_moves,
 )

@@ -1,11 +1,13 @@
 """Pictures of smoothing, computed by the estimates and the quadrature that are checked."""
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from bandits.algorithms.nonlinear.sphere_estimates import one_point
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.quadrature import ball_rule, sphere_rule
 from bandits.engine.picture import Mark, Picture, circle, graph, label
+from bandits.environments.linear.convex_losses import cones
 from bandits.theorems.nonlinear.shared.ridges import LossAtPoint
 
 _DELTA = 0.5
@@ -63,6 +65,70 @@ def flux() -> list[Picture]:
     plane = "In the plane, each point of the sphere pulls outwards, by its loss"
     line = Picture(title, (-0.65, 1.85, 0, 1.25), marks, "x")
     return [line, _around_a_circle(plane, "net pull", np.pi)]
+
+
+def cost_of_smoothing() -> list[Picture]:
+    """One round of Lemma 6.3, on the unit ball."""
+    delta, xi = 0.4, 0.4
+    return [_shrunk_disc(delta, xi), _one_rounds_cost(delta, xi)]
+
+
+def _shrunk_disc(delta: float, xi: float) -> Picture:
+    x, point = np.array([0.94, -np.sqrt(1 - 0.94**2)]), np.array([-0.3, 0.25])
+    pair, shrunk = point + delta * np.array([[0.6, 0.8], [-0.6, -0.8]]), (1 - xi) * x
+    marks = [
+        Mark("line", circle(), "black"),
+        Mark("region", (1 - xi) * circle(), "blue"),
+        Mark("dotted", point + delta * circle(), "orange"),
+        Mark("line", pair, "orange"),
+        Mark("dots", pair, "orange"),
+        Mark("arrow", np.array([x, shrunk]), "green"),
+        Mark("dots", np.array([x, shrunk]), "green"),
+        Mark("dots", [point], "black"),
+        label("K", [0.8, 0.7], "right"),
+        label("(1 − ξ)K", [0, -0.6], "below", "blue"),
+        label("xₜ", point, "right"),
+        label("xₜ + δS", pair[0] + [0.1, 0.02], "above", "orange"),
+        label("xₜ − δS", pair[1] - [0, 0.06], "below", "orange"),
+        label("x", x, "right", "green"),
+        label("(1 − ξ)x", shrunk + [0.06, 0.02], "above", "green"),
+    ]
+    title = "The queries are δ from xₜ, and shrinking the set moves the rival x by at most ξR"
+    return Picture(title, (-1.05, 1.2, -1.03, 1.03), marks)
+
+
+def _one_rounds_cost(delta: float, xi: float) -> Picture:
+    point, x, ball, xs = -0.3, 1.0, ball_rule(1), np.linspace(-0.85, 1.05, 96)
+    losses = cones([[point]], steepness=0.8, tip=0.01)._replace(
+        tilts=np.array([[-1.2]]), offset=0.3
+    )
+
+    def loss(places: ArrayLike) -> Floats:
+        return np.array([losses.value_of(0, np.array([at])) for at in np.ravel(places)])
+
+    def smoothed(at: float) -> float:
+        return float(ball.chances @ loss(at + delta * ball.nodes))
+
+    pair, shrunk = np.array([point - delta, point + delta]), (1 - xi) * x
+    queries, rival = [smoothed(point), loss(pair).mean()], [loss(x)[0], smoothed(shrunk)]
+    first, second = queries[1] - queries[0], rival[1] - rival[0]
+    marks = [
+        graph("line", xs, loss(xs), "grey"),
+        graph("dashed", xs, list(map(smoothed, xs)), "blue"),
+        graph("dotted", pair, loss(pair), "orange"),
+        graph("dots", pair, loss(pair), "orange"),
+        graph("line", [point] * 2, queries, "orange"),
+        graph("dotted", [shrunk, x], [rival[0]] * 2, "green"),
+        graph("line", [shrunk] * 2, rival, "green"),
+        graph("dots", [shrunk, x], rival[::-1], "green"),
+        label("the loss ℓ", [point, 0.6], "left", "grey"),
+        label("smoothed", [-0.78, 1.66], "right", "blue"),
+        label(f"querying xₜ ± δ: {first:.2f}", [point, queries[1] + 0.06], "right", "orange"),
+        label(f"shrinking x: {second:.2f}", [shrunk + 0.1, rival[1] + 0.14], "above", "green"),
+    ]
+    allowed = (3 * delta + xi) * losses.lipschitz_within(1 + delta)
+    title = f"On a line, this round costs {first + second:.2f}, and 3δG + ξGR allows {allowed:.2f}"
+    return Picture(title, (-0.9, 1.15, 0, 1.8), marks, "the point played")
 
 
 def _around_a_circle(title: str, total: str, area: float) -> Picture:
