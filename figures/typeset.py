@@ -16,16 +16,18 @@ from bandits.figures.own_settings import default_settings
 _UNITS_TO_THE_EM = 500  # Fine enough for whole-number coordinates.
 # TeX puts a thin space before an operator's name, and mathtext does not.
 _OPERATOR = re.compile(r"(?<=[\w})]) ?(?=\\(ln|log|max|min|exp|det)\b)")
+_SUM = re.compile(r"\\(?:sum|Sigma)(?![a-z]) ?(_\w|_\{[^{}]*\}|(?![_^]))")
 _COMMANDS = {Path.MOVETO: "M", Path.LINETO: "L", Path.CURVE3: "Q", Path.CURVE4: "C"}
 
 
 def spaced(formula: str) -> str:
-    return _OPERATOR.sub(r"\\,", formula)
+    """It also takes away the room that mathtext leaves around a star, as for a product."""
+    return _OPERATOR.sub(r"\\,", formula).replace("^*", r"^{\!*\!}")
 
 
 def running(formula: str) -> str:
     """For a line of text. mathtext has only the large sum, which would part the lines."""
-    return spaced(re.sub(r"\\sum(?![a-z])", r"\\Sigma", in_latex(formula)))
+    return spaced(_SUM.sub(r"\\Sigma \1\\,", in_latex(formula)))
 
 
 @cache

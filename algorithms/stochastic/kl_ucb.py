@@ -62,9 +62,10 @@ KL_UCB_STEPS = index_steps(
     r"""
     the largest $q$ in $[\hat{μ}_i, 1]$ with $T_i\,\mathrm{kl}(\hat{μ}_i, q) ≤ α \ln t$. Bisection
     or Newton's method finds it.
+    Where no $α$ is given, it is 1.
     """,
     r"""
-    - $α$: the exploration rate, which is 1 unless it is given
+    - $α$: the exploration rate
     - $q$: a mean that the arm might have
     """,
     code=[KLUCB],

@@ -99,8 +99,8 @@ POTENTIAL_RULES = Passage(
     r"""
     - A 0-potential $ψ$ is a smooth, convex and increasing function that rises from 0 at $-∞$ to
       $∞$, and whose inverse has a finite integral over [0, 1].
-    - It defines the Legendre function $F(x) = Σ_i ∫_0^{x_i} ψ^{-1}(s)\,\mathrm{d\,s}$, for which
-      $∇F^*$ applies $ψ$ to each coordinate.
+    - It defines a Legendre function $F$, which sums over the coordinates the integral of $ψ^{-1}$
+      from 0 to $x_i$. Then $∇F^*$ applies $ψ$ to each coordinate.
     """,
     letters=r"- $ψ$: the potential, whose derivative is $ψ'$",
 )

@@ -4,7 +4,7 @@ Setting: a compact convex set K, and convex losses whose gradients the player se
 Algorithm: x_{t+1} = ∇F*(θ_t), where θ_t = -η Σ_{s ≤ t} ∇ℓ_s(x_s).
 Guarantee: in every run, the regret against each x is at most
     (F(x) - F(x_1))/η + (1/η) Σ D_F*(θ_t, θ_{t-1}).
-Source: section 5.2, which prints the update with θ_{t-1}.
+Source: section 5.2, which prints the update with θₜ₋₁.
 """
 
 from dataclasses import replace

@@ -4,7 +4,7 @@ Setting: convex losses on K, seen only at a random perturbation x̃_t of the cur
 Algorithm: OSMD with rate η, on estimates g̃_t whose mean is ∇ℓ_t(x_t).
 Guarantee: (sup F - F(x_1))/η + (1/η) Σ E D_F*(∇F(x_t) - η g̃_t, ∇F(x_t)), plus the cost of
     perturbing: G Σ E‖x_t - x̃_t‖ for G-Lipschitz losses, Σ E‖x_t - E x̃_t‖ ‖g̃_t‖ for linear ones.
-Source: section 5.3, which prints ‖g̃_t‖ in place of G.
+Source: section 5.3, which prints ‖g̃ₜ‖ in place of G.
 """
 
 from dataclasses import replace
@@ -213,8 +213,9 @@ LESSON = b.Lesson(
         SEMI_BANDIT_STEPS,
     ],
     letters=r"""
-    - $D_{F^*}$: in a bound, the divergence of $F^*$ between $∇F(x_t) - η \hat{g}_t$ and $∇F(x_t)$;
-      $D_F$ is that of $F$. Sums run over the rounds
+    - $D_F(x, w)$: the Bregman divergence, $F(x) - F(w) - ∇F(w) · (x - w)$
+    - $D_{F^*}$: in a bound, that of $F^*$ between $∇F(x_t) - η \hat{g}_t$ and $∇F(x_t)$, summed
+      over the rounds
     """,
     why=r"""
     Theorem 5.3 holds in every run for the linear losses $\hat{g}_t$. They are unbiased, so in the

@@ -3,7 +3,7 @@
 Setting: arms in [0, 1], with a unimodal mean loss μ whose slope is at least C_L.
 Algorithm: SGS with ε_s = C_L φ^-(s+3), where φ is the golden ratio.
 Guarantee: after s stages, the minimiser x* is outside [x_A, x_C] with probability at most s/n.
-Source: section 6.3, which asks for the slope C_L only further than 1/C_L from the minimiser.
+Source: section 6.3, which asks for the least slope only at a distance from the minimiser.
 """
 
 from dataclasses import replace

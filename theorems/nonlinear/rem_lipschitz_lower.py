@@ -3,7 +3,7 @@
 Setting: Bernoulli rewards on [0, 1]^d, flat but for a hill of slope L in one of M^d cells.
 Algorithm: any; here HOO, and MOSS told where the hill may be.
 Guarantee: for some cell, pseudo-regret is at least √(nM^d) / 20, where M = ⌊(4L²n)^(1/(d+2))⌋.
-Source: section 6.4 gives the order. The constant is Theorem 3.4's, by a reduction to M^d arms.
+Source: section 6.4 gives the order. The constant is Theorem 3.4's, by a reduction to Mᵈ arms.
 """
 
 from math import sqrt

@@ -3,7 +3,7 @@
 Setting: arms in [0, 1], with a unimodal mean loss μ whose slope lies between C_L and C_H.
 Algorithm: SGS with ε_s = C_L φ^-(s+3), where φ is the golden ratio.
 Guarantee: pseudo-regret at most about 752 (C_H / C_L) √n ln(6n); `bound` has it in full.
-Source: section 6.3, which asks for the slope C_L only further than 1/C_L from the minimiser.
+Source: section 6.3, which asks for the least slope only at a distance from the minimiser.
 """
 
 from dataclasses import replace
