@@ -84,6 +84,7 @@ gallery: all-figures
 
 lessons: $(READY)
 	$(BIN)/python -m bandits.demo.lesson_pictures docs/teaching.md
+	$(BIN)/python -m bandits.demo.lesson_pictures docs/tutorial.md
 
 bench: $(READY) build/jax/.ready build/peers/.ready build/first-release/.ready
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/rounds.py \

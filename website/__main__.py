@@ -1,5 +1,6 @@
 """`python -m website`, which `make site` runs."""
 
+import json
 import shutil
 import sys
 import tempfile
@@ -10,6 +11,7 @@ import typer
 
 from bandits.engine.user_io.errors import InputError
 from bandits.theorems.catalogue import all_theorems, find
+from website.downloads import write_downloads
 from website.sources import write_sources
 
 _HERE = Path(__file__).parent
@@ -27,6 +29,8 @@ def build(
     """Build the site: the docs, and a page for each result."""
     try:
         from sphinx.cmd.build import build_main
+
+        from website.names import search_data
     except ImportError:
         raise InputError('The site needs Sphinx. In the clone: pip install ".[site]"') from None
     if out.exists() and not (out / "searchindex.js").exists() and any(out.iterdir()):
@@ -40,6 +44,9 @@ def build(
         if build_main(["--quiet", "--fail-on-warning", *map(str, folders)]):
             raise InputError("The site was not built. Mend what is reported above.")
         shutil.copytree(source / "media", built / "media")
+        names = json.dumps(search_data(theorems, source / "docs"))
+        (built / "_static" / "names.js").write_text(f"const NAMES = {names};", "utf-8")
+        write_downloads(source, built / "downloads")
         if out.exists():
             shutil.rmtree(out)
         shutil.copytree(built, out)

@@ -1,14 +1,20 @@
-"""Sphinx's hooks: they typeset formulas, link ids to their pages, and trim the reference."""
+"""Sphinx's hooks: they typeset formulas, mend links and outputs, and trim the reference."""
 
+import base64
+import html
 import inspect
+import re
+from pathlib import Path
 from typing import Any
 
 from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
 from sphinx.util.typing import ExtensionMetadata
 from sphinx.writers.html5 import HTML5Translator
 
 from bandits.figures.typeset import inline_svg, small_svg
+from website.glossary import link_terms
 
 
 def _inline(writer: HTML5Translator, node: nodes.math) -> None:
@@ -30,6 +36,42 @@ def _link_ids(app: Sphinx, tree: nodes.document, page: str) -> None:
             link = nodes.reference(internal=True, refuri=app.builder.get_relative_uri(page, target))
             parent.replace(code, link)
             link.append(code)
+
+
+def _embed_downloads(app: Sphinx, tree: nodes.document, page: str) -> None:
+    """Under file://, a browser shows a linked notebook as text, but saves an embedded one."""
+    for link in list(tree.findall(addnodes.download_reference)):
+        path = Path(app.env.relfn2path(link["reftarget"], page)[1])
+        data = (
+            f"data:application/octet-stream;base64,{base64.b64encode(path.read_bytes()).decode()}"
+        )
+        start = f'<a download="{html.escape(path.name)}" href="{data}">'
+        link.replace_self([_raw(start), *link.children, _raw("</a>")])
+
+
+def _tabulate_outputs(app: Sphinx, tree: nodes.document, page: str) -> None:
+    """Output in columns becomes a table, which static/tables.js can fit to a phone."""
+    for block in list(tree.findall(nodes.literal_block)):
+        head, *rows = (re.split(r"  +", line.strip()) for line in (block.astext().splitlines() or [""]))
+        in_columns = rows and len(head) > 2 and all(len(row) == len(head) for row in rows)
+        if block.get("language") == "text" and in_columns:
+            body = "".join(_row("td", row) for row in rows)
+            table = f'<table class="output"><thead>{_row("th", head)}</thead>{body}</table>'
+            block.replace_self(_raw(f'<div class="table-wrapper">{table}</div>'))
+
+
+def _row(tag: str, cells: list[str]) -> str:
+    return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
+
+
+def _raw(text: str) -> nodes.raw:
+    return nodes.raw("", text, format="html")
+
+
+def _add_search(app: Sphinx, page: str, *_: object) -> None:
+    if page == "search":
+        app.add_js_file("names.js")
+        app.add_js_file("search.js")
 
 
 def _link_readme(app: Sphinx, page: str, source: list[str]) -> None:
@@ -65,7 +107,9 @@ def setup(app: Sphinx) -> ExtensionMetadata:
     # Outlines need no script and no font. MathML is drawn badly where no maths font is installed.
     app.add_html_math_renderer("outlines", (_inline, None), (_displayed, None))
     app.connect("source-read", _link_readme)
-    app.connect("doctree-resolved", _link_ids)
+    for hook in (_link_ids, link_terms, _embed_downloads, _tabulate_outputs):
+        app.connect("doctree-resolved", hook)
+    app.connect("html-page-context", _add_search)
     app.connect("autodoc-process-signature", _signature)
     app.connect("autodoc-process-docstring", _docstring)
     app.connect("autodoc-skip-member", _is_skipped)

@@ -17,6 +17,7 @@ from bandits.figures.typeset import inline_html
 from bandits.theorems.catalogue import CHAPTERS
 from bandits.theorems.credits import papers_of
 from website import result_page
+from website.downloads import ARCHIVE, WHEEL
 from website.markup import markdown
 from website.modules import algorithms_of, module_of, path_of
 
@@ -44,6 +45,8 @@ def write_sources(theorems: Sequence[Theorem], records: Path, source: Path) -> N
     shutil.copy(_ROOT / "CONTRIBUTING.md", source)
     readme = (_ROOT / "README.md").read_text("utf-8")
     write("index", "index", readme=readme, groups=_groups_of_pages(readme))
+    from_a_clone = (_ROOT / "docs" / "install.md").read_text("utf-8").partition("\n")[2]
+    write("docs/install", "install", wheel=WHEEL, archive=ARCHIVE, from_a_clone=from_a_clone)
     write("docs/reference", "reference")
     uses = {p: [t for t in theorems if p in papers_of(t)] for p in papers_of(*theorems)}
     write("docs/bibliography", "bibliography", uses=uses)

@@ -1,25 +1,43 @@
 """Builds a site of a few results, and reads it from disk and from a host's subfolder."""
 
 import functools
+import json
 import os
+import shutil
 import subprocess
 import sys
 import threading
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
+from urllib.parse import unquote, urlencode, urlsplit
 
 import pytest
 from browser import opened
 from bs4 import BeautifulSoup
+from firefox import Page, firefox, wait_until
 from support import command
 
 import bandits
 import bandits.authoring
+from bandits.theorems.catalogue import all_theorems
+from website.downloads import ARCHIVE, WHEEL
 
 ROOT = Path(__file__).parents[2]
 # With a demo, a proof and an erratum; with a proof alone; and with no rounds and no proof.
 PROVED, QUOTED = ("th-ucb", "th-exp3p"), ("rem-kl",)
+
+TYPED = {
+    "results/th-ucb": "2.1|thm. 2.1|Theorem2.1|2,1|th:ucb|TH_UCB|UCB|ucb1|the UCB algorithm|§2.2",
+    "results/th-exp3p": "Theorem 3.2|proof of theorem 3.2|Exp3.P|exp3p|EXP3-P|exp 3.p",
+    "results/rem-kl": "rem-kl|bandits show rem-kl|R2.3a",
+    "results/chapter-3": "chapter 3|ch. 3|adversarial bandits",
+    "docs/glossary": "pseudo-regret|Pseudo regret",
+}
+FIRST = {query: page for page, queries in TYPED.items() for query in queries.split("|")}
+TOO_WIDE = """[document.documentElement, ...document.querySelectorAll("article :not(svg *)")]
+    .filter(each => each.getBoundingClientRect().right > innerWidth + 1 ||
+        each.scrollWidth > each.clientWidth + 1 && each.matches("html, div, pre"))
+    .map(each => each.outerHTML.slice(0, 200))"""
 
 pytestmark = pytest.mark.full_size
 
@@ -53,6 +71,21 @@ def home(request, site):
         threading.Thread(target=server.serve_forever, daemon=True).start()
         yield f"http://127.0.0.1:{server.server_port}/{site.name}"
         server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def in_firefox():
+    with firefox() as page:
+        yield page
+
+
+@pytest.fixture(params=["Chromium", "Firefox"])
+def page(request, site):
+    if request.param == "Firefox":
+        yield request.getfixturevalue("in_firefox")
+        return
+    with opened((site / "index.html").as_uri(), within=site.as_uri()) as page:
+        yield page
 
 
 def test_every_link_is_relative_and_leads_somewhere_and_nothing_loads_from_outside(site, pages):
@@ -118,12 +151,83 @@ def test_the_demo_steps_and_slides_on_its_page(home):
         assert demo.locator("#clock", has_not_text=clock).inner_text()
 
 
-@pytest.mark.parametrize("size", [(360, 740), (1280, 720)], ids=["phone", "projector"])
-def test_no_page_is_wider_than_the_screen(site, size):
-    with opened((site / "index.html").as_uri(), *size, within=site.as_uri()) as page:
-        for path in [site / "index.html", *site.glob("docs/*.html"), *site.glob("results/*.html")]:
-            page.goto(path.as_uri())
-            assert page.evaluate("document.documentElement.scrollWidth") <= size[0], path.name
+def test_the_demo_steps_in_each_browser(site, page):
+    page.goto((site / "media" / "th-ucb-demo.html").as_uri())
+    page.wait_for_function("document.querySelector('.plot svg path')")
+    clock = "document.querySelector('#clock').innerText"
+    step = "[...document.querySelectorAll('button')].find(b => b.innerText.includes('Step'))"
+    page.evaluate(f"{step}.click()")  # It also pauses.
+    before = page.evaluate(clock)
+    page.evaluate(f"{step}.click()")
+    page.wait_for_function(f"{clock} != {json.dumps(before)}")
+
+
+def test_a_number_an_id_or_a_name_puts_its_page_first(site, page):
+    for query in ("Theorem 3.2", "UCB"):
+        page.goto(f"{site.as_uri()}/search.html?{urlencode({'q': query})}")
+        page.wait_for_function("document.querySelector('ul.search a')")
+        first = page.evaluate("document.querySelector('ul.search a').getAttribute('href')")
+        assert first == f"{FIRST[query]}.html"
+    expected = dict(FIRST)
+    for theorem in all_theorems():
+        if (site / "results" / f"{theorem.id}.html").exists():
+            names = [theorem.id, theorem.heading, theorem.title]
+            names += [] if theorem.number[0] == "R" else [theorem.number]
+            expected |= dict.fromkeys(names, f"results/{theorem.id}")
+    search = "Search._performSearch(...Search._parseQuery(query)).at(-1)?.[0] ?? null"
+    found = page.evaluate(f"{json.dumps(list(expected))}.map(query => {search})")
+    assert dict(zip(expected, found, strict=True)) == expected
+
+
+@pytest.mark.parametrize("width", [360, 1280], ids=["phone", "projector"])
+def test_nothing_scrolls_sideways_or_is_cut_off(site, page, width):
+    page.set_viewport_size({"width": width, "height": 720})
+    for path in [site / "index.html", *site.glob("docs/*.html"), *site.glob("results/*.html")]:
+        page.goto(path.as_uri())
+        assert page.evaluate(TOO_WIDE) == [], path.name
+
+
+def test_a_phone_shows_each_number_of_an_output_under_its_heading(site, page):
+    page.set_viewport_size({"width": 390, "height": 720})
+    page.goto((site / "docs" / "tutorial.html").as_uri())
+    cell = "document.querySelector('#test-a-theorem .stacked td:last-child')"
+    assert page.evaluate(f"[{cell}.dataset.heading, {cell}.innerText]") == ["verdict", "holds*"]
+
+
+@pytest.mark.parametrize("name", ["start.ipynb", WHEEL, ARCHIVE])
+def test_a_click_saves_the_file_from_a_site_on_disk(site, page, name):
+    page.goto((site / "docs" / "install.html").as_uri())
+    click = f"""document.querySelector('a[download="{name}"], a[href$="{name}"]').click()"""
+    original = (ROOT / "homework" if name.endswith(".ipynb") else site / "downloads") / name
+    if isinstance(page, Page):
+        page.evaluate(click)
+        saved = page.downloads / name
+        wait_until(lambda: saved.exists() and saved.stat().st_size == original.stat().st_size)
+    else:
+        with page.expect_download() as started:
+            page.evaluate(click)
+        assert started.value.suggested_filename == name
+        saved = started.value.path()
+    assert saved.read_bytes() == original.read_bytes()
+
+
+def test_the_archive_has_what_the_command_and_the_tutorial_name(site, pages, tmp_path):
+    shutil.unpack_archive(site / "downloads" / ARCHIVE, tmp_path)
+    words = pages[site / "docs" / "install.html"].pre.text.split()
+    named = [word for word in words if word.endswith((".whl", ".ipynb"))]
+    assert len(named) == 2
+    assert all((tmp_path / name).is_file() for name in (*named, "examples/my_ucb.py"))
+    shutil.unpack_archive(tmp_path / named[0], installed := tmp_path / "installed", "zip")
+    script = "import bandits.cli.main as m; print(m.__file__); m.run(['show', '2.1'])"
+    shown = subprocess.check_output([sys.executable, "-c", script], cwd=installed, text=True)
+    assert shown.startswith(str(installed)) and "Theorem 2.1" in shown
+
+
+def test_a_term_links_to_its_own_entry_once(site, pages):
+    for name in ("results/th-ucb.html", "docs/tutorial.html"):
+        links = [a["href"].partition("#")[2] for a in pages[site / name].select("a.term")]
+        assert {"pseudo-regret", "negative-control"} <= set(links)
+        assert len(links) == len(set(links))
 
 
 def test_the_demo_survives_a_frame_narrower_than_its_margins(site):

@@ -1,0 +1,31 @@
+// A table that does not fit becomes a list of its rows, with each cell under its column's heading.
+"use strict";
+
+(() => {
+  const tables = [...document.querySelectorAll("article .table-wrapper > table")];
+  for (const table of tables) {
+    const headings = table.tHead?.rows[0].cells ?? [];
+    table.classList.toggle("pairs", headings.length <= 2);
+    for (const cell of table.querySelectorAll("td")) {
+      cell.dataset.heading = headings[cell.cellIndex]?.textContent.trim() ?? "";
+      cell.classList.toggle("long", cell.textContent.length > 20 || !!cell.querySelector("svg"));
+      cell.classList.toggle("blank", !cell.textContent.trim() && !cell.querySelector("svg, img"));
+    }
+  }
+
+  // Sentences in a column this narrow would have a word or two to the line.
+  const isCramped = (cell) => cell.textContent.length > 50 && cell.offsetWidth < 150;
+  const fits = (table) =>
+    table.offsetWidth <= table.parentElement.clientWidth &&
+    ![...table.querySelectorAll("td")].some(isCramped);
+
+  let width;
+  const fit = () => {
+    if (width === innerWidth) return; // A phone's height changes as it scrolls.
+    width = innerWidth;
+    for (const table of tables) table.classList.remove("stacked");
+    for (const table of tables.filter((each) => !fits(each))) table.classList.add("stacked");
+  };
+  fit();
+  addEventListener("resize", fit);
+})();
