@@ -1,4 +1,4 @@
-"""Draws the pictures of docs/teaching.md. Each link's title is the command that makes it."""
+"""Draws the pictures of the lessons and the tutorial. Each link's title is the command that makes it."""
 
 import io
 import re
@@ -18,13 +18,14 @@ _BANDITS = (sys.executable, "-m", "bandits")
 
 
 def _picture(words: list[str]) -> bytes:
-    """A demo's last frame, or any other command's figure."""
+    """A demo's last frame, or any other command's figure or slide."""
     with tempfile.TemporaryDirectory() as folder:
         flags = ["--frames", "1", "--save", "a.gif"] if words[0] == "demo" else ["--out", "."]
         done = subprocess.run([*_BANDITS, *words, *flags], cwd=folder, capture_output=True)
         if done.returncode > 1:  # 1 is a violation, which some lessons are about.
             sys.exit(done.stderr.decode())
-        (path,) = (each for each in Path(folder).iterdir() if each.suffix in (".gif", ".png"))
+        endings = "-slide.png" if "--slide" in words else (".gif", ".png")
+        (path,) = (each for each in Path(folder).iterdir() if each.name.endswith(endings))
         with Image.open(path) as opened:
             image = opened.convert("RGB")
     image.thumbnail((_WIDTH, 2 * _WIDTH), Image.Resampling.LANCZOS)

@@ -19,7 +19,7 @@ html_theme = "furo"
 html_theme_options: dict[str, object] = {"top_of_page_buttons": []}
 html_static_path = ["static"]
 html_css_files = ["site.css"]
-html_js_files = ["tables.js"]
+html_js_files = ["fit.js"]
 html_favicon = "static/icon.svg"
 html_math_renderer = "outlines"
 html_copy_source = html_show_copyright = html_domain_indices = html_use_index = False

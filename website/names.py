@@ -19,6 +19,8 @@ _ALSO = {
     "th-two-point": ["OSGD", "online stochastic gradient descent"],
     "th-sgs": ["golden search", "golden-section search"],
     "rem-oful": ["LinUCB"],
+    "rem-ucrl2": ["UCRL"],
+    "rem-dueling": ["duelling"],
     "rem-hoo": ["hierarchical optimistic optimization"],
 }
 
@@ -43,8 +45,9 @@ def search_data(theorems: Sequence[Theorem], docs: Path) -> dict[str, object]:
         *((name, f"results/{id}") for name, id in _algorithms(ranked)),
         *((term, f"docs/glossary#{anchor}") for term, anchor in terms.items()),
         *((name, f"results/{id}") for name, id in _others(ranked)),
-        *((name, "docs/commands#compare") for name in all_specs()),
     ]
+    known = {name.lower() for name, _ in names}
+    names += [(name, "docs/commands#compare") for name in all_specs() if name not in known]
     return {"titles": titles, "names": [each for each in dict.fromkeys(names) if each[1] in titles]}
 
 
@@ -53,7 +56,7 @@ def _own_names(theorems: Sequence[Theorem]) -> Iterator[tuple[str, str]]:
     for theorem in theorems:
         place = theorem.heading.partition(":")[0]
         names = [theorem.id, theorem.id.partition("-")[2], theorem.number, place, theorem.title]
-        yield from ((name, theorem.id) for name in names)
+        yield from ((name, theorem.id) for name in (*names, theorem.heading))
 
 
 def _sections(docs: Path) -> Iterator[tuple[str, str]]:

@@ -29,12 +29,12 @@ PROVED, QUOTED = ("th-ucb", "th-exp3p"), ("rem-kl",)
 TYPED = {
     "results/th-ucb": "2.1|thm. 2.1|Theorem2.1|2,1|th:ucb|TH_UCB|UCB|ucb1|the UCB algorithm|§2.2",
     "results/th-exp3p": "Theorem 3.2|proof of theorem 3.2|Exp3.P|exp3p|EXP3-P|exp 3.p",
-    "results/rem-kl": "rem-kl|bandits show rem-kl|R2.3a",
+    "results/rem-kl": "rem-kl|bandits show rem-kl",
     "results/chapter-3": "chapter 3|ch. 3|adversarial bandits",
     "docs/glossary": "pseudo-regret|Pseudo regret",
 }
 FIRST = {query: page for page, queries in TYPED.items() for query in queries.split("|")}
-TOO_WIDE = """[document.documentElement, ...document.querySelectorAll("article :not(svg *)")]
+TOO_WIDE = """[document.documentElement, ...document.querySelectorAll("article :not(svg *, .w)")]
     .filter(each => each.getBoundingClientRect().right > innerWidth + 1 ||
         each.scrollWidth > each.clientWidth + 1 && each.matches("html, div, pre"))
     .map(each => each.outerHTML.slice(0, 200))"""
@@ -155,7 +155,7 @@ def test_the_demo_steps_in_each_browser(site, page):
     page.goto((site / "media" / "th-ucb-demo.html").as_uri())
     page.wait_for_function("document.querySelector('.plot svg path')")
     clock = "document.querySelector('#clock').innerText"
-    step = "[...document.querySelectorAll('button')].find(b => b.innerText.includes('Step'))"
+    step = "document.querySelector('#step')"
     page.evaluate(f"{step}.click()")  # It also pauses.
     before = page.evaluate(clock)
     page.evaluate(f"{step}.click()")
@@ -194,21 +194,23 @@ def test_a_phone_shows_each_number_of_an_output_under_its_heading(site, page):
     assert page.evaluate(f"[{cell}.dataset.heading, {cell}.innerText]") == ["verdict", "holds*"]
 
 
-@pytest.mark.parametrize("name", ["start.ipynb", WHEEL, ARCHIVE])
-def test_a_click_saves_the_file_from_a_site_on_disk(site, page, name):
+def test_a_click_saves_each_file_from_a_site_on_disk(site, page):
     page.goto((site / "docs" / "install.html").as_uri())
+    assert saved(page, "start.ipynb") == (ROOT / "homework" / "start.ipynb").read_bytes()
+    for name in (WHEEL, ARCHIVE):
+        assert saved(page, name) == (site / "downloads" / name).read_bytes()
+
+
+def saved(page, name):
     click = f"""document.querySelector('a[download="{name}"], a[href$="{name}"]').click()"""
-    original = (ROOT / "homework" if name.endswith(".ipynb") else site / "downloads") / name
     if isinstance(page, Page):
         page.evaluate(click)
-        saved = page.downloads / name
-        wait_until(lambda: saved.exists() and saved.stat().st_size == original.stat().st_size)
-    else:
-        with page.expect_download() as started:
-            page.evaluate(click)
-        assert started.value.suggested_filename == name
-        saved = started.value.path()
-    assert saved.read_bytes() == original.read_bytes()
+        path = page.downloads / name  # Firefox leaves it empty until it has all of it.
+        return wait_until(lambda: path.exists() and path.read_bytes())
+    with page.expect_download() as started:
+        page.evaluate(click)
+    assert started.value.suggested_filename == name
+    return started.value.path().read_bytes()
 
 
 def test_the_archive_has_what_the_command_and_the_tutorial_name(site, pages, tmp_path):

@@ -1,6 +1,15 @@
-// A table that does not fit becomes a list of its rows, with each cell under its column's heading.
+// Fits commands and tables to a narrow screen.
 "use strict";
 
+// Each word of a command gets an element, so that no line breaks at a flag's hyphens.
+for (const block of document.querySelectorAll(".highlight-sh pre")) {
+  for (const text of [...block.childNodes].filter((node) => node.nodeType === Node.TEXT_NODE)) {
+    const word = (part) => Object.assign(document.createElement("span"), { className: "word", textContent: part });
+    text.replaceWith(...text.data.split(/(\s+)/).map((part) => (part.trim() ? word(part) : part)));
+  }
+}
+
+// A table that does not fit becomes a list of its rows, with each cell under its column's heading.
 (() => {
   const tables = [...document.querySelectorAll("article .table-wrapper > table")];
   for (const table of tables) {
@@ -14,7 +23,7 @@
   }
 
   // Sentences in a column this narrow would have a word or two to the line.
-  const isCramped = (cell) => cell.textContent.length > 50 && cell.offsetWidth < 150;
+  const isCramped = (cell) => cell.textContent.length > 50 && cell.offsetWidth < 170;
   const fits = (table) =>
     table.offsetWidth <= table.parentElement.clientWidth &&
     ![...table.querySelectorAll("td")].some(isCramped);
