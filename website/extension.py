@@ -52,7 +52,9 @@ def _embed_downloads(app: Sphinx, tree: nodes.document, page: str) -> None:
 def _tabulate_outputs(app: Sphinx, tree: nodes.document, page: str) -> None:
     """Output in columns becomes a table, which static/fit.js can fit to a phone."""
     for block in list(tree.findall(nodes.literal_block)):
-        head, *rows = (re.split(r"  +", line.strip()) for line in (block.astext().splitlines() or [""]))
+        head, *rows = (
+            re.split(r"  +", line.strip()) for line in (block.astext().splitlines() or [""])
+        )
         in_columns = rows and len(head) > 2 and all(len(row) == len(head) for row in rows)
         if block.get("language") == "text" and in_columns:
             body = "".join(_row("td", row) for row in rows)
