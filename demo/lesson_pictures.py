@@ -1,4 +1,4 @@
-"""Draws the pictures of the lessons and the tutorial. Each link's title is the command that makes it."""
+"""Draws the pictures of a page of docs/. Each link's title is the command that makes it."""
 
 import io
 import re
