@@ -30,10 +30,11 @@ Examples:
 
 \b
 Keys:
-  space  play or pause    r  reveal the truth    up, down  choose a slider
-  arrows step             n  new seed            [ and ]   move it
-  - +    speed            c  negative control    q         quit
-  p      the proof's terms
+  space        play or pause    r  reveal the truth    a         next claim
+  left, right  step             n  new seed            s         next scenario
+  Home, End    first, last      c  negative control    up, down  choose a slider
+  - +          speed            p  the proof's terms   [ and ]   move it
+  f            full screen      q  quit
 """
 MOST_RUNS = 10_000
 
@@ -109,9 +110,11 @@ def read_request(
     name: str, scenario: str | None, claim: str | None, choices: "Choices", data: "Data"
 ) -> "DemoRequest":
     """The request is checked as `verify`'s would be."""
-    from bandits.demo.request import DemoRequest, caching_instance
+    from bandits.demo.rate import RATE
+    from bandits.demo.request import DemoRequest, caching_instance, with_sliders
     from bandits.engine.theorem import Opening
-    from bandits.experiments.request import Request, tasks_for, with_declared_names
+    from bandits.engine.user_io.formatting import unknown
+    from bandits.experiments.request import Request, every_scenario, tasks_for, with_declared_names
     from bandits.experiments.user_code.own_theorem import find_theorem
 
     theorem = find_theorem(name)
@@ -120,7 +123,8 @@ def read_request(
             f"{theorem.id} plays its own game, so there are no rounds to animate. "
             "`bandits verify` draws it."
         )
-    choices = with_declared_names(choices, [each.name for each in theorem.parameters])
+    declared = [each.name for each in theorem.parameters]
+    choices = with_declared_names(choices, list(dict.fromkeys([*declared, RATE])))
     if not any(each.horizon for each in theorem.scenarios) and not theorem.opening:
         raise InputError(
             f"{theorem.id} plays no rounds, so there is nothing to animate. "
@@ -135,18 +139,32 @@ def read_request(
     typed = list(choices.parameters)
     choices = replace(choices, parameters={**opening.parameters, **choices.parameters})
     named = [] if scenario is None else [scenario.strip().lower()]
-    forced = replace(choices, force=True, control=False)
+    ours = {each.name: with_sliders(theorem, each) for each in every_scenario(theorem)}
+    # `verify` knows neither the demo's rate, nor the shape that it gives a fixed scenario.
+    added = {RATE} - set(declared)
+    added |= {
+        key for at in ours.values() if at.sliding and at.name in named for key in at.parameters
+    }
+    known = {key: value for key, value in choices.parameters.items() if key not in added}
+    forced = replace(choices, parameters=known, force=True, control=False)
     (task,) = tasks_for(Request([theorem], forced, named, data, typed=typed))
     for remark in task.remarks:
         print(remark, file=sys.stderr)
-    scenarios = {check.scenario.name: caching_instance(check.scenario) for check in task.checks}
-    chosen = scenarios.get(usual) or next(iter(scenarios.values()))
+    planned = {check.scenario.name: check.scenario for check in task.checks}
+    first = planned.get(usual) or next(iter(planned.values()))
+    offered = ours if first.name in ours else planned  # The user's own data has no others.
+    scenarios = {key: caching_instance(each) for key, each in offered.items()}
+    chosen = scenarios[first.name]
     if not named and chosen.name == opening.scenario:
         shape = {**chosen.parameters, **opening.shape}
         chosen = replace(chosen, horizon=opening.horizon or chosen.horizon, parameters=shape)
-    harder = None if named else scenarios.get(opening.control)
+    harder = scenarios[opening.control] if opening.control in planned and not named else None
     request = DemoRequest(theorem, chosen, choices, opening.claim, control_scenario=harder)
-    return request if claim is None else request.naming(claim)
+    request = replace(request, scenarios=list((scenarios | {chosen.name: chosen}).values()))
+    request = request if claim is None else request.naming(claim)
+    if RATE in typed and RATE not in request.changed(control=False).check().setting.values:
+        raise unknown("parameter", RATE, declared)
+    return request
 
 
 def start_playback(request: "DemoRequest", reveal: bool) -> "Playback":

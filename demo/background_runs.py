@@ -8,7 +8,7 @@ from time import monotonic
 import numpy as np
 
 from bandits.demo.recording import BoundScope, Recording, is_covered
-from bandits.engine.compiled import Floats
+from bandits.engine.compiled import Floats, Ints
 from bandits.engine.instance import HasArms
 from bandits.engine.playing.pending_games import Monitor
 from bandits.engine.scheduling.plan import bound_at
@@ -37,6 +37,7 @@ class Curves:
     high: Floats
     bound: Floats
     beyond: Flags  # For each run and frame, whether it is on the wrong side of the bound.
+    comparators: Ints  # The column that the watched run is scored in.
     quantile: Floats | None = None  # The 1 − δ one, for a claim with high probability.
     watched_bound: Floats | None = None  # For a claim on every run, whose bound is random.
     rate: tuple[float, float, float] | None = None  # Fitted, stated, and the most that is allowed.
@@ -110,9 +111,10 @@ class BackgroundRuns(Monitor):
         if claim.bound.random_term:
             samples, terms = samples[:, :, :-1], samples[:, :, -1]
         if isinstance(test, EveryRun | WithProbability):
-            values = samples.max(axis=2)
+            values, best = samples.max(axis=2), samples[self._recording.index].argmax(axis=1)
         else:  # Pseudo-regret is against the comparator that is best on average, not in each run.
-            values = samples[:, np.arange(samples.shape[1]), samples.mean(axis=0).argmax(axis=1)]
+            best = samples.mean(axis=0).argmax(axis=1)
+            values = samples[:, np.arange(samples.shape[1]), best]
         mean, bound, quantile = values.mean(axis=0), self._bound + terms.mean(axis=0), None
         rate, index = None, self._recording.index
         if isinstance(test, Rate):
@@ -135,7 +137,7 @@ class BackgroundRuns(Monitor):
         low, high = np.quantile(values, [0.05, 0.95], axis=0)
         watched_bound = self._bound + terms[index] if own else None
         beyond = self._recording.beyond(values, self._bound + terms if own else bound)
-        rest = (bound, beyond, quantile, watched_bound, rate)
+        rest = (bound, beyond, best, quantile, watched_bound, rate)
         return Curves(len(samples), values[index], mean, low, high, *rest)
 
     def _judged(self, samples: Floats, terms: Floats) -> Judgement:

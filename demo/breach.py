@@ -10,6 +10,8 @@ from bandits.demo.scene import brief
 from bandits.engine.user_io.formatting import count, number
 from bandits.engine.verdicts.paths import EveryRun
 
+_ADVICE = "Try another scenario, or more rounds."
+
 
 class Breach(NamedTuple):
     frame: int
@@ -48,11 +50,11 @@ def in_words(recording: Recording, curves: Curves) -> str:
         else:
             growth = f"Its mean gains {fitted} per unit of ln n, and the claim is {stated}."
         return growth if found else f"{growth} That is too close to break it."
-    if not found:
-        return "It stays within the bound here. Try another scenario, or more rounds."
     subject = "Its mean" if curves.quantile is None else "Its 1 − δ quantile"
-    if isinstance(test, EveryRun):
-        subject = "This run" if curves.runs > 1 else "It"
+    if isinstance(test, EveryRun) or curves.runs == 1:
+        subject = "It" if recording.check.claim.quantity.exact else "This run"
+    if not found:
+        return f"{subject} stays within the bound{_exceptions(recording, curves)}. {_ADVICE}"
     side = "over" if found.value > found.bound else "under"
     when = f"reaches {number(found.value)} at {recording.unit} {brief(recording.x[found.frame])}"
     if found.frame == len(recording.x) - 1:
@@ -65,3 +67,14 @@ def in_words(recording: Recording, curves: Curves) -> str:
         return f"{sentence} All {count(curves.runs)} runs are {side} it."
     share = f"It is crossed in {count(int(failing.sum()))} of {count(curves.runs)} runs"
     return f"{sentence} {share}{', one of which is shown' if failing[recording.index] else ''}."
+
+
+def _exceptions(recording: Recording, curves: Curves) -> str:
+    """The run on the screen may be far beyond a bound that the mean keeps."""
+    crossing = np.asarray(curves.beyond.any(axis=1))
+    if not crossing.any():
+        return " here"
+    shown = ", including the one shown" if crossing[recording.index] else ""
+    return (
+        f", but it is crossed in {count(int(crossing.sum()))} of {count(curves.runs)} runs{shown}"
+    )

@@ -13,11 +13,11 @@ from bandits.engine.playing.pending_games import Monitor
 from bandits.engine.user_io.errors import InputError
 
 SPEEDS = (0.25, 0.5, 1, 2, 4)
-SLOW_KEYS = ("n", "c", "a", "p", "[", "]")  # They make new runs, which may have to be compiled.
+SLOW_KEYS = ("n", "c", "a", "p", "s", "[", "]")  # They make new runs, which may need compiling.
 
 _ACTIONS = {"space": "play", "left": "back", "right": "step", "home": "start", "end": "end"}
 _ACTIONS |= {"-": "slower", "+": "faster", "=": "faster", "r": "reveal"}
-_ACTIONS |= {"n": "seed", "c": "control", "a": "claim", "p": "proof"}
+_ACTIONS |= {"n": "seed", "c": "control", "a": "claim", "p": "proof", "s": "scenario"}
 
 
 class Playback:
@@ -80,6 +80,20 @@ class Playback:
             *self.session.switches(),
         ]
 
+    def key_hints(self) -> list[str]:
+        """Every key that does something here, apart from those of one screen alone."""
+        switches = [f"{button.key} {button.action}" for button in self.session.switches()]
+        sliders = ["↑↓ choose a slider", "[ ] move it"] if self.sliders else []
+        return [
+            "space play",
+            "←→ step",
+            "Home/End jump",
+            "-+ speed",
+            "r reveal",
+            *switches,
+            *sliders,
+        ]
+
     def press(self, action: str) -> None:
         self.notice = ""
         match action:
@@ -112,7 +126,12 @@ class Playback:
         self.frame, self.playing = min(max(frame, 0), self.last), False
 
     def slide(self, name: str, position: int) -> None:
+        self.choose(name)
         self.change(self.session.slid(name, position))
+
+    def choose(self, name: str) -> None:
+        """The keys go to this slider, or to the first if there is none of that name."""
+        self.focus = next((i for i, each in enumerate(self.sliders) if each.name == name), 0)
 
     def scene(self, frame: int | None = None) -> Scene:
         scene = self.session.scene(self.frame if frame is None else frame, self.revealed)
@@ -124,10 +143,11 @@ class Playback:
             return
         self.background.stop()
         progress = self.frame / max(1, self.last)
+        chosen = self.sliders[self.focus].name if self.focus < len(self.sliders) else ""
         try:
             self.session = self.session.with_request(request)
             self.frame, self.notice = round(progress * self.last), ""
-            self.focus = min(self.focus, max(0, len(self.sliders) - 1))
+            self.choose(chosen)
             self._changes += 1
         except InputError as error:
             self.notice = str(error)

@@ -80,7 +80,7 @@ def meaning(recording: Recording) -> str:
     if claim.test.kind not in _MEANINGS and claim.bound.random_term:
         subject = "Each run has its own bound. Compare the two thin lines."
     if recording.scope is BoundScope.AT_THE_END:
-        return f"It is tuned for n rounds, so the bound is for round n only. {subject}"
+        return f"The algorithm is tuned for n rounds, so the bound is for round n only. {subject}"
     if recording.scope is BoundScope.SEPARATELY:
         return f"Each point is a separate game of that many rounds. {subject}"
     return subject

@@ -1,7 +1,9 @@
 """Which claim of a theorem a demo shows, and at what size."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from bandits.demo.rate import RATE, with_rate
 from bandits.demo.recording import FRAMES
 from bandits.engine.claim import Claim
 from bandits.engine.instance import Instance
@@ -23,6 +25,7 @@ class DemoRequest:
     proving: bool = False  # The proof's terms are shown in place of the algorithm's state.
     frames: int = FRAMES  # For a recording that goes by rounds.
     control_scenario: Scenario | None = None  # For the negative control, if not `scenario`.
+    scenarios: Sequence[Scenario] = ()  # Those that a button goes through.
 
     def changed(self, **choices: object) -> "DemoRequest":
         return replace(self, choices=replace(self.choices, **choices))  # type: ignore[arg-type]
@@ -50,7 +53,22 @@ class DemoRequest:
             return replace(self, scenario=self.control_scenario, control_scenario=None).check()
         claim = self._control_for(self.true_claim()) if self.choices.control else self.true_claim()
         alone = replace(self.theorem, claims=[claim])
-        return plan(alone, [self.scenario], replace(self.choices, control=False, force=True))[0]
+        check = plan(alone, [self.scenario], replace(self.choices, control=False, force=True))[0]
+        # A control's own rate may be what is wrong with it.
+        return (
+            check if self.choices.control else with_rate(check, self.choices.parameters.get(RATE))
+        )
+
+    def on_other_scenarios(self) -> list["DemoRequest"]:
+        """In order, from the one after this. Each comes with its own shape and rate."""
+        names = [each.name for each in self.scenarios]
+        at = names.index(self.scenario.name) if names else 0
+        shaping = {each.name for each in self.theorem.parameters if each.for_search} | {RATE}
+        kept = {name: x for name, x in self.choices.parameters.items() if name not in shaping}
+        return [
+            replace(self.changed(parameters=kept), scenario=each, control_scenario=None)
+            for each in (*self.scenarios[at + 1 :], *self.scenarios[:at])
+        ]
 
     def naming(self, name: str) -> "DemoRequest":
         """The request for the claim with this name, or else the first with this player."""
@@ -69,6 +87,15 @@ class DemoRequest:
             advice = f"Use --scenario {names[0]}." if names else "Set fewer parameters."
             raise InputError(f"The negative control does not run here. {advice}")
         return max(controls, key=lambda c: (c.name == claim.name, c.test.kind == claim.test.kind))
+
+
+def with_sliders(theorem: Theorem, scenario: Scenario) -> Scenario:
+    """The scenario built from parameters, if it can be and the theorem declares them."""
+    sliding, declared = scenario.sliding, {each.name for each in theorem.parameters}
+    if not sliding or sliding.name != scenario.name or sliding.parameters.keys() - declared:
+        return scenario
+    shape = {**sliding.parameters, **scenario.parameters}
+    return replace(scenario, about=sliding.about, instance=sliding.instance, parameters=shape)
 
 
 def caching_instance(scenario: Scenario) -> Scenario:

@@ -99,6 +99,13 @@ class Scene:
     warning: str
     failure: str = ""  # How a negative control breaks the claim.
     aside: Panel | None = None  # It goes under the regret.
+    scenario: str = ""  # Its name, if there are others.
+
+    @property
+    def banner(self) -> str:
+        """The warning, on a screen where it takes the subtitle's place."""
+        named = not (self.warning and self.scenario) or f"scenario {self.scenario}" in self.warning
+        return self.warning if named else f"{self.warning} Scenario: {self.scenario}."
 
 
 def brief(value: float) -> str:

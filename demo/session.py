@@ -12,13 +12,13 @@ import numpy as np
 
 from bandits.demo import breach, regret_panel
 from bandits.demo.background_runs import MOST_RUNS, BackgroundRuns
-from bandits.demo.recording import SINGLE_ROUNDS, BoundScope, record
+from bandits.demo.recording import SINGLE_ROUNDS, BoundScope, Recording, record
 from bandits.demo.request import DemoRequest
-from bandits.demo.scene import Scene, brief
-from bandits.demo.sliders import horizons_around, sliders_for
+from bandits.demo.scene import Scene, View, brief
+from bandits.demo.sliders import Slider, horizons_around, sliders_for
 from bandits.demo.snapshots import MOST_ROUNDS, TooLong
 from bandits.demo.views import growth, view_of
-from bandits.demo.views.proof_terms import chain_to_show, with_proof
+from bandits.demo.views.proof_terms import chain_to_show, proof_view
 from bandits.engine.playing.pending_games import Monitor
 from bandits.engine.records.describing import relation
 from bandits.engine.records.result_text import sign
@@ -42,22 +42,34 @@ class Button(NamedTuple):
 
 
 class DemoSession:
+    request: DemoRequest
+    recording: Recording
+    background: BackgroundRuns
+    sliders: list[Slider]
+
     def __init__(
-        self, request: DemoRequest, monitor: Monitor | None = None, horizons: Sequence[int] = ()
+        self,
+        request: DemoRequest,
+        monitor: Monitor | None = None,
+        before: "DemoSession | None" = None,
     ) -> None:
-        """`horizons` are the stops of that slider. They are kept from one session to the next."""
-        self._horizons = list(horizons)
+        """The session `before` passes on the stops of its horizon's slider."""
+        same_world = before and before.request.scenario is request.scenario
+        self._horizons: list[int] = before._horizons if before and same_world else []
         # A proof's planted bug breaks a link, and may well keep the bound.
         self._breaking = request.choices.control and not request.proving
+        # Opening or closing the proof keeps the runs, so that the regret panel stays as it is.
+        keeps = before and replace(before.request, proving=request.proving) == request
         try:
-            self._record(request, monitor or Monitor())
+            kept = before if keeps and not request.choices.control else None
+            self._record(request, monitor or Monitor(), kept)
         except TooLong:
             if request.choices.horizon:
                 raise
-            self._record(request.changed(horizon=_SHORTENED), monitor or Monitor())
+            self._record(request.changed(horizon=_SHORTENED), monitor or Monitor(), None)
 
     def with_request(self, request: DemoRequest) -> "DemoSession":
-        return DemoSession(request, horizons=self._horizons)
+        return DemoSession(request, before=self)
 
     @property
     def last(self) -> int:
@@ -87,6 +99,7 @@ class DemoSession:
             Button("control", control, "c"): True,
             Button("proof", "Algorithm" if self.request.proving else "Proof", "p"): self._has_proof,
             Button("claim", "Next claim", "a"): len(self._claims) > 1,
+            Button("scenario", "Next scenario", "s"): len(self.request.scenarios) > 1,
         }
         return [button for button, applies in offered.items() if applies]
 
@@ -102,6 +115,8 @@ class DemoSession:
             case "claim":
                 following = self._claims.index(request.true_claim().name) + 1
                 return replace(request, claim=self._claims[following % len(self._claims)])
+            case "scenario":
+                return next(filter(_can_be_planned, request.on_other_scenarios()), None)
         return None
 
     def slid(self, name: str, position: int) -> DemoRequest | None:
@@ -132,6 +147,7 @@ class DemoSession:
                 warning=self._warning(),
                 failure=breach.in_words(recording, curves) if fails else "",
                 aside=self._aside,
+                scenario=check.scenario.name if len(self.request.scenarios) > 1 else "",
             )
 
     def revealing(self, scene: Scene, frame: int) -> Scene:
@@ -146,7 +162,8 @@ class DemoSession:
         name = check.scenario.name
         # A scenario's description gives its means away.
         hidden = "your own data" if name == "own" else f"scenario {name}"
-        world = plain(check.scenario.about) if revealed else hidden
+        about = plain(check.scenario.about)
+        world = (about if name == "own" else f"{name}: {about}") if revealed else hidden
         return f"{player} · seed {choices.seed} · {world}"
 
     def _warning(self) -> str:
@@ -160,7 +177,7 @@ class DemoSession:
         moved = "" if name == self.request.scenario.name else f", on scenario {name}"
         return f"Negative control{moved}. {self._bug or self.request.theorem.control.about}"
 
-    def _record(self, request: DemoRequest, monitor: Monitor) -> None:
+    def _record(self, request: DemoRequest, monitor: Monitor, kept: "DemoSession | None") -> None:
         real = request.changed(control=False).check()
         check, chain, bug = request.check(), chain_to_show(real), ""
         # The theorem's own control is another algorithm, which the proof cannot follow.
@@ -172,16 +189,19 @@ class DemoSession:
         check = replace(check, setting=replace(check.setting, values=values))
         try:
             with np.errstate(all="ignore"):
-                made = record(check, monitor, longest, request.frames)
-                view, chain = None, chain if made.snapshots else None
+                made = kept.recording if kept else record(check, monitor, longest, request.frames)
+                chain = chain if made.snapshots else None
                 if request.proving and not chain:
                     raise InputError("This demo has no view of a proof. See `bandits proof`.")
-                if request.proving and chain:
-                    made, view = with_proof(made, chain, real.claim.player, monitor)
-                background = BackgroundRuns(made, request.choices.runs)
+                background = kept.background if kept else BackgroundRuns(made, request.choices.runs)
                 if self._breaking and (index := _failing_run(background)):
                     background.watch(made := record(check, monitor, longest, request.frames, index))
-                view = view or view_of(made)
+                if request.proving and chain:
+                    view: View | None = proof_view(
+                        made, background, chain, real.claim.player, monitor
+                    )
+                else:
+                    view = view_of(made)
         except (ArithmeticError, ValueError) as error:
             if isinstance(error, InputError) or not check.unmet:
                 raise
@@ -190,10 +210,21 @@ class DemoSession:
         if not self._horizons and made.scope is not BoundScope.EACH_INSTANCE:
             most = MAX_HORIZON if made.stages else MOST_ROUNDS
             self._horizons = horizons_around(check.setting.n, most)
-        self.sliders = sliders_for(request, check, values.asked, self._horizons)
+        self.sliders = (
+            kept.sliders if kept else sliders_for(request, check, values.asked, self._horizons)
+        )
         self.request, self.recording, self.background, self._view = request, made, background, view
         self._has_proof, self._bug, self._aside = bool(chain), bug, growth.rates(request)
         self._claims = [claim.name for claim in request.claims()]
+
+
+def _can_be_planned(request: DemoRequest) -> bool:
+    try:
+        return bool(request.check()) and (
+            not request.proving or bool(chain_to_show(request.changed(control=False).check()))
+        )
+    except InputError:
+        return False
 
 
 def _failing_run(background: BackgroundRuns) -> int:

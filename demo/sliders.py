@@ -47,18 +47,22 @@ def sliders_for(
     broken = {name for assumption in check.unmet for name in assumption.involves}
     assumed = {name for each in request.theorem.assumptions for name in each.involves}
     usable = [each for each in request.theorem.parameters if each.name in read and not each.choices]
+    added = [each for each in check.theorem.parameters if each not in request.theorem.parameters]
     # The first that a theorem declares is its main one; then come those that it assumes things of.
     ranked = usable[:1] + sorted(usable[1:], key=lambda each: each.name not in assumed)
     sliders = []
-    for parameter in ranked[:MOST_PARAMETERS]:
+    for parameter in (*added, *ranked[:MOST_PARAMETERS]):
         name, value = parameter.name, check.setting[parameter.name]
         others = {key: given for key, given in request.choices.parameters.items() if key != name}
         unset = replace(request.choices, parameters=others)
-        setting = setting_for(request.theorem, check.scenario, check.claim, unset)
+        setting = setting_for(check.theorem, check.scenario, check.claim, unset)
         default = replace(setting, printed=check.setting.printed)[name]
         stops = sorted({*_stops(parameter, default), default, value})
         position = stops.index(value)
-        sliders.append(Slider(name, parameter.about, stops, position, default, name in broken))
+        about = parameter.about
+        if name in check.scenario.parameters:  # It has a default of its own.
+            about = about.partition(": by default")[0]
+        sliders.append(Slider(name, about, stops, position, default, name in broken))
     if horizons:
         rounds = sorted({*horizons, check.setting.n})
         position = rounds.index(check.setting.n)

@@ -48,6 +48,8 @@ class Scenario(Generic[Built_co]):
     horizon: int | None = DEFAULT_HORIZON  # None where no rounds are played.
     runs: int = DEFAULT_RUNS
     parameters: dict[str, Default[Built_co]] = field(default_factory=dict)
+    # The same instance built from parameters, which a demo plays so that sliders can change it.
+    sliding: "Scenario[Built_co] | None" = None
 
     def __post_init__(self) -> None:
         require_function(self, "instance", "lambda s: bernoulli([0.9, 0.8])")

@@ -5,7 +5,8 @@ const start = JSON.parse(part("start").textContent);
 const source = start.recordings ? fromRecordings(start) : fromServer;
 const queries = [];
 let {playing, revealed} = start;
-let recording = null, frame = 0, speed = 1, due = 0, chosen = 0, notice = "", held = null;
+let recording = null, frame = 0, speed = 1, due = 0, notice = "", held = null;
+let chosen = "";  // The name of the slider that is bold, and that the keys move.
 let wake = () => {};
 
 const last = () => recording.places.length - 1;
@@ -22,15 +23,17 @@ function changeSpeed(steps) {
   speed = start.speeds[start.speeds.indexOf(speed) + steps] ?? speed;
 }
 
-function slide(i, to) {
-  const {name} = recording.sliders[i];
+const sliderInput = (name) => part(`slider-${name}`)?.control;
+const fits = () => document.documentElement.scrollHeight <= document.documentElement.clientHeight;
+
+function slide(name, to) {
   if (queries.at(-1)?.slide === name) queries.pop();  // Of a drag, only the latest place matters.
   queries.push({slide: name, to});
-  chosen = i;
+  chosen = name;
 }
 
 function nudge(steps) {
-  const input = part("sliders").children[chosen]?.querySelector("input");
+  const input = sliderInput(chosen);
   if (!input) return;
   input.stepUp(steps);
   slide(chosen, input.valueAsNumber);
@@ -66,12 +69,15 @@ function keepInStep(parent, ids, make) {
 function newButton(i) {
   const {action, key} = recording.buttons[i];
   const onclick = () => act(() => queries.push({press: action}));
-  return element("button", {onclick, title: `Key: ${key}`, ariaKeyShortcuts: key});
+  const button = element("button", {onclick, ariaKeyShortcuts: key});
+  button.dataset.key = key;
+  return button;
 }
 
 function newSlider(i) {
   const value = element("span"), input = element("input", {type: "range", min: 0});
-  const send = () => act(() => slide(i, input.valueAsNumber));
+  const {name} = recording.sliders[i], send = () => act(() => slide(name, input.valueAsNumber));
+  input.onfocus = input.onpointerdown = () => { chosen = name; wake(); };
   input.oninput = () => {
     value.textContent = recording.sliders[i].labels[input.value];
     if (start.recordings) send();  // Saved runs are there at once; new ones wait for the drop.
@@ -90,11 +96,14 @@ function showControls() {
   for (const {action, label} of recording.buttons) write(action, label);
   if (queries.length) return;
   keepInStep(part("sliders"), recording.sliders.map((each) => `slider-${each.name}`), newSlider);
-  chosen = Math.max(0, Math.min(chosen, recording.sliders.length - 1));
-  recording.sliders.forEach(({about, labels, position, outside}, i) => {
+  if (!sliderInput(chosen)) chosen = recording.sliders[0]?.name ?? "";
+  const forSliders = chosen ? [`${fits() ? "↑ ↓" : "Tab"} choose a slider`, "[ ] move it"] : [];
+  const fullScreen = document.fullscreenEnabled ? ["f full screen"] : [];
+  write("keys", `Keys: ${["Home/End jump", "− + speed", ...forSliders, ...fullScreen].join(" · ")}.`);
+  recording.sliders.forEach(({name, about, labels, position, outside}, i) => {
     const label = part("sliders").children[i], [value, input, small] = label.children;
     label.classList.toggle("outside", Boolean(outside));
-    label.classList.toggle("chosen", i === chosen);
+    label.classList.toggle("chosen", name === chosen);
     label.title = input.ariaLabel = small.textContent = about;
     if (held === input) return;
     Object.assign(input, {max: labels.length - 1, value: position, ariaValueText: labels[position]});
@@ -105,7 +114,8 @@ function showControls() {
 function show() {
   const {clock, readout, regret, truths} = recording.frames[recording.frame];
   const {subtitle, caption, panels} = truths[Number(revealed)], [measured, bound] = recording.claim;
-  const {title, guide, meaning} = recording, warning = notice || recording.warning;
+  const {title, guide, meaning} = recording, warning = `${recording.warning} ${notice}`.trim();
+  const settingsAt = () => part("settings").getBoundingClientRect().top, before = settingsAt();
   const texts = {title, guide, meaning, warning, measured, bound, clock, readout, caption};
   for (const [id, text] of Object.entries({...texts, subtitle: recording.pool[subtitle]})) write(id, text);
   // The one piece of markup in a recording: outlines that we typeset, with their label escaped.
@@ -117,6 +127,8 @@ function show() {
   showControls();
   const plots = [...layOut(part("panels"), panels, recording), ...layOut(part("regret"), regret, recording)];
   for (const draw of plots) draw();
+  // A banner that comes or goes must not move the button from under the finger.
+  if (scrollY > 0 && before < innerHeight) scrollBy(0, settingsAt() - before);
 }
 
 function advance(seconds) {
@@ -159,18 +171,25 @@ const keys = {
   f: () => document.fullscreenEnabled &&
     (document.fullscreenElement ? document.exitFullscreen() : document.body.parentNode.requestFullscreen()),
 };
-const choose = (steps) => { chosen = (chosen + steps + recording.sliders.length) % recording.sliders.length || 0; };
+const onASlider = () => part("sliders").contains(document.activeElement);
+
+function choose(steps) {
+  const names = recording.sliders.map((each) => each.name);
+  chosen = names.at((names.indexOf(chosen) + steps) % names.length) ?? "";
+  if (onASlider()) sliderInput(chosen).focus();
+}
+
 // On a page that scrolls, these scroll it. A presenter's clicker sends the last two.
 const keysIfItFits = {
   ArrowUp: () => choose(-1), ArrowDown: () => choose(1), PageUp: actions.back, PageDown: actions.step,
 };
 
 document.onkeydown = (event) => {
-  const {key, target} = event, page = document.documentElement;
+  const {key, target} = event, choosing = onASlider() && (key === "ArrowUp" || key === "ArrowDown");
   const button = recording?.buttons.find((each) => each.key === key);
   const action = keys[key] ?? (button && (() => queries.push({press: button.action}))) ??
-    (page.scrollHeight <= page.clientHeight && keysIfItFits[key]);
-  const native = target.matches("button") ? key === " " : target.matches("input") && key.length > 1;
+    ((choosing || fits()) && keysIfItFits[key]);
+  const native = target.matches("button") ? key === " " : target.matches("input") && key.length > 1 && !choosing;
   if (!action || native || event.ctrlKey || event.metaKey || event.altKey) return;
   event.preventDefault();
   act(action);
@@ -186,7 +205,7 @@ part("scrubber").oninput = (event) => act(() => seek(event.target.valueAsNumber)
 window.onresize = () => wake();
 
 if (start.recordings && start.sliders.length) {
-  write("status", "These runs are recorded, so changing one setting puts the others back.");
+  write("status", "Runs are recorded: change one setting at a time.");
 }
 run().catch((error) => {
   document.body.classList.remove("working");

@@ -18,7 +18,7 @@ from bandits.engine.user_io.errors import InputError
 
 # The other sessions are lighter than the first, so that the file is small and soon made.
 _FRAMES, _FEWEST_RUNS, _MOST_RUNS, _ROUNDS = 48, 5, 20, 5 * 10**5
-_SEEDS, _CLAIMS = 2, 4  # Besides the first session's.
+_SEEDS, _CLAIMS, _SCENARIOS = 2, 4, 2  # Besides the first session's.
 _STOPS_AWAY = (-4, -2, 2, 4)
 _HORIZONS_AWAY = (-6, -3, 1)
 
@@ -26,12 +26,17 @@ _HORIZONS_AWAY = (-6, -3, 1)
 def saved_page(playback: Playback, frames: Sequence[int], report: Callable[[float], None]) -> bytes:
     first = playback.session
     stops = {slider.name: _stops(slider) for slider in first.sliders}
-    most = sum(map(len, stops.values())) + _SEEDS + len(first.switches())
+    most = sum(map(len, stops.values())) + _SEEDS + _SCENARIOS + len(first.switches())
     recordings = [_packed(first, frames)]
 
     def record(request: DemoRequest | None) -> DemoSession:
         """Unless the user chose the runs, they are fewer."""
-        assert request is not None
+        if request is None:
+            raise InputError("No other scenario can be played with these settings.")
+        if request.proving != first.request.proving and not request.choices.control:
+            # It has the first session's runs and frames, so the regret panel does not move.
+            recordings.append(_packed(session := first.with_request(request), frames))
+            return session
         session = first.with_request(replace(request, frames=_FRAMES))
         # How often a control fails is counted on all of its runs.
         if not (request.choices.runs or request.choices.control):
@@ -43,6 +48,7 @@ def saved_page(playback: Playback, frames: Sequence[int], report: Callable[[floa
         return session
 
     buttons, presses = [], {"seed": _SEEDS, "claim": min(len(first.request.claims()) - 1, _CLAIMS)}
+    presses["scenario"] = min(len(first.request.scenarios) - 1, _SCENARIOS)
     for action in (button.action for button in first.switches()):
         session, cycle, refusal = first, [0], ""
         try:

@@ -19,6 +19,10 @@ function fromRecordings({recordings, buttons, sliders}) {
     let session = slider?.sessions[query.to] ?? query.session, notice = "";
     if (button?.sessions.length === 1) notice = button.refusal;
     else if (button) session = button.sessions[(Math.max(button.sessions.indexOf(session), 0) + 1) % button.sessions.length];
+    const own = (button ?? slider)?.sessions ?? [];
+    if (session !== query.session && !own.includes(query.session)) {
+      notice = "This page is recorded, so the setting that you changed before has gone back.";
+    }
     const [first, before, recording] = await Promise.all([0, query.session, session].map(open));
     const distances = recording.places.map((place) => Math.abs(place - before.places[query.frame]));
     const named = (list, field, value) => list.find((each) => each[field] === value);

@@ -26,7 +26,7 @@ from bandits.figures import style
 from bandits.figures.own_settings import drop_users_settings, naming_missing_letters
 
 WIDTH = 12.8  # Inches, as are all the lengths here. The pixels come from the dots per inch.
-LIVE_SHAPE = (1280, 632)  # With the controls under it, it fills 1280 × 720.
+LIVE_SHAPE = (1280, 612)  # With the controls under it, it fills 1280 × 720.
 _MARGIN, _HEAD, _FOOT = 0.3, 1.22, 0.95
 _STATE, _REGRET = (0.8, 5.3), (7.15, 5.3)  # Left edge and width.
 _TITLE, _LEGEND = 0.3, 0.28  # The room above a panel.
@@ -79,7 +79,7 @@ class Drawing:
             scene.left_side,
             scene.formula,
             scene.meaning,
-            scene.warning,
+            scene.banner,
         )
         still = words, scene.failure, specs, [panel.legend() for panel in panels]
         if still == self._still:
@@ -96,7 +96,7 @@ class Drawing:
         self._write(_MARGIN, 0.12, foot, 12.5, color=style.BAD if scene.failure else style.FAINT)
         if scene.warning:
             box = {"facecolor": "#fde9d9", "edgecolor": "none", "pad": 3}
-            warning, size = style.literal(scene.warning, 160), min(13, 1600 / len(scene.warning))
+            warning, size = style.literal(scene.banner, 160), min(13, 1600 / len(scene.banner))
             self._write(_MARGIN, top - 0.72, warning, max(size, 10), color=style.BAD, bbox=box)
         else:
             subtitle = style.literal(scene.subtitle, 135)

@@ -16,8 +16,6 @@ from bandits.engine.user_io.formatting import count, number
 from bandits.figures.palette import BLACK
 
 FEWEST_COLUMNS, FEWEST_LINES = 60, 20
-_KEYS = "space play  ←→ step  -+ speed  r reveal  n seed  c control"
-_MORE_KEYS = "↑↓ choose a slider  [ ] move it  q quit"
 _STILL_HEIGHT = 16
 _SIGNS = {"*": "★", "X": "×", "D": "◆", "s": "■", "^": "▲", "v": "▼"}
 
@@ -27,19 +25,26 @@ def still(scene: Scene, width: int) -> RenderableType:
 
 
 def screen(playback: Playback, width: int, height: int, status: str = "") -> RenderableType:
-    scene, sliders = playback.scene(), Text(no_wrap=True)
-    motion = "playing" if playback.playing else "paused"
-    sliders.append(status or f"{motion} {playback.speed:g}×", "bold")
+    scene, motion = playback.scene(), "playing" if playback.playing else "paused"
+    sliders = [_line(status or f"{motion} {playback.speed:g}×", "bold")]
     for i, slider in enumerate(playback.sliders):
         look = ("reverse " if i == playback.focus else "") + ("red" if slider.outside else "")
-        sliders.append("  ").append(slider.labels[slider.position], look)
-    extra = {"claim": "a next claim", "proof": "p proof"}
-    more = [extra[button.action] for button in playback.buttons() if button.action in extra]
-    keys = [_KEYS, "  ".join((*more, _MORE_KEYS))]
-    keys = ["  ".join(keys)] if sum(map(len, keys)) + 2 <= width else keys
+        sliders.append(_line(slider.labels[slider.position], look))
+    keys = [_line(hint, "dim") for hint in (*playback.key_hints(), "q quit")]
     head = _head(scene, width)
-    foot = [*_foot(scene, width), sliders, *(_line(line, "dim") for line in keys)]
+    foot = [*_foot(scene, width), *_packed(sliders, width, "  "), *_packed(keys, width, "  ")]
     return Group(*head, _body(scene, width, max(5, height - len(head) - len(foot))), *foot)
+
+
+def _packed(entries: Sequence[Text], width: int, between: str) -> list[Text]:
+    """In as many lines as they need, with none split."""
+    lines: list[Text] = []
+    for entry in entries:
+        if lines and len(lines[-1]) + len(between) + len(entry) <= width:
+            lines[-1].append(between).append(entry)
+        else:
+            lines.append(_line("").append(entry))
+    return lines
 
 
 def _line(text: str, style: str = "") -> Text:
@@ -51,7 +56,7 @@ def _wrapped(text: str, style: str, width: int) -> list[Text]:
 
 
 def _head(scene: Scene, width: int) -> list[Text]:
-    middle = _wrapped(scene.warning, "bold red", width) or [_line(scene.subtitle, "dim")]
+    middle = _wrapped(scene.banner, "bold red", width) or [_line(scene.subtitle, "dim")]
     return [_line(scene.title, "bold"), *middle, _line(scene.left_side + scene.bound)]
 
 
@@ -150,15 +155,12 @@ def _end(value: float) -> str:
 
 
 def _legend(panel: Panel, width: int) -> list[Text]:
-    lines: list[Text] = []
-    for brush in panel.legend():
-        if brush.kind != "area":
-            sign = _sign(brush) or "⠒"
-            entry = _line(f"{sign} {brush.label} ", "" if brush.colour == BLACK else brush.colour)
-            if not lines or len(lines[-1]) + len(entry) > width + 1:
-                lines.append(_line(""))
-            lines[-1].append(entry)
-    return lines
+    entries = [
+        _line(f"{_sign(brush) or '⠒'} {brush.label}", "" if brush.colour == BLACK else brush.colour)
+        for brush in panel.legend()
+        if brush.kind != "area"
+    ]
+    return _packed(entries, width, " ")
 
 
 def _sign(brush: Brush) -> str | None:

@@ -10,11 +10,11 @@ from time import monotonic
 
 from bandits.demo.playback import Playback
 from bandits.demo.screens.drawing import LIVE_SHAPE, Drawing
-from bandits.figures.style import BAD, INK
+from bandits.figures.style import BAD, FAINT, INK
 
 _BACK = "#f2f2f2"
 _FONT = ("Helvetica", -15)
-_BUTTON_WIDTHS = {"control": 14, "reveal": 11, "seed": 9, "claim": 10, "proof": 9}
+_BUTTON_WIDTHS = {"control": 13, "reveal": 10, "seed": 8, "claim": 8, "proof": 8, "scenario": 11}
 _KEY_NAMES = {"minus": "-", "plus": "+", "equal": "=", "bracketleft": "[", "bracketright": "]"}
 _KEY_NAMES |= {"kp_add": "+", "kp_subtract": "-", "prior": "left", "next": "right"}  # A clicker's.
 
@@ -39,6 +39,13 @@ class Window:
         self._button_row = tk.Frame(root, bg=_BACK, padx=10, pady=5)
         self._slider_row.pack(side="bottom", fill="x")
         self._button_row.pack(side="bottom", fill="x")
+        self._keys = tk.Label(
+            root, bg=_BACK, fg=FAINT, font=("Helvetica", -14), anchor="w", padx=12
+        )
+        self._keys.pack(side="bottom", fill="x")
+        self._keys.bind(
+            "<Configure>", lambda event: self._keys.configure(wraplength=event.width - 24)
+        )
         self._photo = tk.PhotoImage(master=root)
         self._picture = tk.Label(root, image=self._photo, bg="white", bd=0)
         self._picture.pack(fill="both", expand=True)
@@ -117,6 +124,8 @@ class Window:
         for widget in (*self._buttons, *self._slider_row.winfo_children()):
             widget.destroy()
         self._buttons, self._sliders = [], []
+        hints = (*self._playback.key_hints(), "f full screen", "q quit")
+        self._keys.configure(text="Keys:  " + " · ".join(hints), justify="left")
         for button in self._playback.buttons():
             press = partial(self._slowly, self._playback.press, button.action)
             made = tk.Button(self._button_row, command=press, takefocus=False, font=_FONT)
@@ -124,7 +133,7 @@ class Window:
             made.pack(side="left", padx=2)
             self._buttons.append(made)
         for i, slider in enumerate(self._playback.sliders):
-            label = tk.Label(self._slider_row, bg=_BACK, font=_FONT, width=15, anchor="e", pady=5)
+            label = tk.Label(self._slider_row, bg=_BACK, font=_FONT, width=14, anchor="e", pady=5)
             slide = partial(self._slowly, self._playback.slide, slider.name)
             scale = self._scale(self._slider_row, slide, partial(self._preview, i))
             label.pack(side="left", padx=6)
@@ -155,7 +164,9 @@ class Window:
         return scale
 
     def _preview(self, i: int, position: int) -> None:
-        self._sliders[i][0].configure(text=self._playback.sliders[i].labels[position])
+        self._playback.focus = i
+        label = self._playback.sliders[i].labels[position]
+        self._sliders[i][0].configure(text=label, font=(*_FONT, "bold"))
 
     def _slowly(self, action: Callable[..., None], *arguments: object) -> None:
         """New runs may have to be compiled. The word is gone at once if they need not."""

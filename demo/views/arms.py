@@ -34,7 +34,8 @@ def intervals(recording: Recording, players: Sequence[Snapshot[IndexedArms]]) ->
     pulls = np.array([each.before.pulls for each in players])
     means = np.array([_sample_means(each.before) for each in players])
     indices = np.array([each.after.indices for each in players])
-    pulled = [int((each.after.pulls - each.before.pulls).argmax()) for each in players]
+    counts = np.array([each.after.pulls for each in players])
+    pulled = (counts - pulls).argmax(axis=1).tolist()
     played = [arm_pulled(each) for each in recording.snapshots]
     overruled = any(arm not in (None, own) for arm, own in zip(played, pulled, strict=True))
     if overruled or (indices[np.arange(len(pulled)), pulled] < indices.max(axis=1)).any():
@@ -64,16 +65,18 @@ def intervals(recording: Recording, players: Sequence[Snapshot[IndexedArms]]) ->
             *columns.levels(truth, label),
             Layer(Brush("dots", BLACK, "sample mean", 8, "o"), points(x, mean)),
         ]
-        axes = columns.axes("what each mean might be", (bottom, top), False, zooms=True, height=2.2)
-        why = "has not been tried" if pulls[frame, arm] == 0 else "has the highest index"
+        axes = columns.axes(
+            "indices before this pull", (bottom, top), False, zooms=True, height=2.2
+        )
+        why = "had not been tried" if pulls[frame, arm] == 0 else "had the highest index"
         rows = []
         for k, i in enumerate(shown):
             figure = "∞" if indices[frame, i] == np.inf else number(indices[frame, i])
-            cells = columns.names[i], count(pulls[frame, i]), figure
+            cells = columns.names[i], count(counts[frame, i]), figure
             true = None if truth is None else truth[i]
             rows.append(_row(cells, (low[k], index[k], mean[k], true), ranges[frame], i == arm))
-        panels = [Panel(axes, layers), _pull_counts(columns, pulls[frame], arm)]
-        caption = f"Next: {columns.names[arm]}, which {why}."
+        panels = [Panel(axes, layers), _pull_counts(columns, counts[frame], arm)]
+        caption = f"Pulled {columns.names[arm]}, which {why}."
         return State(panels, caption, ("", "pulls", "index", "● sample mean"), rows, _INTERVALS)
 
     return state
@@ -91,7 +94,8 @@ def posteriors(recording: Recording, players: Sequence[Snapshot[HasPosterior]]) 
 
     def state(frame: int, revealed: bool) -> State:
         after, truth = players[frame].after, known if revealed else None
-        arm = int((after.successes + after.failures - pulls[frame]).argmax())
+        counts = after.successes + after.failures
+        arm = int((counts - pulls[frame]).argmax())
         shapes = [
             _violin(at, a[frame, i], b[frame, i], lows[frame, i], highs[frame, i])
             for at, i in enumerate(columns.shown)
@@ -104,14 +108,14 @@ def posteriors(recording: Recording, players: Sequence[Snapshot[HasPosterior]]) 
             Layer(Brush("dots", BLACK, "draw", 8, "o"), points(columns.x, draws)),
         ]
         within = ranges[frame]
-        axes = columns.axes("beliefs about the means", within, False, zooms=True, height=2.2)
+        axes = columns.axes("beliefs before this pull", within, False, zooms=True, height=2.2)
         rows = []
         for i in columns.shown:
-            cells = columns.names[i], count(pulls[frame, i]), number(after.draws[i])
+            cells = columns.names[i], count(counts[i]), number(after.draws[i])
             bar = lows[frame, i], highs[frame, i], after.draws[i]
             rows.append(_row(cells, (*bar, None if truth is None else truth[i]), within, i == arm))
-        panels = [Panel(axes, layers), _pull_counts(columns, pulls[frame], arm)]
-        caption = f"Next: {columns.names[arm]}, whose draw is the highest."
+        panels = [Panel(axes, layers), _pull_counts(columns, counts, arm)]
+        caption = f"Pulled {columns.names[arm]}, whose draw was the highest."
         return State(panels, caption, ("", "pulls", "draw", "posterior"), rows, _POSTERIORS)
 
     return state
@@ -151,8 +155,9 @@ def _violin(at: float, a: float, b: float, low: float, high: float) -> Floats:
 
 
 def _pull_counts(columns: Columns, pulls: Floats, arm: int) -> Panel:
+    """They include this round's, as the regret does."""
     shares, words = pulls / max(1, pulls.max()), [count(pulls[i]) for i in columns.shown]
-    layers = [*columns.bars(shares, arm, "pulled next"), *columns.figures(shares, words)]
+    layers = [*columns.bars(shares, arm, "just pulled"), *columns.figures(shares, words)]
     return Panel(columns.axes("pulls so far", (0, 1.4), bare=True, legend_line=False), layers)
 
 

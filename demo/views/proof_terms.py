@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from math import inf
 
 import numpy as np
 
+from bandits.demo.background_runs import BackgroundRuns
 from bandits.demo.recording import Recording, start_run
 from bandits.demo.scene import (
     AxesSpec,
@@ -23,6 +24,7 @@ from bandits.demo.scene import (
 )
 from bandits.demo.snapshots import MOST_ROUNDS, Copies, RecordingRun, Snapshot, copied, is_complete
 from bandits.demo.views.columns import Columns, arm_names, heaviest, zooming
+from bandits.demo.views.same_run import on_the_same_run
 from bandits.engine.claim import Player
 from bandits.engine.compiled import Floats
 from bandits.engine.playing.pending_games import Monitor
@@ -39,8 +41,13 @@ from bandits.figures.palette import BLACK, BLUE, GREEN, GREY, ORANGE, PINK, RED,
 from bandits.theorems.proofs.finding import proof_of
 from bandits.theorems.stochastic.proofs import th_ucb as ucb_proof
 
-_COLOURS = (SKY, GREEN, PINK, ORANGE, *TOL, GREY)
+_COLOURS = (SKY, GREEN, PINK, BLUE, *TOL, GREY)
 _SLACK = "Each inequality in the proof adds some slack to the regret. The bands stack it up."
+_LUCK = "One run's luck stays in, so the top need not meet the bound."
+_OTHER_POINT = (
+    f"{_SLACK} Here u is the best point for the whole game. The other panel takes the point that "
+    "tests the bound hardest so far."
+)
 _INTERVAL, _THRESHOLD = Brush("line", BLUE, "mean ± bonus", 3), Brush("line", BLACK, "u", 2.4, "--")
 _EVENTS = ("A: best looks bad", "B: worse looks good", "C: under u pulls")
 _THREE_EVENTS = (
@@ -58,10 +65,14 @@ def chain_to_show(check: Check) -> Chain | None:
     return chain if chain.watch is ucb_proof.watch or not sampled else None
 
 
-def with_proof(
-    recording: Recording, chain: Chain, correct: Player, monitor: Monitor
-) -> tuple[Recording, View]:
-    """The watched run is played again under the proof's auditor, and both panels show that run."""
+def proof_view(
+    recording: Recording,
+    background: BackgroundRuns,
+    chain: Chain,
+    correct: Player,
+    monitor: Monitor,
+) -> View:
+    """The watched run is played again, move for move, under the proof's auditor."""
     check, s = recording.check, recording.check.setting
     # A parameter whose default depends on n keeps its value. Reading it now would add a slider.
     fixed = replace(s.on(s.instance), values={name: partial(_as_in, s, name) for name in s.values})
@@ -84,18 +95,30 @@ def with_proof(
 
     unstarted = start_run(check, 0, recording.x, monitor)
     run = RecordingRun(unstarted, auditors.pauses, visit, MOST_ROUNDS)
-    game = audited(chain.watch(ProofContext(check.claim.player, correct, s, run)), chain)
+    auditor = chain.watch(ProofContext(check.claim.player, correct, s, run))
+    game = audited(on_the_same_run(auditor, s, check.experiments[0].seed), chain)
     run.play(game)
-    regrets = np.array(levels)[:, 0]
-    shown = int(regrets[-1].argmax())
-    # A bound with a random term is drawn against a comparator of its own, on this same run.
-    if not check.claim.bound.random_term:
-        alike = regrets.shape == recording.watched.shape
-        recording = replace(recording, watched=regrets if alike else regrets[:, [shown]])
     if (snapshots := auditors.snapshots()) and isinstance(s.instance, Arms):
-        return recording, _of_ucb(s.instance, snapshots, broken)
-    names, added = [plain(step.name) for step in steps], np.array(slacks)[:, :, shown]
-    return recording, _stacked(recording, names, regrets[:, shown], added, broken)
+        return _of_ucb(s.instance, snapshots, broken)
+    names, regrets = [plain(step.name) for step in steps], np.array(levels)[:, 0]
+    best = int(regrets[-1].argmax())
+    if isinstance(s.instance, Arms) and regrets.shape[1] == s.instance.arms:
+        best = int(s.instance.means.argmax())
+
+    @lru_cache(maxsize=1)
+    def stacked(_runs: int) -> View:
+        """More runs may change which comparator is best on average."""
+        curves, frames = background.curves, np.arange(len(regrets))
+        against = curves.comparators if regrets.shape == recording.watched.shape else best
+        added, regret = np.array(slacks)[frames, :, against], curves.watched
+        # Such a bound holds against every u, and the other panel may take another.
+        if check.claim.bound.random_term and not np.allclose(regret, regrets[:, best]):
+            named = [f"{names[0]} against u", *names[1:]]
+            return _stacked(recording, named, regrets[:, best], added, broken, _OTHER_POINT)
+        guide = _SLACK if check.claim.test.kind == "path" else f"{_SLACK} {_LUCK}"
+        return _stacked(recording, names, regret, added, broken, guide)
+
+    return lambda frame, revealed: stacked(background.curves.runs)(frame, revealed)
 
 
 def _as_in(s: Setting, name: str, _: Setting) -> Value:
@@ -111,7 +134,12 @@ def _broken(chain: Chain, game: Audited) -> str:
 
 
 def _stacked(
-    recording: Recording, names: list[str], regret: Floats, slacks: Floats, broken: list[str]
+    recording: Recording,
+    names: list[str],
+    regret: Floats,
+    slacks: Floats,
+    broken: list[str],
+    guide: str,
 ) -> View:
     slacks = np.maximum(np.nan_to_num(slacks), 0)
     costly = np.flatnonzero(slacks.max(axis=0) > 1e-6 * max(1, slacks.max()))
@@ -119,13 +147,12 @@ def _stacked(
     names = [names[k] for k in (0, *costly + 1)]
     tops = np.cumsum(parts, axis=1)
     low, high = min(0, tops.min()), max(tops.max(), 1e-9)
-    against = " against u" if recording.check.claim.bound.random_term else ""
-    title = f"regret{against}, plus what each step adds"
+    title = f"{names[0] if guide == _OTHER_POINT else 'this run'}, plus what each step adds"
     axes = AxesSpec(title, (0, 1.03 * float(recording.x[-1])), (low, 1.05 * high), "round")
 
     def state(frame: int, _: bool) -> State:
         x, edges = recording.x[: frame + 1], tops[: frame + 1].T
-        layers = [Layer(Brush("line", BLUE, names[0], 3.2), points(x, edges[0]))]
+        layers = [Layer(Brush("line", ORANGE, names[0], 3.2), points(x, edges[0]))]
         for k, name in enumerate(names[1:]):
             band = np.vstack([points(x, edges[k + 1]), points(x, edges[k])[::-1]])
             brush = Brush("area", _COLOURS[k % len(_COLOURS)], name, alpha=0.85)
@@ -138,7 +165,7 @@ def _stacked(
             rows.append(Row(cells, (min(span), max(span)), chosen=k == most))
         adds = f"Adds the most: {names[most]}, {number(parts[frame, most])}."
         caption = broken[frame] or (adds if most else "No step has added anything.")
-        return State([Panel(axes, layers)], caption, ("adds", "step", ""), rows, _SLACK)
+        return State([Panel(axes, layers)], caption, ("adds", "step", ""), rows, guide)
 
     return state
 
@@ -166,7 +193,9 @@ def _of_ucb(
         Layer(Brush("line", RED, "gap Δ", 3), segments(at + 0.3, arms.means[bad], at + 0.3, best)),
     ]
     thresholds = Layer(_THRESHOLD, segments(at - 0.44, end.u[bad], at + 0.44, end.u[bad]))
-    top = columns.axes("the means", ranges[0], False, zooms=True, legend_line=False, height=1.5)
+    top = columns.axes(
+        "the means, before this pull", ranges[0], False, zooms=True, legend_line=False, height=1.5
+    )
     middle = columns.axes("pulls, and the threshold u", (0, most), legend_line=False, height=1.3)
     tallest = 1.6 * max(1, end.events.sum(), np.minimum(end.pulls, end.u).sum())
     kinds, title = Columns(np.arange(3), _EVENTS), "how often each event has happened"

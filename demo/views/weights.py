@@ -1,6 +1,7 @@
 """Exponential weights: each probability above the estimated loss that it comes from."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -57,7 +58,15 @@ def of_experts(recording: Recording, players: Sequence[Snapshot[WeightsByExpert]
     fixed = isinstance(recording.check.setting.instance, Advised)
     truths = [truth.expert_losses(each.before) if fixed else None for each in recording.snapshots]
     names = numbered("expert", q.shape[1])
-    return _view("weight of each expert", names, q, estimates, truths, [None] * len(q))
+    view = _view("weight of each expert", names, q, estimates, truths, [None] * len(q))
+
+    def state(frame: int, revealed: bool) -> State:
+        """The regret has this round's loss in it, so the caption has this round's pull."""
+        shown, arm = view(frame, revealed), truth.arm_pulled(recording.snapshots[frame])
+        pulled = "" if arm is None else f"Pulled arm {arm + 1}. "
+        return replace(shown, caption=pulled + shown.caption)
+
+    return state
 
 
 def _view(
@@ -91,7 +100,9 @@ def _view(
         losses = columns.levels(actual, "true")
         if behind is not None:
             losses.insert(0, Layer(Brush("area", SKY, "estimated"), bars(columns.x, behind[shown])))
-        below = columns.axes("total loss, minus the smallest", (0, float(tops[frame])), zooms=True)
+        below = columns.axes(
+            "loss before this round, minus the least", (0, float(tops[frame])), zooms=True
+        )
         leader = int(now.argmax())
         caption = f"Most trusted: {names[leader]}, with weight {now[leader]:.2f}."
         if np.ptp(now) < 0.005 / len(now):

@@ -83,7 +83,7 @@ def test_a_control_that_is_often_lucky_shows_an_unlucky_run_and_counts_them():
     assert session.background.curves.watched[-1] == finals[finals > bound][0]
     assert f"{(finals > bound).sum()} of 40 runs, one of which is shown" in scene.failure
     # The state on the left is of that same run: it is stuck on a worse arm.
-    assert re.match("Next: arm [23]", scene.state.caption)
+    assert re.match("Pulled arm [23]", scene.state.caption)
 
 
 def test_a_control_that_survives_says_so():

@@ -92,7 +92,7 @@ def test_frames_go_round_by_round_and_then_stride(logarithmic):
     assert list(frame_rounds(3, logarithmic)) == [1, 2, 3]
 
 
-def test_ucb_shows_the_intervals_that_choose_the_next_arm():
+def test_ucb_shows_the_intervals_that_chose_the_arm():
     demo = playback("th-ucb", means="0.7,0.5,0.3")
     for frame in (5, 40, demo.last):
         t, game, _ = demo.session.recording.snapshots[frame]
@@ -104,7 +104,7 @@ def test_ucb_shows_the_intervals_that_choose_the_next_arm():
         np.testing.assert_allclose(labelled(state.panels[0], "sample mean").xy[:, 1], means)
         (chosen,) = [i for i, row in enumerate(state.rows) if row.chosen]
         assert indices[chosen] == pytest.approx(indices.max())
-        assert f"Next: arm {chosen + 1}" in state.caption
+        assert f"Pulled arm {chosen + 1}" in state.caption
 
 
 def test_the_truth_is_hidden_until_it_is_revealed():

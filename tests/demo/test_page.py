@@ -113,6 +113,55 @@ def test_the_keyboard_alone_reaches_everything_and_the_numbers_are_the_engines(a
         assert page.inner_text("#play") == "Play"
 
 
+def test_the_keys_follow_the_slider_that_has_the_focus(address):
+    with browser.opened(address) as page:
+        shows(page, "[ ] move it")
+        page.focus("#slider-n input")
+        page.wait_for_selector("#slider-n.chosen")
+        page.keyboard.press("]")
+        shows(page, "of 1,000")
+        page.keyboard.press("ArrowDown")
+        page.wait_for_selector("#slider-alpha.chosen input:focus")
+        assert page.inner_text("#slider-alpha span") == "α = 3"
+        for button, key in [("play", "space"), ("control", "c"), ("scenario", "s")]:
+            script = "(button) => getComputedStyle(button, '::after').content"
+            assert page.locator(f"#{button}").evaluate(script).startswith(f'"{key}"')
+
+
+def test_opening_the_proof_leaves_the_regret_as_it_is(address):
+    with browser.opened(address) as page:
+        shows(page, "round 1 of 500")
+        page.fill("#scrubber", "101")
+        page.wait_for_selector("#clock:not(:text('round 1 of'))")
+        shows(page, "mean of 5")
+        before = page.inner_text("#clock"), page.inner_text("#readout")
+        page.click("#proof")
+        shows(page, "threshold u")
+        assert (page.inner_text("#clock"), page.inner_text("#readout")) == before
+
+
+def test_a_saved_page_says_when_it_puts_a_setting_back(saved):
+    with browser.opened(saved.as_uri()) as page:
+        for button, words in [("seed", "seed 1"), ("control", "has gone back")]:
+            page.click(f"#{button}")
+            shows(page, words)
+        shows(page, "Negative control.")
+
+
+@pytest.mark.parametrize("size", [(390, 664), (844, 390)])
+def test_on_a_phone_the_banner_is_in_sight_when_its_button_is_pressed(saved, size):
+    with browser.opened(saved.as_uri(), *size) as page:
+        (button := page.locator("#control")).scroll_into_view_if_needed()
+        place = button.bounding_box()["y"]
+        button.click()
+        shows(page, "Negative control.")
+        assert button.bounding_box()["y"] == pytest.approx(place, abs=20)
+        for scroll in ("", "scrollTo(0, 0)", "scrollTo(0, 9999)"):
+            page.evaluate(scroll)
+            box = page.locator("#warning").bounding_box()
+            assert -1 <= box["y"] <= size[1] - box["height"]
+
+
 def test_each_tab_has_its_own_playhead_and_settings(served):
     with browser.opened(served[0]) as first:
         second = first.context.browser.new_page()
@@ -156,7 +205,7 @@ def test_a_bar_is_as_tall_as_its_number(saved):
         pulls = [int(text) for text in plot.locator("text").all_text_contents() if text.isdigit()]
         outlines = "".join(path.get_attribute("d") for path in plot.locator("svg svg path").all())
     corners = sorted(map(place_and_height, outlines.split("Z")[:-1]))
-    assert sum(pulls) == 499
+    assert sum(pulls) == 500
     heights = [height / max(height for _, height in corners) for _, height in corners]
     assert heights == pytest.approx([each / max(pulls) for each in pulls], abs=0.01)
 

@@ -21,7 +21,7 @@ def playback(name, scenario, claim=None, **switches):
 
 @pytest.mark.parametrize(
     ("name", "scenario", "claim"),
-    [("th-exp3", "small-gap", "anytime"), ("th-mgd", "experts", "regret")],
+    [("th-exp3", "waves", "anytime"), ("th-mgd", "experts", "regret")],
 )
 def test_the_terms_grow_to_those_of_the_proof(name, scenario, claim):
     demo = playback(name, scenario, claim)
@@ -29,7 +29,10 @@ def test_the_terms_grow_to_those_of_the_proof(name, scenario, claim):
     (result,) = proof(name, *flags)[1]["results"]
     due = {step["name"]: step["slack"] or step["estimate"] for step in result["steps"]}
     early, late = (
-        {row.cells[1]: float(row.cells[0]) for row in demo.scene(frame).state.rows}
+        {
+            row.cells[1].removesuffix(" against u"): float(row.cells[0])
+            for row in demo.scene(frame).state.rows
+        }
         for frame in (20, demo.last)
     )
     assert len(late) > 2

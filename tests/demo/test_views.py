@@ -17,11 +17,11 @@ from bandits.theorems.catalogue import find
 
 # By the start of the view's title. These must keep their view; a new result need not be added.
 VIEWS = {
-    "what each mean might be": """th-ucb th-lr85 th-lbminimax lem-lbminimax rem-all-means
+    "indices": """th-ucb th-lr85 th-lbminimax lem-lbminimax rem-all-means
         rem-bayes-ucb rem-change-lower rem-deterministic rem-epsilon-greedy rem-kl-ucb
         rem-lai-robbins rem-lipschitz-grid rem-lipschitz-lower rem-moss rem-restless rem-robust-ucb
         rem-sleeping rem-ucb-minimax rem-ucb-peeling rem-ucb-tail rem-ucb-v""",
-    "beliefs about the means": "th-lr85 th-lbminimax lem-lbminimax rem-thompson",
+    "beliefs": "th-lr85 th-lbminimax lem-lbminimax rem-thompson",
     "probability of each arm": """th-exp3 th-exp3p th-exp3p-expected th-lbminimax th-context-simple
         th-exp3-rebel lem-exp3p lem-lbminimax rem-context-lower rem-covariates rem-deterministic
         rem-first-order rem-sliding-window rem-switching""",

@@ -20,13 +20,25 @@ COSINES = np.cos(2 * np.pi * (np.arange(500)[:, None] / 500 + np.arange(3) / 3))
 
 def small_gap(s: b.Setting) -> Arms:
     """The gap shrinks like √(K/n): wide enough to be costly, and narrow enough to be missed."""
-    return HardFamily(arms=5, epsilon=min(0.9, 12 * sqrt(5 / s.n))).member(good_arm=4)
+    return HardFamily(arms=5, epsilon=costly_gap(5, s.n)).member(good_arm=4)
+
+
+def costly_gap(arms: float, n: int) -> float:
+    return min(0.9, 12 * sqrt(arms / n))
 
 
 def late_switch(s: b.Setting) -> Adversary:
     """The early lead is of order √n, so the player commits to the arm that then falls behind."""
-    gap = min(0.4, 15 / sqrt(s.n))
-    return adversaries.switching([[0.1 + gap, 0.1], [0.1, 0.1 + gap]], switches=[s.n // 5])
+    return swapping(early_lead(s), s.n // 5)
+
+
+def early_lead(s: b.Setting) -> float:
+    return min(0.4, 15 / sqrt(s.n))
+
+
+def swapping(gap: float, switch: int) -> Adversary:
+    low = min(0.1, 1 - gap)
+    return adversaries.switching([[low + gap, low], [low, low + gap]], switches=[switch])
 
 
 def long_tie(begins: float, ends: float, gain: float) -> b.Scenario[Adversary]:
@@ -52,8 +64,28 @@ def overtaken(s: b.Setting) -> Adversary:
 
 scenario = partial(b.Scenario, horizon=HORIZON)
 
-SMALL_GAP = scenario("small-gap", "five Bernoulli arms, gap of order √(K/n)", small_gap)
-LATE_SWITCH = scenario("late-switch", "the leader of the first fifth turns bad", late_switch)
+SMALL_GAP = scenario(
+    "small-gap",
+    "five Bernoulli arms, gap of order √(K/n)",
+    small_gap,
+    sliding=scenario(
+        "small-gap",
+        "Bernoulli arms, of which the last leads by the gap",
+        lambda s: HardFamily(int(s["arms"]), s["gap"]).member(good_arm=-1),
+        parameters={"arms": 5, "gap": lambda s: costly_gap(s["arms"], s.n)},
+    ),
+)
+LATE_SWITCH = scenario(
+    "late-switch",
+    "the leader of the first fifth turns bad",
+    late_switch,
+    sliding=scenario(
+        "late-switch",
+        "arm 1 leads by the gap until the switch, and then arm 2 does",
+        lambda s: swapping(s["gap"], int(s["switch"] * s.n)),
+        parameters={"gap": early_lead, "switch": 0.2},
+    ),
+)
 WAVES = scenario(
     "waves",
     "oblivious: three fixed waves that take turns to lead",

@@ -91,7 +91,7 @@ def _shrunk_disc(delta: float, xi: float) -> Picture:
         label("xₜ + δS", pair[0] + [0.1, 0.02], "above", "orange"),
         label("xₜ − δS", pair[1] - [0, 0.06], "below", "orange"),
         label("x", x, "right", "green"),
-        label("(1 − ξ)x", shrunk + [0.06, 0.02], "above", "green"),
+        label("(1 − ξ)x", np.add(shrunk, [0.06, 0.02]), "above", "green"),
     ]
     title = "The queries are δ from xₜ, and shrinking the set moves the rival x by at most ξR"
     return Picture(title, (-1.05, 1.2, -1.03, 1.03), marks)
