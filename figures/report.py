@@ -126,7 +126,7 @@ def describe_claim(
         "measured": _ESTIMATES.get(first["test"], ""),
         "rows": [
             {
-                "cells": tables.cells(result),
+                "cells": [restored(theorem, cell) for cell in tables.cells(result)],
                 "verdict": tables.verdict(result),
                 "tone": tone(result["verdict"], result["decisive"]),
                 "note": plain(f"{result['note']} {result_text.exceedances(result)}"),

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator
 from dataclasses import is_dataclass
+from functools import lru_cache
 
 from bandits.engine.records.schema import TheoremEntry
-from bandits.engine.user_io.formulas import MarkedText, Pieces, in_unicode, joined, pieces, tex
+from bandits.engine.user_io.formulas import MarkedText, in_unicode, joined, pieces, tex
 
 
 def sources_in(*declarations: object) -> list[str]:
@@ -27,16 +28,17 @@ def restored(theorem: TheoremEntry, text: str) -> str:
 
     Elsewhere, as in a line cut from one, only those that Unicode cannot show are marked.
     """
-    declared: dict[str, str] = {each: each for each in map(tex, theorem.get("marked", ()))}
-    if text in declared:
-        return declared[text]
-    formulas = (part for each in declared for part, marked in pieces(each) if marked)
-    awkward = {shown: each for each in formulas if set(shown := in_unicode(each)) & set("_^")}
-    if not awkward:
-        return text
+    declared, awkward = _read(tuple(theorem.get("marked", ())))
+    if text in declared or not awkward:
+        return declared.get(text, text)
     longest_first = "|".join(map(re.escape, sorted(awkward, key=len, reverse=True)))
-    parts: Pieces = [
-        (awkward[part], True) if place % 2 else (part, False)
-        for place, part in enumerate(re.split(rf"(?<!\w)({longest_first})(?!\w)", text))
-    ]
-    return joined(parts)
+    parts = enumerate(re.split(rf"(?<!\w)({longest_first})(?!\w)", text))
+    return joined([(awkward[part], True) if at % 2 else (part, False) for at, part in parts])
+
+
+@lru_cache(maxsize=4)
+def _read(sources: tuple[str, ...]) -> tuple[dict[str, str], dict[str, str]]:
+    """The texts, and the formulas that Unicode cannot show, each by its plain form."""
+    declared: dict[str, str] = {each: each for each in map(tex, sources)}
+    formulas = (part for each in declared for part, marked in pieces(each) if marked)
+    return declared, {shown: x for x in formulas if set(shown := in_unicode(x)) & set("_^")}

@@ -108,8 +108,11 @@ def test_a_results_page_has_all_its_parts(site, pages):
     pictures = [Path(image["src"]).name for image in page("img")]
     assert pictures == ["th-ucb-slide.png", "th-ucb.png", "th-ucb-proof.png"]
     assert page.select("#statement svg.math") and page.select("#proof svg.math")
-    assert "bandits verify th-ucb --slide" in page.pre.text
+    assert "bandits verify th-ucb --slide" in page.select_one("#repeat-it pre").text
     assert "An error in the survey" in page.text
+    assert "Pull each arm once" in page.select_one("#algorithm li").text
+    assert "class UCB(" in page.select_one("#algorithm pre").text
+    assert "the exploration rate" in page.select_one("table.letters").text
     assert "does not prove rem-kl" in pages[site / "results" / "rem-kl.html"].text
 
 
