@@ -15,7 +15,7 @@ from bandits.figures.own_settings import default_settings
 
 _UNITS_TO_THE_EM = 500  # Fine enough for whole-number coordinates.
 # TeX puts a thin space before an operator's name, and mathtext does not.
-_OPERATOR = re.compile(r"(?<=[\w})]) ?(?=\\(ln|log|max|min|exp|det)\b)")
+_OPERATOR = re.compile(r"(?<=[\w})]) *(?=\\(ln|log|max|min|exp|det)\b)")
 _SUM = re.compile(r"\\(?:sum|Sigma)(?![a-z]) ?(_\w|_\{[^{}]*\}|(?![_^]))")
 _COMMANDS = {Path.MOVETO: "M", Path.LINETO: "L", Path.CURVE3: "Q", Path.CURVE4: "C"}
 

@@ -7,6 +7,7 @@ from slide_rules import checked_slide, title_of, words_on
 from support import command, verify
 
 from bandits.figures.files import draw
+from bandits.figures.typeset import for_matplotlib
 from bandits.theorems.catalogue import all_theorems
 
 GEOMETRIC = {theorem.id: theorem for theorem in all_theorems() if theorem.pictures}
@@ -31,9 +32,9 @@ def test_a_geometric_result_is_drawn_from_its_record(name):
     record = verify(name, "--runs", 31, "--scenario", GEOMETRIC[name].scenarios[0].name)[1]
     figure, pictures = checked_slide(record), GEOMETRIC[name].pictures()
     assert "31 instances" in title_of(figure)
-    assert {text for picture in pictures for text in labels(picture)} <= set(words_on(figure))
+    assert {for_matplotlib(x) for each in pictures for x in labels(each)} <= set(words_on(figure))
     in_full = {text.get_text() for axes in draw(record).axes for text in axes.texts}
-    assert set(labels(pictures[0])) <= in_full
+    assert set(map(for_matplotlib, labels(pictures[0]))) <= in_full
 
 
 def test_a_control_shows_its_counterexamples_and_not_the_true_picture():
