@@ -29,11 +29,14 @@ function fromRecordings({recordings, buttons, sliders}) {
     return {
       ...recording, session, notice, frame: distances.indexOf(Math.min(...distances)),
       buttons: first.buttons.map((each) => named(recording.buttons, "action", each.action) ?? each),
-      sliders: sliders.map((each) => ({
-        ...each,
-        position: each.sessions.indexOf(each.sessions.includes(session) ? session : 0),
-        outside: named(recording.sliders, "name", each.name)?.outside,
-      })),
+      // A value that follows another, as a tuned rate follows n, is shown as this recording has it.
+      sliders: sliders.flatMap((each) => {
+        const now = named(recording.sliders, "name", each.name);
+        if (!now) return [];
+        const position = each.sessions.indexOf(each.sessions.includes(session) ? session : 0);
+        const labels = each.labels.map((label, i) => i === position ? now.labels[now.position] : label);
+        return {...each, position, labels, outside: now.outside};
+      }),
     };
   };
 }

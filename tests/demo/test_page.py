@@ -148,6 +148,20 @@ def test_a_saved_page_says_when_it_puts_a_setting_back(saved):
         shows(page, "Negative control.")
 
 
+@pytest.mark.full_size
+def test_a_saved_pages_sliders_have_the_values_of_the_run_shown(tmp_path):
+    flags = ("-n", 1000, "--runs", 1, "--frames", 2, "--save", tmp_path / "a.html")
+    assert command("demo", "th-exp3", *flags).status == 0
+    with browser.opened((tmp_path / "a.html").as_uri()) as page:
+        page.focus("#slider-arms input")
+        page.keyboard.press("]")
+        shows(page, "arms = 10")
+        shows(page, "η = 0.0215")  # √(2 ln K / nK)
+        page.keyboard.press("s")
+        shows(page, "scenario heavy-losses")
+        assert page.locator("#slider-arms").count() == 0
+
+
 @pytest.mark.parametrize("size", [(390, 664), (844, 390)])
 def test_on_a_phone_the_banner_is_in_sight_when_its_button_is_pressed(saved, size):
     with browser.opened(saved.as_uri(), *size) as page:
