@@ -24,16 +24,18 @@ for (const block of document.querySelectorAll(".highlight-sh pre")) {
 
   // Sentences in a column this narrow would have a word or two to the line.
   const isCramped = (cell) => cell.textContent.length > 50 && cell.offsetWidth < 170;
-  const fits = (table) =>
-    table.offsetWidth <= table.parentElement.clientWidth &&
-    ![...table.querySelectorAll("td")].some(isCramped);
+  const isPhone = () => innerWidth < 600;
+  const misfits = (table) =>
+    table.offsetWidth > table.parentElement.clientWidth ||
+    (isPhone() && [...table.querySelectorAll("td")].some(isCramped));
 
   let width;
   const fit = () => {
     if (width === innerWidth) return; // A phone's height changes as it scrolls.
     width = innerWidth;
-    for (const table of tables) table.classList.remove("stacked");
-    for (const table of tables.filter((each) => !fits(each))) table.classList.add("stacked");
+    for (const table of tables) table.classList.remove("tight", "stacked");
+    if (!isPhone()) for (const table of tables.filter(misfits)) table.classList.add("tight");
+    for (const table of tables.filter(misfits)) table.classList.add("stacked");
   };
   fit();
   addEventListener("resize", fit);
