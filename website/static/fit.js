@@ -26,7 +26,7 @@ for (const block of document.querySelectorAll(".highlight-sh pre")) {
   const isCramped = (cell) => cell.textContent.length > 50 && cell.offsetWidth < 170;
   const isPhone = () => innerWidth < 600;
   const misfits = (table) =>
-    table.offsetWidth > table.parentElement.clientWidth ||
+    table.parentElement.scrollWidth > table.parentElement.clientWidth ||
     (isPhone() && [...table.querySelectorAll("td")].some(isCramped));
 
   let width;
