@@ -5,7 +5,7 @@ FOLDERS := algorithms cli demo engine environments exact experiments figures rea
 # Between them, they use every dependency.
 TESTS_AT_LOWEST := tests/api tests/cli tests/engine tests/figures/test_tables.py tests/readers tests/tuned
 
-.PHONY: setup all-figures all-proofs report site gallery lessons test test-full test-installs test-arm64 lint format digests bench clean
+.PHONY: setup all-figures all-proofs report deck site gallery lessons test test-full test-installs test-arm64 lint format digests bench clean
 
 setup: $(READY)
 
@@ -34,8 +34,12 @@ all-proofs: $(READY)
 report: $(READY)
 	$(BIN)/bandits report $(RECORDS) --all --out figures/out --format csv,tex
 
+# It also computes the worst cases, which the site's decks then show.
+deck: $(READY) $(if $(RECORDS),,all-figures all-proofs)
+	$(BIN)/bandits report $(or $(RECORDS),figures/out) --all --deck --out figures/out
+
 # RECORDS works here too.
-site: $(READY) $(if $(RECORDS),,all-figures all-proofs)
+site: $(READY) $(if $(RECORDS),,deck)
 	$(BIN)/python -m website --records $(or $(RECORDS),figures/out) --out site
 
 test: lint

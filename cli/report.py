@@ -17,6 +17,7 @@ Examples:
   bandits report bandits-out            reuse a folder's records; run nothing
   bandits report bandits-out --all      and run only what the folder lacks
   bandits report th-ucb 3.1 --out week2.html
+  bandits report --chapter 2 --deck     a lecture, as deck.pdf
 """
 
 
@@ -44,6 +45,9 @@ def report(
         bool, Option("--no-proofs", help="Run no proofs, which is quicker.")
     ] = False,
     slide: flags.Slide = False,
+    deck: Annotated[
+        bool, Option("--deck", help="Also write a lecture's slides: deck.pdf, or --out NAME.pdf.")
+    ] = False,
 ) -> None:
     """Write one offline HTML page of verdicts, statements and figures."""
     from bandits.cli.shared import run_report
@@ -51,7 +55,9 @@ def report(
 
     asked = flags.read_formats(formats, ("html", *flags.FORMATS))
     kinds = flags.with_slides([kind for kind in asked if kind != "html"], slide)
-    reused, missing = run_report.gather(sources or (), everything, chapter or (), run.plain)
+    reused, missing, named = run_report.gather(
+        sources or (), everything, chapter or (), run.plain, deck
+    )
     choices, workers = run.choices(), run.workers()
     if not missing and (run.horizon or run.runs or run.settings or choices.seed):
         raise InputError(
@@ -60,5 +66,8 @@ def report(
         )
     tasks = tasks_for(Request(missing, choices)) if missing else []
     page = out if out.suffix.lower() in (".html", ".htm") else out / "report.html"
-    results = run_report.write_report(reused, tasks, workers, page, kinds, not no_proofs)
+    lecture = run_report.Lecture(page.with_name("deck.pdf"), named, choices) if deck else None
+    if lecture and out.suffix.lower() == ".pdf":
+        page, lecture = out.with_suffix(".html"), lecture._replace(path=out)
+    results = run_report.write_report(reused, tasks, workers, page, kinds, not no_proofs, lecture)
     raise typer.Exit(status_of(results, strict=False))

@@ -9,7 +9,8 @@ from bandits.figures.files import draw
 
 def texts_of(figure):
     """Those that are drawn, with their boxes in pixels."""
-    figure.canvas.draw()
+    if figure.axes:  # Ticks find their places only then.
+        figure.canvas.draw()
     texts = list(figure.texts)
     for axes in figure.axes:
         texts += axes.texts
@@ -21,13 +22,18 @@ def texts_of(figure):
 
 
 def faults(figure):
-    texts, found = texts_of(figure), []
+    found = []
     if tuple(figure.bbox.size.round(6)) != (1280, 720):
         found.append(f"size {figure.bbox.size}")
     if len(figure.axes) not in (1, 2):
         found.append(f"{len(figure.axes)} panels")
     if figure.legends or any(axes.get_legend() for axes in figure.axes):
         found.append("a legend, in place of labels on the curves")
+    return found + text_faults(figure)
+
+
+def text_faults(figure):
+    texts, found = texts_of(figure), []
     for text, box in texts:
         if text.get_fontsize() * figure.dpi / 72 < 20 - 1e-6:
             found.append(f"small: {text.get_text()}")

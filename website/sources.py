@@ -17,6 +17,7 @@ from bandits.figures.typeset import inline_html
 from bandits.theorems.catalogue import CHAPTERS
 from bandits.theorems.credits import papers_of
 from website import result_page
+from website.decks import deck_of
 from website.downloads import ARCHIVE, WHEEL
 from website.markup import markdown
 from website.modules import algorithms_of, module_of, path_of
@@ -61,6 +62,8 @@ def write_sources(theorems: Sequence[Theorem], records: Path, source: Path) -> N
         write(f"results/chapter-{number}", "chapter", title=title, theorems=within)
 
     (media := source / "media").mkdir()
+    for number, within in chapters.values():
+        (media / f"chapter-{number}.pdf").write_bytes(deck_of(within, records))
     for theorem in theorems:
         write(f"results/{theorem.id}", "result", **result_page.contents(theorem, records))
         for module in (module_of(theorem), *algorithms_of(theorem)):

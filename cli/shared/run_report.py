@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 from bandits.cli.shared import outputs
 from bandits.cli.shared.flags import TABLE_FORMATS
@@ -13,6 +14,7 @@ from bandits.cli.shared.verdict_table import counted_verdicts, is_tuned, print_p
 from bandits.engine.records import proof_text
 from bandits.engine.records.record import Record, Result, by_theorem, dumps, file_stem, load
 from bandits.engine.records.schema import CheckRecord
+from bandits.engine.scheduling.plan import Choices
 from bandits.engine.theorem import Theorem
 from bandits.engine.user_io.console import console
 from bandits.engine.user_io.errors import InputError
@@ -28,17 +30,29 @@ from bandits.theorems.catalogue import all_theorems, in_chapters
 from bandits.theorems.proofs.finding import has_proof, why_no_proof
 
 
+class Lecture(NamedTuple):
+    path: Path
+    named: Sequence[Theorem]  # Their worst cases are computed, and their lessons are known.
+    choices: Choices
+
+
 def gather(
-    sources: Sequence[str], everything: bool, chapters: Sequence[str], as_written: bool
-) -> tuple[list[Record], list[Theorem]]:
-    """The given records, cut into one for each theorem; and the theorems still to be run."""
+    sources: Sequence[str], everything: bool, chapters: Sequence[str], as_written: bool, deck: bool
+) -> tuple[list[Record], list[Theorem], list[Theorem]]:
+    """The given records, one for each theorem; the theorems still to be run; and all named."""
     paths = [Path(source) for source in sources if _is_path(source)]
     asked = [find_theorem(source) for source in sources if not _is_path(source)]
     asked += in_chapters(chapters)
     if everything or not (paths or asked):
         asked = list(all_theorems())
+    # A lecture on a chapter takes no other chapter's results from a folder.
+    others = {t.id for t in all_theorems()} - {t.id for t in asked} if deck and chapters else ()
     parts = [
-        part for path in paths for whole in _records(path) for part in by_theorem(whole).values()
+        part
+        for path in paths
+        for whole in _records(path)
+        for name, part in by_theorem(whole).items()
+        if name not in others or path.is_file()
     ]
     if not (parts or asked):
         raise InputError(
@@ -49,7 +63,7 @@ def gather(
         parts = [part for part in parts if _is_plain(part, {theorem.id for theorem in asked})]
     covered = {_id(part) for part in parts if not departures(part)}
     missing = {theorem.id: theorem for theorem in asked if theorem.id not in covered}
-    return list({repr(part): part for part in parts}.values()), list(missing.values())
+    return list({repr(part): part for part in parts}.values()), list(missing.values()), asked
 
 
 def _is_plain(part: Record, asked: Collection[str]) -> bool:
@@ -71,12 +85,13 @@ def write_report(
     page: Path,
     kinds: Sequence[str],
     proofs: bool,
+    lecture: Lecture | None,
 ) -> list[Result]:
     """Returns the results that had to be run. A theorem that is run has its proof run too."""
     tables = {page.with_suffix(f".{kind}"): kind for kind in kinds if kind in TABLE_FORMATS}
     pictures = [kind for kind in kinds if kind not in TABLE_FORMATS]
     names = [page.name, *(path.name for path in tables), *(f"{t.theorem.id}.json" for t in tasks)]
-    prepare_folder(page.parent, names)
+    prepare_folder(page.parent, [*names, lecture.path.name] if lecture else names)
 
     formats = list(dict.fromkeys(["svg", *pictures]))
     old = list(_redrawn(reused, formats))
@@ -92,6 +107,8 @@ def write_report(
             new.append(_proved(task, workers, page.parent, formats, len(to_prove)))
         except InputError as refusal:  # A size that suits the theorem may not suit its proof.
             unproved[task.theorem.id] = f"The proof was not run. {refusal}"
+    if lecture:
+        new += _worst_cases(lecture, reused, workers, formats)
     drawn = sorted(old + new, key=lambda each: _place(each[0]))
     parts = [part for part, _ in drawn]
 
@@ -108,13 +125,39 @@ def write_report(
         stem = _numbered(_stem(part), seen_slides)
         files |= {page.with_name(outputs.file_name(stem, kind)): figures[kind] for kind in slides}
     files[page] = report.page(parts, [figures["svg"] for _, figures in drawn], unproved)
+    if lecture:
+        from bandits.figures.slides import deck
+
+        with working_on("drawing the deck", TerminalProgress()):
+            files[lecture.path] = deck.render(parts, [t for t in lecture.named if t.file])
     results = [result for part, _ in new for result in part["results"]]
     console().print(counted, style="bold")
     print_paths(console(), results)
     for path, content in files.items():
         write_atomically(path, content)
-        outputs.announce(path, "Report" if path == page else "")
+        is_deck = lecture and path == lecture.path
+        outputs.announce(path, "Report" if path == page else "Deck" if is_deck else "")
     return results
+
+
+def _worst_cases(
+    lecture: Lecture, reused: Sequence[Record], workers: Workers, formats: Sequence[str]
+) -> Iterator[Drawn]:
+    """What `hunt --exact` computes at its usual size, where it can and no record has it."""
+    from bandits.experiments.exact.planning import exact_hunt
+
+    found = {_id(part) for part in reused if departures(part) == ["hunt", "computed exactly"]}
+    for theorem in {t.id: t for t in lecture.named if t.id not in found}.values():
+        names = {parameter.name for parameter in theorem.parameters}
+        given = {name: x for name, x in lecture.choices.parameters.items() if name in names}
+        request = Request([theorem], Choices(parameters=given, exact=True))
+        try:
+            record = exact_hunt(request, None, Workers(workers.jobs))(TerminalProgress())
+        except InputError:  # Most results have none.
+            continue
+        write_atomically(lecture.path.with_name(f"{_stem(record)}.json"), dumps(record).encode())
+        console().print(f"{theorem.id:20}worst case: {counted_verdicts(record['results'])}")
+        yield record, outputs.exports(record, formats)
 
 
 def _numbered(stem: str, seen: Counter[str]) -> str:

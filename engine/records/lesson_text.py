@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from bandits.engine.claim import Claim
 from bandits.engine.lesson import USUAL_LETTERS, Passage
 from bandits.engine.records.describing import relation
+from bandits.engine.records.marked import restored
+from bandits.engine.records.record import Record, theorem_of
 from bandits.engine.records.result_text import provided, sign
 from bandits.engine.theorem import Theorem
 from bandits.engine.user_io.formulas import letters_in, pieces, tex
@@ -76,7 +79,23 @@ def lesson_of(theorem: Theorem) -> LessonText:
     for level in (*levels, _letters_of_steps(steps), _letters(lesson.letters)):
         replaced = {symbol for letter in level for symbol in letter.symbols}
         known = [old for old in known if not old.symbols or old.symbols - replaced] + level
-    return text._replace(letters=_needed(known, formulas_of(theorem, text)))
+    return text._replace(letters=needed_letters(known, formulas_of(theorem, text)))
+
+
+def lesson_in(record: Record) -> LessonText:
+    """What a record of one theorem tells without its module: the claims and the tunings."""
+    marked, results = partial(restored, theorem_of(record)), record["results"]
+    results = [] if record["control"] else results  # A control's claims are false on purpose.
+    players: dict[StatedClaim, dict[str, None]] = {}
+    for each in (each for each in results if each["decisive"] and not each["erratum"]):
+        between = sign(each["test"], each["relation"])
+        sides = marked(each["quantity"]), between, each["bound_text"], each["formula"]
+        condition, how = marked(each.get("condition", "")), _HOW.get(each["test"], "")
+        stated = StatedClaim(*sides, condition, how, "", "", aside=False)
+        players.setdefault(stated, {})[each["algorithm"]] = None
+    claims = [stated._replace(players=tuple(names)) for stated, names in players.items()]
+    tunings = dict.fromkeys((each["algorithm"], marked(each.get("tuning", ""))) for each in results)
+    return LessonText([], [], list(tunings), claims, [], "")
 
 
 def formulas_of(theorem: Theorem, text: LessonText) -> list[str]:
@@ -139,9 +158,9 @@ def _letters_of_steps(passages: Sequence[Passage]) -> list[Letter]:
     return list(found.values())
 
 
-def _needed(known: list[Letter], formulas: Sequence[str]) -> list[Letter]:
+def needed_letters(known: list[Letter], formulas: Sequence[str]) -> list[Letter]:
     """The phrases, the letters in these formulas, and the letters in their meanings."""
     used = {symbol.rstrip("_") for formula in formulas for symbol in letters_in(formula)}
     needed = [k for k in known if not k.symbols or used & {s.rstrip("_") for s in k.symbols}]
     more = set(formulas_in(letter.meaning for letter in needed)).difference(formulas)
-    return _needed(known, [*formulas, *more]) if more else needed
+    return needed_letters(known, [*formulas, *more]) if more else needed
