@@ -2,9 +2,12 @@
 
 from itertools import combinations
 
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.text import Text
 
 from bandits.figures.files import draw
+
+_RENDERER = RendererAgg(1280, 720, 96)  # It remembers the formulas that it has measured.
 
 
 def texts_of(figure):
@@ -18,7 +21,7 @@ def texts_of(figure):
             texts += [axes.xaxis.label, axes.yaxis.label, *axes.get_xticklabels()]
             texts += axes.get_yticklabels()
     shown = [text for text in texts if text.get_visible() and text.get_text()]
-    return [(text, Text.get_window_extent(text)) for text in shown]
+    return [(text, Text.get_window_extent(text, _RENDERER)) for text in shown]
 
 
 def faults(figure):

@@ -64,7 +64,10 @@ def _declared(record: Record, known: Sequence[Theorem]) -> Theorem | None:
     entry = theorem_of(record)
     named = [word.strip("'\"") for word in quoted_words(entry.get("command", ""))[2:3]]
     for theorem in (each for each in known if each.id in record["theorems"]):
-        if named in ([], [theorem.reference]) and entry.get("number", theorem.number) == theorem.number:
+        if (
+            named in ([], [theorem.reference])
+            and entry.get("number", theorem.number) == theorem.number
+        ):
             return theorem
     return None
 

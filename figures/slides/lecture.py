@@ -16,6 +16,7 @@ from bandits.figures.slides import paragraphs
 from bandits.figures.slides.page import HEIGHT, LARGE, NORMAL, ROOM, SMALL, Page, capitalised
 from bandits.figures.slides.paragraphs import Block, beside, paragraph, spans, wrapped
 from bandits.figures.style import ERRATUM, FAINT
+from bandits.theorems.finite_arms import NO_PLAYER
 
 _TOP, _BOTTOM, _INDENT = 54, HEIGHT - 20, 48
 _ROOMY = 28  # The type of a slide that has little else.
@@ -25,8 +26,7 @@ class LessonSlides:
     """One result's. A letter is explained where it is first used."""
 
     def __init__(self, entry: TheoremEntry, lesson: LessonText) -> None:
-        self.entry, self.lesson = entry, lesson
-        self._explained = {each for each in lesson.letters if not each.symbols}
+        self.entry, self.lesson, self._explained = entry, lesson, set[Letter]()
         self._for_all = any(not steps.code for steps in lesson.steps[:1])  # Of a lower bound, say.
 
     def opening(self, given: dict[str, int], page: int) -> list[Figure]:
@@ -35,14 +35,14 @@ class LessonSlides:
         if new := [each for each in rules if given.setdefault(repr(each), page) == page]:
             blocks = _numbered(new, _ROOMY) + _as_before(rules, given, page)
             made += self._slides("game", new[0].name, blocks + self._letters(_items(new)))
-        self._explained.clear()  # The statement stands alone, and has the phrases too.
+        self._explained.clear()  # The statement stands alone.
         made += self._statement()
         page += len(made)
         seen = [each for each in steps if given.setdefault(repr(each), page) != page]
         rivals = [each for each in steps[1:] if each in seen and self._for_all]
         new = [each for each in steps if each not in rivals]
         tunings = [_joined(each, ": ") for each in self.lesson.tunings if each[1]]
-        if (steps or tunings) and [each.name for each in steps] != ["No player"]:
+        if (steps or tunings) and [each.name for each in steps] != [NO_PLAYER.name]:
             blocks = _numbered(new, LARGE) + _as_before(rivals, given, page)
             tuned = [wrapped(*spans(each, NORMAL), left=_INDENT) for each in tunings]
             blocks += _named("As tuned here", tuned) + self._letters([*_items(new), *tunings])
@@ -63,7 +63,7 @@ class LessonSlides:
         blocks.append(paragraph(f"Corrected here: {brief}." if brief else "", SMALL, ERRATUM))
         texts = [words, *assumed, *(t for c in claims for t in (c.quantity, c.condition))]
         texts += [tex(f"${c.formula} {'δ' if 'δ' in c.how else ''}$") for c in claims]
-        return self._slides("statement", title, blocks + self._letters(texts))
+        return self._slides("statement", title, blocks + self._letters(texts, phrases=True))
 
     def reason(self) -> list[Figure]:
         why = self.lesson.why
@@ -80,14 +80,15 @@ class LessonSlides:
         title = capitalised(said.get("brief") or "the printed statement needs a correction")
         return self._slides(said.get("kind") or "erratum", title, blocks)
 
-    def _letters(self, texts: Iterable[str]) -> list[Block]:
+    def _letters(self, texts: Iterable[str], phrases: bool = False) -> list[Block]:
         """In two columns, but for the long ones."""
 
         def entry(letter: Letter, left: float = 0, right: float = ROOM) -> Block:
             meaning = spans(_joined(["", letter.meaning], ": "), SMALL, FAINT)
             return wrapped(*spans(letter.name, SMALL, BLUE), *meaning, left=left, right=right)
 
-        used = lesson_text.needed_letters(self.lesson.letters, lesson_text.formulas_in(texts))
+        known = [letter for letter in self.lesson.letters if phrases or letter.symbols]
+        used = lesson_text.needed_letters(known, lesson_text.formulas_in(texts))
         new = [letter for letter in used if letter not in self._explained]
         self._explained.update(new)
         short = [each for each in new if len(entry(each, right=ROOM / 2 - 20)) == 1]

@@ -7,11 +7,13 @@ import subprocess
 from dataclasses import replace
 from pathlib import Path
 
+import matplotlib
 import pytest
 from matplotlib.backends.backend_pdf import PdfPages
 from slide_rules import text_faults, words_on
 from support import command, verify
 
+from bandits.cli.shared.run_report import gather
 from bandits.engine.records.describing import describe_theorem
 from bandits.engine.records.lesson_text import lesson_of
 from bandits.engine.records.record import by_theorem, load
@@ -22,6 +24,13 @@ from bandits.theorems.catalogue import all_theorems, find
 
 STORED = Path(__file__).parents[1] / "records"
 CLAIMS = Path(__file__).parents[2] / "examples" / "claims"
+
+
+@pytest.fixture(autouse=True)
+def measured_as_in_a_pdf(monkeypatch):
+    """On a screen, letters snap to whole pixels."""
+    for settings in (matplotlib.rcParams, matplotlib.rcParamsDefault):
+        monkeypatch.setitem(settings, "text.hinting", "no_hinting")
 
 
 @pytest.fixture
@@ -89,8 +98,6 @@ def test_a_result_has_all_its_slides_in_order(tmp_path, saved):
 
 
 def test_a_chapter_takes_only_its_own_from_a_folder(tmp_path):
-    from bandits.cli.shared.run_report import gather
-
     for name in ("th-ucb", "b1a9c5b-th-exp3p"):
         shutil.copy(STORED / f"{name}.json", tmp_path)
     for as_deck, expected in ((True, {"th-exp3p"}), (False, {"th-exp3p", "th-ucb"})):
@@ -120,7 +127,7 @@ def test_a_copy_with_our_id_or_an_older_bound_keeps_its_own_words(saved):
     entry = record["theorems"]["rem-kl"]
     entry |= {"statement": "Mine costs $5 or $6.", "command": "bandits verify mine.py"}
     deck.render([record])
-    assert "Mine costs $5 or $6." in saved[1] and "No player" not in " ".join(saved)
+    assert "Mine costs $5 or $6." in saved[1] and "Two coins" not in " ".join(saved)
     entry["command"], record["results"][0]["formula"], saved[:] = "bandits verify rem-kl", "77p", []
     deck.render([record])
     assert any("statement" in page and "77p" in page for page in saved)

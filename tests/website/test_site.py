@@ -239,3 +239,11 @@ def test_a_term_links_to_its_own_entry_once(site, pages):
 def test_the_demo_survives_a_frame_narrower_than_its_margins(site):
     with opened((site / "media" / "th-ucb-demo.html").as_uri(), width=20) as page:
         assert page.locator(".plot svg path").first.get_attribute("d")
+
+
+def test_each_chapter_offers_its_deck_with_a_bookmark_for_each_result(site, pages):
+    for path in site.glob("results/chapter-*.html"):
+        (link,) = pages[path].select("article a[href$='.pdf']")
+        deck = (path.parent / link["href"]).read_bytes()
+        results = {card["href"] for card in pages[path].select("article a[href$='.html']")}
+        assert deck.startswith(b"%PDF") and deck.count(b"/Dest [") == len(results) > 0
