@@ -50,7 +50,7 @@ class LessonSlides:
         return made
 
     def _statement(self) -> Iterator[Figure]:
-        """Its first sentence is the title, if that is short and is the only one or is about regret."""
+        """Its first sentence is the title, if it is the only one or is about regret, and fits."""
         entry, claims = self.entry, [claim for claim in self.lesson.claims if not claim.aside]
         words = restored(entry, entry.get("statement", ""))
         assumed = [restored(entry, each) for each in entry.get("assumptions", ())]
