@@ -41,13 +41,15 @@ class LessonSlides:
         seen = [each for each in steps if given.setdefault(repr(each), page) != page]
         rivals = [each for each in steps[1:] if each in seen and self._for_all]
         new = [each for each in steps if each not in rivals]
-        tunings = [_joined(each, ": ") for each in self.lesson.tunings if each[1]]
-        if (steps or tunings) and [each.name for each in steps] != [NO_PLAYER.name]:
-            blocks = _numbered(new, LARGE) + _as_before(rivals, given, page)
-            tuned = [wrapped(*spans(each, NORMAL), left=_INDENT) for each in tunings]
-            blocks += _named("As tuned here", tuned) + self._letters([*_items(new), *tunings])
-            made += self._slides("algorithm", new[0].name if new else "The players", blocks)
+        if steps and steps[0].name != NO_PLAYER.name:
+            blocks = _numbered(new, LARGE) + _as_before(rivals, given, page) + self._tuned()
+            texts = [*_items(new), *(tuning for _, tuning in self.lesson.tunings)]
+            made += self._slides("algorithm", steps[0].name, blocks + self._letters(texts))
         return made
+
+    def _tuned(self) -> list[Block]:
+        said = [_joined(each, ": ") for each in self.lesson.tunings if each[1]]
+        return _named("As tuned here", [wrapped(*spans(t, NORMAL), left=_INDENT) for t in said])
 
     def _statement(self) -> Iterator[Figure]:
         """Its first sentence is the title, if it is the only one or is about regret, and fits."""
@@ -59,6 +61,7 @@ class LessonSlides:
             title, rest = capitalised(entry["heading"].partition(": ")[2]), [words]
         blocks = [paragraph(_joined(rest, " ")), *(_claim(c, self._for_all) for c in claims)]
         blocks.append(paragraph(_joined(assumed, "; "), NORMAL, lead="It assumes:"))
+        blocks += [] if self.lesson.steps else self._tuned()
         brief = (entry.get("erratum") or {}).get("brief")
         blocks.append(paragraph(f"Corrected here: {brief}." if brief else "", SMALL, ERRATUM))
         texts = [words, *assumed, *(t for c in claims for t in (c.quantity, c.condition))]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from functools import cache
 from itertools import zip_longest
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
@@ -71,7 +71,7 @@ def spans(
 
 def displayed(formula: str, in_words: str, colour: str) -> Iterator[Span]:
     """As large as fits on a line, and else in words."""
-    tall = spaced(formula).replace(r"\frac", r"\dfrac")
+    tall = re.sub(r"\\sum_\w", r"\g<0>\\,", spaced(formula)).replace(r"\frac", r"\dfrac")
     for form, size in ((tall, _DISPLAYED), (tall, _FORMULA), (running(formula), _FORMULA)):
         span = _formula(form, size, colour)
         if formula and _fits(span, ROOM - 2 * MARGIN):
@@ -80,8 +80,9 @@ def displayed(formula: str, in_words: str, colour: str) -> Iterator[Span]:
 
 
 def _formula(formula: str, size: float, colour: str) -> Span:
-    """This font's prime is raised already."""
-    return Span(style.mathematics(formula.replace("'", "{′}")), size, colour, is_formula=True)
+    """This font's prime and star are raised already."""
+    formula = re.sub(r"'|\^\\prime|\^\{\\prime\}", "{′}", formula).replace("*", r"\ast ")
+    return Span(style.mathematics(formula), size, colour, is_formula=True)
 
 
 def _fits(span: Span, room: float) -> bool:
@@ -164,6 +165,6 @@ def write(page: Page, block: Block, top: float, bottom: float) -> None:
         for x, span in line:
             place = (MARGIN + x) / WIDTH, 1 - (top + _above_and_below(line)[0]) / HEIGHT
             font = span._replace(size=points(span.size)).font
-            look = {"color": span.colour, "parse_math": span.is_formula}
+            look: dict[str, Any] = {"color": span.colour, "parse_math": span.is_formula}
             page.figure.text(*place, span.text, fontproperties=font, **look)
         top += height([line]) if line else _GAP + wider
