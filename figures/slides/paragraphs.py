@@ -28,6 +28,7 @@ class Span(NamedTuple):
     colour: str = style.INK
     bold: bool = False
     is_formula: bool = False
+    in_words: str = ""  # For a formula that is too large for its line.
 
     @property
     def font(self) -> FontProperties:
@@ -63,7 +64,8 @@ def spans(
     """Only what is marked is read as mathematics."""
     for part, marked in pieces(text):
         if marked:
-            yield _formula(running(part), max(_FORMULA, 1.2 * size), colour)
+            typeset = _formula(running(part), max(_FORMULA, 1.2 * size), colour)
+            yield typeset._replace(in_words=plain(in_unicode(part)))
         else:
             words = re.findall(r"\s+|\S+", part)
             yield from (Span(plain(word) or " ", size, colour, bold) for word in words)
@@ -80,8 +82,9 @@ def displayed(formula: str, in_words: str, colour: str) -> Iterator[Span]:
 
 
 def _formula(formula: str, size: float, colour: str) -> Span:
-    """This font's prime and star are raised already."""
+    """This font's prime and star are raised already, and its short bar looks like a letter."""
     formula = re.sub(r"'|\^\\prime|\^\{\\prime\}", "{′}", formula).replace("*", r"\ast ")
+    formula = re.sub(r"(?<!\\)(?<!left)(?<!middle)(?<!right)\|", r"{\\!\\mid\\!}", formula)
     return Span(style.mathematics(formula), size, colour, is_formula=True)
 
 
@@ -96,7 +99,7 @@ def _words(text: Sequence[Span], room: float) -> Iterator[list[Span]]:
     for span in text:
         parts = [span]
         if not _fits(span, room):
-            letters = in_unicode(span.text[1:-1]) if span.is_formula else span.text
+            letters = span.in_words or span.text
             parts = [span._replace(text=letter, is_formula=False) for letter in letters]
         for part in parts:
             if word and (part.text == " " or _width([*word, part]) > room):

@@ -77,10 +77,10 @@ def test_long_text_goes_on_to_other_slides_and_stays_text():
 
 
 def test_a_formula_that_is_too_wide_is_given_in_words():
-    terms = " + ".join(f"x_{{{number}}}" for number in range(60))
+    terms = " + ".join(f"|x_{{{number}}}|" for number in range(60))
     figures = slides_of(replace(find("rem-kl"), statement=tex(f"It is ${terms}$.")))
     assert [fault for figure in figures for fault in text_faults(figure)] == []
-    assert any("x₅₉" in words for figure in figures for words in words_on(figure))
+    assert any("|x₅₉|" in words for figure in figures for words in words_on(figure))
 
 
 @pytest.mark.full_size
