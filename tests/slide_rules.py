@@ -2,14 +2,18 @@
 
 from itertools import combinations
 
+from matplotlib.backends.backend_agg import RendererAgg
 from matplotlib.text import Text
 
 from bandits.figures.files import draw
 
+_RENDERER = RendererAgg(1280, 720, 96)  # It remembers the formulas that it has measured.
+
 
 def texts_of(figure):
     """Those that are drawn, with their boxes in pixels."""
-    figure.canvas.draw()
+    if figure.axes:  # Ticks find their places only then.
+        figure.canvas.draw()
     texts = list(figure.texts)
     for axes in figure.axes:
         texts += axes.texts
@@ -17,17 +21,22 @@ def texts_of(figure):
             texts += [axes.xaxis.label, axes.yaxis.label, *axes.get_xticklabels()]
             texts += axes.get_yticklabels()
     shown = [text for text in texts if text.get_visible() and text.get_text()]
-    return [(text, Text.get_window_extent(text)) for text in shown]
+    return [(text, Text.get_window_extent(text, _RENDERER)) for text in shown]
 
 
 def faults(figure):
-    texts, found = texts_of(figure), []
+    found = []
     if tuple(figure.bbox.size.round(6)) != (1280, 720):
         found.append(f"size {figure.bbox.size}")
     if len(figure.axes) not in (1, 2):
         found.append(f"{len(figure.axes)} panels")
     if figure.legends or any(axes.get_legend() for axes in figure.axes):
         found.append("a legend, in place of labels on the curves")
+    return found + text_faults(figure)
+
+
+def text_faults(figure):
+    texts, found = texts_of(figure), []
     for text, box in texts:
         if text.get_fontsize() * figure.dpi / 72 < 20 - 1e-6:
             found.append(f"small: {text.get_text()}")

@@ -13,10 +13,13 @@ import jinja2
 
 from bandits.engine.theorem import Theorem
 from bandits.engine.user_io.errors import InputError
+from bandits.figures.typeset import inline_html
 from bandits.theorems.catalogue import CHAPTERS
 from bandits.theorems.credits import papers_of
 from website import result_page
-from website.markup import markdown, sentence
+from website.decks import deck_of
+from website.downloads import ARCHIVE, WHEEL
+from website.markup import markdown
 from website.modules import algorithms_of, module_of, path_of
 
 _ROOT = Path(__file__).parent.parent
@@ -26,7 +29,7 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
     undefined=jinja2.StrictUndefined,
 )
-_TEMPLATES.filters |= {"md": markdown, "html": html.escape, "sentence": sentence}
+_TEMPLATES.filters |= {"md": markdown, "html": html.escape, "typeset": inline_html}
 _TEMPLATES.globals["demo_command"] = result_page.demo_command
 
 
@@ -43,6 +46,8 @@ def write_sources(theorems: Sequence[Theorem], records: Path, source: Path) -> N
     shutil.copy(_ROOT / "CONTRIBUTING.md", source)
     readme = (_ROOT / "README.md").read_text("utf-8")
     write("index", "index", readme=readme, groups=_groups_of_pages(readme))
+    from_a_clone = (_ROOT / "docs" / "install.md").read_text("utf-8").partition("\n")[2]
+    write("docs/install", "install", wheel=WHEEL, archive=ARCHIVE, from_a_clone=from_a_clone)
     write("docs/reference", "reference")
     uses = {p: [t for t in theorems if p in papers_of(t)] for p in papers_of(*theorems)}
     write("docs/bibliography", "bibliography", uses=uses)
@@ -57,6 +62,8 @@ def write_sources(theorems: Sequence[Theorem], records: Path, source: Path) -> N
         write(f"results/chapter-{number}", "chapter", title=title, theorems=within)
 
     (media := source / "media").mkdir()
+    for number, within in chapters.values():
+        (media / f"chapter-{number}.pdf").write_bytes(deck_of(within, records))
     for theorem in theorems:
         write(f"results/{theorem.id}", "result", **result_page.contents(theorem, records))
         for module in (module_of(theorem), *algorithms_of(theorem)):

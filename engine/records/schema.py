@@ -260,6 +260,7 @@ class IdeaEntry(TypedDict):
 class DrawingEntry(TypedDict, total=False):
     featured: list[str]  # A claim and a scenario.
     pictures: list[PictureEntry]
+    marked: NotRequired[list[str]]  # Its texts that have formulas, which stand between $ signs.
 
 
 class TheoremEntry(DrawingEntry):

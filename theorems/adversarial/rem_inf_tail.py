@@ -12,8 +12,9 @@ from dataclasses import replace
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.adversarial.implicit_exploration import ImplicitExploration
+from bandits.algorithms.adversarial.implicit_exploration import IMPLICIT_STEPS, ImplicitExploration
 from bandits.algorithms.adversarial.inf import inf
+from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.environments.adversarial.adversaries import Adversary, switching
 from bandits.environments.linear.m_sets import simplex
 from bandits.theorems.adversarial.shared.scenarios import long_tie
@@ -27,7 +28,7 @@ def new_player(s: b.Setting[b.HasArms], slowdown: float = 1) -> ImplicitExplorat
     return ImplicitExploration(inf(simplex(s.K), 1 / sqrt(s.n) / slowdown), 1 / sqrt(s.n * s.K))
 
 
-INF_IX = b.Player("INF-IX", "q = 2, η = 1/√n, γ = η/√K", new_player)
+INF_IX = b.Player("INF-IX", b.tex(r"$q = 2$, $η = 1/\sqrt{n}$, $γ = η/\sqrt{K}$"), new_player)
 
 SOURCE = b.following(b.papers.NEU_2015, b.papers.KOCAK_ET_AL_2014, b.papers.AUDIBERT_BUBECK_2010)
 TAIL = b.Claim[Adversary](
@@ -51,8 +52,8 @@ EXPECTED = replace(
     bound=b.Bound[Adversary]("4√(nK)", r"4\sqrt{nK}", lambda s: 4 * sqrt(s.n * s.K), source=SOURCE),
     runs=31,
 )
-UNBIASED = INF_IX.altered("INF", "γ = 0", gamma=0.0)
-SLOW = b.Player[b.HasArms]("slow INF-IX", "η/20", lambda s: new_player(s, slowdown=20))
+UNBIASED = INF_IX.altered("INF", b.tex("$γ = 0$"), gamma=0.0)
+SLOW = b.Player[b.HasArms]("slow INF-IX", b.tex("$η/20$"), lambda s: new_player(s, slowdown=20))
 
 
 def scenario(name: str, about: str, *phases: list[float]) -> b.Scenario[Adversary]:
@@ -63,15 +64,18 @@ def scenario(name: str, about: str, *phases: list[float]) -> b.Scenario[Adversar
     return b.Scenario(name, about, instance, horizon=1500, runs=160)
 
 
+LESSON = b.Lesson([ADVERSARIAL_RULES], [IMPLICIT_STEPS])
+
 THEOREM = b.Theorem[Adversary](
     id="rem-inf-tail",
     number="R3.4.1b",
     title="INF with high probability",
-    statement=(
-        "If the losses do not depend on the player's moves, INF on slightly optimistic estimates "
-        "has regret of order √(nK), both in expectation and with high probability. Exp3.P's bound "
-        "has a further √(ln K)."
+    statement=b.tex(
+        r"If the losses do not depend on the player's moves, INF on slightly optimistic estimates "
+        r"has regret of order $\sqrt{nK}$, both in expectation and with high probability. Exp3.P's "
+        r"bound has a further $\sqrt{\ln K}$."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[b.DELTA],
     assumptions=[b.UNIT_REWARDS, OBLIVIOUS],

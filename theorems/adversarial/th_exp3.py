@@ -9,18 +9,23 @@ Source: section 3.1.
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.adversarial.exp3 import exp3
+from bandits.algorithms.adversarial.exp3 import EXP3_STEPS, exp3
 from bandits.algorithms.adversarial.hedge import hedge
+from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.environments.adversarial.adversaries import Adversary
 from bandits.environments.adversarial.near_worst import near_worst
 from bandits.environments.arms import bernoulli
 from bandits.theorems.adversarial.shared import scenarios
 
 TUNED_EXP3 = b.Player[b.HasArms](
-    "Exp3", "η = √(2 ln K / nK)", lambda s: exp3(s.K, sqrt(2 * log(s.K) / (s.n * s.K)))
+    "Exp3",
+    b.tex(r"$η = \sqrt{2 \ln K / nK}$"),
+    lambda s: exp3(s.K, sqrt(2 * log(s.K) / (s.n * s.K))),
 )
 ANYTIME_EXP3 = b.Player[b.HasArms](
-    "anytime Exp3", "η_t = √(ln K / tK)", lambda s: exp3(s.K, sqrt(log(s.K) / s.K), anytime=True)
+    "anytime Exp3",
+    b.tex(r"$η_t = \sqrt{\ln K / tK}$"),
+    lambda s: exp3(s.K, sqrt(log(s.K) / s.K), anytime=True),
 )
 
 SOURCE = b.survey(b.papers.AUER_ET_AL_2002_EXP3, b.papers.STOLTZ_2005, b.papers.BUBECK_2010)
@@ -48,7 +53,9 @@ CLAIMS: list[b.Claim[b.ArmsOrAdversary]] = [
     ),
 ]
 UNWEIGHTED = b.Player[b.HasArms](
-    "unweighted Exp3", "a loss is not divided by p", lambda s: hedge(s.K, TUNED_EXP3.new(s).eta)
+    "unweighted Exp3",
+    b.tex("a loss is not divided by $p$"),
+    lambda s: hedge(s.K, TUNED_EXP3.new(s).eta),
 )
 
 
@@ -57,14 +64,26 @@ def nearly_worst(s: b.Setting) -> Adversary:
     return near_worst(lambda: TUNED_EXP3.new(two_arms), TUNED_EXP3.new(two_arms).eta, s.n)
 
 
+LESSON = b.Lesson(
+    [ADVERSARIAL_RULES],
+    [EXP3_STEPS],
+    why=r"""
+    The estimates are unbiased, so it is enough to do well on them. On any losses that are not
+    negative, exponential weights trail the best arm by at most $\ln K/η$, plus $η/2$ times the
+    weighted squares of the losses. For these estimates the squares average at most $K$ a round, and
+    the best $η$ balances $\ln K/η$ against $ηnK/2$.
+    """,
+)
+
 THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="th-exp3",
     number="3.1",
     title="pseudo-regret of Exp3",
-    statement=(
-        "Against any adversary with losses in [0, 1], Exp3 has pseudo-regret of order "
-        "√(nK ln K). Not knowing the horizon costs a factor of √2."
+    statement=b.tex(
+        r"Against any adversary with losses in [0, 1], Exp3 has pseudo-regret of order "
+        r"$\sqrt{nK \ln K}$. Not knowing the horizon costs a factor of $\sqrt{2}$."
     ),
+    lesson=LESSON,
     parameters=scenarios.SHAPE,
     assumptions=[b.UNIT_REWARDS, b.ENOUGH_ROUNDS],
     claims=CLAIMS,

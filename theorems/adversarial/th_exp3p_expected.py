@@ -10,6 +10,8 @@ Source: section 3.2.
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
+from bandits.algorithms.adversarial.exp3p import EXP3P_STEPS
+from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.environments.adversarial.adversaries import underdog
 from bandits.theorems.adversarial import th_exp3p
 from bandits.theorems.adversarial.shared import scenarios
@@ -40,21 +42,36 @@ UNDERDOG = b.Scenario(
     runs=40,
 )
 
+LESSON = b.Lesson(
+    [ADVERSARIAL_RULES],
+    [EXP3P_STEPS],
+    why=r"""
+    The second bound of Theorem 3.2 holds for every $δ$ at once, with one tuning. So the regret's
+    excess over $5.15\sqrt{nK \ln K}$ has an exponential tail, on the scale $\sqrt{nK/\ln K}$.
+    Integrating that tail gives the mean.
+    """,
+)
+
 THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="th-exp3p-expected",
     number="3.3",
     title="expected regret of Exp3.P",
-    statement=(
-        "Against any adversary with gains in [0, 1], even one who adapts to the player, Exp3.P has "
-        "expected regret of order √(nK ln K). The best arm is chosen in hindsight, run by run."
+    statement=b.tex(
+        r"Against any adversary with gains in [0, 1], even one who adapts to the player, Exp3.P "
+        r"has expected regret of order $\sqrt{nK \ln K}$. The best arm is chosen in hindsight, run "
+        r"by run."
     ),
+    lesson=LESSON,
     parameters=scenarios.SHAPE,
     assumptions=[b.UNIT_REWARDS, th_exp3p.MIXING_IS_A_PROBABILITY],
     claims=[CLAIM],
     notes=[
-        "Against an oblivious adversary, a bound on the pseudo-regret already bounds the expected "
-        "regret, and no bias is needed. The adversary underdog adapts: it rewards the arm whose "
-        "estimate has erred furthest down. With no bias, that costs about n^(3/4) on average."
+        b.tex(
+            "Against an oblivious adversary, a bound on the pseudo-regret already bounds the "
+            "expected regret, and no bias is needed. The adversary underdog adapts: it rewards "
+            "the arm whose estimate has erred furthest down. With no bias, that costs about "
+            "$n^{3/4}$ on average."
+        )
     ],
     idea=b.Idea(
         "the bias β in the estimates", [CLAIM.played_by(th_exp3p.UNBIASED)], noticed_on="underdog"

@@ -11,13 +11,17 @@ from dataclasses import replace
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.contextual.per_context import per_context
-from bandits.algorithms.contextual.s_exp3 import SExp3, s_exp3
-from bandits.algorithms.stochastic.moss import moss
+from bandits.algorithms.contextual.per_context import PER_CONTEXT_STEPS, per_context
+from bandits.algorithms.contextual.s_exp3 import S_EXP3_STEPS, SExp3, s_exp3
+from bandits.algorithms.greedy import GREEDY_STEPS
+from bandits.algorithms.stochastic.moss import MOSS_STEPS, moss
+from bandits.algorithms.stochastic.ucb import UCB_STEPS
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.contextual import CONTEXT_RULES
 from bandits.environments.adversarial.hard_family import HardFamily
 from bandits.environments.contextual.hard_contexts import HardContexts
 from bandits.environments.contextual.reward_tables import Tabular
+from bandits.exact.hidden_coin import LIKELIEST_ARM_STEPS
 from bandits.theorems.adversarial.shared import hard_instances
 from bandits.theorems.contextual.shared import instances
 from bandits.theorems.contextual.th_context_simple import S_EXP3
@@ -30,7 +34,7 @@ def in_each_context(player: b.Player[HardContexts]) -> b.Player[HardContexts]:
 
 
 MOSS = b.Player[HardContexts](
-    "MOSS", "knows n/|S|", lambda s: moss(s.K, max(1, s.n // int(s["contexts"])))
+    "MOSS", b.tex("knows $n/|S|$"), lambda s: moss(s.K, max(1, s.n // int(s["contexts"])))
 )
 PER_CONTEXT = [in_each_context(b.UCB), in_each_context(MOSS), in_each_context(b.GREEDY)]
 
@@ -96,24 +100,49 @@ def hard_contexts(s: b.Setting) -> HardContexts:
 
 scenario = b.Scenarios(hard_contexts, horizon=2000, runs=30)
 
+LESSON = b.Lesson(
+    [CONTEXT_RULES],
+    [
+        b.ANY_PLAYER,
+        LIKELIEST_ARM_STEPS,
+        S_EXP3_STEPS,
+        PER_CONTEXT_STEPS,
+        UCB_STEPS,
+        MOSS_STEPS,
+        GREEDY_STEPS,
+    ],
+    letters=r"""
+    - $n_s$: the number of rounds with the context $s$
+    - $ε$: the lead of a context's good arm
+    """,
+)
+
 THEOREM = b.Theorem[HardContexts](
     id="rem-context-lower",
     number="R4.1",
     title="the lower bound with side information",
-    statement=(
-        "Let context s mark n_s of the n rounds. For every forecaster there are Bernoulli arms on "
-        "which its pseudo-regret against the best mapping from contexts to arms is at least "
-        "Σ √(n_s K) / 20. When the contexts share the rounds equally, that is √(n|S|K) / 20."
+    statement=b.tex(
+        r"Let context $s$ mark $n_s$ of the $n$ rounds. For every forecaster there are Bernoulli "
+        r"arms on which its pseudo-regret against the best mapping from contexts to arms is at "
+        r"least $Σ \sqrt{n_s K} / 20$. When the contexts share the rounds equally, that is "
+        r"$\sqrt{n|S|K} / 20$."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[
         instances.CONTEXTS,
         instances.ARMS,
-        b.Parameter("skew", 0, "context s has a share of about 1/s^skew", at_least=0, at_most=2),
+        b.Parameter(
+            "skew",
+            0,
+            b.tex(r"context $s$ has a share of about $1/s^{\mathrm{skew}}$"),
+            at_least=0,
+            at_most=2,
+        ),
     ],
     assumptions=[
         b.Assumption(
-            "every context marks K rounds or more",
+            b.tex("every context marks $K$ rounds or more"),
             lambda s: s.instance.rounds.min() >= s.K,
             "Raise -n",
             ("n", "K", "contexts"),
@@ -121,10 +150,12 @@ THEOREM = b.Theorem[HardContexts](
     ],
     claims=[EXACT, sampled(S_EXP3), *map(sampled, PER_CONTEXT)],
     notes=[
-        "The survey gives the order, and Maillard and Munos the case of equal shares. Each context "
-        "hides its own good arm, better by √(K/n_s) / 4, at an independent random position. The "
-        "other contexts' rounds are then mere randomness to the player, so Theorem 3.4's proof "
-        "applies to each.",
+        b.tex(
+            r"The survey gives the order, and Maillard and Munos the case of equal shares. Each "
+            r"context hides its own good arm, better by $\sqrt{K/n_s} / 4$, at an independent "
+            r"random position. The other contexts' rounds are then mere randomness to the player, "
+            r"so Theorem 3.4's proof applies to each."
+        ),
         "The survey asks that a constant fraction of the contexts mark a constant fraction of the "
         "rounds. The sum has order √(n|S|K) if each of those marks a constant times n/|S|. It is "
         "not enough that they do so together: one of them might mark nearly every round.",
@@ -134,7 +165,10 @@ THEOREM = b.Theorem[HardContexts](
     see_also=[b.papers.RODMAN_1978],
     idea=b.Idea("a good arm of its own for each context", [ONE_GOOD_ARM], noticed_on="short-games"),
     control=b.Control(
-        "Players who peek: one is told the means, and one sees 100 n_s pulls of each context free.",
+        b.tex(
+            "Players who peek: one is told the means, and one sees $100 n_s$ pulls of each "
+            "context free."
+        ),
         [EXACT.played_by(hard_instances.PEEKING_BAYES), sampled(ORACLE)],
     ),
     scenarios=[

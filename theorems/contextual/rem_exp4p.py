@@ -13,8 +13,9 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.context_blind import ContextBlind
-from bandits.algorithms.contextual.exp4p import Exp4P, exp4p, listed_experts
+from bandits.algorithms.contextual.exp4p import EXP4P_STEPS, Exp4P, exp4p, listed_experts
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.contextual import EXPERT_RULES
 from bandits.environments.arms import bernoulli
 from bandits.environments.contextual import experts
 from bandits.environments.contextual.reward_tables import reward_table
@@ -52,7 +53,10 @@ CLAIM = b.Claim[WithAdvice](
     name="regret",
     player=b.Player(
         "Exp4.P",
-        "β = √(ln(N/δ) / nK), η = 0.95 √(ln N / nK), γ = 1.05 √(K ln N / n)",
+        b.tex(
+            r"$β = \sqrt{\ln(N/δ) / nK}$, $η = 0.95 \sqrt{\ln N / nK}$, "
+            r"$γ = 1.05 \sqrt{K \ln N / n}$"
+        ),
         lambda s: exp4p(listed_experts(N(s)), s.K, s.n, s["delta"]),
     ),
     quantity=b.Quantity("regret", regret_against_best_expert, limits),
@@ -75,7 +79,7 @@ def unbiased(s: b.Setting[WithAdvice]) -> Exp4P:
     return player
 
 
-UNBIASED = b.Player("unbiased Exp4.P", "β = 0, with the same η and γ", unbiased)
+UNBIASED = b.Player("unbiased Exp4.P", b.tex("$β = 0$, with the same $η$ and $γ$"), unbiased)
 
 
 def comeback(s: b.Setting) -> experts.Advised:
@@ -98,15 +102,18 @@ def with_uniform(
     return replace(base, instance=instance, horizon=horizon, runs=RUNS, parameters=dict(shape))
 
 
+LESSON = b.Lesson([EXPERT_RULES], [EXP4P_STEPS])
+
 THEOREM = b.Theorem[WithAdvice](
     id="rem-exp4p",
     number="R4.2",
     title="high-probability regret of Exp4.P",
-    statement=(
-        "Take losses in [0, 1] and N experts, who may react to the plays, and of whom one is "
-        "uniform. The realised regret of Exp4.P against the best of them is at most of order "
-        "√(nK ln(N/δ)), with probability at least 1 − δ."
+    statement=b.tex(
+        r"Take losses in [0, 1] and $N$ experts, who may react to the plays, and of whom one is "
+        r"uniform. The realised regret of Exp4.P against the best of them is at most of order "
+        r"$\sqrt{nK \ln(N/δ)}$, with probability at least $1 - δ$."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[b.DELTA, instances.ARMS, instances.EXPERTS, instances.GAP],
     assumptions=[

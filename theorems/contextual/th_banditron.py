@@ -13,9 +13,10 @@ from math import cbrt, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.contextual.banditron import Banditron, banditron
-from bandits.algorithms.contextual.perceptron import perceptron
+from bandits.algorithms.contextual.banditron import BANDITRON_STEPS, Banditron, banditron
+from bandits.algorithms.contextual.perceptron import PERCEPTRON_STEPS, perceptron
 from bandits.engine.compiled import Floats, Ints
+from bandits.engine.protocols.multiclass import MULTICLASS_RULES
 from bandits.environments.contextual import labelled_examples
 from bandits.environments.contextual.hinge_comparator import Classification, Formula
 from bandits.environments.contextual.labelled_examples import Examples
@@ -62,7 +63,7 @@ def limits(s: b.Setting[Classification]) -> b.Limits:
 
 BANDITRON = b.Claim[Classification](
     name="banditron",
-    player=b.Player("Banditron", "γ = (K/n)^(1/3)", tuned_banditron),
+    player=b.Player("Banditron", b.tex("$γ = (K/n)^{1/3}$"), tuned_banditron),
     quantity=b.Quantity("expected mistakes", b.play_the_instance, limits),
     test=b.MEAN_AT_MOST,
     bound=b.Bound(
@@ -91,8 +92,8 @@ PERCEPTRON = b.Claim[Classification](
     ),
 )
 
-RESTLESS = BANDITRON.player.altered("restless Banditron", "γ = 1/2", gamma=0.5)
-GREEDY = BANDITRON.player.altered("greedy Banditron", "γ = 0", gamma=0.0)
+RESTLESS = BANDITRON.player.altered("restless Banditron", b.tex("$γ = 1/2$"), gamma=0.5)
+GREEDY = BANDITRON.player.altered("greedy Banditron", b.tex("$γ = 0$"), gamma=0.0)
 HALF_THE_BOUND = b.Bound[Classification](
     f"({PERCEPTRON.bound.text}) / 2",
     f"({PERCEPTRON.bound.formula})/2",
@@ -131,15 +132,33 @@ def own_examples(own: OwnExamples, s: b.Setting) -> Classification:
 
 scenario = b.Scenarios[Classification](horizon=HORIZON, runs=RUNS)
 
+LESSON = b.Lesson(
+    [MULTICLASS_RULES],
+    [BANDITRON_STEPS, PERCEPTRON_STEPS],
+    letters=r"""
+    - $U$: any matrix with a row for each label; $‖U‖$ is the root of the sum of its squared entries
+    - $L_n(U)$: its total hinge loss. A round adds how far the true label's entry in $Ux$ is from
+      leading all others by 1
+    - $\bar{L}_n(U)$: that total, divided by $n$
+    """,
+    why=r"""
+    On average the Banditron's update is the Perceptron's, so each mistake moves $W$ along $U$ by at
+    least 1 less the hinge loss. But $W$ cannot grow fast: a mistake adds about $K/γ$ to its squared
+    length. Comparing the two bounds the mistakes, and exploring adds $γn$ more.
+    """,
+)
+
 THEOREM = b.Theorem[Classification](
     id="th-banditron",
     number="4.7",
     title="mistakes of the Banditron",
-    statement=(
-        "Told only whether each prediction was right, the Banditron makes O(n^(2/3)) more "
-        "mistakes than the cumulative hinge loss L of any matrix U. The Perceptron, told the "
-        "labels, makes O(√n) more. Each bound is taken at the best U that a search finds."
+    statement=b.tex(
+        r"Told only whether each prediction was right, the Banditron makes $O(n^{2/3})$ more "
+        r"mistakes than the cumulative hinge loss $L$ of any matrix $U$. The Perceptron, told the "
+        r"labels, makes $O(\sqrt{n})$ more. Each bound is taken at the best $U$ that a search "
+        r"finds."
     ),
+    lesson=LESSON,
     parameters=[
         b.Count("classes", 3, "the number of labels K", at_least=2, at_most=100),
         b.Count("dimension", 5, "the number of features d", at_most=256),
@@ -148,14 +167,14 @@ THEOREM = b.Theorem[Classification](
         b.Parameter("norm", 1.0, "a factor on every example", above=0),
     ],
     assumptions=[
-        b.Assumption("n ≥ 8K", lambda s: s.n >= 8 * s.K, "Raise -n", ("n", "K")),
-        b.Assumption("‖x‖ = 1", has_unit_norms, "Scale each example to norm 1", ("norm",)),
+        b.Assumption(b.tex("$n ≥ 8K$"), lambda s: s.n >= 8 * s.K, "Raise -n", ("n", "K")),
+        b.Assumption(b.tex("$‖x‖ = 1$"), has_unit_norms, "Scale each example to norm 1", ("norm",)),
     ],
     claims=[BANDITRON, PERCEPTRON],
     erratum=b.Erratum(
         printed="The labels are −1 and +1.",
-        corrected="They are 1, …, K.",
-        why="The algorithm and the proof have K classes.",
+        corrected=b.tex("They are 1, …, $K$."),
+        why=b.tex("The algorithm and the proof have $K$ classes."),
         kind="misprint",
     ),
     notes=[

@@ -10,7 +10,8 @@ from dataclasses import replace
 from math import ceil, e, log, sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.contextual.ve import VE, ve
+from bandits.algorithms.contextual.ve import VE, VE_STEPS, ve
+from bandits.engine.protocols.contextual import POPULATION_RULES
 from bandits.environments.contextual.contexts_on_a_line import ContextLine, line
 from bandits.theorems.contextual.shared import instances
 
@@ -29,9 +30,9 @@ def log_confidence(s: b.Setting) -> float:
 
 
 ASSUMPTIONS: list[b.Assumption[ContextLine]] = [
-    b.Assumption("n > d", lambda s: s.n > s.instance.vc_dimension, "Raise -n", ("n",)),
+    b.Assumption(b.tex("$n > d$"), lambda s: s.n > s.instance.vc_dimension, "Raise -n", ("n",)),
     b.Assumption(
-        "n ≥ 2a + b (so n′ ≤ n)",
+        b.tex("$n ≥ 2a + b$ (so $n' ≤ n$)"),
         lambda s: s.n >= 2 * log_cover_size(s) + log_confidence(s),
         "Raise -n or delta",
         ("n", "delta"),
@@ -63,8 +64,11 @@ EXPLICIT = b.Claim[ContextLine](
     name="explicit",
     player=b.Player(
         "VE",
-        "n′ = ⌈√(n(2a + b))⌉; then Exp4.P on M = |F′| + 1 experts for T = n − n′ rounds, with "
-        "β = √(ln(3M/δ) / 2T), η = 0.95 √(ln M / 2T), γ = 1.05 √(2 ln M / T)",
+        b.tex(
+            r"$n' = ⌈\sqrt{n(2a + b)}⌉$; then Exp4.P on $M = |F'| + 1$ experts for $T = n - n'$ "
+            r"rounds, with $β = \sqrt{\ln(3M/δ) / 2T}$, $η = 0.95 \sqrt{\ln M / 2T}$, "
+            r"$γ = 1.05 \sqrt{2 \ln M / T}$"
+        ),
         forecaster,
     ),
     quantity=b.Quantity(
@@ -113,15 +117,32 @@ def misfit(s: b.Setting) -> ContextLine:
 
 scenario = b.Scenarios[ContextLine](horizon=27_000, runs=80)
 
+LESSON = b.Lesson(
+    [POPULATION_RULES],
+    [VE_STEPS],
+    letters=r"""
+    - $d$: the VC dimension of the class of policies
+    - $a$, $b$: $d \ln(en/d)$ and $\ln(3/δ)$
+    - $c$: some constant
+    """,
+    why=r"""
+    By Sauer's lemma the class can label the first $n'$ contexts in at most $(en/d)^d$ ways, so
+    Exp4.P has few experts. One of them agrees with the best policy on those contexts, and the order
+    of the contexts is random, so it seldom disagrees later: in about $an/n'$ rounds. The choice of
+    $n'$ balances that against the $n'$ rounds spent exploring.
+    """,
+)
+
 THEOREM = b.Theorem[ContextLine](
     id="th-ve",
     number="4.6",
     title="regret of VE on a VC class",
-    statement=(
-        "On two arms with independent contexts and losses, VE competes with any class of policies "
-        "of VC dimension d. With a = d ln(en/d) and b = ln(3/δ), its regret is at most "
-        "c√(n(a + b)) with probability at least 1 − δ, for some constant c."
+    statement=b.tex(
+        r"On two arms with independent contexts and losses, VE competes with any class of policies "
+        r"of VC dimension $d$. With $a = d \ln(en/d)$ and $b = \ln(3/δ)$, its regret is at most "
+        r"$c\sqrt{n(a + b)}$ with probability at least $1 - δ$, for some constant $c$."
     ),
+    lesson=LESSON,
     parameters=[
         replace(b.DELTA, default=0.1),
         replace(instances.GAP, default=0.8),
@@ -139,7 +160,9 @@ THEOREM = b.Theorem[ContextLine](
     ],
     idea=b.Idea("the cover built on the first n′ contexts", noticed_on="threshold"),
     control=b.Control.of(
-        b.Player("hasty VE", "n′ = 1", lambda s: ve(s.n, 1, s["delta"], s.instance.intervals)),
+        b.Player(
+            "hasty VE", b.tex("$n' = 1$"), lambda s: ve(s.n, 1, s["delta"], s.instance.intervals)
+        ),
         [EXPLICIT, RATE],
         "VE that builds its cover from one context, and so keeps only the constant policies.",
     ),

@@ -12,10 +12,11 @@ from math import log, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.linear.ball_estimate import ball_estimate
-from bandits.algorithms.linear.mirror_maps import BallBarrier, Euclidean
-from bandits.algorithms.linear.osmd import OSMD, osmd
+from bandits.algorithms.linear.ball_estimate import BALL_ESTIMATE_STEPS, ball_estimate
+from bandits.algorithms.linear.mirror_maps import BALL_BARRIER_STEPS, BallBarrier, Euclidean
+from bandits.algorithms.linear.osmd import OSMD, OSMD_STEPS, osmd
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.convex import LINEAR_RULES
 from bandits.environments.linear.convex_losses import planes
 from bandits.environments.linear.convex_sets import ball
 from bandits.environments.linear.convex_world import BodyWorld
@@ -23,14 +24,16 @@ from bandits.environments.timetables import Phases, steady, switching_at
 from bandits.theorems.linear.shared.unweighted import RawProducts, unweighted
 
 ASSUMPTIONS: list[b.Assumption] = [
-    b.Assumption("n ≥ 2", lambda s: s.n >= 2, "Raise -n", ("n",)),
+    b.Assumption(b.tex("$n ≥ 2$"), lambda s: s.n >= 2, "Raise -n", ("n",)),
     b.Assumption(
-        "n / ln n ≥ 2d",
+        b.tex(r"$n / \ln n ≥ 2d$"),
         lambda s: s.n >= 2 * s["d"] * log(s.n),
         "Raise -n so that the tuned ηd is at most 1/2",
         ("n", "d"),
     ),
-    b.Assumption("ηd ≤ 1/2", lambda s: s["eta"] * s["d"] <= 0.5, "Lower eta", ("eta", "d")),
+    b.Assumption(
+        b.tex("$ηd ≤ 1/2$"), lambda s: s["eta"] * s["d"] <= 0.5, "Lower eta", ("eta", "d")
+    ),
 ]
 
 
@@ -51,7 +54,7 @@ def any_rate_bound(s: b.Setting[BodyWorld]) -> float:
 SOURCE = b.survey(b.papers.BUBECK_ET_AL_2012)
 TUNED = b.Claim[BodyWorld](
     name="tuned",
-    player=b.Player("tuned OSMD", "γ = 1/√n, η = √(ln n / 2nd)", tuned_osmd),
+    player=b.Player("tuned OSMD", b.tex(r"$γ = 1/\sqrt{n}$, $η = \sqrt{\ln n / 2nd}$"), tuned_osmd),
     quantity=b.pseudo_regret_seeing(points=1),
     test=b.MEAN_AT_MOST,
     bound=b.Bound(
@@ -65,7 +68,7 @@ ANY_RATE = replace(
     TUNED,
     name="any-rate",
     player=b.Player(
-        "fixed-η OSMD", "a fixed γ and η", lambda s: ball_osmd(s, s["gamma"], s["eta"])
+        "fixed-η OSMD", b.tex("a fixed $γ$ and $η$"), lambda s: ball_osmd(s, s["gamma"], s["eta"])
     ),
     axis=b.ANYTIME,
     bound=b.Bound(
@@ -118,14 +121,25 @@ SHAPES = {"n": (100, HORIZON), "d": (1, 10), "gap": (0.02, 1)}
 TUNINGS = {"eta": (1e-4, 0.5), "gamma": (1e-4, 0.5)}
 scenario = b.Scenarios[BodyWorld](horizon=HORIZON, runs=100)
 
+LESSON = b.Lesson(
+    [LINEAR_RULES],
+    [OSMD_STEPS, BALL_BARRIER_STEPS, BALL_ESTIMATE_STEPS],
+    why=r"""
+    Near the boundary the player seldom explores, so the squared length of its estimate grows like
+    $1/(1 - ‖x_t‖)$. The barrier shortens the steps there by that very factor, so a round costs at
+    most $ηd$ on average. Shrinking the ball costs $γn$, and keeps the barrier under $\ln(1/γ)$.
+    """,
+)
+
 THEOREM = b.Theorem[BodyWorld](
     id="th-ball",
     number="5.8",
     title="linear bandits on the Euclidean ball",
-    statement=(
-        "When actions and losses lie in the unit ball, OSMD with a barrier has pseudo-regret of "
-        "order √(dn ln n), a factor of √d under the rate for general sets."
+    statement=b.tex(
+        r"When actions and losses lie in the unit ball, OSMD with a barrier has pseudo-regret of "
+        r"order $\sqrt{dn \ln n}$, a factor of $\sqrt{d}$ under the rate for general sets."
     ),
+    lesson=LESSON,
     parameters=[
         b.Count("d", 3, "the dimension", at_most=200),
         b.Fraction("gap", 1.0, "the length of the mean loss vector"),
@@ -134,7 +148,11 @@ THEOREM = b.Theorem[BodyWorld](
     ],
     assumptions=ASSUMPTIONS,
     claims=CLAIMS,
-    notes=["The any-rate bound's expectation is computed exactly: it is d ‖ℓ_t‖² in each round."],
+    notes=[
+        b.tex(
+            "The any-rate bound's expectation is computed exactly: it is $d ‖ℓ_t‖^2$ in each round."
+        )
+    ],
     idea=b.Idea(
         "the barrier F, whose steps shrink near the sphere",
         [with_a_flat_mirror(claim) for claim in CLAIMS],

@@ -4,7 +4,7 @@ Setting: a compact convex set K, and convex losses whose gradients the player se
 Algorithm: x_{t+1} = ∇F*(θ_t), where θ_t = -η Σ_{s ≤ t} ∇ℓ_s(x_s).
 Guarantee: in every run, the regret against each x is at most
     (F(x) - F(x_1))/η + (1/η) Σ D_F*(θ_t, θ_{t-1}).
-Source: section 5.2, which prints the update with θ_{t-1}.
+Source: section 5.2, which prints the update with θₜ₋₁.
 """
 
 from dataclasses import replace
@@ -13,10 +13,15 @@ from typing import NamedTuple
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.linear.dual_averaging import DualAveraging, dual_averaging
+from bandits.algorithms.linear.dual_averaging import (
+    DUAL_AVERAGING_STEPS,
+    DualAveraging,
+    dual_averaging,
+)
 from bandits.algorithms.linear.mirror_maps import Euclidean
 from bandits.engine.compiled import Floats, compiled
 from bandits.engine.numerics.vectors import dot, step_into
+from bandits.engine.protocols.convex import GRADIENT_RULES
 from bandits.engine.protocols.geometry import ConvexSet, MirrorMap
 from bandits.environments.linear.comparator import projected
 from bandits.environments.linear.convex_losses import planes
@@ -58,7 +63,7 @@ def divergence(s: b.Setting[ConvexWorld], _: Floats, gradient: Floats) -> Averag
 
 CLAIM = b.Claim[ConvexWorld](
     name="regret",
-    player=b.Player("dual averaging", "x_{t+1} = ∇F*(θ_t)", averaging),
+    player=b.Player("dual averaging", b.tex("$x_{t+1} = ∇F^*(θ_t)$"), averaging),
     quantity=shared.regret_at_tightest_x(divergence),
     test=shared.IN_EVERY_RUN,
     axis=b.ANYTIME,
@@ -70,7 +75,7 @@ CLAIM = b.Claim[ConvexWorld](
     ),
     printed=b.Printed(
         player=b.Player(
-            "a round late", "x_{t+1} = ∇F*(θ_{t−1})", lambda s: averaging(s, late=True)
+            "a round late", b.tex("$x_{t+1} = ∇F^*(θ_{t-1})$"), lambda s: averaging(s, late=True)
         ),
         differs=lambda s: s.n > 1,
     ),
@@ -89,21 +94,40 @@ def interval(_: b.Setting) -> ConvexWorld:
     return ConvexWorld(box(1), Euclidean(), planes([[1]]), steady([1]))
 
 
+LESSON = b.Lesson(
+    [GRADIENT_RULES],
+    [DUAL_AVERAGING_STEPS],
+    letters=r"""
+    - $D_{F^*}(u, v)$: the Bregman divergence of $F^*$, which is
+      $F^*(u) - F^*(v) - ∇F^*(v) · (u - v)$
+    - $u$, $v$: points of the dual space
+    """,
+    why=r"""
+    Use $F^*(θ_t)$ as a potential. In each round it changes by $-η$ times the gradient's product
+    with $x_t$, plus a divergence. At the end it is at least $θ_n · x - F(x)$ for every $x$, by the
+    definition of the conjugate, and comparing the two gives the bound.
+    """,
+)
+
 THEOREM = b.Theorem[ConvexWorld](
     id="th-fnotlegendre",
     number="5.4",
     title="regret of dual averaging",
-    statement=(
-        "Let F be +∞ outside K, and let θ_t be −η times the sum of the first t gradients. Playing "
-        "∇F*(θ_t) in round t + 1 keeps a bound like that of OMD, with no Legendre function."
+    statement=b.tex(
+        "Let $F$ be +∞ outside $K$, and let $θ_t$ be $-η$ times the sum of the first $t$ "
+        "gradients. Playing $∇F^*(θ_t)$ in round $t + 1$ keeps a bound like that of OMD, with no "
+        "Legendre function."
     ),
+    lesson=LESSON,
     parameters=shared.PARAMETERS,
     assumptions=[],
     claims=[CLAIM],
     erratum=b.Erratum(
-        printed="x_{t+1} is made from the gradients of rounds 1 to t − 1.",
-        corrected="It is made from those of rounds 1 to t. The bound is right.",
-        why="The proof needs x_t = ∇F*(θ_{t−1}), and the printed update is a round behind that.",
+        printed=b.tex("$x_{t+1}$ is made from the gradients of rounds 1 to $t - 1$."),
+        corrected=b.tex("It is made from those of rounds 1 to $t$. The bound is right."),
+        why=b.tex(
+            "The proof needs $x_t = ∇F^*(θ_{t-1})$, and the printed update is a round behind that."
+        ),
         scenario="interval",
         brief="the printed update is a round late",
         kind="misprint",

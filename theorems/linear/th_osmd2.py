@@ -4,7 +4,7 @@ Setting: convex losses on K, seen only at a random perturbation x̃_t of the cur
 Algorithm: OSMD with rate η, on estimates g̃_t whose mean is ∇ℓ_t(x_t).
 Guarantee: (sup F - F(x_1))/η + (1/η) Σ E D_F*(∇F(x_t) - η g̃_t, ∇F(x_t)), plus the cost of
     perturbing: G Σ E‖x_t - x̃_t‖ for G-Lipschitz losses, Σ E‖x_t - E x̃_t‖ ‖g̃_t‖ for linear ones.
-Source: section 5.3, which prints ‖g̃_t‖ in place of G.
+Source: section 5.3, which prints ‖g̃ₜ‖ in place of G.
 """
 
 from dataclasses import replace
@@ -15,13 +15,18 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.linear.mirror_maps import Entropy, Euclidean
-from bandits.algorithms.linear.osmd import OSMD, osmd
-from bandits.algorithms.linear.semi_bandit_estimate import semi_bandit_estimate
-from bandits.algorithms.nonlinear.sphere_estimates import one_point, two_point
+from bandits.algorithms.linear.mirror_maps import ENTROPY_STEPS, EUCLIDEAN_STEPS, Entropy, Euclidean
+from bandits.algorithms.linear.osmd import OSMD, OSMD_STEPS, osmd
+from bandits.algorithms.linear.semi_bandit_estimate import SEMI_BANDIT_STEPS, semi_bandit_estimate
+from bandits.algorithms.nonlinear.sphere_estimates import (
+    ONE_POINT_STEPS,
+    TWO_POINT_STEPS,
+    one_point,
+    two_point,
+)
 from bandits.engine.compiled import Floats, compiled
 from bandits.engine.numerics.vectors import norm, squared_distance
-from bandits.engine.protocols.convex import SemiBanditGame, ValueGame
+from bandits.engine.protocols.convex import VALUE_RULES, SemiBanditGame, ValueGame
 from bandits.engine.protocols.watched import Watched
 from bandits.environments.linear.comparator import range_of
 from bandits.environments.linear.convex_losses import bowls, planes
@@ -128,7 +133,9 @@ def bound(text: str, formula: str, source: b.Source | None = None) -> b.Bound[Wo
 
 CONVEX = b.Claim[World](
     name="convex",
-    player=b.Player("OSMD", "rate η; sphere or importance-weighted estimates", unbiased_osmd),
+    player=b.Player(
+        "OSMD", b.tex("rate $η$; sphere or importance-weighted estimates"), unbiased_osmd
+    ),
     quantity=pseudo_regret(LIPSCHITZ),
     test=b.MEAN_AT_MOST,
     axis=b.ANYTIME,
@@ -160,7 +167,7 @@ def unscaled(claim: b.Claim[World]) -> b.Claim[World]:
     def applies(s: b.Setting[World]) -> bool:
         return claim.applies(s) and isinstance(s.instance, BodyWorld) and not sees_one_point(s)
 
-    player = b.Player("unscaled OSMD", "ĝ = (ℓ(x + δS) − ℓ(x − δS)) S / 2", new)
+    player = b.Player("unscaled OSMD", b.tex(r"$\hat{g} = (ℓ(x + δS) - ℓ(x - δS)) S / 2$"), new)
     return replace(claim.played_by(player), applies=applies)
 
 
@@ -197,15 +204,38 @@ RANGES = {"n": (10, 5000), "eta": (1e-4, 1), "d": (2, 10)}
 scenario = b.Scenarios[World](horizon=5000, runs=60)
 counterexample = partial(scenario, horizon=1000, runs=1000, eta=0.1, delta=0.25, d=2)
 
+LESSON = b.Lesson(
+    [VALUE_RULES],
+    [
+        OSMD_STEPS,
+        EUCLIDEAN_STEPS,
+        TWO_POINT_STEPS,
+        ONE_POINT_STEPS,
+        ENTROPY_STEPS,
+        SEMI_BANDIT_STEPS,
+    ],
+    letters=r"""
+    - $D_F(x, w)$: the Bregman divergence, $F(x) - F(w) - ∇F(w) · (x - w)$
+    - $D_{F^*}$: in a bound, that of $F^*$ between $∇F(x_t) - η \hat{g}_t$ and $∇F(x_t)$, summed
+      over the rounds
+    """,
+    why=r"""
+    Theorem 5.3 holds in every run for the linear losses $\hat{g}_t$. They are unbiased, so in the
+    mean it bounds the true regret of the points $x_t$. Playing $y_t$ instead costs at most $G$
+    times the distance between them, or for linear losses only what the mean of $y_t$ is off by.
+    """,
+)
+
 THEOREM = b.Theorem[World](
     id="th-osmd2",
     number="5.5",
     title="pseudo-regret of stochastic mirror descent",
-    statement=(
-        "On unbiased estimates ĝ of the gradient, OSMD keeps the bound of Theorem 5.3 in "
-        "expectation, and pays for playing y in place of x. If the losses are linear, it pays "
-        "only for the bias of y."
+    statement=b.tex(
+        r"On unbiased estimates $\hat{g}$ of the gradient, OSMD keeps the bound of Theorem 5.3 in "
+        r"expectation, and pays for playing $y$ in place of $x$. If the losses are linear, it pays "
+        r"only for the bias of $y$."
     ),
+    lesson=LESSON,
     parameters=[
         b.Parameter("eta", 0.005, "the learning rate η", at_least=1e-6, at_most=100),
         b.Parameter("delta", 0.02, "the two-point estimate's radius δ", at_least=1e-6, at_most=1),
@@ -216,9 +246,17 @@ THEOREM = b.Theorem[World](
     assumptions=[],
     claims=[CONVEX, LINEAR],
     erratum=b.Erratum(
-        printed="Perturbing costs Σ E‖x_t − y_t‖ ‖ĝ_t‖, for any convex losses.",
-        corrected="It costs G Σ E‖x_t − y_t‖, for G-Lipschitz losses. The linear case is right.",
-        why="ℓ(y) − ℓ(x) is bounded by the gradient at y, but ĝ estimates the gradient at x.",
+        printed=b.tex(
+            r"Perturbing costs $Σ \mathbb{E}‖x_t - y_t‖ ‖\hat{g}_t‖$, for any convex losses."
+        ),
+        corrected=b.tex(
+            r"It costs $G Σ \mathbb{E}‖x_t - y_t‖$, for G-Lipschitz losses. The linear case is "
+            r"right."
+        ),
+        why=b.tex(
+            r"$ℓ(y) - ℓ(x)$ is bounded by the gradient at $y$, but $\hat{g}$ estimates the "
+            r"gradient at $x$."
+        ),
         scenario="bowl",
         brief="the printed bound has ‖ĝ‖ for the Lipschitz constant",
     ),

@@ -3,7 +3,7 @@
 Setting: arms in [0, 1], with a unimodal mean loss μ whose slope is at least C_L.
 Algorithm: SGS with ε_s = C_L φ^-(s+3), where φ is the golden ratio.
 Guarantee: after s stages, the minimiser x* is outside [x_A, x_C] with probability at most s/n.
-Source: section 6.3, which asks for the slope C_L only further than 1/C_L from the minimiser.
+Source: section 6.3, which asks for the least slope only at a distance from the minimiser.
 """
 
 from dataclasses import replace
@@ -11,8 +11,9 @@ from dataclasses import replace
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.nonlinear.golden_search import GoldenSearch
+from bandits.algorithms.nonlinear.golden_search import GOLDEN_SEARCH_STEPS, GoldenSearch
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.stages import LINE_RULES
 from bandits.engine.user_io.formatting import count
 from bandits.engine.user_io.limits import MAX_HORIZON
 from bandits.environments.nonlinear.valleys import Valley
@@ -50,19 +51,32 @@ CLAIM = b.Claim[Valley](
 )
 FIXED_EPSILON = b.Player(
     "SGS with ε fixed",
-    "ε_s = ε_1",
+    b.tex("$ε_s = ε_1$"),
     lambda s: GoldenSearch(s.n, lambda _: unimodal.epsilon(s["c_l"], 1)),
+)
+
+LESSON = b.Lesson(
+    [LINE_RULES],
+    [GOLDEN_SEARCH_STEPS],
+    letters=r"- $C_L$: the least slope of $μ$, on either side of $x^*$",
+    why=r"""
+    To lose $x^*$, a stage must prefer a point to one that lies between it and $x^*$. The two are a
+    fixed share of the interval apart, so the least slope makes their means differ by at least
+    $ε_s$. By Hoeffding's inequality the stage errs so with probability at most $1/n$, and these
+    chances add up over the stages.
+    """,
 )
 
 THEOREM = b.Theorem[Valley](
     id="lem-sgs",
     number="L6.4",
     title="golden search keeps the minimiser",
-    statement=(
-        "If the mean loss μ on [0, 1] is unimodal, with a slope of at least C_L on each side of "
-        "its minimiser x*, then stochastic golden search has lost x* after s stages with "
-        "probability at most s/n."
+    statement=b.tex(
+        "If the mean loss $μ$ on [0, 1] is unimodal, with a slope of at least $C_L$ on each side "
+        "of its minimiser $x^*$, then stochastic golden search has lost $x^*$ after $s$ stages "
+        "with probability at most $s/n$."
     ),
+    lesson=LESSON,
     parameters=[
         *unimodal.PARAMETERS,
         b.Count("stage", 12, "the last stage s", at_most=60),

@@ -11,9 +11,15 @@ from dataclasses import replace
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.nonlinear.sphere_estimates import one_point, two_point
+from bandits.algorithms.nonlinear.sphere_estimates import (
+    ONE_POINT_STEPS,
+    TWO_POINT_STEPS,
+    one_point,
+    two_point,
+)
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.quadrature import sphere_rule
+from bandits.environments.linear.convex_losses import SMOOTHING_RULES
 from bandits.theorems.nonlinear.shared import ridges
 from bandits.theorems.nonlinear.shared.pictures import smoothing
 from bandits.theorems.nonlinear.shared.ridges import RandomLosses
@@ -35,7 +41,7 @@ def both_sides(player: b.Player, s: b.Setting[RandomLosses], run: b.Run) -> Floa
 
 ONE = b.Claim[RandomLosses](
     name="one-point",
-    player=b.Player("one-point estimate", "(d/δ) ℓ(x + δS) S", lambda _: one_point),
+    player=b.Player("one-point estimate", b.tex("$(d/δ) ℓ(x + δS) S$"), lambda _: one_point),
     quantity=b.Quantity("mean estimate", both_sides),
     test=b.EVERY_RUN_EQUAL,
     axis=b.ONE_POINT,
@@ -49,26 +55,40 @@ ONE = b.Claim[RandomLosses](
 TWO = replace(
     ONE,
     name="two-point",
-    player=b.Player("two-point estimate", "(d/2δ) (ℓ(x + δS) − ℓ(x − δS)) S", lambda _: two_point),
+    player=b.Player(
+        "two-point estimate", b.tex("$(d/2δ) (ℓ(x + δS) - ℓ(x - δS)) S$"), lambda _: two_point
+    ),
 )
 
 
 def without_d(claim: b.Claim[RandomLosses]) -> b.Claim[RandomLosses]:
     name, new = claim.player.name, claim.player.new
     return claim.played_by(
-        b.Player(f"{name} / d", "d left out", lambda s: lambda _, delta: new(s)(1, delta))
+        b.Player(f"{name} / d", b.tex("$d$ left out"), lambda s: lambda _, delta: new(s)(1, delta))
     )
 
+
+LESSON = b.Lesson(
+    [SMOOTHING_RULES],
+    [ONE_POINT_STEPS, TWO_POINT_STEPS],
+    letters=r"- $ℓ_t$, $x_t$: in the steps, the function $ℓ$ and the point $x$",
+    why=r"""
+    Divide both integrals of Lemma 6.1 by the ball's volume, which turns the first into a mean. The
+    sphere's area is $d$ times that volume, which gives the factor $d/δ$. The two-point estimate has
+    the same mean, since $S$ and $-S$ are equally likely.
+    """,
+)
 
 THEOREM = b.Theorem[RandomLosses](
     id="lem-stokes",
     number="L6.2",
     title="the sphere estimate is unbiased",
-    statement=(
-        "With S uniform on the unit sphere and B in the unit ball, the mean of (d/δ) ℓ(x + δS) S "
-        "is the gradient of the smoothed loss E ℓ(x + δB). By symmetry, so is the mean of the "
-        "two-point estimate."
+    statement=b.tex(
+        r"With $S$ uniform on the unit sphere and $B$ in the unit ball, the mean of "
+        r"$(d/δ) ℓ(x + δS) S$ is the gradient of the smoothed loss $\mathbb{E}\,ℓ(x + δB)$. By "
+        r"symmetry, so is the mean of the two-point estimate."
     ),
+    lesson=LESSON,
     parameters=ridges.PARAMETERS,
     assumptions=[],
     claims=[ONE, TWO],

@@ -13,12 +13,14 @@ from typing import TypeAlias
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.nonlinear.sphere_estimates import two_point
+from bandits.algorithms.nonlinear.sphere_estimates import TWO_POINT_STEPS, two_point
 from bandits.engine.compiled import Floats, Rng
 from bandits.engine.numerics.quadrature import axial_rule
+from bandits.engine.protocols.convex import VALUE_RULES
 from bandits.environments.linear.convex_losses import ConvexLosses, cones, planes
 from bandits.environments.linear.convex_sets import Body
 from bandits.theorems.linear.shared.random_points import Sampler
+from bandits.theorems.nonlinear.shared.pictures import cost_of_smoothing
 
 Case: TypeAlias = tuple[ConvexLosses, Floats, Floats]  # A loss and a point of K a round, and x.
 RandomCases: TypeAlias = Sampler[Callable[[Body, int, Rng], Case]]  # Given K and n.
@@ -69,7 +71,7 @@ def claim(
         bound = (delta_factor * delta + xi_factor * xi * R) * G * n
         return np.array([regret - smoothed_regret, bound])
 
-    player = b.Player("two-point queries", "x_t ± δS_t", lambda _: two_point)
+    player = b.Player("two-point queries", b.tex("$x_t ± δS_t$"), lambda _: two_point)
     cost = b.Quantity("regret − smoothed regret", trial)
     source = b.survey(b.papers.AGARWAL_ET_AL_2010) if (delta_factor, xi_factor) == (3, 1) else None
     bound = b.Bound(text, formula, random_term=True, source=source)
@@ -105,15 +107,31 @@ def rim(body: Body, n: int, rng: Rng) -> Case:
 
 scenario = b.Scenarios[RandomCases](horizon=None, runs=60)
 
+LESSON = b.Lesson(
+    [VALUE_RULES],
+    [TWO_POINT_STEPS],
+    letters=r"""
+    - $x_t$: any points of the set $(1 - ξ)K$; with no index, any point of $K$
+    - $ξ$: the share by which the set is shrunk
+    - smoothed loss: the mean of $ℓ_t$ over the ball of radius $δ$ around a point
+    """,
+    why=r"""
+    A $G$-Lipschitz loss changes by at most $δG$ within a distance $δ$. That is paid three times a
+    round: for the perturbed plays, for smoothing at $x_t$, and for smoothing at the comparator.
+    Shrinking the comparator moves it by at most $ξR$, which costs $ξGR$ more.
+    """,
+)
+
 THEOREM = b.Theorem[RandomCases](
     id="lem-two-point",
     number="L6.3",
     title="the cost of smoothing",
-    statement=(
-        "For G-Lipschitz convex losses on a set within radius R, the regret of the pairs "
-        "x_t ± δS_t against x is at most the regret of the x_t against (1 − ξ)x, under the "
-        "smoothed losses, plus 3δGn + ξGRn."
+    statement=b.tex(
+        "For G-Lipschitz convex losses on a set within radius $R$, the regret of the pairs "
+        "$x_t ± δS_t$ against $x$ is at most the regret of the $x_t$ against $(1 - ξ)x$, under "
+        "the smoothed losses, plus $3δGn + ξGRn$."
     ),
+    lesson=LESSON,
     parameters=[
         b.Parameter("delta", 0.05, "the radius δ of the smoothing", above=0, at_most=100),
         b.Parameter("xi", 0.3, "the share ξ by which the set is shrunk", at_least=-10, at_most=10),
@@ -121,7 +139,7 @@ THEOREM = b.Theorem[RandomCases](
         b.Count("d", 0, "the dimension; 0 draws it from 1 to 6", at_least=0, at_most=50),
     ],
     assumptions=[
-        b.Assumption("0 ≤ ξ ≤ 1", lambda s: 0 <= s["xi"] <= 1, "Use --set xi=0.3", ("xi",))
+        b.Assumption(b.tex("$0 ≤ ξ ≤ 1$"), lambda s: 0 <= s["xi"] <= 1, "Use --set xi=0.3", ("xi",))
     ],
     claims=[claim("cost", "3δGn + ξGRn", r"3\delta Gn + \xi GRn")],
     notes=[
@@ -146,7 +164,7 @@ THEOREM = b.Theorem[RandomCases](
         ),
         scenario(
             "tips",
-            "no shrinking, and every x_t at a cone's tip, where a step of δ costs most",
+            b.tex("no shrinking, and every $x_t$ at a cone's tip, where a step of $δ$ costs most"),
             lambda _: Sampler(tips),
             xi=0.0,
             delta=0.3,
@@ -158,4 +176,5 @@ THEOREM = b.Theorem[RandomCases](
             delta=0.002,
         ),
     ],
+    pictures=cost_of_smoothing,
 )

@@ -15,9 +15,14 @@ from typing import NamedTuple
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.nonlinear.gp_ucb import GPUCB, beta, gp_ucb
+from bandits.algorithms.nonlinear.gp_ucb import GP_UCB_STEPS, GPUCB, beta, gp_ucb
 from bandits.engine.compiled import Floats, Rng, compiled
-from bandits.engine.protocols.confidence import REGRET, STRAIN, ConfidenceGame
+from bandits.engine.protocols.confidence import (
+    GAUSSIAN_PROCESS_RULES,
+    REGRET,
+    STRAIN,
+    ConfidenceGame,
+)
 from bandits.environments.nonlinear.gaussian_process import GaussianProcess
 
 
@@ -73,7 +78,9 @@ def regret_limits(s: b.Setting[GaussianProcess]) -> b.Limits:
 PAPER = b.papers.SRINIVAS_ET_AL_2010
 LOW_REGRET = b.Claim[GaussianProcess](
     name="regret",
-    player=b.Player("GP-UCB", "index: posterior mean + √β_t deviations", tuned_gp_ucb),
+    player=b.Player(
+        "GP-UCB", b.tex(r"index: posterior mean + $\sqrt{β_t}$ deviations"), tuned_gp_ucb
+    ),
     quantity=b.Quantity("regret", partial(score, REGRET), regret_limits, looks_inside=True),
     test=b.WITH_PROBABILITY,
     axis=b.ANYTIME,
@@ -128,17 +135,31 @@ def prior(family: str, s: b.Setting) -> GaussianProcess:
 
 scenario = b.Scenarios[GaussianProcess]()
 
+LESSON = b.Lesson(
+    [GAUSSIAN_PROCESS_RULES],
+    [GP_UCB_STEPS],
+    letters=r"""
+    - $γ_n$: a limit on the information that $n$ plays give about $f$: $Σ_i \ln(1 + nλ_i/σ^2)/2$
+    - $λ_i$: the kernel's eigenvalues
+    - worst error / width: the largest $|f(x) - m(x)|$ at any point and round, over the band's
+      half-width there
+    - worst gap / full width: the largest gap played, over the band's full width at that point
+    """,
+)
+
 THEOREM = b.Theorem[GaussianProcess](
     id="rem-gp-ucb",
     number="R6.4d",
     title="GP-UCB on Gaussian-process payoffs",
-    statement=(
-        "Let the mean rewards f of K points be drawn from a known Gaussian process with variances "
-        "at most 1. With probability at least 1 − δ, f stays within √β_t posterior deviations of "
-        "the posterior mean, where β_t = 2 ln(Kπ²t² / 6δ). GP-UCB then plays no point whose gap "
-        "exceeds the full width of that band, and the gaps sum to order √(nγ ln Kn), where γ "
-        "limits the information that n plays give about f."
+    statement=b.tex(
+        r"Let the mean rewards $f$ of $K$ points be drawn from a known Gaussian process with "
+        r"variances at most 1. With probability at least $1 - δ$, $f$ stays within $\sqrt{β_t}$ "
+        r"posterior deviations of the posterior mean, where $β_t = 2 \ln(Kπ^2t^2 / 6δ)$. GP-UCB "
+        r"then plays no point whose gap exceeds the full width of that band, and the gaps sum to "
+        r"order $\sqrt{nγ \ln Kn}$, where $γ$ limits the information that $n$ plays give about "
+        r"$f$."
     ),
+    lesson=LESSON,
     in_survey="mention",
     parameters=[
         b.DELTA,
@@ -155,7 +176,7 @@ THEOREM = b.Theorem[GaussianProcess](
     ],
     assumptions=[
         b.Assumption(
-            "σ is the noise's deviation",
+            b.tex("$σ$ is the noise's deviation"),
             lambda s: s["sigma"] == s["noise"],
             "Leave sigma unset",
             ("sigma", "noise"),
@@ -166,9 +187,12 @@ THEOREM = b.Theorem[GaussianProcess](
         "The survey only cites the paper. This is the paper's theorem for finite sets, with its "
         "constants and its proof. A Gaussian strays √β deviations with probability at most "
         "exp(−β/2), and these sum to δ over points and rounds.",
-        "Within the band, a round's gap is r ≤ 2√(β_n v), where v ≤ 1 is the posterior variance "
-        "at the point played. By concavity v ≤ ln(1 + v/σ²) / ln(1 + 1/σ²), and these numerators "
-        "sum to twice the information gained. Cauchy and Schwarz finish the proof.",
+        b.tex(
+            r"Within the band, a round's gap is $r ≤ 2\sqrt{β_n v}$, where $v ≤ 1$ is the "
+            r"posterior variance at the point played. By concavity "
+            r"$v ≤ \ln(1 + v/σ^2) / \ln(1 + 1/σ^2)$, and these numerators sum to twice the "
+            r"information gained. Cauchy and Schwarz finish the proof."
+        ),
         "The largest information gain has no closed form. We use γ = Σ ln(1 + nλ/σ²) / 2 over the "
         "kernel's eigenvalues λ, which is the gain from playing every point n times.",
         "After thousands of rounds the regret bound is about 100 times the regret, and a player "

@@ -3,7 +3,7 @@
 Setting: Bernoulli rewards on [0, 1]^d, flat but for a hill of slope L in one of M^d cells.
 Algorithm: any; here HOO, and MOSS told where the hill may be.
 Guarantee: for some cell, pseudo-regret is at least √(nM^d) / 20, where M = ⌊(4L²n)^(1/(d+2))⌋.
-Source: section 6.4 gives the order. The constant is Theorem 3.4's, by a reduction to M^d arms.
+Source: section 6.4 gives the order. The constant is Theorem 3.4's, by a reduction to Mᵈ arms.
 """
 
 from math import sqrt
@@ -12,7 +12,10 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.blind import uniform
-from bandits.algorithms.nonlinear.discretisation import OnPoints, on_points
+from bandits.algorithms.nonlinear.discretisation import ON_POINTS_STEPS, OnPoints, on_points
+from bandits.algorithms.nonlinear.hoo import HOO_STEPS
+from bandits.algorithms.stochastic.moss import MOSS_STEPS
+from bandits.engine.protocols.continuum import CONTINUUM_RULES
 from bandits.environments.nonlinear.hills import HiddenHill, Landscape, hidden_hill
 from bandits.theorems.adversarial.shared.hard_instances import limits, on_a_random_world
 from bandits.theorems.nonlinear.shared import lipschitz
@@ -56,26 +59,38 @@ def on_a_line(s: b.Setting) -> HiddenHill:
 
 scenario = b.Scenarios(hard_family, horizon=2000, runs=40)
 
+LESSON = b.Lesson(
+    [CONTINUUM_RULES],
+    [b.ANY_PLAYER, HOO_STEPS, ON_POINTS_STEPS, MOSS_STEPS],
+    letters=r"- $M$: the number of cells along a side, $⌊(4L^2n)^{1/(d+2)}⌋$",
+)
+
 THEOREM = b.Theorem[HiddenHill](
     id="rem-lipschitz-lower",
     number="R6.4a",
     title="the curse of dimensionality",
-    statement=(
-        "For every forecaster there is an L-Lipschitz mean reward on [0, 1]^d on which its "
-        "pseudo-regret is at least √(nM^d) / 20, where M = ⌊(4L²n)^(1/(d+2))⌋. That has order "
-        "n^((d+1)/(d+2))."
+    statement=b.tex(
+        r"For every forecaster there is an L-Lipschitz mean reward on $[0, 1]^d$ on which its "
+        r"pseudo-regret is at least $\sqrt{nM^d} / 20$, where $M = ⌊(4L^2n)^{1/(d+2)}⌋$. That has "
+        r"order $n^{(d+1)/(d+2)}$."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[lipschitz.DIMENSION, lipschitz.SLOPE, lipschitz.LIPSCHITZ],
     assumptions=[
         b.Assumption(
-            "2 ≤ K ≤ n for the K = M^d cells", lambda s: 2 <= s.K <= s.n, "Raise -n", ("n", "K")
+            b.tex("$2 ≤ K ≤ n$ for the $K = M^d$ cells"),
+            lambda s: 2 <= s.K <= s.n,
+            "Raise -n",
+            ("n", "K"),
         )
     ],
     claims=CLAIMS,
     notes=[
-        "Cut the cube into K = M^d cells. A hill of slope L and height ε = √(K/n) / 4 fits in one, "
-        "on a plain at (1 − ε)/2.",
+        b.tex(
+            r"Cut the cube into $K = M^d$ cells. A hill of slope $L$ and height "
+            r"$ε = \sqrt{K/n} / 4$ fits in one, on a plain at $(1 - ε)/2$."
+        ),
         "Any forecaster on the cube yields one on Theorem 3.4's K arms, with no more regret. For "
         "a point x, pull the arm of its cell. Pass the reward on with probability h(x)/ε, where h "
         "is the height that a hill in that cell would have, and otherwise draw from the plain.",

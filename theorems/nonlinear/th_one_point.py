@@ -10,7 +10,10 @@ from functools import partial
 from math import sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.nonlinear.sphere_estimates import one_point
+from bandits.algorithms.linear.mirror_maps import EUCLIDEAN_STEPS
+from bandits.algorithms.linear.osmd import OSMD_STEPS
+from bandits.algorithms.nonlinear.sphere_estimates import ONE_POINT_STEPS, one_point
+from bandits.engine.protocols.convex import VALUE_RULES
 from bandits.environments.linear.convex_world import BodyWorld
 from bandits.theorems.nonlinear.shared import gradient_free
 from bandits.theorems.nonlinear.shared.gradient_free import constants, osgd
@@ -42,7 +45,9 @@ def tuned_bound(s: b.Setting[BodyWorld]) -> float:
 
 SOURCE = b.survey(b.papers.FLAXMAN_ET_AL_2005, b.papers.KLEINBERG_2004)
 CLAIMS = gradient_free.claims(
-    b.Player("one-point OSGD", "by default the theorem's δ and η", partial(osgd, one_point)),
+    b.Player(
+        "one-point OSGD", b.tex("by default the theorem's $δ$ and $η$"), partial(osgd, one_point)
+    ),
     points=1,
     tuned=b.Bound(
         "4n^(3/4) √(RdL(3 + R/r)G)", r"4n^{3/4}\sqrt{RdL(3 + R/r)G}", tuned_bound, source=SOURCE
@@ -59,15 +64,32 @@ CLAIMS = gradient_free.claims(
 HORIZON = 100_000
 scenario = b.Scenarios(gradient_free.slope, horizon=HORIZON, runs=24)
 
+LESSON = b.Lesson(
+    [VALUE_RULES],
+    [OSMD_STEPS, EUCLIDEAN_STEPS, ONE_POINT_STEPS],
+    letters=r"""
+    - the set: $K$ shrunk by the factor $1 - δ/r$, so that every perturbed point lies in $K$
+    - $L$: a bound on the size of the losses on $K$
+    - the theorem's tuning: with $c = (3 + R/r)G$, it is $δ = (2n)^{-1/4} \sqrt{RdL/c}$ and
+      $η = (2n)^{-3/4} \sqrt{R^3/(dLc)}$
+    """,
+    why=r"""
+    The proof is that of Theorem 6.1, but a single value gives an estimate as long as $dL/δ$. So a
+    small $δ$ now makes the steps noisy, while a large one costs $δn$ in smoothing. Balancing the
+    three terms gives the power 3/4.
+    """,
+)
+
 THEOREM = b.Theorem[BodyWorld](
     id="th-one-point",
     number="6.2",
     title="pseudo-regret of OSGD with one-point feedback",
-    statement=(
-        "On a convex set between the balls of radius r and R, with G-Lipschitz convex losses of "
-        "size at most L that it sees only where it plays, OSGD has pseudo-regret at most "
-        "R²/η + (dL/δ)²ηn + δ(3 + R/r)Gn. With δ and η tuned, this is of order n^(3/4)."
+    statement=b.tex(
+        "On a convex set between the balls of radius $r$ and $R$, with G-Lipschitz convex losses "
+        "of size at most $L$ that it sees only where it plays, OSGD has pseudo-regret at most "
+        "$R^2/η + (dL/δ)^2ηn + δ(3 + R/r)Gn$. With $δ$ and $η$ tuned, this is of order $n^{3/4}$."
     ),
+    lesson=LESSON,
     parameters=[
         b.Parameter("eta", tuned_eta, "the learning rate η: by default the theorem's", above=0),
         b.Parameter("delta", tuned_delta, "the radius δ: by default the theorem's", above=0),
@@ -77,7 +99,10 @@ THEOREM = b.Theorem[BodyWorld](
             "magnitude", largest_loss, "the constant L: by default the losses' own", above=0
         ),
     ],
-    assumptions=[*gradient_free.ASSUMPTIONS, b.no_less_than(largest_loss, "magnitude", "|ℓ| ≤ L")],
+    assumptions=[
+        *gradient_free.ASSUMPTIONS,
+        b.no_less_than(largest_loss, "magnitude", b.tex("$|ℓ| ≤ L$")),
+    ],
     claims=CLAIMS,
     notes=["As in the proof, L bounds the losses on K alone.", gradient_free.COMPARATOR],
     idea=b.Idea("the factor d/δ, which makes one value a gradient estimate", noticed_on="slope"),
@@ -104,6 +129,8 @@ THEOREM = b.Theorem[BodyWorld](
     ],
     search=gradient_free.search("slope", horizon=HORIZON),
     opening=b.Opening(
-        control="slope", on_site=True, view=b.Growth("one value", "n^(3/4)", 3 / 4, "th-two-point")
+        control="slope",
+        on_site=True,
+        view=b.Growth("one value", b.tex("$n^{3/4}$"), 3 / 4, "th-two-point"),
     ),
 )

@@ -15,17 +15,22 @@ from dataclasses import replace
 from math import inf, log
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.stochastic.kl_ucb import kl_ucb
+from bandits.algorithms.stochastic.kl_ucb import KL_UCB_STEPS, kl_ucb
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
 from bandits.theorems.stochastic.shared.optimal_slope import inverse_kl, least_over_x_and_y
 from bandits.theorems.stochastic.th_lr85 import pulls_by_lai_robbins
 
-ALPHA_FROM_ONE = b.Assumption("α ≥ 1", lambda s: s["alpha"] >= 1, "Use --set alpha=1.5", ("alpha",))
+ALPHA_FROM_ONE = b.Assumption(
+    b.tex("$α ≥ 1$"), lambda s: s["alpha"] >= 1, "Use --set alpha=1.5", ("alpha",)
+)
 
 KL_UCB = b.Player[b.HasArms](
-    "KL-UCB", "index: the largest q with T kl(mean, q) ≤ α ln t", lambda s: kl_ucb(s.K, s["alpha"])
+    "KL-UCB",
+    b.tex(r"index: the largest $q$ with $T\,\mathrm{kl}(\mathrm{mean}, q) ≤ α \ln t$"),
+    lambda s: kl_ucb(s.K, s["alpha"]),
 )
 
 
@@ -50,14 +55,26 @@ SLOPE = refinements.slope_at_most(
     b.survey(b.papers.GARIVIER_CAPPE_2011, b.papers.MAILLARD_ET_AL_2011),
 )
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES],
+    [KL_UCB_STEPS],
+    letters=r"""
+    - $x_i$, $y_i$: any numbers with $μ_i < x_i < y_i < μ^*$
+    - $C_i$: $1 + 1/\mathrm{kl}(x_i, μ_i) + H/\mathrm{kl}(y_i, μ^*)$
+    - $H$: $\min(1 + \ln n, α/(α - 1))$
+    """,
+)
+
 THEOREM = b.Theorem[Arms](
     id="rem-kl-ucb",
     number="R2.4.2b",
     title="KL-UCB meets the lower bound",
-    statement=(
-        "On rewards in [0, 1], KL-UCB's pseudo-regret grows at most like α ln n times the sum of "
-        "Δ / kl(μ, μ*). As α falls to 1, this meets Theorem 2.2 on Bernoulli arms."
+    statement=b.tex(
+        r"On rewards in [0, 1], KL-UCB's pseudo-regret grows at most like $α \ln n$ times the sum "
+        r"of $Δ / \mathrm{kl}(μ, μ^*)$. As $α$ falls to 1, this meets Theorem 2.2 on Bernoulli "
+        r"arms."
     ),
+    lesson=LESSON,
     in_survey="formula",
     parameters=[refinements.ALPHA, *families.SHAPE],
     assumptions=[ALPHA_FROM_ONE, b.UNIT_REWARDS, b.ENOUGH_ROUNDS],

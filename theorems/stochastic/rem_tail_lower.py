@@ -21,8 +21,11 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.horizon_ucb import horizon_ucb
+from bandits.algorithms.stochastic.kl_ucb import KL_UCB_STEPS
+from bandits.algorithms.stochastic.ucb import UCB_STEPS
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.probability import kl
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.arms import Arms, bernoulli
 from bandits.exact.count_policy import count_policy
 from bandits.exact.law import laws
@@ -96,7 +99,7 @@ POWER = b.Claim(
     axis=b.ANYTIME,
     scale="log-x",
     applies=lambda s: s["alpha"] > 2,
-    condition="α > 2",
+    condition=b.tex("$α > 2$"),
     bound=b.Bound(
         "(α ln n / 2μ*² + α/(α − 2)) ln(1 − y)",
         r"\left(\frac{\alpha\ln n}{2(\mu^*)^2} + \frac{\alpha}{\alpha - 2}\right)\ln(1 - y)",
@@ -112,17 +115,32 @@ TOLD_N = b.Player[Arms](
 scenario = b.Scenarios[Arms](horizon=HORIZON, runs=RUNS)
 PAIRS = rem_simple_regret.THEOREM  # It has the same twins.
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES],
+    [b.ANY_PLAYER, UCB_STEPS, KL_UCB_STEPS],
+    letters=r"""
+    - $μ$, $y$: with no index, the second arm's mean, and its mean in the twin
+    - $\mathrm{E}[T]$: the second arm's mean number of pulls, on the first instance
+    - $T$: with no index, that arm's pulls
+    - $A$: the event that the first arm gets at least half of the pulls
+    - $P$, $P'$: probabilities on the first instance, and on the twin
+    - $u$: a level of regret
+    """,
+)
+
 THEOREM = b.Theorem[Arms](
     id="rem-tail-lower",
     number="R2.4.4b",
     title="anytime players have polynomial tails",
-    statement=(
-        "Take Bernoulli arms with means μ* > μ, and a twin in which μ is raised to y > μ*. Let A "
-        "be the event that the first arm gets at least half of n pulls, and T the pulls of the "
-        "second. If E[T] is of order ln n, then on the twin, where A is a disaster, its chance is "
-        "at least a power of n. So if that holds in every round, as it does for anytime UCB, the "
-        "regret on the twin exceeds any u with a chance that is at least a power of u."
+    statement=b.tex(
+        r"Take Bernoulli arms with means $μ^* > μ$, and a twin in which $μ$ is raised to "
+        r"$y > μ^*$. Let $A$ be the event that the first arm gets at least half of $n$ pulls, and "
+        r"$T$ the pulls of the second. If $\mathbb{E}[T]$ is of order $\ln n$, then on the twin, "
+        r"where $A$ is a disaster, its chance is at least a power of $n$. So if that holds in "
+        r"every round, as it does for anytime UCB, the regret on the twin exceeds any $u$ with a "
+        r"chance that is at least a power of $u$."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=PAIRS.parameters,
     assumptions=PAIRS.assumptions,

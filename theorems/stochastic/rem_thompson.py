@@ -11,6 +11,8 @@ from dataclasses import replace
 from math import log
 
 import bandits.theorems.declarations as b
+from bandits.algorithms.stochastic.thompson import THOMPSON_STEPS
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
@@ -50,7 +52,7 @@ TWO_ARMS = b.pseudo_regret_at_most(
     axis=b.ANYTIME,
     scale="log-log",
     applies=lambda s: s.K == 2,
-    condition="K = 2",
+    condition=b.tex("$K = 2$"),
     loose="Thompson sampling pays about ln n / 2Δ at most, and the proof allows 80 times that",
 )
 MANY_ARMS = replace(
@@ -58,7 +60,7 @@ MANY_ARMS = replace(
     name="K>2",
     bound=MANY_ARM_BOUND,
     applies=lambda s: s.K > 2,
-    condition="K > 2",
+    condition=b.tex("$K > 2$"),
     loose="the proof's 1152H² is thousands of times the true slope, which is under Σ 1/2Δ",
 )
 SLOPE = refinements.slope_at_most(
@@ -76,14 +78,25 @@ SLOPE = refinements.slope_at_most(
 
 scenario = b.Scenarios[Arms](horizon=refinements.SLOPE_HORIZON, runs=100)
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES],
+    [THOMPSON_STEPS],
+    letters=r"""
+    - $Δ$: with no index, the gap between the two arms when $K = 2$
+    - $H$: $Σ_i 1/Δ_i^2$
+    """,
+)
+
 THEOREM = b.Theorem[Arms](
     id="rem-thompson",
     number="R2.4.6",
     title="pseudo-regret of Thompson sampling",
-    statement=(
-        "On rewards in [0, 1], Thompson sampling has logarithmic pseudo-regret. On Bernoulli arms "
-        "its slope in ln n meets Theorem 2.2, and so is no worse than UCB's. H is the sum of 1/Δ²."
+    statement=b.tex(
+        r"On rewards in [0, 1], Thompson sampling has logarithmic pseudo-regret. On Bernoulli arms "
+        r"its slope in $\ln n$ meets Theorem 2.2, and so is no worse than UCB's. $H$ is the sum of "
+        r"$1/Δ^2$."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=families.SHAPE,
     assumptions=[b.UNIT_REWARDS, b.ONE_BEST_ARM, b.ENOUGH_ROUNDS],

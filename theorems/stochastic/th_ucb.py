@@ -9,7 +9,8 @@ Source: section 2.2, which prints the constant without max(1, Δ).
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.stochastic.ucb import Psi, SubGaussian, SubPoisson, ucb
+from bandits.algorithms.stochastic.ucb import PSI_UCB_STEPS, Psi, SubGaussian, SubPoisson, ucb
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.arms import Arms, bernoulli, beta, discrete, gaussian, poisson
 from bandits.environments.stochastic.moments import least_sigma
 from bandits.readers.own_arms import OwnArms
@@ -35,14 +36,17 @@ def sigma_needed(s: b.Setting[Arms]) -> float:
 
 
 ASSUMPTIONS: list[b.Assumption[Arms]] = [
-    b.Assumption("α > 2", lambda s: s["alpha"] > 2, "Use --set alpha=3", ("alpha",)),
-    b.no_less_than(sigma_needed, "sigma", "ψ bounds the rewards' tails"),
+    b.Assumption(b.tex("$α > 2$"), lambda s: s["alpha"] > 2, "Use --set alpha=3", ("alpha",)),
+    b.no_less_than(sigma_needed, "sigma", b.tex("$ψ$ bounds the rewards' tails")),
     b.ENOUGH_ROUNDS,
 ]
 
 UCB = b.Player[b.ArmsOrAdversary](
     "(α,ψ)-UCB",
-    "index: mean + (ψ*)⁻¹(α ln t / T), with ψ(λ) = σ²λ²/2; or on Poisson arms, σ²(e^λ − 1 − λ)",
+    b.tex(
+        r"index: mean + $(ψ^*)^{-1}(α \ln t / T)$, with $ψ(λ) = σ^2λ^2/2$; or on Poisson arms, "
+        r"$σ^2(e^λ - 1 - λ)$"
+    ),
     lambda s: ucb(s.K, s["alpha"], psi(s)),
 )
 
@@ -81,9 +85,9 @@ LOGARITHMIC_REGRET = b.pseudo_regret_at_most(
 )
 
 ERRATUM = b.Erratum(
-    printed="Each suboptimal arm adds the constant α/(α − 2).",
-    corrected="It adds max(1, Δ) α/(α − 2). Nothing changes for rewards in [0, 1].",
-    why="The constant counts pulls, and each pull costs Δ, which ψ allows to exceed 1.",
+    printed=b.tex("Each suboptimal arm adds the constant $α/(α - 2)$."),
+    corrected=b.tex(r"It adds $\max(1, Δ) α/(α - 2)$. Nothing changes for rewards in [0, 1]."),
+    why=b.tex("The constant counts pulls, and each pull costs $Δ$, which $ψ$ allows to exceed 1."),
     scenario="wide-gap",
     brief="the printed constant lacks a factor max(1, Δ)",
 )
@@ -100,15 +104,27 @@ GAUSSIANS = b.Scenario(
     lambda s: gaussian([0] * (int(s["arms"]) - 1) + [s["gap"]]),
 )
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES],
+    [PSI_UCB_STEPS],
+    why=r"""
+    Chernoff's bound makes every index lie above its arm's mean, but for a chance that falls like a
+    power of $t$. After $α \ln n/ψ^*(Δ_i/2)$ pulls, a poor arm's bonus is under half of its gap, so
+    it can lead again only if some confidence bound fails. For $α > 2$ those failures add up to a
+    constant.
+    """,
+)
+
 THEOREM = b.Theorem[Arms](
     id="th-ucb",
     number="2.1",
     title="pseudo-regret of (α,ψ)-UCB",
-    statement=(
-        "On arms whose log moment generating functions are bounded by ψ, (α,ψ)-UCB with α > 2 has "
-        "logarithmic pseudo-regret. The sum runs over the arms with a gap Δ > 0. For rewards in "
-        "[0, 1], each term is 2α ln n / Δ + α/(α − 2)."
+    statement=b.tex(
+        r"On arms whose log moment generating functions are bounded by $ψ$, (α,ψ)-UCB with $α > 2$ "
+        r"has logarithmic pseudo-regret. The sum runs over the arms with a gap $Δ > 0$. For "
+        r"rewards in [0, 1], each term is $2α \ln n / Δ + α/(α - 2)$."
     ),
+    lesson=LESSON,
     parameters=[
         b.Parameter("alpha", 3.0, "the exploration rate α", at_least=0),
         b.Parameter(

@@ -13,8 +13,13 @@ from math import exp, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.variants.successive_rejects import SuccessiveRejects, successive_rejects
+from bandits.algorithms.variants.successive_rejects import (
+    REJECTS_STEPS,
+    SuccessiveRejects,
+    successive_rejects,
+)
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.finite import NAMING_RULES, STOCHASTIC_RULES
 from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems.variants.rem_successive_rejects import SR, names_a_wrong_arm
 
@@ -63,7 +68,7 @@ BIASED = replace(
     name="biased",
     player=b.Player(
         "biased rejects",
-        "the first arm starts √n successes ahead",
+        b.tex(r"the first arm starts $\sqrt{n}$ successes ahead"),
         lambda s: favouring(0, sqrt(s.n), s),
     ),
 )
@@ -81,21 +86,33 @@ def scenario(name: str, about: str, gaps: list[float], horizon: int) -> b.Scenar
     )
 
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES, NAMING_RULES],
+    [b.ANY_PLAYER, REJECTS_STEPS],
+    letters=r"""
+    - $H$: $Σ_i 1/Δ_i^2$
+    - largest error probability: over the instance and its twins
+    """,
+)
+
 THEOREM = b.Theorem[Arms](
     id="rem-best-arm-lower",
     number="R7.2e",
     title="the least error with a fixed budget",
-    statement=(
-        "Take Bernoulli arms with means 1/2 and 1/2 − Δ, and let H = Σ 1/Δ². Each poor arm has a "
-        "twin instance, in which its mean is 1/2 + Δ. On one of these, any player with n pulls "
-        "names a wrong arm with probability at least exp(−9n/H) / 4. So Successive Rejects has the "
-        "best exponent, up to a factor of order ln K."
+    statement=b.tex(
+        r"Take Bernoulli arms with means 1/2 and $1/2 - Δ$, and let $H = Σ 1/Δ^2$. Each poor arm "
+        r"has a twin instance, in which its mean is $1/2 + Δ$. On one of these, any player with "
+        r"$n$ pulls names a wrong arm with probability at least $\exp(-9n/H) / 4$. So Successive "
+        r"Rejects has the best exponent, up to a factor of order $\ln K$."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[b.Parameter("gap", 0.05, "the least gap", at_least=1e-6, at_most=0.125)],
     assumptions=[
         b.ENOUGH_ROUNDS,
-        b.Assumption("Δ ≤ 1/4", lambda s: s.instance.gaps.max() <= 0.25, "Lower gap", ("gap",)),
+        b.Assumption(
+            b.tex("$Δ ≤ 1/4$"), lambda s: s.instance.gaps.max() <= 0.25, "Lower gap", ("gap",)
+        ),
     ],
     claims=CLAIMS,
     notes=[

@@ -15,11 +15,12 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.index_policy import IndexPolicy
-from bandits.algorithms.stochastic.ucb import ucb
-from bandits.algorithms.variants.sliding_window_ucb import sliding_window_ucb
+from bandits.algorithms.stochastic.ucb import UCB_STEPS, ucb
+from bandits.algorithms.variants.sliding_window_ucb import SLIDING_WINDOW_STEPS, sliding_window_ucb
 from bandits.engine.algorithm import implements
 from bandits.engine.compiled import Floats, Rng
 from bandits.engine.numerics.probability import random_argmax
+from bandits.engine.protocols.changing import CHANGING_RULES
 from bandits.engine.protocols.finite import Policy
 from bandits.environments.timetables import Phases, switching_at
 from bandits.environments.variants.change_points import ChangePoints
@@ -52,7 +53,7 @@ class HiddenBlock:
 
 SW_UCB = b.Player[HiddenBlock](
     "SW-UCB",
-    "a window of 2√(n ln n / 2) rounds",
+    b.tex(r"a window of $2\sqrt{n \ln n / 2}$ rounds"),
     lambda s: sliding_window_ucb(s.K, balanced_window(s.at("changes", 2)), 1.0),
 )
 
@@ -65,7 +66,9 @@ def told_the_usual_means(s: b.Setting[HiddenBlock]) -> IndexPolicy:
 
 
 INFORMED = b.Player[HiddenBlock](
-    "informed", "UCB that starts with n² pulls of each arm at its usual mean", told_the_usual_means
+    "informed",
+    b.tex("UCB that starts with $n^2$ pulls of each arm at its usual mean"),
+    told_the_usual_means,
 )
 
 BOUND = b.Bound[HiddenBlock](
@@ -116,19 +119,30 @@ def scenario(name: str, about: str, gap: float, horizon: int = HORIZON) -> b.Sce
     return b.Scenario(name, about, instance, horizon=horizon, runs=40, parameters={"gap": gap})
 
 
+LESSON = b.Lesson(
+    [CHANGING_RULES],
+    [b.ANY_PLAYER, UCB_STEPS, SLIDING_WINDOW_STEPS],
+    letters=r"""
+    - $Δ$: the gap between the two arms
+    - $τ$: the length of the block, $⌊\sqrt{n}/(2Δ)⌋$; in the steps, that of the window
+    """,
+)
+
 THEOREM = b.Theorem[HiddenBlock](
     id="rem-change-lower",
     number="R7.1f",
     title="the price of change points",
-    statement=(
-        "One arm has mean 1/2. The other has 1/2 − Δ, but in half of the games it has 1/2 + Δ for "
-        "one random block of τ = ⌊√n / 2Δ⌋ rounds. Every player's regret is then at least Δτ/5, "
-        "about √n / 10, however large the gap. Two changes rule out logarithmic regret."
+    statement=b.tex(
+        r"One arm has mean 1/2. The other has $1/2 - Δ$, but in half of the games it has $1/2 + Δ$ "
+        r"for one random block of $τ = ⌊\sqrt{n} / 2Δ⌋$ rounds. Every player's regret is then at "
+        r"least $Δτ/5$, about $\sqrt{n} / 10$, however large the gap. Two changes rule out "
+        r"logarithmic regret."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[b.Parameter("gap", 0.25, "the gap Δ", at_least=1e-6, at_most=0.5)],
     assumptions=[
-        b.Assumption("Δ ≤ 1/4", lambda s: s["gap"] <= 0.25, "Lower gap", ("gap",)),
+        b.Assumption(b.tex("$Δ ≤ 1/4$"), lambda s: s["gap"] <= 0.25, "Lower gap", ("gap",)),
         b.Assumption(
             "four blocks or more", lambda s: s.n >= 4 * s.instance.length, "Raise -n", ("n", "gap")
         ),

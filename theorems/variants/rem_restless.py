@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.stochastic.ucb import SubGaussian, ucb
+from bandits.algorithms.stochastic.ucb import UCB_STEPS, SubGaussian, ucb
 from bandits.engine.compiled import Floats
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.arms import bernoulli
-from bandits.environments.variants.restless import Restless
+from bandits.environments.variants.restless import RESTLESS_RULES, Restless
 from bandits.theorems import families
 from bandits.theorems.variants.shared.assumptions import ALPHA, ALPHA_ABOVE_TWO, two_outcomes
 
@@ -51,7 +52,7 @@ def bound(s: b.Setting[Restless]) -> float:
 CLAIM = b.pseudo_regret_at_most(
     player=b.Player(
         "widened UCB",
-        "index: mean + √(α ln t / 2T) / (1 − λ)",
+        b.tex(r"index: mean + $\sqrt{α \ln t / 2T} / (1 - λ)$"),
         lambda s: ucb(s.K, s["alpha"], SubGaussian(0.5 / (1 - s["memory"]))),
     ),
     axis=b.ANYTIME,
@@ -81,17 +82,27 @@ def chains(name: str, about: str, means: list[float], memory: float) -> b.Scenar
     return b.Scenario(name, about, instance, horizon=50_000, runs=50, parameters={"memory": memory})
 
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES, RESTLESS_RULES],
+    [UCB_STEPS],
+    letters=r"""
+    - $g_i$: the safe gap of arm $i$, $μ^*(1 - λ)/(1 - λμ^*) - μ_i/(1 - λ + λμ_i)$
+    - widened UCB: UCB with its bonus, the square root, divided by $1 - λ$
+    """,
+)
+
 THEOREM = b.Theorem[Restless](
     id="rem-restless",
     number="R7.1a",
     title="UCB on restless Markov arms",
-    statement=(
-        "Each arm is a Markov chain on {0, 1} with stationary mean μ, which keeps its state with "
-        "probability λ and otherwise draws it afresh, whether it is pulled or not. If every safe "
-        "gap g = μ*(1 − λ)/(1 − λμ*) − μ/(1 − λ + λμ) of a suboptimal arm is positive, UCB with a "
-        "widened bonus has logarithmic pseudo-regret against the best single arm. A policy that "
-        "follows the states can earn more than that arm."
+    statement=b.tex(
+        "Each arm is a Markov chain on {0, 1} with stationary mean $μ$, which keeps its state "
+        "with probability $λ$ and otherwise draws it afresh, whether it is pulled or not. If "
+        "every safe gap $g = μ^*(1 - λ)/(1 - λμ^*) - μ/(1 - λ + λμ)$ of a suboptimal arm is "
+        "positive, UCB with a widened bonus has logarithmic pseudo-regret against the best single "
+        "arm. A policy that follows the states can earn more than that arm."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[
         ALPHA,

@@ -13,10 +13,12 @@ from math import exp
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.stochastic.ucb import ucb
-from bandits.algorithms.variants.round_robin import round_robin
+from bandits.algorithms.greedy import GREEDY_STEPS
+from bandits.algorithms.stochastic.ucb import UCB_STEPS, ucb
+from bandits.algorithms.variants.round_robin import ROUND_ROBIN_STEPS, round_robin
 from bandits.engine.compiled import Floats
 from bandits.engine.numerics.probability import kl
+from bandits.engine.protocols.finite import NAMING_RULES, STOCHASTIC_RULES
 from bandits.environments.arms import Arms, bernoulli
 from bandits.exact.count_policy import count_policy
 from bandits.exact.law import laws
@@ -31,7 +33,9 @@ def mirrored(s: b.Setting[Arms]) -> float:
     return float(best + min(best - worse, (1 - best) / 2))
 
 
-UCB = b.Player[Arms]("UCB", "index: mean + √(α ln t / 2T)", lambda s: ucb(s.K, s["alpha"]))
+UCB = b.Player[Arms](
+    "UCB", b.tex(r"index: mean + $\sqrt{α \ln t / 2T}$"), lambda s: ucb(s.K, s["alpha"])
+)
 ROUND_ROBIN = b.Player[b.HasArms](
     "round robin", "pulls the arms in turn", lambda s: round_robin(s.K)
 )
@@ -108,16 +112,29 @@ def scenario(name: str, about: str, means: list[float]) -> b.Scenario[Arms]:
     return b.Scenario(name, about, lambda s: pair(bernoulli(means), s), horizon=HORIZON)
 
 
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES, NAMING_RULES],
+    [b.ANY_PLAYER, GREEDY_STEPS, UCB_STEPS, ROUND_ROBIN_STEPS],
+    letters=r"""
+    - $μ$, $Δ$, $y$: with no index, the second arm's mean, its gap, and its mean in the twin
+    - $\overline{R}_n$, $R$: the pseudo-regret on the first instance
+    - $c$, $C$: constants that depend on the means
+    - simple regrets: their sum over the two instances, when the arm with the larger sample mean is
+      named
+    """,
+)
+
 THEOREM = b.Theorem[Arms](
     id="rem-simple-regret",
     number="R7.2a",
     title="simple against cumulative regret",
-    statement=(
-        "Take two Bernoulli arms with means μ* > μ, and a twin instance in which μ is raised to y "
-        "> μ*. For any player with pseudo-regret R on the first, the simple regrets on the two add "
-        "up to at least c exp(−CR). So logarithmic pseudo-regret rules out exponentially small "
-        "simple regret."
+    statement=b.tex(
+        r"Take two Bernoulli arms with means $μ^* > μ$, and a twin instance in which $μ$ is raised "
+        r"to $y > μ^*$. For any player with pseudo-regret $R$ on the first, the simple regrets on "
+        r"the two add up to at least $c \exp(-CR)$. So logarithmic pseudo-regret rules out "
+        r"exponentially small simple regret."
     ),
+    lesson=LESSON,
     in_survey="rate",
     parameters=[
         ALPHA,
@@ -133,7 +150,7 @@ THEOREM = b.Theorem[Arms](
     assumptions=[
         b.ONE_BEST_ARM,
         b.Assumption(
-            "μ* < y < 1",
+            b.tex("$μ^* < y < 1$"),
             lambda s: s.instance.means.max() < s["raised"] < 1,
             "Set raised between the best mean and 1",
             ("raised",),

@@ -19,9 +19,9 @@ from collections.abc import Callable
 from math import inf, log, log2, sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.variants.ucrl2 import ucrl2
+from bandits.algorithms.variants.ucrl2 import UCRL2_STEPS, ucrl2
 from bandits.engine.compiled import Floats
-from bandits.engine.protocols.mdp import PESSIMISM, PLANS, REGRET
+from bandits.engine.protocols.mdp import MDP_RULES, PESSIMISM, PLANS, REGRET
 from bandits.environments.variants.mdps import MDP, river
 
 SHORT = 10_000
@@ -86,7 +86,7 @@ LOW_REGRET = b.Claim[MDP](
         ),
     ),
     applies=lambda s: s.instance.states == 2 or can_be_broken(s),
-    condition="S = 2, or n is so large that some player could break the bound",
+    condition=b.tex("$S = 2$, or $n$ is so large that some player could break the bound"),
     loose=(
         "the proof charges every round the full radii, the one on moves times D, but UCRL2 loses "
         "only while a radius still hides the best action"
@@ -132,16 +132,28 @@ def a_river(s: b.Setting) -> MDP:
 scenario = b.Scenarios(a_river, horizon=300_000, runs=31)
 
 
+LESSON = b.Lesson(
+    [MDP_RULES],
+    [UCRL2_STEPS],
+    letters=r"""
+    - $L$: $2An/δ$
+    - $E$: $1 + SA \log_2(1 + 2n/(SA))$, which bounds the number of episodes
+    - best gain / least hope: the best gain, over the least that any episode's plan counts on
+    """,
+)
+
 THEOREM = b.Theorem[MDP](
     id="rem-ucrl2",
     number="R7.1e",
     title="UCRL2 in a Markov decision process",
-    statement=(
-        "Take an unknown MDP with S states and A actions, in which any state can be reached from "
-        "any other in D rounds on average. UCRL2 plans at most E times, of order SA ln n. With "
-        "probability 1 − δ, each plan hopes for at least the best mean reward a round, the gain. "
-        "Its mean regret against that gain has order D S √(An ln n). Below, L = 2An/δ."
+    statement=b.tex(
+        r"Take an unknown MDP with $S$ states and $A$ actions, in which any state can be reached "
+        r"from any other in $D$ rounds on average. UCRL2 plans at most $E$ times, of order "
+        r"$SA \ln n$. With probability $1 - δ$, each plan hopes for at least the best mean reward "
+        r"a round, the gain. Its mean regret against that gain has order $D S \sqrt{An \ln n}$. "
+        r"Below, $L = 2An/δ$."
     ),
+    lesson=LESSON,
     in_survey="mention",
     parameters=[
         b.DELTA,

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.variants.uct import UCT
+from bandits.algorithms.variants.uct import UCT, UCT_STEPS
 from bandits.engine.compiled import Floats
 from bandits.engine.user_io.formatting import count
 
@@ -67,7 +67,7 @@ def bound(s: b.Setting[ChainOfChoices]) -> float:
 
 SLOW = b.Claim[ChainOfChoices](
     name="slow",
-    player=b.Player("UCT", "index: mean + √(c ln N / T)", lambda s: UCT(s["c"])),
+    player=b.Player("UCT", b.tex(r"index: mean + $\sqrt{c \ln N / T}$"), lambda s: UCT(s["c"])),
     quantity=b.Quantity("rollouts to earn 1", rollouts_to_the_end, exact=True),
     test=b.EXACTLY_AT_LEAST,
     axis=b.over("depth", "depth D", lambda s: range(2, int(s["depth"]))),
@@ -94,16 +94,36 @@ EVEN = b.Player[ChainOfChoices](
 chain = b.Scenarios(lambda s: ChainOfChoices(int(s["depth"])), horizon=None, runs=1)
 
 
+CHAIN_RULES = b.Passage(
+    "Searching a chain",
+    r"""
+    - The nodes $k = 0, …, D - 1$ form a chain. At each, the player may stop and earn
+      $(D - 1 - k)/D$, or pass to the next. Passing them all earns 1.
+    - The player walks from the first node again and again. It is scored by the number of these
+      rollouts until one earns 1.
+    """,
+    letters=r"- $D$: the length of the chain",
+)
+LESSON = b.Lesson(
+    [CHAIN_RULES],
+    [UCT_STEPS],
+    letters=r"""
+    - $f(T)$: the least $N$ with $\sqrt{c \ln N} (1/\sqrt{T} - 1/\sqrt{N - T}) ≥ 1/D$. Its power in
+      the bound means that it is applied so many times
+    """,
+)
+
 THEOREM = b.Theorem[ChainOfChoices](
     id="rem-uct",
     number="R7.7",
     title="UCT can be very slow",
-    statement=(
-        "On a chain of D nodes, stopping at node k pays (D − 1 − k)/D, and passing them all pays "
-        "1. A search that splits its visits evenly earns 1 in 2^D rollouts, and UCT, if it tries "
-        "stopping first, takes far longer. Below, f(T) is the least N with √(c ln N) (1/√T − 1/√(N "
-        "− T)) ≥ 1/D. It is over 2T, and over exp(T / cD²)."
+    statement=b.tex(
+        r"On a chain of $D$ nodes, stopping at node $k$ pays $(D - 1 - k)/D$, and passing them all "
+        r"pays 1. A search that splits its visits evenly earns 1 in $2^D$ rollouts, and UCT, if it "
+        r"tries stopping first, takes far longer. Below, $f(T)$ is the least $N$ with $\sqrt{c \ln "
+        r"N} (1/\sqrt{T} - 1/\sqrt{N - T}) ≥ 1/D$. It is over $2T$, and over $\exp(T / cD^2)$."
     ),
+    lesson=LESSON,
     in_survey="mention",
     parameters=[
         b.Count("depth", 7, "the chain's length D", at_least=2, at_most=16),
@@ -116,8 +136,10 @@ THEOREM = b.Theorem[ChainOfChoices](
         "less than stopping. So after T passes there, one more needs f(T) visits to the node, each "
         "of which was a pass at the node before.",
         "The search for f(T) stops at 2T + 500,000, which can only lower the bound.",
-        "Nothing is random. UCT tries stopping first, as the worst case asks; in a random order, "
-        "the very first rollout would earn 1 with probability 2^−D.",
+        b.tex(
+            "Nothing is random. UCT tries stopping first, as the worst case asks; in a random "
+            "order, the very first rollout would earn 1 with probability $2^{-D}$."
+        ),
     ],
     idea=b.Idea(
         "the rewards that lure it to stop early",
