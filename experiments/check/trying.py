@@ -142,8 +142,8 @@ class ValueSearch:
 
     def _readings(self, name: str) -> list[object]:
         nodes = Outline.of(self.first.code).nodes
-        # With γ = 0, Exp3-IX would pass for Exp3. An α or a β may be a prior.
-        zero = [] if constant_named(name) in USUAL_VALUES.keys() - {"alpha", "beta"} else [0]
+        # With γ = 0, Exp3-IX would pass for Exp3. An α or a β may be a prior, and c KL-UCB's.
+        zero = [] if constant_named(name) in USUAL_VALUES.keys() - {"alpha", "beta", "c"} else [0]
         usual = allowed_by_use(nodes, name, [*self._constants, 1, *zero]) if self._like else []
         off = [each for each in self._own(name) if each is None or each is False]
         found = [*off, *self._own(name)[:3], *usual]

@@ -190,7 +190,7 @@ class P:
 def test_kl_ucbs_c_is_not_taken_for_a_factor():
     row = row_of(KL_UCB, "kl-ucb:alpha=1")
     assert row["verdict"] == "matches"
-    assert "c" in row["notes"].split()
+    assert "It needs c, and was given 0" in row["notes"]
 
 
 def test_a_constant_that_is_wrong_only_at_our_value_gives_no_verdict():
