@@ -50,14 +50,17 @@ test-full: $(READY)
 	$(BIN)/pytest -n auto -m full_size
 
 # Wheels exist for other systems, and the lowest versions that pyproject.toml allows do work.
-test-installs: $(READY)
+test-installs: build/lowest/.ready
+	build/lowest/bin/pytest -n auto -m 'not full_size' $(TESTS_AT_LOWEST)
+
+build/lowest/.ready: $(READY) .ci/wheels
 	.ci/wheels
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python build/lowest
 	$(BIN)/uv pip install --quiet --python build/lowest --resolution lowest-direct \
 		--only-binary :all: -r pyproject.toml --extra cluster --extra parquet
 	$(BIN)/uv pip install --quiet --python build/lowest -e . \
 		hypothesis openpyxl pandas pexpect pyte pytest pytest-xdist scikit-learn
-	build/lowest/bin/pytest -n auto -m 'not full_size' $(TESTS_AT_LOWEST)
+	@touch $@
 
 # Not part of CI: it emulates another processor, and needs micromamba.
 test-arm64: $(READY)
