@@ -73,10 +73,11 @@ def run_tasks(
     # A user's compiled classes can be compiled only where their file was loaded.
     built_in = not any(task.theorem.file or task.algorithm for task in tasks)
     if many and compiled and built_in and workers.scheduler is None:
-        # With two threads at least, the last long task can still use an idle core.
-        threads = Threads(max(2, workers.jobs // processes))
-        do = partial(_run_and_draw, threads, alpha, formats)
-        yield from in_processes(do, tasks, labels, processes, progress)
+        # More threads than cores only contend, but the last tasks may find a core idle.
+        last, share = len(tasks) - _TASKS_WORTH_PROCESSES * processes, workers.jobs // processes
+        work = [(task, max(share, 1 if at < last else 2)) for at, task in enumerate(tasks)]
+        do = partial(_run_and_draw, alpha, formats)
+        yield from in_processes(do, work, labels, processes, progress)
     else:
         with runner_for(workers, compiled) as runner:
             for task, label in zip(tasks, labels, strict=True):
@@ -88,9 +89,10 @@ def run_tasks(
 
 
 def _run_and_draw(
-    runner: Runner, alpha: float, formats: Sequence[str], task: Task, progress: Progress
+    alpha: float, formats: Sequence[str], work: tuple[Task, int], progress: Progress
 ) -> Drawn:
-    record = run_task(task, runner, alpha, progress)
+    task, threads = work
+    record = run_task(task, Threads(threads), alpha, progress)
     if not formats:
         return record, {}
     from bandits.figures.files import render

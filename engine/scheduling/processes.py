@@ -8,12 +8,11 @@ import queue
 import re
 import signal
 import sys
-import time
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor
+from collections.abc import Callable, Collection, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
 from dataclasses import dataclass
 from functools import cache
-from typing import TYPE_CHECKING, Generic, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Self, TypeVar
 
 from bandits.engine.playing.experiment import Batch, Experiment, Outcome
 from bandits.engine.playing.pending_games import Monitor
@@ -96,9 +95,9 @@ class Pools(Generic[Report]):
         self._pools.append(pool)
         return pool
 
-    def poll(self) -> Iterator[Report]:
-        """Wait a moment, and give what the workers have reported."""
-        time.sleep(POLL_SECONDS / 2)
+    def poll(self, running: Collection[Future[Any]]) -> Iterator[Report]:
+        """Wait a moment, or until one of these is done, and give what the workers have reported."""
+        wait(running, POLL_SECONDS / 2, FIRST_COMPLETED)
         with contextlib.suppress(queue.Empty):
             while True:
                 yield self.reports.get_nowait()
@@ -163,7 +162,7 @@ class Processes:
                 for batch in batches
             }
             while running:
-                for position, rounds, seconds in pools.poll():
+                for position, rounds, seconds in pools.poll(running):
                     forecast.paces[experiments[position]].add(rounds, seconds)
                 for future in [future for future in running if future.done()]:
                     finished(running.pop(future), future.result())

@@ -58,7 +58,7 @@ def in_processes(
             progress.begin(label)
             try:
                 while position not in finished:
-                    for report in pools.poll():
+                    for report in pools.poll(busy):
                         if isinstance(report, str):
                             progress.notice(report)
                         elif fractions[report[0]] < 1:
