@@ -51,10 +51,13 @@ def draw_claim(
         page.add_below(f"The {kind} applies if {condition}.", NORMAL, colour)
     else:
         label += result_text.provided(condition)
+    is_scatter = result_text.is_scatter(first)
+    if is_scatter and printed:  # Its dots are drawn alone.
+        first, label = printed, f"{label}, as printed"
     if first["bound_text"] or first["formula"]:
         page.add_formula(f"{label}:", first["formula"], first["bound_text"], colour)
-    if result_text.is_scatter(first):
-        return _draw_instances(page, printed or first, colour)
+    if is_scatter:
+        return _draw_instances(page, first, colour)
 
     results = [first, *rivals, *filter(None, [printed])]
     drawn = [*_players(first, rivals), _bound(first, kind, Pen(colour, _BOUND_DASH))]
