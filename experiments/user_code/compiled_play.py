@@ -38,9 +38,9 @@ def copied(guards: list[OnArms], kept: Kept, horizon: int) -> "Memory":
     calls = {each.calls() for each in guards}
     if len(calls) != 1 or any(each.player is None for each in guards):
         raise ObstacleError("this game does not call it in the usual way")
-    seats = [each.seat() for each in guards]
+    slots = [each.slot() for each in guards]
     try:
-        return Memory(program_for(calls.pop(), seats, kept), seats, horizon)
+        return Memory(program_for(calls.pop(), slots, kept), slots, horizon)
     except ObstacleError:
         raise
     except Exception as error:  # Users' objects may raise anything, and Python can always play.

@@ -107,7 +107,7 @@ class OnArms(Guard):
     def calls(self) -> tuple[str, ...]:
         return tuple(map(str, self._calling.calls))
 
-    def seat(self) -> list[Any]:
+    def slot(self) -> list[Any]:
         """What compiled code needs, to go on in its place."""
         known, offset = self._known, self._calling.first_round - 1
         return [self.player, known["arms"], known["rng"], known["t"], self._sizes["arms"], offset]

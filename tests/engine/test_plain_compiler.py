@@ -87,8 +87,8 @@ def outcomes(cls, place, a, b, seed):
     player.case, player.a, player.b = place, copy.deepcopy(a), copy.deepcopy(b)
 
     def copied():
-        seats = [[player, arms, rng, 1, 1, 0]]
-        return Memory(program_for(("select(rng)", "update()"), seats, {}), seats, 1)
+        slots = [[player, arms, rng, 1, 1, 0]]
+        return Memory(program_for(("select(rng)", "update()"), slots, {}), slots, 1)
 
     (memory := copied()).policy(0).select(1, rng)
     try:

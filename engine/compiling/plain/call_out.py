@@ -13,8 +13,8 @@ _ENTRY = ctypes.CFUNCTYPE(_FLOAT, _INT, _INT, _FLOAT, _FLOAT)
 _entry_at = lru_cache(64)(_ENTRY)
 
 
-def call_at(address: int, context: int, seat: int, a: float, b: float) -> float:
-    return float(_entry_at(address)(context, seat, a, b))
+def call_at(address: int, context: int, slot: int, a: float, b: float) -> float:
+    return float(_entry_at(address)(context, slot, a, b))
 
 
 def _in_a_lane(flow: Flow, address: Operand, *arguments: Operand) -> Number:

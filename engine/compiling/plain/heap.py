@@ -23,7 +23,7 @@ from bandits.engine.compiling.plain.unit import (
     numbered,
 )
 
-FIRST_OUTSIDE = 1  # The roots are the seats, what the code reads from outside, and the generators.
+FIRST_OUTSIDE = 1  # The roots are the slots, what the code reads from outside, and the generators.
 _MOST_OBJECTS = 100_000
 _NUMBERS = {bool: v.BOOL, int: v.INT, float: v.FLOAT}
 _NUMBERS |= {np.bool_: v.NP_BOOL, np.int64: v.NP_INT, np.float64: v.NP_FLOAT}
@@ -87,13 +87,13 @@ def classes_in(*roots: object) -> list[type]:
     return [cls for cls in dict.fromkeys(map(type, things)) if is_plain(cls)]
 
 
-def _private(seats: Sequence[list[Any]]) -> set[int]:
+def _private(slots: Sequence[list[Any]]) -> set[int]:
     """The ids of what nothing else can reach: no global, no class, no other run and no view.
 
     Python counts the references to each object, so any that we did not see come from outside.
     """
     control: list[object] = [[]]
-    found, held = _reached([*control, *(each for seat in seats for each in seat[:2] * 2)])
+    found, held = _reached([*control, *(each for slot in slots for each in slot[:2] * 2)])
     extra = {key: sys.getrefcount(found[key]) - held[key] for key in found}
     usual = extra[id(control[0])]
     shared = _reached([found[key] for key in found if extra[key] > usual])[0]
@@ -115,11 +115,11 @@ class Heap:
         self.generators: list[Any] = []
         self.bits: list[Any] = []  # What the code steps, for each of those.
 
-    def roots(self, seats: list[list[Any]]) -> int:
-        """A seat's first two members each have one more holder, the caller. Returns a tag."""
-        self._own = _private(seats) | set(map(id, seats))
+    def roots(self, slots: list[list[Any]]) -> int:
+        """A slot's first two members each have one more holder, the caller. Returns a tag."""
+        self._own = _private(slots) | set(map(id, slots))
         outside = [look_up() for look_up in self._unit.outside.values()]
-        return self.copy([seats, *outside, self.generators])[0]
+        return self.copy([slots, *outside, self.generators])[0]
 
     def copy(self, thing: Any) -> tuple[int, float]:
         thing = GENERATOR_OF.get(id(thing), thing)

@@ -27,19 +27,19 @@ class InMachineCode(NamedTuple):
     selects: int
     updates: int
     context: int
-    seat: int
+    slot: int
 
     def select(self, t: int, rng: Rng) -> int:
-        return int(call_at(self.selects, self.context, self.seat, float(t), 0.0))
+        return int(call_at(self.selects, self.context, self.slot, float(t), 0.0))
 
     def update(self, arm: int, reward: float) -> None:
-        call_at(self.updates, self.context, self.seat, float(arm), float(reward))
+        call_at(self.updates, self.context, self.slot, float(arm), float(reward))
 
 
 class Memory:
     """The players themselves are left as they are, but their generators move on."""
 
-    def __init__(self, program: PlayerCode, seats: list[list[Any]], horizon: int) -> None:
+    def __init__(self, program: PlayerCode, slots: list[list[Any]], horizon: int) -> None:
         size = min(_BYTES + _BYTES_A_ROUND * horizon, _MOST_BYTES)
         try:
             self._block = mmap.mmap(-1, 2 * size, access=mmap.ACCESS_COPY)
@@ -47,7 +47,7 @@ class Memory:
             raise ObstacleError("there is too little memory") from None
         start = np.frombuffer(self._block, np.uint8).ctypes.data
         self._program, self._heap = program, Heap(program.unit, start)
-        roots = self._heap.roots(seats)
+        roots = self._heap.roots(slots)
         if (used := len(self._heap.words)) > size // 4:
             raise ObstacleError("it holds too much")
         self._block[:used] = self._heap.words
@@ -56,9 +56,9 @@ class Memory:
         words[v.FREE], words[v.END], words[v.ROOTS] = start + used, start + size, roots
         words[v.SPACE], words[v.OTHER_SPACE], words[v.SPACE_SIZE] = start, start + size, size
 
-    def policy(self, seat: int) -> InMachineCode:
+    def policy(self, slot: int) -> InMachineCode:
         program = self._program
-        return InMachineCode(program.select, program.update, ctypes.addressof(self._words), seat)
+        return InMachineCode(program.select, program.update, ctypes.addressof(self._words), slot)
 
     @property
     def steps(self) -> int:
@@ -74,9 +74,9 @@ class Memory:
 
     def state(self) -> list[object]:
         """Of the players and their generators."""
-        seats = members_of(self._words[v.ROOTS])[0]
+        slots = members_of(self._words[v.ROOTS])[0]
         return [
-            *contents(*seats, {}),
+            *contents(*slots, {}),
             *sorted(repr(_listed(each.state)) for each in self._heap.bits),
         ]
 

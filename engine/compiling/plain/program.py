@@ -23,18 +23,18 @@ from bandits.engine.compiling.plain.statements import translated
 from bandits.engine.compiling.plain.unit import Unit
 from bandits.engine.compiling.toolchain import toolchain
 
-# A seat holds a player, its list of arms, its rng, the round, the number of arms, and t's offset.
+# A slot holds a player, its list of arms, its rng, the round, the number of arms, and t's offset.
 _CALLS = """
 def select(place, now, _):
-    seat = at(at(roots(), 0), place)
-    player, arms, rng = at(seat, 0), at(seat, 1), at(seat, 2)
-    t = tagged(1, fadd(now, at(seat, 5)))
-    put(seat, 3, t)
-    return as_arm(player.{}, at(seat, 4))
+    slot = at(at(roots(), 0), place)
+    player, arms, rng = at(slot, 0), at(slot, 1), at(slot, 2)
+    t = tagged(1, fadd(now, at(slot, 5)))
+    put(slot, 3, t)
+    return as_arm(player.{}, at(slot, 4))
 
 def update(place, arm, reward):
-    seat = at(at(roots(), 0), place)
-    player, t, loss = at(seat, 0), tagged(1, at(seat, 3)), fsub(1, reward)
+    slot = at(at(roots(), 0), place)
+    player, t, loss = at(slot, 0), tagged(1, at(slot, 3)), fsub(1, reward)
     player.{}
 """
 _KEPT = 16
@@ -52,12 +52,12 @@ class PlayerCode:
 _programs: list[tuple[object, PlayerCode]] = []
 
 
-def program_for(calls: Sequence[str], seats: list[list[Any]], kept: Kept) -> PlayerCode:
+def program_for(calls: Sequence[str], slots: list[list[Any]], kept: Kept) -> PlayerCode:
     """The calls are two, such as "choose(t)" and "learn(arm, reward)"."""
     if {*np.geterr().values()} - {"ignore", "warn"}:
         raise ObstacleError("np.seterr asks for more than warnings")
-    classes = classes_in(*(each for seat in seats for each in seat[:3]))
-    for cls in {type(seat[0]) for seat in seats}:
+    classes = classes_in(*(each for slot in slots for each in slot[:3]))
+    for cls in {type(slot[0]) for slot in slots}:
         if cls.__module__.startswith("bandits."):
             raise ObstacleError("only classes are compiled")
         if cls not in classes:

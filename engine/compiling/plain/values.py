@@ -173,14 +173,14 @@ _NURSERY = 2**14  # Bytes between collections, few enough to stay in the process
 
 # After a failure it does nothing. Between two calls, only what the roots reach is still needed.
 ENTRY = f"""
-define double @enter_NAME(ptr %c, i64 %seat, double %a, double %b) {{
+define double @enter_NAME(ptr %c, i64 %slot, double %a, double %b) {{
   %place = getelementptr i64, ptr %c, i64 {PLACE}; %where = load i64, ptr %place
   %well = icmp eq i64 %where, 0; br i1 %well, label %go, label %stop
 stop: ret double 0.0
 go:
   %p = getelementptr i64, ptr %c, i64 {STEPS}; %steps = load i64, ptr %p
   %q = getelementptr i64, ptr %c, i64 {MOST_STEPS}; %most = add i64 %steps, {_MOST_STEPS_IN_A_CALL}
-  store i64 %most, ptr %q; %s = sitofp i64 %seat to double
+  store i64 %most, ptr %q; %s = sitofp i64 %slot to double
   %r = call %v @NAME(ptr %c, i64 1, double %s, i64 1, double %a, i64 3, double %b)
   %x = extractvalue %v %r, 1
   %limit = getelementptr i64, ptr %c, i64 {CROWDED}; %crowded = load i64, ptr %limit
