@@ -112,6 +112,7 @@ class Heap:
         self._copies: dict[int, tuple[object, tuple[int, float]]] = {}
         self._own: set[int] = set()
         self.words = bytearray()
+        self.foreign: set[str] = set()  # The types that compiled code can hold, but not use.
         self.generators: list[Any] = []
         self.bits: list[Any] = []  # What the code steps, for each of those.
 
@@ -155,6 +156,7 @@ class Heap:
         if cls is dict and all(scalar(key, self._strings) for key in thing):
             return v.DICT, [list(thing), list(thing.values())]
         if cls not in self._unit.classes:
+            self.foreign |= set() if thing is MISSING else {cls.__name__}
             return v.UNSET if thing is MISSING else v.FOREIGN, ()
         held = self._of_generator(thing) if cls in METHODS else _attributes(thing)
         if any(

@@ -15,6 +15,7 @@ from bandits.engine.compiling.plain.call_out import call_at
 from bandits.engine.compiling.plain.heap import Heap, contents, members_of
 from bandits.engine.compiling.plain.program import PlayerCode
 from bandits.engine.protocols.finite import Policy
+from bandits.engine.user_io.formatting import listing
 
 # Of each half. Only what is used takes up memory, and a player may keep a history.
 _BYTES, _BYTES_A_ROUND, _MOST_BYTES = 2**24, 512, 2**30
@@ -69,7 +70,8 @@ class Memory:
         if place := self._words[v.PLACE]:
             unit = self._program.unit
             reason = list(unit.strings)[self._words[v.REASON]]
-            reason = reason or "it meets a case that only Python handles"
+            held = self._heap.foreign and f", perhaps its {listing(sorted(self._heap.foreign))}"
+            reason = reason or f"it meets a case that only Python handles{held or ''}"
             raise ObstacleError(f"{reason} ({list(unit.places)[place]})")
 
     def state(self) -> list[object]:
