@@ -54,7 +54,7 @@ EXP3P_STEPS = Passage(
     - $w_i$: the weight of arm $i$
     - $p_i$: the probability of pulling arm $i$ in this round
     - $\tilde{G}_i$: the estimate of arm $i$'s total gain
-    - $g$: an arm's gain in one round
+    - $g$, $ℓ$: an arm's gain and its loss in one round
     """,
     code=[Exp3P],
 )

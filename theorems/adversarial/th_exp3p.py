@@ -47,12 +47,14 @@ def tuned_exp3p(s: b.Setting[b.HasArms], bias: float) -> Exp3P:
     return exp3p(s.K, eta, min(1, gamma(s)), bias)
 
 
-RATES = "η = 0.95 √(ln K / nK), γ = 1.05 √(K ln K / n)"
+RATES = r"$η = 0.95 \sqrt{\ln K / nK}$, $γ = 1.05 \sqrt{K \ln K / n}$"
 EXP3P = b.Player[b.HasArms](
-    "Exp3.P", f"β = √(ln K / nK), {RATES}", lambda s: tuned_exp3p(s, beta(s))
+    "Exp3.P", b.tex(r"$β = \sqrt{\ln K / nK}$, " + RATES), lambda s: tuned_exp3p(s, beta(s))
 )
 EXP3P_GIVEN_DELTA = b.Player[b.HasArms](
-    "Exp3.P given δ", f"β = √(ln(K/δ) / nK), {RATES}", lambda s: tuned_exp3p(s, beta(s, s["delta"]))
+    "Exp3.P given δ",
+    b.tex(r"$β = \sqrt{\ln(K/δ) / nK}$, " + RATES),
+    lambda s: tuned_exp3p(s, beta(s, s["delta"])),
 )
 
 

@@ -32,7 +32,7 @@ def variant(name: str, tuning: str, bonus: float = 2, cover: float = 1) -> b.Pla
     return b.Player(name, tuning, lambda s: zooming(s["lipschitz"], s.n, bonus, cover))
 
 
-ZOOMING = variant("zooming", "r = √(2 ln n / (T + 1)); index: mean + 2r")
+ZOOMING = variant("zooming", b.tex(r"$r = \sqrt{2 \ln n / (T + 1)}$; index: mean + $2r$"))
 
 
 @compiled

@@ -22,7 +22,7 @@ from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
 
-MOSS = replace(b.MOSS, tuning="index: mean + √(max(0, ln(n / KT)) / T)")
+MOSS = replace(b.MOSS, tuning=b.tex(r"index: mean + $\sqrt{\max(0, \ln(n / KT)) / T}$"))
 
 
 def gap_bound(s: b.Setting[Arms]) -> float:

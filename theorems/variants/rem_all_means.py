@@ -48,7 +48,7 @@ SUMMED = b.Claim[UnequalNoise](
     name="summed",
     player=b.Player(
         "allocation by σ",
-        "index: (deviation + √(ln t / T)) / T",
+        b.tex(r"index: (deviation + $\sqrt{\ln t / T}$) / $T$"),
         lambda s: optimistic_allocation(s.K, by_variance=False),
     ),
     quantity=b.Quantity("excess loss", excess_of_sum, looks_inside=True),
@@ -62,7 +62,7 @@ LARGEST = replace(
     name="largest",
     player=b.Player(
         "allocation by σ²",
-        "index: (deviation + √(ln t / T))² / T",
+        b.tex(r"index: (deviation + $\sqrt{\ln t / T}$)² / $T$"),
         lambda s: optimistic_allocation(s.K, by_variance=True),
     ),
     quantity=b.Quantity("excess loss", excess_of_each, looks_inside=True),

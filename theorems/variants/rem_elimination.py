@@ -48,7 +48,7 @@ def eliminator(name: str, tuning: str, scale: float) -> b.Player[Arms]:
     )
 
 
-SE = eliminator("Successive Elimination", "radius a(T) = √(ln(5KT²/δ) / T)", 1)
+SE = eliminator("Successive Elimination", b.tex(r"radius $a(T) = \sqrt{\ln(5KT^2/δ) / T}$"), 1)
 
 
 def explore(player: b.Player, s: b.Setting[Arms], run: b.Run) -> tuple[Floats, float]:

@@ -40,7 +40,9 @@ def planner(name: str, tuning: str, scale: float = 1, growth: float = 1) -> b.Pl
     )
 
 
-UCRL2 = planner("UCRL2", "radii √(3.5 ln(2SAt/δ) / N) and √(14 S ln(2At/δ) / N)")
+UCRL2 = planner(
+    "UCRL2", b.tex(r"radii $\sqrt{3.5 \ln(2SAt/δ) / N}$ and $\sqrt{14 S \ln(2At/δ) / N}$")
+)
 
 
 def scored(name: str, column: int, limits: Callable[[b.Setting[MDP]], b.Limits]) -> b.Quantity[MDP]:

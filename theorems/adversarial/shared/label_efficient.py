@@ -16,6 +16,7 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.label_efficient import CoinToss
 from bandits.engine.compiled import Floats
 from bandits.engine.protocols.feedback import LabelEfficientFeedback
+from bandits.engine.user_io.formulas import joined, pieces
 from bandits.environments.adversarial.adversaries import Adversary, switching
 from bandits.theorems.adversarial.shared import scenarios
 
@@ -31,7 +32,9 @@ ASSUMPTIONS: list[b.Assumption[b.ArmsOrAdversary]] = [
 
 def asking(learner: b.Player[b.HasArms]) -> b.Player[b.HasArms]:
     """A learner that is tuned to m rounds, given the coin."""
-    tuning = f"asks with ε = m/n; {learner.tuning}"
+    tuning = joined(
+        [("asks with ", False), ("ε = m/n", True), ("; ", False), *pieces(learner.tuning)]
+    )
     return b.Player(learner.name, tuning, lambda s: CoinToss(learner.new(s), s["labels"] / s.n))
 
 
