@@ -108,7 +108,8 @@ def test_a_rare_value_that_was_never_seen_raises_no_alarm():
 )
 def test_randomness_that_bypasses_the_seed_is_named(draw, remark):
     _, record = verify(written(old="rng.normal(K * mu.sum(), S)", new=draw), "--runs", 40)
-    said = record["theorems"]["draw"]["remarks"]
+    # A RandomState is slow to make, so a busy machine may add a remark on timing.
+    said = [each for each in record["theorems"]["draw"]["remarks"] if "be timed" not in each]
     assert [remark in each for each in said] == ([True] if remark else [])
 
 
