@@ -50,6 +50,7 @@ def test_plots_in_many_threads_leave_the_settings_and_are_alike():
     assert pictures == [expected] * 8
 
 
+@pytest.mark.full_size
 def test_hunts_in_many_threads_repeat_and_leave_everything():
     def hunt(_=None):
         sizes = {"horizon": 40, "runs": 4, "budget": 6, "jobs": 1}

@@ -67,6 +67,7 @@ def paths(record):
     return {result["path"] for result in with_proofs(record["results"])}
 
 
+@pytest.mark.full_size
 @pytest.mark.parametrize(
     "line",
     [
@@ -104,6 +105,7 @@ def test_the_output_names_the_tuned_paths_that_played(line):
     assert "classes as written" not in printed("--plain")
 
 
+@pytest.mark.full_size
 def test_it_reaches_theorems_that_run_in_other_processes():
     asked = ("th-ucb", "rem-moss", "rem-thompson", "th-exp3", "--means", "0.9,0.5", *SIZE.split())
     assert paths(verify(*asked, "--jobs", 2)[1]) != {"plain"}

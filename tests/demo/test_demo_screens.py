@@ -113,6 +113,7 @@ def test_the_window_obeys_mouse_and_keyboard(display):
         assert (process.communicate(timeout=120)[1], process.returncode) == ("", 0)
 
 
+@pytest.mark.full_size
 @pytest.mark.parametrize(("ending", "status"), [("closed", 0), ("interrupted", 130)])
 def test_the_window_ends_cleanly_while_it_plays(display, ending, status):
     with started(*SMALL, DISPLAY=display) as process:

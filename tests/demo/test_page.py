@@ -60,6 +60,7 @@ def last_readout(**parameters):
     return session.scene(session.last, False).readout
 
 
+@pytest.mark.full_size
 def test_every_control_works_by_mouse(address):
     with browser.opened(address) as page:
         shows(page, "round 1 of 500")
@@ -84,6 +85,7 @@ def test_every_control_works_by_mouse(address):
         page.wait_for_selector("#play:text('Play')")
 
 
+@pytest.mark.full_size
 def test_the_keyboard_alone_reaches_everything_and_the_numbers_are_the_engines(address):
     with browser.opened(address) as page:
         shows(page, "round 1 of 500")
@@ -195,6 +197,7 @@ def test_each_tab_has_its_own_playhead_and_settings(served):
         assert first.inner_text("#clock") == "round 500 of 500"
 
 
+@pytest.mark.full_size
 @pytest.mark.parametrize(("size", "least"), [(PHONE, 14), (PROJECTOR, 16), ((1920, 1080), 24)])
 def test_the_text_is_real_and_legible_at_every_size(saved, size, least):
     with browser.opened(saved.as_uri(), *size) as page:
@@ -229,6 +232,7 @@ def place_and_height(outline):
     return left, foot - top
 
 
+@pytest.mark.full_size
 def test_the_saved_page_is_small_and_the_same_every_time(saved, tmp_path):
     assert command(*SMALL, "--save", tmp_path / "b.html").status == 0
     assert (tmp_path / "b.html").read_bytes() == saved.read_bytes()

@@ -44,6 +44,7 @@ def stop_part_way(process, unfinished, how):
     return process.communicate(timeout=60)[1]
 
 
+@pytest.mark.full_size
 @pytest.mark.parametrize(("how", "status"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
 def test_it_resumes_and_ends_with_the_numbers_of_an_unbroken_run(unfinished, tmp_path, how, status):
     process = start(tmp_path, *LONG)

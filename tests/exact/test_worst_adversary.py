@@ -49,6 +49,7 @@ def hunted(n, arms=2):
     return bandits.hunt("th-exp3", exact=True, horizon=n, parameters={"arms": arms}).record
 
 
+@pytest.mark.full_size
 @pytest.mark.parametrize(("arms", "n"), [(2, 2), (2, 6), (3, 4)])
 def test_both_rates_agree_with_the_whole_tree(arms, n):
     results = hunted(n, arms)["results"]

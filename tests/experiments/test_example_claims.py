@@ -67,6 +67,7 @@ def test_the_claims_hold_at_the_defaults(name):
     assert verdicts(name, runs) == {"holds"}
 
 
+@pytest.mark.full_size
 @each_file
 def test_only_the_twin_fails_at_its_counterexample(name):
     runs, values = COUNTEREXAMPLES[name]

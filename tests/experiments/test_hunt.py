@@ -44,6 +44,7 @@ def test_every_regret_theorem_declares_a_space_that_reaches_its_claims(theorem):
     assert searched == {(space.name, name) for space in theorem.search for name in space.ranges}
 
 
+@pytest.mark.full_size
 @pytest.mark.parametrize("number", ERRATA)
 def test_it_rediscovers_the_erratum_from_a_harmless_start(number):
     found = bandits.hunt(number, as_printed=True, budget=100)
@@ -59,6 +60,7 @@ def test_it_rediscovers_the_erratum_from_a_harmless_start(number):
     assert verify(*(word for word in words if word != "--as-printed"))[0] == 0
 
 
+@pytest.mark.full_size
 @pytest.mark.parametrize("number", ERRATA)
 def test_it_finds_nothing_against_the_correction(number):
     found = bandits.hunt(number, budget=40)
@@ -142,18 +144,21 @@ def hunts_of_dice(top, folder):
     return [bandits.hunt(path, budget=60, seed=seed).record["results"][0] for seed in range(10)]
 
 
+@pytest.mark.full_size
 def test_the_searchs_luck_is_no_violation(tmp_path):
     found = hunts_of_dice(1, tmp_path)
     assert max(trial["ratio"] for each in found for trial in sweep_and_hunt.trials(each)) > 1.1
     assert all(each["verdict"] != "violated" for each in found)
 
 
+@pytest.mark.full_size
 def test_a_narrow_violation_gets_the_runs_that_it_needs(tmp_path):
     found = hunts_of_dice(1.4, tmp_path)
     assert all(each["verdict"] == "violated" for each in found)
     assert max(each["runs"] for each in found) > 48
 
 
+@pytest.mark.full_size
 @pytest.mark.parametrize("theorem", ["th-exp3", "th-exp3p"])
 def test_it_breaks_another_algorithm_that_does_not_keep_the_bound(theorem):
     found = bandits.hunt(theorem, algorithm="greedy", budget=100)

@@ -26,6 +26,7 @@ def edited(name, old, new):
     Path(name).write_text(text.replace(old, new))
 
 
+@pytest.mark.full_size
 def test_the_guides_commands_run():
     pytest.importorskip("river")
     for line in re.findall(r"^bandits ([^#\n]*)", GUIDE, re.M):
@@ -161,6 +162,7 @@ def test_compare_tells_apart_two_files_classes_of_one_name():
     assert [found["algorithm"] for found in record["results"]] == specs
 
 
+@pytest.mark.full_size
 @pytest.mark.parametrize(
     "helper",
     [

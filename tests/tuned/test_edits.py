@@ -261,6 +261,7 @@ show()
 """
 
 
+@pytest.mark.full_size
 def test_each_patch_at_a_prompt_plays_with_a_warning_until_it_is_undone():
     """The number is 1 if it prefers the worse arm. With no file, only Numba can compile a patch."""
     done = subprocess.run([sys.executable, "-c", PATCHING], capture_output=True, text=True)
@@ -289,6 +290,7 @@ def test_the_check_is_safe_in_threads():
     assert all(each.keys() == found[0].keys() for each in found)
 
 
+@pytest.mark.full_size
 def test_threads_may_look_for_patches_at_once():
     usual = sys.getswitchinterval()
     sys.setswitchinterval(1e-5)

@@ -80,6 +80,7 @@ def test_exp3_on_rewards_without_bounds(anytime):
     assert_same_moves(lambda: arms.game(lambda: exp3(3, 0.05 if anytime else 0.001, anytime)), 3000)
 
 
+@pytest.mark.full_size
 @pytest.mark.parametrize(
     "new_player",
     [lambda: exp3(11, 0.005), lambda: exp3(11, 0.2, True), lambda: exp3p(11, 0.005, 0.055, 0.01)],

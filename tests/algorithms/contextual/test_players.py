@@ -253,6 +253,7 @@ def test_exp4p_stays_a_distribution_and_within_its_bound():
     assert 0 < regrets.max() < 5.15 * sqrt(2 * LONG * log(300))
 
 
+@pytest.mark.full_size
 def test_ve_stays_a_distribution():
     player = ve(LONG, sample_size=4, delta=0.1, intervals=True)
     play(line([0.3, 0.7], [-1, 1, -1], intervals=True).game(lambda: player), LONG)

@@ -162,6 +162,7 @@ def test_of_a_students_several_players_the_answer_is_marked_or_none():
     assert marked()[0] == expected | {"based": "matches"}
 
 
+@pytest.mark.full_size
 @pytest.mark.parametrize(
     "form",
     [

@@ -70,6 +70,7 @@ def test_a_solution_for_rewards_of_0_and_1_is_compared_on_those(marked):
     assert marked("Thompson", solution, prior, ()) == [MATCHES, DIFFERS]
 
 
+@pytest.mark.full_size
 def test_a_solution_that_never_uses_its_rewards_is_refused(marked):
     in_threes = ("self.counts.index(min(self.counts))", "sum(self.counts) // 3 % len(self.counts)")
     with pytest.raises(bandits.InputError, match="would show nothing"):

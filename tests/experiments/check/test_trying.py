@@ -79,6 +79,7 @@ def test_a_value_that_changes_no_move_does_not_hold_back_a_verdict():
     assert row_of(ucb(UNHEARD_OF.format(1)))["verdict"] == "differs"
 
 
+@pytest.mark.full_size
 @pytest.mark.parametrize("imports", [True, False])
 def test_a_call_beside_it_counts_only_if_it_imports_the_file(imports):
     Path("main.py").write_text("from mine import P\n" * imports + "for w in [1.5]: P(4, w)")

@@ -49,6 +49,7 @@ def test_the_variance_term_is_the_mean_of_the_one_in_theorem_5_7():
     assert_mean(estimates**2 @ (q * x ** (1 + 1 / q)), term[0])
 
 
+@pytest.mark.full_size
 @pytest.mark.parametrize(
     ("mirror", "actions"),
     [
