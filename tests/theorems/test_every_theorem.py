@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from rich.cells import cell_len
 from slide_rules import checked_slide, title_of
 from support import command, documented, verify
 from tightness import is_loose, nearest
@@ -27,7 +28,8 @@ def flagged(record, **fields):
 def test_it_passes_and_only_its_erratum_is_flagged(theorem, tmp_path):
     finished = command("verify", theorem.id, "--strict", "--no-plot", "--out", tmp_path)
     assert finished.status in (0, 3), finished.out + finished.err
-    assert max(len(line) for line in finished.out.splitlines() if str(tmp_path) not in line) <= 80
+    lines = (line for line in finished.out.splitlines() if str(tmp_path) not in line)
+    assert max(map(cell_len, lines)) <= 80  # An accent, as on ℓ̃, takes no column.
 
     record = records.load(tmp_path / f"{theorem.id}.json")
     rest = [r for r in record["results"] if r["decisive"] and r["verdict"] not in PASSED]
