@@ -39,7 +39,8 @@ def test_a_modules_text_stays_text(text, shown):
 
 def test_only_what_is_marked_is_typeset():
     shown = MarkdownIt().renderInline(markdown(tex("a_b is $|p_t|$.")))
-    assert re.fullmatch(r'a_b is <svg [^>]*aria-label="&#124;pₜ&#124;".*</svg>\.', shown)
+    formula = r'<svg [^>]*aria-label="&#124;pₜ&#124;".*</svg>'
+    assert re.fullmatch(rf"a_b is <span [^>]*nowrap[^>]*>{formula}\.</span>", shown)
 
 
 def test_every_result_describes_itself():
