@@ -11,18 +11,8 @@ from math import log, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.adversarial.exp3 import EXP3_STEPS
-from bandits.algorithms.adversarial.exp3p import EXP3P_STEPS
-from bandits.algorithms.blind import UNIFORM_STEPS
-from bandits.algorithms.greedy import GREEDY_STEPS
-from bandits.algorithms.stochastic.kl_ucb import KL_UCB_STEPS
-from bandits.algorithms.stochastic.moss import MOSS_STEPS
-from bandits.algorithms.stochastic.thompson import THOMPSON_STEPS
-from bandits.algorithms.stochastic.ucb import UCB_STEPS
-from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.adversarial.hard_family import HardFamily
 from bandits.environments.arms import Arms, discrete
-from bandits.exact.hidden_coin import LIKELIEST_ARM_STEPS
 from bandits.theorems.adversarial.shared import hard_instances as shared
 
 
@@ -69,24 +59,7 @@ def best_gap(s: b.Setting) -> float:
     return min(0.5, (1 - 1 / s["arms"]) / 2 * sqrt(s["arms"] / s.n))
 
 
-LESSON = b.Lesson(
-    [STOCHASTIC_RULES],
-    [
-        b.ANY_PLAYER,
-        LIKELIEST_ARM_STEPS,
-        UCB_STEPS,
-        KL_UCB_STEPS,
-        MOSS_STEPS,
-        THOMPSON_STEPS,
-        EXP3_STEPS,
-        EXP3P_STEPS,
-        GREEDY_STEPS,
-        UNIFORM_STEPS,
-    ],
-    letters=r"""
-    - $ε$: the good arm's lead
-    - $ℓ$: an arm's loss in one round: 1 less its reward
-    """,
+LESSON = shared.LESSON._replace(
     why=r"""
     Compare with the game in which no arm is good, where the arms get $n/K$ pulls on average. Making
     one arm good changes the law of play by a divergence in proportion to its pulls there. By

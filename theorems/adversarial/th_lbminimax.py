@@ -9,17 +9,7 @@ Source: section 3.3.
 from math import sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.adversarial.exp3 import EXP3_STEPS
-from bandits.algorithms.adversarial.exp3p import EXP3P_STEPS
-from bandits.algorithms.blind import UNIFORM_STEPS
-from bandits.algorithms.greedy import GREEDY_STEPS
-from bandits.algorithms.stochastic.kl_ucb import KL_UCB_STEPS
-from bandits.algorithms.stochastic.moss import MOSS_STEPS
-from bandits.algorithms.stochastic.thompson import THOMPSON_STEPS
-from bandits.algorithms.stochastic.ucb import UCB_STEPS
-from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.environments.adversarial.hard_family import HardFamily
-from bandits.exact.hidden_coin import LIKELIEST_ARM_STEPS
 from bandits.theorems.adversarial.shared import hard_instances as shared
 
 BOUND = b.Bound[HardFamily](
@@ -28,24 +18,7 @@ BOUND = b.Bound[HardFamily](
 CLAIMS = shared.on_every_forecaster(BOUND, b.RETUNED)
 ON_A_FIXED_GAP = CLAIMS[0].played_on(lambda s: HardFamily(int(s["arms"]), epsilon=0.5))
 
-LESSON = b.Lesson(
-    [STOCHASTIC_RULES],
-    [
-        b.ANY_PLAYER,
-        LIKELIEST_ARM_STEPS,
-        UCB_STEPS,
-        KL_UCB_STEPS,
-        MOSS_STEPS,
-        THOMPSON_STEPS,
-        EXP3_STEPS,
-        EXP3P_STEPS,
-        GREEDY_STEPS,
-        UNIFORM_STEPS,
-    ],
-    letters=r"""
-    - $ε$: the good arm's lead
-    - $ℓ$: an arm's loss in one round: 1 less its reward
-    """,
+LESSON = shared.LESSON._replace(
     why=r"""
     Some arm gets at most $n/K$ pulls on average, and about $1/ε^2$ pulls are needed to notice a
     lead of $ε$. So if that arm is made better by $ε$ of order $\sqrt{K/n}$, the player mostly

@@ -7,12 +7,20 @@ from typing import Protocol
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.blind import Blind, oracle
+from bandits.algorithms.adversarial.exp3 import EXP3_STEPS
+from bandits.algorithms.adversarial.exp3p import EXP3P_STEPS
+from bandits.algorithms.blind import UNIFORM_STEPS, Blind, oracle
+from bandits.algorithms.greedy import GREEDY_STEPS
+from bandits.algorithms.stochastic.kl_ucb import KL_UCB_STEPS
+from bandits.algorithms.stochastic.moss import MOSS_STEPS
+from bandits.algorithms.stochastic.thompson import THOMPSON_STEPS
+from bandits.algorithms.stochastic.ucb import UCB_STEPS
 from bandits.engine.compiled import Floats, Rng
+from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.engine.user_io.limits import MAX_ARMS
 from bandits.environments.adversarial.hard_family import HardFamily, minimax_gap
 from bandits.environments.arms import Arms
-from bandits.exact.hidden_coin import wrong_pulls
+from bandits.exact.hidden_coin import LIKELIEST_ARM_STEPS, wrong_pulls
 from bandits.theorems.adversarial.th_exp3 import ANYTIME_EXP3, TUNED_EXP3
 from bandits.theorems.adversarial.th_exp3p import EXP3P
 
@@ -119,3 +127,24 @@ def scenarios(
         scenario("five-arms", "five coins, one better by ε", runs=runs[1], arms=5),
         scenario("twenty-arms", "20 coins, one better by ε", runs=runs[2], arms=20),
     ]
+
+
+LESSON = b.Lesson(
+    [STOCHASTIC_RULES],
+    [
+        b.ANY_PLAYER,
+        LIKELIEST_ARM_STEPS,
+        UCB_STEPS,
+        KL_UCB_STEPS,
+        MOSS_STEPS,
+        THOMPSON_STEPS,
+        EXP3_STEPS,
+        EXP3P_STEPS,
+        GREEDY_STEPS,
+        UNIFORM_STEPS,
+    ],
+    letters=r"""
+    - $ε$: the good arm's lead
+    - $ℓ$: an arm's loss in one round: 1 less its reward
+    """,
+)
