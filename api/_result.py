@@ -17,7 +17,7 @@ from bandits.engine.records.schema import CheckRecord
 from bandits.engine.records.schema import Result as Entry
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.files import write_atomically
-from bandits.engine.user_io.formatting import listing, number, plain
+from bandits.engine.user_io.formatting import listing, number, plain, plain_lines
 from bandits.engine.verdicts.evidence import FLAGGED
 
 if TYPE_CHECKING:
@@ -125,8 +125,9 @@ class Result:
 
         # The class keeps MathJax from typesetting users' dollar signs.
         remarks = "".join(
-            f'<p class="tex2jax_ignore mathjax_ignore">{html.escape(remark)}</p>'
+            f'<{tag} class="tex2jax_ignore mathjax_ignore">{html.escape(remark)}</{tag}>'
             for remark in self._remarks()
+            for tag in ["pre" if "\n" in remark else "p"]
         )
         return remarks + "".join(
             f'<table class="tex2jax_ignore mathjax_ignore">'
@@ -141,7 +142,9 @@ class Result:
     def _remarks(self) -> list[str]:
         """A hunt's finds, and how the user's own data and code were played."""
         theorems = (part["theorems"][name] for name, part in by_theorem(self._record).items())
-        read = dict.fromkeys(plain(r) for theorem in theorems for r in theorem.get("remarks", ()))
+        read = dict.fromkeys(
+            plain_lines(r) for theorem in theorems for r in theorem.get("remarks", ())
+        )
         hunted = (proof for result in self._results() if (proof := result.get("proof")))
         found = (r for r in self._results() if "searches" in r and r["verdict"] in FLAGGED)
         commands = [f"Counterexample: {plain(result['command'], 10**6)}" for result in found]

@@ -51,18 +51,18 @@ def compare(
     from bandits.cli.shared.progress_bar import TerminalProgress
     from bandits.experiments.compare import plan_comparison, run_comparison
 
-    workers, choices = run.workers(), run.choices(exact=exact)
+    workers, choices, data = run.workers(), run.choices(exact=exact), own.data()
     if exact or worst_case:
         from bandits.cli import exact_tables
         from bandits.experiments.exact.planning import exact_comparison
 
-        compute = exact_comparison(specs, own.data(), adversary, choices, workers, worst_case)
+        compute = exact_comparison(specs, data, adversary, choices, workers, worst_case)
         stem = "compare-worst-case" if worst_case else "compare-exact"
-        reporter = outputs.Reporter(output, [stem], remarks=())
+        reporter = outputs.Reporter(output, [stem], data.understood())
         reporter.add(compute(TerminalProgress()), exact_tables.print_record)
         reporter.finish()
         return
-    task = plan_comparison(specs, own.data(), adversary, choices)
+    task = plan_comparison(specs, data, adversary, choices)
     reporter = outputs.Reporter(output, ["compare"], task.remarks)
     reporter.add(run_comparison(task, workers, TerminalProgress()), exploring_tables.print_record)
     reporter.finish()

@@ -50,7 +50,7 @@ def play(
     if given is not None and not isinstance(given, OwnArms):
         raise InputError(f"play needs arms, not {data.flags()[0]}. Give --means or --arms.")
     arms = given.as_arms() if given else random_arms(chosen_seed)
-    remarks = list(given.remarks) if given else []
+    remarks = [*given.understood(hide_means=True)] if given else []
     if arms.arms > MOST_ARMS:
         remarks.append(f"Playing {MOST_ARMS} of the {count(arms.arms)} arms, drawn at random.")
 

@@ -115,7 +115,8 @@ def _computed(
     switches = choices.control, choices.as_printed, choices.ablate
     stems = [file_stem(f"{name}-exact", *switches) for name in planned]
     skipped = listing(theorem.id for theorem in request.theorems if theorem.id not in planned)
-    remarks = [f"Skipped, as they cannot be computed exactly: {skipped}."] if skipped else []
+    remarks = request.data.understood()
+    remarks += [f"Skipped, as they cannot be computed exactly: {skipped}."] if skipped else []
     reporter = outputs.Reporter(output, stems, remarks)
     for compute in planned.values():
         reporter.add(compute(TerminalProgress()), exact_tables.print_record)

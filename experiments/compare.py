@@ -21,7 +21,7 @@ from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.environments.adversarial.adversaries import Adversary
 from bandits.environments.arms import Arms
 from bandits.experiments.algorithm_specs import Algorithm, Given, read_spec
-from bandits.experiments.own_data import Data, how_played, own_scenario
+from bandits.experiments.own_data import Data, how_read_and_played, own_scenario
 from bandits.experiments.request import Task, choice_flags, on_shuffling, with_declared_names
 from bandits.experiments.user_code.guards import OnArms
 from bandits.experiments.user_code.warm_up import WarmUps
@@ -80,7 +80,7 @@ def plan_comparison(
     digest = own.digest if own else "" if isinstance(adversary, str | None) else secrets.token_hex()
     identity = " ".join([command, digest, *(algorithm.identity for algorithm in algorithms)])
     identity += f" {checks[0].experiments[0].runs}"  # The default depends on the compiler.
-    remarks = [*own.remarks, *how_played(own, OWN_ROUNDS, setting.n)] if own else []
+    remarks = how_read_and_played(own, OWN_ROUNDS, setting.n) if own else []
     remarks += [*_made_for_other_rewards(algorithms, setting), *on_shuffling(checks, choices)]
     return Task(theorem, checks, choices, command, identity, remarks=[*remarks, *obstacles])
 

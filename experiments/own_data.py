@@ -1,5 +1,6 @@
 """A user's own instance, as a command's flags or a function's arguments give it."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass, fields
 from functools import cached_property, partial
@@ -9,7 +10,7 @@ from typing import Any
 from bandits.engine.instance import InstanceT
 from bandits.engine.theorem import OwnData, Scenario
 from bandits.engine.user_io.errors import InputError
-from bandits.engine.user_io.formatting import count, number
+from bandits.engine.user_io.formatting import count, number, quoted
 from bandits.engine.user_io.typed_values import read_count
 from bandits.readers import arm_files, own_arms, own_examples, own_rounds
 from bandits.readers.formats.opening import DataSource
@@ -26,7 +27,9 @@ _GOES_WITH = {
     "columns": ("arms",),
     "label": ("examples",),
     "ignore": _FILES,
-    "keep": ("rewards", "losses", "examples"),
+    "keep": _FILES,
+    "rows": _FILES,
+    "percent": ("means", "arms", "rewards", "losses"),
     "rescale": ("means", "arms", "rewards", "losses"),
     "sheet": _FILES,
     "encoding": _FILES,
@@ -55,17 +58,28 @@ class Data:
     keep: str | Sequence[str] | None = None
     header: int | str | None = None
     skip_missing: bool = False
+    rows: str | Sequence[int] | None = None
+    percent: bool = False
 
     def load(self) -> Own | None:
         flag = self._source()
         if flag is None:
             return None
         if flag == "means":
-            return own_arms.from_means(*self._means, self.rescale)
+            return own_arms.from_means(*self._means, self.rescale, self.percent)
         header = read_count(self.header, "--header", 0, _LAST_HEADER_ROW)
         given, ignore, keep = getattr(self, flag), _names(self.ignore), _names(self.keep)
         source = DataSource(
-            given, self.sheet, self.encoding, header, self.skip_missing, self.rescale, ignore, keep
+            given,
+            self.sheet,
+            self.encoding,
+            header,
+            self.skip_missing,
+            self.rescale,
+            ignore,
+            keep,
+            _row_ranges(self.rows),
+            self.percent,
         )
         if flag == "arms":
             chosen = {role.lower(): name for role, name in _pairs(self.columns, "columns").items()}
@@ -79,6 +93,9 @@ class Data:
         return own_examples.read(source, label)
 
     loaded = cached_property(load)  # Requests that share these data read the file once.
+
+    def understood(self) -> list[str]:
+        return [*self.loaded.understood()] if self.loaded else []
 
     def flags(self) -> list[str]:
         """The words that give the same instance on the command line, or stand for an array."""
@@ -97,7 +114,7 @@ class Data:
             return self._means[0]
         if flag in ("counts", "columns"):
             return ",".join(f"{key}={member}" for key, member in _pairs(value, flag).items())
-        if flag in ("ignore", "keep"):
+        if flag in ("ignore", "keep", "rows"):
             return ",".join(_names(value))
         return f"<{type(value).__name__}>" if _is_table(value) else str(value)
 
@@ -131,7 +148,11 @@ def own_scenario(own: Own, use: OwnData[InstanceT]) -> Scenario[InstanceT]:
     return Scenario("own", about, partial(build, own), horizon, use.runs, use.parameters(own))
 
 
-def how_played(own: Own, use: OwnData, n: int) -> list[str]:
+def how_read_and_played(own: Own, use: OwnData, n: int) -> list[str]:
+    return [*own.understood(), *_how_played(own, use, n)]
+
+
+def _how_played(own: Own, use: OwnData, n: int) -> list[str]:
     if not isinstance(own, OwnRounds | OwnExamples):
         return []
     if isinstance(own, OwnRounds) and not use.replay:
@@ -154,6 +175,22 @@ def _names(given: object) -> list[str]:
         given = given.split(",")
     listed = () if given is None else given if isinstance(given, Iterable) else [given]
     return [name for each in listed if (name := str(each).strip())]
+
+
+def _row_ranges(given: object) -> list[range]:
+    """From text like 2-5,8,10-, where the last goes on to the end."""
+    ranges = []
+    for part in _names(given) or [""] * (given is not None):
+        ends = re.fullmatch(r"(\d{1,12}) *(?:([-–:]) *(\d{1,12})?)?", part)
+        first, last = (
+            (int(ends[1]), int(ends[3] or (10**12 if ends[2] else ends[1]))) if ends else (0, 0)
+        )
+        if not 1 <= first <= last:
+            raise InputError(
+                f"Cannot read {quoted(part)} in --rows. Write it like 2-5,8, counting from 1."
+            )
+        ranges.append(range(first, last + 1))
+    return ranges
 
 
 def _pairs(given: object, keyword: str) -> dict[str, str]:

@@ -18,7 +18,7 @@ from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import listing, quoted, unknown
 from bandits.engine.user_io.typed_values import read_count
 from bandits.experiments.algorithm_specs import Algorithm, Given, read_spec
-from bandits.experiments.own_data import Data, how_played, own_scenario
+from bandits.experiments.own_data import Data, how_read_and_played, own_scenario
 from bandits.experiments.own_experiment.games import plan_with_games
 from bandits.experiments.substitution import NotReplaceableError, plan_for
 from bandits.experiments.user_code.own_parts import try_bounds, try_scenarios
@@ -215,7 +215,7 @@ def task_on(theorem: Theorem, scenarios: Sequence[Scenario], request: Request) -
     elif other:  # And the compiler in these.
         sources.append(str([(check.setting.n, check.experiments[0].runs) for check in checks]))
     own, use, n = request.own, theorem.own_arms, max(check.setting.n for check in checks)
-    remarks = [*own.remarks, *how_played(own, use, n)] if own and use else []
+    remarks = how_read_and_played(own, use, n) if own and use else []
     if typed := [n for n in choices.parameters if request.typed is None or n in request.typed]:
         remarks += _idle_parameters(theorem, checks, typed)
     remarks += [*_on_own_function(theorem, checks), *on_shuffling(checks, choices), *obstacles]

@@ -1,16 +1,22 @@
-"""The names in a table that should have one row for each arm, and the names that repeat."""
+"""Which column could name the arms, and the names in a table that has a row for each arm."""
 
+import re
 from collections import Counter
+from collections.abc import Collection
 
 import numpy as np
 
 from bandits.engine.compiled import Ints
 from bandits.engine.user_io.formatting import listing, quoted
 from bandits.readers.column_values import label_key
-from bandits.readers.tables import Column, Table, two_ways
-from bandits.readers.words import CLOCK, is_word, key
+from bandits.readers.numerals import is_number, is_whole
+from bandits.readers.roles import USUAL, Roles
+from bandits.readers.tables import Column, Table, ambiguous, flag
+from bandits.readers.words import CLOCK, DATE, MISSING, is_word, key, names_a_person
 
-_CELLS_LOOKED_AT = 5000
+_MEASURE = re.compile(r"count|size|freq(uency)?|weight|share|std|sd|sem?|var|min|max|\d\d%")
+_MOST_NUMBERED_GROUPS = 20
+_COLUMNS_LOOKED_AT = 100
 
 
 class Names:
@@ -18,10 +24,10 @@ class Names:
         cells = list(column.cells()) if column else []
         blank = cells.count("")
         if column and blank >= len(cells) - blank >= 2 and cells[0]:
-            raise two_ways(
+            raise ambiguous(
                 f"Column {quoted(column.name)} of {table.source} has gaps under its names",
                 "a name holds for the rows below it, as in merged cells, fill it in on each",
-                f"each row is an arm, add --ignore {column.name}",
+                f"each row is an arm, add {flag('ignore', [column.typed])}",
             )
         self.of_rows = tuple(cell or f"row {table.rows[at]}" for at, cell in enumerate(cells))
         ranks: dict[str, int] = {}
@@ -43,32 +49,62 @@ class Names:
         few = len(self.of_arms) >= 0.9 * len(self.of_rows)
         return few or len(exact) == len(self.of_rows)
 
-    def repeated(self) -> str:
-        return listing((self.of_arms[arm] for arm in np.flatnonzero(np.bincount(self.arms) > 1)), 6)
-
     def kept_apart(self) -> list[str]:
         """The remark for when each row is taken as an arm."""
-        return [f"Kept apart the rows that share a name: {self.repeated()}."] if self.repeat else []
+        repeated = (self.of_arms[arm] for arm in np.flatnonzero(np.bincount(self.arms) > 1))
+        return [f"Kept apart the rows that share a name: {listing(repeated, 6)}."] * self.repeat
 
 
-def names_without_heading(table: Table) -> Column | None:
-    """The column of words that names the arms, where no heading says so."""
-    worded = {
-        column: cells
-        for column in table.columns
-        if column not in table.ignored and not CLOCK.fullmatch(key(column.name))
-        if is_word(column.cell(0)) and all(map(is_word, cells := column.first(_CELLS_LOOKED_AT)))
-    }
-    uses = {column: Counter(map(label_key, cells)) for column, cells in worded.items()}
-    for column, used in uses.items():
-        if len(used) == len(worded[column]):
-            return column
-    for column, used in uses.items():
-        if len(used) > 1 and min(used.values()) > 1:
-            raise two_ways(
-                f"In {table.source}, column {quoted(column.name)} repeats "
-                f"{listing(dict.fromkeys(worded[column]), 6)}",
-                f"those are the arms, add --name {column.name}",
-                f"each row is an arm, add --ignore {column.name}",
-            )
-    return None
+def arm_columns(roles: Roles, used: Collection[Column], of_pulls: bool) -> list[Column | None]:
+    """Those that could name the arms; None, if each row could be an arm with no name.
+
+    `of_pulls`, if a row may be one pull: then a name that never repeats may be a person's.
+    """
+    headed = [column for column in roles.candidates("arm") if column not in used]
+    if headed and roles.is_certain("arm", headed[0]):
+        return [*headed]
+    varied = [column for column in headed if len(set(roles.cells(column))) > 1]
+    if fitting := [column for column in varied if roles.repeats(column) or not of_pulls]:
+        return [*fitting]
+    others = [column for column in roles.free[:_COLUMNS_LOOKED_AT] if column not in used]
+    listed = [column for column in others if _lists_names(roles, column)]
+    named = next(iter(varied or [column for column in listed if not roles.repeats(column)]), None)
+    # Words after the numbers may be comments.
+    leading = [column for column in listed if column.number < max(each.number for each in used)]
+    if not of_pulls and not all(names_a_person(column.heading) for column in leading):
+        return [named]
+    groups = [column for column in others if _holds_groups(roles, column, of_pulls)]
+    if likely := [c for c in groups if not _holds_times(roles, c)]:
+        groups = likely + [c for c in groups if c not in likely and not DATE.fullmatch(c.cell(0))]
+    if of_pulls and all(names_a_person(column.heading) for column in likely):
+        groups = []  # Days and people are taken for arms only if the user says so.
+    return [*groups, named or (None if groups else next(iter(headed), None))]
+
+
+def _lists_names(roles: Roles, column: Column) -> bool:
+    cells = list(filter(None, roles.cells(column)))
+    if CLOCK.fullmatch(key(column.name)) or not all(map(is_word, cells)):
+        return False
+    return len(set(cells)) >= 0.9 * len(cells) >= 0.55 * len(roles.cells(column))
+
+
+def _holds_groups(roles: Roles, column: Column, of_pulls: bool) -> bool:
+    """A few labels that repeat, whether they are words, numbers or dates."""
+    name = key(column.name)
+    uses = Counter(cell for cell in roles.cells(column) if not MISSING.fullmatch(cell))
+    rows, shared = uses.total(), sum(times for times in uses.values() if times > 1)
+    if len(uses) < 2 or rows < len(roles.cells(column)) / 2:
+        return False
+    # Whoever has set the groups aside does not mean the days to take their place.
+    if _holds_times(roles, column) and roles.table.ignored:
+        return False
+    if not all(map(is_number, uses)):
+        return len(uses) < 0.9 * rows
+    if name in USUAL or _MEASURE.fullmatch(name) or column in roles.rates():
+        return False
+    few = len(uses) <= _MOST_NUMBERED_GROUPS or (all(map(is_whole, uses)) and of_pulls)
+    return few and 3 * shared >= 2 * rows and column not in roles.other_outcomes(amounts=True)
+
+
+def _holds_times(roles: Roles, column: Column) -> bool:
+    return bool(CLOCK.fullmatch(key(column.name)) or DATE.fullmatch(roles.cells(column)[0]))

@@ -14,13 +14,13 @@ from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count, listing, quoted
 from bandits.engine.user_io.limits import MAX_MAGNITUDE
 from bandits.readers.numerals import STORED_POINT, is_number, parse
-from bandits.readers.tables import BREAK, STORED, WORKBOOK, Column, Table, trimmed
+from bandits.readers.tables import BREAK, STORED, WORKBOOK, Column, Table, ambiguous, trimmed
 from bandits.readers.words import MISSING, MISSING_NAME, PADDING, key
 
 _TWO_WAYS = r"[^\d\0.,]*[1-9]\d{0,2}[.,]\d{3}[^\d\0.,]*\0"  # Like 1,234.
 _AMBIGUOUS = re.compile(rf"\0{_TWO_WAYS}")
 _UNAMBIGUOUS = re.compile(rf"\0(?!{_TWO_WAYS})([^\0.,]*[.,][^\0]*)")
-_BARE_INTEGER = re.compile(r"\0 *\d+ *\0")
+_NO_DECIMAL = re.compile(r"\0 *\d+([.,](?!000)\d{3})? *\0")  # A count written without ".000".
 
 
 def read_numbers(
@@ -34,9 +34,13 @@ def read_numbers(
         for position in np.flatnonzero(np.isnan(values))[:1]:
             why = _why_not_a_number(table, column.cell(position), point, otherwise)
             raise table.fault(position, column, why)
-        if column.percent and "%" not in column.text:
-            values /= 100
-        numbers[:, at] = values
+        if column.percent and table.hides_formats and np.abs(values).max() <= 1:
+            raise ambiguous(
+                f"{table.source} does not say if {quoted(column.name)} has a percent format",
+                "it has, take the word or sign for percent out of that heading",
+                "it has not, save the workbook as xlsx",
+            )
+        numbers[:, at] = _as_fractions(column, values)
     too_large = (numbers > MAX_MAGNITUDE) | (numbers < -MAX_MAGNITUDE)
     table.refuse_any(columns, too_large, f". Keep numbers within {MAX_MAGNITUDE:g}")
     if counts:
@@ -46,6 +50,24 @@ def read_numbers(
                 wrong[:, at] |= np.array(["%" in cell for cell in column.cells()])
         table.refuse_any(columns, wrong, ". A count is a whole number, 0 or more")
     return numbers
+
+
+def numbers_or_nan(table: Table, column: Column, counts: bool = False) -> Floats:
+    """To compare readings by. The faults are named once one is chosen."""
+    try:
+        point = _decimal_mark(table, [column], counts)
+    except InputError:
+        return np.full(len(table.rows), nan)
+    return _as_fractions(column, values_of(column, point))
+
+
+def _as_fractions(column: Column, values: Floats) -> Floats:
+    """A cell with its own % has been divided by 100 already."""
+    if column.percent and "%" in column.text:
+        values[["%" not in cell for cell in column.cells()]] /= 100
+    elif column.percent:
+        values /= 100
+    return values
 
 
 def values_of(column: Column, point: str) -> Floats:
@@ -60,19 +82,19 @@ def skip_missing(table: Table, numbers: Sequence[Column], names: Sequence[Column
     lacking = np.zeros(len(table.rows), bool)
     for columns, missing in ((numbers, MISSING), (names, MISSING_NAME)):
         for column in columns:
-            if (found := _missing(column, missing)).all():
+            if (cells := _missing(column, missing)).all():
                 raise InputError(
                     f"Column {quoted(column.name)} of {table.source} is empty throughout, so "
                     "--skip-missing would leave no row. Fill it in, or --ignore the column."
                 )
-            lacking |= found
+            lacking |= cells
     if lacking.all():
         fix = "Fill in some, or --ignore columns."
         raise InputError(f"No row of {table.source} is complete. {fix}")
-    if found_in := [str(row) for row in table.rows[lacking]]:
-        rows = "rows" if len(found_in) > 1 else "row"
-        what = f"{count(len(found_in))} incomplete {rows} of {count(len(lacking))}"
-        table.leave_out(np.flatnonzero(lacking), f"Left out {what}: {rows} {listing(found_in, 6)}.")
+    if found := np.flatnonzero(lacking).tolist():
+        rows = table.row_names(found)
+        what = f"{count(len(found))} incomplete {rows.split()[0]} of {count(len(lacking))}"
+        table.leave_out(found, f"Left out {what}: {rows}.")
 
 
 def _missing(column: Column, missing: re.Pattern[str]) -> NDArray[np.bool]:
@@ -92,9 +114,19 @@ def in_unit_range(
     """Checks that the numbers lie in [0, 1], or maps them there in place. Returns remarks."""
     if rescale:
         return [rescaled(numbers, table.source)]
-    what = f", outside [0, 1]. Add --rescale to map all the numbers there{otherwise}"
+    what = f", outside [0, 1]. {range_advice(numbers)}{otherwise}"
     table.refuse_any(columns, (numbers < 0) | (numbers > 1), what)
     return []
+
+
+def range_advice(numbers: Floats) -> str:
+    """--rescale alone would be bad advice for rates: it makes 12.04 and 11.89 into 1 and 0."""
+    if numbers.min() >= 0 and numbers.max() <= 100:
+        return (
+            "If these are percentages, add --percent. If not, add --rescale "
+            "to map the smallest to 0 and the largest to 1"
+        )
+    return "Add --rescale to map all the numbers there"
 
 
 def rescaled(numbers: Floats, source: str) -> str:
@@ -168,7 +200,7 @@ def _why_not_a_number(table: Table, cell: str, point: str, otherwise: str) -> st
 
 def _decimal_mark(table: Table, columns: Sequence[Column], counts: bool) -> str:
     """Only a cell like 1,234 reads both ways, and any other cell with a mark settles it."""
-    ambiguous = None
+    doubtful = None
     for column in columns:
         if "." not in column.text and "," not in column.text:
             continue
@@ -177,22 +209,20 @@ def _decimal_mark(table: Table, columns: Sequence[Column], counts: bool) -> str:
             by_point, by_comma = (parse(match[1].strip(PADDING), mark) for mark in ".,")
             if (by_point is None) != (by_comma is None):
                 return "," if by_point is None else "."
-        if not ambiguous and (first := _AMBIGUOUS.search(text)):
-            ambiguous = text.count(BREAK, 0, first.start()), column
-    if ambiguous is None:
+        if not doubtful and (first := _AMBIGUOUS.search(text)):
+            doubtful = text.count(BREAK, 0, first.start()), column
+    if doubtful is None:
         return "."
-    cell = ambiguous[1].cell(ambiguous[0])
+    cell = doubtful[1].cell(doubtful[0])
     mark, other = (".", ",") if "." in cell else (",", ".")
     if table.delimiter in (",", STORED) and (counts or mark == "."):
         return "."
-    if counts and (
-        not cell.endswith("000") or any(_BARE_INTEGER.search(f"\0{c.text}\0") for c in columns)
-    ):
+    if counts and any(_NO_DECIMAL.search(f"\0{column.text}\0") for column in columns):
         return other
     if not counts and (mark == ",") == (table.delimiter == ";"):
         return mark
     raise table.fault(
-        *ambiguous,
+        *doubtful,
         f", where '{mark}' could mark decimals or thousands. "
         "Write it with no thousands mark, or with a fourth decimal",
     )

@@ -11,13 +11,11 @@ import re
 from collections import Counter
 from collections.abc import Collection
 
-from bandits.engine.user_io.errors import InputError
-from bandits.engine.user_io.formatting import quoted
 from bandits.readers.column_values import label_key
 from bandits.readers.measured_columns import EARLIEST_STAMP
 from bandits.readers.numerals import either_way, is_number, is_whole
-from bandits.readers.tables import Column, Table, two_ways
-from bandits.readers.words import CLOCK, COUNTER, key, names_an_id
+from bandits.readers.tables import Column, Table
+from bandits.readers.words import CLOCK, COUNTER, key, names_a_person, names_an_id
 
 _COUNTS = re.compile(r"counts?|count ?\(.*\)|count of .*|freq(uency)?|n|nn|occurrences")
 _SHARES = re.compile(r"size|weight|wt|0|prop(ortion)?|percent(age)?|pct|share|.* count|n .*")
@@ -29,7 +27,7 @@ class Tally:
     """The first rows of a table with a column of arms and one of outcomes."""
 
     def __init__(self, table: Table, arm: Column, outcome: Column) -> None:
-        self.table, self.outcome = table, outcome
+        self.table = table
         self.arms, self.outcomes = (_cells(column) for column in (arm, outcome))
         self.others = [
             column
@@ -37,37 +35,32 @@ class Tally:
             if column not in (arm, outcome) and (column.heading or not table.is_index(column))
         ]
 
-    def has_outcomes_for_successes(self, trials: Column, singular: bool) -> bool:
-        """`singular`, if the heading may name one pull's outcome, as "converted" does."""
-        binary = {either_way(cell) for cell in self.outcomes if cell} <= {0, 1}
-        if not (binary and self._arms_repeat() and self._may_count(trials)):
-            return False
-        singular |= any(cell.isalpha() for cell in self.outcomes)
-        crossed, bare = self._is_crossed(trials), self.others == [trials]
-        if crossed and singular:
-            return True
-        if (crossed and bare) or (singular and bare):
-            raise self._two_ways(
-                trials,
-                f"{quoted(self.outcome.name)} is a number of successes, add --columns "
-                f"successes={self.outcome.name}",
-            )
-        return False
-
-    def count_column(self, trials: Collection[str]) -> Column | None:
-        """The column of a log that says how many pulls each row stands for, if one does."""
+    def count_column(self, trials: Collection[str]) -> tuple[Column | None, bool]:
+        """The column that may say how many pulls each row stands for, and whether that is sure."""
         columns = [c for c in self.others if c not in self.table.ignored and self._may_count(c)]
         columns.sort(key=lambda column: not _COUNTS.fullmatch(key(column.name)))
         for column in columns if self._arms_repeat() else ():
             name, crossed = key(column.heading), self._is_crossed(column)
             certain, likely = _COUNTS.fullmatch(name), _SHARES.fullmatch(name) or name in trials
             if crossed and (certain or (likely and self._is_full_grid())):
-                return column
+                return column, True
             outcomes_recur = len(set(self.outcomes)) <= 0.75 * len(self.outcomes)
             looks_so = outcomes_recur if likely else self._is_full_grid() and len(self.others) == 1
             if certain or (crossed and looks_so):
-                raise self._two_ways(column, f"each row is one pull, add --ignore {column.name}")
-        return None
+                return column, False
+        return None, False
+
+    def counts_in(self, trials: Column, singular: bool) -> tuple[Column | None, bool]:
+        """The same, for what is headed as successes and trials.
+
+        `singular`, if the heading may name one pull's outcome, as "converted" does.
+        """
+        binary = {either_way(cell) for cell in self.outcomes if cell} <= {0, 1}
+        if not (binary and self._arms_repeat() and self._may_count(trials)):
+            return None, False
+        crossed, bare = self._is_crossed(trials), self.others == [trials]
+        may_be = (crossed and singular) or (bare and (crossed or singular))
+        return trials if may_be else None, crossed and singular
 
     def _arms_repeat(self) -> bool:
         return len(set(self.arms)) < len(self.arms)
@@ -84,6 +77,8 @@ class Tally:
         if CLOCK.fullmatch(name) or not is_number(column.cell(0)):
             return False
         values = [either_way(cell) or 0 for cell in _cells(column)]
+        if set(values) == {0, 1} and not _COUNTS.fullmatch(name):
+            return False
         pulls, so_far = Counter[str](), []
         for arm in self.arms:
             so_far.append(pulls[arm])
@@ -95,6 +90,8 @@ class Tally:
 
     def _is_crossed(self, count: Column) -> bool:
         """Rows that are alike but for their outcome, and no two alike in that too."""
+        if any(names_a_person(column.heading) for column in self.others if column is not count):
+            return False
         grouping = [
             cells
             for cells in (_cells(column) for column in self.others if column is not count)
@@ -105,14 +102,6 @@ class Tally:
             if len(set(groups)) < len(groups) == len(pairs):
                 return True
         return False
-
-    def _two_ways(self, count: Column, otherwise: str) -> InputError:
-        return two_ways(
-            f"{self.table.source} may be a frequency table",
-            f"{quoted(count.name)} says how often each outcome came up, add --columns "
-            f"reward={self.outcome.name},count={count.name}",
-            otherwise,
-        )
 
 
 def _cells(column: Column) -> list[str]:

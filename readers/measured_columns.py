@@ -11,7 +11,7 @@ from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import quoted
 from bandits.readers.column_values import label_key
 from bandits.readers.numerals import is_number, parse
-from bandits.readers.tables import Column, Table, two_ways
+from bandits.readers.tables import Column, Table, ambiguous
 from bandits.readers.words import CLOCK, COUNTER, DATE, MISSING, SUMMARY, is_word, key, names_an_id
 
 _NOTES = re.compile(r"(note|remark|comment)s?|description")
@@ -82,6 +82,8 @@ def _is_measured(table: Table, column: Column, clocks: bool) -> bool:
     if not clocks and SUMMARY.fullmatch(name):
         return False
     name = _SUFFIX.sub("", name)
+    if name == "no" and table.named(["yes"]):
+        return True
     named_so = COUNTER.fullmatch(name) or (not clocks and CLOCK.fullmatch(name))
     an_id = names_an_id(column.heading)
     if not (first or named_so or an_id or name in ("t", "n") or cells[:3] in _FIRST_COUNTS):
@@ -146,7 +148,7 @@ def refuse_likely_ids(table: Table, columns: list[Column], numbers: Floats, role
 
 
 def _kept_or_ignored(table: Table, column: Column, what: str, one: str, other: str) -> InputError:
-    return two_ways(
+    return ambiguous(
         f"Column {quoted(column.name)} of {table.source} {what}",
         f"it is {one}, name it in --ignore",
         f"it is {other}, name it in --keep",

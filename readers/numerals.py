@@ -45,6 +45,10 @@ def is_number(text: str) -> bool:
     return either_way(text) is not None
 
 
+def is_truth(text: str) -> bool:
+    return text.lower() in _TRUTHS
+
+
 def is_whole(text: str) -> bool:
     value = either_way(text)
     return value is not None and value.is_integer()

@@ -7,17 +7,22 @@ from dataclasses import dataclass, fields, is_dataclass
 from functools import cached_property
 
 import numpy as np
+from rich.cells import cell_len, set_cell_size
 
 from bandits.engine.compiled import Floats, Ints
 from bandits.engine.user_io.errors import InputError
-from bandits.engine.user_io.formatting import count, listing, plural, quoted
+from bandits.engine.user_io.formatting import count, listing, plain, plural, quoted
 from bandits.engine.user_io.limits import MAX_ARMS, MAX_MAGNITUDE
 from bandits.environments import arms
 from bandits.environments.adversarial.adversaries import Adversary, independent
 from bandits.environments.stochastic.resampling import resampled
-from bandits.readers.column_values import rescaled
+from bandits.readers.column_values import range_advice, rescaled
 from bandits.readers.formats.stored_tables import from_memory
 from bandits.readers.numerals import parse
+
+Observed = tuple[Floats, Floats | Ints | None]  # Each arm's mean, and its number of observations.
+
+_FIRST_SHOWN, _LAST_SHOWN, _WIDEST_NAME = 7, 3, 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +41,32 @@ class Own:
             found.update(repr(numbers.shape).encode())
             found.update(np.ascontiguousarray(numbers).data)
         return found.hexdigest()
+
+    def observed(self) -> Observed | None:
+        """None, if no table was read."""
+        raise NotImplementedError
+
+    def understood(self, hide_means: bool = False) -> list[str]:
+        """The remarks, and as one more, a short table of the arms."""
+        if (observed := self.observed()) is None:
+            return self.remarks
+        (means, sizes), lines = observed, [("arm", "mean", "observations")]
+        every = range(len(means))
+        is_long = len(every) > _FIRST_SHOWN + _LAST_SHOWN + 1
+        for arm in [*every[:_FIRST_SHOWN], *every[-_LAST_SHOWN:]] if is_long else every:
+            name = plain(self.names[arm], _WIDEST_NAME) if self.names else str(arm + 1)
+            size = count(sizes[arm]) if sizes is not None and sizes[arm] >= 1 else "not given"
+            lines.append((name, "hidden" if hide_means else f"{means[arm]:.4g}", size))
+        if is_long:
+            lines.insert(
+                1 + _FIRST_SHOWN, (f"and {count(len(every) - len(lines) + 1)} more", "", "")
+            )
+        left, middle, right = (max(map(cell_len, cells)) for cells in zip(*lines, strict=True))
+        shown = (
+            f"  {set_cell_size(name, left)}  {mean:>{middle}}  {size:>{right}}".rstrip()
+            for name, mean, size in lines
+        )
+        return [*self.remarks, "\n".join(shown)]
 
     def as_arms(self, family: str = "bernoulli", sigma: float = 1) -> arms.Arms:
         """All but labelled examples override this."""
@@ -73,6 +104,11 @@ class Counts(OwnArms):
     scores: Floats  # Of each outcome.
     counts: Floats  # By arm and outcome.
 
+    def observed(self) -> Observed:
+        sizes = self.counts.sum(axis=1)
+        are_shares = (self.counts % 1).any()
+        return self.counts @ self.scores / sizes, None if are_shares else sizes
+
     @cached_property
     def _arms(self) -> arms.Arms:
         return arms.discrete(self.scores, self.counts).named(self.names)
@@ -81,6 +117,9 @@ class Counts(OwnArms):
 @dataclass(frozen=True, eq=False)
 class Samples(OwnArms):
     rewards: list[Floats]  # Of each arm.
+
+    def observed(self) -> Observed:
+        return np.array([each.mean() for each in self.rewards]), np.array([*map(len, self.rewards)])
 
     @cached_property
     def _arms(self) -> arms.Arms:
@@ -93,6 +132,10 @@ class Means(OwnArms):
 
     means: Floats
     place: Callable[[int], str]  # Where the user gave an arm.
+    sizes: Floats | None = None  # Of each arm, the observations, NaN if the table has none.
+
+    def observed(self) -> Observed | None:
+        return None if self.sizes is None else (self.means, self.sizes)
 
     def as_arms(self, family: str = "bernoulli", sigma: float = 1) -> arms.Arms:
         if family == "gaussian":
@@ -104,14 +147,18 @@ class Means(OwnArms):
         for arm in np.flatnonzero((self.means < 0) | (self.means > 1))[:1]:
             raise InputError(
                 f"{self.place(arm)} has mean {self.means[arm]:.15g}, but a {family.title()} mean "
-                "lies in [0, 1]. Add --rescale; or for th-ucb or compare, --set family=gaussian."
+                f"lies in [0, 1]. {range_advice(self.means)}; or for th-ucb or compare, "
+                "add --set family=gaussian."
             )
         return (arms.beta if family == "beta" else arms.bernoulli)(self.means).named(self.names)
 
 
-def from_means(text: str, names: tuple[str, ...] = (), rescale: bool = False) -> Means:
+def from_means(
+    text: str, names: tuple[str, ...] = (), rescale: bool = False, percent: bool = False
+) -> Means:
     words = re.split(r"\s*,\s*|\s+(?!%)", text.strip().strip("[](),").strip())
     means = np.array([typed_number(word, "--means", "0.9,0.8") for word in words])
+    means[[percent and "%" not in word for word in words]] /= 100
     about = f"the means {listing(words, 6)}"
     check_arm_count(len(means), about)
     if names and len(names) != len(means):

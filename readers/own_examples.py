@@ -13,8 +13,9 @@ from bandits.readers.column_values import label_key, read_labels, read_numbers, 
 from bandits.readers.formats import libsvm, stored_tables
 from bandits.readers.formats.opening import DataSource
 from bandits.readers.measured_columns import holds_categories, measured_columns, refuse_likely_ids
-from bandits.readers.own_arms import Own
+from bandits.readers.own_arms import Observed, Own
 from bandits.readers.tables import Column, Expected, Table
+from bandits.readers.words import BRACKETED_PERCENT, says_percent
 
 _LARGEST_SHARE = 0.99  # Of the squared norms, that one feature may have without a remark.
 
@@ -27,6 +28,11 @@ class OwnExamples(Own):
     def rows(self) -> int:
         return len(self.examples.labels)
 
+    def observed(self) -> Observed:
+        """A label pays 1 on its own examples."""
+        examples = np.bincount(self.examples.labels)
+        return examples / self.rows, examples
+
 
 def read(source: DataSource, label: object) -> OwnExamples:
     """`label` is a column's name, or the labels themselves."""
@@ -36,6 +42,10 @@ def read(source: DataSource, label: object) -> OwnExamples:
     table.ignore_and_keep(source.ignore, source.keep)
     table.ignored.add(labelled)
     numeric, worded = _feature_columns(table)
+    for column in numeric:  # A feature may be in any unit, so humidity_pct stays as it is.
+        column.percent &= bool(BRACKETED_PERCENT.search(column.name)) or not says_percent(
+            column.name
+        )
     if source.skip_missing:
         skip_missing(table, numeric, [labelled, *worded])
     names, labels, merged = read_labels(table, labelled)

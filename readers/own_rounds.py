@@ -13,7 +13,8 @@ from bandits.environments.stochastic.resampling import resampled
 from bandits.readers.column_values import in_unit_range, read_numbers, skip_missing
 from bandits.readers.formats.opening import DataSource
 from bandits.readers.measured_columns import measured_columns, refuse_likely_ids, without_margins
-from bandits.readers.own_arms import OwnArms, check_arm_count
+from bandits.readers.other_columns import refuse_other_columns
+from bandits.readers.own_arms import Observed, OwnArms, check_arm_count
 from bandits.readers.tables import Expected
 
 
@@ -24,6 +25,9 @@ class OwnRounds(OwnArms):
     @property
     def rows(self) -> int:
         return len(self.rewards)
+
+    def observed(self) -> Observed:
+        return self.rewards.mean(axis=0), np.full(len(self.names), self.rows)
 
     def as_adversary(self) -> ReplayedTable:
         return self._recording
@@ -43,11 +47,14 @@ def read(source: DataSource, losses: bool) -> OwnRounds:
     columns = measured_columns(table, clocks=False)
     hint = "Each arm is a column of numbers; a log with a row for each pull goes to --arms."
     check_arm_count(len(columns), table.source, " ".join([hint, *table.remarks_given(columns)]))
+    for column in columns:
+        column.percent |= source.percent
     if source.skip_missing:
         skip_missing(table, columns, [])
     numbers = read_numbers(table, columns, otherwise="--ignore the column")
     columns, numbers = without_margins(table, columns, numbers)
     refuse_likely_ids(table, columns, numbers, "an arm")
+    refuse_other_columns(table, columns, numbers)
     mapping = in_unit_range(table, columns, numbers, source.rescale, ", or --ignore the column")
     if losses:
         np.subtract(1, numbers, out=numbers)

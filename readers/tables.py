@@ -12,15 +12,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from bandits.engine.compiled import Ints
+from bandits.engine.user_io.command_lines import command_line
 from bandits.engine.user_io.errors import InputError
-from bandits.engine.user_io.formatting import listing, quoted
+from bandits.engine.user_io.formatting import count, listing, plain, quoted
 from bandits.readers.numerals import STORED_POINT
-from bandits.readers.words import PADDING, key
+from bandits.readers.words import PADDING, key, without_percent
 
 BREAK = "\0"  # Between a column's cells. Files that hold it are refused as not text.
 WORKBOOK = ""  # In place of a delimiter.
 STORED = "\0"  # The same, for arrays and data frames.
 _LETTERS_AT_ONCE = 2**17
+_MOST_WAYS_SHOWN = 8
 
 
 class Expected(NamedTuple):
@@ -55,6 +57,11 @@ class Column:
         """Its name in a list of columns."""
         return self.heading or (f"column {self.number}" if self.number else "the index")
 
+    @property
+    def typed(self) -> str:
+        """Its name in a flag, where commas and equals signs part the names."""
+        return str(self.number) if {",", "="} & set(self.name) else self.name
+
     def pieces(self) -> Iterator[str]:
         """The text, some thousands of whole cells at a time."""
         start = 0
@@ -70,6 +77,11 @@ class Column:
 
     def first(self, most: int) -> list[str]:
         return list(islice(self.cells(), most))
+
+    def last(self, most: int) -> list[str]:
+        if self.stored is not None:
+            return list(map(_written, self.stored[-most:]))
+        return list(map(trimmed, self.text.rsplit(BREAK, most)[-most:]))
 
     def cell(self, position: int) -> str:
         if self.stored is not None:
@@ -100,12 +112,17 @@ class Table:
     remarks: list[str]  # What was left out or assumed.
     ignored: set[Column] = field(default_factory=set)  # Never read, whatever they look like.
     kept: set[Column] = field(default_factory=set)  # Read, whatever they look like.
+    after_blank: Collection[int] = ()  # The rows that come after a blank one.
+    overlong: dict[int, int] = field(default_factory=dict)  # Rows with too many cells; how many.
+    hides_formats: bool = False  # A cell that shows 12% is read as 0.12, with no sign of that.
+    transposed: bool = False  # Its rows are the file's columns, named in its first column.
 
     @cached_property
     def _by_key(self) -> dict[str, list[Column]]:
         found = defaultdict(list)
         for column in self.columns:
-            for name in {key(column.name), *map(key, column.aliases)}:
+            measured = [without_percent(column.name)] if column.percent else []
+            for name in {key(column.name), *map(key, column.aliases), *measured}:
                 found[name].append(column)
         return found
 
@@ -123,6 +140,7 @@ class Table:
         """By its heading, spelled exactly if several are alike; or else by its number."""
         found = self.named([name]) or self.named([name.lstrip("# ")])
         found = [column for column in found if column.name == name] or found
+        found = [column for column in found if column.name.lower() == name.lower()] or found
         if len(found) > 1:
             raise InputError(f"{self.source} has two columns named {quoted(name)}. Rename one.")
         if column := (found[0] if found else self._by_number.get(name)):
@@ -148,6 +166,27 @@ class Table:
             column.keep(kept)
         self.remarks.append(remark)
 
+    def refuse_overlong(self, rows: Iterable[int]) -> None:
+        for row in sorted(self.overlong.keys() & rows)[:1] if self.overlong else ():
+            raise InputError(
+                f"{self.source}, row {row} has {self.overlong[row]} cells, which is more than the "
+                f"table has columns. Put quotes around any cell that holds {self.delimiter!r}."
+            )
+
+    def row_names(self, positions: Sequence[int]) -> str:
+        """As the user sees them: "rows 4, 5", or "column 'Lift'" if the table is transposed."""
+        if self.transposed:
+            word, names = "column", [quoted(self.columns[0].cell(at)) for at in positions]
+        else:
+            word, names = "row", [str(self.rows[at]) for at in positions]
+        return f"{word}{'s' if len(names) > 1 else ''} {listing(names, 6)}"
+
+    def place(self, position: int, column: Column) -> str:
+        row = self.row_names([position])
+        if self.transposed:
+            return f"{self.source}, row {column.number}, {row}"
+        return f"{self.source}, {row}, column {quoted(column.name)}"
+
     def lacks(self, what: str, hint: str) -> InputError:
         has = listing(column.name for column in self.columns if column.heading or column.number)
         assumed = [remark for remark in self.remarks if "--encoding" in remark]
@@ -155,8 +194,7 @@ class Table:
 
     def fault(self, position: int, column: Column, what: str) -> InputError:
         """`what` goes on from "holds '1.5'"."""
-        place = f"{self.source}, row {self.rows[position]}, column {quoted(column.name)}"
-        cell = column.cell(position)
+        place, cell = self.place(position, column), column.cell(position)
         return InputError(f"{place} {f'holds {quoted(cell)}' if cell else 'is empty'}{what}.")
 
     def refuse_any(self, columns: Sequence[Column], bad: NDArray[np.bool], what: str) -> None:
@@ -167,14 +205,22 @@ class Table:
 
     def remarks_given(self, used: Iterable[Column]) -> list[str]:
         """All that was left out or assumed, when these are the columns that were read."""
-        read = set(used)
+        read, others = set(used), "rows" if self.transposed else "columns"
         lists = {
             "Read as percentages": [c.name for c in self.columns if c in read and c.percent],
-            "Ignored columns": [c.title for c in self.columns if c not in read],
+            f"Ignored {others}": [c.title for c in self.columns if c not in read],
         }
         return self.remarks + [f"{what}: {listing(of)}." for what, of in lists.items() if of]
 
 
-def two_ways(what: str, one: str, other: str) -> InputError:
+def ambiguous(what: str, *ways: str) -> InputError:
     """Each way goes on from "If", and ends with what to do."""
-    return InputError(f"{what}, so it can be read in two ways. If {one}. If {other}.")
+    many, space = ("two", " ") if len(ways) == 2 else (count(len(ways)), "\n  ")
+    shown = [f"If {way}." for way in ways[:_MOST_WAYS_SHOWN]]
+    shown += ["The others are like these."] if len(ways) > len(shown) else []
+    return InputError(space.join([f"{what}, so it can be read in {many} ways.", *shown]))
+
+
+def flag(name: str, values: Iterable[str]) -> str:
+    """Ready to paste."""
+    return plain(command_line([f"--{name}", ",".join(values)]))

@@ -11,7 +11,12 @@ MISSING = re.compile(
     r"|[-–—?.]+|n/?a|<na>|na[nt]|null|none|\\n|[+-]?inf(inity)?|#.+[!?]|#n/a", re.IGNORECASE
 )
 MISSING_NAME = re.compile(r"|\?|NA|N/A|n/a|#N/A|<NA>|NaN|nan|NULL|null|\\N")  # None may be an arm.
-PERCENT = re.compile(r"\s*[(\[]\s*%\s*[)\]]$")
+BRACKETED_PERCENT = re.compile(r"\s*[(\[]\s*%\s*[)\]]$")
+_PERCENT = re.compile(r"[(\[]?(\bin )?(%|(?<![a-z])(pct|percent(age)?)\b\.?)[)\]]?")
+# In "10%" and "20 pct off" the sign belongs to a name, and says nothing of the cells.
+_AMOUNT = re.compile(
+    r"\d%|(^|(discount|coupon|sale|top) )[\d.,]+ ?(%|pct|percent)|(%|pct|percent) (off|discount)"
+)
 UNIT = re.compile(r"|[-–%$€£]|\(\D*\)|\[\D*\]")
 DATE = re.compile(r"\d{1,4}[-/. ]\w+[-/. ]\d{1,4}.*|\d\d?:\d\d.*|(19|20)\d\d-[01]\d")
 
@@ -24,10 +29,34 @@ CLOCK = re.compile(
     r"|ts|epoch|\w+ed at|datum|fecha|jour|дата|日付|日期"
 )
 SUMMARY = re.compile(r"(grand )?totals?:?|(sum|average|mean):?")
+TOTAL = (
+    "(?:grand |sub-?)?totals?|totale|totaal|totalt|gesamt(?:summe|ergebnis)?|insgesamt|summe|suma"
+    "|toplam|razem|celkem|итого?|всего|合计|总计|合計|総計|합계"
+)
+# Names for what is computed from the arms. These can be nothing else,
+SURE_STATISTIC = re.compile(
+    r"(.* )?(p[- .]?val(ue)?|([tz]|chi.*)[- .]?(score|stat|statistic|value)|confidence interval"
+    r"|(rel|abs)(\.|ative|olute)? (.* )?((up)?lift|diff\.?|difference|change|improvement|increase)"
+    r"|(odds|risk) ratio|effect size|st(an)?d(ard|\.)? ?(dev|err)\w*\.?|95 ?% ci)( .*|:)?"
+)
+# these seldom are,
+LIKELY_STATISTIC = re.compile(
+    r"(.* )?((up)?lift|diff\.?|difference|significant\??|improvement)( [(\[%].*| vs.*|:)?"
+    r"|(.* )?(confidence|significance|probability|statistic|statistical|weighted|ci|mde)\b.*"
+    r"|chi[- ]?squared?|std|median|variance|p[- ](wert|valor|valeur)|(lower|upper) (bound|limit)"
+)
+# and these may name an arm just as well.
+PERHAPS_STATISTIC = re.compile(
+    r"(% )?(delta|δ|change|increase|gain|effect|ratio|power|alpha|error|min|max|count|sd|se|ci|p|z)"
+    r"( %)?|.* (vs\.?|versus|minus) .*"
+)
 
 _THINGS = (
     "user|customer|client|visitor|subject|participant|patient|student|employee|respondent|member"
     "|account|session|order|invoice|sample|case|record|serial|row"
+)
+_PERSON = re.compile(
+    rf"({_THINGS}|person|device|cookie) ?(id|no|nr|number|name)|user|(u?u)?id|e ?mail"
 )
 _ID = re.compile(rf"(.* )?\w*id|id .*|({_THINGS})( ?(no|nr|num|number|code|key|names?|#))*")
 _WORDS_IN_ID = re.compile(
@@ -39,8 +68,20 @@ _WORDS_IN_ID = re.compile(
 @lru_cache(2**12)
 def key(name: str) -> str:
     """What is left of a name without its letter case and spacing."""
-    text = PERCENT.sub("", unicodedata.normalize("NFKC", name))
+    text = BRACKETED_PERCENT.sub("", unicodedata.normalize("NFKC", name))
     return re.sub(r"[\s_]+", " ", text).strip().casefold()
+
+
+def says_percent(heading: str) -> bool:
+    """As "CTR %", "rate (%)", ctr_pct and "percent converted" do."""
+    words = words_of(heading)
+    in_name = _PERCENT.search(words) and not _AMOUNT.search(words)
+    return bool(in_name or BRACKETED_PERCENT.search(heading))
+
+
+def without_percent(heading: str) -> str:
+    """The `key` of what such a heading measures."""
+    return key(_PERCENT.sub(" ", words_of(heading)))
 
 
 def is_word(cell: str) -> bool:
@@ -49,5 +90,15 @@ def is_word(cell: str) -> bool:
 
 def names_an_id(heading: str) -> bool:
     """As userId, user.id, userid and "Customer No" do, and "amount paid" does not."""
-    words = key(re.sub(r"(?<=[a-z])(?=[A-Z])|[.-]", " ", heading))
+    words = words_of(heading)
     return bool(_ID.fullmatch(words)) and not _WORDS_IN_ID.fullmatch(words)
+
+
+def names_a_person(heading: str) -> bool:
+    """Or a visit: what a log has one row for."""
+    return bool(_PERSON.fullmatch(words_of(heading)))
+
+
+def words_of(heading: str) -> str:
+    """Its `key`, with userId and user.id in two words."""
+    return key(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<!\d)[.-]", " ", heading))

@@ -13,7 +13,7 @@ from bandits.engine.records.record import Record, Result, theorem_of
 from bandits.engine.records.schema import SearchEntry
 from bandits.engine.user_io.command_lines import WINDOWS, quoted_words
 from bandits.engine.user_io.console import definitions, figures_table, indented
-from bandits.engine.user_io.formatting import count, listing, number, plain
+from bandits.engine.user_io.formatting import count, listing, number, plain, plain_lines
 from bandits.engine.verdicts.evidence import FLAGGED, Verdict
 
 
@@ -130,7 +130,7 @@ def _passed_over(searches: Sequence[SearchEntry]) -> str:
 
 def print_remarks(out: Console, record: Record) -> None:
     for remark in theorem_of(record).get("remarks", ()):
-        out.print(plain(remark), style="dim")
+        out.print(plain_lines(remark), style="dim")
 
 
 def print_claim(out: Console, result: Result, *remarks: str) -> None:

@@ -155,12 +155,16 @@ class DataFlags:
             metavar="COLUMN,...", help="Columns that are arms or features, despite their looks."
         ),
     ] = None
+    rows: Annotated[
+        str | None, Option(metavar="FIRST-LAST,...", help="The rows that are data, such as 2-5.")
+    ] = None
     header: Annotated[
         str | None, Option(metavar="ROW", help="The row with the headings, or 0 for none.")
     ] = None
     skip_missing: Annotated[
         bool, Option("--skip-missing", help="Leave out rows with an empty cell or NA.")
     ] = False
+    percent: Annotated[bool, Option("--percent", help="Your numbers are percentages.")] = False
     rescale: Annotated[bool, Option("--rescale", help="Map your numbers to [0, 1].")] = False
     sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet to read.")] = (
         None

@@ -27,6 +27,7 @@ class Reporter:
         kinds = (*output.figure_formats(), *output.table_formats(), "json")
         names = [file_name(stem, kind) for stem in stems for kind in kinds]
         prepare_folder(output.out, [*names, *(f"{stem}-trace.csv" for stem in stems if trace)])
+        self._said = remarks
         self.remark(remarks)
 
     def remark(self, remarks: Sequence[str]) -> None:
@@ -39,7 +40,7 @@ class Reporter:
         output, stem = self._output, self._stems[len(self._records)]
         if not output.as_json:
             console().print("\n" if self._records else "", end="")
-            show(console(), record)
+            show(console(), _without_remarks(record, self._said))
         self._records.append(record)
         write_atomically(output.out / f"{stem}.json", dumps(record).encode())
         figures = figures or exports(record, output.figure_formats())
@@ -87,3 +88,10 @@ def exports(record: Record, kinds: Sequence[str]) -> dict[str, bytes]:
 def announce(path: Path, label: str = "") -> None:
     label = label or _LABELS.get(path.suffix, "Slide" if path.stem.endswith("-slide") else "Figure")
     console().print(f"{label:8}{plain(str(path))}", style="dim", soft_wrap=True)
+
+
+def _without_remarks(record: Record, said: Sequence[str]) -> Record:
+    theorems = {name: theorem.copy() for name, theorem in record["theorems"].items()}
+    for theorem in theorems.values():
+        theorem["remarks"] = [each for each in theorem.get("remarks", ()) if each not in said]
+    return {**record, "theorems": theorems}

@@ -55,6 +55,11 @@ def plain(text: str, width: int | None = None) -> str:
     return line if width is None or len(line) <= width else line[: width - 1].rstrip() + "…"
 
 
+def plain_lines(text: str) -> str:
+    """The same, for a remark that may be a table: it keeps its lines and their spacing."""
+    return "".join("\ufffd" if _is_unsafe(each) and each != "\n" else each for each in text)
+
+
 def quoted(text: str) -> str:
     return f"'{plain(text, 60)}'"
 

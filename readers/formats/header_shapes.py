@@ -72,12 +72,12 @@ def lacks_row_names(sample: Sample, position: int, names: list[str]) -> bool:
     below = [cells for _, cells in sample.rows[position + 1 :]]
     if not below or any(len(cells) != len(names) + 1 or not cells[-1] for cells in below[:2]):
         return False
+    heading = key(names[0])
     if sample.counts_rows(position + 1) and below[0][0] == "1":
-        return True
+        return not (heading in ("round", "step", "trial") and is_word(below[0][1]))
     firsts = [cells[0] for cells in below]
     if len(set(firsts)) < len(firsts) or any(is_number(c) and not is_whole(c) for c in firsts):
         return False
-    heading = key(names[0])
     if not heading or COUNTER.fullmatch(heading) or CLOCK.fullmatch(heading):
         return False
     # Under commas, one cell too many may be a decimal comma: a,0,5.

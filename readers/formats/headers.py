@@ -9,7 +9,7 @@ from bandits.readers.formats.cell_rows import Grid
 from bandits.readers.formats.number_headings import numbers_are_headings
 from bandits.readers.formats.samples import Sample
 from bandits.readers.numerals import is_number
-from bandits.readers.tables import Expected, two_ways
+from bandits.readers.tables import Expected, ambiguous
 from bandits.readers.words import DATE, is_word, key
 
 
@@ -71,7 +71,8 @@ def _row_with_names(samples: Mapping[str, Sample], expected: Expected) -> tuple[
             likeness = (typed, usual, sum(map(bool, cells)), -row)
             # An arm may be called "treatment". With one column the first delimiter wins the tie,
             # so commas stay in numbers.
-            if (typed or (usual and not sample.is_data(cells))) and likeness > best:
+            may_head = typed or (usual and position < sample.end and not sample.is_data(cells))
+            if may_head and likeness > best and not sample.names_a_row(position):
                 best, found = likeness, (sample, position)
     return found
 
@@ -86,7 +87,7 @@ def _row_over_data(sample: Sample, expected: Expected, source: str) -> int | Non
     above = [
         at
         for at, cells in enumerate(rows[:start])
-        if 2 * sum(is_word(cells[column]) for column in numeric) > len(numeric)
+        if 2 * sum(sample.is_heading(cells[column], column) for column in numeric) > len(numeric)
         or header_shapes.is_short_header(sample, at)
         if not sample.recurs(at)
     ]
@@ -106,7 +107,7 @@ def _row_over_data(sample: Sample, expected: Expected, source: str) -> int | Non
     if headings is None:
         row, cells = sample.rows[start]
         shown = ", ".join([cell for cell in cells[:6] if is_number(cell)][:3])
-        raise two_ways(
+        raise ambiguous(
             f"Row {row} of {source} holds numbers ({shown}) that may be headings",
             f"they are headings, add --header {row}",
             "they are data, add --header 0",

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from bandits.readers.formats.cell_rows import Row
-from bandits.readers.numerals import is_number
-from bandits.readers.words import MISSING
+from bandits.readers.numerals import is_number, is_truth
+from bandits.readers.words import MISSING, is_word
 
 _COLUMNS_LOOKED_AT = 200
 
@@ -38,8 +38,22 @@ class Sample:
         return found if all(map(is_number, found)) or not any(map(is_number, found)) else []
 
     @cached_property
+    def end(self) -> int:
+        """Where the notes under the table begin: after a blank row, no row has as many numbers."""
+        numbers = [sum(map(is_number, cells[:_COLUMNS_LOOKED_AT])) for _, cells in self.rows]
+        for at in range(2, len(self.rows)):
+            after_blank = self.rows[at][0] > self.rows[at - 1][0] + 1
+            if after_blank and max(numbers[at:]) < min(numbers[at - 2 : at]):
+                return at
+        return len(self.rows)
+
+    @cached_property
     def width(self) -> int:
-        rows = (cells for _, cells in self.rows if any(map(is_number, cells[:_COLUMNS_LOOKED_AT])))
+        rows = (
+            cells
+            for _, cells in self.rows[: self.end]
+            if any(map(is_number, cells[:_COLUMNS_LOOKED_AT]))
+        )
         widths = Counter(map(len, rows))
         return max(widths, key=lambda width: (widths[width], width), default=len(self.rows[-1][1]))
 
@@ -52,11 +66,26 @@ class Sample:
     @cached_property
     def numeric(self) -> list[int]:
         """The columns with numbers in the later rows, which no title reaches."""
-        later = zip(*self.padded[len(self.padded) // 2 :], strict=True)
+        later = zip(*self.padded[self.end // 2 : self.end], strict=True)
         return [at for at, cells in enumerate(later) if any(map(is_number, cells))]
 
     def numbers(self, cells: list[str]) -> int:
-        return sum(is_number(cells[at]) for at in self.numeric if at < len(cells))
+        return sum(self.is_measurement(cells[at], at) for at in self.numeric if at < len(cells))
+
+    def is_measurement(self, cell: str, column: int) -> bool:
+        """Yes and no are numbers among their like, and headings over other numbers."""
+        if is_truth(cell):
+            return sum(is_truth(row[column]) for row in self.padded) > 1
+        return is_number(cell)
+
+    def is_heading(self, cell: str, column: int) -> bool:
+        return is_word(cell) or (is_truth(cell) and not self.is_measurement(cell, column))
+
+    def names_a_row(self, position: int) -> bool:
+        """The row's numbers have headings above them, so its first cell is no heading."""
+        numbered = [at for at, cell in enumerate(self.padded[position]) if is_number(cell)]
+        rows = self.padded[:position] if numbered else []
+        return any(all(cells[at] for at in numbered) for cells in rows)
 
     def is_data(self, cells: list[str]) -> bool:
         return 0 < len(self.numeric) == self.numbers(cells)
@@ -73,9 +102,9 @@ class Sample:
 
     def fit(self) -> tuple[bool, bool, float]:
         """The right delimiter gives several columns, and leaves most numbers whole."""
-        cells = [cell for row in self.padded for cell in row if cell]
+        cells = [cell for row in self.padded[: self.end] for cell in row if cell]
         share = sum(map(is_number, cells)) / max(1, len(cells))
-        even = all(len(cells) == self.width for _, cells in self.rows[len(self.rows) // 2 :])
+        even = all(len(cells) == self.width for _, cells in self.rows[self.end // 2 : self.end])
         splits = self.width > 1 and (share > 0 or even)
         return splits, splits and self.delimiter != " ", share
 

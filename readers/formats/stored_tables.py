@@ -14,7 +14,7 @@ from bandits.engine.user_io.formatting import count, plain
 from bandits.engine.user_io.limits import MAX_CELLS
 from bandits.readers.numerals import STORED_POINT
 from bandits.readers.tables import BREAK, STORED, Column, Table
-from bandits.readers.words import PERCENT
+from bandits.readers.words import says_percent
 
 
 def check_size(rows: int, columns: int, source: str) -> None:
@@ -100,7 +100,7 @@ def column_of(cells: object, number: int, heading: object) -> Column:
     values, name = _array(cells), str(heading).strip()
     if values.ndim != 1:
         raise InputError(f"Column {plain(name, 40)} is not a list of cells. Give one for each row.")
-    percent = bool(PERCENT.search(name))
+    percent = says_percent(name)
     if values.dtype.kind in "biuf" or not values.size:
         return Column(number, name, stored=values, percent=percent)
     return Column(number, name, BREAK.join(map(_as_text, values)), percent=percent)

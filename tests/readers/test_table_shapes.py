@@ -183,8 +183,8 @@ def test_two_readings_are_both_named_and_both_can_be_had(load, content, one, oth
 
 
 def test_a_total_under_any_name_is_not_taken_for_an_arm(load):
-    with pytest.raises(InputError, match=r"Row 4.*sum of the rows above.*two ways"):
-        load("arms", "arm,visitors,wins\nplain,40,10\nbold,40,20\nGesamt,80,30\n")
+    with pytest.raises(InputError, match=r"row 4.*sum of other rows.*two ways"):
+        load("arms", "arm,visitors,wins\nplain,40,10\nbold,40,20\nKaikki,80,30\n")
 
 
 def test_counts_by_day_are_added_up(load):

@@ -1,0 +1,305 @@
+"""The ways to read a table of arms. It is read only if just one of them fits all of it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice, permutations, product
+
+import numpy as np
+
+from bandits.engine.compiled import Floats
+from bandits.engine.user_io.errors import InputError
+from bandits.engine.user_io.formatting import quoted
+from bandits.readers.arm_names import Names, arm_columns
+from bandits.readers.column_values import numbers_or_nan
+from bandits.readers.frequencies import Tally
+from bandits.readers.roles import HEADINGS, Roles
+from bandits.readers.tables import Column, ambiguous, flag
+from bandits.readers.words import CLOCK, DATE, key, names_a_person
+
+Outcome = Mapping[str, Column]  # By role, the columns that say what the arms pay.
+
+_FORMS = (("successes", "trials"), ("successes", "failures"), ("mean",), ("reward",), ("loss",))
+_PER_PERSON = ("sessions", "views", "visits", "impressions", "total")  # One user may have several.
+_ROUNDING = 0.0051  # Of a rate that is shown in whole percent.
+_MOST_COMBINED, _MOST_SUGGESTED, _COLUMNS_LOOKED_AT = 4, 4, 30
+_HINT = (
+    "Head the columns 'mean', or 'successes' and 'trials', or 'arm' and 'reward'; "
+    "or name yours with --columns or --counts. If each column is an arm, this goes for the rows."
+)
+
+
+@dataclass(frozen=True)
+class Reading:
+    outcome: Outcome  # Empty, if --counts gives it.
+    arm: Column | None  # None, if each row is an arm with no name.
+    ignored: tuple[Column, ...] = ()  # What must be set aside to ask for this reading.
+
+    @property
+    def is_log(self) -> bool:
+        return "reward" in self.outcome or "loss" in self.outcome
+
+    def described(self) -> str:
+        named = {role: quoted(column.name) for role, column in self.outcome.items()}
+        if self.is_log:
+            role, times = "loss" if "loss" in named else "reward", named.pop("count", None)
+            rows = f"as many pulls as {times} says" if times else "one pull"
+            return f"a row is {rows}, with the {role} in {named[role]}"
+        return " and ".join(f"{name} holds the {role}" for role, name in named.items())
+
+
+def the_reading(roles: Roles, rescale: bool, counted: Sequence[Column] = ()) -> Reading:
+    """`counted` are the columns of --counts."""
+    found = list(_named(roles, {}, counted)) if counted else _readings(roles, rescale)
+    distinct: list[Reading] = []
+    for reading in found:
+        for column in reading.outcome.values():
+            roles.table.column(column.name, "")  # It refuses a name that two columns have.
+        if not any(_agree(roles, earlier, reading) for earlier in distinct):
+            distinct.append(reading)
+    if len(distinct) > 1:
+        raise _refusal(roles, distinct)
+    return distinct[0]
+
+
+def outcomes(roles: Roles) -> list[Outcome]:
+    """Those that the headings offer, each with the columns that could stand in its place."""
+    asked = roles.given.keys() - {"arm", "count"}
+    forms = [f for f in (_FORMS[-2:] if "count" in roles.given else _FORMS) if asked <= set(f)]
+    if not forms:
+        named = " and ".join(sorted(roles.given.keys() - {"arm"}))
+        raise InputError(f"--columns cannot give {named}. {_HINT}")
+    found: list[Outcome] = [
+        dict(zip(form, columns, strict=True))
+        for form in forms
+        for columns in product(*map(roles.candidates, form))
+    ]
+    if any("trials" in outcome for outcome in found):  # There may be draws as well as failures.
+        found = [outcome for outcome in found if "failures" not in outcome]
+    if not asked and "count" not in roles.given and not any(len(each) == 2 for each in found):
+        found = [*_unheaded_summaries(roles), *found]
+        if not any(roles.is_certain("mean", each["mean"]) for each in found if "mean" in each):
+            found += [{"mean": column} for column in roles.rates()]
+    return [*found, *(rival for outcome in found for rival in _rivals(roles, outcome))]
+
+
+def _unheaded_summaries(roles: Roles) -> Iterator[Outcome]:
+    """Yes beside no; and with a row for each arm, "converted" 200 beside "count" 1000."""
+    named = {key(column.name): column for column in roles.free}
+    if "yes" in named and "no" in named:
+        yield {"successes": named["yes"], "failures": named["no"]}
+    if (size := named.get("count") or named.get("size")) and not any(
+        map(roles.repeats, roles.candidates("arm"))
+    ):
+        for column in roles.candidates("successes"):
+            if column in roles.candidates("reward") and not roles.is_binary(column):
+                yield {"successes": column, "trials": size}
+
+
+def _rivals(roles: Roles, outcome: Outcome) -> Iterator[Outcome]:
+    role, column = next(iter(outcome.items()))
+    if role == "mean" or roles.is_certain(role, column):
+        return
+    if role == "loss" and min(values := roles.numbers(column) or {0}) < 0 >= max(values):
+        yield {"reward": column}  # A loss of 5 is written −5.
+    others = roles.other_outcomes(amounts=role != "successes")
+    if key(column.name) == "cost":  # It is seldom what an experiment is about.
+        others = [other for other in roles.free if roles.is_measured(other)]
+    for other in others:
+        if other in outcome.values() or roles.is_percent(other):
+            continue
+        if role == "successes":
+            yield {**outcome, role: other}
+        elif role == "loss" or roles.is_binary(other) or not roles.is_binary(column):
+            is_loss = key(other.name).startswith(("los", "penalty", "punish", "fine"))
+            yield {"loss" if is_loss and max(roles.numbers(other)) > 0 else "reward": other}
+
+
+def _readings(roles: Roles, rescale: bool) -> list[Reading]:
+    offered = outcomes(roles)
+    if not offered:
+        lacking = "reward" if "count" in roles.given else "mean"
+        raise roles.table.lacks(f"no column '{lacking}'", f"{_HINT}{_suggestions(roles)}")
+    if not roles.given.keys() - {"arm"}:  # 0 or 1 out of 7 sessions may be one user's outcome.
+        singles = [each["successes"] for each in offered if "trials" in each]
+        offered += [{"reward": column} for column in singles if roles.is_binary(column)]
+    every = [reading for outcome in offered for reading in _named(roles, outcome)]
+    found = [reading for reading in every if _suits_its_cells(roles, reading)]
+    numeric = [r for r in every if all(map(roles.holds_numbers, r.outcome.values()))]
+    repeated = [r for r in numeric if "mean" in r.outcome and r not in found]
+    if repeated and all("mean" in reading.outcome for reading in found):
+        names = tuple(dict.fromkeys(reading.arm for reading in repeated if reading.arm))
+        drawn = [Reading({"reward": reading.outcome["mean"]}, reading.arm) for reading in repeated]
+        return drawn + (found or [Reading(reading.outcome, None, names) for reading in repeated])
+    if not found:  # An arm may have one pull; or else the error will name the cause.
+        first = (numeric or every)[0]
+        return [r for r in numeric if r.is_log == first.is_log and r.arm is first.arm] or [first]
+    certain = [r for r in found if all(map(roles.is_certain, r.outcome, r.outcome.values()))]
+    losses = [r for r in found if "loss" in r.outcome and key(r.outcome["loss"].name) == "loss"]
+    found = certain + losses if certain else found
+    found = [r for r in found if not any(_outweighs(roles, o, r, rescale) for o in found)] or found
+    found = _checked_against_rates(roles, found)
+    return [each for reading in found for each in _with_frequencies(roles, reading, found)]
+
+
+def _named(roles: Roles, outcome: Outcome, counted: Sequence[Column] = ()) -> Iterator[Reading]:
+    is_log = Reading(outcome, None).is_log
+    of_pulls = is_log or ("successes" in outcome and roles.is_binary(outcome["successes"]))
+    arms = arm_columns(roles, [*outcome.values(), *counted], of_pulls)
+    groups = tuple(arm for arm in arms if arm and roles.repeats(arm))
+    for arm in arms:
+        if is_log and arm not in groups and arm not in roles.candidates("arm"):
+            arm = None  # The name of a single pull is no arm's.
+        yield Reading(outcome, arm, () if arm in groups else groups)
+
+
+def _suits_its_cells(roles: Roles, reading: Reading) -> bool:
+    """By the kind of each column. One faulty cell must not make another reading win."""
+    outcome, arm = reading.outcome, reading.arm
+    if not all(map(roles.holds_numbers, outcome.values())):
+        return False
+    if reading.is_log:
+        return bool(arm and roles.repeats(arm))
+    if "mean" in outcome:
+        return not (arm and roles.repeats(arm)) or Names(roles.table, arm).mostly_differ
+    return not roles.holds_truths(outcome["successes"])
+
+
+def _outweighs(roles: Roles, one: Reading, other: Reading, rescale: bool) -> bool:
+    """Whether the rest of the table shows the first to be meant, and not the second."""
+    if "mean" in other.outcome:  # In a log, a mean is a running one, or the chance of the pull.
+        return one.is_log and one.arm in roles.candidates("arm")
+    if not other.is_log or one.is_log:
+        return False
+    (column,) = other.outcome.values()
+    if not roles.is_binary(column) and other.arm not in roles.candidates("arm"):
+        return True
+    in_range = rescale or all(0 <= value <= 1 for value in roles.numbers(column))
+    trials = one.outcome.get("trials")
+    return bool(trials and not (in_range and _rows_may_be_people(roles, one.arm, trials)))
+
+
+def _rows_may_be_people(roles: Roles, arm: Column | None, trials: Column) -> bool:
+    """A row for each arm and day sums up many, and so does one that counts visitors."""
+    if any(names_a_person(c.heading) and not roles.repeats(c) for c in roles.table.columns):
+        return True
+    days = [c for c in roles.free if CLOCK.fullmatch(key(c.name)) or DATE.fullmatch(c.cell(0))]
+    for day in filter(roles.repeats, days if arm else ()):
+        if len(set(zip(roles.cells(day), roles.cells(arm), strict=True))) == len(roles.cells(day)):
+            return False
+    return key(trials.name).endswith(_PER_PERSON)
+
+
+def _checked_against_rates(roles: Roles, found: list[Reading]) -> list[Reading]:
+    """A rate that equals successes over trials is accounted for, and tells which the trials are."""
+    means = [reading for reading in found if "mean" in reading.outcome]
+    summaries = [reading for reading in found if "successes" in reading.outcome]
+    for mean in means if summaries else ():
+        rate = _rates(roles, mean)
+        errors = [
+            min(np.nanmax(abs(_rates(roles, each) - rate / by), initial=0) for by in (1, 100))
+            for each in summaries
+        ]
+        best = summaries[int(np.argmin(errors))].outcome["successes"]
+        if min(errors) <= _ROUNDING:
+            ranked = zip(summaries, errors, strict=True)
+            worse = [
+                r for r, error in ranked if r.outcome["successes"] is best and error > min(errors)
+            ]
+            found = [reading for reading in found if reading is not mean and reading not in worse]
+        elif np.nanmax(rate) > 1:  # It is the average of something else.
+            found = [reading for reading in found if reading is not mean]
+    return found
+
+
+def _with_frequencies(roles: Roles, reading: Reading, found: list[Reading]) -> list[Reading]:
+    """The reading, or in its place or beside it, the one in which a row stands for many pulls."""
+    role, column = next(iter(reading.outcome.items()))
+    if "count" in roles.given:
+        return [replace(reading, outcome={role: column, "count": roles.given["count"]})]
+    if not reading.arm or not (reading.is_log or "trials" in reading.outcome):
+        return [reading]
+    tally = Tally(roles.table, reading.arm, column)
+    if reading.is_log:
+        times, is_sure = tally.count_column(HEADINGS["trials"])
+        reading = replace(reading, ignored=(*reading.ignored, times)) if times else reading
+    elif "successes" in roles.given:
+        return [reading]
+    else:
+        times, is_sure = tally.counts_in(
+            reading.outcome["trials"], column in roles.candidates("reward")
+        )
+    if not times:
+        return [reading]
+    frequencies = Reading(
+        {role if reading.is_log else "reward": column, "count": times}, reading.arm
+    )
+    return [frequencies] if is_sure else [frequencies, reading]
+
+
+def _rates(roles: Roles, reading: Reading) -> Floats:
+    """Each row's mean reward."""
+    counts = "successes" in reading.outcome
+    of = {role: numbers_or_nan(roles.table, c, counts) for role, c in reading.outcome.items()}
+    if counts:
+        trials = of["trials"] if "trials" in of else of["successes"] + of["failures"]
+        return of["successes"] / np.where(trials > 0, trials, np.nan)
+    return 1 - of["loss"] if "loss" in of else of["mean" if "mean" in of else "reward"]
+
+
+def _agree(roles: Roles, one: Reading, other: Reading) -> bool:
+    """They give the same arms, as a group's name and its number do, or a reward and 1 − loss."""
+    if one.outcome.get("count") is not other.outcome.get("count"):
+        return False
+    if one.arm is not other.arm:
+        rows = range(len(roles.cells(roles.table.columns[0])))
+        names = [roles.cells(arm) if arm else rows for arm in (one.arm, other.arm)]
+        if not len(set(names[0])) == len(set(names[1])) == len(set(zip(*names, strict=True))):
+            return False
+    if one.outcome == other.outcome:
+        return True
+    rates = _rates(roles, one), _rates(roles, other)
+    return bool(np.allclose(*rates, equal_nan=True) and np.isfinite(rates[0]).any())
+
+
+def _refusal(roles: Roles, found: list[Reading]) -> InputError:
+    table, first = roles.table, found[0]
+    arms_differ = any(reading.arm is not first.arm for reading in found)
+    outcomes_differ = any(reading.outcome != first.outcome for reading in found)
+    if arms_differ and outcomes_differ and len(found) > _MOST_COMBINED:
+        same_rewards = [reading for reading in found if reading.outcome == first.outcome]
+        same_arms = [reading for reading in found if reading.arm is first.arm]
+        if len(same_rewards) > 1 < len(same_arms):
+            return InputError(f"{_refusal(roles, same_rewards)}\n{_refusal(roles, same_arms)}")
+    ways = []
+    for reading in found:
+        said, flags, arm = [], [], reading.arm
+        if arms_differ:
+            said.append(f"{quoted(arm.name)} names the arms" if arm else "each row is an arm")
+            flags += [flag("name", [arm.typed])] if arm else []
+        if outcomes_differ:
+            said.append(reading.described())
+            flags.append(flag("columns", (f"{r}={c.typed}" for r, c in reading.outcome.items())))
+        if reading.ignored and (reading.is_log or not arm):
+            ignored = [c for c in table.columns if c in table.ignored or c in reading.ignored]
+            flags.append(flag("ignore", (column.typed for column in ignored)))
+        ways.append(f"{', and '.join(said)}, add {' '.join(flags)}")
+    what = " or ".join(["the arms"] * arms_differ + ["the rewards"] * outcomes_differ)
+    return ambiguous(f"{table.source} does not say where {what} are", *ways)
+
+
+def _suggestions(roles: Roles) -> str:
+    """What the cells alone would allow. It is a guess, so it is only offered."""
+    numeric = [c for c in roles.free[:_COLUMNS_LOOKED_AT] if not roles.table.is_index(c)]
+    numeric = [c for c in numeric if roles.holds_numbers(c) and not CLOCK.fullmatch(key(c.name))]
+    in_range = [c for c in numeric if all(0 <= value <= 1 for value in roles.numbers(c))]
+    shares = [c for c in numeric if c.percent or c in in_range]
+    values = {c: numbers_or_nan(roles.table, c, True) for c in numeric if c not in shares}
+    counts = [c for c in values if (values[c] % 1 == 0).all() and not names_a_person(c.heading)]
+    offers = [[f"{'reward' if roles.is_binary(c) else 'mean'}={c.typed}"] for c in shares]
+    offers += [
+        [f"successes={part.typed}", f"trials={whole.typed}"]
+        for part, whole in permutations(counts, 2)
+        if (values[part] <= values[whole]).all()
+    ]
+    flags = [flag("columns", offer) for offer in islice(offers, _MOST_SUGGESTED)]
+    return f" These would fit: {'; '.join(flags)}." if flags else ""
