@@ -12,6 +12,7 @@ from bandits.readers.words import (
     PERHAPS_STATISTIC,
     SUMMARY,
     SURE_STATISTIC,
+    TEST_ARM,
     TOTAL,
     is_word,
     key,
@@ -93,26 +94,54 @@ def named_statistics(excerpt: Excerpt) -> Found:
     for row in reversed(np.flatnonzero(names).tolist()):
         is_last = len(sure) == len(names) - 1 - row
         beside = row + 1 in sure or (row > 0 and names[row - 1] >= _SURE)
-        if (is_last and _is_summary(excerpt, row)) or names[row] + beside + _other_signs(
-            excerpt, row
-        ) >= _SURE:
+        signs = names[row] + (beside and row >= 2) + _other_signs(excerpt, row)
+        if signs >= _SURE or (is_last and _is_summary(excerpt, row)):
             sure.insert(0, row)
-    return excerpt.found("computed from the others", sure)
+    return excerpt.found("a total or a statistic", sure)
 
 
 def likely_statistics(excerpt: Excerpt) -> Found:
-    """Without a telling name, a row is in doubt only near the end, or after a blank row."""
+    """In a long table, a row is in doubt only at the end, or after a blank row."""
     size, unsure = len(excerpt.rows), list[int]()
-    names = [_name_signs(excerpt, row) for row in range(size)]
-    for row in reversed(range(size)):
+    for row in reversed(range(2, size)):
+        name = _name_signs(excerpt, row)
         is_placed_so = len(unsure) == size - 1 - row or excerpt.is_after_blank(row)
         is_named_once = excerpt.labels[row] and excerpt.uses[excerpt.labels[row]] == 1
-        in_a_pair = not any(names[:2]) and names[row] and any(names[row - 1 : row + 2 : 2])
-        if (names[row] >= _UNSURE and size <= _SHORT) or (is_named_once and is_placed_so):
-            signs = names[row] + bool(in_a_pair) + _other_signs(excerpt, row)
+        if (name and size <= _SHORT) or (is_named_once and is_placed_so):
+            signs = name + _other_signs(excerpt, row) + _weak_signs(excerpt, row)
             unsure += [row] if signs >= _UNSURE else []
     unsure += [2] if 2 not in unsure and _has_a_lift(excerpt) else []
-    return excerpt.found("computed from the others", unsure=sorted(unsure))
+    return excerpt.found("a statistic", unsure=sorted(unsure))
+
+
+def _weak_signs(excerpt: Excerpt, row: int) -> int:
+    """In an A/B test's table, signs that are reason to ask, and never to leave a row out."""
+    values, earlier = excerpt.values[row], excerpt.values[:row]
+    is_a_test = all(map(TEST_ARM.fullmatch, excerpt.labels[:2])) and not excerpt.table.named(
+        ["mean"]
+    )
+    if (
+        not (is_a_test and excerpt.measured)
+        or TEST_ARM.fullmatch(excerpt.labels[row])
+        or _has_counts(excerpt, row)
+    ):
+        return 0
+    words = set(re.findall(r"\w+", excerpt.labels[row]))
+    names_an_arm = any(label and label.split()[-1] in words for label in excerpt.labels[:2])
+    stands_out = (values > 1.8 * earlier.max(axis=0)) | (1.8 * values < earlier.min(axis=0))
+    return 1 + bool(names_an_arm or stands_out.any() or np.isnan(values).any())
+
+
+def _has_counts(excerpt: Excerpt, row: int) -> bool:
+    """Like the rows next above it, it has a whole number beside its other numbers."""
+    if (
+        excerpt.is_after_blank(row)
+        or _name_signs(excerpt, row) >= _SURE
+        or "%" in excerpt.rows[row][excerpt.measured[0]]
+    ):
+        return False
+    counts = (excerpt.values[[0, 1, row]] % 1 == 0).all(axis=0) & (excerpt.values[row] > 1)
+    return bool(len(counts) > 1 and counts.any() and _is_shaped(excerpt, row, 2))
 
 
 def under_a_margin(excerpt: Excerpt, last_margin: int) -> Found:
@@ -123,7 +152,7 @@ def under_a_margin(excerpt: Excerpt, last_margin: int) -> Found:
         for row in (range(first, len(excerpt.rows)) if first >= 2 else ())
         if excerpt.labels[row] and not excerpt.is_like_one_above(row, first)
     ]
-    return excerpt.found("of the same kind as the row above", unsure=rows)
+    return excerpt.found("no arm, being under a total or a statistic", unsure=rows)
 
 
 def _has_a_lift(excerpt: Excerpt) -> bool:
@@ -177,6 +206,7 @@ def _other_signs(excerpt: Excerpt, row: int) -> int:
         if cell and is_word(excerpt.rows[row][at])
     )
     always = np.isfinite(firsts).all(axis=0)
+    compared = is_foreign and min(2, _compared_columns(values, excerpt.values[: min(row, 8)]))
     signs = [
         is_set_apart * (1 + (always.sum() == 1)),  # One number cannot show that it is an arm's.
         2 * is_among_dates,
@@ -185,7 +215,7 @@ def _other_signs(excerpt: Excerpt, row: int) -> int:
             _marks(cell) - _marks(a) - _marks(b)
             for cell, a, b in zip(cells, *first_cells, strict=True)
         ),
-        is_foreign and min(2, _compared_columns(values, excerpt.values[: min(row, 8)])),
+        compared or -_has_counts(excerpt, row),
     ]
     return int(sum(signs))
 

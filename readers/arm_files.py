@@ -14,12 +14,12 @@ from bandits.readers.formats.opening import DataSource
 from bandits.readers.formats.stored_tables import check_size
 from bandits.readers.own_arms import Counts, Means, OwnArms, Samples, check_arm_count, typed_number
 from bandits.readers.readings import Reading, outcomes, the_reading
-from bandits.readers.roles import ROLES, USUAL, Roles
-from bandits.readers.tables import Column, Expected, Table, ambiguous, flag
+from bandits.readers.roles import HEADINGS, ROLES, USUAL, Roles
+from bandits.readers.tables import BREAK, Column, Expected, Table, ambiguous, flag
 from bandits.readers.transposing import transposed
 from bandits.readers.words import key
 
-_UNTRIED = ", so there is no mean. Remove the row"
+_UNTRIED = ", so there is no mean. Remove it, or choose the others with --rows"
 
 
 def read(source: DataSource, scores: Mapping[str, str], chosen: Mapping[str, str]) -> OwnArms:
@@ -32,6 +32,9 @@ def read(source: DataSource, scores: Mapping[str, str], chosen: Mapping[str, str
     table = source.open(Expected([*scores, *chosen.values(), *source.ignore], counted, USUAL))
     table.ignore_and_keep(source.ignore, source.keep)
     table = _with_arms_in_rows(table, scores, chosen)
+    for column in table.columns:  # psql prints true and false so.
+        if set(column.first(100)) - {""} == {"t", "f"} and key(column.name) not in HEADINGS["arm"]:
+            column.text = BREAK.join({"t": "true", "f": "false"}.get(c, c) for c in column.cells())
     source.leave_out_margins(table, next(iter(Roles(table, chosen).candidates("arm")), None))
     roles = Roles(table, chosen)
     columns = [table.column(name, "Check --counts.") for name in scores]
@@ -65,7 +68,7 @@ def _with_arms_in_rows(table: Table, scores: Mapping[str, str], chosen: Mapping[
         if table.kept:
             raise InputError("--keep is for a table with a column for each arm. Leave it out.")
         return table
-    if upright:
+    if upright and not upright[0].startswith("reward="):  # Outcome may head the rows yes and no.
         raise ambiguous(
             f"{table.source} has known names both over its columns and beside its rows",
             f"each row is an arm, add {flag('columns', upright)}",
@@ -87,7 +90,9 @@ class _Reader:
         means = self._numbers([column])[:, 0]
         names = Names(table, self.reading.arm)
         check_arm_count(len(means), table.source)
-        remarks = self._remarks(f"{count(len(means))} arms", names.of_rows, [column], "means")
+        remarks = self._remarks(
+            f"{count(len(means))} arms", names.of_rows, [column], "means", sizes[:1]
+        )
         remarks += names.kept_apart()
         remarks += [column_values.rescaled(means, table.source)] if self.source.rescale else []
         observed = (
@@ -144,8 +149,7 @@ class _Reader:
     def pulls(self) -> OwnArms:
         """Each row is one pull, or as many as its count says."""
         table, arm, times = self.table, self.reading.arm, self.reading.outcome.get("count")
-        if arm is None:
-            raise table.lacks("no column 'arm'", "Say which it is with --name.")
+        assert arm, "A log is read only if it names its arms."
         role, reward = next(iter(self.reading.outcome.items()))
         reward.percent |= self.source.percent
         used = [reward, times] if times else [reward]
@@ -209,9 +213,17 @@ class _Reader:
     def _named(self) -> list[Column]:
         return [self.reading.arm] if self.reading.arm else []
 
-    def _remarks(self, what: str, arms: Sequence[str], used: list[Column], held: str) -> list[str]:
+    def _remarks(
+        self,
+        what: str,
+        arms: Sequence[str],
+        used: list[Column],
+        held: str,
+        shown: Sequence[Column] = (),
+    ) -> list[str]:
         headings = listing(quoted(column.name) for column in used)
         named = self._named
-        names = f" and names in {quoted(named[0].title)}: {listing(arms, 6)}" if named else ""
+        where = "the header" if self.table.transposed else listing(quoted(c.title) for c in named)
+        names = f" and names in {where}: {listing(arms, 6)}" if named else ""
         said = f"Read {what} from {self.table.source}, with {held} in {headings}{names}."
-        return [said, *self.table.remarks_given(used + named)]
+        return [said, *self.table.remarks_given([*used, *named, *shown])]

@@ -12,9 +12,13 @@ from bandits.readers.column_values import label_key
 from bandits.readers.numerals import is_number, is_whole
 from bandits.readers.roles import USUAL, Roles
 from bandits.readers.tables import Column, Table, ambiguous, flag
-from bandits.readers.words import CLOCK, DATE, MISSING, is_word, key, names_a_person
+from bandits.readers.words import CLOCK, CONTROL, DATE, MISSING, is_word, key, names_a_person
 
 _MEASURE = re.compile(r"count|size|freq(uency)?|weight|share|std|sd|sem?|var|min|max|\d\d%")
+_ARM = re.compile(
+    "arm|varia|group|treatment"
+)  # Unlike item, action or version, seldom anything else.
+_GROUPS = re.compile(r"(.* )?(bucket|cell|condition|policy)( id)?")
 _MOST_NUMBERED_GROUPS = 20
 _COLUMNS_LOOKED_AT = 100
 
@@ -64,21 +68,29 @@ def arm_columns(roles: Roles, used: Collection[Column], of_pulls: bool) -> list[
     if headed and roles.is_certain("arm", headed[0]):
         return [*headed]
     varied = [column for column in headed if len(set(roles.cells(column))) > 1]
-    if fitting := [column for column in varied if roles.repeats(column) or not of_pulls]:
-        return [*fitting]
     others = [column for column in roles.free[:_COLUMNS_LOOKED_AT] if column not in used]
+    tested = [c for c in others if c not in varied and _names_test_groups(roles, c)]
+    if fitting := [column for column in varied if roles.repeats(column) or not of_pulls]:
+        is_clear = any(_ARM.search(key(c.name)) or _names_test_groups(roles, c) for c in fitting)
+        return [*fitting, *([] if is_clear else tested)]
     listed = [column for column in others if _lists_names(roles, column)]
     named = next(iter(varied or [column for column in listed if not roles.repeats(column)]), None)
     # Words after the numbers may be comments.
     leading = [column for column in listed if column.number < max(each.number for each in used)]
     if not of_pulls and not all(names_a_person(column.heading) for column in leading):
-        return [named]
+        return [*tested, named]
     groups = [column for column in others if _holds_groups(roles, column, of_pulls)]
     if likely := [c for c in groups if not _holds_times(roles, c)]:
         groups = likely + [c for c in groups if c not in likely and not DATE.fullmatch(c.cell(0))]
     if of_pulls and all(names_a_person(column.heading) for column in likely):
         groups = []  # Days and people are taken for arms only if the user says so.
     return [*groups, named or (None if groups else next(iter(headed), None))]
+
+
+def _names_test_groups(roles: Roles, column: Column) -> bool:
+    labels = set(roles.cells(column))
+    is_named_so = _GROUPS.fullmatch(key(column.name)) or not labels.isdisjoint(CONTROL.split("|"))
+    return bool(is_named_so) and len(labels) > 1 and roles.repeats(column)
 
 
 def _lists_names(roles: Roles, column: Column) -> bool:

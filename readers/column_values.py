@@ -40,6 +40,10 @@ def read_numbers(
                 "it has, take the word or sign for percent out of that heading",
                 "it has not, save the workbook as xlsx",
             )
+        if column.percent and "%" in column.text:
+            bare = np.array(["%" not in cell for cell in column.cells()])
+            what = ", with no % like other cells, so it may be a fraction. Write it with %"
+            table.refuse_any([column], bare & (values > 0) & (values < 1), what)
         numbers[:, at] = _as_fractions(column, values)
     too_large = (numbers > MAX_MAGNITUDE) | (numbers < -MAX_MAGNITUDE)
     table.refuse_any(columns, too_large, f". Keep numbers within {MAX_MAGNITUDE:g}")

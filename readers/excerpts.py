@@ -15,7 +15,7 @@ from bandits.readers.tables import Column, Table
 from bandits.readers.words import CLOCK, COUNTER, DATE, MISSING, is_word, key
 
 _FIRST_ROWS, _LAST_ROWS, _MOST_COLUMNS = 100, 300, 20
-_SERIAL = re.compile(r"\d+|\b([a-z]|alpha|beta|gamma|delta)\b")
+_SERIAL = re.compile(r"\d+|\b([a-z]|alpha|beta|gamma|delta|jan|feb|mar|mon|tue|wed)\b")
 
 
 class Found(NamedTuple):

@@ -9,7 +9,7 @@ from bandits.engine.compiled import Floats
 from bandits.engine.user_io.formatting import listing, quoted
 from bandits.readers.numerals import is_truth
 from bandits.readers.tables import Column, Table, ambiguous, flag
-from bandits.readers.words import words_of
+from bandits.readers.words import CONTROL, words_of
 
 _CHOICE = re.compile(
     r"choices?|chosen?|choose|select(ed|ion)|pick(ed)?|went|pulled|played|decision|response"
@@ -18,7 +18,6 @@ _PERHAPS = re.compile(
     r"arm|action|is|best|optimal|regret|correct|diff|difference|lift|side|key|rt|max"
 )
 _PAYS = re.compile(r"rewards?|rew|r|payoffs?|payouts?|outcomes?|gains?|loss(es)?|points|wins?|won")
-_CONTROL = {"control", "baseline", "default", "original", "holdout"}
 _ROWS_LOOKED_AT, _ENOUGH_ROWS, _MOST_COLUMNS = 1000, 8, 100
 _SIGNS_TO_ASK = 2
 
@@ -58,7 +57,7 @@ def _by_heading(columns: list[Column]) -> Floats:
         is_bare = len(words) == 1 and column.heading.isalpha()
         received = is_bare and len(column.heading) > 1 and _PAYS.fullmatch(column.heading.lower())
         choice = any(map(_CHOICE.fullmatch, own)) or (words == {"arm"} and is_bare)
-        lacks_stem = stem and stem not in words and not words & _CONTROL
+        lacks_stem = stem and stem not in words and not words & set(CONTROL.split("|"))
         signs.append(
             (2 if choice else any(map(_PERHAPS.fullmatch, own)))
             + (2 if received and stem in words else bool(received))

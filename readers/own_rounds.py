@@ -47,8 +47,10 @@ def read(source: DataSource, losses: bool) -> OwnRounds:
     columns = measured_columns(table, clocks=False)
     hint = "Each arm is a column of numbers; a log with a row for each pull goes to --arms."
     check_arm_count(len(columns), table.source, " ".join([hint, *table.remarks_given(columns)]))
-    for column in columns:
-        column.percent |= source.percent
+    are_all_percent = all(column.percent for column in columns)
+    for column in columns:  # Among other arms, percent_fee is a name.
+        is_a_name = "percent" in column.name.lower() and not are_all_percent
+        column.percent = source.percent or (column.percent and not is_a_name)
     if source.skip_missing:
         skip_missing(table, columns, [])
     numbers = read_numbers(table, columns, otherwise="--ignore the column")

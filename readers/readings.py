@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import islice, permutations, product
+from itertools import permutations, product
 
 import numpy as np
 
@@ -24,7 +24,7 @@ _ROUNDING = 0.0051  # Of a rate that is shown in whole percent.
 _MOST_COMBINED, _MOST_SUGGESTED, _COLUMNS_LOOKED_AT = 4, 4, 30
 _HINT = (
     "Head the columns 'mean', or 'successes' and 'trials', or 'arm' and 'reward'; "
-    "or name yours with --columns or --counts. If each column is an arm, this goes for the rows."
+    "or name yours with --columns or --counts."
 )
 
 
@@ -57,7 +57,7 @@ def the_reading(roles: Roles, rescale: bool, counted: Sequence[Column] = ()) -> 
         if not any(_agree(roles, earlier, reading) for earlier in distinct):
             distinct.append(reading)
     if len(distinct) > 1:
-        raise _refusal(roles, distinct)
+        raise _refusal(roles, distinct, rescale)
     return distinct[0]
 
 
@@ -83,16 +83,32 @@ def outcomes(roles: Roles) -> list[Outcome]:
 
 
 def _unheaded_summaries(roles: Roles) -> Iterator[Outcome]:
-    """Yes beside no; and with a row for each arm, "converted" 200 beside "count" 1000."""
+    """Yes beside no; two counts that a rate is the percentage of; or "converted" 200 of "count"."""
     named = {key(column.name): column for column in roles.free}
-    if "yes" in named and "no" in named:
-        yield {"successes": named["yes"], "failures": named["no"]}
+    opposites = {name: f"not {name}" for name in named} | {"yes": "no", "true": "false"}
+    for name, opposite in opposites.items():
+        if name in named and opposite in named and not roles.is_binary(named[opposite]):
+            yield {"successes": named[name], "failures": named[opposite]}
+    for mean in roles.candidates("mean") or roles.rates():
+        shown = numbers_or_nan(roles.table, mean)
+        for pair in () if roles.is_percent(mean) or not shown.any() else _counts_within(roles):
+            if np.allclose(100 * _rates(roles, Reading(pair, None)), shown, 0.001, 0.0051):
+                yield pair
     if (size := named.get("count") or named.get("size")) and not any(
         map(roles.repeats, roles.candidates("arm"))
     ):
         for column in roles.candidates("successes"):
             if column in roles.candidates("reward") and not roles.is_binary(column):
                 yield {"successes": column, "trials": size}
+
+
+def _counts_within(roles: Roles) -> list[Outcome]:
+    """The pairs of columns that could be successes and trials, whatever their headings."""
+    numeric = [c for c in roles.free[:_COLUMNS_LOOKED_AT] if roles.is_measured(c)]
+    values = {c: numbers_or_nan(roles.table, c, True) for c in numeric if not roles.is_binary(c)}
+    counts = [column for column in values if (values[column] % 1 == 0).all()]
+    pairs = permutations(counts, 2)
+    return [{"successes": s, "trials": t} for s, t in pairs if (values[s] <= values[t]).all()]
 
 
 def _rivals(roles: Roles, outcome: Outcome) -> Iterator[Outcome]:
@@ -121,7 +137,7 @@ def _readings(roles: Roles, rescale: bool) -> list[Reading]:
         raise roles.table.lacks(f"no column '{lacking}'", f"{_HINT}{_suggestions(roles)}")
     if not roles.given.keys() - {"arm"}:  # 0 or 1 out of 7 sessions may be one user's outcome.
         singles = [each["successes"] for each in offered if "trials" in each]
-        offered += [{"reward": column} for column in singles if roles.is_binary(column)]
+        offered += [{"reward": c} for c in singles if roles.is_binary(c) or _is_per_user(roles, c)]
     every = [reading for outcome in offered for reading in _named(roles, outcome)]
     found = [reading for reading in every if _suits_its_cells(roles, reading)]
     numeric = [r for r in every if all(map(roles.holds_numbers, r.outcome.values()))]
@@ -132,13 +148,17 @@ def _readings(roles: Roles, rescale: bool) -> list[Reading]:
         return drawn + (found or [Reading(reading.outcome, None, names) for reading in repeated])
     if not found:  # An arm may have one pull; or else the error will name the cause.
         first = (numeric or every)[0]
+        if first.is_log and not first.arm:
+            raise roles.table.lacks(
+                "no column 'arm'", f"Say which it is with --name.{_suggestions(roles)}"
+            )
         return [r for r in numeric if r.is_log == first.is_log and r.arm is first.arm] or [first]
     certain = [r for r in found if all(map(roles.is_certain, r.outcome, r.outcome.values()))]
     losses = [r for r in found if "loss" in r.outcome and key(r.outcome["loss"].name) == "loss"]
     found = certain + losses if certain else found
     found = [r for r in found if not any(_outweighs(roles, o, r, rescale) for o in found)] or found
     found = _checked_against_rates(roles, found)
-    return [each for reading in found for each in _with_frequencies(roles, reading, found)]
+    return [each for reading in found for each in _with_frequencies(roles, reading)]
 
 
 def _named(roles: Roles, outcome: Outcome, counted: Sequence[Column] = ()) -> Iterator[Reading]:
@@ -173,14 +193,25 @@ def _outweighs(roles: Roles, one: Reading, other: Reading, rescale: bool) -> boo
     (column,) = other.outcome.values()
     if not roles.is_binary(column) and other.arm not in roles.candidates("arm"):
         return True
-    in_range = rescale or all(0 <= value <= 1 for value in roles.numbers(column))
     trials = one.outcome.get("trials")
-    return bool(trials and not (in_range and _rows_may_be_people(roles, one.arm, trials)))
+    may_pay = rescale or roles.is_in_range(column) or _is_per_user(roles, column)
+    return bool(trials and not (may_pay and _rows_may_be_people(roles, one.arm, trials)))
+
+
+def _has_a_row_for_each_user(roles: Roles) -> bool:
+    return any(names_a_person(c.heading) and not roles.repeats(c) for c in roles.table.columns)
+
+
+def _is_per_user(roles: Roles, column: Column) -> bool:
+    """Clicks are out of views, but a user's orders need not be out of anything."""
+    doubtful = ("sessions", "visits") if "click" in key(column.name) else _PER_PERSON
+    visits = any(key(each.name).endswith(doubtful) for each in roles.candidates("trials"))
+    return visits and column in roles.candidates("successes") and _has_a_row_for_each_user(roles)
 
 
 def _rows_may_be_people(roles: Roles, arm: Column | None, trials: Column) -> bool:
     """A row for each arm and day sums up many, and so does one that counts visitors."""
-    if any(names_a_person(c.heading) and not roles.repeats(c) for c in roles.table.columns):
+    if _has_a_row_for_each_user(roles):
         return True
     days = [c for c in roles.free if CLOCK.fullmatch(key(c.name)) or DATE.fullmatch(c.cell(0))]
     for day in filter(roles.repeats, days if arm else ()):
@@ -196,7 +227,7 @@ def _checked_against_rates(roles: Roles, found: list[Reading]) -> list[Reading]:
     for mean in means if summaries else ():
         rate = _rates(roles, mean)
         errors = [
-            min(np.nanmax(abs(_rates(roles, each) - rate / by), initial=0) for by in (1, 100))
+            min(np.nanmax(abs(_rates(roles, each) - rate / by), initial=0) for by in (1, 100, 0.01))
             for each in summaries
         ]
         best = summaries[int(np.argmin(errors))].outcome["successes"]
@@ -211,7 +242,7 @@ def _checked_against_rates(roles: Roles, found: list[Reading]) -> list[Reading]:
     return found
 
 
-def _with_frequencies(roles: Roles, reading: Reading, found: list[Reading]) -> list[Reading]:
+def _with_frequencies(roles: Roles, reading: Reading) -> list[Reading]:
     """The reading, or in its place or beside it, the one in which a row stands for many pulls."""
     role, column = next(iter(reading.outcome.items()))
     if "count" in roles.given:
@@ -261,7 +292,7 @@ def _agree(roles: Roles, one: Reading, other: Reading) -> bool:
     return bool(np.allclose(*rates, equal_nan=True) and np.isfinite(rates[0]).any())
 
 
-def _refusal(roles: Roles, found: list[Reading]) -> InputError:
+def _refusal(roles: Roles, found: list[Reading], rescale: bool) -> InputError:
     table, first = roles.table, found[0]
     arms_differ = any(reading.arm is not first.arm for reading in found)
     outcomes_differ = any(reading.outcome != first.outcome for reading in found)
@@ -269,7 +300,9 @@ def _refusal(roles: Roles, found: list[Reading]) -> InputError:
         same_rewards = [reading for reading in found if reading.outcome == first.outcome]
         same_arms = [reading for reading in found if reading.arm is first.arm]
         if len(same_rewards) > 1 < len(same_arms):
-            return InputError(f"{_refusal(roles, same_rewards)}\n{_refusal(roles, same_arms)}")
+            return InputError(
+                "\n".join(str(_refusal(roles, each, rescale)) for each in (same_rewards, same_arms))
+            )
     ways = []
     for reading in found:
         said, flags, arm = [], [], reading.arm
@@ -278,28 +311,29 @@ def _refusal(roles: Roles, found: list[Reading]) -> InputError:
             flags += [flag("name", [arm.typed])] if arm else []
         if outcomes_differ:
             said.append(reading.described())
-            flags.append(flag("columns", (f"{r}={c.typed}" for r, c in reading.outcome.items())))
+            flags.append(_columns_flag(reading.outcome))
         if reading.ignored and (reading.is_log or not arm):
             ignored = [c for c in table.columns if c in table.ignored or c in reading.ignored]
             flags.append(flag("ignore", (column.typed for column in ignored)))
+        if reading.is_log and not (
+            rescale or roles.is_in_range(next(iter(reading.outcome.values())))
+        ):
+            flags += ["--rescale"] * outcomes_differ
         ways.append(f"{', and '.join(said)}, add {' '.join(flags)}")
-    what = " or ".join(["the arms"] * arms_differ + ["the rewards"] * outcomes_differ)
-    return ambiguous(f"{table.source} does not say where {what} are", *ways)
+    what = " and ".join(
+        ["which the arms are"] * arms_differ + ["what the rewards are"] * outcomes_differ
+    )
+    return ambiguous(f"{table.source} leaves open {what}", *ways)
+
+
+def _columns_flag(outcome: Outcome) -> str:
+    return flag("columns", (f"{role}={column.typed}" for role, column in outcome.items()))
 
 
 def _suggestions(roles: Roles) -> str:
     """What the cells alone would allow. It is a guess, so it is only offered."""
-    numeric = [c for c in roles.free[:_COLUMNS_LOOKED_AT] if not roles.table.is_index(c)]
-    numeric = [c for c in numeric if roles.holds_numbers(c) and not CLOCK.fullmatch(key(c.name))]
-    in_range = [c for c in numeric if all(0 <= value <= 1 for value in roles.numbers(c))]
-    shares = [c for c in numeric if c.percent or c in in_range]
-    values = {c: numbers_or_nan(roles.table, c, True) for c in numeric if c not in shares}
-    counts = [c for c in values if (values[c] % 1 == 0).all() and not names_a_person(c.heading)]
-    offers = [[f"{'reward' if roles.is_binary(c) else 'mean'}={c.typed}"] for c in shares]
-    offers += [
-        [f"successes={part.typed}", f"trials={whole.typed}"]
-        for part, whole in permutations(counts, 2)
-        if (values[part] <= values[whole]).all()
-    ]
-    flags = [flag("columns", offer) for offer in islice(offers, _MOST_SUGGESTED)]
+    numeric = filter(roles.is_measured, roles.free[:_COLUMNS_LOOKED_AT])
+    shares = [column for column in numeric if roles.is_in_range(column)]
+    offers: list[Outcome] = [{"reward" if roles.is_binary(c) else "mean": c} for c in shares]
+    flags = [_columns_flag(each) for each in (offers + _counts_within(roles))[:_MOST_SUGGESTED]]
     return f" These would fit: {'; '.join(flags)}." if flags else ""

@@ -15,11 +15,12 @@ from bandits.readers.words import key, names_an_id, without_percent, words_of
 ROLES = {
     "arm": "name, variant, variation, version, group, test group, treatment, action, option, "
     "arm id, arm name, variant name, item id, item, ad",
-    "mean": "means, mean reward, average, avg, rate, conversion rate, conv. rate, cvr, ctr, "
-    "probability",
-    "successes": "success, conversions, converted, clicks, wins, purchases, orders, signups",
+    "mean": "means, mean reward, average, avg, rate, conversion rate, conv. rate, conv rate, "
+    "cvr, ctr, ctr (all), probability",
+    "successes": "success, conversions, converted, clicks, link clicks, wins, purchases, orders, "
+    "signups",
     "trials": "n, pulls, visitors, visits, users, impressions, views, sessions, sent, total, "
-    "sample size",
+    "sample size, impr.",
     "failures": "failure, losses",
     "reward": "rewards, payoff, gain, outcome, converted, conversion, click, clicked, success, "
     "revenue",
@@ -45,7 +46,7 @@ _AMOUNTS = (
     "|loss(es)?|lost|penalty|punishment|fine"
 )
 # Up to two words may say more, as in "link clicks" and "day 7 retention", but not these.
-_QUALIFIED = r"(?!(.* )?(of|per|to|non?|previous|prior|past|last|cumulative) )(\w+ ){0,2}"
+_QUALIFIED = r"(?!(.* )?(of|per|to|non?|not|previous|prior|past|last|cumulative) )(\w+ ){0,2}"
 _EVENT = re.compile(rf"{_QUALIFIED}({_EVENTS})( flag| d?\d+d?)?")
 _AMOUNT = re.compile(rf"((net|amount) )?({_AMOUNTS})( amount| usd| eur| \(.\))?")
 _RATE = re.compile(rf"{_QUALIFIED}({_EVENTS}|click ?through|response|completion)( rate)?( d?\d+)?")
@@ -122,6 +123,9 @@ class Roles:
 
     def is_binary(self, column: Column) -> bool:
         return self.numbers(column) <= {0, 1}
+
+    def is_in_range(self, column: Column) -> bool:
+        return all(0 <= value <= (100 if column.percent else 1) for value in self.numbers(column))
 
     def repeats(self, column: Column) -> bool:
         filled = list(filter(None, self.cells(column)))

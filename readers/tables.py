@@ -59,8 +59,10 @@ class Column:
 
     @property
     def typed(self) -> str:
-        """Its name in a flag, where commas and equals signs part the names."""
-        return str(self.number) if {",", "="} & set(self.name) else self.name
+        """Its name in a flag, where a comma, an equals sign or a last full stop would mislead."""
+        return (
+            str(self.number) if {",", "="} & set(self.name) or self.name[-1] == "." else self.name
+        )
 
     def pieces(self) -> Iterator[str]:
         """The text, some thousands of whole cells at a time."""

@@ -169,6 +169,14 @@ def sums_under_any_name(excerpt: Excerpt) -> Found:
         if excerpt.labels[row]:
             sides += [(above[row], _LEAST_SUBTOTAL, slice(position))]
             sides += [(below[row], _LEAST_SUBTOTAL, slice(position, None))]
+            two_above = slice(max(0, row - 2), row)
+            sides += [
+                (
+                    values[two_above].sum(axis=0),
+                    _LEAST_SUBTOTAL,
+                    slice(max(0, position - 2), position),
+                )
+            ]
         for total, least, side in sides:
             # The excerpt rules out nearly every row, which spares reading all the numbers.
             may_be = (values[row] > least) & (total > 0) & (values[row] >= 0.999 * total)

@@ -9,7 +9,7 @@ import numpy as np
 
 from bandits.engine.user_io.formatting import listing
 from bandits.readers.measured_columns import measured_columns
-from bandits.readers.numerals import is_number
+from bandits.readers.numerals import is_number, is_truth
 from bandits.readers.roles import USUAL
 from bandits.readers.tables import BREAK, Column, Table
 from bandits.readers.words import is_word, key, says_percent, without_percent
@@ -24,10 +24,10 @@ def transposed(table: Table, typed: set[str]) -> Table | None:
         return None
 
     def known(column: Column) -> int:
-        cells = list(filter(is_word, column.cells()))
+        cells = list(filter(_is_name, column.cells()))
         return sum(key(c) in typed or key(c) in USUAL or without_percent(c) in USUAL for c in cells)
 
-    worded = [column for column in table.columns[:3] if any(map(is_word, column.cells()))]
+    worded = [column for column in table.columns[:3] if any(map(_is_name, column.cells()))]
     metrics = max(worded, key=known, default=None)
     arms = [c for c in measured_columns(table, clocks=False) if c is not metrics] if metrics else []
     if not metrics or len(arms) < 2:
@@ -53,3 +53,7 @@ def transposed(table: Table, typed: set[str]) -> Table | None:
     turned.transposed, turned.hides_formats = True, table.hides_formats
     turned.ignored, turned.kept = table.ignored, table.kept
     return turned
+
+
+def _is_name(cell: str) -> bool:
+    return is_word(cell) or is_truth(cell)

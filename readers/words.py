@@ -43,12 +43,20 @@ SURE_STATISTIC = re.compile(
 LIKELY_STATISTIC = re.compile(
     r"(.* )?((up)?lift|diff\.?|difference|significant\??|improvement)( [(\[%].*| vs.*|:)?"
     r"|(.* )?(confidence|significance|probability|statistic|statistical|weighted|ci|mde)\b.*"
-    r"|chi[- ]?squared?|std|median|variance|p[- ](wert|valor|valeur)|(lower|upper) (bound|limit)"
+    r"|chi[- ]?square.*|.* (average|avg)|std|median"
+    r"|variance|p[- ](wert|valor|valeur)|(lower|upper) (bound|limit)"
 )
 # and these may name an arm just as well.
 PERHAPS_STATISTIC = re.compile(
-    r"(% )?(delta|δ|change|increase|gain|effect|ratio|power|alpha|error|min|max|count|sd|se|ci|p|z)"
-    r"( %)?|.* (vs\.?|versus|minus) .*"
+    r"(% )?(delta|δ|change|increase|gain|effect|ratio|power|alpha"
+    r"|min|max|count|sd|se|p|z|sig\.?)( %)?"
+    r"|(.* )?(vs|versus|minus|lift|error|average|avg|pooled|blended|benchmark|target|[tz].test)\b.*"
+)
+# The names that the arms of an A/B test usually have.
+CONTROL = "control|baseline|default|original|holdout"
+TEST_ARM = re.compile(
+    rf"({CONTROL}|treatment|test|variant|variation|version|group|arm|old|new)?"
+    r"[ -]?([a-e]|v?\d+|group)?(?<=.)"
 )
 
 _THINGS = (

@@ -34,10 +34,17 @@ def _lines(content: bytes, encoding: str) -> Iterator[tuple[int, str]]:
 
 def _barred_rows(lines: Iterator[tuple[int, str]]) -> Iterator[Row]:
     has_frame = None  # In psql's tables, a bar at the edge stands beside an empty cell.
+    joints: list[int] = []  # Where the rule has a +. Any other bar is part of a cell.
     for row, line in lines:
+        if _RULE.fullmatch(line) and "+" in line:
+            joints = [joint.start() for joint in re.finditer(r"\+", line)]
         if _RULE.fullmatch(line) or line.strip().startswith("```"):
             continue
         cells = [cell.strip() for cell in _BAR.split(line)]
+        if len(cells) > len(joints) + 1 > 1 and all(line[at : at + 1] == "|" for at in joints):
+            cells = [
+                line[left + 1 : right].strip() for left, right in pairwise([-1, *joints, len(line)])
+            ]
         if len(cells) > 1:
             has_frame = not cells[0] and not cells[-1] if has_frame is None else has_frame
             cells = cells[1:] if has_frame and not cells[0] else cells

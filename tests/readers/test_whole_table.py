@@ -67,7 +67,7 @@ def offered(load, flag, content, **more):
         "level,page,views,clicks\nad,,4000,1010\nad,old,1000,200\nad,new,3000,810\n",
         "day,page,views,clicks\n2024-05-01,,4000,1010\n2024-05-01,old,1000,200\n"
         "2024-05-01,new,3000,810\n",
-        f"{RATES}p-value,0.001\nCI lower,0.04\nCI upper,0.1\n",
+        f"{RATES}p-value,0.001\nCI width,0.06\n",
         f"{COUNTS}Average,2000,505\nTotal,4000,1010\n",
         "page,n,rate\n,4000,0.2525\nold,1000,0.2\nnew,3000,0.27\n",
         "page,reach,views,clicks,cost\n,2900,4000,1010,7\nold,900,1000,200,2\nnew,2500,3000,810,5\n",
@@ -96,6 +96,9 @@ def test_rows_that_are_no_arms_are_left_out_and_named(load, content):
         (f"{RATES}All users,0.25\n", "All users", 0.25),
         (f"{RATES}p-value,0.01\nTarget,0.3\n", "Target", 0.3),
         (f"{COUNTS}Promedio,2000,505\n", "Promedio", 0.2525),
+        (f"{RATES}Beats old,0.3\n", "Beats old", 0.3),
+        (f"{RATES}Sicherheit,0.97\n", "Sicherheit", 0.97),
+        (f"{COUNTS}\nLast year,5000,400\n", "Last year", 0.08),
         (f"{RATES}Lift,0.5\n", "Lift", 0.5),
         (f"{RATES},0.25\n", "row 4", 0.25),
         ("page,rate\nAverage,0.235\nold,0.2\nnew,0.27\n", "Average", 0.235),
@@ -116,6 +119,7 @@ def test_a_row_in_doubt_is_for_the_user_to_settle(load, content, other, mean):
         "red,1000,100\nblue,1000,130\n\ngreen,1000,90",
         "A,1000,100\n\nB,1000,130\n\nC,2000,190",
         "Max,40,4\nMin,50,9\nPower,60,7\nChange,70,8",
+        "Face lift,900,90\nSki lift,800,70\nMake a difference,700,60\nConfidence,600,80",
         "big,9000,900\nsmall,100,13\ntiny,50,9",
         "free,500,50\n10% off,500,70\nbuy one - get one,500,90",
     ],
@@ -298,6 +302,21 @@ def test_a_rate_settles_the_trials_or_is_another_outcome(load):
     ]
 
 
+def test_a_rate_in_percent_is_known_by_the_counts_beside_it(load):
+    own = load("arms", "ad,Shown,Link taps,CTR\nx,5000,42,0.84\ny,2000,19,0.95\n")
+    assert means(own) == {"x": 0.0084, "y": 0.0095}
+
+
+def test_the_groups_of_a_test_are_not_passed_over_for_a_known_heading(load):
+    log = "item,split,clicked\nx,control,1\ny,control,0\nx,new,1\ny,new,1\n"
+    assert offered(load, "arms", log) == [{"x": 1, "y": 0.5}, {"control": 0.5, "new": 1}]
+
+
+def test_a_users_orders_need_not_be_out_of_their_sessions(load):
+    with pytest.raises(InputError, match=r"trials=sessions.*reward=orders --rescale"):
+        load("arms", people("user_id,variant,sessions,orders", ("0", "2")).replace(",1,2", ",3,2"))
+
+
 def test_one_bad_cell_does_not_make_another_reading_win(load):
     with pytest.raises(InputError, match="row 3, column 'orders'"):
         load("arms", "page,users,orders,rate\nold,1000,200,0.2\nnew,3000,81O,0.27\n")
@@ -319,6 +338,8 @@ def test_unknown_headings_get_the_flags_that_would_fit(load):
         "Metric,old,new,p-value,Comment\nRate (%),20,27,0.001,clear\nAOV,51.2,50.9,0.7,\n",
         "Metric,Unit,old,new\nOpen rate,%,20,27\n",
         "Metric,old,new\nUsers,1000,3000\nConversions,200,810\n\nMain metric,Conversion rate,\n",
+        "Outcome,old,new\nyes,200,810\nno,800,2190\n",
+        ",old,new\nConverted,200,810\nNot converted,800,2190\nTotal,1000,3000\n",
         "stat,old,new\ncount,1000,3000\nmean,0.2,0.27\nstd,0.4,0.44\n",
     ],
 )
@@ -359,9 +380,15 @@ def test_a_percentage_is_divided_once(load, heading, cells):
 
 
 def test_a_percent_sign_in_an_arms_name_divides_nothing(load):
+    assert means(load("rewards", "flat_fee,percent_fee\n1,1\n0,0\n"))["percent_fee"] == 0.5
     own = load("rewards", "10% off,20 pct off,percent off,percentile\n1,1,1,1\n0,0,0,0\n")
     assert set(means(own).values()) == {0.5}
     assert set(means(load("rewards", "arm_1_pct,arm_2_pct\n100,0\n0,100\n")).values()) == {0.5}
+
+
+def test_a_fraction_among_percentages_is_not_guessed_at(load):
+    with pytest.raises(InputError, match=r"row 3.*may be a fraction"):
+        load("arms", "page,rate %\nold,20%\nnew,0.27\n")
 
 
 def test_a_count_and_its_percentage_are_told_apart(load):
@@ -407,6 +434,13 @@ def test_yes_and_no_may_be_headings(load):
 )
 def test_ruled_tables(load, content):
     assert means(load("arms", content)) == RIGHT
+
+
+def test_psql_has_its_own_truths_and_no_escapes(load):
+    content = (
+        " arm   | won\n-------+-----\n a | b | t\n c     | f\n a | b | f\n c     | f\n(4 rows)\n"
+    )
+    assert means(load("arms", content, columns={"reward": "won"})) == {"a | b": 0.5, "c": 0}
 
 
 def test_a_bar_may_be_part_of_a_name(load):
