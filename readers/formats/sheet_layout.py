@@ -26,7 +26,7 @@ _LEAST_BYTES_PER_CELL = 6
 
 
 @dataclass
-class Layout:
+class SheetLayout:
     """Rows and columns are counted from 1."""
 
     filled: int = 0
@@ -54,7 +54,7 @@ class Layout:
         )
 
 
-def check_whole_workbook(content: bytes, source: str) -> dict[str, Layout]:
+def check_whole_workbook(content: bytes, source: str) -> dict[str, SheetLayout]:
     """xls and ods files are loaded with all their sheets. Returns the layouts that are known."""
     if not zipfile.is_zipfile(io.BytesIO(content)):
         for rows, columns in _XLS_SIZE.findall(content):
@@ -76,7 +76,7 @@ def check_whole_workbook(content: bytes, source: str) -> dict[str, Layout]:
     return layouts
 
 
-def xlsx_layout(content: bytes, sheet: str, source: str) -> Layout | None:
+def xlsx_layout(content: bytes, sheet: str, source: str) -> SheetLayout | None:
     """None, if the workbook is of another format."""
     if not zipfile.is_zipfile(io.BytesIO(content)):
         return None
@@ -89,7 +89,7 @@ def xlsx_layout(content: bytes, sheet: str, source: str) -> Layout | None:
     target = next(each["Target"] for _, each in links if each["Id"] == link)
     path = posixpath.normpath(posixpath.join("/xl", target.removeprefix("xl/")))[1:]
     powers = _percent_styles(_part(archive, "xl/styles.xml", source))
-    layout, row, column, style = Layout(), 0, 0, "0"
+    layout, row, column, style = SheetLayout(), 0, 0, "0"
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal row, column, style
@@ -126,14 +126,14 @@ def _percent_styles(styles: bytes) -> dict[str, int]:
     }
 
 
-def _ods_layouts(content: bytes) -> dict[str, Layout]:
-    layouts: dict[str, Layout] = {}
-    layout, row, rows, column = Layout(), 0, 1, 0
+def _ods_layouts(content: bytes) -> dict[str, SheetLayout]:
+    layouts: dict[str, SheetLayout] = {}
+    layout, row, rows, column = SheetLayout(), 0, 1, 0
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal layout, row, rows, column
         if tag == "table":
-            layout, row = layouts.setdefault(attributes.get("table:name", ""), Layout()), 0
+            layout, row = layouts.setdefault(attributes.get("table:name", ""), SheetLayout()), 0
         elif tag == "table-row":
             rows = int(attributes.get("table:number-rows-repeated", 1))
             row, column = row + rows, 0
@@ -150,8 +150,8 @@ def _ods_layouts(content: bytes) -> dict[str, Layout]:
     return layouts
 
 
-def _stated(rows: int, columns: int, size: int) -> Layout:
-    return Layout(size // _LEAST_BYTES_PER_CELL, (rows, columns), (rows, columns))
+def _stated(rows: int, columns: int, size: int) -> SheetLayout:
+    return SheetLayout(size // _LEAST_BYTES_PER_CELL, (rows, columns), (rows, columns))
 
 
 def _part(archive: zipfile.ZipFile, path: str, source: str) -> bytes:

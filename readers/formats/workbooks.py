@@ -21,7 +21,7 @@ from python_calamine import (
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import listing, quoted, unknown
 from bandits.readers.formats.cell_rows import Grid, Row
-from bandits.readers.formats.sheet_layout import Layout, check_whole_workbook, xlsx_layout
+from bandits.readers.formats.sheet_layout import SheetLayout, check_whole_workbook, xlsx_layout
 from bandits.readers.numerals import STORED_POINT, either_way, is_number
 from bandits.readers.tables import WORKBOOK
 from bandits.readers.words import PADDING
@@ -42,7 +42,7 @@ _DAMAGE = (
 
 class _Sheet(NamedTuple):
     cells: CalamineSheet
-    layout: Layout | None  # None, if the cells' formats are not known.
+    layout: SheetLayout | None  # None, if the cells' formats are not known.
 
 
 def workbook_grid(content: bytes, source: str, wanted: str | None) -> Grid:
