@@ -73,9 +73,10 @@ class Roles:
         """The user's choice; else the columns headed by the role's name; else by another word."""
         if role in self.given:
             return [self.given[role]]
-        free = {column for column in self.free if self._suits(column, role)}
+        free = set(self.free)
         for headings in ([role], HEADINGS[role], _COUNTED.get(role, ())):
-            if found := [column for column in self.table.named(headings) if column in free]:
+            named = (column for column in self.table.named(headings) if column in free)
+            if found := [c for c in named if role not in COUNTS or not self.is_percent(c)]:
                 return found
         return []
 
@@ -114,7 +115,7 @@ class Roles:
         return any(map(is_truth, self.cells(column)[:100]))
 
     def is_percent(self, column: Column) -> bool:
-        return column.percent or self.cells(column)[0].endswith("%")
+        return column.percent or column.first(1)[0].endswith("%")
 
     def numbers(self, column: Column) -> set[float]:
         return {
@@ -130,6 +131,3 @@ class Roles:
     def repeats(self, column: Column) -> bool:
         filled = list(filter(None, self.cells(column)))
         return len(set(filled)) < len(filled)
-
-    def _suits(self, column: Column, role: str) -> bool:
-        return role not in COUNTS or not self.is_percent(column)
