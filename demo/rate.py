@@ -2,10 +2,10 @@
 
 from dataclasses import replace
 from math import isclose
-from typing import Any
 
+from bandits.engine.algorithm import rate_of, rates_named, retuned
 from bandits.engine.scheduling.plan import Check
-from bandits.engine.setting import Parameter, Setting, Value, as_number
+from bandits.engine.setting import Parameter, Value, as_number
 from bandits.engine.theorem import Assumption
 
 RATE = "eta"
@@ -20,33 +20,20 @@ def with_rate(check: Check, given: Value | None) -> Check:
     if RATE in check.setting.values or at_any_rate or theorem.file:
         return check
     try:
-        tuned = _rate_of(stock.new(check.setting))
+        rates = set(rates_named(stock.new(check.setting), RATE))
     except (ArithmeticError, ValueError):  # Playing it will say why.
         return check
-    if tuned is None:
+    if len(rates) != 1:  # One slider cannot stand for two rates.
         return check
-    parameter = Parameter(RATE, lambda s: _rate_of(stock.new(s)) or 0, _ABOUT, above=0, at_most=1e3)
+    (tuned,) = rates
+    parameter = Parameter(
+        RATE, lambda s: rate_of(stock.new(s), RATE) or 0, _ABOUT, above=0, at_most=1e3
+    )
     rate = tuned if given is None else as_number(parameter.read(given))
     theorem = replace(theorem, parameters=[parameter, *theorem.parameters])
     check = replace(check, theorem=theorem, setting=check.setting.at(RATE, rate))
     if isclose(rate, tuned):
         return check
-
-    def new(s: Setting) -> Any:
-        return _at_rate(stock.new(s), rate)
-
     needed = Assumption(f"η = {tuned:.3g}", lambda _: False, "Leave eta unset", (RATE,))
-    changed = claim.played_by(replace(stock, new=new))
+    changed = claim.played_by(replace(stock, new=lambda s: retuned(stock.new(s), RATE, rate)))
     return replace(check, claim=changed, unmet=[*check.unmet, needed])
-
-
-def _rate_of(player: object) -> float | None:
-    """Mirror descent from estimates keeps its rate in the descent."""
-    fields = player._asdict() if hasattr(player, "_asdict") else {}
-    return _rate_of(fields["descent"]) if "descent" in fields else fields.get(RATE)
-
-
-def _at_rate(player: Any, rate: float) -> Any:
-    if "descent" in player._fields:
-        return player._replace(descent=_at_rate(player.descent, rate))
-    return player._replace(eta=float(rate))

@@ -73,7 +73,7 @@ class DemoRequest:
     def naming(self, name: str) -> "DemoRequest":
         """The request for the claim with this name, or else the first with this player."""
         claims, wanted = self.claims(), name.strip().lower()
-        named = [claim for claim in claims if claim.name == wanted]
+        named = [claim for claim in claims if claim.name.lower() == wanted]
         named += [claim for claim in claims if claim.player.name.lower() == wanted]
         if not named:
             raise unknown("claim", name, [claim.name for claim in claims])

@@ -60,8 +60,8 @@ def sliders_for(
         stops = sorted({*_stops(parameter, default), default, value})
         position = stops.index(value)
         about = parameter.about
-        if name in check.scenario.parameters:  # It has a default of its own.
-            about = about.partition(": by default")[0]
+        if name in check.scenario.parameters and callable(parameter.default):
+            about += f", but {default:.3g} in this scenario"  # In place of the usual rule.
         sliders.append(Slider(name, about, stops, position, default, name in broken))
     if horizons:
         rounds = sorted({*horizons, check.setting.n})

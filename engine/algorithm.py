@@ -17,6 +17,7 @@ from bandits.engine.compiled import Floats as Floats
 from bandits.engine.compiled import Ints as Ints
 from bandits.engine.compiled import Rng as Rng
 from bandits.engine.compiled import compiled as compiled
+from bandits.engine.instance import AnyPlayer
 from bandits.engine.protocols.contextual import OffPolicyLearner
 from bandits.engine.protocols.finite import Policy as Policy
 from bandits.engine.protocols.geometry import ConvexSet
@@ -37,7 +38,7 @@ _NOTHING = _Declaration()
 def implements(*protocols: type, rates: str = "") -> Callable[[Class], Class]:
     """Declare a class, which must have every member of the protocols. A `NamedTuple` is compiled.
 
-    `rates` names those of its fields `eta`, `gamma` and `beta` that `bandits check` may retune.
+    `rates` names those of its fields `eta`, `gamma` and `beta` that `check` and `demo` may retune.
     """
 
     def declare(cls: Class) -> Class:
@@ -89,6 +90,28 @@ def declares(player: object, protocol: Callable[..., Offered]) -> TypeGuard[Offe
 
 def rates_of(player: object) -> tuple[str, ...]:
     return _declaration(player).rates
+
+
+def rates_named(player: object, name: str) -> Iterator[float]:
+    """The declared rates of this name, in the player or else in its parts."""
+    if name in rates_of(player):
+        yield float(getattr(player, name))
+    elif isinstance(player, tuple):
+        for part in player:
+            yield from rates_named(part, name)
+
+
+def rate_of(player: object, name: str) -> float | None:
+    return next(rates_named(player, name), None)
+
+
+def retuned(player: AnyPlayer, name: str, value: float) -> AnyPlayer:
+    """With this value for each of those rates."""
+    if name in rates_of(player):
+        return player._replace(**{name: float(value)})
+    if rate_of(player, name) is None:
+        return player
+    return player._make(retuned(part, name, value) for part in player)
 
 
 # What a player may expose. Each member is up to date once the player has chosen its move.

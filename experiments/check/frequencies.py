@@ -8,7 +8,7 @@ from math import log
 
 import numpy as np
 
-from bandits.engine.algorithm import ExploresAtRandom, declares
+from bandits.engine.algorithm import ExploresAtRandom, declares, rate_of
 from bandits.engine.check_entry import Constant, Shape
 from bandits.engine.compiled import Floats, Ints
 from bandits.engine.numerics.probability import kl
@@ -25,7 +25,7 @@ from bandits.experiments.check.odd_histories import (
     moves_in,
     shown,
 )
-from bandits.experiments.check.references import OWN, RATES, Reference, rate_of
+from bandits.experiments.check.references import OWN, RATES, Reference
 from bandits.experiments.check.replay import at_pulls
 
 _FLOOR = 1e-12

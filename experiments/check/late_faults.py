@@ -8,6 +8,7 @@ from math import log
 
 import numpy as np
 
+from bandits.engine.algorithm import rate_of
 from bandits.engine.check_entry import Shape, both_rewards, growing
 from bandits.engine.compiled import Floats, Rng
 from bandits.engine.user_io.errors import InputError
@@ -17,7 +18,7 @@ from bandits.experiments.check.fitting import Discrepancy
 from bandits.experiments.check.game_families import ACTIONS, SETS, PlayedGame
 from bandits.experiments.check.harness import PlayerHarness, numbers_in, state_of
 from bandits.experiments.check.indices import explained, wrong_moves
-from bandits.experiments.check.references import Reference, is_anytime, rate_of
+from bandits.experiments.check.references import Reference, is_anytime
 
 LONG_RUN = "long run"  # The key, in a harness's memory, of its length.
 KEEP_LOGARITHMS = "Keep the logarithms of the weights, and subtract the largest before exp."

@@ -10,7 +10,7 @@ import numpy as np
 
 from bandits.algorithms.index_policy import Index
 from bandits.engine import algorithm
-from bandits.engine.algorithm import declares, rates_of
+from bandits.engine.algorithm import declares, rate_of, retuned
 from bandits.engine.check_entry import CheckEntry, CheckOptions, Constant
 from bandits.engine.instance import AnyPlayer, HasArms
 from bandits.engine.setting import Default, Setting
@@ -97,7 +97,7 @@ class Reference(CheckOptions):
             rate = name.removesuffix("_factor")
             if rate in RATES and name not in self.defaults:
                 value *= 1 if name == rate else rate_of(player, rate) or 0
-                player = _retuned(player, rate, min(value, 1) if rate == "gamma" else value)
+                player = retuned(player, rate, min(value, 1) if rate == "gamma" else value)
         if "bonus_factor" in values:
             player = player._replace(rule=_Scaled(player.rule, values["bonus_factor"]))
         return player
@@ -195,22 +195,6 @@ class _Scaled(NamedTuple):
 
     def value(self, mean: float, pulls: float, exploration: float) -> float:
         return mean + self.factor * (self.rule.value(mean, pulls, exploration) - mean)
-
-
-def rate_of(player: object, name: str) -> float | None:
-    """The declared rate of this name, in the player or in one of its parts."""
-    if name in rates_of(player):
-        return float(getattr(player, name))
-    parts = (rate_of(part, name) for part in player) if isinstance(player, tuple) else ()
-    return next((rate for rate in parts if rate is not None), None)
-
-
-def _retuned(player: AnyPlayer, name: str, value: float) -> AnyPlayer:
-    if name in rates_of(player):
-        return player._replace(**{name: float(value)})
-    if isinstance(player, tuple):
-        return type(player)(*(_retuned(part, name, value) for part in player))
-    return player
 
 
 def _on_lists(part: AnyPlayer) -> AnyPlayer:

@@ -1,14 +1,18 @@
 """The parts of a demo agree with each other, and its controls with what they say."""
 
+from dataclasses import replace
 from math import log, sqrt
+from typing import NamedTuple
 
 import numpy as np
 import pytest
 from rich.console import Console
 from support import command
 
+from bandits.algorithms.adversarial.exp3 import exp3
 from bandits.cli.demo import read_request
 from bandits.demo.playback import Playback
+from bandits.demo.rate import with_rate
 from bandits.demo.request import with_sliders
 from bandits.demo.screens.terminal_drawing import screen
 from bandits.demo.views import proof_terms
@@ -109,11 +113,45 @@ def test_exp3_has_sliders_for_its_rate_and_its_instance():
     assert demo.sliders[0].default == pytest.approx(sqrt(2 * log(3) / (2000 * 3)))
 
 
-@pytest.mark.parametrize("name", ["th-exp3p", "th-exp4", "th-context-simple", "rem-inf"])
+@pytest.mark.parametrize(
+    "name", ["th-exp3p", "th-exp4", "th-context-simple", "rem-inf", "rem-label-efficient"]
+)
 def test_any_fixed_rate_can_be_changed(name):
     tuned, changed = playback(name, n=200), playback(name, n=200, eta=5)
     assert names(tuned)[0] == "eta" and "it needs η = " in changed.scene().warning
     assert (tuned.background.curves.mean != changed.background.curves.mean).any()
+
+
+def test_a_rate_is_found_by_its_declaration_and_not_by_its_name():
+    class Lookalike(NamedTuple):
+        eta: float
+
+    class Pair(NamedTuple):
+        first: object
+        second: object
+
+    check = playback("th-exp3").session.request.check()
+    check = replace(check, setting=replace(check.setting, values={"arms": 3, "gap": 0.1}))
+
+    def rate_offered(player):
+        claim = check.claim.played_by(replace(check.claim.player, new=lambda _: player))
+        return with_rate(replace(check, claim=claim), None).setting.values.get("eta")
+
+    assert rate_offered(Pair(Lookalike(0.1), exp3(3, 0.2))) == 0.2
+    assert rate_offered(Lookalike(0.1)) is None
+    assert rate_offered(Pair(exp3(3, 0.1), exp3(3, 0.2))) is None
+
+
+def test_a_slider_says_when_the_scenario_has_its_own_default():
+    scenarios = ("one-good-arm", "late-switch")
+    sliders = (playback("th-exp3", name, n=2000).sliders for name in scenarios)
+    usual, own = (next(each for each in found if each.name == "gap") for found in sliders)
+    assert usual.about.endswith("by default 4√(K/n)")
+    assert own.about == f"{usual.about}, but {own.default:.3g} in this scenario"
+
+
+def test_a_claim_with_capitals_in_its_name_can_be_chosen():
+    assert playback("rem-thompson", claim="K=2").session.recording.check.claim.name == "K=2"
 
 
 def test_set_reaches_what_the_sliders_do_and_no_more():

@@ -8,12 +8,12 @@ from bandits.algorithms.stochastic.kl_ucb import KLUCB
 from bandits.algorithms.stochastic.moss import MOSS, AnytimeMOSS
 from bandits.algorithms.stochastic.softmax import Softmax
 from bandits.algorithms.stochastic.ucb import UCB
-from bandits.engine.algorithm import ExploresAtRandom, GainWeights, declares
+from bandits.engine.algorithm import ExploresAtRandom, GainWeights, declares, rate_of
 from bandits.experiments.check.game_families import ACTIONS, BALL, SETS
 from bandits.experiments.check.mistakes import of_indices, of_laws, of_weights
 from bandits.experiments.check.mistakes.mistake import Mistake
 from bandits.experiments.check.mistakes.of_indices import COUNTS, MEANS, PICKS
-from bandits.experiments.check.references import Reference, rate_of
+from bandits.experiments.check.references import Reference
 
 _BY_RULE = {
     UCB: [*of_indices.ROOTS, *of_indices.LOGARITHMS, *of_indices.CLOCKS],
