@@ -10,16 +10,17 @@ from typing import NamedTuple
 from bandits.cli.shared import outputs
 from bandits.cli.shared.flags import TABLE_FORMATS
 from bandits.cli.shared.progress_bar import TerminalProgress
-from bandits.cli.shared.verdict_table import counted_verdicts, is_tuned, print_paths
+from bandits.cli.shared.verdict_table import counted_verdicts, print_paths
 from bandits.engine.records import proof_text
 from bandits.engine.records.record import Record, Result, by_theorem, dumps, file_stem, load
+from bandits.engine.records.result_text import tuned_path
 from bandits.engine.records.schema import CheckRecord
 from bandits.engine.scheduling.plan import Choices
 from bandits.engine.theorem import Theorem
 from bandits.engine.user_io.console import console
-from bandits.engine.user_io.errors import InputError
+from bandits.engine.user_io.errors import InputError, NoWorstCaseError
 from bandits.engine.user_io.files import prepare_folder, write_atomically
-from bandits.engine.user_io.formatting import plain
+from bandits.engine.user_io.formatting import listing, plain
 from bandits.engine.verdicts.evidence import FALSE_ALARM_RATE
 from bandits.experiments.proof import plan_proofs, run_proofs
 from bandits.experiments.request import Request, Task
@@ -68,7 +69,8 @@ def gather(
 
 def _is_plain(part: Record, asked: Collection[str]) -> bool:
     """Under `--plain`, a tuned record gives way to a new run, or is refused if none replaces it."""
-    if not any(map(is_tuned, part["results"])):
+    # A record that is older than the field `path` may have been tuned.
+    if all("path" in result and not tuned_path(result) for result in part["results"]):
         return True
     if departures(part) or _id(part) not in asked:
         raise InputError(
@@ -146,6 +148,7 @@ def _worst_cases(
     """What `hunt --exact` computes at its usual size, where it can and no record has it."""
     from bandits.experiments.exact.planning import exact_hunt
 
+    missing: dict[str, list[str]] = {}  # Ids, by the reason.
     found = {_id(part) for part in reused if departures(part) == ["hunt", "computed exactly"]}
     for theorem in {t.id: t for t in lecture.named if t.id not in found}.values():
         names = {parameter.name for parameter in theorem.parameters}
@@ -153,11 +156,16 @@ def _worst_cases(
         request = Request([theorem], Choices(parameters=given, exact=True))
         try:
             record = exact_hunt(request, None, Workers(workers.jobs))(TerminalProgress())
-        except InputError:  # Most results have none.
+        except InputError as refusal:
+            said = f"`hunt --exact` says: {refusal}"
+            why = f"{refusal.why}." if isinstance(refusal, NoWorstCaseError) else said
+            missing.setdefault(why, []).append(theorem.id)
             continue
         write_atomically(lecture.path.with_name(f"{_stem(record)}.json"), dumps(record).encode())
         console().print(f"{theorem.id:20}worst case: {counted_verdicts(record['results'])}")
         yield record, outputs.exports(record, formats)
+    for why, ids in missing.items():
+        console().print(f"No worst case for {listing(ids, len(ids))}: {why}", style="dim")
 
 
 def _numbered(stem: str, seen: Counter[str]) -> str:

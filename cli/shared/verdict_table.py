@@ -9,7 +9,6 @@ from rich.table import Table
 from rich.text import Text
 
 from bandits.engine.compiling.plain import COMPILED
-from bandits.engine.playing.run import PLAIN
 from bandits.engine.records import erratum_text, result_text
 from bandits.engine.records.finding import finding
 from bandits.engine.records.instance_text import parameter_values
@@ -100,16 +99,11 @@ def print_substitute(out: Console, name: str) -> None:
     out.print(about, style="yellow")
 
 
-def is_tuned(result: Result) -> bool:
-    """A record that is older than the field `path` may have been."""
-    return result.get("path") not in (PLAIN, "exact", COMPILED)
-
-
 def print_paths(out: Console, results: Sequence[Result], noun: str = "check") -> None:
     """Name the tuned paths that played, if any. Rows that only show an erratum are not counted."""
     decisive = [result for result in results if result["decisive"]]
-    counted = decisive if any(map(is_tuned, decisive)) else results
-    if paths := [result["path"] for result in counted if is_tuned(result)]:
+    counted = decisive if any(map(result_text.tuned_path, decisive)) else results
+    if paths := [path for path in map(result_text.tuned_path, counted) if path]:
         share = f"{len(paths)} of {len(counted)} {noun}s" if len(counted) > 1 else f"this {noun}"
         played = f"Tuned code played {share} ({listing(dict.fromkeys(paths))})."
         out.print(f"\n{played} --plain runs the classes as written.", style="dim")

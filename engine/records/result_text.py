@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from bandits.engine.compiling.plain import COMPILED
+from bandits.engine.playing.run import PLAIN
 from bandits.engine.records.schema import IdeaEntry, Measurement, Record, Result
 from bandits.engine.setting import abridged
 from bandits.engine.user_io.formatting import count, number, plural
@@ -200,8 +202,8 @@ def counted(verdict: str, found: int) -> str:
 
 def tuned_path(result: Result) -> str:
     """The name of the tuned path that played it, if one did."""
-    path = result.get("path", "plain")
-    return "" if path in ("plain", "exact", "compiled") else path
+    path = result.get("path", PLAIN)
+    return "" if path in (PLAIN, "exact", COMPILED) else path
 
 
 def typed(value: float | str | Sequence[float]) -> str:

@@ -22,3 +22,11 @@ class UndeclaredError(KeyError):
 
 class TooSlowError(InputError):
     """One run would take too long for a search."""
+
+
+class NoWorstCaseError(InputError):
+    """A result is not of the kind whose worst case can be computed, whatever its settings."""
+
+    def __init__(self, message: str, why: str = "") -> None:
+        super().__init__(message)
+        self.why = why  # The reason alone, in words that other results may share.

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from bandits.engine.scheduling.plan import Choices
-from bandits.engine.user_io.errors import InputError
+from bandits.engine.user_io.errors import InputError, NoWorstCaseError
 from bandits.experiments.algorithm_specs import Given
 from bandits.experiments.compare import GivenAdversary, plan_comparison
 from bandits.experiments.exact import Computation, law, worst_adversary, worst_case, worst_pair
@@ -45,7 +45,8 @@ def exact_hunt(request: Request, budget: object, workers: Workers) -> Computatio
 def _refuse_experiments(request: Request) -> None:
     for theorem in request.theorems:
         if theorem.is_experiment:
-            raise InputError(f"{theorem.id} can only be sampled. Leave out --exact.")
+            said = f"{theorem.id} can only be sampled. Leave out --exact."
+            raise NoWorstCaseError(said, why="an experiment can only be sampled")
 
 
 def _refuse_sampling(flag: str, choices: Choices, workers: Workers, **others: object) -> None:

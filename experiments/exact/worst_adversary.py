@@ -14,7 +14,7 @@ from bandits.engine.scheduling.plan import Check, Choices, bound_at, setting_for
 from bandits.engine.scheduling.progress import Progress
 from bandits.engine.setting import as_number
 from bandits.engine.theorem import Scenario, Theorem
-from bandits.engine.user_io.errors import InputError
+from bandits.engine.user_io.errors import InputError, NoWorstCaseError
 from bandits.engine.user_io.formatting import count, listing, number
 from bandits.engine.verdicts.means import MEAN_AT_MOST
 from bandits.environments.adversarial.adversaries import Adversary, chaser
@@ -74,10 +74,8 @@ def plan(asked: Request) -> Computation:
 
 
 def _refusal(theorem: Theorem, why: str) -> InputError:
-    return InputError(
-        f"{theorem.id} is about adversaries, and the worst one cannot be computed: {why}. "
-        "Leave out --exact."
-    )
+    said = f"{theorem.id} is about adversaries, and the worst one cannot be computed: {why}."
+    return NoWorstCaseError(f"{said} Leave out --exact.", why)
 
 
 def _sized(request: Request) -> tuple[Request, int, list[str]]:

@@ -14,7 +14,7 @@ from bandits.engine.records.record import Record, Result
 from bandits.engine.scheduling.plan import setting_for, without_force
 from bandits.engine.scheduling.progress import Progress
 from bandits.engine.theorem import Scenario
-from bandits.engine.user_io.errors import InputError
+from bandits.engine.user_io.errors import InputError, NoWorstCaseError
 from bandits.engine.user_io.formatting import listing
 from bandits.engine.verdicts.evidence import ROUNDING, Verdict
 from bandits.environments.arms import Arms
@@ -75,9 +75,10 @@ def _sample_scenarios(request: Request) -> list[Scenario]:
 def _not_on_coins(request: Request) -> InputError:
     (theorem,) = request.theorems
     advice = "Give its Theorem own_arms=OWN_ARMS, or leave" if theorem.file else "Leave"
-    return InputError(
+    return NoWorstCaseError(
         f"--exact covers all pairs of Bernoulli arms, but {theorem.id} does not play on Bernoulli "
-        f"arms with given means. {advice} out --exact."
+        f"arms with given means. {advice} out --exact.",
+        why="the game is not on Bernoulli arms with given means",
     )
 
 

@@ -13,11 +13,13 @@ from matplotlib.backends.backend_pdf import PdfPages
 from slide_rules import text_faults, words_on
 from support import command, verify
 
-from bandits.cli.shared.run_report import gather
+from bandits.cli.shared.run_report import Lecture, _worst_cases, gather
 from bandits.engine.records.describing import describe_theorem
 from bandits.engine.records.lesson_text import lesson_of
 from bandits.engine.records.record import by_theorem, load
+from bandits.engine.scheduling.plan import Choices
 from bandits.engine.user_io.formulas import tex
+from bandits.experiments.verify import Workers
 from bandits.figures.slides import deck
 from bandits.figures.slides.lecture import LessonSlides
 from bandits.theorems.catalogue import all_theorems, find
@@ -120,6 +122,17 @@ def test_an_experiment_is_stated_from_its_file_or_from_its_record(tmp_path, save
     from_file, saved[:] = list(saved), []
     assert command("report", tmp_path, "--deck", "--out", tmp_path).status == 0
     assert saved == from_file and "statement" in saved[1] and "Bubeck" not in saved[0]
+    assert "As tuned here" not in saved[1]
+
+
+def test_each_missing_worst_case_is_explained(tmp_path, capsys):
+    named = [find(name) for name in ("rem-kl", "th-john", "th-exp4", "rem-dmed")]
+    lecture = Lecture(tmp_path / "deck.pdf", named, Choices())
+    assert list(_worst_cases(lecture, [], Workers(1), [])) == []
+    said = " ".join(capsys.readouterr().out.split())
+    assert "No worst case for rem-kl, th-john: the game is not on Bernoulli arms" in said
+    assert "No worst case for th-exp4: its game is not the plain one" in said
+    assert re.search("No worst case for rem-dmed: .* keeps a list of the arms to pull", said)
 
 
 def test_a_copy_with_our_id_or_an_older_bound_keeps_its_own_words(saved):
