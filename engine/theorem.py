@@ -88,6 +88,7 @@ class Space(Generic[Built_co]):
     # The ends for "n" and for parameters. A range is searched on a log scale if it starts above 0.
     ranges: Mapping[str, tuple[float, float]]
     sizes: Mapping[str, tuple[int, int]] = field(default_factory=dict)  # Each vector's lengths.
+    start: Mapping[str, Value] = field(default_factory=dict)  # By default, each range's middle.
 
     @property
     def name(self) -> str:
@@ -224,6 +225,7 @@ class Theorem(Generic[InstanceT]):
     in_survey: InSurvey = "formula"
     see_also: Sequence[Paper] = ()  # What its notes cite, beyond its bounds' sources.
     lesson: Lesson = Lesson()  # noqa: RUF009
+    is_experiment: bool = False  # It is an author's function, with no player and no rounds to show.
 
     def __post_init__(self) -> None:
         lists = {"assumptions": Assumption, "claims": Claim, "scenarios": Scenario}
@@ -241,11 +243,6 @@ class Theorem(Generic[InstanceT]):
 
     def claims_under(self, control: bool) -> Sequence[Claim[InstanceT]]:
         return self.control.claims if control else self.claims
-
-    @property
-    def is_experiment(self) -> bool:
-        """Whether it is an author's function with claims, and so has no player to replace."""
-        return any(claim.quantity.from_numbers for claim in self.claims)
 
     @property
     def sources(self) -> list[Source]:

@@ -6,6 +6,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import partial
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,10 +39,21 @@ from bandits.experiments.user_code.warm_up import WarmUps
 from bandits.experiments.value_ranges import variables
 from bandits.experiments.verify import Workers, run_task, runner_for, working_on
 
-_BUDGET, _UNCOMPILED_BUDGET, _EXPERIMENT_BUDGET = 300, 50, 1000
+
+class _Effort(NamedTuple):
+    """What is spent on each claim."""
+
+    budget: int  # Instances.
+    seconds: float = inf  # If the runs are not declared.
+    second_look: bool = True  # Whether the leaders are run again before one is chosen.
+    least_z: float = DOUBTFUL  # Of an instance that is worth confirming.
+
+
+_COMPILED, _UNCOMPILED = _Effort(300), _Effort(50)
+_FOR_AN_EXPERIMENT = _Effort(1000, seconds=16.0, second_look=False, least_z=SUSPICIOUS)
 _LEAST_BUDGET, _MOST_BUDGET = 6, 100_000
 # Seconds are counted, not timed, so that a seed repeats a hunt.
-_SEARCH_SECONDS, _CONFIRMING_SECONDS, _LONGEST_RETRY = 16.0, 2.0, 120.0
+_CONFIRMING_SECONDS, _LONGEST_RETRY = 2.0, 120.0
 _ATTEMPTS = (1, 4, 16)  # Multiples of the usual runs, for a confirmation that is inconclusive.
 
 
@@ -63,24 +75,24 @@ class Hunt:
         return FALSE_ALARM_RATE / (1 + self.proving)
 
     @property
+    def effort(self) -> _Effort:
+        if self.request.theorems[0].is_experiment:
+            return _FOR_AN_EXPERIMENT
+        return _COMPILED if self.compiled else _UNCOMPILED
+
+    @property
     def budget(self) -> int:
-        usual = _BUDGET if self.compiled else _UNCOMPILED_BUDGET
-        return self.given_budget or (_EXPERIMENT_BUDGET if self._is_experiment else usual)
+        return self.given_budget or self.effort.budget
 
     @property
     def seconds(self) -> float:
-        """For each claim. The other theorems declare their runs."""
-        return _SEARCH_SECONDS * self.budget / _EXPERIMENT_BUDGET if self._is_experiment else inf
-
-    @property
-    def _is_experiment(self) -> bool:
-        return self.request.theorems[0].is_experiment
+        return self.effort.seconds * self.budget / self.effort.budget
 
 
 def plan_hunt(request: Request, budget: str | float | None) -> Hunt:
     (theorem,) = request.theorems
     most = read_count(budget, "--budget", _LEAST_BUDGET, _MOST_BUDGET)
-    request = replace(request, warm_ups=WarmUps(most or _UNCOMPILED_BUDGET))
+    request = replace(request, warm_ups=WarmUps(most or _UNCOMPILED.budget))
     if not theorem.search:
         raise InputError(
             f"{theorem.id} declares no space to search. Use `bandits verify`, or give its Theorem "
@@ -88,10 +100,9 @@ def plan_hunt(request: Request, budget: str | float | None) -> Hunt:
         )
     require_control(theorem, request.choices)
     if all(is_rate(claim.test.kind) for claim in theorem.claims):
-        other = "verify" if theorem.is_experiment else "sweep"
         raise InputError(
             f"{theorem.id} gives only a rate, which no one instance can break. "
-            f"Use `bandits {other}`."
+            "Use `bandits verify`."
         )
     known = variables(theorem)
     for name in (name for space in theorem.search for name in space.ranges if name not in known):
@@ -217,9 +228,9 @@ def _hunt_claim(hunt: Hunt, claim: str, evaluator: _Evaluator) -> Record:
     if not tried:
         raise searches[0].refusals[-1]
     with working_on(f"{theorem.id}, {claim}: confirming", evaluator.progress):
-        if not theorem.is_experiment:
+        if hunt.effort.second_look:
             second_look(tried, evaluator.play)
-        worst = suspect(tried, SUSPICIOUS if theorem.is_experiment else DOUBTFUL)
+        worst = suspect(tried, hunt.effort.least_z)
         record = worst and _confirmed(hunt, worst, evaluator)
         if not (worst and record and _is_suspicious(record["results"][0])):
             worst = tightest([each for each in tried if each is not worst] or tried, evaluator.play)

@@ -59,14 +59,10 @@ class Search:
                 self.ranges[name] = VectorRange(each, *sizes[name]) if name in sizes else each
 
     def find_start(self) -> bool:
-        """An experiment's defaults, or a space's middle; or else a probe inside the assumptions."""
-        (theorem,), rng = self.request.theorems, np.random.default_rng(0)
-        defaults = {each.name: each.default for each in theorem.parameters}
-        defaults["n"] = theorem.scenarios[0].horizon or 1
+        """The space's own start, or else a probe inside the assumptions."""
+        rng, start = np.random.default_rng(0), self.space.start
         usual = {
-            name: default
-            if theorem.is_experiment and not callable(default := defaults[name])
-            else each.corner(0.5, rng)
+            name: start[name] if name in start else each.corner(0.5, rng)
             for name, each in self.ranges.items()
         }
         for values in islice(first_values(self.ranges, usual, rng), _PROBES):

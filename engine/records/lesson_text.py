@@ -10,7 +10,7 @@ from bandits.engine.lesson import USUAL_LETTERS, Passage
 from bandits.engine.records.describing import relation
 from bandits.engine.records.marked import restored
 from bandits.engine.records.record import Record, theorem_of
-from bandits.engine.records.result_text import provided, sign
+from bandits.engine.records.result_text import is_own, provided, sign
 from bandits.engine.theorem import Theorem
 from bandits.engine.user_io.formulas import letters_in, pieces, tex
 from bandits.engine.verdicts.rates import Rate
@@ -94,7 +94,8 @@ def lesson_in(record: Record) -> LessonText:
         stated = StatedClaim(*sides, condition, how, "", "", aside=False)
         players.setdefault(stated, {})[each["algorithm"]] = None
     claims = [stated._replace(players=tuple(names)) for stated, names in players.items()]
-    tunings = dict.fromkeys((each["algorithm"], marked(each.get("tuning", ""))) for each in results)
+    played = (each for each in results if not is_own(each))  # An experiment has no player.
+    tunings = dict.fromkeys((each["algorithm"], marked(each.get("tuning", ""))) for each in played)
     return LessonText([], [], list(tunings), claims, [], "")
 
 

@@ -60,7 +60,7 @@ class OwnExperiment:
         self._claims: dict[bool, dict[str, Claim]] = {False: {}, True: {}}  # True for the control.
         self._assumptions: list[Assumption] = []
         self._sampler = OwnSampler(self.function)
-        self._player = Player(self.function.name, "your own", lambda _: None, compiled=False)
+        self._player = Player(self.function.name, "", lambda _: None, compiled=False)
 
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         return self.function.function(*arguments, **keywords)
@@ -148,6 +148,7 @@ class OwnExperiment:
         about = own.summary or f"your experiment {own.name}"
         ends = {name: (each.low, each.high) for name, each in own.ranges.items()}
         sizes = {name: each.size for name, each in own.ranges.items() if isinstance(each, Vector)}
+        defaults = {name: each.default for name, each in own.ranges.items()}
         return Theorem(
             id=own.name.strip("<>_").replace("_", "-") or _SCENARIO,
             number="",
@@ -158,5 +159,6 @@ class OwnExperiment:
             scenarios=[Scenario(_SCENARIO, about, lambda _: _NoInstance(), horizon=rounds)],
             control=Control(f"{', '.join(false)}." if false else "None.", list(false.values())),
             parameters=[each.parameter(name) for name, each in own.ranges.items() if name != "n"],
-            search=[Space(_SCENARIO, ends, sizes)],
+            search=[Space(_SCENARIO, ends, sizes, start=defaults)],
+            is_experiment=True,
         )

@@ -58,7 +58,7 @@ class OwnAlgorithm(UserCode):
             LOADED_FILES.setdefault(self.path, None)  # With NUMBA_DISABLE_JIT=1, nothing guards it.
             self._compile(self._compiled(builder, s))
             return Player(self.name, "your own, compiled", partial(self._compiled, builder))
-        tuning = f"your own, read as {builder.in_words}" if builder.adapted else "your own"
+        tuning = f"read as {builder.in_words}" if builder.adapted else ""
         return Player(self.name, tuning, partial(self._guarded, builder), compiled=False)
 
     def authors_player(self) -> Player:
@@ -75,7 +75,7 @@ class OwnAlgorithm(UserCode):
         def new(s: Setting) -> AnyPlayer:  # A true fault will show with the true values.
             return self.player(guards.OnArms, s).new(s)
 
-        return Player(self.name, "your own", new, compiled=False)
+        return Player(self.name, "", new, compiled=False)
 
     def _value(self, s: Setting, name: str, needed: bool) -> Callable[[], object] | None:
         followed = needed or self.follows is None or name in self.follows
