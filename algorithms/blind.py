@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.engine.algorithm import FixedDistribution, Floats, Policy, Rng, implements
+from bandits.engine.algorithm import FixedDistribution, Floats, Passage, Policy, Rng, implements
 from bandits.engine.check_entry import CheckEntry
-from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import draw
 
 

@@ -6,8 +6,8 @@ Source: section 2.2, with α = 0.
 
 from bandits.algorithms.index_policy import IndexPolicy
 from bandits.algorithms.stochastic.ucb import ucb
+from bandits.engine.algorithm import Passage
 from bandits.engine.check_entry import UNPULLED, CheckEntry
-from bandits.engine.lesson import Passage
 
 
 def greedy(arms: int) -> IndexPolicy:

@@ -18,6 +18,7 @@ from bandits.engine.compiled import Ints as Ints
 from bandits.engine.compiled import Rng as Rng
 from bandits.engine.compiled import compiled as compiled
 from bandits.engine.instance import AnyPlayer
+from bandits.engine.lesson import Passage as Passage
 from bandits.engine.protocols.contextual import OffPolicyLearner
 from bandits.engine.protocols.finite import Policy as Policy
 from bandits.engine.protocols.geometry import ConvexSet

@@ -5,6 +5,7 @@
 
 from bandits.engine.axes import ANYTIME, ONE_POINT, RETUNED, Axis, over
 from bandits.engine.claim import Bound, Claim, FromPulls, Player, Printed, Quantity
+from bandits.engine.compiled import Floats, Ints, Rng, compiled
 from bandits.engine.instance import AnyPlayer, HasArms, Instance, Limits, Playable
 from bandits.engine.lesson import Lesson, Passage
 from bandits.engine.playing.run import Run
@@ -27,6 +28,15 @@ from bandits.engine.proof import (
     Step,
     Totals,
     measured,
+)
+from bandits.engine.protocols.finite import (
+    ADVERSARIAL_RULES,
+    NAMING_RULES,
+    STOCHASTIC_RULES,
+    AdversarialGame,
+    Policy,
+    RewardLaw,
+    StochasticGame,
 )
 from bandits.engine.provenance import Source, cited, following, survey, weaker
 from bandits.engine.proving.audit import Listed, RoundTerms
@@ -58,6 +68,7 @@ from bandits.engine.verdicts.paths import (
 )
 from bandits.engine.verdicts.rates import Rate
 from bandits.engine.verdicts.tails import PROBABILITY_AT_MOST, WITH_PROBABILITY
+from bandits.environments.arms import Arms, bernoulli, beta, discrete, gaussian, pareto, poisson
 from bandits.theorems import bibliography as papers
 from bandits.theorems.finite_arms import (
     ANY_PLAYER,

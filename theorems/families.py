@@ -6,11 +6,9 @@ from functools import partial
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.engine.compiled import Floats
 from bandits.engine.instance import InstanceT
 from bandits.engine.theorem import DEFAULT_HORIZON, DEFAULT_RUNS
 from bandits.engine.user_io.limits import MAX_ARMS
-from bandits.environments.arms import Arms, bernoulli
 
 _shaping = partial(b.Parameter, for_search=True)
 
@@ -21,7 +19,7 @@ SHAPE = [ARMS, GAP, LEVEL]
 RANGES = {"n": (100, 10_000), "arms": (2, 32), "gap": (0.002, 1), "level": (0, 1)}
 
 
-def one_good_mean(s: b.Setting) -> Floats:
+def one_good_mean(s: b.Setting) -> b.Floats:
     """The last arm leads by the gap. At level 1/2, the means lie on either side of 1/2."""
     if s["gap"] > 1:
         raise b.InputError(f"Means in [0, 1] cannot be {s['gap']:g} apart. Keep gap at most 1.")
@@ -33,18 +31,18 @@ def one_good_mean(s: b.Setting) -> Floats:
 ONE_GOOD_ARM = b.Scenario(
     "one-good-arm",
     "Bernoulli arms, of which one leads by the gap",
-    lambda s: bernoulli(one_good_mean(s)),
+    lambda s: b.bernoulli(one_good_mean(s)),
 )
 
 
-def space(**ranges: tuple[float, float]) -> b.Space[Arms]:
+def space(**ranges: tuple[float, float]) -> b.Space[b.Arms]:
     """`ONE_GOOD_ARM` over `RANGES`, with these added or changed."""
     return b.Space(ONE_GOOD_ARM, {**RANGES, **ranges})
 
 
 def one_good_arm(
     about: str,
-    build: Callable[[Floats, b.Setting], InstanceT],
+    build: Callable[[b.Floats, b.Setting], InstanceT],
     ranges: Mapping[str, tuple[float, float]],
     horizon: int = DEFAULT_HORIZON,
     runs: int = DEFAULT_RUNS,

@@ -8,8 +8,7 @@ from math import log1p
 from typing import NamedTuple
 
 from bandits.algorithms.adversarial.exp3p import EXP3P_STEPS, Exp3P, exp3p
-from bandits.engine.algorithm import Floats, HasLaw, Policy, Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, HasLaw, Passage, Policy, Rng, implements
 
 
 @implements(Policy, HasLaw, rates="beta")

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.engine.algorithm import Floats, HasDistribution, Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, HasDistribution, Passage, Rng, implements
 from bandits.engine.numerics.probability import draw, exponential_weights
 from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.numerics.vectors import dot

@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.engine.algorithm import Floats, GainWeights, Policy, Rng, implements
+from bandits.engine.algorithm import Floats, GainWeights, Passage, Policy, Rng, implements
 from bandits.engine.check_entry import MIXING_STAGES, CheckEntry, Constant, Shape
-from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import draw, exponential_weights
 from bandits.engine.setting import Parameter
 

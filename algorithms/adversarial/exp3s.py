@@ -11,9 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.engine.algorithm import Floats, HasDistribution, Policy, Rng, implements
+from bandits.engine.algorithm import Floats, HasDistribution, Passage, Policy, Rng, implements
 from bandits.engine.check_entry import CheckEntry
-from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import draw
 
 

@@ -10,8 +10,7 @@ Source: section 3.4.5.
 from typing import NamedTuple
 
 from bandits.algorithms.adversarial.hedge import HEDGE_STEPS, Hedge
-from bandits.engine.algorithm import Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Passage, Rng, implements
 from bandits.engine.protocols.feedback import Observer
 
 

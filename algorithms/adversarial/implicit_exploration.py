@@ -9,8 +9,7 @@ Source: section 3.4.1 gives the result. The estimate is Kocák, Neu, Valko and M
 from typing import NamedTuple
 
 from bandits.algorithms.adversarial.inf import INF, INF_STEPS
-from bandits.engine.algorithm import Floats, HasLaw, Policy, Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, HasLaw, Passage, Policy, Rng, implements
 
 
 @implements(Policy, HasLaw, rates="gamma")

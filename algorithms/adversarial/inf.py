@@ -13,8 +13,7 @@ import numpy as np
 
 from bandits.algorithms.linear.mirror_maps import PowerPotential
 from bandits.algorithms.linear.omd import OMD, omd
-from bandits.engine.algorithm import Floats, HasLaw, Policy, Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, HasLaw, Passage, Policy, Rng, implements
 from bandits.engine.numerics.probability import draw
 from bandits.engine.protocols.geometry import ConvexSet
 

@@ -9,8 +9,7 @@ Source: section 3.4.5.
 
 from typing import NamedTuple
 
-from bandits.engine.algorithm import Policy, Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Passage, Policy, Rng, implements
 from bandits.engine.protocols.feedback import Asker
 
 

@@ -13,8 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.engine.algorithm import Floats, HasDistribution, Policy, Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, HasDistribution, Passage, Policy, Rng, implements
 from bandits.engine.numerics.probability import draw
 
 

@@ -12,9 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.algorithms.adversarial.exp3p import EXP3P_STEPS, Exp3P
-from bandits.engine.algorithm import Floats, HasLaw, Ints, Policy, Rng, implements
+from bandits.engine.algorithm import Floats, HasLaw, Ints, Passage, Policy, Rng, implements
 from bandits.engine.check_entry import LAW_STAGES, CheckEntry, Shape
-from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import draw
 
 ROUND, ALARM = range(2)

@@ -9,9 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.algorithms.contextual.perceptron import Perceptron, perceptron
-from bandits.engine.algorithm import Floats, HasGuess, Ints, Rng, implements
+from bandits.engine.algorithm import Floats, HasGuess, Ints, Passage, Rng, implements
 from bandits.engine.check_entry import CheckEntry
-from bandits.engine.lesson import Passage
 from bandits.engine.protocols.contextual import ContextualPolicy
 
 

@@ -6,8 +6,7 @@ Source: section 4.5.
 
 from typing import NamedTuple
 
-from bandits.engine.algorithm import Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Passage, Rng, implements
 from bandits.engine.protocols.contextual import ContextualPolicy
 
 

@@ -12,8 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.engine.algorithm import Floats, Ints, Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, Ints, Passage, Rng, implements
 from bandits.engine.numerics.probability import draw, random_argmax
 from bandits.engine.protocols.contextual import ContextualPolicy
 

@@ -13,8 +13,7 @@ import numpy as np
 
 from bandits.algorithms.contextual.exp4 import EXP4_STEPS, Exp4
 from bandits.algorithms.contextual.s_exp3 import S_EXP3_STEPS, SExp3
-from bandits.engine.algorithm import Floats, Ints, Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, Ints, Passage, Rng, implements
 from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.contextual import ContextualPolicy
 

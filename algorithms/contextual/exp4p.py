@@ -13,8 +13,7 @@ from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from bandits.engine.algorithm import Floats, HasDistribution, Rng, compiled, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, HasDistribution, Passage, Rng, compiled, implements
 from bandits.engine.numerics.probability import draw, exponential_weights
 from bandits.engine.protocols.contextual import ContextualPolicy
 

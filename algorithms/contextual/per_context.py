@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.algorithms.index_policy import Index, IndexPolicy
-from bandits.engine.algorithm import Floats, Ints, Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, Ints, Passage, Rng, implements
 from bandits.engine.protocols.contextual import ContextualPolicy
 
 

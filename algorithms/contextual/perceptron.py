@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.engine.algorithm import Floats, LinearClassifier, Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, LinearClassifier, Passage, Rng, implements
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.protocols.multiclass import SupervisedClassifier
 

@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.engine.algorithm import Floats, Rng, WeightsByContext, implements
+from bandits.engine.algorithm import Floats, Passage, Rng, WeightsByContext, implements
 from bandits.engine.check_entry import CheckEntry
-from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import draw, exponential_weights
 from bandits.engine.protocols.contextual import ContextualPolicy
 

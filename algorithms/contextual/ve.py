@@ -10,8 +10,7 @@ import numpy as np
 
 from bandits.algorithms.contextual.exp4p import EXP4P_STEPS, Exp4P, exp4p
 from bandits.algorithms.contextual.ve_cover import Cover, empty_cover
-from bandits.engine.algorithm import Ints, Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Ints, Passage, Rng, implements
 from bandits.engine.protocols.contextual import ContextualPolicy
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.engine.compiled import Floats, Rng, compiled
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, Passage, Rng, compiled
 from bandits.engine.numerics.vectors import norm, scale_into
 
 

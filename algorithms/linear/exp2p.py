@@ -10,8 +10,7 @@ John's exploration, it is Zimmert and Lattimore's Algorithm 3.
 from typing import NamedTuple
 
 from bandits.algorithms.linear.exp2 import EXP2_STEPS, Exp2
-from bandits.engine.algorithm import Policy, Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Passage, Policy, Rng, implements
 
 
 @implements(Policy)

@@ -12,8 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.engine.compiled import Floats
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, Passage
 
 _ACCURACY = 1e-12
 _MOST_STEPS = 500

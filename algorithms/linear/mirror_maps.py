@@ -9,8 +9,7 @@ Source: sections 5.2, 5.4 and 5.5.
 from math import exp, inf, log, log1p, sqrt
 from typing import NamedTuple
 
-from bandits.engine.compiled import Floats, compiled
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, Passage, compiled
 from bandits.engine.numerics.vectors import dot, largest, norm, scale_into, squared_distance
 
 

@@ -12,8 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.engine.algorithm import Floats, HasIndices, Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, HasIndices, Passage, Rng, implements
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.numerics.vectors import dot
 from bandits.engine.protocols.confidence import Optimist

@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.engine.algorithm import Floats, HasIterate, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, HasIterate, Passage, implements
 from bandits.engine.numerics.vectors import step_into
 from bandits.engine.protocols.convex import Learner
 from bandits.engine.protocols.geometry import ConvexSet, MirrorMap

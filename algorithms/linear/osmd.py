@@ -9,8 +9,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from bandits.algorithms.linear.omd import OMD, omd
-from bandits.engine.algorithm import EstimatesGradient, Floats, Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import EstimatesGradient, Floats, Passage, Rng, implements
 from bandits.engine.protocols.convex import BanditLearner
 from bandits.engine.protocols.geometry import ConvexSet, MirrorMap
 

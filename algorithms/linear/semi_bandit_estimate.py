@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandits.engine.algorithm import Floats, Passage, Rng, compiled
 from bandits.engine.check_entry import ETA, CheckEntry, Q
-from bandits.engine.compiled import Floats, Rng, compiled
-from bandits.engine.lesson import Passage
 from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.geometry import Polytope
 

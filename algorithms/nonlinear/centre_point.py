@@ -12,8 +12,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import ceil, log
 
-from bandits.engine.algorithm import Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Passage, Rng, implements
 from bandits.engine.protocols.stages import StagedPlayer
 
 

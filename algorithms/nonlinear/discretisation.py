@@ -8,8 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.engine.algorithm import Floats, Ints, Policy, Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, Ints, Passage, Policy, Rng, implements
 from bandits.engine.protocols.continuum import PointPolicy
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count

@@ -10,8 +10,7 @@ from math import ceil, log, sqrt
 
 import numpy as np
 
-from bandits.engine.algorithm import Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Passage, Rng, implements
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.protocols.stages import StagedPlayer
 

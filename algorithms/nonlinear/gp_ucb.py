@@ -11,8 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.engine.algorithm import Floats, HasIndices, Rng, compiled, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, HasIndices, Passage, Rng, compiled, implements
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.numerics.shapes import check_shapes
 from bandits.engine.protocols.confidence import Optimist

@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bandits.engine.algorithm import Floats, Passage, Rng, compiled
 from bandits.engine.check_entry import ETA, CheckEntry, Constant
-from bandits.engine.compiled import Floats, Rng, compiled
-from bandits.engine.lesson import Passage
 from bandits.engine.numerics.vectors import norm, point_on_circle, scale_into, step_into
 
 

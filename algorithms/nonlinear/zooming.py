@@ -12,8 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.engine.algorithm import Floats, HasTotals, Ints, Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, HasTotals, Ints, Passage, Rng, implements
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.protocols.continuum import PointPolicy
 from bandits.engine.user_io.errors import InputError

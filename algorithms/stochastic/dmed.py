@@ -12,8 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.engine.algorithm import Floats, HasQuotas, Policy, Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, HasQuotas, Passage, Policy, Rng, implements
 from bandits.engine.numerics.probability import kl, random_argmax
 
 

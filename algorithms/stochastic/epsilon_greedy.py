@@ -8,9 +8,8 @@ from typing import NamedTuple
 
 from bandits.algorithms.greedy import greedy
 from bandits.algorithms.index_policy import IndexPolicy
-from bandits.engine.algorithm import ExploresAtRandom, Policy, Rng, implements
+from bandits.engine.algorithm import ExploresAtRandom, Passage, Policy, Rng, implements
 from bandits.engine.check_entry import CLOCKS, LAW_STAGES, UNPULLED, CheckEntry, Constant, Shape
-from bandits.engine.lesson import Passage
 from bandits.engine.setting import Parameter
 from bandits.engine.theorem import Assumption
 

@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.engine.algorithm import Floats, HasQuotas, Ints, Policy, Rng, implements
+from bandits.engine.algorithm import Floats, HasQuotas, Ints, Passage, Policy, Rng, implements
 from bandits.engine.check_entry import CheckEntry
-from bandits.engine.lesson import Passage
 from bandits.engine.numerics.probability import random_argmax
 
 _PHASE, _SURVIVORS, _TURN, _QUOTA = range(4)

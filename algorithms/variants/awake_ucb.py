@@ -9,8 +9,7 @@ from typing import NamedTuple
 
 from bandits.algorithms.index_policy import IndexPolicy
 from bandits.algorithms.stochastic.ucb import UCB_STEPS, ucb
-from bandits.engine.algorithm import Floats, Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, Passage, Rng, implements
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.protocols.changing import SleepingPolicy
 

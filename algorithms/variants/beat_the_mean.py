@@ -11,8 +11,7 @@ from math import sqrt
 from typing import NamedTuple
 
 from bandits.algorithms.variants.survivors import Survivors, survivors
-from bandits.engine.algorithm import Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Passage, Rng, implements
 from bandits.engine.protocols.dueling import Duelist
 
 

@@ -11,8 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bandits.engine.compiled import Floats, Ints
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, Ints, Passage
 
 
 @dataclass(frozen=True)

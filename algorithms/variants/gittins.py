@@ -9,8 +9,7 @@ Source: chapter 1, quoting Gittins.
 
 import numpy as np
 
-from bandits.engine.compiled import Floats
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, Passage
 
 
 def gittins(rewards: Floats, moves: Floats, discount: float) -> Floats:

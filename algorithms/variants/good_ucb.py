@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from bandits.engine.algorithm import Floats, HasIndices, Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, HasIndices, Passage, Rng, implements
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.protocols.discovery import DULL, Seeker
 

@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.engine.algorithm import Floats, HasTotals, Ints, Policy, Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, HasTotals, Ints, Passage, Policy, Rng, implements
 
 
 @implements(Policy, HasTotals)

@@ -7,9 +7,8 @@ Source: section 7.2.
 from typing import NamedTuple
 
 from bandits.algorithms.index_policy import IndexPolicy, index_policy
+from bandits.engine.algorithm import Passage, compiled
 from bandits.engine.check_entry import CheckEntry
-from bandits.engine.compiled import compiled
-from bandits.engine.lesson import Passage
 
 
 @compiled

@@ -10,9 +10,8 @@ import numpy as np
 
 from bandits.algorithms.index_policy import IndexPolicy
 from bandits.algorithms.stochastic.ucb import ucb
-from bandits.engine.algorithm import Floats, HasIndices, Ints, Policy, Rng, implements
+from bandits.engine.algorithm import Floats, HasIndices, Ints, Passage, Policy, Rng, implements
 from bandits.engine.check_entry import CheckEntry, Constant
-from bandits.engine.lesson import Passage
 
 
 @implements(Policy, HasIndices)

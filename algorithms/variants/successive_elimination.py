@@ -8,8 +8,7 @@ from math import log, sqrt
 from typing import NamedTuple
 
 from bandits.algorithms.variants.survivors import Survivors, survivors
-from bandits.engine.algorithm import Floats, HasQuotas, Rng, compiled, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, HasQuotas, Passage, Rng, compiled, implements
 from bandits.engine.protocols.stopping import StoppingPolicy
 
 

@@ -9,8 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bandits.algorithms.variants.survivors import Survivors, survivors
-from bandits.engine.algorithm import Floats, HasQuotas, Policy, Rng, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, HasQuotas, Passage, Policy, Rng, implements
 
 
 def log_bar(arms: int) -> float:

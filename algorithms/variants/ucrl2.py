@@ -14,8 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bandits.engine.algorithm import Floats, Ints, Rng, compiled, implements
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Floats, Ints, Passage, Rng, compiled, implements
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.protocols.mdp import Planner
 

@@ -11,7 +11,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from math import inf, log, sqrt
 
-from bandits.engine.lesson import Passage
+from bandits.engine.algorithm import Passage
 
 
 class UCT:

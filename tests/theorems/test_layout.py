@@ -40,7 +40,9 @@ def test_scenarios_come_last_and_name_their_sizes(path):
 def test_declarations_come_from_one_import(path):
     modules = {node.module for node in parsed(path).body if isinstance(node, ast.ImportFrom)}
     declaring = ("axes", "claim", "instance", "provenance", "setting", "spec", "theorem")
+    declaring += ("compiled", "protocols.finite")
     assert not modules & {f"bandits.engine.{name}" for name in declaring}
+    assert "bandits.environments.arms" not in modules
 
 
 def test_no_class_name_is_defined_twice():

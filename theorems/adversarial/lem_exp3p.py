@@ -14,11 +14,8 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3p import EXP3P_STEPS, Exp3P, exp3p
-from bandits.engine.compiled import Floats, compiled
-from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.engine.protocols.watched import Watched
 from bandits.environments.adversarial.adversaries import Adversary, independent, oblivious
-from bandits.environments.arms import bernoulli
 from bandits.theorems.adversarial.shared.scenarios import CHASER
 from bandits.theorems.adversarial.th_exp3p import OWN_ARMS, SOURCE, tuned_exp3p
 
@@ -45,21 +42,21 @@ def watched_arm(s: b.Setting[b.HasArms]) -> int:
     return int(s["arm"]) - 1
 
 
-@compiled
+@b.compiled
 class GainAndEstimate(NamedTuple):
     """Keeps one arm's true total gain, and the player's estimate of it."""
 
-    gains: Floats
-    estimated_gains: Floats
+    gains: b.Floats
+    estimated_gains: b.Floats
     arm: int
 
-    def add_terms(self, sums: Floats) -> None:
+    def add_terms(self, sums: b.Floats) -> None:
         sums[0] += self.gains[self.arm]
         sums[1] = self.estimated_gains[self.arm]
 
 
 @b.only_plays
-def shortfall(player: b.Player, s: b.Setting[Adversary], run: b.Run) -> Floats:
+def shortfall(player: b.Player, s: b.Setting[Adversary], run: b.Run) -> b.Floats:
     estimator: Exp3P = player.new(s)
     game = s.instance.game(lambda: estimator)
     totals = GainAndEstimate(game.gains, estimator.estimated_gains, watched_arm(s))
@@ -92,7 +89,7 @@ CLAIM = b.Claim[Adversary](
 scenario = b.Scenarios[Adversary](horizon=5000)
 
 LESSON = b.Lesson(
-    [ADVERSARIAL_RULES],
+    [b.ADVERSARIAL_RULES],
     [EXP3P_STEPS],
     letters=r"- gain − estimate: one fixed arm's true total gain, less its $\tilde{G}_i$",
     why=r"""
@@ -142,7 +139,7 @@ THEOREM = b.Theorem[Adversary](
         scenario(
             "neglected-arm",
             "the watched arm is the worse of two, and seldom pulled",
-            lambda _: independent(bernoulli([0.6, 0.9])),
+            lambda _: independent(b.bernoulli([0.6, 0.9])),
         ),
         replace(CHASER, horizon=5000),
         scenario(

@@ -12,7 +12,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.environments.adversarial.hard_family import HardFamily
-from bandits.environments.arms import Arms, discrete
 from bandits.theorems.adversarial.shared import hard_instances as shared
 
 
@@ -40,10 +39,10 @@ CLAIMS = shared.on_every_forecaster(BOUND, b.over("epsilon", "gap ε", gaps))
 class Noiseless(HardFamily):
     """Each arm pays its mean, so one pull tells it from the others: the divergence is infinite."""
 
-    def member(self, good_arm: int) -> Arms:
+    def member(self, good_arm: int) -> b.Arms:
         is_good = np.arange(self.arms) == good_arm
         means = [(1 - self.epsilon) / 2, (1 + self.epsilon) / 2]
-        return discrete(means, np.column_stack([~is_good, is_good]))
+        return b.discrete(means, np.column_stack([~is_good, is_good]))
 
 
 # The other forecasters go on exploring as if there were noise.

@@ -13,14 +13,12 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3 import EXP3_STEPS
 from bandits.algorithms.greedy import GREEDY_STEPS
 from bandits.algorithms.stochastic.ucb import UCB_STEPS
-from bandits.engine.compiled import Floats
-from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.environments.adversarial.adversaries import Adversary, mimic
 from bandits.theorems import families
 from bandits.theorems.adversarial.th_exp3 import ANYTIME_EXP3
 
 
-def regret_with_public_coins(player: b.Player, s: b.Setting[Adversary], run: b.Run) -> Floats:
+def regret_with_public_coins(player: b.Player, s: b.Setting[Adversary], run: b.Run) -> b.Floats:
     """The adversary's copy of the player draws the same random numbers as the player itself."""
     run.rng.bit_generator.state = run.player_rng.bit_generator.state
     return b.regret_against_best_arm(player, s, run)
@@ -47,7 +45,7 @@ FORESIGHT_RULES = b.Passage(
     """,
 )
 LESSON = b.Lesson(
-    [ADVERSARIAL_RULES, FORESIGHT_RULES], [b.ANY_PLAYER, UCB_STEPS, GREEDY_STEPS, EXP3_STEPS]
+    [b.ADVERSARIAL_RULES, FORESIGHT_RULES], [b.ANY_PLAYER, UCB_STEPS, GREEDY_STEPS, EXP3_STEPS]
 )
 
 THEOREM = b.Theorem[Adversary](

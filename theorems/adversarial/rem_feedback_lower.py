@@ -19,12 +19,9 @@ from bandits.algorithms.adversarial.exp3 import EXP3_STEPS
 from bandits.algorithms.adversarial.exp3_set import EXP3_SET_STEPS
 from bandits.algorithms.adversarial.label_efficient import COIN_TOSS_STEPS, CoinToss
 from bandits.algorithms.blind import oracle
-from bandits.engine.compiled import Floats, Rng
 from bandits.engine.protocols.feedback import GRAPH_RULES, LABEL_RULES
-from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.environments.adversarial.adversaries import Adversary
 from bandits.environments.adversarial.hard_family import HardFamily, minimax_gap
-from bandits.environments.arms import Arms
 from bandits.environments.linear.finite_actions import cube, linear_adversary
 from bandits.exact.hidden_coin import LIKELIEST_ARM_STEPS, wrong_pulls_seeing_all
 from bandits.theorems.adversarial import rem_graph, rem_label_bandit
@@ -36,7 +33,7 @@ ENOUGH_LABELS = b.Assumption[HardFamily](
 )
 
 
-def bayes_regret(player: b.Player, s: b.Setting[HardFamily], run: b.Run) -> Floats:
+def bayes_regret(player: b.Player, s: b.Setting[HardFamily], run: b.Run) -> b.Floats:
     """It is best to spend the labels at once, and always to play the arm that has paid most."""
     labels, epsilon = int(s["labels"]), sqrt(log(s.K) / s["labels"]) / 4
     granted = min(s.n, player.new(s) * labels)
@@ -45,11 +42,11 @@ def bayes_regret(player: b.Player, s: b.Setting[HardFamily], run: b.Run) -> Floa
 
 def on_a_random_member(
     regret: b.Quantity[b.ArmsOrAdversary],
-    world: Callable[[b.Setting[HardFamily], Rng], b.Setting[b.ArmsOrAdversary]],
+    world: Callable[[b.Setting[HardFamily], b.Rng], b.Setting[b.ArmsOrAdversary]],
 ) -> b.Quantity[HardFamily]:
     """An upper bound's pseudo-regret, with its feedback, on a random member of the hard family."""
 
-    def trial(player: b.Player, s: b.Setting[HardFamily], run: b.Run) -> Floats:
+    def trial(player: b.Player, s: b.Setting[HardFamily], run: b.Run) -> b.Floats:
         return np.asarray(regret.trial(player, world(s, run.rng), run).max(axis=1))
 
     def limits(s: b.Setting[HardFamily]) -> b.Limits:
@@ -58,11 +55,11 @@ def on_a_random_member(
     return b.Quantity("pseudo-regret", trial, limits, looks_inside=True)
 
 
-def with_few_labels(s: b.Setting[HardFamily], rng: Rng) -> b.Setting[Arms]:
+def with_few_labels(s: b.Setting[HardFamily], rng: b.Rng) -> b.Setting[b.Arms]:
     return s.on(HardFamily(s.K, minimax_gap(s.K, int(s["labels"]))).draw(rng))
 
 
-def on_cliques(s: b.Setting[HardFamily], rng: Rng) -> b.Setting[Adversary]:
+def on_cliques(s: b.Setting[HardFamily], rng: b.Rng) -> b.Setting[Adversary]:
     """Each of the K arms becomes a clique of three, which always lose alike."""
     losses, means = (1 + cube(s.K)) / 2, s.instance.draw(rng).means
     chances = np.where(losses, 1 - means, means).prod(axis=1)
@@ -130,7 +127,7 @@ scenario = b.Scenarios(minimax_family, horizon=2000, runs=40)
 
 
 LESSON = b.Lesson(
-    [ADVERSARIAL_RULES, LABEL_RULES, GRAPH_RULES],
+    [b.ADVERSARIAL_RULES, LABEL_RULES, GRAPH_RULES],
     [b.ANY_PLAYER, LIKELIEST_ARM_STEPS, COIN_TOSS_STEPS, EXP3_STEPS, EXP3_SET_STEPS],
     letters=r"- least pseudo-regret: that of the Bayes-optimal player, with full labels",
 )

@@ -27,10 +27,8 @@ from bandits.algorithms.adversarial.exp3_log_gains import (
     exp3_log_gains,
 )
 from bandits.algorithms.adversarial.exp3p import Exp3P, exp3p
-from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.environments.adversarial.adversaries import Adversary, mimic, oblivious
 from bandits.environments.adversarial.replay import ReplayedTable
-from bandits.environments.arms import bernoulli
 from bandits.theorems.adversarial.shared import scenarios
 
 HORIZON, RUNS = 10_000, 160
@@ -117,7 +115,7 @@ def rare_prizes(_: b.Setting) -> Adversary:
 scenario = b.Scenarios[b.ArmsOrAdversary](horizon=HORIZON, runs=RUNS)
 
 LESSON = b.Lesson(
-    [ADVERSARIAL_RULES],
+    [b.ADVERSARIAL_RULES],
     [LOG_GAINS_STEPS],
     letters=r"""
     - $G$: a number that the player is told, and that no arm's total gain exceeds
@@ -171,7 +169,7 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
         scenario(
             "clicks",
             "Bernoulli arms with means 0.01, 0.01, 0.02 and 0.05",
-            lambda _: bernoulli([0.01, 0.01, 0.02, 0.05]),
+            lambda _: b.bernoulli([0.01, 0.01, 0.02, 0.05]),
         ),
         replace(scenarios.MIMIC, horizon=HORIZON // 2, runs=RUNS),
         replace(scenarios.long_tie(0.07, 0.8, gain=1), runs=RUNS),

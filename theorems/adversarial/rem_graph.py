@@ -19,9 +19,7 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3_set import EXP3_SET_STEPS, Exp3Set, exp3_set
-from bandits.engine.compiled import Floats
 from bandits.engine.protocols.feedback import GRAPH_RULES, GraphFeedback
-from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.engine.user_io.limits import MAX_ARMS
 from bandits.environments.adversarial.adversaries import Adversary, chaser, oblivious, switching
 from bandits.environments.adversarial.feedback_graphs import SHAPES, Graph, feedback_graph
@@ -42,7 +40,7 @@ EXP3_SET = b.Player("Exp3-SET", b.tex(r"$η = \sqrt{2 \ln K / αn}$"), tuned_exp
 
 
 @b.only_plays
-def pseudo_regret(player: b.Player, s: b.Setting[b.ArmsOrAdversary], run: b.Run) -> Floats:
+def pseudo_regret(player: b.Player, s: b.Setting[b.ArmsOrAdversary], run: b.Run) -> b.Floats:
     observer = player.new(s)
     game = b.all_rewards_drawn(s).game(lambda: observer)
     feedback = GraphFeedback(observer, graph(s).neighbours, game.gains)
@@ -78,7 +76,7 @@ UNWEIGHTED = b.Player[b.HasArms](
 )
 
 
-def with_no_edges(player: b.Player, s: b.Setting[b.ArmsOrAdversary], run: b.Run) -> Floats:
+def with_no_edges(player: b.Player, s: b.Setting[b.ArmsOrAdversary], run: b.Run) -> b.Floats:
     """The same losses as a bandit problem, to which the player is then tuned."""
     bandit = replace(s.on(s.instance), values={**s.values, "graph": "cliques", "cliques": s.K})
     return pseudo_regret(player, bandit, run)
@@ -96,7 +94,7 @@ def heavy_losses(s: b.Setting) -> Adversary:
 
 scenario = b.Scenarios[b.ArmsOrAdversary](horizon=HORIZON, runs=RUNS)
 
-LESSON = b.Lesson([ADVERSARIAL_RULES, GRAPH_RULES], [EXP3_SET_STEPS])
+LESSON = b.Lesson([b.ADVERSARIAL_RULES, GRAPH_RULES], [EXP3_SET_STEPS])
 
 THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-graph",

@@ -11,8 +11,6 @@ from math import sqrt
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.inf import INF, INF_STEPS, inf
-from bandits.engine.protocols.finite import ADVERSARIAL_RULES
-from bandits.environments.arms import Arms, bernoulli
 from bandits.environments.linear.m_sets import simplex
 from bandits.theorems.adversarial.shared import scenarios
 from bandits.theorems.adversarial.th_exp3 import TUNED_EXP3
@@ -39,11 +37,11 @@ HASTY = b.Player[b.HasArms](
 )
 
 
-def heavy_losses(arms: int, n: int) -> Arms:
-    return bernoulli([0] * (arms - 1) + [min(1, 6 * sqrt(arms / n))])
+def heavy_losses(arms: int, n: int) -> b.Arms:
+    return b.bernoulli([0] * (arms - 1) + [min(1, 6 * sqrt(arms / n))])
 
 
-LESSON = b.Lesson([ADVERSARIAL_RULES], [INF_STEPS])
+LESSON = b.Lesson([b.ADVERSARIAL_RULES], [INF_STEPS])
 
 THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-inf",

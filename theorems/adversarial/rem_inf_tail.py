@@ -14,7 +14,6 @@ from math import log, sqrt
 import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.implicit_exploration import IMPLICIT_STEPS, ImplicitExploration
 from bandits.algorithms.adversarial.inf import inf
-from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.environments.adversarial.adversaries import Adversary, switching
 from bandits.environments.linear.m_sets import simplex
 from bandits.theorems.adversarial.shared.scenarios import long_tie
@@ -64,7 +63,7 @@ def scenario(name: str, about: str, *phases: list[float]) -> b.Scenario[Adversar
     return b.Scenario(name, about, instance, horizon=1500, runs=160)
 
 
-LESSON = b.Lesson([ADVERSARIAL_RULES], [IMPLICIT_STEPS])
+LESSON = b.Lesson([b.ADVERSARIAL_RULES], [IMPLICIT_STEPS])
 
 THEOREM = b.Theorem[Adversary](
     id="rem-inf-tail",

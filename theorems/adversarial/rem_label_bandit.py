@@ -15,7 +15,6 @@ from bandits.algorithms.adversarial.exp3 import EXP3_STEPS, exp3
 from bandits.algorithms.adversarial.inf import INF_STEPS
 from bandits.algorithms.adversarial.label_efficient import COIN_TOSS_STEPS
 from bandits.engine.protocols.feedback import LABEL_RULES
-from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.theorems.adversarial.rem_inf import tuned_inf
 from bandits.theorems.adversarial.shared import label_efficient as shared
 
@@ -47,7 +46,7 @@ CLAIMS = [
     shared.claim("exp3", shared.asking(EXP3), EXP3_BOUND, shows_every_arm=False),
 ]
 
-LESSON = b.Lesson([ADVERSARIAL_RULES, LABEL_RULES], [COIN_TOSS_STEPS, INF_STEPS, EXP3_STEPS])
+LESSON = b.Lesson([b.ADVERSARIAL_RULES, LABEL_RULES], [COIN_TOSS_STEPS, INF_STEPS, EXP3_STEPS])
 
 THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-label-bandit",

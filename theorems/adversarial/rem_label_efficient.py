@@ -14,7 +14,6 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.hedge import HEDGE_STEPS, hedge
 from bandits.algorithms.adversarial.label_efficient import COIN_TOSS_STEPS
 from bandits.engine.protocols.feedback import LABEL_RULES
-from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.theorems.adversarial.shared import label_efficient as shared
 
 HEDGE = b.Player[b.HasArms](
@@ -36,7 +35,7 @@ BOUND = b.Bound[b.HasArms](
 )
 CLAIM = shared.claim("pseudo-regret", shared.asking(HEDGE), BOUND, shows_every_arm=True)
 
-LESSON = b.Lesson([ADVERSARIAL_RULES, LABEL_RULES], [COIN_TOSS_STEPS, HEDGE_STEPS])
+LESSON = b.Lesson([b.ADVERSARIAL_RULES, LABEL_RULES], [COIN_TOSS_STEPS, HEDGE_STEPS])
 
 THEOREM = b.Theorem[b.ArmsOrAdversary](
     id="rem-label-efficient",

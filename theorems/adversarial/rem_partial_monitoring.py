@@ -15,7 +15,6 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.forced_reveals import FORCED_REVEALS_STEPS, ForcedReveals
 from bandits.algorithms.adversarial.hedge import hedge
-from bandits.engine.compiled import Floats
 from bandits.engine.protocols.feedback import REVEALING_RULES, GraphFeedback
 from bandits.environments.adversarial.adversaries import Adversary
 from bandits.environments.linear.finite_actions import linear_adversary
@@ -38,13 +37,13 @@ FORCED_REVEALS = b.Player(
 
 
 @b.only_plays
-def pseudo_regret(player: b.Player, s: b.Setting[Adversary], run: b.Run) -> Floats:
+def pseudo_regret(player: b.Player, s: b.Setting[Adversary], run: b.Run) -> b.Floats:
     observer = player.new(s)
     game = s.instance.game(lambda: observer)
     return run.play(game._replace(player=GraphFeedback(observer, SHOWS, game.gains)))
 
 
-def bayes_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def bayes_regret(player: b.Player, s: b.Setting, run: b.Run) -> b.Floats:
     """The least average regret when either outcome may be the likelier. A reveal is a vote."""
     return np.array([least_regret_with_paid_votes(s.n, s.n ** (-1 / 3), player.new(s), run)])
 

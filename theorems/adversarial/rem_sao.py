@@ -20,9 +20,7 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.sao import SAO, SAO_STEPS, sao
-from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.environments.adversarial.adversaries import Adversary, switching
-from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems.adversarial.th_exp3p import EXP3P, tuned_exp3p
 
 HORIZON, RUNS, WINDOW = 1_000_000, 10, 8
@@ -43,7 +41,7 @@ ASSUMPTIONS: list[b.Assumption[b.ArmsOrAdversary]] = [
     b.Assumption(b.tex("$β ≥ n^4$"), lambda s: s["power"] >= 4, "Use --set power=4", ("power",)),
     b.Assumption(
         b.tex("$Δ > 0$"),
-        lambda s: not isinstance(s.instance, Arms) or least_gap(s) < inf,
+        lambda s: not isinstance(s.instance, b.Arms) or least_gap(s) < inf,
         "Give arms whose means differ",
     ),
 ]
@@ -91,7 +89,7 @@ STOCHASTIC = b.Claim[b.ArmsOrAdversary](
         stochastic_rate,
         source=b.following(b.papers.BUBECK_SLIVKINS_2012),
     ),
-    applies=lambda s: isinstance(s.instance, Arms),
+    applies=lambda s: isinstance(s.instance, b.Arms),
     condition="the arms are stochastic",
 )
 ADVERSARIAL = replace(
@@ -104,7 +102,7 @@ ADVERSARIAL = replace(
         lambda s: sqrt(s.n * s.K) * log(s.n) ** 1.5 * log(s.K),
         source=b.survey(b.papers.BUBECK_SLIVKINS_2012),
     ),
-    applies=lambda s: not isinstance(s.instance, Arms),
+    applies=lambda s: not isinstance(s.instance, b.Arms),
     condition="an adversary sets the gains",
 )
 TRUSTING = b.Player[b.HasArms]("trusting SAO", "never starts Exp3.P", lambda s: tuned_sao(s, False))
@@ -122,7 +120,7 @@ def changing(s: b.Setting, before: list[float], after: list[float]) -> Adversary
 scenario = b.Scenarios[b.ArmsOrAdversary](horizon=HORIZON, runs=RUNS)
 
 LESSON = b.Lesson(
-    [ADVERSARIAL_RULES],
+    [b.ADVERSARIAL_RULES],
     [SAO_STEPS],
     letters=r"""
     - $Δ_i$, $Δ$: on stochastic arms, how much less arm $i$'s mean gain is than the best; and the
@@ -171,9 +169,9 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
         [STOCHASTIC.played_by(EXP3P), ADVERSARIAL.played_by(TRUSTING)],
     ),
     scenarios=[
-        scenario("two-arms", "Bernoulli means 0.9 and 0.1", lambda _: bernoulli([0.9, 0.1])),
+        scenario("two-arms", "Bernoulli means 0.9 and 0.1", lambda _: b.bernoulli([0.9, 0.1])),
         scenario(
-            "three-arms", "Bernoulli means 0.95, 0.05 and 0", lambda _: bernoulli([0.95, 0.05, 0])
+            "three-arms", "Bernoulli means 0.95, 0.05 and 0", lambda _: b.bernoulli([0.95, 0.05, 0])
         ),
         scenario(
             "betrayal",

@@ -22,8 +22,6 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3p import EXP3P_STEPS, Exp3P, exp3p
 from bandits.algorithms.adversarial.exp3s import EXP3S_STEPS, Exp3S, exp3s
-from bandits.engine.compiled import Floats
-from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.engine.protocols.tracking import SWITCHING_RULES, TrackingGame
 from bandits.environments.adversarial.adversaries import Adversary, switching
 from bandits.environments.adversarial.replay import ReplayedTable
@@ -79,7 +77,7 @@ TRACKING_EXP3P = b.Player(
 
 
 @b.only_plays
-def switching_regret(player: b.Player, s: b.Setting[b.ArmsOrAdversary], run: b.Run) -> Floats:
+def switching_regret(player: b.Player, s: b.Setting[b.ArmsOrAdversary], run: b.Run) -> b.Floats:
     game = b.all_rewards_drawn(s).game(lambda: player.new(s))
     return run.play(TrackingGame(game, np.zeros((int(s["switches"]) + 1, s.K)), np.zeros(s.K)))
 
@@ -173,7 +171,7 @@ def shaped_turns(s: b.Setting) -> Adversary:
 scenario = b.Scenarios[b.ArmsOrAdversary](horizon=HORIZON, runs=RUNS)
 
 LESSON = b.Lesson(
-    [ADVERSARIAL_RULES, SWITCHING_RULES],
+    [b.ADVERSARIAL_RULES, SWITCHING_RULES],
     [EXP3S_STEPS, EXP3P_STEPS],
     letters=r"""
     - $s$: $S \ln(3nK/S) + 2 \ln K$

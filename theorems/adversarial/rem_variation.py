@@ -14,8 +14,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.log_barrier import LOG_BARRIER_STEPS, log_barrier
-from bandits.engine.compiled import Floats
-from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.environments.adversarial.adversaries import Adversary, oblivious
 from bandits.theorems.adversarial.shared.scenarios import COSINES
 
@@ -70,7 +68,9 @@ UNTOLD = b.Player[b.HasArms](
 )
 
 
-def swinging(name: str, about: str, centres: list[float], pattern: Floats) -> b.Scenario[Adversary]:
+def swinging(
+    name: str, about: str, centres: list[float], pattern: b.Floats
+) -> b.Scenario[Adversary]:
     """Each arm's gain is its centre, plus the swing a times its column of the pattern."""
     return b.Scenario(
         name, about, lambda s: oblivious(centres + s["swing"] * pattern), horizon=HORIZON, runs=RUNS
@@ -78,7 +78,7 @@ def swinging(name: str, about: str, centres: list[float], pattern: Floats) -> b.
 
 
 LESSON = b.Lesson(
-    [ADVERSARIAL_RULES],
+    [b.ADVERSARIAL_RULES],
     [LOG_BARRIER_STEPS],
     letters=r"""
     - $V$: the sum, over all arms and rounds, of the squared distance of a loss from its arm's mean

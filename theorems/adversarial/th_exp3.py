@@ -11,10 +11,8 @@ from math import log, sqrt
 import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3 import EXP3_STEPS, exp3
 from bandits.algorithms.adversarial.hedge import hedge
-from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.environments.adversarial.adversaries import Adversary
 from bandits.environments.adversarial.near_worst import near_worst
-from bandits.environments.arms import bernoulli
 from bandits.theorems.adversarial.shared import scenarios
 
 TUNED_EXP3 = b.Player[b.HasArms](
@@ -60,12 +58,12 @@ UNWEIGHTED = b.Player[b.HasArms](
 
 
 def nearly_worst(s: b.Setting) -> Adversary:
-    two_arms = s.on(bernoulli([0, 0]))
+    two_arms = s.on(b.bernoulli([0, 0]))
     return near_worst(lambda: TUNED_EXP3.new(two_arms), TUNED_EXP3.new(two_arms).eta, s.n)
 
 
 LESSON = b.Lesson(
-    [ADVERSARIAL_RULES],
+    [b.ADVERSARIAL_RULES],
     [EXP3_STEPS],
     why=r"""
     The estimates are unbiased, so it is enough to do well on them. On any losses that are not
@@ -98,7 +96,7 @@ THEOREM = b.Theorem[b.ArmsOrAdversary](
         scenarios.scenario(
             "heavy-losses",
             "hard: ten arms that nearly always lose 1, so the estimates vary most",
-            lambda s: bernoulli([0] * 9 + [min(1, 16 / sqrt(s.n))]),
+            lambda s: b.bernoulli([0] * 9 + [min(1, 16 / sqrt(s.n))]),
         ),
         scenarios.LATE_SWITCH,
         scenarios.WAVES,

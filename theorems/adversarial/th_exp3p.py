@@ -10,9 +10,7 @@ from math import log, sqrt
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3p import EXP3P_STEPS, Exp3P, exp3p
-from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.environments.adversarial.adversaries import Adversary, independent
-from bandits.environments.arms import bernoulli
 from bandits.theorems.adversarial.shared import scenarios
 from bandits.theorems.adversarial.shared.scenarios import LATE_SWITCH, MIMIC, scenario, small_gap
 
@@ -103,14 +101,14 @@ SMALL_GAP = scenario(
 CLEAR_GAP = scenario(
     "clear-gap",
     "three Bernoulli arms with means 0.3, 0.7 and 0.3",
-    lambda _: independent(bernoulli([0.3, 0.7, 0.3])),
+    lambda _: independent(b.bernoulli([0.3, 0.7, 0.3])),
 )
 OWN_ARMS = b.OwnData[Adversary](
     lambda own, _: own.as_adversary(), replay=lambda own, _: own.as_adversary()
 )
 
 LESSON = b.Lesson(
-    [ADVERSARIAL_RULES],
+    [b.ADVERSARIAL_RULES],
     [EXP3P_STEPS],
     why=r"""
     With the bias, no arm's estimated gain falls far below its true gain, except with probability

@@ -11,7 +11,6 @@ from math import log, sqrt
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3p import EXP3P_STEPS
-from bandits.engine.protocols.finite import ADVERSARIAL_RULES
 from bandits.environments.adversarial.adversaries import underdog
 from bandits.theorems.adversarial import th_exp3p
 from bandits.theorems.adversarial.shared import scenarios
@@ -43,7 +42,7 @@ UNDERDOG = b.Scenario(
 )
 
 LESSON = b.Lesson(
-    [ADVERSARIAL_RULES],
+    [b.ADVERSARIAL_RULES],
     [EXP3P_STEPS],
     why=r"""
     The second bound of Theorem 3.2 holds for every $δ$ at once, with one tuning. So the regret's

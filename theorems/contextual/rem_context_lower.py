@@ -16,7 +16,6 @@ from bandits.algorithms.contextual.s_exp3 import S_EXP3_STEPS, SExp3, s_exp3
 from bandits.algorithms.greedy import GREEDY_STEPS
 from bandits.algorithms.stochastic.moss import MOSS_STEPS, moss
 from bandits.algorithms.stochastic.ucb import UCB_STEPS
-from bandits.engine.compiled import Floats
 from bandits.engine.protocols.contextual import CONTEXT_RULES
 from bandits.environments.adversarial.hard_family import HardFamily
 from bandits.environments.contextual.hard_contexts import HardContexts
@@ -39,7 +38,7 @@ MOSS = b.Player[HardContexts](
 PER_CONTEXT = [in_each_context(b.UCB), in_each_context(MOSS), in_each_context(b.GREEDY)]
 
 
-def least_regret(player: b.Player, s: b.Setting[HardContexts], run: b.Run) -> Floats:
+def least_regret(player: b.Player, s: b.Setting[HardContexts], run: b.Run) -> b.Floats:
     """No context says anything of another, so the best player treats each on its own."""
     games = zip(s.instance.rounds, s.instance.families, strict=True)
     regrets = [hard_instances.bayes_regret(player, s.at("n", m).on(arms), run) for m, arms in games]
@@ -67,7 +66,7 @@ EXACT = b.Claim[HardContexts](
 )
 
 
-def least_regret_if_shared(player: b.Player, s: b.Setting[HardContexts], run: b.Run) -> Floats:
+def least_regret_if_shared(player: b.Player, s: b.Setting[HardContexts], run: b.Run) -> b.Floats:
     """With one good arm and the least gap for all contexts, the best player pools their rounds."""
     shared = HardFamily(s.K, float(s.instance.gaps.min()))
     return hard_instances.bayes_regret(player, s.on(shared), run)

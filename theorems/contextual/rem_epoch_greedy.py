@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.epoch_greedy import EPOCH_GREEDY_STEPS, EpochGreedy, epoch_greedy
-from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import draw, random_argmax
 from bandits.engine.protocols.contextual import POPULATION_RULES
 from bandits.environments.contextual.experts import Advised, independent, one_for_each_arm
@@ -46,16 +45,16 @@ HASTY = b.Player[Advised](
 )
 
 
-@compiled
+@b.compiled
 class Unexploring(NamedTuple):
     """It follows the leader in the rounds that it learns from, too."""
 
     player: EpochGreedy
 
-    def select(self, t: int, advice: Floats, rng: Rng) -> int:
+    def select(self, t: int, advice: b.Floats, rng: b.Rng) -> int:
         return draw(advice[random_argmax(self.player.scores, rng)], rng)
 
-    def update(self, advice: Floats, arm: int, reward: float) -> None:
+    def update(self, advice: b.Floats, arm: int, reward: float) -> None:
         self.player.update(advice, arm, reward)
 
 

@@ -14,9 +14,7 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.context_blind import ContextBlind
 from bandits.algorithms.contextual.exp4p import EXP4P_STEPS, Exp4P, exp4p, listed_experts
-from bandits.engine.compiled import Floats
 from bandits.engine.protocols.contextual import EXPERT_RULES
-from bandits.environments.arms import bernoulli
 from bandits.environments.contextual import experts
 from bandits.environments.contextual.reward_tables import reward_table
 from bandits.theorems.adversarial.th_exp3p import EXP3P_GIVEN_DELTA
@@ -32,7 +30,7 @@ def has_a_uniform_expert(s: b.Setting[WithAdvice]) -> bool:
 
 
 @b.only_plays
-def regret_against_best_expert(player: b.Player, s: b.Setting[WithAdvice], run: b.Run) -> Floats:
+def regret_against_best_expert(player: b.Player, s: b.Setting[WithAdvice], run: b.Run) -> b.Floats:
     regrets = run.play(s.instance.realised_game(lambda: player.new(s)))
     return run.scored(regrets, b.best_column)
 
@@ -87,7 +85,7 @@ def comeback(s: b.Setting) -> experts.Advised:
     lone = instances.lone_expert(s)
     first = np.arange(lone.arms) == 0
     sources, order = [~first, np.ones(lone.arms), first], np.repeat([0, 1, 2], [2, 13, 5])
-    rewards = reward_table(bernoulli([1 - s["gap"], 1]), sources, order, s.n // len(order))
+    rewards = reward_table(b.bernoulli([1 - s["gap"], 1]), sources, order, s.n // len(order))
     return experts.advised("comeback", rewards, np.repeat(lone.signals, 3, axis=0))
 
 

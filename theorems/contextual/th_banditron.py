@@ -15,7 +15,6 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.banditron import BANDITRON_STEPS, Banditron, banditron
 from bandits.algorithms.contextual.perceptron import PERCEPTRON_STEPS, perceptron
-from bandits.engine.compiled import Floats, Ints
 from bandits.engine.protocols.multiclass import MULTICLASS_RULES
 from bandits.environments.contextual import labelled_examples
 from bandits.environments.contextual.hinge_comparator import Classification, Formula
@@ -53,7 +52,7 @@ def at_best_U(formula: Formula) -> Callable[[b.Setting[Classification]], float]:
 
 
 @b.only_plays
-def supervised_mistakes(player: b.Player, s: b.Setting[Classification], run: b.Run) -> Floats:
+def supervised_mistakes(player: b.Player, s: b.Setting[Classification], run: b.Run) -> b.Floats:
     return run.play(s.instance.supervised_game(lambda: player.new(s)))
 
 
@@ -105,7 +104,7 @@ def classification(data: Examples, s: b.Setting) -> Classification:
     return Classification(data, s.n, {"banditron": banditron_bound, "perceptron": perceptron_bound})
 
 
-def scaled(features: Floats, labels: Ints, s: b.Setting) -> Classification:
+def scaled(features: b.Floats, labels: b.Ints, s: b.Setting) -> Classification:
     data = labelled_examples.examples(s["norm"] * features, labels, int(s["classes"]))
     return classification(data, s)
 

@@ -14,7 +14,6 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.context_blind import ContextBlind
 from bandits.algorithms.contextual.s_exp3 import S_EXP3_STEPS, SExp3, s_exp3
 from bandits.engine.protocols.contextual import CONTEXT_RULES
-from bandits.environments.arms import bernoulli
 from bandits.environments.contextual.hard_contexts import HardContexts
 from bandits.environments.contextual.replay_contexts import ContextReplay
 from bandits.environments.contextual.reward_tables import reward_table
@@ -63,7 +62,7 @@ def spiteful(s: b.Setting) -> WithContexts:
     """Each context's good arm pays less just after it has been played."""
     good = np.eye(2, dtype=int)[[0, 1, 1]][:, None, :]
     sources = good * (2 - np.eye(2, dtype=int))
-    law = bernoulli(0.5 + s["gap"] * np.array([-0.5, 0, 0.5]))
+    law = b.bernoulli(0.5 + s["gap"] * np.array([-0.5, 0, 0.5]))
     return side_information("spiteful", reward_table(law, sources, [0, 0, 1, 0, 2]), range(3), s.n)
 
 

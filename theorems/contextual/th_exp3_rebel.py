@@ -14,9 +14,7 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.s_exp3 import S_EXP3_STEPS, SExp3, s_exp3
-from bandits.engine.compiled import Floats, compiled
 from bandits.engine.protocols.contextual import CONTEXT_RULES, OFF_POLICY_RULES
-from bandits.environments.arms import Arms, bernoulli
 from bandits.environments.contextual.replay_contexts import ContextReplay
 from bandits.environments.contextual.reward_tables import check_size, reward_table
 from bandits.environments.contextual.side_information import Logged, logged, side_information
@@ -86,13 +84,13 @@ MANY_CONTEXTS = replace(
 CLAIMS = [ONE_CONTEXT, MANY_CONTEXTS]
 
 
-@compiled
+@b.compiled
 class Unaware(NamedTuple):
     """The control: it divides by its own probability, as if it had drawn the arm itself."""
 
     player: SExp3
 
-    def recommend(self, context: int) -> Floats:
+    def recommend(self, context: int) -> b.Floats:
         return self.player.recommend(context)
 
     def learn_from(self, context: int, arm: int, reward: float, probability: float) -> None:
@@ -104,7 +102,7 @@ UNAWARE = b.Player[OffPolicy](
 )
 
 
-def floored(s: b.Setting, preferences: Floats) -> Floats:
+def floored(s: b.Setting, preferences: b.Floats) -> b.Floats:
     """Every arm gets the floor, and what remains goes by preference."""
     arms = preferences.shape[-1]
     if s["floor"] > max(1 / arms, s["epsilon"]):  # Too large an ε breaks an assumption instead.
@@ -113,21 +111,21 @@ def floored(s: b.Setting, preferences: Floats) -> Floats:
     return floor + max(0, 1 - arms * floor) * preferences
 
 
-def shunning(s: b.Setting) -> Floats:
+def shunning(s: b.Setting) -> b.Floats:
     """The learner's favourite is drawn as seldom as the floor allows."""
     arms = int(s["arms"])
     check_size(arms=arms, favourites=arms)
     return floored(s, (1 - np.eye(arms)) / (arms - 1))
 
 
-def badly_logged(law: Arms, s: b.Setting) -> Logged:
+def badly_logged(law: b.Arms, s: b.Setting) -> Logged:
     worst = np.arange(law.arms) == law.means.argmin()
     return logged(instances.contexts_in_turn(law, s), floored(s, 1.0 * worst))
 
 
 def ambush(s: b.Setting) -> Logged:
     arms, samplers = int(s["arms"]), shunning(s)
-    favourite_loses = reward_table(bernoulli([0, s["gap"]]), [1 - np.eye(arms)])
+    favourite_loses = reward_table(b.bernoulli([0, s["gap"]]), [1 - np.eye(arms)])
     return logged(side_information("ambush", favourite_loses, [0], s.n), samplers)
 
 

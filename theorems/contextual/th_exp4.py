@@ -14,7 +14,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.exp4 import EXP4_STEPS, Exp4, exp4
-from bandits.engine.compiled import Floats, Ints, Rng, compiled
 from bandits.engine.numerics.probability import draw, exponential_weights
 from bandits.engine.protocols.contextual import EXPERT_RULES
 from bandits.theorems.contextual.shared import instances
@@ -80,21 +79,21 @@ def too_slow(player: b.Player[WithAdvice]) -> b.Player[WithAdvice]:
     return b.Player(f"slow {player.name}", f"{player.tuning}, divided by √K", new)
 
 
-@compiled
+@b.compiled
 class Unshared(NamedTuple):
     """Exp3 on the experts: only the one that was followed is charged, whoever else agreed."""
 
     eta: float
-    estimated_losses: Floats
-    q: Floats
-    followed: Ints
+    estimated_losses: b.Floats
+    q: b.Floats
+    followed: b.Ints
 
-    def select(self, t: int, advice: Floats, rng: Rng) -> int:
+    def select(self, t: int, advice: b.Floats, rng: b.Rng) -> int:
         exponential_weights(self.estimated_losses, -self.eta, self.q)
         self.followed[0] = draw(self.q, rng)
         return draw(advice[self.followed[0]], rng)
 
-    def update(self, advice: Floats, arm: int, reward: float) -> None:
+    def update(self, advice: b.Floats, arm: int, reward: float) -> None:
         self.estimated_losses[self.followed[0]] += (1 - reward) / self.q[self.followed[0]]
 
 

@@ -12,7 +12,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.exp4 import EXP4_STEPS, Exp4, exp4
-from bandits.engine.compiled import Floats
 from bandits.engine.protocols.contextual import EXPERT_RULES
 from bandits.theorems.contextual.shared import instances
 from bandits.theorems.contextual.shared.instances import RUNS, WithAdvice, scenario
@@ -39,7 +38,7 @@ CLAIM = b.pseudo_regret_at_most(
 )
 
 
-def least_probability(player: b.Player, s: b.Setting[WithAdvice], run: b.Run) -> Floats:
+def least_probability(player: b.Player, s: b.Setting[WithAdvice], run: b.Run) -> b.Floats:
     """Of any arm under any of the advice, at the last round's weights."""
     learner: Exp4 = player.new(s)
     run.play(s.instance.game(lambda: learner))

@@ -18,9 +18,7 @@ from bandits.algorithms.contextual.exp4_over_s_exp3 import (
     Exp4OverSExp3,
     exp4_over_s_exp3,
 )
-from bandits.engine.compiled import Ints
 from bandits.engine.protocols.contextual import CONTEXT_RULES, CONTEXT_SETS_RULES
-from bandits.environments.arms import Arms
 from bandits.environments.contextual.replay_contexts import ContextReplay
 from bandits.environments.contextual.side_information import (
     SideInformation,
@@ -117,7 +115,7 @@ def with_equal_weights(s: b.Setting[WithContexts]) -> Exp4OverSExp3:
 EQUAL_WEIGHTS = b.Player("equal weights", "outer rate 0", with_equal_weights)
 
 
-def context_sets(s: b.Setting) -> Ints:
+def context_sets(s: b.Setting) -> b.Ints:
     """By state and set. The last set's contexts take turns, and the other sets' are shuffled."""
     S, rng = int(s["contexts"]), np.random.default_rng(0)
     truth = np.arange(8 * S) % S
@@ -125,7 +123,7 @@ def context_sets(s: b.Setting) -> Ints:
     return np.column_stack(sets)
 
 
-def decoys(law: Arms, s: b.Setting) -> SideInformation:
+def decoys(law: b.Arms, s: b.Setting) -> SideInformation:
     """The last set's context decides the good arm."""
     sets = context_sets(s)
     return side_information("decoys", rotating(law, sets[:, -1]), sets, s.n)

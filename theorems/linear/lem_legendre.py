@@ -10,7 +10,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import BallBarrier, Entropy, Euclidean, PowerPotential
-from bandits.engine.compiled import Rng
 from bandits.engine.protocols.geometry import LEGENDRE_RULES
 from bandits.theorems.linear.shared import random_points as points
 from bandits.theorems.linear.shared.pictures import dual_gaps
@@ -20,21 +19,21 @@ from bandits.theorems.linear.shared.random_points import MirrorInstance, dual_of
 def claims(scale: float, swaps: bool = True) -> list[b.Claim[MirrorInstance]]:
     """The three identities, with F* multiplied by `scale`. They are true when it is 1."""
 
-    def divergences(s: b.Setting[MirrorInstance], rng: Rng) -> tuple[float, ...]:
+    def divergences(s: b.Setting[MirrorInstance], rng: b.Rng) -> tuple[float, ...]:
         mirror = s.instance.mirror
         x, y = (interior_point(mirror, int(s["d"]), rng) for _ in range(2))
         u, v = (dual_of(mirror, point) for point in ((y, x) if swaps else (x, y)))
         defined, closed = points.conjugate_divergence(mirror, u, v), mirror.dual_divergence(u, v)
         return scale * defined, scale * closed, points.divergence(mirror, x, y)
 
-    def inverses(s: b.Setting[MirrorInstance], rng: Rng) -> tuple[float, ...]:
+    def inverses(s: b.Setting[MirrorInstance], rng: b.Rng) -> tuple[float, ...]:
         mirror = s.instance.mirror
         x = interior_point(mirror, int(s["d"]), rng)
         back = scale * points.primal_of(mirror, dual_of(mirror, x))
         worst = np.abs(back - x).argmax()
         return back[worst], x[worst]
 
-    def biconjugates(s: b.Setting[MirrorInstance], rng: Rng) -> tuple[float, ...]:
+    def biconjugates(s: b.Setting[MirrorInstance], rng: b.Rng) -> tuple[float, ...]:
         """u · x - F*(u) is concave, and flat at ∇F(x). Random u nearby must do no better."""
         mirror = s.instance.mirror
         x = interior_point(mirror, int(s["d"]), rng)

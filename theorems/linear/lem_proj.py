@@ -13,7 +13,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import BallBarrier, Entropy, Euclidean, PowerPotential
-from bandits.engine.compiled import Floats, Rng
 from bandits.engine.protocols.geometry import LEGENDRE_RULES, ConvexSet, MirrorMap
 from bandits.environments.linear.comparator import projected
 from bandits.environments.linear.convex_sets import ball, box
@@ -29,14 +28,14 @@ class MirrorOnSet(MirrorInstance):
     domain: ConvexSet
 
 
-def point_of(domain: ConvexSet, rng: Rng) -> Floats:
+def point_of(domain: ConvexSet, rng: b.Rng) -> b.Floats:
     """A mixture of extreme points, often near one, as the slack is least at an extreme point."""
     corners = [domain.linear_minimiser(rng.standard_normal(domain.d)) for _ in range(3)]
     return rng.dirichlet([0.3] * 3) @ np.array(corners)
 
 
 def claim(about: str, projects: bool) -> b.Claim[MirrorOnSet]:
-    def sides(s: b.Setting[MirrorOnSet], rng: Rng) -> tuple[float, float]:
+    def sides(s: b.Setting[MirrorOnSet], rng: b.Rng) -> tuple[float, float]:
         mirror, domain = s.instance.mirror, s.instance.domain
         x, y = points.interior_point(mirror, domain.d, rng), point_of(domain, rng)
         z, _ = projected(mirror, domain, points.dual_of(mirror, x))

@@ -12,7 +12,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import Entropy, PowerPotential
-from bandits.engine.compiled import Rng
 from bandits.engine.protocols.geometry import LEGENDRE_RULES, POTENTIAL_RULES, Potential
 from bandits.theorems.linear.shared import random_points as points
 from bandits.theorems.linear.shared.pictures import parabolas_over_divergences
@@ -25,7 +24,7 @@ class PotentialInstance(MirrorInstance):
 
 
 def claim(constant: float, rise: float = 0) -> b.Claim[PotentialInstance]:
-    def sides(s: b.Setting[PotentialInstance], rng: Rng) -> tuple[float, float]:
+    def sides(s: b.Setting[PotentialInstance], rng: b.Rng) -> tuple[float, float]:
         psi, d = s.instance.mirror, int(s["d"])
         v = points.dual_of(psi, points.interior_point(psi, d, rng))
         log_slopes = np.array([psi.log_slope(dual) for dual in v])

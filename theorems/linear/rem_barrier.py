@@ -15,7 +15,6 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.cube_barrier import CUBE_BARRIER_STEPS, CubeBarrier, cube_barrier
 from bandits.algorithms.linear.mirror_maps import Euclidean
-from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.protocols.convex import LINEAR_RULES
 from bandits.environments.linear.convex_losses import planes
 from bandits.environments.linear.convex_sets import box
@@ -51,13 +50,13 @@ SLOW = b.Player(
 )
 
 
-@compiled
+@b.compiled
 class RoundProbe(NamedTuple):
     """Explores on the largest ball inside the ellipsoid, so one near face shortens every axis."""
 
     player: CubeBarrier
 
-    def ask(self, rng: Rng, points: Floats) -> None:
+    def ask(self, rng: b.Rng, points: b.Floats) -> None:
         x, offset = self.player.x, self.player.offset
         self.player.ask(rng, points)
         for j in range(len(x)):
@@ -65,7 +64,7 @@ class RoundProbe(NamedTuple):
             offset[0] = max(-reach, min(reach, offset[0]))
         points[0, self.player.axis[0]] = x[self.player.axis[0]] + offset[0]
 
-    def learn(self, points: Floats, feedback: Floats) -> None:
+    def learn(self, points: b.Floats, feedback: b.Floats) -> None:
         self.player.learn(points, feedback)
 
 
@@ -74,7 +73,7 @@ ON_A_BALL = b.Player[ConvexWorld](
 )
 
 
-def on_the_cube(s: b.Setting, vectors: Floats, odds: Phases) -> ConvexWorld:
+def on_the_cube(s: b.Setting, vectors: b.Floats, odds: Phases) -> ConvexWorld:
     return ConvexWorld(box(int(s["d"])), Euclidean(), planes(s["scale"] * vectors), odds)
 
 

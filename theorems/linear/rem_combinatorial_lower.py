@@ -17,7 +17,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.exp2 import EXP2_STEPS
-from bandits.engine.compiled import Floats
 from bandits.engine.protocols.convex import LINEAR_RULES
 from bandits.environments.linear.finite_actions import LinearAdversary, cube, linear_adversary
 from bandits.exact.votes import mean_wrong_majorities
@@ -43,7 +42,7 @@ def largest_divergence(m: int, n: int) -> float:
     return float((laws[1:] * np.log(laws[1:] / laws[:-1])).sum(axis=1).max())
 
 
-def bayes_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def bayes_regret(player: b.Player, s: b.Setting, run: b.Run) -> b.Floats:
     """Each loss that is seen is a vote on its own pair, and says nothing of the others."""
     epsilon = 1 / (3 * sqrt(s.n))
     errors = mean_wrong_majorities(s.n, epsilon, run, player.new(s))
@@ -94,7 +93,7 @@ SEES_EACH_PAIR = b.Player(
 )
 
 
-def pairs(n: int, corner: Floats) -> LinearAdversary:
+def pairs(n: int, corner: b.Floats) -> LinearAdversary:
     """Losses are divided by m, as Exp2 needs."""
     picks, losses = (1 + cube(len(corner))) / 2, (1 + cube(2 * len(corner))) / 2
     means = (1 + bandit_gap(len(corner), n) * np.append(corner, -corner)) / 2

@@ -13,7 +13,6 @@ from math import sqrt, tanh
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.engine.compiled import Floats
 
 
 def regret_on_pairs(m: int, n: int, eta: float) -> float:
@@ -26,7 +25,7 @@ def regret_on_blocks(m: int, n: int, step: float) -> float:
     return m / 2 * (n // 2 * tanh(step / 2) + n % 2)
 
 
-def least_worst_regret(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def least_worst_regret(player: b.Player, s: b.Setting, run: b.Run) -> b.Floats:
     """One regret falls with η and the other rises, so the best η is where they cross."""
     from scipy.optimize import brentq
 

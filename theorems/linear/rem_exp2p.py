@@ -24,7 +24,6 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.exp2 import Exp2, exp2
 from bandits.algorithms.linear.exp2p import EXP2P_STEPS, Exp2P
-from bandits.engine.compiled import Floats, compiled
 from bandits.engine.protocols.convex import LINEAR_RULES
 from bandits.engine.protocols.watched import Watched
 from bandits.environments.linear.finite_actions import LinearAdversary, linear_adversary
@@ -61,15 +60,15 @@ CLAIM = b.Claim[LinearAdversary](
 )
 
 
-@compiled
+@b.compiled
 class Overestimate(NamedTuple):
     """Keeps the most by which an action's total estimate exceeds its total loss."""
 
-    gains: Floats
-    estimated_losses: Floats
-    losses: Floats
+    gains: b.Floats
+    estimated_losses: b.Floats
+    losses: b.Floats
 
-    def add_terms(self, sums: Floats) -> None:
+    def add_terms(self, sums: b.Floats) -> None:
         sums[0] = -np.inf
         for x in range(len(self.gains)):
             self.losses[x] += 1 - self.gains[x]
@@ -77,7 +76,7 @@ class Overestimate(NamedTuple):
 
 
 @b.only_plays
-def overestimate(player: b.Player, s: b.Setting[LinearAdversary], run: b.Run) -> Floats:
+def overestimate(player: b.Player, s: b.Setting[LinearAdversary], run: b.Run) -> b.Floats:
     policy: Exp2P | Exp2 = player.new(s)
     weights = policy.learner if isinstance(policy, Exp2P) else policy
     game = s.instance.game(lambda: policy)

@@ -15,7 +15,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.exp2 import EXP2_STEPS
-from bandits.engine.compiled import Floats
 from bandits.engine.protocols.convex import LINEAR_RULES
 from bandits.environments.linear.finite_actions import LinearAdversary, cube, linear_adversary
 from bandits.exact.votes import chance_of_a_wrong_majority, mean_wrong_majorities
@@ -36,7 +35,7 @@ def mean_distance(steps: int) -> float:
     return float(2 * m * beta(m + 0.5, 0.5) / np.pi)
 
 
-def regret_on_fair_signs(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+def regret_on_fair_signs(player: b.Player, s: b.Setting, run: b.Run) -> b.Floats:
     """Round t's loss is ±e_i for i = t mod d. A player loses 0 on average, unless it foresees."""
     d = int(s["d"])
     best_gain = sum(mean_distance(len(range(i, s.n, d))) for i in range(d))
@@ -118,7 +117,7 @@ PEEKING = b.Player("seer", "foresees one round in a hundred", lambda s: s.n // 1
 SEES_THE_AXIS = b.Player("Bayes, seeing all", "computed exactly", lambda _: regret_seeing_the_axis)
 
 
-def tilted_signs(n: int, corner: Floats) -> LinearAdversary:
+def tilted_signs(n: int, corner: b.Floats) -> LinearAdversary:
     """A random axis and sign, such that the mean loss vector is the corner over 2√n."""
     d = len(corner)
     tilts = np.append(corner, -corner) * tilt(d, n)

@@ -15,7 +15,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.oful import OFUL, OFUL_STEPS, oful
-from bandits.engine.compiled import Floats
 from bandits.engine.protocols.confidence import LINEAR_STOCHASTIC_RULES, REGRET, STRAIN
 from bandits.environments.linear.finite_actions import cube
 from bandits.environments.linear.linear_arms import LinearArms, along_the_axes, linear_arms
@@ -43,7 +42,7 @@ def bound_on_a_polytope(s: b.Setting[LinearArms]) -> float:
     return 8 * beta(s) ** 2 * G(s) / s.instance.least_gap
 
 
-def score(column: int, player: b.Player, s: b.Setting[LinearArms], run: b.Run) -> Floats:
+def score(column: int, player: b.Player, s: b.Setting[LinearArms], run: b.Run) -> b.Floats:
     table = run.play(s.instance.game(lambda: player.new(s)))
     return run.scored(table, lambda rows: rows[:, [column]])
 

@@ -15,7 +15,6 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.linear.ball_estimate import BALL_ESTIMATE_STEPS, ball_estimate
 from bandits.algorithms.linear.mirror_maps import BALL_BARRIER_STEPS, BallBarrier, Euclidean
 from bandits.algorithms.linear.osmd import OSMD, OSMD_STEPS, osmd
-from bandits.engine.compiled import Floats
 from bandits.engine.protocols.convex import LINEAR_RULES
 from bandits.environments.linear.convex_losses import planes
 from bandits.environments.linear.convex_sets import ball
@@ -92,7 +91,7 @@ def with_a_flat_mirror(claim: b.Claim[BodyWorld]) -> b.Claim[BodyWorld]:
     return claim.played_by(b.Player(f"Euclidean {claim.player.name}", claim.player.tuning, new))
 
 
-def on_the_ball(directions: Floats, odds: Phases) -> BodyWorld:
+def on_the_ball(directions: b.Floats, odds: Phases) -> BodyWorld:
     units = directions / np.linalg.norm(directions, axis=1, keepdims=True)
     return BodyWorld(ball(units.shape[1]), Euclidean(), planes(units), odds)
 

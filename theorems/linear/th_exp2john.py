@@ -16,9 +16,7 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.linear.exp2 import EXP2_STEPS, Exp2, exp2
 from bandits.algorithms.linear.john import Exploration, exploration, john
 from bandits.engine.algorithm import implements
-from bandits.engine.compiled import Floats, Rng
 from bandits.engine.protocols.convex import LINEAR_RULES
-from bandits.engine.protocols.finite import Policy
 from bandits.environments.linear.finite_actions import (
     LinearAdversary,
     cloud,
@@ -106,13 +104,13 @@ CLAIMS = [
 ]
 
 
-@implements(Policy)
+@implements(b.Policy)
 class LatestOnly(NamedTuple):
     """Exp2 with t in place of s inside its sum: the latest estimate counts for every round."""
 
     player: Exp2
 
-    def select(self, t: int, rng: Rng) -> int:
+    def select(self, t: int, rng: b.Rng) -> int:
         for x in range(len(self.player.p)):
             self.player.estimated_losses[x] *= t - 1
         return self.player.select(t, rng)
@@ -131,7 +129,7 @@ def exploring_uniformly(s: b.Setting[LinearAdversary]) -> Exp2:
 UNIFORM = b.Player("uniformly mixed Exp2", b.tex("as Exp2, with $μ = 1/N$"), exploring_uniformly)
 
 
-def scaled(s: b.Setting, actions: Floats, vectors: Floats) -> Floats:
+def scaled(s: b.Setting, actions: b.Floats, vectors: b.Floats) -> b.Floats:
     """The loss vectors, each scaled to the largest loss that the setting allows."""
     return np.asarray(s["scale"] * vectors / np.abs(vectors @ actions.T).max(axis=1)[:, None])
 

@@ -19,7 +19,6 @@ from bandits.algorithms.linear.dual_averaging import (
     dual_averaging,
 )
 from bandits.algorithms.linear.mirror_maps import Euclidean
-from bandits.engine.compiled import Floats, compiled
 from bandits.engine.numerics.vectors import dot, step_into
 from bandits.engine.protocols.convex import GRADIENT_RULES
 from bandits.engine.protocols.geometry import ConvexSet, MirrorMap
@@ -36,26 +35,26 @@ def averaging(s: b.Setting[ConvexWorld], late: bool = False) -> DualAveraging:
     return dual_averaging(s.instance.mirror, s.instance.domain, s["eta"], late)
 
 
-@compiled
+@b.compiled
 class AveragingDivergence(NamedTuple):
     """Adds D_F*(θ_t, θ_{t-1}), from the gradients alone. F*(θ) is θ · x - F(x) at x = ∇F*(θ)."""
 
     mirror: MirrorMap
     domain: ConvexSet
     eta: float
-    gradient: Floats
-    theta: Floats
-    x: Floats
-    dual_x: Floats
+    gradient: b.Floats
+    theta: b.Floats
+    x: b.Floats
+    dual_x: b.Floats
 
-    def add_terms(self, sums: Floats) -> None:
+    def add_terms(self, sums: b.Floats) -> None:
         step_into(self.theta, self.theta, -self.eta, self.gradient)
         tangent = dot(self.theta, self.x) - self.mirror.value_at(self.x)
         self.domain.project(self.mirror, self.theta, self.x, self.dual_x)
         sums[0] += dot(self.theta, self.x) - self.mirror.value_at(self.x) - tangent
 
 
-def divergence(s: b.Setting[ConvexWorld], _: Floats, gradient: Floats) -> AveragingDivergence:
+def divergence(s: b.Setting[ConvexWorld], _: b.Floats, gradient: b.Floats) -> AveragingDivergence:
     mirror, domain, theta = s.instance.mirror, s.instance.domain, np.zeros(s.instance.d)
     first = projected(mirror, domain, theta)
     return AveragingDivergence(mirror, domain.with_own_scratch(), s["eta"], gradient, theta, *first)

@@ -13,20 +13,19 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.john import JOHN_STEPS, exploration, john
-from bandits.engine.compiled import Floats, Rng
 from bandits.environments.linear.finite_actions import cloud, embedded
 from bandits.theorems.linear.shared.pictures import johns_ellipse
 from bandits.theorems.linear.shared.random_points import Sampler
 
-ActionSets: TypeAlias = Sampler[Callable[[int, int, Rng], Floats]]  # Given N and d.
+ActionSets: TypeAlias = Sampler[Callable[[int, int, b.Rng], b.Floats]]  # Given N and d.
 
 
-def random_actions(s: b.Setting[ActionSets], rng: Rng) -> Floats:
+def random_actions(s: b.Setting[ActionSets], rng: b.Rng) -> b.Floats:
     d = int(s["d"]) or int(rng.integers(1, 7))
     return s.instance.draw(int(s["actions"]), d, rng)
 
 
-def decomposition(player: b.Player, s: b.Setting[ActionSets], run: b.Run) -> Floats:
+def decomposition(player: b.Player, s: b.Setting[ActionSets], run: b.Run) -> b.Floats:
     """Both sides for a random x in the span, at the coordinate where they differ most."""
     actions = random_actions(s, run.rng)
     mu, points, _ = player.new(s)(actions)
@@ -37,7 +36,7 @@ def decomposition(player: b.Player, s: b.Setting[ActionSets], run: b.Run) -> Flo
     return np.array([rebuilt[worst], x[worst]])
 
 
-def support(player: b.Player, s: b.Setting[ActionSets], run: b.Run) -> Floats:
+def support(player: b.Player, s: b.Setting[ActionSets], run: b.Run) -> b.Floats:
     mu, points, _ = player.new(s)(random_actions(s, run.rng))
     d = points.shape[1]
     return np.array([np.count_nonzero(mu), d * (d + 1) / 2 + 1])
@@ -67,12 +66,12 @@ UNIFORM = b.Player(
 )
 
 
-def on_an_ellipsoid(count: int, d: int, rng: Rng) -> Floats:
+def on_an_ellipsoid(count: int, d: int, rng: b.Rng) -> b.Floats:
     directions = rng.normal(size=(count, d))
     return np.asarray(directions / np.linalg.norm(directions, axis=1)[:, None] @ cloud(d, d, rng))
 
 
-def flat_corners(count: int, d: int, rng: Rng) -> Floats:
+def flat_corners(count: int, d: int, rng: b.Rng) -> b.Floats:
     corners = rng.integers(0, 2, size=(count, d)).astype(float)
     corners[0] = 1  # So that they are never all 0.
     return embedded(corners, 3, rng)

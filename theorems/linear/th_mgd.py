@@ -15,7 +15,6 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import PowerPotential
 from bandits.algorithms.linear.omd import OMD, OMD_STEPS, omd
-from bandits.engine.compiled import Floats, compiled
 from bandits.engine.numerics.vectors import step_into
 from bandits.engine.protocols.convex import GRADIENT_RULES
 from bandits.engine.protocols.geometry import LEGENDRE_RULES, MirrorMap
@@ -37,22 +36,22 @@ def descent(s: b.Setting[ConvexWorld], factor: float = 1) -> OMD:
     return omd(s.instance.mirror, s.instance.domain, factor * s["eta"])
 
 
-@compiled
+@b.compiled
 class StepDivergence(NamedTuple):
     """Adds D_F*(∇F(x_t) - η g_t, ∇F(x_t)), with the bound's η whatever the player's."""
 
     mirror: MirrorMap
-    dual_x: Floats
-    gradient: Floats
+    dual_x: b.Floats
+    gradient: b.Floats
     eta: float
-    stepped: Floats
+    stepped: b.Floats
 
-    def add_terms(self, sums: Floats) -> None:
+    def add_terms(self, sums: b.Floats) -> None:
         step_into(self.stepped, self.dual_x, -self.eta, self.gradient)
         sums[0] += self.mirror.dual_divergence(self.stepped, self.dual_x)
 
 
-def divergence(s: b.Setting[ConvexWorld], dual_x: Floats, gradient: Floats) -> StepDivergence:
+def divergence(s: b.Setting[ConvexWorld], dual_x: b.Floats, gradient: b.Floats) -> StepDivergence:
     return StepDivergence(s.instance.mirror, dual_x, gradient, s["eta"], np.zeros(s.instance.d))
 
 
@@ -72,19 +71,19 @@ CLAIM = b.Claim[ConvexWorld](
 )
 
 
-@compiled
+@b.compiled
 class PrimalStep(NamedTuple):
     """OMD that subtracts ηg from x itself, and not from ∇F(x). It is for the simplex."""
 
     descent: OMD
-    x: Floats
-    dual_x: Floats
-    w: Floats
+    x: b.Floats
+    dual_x: b.Floats
+    w: b.Floats
 
-    def next_point(self) -> Floats:
+    def next_point(self) -> b.Floats:
         return self.descent.next_point()
 
-    def descend(self, gradient: Floats) -> None:
+    def descend(self, gradient: b.Floats) -> None:
         for i in range(len(self.w)):
             self.w[i] = max(self.x[i] - self.descent.eta * gradient[i], 1e-12)
         self.descent.mirror.to_dual(self.w, self.descent.dual_w)

@@ -24,7 +24,6 @@ from bandits.algorithms.nonlinear.sphere_estimates import (
     one_point,
     two_point,
 )
-from bandits.engine.compiled import Floats, compiled
 from bandits.engine.numerics.vectors import norm, squared_distance
 from bandits.engine.protocols.convex import VALUE_RULES, SemiBanditGame, ValueGame
 from bandits.engine.protocols.watched import Watched
@@ -66,16 +65,16 @@ def unbiased_osmd(s: b.Setting[World]) -> OSMD:
     return osmd(Euclidean(), world.domain, s["eta"], on_sphere(d, s["delta"]))
 
 
-@compiled
+@b.compiled
 class PerturbationTerms(NamedTuple):
     """Adds the cost of perturbing in each of the three ways, and then D_F*."""
 
     player: OSMD
-    played: Floats
-    mean_played: Floats
+    played: b.Floats
+    mean_played: b.Floats
     lipschitz: float
 
-    def add_terms(self, sums: Floats) -> None:
+    def add_terms(self, sums: b.Floats) -> None:
         descent, estimate = self.player.descent, norm(self.player.estimated_gradient)
         moved = sqrt(squared_distance(descent.x, self.played))
         sums[LIPSCHITZ] += moved * self.lipschitz
@@ -86,7 +85,7 @@ class PerturbationTerms(NamedTuple):
 
 def pseudo_regret(cost: int) -> b.Quantity[World]:
     @b.only_plays
-    def trial(player: b.Player, s: b.Setting[World], run: b.Run) -> Floats:
+    def trial(player: b.Player, s: b.Setting[World], run: b.Run) -> b.Floats:
         world, learner = s.instance, player.new(s)
         game: SemiBanditGame | ValueGame
         if isinstance(world, SemiBanditWorld):

@@ -16,7 +16,6 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import POWER_STEPS, Entropy, PowerPotential
 from bandits.algorithms.linear.osmd import OSMD, OSMD_STEPS
 from bandits.algorithms.linear.semi_bandit_estimate import SEMI_BANDIT_STEPS
-from bandits.engine.compiled import Floats
 from bandits.engine.protocols.convex import SEMI_BANDIT_RULES
 from bandits.environments.linear.comparator import range_of
 from bandits.environments.linear.semi_bandit_world import SemiBanditWorld
@@ -84,7 +83,7 @@ ANY_RATE = shared.any_rate_claim(
 
 
 @b.only_plays
-def balanced_terms(player: b.Player, s: b.Setting[SemiBandits], run: b.Run) -> Floats:
+def balanced_terms(player: b.Player, s: b.Setting[SemiBandits], run: b.Run) -> b.Floats:
     """The least over η of (sup F - F(x_1))/η + (η/2) V, for the variance V that the run met."""
     learner: OSMD = player.new(s)
     spread = max(0, range_of(learner.descent.mirror, s.instance.domain))

@@ -12,7 +12,6 @@ from dataclasses import replace
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.engine.compiled import Floats, Rng
 from bandits.engine.numerics.quadrature import sphere_rule
 from bandits.environments.linear.convex_losses import SMOOTHING_RULES
 from bandits.theorems.linear.shared.random_points import Sampler
@@ -24,7 +23,7 @@ from bandits.theorems.nonlinear.shared.ridges import RandomLosses
 def both_sides(factor: Callable[[int, float], float]) -> b.Quantity[RandomLosses]:
     """With this factor, a function of d and δ, before the integral over the sphere."""
 
-    def trial(_: b.Player, s: b.Setting[RandomLosses], run: b.Run) -> Floats:
+    def trial(_: b.Player, s: b.Setting[RandomLosses], run: b.Run) -> b.Floats:
         instance, delta = ridges.random_instance(s, run.rng), s["delta"]
         left, d = instance.derivative_over_ball(delta, mean=False), len(instance.x)
         return np.array([left, factor(d, delta) * instance.flux(delta, sphere_rule(d))])
@@ -60,7 +59,7 @@ WITH_D = replace(
 )
 
 
-def line(d: int, _: Rng) -> ridges.LossAtPoint:
+def line(d: int, _: b.Rng) -> ridges.LossAtPoint:
     return ridges.LossAtPoint(lambda y: y[:, 0], np.zeros(d), coordinate=0)
 
 

@@ -12,7 +12,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.golden_search import GOLDEN_SEARCH_STEPS, GoldenSearch
-from bandits.engine.compiled import Floats
 from bandits.engine.protocols.stages import LINE_RULES
 from bandits.engine.user_io.formatting import count
 from bandits.engine.user_io.limits import MAX_HORIZON
@@ -20,7 +19,7 @@ from bandits.environments.nonlinear.valleys import Valley
 from bandits.theorems.nonlinear.shared import unimodal
 
 
-def minimiser_lost(player: b.Player, s: b.Setting[Valley], run: b.Run) -> Floats:
+def minimiser_lost(player: b.Player, s: b.Setting[Valley], run: b.Run) -> b.Floats:
     search, valley, lost = player.new(s), s.instance, []
     for stage in range(1, run.checkpoints[-1] + 1):
         points, plays = search.propose(stage)

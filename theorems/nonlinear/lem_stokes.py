@@ -17,7 +17,6 @@ from bandits.algorithms.nonlinear.sphere_estimates import (
     one_point,
     two_point,
 )
-from bandits.engine.compiled import Floats
 from bandits.engine.numerics.quadrature import sphere_rule
 from bandits.environments.linear.convex_losses import SMOOTHING_RULES
 from bandits.theorems.nonlinear.shared import ridges
@@ -25,7 +24,7 @@ from bandits.theorems.nonlinear.shared.pictures import smoothing
 from bandits.theorems.nonlinear.shared.ridges import RandomLosses
 
 
-def both_sides(player: b.Player, s: b.Setting[RandomLosses], run: b.Run) -> Floats:
+def both_sides(player: b.Player, s: b.Setting[RandomLosses], run: b.Run) -> b.Floats:
     instance, delta = ridges.random_instance(s, run.rng), s["delta"]
     loss, x, i = instance
     sphere = sphere_rule(len(x))

@@ -14,7 +14,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.sphere_estimates import TWO_POINT_STEPS, two_point
-from bandits.engine.compiled import Floats, Rng
 from bandits.engine.numerics.quadrature import axial_rule
 from bandits.engine.protocols.convex import VALUE_RULES
 from bandits.environments.linear.convex_losses import ConvexLosses, cones, planes
@@ -22,11 +21,11 @@ from bandits.environments.linear.convex_sets import Body
 from bandits.theorems.linear.shared.random_points import Sampler
 from bandits.theorems.nonlinear.shared.pictures import cost_of_smoothing
 
-Case: TypeAlias = tuple[ConvexLosses, Floats, Floats]  # A loss and a point of K a round, and x.
-RandomCases: TypeAlias = Sampler[Callable[[Body, int, Rng], Case]]  # Given K and n.
+Case: TypeAlias = tuple[ConvexLosses, b.Floats, b.Floats]  # A loss and a point of K a round, and x.
+RandomCases: TypeAlias = Sampler[Callable[[Body, int, b.Rng], Case]]  # Given K and n.
 
 
-def smoothed(losses: ConvexLosses, points: Floats, delta: float) -> Floats:
+def smoothed(losses: ConvexLosses, points: b.Floats, delta: float) -> b.Floats:
     """The mean of each ℓ(x + δB) at its own row x of the points, with B uniform in the unit ball.
 
     Smoothing leaves a plane alone, and the rest of a loss depends only on the distance to its
@@ -43,7 +42,7 @@ def smoothed(losses: ConvexLosses, points: Floats, delta: float) -> Floats:
 
 def queried(
     player: b.Player[RandomCases], s: b.Setting[RandomCases], run: b.Run
-) -> tuple[Body, Case, Floats]:
+) -> tuple[Body, Case, b.Floats]:
     """A random K and case, with its points shrunk to the x_t, and the pairs x_t ± δS_t."""
     n, d = int(s["rounds"]), int(s["d"]) or int(run.rng.integers(1, 7))
     body = Body(d, run.rng.uniform(0.5, 1), is_box=bool(run.rng.integers(2)))
@@ -60,7 +59,7 @@ def claim(
 ) -> b.Claim[RandomCases]:
     """With these factors before δGn and ξGRn."""
 
-    def trial(player: b.Player, s: b.Setting[RandomCases], run: b.Run) -> Floats:
+    def trial(player: b.Player, s: b.Setting[RandomCases], run: b.Run) -> b.Floats:
         body, (losses, points, x), pairs = queried(player, s, run)
         n, delta, xi, regret = len(points), s["delta"], s["xi"], 0.0
         for t, pair in enumerate(pairs):
@@ -78,14 +77,14 @@ def claim(
     return b.Claim(name, player, cost, b.EVERY_RUN_AT_MOST, bound, b.ONE_POINT)
 
 
-def inside(body: Body, count: int, rng: Rng) -> Floats:
+def inside(body: Body, count: int, rng: b.Rng) -> b.Floats:
     points = rng.normal(scale=0.5, size=(count, body.d))
     for point in points:
         body.move_inside(point)
     return points
 
 
-def mixed(body: Body, n: int, rng: Rng) -> Case:
+def mixed(body: Body, n: int, rng: b.Rng) -> Case:
     """The losses share a tilt, which x is best for, so that shrinking x has a cost."""
     tilt = rng.normal(size=body.d)
     tilts = tilt + 0.2 * rng.normal(size=(n, body.d))
@@ -94,13 +93,13 @@ def mixed(body: Body, n: int, rng: Rng) -> Case:
     return losses, inside(body, n, rng), body.linear_minimiser(tilt)
 
 
-def tips(body: Body, n: int, rng: Rng) -> Case:
+def tips(body: Body, n: int, rng: b.Rng) -> Case:
     points = np.repeat(inside(body, 1, rng), n, axis=0)
     losses = cones(points, steepness=rng.uniform(0.2, 2), tip=rng.uniform(0.02, 0.1))
     return losses, points, points[0]
 
 
-def rim(body: Body, n: int, rng: Rng) -> Case:
+def rim(body: Body, n: int, rng: b.Rng) -> Case:
     tilt = rng.normal(size=body.d)
     return planes([tilt] * n), inside(body, n, rng), body.linear_minimiser(tilt)
 

@@ -12,7 +12,6 @@ from math import log, sqrt
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.centre_point import CENTRE_POINT_STEPS, CentrePoint
-from bandits.engine.compiled import Rng
 from bandits.engine.protocols.stages import LINE_RULES
 from bandits.environments.nonlinear.valleys import Bowl
 from bandits.theorems.nonlinear.th_sgs import DECADES, PSEUDO_REGRET
@@ -46,7 +45,7 @@ CLAIM = b.Claim[Bowl](
 
 
 class NoSentinel(CentrePoint):
-    def learn(self, totals: Sequence[float], rng: Rng) -> None:
+    def learn(self, totals: Sequence[float], rng: b.Rng) -> None:
         super().learn([totals[0], max(totals), totals[2]], rng)
 
 

@@ -16,7 +16,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.gp_ucb import GP_UCB_STEPS, GPUCB, beta, gp_ucb
-from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.protocols.confidence import (
     GAUSSIAN_PROCESS_RULES,
     REGRET,
@@ -39,19 +38,19 @@ def bound(s: b.Setting[GaussianProcess]) -> float:
     return sqrt(8 * s.n * beta(s.n, s.K, s["delta"]) * gamma(s) / log1p(s["sigma"] ** -2))
 
 
-def score(column: int, player: b.Player, s: b.Setting[GaussianProcess], run: b.Run) -> Floats:
+def score(column: int, player: b.Player, s: b.Setting[GaussianProcess], run: b.Run) -> b.Floats:
     game = s.instance.game_on(s.instance.draw(run.rng), lambda: player.new(s))
     return run.play(game)[:, [column]]
 
 
-@compiled
+@b.compiled
 class GapsInWidths(NamedTuple):
     """Scores the largest gap played, in widths of the true posterior's band at that point."""
 
     game: ConfidenceGame
     posterior: GPUCB  # It sees what the player sees, and has the right prior whoever plays.
 
-    def play_round(self, t: int, player_rng: Rng, world_rng: Rng) -> None:
+    def play_round(self, t: int, player_rng: b.Rng, world_rng: b.Rng) -> None:
         x = self.game.player.select(t, player_rng)
         width = 2 * self.posterior.deviations_allowed(t) * self.posterior.deviation_at(x)
         self.game.score[0] = max(self.game.score[0], self.game.gaps[x] / width)
@@ -62,11 +61,11 @@ class GapsInWidths(NamedTuple):
     def width(self) -> int:
         return 1
 
-    def measure(self, t: int, row: Floats) -> None:
+    def measure(self, t: int, row: b.Floats) -> None:
         row[0] = self.game.score[0]
 
 
-def gaps_in_widths(player: b.Player, s: b.Setting[GaussianProcess], run: b.Run) -> Floats:
+def gaps_in_widths(player: b.Player, s: b.Setting[GaussianProcess], run: b.Run) -> b.Floats:
     game = s.instance.game_on(s.instance.draw(run.rng), lambda: player.new(s))
     return run.play(GapsInWidths(game, tuned_gp_ucb(s)))
 

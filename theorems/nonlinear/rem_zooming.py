@@ -16,7 +16,6 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.discretisation import cell_centres
 from bandits.algorithms.nonlinear.zooming import ZOOMING_STEPS, Zooming, zooming
-from bandits.engine.compiled import Floats, compiled
 from bandits.engine.protocols.continuum import CONTINUUM_RULES, ContinuumGame
 from bandits.engine.protocols.watched import Watched
 from bandits.environments.nonlinear.hills import Hill, Landscape, landscape
@@ -35,7 +34,7 @@ def variant(name: str, tuning: str, bonus: float = 2, cover: float = 1) -> b.Pla
 ZOOMING = variant("zooming", b.tex(r"$r = \sqrt{2 \ln n / (T + 1)}$; index: mean + $2r$"))
 
 
-@compiled
+@b.compiled
 class LargestRatios(NamedTuple):
     """Keeps the largest of each ratio, until some sample mean strays beyond its radius."""
 
@@ -43,9 +42,9 @@ class LargestRatios(NamedTuple):
     player: Zooming
     level: float
     lipschitz: float
-    gaps: Floats
+    gaps: b.Floats
 
-    def add_terms(self, sums: Floats) -> None:
+    def add_terms(self, sums: b.Floats) -> None:
         arm, points = self.player.played[0], self.player.points
         pulls, mean = self.player.pulls[arm], self.game.surface.mean_at(self.game.x)
         self.gaps[arm] = gap = self.game.best_mean - mean
@@ -60,7 +59,7 @@ class LargestRatios(NamedTuple):
         sums[STRAYED - 1] = error > sqrt(self.level / (pulls + 1))
 
 
-def scored(player: b.Player, s: b.Setting[Landscape], run: b.Run, score: int) -> Floats:
+def scored(player: b.Player, s: b.Setting[Landscape], run: b.Run, score: int) -> b.Floats:
     learner = player.new(s)
     game, gaps = s.instance.game(lambda: learner), np.zeros_like(learner.points)
     ratios = LargestRatios(game, learner, 2 * log(max(2, s.n)), s["lipschitz"], gaps)

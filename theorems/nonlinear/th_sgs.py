@@ -18,7 +18,6 @@ from bandits.algorithms.nonlinear.golden_search import (
     GoldenSearch,
     plays_per_point,
 )
-from bandits.engine.compiled import Floats
 from bandits.engine.protocols.stages import LINE_RULES, play_in_stages
 from bandits.environments.nonlinear.valleys import Bowl, Valley
 from bandits.theorems.nonlinear.shared import unimodal
@@ -42,7 +41,7 @@ def bound_by_stages(s: b.Setting) -> float:
     return s["c_h"] * total
 
 
-def pseudo_regret(player: b.Player, s: b.Setting[Valley | Bowl], run: b.Run) -> Floats:
+def pseudo_regret(player: b.Player, s: b.Setting[Valley | Bowl], run: b.Run) -> b.Floats:
     return np.array([play_in_stages(player.new(s), s.instance, s.n, run.player_rng, run.rng)])
 
 

@@ -11,7 +11,6 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.osmd import OSMD
 from bandits.algorithms.nonlinear.sphere_estimates import OnePoint, TwoPoint
-from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.quadrature import Rule, axial_rule
 from bandits.engine.numerics.vectors import dot, norm, scale_into, squared_distance, step_into
 from bandits.engine.protocols.convex import SemiBanditGame, ValueGame
@@ -60,20 +59,20 @@ class Coordinates(NamedTuple):
     without_loss: float  # The same if every loss were 1.
 
 
-@compiled
+@b.compiled
 class SemiBanditAuditor(NamedTuple):
     played: SemiBanditGame
     player: OSMD
     potential: Potential
     descent: Descent
     gamma: float
-    centre: Floats
+    centre: b.Floats
     draws: Draws
-    ones: Floats
-    unit_estimate: Floats  # The estimate of a loss of 1 that is seen.
-    pair: Floats
+    ones: b.Floats
+    unit_estimate: b.Floats  # The estimate of a loss of 1 that is seen.
+    pair: b.Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
+    def round(self, t: int, player_rng: b.Rng, world_rng: b.Rng, terms: b.RoundTerms) -> None:
         game, player, mirror = self.played, self.player, self.descent.mirror
         game.play_round(t, player_rng, world_rng)
         x, y, e, eta = player.descent.x, game.points[0], player.estimated_gradient, self.descent.eta
@@ -132,7 +131,7 @@ class Smoothing(NamedTuple):
     longest: float
 
 
-@compiled
+@b.compiled
 class SphereAuditor(NamedTuple):
     """A loss is a plane plus a function of the distance to a centre. So a mean over the ball is
     a sum over two distances, and one over the sphere needs few directions across the axis."""
@@ -143,20 +142,20 @@ class SphereAuditor(NamedTuple):
     opponent: LossPicker
     descent: Descent
     body: Body
-    comparator: Floats
+    comparator: b.Floats
     delta: float
     G: float
     xi_G_R: float
     longest: float
-    ball: Floats  # Rows of: along the axis, from it, chance.
-    sphere: Floats  # Rows of: a direction whose first coordinate is along the axis, chance.
-    smoothed_at_u: Floats
+    ball: b.Floats  # Rows of: along the axis, from it, chance.
+    sphere: b.Floats  # Rows of: a direction whose first coordinate is along the axis, chance.
+    smoothed_at_u: b.Floats
     draws: Draws
-    scratch: Floats
-    queries: Floats
-    values: Floats
+    scratch: b.Floats
+    queries: b.Floats
+    values: b.Floats
 
-    def smoothed(self, j: int, x: Floats, gradient: Floats) -> float:
+    def smoothed(self, j: int, x: b.Floats, gradient: b.Floats) -> float:
         losses = self.opponent.losses
         distance, value, slope = sqrt(squared_distance(x, losses.centres[j])), 0.0, 0.0
         for k in range(len(self.ball)):
@@ -170,14 +169,14 @@ class SphereAuditor(NamedTuple):
             gradient[i] = losses.tilts[j, i] + slope * outward
         return float(value + dot(losses.tilts[j], x) + losses.offset)
 
-    def estimate_for(self, j: int, x: Floats, estimate: Floats) -> None:
+    def estimate_for(self, j: int, x: b.Floats, estimate: b.Floats) -> None:
         """The estimate from the direction that the player's estimator now holds."""
         for k in range(len(self.queries)):
             step_into(self.queries[k], x, self.delta * (1 - 2 * k), self.estimator.direction)
             self.values[k] = self.opponent.losses.value_of(j, self.queries[k])
         self.estimator.estimate_into(estimate, x, self.queries, self.values)
 
-    def mean_estimate(self, j: int, x: Floats, mean: Floats) -> None:
+    def mean_estimate(self, j: int, x: b.Floats, mean: b.Floats) -> None:
         """The rule's first coordinate is reflected onto the axis through the centre."""
         direction, mirror, estimate = (self.estimator.direction, self.scratch[2], self.scratch[3])
         step_into(mirror, x, -1.0, self.opponent.losses.centres[j])
@@ -190,7 +189,7 @@ class SphereAuditor(NamedTuple):
             self.estimate_for(j, x, estimate)
             step_into(mean, mean, self.sphere[k, -1], estimate)
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
+    def round(self, t: int, player_rng: b.Rng, world_rng: b.Rng, terms: b.RoundTerms) -> None:
         game, player, loss = self.played, self.player, self.opponent
         game.play_round(t, player_rng, world_rng)
         j, x, e, u = loss.picked[0], player.descent.x, player.estimated_gradient, self.descent.u

@@ -12,7 +12,6 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.engine.compiled import Floats, compiled
 from bandits.engine.numerics.probability import exp_minus_one
 from bandits.theorems.proofs.moves import Draws, draws
 
@@ -37,8 +36,8 @@ class Weighing(NamedTuple):
     scale: float
 
 
-@compiled
-def potential(totals: Floats, h: float) -> float:
+@b.compiled
+def potential(totals: b.Floats, h: float) -> float:
     least, change = inf, 0.0
     for i in range(len(totals)):
         least = min(least, totals[i])
@@ -47,28 +46,28 @@ def potential(totals: Floats, h: float) -> float:
     return log1p(change / len(totals)) / h - least
 
 
-@compiled
+@b.compiled
 def curvature(estimate: float, h: float) -> float:
     """(exp(-x) - 1 + x)/h at x = h · estimate."""
     return exp_minus_one(-h * estimate) / h + estimate if estimate != 0 else 0.0
 
 
-@compiled
+@b.compiled
 def rate_in(t: int, eta: float, anytime: bool) -> float:
     """The rate that made p_t. The survey's pseudocode makes p_t in round t - 1."""
     return float(eta / max(1, t - 1) ** 0.5) if anytime else eta
 
 
-@compiled
+@b.compiled
 class Weights(NamedTuple):
     """The auditor's own totals, with a row for each context, and each row's Φ and rate."""
 
-    totals: Floats
-    potentials: Floats
-    rates: Floats
+    totals: b.Floats
+    potentials: b.Floats
+    rates: b.Floats
     sign: float  # -1 if the player keeps gains.
 
-    def weigh(self, row: int, p: Floats, e: Floats, h: float, theirs: Floats) -> Weighing:
+    def weigh(self, row: int, p: b.Floats, e: b.Floats, h: float, theirs: b.Floats) -> Weighing:
         totals, before = self.totals[row], self.potentials[row]
         drift = potential(totals, h) - before if h != self.rates[row] else 0.0
         mean, moment, change, square, stray, largest = 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
@@ -179,25 +178,25 @@ class OverTheDraw(NamedTuple):
     half_rate_times_K: float
 
 
-@compiled
+@b.compiled
 class ImportanceWeights(NamedTuple):
     """Exponential weights p on the estimates of an arm drawn from q."""
 
     weights: Weights
     draws: Draws
-    losses: Floats
-    would: Floats  # The estimate that the player would make of each arm, had it been drawn.
-    estimates: Floats
+    losses: b.Floats
+    would: b.Floats  # The estimate that the player would make of each arm, had it been drawn.
+    estimates: b.Floats
 
     def note(
         self,
         terms: b.RoundTerms,
         row: int,
-        p: Floats,
-        q: Floats,
+        p: b.Floats,
+        q: b.Floats,
         arm: int,
         h: float,
-        theirs: Floats,
+        theirs: b.Floats,
     ) -> None:
         bias, linearised, square, without_loss = 0.0, 0.0, 0.0, 0.0
         for i in range(len(p)):

@@ -9,9 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.engine.compiled import Floats, Ints, Rng
-from bandits.engine.protocols.finite import Policy
-from bandits.environments.arms import Arms
 
 MOST_ROUNDS = 14
 NOTE = (
@@ -23,21 +20,21 @@ NOTE = (
 class Histories(NamedTuple):
     """A row for each sequence of rewards, in the same order in every world."""
 
-    arms: Ints
-    rewards: Ints
-    chances: Floats
+    arms: b.Ints
+    rewards: b.Ints
+    chances: b.Floats
 
-    def pulls(self, arm: int) -> Ints:
+    def pulls(self, arm: int) -> b.Ints:
         return np.asarray((self.arms == arm).sum(axis=1))
 
 
-def histories(ctx: b.ProofContext, world: Arms) -> Histories:
+def histories(ctx: b.ProofContext, world: b.Arms) -> Histories:
     n = ctx.s.n
     # Each round has bits of its own, which are the same on every branch and in every world.
     bits, arms = deepcopy(ctx.run.player_rng), np.zeros((2**n, n), dtype=np.int64)
     seeds = [np.random.SFC64(seed).state for seed in bits.integers(2**62, size=n)]
 
-    def branch(player: Policy, t: int, first: int, size: int) -> None:
+    def branch(player: b.Policy, t: int, first: int, size: int) -> None:
         bits.bit_generator.state = seeds[t]
         arms[first : first + size, t] = arm = player.select(t + 1, bits)
         for reward, copy in enumerate((deepcopy(player), player) if t + 1 < n else ()):
@@ -49,15 +46,15 @@ def histories(ctx: b.ProofContext, world: Arms) -> Histories:
     return Histories(arms, rewards, np.where(rewards, means, 1 - means).prod(axis=1))
 
 
-def sequences(n: int) -> Ints:
+def sequences(n: int) -> b.Ints:
     return np.asarray(np.arange(2**n)[:, None] >> np.arange(n)[::-1] & 1)
 
 
 class Peeking(NamedTuple):
-    player: Policy
+    player: b.Policy
     best: int
 
-    def select(self, t: int, rng: Rng) -> int:
+    def select(self, t: int, rng: b.Rng) -> int:
         return self.best if t == 1 else self.player.select(t, rng)
 
     def update(self, arm: int, reward: float) -> None:
@@ -65,8 +62,8 @@ class Peeking(NamedTuple):
 
 
 def peeking(caught_by: str) -> b.Bug:
-    def plant(player: Policy, s: b.Setting) -> Peeking:
-        assert isinstance(s.instance, Arms)  # `histories` builds the player on one world.
+    def plant(player: b.Policy, s: b.Setting) -> Peeking:
+        assert isinstance(s.instance, b.Arms)  # `histories` builds the player on one world.
         return Peeking(player, int(s.instance.means.argmax()))
 
     return b.Bug("The player is told the best arm for its first pull.", plant, caught_by)

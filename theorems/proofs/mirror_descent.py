@@ -11,7 +11,6 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.linear.dual_averaging import DualAveraging
 from bandits.algorithms.linear.omd import OMD
 from bandits.algorithms.linear.osmd import OSMD
-from bandits.engine.compiled import Floats, compiled
 from bandits.engine.numerics.vectors import dot, scale_into, step_into
 from bandits.engine.protocols.geometry import MirrorMap
 from bandits.environments.linear.comparator import projected
@@ -34,23 +33,23 @@ class Descending(NamedTuple):
     scale: float
 
 
-@compiled
+@b.compiled
 class Descent(NamedTuple):
     mirror: MirrorMap
     eta: float
-    u: Floats
+    u: b.Floats
     least: float  # Of F on the set.
-    ends: Floats  # D(u, x_1) and D(u, x_{t+1})
-    x: Floats
-    dual_x: Floats
-    w: Floats
-    stepped: Floats
+    ends: b.Floats  # D(u, x_1) and D(u, x_{t+1})
+    x: b.Floats
+    dual_x: b.Floats
+    w: b.Floats
+    stepped: b.Floats
 
-    def divergence(self, a: Floats, y: Floats, dual_y: Floats) -> float:
+    def divergence(self, a: b.Floats, y: b.Floats, dual_y: b.Floats) -> float:
         tangent = self.mirror.value_at(y) + dot(a, dual_y) - dot(y, dual_y)
         return (self.mirror.value_at(a) - tangent) / self.eta
 
-    def follow(self, t: int, player: OMD, g: Floats) -> Descending:
+    def follow(self, t: int, player: OMD, g: b.Floats) -> Descending:
         """Call it once the player has stepped. It moves the player on to x_{t+1}."""
         u, x, w, dual_w = self.u, self.x, self.w, player.dual_w
         scale_into(x, 1.0, player.x)
@@ -77,13 +76,13 @@ class Descent(NamedTuple):
         return {"first": self.ends[0], "last": self.ends[1], "rise": rise, "eta": self.eta}
 
 
-def descent(stock: OMD, u: Floats) -> Descent:
+def descent(stock: OMD, u: b.Floats) -> Descent:
     first, _ = projected(stock.mirror, stock.domain, np.zeros(len(u)))
     least, vectors = float(stock.mirror.value_at(first)), np.zeros((4, len(u)))
     return Descent(stock.mirror, stock.eta, np.array(u, dtype=float), least, np.zeros(2), *vectors)
 
 
-def best_on_average(s: b.Setting[ConvexWorld | SemiBanditWorld]) -> Floats:
+def best_on_average(s: b.Setting[ConvexWorld | SemiBanditWorld]) -> b.Floats:
     """A comparator that is fixed before the runs, as a mean over the player's draw needs."""
     world, totals = s.instance, s.instance.phases.sum_of_rows(s.n)
     if isinstance(world, ConvexWorld):

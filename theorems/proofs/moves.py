@@ -5,18 +5,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.engine.compiled import Floats, Rng, compiled
-from bandits.engine.protocols.finite import Policy
 
 
-@compiled
+@b.compiled
 class RecordedPlayer(NamedTuple):
     """A player on K arms, with its last arm and reward."""
 
-    player: Policy
-    move: Floats
+    player: b.Policy
+    move: b.Floats
 
-    def select(self, t: int, rng: Rng) -> int:
+    def select(self, t: int, rng: b.Rng) -> int:
         return self.player.select(t, rng)
 
     def update(self, arm: int, reward: float) -> None:
@@ -24,14 +22,14 @@ class RecordedPlayer(NamedTuple):
         self.player.update(arm, reward)
 
 
-@compiled
+@b.compiled
 class RecordedContextualPlayer(NamedTuple):
     """The same for chapter 4's players, whether they pull arms or only recommend them."""
 
     player: b.AnyPlayer
-    move: Floats
+    move: b.Floats
 
-    def select(self, t: int, signal: Any, rng: Rng) -> Any:
+    def select(self, t: int, signal: Any, rng: b.Rng) -> Any:
         return self.player.select(t, signal, rng)
 
     def update(self, signal: Any, arm: int, reward: float) -> None:
@@ -46,18 +44,18 @@ class RecordedContextualPlayer(NamedTuple):
         self.player.learn_from(context, arm, reward, probability)
 
 
-@compiled
+@b.compiled
 class Draws(NamedTuple):
     """How much more often each event happened than its probabilities said, and the variance."""
 
-    surplus: Floats
-    variance: Floats
+    surplus: b.Floats
+    variance: b.Floats
 
     def event(self, k: int, chance: float, happened: float) -> None:
         self.surplus[k] += happened - chance
         self.variance[k] += chance * (1 - chance)
 
-    def drawn(self, p: Floats, arm: int) -> None:
+    def drawn(self, p: b.Floats, arm: int) -> None:
         """The last event is a draw of the favourite, which shows a bias that no one arm does."""
         favourite = 0
         for i in range(len(p)):

@@ -14,9 +14,6 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.bayes_ucb import BAYES_UCB_STEPS, bayes_ucb
 from bandits.algorithms.stochastic.kl_ucb import kl_upper_bound
-from bandits.engine.compiled import Floats
-from bandits.engine.protocols.finite import STOCHASTIC_RULES
-from bandits.environments.arms import Arms
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import optimal_slope
 
@@ -27,7 +24,7 @@ BAYES_UCB = b.Player[b.HasArms](
 )
 
 
-def index_and_floor(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Floats:
+def index_and_floor(player: b.Player, s: b.Setting[b.Arms], run: b.Run) -> b.Floats:
     """For a random arm, after a random number of pulls, in round n."""
     rule, pulls = player.new(s).rule, int(s.n ** run.rng.random())
     successes = run.rng.binomial(pulls, run.rng.choice(s.instance.means))
@@ -60,7 +57,7 @@ TIMID = b.Player[b.HasArms](
 )
 
 LESSON = b.Lesson(
-    [STOCHASTIC_RULES],
+    [b.STOCHASTIC_RULES],
     [BAYES_UCB_STEPS],
     letters=r"""
     - $x_i$, $y_i$: any numbers with $μ_i < x_i < y_i < μ^*$
@@ -70,7 +67,7 @@ LESSON = b.Lesson(
     """,
 )
 
-THEOREM = b.Theorem[Arms](
+THEOREM = b.Theorem[b.Arms](
     id="rem-bayes-ucb",
     number="R2.4.6b",
     title="Bayes-UCB meets the lower bound",

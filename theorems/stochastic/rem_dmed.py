@@ -10,8 +10,6 @@ from dataclasses import replace
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.dmed import DMED_STEPS, dmed
-from bandits.engine.protocols.finite import STOCHASTIC_RULES
-from bandits.environments.arms import Arms
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import optimal_slope
 
@@ -32,7 +30,7 @@ LEADER_ONLY = b.Player[b.HasArms](
 )
 
 LESSON = b.Lesson(
-    [STOCHASTIC_RULES],
+    [b.STOCHASTIC_RULES],
     [DMED_STEPS],
     letters=r"""
     - $x_i$, $y_i$: any numbers with $μ_i < x_i < y_i < μ^*$
@@ -40,7 +38,7 @@ LESSON = b.Lesson(
     """,
 )
 
-THEOREM = b.Theorem[Arms](
+THEOREM = b.Theorem[b.Arms](
     id="rem-dmed",
     number="R2.4.2c",
     title="DMED meets the lower bound",

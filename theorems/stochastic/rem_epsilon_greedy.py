@@ -19,19 +19,17 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.epsilon_greedy import EPSILON_GREEDY_STEPS, epsilon_greedy
-from bandits.engine.protocols.finite import STOCHASTIC_RULES
-from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
 
 HORIZON, RUNS, WINDOW = 30_000, 100, 10
 
 
-def least_gap(s: b.Setting[Arms]) -> float:
+def least_gap(s: b.Setting[b.Arms]) -> float:
     return float(refinements.gaps(s).min(initial=1))
 
 
-ASSUMPTIONS: list[b.Assumption[Arms]] = [
+ASSUMPTIONS: list[b.Assumption[b.Arms]] = [
     b.UNIT_REWARDS,
     b.ONE_BEST_ARM,
     b.Assumption(b.tex("$d$ < every gap"), lambda s: s["d"] < least_gap(s), "Lower d", ("d",)),
@@ -45,23 +43,23 @@ ASSUMPTIONS: list[b.Assumption[Arms]] = [
 ]
 
 
-def tau(s: b.Setting[Arms], c: float) -> float:
+def tau(s: b.Setting[b.Arms], c: float) -> float:
     return c * s.K / s["d"] ** 2
 
 
-FALLING = b.Player[Arms](
+FALLING = b.Player[b.Arms](
     "falling ε",
     b.tex(r"$ε_t = \min(1, τ/t)$, with $τ = cK/d^2$"),
     lambda s: epsilon_greedy(s.K, tau(s, s["c"]), decreasing=True),
 )
-FALLING_AS_IN_THE_SURVEY = b.Player[Arms](
+FALLING_AS_IN_THE_SURVEY = b.Player[b.Arms](
     "falling ε, c = 1",
     b.tex(r"$ε_t = \min(1, K/(d^2t))$, as in the survey"),
     lambda s: epsilon_greedy(s.K, tau(s, 1), decreasing=True),
 )
 
 
-def bound(s: b.Setting[Arms]) -> float:
+def bound(s: b.Setting[b.Arms]) -> float:
     gap, c, d = refinements.gaps(s), s["c"], s["d"]
     p = c * np.minimum(0.5, gap**2) / (4 * d**2)
     if (p <= 1).any():
@@ -77,11 +75,11 @@ BOUND = b.Bound(
     source=b.following(b.papers.AUER_ET_AL_2002_UCB),
 )
 FINITE = b.pseudo_regret_at_most(BOUND, FALLING, name="finite", axis=b.ANYTIME, scale="log-log")
-SLOPE = b.Claim[Arms](
+SLOPE = b.Claim[b.Arms](
     name="slope",
     player=FALLING_AS_IN_THE_SURVEY,
     quantity=b.PSEUDO_REGRET,
-    test=b.Rate[Arms]("slope", True, 0.3, WINDOW, settles=lambda s: 10 * WINDOW * tau(s, 1)),
+    test=b.Rate[b.Arms]("slope", True, 0.3, WINDOW, settles=lambda s: 10 * WINDOW * tau(s, 1)),
     axis=b.ANYTIME,
     scale="log-x",
     bound=b.Bound(
@@ -96,7 +94,7 @@ CONSTANT = b.Player[b.HasArms](
 )
 
 C = b.Parameter("c", 8.0, b.tex("the factor $c$ in the finite bound's $ε_t$"), above=0)
-D = b.Parameter[Arms](
+D = b.Parameter[b.Arms](
     "d",
     lambda s: max(0.9 * least_gap(s), 1e-12),
     "a lower bound on the gaps; by default 0.9 of the least",
@@ -104,7 +102,7 @@ D = b.Parameter[Arms](
 )
 
 LESSON = b.Lesson(
-    [STOCHASTIC_RULES],
+    [b.STOCHASTIC_RULES],
     [EPSILON_GREEDY_STEPS],
     letters=r"""
     - $d$: a known number under every positive gap
@@ -115,7 +113,7 @@ LESSON = b.Lesson(
     """,
 )
 
-THEOREM = b.Theorem[Arms](
+THEOREM = b.Theorem[b.Arms](
     id="rem-epsilon-greedy",
     number="R2.4.5",
     title="ε-greedy with a falling ε",
@@ -141,7 +139,7 @@ THEOREM = b.Theorem[Arms](
         b.Scenario(
             "wide-gap",
             "hard: means 0.85 and 0.15 with d = 0.69, so exploring is rare and costly",
-            lambda _: bernoulli([0.85, 0.15]),
+            lambda _: b.bernoulli([0.85, 0.15]),
             horizon=HORIZON,
             runs=RUNS,
             parameters={"d": 0.69},

@@ -23,8 +23,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.improved_ucb import IMPROVED_UCB_STEPS, improved_ucb
-from bandits.engine.protocols.finite import STOCHASTIC_RULES
-from bandits.environments.arms import Arms, bernoulli, discrete
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
 
@@ -38,7 +36,7 @@ IMPROVED_UCB = b.Player[b.HasArms](
 )
 
 
-def bound(s: b.Setting[Arms], factor: int = 32, constant: int = 96) -> float:
+def bound(s: b.Setting[b.Arms], factor: int = 32, constant: int = 96) -> float:
     gap = refinements.gaps(s)
     return float((gap + (factor * np.log(np.maximum(e, s.n * gap**2)) + constant) / gap).sum())
 
@@ -66,9 +64,9 @@ WITH_LN_N = b.Player[b.HasArms](
     lambda s: improved_ucb(s.K, s.n, power=0),
 )
 
-LESSON = b.Lesson([STOCHASTIC_RULES], [IMPROVED_UCB_STEPS])
+LESSON = b.Lesson([b.STOCHASTIC_RULES], [IMPROVED_UCB_STEPS])
 
-THEOREM = b.Theorem[Arms](
+THEOREM = b.Theorem[b.Arms](
     id="rem-improved-ucb",
     number="R2.4.3c",
     title="improved UCB, by elimination",
@@ -100,14 +98,14 @@ THEOREM = b.Theorem[Arms](
         *refinements.two_arms_ratings_and(
             "just-missed",
             "hard: four rivals trail by 0.11, just too little for the phase with d = 1/8",
-            lambda _: bernoulli([0.61, 0.5, 0.5, 0.5, 0.5]),
+            lambda _: b.bernoulli([0.61, 0.5, 0.5, 0.5, 0.5]),
             horizons=(100_000, 100_000, 200_000),
             runs=(100, 200, 100),
         ),
         b.Scenario(
             "constant",
             "hard: constant rewards 0.124 apart, so the phase with d = 1/8 only just keeps both",
-            lambda _: discrete([0.5, 0.624], np.eye(2)),
+            lambda _: b.discrete([0.5, 0.624], np.eye(2)),
             horizon=200_000,
             runs=31,
         ),

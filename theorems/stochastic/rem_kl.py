@@ -13,12 +13,11 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.engine.compiled import Rng
 from bandits.engine.numerics.probability import kl
 from bandits.engine.picture import Picture, graph, label
 from bandits.theorems.linear.shared.random_points import claim_on_instances
 
-DrawPair: TypeAlias = Callable[[Rng], tuple[float, float]]
+DrawPair: TypeAlias = Callable[[b.Rng], tuple[float, float]]
 
 
 class Pairs(NamedTuple):
@@ -31,7 +30,7 @@ class Pairs(NamedTuple):
 def inequality(
     name: str, left: str, right: b.Bound, sides: Callable[[float, float], tuple[float, float]]
 ) -> b.Claim[Pairs]:
-    def at_random(s: b.Setting[Pairs], rng: Rng) -> tuple[float, float]:
+    def at_random(s: b.Setting[Pairs], rng: b.Rng) -> tuple[float, float]:
         return sides(*s.instance.draw(rng))
 
     claim = claim_on_instances(name, "random p and q", at_random, left, b.EVERY_RUN_AT_MOST, right)
@@ -87,16 +86,16 @@ def parabolas(q: float) -> Picture:
     return Picture(f"As p varies, with q = {q:g}", (0, 1.32, 0, 1.5 * top), marks, "p")
 
 
-def anywhere(rng: Rng) -> tuple[float, float]:
+def anywhere(rng: b.Rng) -> tuple[float, float]:
     return rng.random(), rng.uniform(1e-9, 1 - 1e-9)
 
 
-def near_half(rng: Rng) -> tuple[float, float]:
+def near_half(rng: b.Rng) -> tuple[float, float]:
     distance = 10 ** rng.uniform(-2.5, -0.5)
     return 0.5 + distance * rng.uniform(0, 1), 0.5 - distance * rng.uniform(0.5, 1)
 
 
-def near_an_end(rng: Rng) -> tuple[float, float]:
+def near_an_end(rng: b.Rng) -> tuple[float, float]:
     q = 10 ** rng.uniform(-4, -1)
     p = q * max(0.0, rng.uniform(-0.2, 0.8))
     return (p, q) if rng.random() < 0.5 else (1 - p, 1 - q)

@@ -16,8 +16,6 @@ from math import inf, log
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.kl_ucb import KL_UCB_STEPS, kl_ucb
-from bandits.engine.protocols.finite import STOCHASTIC_RULES
-from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
 from bandits.theorems.stochastic.shared.optimal_slope import inverse_kl, least_over_x_and_y
@@ -34,7 +32,7 @@ KL_UCB = b.Player[b.HasArms](
 )
 
 
-def bound(s: b.Setting[Arms]) -> float:
+def bound(s: b.Setting[b.Arms]) -> float:
     alpha = s["alpha"]
     H = min(1 + log(s.n), alpha / (alpha - 1) if alpha > 1 else inf)  # At least Σ t^(-α).
     return least_over_x_and_y(s, alpha * log(s.n), lambda y, best: H * inverse_kl(y, best))
@@ -56,7 +54,7 @@ SLOPE = refinements.slope_at_most(
 )
 
 LESSON = b.Lesson(
-    [STOCHASTIC_RULES],
+    [b.STOCHASTIC_RULES],
     [KL_UCB_STEPS],
     letters=r"""
     - $x_i$, $y_i$: any numbers with $μ_i < x_i < y_i < μ^*$
@@ -65,7 +63,7 @@ LESSON = b.Lesson(
     """,
 )
 
-THEOREM = b.Theorem[Arms](
+THEOREM = b.Theorem[b.Arms](
     id="rem-kl-ucb",
     number="R2.4.2b",
     title="KL-UCB meets the lower bound",
@@ -98,7 +96,7 @@ THEOREM = b.Theorem[Arms](
     scenarios=refinements.two_arms_ratings_and(
         "rare-rewards",
         "hard: means 0.1 and 0.01, where α-UCB breaks both bounds",
-        lambda _: bernoulli([0.1, 0.01]),
+        lambda _: b.bernoulli([0.1, 0.01]),
         runs=(110, 30, 90),
     ),
     own_arms=refinements.OWN_ARMS_FOR_A_SLOPE,

@@ -14,9 +14,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.ucb import PSI_UCB_STEPS, ucb
-from bandits.engine.compiled import Floats
-from bandits.engine.protocols.finite import STOCHASTIC_RULES
-from bandits.environments.arms import Arms, discrete, gaussian, poisson
 from bandits.environments.reward_distributions import Discrete
 from bandits.theorems.stochastic import th_lr85, th_ucb
 from bandits.theorems.stochastic.shared import refinements
@@ -25,12 +22,12 @@ SIGMA_SERVES = b.no_less_than(
     th_ucb.usual_sigma, "sigma", b.tex("that UCB's $ψ$ bounds the whole family")
 )
 
-UCB = b.Player[Arms](
+UCB = b.Player[b.Arms](
     "(α,ψ)-UCB", b.tex("with the family's own $ψ$"), lambda s: ucb(s.K, s["alpha"], th_ucb.psi(s))
 )
 
 
-def divergences(arms: Arms) -> Floats:
+def divergences(arms: b.Arms) -> b.Floats:
     """D for each suboptimal arm."""
     best, poor = float(arms.means.max()), arms.gaps > 0
     if isinstance(law := arms.law, Discrete):
@@ -42,7 +39,7 @@ def divergences(arms: Arms) -> Floats:
     return np.asarray(arms.gaps[poor] ** 2 / (2 * arms.sigma**2))
 
 
-def settles(s: b.Setting[Arms]) -> float:
+def settles(s: b.Setting[b.Arms]) -> float:
     return th_lr85.window(s.n) * float((1 / divergences(s.instance)).sum()) * log(s.n + 2)
 
 
@@ -63,10 +60,10 @@ SLOPE = replace(
     ),
 )
 
-scenario = b.Scenarios[Arms](horizon=10**8, runs=60)
+scenario = b.Scenarios[b.Arms](horizon=10**8, runs=60)
 
 LESSON = b.Lesson(
-    [STOCHASTIC_RULES],
+    [b.STOCHASTIC_RULES],
     [b.ANY_PLAYER, PSI_UCB_STEPS],
     letters=r"""
     - $D_i$: the least divergence from arm $i$'s law to a law of the family whose mean is above
@@ -75,7 +72,7 @@ LESSON = b.Lesson(
     """,
 )
 
-THEOREM = b.Theorem[Arms](
+THEOREM = b.Theorem[b.Arms](
     id="rem-lai-robbins",
     number="R2.3b",
     title="Lai and Robbins' bound for other families",
@@ -107,13 +104,15 @@ THEOREM = b.Theorem[Arms](
         scenario(
             "gaussian",
             "hard: unit variance and means 1, 0 and 0, where UCB is nearly optimal",
-            lambda _: gaussian([1, 0, 0]),
+            lambda _: b.gaussian([1, 0, 0]),
         ),
-        scenario("poisson", "counts with means 3 and 2", lambda _: poisson([3, 2]), horizon=50_000),
+        scenario(
+            "poisson", "counts with means 3 and 2", lambda _: b.poisson([3, 2]), horizon=50_000
+        ),
         scenario(
             "ratings",
             "scores of 0, 1/2 or 1, with means 0.7 and 0.45",
-            lambda _: discrete([0, 0.5, 1], [[1, 4, 5], [2, 7, 1]]),
+            lambda _: b.discrete([0, 0.5, 1], [[1, 4, 5], [2, 7, 1]]),
         ),
     ],
 )

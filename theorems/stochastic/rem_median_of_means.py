@@ -12,7 +12,6 @@ from typing import NamedTuple
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.engine.compiled import Floats
 
 
 class RareReward(NamedTuple):
@@ -36,7 +35,7 @@ def block_size(s: b.Setting) -> int:
     return max(1, int(s["samples"] // s["blocks"]))
 
 
-def chance_of_overshooting(player: b.Player, s: b.Setting[RareReward], run: b.Run) -> Floats:
+def chance_of_overshooting(player: b.Player, s: b.Setting[RareReward], run: b.Run) -> b.Floats:
     from scipy.stats import binom
 
     blocks, p = player.new(s), s.instance.chance

@@ -17,26 +17,24 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.moss import MOSS_STEPS
 from bandits.algorithms.stochastic.ucb import ucb
-from bandits.engine.protocols.finite import STOCHASTIC_RULES
-from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
 
 MOSS = replace(b.MOSS, tuning=b.tex(r"index: mean + $\sqrt{\max(0, \ln(n / KT)) / T}$"))
 
 
-def gap_bound(s: b.Setting[Arms]) -> float:
+def gap_bound(s: b.Setting[b.Arms]) -> float:
     gap = float(refinements.gaps(s).min())
     return 23 * s.K / gap * log(max(110 * s.n * gap**2 / s.K, 10**4))
 
 
-def constant_rewards_bound(s: b.Setting[Arms]) -> float:
+def constant_rewards_bound(s: b.Setting[b.Arms]) -> float:
     gap = refinements.gaps(s)
     return float((gap + np.log(np.maximum(e, s.n * gap**2 / s.K)) / gap).sum())
 
 
 SOURCE = b.cited(b.papers.AUDIBERT_BUBECK_2010, place="Theorem 24", checked=True)
-BOUND = b.Bound[Arms]("25√(nK)", r"25\sqrt{nK}", lambda s: 25 * sqrt(s.n * s.K), source=SOURCE)
+BOUND = b.Bound[b.Arms]("25√(nK)", r"25\sqrt{nK}", lambda s: 25 * sqrt(s.n * s.K), source=SOURCE)
 GAP_BOUND = b.Bound(
     "(23K/Δ) ln max(110nΔ²/K, 10⁴)",
     r"\frac{23K}{\Delta}\ln\max\left(\frac{110n\Delta^2}{K}, 10^4\right)",
@@ -74,12 +72,12 @@ WITH_LN_T = b.Player[b.HasArms](
 )
 
 LESSON = b.Lesson(
-    [STOCHASTIC_RULES],
+    [b.STOCHASTIC_RULES],
     [MOSS_STEPS],
     letters=r"- $Δ$: with no index, the least positive gap",
 )
 
-THEOREM = b.Theorem[Arms](
+THEOREM = b.Theorem[b.Arms](
     id="rem-moss",
     number="R2.4.3b",
     title="MOSS attains the minimax rate",
@@ -122,7 +120,7 @@ THEOREM = b.Theorem[Arms](
         b.Scenario(
             "wide-gaps",
             "hard: one arm always pays 1, and 19 never pay",
-            lambda _: bernoulli([1] + [0] * 19),
+            lambda _: b.bernoulli([1] + [0] * 19),
             horizon=10**9,
             runs=31,
         ),

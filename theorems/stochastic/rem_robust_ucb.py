@@ -38,9 +38,6 @@ from bandits.algorithms.stochastic.soft_truncation_ucb import (
     SOFT_TRUNCATION_STEPS,
     soft_truncation_ucb,
 )
-from bandits.engine.compiled import Floats
-from bandits.engine.protocols.finite import STOCHASTIC_RULES
-from bandits.environments.arms import Arms, discrete, pareto
 from bandits.environments.reward_distributions import Discrete
 from bandits.environments.stochastic.moments import absolute_moments
 from bandits.readers.own_arms import Means, OwnArms
@@ -51,7 +48,7 @@ HORIZON, RUNS = 50_000, 50
 
 
 def moment(s: b.Setting[b.ArmsOrAdversary]) -> float:
-    if not isinstance(s.instance, Arms):
+    if not isinstance(s.instance, b.Arms):
         return 1.0  # An adversary's gains lie in [0, 1].
     return float(absolute_moments(s.instance, 1 + s["epsilon"]).max())
 
@@ -60,7 +57,7 @@ def default_u(s: b.Setting[b.ArmsOrAdversary]) -> float:
     return max(1.0, moment(s)) if moment(s) < inf else 1.0
 
 
-BOUNDED_MOMENT = b.Assumption[Arms](
+BOUNDED_MOMENT = b.Assumption[b.Arms](
     b.tex(r"$\mathbb{E}|X|^{1+ε} ≤ u$"),
     lambda s: moment(s) <= s["u"] * (1 + 1e-12),
     "Raise u, and keep 1 + epsilon below the shape",
@@ -91,8 +88,8 @@ SOFT = b.Player[b.HasArms](
 )
 
 
-def bound(factor: int, base: int, source: b.Source) -> b.Bound[Arms]:
-    def value(s: b.Setting[Arms]) -> float:
+def bound(factor: int, base: int, source: b.Source) -> b.Bound[b.Arms]:
+    def value(s: b.Setting[b.Arms]) -> float:
         gap = refinements.gaps(s)
         with np.errstate(over="ignore", invalid="ignore"):
             logarithmic = factor * (base * s["u"] / gap) ** (1 / s["epsilon"]) * log(s.n)
@@ -106,14 +103,14 @@ def bound(factor: int, base: int, source: b.Source) -> b.Bound[Arms]:
     )
 
 
-def likely_outcomes(s: b.Setting[Arms]) -> list[float]:
+def likely_outcomes(s: b.Setting[b.Arms]) -> list[float]:
     """The best arm's rewards that have a chance over n^(-2.5), if it has a list of them."""
     if not isinstance(law := s.instance.law, Discrete):
         return []
     return list(law.outcomes[law.probabilities[s.instance.means.argmax()] > s.n**-2.5])
 
 
-def index_after_the_worst(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Floats:
+def index_after_the_worst(player: b.Player, s: b.Setting[b.Arms], run: b.Run) -> b.Floats:
     policy = player.new(s)
     policy.update(0, min(likely_outcomes(s)))
     policy.select(s.n, run.rng)
@@ -151,27 +148,27 @@ OPTIMISM = b.Claim(
 SOFT_OPTIMISM = replace(OPTIMISM, name="soft-optimism", player=SOFT)
 
 
-def untruncated(s: b.Setting[Arms]) -> RobustUCB:
+def untruncated(s: b.Setting[b.Arms]) -> RobustUCB:
     """So large a u truncates nothing, and the width undoes its effect on the bonus."""
     return robust_ucb(s.K, s["epsilon"], 1e100 * s["u"], 0, 4 / 1e100 ** (1 / (1 + s["epsilon"])))
 
 
 UNTRUNCATED = b.Player("UCB on the sample mean", "robust UCB's bonus", untruncated)
-TIMID = b.Player[Arms](
+TIMID = b.Player[b.Arms](
     "timid robust UCB", b.tex("a bonus of $16ρ$ in place of $4ρ$"), lambda s: player(s, 16)
 )
 
 
-def own_arms(own: OwnArms, s: b.Setting) -> Arms:
+def own_arms(own: OwnArms, s: b.Setting) -> b.Arms:
     if isinstance(own, Means):
-        return pareto(own.means, s["shape"]).named(own.names)
+        return b.pareto(own.means, s["shape"]).named(own.names)
     return own.as_arms()
 
 
-scenario = b.Scenarios[Arms](horizon=HORIZON, runs=RUNS)
+scenario = b.Scenarios[b.Arms](horizon=HORIZON, runs=RUNS)
 
 LESSON = b.Lesson(
-    [STOCHASTIC_RULES],
+    [b.STOCHASTIC_RULES],
     [ROBUST_UCB_STEPS, SOFT_TRUNCATION_STEPS],
     letters=r"""
     - index after one worst reward: the best arm's index in round $n$, if its only reward was its
@@ -179,7 +176,7 @@ LESSON = b.Lesson(
     """,
 )
 
-THEOREM = b.Theorem[Arms](
+THEOREM = b.Theorem[b.Arms](
     id="rem-robust-ucb",
     number="R2.4.7",
     title="robust UCB on heavy tails",
@@ -223,31 +220,31 @@ THEOREM = b.Theorem[Arms](
         scenario(
             "pareto",
             "Pareto arms with means 0.8 and 0.2, and no third moment",
-            lambda s: pareto([0.8, 0.2], s["shape"]),
+            lambda s: b.pareto([0.8, 0.2], s["shape"]),
         ),
         scenario(
             "no-variance",
             "Pareto arms with means 0.7 and −0.7, infinite variance, and ε = 1/2",
-            lambda s: pareto([0.7, -0.7], s["shape"]),
+            lambda s: b.pareto([0.7, -0.7], s["shape"]),
             epsilon=0.5,
             shape=1.9,
         ),
         scenario(
             "rare-losses",
             "hard: one arm pays 0; the other loses 2 a quarter of the time, which truncation hides",
-            lambda _: discrete([0, -2], [[1, 0], [3, 1]]),
+            lambda _: b.discrete([0, -2], [[1, 0], [3, 1]]),
         ),
         scenario(
             "constant",
             "constant rewards 0 and −1, where the cited index exceeds the survey's bound",
-            lambda _: discrete([0, -1], np.eye(2)),
+            lambda _: b.discrete([0, -1], np.eye(2)),
             horizon=10**6,
             runs=1,
         ),
         scenario(
             "outliers",
             "hard: one arm pays 0, but loses 100 once in 10,000 pulls; the other always loses 1",
-            lambda _: discrete([0, -1, -100], [[9999, 0, 1], [0, 1, 0]]),
+            lambda _: b.discrete([0, -1, -100], [[9999, 0, 1], [0, 1, 0]]),
             horizon=10_000,
         ),
     ],

@@ -23,10 +23,7 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.horizon_ucb import horizon_ucb
 from bandits.algorithms.stochastic.kl_ucb import KL_UCB_STEPS
 from bandits.algorithms.stochastic.ucb import UCB_STEPS
-from bandits.engine.compiled import Floats
 from bandits.engine.numerics.probability import kl
-from bandits.engine.protocols.finite import STOCHASTIC_RULES
-from bandits.environments.arms import Arms, bernoulli
 from bandits.exact.count_policy import count_policy
 from bandits.exact.law import laws
 from bandits.theorems import families
@@ -36,7 +33,7 @@ from bandits.theorems.variants.rem_simple_regret import LONGEST, UCB, pair
 HORIZON, RUNS = 300_000, 31
 
 
-def two_sides(player: b.Player, s: b.Setting[Arms], run: b.Run, share: float = 1) -> Floats:
+def two_sides(player: b.Player, s: b.Setting[b.Arms], run: b.Run, share: float = 1) -> b.Floats:
     (worse, best), raised = np.sort(s.instance.means).tolist(), s["raised"]
     rounds, rows = range(1, run.checkpoints[-1] + 1), []
     policy = count_policy(player.new(s), 2, len(rounds), player.name)
@@ -53,7 +50,7 @@ def two_sides(player: b.Player, s: b.Setting[Arms], run: b.Run, share: float = 1
 CHANCE = b.Quantity("P′(A), on the twin", two_sides, exact=True)
 
 
-def claim(player: b.Player[Arms]) -> b.Claim[Arms]:
+def claim(player: b.Player[b.Arms]) -> b.Claim[b.Arms]:
     return b.Claim(
         name=player.name.lower(),
         player=player,
@@ -73,17 +70,17 @@ def claim(player: b.Player[Arms]) -> b.Claim[Arms]:
     )
 
 
-def log_chance_of_no_reward(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Floats:
-    unlucky = bernoulli([s.instance.means.max(), 0])
+def log_chance_of_no_reward(player: b.Player, s: b.Setting[b.Arms], run: b.Run) -> b.Floats:
+    unlucky = b.bernoulli([s.instance.means.max(), 0])
     return b.play(unlucky.counting_game(lambda: player.new(s), [1]), run) * log1p(-s["raised"])
 
 
-def log_of_a_power(s: b.Setting[Arms]) -> float:
+def log_of_a_power(s: b.Setting[b.Arms]) -> float:
     alpha, best = s["alpha"], float(s.instance.means.max())
     return (alpha * log(s.n) / (2 * best**2) + alpha / (alpha - 2)) * log1p(-s["raised"])
 
 
-def log_chance_limits(s: b.Setting[Arms]) -> b.Limits:
+def log_chance_limits(s: b.Setting[b.Arms]) -> b.Limits:
     least = s.n * log1p(-s["raised"])
     return b.Limits(least, 0, reach=least)
 
@@ -107,16 +104,16 @@ POWER = b.Claim(
         source=b.weaker("it is for α-UCB alone", b.papers.SALOMON_AUDIBERT_2011),
     ),
 )
-TOLD_N = b.Player[Arms](
+TOLD_N = b.Player[b.Arms](
     "UCB with ln n", "it is told the last round", lambda s: horizon_ucb(s.K, s["alpha"], s.n)
 )
 
 
-scenario = b.Scenarios[Arms](horizon=HORIZON, runs=RUNS)
+scenario = b.Scenarios[b.Arms](horizon=HORIZON, runs=RUNS)
 PAIRS = rem_simple_regret.THEOREM  # It has the same twins.
 
 LESSON = b.Lesson(
-    [STOCHASTIC_RULES],
+    [b.STOCHASTIC_RULES],
     [b.ANY_PLAYER, UCB_STEPS, KL_UCB_STEPS],
     letters=r"""
     - $μ$, $y$: with no index, the second arm's mean, and its mean in the twin
@@ -128,7 +125,7 @@ LESSON = b.Lesson(
     """,
 )
 
-THEOREM = b.Theorem[Arms](
+THEOREM = b.Theorem[b.Arms](
     id="rem-tail-lower",
     number="R2.4.4b",
     title="anytime players have polynomial tails",
@@ -167,13 +164,13 @@ THEOREM = b.Theorem[Arms](
         ],
     ),
     scenarios=[
-        scenario("clear", "means 0.5 and 0.1", lambda _: bernoulli([0.5, 0.1])),
-        scenario("rare", "means 0.2 and 0.05", lambda _: bernoulli([0.2, 0.05])),
-        scenario("close", "hard: means 0.5 and 0.4", lambda _: bernoulli([0.5, 0.4])),
+        scenario("clear", "means 0.5 and 0.1", lambda _: b.bernoulli([0.5, 0.1])),
+        scenario("rare", "means 0.2 and 0.05", lambda _: b.bernoulli([0.2, 0.05])),
+        scenario("close", "hard: means 0.5 and 0.4", lambda _: b.bernoulli([0.5, 0.4])),
         scenario(
             "far-twin",
             "hard: means 0.3 and 0, and y = 0.95, so A is a rare disaster",
-            lambda _: bernoulli([0.3, 0]),
+            lambda _: b.bernoulli([0.3, 0]),
             raised=0.95,
         ),
     ],
@@ -181,7 +178,7 @@ THEOREM = b.Theorem[Arms](
     search=[
         families.one_good_arm(
             "two Bernoulli arms, a gap apart",
-            lambda means, s: pair(bernoulli(means), s, inf),
+            lambda means, s: pair(b.bernoulli(means), s, inf),
             {"n": (2, 50), "gap": (0.002, 0.9), "level": (0, 0.99), "alpha": (0.1, 20)},
             horizon=HORIZON,
             runs=RUNS,

@@ -12,8 +12,6 @@ from math import log
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.thompson import THOMPSON_STEPS
-from bandits.engine.protocols.finite import STOCHASTIC_RULES
-from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
 from bandits.theorems.stochastic.th_lr85 import pulls_by_lai_robbins
@@ -21,12 +19,12 @@ from bandits.theorems.stochastic.th_lr85 import pulls_by_lai_robbins
 THOMPSON = replace(b.THOMPSON, tuning="the largest draw from Beta(1 + successes, 1 + failures)")
 
 
-def two_arm_bound(s: b.Setting[Arms]) -> float:
+def two_arm_bound(s: b.Setting[b.Arms]) -> float:
     gap = float(s.instance.gaps.max())
     return 40 * log(s.n) / gap + 48 / gap**3 + 18 * gap
 
 
-def many_arm_bound(s: b.Setting[Arms]) -> float:
+def many_arm_bound(s: b.Setting[b.Arms]) -> float:
     inverses = 1 / refinements.gaps(s).clip(1e-100)
     H, total, K = float(inverses @ inverses), float(inverses.sum()), s.K
     return (1152 * H**2 + 288 * H + 72 * total) * log(s.n) + 192 * K * H + 104 * (K - 1)
@@ -76,10 +74,10 @@ SLOPE = refinements.slope_at_most(
     ),
 )
 
-scenario = b.Scenarios[Arms](horizon=refinements.SLOPE_HORIZON, runs=100)
+scenario = b.Scenarios[b.Arms](horizon=refinements.SLOPE_HORIZON, runs=100)
 
 LESSON = b.Lesson(
-    [STOCHASTIC_RULES],
+    [b.STOCHASTIC_RULES],
     [THOMPSON_STEPS],
     letters=r"""
     - $Δ$: with no index, the gap between the two arms when $K = 2$
@@ -87,7 +85,7 @@ LESSON = b.Lesson(
     """,
 )
 
-THEOREM = b.Theorem[Arms](
+THEOREM = b.Theorem[b.Arms](
     id="rem-thompson",
     number="R2.4.6",
     title="pseudo-regret of Thompson sampling",
@@ -122,18 +120,18 @@ THEOREM = b.Theorem[Arms](
         *refinements.two_arms_ratings_and(
             "near-half",
             "hard: means 0.6 and 0.4, where the rewards vary most",
-            lambda _: bernoulli([0.6, 0.4]),
+            lambda _: b.bernoulli([0.6, 0.4]),
             runs=(150, 100, 150),
         ),
         scenario(
             "far-apart",
             "hard: means 0.8 and 0.2, where 48/Δ³ is small",
-            lambda _: bernoulli([0.8, 0.2]),
+            lambda _: b.bernoulli([0.8, 0.2]),
         ),
         scenario(
             "three-far-apart",
             "hard: means 0.99, 0.01 and 0.01, where H is nearly least",
-            lambda _: bernoulli([0.99, 0.01, 0.01]),
+            lambda _: b.bernoulli([0.99, 0.01, 0.01]),
         ),
     ],
     own_arms=refinements.OWN_ARMS_FOR_A_SLOPE,

@@ -12,13 +12,11 @@ from math import log, sqrt
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.ucb import UCB_STEPS
-from bandits.engine.protocols.finite import STOCHASTIC_RULES
-from bandits.environments.arms import Arms
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
 
 
-def bound(s: b.Setting[Arms]) -> float:
+def bound(s: b.Setting[b.Arms]) -> float:
     alpha, C = s["alpha"], refinements.peeling_constant(s["alpha"])
     return sqrt(2 * alpha * s.K * s.n * log(s.n)) + C * float(s.instance.gaps.sum())
 
@@ -32,7 +30,7 @@ BOUND = b.Bound(
 CLAIM = b.pseudo_regret_at_most(BOUND, refinements.ALPHA_UCB, scale="log-log")
 
 LESSON = b.Lesson(
-    [STOCHASTIC_RULES],
+    [b.STOCHASTIC_RULES],
     [UCB_STEPS],
     letters=r"""
     - $C$: the constant $1 + 2/r + 2/(r^2 \ln q)$
@@ -40,7 +38,7 @@ LESSON = b.Lesson(
     """,
 )
 
-THEOREM = b.Theorem[Arms](
+THEOREM = b.Theorem[b.Arms](
     id="rem-ucb-minimax",
     number="R2.4.3a",
     title="α-UCB's distribution-free bound",

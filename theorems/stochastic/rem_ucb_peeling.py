@@ -15,14 +15,12 @@ from math import log
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.ucb import UCB_STEPS, ucb
-from bandits.engine.protocols.finite import STOCHASTIC_RULES
-from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
 from bandits.theorems.stochastic.shared.refinements import ALPHA_UCB, gaps, peeling_constant
 
 
-def bound(s: b.Setting[Arms]) -> float:
+def bound(s: b.Setting[b.Arms]) -> float:
     alpha, gap, C = s["alpha"], gaps(s), peeling_constant(s["alpha"])
     return float((2 * alpha * log(s.n) / gap + C * gap).sum())
 
@@ -47,7 +45,7 @@ UNPEELED = b.Player[b.HasArms](
 )
 
 LESSON = b.Lesson(
-    [STOCHASTIC_RULES],
+    [b.STOCHASTIC_RULES],
     [UCB_STEPS],
     letters=r"""
     - $C$: the constant $1 + 2/r + 2/(r^2 \ln q)$
@@ -55,7 +53,7 @@ LESSON = b.Lesson(
     """,
 )
 
-THEOREM = b.Theorem[Arms](
+THEOREM = b.Theorem[b.Arms](
     id="rem-ucb-peeling",
     number="R2.4.1",
     title="α-UCB for every α > 1",
@@ -84,7 +82,7 @@ THEOREM = b.Theorem[Arms](
     scenarios=refinements.two_arms_ratings_and(
         "noisy",
         "hard: three Bernoulli arms near 1/2, where Hoeffding's bound is tight",
-        lambda _: bernoulli([0.62, 0.38, 0.38]),
+        lambda _: b.bernoulli([0.62, 0.38, 0.38]),
         runs=(130, 30, 60),
     ),
     own_arms=refinements.OWN_ARMS_FOR_A_SLOPE,

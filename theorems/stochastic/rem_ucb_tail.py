@@ -22,9 +22,6 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.index_policy import index_policy
 from bandits.algorithms.stochastic.horizon_ucb import HORIZON_UCB_STEPS, HorizonUCB, horizon_ucb
 from bandits.algorithms.stochastic.ucb import UCB_STEPS
-from bandits.engine.compiled import Floats
-from bandits.engine.protocols.finite import STOCHASTIC_RULES
-from bandits.environments.arms import Arms, bernoulli, discrete
 from bandits.environments.stochastic.moments import chance_of_zero, variances
 from bandits.exact.count_policy import count_policy
 from bandits.exact.law import laws
@@ -41,33 +38,33 @@ HORIZON_UCB = b.Player[b.HasArms](
 )
 
 
-def gap(s: b.Setting[Arms]) -> float:
+def gap(s: b.Setting[b.Arms]) -> float:
     return max(float(s.instance.gaps[s.instance.best_and_runner_up[1]]), 1e-100)
 
 
-def least_u(s: b.Setting[Arms], n: int) -> float:
+def least_u(s: b.Setting[b.Arms], n: int) -> float:
     return float(max(1, ceil(2 * s["alpha"] * log(n) / gap(s) ** 2)))
 
 
-def only_the_rival(s: b.Setting[Arms]) -> Floats:
+def only_the_rival(s: b.Setting[b.Arms]) -> b.Floats:
     return np.asarray(np.arange(s.K) == s.instance.best_and_runner_up[1], dtype=float)
 
 
 def tail(
-    name: str, u_in_words: str, threshold: Callable[[b.Setting[Arms], int], float]
-) -> b.Claim[Arms]:
+    name: str, u_in_words: str, threshold: Callable[[b.Setting[b.Arms], int], float]
+) -> b.Claim[b.Arms]:
     @b.only_plays
-    def exceeded(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Floats:
+    def exceeded(player: b.Player, s: b.Setting[b.Arms], run: b.Run) -> b.Floats:
         _, rival = s.instance.best_and_runner_up
         pulls = b.play(s.instance.counting_game(lambda: player.new(s), [rival]), run)
         levels = np.array([threshold(s, n) for n in run.checkpoints])
         return run.scored(pulls, lambda table: np.asarray(table[:, 0] > levels, dtype=float))
 
-    def bound(s: b.Setting[Arms]) -> float:
+    def bound(s: b.Setting[b.Arms]) -> float:
         u, alpha = threshold(s, s.n), s["alpha"]
         return float(exp(-u * gap(s) ** 2 / 2) + u ** (1 - alpha) / (alpha - 1))
 
-    def limits(s: b.Setting[Arms]) -> b.Limits:
+    def limits(s: b.Setting[b.Arms]) -> b.Limits:
         return b.Limits(0, 1, reach=float(threshold(s, s.n) < s.n))
 
     event = b.FromPulls(exceeded, only_the_rival, above=lambda s: threshold(s, s.n))
@@ -88,7 +85,7 @@ def tail(
     )
 
 
-def chance_from_the_law(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Floats:
+def chance_from_the_law(player: b.Player, s: b.Setting[b.Arms], run: b.Run) -> b.Floats:
     """The top of a proved bracket for P(T > u), at each checkpoint."""
     n = int(run.checkpoints[-1])
     rounds = laws(count_policy(player.new(s), 2, n, player.name), s.instance.means, cutoff=1e-17)
@@ -98,30 +95,30 @@ def chance_from_the_law(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Flo
     )
 
 
-def rounds_beyond_u(s: b.Setting[Arms]) -> list[int]:
+def rounds_beyond_u(s: b.Setting[b.Arms]) -> list[int]:
     return [t for t in range(10, s.n, 10) if least_u(s, t) < t]
 
 
-def is_cheap_to_compute(s: b.Setting[Arms]) -> bool:
+def is_cheap_to_compute(s: b.Setting[b.Arms]) -> bool:
     two_coins = s.K == 2 and s.instance.family == "bernoulli"
     return two_coins and least_u(s, s.n) < s.n <= LONGEST_COMPUTED
 
 
-def has_a_sure_rival(s: b.Setting[Arms]) -> bool:
+def has_a_sure_rival(s: b.Setting[b.Arms]) -> bool:
     best, rival = s.instance.best_and_runner_up
     sure = s.K == 2 and variances(s.instance)[rival] == 0 and s.instance.means[rival] > 0
     return bool(sure and chance_of_zero(s.instance)[best] > 0)
 
 
-def log_chance_of_only_zeros(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Floats:
+def log_chance_of_only_zeros(player: b.Player, s: b.Setting[b.Arms], run: b.Run) -> b.Floats:
     """Only one history has the best arm pay nothing. Play it, and count the zeros that it needs."""
     best, rival = s.instance.best_and_runner_up
-    unlucky = discrete([0, s.instance.means[rival]], np.eye(2))
+    unlucky = b.discrete([0, s.instance.means[rival]], np.eye(2))
     zeros = b.play(unlucky.counting_game(lambda: player.new(s), [0]), run)
     return zeros * log(chance_of_zero(s.instance)[best])
 
 
-def least_log_chance(s: b.Setting[Arms]) -> float:
+def least_log_chance(s: b.Setting[b.Arms]) -> float:
     best, rival = s.instance.best_and_runner_up
     zeros = 1 + s["alpha"] * log(s.n) / (2 * float(s.instance.means[rival]) ** 2)
     return zeros * log(chance_of_zero(s.instance)[best])
@@ -171,10 +168,10 @@ NO_LOGARITHM = b.Player[b.HasArms](
 )
 TAILS = [LOGARITHMIC, LINEAR, KNOWN_HORIZON]
 
-scenario = b.Scenarios[Arms](horizon=HORIZON, runs=RUNS)
+scenario = b.Scenarios[b.Arms](horizon=HORIZON, runs=RUNS)
 
 LESSON = b.Lesson(
-    [STOCHASTIC_RULES],
+    [b.STOCHASTIC_RULES],
     [UCB_STEPS, HORIZON_UCB_STEPS],
     letters=r"""
     - $T$, $Δ$: with no index, the runner-up's pulls and its gap
@@ -184,7 +181,7 @@ LESSON = b.Lesson(
     """,
 )
 
-THEOREM = b.Theorem[Arms](
+THEOREM = b.Theorem[b.Arms](
     id="rem-ucb-tail",
     number="R2.4.4",
     title="the polynomial tail of α-UCB",
@@ -230,17 +227,17 @@ THEOREM = b.Theorem[Arms](
         scenario(
             "noisy",
             "three Bernoulli arms near 1/2, where Hoeffding's bound is tight",
-            lambda _: bernoulli([0.65, 0.35, 0.35]),
+            lambda _: b.bernoulli([0.65, 0.35, 0.35]),
         ),
         scenario(
             "sure-rival",
             "hard: a rival that always pays 0.35 can outlast a Bernoulli arm of mean 0.6",
-            lambda _: discrete([0, 0.35, 1], [[4, 0, 6], [0, 1, 0]]),
+            lambda _: b.discrete([0, 0.35, 1], [[4, 0, 6], [0, 1, 0]]),
         ),
         scenario(
             "close-rival",
             "hard: a rival that always pays 0.42, and a Bernoulli arm of mean 0.55",
-            lambda _: discrete([0, 0.42, 1], [[9, 0, 11], [0, 1, 0]]),
+            lambda _: b.discrete([0, 0.42, 1], [[9, 0, 11], [0, 1, 0]]),
         ),
     ],
     own_arms=replace(b.OWN_ARMS, horizon=HORIZON, runs=RUNS),

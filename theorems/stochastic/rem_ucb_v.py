@@ -18,8 +18,6 @@ from math import log
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.ucb import ucb
 from bandits.algorithms.stochastic.ucb_v import UCB_V_STEPS, ucb_v
-from bandits.engine.protocols.finite import STOCHASTIC_RULES
-from bandits.environments.arms import Arms, bernoulli
 from bandits.environments.stochastic.moments import variances
 from bandits.theorems import families
 from bandits.theorems.stochastic.shared import refinements
@@ -35,7 +33,7 @@ UCB_V = b.Player[b.HasArms](
 )
 
 
-def bound(s: b.Setting[Arms]) -> float:
+def bound(s: b.Setting[b.Arms]) -> float:
     gap, variance = refinements.gaps(s), variances(s.instance)[s.instance.gaps > 0]
     zeta, C = s["zeta"], refinements.peeling_constant(s["zeta"])
     return float(((8 * variance / gap + 9) * zeta * log(s.n) + 2 * C * gap).sum())
@@ -55,7 +53,7 @@ WORST_VARIANCE = b.Player[b.HasArms](
 )
 
 LESSON = b.Lesson(
-    [STOCHASTIC_RULES],
+    [b.STOCHASTIC_RULES],
     [UCB_V_STEPS],
     letters=r"""
     - $σ_i^2$: the variance of arm $i$
@@ -64,7 +62,7 @@ LESSON = b.Lesson(
     """,
 )
 
-THEOREM = b.Theorem[Arms](
+THEOREM = b.Theorem[b.Arms](
     id="rem-ucb-v",
     number="R2.4.2a",
     title="UCB-V, which uses the variances",
@@ -89,7 +87,7 @@ THEOREM = b.Theorem[Arms](
     scenarios=refinements.two_arms_ratings_and(
         "rare-rewards",
         "hard: means 0.012 and 0.002, where α-UCB breaks this bound",
-        lambda _: bernoulli([0.012, 0.002]),
+        lambda _: b.bernoulli([0.012, 0.002]),
         horizons=(100_000, 100_000, 300_000),
         runs=(60, 60, 60),
     ),

@@ -16,11 +16,8 @@ from bandits.algorithms.stochastic.kl_ucb import KL_UCB_STEPS
 from bandits.algorithms.stochastic.known_best import known_best
 from bandits.algorithms.stochastic.thompson import THOMPSON_STEPS
 from bandits.algorithms.stochastic.ucb import UCB_STEPS, ucb
-from bandits.engine.compiled import Floats
 from bandits.engine.numerics.probability import kl
-from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.engine.verdicts.divergence import MEAN_AT_LEAST_DIVERGENCE
-from bandits.environments.arms import Arms, bernoulli
 from bandits.readers.own_arms import OwnArms
 from bandits.theorems import families
 
@@ -37,7 +34,7 @@ UCB = b.Player[b.HasArms](
 )
 
 
-def divergences(arms: Arms) -> list[tuple[float, float]]:
+def divergences(arms: b.Arms) -> list[tuple[float, float]]:
     """Δ_i and kl(μ_i, μ*) for each suboptimal arm."""
     best = float(arms.means.max())
     # Pinsker's inequality stands in where the gap is so small that kl rounds to 0.
@@ -48,11 +45,11 @@ def divergences(arms: Arms) -> list[tuple[float, float]]:
     ]
 
 
-def constant(arms: Arms) -> float:
+def constant(arms: b.Arms) -> float:
     return sum(gap / divergence for gap, divergence in divergences(arms))
 
 
-def pulls_by_lai_robbins(s: b.Setting[Arms]) -> Floats:
+def pulls_by_lai_robbins(s: b.Setting[b.Arms]) -> b.Floats:
     """1 / kl(μ_i, μ*) for each suboptimal arm."""
     return np.array([1 / divergence for _, divergence in divergences(s.instance)])
 
@@ -62,7 +59,7 @@ def window(n: float) -> float:
     return float(max(100, n ** (5 / 12)))
 
 
-def settles(s: b.Setting[Arms]) -> float:
+def settles(s: b.Setting[b.Arms]) -> float:
     """The n from which the fit's window holds the pulls that the limit predicts, and at least 2.
 
     Before that, an arm is either too near the best to be told from it or pulled too seldom.
@@ -78,7 +75,7 @@ REGRET_FROM_BELOW = replace(
 )
 
 
-def slope(player: b.Player[Arms]) -> b.Claim[Arms]:
+def slope(player: b.Player[b.Arms]) -> b.Claim[b.Arms]:
     return b.Claim(
         name=f"slope-{player.name.lower()}",
         player=player,
@@ -97,33 +94,33 @@ def slope(player: b.Player[Arms]) -> b.Claim[Arms]:
     )
 
 
-TOLD_THE_BEST_MEAN = b.Player[Arms](
+TOLD_THE_BEST_MEAN = b.Player[b.Arms](
     "player told μ*",
     "pulls the arm with the least T max(0, μ* − mean)²",
     lambda s: known_best(s.K, s.instance.means.max()),
 )
 
 
-def without_a_twin(claim: b.Claim[Arms], noticed_on: str) -> b.Idea[Arms]:
+def without_a_twin(claim: b.Claim[b.Arms], noticed_on: str) -> b.Idea[b.Arms]:
     """Telling the player μ* rules that instance out. No tuned path serves it, so n is smaller."""
     told = replace(claim.played_by(TOLD_THE_BEST_MEAN), horizon=50_000)
     return b.Idea("the doubt that a worse arm's mean is above μ*", [told], noticed_on)
 
 
-def changed_world(arms: Arms) -> Arms:
+def changed_world(arms: b.Arms) -> b.Arms:
     """The instance in which the runner-up is moved to lead."""
     (best, rival), means = arms.best_and_runner_up, arms.means.copy()
     # Nothing can lead a mean of 1, but the inequality holds wherever the arm is moved.
     means[rival] = (1 + means[best]) / 2 if means[best] < 1 else 0.25 + 0.5 * (means[rival] < 0.5)
-    return bernoulli(means)
+    return b.bernoulli(means)
 
 
-def information_per_pull(arms: Arms) -> float:
+def information_per_pull(arms: b.Arms) -> float:
     _, rival = arms.best_and_runner_up
     return kl(arms.means[rival], changed_world(arms).means[rival])
 
 
-def both_worlds(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Floats:
+def both_worlds(player: b.Player, s: b.Setting[b.Arms], run: b.Run) -> b.Floats:
     """T_2 kl(μ_2, μ_2') and T_1 / n on the instance, then T_1 / n on the changed one."""
     (best, rival), changed = s.instance.best_and_runner_up, changed_world(s.instance)
     here = b.play(s.instance.counting_game(lambda: player.new(s), [rival, best]), run)
@@ -134,7 +131,7 @@ def both_worlds(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Floats:
     )
 
 
-INFORMATION = b.Quantity[Arms](
+INFORMATION = b.Quantity[b.Arms](
     "E[T₂] kl(μ₂, μ₂′)",
     both_worlds,
     lambda s: b.Limits(0, np.array([s.n * information_per_pull(s.instance), 1, 1])),
@@ -142,7 +139,7 @@ INFORMATION = b.Quantity[Arms](
 )
 
 
-def finite_form(player: b.Player[Arms]) -> b.Claim[Arms]:
+def finite_form(player: b.Player[b.Arms]) -> b.Claim[b.Arms]:
     return b.Claim(
         name=f"finite-{player.name.lower()}",
         player=player,
@@ -165,10 +162,10 @@ def own_horizon(own: OwnArms) -> int:
     return HORIZON if (1 / np.maximum(gaps, 1e-9) ** 2).sum() <= 500 else 100_000
 
 
-scenario = b.Scenarios[Arms](horizon=HORIZON, runs=RUNS)
+scenario = b.Scenarios[b.Arms](horizon=HORIZON, runs=RUNS)
 
 LESSON = b.Lesson(
-    [STOCHASTIC_RULES],
+    [b.STOCHASTIC_RULES],
     [b.ANY_PLAYER, KL_UCB_STEPS, UCB_STEPS, THOMPSON_STEPS],
     letters=r"""
     - $T_1$, $T_2$: the pulls of the best arm and of the runner-up; for any arm $i$, its pulls so
@@ -185,7 +182,7 @@ LESSON = b.Lesson(
     """,
 )
 
-THEOREM = b.Theorem[Arms](
+THEOREM = b.Theorem[b.Arms](
     id="th-lr85",
     number="2.2",
     title="Lai and Robbins' lower bound",
@@ -214,17 +211,17 @@ THEOREM = b.Theorem[Arms](
         [slope(b.ORACLE), finite_form(b.ORACLE)],
     ),
     scenarios=[
-        scenario("two-arms", "means 0.9 and 0.8", lambda _: bernoulli([0.9, 0.8])),
-        scenario("three-arms", "means 0.6, 0.4 and 0.3", lambda _: bernoulli([0.6, 0.4, 0.3])),
+        scenario("two-arms", "means 0.9 and 0.8", lambda _: b.bernoulli([0.9, 0.8])),
+        scenario("three-arms", "means 0.6, 0.4 and 0.3", lambda _: b.bernoulli([0.6, 0.4, 0.3])),
         scenario(
             "rare-rewards",
             "hard: means 0.1 and 0.04, where Hoeffding's bound is loose",
-            lambda _: bernoulli([0.1, 0.04]),
+            lambda _: b.bernoulli([0.1, 0.04]),
         ),
         scenario(
             "far-apart",
             "hard: means 0.6 and 0.1, and α = 1.1, where UCB too is nearly optimal",
-            lambda _: bernoulli([0.6, 0.1]),
+            lambda _: b.bernoulli([0.6, 0.1]),
             alpha=1.1,
         ),
     ],

@@ -10,32 +10,30 @@ from math import log, sqrt
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.ucb import PSI_UCB_STEPS, Psi, SubGaussian, SubPoisson, ucb
-from bandits.engine.protocols.finite import STOCHASTIC_RULES
-from bandits.environments.arms import Arms, bernoulli, beta, discrete, gaussian, poisson
 from bandits.environments.stochastic.moments import least_sigma
 from bandits.readers.own_arms import OwnArms
 from bandits.theorems import families
 
 
 def psi(s: b.Setting[b.ArmsOrAdversary]) -> Psi:
-    counts = isinstance(s.instance, Arms) and s.instance.family == "poisson"
+    counts = isinstance(s.instance, b.Arms) and s.instance.family == "poisson"
     return SubPoisson(s["sigma"] ** 2) if counts else SubGaussian(s["sigma"])
 
 
 def usual_sigma(s: b.Setting[b.ArmsOrAdversary]) -> float:
-    if isinstance(s.instance, Arms) and s.instance.family == "poisson":
+    if isinstance(s.instance, b.Arms) and s.instance.family == "poisson":
         return sqrt(s.instance.means.max() or 1)
     return float(s.instance.sigma)
 
 
-def sigma_needed(s: b.Setting[Arms]) -> float:
+def sigma_needed(s: b.Setting[b.Arms]) -> float:
     """The usual σ always serves, so a smaller one is worked out only if it is asked for."""
     usual = usual_sigma(s)
     serves = s["sigma"] >= usual or s.instance.family == "poisson"
     return usual if serves else least_sigma(s.instance)
 
 
-ASSUMPTIONS: list[b.Assumption[Arms]] = [
+ASSUMPTIONS: list[b.Assumption[b.Arms]] = [
     b.Assumption(b.tex("$α > 2$"), lambda s: s["alpha"] > 2, "Use --set alpha=3", ("alpha",)),
     b.no_less_than(sigma_needed, "sigma", b.tex("$ψ$ bounds the rewards' tails")),
     b.ENOUGH_ROUNDS,
@@ -51,7 +49,7 @@ UCB = b.Player[b.ArmsOrAdversary](
 )
 
 
-def bound(s: b.Setting[Arms]) -> float:
+def bound(s: b.Setting[b.Arms]) -> float:
     alpha, conjugate = s["alpha"], psi(s).conjugate
     return sum(
         alpha * gap / conjugate(gap / 2) * log(s.n) + max(1, gap) * alpha / (alpha - 2)
@@ -59,7 +57,7 @@ def bound(s: b.Setting[Arms]) -> float:
     )
 
 
-def printed_bound(s: b.Setting[Arms]) -> float:
+def printed_bound(s: b.Setting[b.Arms]) -> float:
     alpha, conjugate = s["alpha"], psi(s).conjugate
     return sum(
         alpha * gap / conjugate(gap / 2) * log(s.n) + alpha / (alpha - 2)
@@ -93,7 +91,7 @@ ERRATUM = b.Erratum(
 )
 
 
-def own_arms(own: OwnArms, s: b.Setting) -> Arms:
+def own_arms(own: OwnArms, s: b.Setting) -> b.Arms:
     given = s.values["sigma"]  # Until it is set, it is read from the arms being built here.
     return own.as_arms(str(s.value("family")), sigma=1 if callable(given) else s["sigma"])
 
@@ -101,11 +99,11 @@ def own_arms(own: OwnArms, s: b.Setting) -> Arms:
 GAUSSIANS = b.Scenario(
     "gaussians",
     "unit-variance Gaussian arms, of which one leads by the gap",
-    lambda s: gaussian([0] * (int(s["arms"]) - 1) + [s["gap"]]),
+    lambda s: b.gaussian([0] * (int(s["arms"]) - 1) + [s["gap"]]),
 )
 
 LESSON = b.Lesson(
-    [STOCHASTIC_RULES],
+    [b.STOCHASTIC_RULES],
     [PSI_UCB_STEPS],
     why=r"""
     Chernoff's bound makes every index lie above its arm's mean, but for a chance that falls like a
@@ -115,7 +113,7 @@ LESSON = b.Lesson(
     """,
 )
 
-THEOREM = b.Theorem[Arms](
+THEOREM = b.Theorem[b.Arms](
     id="th-ucb",
     number="2.1",
     title="pseudo-regret of (α,ψ)-UCB",
@@ -152,34 +150,34 @@ THEOREM = b.Theorem[Arms](
         b.Scenario(
             "two-arms",
             "Bernoulli arms with means 0.9 and 0.8",
-            lambda _: bernoulli([0.9, 0.8]),
+            lambda _: b.bernoulli([0.9, 0.8]),
             horizon=10**8,
             runs=50,
         ),
         b.Scenario(
             "ratings",
             "one to five stars: the best arm divides opinion, and a dull one never varies",
-            lambda _: discrete(
+            lambda _: b.discrete(
                 [0, 0.25, 0.5, 0.75, 1], [[3, 0, 0, 1, 6], [0, 1, 0, 0, 0], [4, 3, 2, 1, 0]]
             ),
         ),
         b.Scenario(
-            "beta", "Beta arms with means 0.7, 0.5 and 0.3", lambda _: beta([0.7, 0.5, 0.3])
+            "beta", "Beta arms with means 0.7, 0.5 and 0.3", lambda _: b.beta([0.7, 0.5, 0.3])
         ),
         b.Scenario(
             "noisy",
             "hard: ten Bernoulli arms near 1/2, where ψ is tight",
-            lambda _: bernoulli([0.65] + [0.35] * 9),
+            lambda _: b.bernoulli([0.65] + [0.35] * 9),
             horizon=10**5,
             runs=160,
         ),
         b.Scenario(
             "poisson",
             "counts with means 1.5 and 0.5, for which ψ is not quadratic",
-            lambda _: poisson([1.5, 0.5]),
+            lambda _: b.poisson([1.5, 0.5]),
             horizon=3000,
         ),
-        b.Scenario("wide-gap", "unit-variance Gaussians 20 apart", lambda _: gaussian([20, 0])),
+        b.Scenario("wide-gap", "unit-variance Gaussians 20 apart", lambda _: b.gaussian([20, 0])),
     ],
     own_arms=b.OwnData(own_arms),
     search=[

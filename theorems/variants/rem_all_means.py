@@ -15,25 +15,24 @@ from bandits.algorithms.variants.optimistic_allocation import (
     ALLOCATION_STEPS,
     optimistic_allocation,
 )
-from bandits.engine.compiled import Floats
 from bandits.environments.variants.unequal_noise import ESTIMATION_RULES, UnequalNoise
 from bandits.theorems.variants.rem_simple_regret import ROUND_ROBIN
 
 PAPERS = b.papers.ANTOS_ET_AL_2008, b.papers.CARPENTIER_ET_AL_2011
 
 
-def squared_errors(player: b.Player, s: b.Setting[UnequalNoise], run: b.Run) -> Floats:
+def squared_errors(player: b.Player, s: b.Setting[UnequalNoise], run: b.Run) -> b.Floats:
     """σ²/T for each arm, whose mean is the arm's mean squared error: see the notes."""
     pulls = run.play(s.instance.game(lambda: player.new(s)))
     return np.asarray(s.instance.deviations**2 / np.maximum(pulls, 1))
 
 
-def excess_of_sum(player: b.Player, s: b.Setting[UnequalNoise], run: b.Run) -> Floats:
+def excess_of_sum(player: b.Player, s: b.Setting[UnequalNoise], run: b.Run) -> b.Floats:
     best = s.instance.deviations.sum() ** 2 / run.checkpoints  # Pulls in proportion to σ.
     return np.asarray(squared_errors(player, s, run).sum(axis=1) - best)
 
 
-def excess_of_each(player: b.Player, s: b.Setting[UnequalNoise], run: b.Run) -> Floats:
+def excess_of_each(player: b.Player, s: b.Setting[UnequalNoise], run: b.Run) -> b.Floats:
     best = (s.instance.deviations**2).sum() / run.checkpoints  # Pulls in proportion to σ².
     return np.asarray(squared_errors(player, s, run) - best[:, None])
 

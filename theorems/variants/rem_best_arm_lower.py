@@ -18,25 +18,22 @@ from bandits.algorithms.variants.successive_rejects import (
     SuccessiveRejects,
     successive_rejects,
 )
-from bandits.engine.compiled import Floats
-from bandits.engine.protocols.finite import NAMING_RULES, STOCHASTIC_RULES
-from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems.variants.rem_successive_rejects import SR, names_a_wrong_arm
 
 
-def errors(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Floats:
+def errors(player: b.Player, s: b.Setting[b.Arms], run: b.Run) -> b.Floats:
     """On each instance. The first arm is its own twin."""
     means = s.instance.means
-    twins = (bernoulli(np.where(np.arange(s.K) == i, 1 - means, means)) for i in range(s.K))
+    twins = (b.bernoulli(np.where(np.arange(s.K) == i, 1 - means, means)) for i in range(s.K))
     return np.concatenate([names_a_wrong_arm(player, s.on(twin), run) for twin in twins])
 
 
-def bound(s: b.Setting[Arms]) -> float:
+def bound(s: b.Setting[b.Arms]) -> float:
     H = float((s.instance.gaps[1:] ** -2.0).sum())
     return exp(-9 * s.n / H) / 4
 
 
-CLAIM = b.Claim[Arms](
+CLAIM = b.Claim[b.Arms](
     name="error",
     player=SR,
     quantity=b.Quantity(
@@ -57,7 +54,7 @@ CLAIM = b.Claim[Arms](
 )
 
 
-def favouring(arm: int, head_start: float, s: b.Setting[Arms]) -> SuccessiveRejects:
+def favouring(arm: int, head_start: float, s: b.Setting[b.Arms]) -> SuccessiveRejects:
     player = successive_rejects(s.K, s.n)
     player.left.totals[arm] = head_start
     return player
@@ -74,20 +71,20 @@ BIASED = replace(
 )
 CLAIMS = [CLAIM, BIASED]
 NO_TWINS = replace(CLAIM.quantity, trial=names_a_wrong_arm, games=1)
-ORACLE = b.Player[Arms](
+ORACLE = b.Player[b.Arms](
     "oracle", "is told the best arm", lambda s: favouring(int(s.instance.means.argmax()), s.n, s)
 )
 
 
-def scenario(name: str, about: str, gaps: list[float], horizon: int) -> b.Scenario[Arms]:
+def scenario(name: str, about: str, gaps: list[float], horizon: int) -> b.Scenario[b.Arms]:
     steps = np.array([0, *gaps])
     return b.Scenario(
-        name, about, lambda s: bernoulli(0.5 - s["gap"] * steps), horizon=horizon, runs=100
+        name, about, lambda s: b.bernoulli(0.5 - s["gap"] * steps), horizon=horizon, runs=100
     )
 
 
 LESSON = b.Lesson(
-    [STOCHASTIC_RULES, NAMING_RULES],
+    [b.STOCHASTIC_RULES, b.NAMING_RULES],
     [b.ANY_PLAYER, REJECTS_STEPS],
     letters=r"""
     - $H$: $Σ_i 1/Δ_i^2$
@@ -95,7 +92,7 @@ LESSON = b.Lesson(
     """,
 )
 
-THEOREM = b.Theorem[Arms](
+THEOREM = b.Theorem[b.Arms](
     id="rem-best-arm-lower",
     number="R7.2e",
     title="the least error with a fixed budget",

@@ -18,10 +18,8 @@ from bandits.algorithms.index_policy import IndexPolicy
 from bandits.algorithms.stochastic.ucb import UCB_STEPS, ucb
 from bandits.algorithms.variants.sliding_window_ucb import SLIDING_WINDOW_STEPS, sliding_window_ucb
 from bandits.engine.algorithm import implements
-from bandits.engine.compiled import Floats, Rng
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.protocols.changing import CHANGING_RULES
-from bandits.engine.protocols.finite import Policy
 from bandits.environments.timetables import Phases, switching_at
 from bandits.environments.variants.change_points import ChangePoints
 from bandits.theorems.adversarial.shared.hard_instances import on_a_random_world
@@ -41,7 +39,7 @@ class HiddenBlock:
     def length(self) -> int:
         return int(sqrt(self.n) / (2 * self.gap))
 
-    def draw(self, rng: Rng) -> ChangePoints:
+    def draw(self, rng: b.Rng) -> ChangePoints:
         start = self.length * int(rng.integers(max(1, self.n // self.length)))
         usual, raised = [0.5, 0.5 - self.gap], [0.5, 0.5 + self.gap]
         rows = [usual, raised if rng.random() < self.chance else usual, usual]
@@ -90,12 +88,12 @@ CLAIMS = [claim(b.UCB), claim(SW_UCB), claim(INFORMED)]
 UNCHANGING = [each.played_on(lambda s: HiddenBlock(s["gap"], s.n, chance=0)) for each in CLAIMS]
 
 
-@implements(Policy)
+@implements(b.Policy)
 class Forewarned(NamedTuple):
     phases: Phases
-    means: Floats
+    means: b.Floats
 
-    def select(self, t: int, rng: Rng) -> int:
+    def select(self, t: int, rng: b.Rng) -> int:
         self.phases.assign_means(t, self.means)
         return random_argmax(self.means, rng)
 

@@ -18,7 +18,6 @@ from bandits.algorithms.variants.beat_the_mean import (
     BeatTheMean,
     beat_the_mean,
 )
-from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import kl
 from bandits.engine.protocols.dueling import DUELING_RULES
 from bandits.environments.variants import duels
@@ -53,7 +52,7 @@ def rounds_to_decide(s: b.Setting[Duels]) -> float:
     return s.K * level(s) / max(least_gap(s), 1e-12) ** 2
 
 
-def regret(player: b.Player, s: b.Setting[Duels], run: b.Run) -> Floats:
+def regret(player: b.Player, s: b.Setting[Duels], run: b.Run) -> b.Floats:
     game, decided = s.instance.game(lambda: player.new(s)), rounds_to_decide(s)
     return run.play_in_strides(game, work=lambda t: min(t, decided))
 
@@ -112,13 +111,13 @@ NO_SLOWER = replace(
 )
 
 
-@compiled
+@b.compiled
 class AgainstAll(NamedTuple):
     """Beat the Mean, but an arm that has been dropped still serves as an opponent."""
 
     player: BeatTheMean
 
-    def select_pair(self, t: int, rng: Rng) -> tuple[int, int]:
+    def select_pair(self, t: int, rng: b.Rng) -> tuple[int, int]:
         arm = self.player.left.next_arm(t, rng)
         return arm, arm if self.settled() else int(rng.random() * len(self.player.left.order))
 

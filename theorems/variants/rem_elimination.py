@@ -18,11 +18,8 @@ from bandits.algorithms.variants.successive_elimination import (
     radius,
     successive_elimination,
 )
-from bandits.engine.compiled import Floats
 from bandits.engine.numerics.probability import kl
-from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.engine.protocols.stopping import STOPPING_RULES, StoppingGame
-from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems import families
 
 HORIZON = 10**6
@@ -35,14 +32,14 @@ def pulls_to_shrink(target: float, arms: int, delta: float) -> int:
 
 
 @lru_cache(maxsize=32)
-def most_pulls(s: b.Setting[Arms]) -> float:
+def most_pulls(s: b.Setting[b.Arms]) -> float:
     targets = np.maximum(np.sort(s.instance.gaps)[1:] / 4, s["epsilon"] / 2)
     distinct, arms_at = np.unique(targets, return_counts=True)
     times = np.array([pulls_to_shrink(each, s.K, s["delta"]) for each in distinct], dtype=float)
     return float(arms_at @ times + times.max())
 
 
-def eliminator(name: str, tuning: str, scale: float) -> b.Player[Arms]:
+def eliminator(name: str, tuning: str, scale: float) -> b.Player[b.Arms]:
     return b.Player(
         name, tuning, lambda s: successive_elimination(s.K, s["epsilon"], s["delta"], scale)
     )
@@ -51,7 +48,7 @@ def eliminator(name: str, tuning: str, scale: float) -> b.Player[Arms]:
 SE = eliminator("Successive Elimination", b.tex(r"radius $a(T) = \sqrt{\ln(5KT^2/δ) / T}$"), 1)
 
 
-def explore(player: b.Player, s: b.Setting[Arms], run: b.Run) -> tuple[Floats, float]:
+def explore(player: b.Player, s: b.Setting[b.Arms], run: b.Run) -> tuple[b.Floats, float]:
     """The number of pulls, and the gap of the arm that is named."""
     explorer, enough = player.new(s), most_pulls(s)
     game = StoppingGame(explorer, s.instance.law, np.zeros(1))
@@ -59,27 +56,27 @@ def explore(player: b.Player, s: b.Setting[Arms], run: b.Run) -> tuple[Floats, f
     return pulls, s.instance.gaps[explorer.recommend()]
 
 
-def pulls(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Floats:
+def pulls(player: b.Player, s: b.Setting[b.Arms], run: b.Run) -> b.Floats:
     return explore(player, s, run)[0]
 
 
-def names_a_bad_arm(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Floats:
+def names_a_bad_arm(player: b.Player, s: b.Setting[b.Arms], run: b.Run) -> b.Floats:
     return np.array([explore(player, s, run)[1] > s["epsilon"]], dtype=float)
 
 
-def error_limits(s: b.Setting[Arms]) -> b.Limits:
+def error_limits(s: b.Setting[b.Arms]) -> b.Limits:
     bad = s.instance.gaps > s["epsilon"]
     return b.Limits(0, 1, float(bad.any()), idle=float(bad.mean()))
 
 
-def fewest_pulls(s: b.Setting[Arms]) -> float:
+def fewest_pulls(s: b.Setting[b.Arms]) -> float:
     means, delta = s.instance.means, s["delta"]
     raised = float(means.max()) + s["epsilon"]
     bad = means[s.instance.gaps > s["epsilon"]].tolist()
     return kl(delta, 1 - delta) * sum(1 / kl(mean, raised) for mean in bad)
 
 
-CORRECT = b.Claim[Arms](
+CORRECT = b.Claim[b.Arms](
     name="error",
     player=SE,
     quantity=b.Quantity("error probability", names_a_bad_arm, error_limits, looks_inside=True),
@@ -133,16 +130,16 @@ NO_QUICKER = replace(
 )
 NARROW = eliminator("narrow intervals", "radius a(T)/20", 1 / 20)
 # With ε widened as much as the radius, it stops when 2a(T) ≤ ε, and drops no arm before.
-KEEPS_ALL = b.Player[Arms](
+KEEPS_ALL = b.Player[b.Arms](
     "no elimination",
     b.tex("pulls every arm until $2a(T) ≤ ε$"),
     lambda s: successive_elimination(s.K, 1e6 * s["epsilon"], s["delta"], scale=1e6),
 )
 
-scenario = b.Scenarios[Arms](horizon=HORIZON, runs=160)
+scenario = b.Scenarios[b.Arms](horizon=HORIZON, runs=160)
 
 LESSON = b.Lesson(
-    [STOCHASTIC_RULES, STOPPING_RULES],
+    [b.STOCHASTIC_RULES, STOPPING_RULES],
     [ELIMINATION_STEPS],
     letters=r"""
     - $T_i$: in a bound, the first $T$ with $a(T) < \max(Δ_i/4, ε/2)$; elsewhere, the pulls of arm
@@ -151,7 +148,7 @@ LESSON = b.Lesson(
     """,
 )
 
-THEOREM = b.Theorem[Arms](
+THEOREM = b.Theorem[b.Arms](
     id="rem-elimination",
     number="R7.2c",
     title="Successive Elimination in the PAC model",
@@ -202,22 +199,22 @@ THEOREM = b.Theorem[Arms](
         scenario(
             "ladder",
             "five Bernoulli arms, from 0.9 down to 0.1",
-            lambda _: bernoulli([0.9, 0.7, 0.5, 0.3, 0.1]),
+            lambda _: b.bernoulli([0.9, 0.7, 0.5, 0.3, 0.1]),
         ),
         scenario(
             "twins",
             "two tied best arms, so that it stops only when 2a(T) ≤ ε, and a poor one",
-            lambda _: bernoulli([0.7, 0.7, 0.3]),
+            lambda _: b.bernoulli([0.7, 0.7, 0.3]),
         ),
         scenario(
             "just-bad",
             "hard: three noisy arms, each just over ε below the best",
-            lambda s: bernoulli([0.55] + [max(0, 0.55 - 1.1 * s["epsilon"])] * 3),
+            lambda s: b.bernoulli([0.55] + [max(0, 0.55 - 1.1 * s["epsilon"])] * 3),
         ),
         scenario(
             "duds",
             "hard for the lower bound: one arm of mean 0.7, and seven that never pay",
-            lambda _: bernoulli([0.7] + [0] * 7),
+            lambda _: b.bernoulli([0.7] + [0] * 7),
             epsilon=0.01,
         ),
     ],
@@ -231,7 +228,7 @@ THEOREM = b.Theorem[Arms](
             scenario(
                 "good-enough",
                 "means 0.7, 0.55 and 0.2, with an ε for which the second arm will do",
-                lambda _: bernoulli([0.7, 0.55, 0.2]),
+                lambda _: b.bernoulli([0.7, 0.55, 0.2]),
                 epsilon=0.25,
             ),
             {"epsilon": (0.1, 0.5)},

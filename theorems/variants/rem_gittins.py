@@ -12,13 +12,12 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.variants.gittins import GITTINS_STEPS, gittins
-from bandits.engine.compiled import Floats, Rng
 from bandits.environments.variants import markov_arms
 from bandits.environments.variants.markov_arms import MARKOV_RULES, MarkovChain, RandomChains
 from bandits.theorems.variants.shared.pictures import break_even_and_best_moves
 
 
-def both_values(player: b.Player, s: b.Setting[RandomChains], run: b.Run) -> Floats:
+def both_values(player: b.Player, s: b.Setting[RandomChains], run: b.Run) -> b.Floats:
     """The index policy's value and the best one, at the start where they differ most."""
     chains, index = s.instance.draw(run.rng), player.new(s)
     problem = markov_arms.joint_problem(chains, s["drift"])
@@ -52,13 +51,13 @@ MYOPIC = b.Player[RandomChains](
 )
 
 
-def believed(pulls: int, rng: Rng) -> MarkovChain:
+def believed(pulls: int, rng: b.Rng) -> MarkovChain:
     successes, failures = rng.uniform(0.5, 3, 2)
     return markov_arms.beliefs(successes, failures, pulls - 1)
 
 
 def scenario(
-    name: str, about: str, draw: Callable[[int, Rng], MarkovChain], **sizes: int
+    name: str, about: str, draw: Callable[[int, b.Rng], MarkovChain], **sizes: int
 ) -> b.Scenario[RandomChains]:
     def instance(s: b.Setting) -> RandomChains:
         return RandomChains(draw, int(s["arms"]), int(s["states"]))

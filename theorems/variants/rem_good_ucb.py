@@ -15,7 +15,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.variants.good_ucb import GOOD_UCB_STEPS, GoodUCB, good_ucb
-from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import largest
 from bandits.engine.protocols.discovery import DISCOVERY_RULES, DULL, Seeker
 from bandits.engine.protocols.watched import Watched
@@ -28,7 +27,7 @@ HORIZON, RUNS = 300_000, 31
 PAPER = b.papers.BUBECK_ET_AL_2013_DISCOVERY
 
 
-def items_missed(player: b.Player, s: b.Setting[Collections], run: b.Run) -> Floats:
+def items_missed(player: b.Player, s: b.Setting[Collections], run: b.Run) -> b.Floats:
     best = run.play(s.instance.comparators_game())
     return best - run.play(s.instance.game(lambda: player.new(s)))
 
@@ -64,21 +63,21 @@ FEW_MISSED = b.Claim[Collections](
 )
 
 
-@compiled
+@b.compiled
 class AboveTheLevel(NamedTuple):
     """Counts the rounds after which some expert has over so many interesting items left."""
 
-    missing: Floats
+    missing: b.Floats
     most: float
 
-    def add_terms(self, sums: Floats) -> None:
+    def add_terms(self, sums: b.Floats) -> None:
         for missing in self.missing:
             if missing > self.most:
                 sums[0] += 1
                 return
 
 
-def rounds_above_the_level(player: b.Player, s: b.Setting[Collections], run: b.Run) -> Floats:
+def rounds_above_the_level(player: b.Player, s: b.Setting[Collections], run: b.Run) -> b.Floats:
     game = s.instance.game(lambda: player.new(s))
     onlooker = AboveTheLevel(game.missing, s["mass"] * s.instance.items)
     return run.play(Watched(game, onlooker, np.zeros(1)))[:, 1:]
@@ -120,17 +119,17 @@ SHORT_LAG = replace(
 )
 
 
-@compiled
+@b.compiled
 class Shortfall(NamedTuple):
     """Passes on a player's choices, and keeps the largest shortfall, in units of the width."""
 
     player: Seeker
-    missing: Floats
+    missing: b.Floats
     items: int
-    requests: Floats
-    worst: Floats
+    requests: b.Floats
+    worst: b.Floats
 
-    def select(self, t: int, rng: Rng) -> int:
+    def select(self, t: int, rng: b.Rng) -> int:
         expert = self.player.select(t, rng)
         behind, asked = largest(self.missing) - self.missing[expert], self.requests[expert]
         if behind and asked:
@@ -142,11 +141,11 @@ class Shortfall(NamedTuple):
     def see(self, expert: int, item: int) -> None:
         self.player.see(expert, item)
 
-    def add_terms(self, sums: Floats) -> None:
+    def add_terms(self, sums: b.Floats) -> None:
         sums[0] = self.worst[0]
 
 
-def largest_shortfall(player: b.Player, s: b.Setting[Collections], run: b.Run) -> Floats:
+def largest_shortfall(player: b.Player, s: b.Setting[Collections], run: b.Run) -> b.Floats:
     game = s.instance.game(lambda: player.new(s))
     onlooker = Shortfall(game.player, game.missing, game.items, np.zeros(s.K), np.zeros(1))
     return run.play(Watched(game._replace(player=onlooker), onlooker, np.zeros(1)))[:, 1:]
@@ -167,13 +166,13 @@ GOOD_CHOICES = replace(
 CLAIMS = [FEW_MISSED, SHORT_LAG, GOOD_CHOICES]
 
 
-@compiled
+@b.compiled
 class CountsAllFinds(NamedTuple):
     """Good-UCB, but an item still counts after it has been seen again."""
 
     player: GoodUCB
 
-    def select(self, t: int, rng: Rng) -> int:
+    def select(self, t: int, rng: b.Rng) -> int:
         return self.player.select(t, rng)
 
     def see(self, expert: int, item: int) -> None:

@@ -13,20 +13,17 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.ucb import UCB_STEPS, SubGaussian, ucb
-from bandits.engine.compiled import Floats
-from bandits.engine.protocols.finite import STOCHASTIC_RULES
-from bandits.environments.arms import bernoulli
 from bandits.environments.variants.restless import RESTLESS_RULES, Restless
 from bandits.theorems import families
 from bandits.theorems.variants.shared.assumptions import ALPHA, ALPHA_ABOVE_TWO, two_outcomes
 
 
-def inflated(mean: Floats, memory: float) -> Floats:
+def inflated(mean: b.Floats, memory: float) -> b.Floats:
     """The sample mean of one who stays after every 1 and goes away for long after every 0."""
     return mean / (1 - memory * (1 - mean))
 
 
-def safe_gaps(s: b.Setting[Restless]) -> Floats:
+def safe_gaps(s: b.Setting[Restless]) -> b.Floats:
     """What is left of each positive gap, if the timing of the pulls does its worst to both arms."""
     means, memory = s.instance.stationary.means, s["memory"]
     deflated_best = 1 - inflated(1 - means.max(), memory)
@@ -77,13 +74,13 @@ def frozen(s: b.Setting[Any]) -> Restless:
 
 def chains(name: str, about: str, means: list[float], memory: float) -> b.Scenario[Restless]:
     def instance(s: b.Setting) -> Restless:
-        return Restless(bernoulli(means), s["memory"])
+        return Restless(b.bernoulli(means), s["memory"])
 
     return b.Scenario(name, about, instance, horizon=50_000, runs=50, parameters={"memory": memory})
 
 
 LESSON = b.Lesson(
-    [STOCHASTIC_RULES, RESTLESS_RULES],
+    [b.STOCHASTIC_RULES, RESTLESS_RULES],
     [UCB_STEPS],
     letters=r"""
     - $g_i$: the safe gap of arm $i$, $μ^*(1 - λ)/(1 - λμ^*) - μ_i/(1 - λ + λμ_i)$
@@ -147,7 +144,7 @@ THEOREM = b.Theorem[Restless](
     search=[
         families.one_good_arm(
             "chains of which one leads by the gap",
-            lambda means, s: Restless(bernoulli(means), s["memory"]),
+            lambda means, s: Restless(b.bernoulli(means), s["memory"]),
             {**families.RANGES, "alpha": (2.01, 20), "memory": (0, 0.9)},
         )
     ],

@@ -16,10 +16,7 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.greedy import GREEDY_STEPS
 from bandits.algorithms.stochastic.ucb import UCB_STEPS, ucb
 from bandits.algorithms.variants.round_robin import ROUND_ROBIN_STEPS, round_robin
-from bandits.engine.compiled import Floats
 from bandits.engine.numerics.probability import kl
-from bandits.engine.protocols.finite import NAMING_RULES, STOCHASTIC_RULES
-from bandits.environments.arms import Arms, bernoulli
 from bandits.exact.count_policy import count_policy
 from bandits.exact.law import laws
 from bandits.theorems import families
@@ -28,12 +25,12 @@ from bandits.theorems.variants.shared.assumptions import ALPHA
 HORIZON, LONGEST = 50, 200  # The work grows as n⁴.
 
 
-def mirrored(s: b.Setting[Arms]) -> float:
+def mirrored(s: b.Setting[b.Arms]) -> float:
     worse, best = np.sort(s.instance.means).tolist()
     return float(best + min(best - worse, (1 - best) / 2))
 
 
-UCB = b.Player[Arms](
+UCB = b.Player[b.Arms](
     "UCB", b.tex(r"index: mean + $\sqrt{α \ln t / 2T}$"), lambda s: ucb(s.K, s["alpha"])
 )
 ROUND_ROBIN = b.Player[b.HasArms](
@@ -51,8 +48,8 @@ def misled(better: float, worse: float, pulls: int) -> float:
 
 
 def two_sides(
-    player: b.Player, s: b.Setting[Arms], run: b.Run, free_pulls: int = 0, with_twin: bool = True
-) -> Floats:
+    player: b.Player, s: b.Setting[b.Arms], run: b.Run, free_pulls: int = 0, with_twin: bool = True
+) -> b.Floats:
     (worse, best), raised = np.sort(s.instance.means).tolist(), s["raised"]
     gap, twin_gap = best - worse, raised - best
     rounds, rows = range(1, run.checkpoints[-1] + 1), []
@@ -73,8 +70,8 @@ def two_sides(
     return np.array(rows)
 
 
-SIMPLE_REGRETS = b.Quantity[Arms]("simple regrets", two_sides, exact=True)
-TRADE_OFF = b.Claim[Arms](
+SIMPLE_REGRETS = b.Quantity[b.Arms]("simple regrets", two_sides, exact=True)
+TRADE_OFF = b.Claim[b.Arms](
     name="ucb",
     player=UCB,
     quantity=SIMPLE_REGRETS,
@@ -100,7 +97,7 @@ PEEKING = replace(
 )
 
 
-def pair(arms: Arms, s: b.Setting, longest: float = LONGEST) -> Arms:
+def pair(arms: b.Arms, s: b.Setting, longest: float = LONGEST) -> b.Arms:
     if arms.arms != 2 or arms.family != "bernoulli":
         raise b.InputError("This result is computed on two Bernoulli arms. Give two means.")
     if s.n > longest:
@@ -108,12 +105,12 @@ def pair(arms: Arms, s: b.Setting, longest: float = LONGEST) -> Arms:
     return arms
 
 
-def scenario(name: str, about: str, means: list[float]) -> b.Scenario[Arms]:
-    return b.Scenario(name, about, lambda s: pair(bernoulli(means), s), horizon=HORIZON)
+def scenario(name: str, about: str, means: list[float]) -> b.Scenario[b.Arms]:
+    return b.Scenario(name, about, lambda s: pair(b.bernoulli(means), s), horizon=HORIZON)
 
 
 LESSON = b.Lesson(
-    [STOCHASTIC_RULES, NAMING_RULES],
+    [b.STOCHASTIC_RULES, b.NAMING_RULES],
     [b.ANY_PLAYER, GREEDY_STEPS, UCB_STEPS, ROUND_ROBIN_STEPS],
     letters=r"""
     - $μ$, $Δ$, $y$: with no index, the second arm's mean, its gap, and its mean in the twin
@@ -124,7 +121,7 @@ LESSON = b.Lesson(
     """,
 )
 
-THEOREM = b.Theorem[Arms](
+THEOREM = b.Theorem[b.Arms](
     id="rem-simple-regret",
     number="R7.2a",
     title="simple against cumulative regret",
@@ -184,7 +181,7 @@ THEOREM = b.Theorem[Arms](
     search=[
         families.one_good_arm(
             "two Bernoulli arms, a gap apart",
-            lambda means, s: pair(bernoulli(means), s),
+            lambda means, s: pair(b.bernoulli(means), s),
             {"n": (2, HORIZON), "gap": (0.002, 0.9), "level": (0, 0.99), "alpha": (0.1, 20)},
             horizon=HORIZON,
         )

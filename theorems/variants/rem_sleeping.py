@@ -15,11 +15,8 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.index_policy import IndexPolicy
 from bandits.algorithms.stochastic.ucb import ucb
 from bandits.algorithms.variants.awake_ucb import AWAKE_UCB_STEPS, awake_ucb
-from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import random_argmax
 from bandits.engine.protocols.changing import SLEEPING_RULES
-from bandits.engine.protocols.finite import STOCHASTIC_RULES
-from bandits.environments.arms import Arms, bernoulli
 from bandits.environments.timetables import cycling, steady
 from bandits.environments.variants.sleepers import Sleepers
 from bandits.theorems import families
@@ -55,13 +52,13 @@ CLAIM = b.Claim[Sleepers](
 GREEDY = b.Player[Sleepers]("awake greedy", "no bonus", lambda s: awake_ucb(s.K, alpha=0))
 
 
-@compiled
+@b.compiled
 class OneFavourite(NamedTuple):
     """Ordinary UCB. When its choice is asleep, it pulls any arm that is awake."""
 
     ucb: IndexPolicy
 
-    def select_among(self, t: int, awake: Floats, rng: Rng) -> int:
+    def select_among(self, t: int, awake: b.Floats, rng: b.Rng) -> int:
         arm = self.ucb.select(t, rng)
         return arm if awake[arm] else random_argmax(awake, rng)
 
@@ -74,30 +71,30 @@ ONE_FAVOURITE = b.Player[Sleepers](
 )
 
 
-def awake_at_random(arms: Arms, s: b.Setting) -> Sleepers:
+def awake_at_random(arms: b.Arms, s: b.Setting) -> Sleepers:
     return Sleepers(arms, steady(np.full(arms.arms, s["awake"])))
 
 
 def shifts(_: b.Setting) -> Sleepers:
     day, night = [1, 0, 1, 0], [0, 1, 1, 1]
-    return Sleepers(bernoulli([0.9, 0.7, 0.4, 0.1]), cycling([day, night], 500))
+    return Sleepers(b.bernoulli([0.9, 0.7, 0.4, 0.1]), cycling([day, night], 500))
 
 
 def neighbours(s: b.Setting) -> Sleepers:
     pairs = np.eye(3, 4) + np.eye(3, 4, 1)
-    return Sleepers(bernoulli([0.8, 0.6, 0.4, 0.2]), cycling(pairs, s.n // 3 + 1))
+    return Sleepers(b.bernoulli([0.8, 0.6, 0.4, 0.2]), cycling(pairs, s.n // 3 + 1))
 
 
 def staircase(s: b.Setting) -> Sleepers:
     """Each poor arm is first told from a far leader, at a high cost, and then from a near one."""
     awake = np.hstack([np.eye(2), np.ones((2, 14))])
-    return Sleepers(bernoulli([1, 0.5] + [0] * 14), cycling(awake, s.n // 2 + 1))
+    return Sleepers(b.bernoulli([1, 0.5] + [0] * 14), cycling(awake, s.n // 2 + 1))
 
 
 scenario = b.Scenarios[Sleepers](horizon=HORIZON, runs=RUNS)
 
 LESSON = b.Lesson(
-    [STOCHASTIC_RULES, SLEEPING_RULES],
+    [b.STOCHASTIC_RULES, SLEEPING_RULES],
     [AWAKE_UCB_STEPS],
     letters=r"- $d_i$: the distance from arm $i$'s mean up to the next higher one",
 )
@@ -143,7 +140,7 @@ THEOREM = b.Theorem[Sleepers](
         scenario(
             "coin-flips",
             "means 0.65, 0.5 and 0.35, each awake at the toss of a coin",
-            lambda s: awake_at_random(bernoulli([0.65, 0.5, 0.35]), s),
+            lambda s: awake_at_random(b.bernoulli([0.65, 0.5, 0.35]), s),
         ),
         scenario(
             "shifts", "the best of four arms sleeps in every second block of 500 rounds", shifts
@@ -166,7 +163,7 @@ THEOREM = b.Theorem[Sleepers](
     search=[
         families.one_good_arm(
             "dozing Bernoulli arms, of which one leads by the gap",
-            lambda means, s: awake_at_random(bernoulli(means), s),
+            lambda means, s: awake_at_random(b.bernoulli(means), s),
             {**families.RANGES, "alpha": (2.01, 20), "awake": (0.05, 1)},
         )
     ],

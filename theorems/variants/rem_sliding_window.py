@@ -15,7 +15,6 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3p import EXP3P_STEPS
 from bandits.algorithms.stochastic.ucb import ucb
 from bandits.algorithms.variants.sliding_window_ucb import SLIDING_WINDOW_STEPS, sliding_window_ucb
-from bandits.engine.compiled import Floats
 from bandits.engine.protocols.changing import CHANGING_RULES
 from bandits.environments.variants.change_points import ChangePoints, evenly_spaced
 from bandits.theorems import families
@@ -91,11 +90,11 @@ NO_WINDOW = b.Player[b.HasArms](
 )
 
 
-def changing(s: b.Setting, *rows: list[float] | Floats) -> ChangePoints:
+def changing(s: b.Setting, *rows: list[float] | b.Floats) -> ChangePoints:
     return evenly_spaced(np.array(rows), int(s["changes"]), s.n)
 
 
-def reversing(means: Floats, s: b.Setting) -> ChangePoints:
+def reversing(means: b.Floats, s: b.Setting) -> ChangePoints:
     """At each change the ranking is turned over: the best arm and the worst trade means."""
     rising, turned = np.argsort(means), np.empty_like(means)
     turned[rising] = means[rising[::-1]]

@@ -16,9 +16,6 @@ from bandits.algorithms.variants.successive_rejects import (
     log_bar,
     successive_rejects,
 )
-from bandits.engine.compiled import Floats
-from bandits.engine.protocols.finite import NAMING_RULES, STOCHASTIC_RULES
-from bandits.environments.arms import Arms, bernoulli
 from bandits.readers.own_arms import OwnArms
 from bandits.theorems import families
 
@@ -31,23 +28,23 @@ SR = b.Player[b.HasArms](
 )
 
 
-def names_a_wrong_arm(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Floats:
+def names_a_wrong_arm(player: b.Player, s: b.Setting[b.Arms], run: b.Run) -> b.Floats:
     explorer = player.new(s)
     run.play(s.instance.game(lambda: explorer))
     return np.array([s.instance.gaps[explorer.recommend()] > 0], dtype=float)
 
 
-def decay(arms: Arms) -> float:
+def decay(arms: b.Arms) -> float:
     """1 / (L H₂), which is 0 when the best arm is tied."""
     gaps, ranks = np.sort(arms.gaps)[1:], np.arange(2, arms.arms + 1)
     return float((gaps**2 / ranks).min()) / log_bar(arms.arms)
 
 
-def bound(s: b.Setting[Arms]) -> float:
+def bound(s: b.Setting[b.Arms]) -> float:
     return s.K * (s.K - 1) / 2 * exp(-(s.n - s.K) * decay(s.instance))
 
 
-CLAIM = b.Claim[Arms](
+CLAIM = b.Claim[b.Arms](
     name="error",
     player=SR,
     quantity=b.Quantity(
@@ -65,13 +62,13 @@ CLAIM = b.Claim[Arms](
         source=b.cited(b.papers.AUDIBERT_ET_AL_2010),
     ),
 )
-HASTY = b.Player[Arms](
+HASTY = b.Player[b.Arms](
     "hasty rejects",
     b.tex("plans for a budget of $n/20$"),
     lambda s: successive_rejects(s.K, s.n // 20),
 )
 # Its first phase would outlast the budget.
-EQUAL_SHARES = b.Player[Arms](
+EQUAL_SHARES = b.Player[b.Arms](
     "equal shares",
     b.tex("$n/K$ pulls for each arm"),
     lambda s: successive_rejects(s.K, s.n)._replace(share=2.0 * s.n),
@@ -87,19 +84,19 @@ def default_budget(own: OwnArms) -> int:
 
 def scenario(
     name: str, about: str, means: list[float], horizon: int = 500, runs: int = 300
-) -> b.Scenario[Arms]:
-    return b.Scenario(name, about, lambda _: bernoulli(means), horizon=horizon, runs=runs)
+) -> b.Scenario[b.Arms]:
+    return b.Scenario(name, about, lambda _: b.bernoulli(means), horizon=horizon, runs=runs)
 
 
 LESSON = b.Lesson(
-    [STOCHASTIC_RULES, NAMING_RULES],
+    [b.STOCHASTIC_RULES, b.NAMING_RULES],
     [REJECTS_STEPS],
     letters=r"""
     - $H_2$: the largest $k/Δ^2$ over the ranks $k ≥ 2$, where $Δ$ is the gap of the $k$-th best arm
     """,
 )
 
-THEOREM = b.Theorem[Arms](
+THEOREM = b.Theorem[b.Arms](
     id="rem-successive-rejects",
     number="R7.2b",
     title="error probability of Successive Rejects",

@@ -18,7 +18,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.variants.explore_then_auction import AUCTION_STEPS, ExploreThenAuction
-from bandits.engine.compiled import Floats, Ints, Rng
 from bandits.exact.votes import chance_of_a_wrong_majority
 
 BIDS = np.linspace(0, 2, 41)  # As multiples of the value.
@@ -26,15 +25,15 @@ PAPERS = b.papers.BABAIOFF_ET_AL_2009, b.papers.DEVANUR_KAKADE_2009
 
 
 class Ads(NamedTuple):
-    values: Floats
-    rates: Floats
+    values: b.Floats
+    rates: b.Floats
 
     @property
     def arms(self) -> int:
         return len(self.values)
 
     @property
-    def gaps(self) -> Floats:
+    def gaps(self) -> b.Floats:
         return np.asarray((self.values * self.rates).max() - self.values * self.rates)
 
     def describe(self) -> dict[str, object]:
@@ -52,7 +51,7 @@ AUCTION = b.Player[Ads](
 )
 
 
-def welfare_regret(player: b.Player, s: b.Setting[Ads], run: b.Run) -> Floats:
+def welfare_regret(player: b.Player, s: b.Setting[Ads], run: b.Run) -> b.Floats:
     auction, gaps = player.new(s), s.instance.gaps
     clicks = run.rng.binomial(auction.free, s.instance.rates)
     winner, _ = auction.award(s.instance.values, clicks, run.player_rng.random(s.K))
@@ -82,7 +81,7 @@ WELFARE = b.Claim[Ads](
 )
 
 
-def shown_equally(free: int, rates: Floats, rng: Rng) -> Callable[[Floats], Floats]:
+def shown_equally(free: int, rates: b.Floats, rng: b.Rng) -> Callable[[b.Floats], b.Floats]:
     """Each ad's clicks in the free rounds, as a function of the bids."""
     clicks = rng.binomial(free, rates).astype(float)
     return lambda bids: clicks
@@ -92,8 +91,8 @@ def utilities(
     player: b.Player,
     s: b.Setting[Ads],
     run: b.Run,
-    explore: Callable[..., Callable[[Floats], Floats]] = shown_equally,
-) -> Floats:
+    explore: Callable[..., Callable[[b.Floats], b.Floats]] = shown_equally,
+) -> b.Floats:
     """What one advertiser earns from a sold click by its best false bid, and by the true one.
 
     Its rivals bid at random. How many clicks are free, and how many come later, is left out:
@@ -128,7 +127,7 @@ TRUTHFUL = b.Claim[Ads](
 )
 
 
-def least_worst_regret(player: b.Player, s: b.Setting[Ads], run: b.Run) -> Floats:
+def least_worst_regret(player: b.Player, s: b.Setting[Ads], run: b.Run) -> b.Floats:
     """The least over m of the larger regret on two instances, of which one rises with m."""
     gap, unpaid = s.n ** (-1 / 3), player.new(s)
 
@@ -162,7 +161,7 @@ PRICE = b.Claim[Ads](
 )
 
 
-def shown_by_bid(free: int, rates: Floats, rng: Rng) -> Callable[[Floats], Floats]:
+def shown_by_bid(free: int, rates: b.Floats, rng: b.Rng) -> Callable[[b.Floats], b.Floats]:
     """The larger half of the bids get twice the free rounds, so a bid can move an estimate."""
     first, more = rng.binomial(free, rates, (2, len(rates)))
     return lambda bids: np.where(bids > np.median(bids), (first + more) / 2, first)
@@ -172,7 +171,7 @@ BY_BID = replace(TRUTHFUL.quantity, trial=partial(utilities, explore=shown_by_bi
 
 
 class UnadjustedPrice(ExploreThenAuction):
-    def award(self, bids: Floats, clicks: Ints, priorities: Floats) -> tuple[int, float]:
+    def award(self, bids: b.Floats, clicks: b.Ints, priorities: b.Floats) -> tuple[int, float]:
         runner_up, winner = np.lexsort((priorities, bids * clicks))[-2:]
         return int(winner), float(bids[runner_up])
 

@@ -20,7 +20,6 @@ from math import inf, log, log2, sqrt
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.variants.ucrl2 import UCRL2_STEPS, ucrl2
-from bandits.engine.compiled import Floats
 from bandits.engine.protocols.mdp import MDP_RULES, PESSIMISM, PLANS, REGRET
 from bandits.environments.variants.mdps import MDP, river
 
@@ -46,7 +45,7 @@ UCRL2 = planner(
 
 
 def scored(name: str, column: int, limits: Callable[[b.Setting[MDP]], b.Limits]) -> b.Quantity[MDP]:
-    def trial(player: b.Player, s: b.Setting[MDP], run: b.Run) -> Floats:
+    def trial(player: b.Player, s: b.Setting[MDP], run: b.Run) -> b.Floats:
         return run.play(s.instance.game(lambda: player.new(s)))[:, [column]]
 
     return b.Quantity(name, trial, limits, looks_inside=True)

@@ -15,7 +15,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.variants.uct import UCT, UCT_STEPS
-from bandits.engine.compiled import Floats
 from bandits.engine.user_io.formatting import count
 
 MOST_ROLLOUTS = 500_000
@@ -29,7 +28,7 @@ class ChainOfChoices(NamedTuple):
         return {}  # The record has the depth among the parameters.
 
 
-def rollouts_to_the_end(player: b.Player, s: b.Setting[ChainOfChoices], run: b.Run) -> Floats:
+def rollouts_to_the_end(player: b.Player, s: b.Setting[ChainOfChoices], run: b.Run) -> b.Floats:
     """Node k is the number k, and the leaf that stops there is -1 - k."""
     search, depth = player.new(s), s.instance.depth
     for rollouts in range(1, MOST_ROLLOUTS + 1):

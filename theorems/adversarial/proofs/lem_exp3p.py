@@ -7,9 +7,7 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3p import Exp3P
-from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import scale_into
-from bandits.engine.protocols.finite import AdversarialGame
 from bandits.theorems.adversarial.lem_exp3p import watched_arm
 from bandits.theorems.adversarial.proofs.th_exp3 import recorded
 from bandits.theorems.proofs.moves import FAIR_DRAWS, Draws, draws
@@ -25,15 +23,15 @@ class BiasTerms(NamedTuple):
     simplified: float
 
 
-@compiled
+@b.compiled
 class BiasAuditor(NamedTuple):
-    played: AdversarialGame
+    played: b.AdversarialGame
     player: Exp3P
-    move: Floats
+    move: b.Floats
     arm: int
     beta: float
     draws: Draws
-    saved: Floats
+    saved: b.Floats
 
     def would(self, drawn: int) -> float:
         """The player's estimate of the arm's gain, had it made this draw."""
@@ -45,7 +43,7 @@ class BiasAuditor(NamedTuple):
         scale_into(player.estimated_gains, 1.0, self.saved)
         return estimate
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
+    def round(self, t: int, player_rng: b.Rng, world_rng: b.Rng, terms: b.RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
         chances, beta = self.player.p, self.beta
         p, g = chances[self.arm], self.played.gains[self.arm]

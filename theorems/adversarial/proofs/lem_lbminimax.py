@@ -6,9 +6,7 @@ from math import log, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.engine.compiled import Floats
 from bandits.environments.adversarial.hard_family import HardFamily
-from bandits.environments.arms import bernoulli
 from bandits.theorems.proofs.histories import MOST_ROUNDS, NOTE, histories, peeking
 
 
@@ -17,7 +15,7 @@ def watch(ctx: b.ProofContext[HardFamily]) -> dict[str, object]:
 
     family, K, n = ctx.s.instance, ctx.s.K, ctx.s.n
     epsilon = family.epsilon
-    null = histories(ctx, bernoulli(np.full(K, (1 - epsilon) / 2)))
+    null = histories(ctx, b.bernoulli(np.full(K, (1 - epsilon) / 2)))
     worlds = [histories(ctx, family.member(i)) for i in range(K)]
     laws = np.array([[w.chances @ w.pulls(j) / n for j in range(K)] for w in (null, *worlds)])
     return {
@@ -30,7 +28,7 @@ def watch(ctx: b.ProofContext[HardFamily]) -> dict[str, object]:
     }
 
 
-def after_pinsker(v: b.Totals, divergences: Floats) -> float:
+def after_pinsker(v: b.Totals, divergences: b.Floats) -> float:
     # Rounding leaves a divergence of 0 near 1e-16, whose root is no longer negligible.
     roots = np.sqrt(np.where(divergences > 1e-14, divergences, 0) / 2)
     return float(v.epsilon * v.n * (1 - 1 / v.s.K - roots.mean()))

@@ -6,25 +6,23 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3 import Exp3
-from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import scale_into
-from bandits.engine.protocols.finite import AdversarialGame
 from bandits.theorems.proofs import exponential_weights as block
 from bandits.theorems.proofs.moves import FAIR_DRAWS, RecordedPlayer
 
 
-@compiled
+@b.compiled
 class Exp3Auditor(NamedTuple):
-    played: AdversarialGame
+    played: b.AdversarialGame
     player: Exp3
-    move: Floats  # The last arm and reward.
+    move: b.Floats  # The last arm and reward.
     eta: float
     anytime: bool
     block: block.ImportanceWeights
-    regrets: Floats
-    saved: Floats
+    regrets: b.Floats
+    saved: b.Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
+    def round(self, t: int, player_rng: b.Rng, world_rng: b.Rng, terms: b.RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
         player, arm = self.player, int(self.move[0])
         gains, theirs = self.played.gains, player.estimated_losses
@@ -46,7 +44,9 @@ class Exp3Auditor(NamedTuple):
         return {**self.block.weights.closing(), "regret": self.regrets, "draws": self.block.draws}
 
 
-def recorded(ctx: b.ProofContext[b.ArmsOrAdversary]) -> tuple[AdversarialGame, b.AnyPlayer, Floats]:
+def recorded(
+    ctx: b.ProofContext[b.ArmsOrAdversary],
+) -> tuple[b.AdversarialGame, b.AnyPlayer, b.Floats]:
     """A game that draws every arm's gain in every round, its player, and the player's last move."""
     game, move = b.all_rewards_drawn(ctx.s).game(lambda: ctx.player.new(ctx.s)), np.zeros(2)
     return game._replace(player=RecordedPlayer(game.player, move)), game.player, move

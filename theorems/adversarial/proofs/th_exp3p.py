@@ -9,8 +9,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.exp3p import Exp3P
-from bandits.engine.compiled import Floats, Rng, compiled
-from bandits.engine.protocols.finite import AdversarialGame
 from bandits.theorems.adversarial.proofs.th_exp3 import recorded
 from bandits.theorems.adversarial.th_exp3p import bound_for_every_delta, bound_for_given_delta
 from bandits.theorems.proofs import exponential_weights as block
@@ -27,21 +25,21 @@ class Exp3PTerms(NamedTuple):
     largest_step: float  # η max g̃
 
 
-@compiled
+@b.compiled
 class Exp3PAuditor(NamedTuple):
-    played: AdversarialGame
+    played: b.AdversarialGame
     player: Exp3P
-    move: Floats
+    move: b.Floats
     eta: float
     gamma: float
     beta: float
     weights: block.Weights  # On the losses -g̃.
     draws: Draws
-    true_gains: Floats
-    w: Floats
-    losses: Floats
+    true_gains: b.Floats
+    w: b.Floats
+    losses: b.Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
+    def round(self, t: int, player_rng: b.Rng, world_rng: b.Rng, terms: b.RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
         player, arm = self.player, int(self.move[0])
         p, gains, eta, beta, keep = player.p, self.played.gains, self.eta, self.beta, 1 - self.gamma

@@ -15,11 +15,8 @@ from bandits.algorithms.stochastic.kl_ucb import KL_UCB_STEPS
 from bandits.algorithms.stochastic.moss import MOSS_STEPS
 from bandits.algorithms.stochastic.thompson import THOMPSON_STEPS
 from bandits.algorithms.stochastic.ucb import UCB_STEPS
-from bandits.engine.compiled import Floats, Rng
-from bandits.engine.protocols.finite import STOCHASTIC_RULES
 from bandits.engine.user_io.limits import MAX_ARMS
 from bandits.environments.adversarial.hard_family import HardFamily, minimax_gap
-from bandits.environments.arms import Arms
 from bandits.exact.hidden_coin import LIKELIEST_ARM_STEPS, wrong_pulls
 from bandits.theorems.adversarial.th_exp3 import ANYTIME_EXP3, TUNED_EXP3
 from bandits.theorems.adversarial.th_exp3p import EXP3P
@@ -44,7 +41,7 @@ NOTES = [
 
 
 class Family(b.Instance, Protocol):
-    def draw(self, rng: Rng) -> b.Playable:
+    def draw(self, rng: b.Rng) -> b.Playable:
         """A random member."""
 
 
@@ -55,18 +52,18 @@ class HasEpsilon(b.Instance, Protocol):
 
 
 @b.only_plays
-def regret_on_a_random_member(player: b.Player, s: b.Setting[HardFamily], run: b.Run) -> Floats:
+def regret_on_a_random_member(player: b.Player, s: b.Setting[HardFamily], run: b.Run) -> b.Floats:
     arms = s.instance.member(run.pick(s.K))
     return b.play(arms.game(lambda: player.new(s.on(arms))), run)
 
 
-def on_a_random_world(player: b.Player, s: b.Setting[Family], run: b.Run) -> Floats:
+def on_a_random_world(player: b.Player, s: b.Setting[Family], run: b.Run) -> b.Floats:
     """For a family of other games than K arms. Only an oracle is told which member was drawn."""
     world = s.instance.draw(run.rng)
     return run.play(world.game(lambda: player.new(s.on(world) if player.name == "oracle" else s)))
 
 
-def bayes_regret(player: b.Player, s: b.Setting[HardFamily], run: b.Run) -> Floats:
+def bayes_regret(player: b.Player, s: b.Setting[HardFamily], run: b.Run) -> b.Floats:
     """The average regret of pulling the likeliest arm, after some free pulls."""
     epsilon, free = s.instance.epsilon, player.new(s)
     before, after = (wrong_pulls(s.instance.arms, epsilon, n, run) for n in (free, free + s.n))
@@ -91,7 +88,7 @@ PEEKING_BAYES = b.Player("peeking Bayes", b.tex("sees $100 n$ pulls for free"), 
 
 
 def told_the_means(s: b.Setting) -> Blind:
-    assert isinstance(s.instance, Arms)  # The trial builds the player on the member that it drew.
+    assert isinstance(s.instance, b.Arms)  # The trial builds the player on the member that it drew.
     return oracle(s.instance.means)
 
 
@@ -130,7 +127,7 @@ def scenarios(
 
 
 LESSON = b.Lesson(
-    [STOCHASTIC_RULES],
+    [b.STOCHASTIC_RULES],
     [
         b.ANY_PLAYER,
         LIKELIEST_ARM_STEPS,

@@ -14,7 +14,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.adversarial.label_efficient import CoinToss
-from bandits.engine.compiled import Floats
 from bandits.engine.protocols.feedback import LabelEfficientFeedback
 from bandits.engine.user_io.formulas import joined, pieces
 from bandits.environments.adversarial.adversaries import Adversary, switching
@@ -42,7 +41,7 @@ def claim(
     name: str, player: b.Player[b.HasArms], bound: b.Bound[b.HasArms], shows_every_arm: bool
 ) -> b.Claim[b.ArmsOrAdversary]:
     @b.only_plays
-    def trial(player: b.Player, s: b.Setting[b.ArmsOrAdversary], run: b.Run) -> Floats:
+    def trial(player: b.Player, s: b.Setting[b.ArmsOrAdversary], run: b.Run) -> b.Floats:
         asker, budget = player.new(s), np.array([s["labels"], 0], dtype=np.int64)
         game = b.all_rewards_drawn(s).game(lambda: asker)
         feedback = LabelEfficientFeedback(asker, shows_every_arm, game.gains, budget)

@@ -10,7 +10,6 @@ import bandits.theorems.declarations as b
 from bandits.environments.adversarial import adversaries
 from bandits.environments.adversarial.adversaries import Adversary
 from bandits.environments.adversarial.hard_family import HardFamily
-from bandits.environments.arms import Arms
 from bandits.theorems import families
 
 HORIZON = 20_000
@@ -18,7 +17,7 @@ HORIZON = 20_000
 COSINES = np.cos(2 * np.pi * (np.arange(500)[:, None] / 500 + np.arange(3) / 3))
 
 
-def small_gap(s: b.Setting) -> Arms:
+def small_gap(s: b.Setting) -> b.Arms:
     """The gap shrinks like √(K/n): wide enough to be costly, and narrow enough to be missed."""
     return HardFamily(arms=5, epsilon=costly_gap(5, s.n)).member(good_arm=4)
 

@@ -7,7 +7,6 @@ from numpy.typing import ArrayLike
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.s_exp3 import SExp3
-from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import scale_into
 from bandits.engine.protocols.contextual import ContextualGame, MeanRegrets, OffPolicyGame, World
 from bandits.environments.contextual.reward_tables import Tabular
@@ -21,7 +20,7 @@ def is_tabular(s: b.Setting) -> bool:
     return isinstance(s.instance, Tabular)
 
 
-def recorded_game(ctx: b.ProofContext[Tabular]) -> tuple[ContextualGame, b.AnyPlayer, Floats]:
+def recorded_game(ctx: b.ProofContext[Tabular]) -> tuple[ContextualGame, b.AnyPlayer, b.Floats]:
     """The game, its player, and the array that holds the last arm and reward."""
     recorded = RecordedContextualPlayer(ctx.player.new(ctx.s), np.zeros(2))
     game = ctx.s.instance.game(lambda: recorded)
@@ -29,15 +28,15 @@ def recorded_game(ctx: b.ProofContext[Tabular]) -> tuple[ContextualGame, b.AnyPl
     return game, recorded.player, recorded.move
 
 
-def scores(game: ContextualGame | OffPolicyGame) -> tuple[MeanRegrets, Floats]:
+def scores(game: ContextualGame | OffPolicyGame) -> tuple[MeanRegrets, b.Floats]:
     """The game's scorer, and the regret against each comparator."""
     assert isinstance(game.scorer, MeanRegrets)
     game.scorer.write_regrets(row := np.zeros(game.width()))
     return game.scorer, row
 
 
-@compiled
-def all_losses(world: World, move: Floats, situation: int, rng: Rng, losses: Floats) -> int:
+@b.compiled
+def all_losses(world: World, move: b.Floats, situation: int, rng: b.Rng, losses: b.Floats) -> int:
     """Returns the arm played. The game drew only its loss, so the others' are drawn here."""
     arm = int(move[0])
     for i in range(len(losses)):
@@ -45,13 +44,15 @@ def all_losses(world: World, move: Floats, situation: int, rng: Rng, losses: Flo
     return arm
 
 
-@compiled
+@b.compiled
 class ContextWeights(NamedTuple):
     eta: float
     block: block.ImportanceWeights
-    saved: Floats
+    saved: b.Floats
 
-    def note(self, terms: b.RoundTerms, learner: SExp3, context: int, q: Floats, arm: int) -> None:
+    def note(
+        self, terms: b.RoundTerms, learner: SExp3, context: int, q: b.Floats, arm: int
+    ) -> None:
         """Ask the learner what it would have made of each arm, and then restore its totals."""
         theirs = learner.estimated_losses[context]
         scale_into(self.saved, 1.0, theirs)
@@ -62,7 +63,7 @@ class ContextWeights(NamedTuple):
         scale_into(theirs, 1.0, self.saved)
         self.block.note(terms, context, learner.p, q, arm, self.eta, theirs)
 
-    def estimated_totals(self, contexts: ArrayLike, means: Floats, rivals: Floats) -> Floats:
+    def estimated_totals(self, contexts: ArrayLike, means: b.Floats, rivals: b.Floats) -> b.Floats:
         """Σ_s L̃(s, g(s)) for each comparator g, whose arms are known by their mean rewards."""
         totals = self.block.weights.totals
         unlike = np.zeros((*totals.shape, rivals.shape[1]))
@@ -83,14 +84,14 @@ def context_weights(ctx: b.ProofContext[SideInformation]) -> ContextWeights:
     return ContextWeights(ctx.stock.new(ctx.s).eta, shared, np.zeros(ctx.s.K))
 
 
-@compiled
+@b.compiled
 class SExp3Auditor(NamedTuple):
     played: ContextualGame
     learner: SExp3
-    move: Floats
+    move: b.Floats
     weights: ContextWeights
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
+    def round(self, t: int, player_rng: b.Rng, world_rng: b.Rng, terms: b.RoundTerms) -> None:
         game = self.played
         situation = game.world.situation_at(t, game.previous_arm[0], world_rng)
         game.play_round(t, player_rng, world_rng)
@@ -108,15 +109,15 @@ def watch(ctx: b.ProofContext[SideInformation]) -> SExp3Auditor:
     return SExp3Auditor(*recorded_game(ctx), context_weights(ctx))
 
 
-@compiled
+@b.compiled
 class OffPolicyAuditor(NamedTuple):
     played: OffPolicyGame
     learner: SExp3
-    move: Floats
+    move: b.Floats
     weights: ContextWeights
     epsilon: float
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
+    def round(self, t: int, player_rng: b.Rng, world_rng: b.Rng, terms: b.RoundTerms) -> None:
         game = self.played
         game.play_round(t, player_rng, world_rng)
         favourite = game.favourite_in(self.learner.p)

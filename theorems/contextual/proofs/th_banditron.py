@@ -7,7 +7,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.banditron import Banditron
-from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import dot, scale_into, squared_distance, step_into
 from bandits.engine.protocols.multiclass import RightOrWrongGame
 from bandits.environments.contextual.hinge_comparator import Classification
@@ -28,21 +27,21 @@ class BanditronTerms(NamedTuple):
     its_bound: float
 
 
-@compiled
+@b.compiled
 class BanditronAuditor(NamedTuple):
     played: RightOrWrongGame
     player: Banditron
-    move: Floats
+    move: b.Floats
     gamma: float
-    U: Floats
-    W: Floats  # The player's own, flattened.
+    U: b.Floats
+    W: b.Floats  # The player's own, flattened.
     draws: Draws
-    p: Floats
-    before: Floats
-    after: Floats
-    mean: Floats
+    p: b.Floats
+    before: b.Floats
+    after: b.Floats
+    mean: b.Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
+    def round(self, t: int, player_rng: b.Rng, world_rng: b.Rng, terms: b.RoundTerms) -> None:
         game, player, W, K = self.played, self.player, self.W, len(self.p)
         scale_into(self.before, 1.0, W)
         game.play_round(t, player_rng, world_rng)

@@ -9,7 +9,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.exp4 import Exp4
-from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import scale_into
 from bandits.engine.protocols.contextual import ContextualGame
 from bandits.environments.contextual.experts import Advised
@@ -35,20 +34,20 @@ class Exp4Terms(NamedTuple):
     half_rate_times_K: float
 
 
-@compiled
+@b.compiled
 class ExpertWeights(NamedTuple):
     eta: float
     anytime: bool
     gamma: float
     weights: block.Weights
     draws: Draws
-    losses: Floats
-    p: Floats
-    saved: Floats
-    errors: Floats  # The mean of each expert's estimate, less its true loss.
-    estimates: Floats
+    losses: b.Floats
+    p: b.Floats
+    saved: b.Floats
+    errors: b.Floats  # The mean of each expert's estimate, less its true loss.
+    estimates: b.Floats
 
-    def note(self, terms: b.RoundTerms, t: int, player: Exp4, advice: Floats, arm: int) -> None:
+    def note(self, terms: b.RoundTerms, t: int, player: Exp4, advice: b.Floats, arm: int) -> None:
         h, q, theirs = block.rate_in(t, self.eta, self.anytime), player.q, player.estimated_losses
         weighted, linearised, square, jensen, bias = 0.0, 0.0, 0.0, 0.0, 0.0
         scale_into(self.saved, 1.0, theirs)
@@ -86,14 +85,14 @@ def expert_weights(stock: Exp4, arms: int) -> ExpertWeights:
     return ExpertWeights(*tuning, block.weights(N), draws(arms), *scratch)
 
 
-@compiled
+@b.compiled
 class Exp4Auditor(NamedTuple):
     played: ContextualGame
     player: Exp4
-    move: Floats
+    move: b.Floats
     experts: ExpertWeights
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
+    def round(self, t: int, player_rng: b.Rng, world_rng: b.Rng, terms: b.RoundTerms) -> None:
         game = self.played
         situation = game.world.situation_at(t, game.previous_arm[0], world_rng)
         game.play_round(t, player_rng, world_rng)

@@ -7,7 +7,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.exp4_over_s_exp3 import Exp4OverSExp3
-from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import dot, total_of
 from bandits.engine.protocols.contextual import ContextualGame
 from bandits.environments.contextual.side_information import SideInformation
@@ -17,16 +16,16 @@ from bandits.theorems.proofs import exponential_weights as block
 from bandits.theorems.proofs.moves import FAIR_DRAWS
 
 
-@compiled
+@b.compiled
 class ContextSetsAuditor(NamedTuple):
     played: ContextualGame
     player: Exp4OverSExp3
-    move: Floats
+    move: b.Floats
     theta: int
     outer: th_exp4.ExpertWeights
     inner: by_context.ContextWeights
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
+    def round(self, t: int, player_rng: b.Rng, world_rng: b.Rng, terms: b.RoundTerms) -> None:
         game, player, outer = self.played, self.player, self.outer
         situation = game.world.situation_at(t, game.previous_arm[0], world_rng)
         game.play_round(t, player_rng, world_rng)

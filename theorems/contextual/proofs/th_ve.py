@@ -8,7 +8,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.ve import VE
-from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.protocols.contextual import PopulationGame
 from bandits.environments.contextual.contexts_on_a_line import ContextLine, line
 from bandits.theorems.contextual.th_ve import log_confidence, log_cover_size
@@ -26,12 +25,12 @@ class VETerms(NamedTuple):
     missed: float  # 1 if an early context is not in the cover.
 
 
-@compiled
+@b.compiled
 class RecordedLinePlayer(NamedTuple):
     player: VE
-    move: Floats
+    move: b.Floats
 
-    def select(self, t: int, x: float, rng: Rng) -> int:
+    def select(self, t: int, x: float, rng: b.Rng) -> int:
         return self.player.select(t, x, rng)
 
     def update(self, x: float, arm: int, reward: float) -> None:
@@ -39,7 +38,7 @@ class RecordedLinePlayer(NamedTuple):
         self.player.update(x, arm, reward)
 
 
-@compiled
+@b.compiled
 class VEAuditor(NamedTuple):
     played: PopulationGame
     recorded: RecordedLinePlayer
@@ -48,7 +47,7 @@ class VEAuditor(NamedTuple):
     end: float
     draws: Draws
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
+    def round(self, t: int, player_rng: b.Rng, world_rng: b.Rng, terms: b.RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
         player, move = self.recorded.player, self.recorded.move
         arm, loss, x = int(move[0]), 1 - move[1], move[2]

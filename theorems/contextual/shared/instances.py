@@ -4,7 +4,6 @@ from math import log, sqrt
 from typing import TypeAlias
 
 import bandits.theorems.declarations as b
-from bandits.environments.arms import Arms, bernoulli
 from bandits.environments.contextual import experts
 from bandits.environments.contextual.replay_contexts import AdvisedReplay, ContextReplay
 from bandits.environments.contextual.side_information import SideInformation, in_turn
@@ -23,14 +22,14 @@ RANGES: dict[str, tuple[float, float]] = {"n": (100, 10_000), "arms": (2, 16), "
 PANEL_RANGES = {**RANGES, "arms": (2, 512), "experts": (2, 32)}
 
 
-def one_good_arm(s: b.Setting) -> Arms:
+def one_good_arm(s: b.Setting) -> b.Arms:
     """Bernoulli arms on either side of 1/2."""
-    return bernoulli([(1 + s["gap"]) / 2] + [(1 - s["gap"]) / 2] * (int(s["arms"]) - 1))
+    return b.bernoulli([(1 + s["gap"]) / 2] + [(1 - s["gap"]) / 2] * (int(s["arms"]) - 1))
 
 
-def heavy_losses(s: b.Setting) -> Arms:
+def heavy_losses(s: b.Setting) -> b.Arms:
     """Arms that always lose 1, and one that rarely does not: the estimates then vary most."""
-    return bernoulli([s["gap"]] + [0] * (int(s["arms"]) - 1))
+    return b.bernoulli([s["gap"]] + [0] * (int(s["arms"]) - 1))
 
 
 def elusive_gap(s: b.Setting, variance: float, choices: float) -> float:
@@ -38,7 +37,7 @@ def elusive_gap(s: b.Setting, variance: float, choices: float) -> float:
     return min(1, 3.3 * sqrt(variance * log(choices) / s.n))
 
 
-def contexts_in_turn(law: Arms, s: b.Setting) -> SideInformation:
+def contexts_in_turn(law: b.Arms, s: b.Setting) -> SideInformation:
     return in_turn(law, int(s["contexts"]), s.n)
 
 

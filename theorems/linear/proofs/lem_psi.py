@@ -5,7 +5,6 @@ from types import SimpleNamespace
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.engine.compiled import Floats
 from bandits.theorems.linear.lem_psi import PotentialInstance
 from bandits.theorems.linear.shared import random_points as points
 
@@ -17,10 +16,10 @@ def watch(ctx: b.ProofContext[PotentialInstance]) -> dict[str, object]:
     s, psi, rng = ctx.s, ctx.s.instance.mirror, ctx.run.rng
     v = points.dual_of(psi, points.interior_point(psi, int(s["d"]), rng))
 
-    def at(duals: Floats) -> Floats:
+    def at(duals: b.Floats) -> b.Floats:
         return points.primal_of(psi, duals.ravel()).reshape(duals.shape)
 
-    def slope(duals: Floats) -> Floats:
+    def slope(duals: b.Floats) -> b.Floats:
         return np.asarray(np.vectorize(psi.log_slope)(duals) * at(duals))
 
     step = (s["rise"] - 10 ** rng.uniform(-1.5, 1.5) * rng.random(len(v))) * at(v) / slope(v)

@@ -8,7 +8,6 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.ball_estimate import BallEstimate
 from bandits.algorithms.linear.osmd import OSMD
-from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import dot, norm, scale_into, squared_distance, step_into
 from bandits.engine.protocols.convex import ValueGame
 from bandits.environments.linear.convex_world import BodyWorld, LossPicker
@@ -30,20 +29,20 @@ class BallTerms(NamedTuple):
     squared_loss: float  # η d ‖ℓ‖²
 
 
-@compiled
+@b.compiled
 class BallAuditor(NamedTuple):
     played: ValueGame
     player: OSMD
     estimator: BallEstimate  # The player's.
     opponent: LossPicker
     descent: block.Descent
-    comparator: Floats
+    comparator: b.Floats
     gamma: float
     draws: Draws
-    point: Floats
-    scratch: Floats
+    point: b.Floats
+    scratch: b.Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
+    def round(self, t: int, player_rng: b.Rng, world_rng: b.Rng, terms: b.RoundTerms) -> None:
         game, player, eta = self.played, self.player, self.descent.eta
         game.play_round(t, player_rng, world_rng)
         loss = self.opponent.losses.tilts[self.opponent.picked[0]]

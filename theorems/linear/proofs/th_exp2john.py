@@ -6,10 +6,8 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.exp2 import Exp2
-from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.probability import exponential_weights
 from bandits.engine.numerics.vectors import scale_into
-from bandits.engine.protocols.finite import AdversarialGame
 from bandits.environments.linear.finite_actions import LinearAdversary
 from bandits.theorems.proofs import exponential_weights as block
 from bandits.theorems.proofs.moves import FAIR_DRAWS, Draws, RecordedPlayer, draws
@@ -29,23 +27,23 @@ class Exp2Terms(NamedTuple):
     eta_d: float
 
 
-@compiled
+@b.compiled
 class Exp2Auditor(NamedTuple):
-    played: AdversarialGame
+    played: b.AdversarialGame
     player: Exp2
-    move: Floats  # Its last arm and reward.
+    move: b.Floats  # Its last arm and reward.
     eta: float
     gamma: float
-    mu: Floats
+    mu: b.Floats
     weights: block.Weights
     draws: Draws
-    totals: Floats
-    q: Floats
-    z: Floats
-    mean_z: Floats
-    saved: Floats
+    totals: b.Floats
+    q: b.Floats
+    z: b.Floats
+    mean_z: b.Floats
+    saved: b.Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
+    def round(self, t: int, player_rng: b.Rng, world_rng: b.Rng, terms: b.RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
         player, arm = self.player, int(self.move[0])
         p, q, z, eta, estimates = player.p, self.q, self.z, self.eta, player.estimated_losses
@@ -94,7 +92,7 @@ def watch(ctx: b.ProofContext[LinearAdversary]) -> Exp2Auditor:
     return Exp2Auditor(game, player, move, *tuning, block.weights(N), draws(N), *np.zeros((5, N)))
 
 
-def within(v: b.Totals, inner: Floats) -> Floats:
+def within(v: b.Totals, inner: b.Floats) -> b.Floats:
     return np.asarray(2 * v.gamma * v.n + (1 - v.gamma) * inner)
 
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import dot
 from bandits.engine.protocols.convex import GradientGame
 from bandits.environments.linear.convex_world import ConvexWorld
@@ -23,16 +22,16 @@ class AveragingTerms(NamedTuple):
     dual_step: float
 
 
-@compiled
+@b.compiled
 class AveragingAuditor(NamedTuple):
     played: GradientGame
-    x: Floats  # The player's.
+    x: b.Floats  # The player's.
     averaged: AveragingDivergence  # It keeps θ and ∇F*(θ), from the gradients alone.
-    u: Floats
+    u: b.Floats
     least: float
-    scratch: Floats
+    scratch: b.Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
+    def round(self, t: int, player_rng: b.Rng, world_rng: b.Rng, terms: b.RoundTerms) -> None:
         game, g = self.played, self.played.gradient
         game.play_round(t, player_rng, world_rng)
         regret = game.opponent.value_at(self.x) - game.opponent.value_at(self.u)

@@ -4,19 +4,18 @@ from typing import NamedTuple
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.omd import OMD
-from bandits.engine.compiled import Rng, compiled
 from bandits.engine.protocols.convex import GradientGame
 from bandits.environments.linear.convex_world import ConvexWorld
 from bandits.theorems.proofs import mirror_descent as block
 
 
-@compiled
+@b.compiled
 class DescentAuditor(NamedTuple):
     played: GradientGame
     player: OMD
     descent: block.Descent
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
+    def round(self, t: int, player_rng: b.Rng, world_rng: b.Rng, terms: b.RoundTerms) -> None:
         game = self.played
         game.play_round(t, player_rng, world_rng)
         regret = game.opponent.value_at(self.player.x) - game.opponent.value_at(self.descent.u)

@@ -8,7 +8,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import Entropy, Euclidean
-from bandits.engine.compiled import Floats
 from bandits.engine.protocols.watched import Onlooker, Watched
 from bandits.environments.linear.comparator import projected
 from bandits.environments.linear.convex_losses import bowls, cones, planes
@@ -42,11 +41,11 @@ TIGHTEST_X = b.tex(
 
 
 def regret_at_tightest_x(
-    divergence: Callable[[b.Setting[ConvexWorld], Floats, Floats], Onlooker],
+    divergence: Callable[[b.Setting[ConvexWorld], b.Floats, b.Floats], Onlooker],
 ) -> b.Quantity[ConvexWorld]:
     """The regret and the bound. `divergence` adds up D_F*, from the arrays of ∇F(x_t) and ∇ℓ_t."""
 
-    def trial(player: b.Player, s: b.Setting[ConvexWorld], run: b.Run) -> Floats:
+    def trial(player: b.Player, s: b.Setting[ConvexWorld], run: b.Run) -> b.Floats:
         world, eta, learner = s.instance, s["eta"], player.new(s)
         game = world.gradient_game(lambda: learner)
         table = run.play(Watched(game, divergence(s, learner.dual_x, game.gradient), np.zeros(1)))
@@ -62,7 +61,7 @@ def regret_at_tightest_x(
     return b.Quantity("regret", trial)
 
 
-def axes(s: b.Setting) -> Floats:
+def axes(s: b.Setting) -> b.Floats:
     return np.eye(int(s["d"]))
 
 

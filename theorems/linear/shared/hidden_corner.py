@@ -11,7 +11,6 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.blind import oracle
 from bandits.algorithms.linear.exp2 import Exp2, exp2
 from bandits.algorithms.linear.john import Exploration, john
-from bandits.engine.compiled import Floats
 from bandits.environments.linear.finite_actions import LinearAdversary
 
 QUARTERS = b.over("n", "horizon n", lambda s: [max(1, s.n // 16), max(1, s.n // 4)])
@@ -21,8 +20,8 @@ QUARTERS = b.over("n", "horizon n", lambda s: [max(1, s.n // 16), max(1, s.n // 
 class HiddenCorner:
     """Losses that favour a corner of the cube. Each run of the bandit claim draws the corner."""
 
-    corner: Floats
-    losses: Callable[[int, Floats], LinearAdversary]  # Given the horizon and the corner.
+    corner: b.Floats
+    losses: Callable[[int, b.Floats], LinearAdversary]  # Given the horizon and the corner.
 
     def adversary(self, n: int) -> LinearAdversary:
         return self.losses(n, self.corner)
@@ -45,7 +44,7 @@ def tuned_exp2(s: b.Setting[HiddenCorner]) -> Exp2:
 def every_bandit_claim(bound: b.Bound, floor: b.Player) -> b.Claim[HiddenCorner]:
     """The `floor` computes what no player can beat, at sizes too large for Exp2 to be played."""
 
-    def trial(player: b.Player, s: b.Setting[HiddenCorner], run: b.Run) -> Floats:
+    def trial(player: b.Player, s: b.Setting[HiddenCorner], run: b.Run) -> b.Floats:
         return np.array([player.new(s)(s, run)])
 
     quantity = b.Quantity("pseudo-regret", trial, exact=True)
@@ -57,7 +56,7 @@ def every_bandit_claim(bound: b.Bound, floor: b.Player) -> b.Claim[HiddenCorner]
 def bandit_claim(bound: b.Bound, unit: Callable[[b.Setting], float]) -> b.Claim[HiddenCorner]:
     """The adversary's losses are multiplied by `unit`."""
 
-    def trial(player: b.Player, s: b.Setting[HiddenCorner], run: b.Run) -> Floats:
+    def trial(player: b.Player, s: b.Setting[HiddenCorner], run: b.Run) -> b.Floats:
         drawn = replace(s.instance, corner=run.rng.choice([-1.0, 1.0], len(s.instance.corner)))
         game = drawn.adversary(s.n).game(lambda: player.new(s.on(drawn)))
         return np.asarray(unit(s) * run.play(game).max(axis=1))

@@ -8,7 +8,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import BallBarrier, Euclidean
-from bandits.engine.compiled import Floats, Rng
 from bandits.engine.instance import InstanceT
 from bandits.engine.numerics.vectors import norm
 from bandits.engine.protocols.geometry import MirrorMap
@@ -43,14 +42,14 @@ class MirrorInstance:
 def claim_on_instances(
     name: str,
     about: str,
-    sides: Callable[[b.Setting[InstanceT], Rng], tuple[float, ...]],
+    sides: Callable[[b.Setting[InstanceT], b.Rng], tuple[float, ...]],
     left: str,
     test: Test,
     right: b.Bound,
 ) -> b.Claim[InstanceT]:
     """`sides` gives the left side, computed in one or more ways, and then the right side."""
 
-    def trial(player: b.Player, s: b.Setting, run: b.Run) -> Floats:
+    def trial(player: b.Player, s: b.Setting, run: b.Run) -> b.Floats:
         return np.array([player.new(s)(s, run.rng)])
 
     player = b.Player(about, "on random points", lambda _: sides)
@@ -58,7 +57,7 @@ def claim_on_instances(
     return b.Claim(name, player, b.Quantity(left, trial), test, right, b.ONE_POINT)
 
 
-def interior_point(mirror: MirrorMap, d: int, rng: Rng) -> Floats:
+def interior_point(mirror: MirrorMap, d: int, rng: b.Rng) -> b.Floats:
     """A random point of the open set on which the mirror map is differentiable."""
     x = rng.standard_normal(d)
     if isinstance(mirror, Euclidean):
@@ -68,24 +67,24 @@ def interior_point(mirror: MirrorMap, d: int, rng: Rng) -> Floats:
     return np.exp(0.8 * x - 0.5)
 
 
-def dual_of(mirror: MirrorMap, x: Floats) -> Floats:
+def dual_of(mirror: MirrorMap, x: b.Floats) -> b.Floats:
     u = np.zeros_like(x)
     mirror.to_dual(x, u)
     return u
 
 
-def primal_of(mirror: MirrorMap, u: Floats) -> Floats:
+def primal_of(mirror: MirrorMap, u: b.Floats) -> b.Floats:
     x = np.zeros_like(u)
     mirror.to_primal(u, x)
     return x
 
 
-def divergence(mirror: MirrorMap, x: Floats, y: Floats) -> float:
+def divergence(mirror: MirrorMap, x: b.Floats, y: b.Floats) -> float:
     """D_F(x, y), from its definition."""
     return mirror.value_at(x) - mirror.value_at(y) - float((x - y) @ dual_of(mirror, y))
 
 
-def conjugate_divergence(mirror: MirrorMap, u: Floats, v: Floats) -> float:
+def conjugate_divergence(mirror: MirrorMap, u: b.Floats, v: b.Floats) -> float:
     """D_F*(u, v), from its definition."""
     tangent = mirror.conjugate_at(v) + float((u - v) @ primal_of(mirror, v))
     return mirror.conjugate_at(u) - tangent

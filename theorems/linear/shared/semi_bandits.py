@@ -10,7 +10,6 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.osmd import OSMD, osmd
 from bandits.algorithms.linear.semi_bandit_estimate import semi_bandit_estimate
-from bandits.engine.compiled import Floats, compiled
 from bandits.engine.protocols.geometry import Polytope, Potential
 from bandits.engine.protocols.watched import Watched
 from bandits.environments.linear.layered_paths import layered_paths
@@ -65,15 +64,15 @@ def semi_bandit_osmd(s: b.Setting[SemiBandits], mirror: Potential, eta: float) -
     return osmd(mirror, s.instance.domain, eta, semi_bandit_estimate(s.instance.domain))
 
 
-@compiled
+@b.compiled
 class Variance(NamedTuple):
     """Adds Σ_i ψ'(ψ⁻¹(x_i)) E[estimate_i² | x], where that mean is E[ℓ_i] / x_i."""
 
     mirror: Potential
-    dual_x: Floats
-    means: Floats
+    dual_x: b.Floats
+    means: b.Floats
 
-    def add_terms(self, sums: Floats) -> None:
+    def add_terms(self, sums: b.Floats) -> None:
         for i in range(len(self.means)):
             sums[0] += self.means[i] * self.mirror.log_slope(self.dual_x[i])
 
@@ -85,7 +84,7 @@ PSEUDO_REGRET = b.Quantity[SemiBandits](
 )
 
 
-def regret_and_variance(learner: b.AnyPlayer, s: b.Setting[SemiBandits], run: b.Run) -> Floats:
+def regret_and_variance(learner: b.AnyPlayer, s: b.Setting[SemiBandits], run: b.Run) -> b.Floats:
     game = s.instance.game(lambda: learner)
     variance = Variance(learner.descent.mirror, learner.descent.dual_x, game.means)
     return b.less_the_least_loss(Watched(game, variance, np.zeros(1)), s, run)
@@ -99,7 +98,7 @@ def any_rate_claim(
     """The bound's random term is η/2 times the sum of each round's `Variance`."""
 
     @b.only_plays
-    def trial(player: b.Player, s: b.Setting[SemiBandits], run: b.Run) -> Floats:
+    def trial(player: b.Player, s: b.Setting[SemiBandits], run: b.Run) -> b.Floats:
         table = regret_and_variance(player.new(s), s, run)
         return run.scored(table, lambda rows: np.asarray(rows * [1, s["eta"] / 2]))
 

@@ -5,34 +5,37 @@ from typing import NamedTuple
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.ball_estimate import BallEstimate
 from bandits.algorithms.linear.osmd import OSMD, Estimator
-from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.instance import InstanceT
 from bandits.engine.numerics.vectors import scale_into
 
 
-@compiled
+@b.compiled
 class RawLosses(NamedTuple):
     """Takes each semi-bandit loss as it is seen, so whatever is played most looks worst."""
 
     correct: Estimator
 
-    def perturb(self, x: Floats, rng: Rng, points: Floats) -> None:
+    def perturb(self, x: b.Floats, rng: b.Rng, points: b.Floats) -> None:
         self.correct.perturb(x, rng, points)
 
-    def estimate_into(self, out: Floats, x: Floats, points: Floats, feedback: Floats) -> None:
+    def estimate_into(
+        self, out: b.Floats, x: b.Floats, points: b.Floats, feedback: b.Floats
+    ) -> None:
         scale_into(out, 1.0, feedback)
 
 
-@compiled
+@b.compiled
 class RawProducts(NamedTuple):
     """The ball's estimate without its factor d / (1 - ‖x‖)."""
 
     correct: BallEstimate
 
-    def perturb(self, x: Floats, rng: Rng, points: Floats) -> None:
+    def perturb(self, x: b.Floats, rng: b.Rng, points: b.Floats) -> None:
         self.correct.perturb(x, rng, points)
 
-    def estimate_into(self, out: Floats, x: Floats, points: Floats, feedback: Floats) -> None:
+    def estimate_into(
+        self, out: b.Floats, x: b.Floats, points: b.Floats, feedback: b.Floats
+    ) -> None:
         scale_into(out, (1 - self.correct.xi[0]) * feedback[0], points[0])
 
 

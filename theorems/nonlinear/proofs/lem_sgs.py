@@ -11,7 +11,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.golden_search import PHI, GoldenSearch
-from bandits.engine.compiled import Rng
 from bandits.engine.user_io.limits import MAX_HORIZON
 from bandits.environments.nonlinear.valleys import Valley
 from bandits.theorems.nonlinear.shared.unimodal import epsilon
@@ -62,7 +61,7 @@ def contest(valley: Valley, points: Sequence[float], plays: int) -> Contest:
     return Contest(plays, means, near, far if at_risk else [])
 
 
-def fatal_winners(search: GoldenSearch, star: float, rng: Rng) -> list[int]:
+def fatal_winners(search: GoldenSearch, star: float, rng: b.Rng) -> list[int]:
     """The points after whose win the player would drop x*, found by trying each on a copy."""
     copies = [copy(search) for _ in range(4)]
     for k, each in enumerate(copies):

@@ -5,7 +5,6 @@ from collections.abc import Iterable
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.engine.compiled import Floats
 from bandits.theorems.nonlinear.lem_two_point import RandomCases, queried, smoothed
 
 
@@ -14,7 +13,7 @@ def watch(ctx: b.ProofContext[RandomCases]) -> dict[str, object]:
     n, delta = len(points), s["delta"]
     shrunk = np.tile((1 - s["xi"]) * x, (n, 1))
 
-    def at(rows: Iterable[Floats]) -> Floats:
+    def at(rows: Iterable[b.Floats]) -> b.Floats:
         return np.array([losses.value_of(t, row) for t, row in enumerate(rows)])
 
     rises = np.array([at(pairs[:, side]) - at(points) for side in (0, 1)])

@@ -8,7 +8,6 @@ import numpy as np
 import bandits.theorems.declarations as b
 from bandits.algorithms.linear.mirror_maps import Euclidean
 from bandits.algorithms.linear.osmd import OSMD, Estimator, osmd
-from bandits.engine.compiled import Floats
 from bandits.environments.linear.convex_losses import ConvexLosses, bowls, cones, planes
 from bandits.environments.linear.convex_sets import ball, box
 from bandits.environments.linear.convex_world import BodyWorld
@@ -93,7 +92,7 @@ def on_ball(s: b.Setting, losses: ConvexLosses, phases: Phases) -> BodyWorld:
     return BodyWorld(ball(int(s["d"]), s["radius"]), Euclidean(), losses, phases)
 
 
-def axes(s: b.Setting) -> Floats:
+def axes(s: b.Setting) -> b.Floats:
     """At most three, so that the number of losses does not grow with the dimension."""
     return np.eye(int(s["d"]))[:3]
 

@@ -8,8 +8,6 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.nonlinear.discretisation import OnPoints, cell_centres, on_points
 from bandits.algorithms.nonlinear.hoo import hoo
 from bandits.algorithms.stochastic.moss import moss
-from bandits.engine.compiled import Floats
-from bandits.engine.protocols.finite import StochasticGame
 from bandits.environments.nonlinear.hills import HiddenHill, Hill, Landscape, landscape
 from bandits.environments.reward_distributions import Bernoulli
 
@@ -47,16 +45,16 @@ def moss_on_a_grid(s: b.Setting[Landscape | HiddenHill], side: int) -> OnPoints:
 
 
 @b.only_plays
-def regret_on_a_grid(player: b.Player, s: b.Setting[Landscape], run: b.Run) -> Floats:
+def regret_on_a_grid(player: b.Player, s: b.Setting[Landscape], run: b.Run) -> b.Floats:
     """The centres are K ordinary arms, except that gaps are measured from the cube's best point."""
     grid = player.new(s)
     means = s.instance.means_at(grid.points)
     gaps = s.instance.best_mean - means
-    game = StochasticGame(grid.player, Bernoulli(means), gaps[None], np.zeros(len(means)))
+    game = b.StochasticGame(grid.player, Bernoulli(means), gaps[None], np.zeros(len(means)))
     return b.play(game, run)
 
 
-def summit(s: b.Setting) -> Floats:
+def summit(s: b.Setting) -> b.Floats:
     """A point with irrational coordinates, so that no cell is centred on it."""
     return np.sqrt([2, 3, 5, 7, 11, 13])[: int(s["d"])] % 1
 

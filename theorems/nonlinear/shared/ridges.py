@@ -6,7 +6,6 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.engine.compiled import Floats, Rng
 from bandits.engine.numerics.quadrature import Rule, ball_rule
 from bandits.theorems.linear.shared.random_points import Sampler
 
@@ -19,7 +18,7 @@ class LossAtPoint(NamedTuple):
     """A loss, which takes points as rows; a point; and the coordinate that is compared."""
 
     loss: ArrayFunction
-    x: Floats
+    x: b.Floats
     coordinate: int
 
     def derivative_over_ball(self, delta: float, mean: bool) -> float:
@@ -35,17 +34,17 @@ class LossAtPoint(NamedTuple):
         return float(sphere.weights @ (losses * sphere.nodes[:, self.coordinate]))
 
 
-RandomLosses: TypeAlias = Sampler[Callable[[int, Rng], LossAtPoint]]  # Given the dimension.
+RandomLosses: TypeAlias = Sampler[Callable[[int, b.Rng], LossAtPoint]]  # Given the dimension.
 
 
-def random_instance(s: b.Setting[RandomLosses], rng: Rng) -> LossAtPoint:
+def random_instance(s: b.Setting[RandomLosses], rng: b.Rng) -> LossAtPoint:
     return s.instance.draw(int(s["d"]) or int(rng.integers(1, 5)), rng)
 
 
 def ridges(name: str, about: str, profile: ArrayFunction) -> b.Scenario[RandomLosses]:
     """Sums of three terms a · profile(w · x + b), with ‖w‖ ≤ 2."""
 
-    def draw(d: int, rng: Rng) -> LossAtPoint:
+    def draw(d: int, rng: b.Rng) -> LossAtPoint:
         heights, shifts = rng.uniform(-1, 1, (2, 3))
         slopes = rng.uniform(-2, 2, (d, 3)) / d**0.5
         x = rng.uniform(-0.5, 0.5, d)

@@ -6,9 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 import bandits.theorems.declarations as b
-from bandits.engine.compiled import Floats
 from bandits.engine.numerics.probability import kl
-from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems.proofs.histories import (
     MOST_ROUNDS,
     NOTE,
@@ -19,12 +17,12 @@ from bandits.theorems.proofs.histories import (
 )
 
 
-def has_a_runner_up(s: b.Setting[Arms]) -> bool:
+def has_a_runner_up(s: b.Setting[b.Arms]) -> bool:
     second, best = np.sort(s.instance.means)[-2:]
     return bool(0 < second < best < 1)
 
 
-def watch(ctx: b.ProofContext[Arms]) -> dict[str, object]:
+def watch(ctx: b.ProofContext[b.Arms]) -> dict[str, object]:
     from scipy.optimize import brentq
 
     arms, n = ctx.s.instance, ctx.s.n
@@ -39,12 +37,12 @@ def watch(ctx: b.ProofContext[Arms]) -> dict[str, object]:
     f, z = (1 - epsilon) * log(n) / kl(mu, raised), (1 - epsilon / 2) * log(n)
     ratios = np.log([(1 - mu) / (1 - raised), mu / raised])
 
-    def events(seen: Histories) -> tuple[NDArray[np.bool_], NDArray[np.bool_], Floats]:
+    def events(seen: Histories) -> tuple[NDArray[np.bool_], NDArray[np.bool_], b.Floats]:
         """Whether T_2 < f, whether C happens, and Z."""
         Z = (ratios[seen.rewards] * (seen.arms == two)).sum(axis=1)
         return seen.pulls(two) < f, (seen.pulls(two) < f) & (z >= Z), Z
 
-    here, there, tapes = histories(ctx, arms), histories(ctx, bernoulli(means)), sequences(int(f))
+    here, there, tapes = histories(ctx, arms), histories(ctx, b.bernoulli(means)), sequences(int(f))
     (few, C, Z), (few_there, C_there, _) = events(here), events(there)
     strays = (ratios[tapes].cumsum(axis=1) > z).any(axis=1)
     return {
@@ -115,7 +113,7 @@ NOTATION = (
 
 CLAIMS = ["slope-ucb", "slope-thompson"]
 
-PROOF = b.Proof[Arms](
+PROOF = b.Proof[b.Arms](
     [b.Chain(watch, STEPS, (), NOTATION, CLAIMS, has_a_runner_up, any_player=True)],
     peeking("change of measure"),
     horizon=8,

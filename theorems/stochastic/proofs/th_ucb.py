@@ -14,9 +14,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.ucb import Psi, ucb
-from bandits.engine.compiled import Floats, Rng, compiled
-from bandits.engine.protocols.finite import StochasticGame
-from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems.proofs.moves import RecordedPlayer
 from bandits.theorems.stochastic.proofs.deviations import expected_deviations
 from bandits.theorems.stochastic.th_ucb import psi
@@ -35,25 +32,25 @@ class UCBTerms(NamedTuple):
     chances: float
 
 
-@compiled
+@b.compiled
 class UCBAuditor(NamedTuple):
     """It computes the indices from the history, and never reads the player."""
 
-    played: StochasticGame
-    move: Floats  # The last arm and reward.
+    played: b.StochasticGame
+    move: b.Floats  # The last arm and reward.
     alpha: float
     psi: Psi
-    means: Floats
+    means: b.Floats
     best: int
-    u: Floats
-    pulls: Floats
-    totals: Floats
+    u: b.Floats
+    pulls: b.Floats
+    totals: b.Floats
     # The largest s ψ*(error) over the pull counts s so far, with the error on the harmful side.
     # A or B is true at some count just when this reaches α ln t.
-    surprise: Floats
-    events: Floats  # How many rounds A was true in, for the best arm; or B, for another.
+    surprise: b.Floats
+    events: b.Floats  # How many rounds A was true in, for the best arm; or B, for another.
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
+    def round(self, t: int, player_rng: b.Rng, world_rng: b.Rng, terms: b.RoundTerms) -> None:
         self.played.play_round(t, player_rng, world_rng)
         arm, level = int(self.move[0]), self.alpha * log(t)
         A = self.index_of(self.best, level) <= self.means[self.best]
@@ -92,7 +89,7 @@ class UCBAuditor(NamedTuple):
     def names(self) -> tuple[str, ...]:
         return UCBTerms._fields
 
-    def closing(self, s: b.Setting[Arms]) -> dict[str, object]:
+    def closing(self, s: b.Setting[b.Arms]) -> dict[str, object]:
         worse, gaps = s.instance.gaps > 0, s.instance.gaps
         return {
             "gaps": gaps[worse],
@@ -102,12 +99,12 @@ class UCBAuditor(NamedTuple):
         }
 
 
-def enough_pulls(s: b.Setting[Arms], gaps: Floats) -> Floats:
+def enough_pulls(s: b.Setting[b.Arms], gaps: b.Floats) -> b.Floats:
     """After this many, a bonus is under the gap."""
     return np.array([s["alpha"] * log(s.n) / psi(s).conjugate(gap) for gap in gaps])
 
 
-def watch(ctx: b.ProofContext[Arms]) -> UCBAuditor:
+def watch(ctx: b.ProofContext[b.Arms]) -> UCBAuditor:
     s, arms = ctx.s, ctx.s.instance
     u, move = np.zeros(s.K), np.zeros(2)
     u[arms.gaps > 0] = np.maximum(1, np.ceil(enough_pulls(s, arms.gaps[arms.gaps > 0] / 2)))
@@ -138,12 +135,12 @@ def exact_chances(v: b.Totals) -> dict[str, float] | None:
     return {"early": 0, "at_some_count": total}
 
 
-class Misleading(Arms):
+class Misleading(b.Arms):
     """Arms on one of their rare histories, where the rewards come as if from other means."""
 
 
-def misleading(name: str, about: str, paid: list[float]) -> b.Scenario[Arms]:
-    arms = Misleading(**{**vars(bernoulli([0.75, 0.25])), "law": bernoulli(paid).law})
+def misleading(name: str, about: str, paid: list[float]) -> b.Scenario[b.Arms]:
+    arms = Misleading(**{**vars(b.bernoulli([0.75, 0.25])), "law": b.bernoulli(paid).law})
     return b.Scenario(name, f"a rare history of means 0.75 and 0.25: {about}", lambda _: arms, 3000)
 
 
@@ -212,7 +209,7 @@ ON_EVERY_HISTORY = replace(
     WHOLE, steps=STEPS[:4], applies=lambda s: isinstance(s.instance, Misleading), ends_early=True
 )
 
-PROOF = b.Proof[Arms](
+PROOF = b.Proof[b.Arms](
     [ON_EVERY_HISTORY, WHOLE],
     b.Bug(
         "The bonus uses α/2, which lowers the regret.",

@@ -16,14 +16,12 @@ from math import log
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.engine.compiled import Floats
-from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems.stochastic.shared import refinements
 
 _SHARES = (0.001, 0.1, 0.2, 0.3, 0.45)  # Of the gap, to try for x - μ and for μ* - y.
 
 
-def inverse_kl(p: Floats, q: Floats | float) -> Floats:
+def inverse_kl(p: b.Floats, q: b.Floats | float) -> b.Floats:
     """1 / kl(p, q), for many p in (0, 1). Pinsker's inequality stands in where kl rounds away."""
     with np.errstate(all="ignore"):
         kl = p * np.log1p((p - q) / q) + (1 - p) * np.log1p((q - p) / (1 - q))
@@ -31,7 +29,7 @@ def inverse_kl(p: Floats, q: Floats | float) -> Floats:
 
 
 def least_over_x_and_y(
-    s: b.Setting[Arms], level: float, misled: Callable[[Floats, float], Floats]
+    s: b.Setting[b.Arms], level: float, misled: Callable[[b.Floats, float], b.Floats]
 ) -> float:
     """Σ Δ (1 + level / kl(x, y) + 1 / kl(x, μ) + misled(y, μ*)), on a small grid for each arm."""
     best, gap = float(s.instance.means.max()), refinements.gaps(s)
@@ -43,16 +41,16 @@ def least_over_x_and_y(
 
 
 def finite_claim(
-    player: b.Player[Arms], source: b.Source, early_rounds: float = 0
-) -> b.Claim[Arms]:
+    player: b.Player[b.Arms], source: b.Source, early_rounds: float = 0
+) -> b.Claim[b.Arms]:
     """The player may also be misled in the first `early_rounds` / (1 - y) rounds."""
 
-    def misled(y: Floats, best: float) -> Floats:
+    def misled(y: b.Floats, best: float) -> b.Floats:
         with np.errstate(all="ignore"):
             early = early_rounds / np.maximum(1 - y, 1e-100)
             return best / np.maximum(best - y, 1e-100) * inverse_kl(y, best) + early
 
-    bound = b.Bound[Arms](
+    bound = b.Bound[b.Arms](
         "Σ Δ (ln n / kl(x, y) + C)",
         r"\sum_i \Delta_i\left(\frac{\ln n}{\mathrm{kl}(x_i, y_i)} + C_i\right)",
         lambda s: least_over_x_and_y(s, log(s.n), misled),
@@ -61,9 +59,9 @@ def finite_claim(
     return b.pseudo_regret_at_most(bound, player, name="finite", axis=b.ANYTIME, scale="log-log")
 
 
-def scenarios(*, horizon: int, runs: int) -> list[b.Scenario[Arms]]:
-    def scenario(name: str, about: str, means: list[float]) -> b.Scenario[Arms]:
-        return b.Scenario(name, about, lambda _: bernoulli(means), horizon=horizon, runs=runs)
+def scenarios(*, horizon: int, runs: int) -> list[b.Scenario[b.Arms]]:
+    def scenario(name: str, about: str, means: list[float]) -> b.Scenario[b.Arms]:
+        return b.Scenario(name, about, lambda _: b.bernoulli(means), horizon=horizon, runs=runs)
 
     return [
         scenario("two-arms", "means 0.7 and 0.3", [0.7, 0.3]),

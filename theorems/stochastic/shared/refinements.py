@@ -8,8 +8,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.stochastic.ucb import ucb
-from bandits.engine.compiled import Floats
-from bandits.environments.arms import Arms, bernoulli, discrete
 from bandits.environments.stochastic.moments import variances
 from bandits.readers.own_arms import OwnArms
 from bandits.theorems.stochastic import th_ucb
@@ -25,7 +23,7 @@ UNHALVED_UCB = b.Player[b.HasArms](
 )
 
 
-def gaps(s: b.Setting[Arms]) -> Floats:
+def gaps(s: b.Setting[b.Arms]) -> b.Floats:
     """Δ_i for each suboptimal arm."""
     return np.asarray(s.instance.gaps[s.instance.gaps > 0])
 
@@ -38,11 +36,13 @@ def peeling_constant(alpha: float) -> float:
     return 1 + 2 / r + 2 / (r**2 * log(ratio)) if ratio > 1 else inf
 
 
-def is_random(s: b.Setting[Arms]) -> bool:
+def is_random(s: b.Setting[b.Arms]) -> bool:
     return bool(variances(s.instance).any())
 
 
-def on_constant_rewards(claim: b.Claim[Arms], name: str, bound: b.Bound[Arms]) -> b.Claim[Arms]:
+def on_constant_rewards(
+    claim: b.Claim[b.Arms], name: str, bound: b.Bound[b.Arms]
+) -> b.Claim[b.Arms]:
     """There one run is the expectation."""
     return replace(
         claim,
@@ -57,15 +57,15 @@ def on_constant_rewards(claim: b.Claim[Arms], name: str, bound: b.Bound[Arms]) -
 
 
 def slope_at_most(
-    player: b.Player[Arms],
-    pulls_per_log: Callable[[b.Setting[Arms]], Floats],
+    player: b.Player[b.Arms],
+    pulls_per_log: Callable[[b.Setting[b.Arms]], b.Floats],
     text: str,
     formula: str,
     source: b.Source,
-) -> b.Claim[Arms]:
+) -> b.Claim[b.Arms]:
     """In the limit, each suboptimal arm is pulled at most so many times for each unit of ln n."""
 
-    def settles(s: b.Setting[Arms]) -> float:
+    def settles(s: b.Setting[b.Arms]) -> float:
         # The fit's window must count several pulls, and start when the best arm has nearly all.
         rates = pulls_per_log(s)
         if rates.sum() * log(window(s.n)) < 4 * len(rates):
@@ -91,29 +91,29 @@ SLOPE_NOTE = (
 )
 
 TWO_ARMS = b.Scenario(
-    "two-arms", "Bernoulli arms with means 0.7 and 0.4", lambda _: bernoulli([0.7, 0.4])
+    "two-arms", "Bernoulli arms with means 0.7 and 0.4", lambda _: b.bernoulli([0.7, 0.4])
 )
 (RATINGS,) = (each for each in th_ucb.THEOREM.scenarios if each.name == "ratings")
 
 
-def near_ties(n: int, multiple: float, arms: int = 5) -> Arms:
+def near_ties(n: int, multiple: float, arms: int = 5) -> b.Arms:
     """Without the arm that never pays, no player could break a bound of order √n."""
-    return bernoulli([0, *[0.5] * (arms - 2), min(1, 0.5 + multiple * sqrt(arms / n))])
+    return b.bernoulli([0, *[0.5] * (arms - 2), min(1, 0.5 + multiple * sqrt(arms / n))])
 
 
-def constant_ties(arms: int, gap: float) -> Arms:
+def constant_ties(arms: int, gap: float) -> b.Arms:
     """One arm always pays 1, one pays 0 as in `near_ties`, and the rest trail by the gap."""
-    return discrete([0, max(0, 1 - gap), 1], np.eye(3)[[0, *[1] * (arms - 2), 2]])
+    return b.discrete([0, max(0, 1 - gap), 1], np.eye(3)[[0, *[1] * (arms - 2), 2]])
 
 
 def two_arms_ratings_and(
     name: str,
     about: str,
-    hard: Callable[[b.Setting], Arms],
+    hard: Callable[[b.Setting], b.Arms],
     *,
     horizons: Sequence[int] = (SLOPE_HORIZON,) * 3,
     runs: Sequence[int],
-) -> list[b.Scenario[Arms]]:
+) -> list[b.Scenario[b.Arms]]:
     """The two usual scenarios and a result's hard one, with a horizon and runs for each."""
     sized = zip([TWO_ARMS, RATINGS, b.Scenario(name, about, hard)], horizons, runs, strict=True)
     return [replace(scenario, horizon=n, runs=count) for scenario, n, count in sized]

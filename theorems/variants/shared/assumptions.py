@@ -1,7 +1,6 @@
 """What the variants of chapter 7 share."""
 
 import bandits.theorems.declarations as b
-from bandits.environments.arms import Arms
 from bandits.readers.own_arms import OwnArms
 
 ALPHA = b.Parameter("alpha", 3.0, "the exploration rate α", at_least=0)
@@ -10,7 +9,7 @@ ALPHA_ABOVE_TWO = b.Assumption(
 )
 
 
-def two_outcomes(own: OwnArms) -> Arms:
+def two_outcomes(own: OwnArms) -> b.Arms:
     """A user's arms, for a variant that is built on Bernoulli rewards."""
     arms = own.as_arms()
     if arms.family != "bernoulli":
