@@ -104,11 +104,37 @@ class Step:
         return [Comparison(*match.groups()) for match in found if match]
 
 
+# A step of each kind, which need not name it.
+
+
+@dataclass(frozen=True)
+class Identity(Step):
+    kind: str = field(default=IDENTITY, kw_only=True)
+
+
 @dataclass(frozen=True)
 class Inequality(Step):
-    """The usual step, which is in order in every run."""
-
     kind: str = field(default=INEQUALITY, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Algebra(Step):
+    kind: str = field(default=ALGEBRA, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Conditional(Step):
+    kind: str = field(default=CONDITIONAL, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Expectation(Step):
+    kind: str = field(default=EXPECTATION, kw_only=True)
+
+
+@dataclass(frozen=True)
+class Tail(Step):
+    kind: str = field(default=TAIL, kw_only=True)
 
 
 class ProofContext(NamedTuple, Generic[Built_co]):

@@ -11,21 +11,20 @@ from bandits.engine.lesson import Lesson, Passage
 from bandits.engine.playing.run import Run
 from bandits.engine.playing.templates import only_plays
 from bandits.engine.proof import (
-    ALGEBRA,
-    CONDITIONAL,
-    EXPECTATION,
-    IDENTITY,
-    INEQUALITY,
     MARTINGALE,
-    TAIL,
+    Algebra,
     Bug,
     Chain,
+    Conditional,
+    Expectation,
+    Identity,
     Inequality,
     Proof,
     ProofContext,
     Reading,
     Split,
     Step,
+    Tail,
     Totals,
     measured,
 )

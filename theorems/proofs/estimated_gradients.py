@@ -45,9 +45,7 @@ REGRET = b.measured("pseudo-regret", lambda v: v.regret, r"\Sigma\,(\ell_t(y_t) 
 def unbiased(extra: b.Reading, prefix: str, reason: str, source: str = "") -> b.Step:
     formula, rounds = prefix + r"\Sigma\,\tilde g_t \cdot (x_t - u)", "bias = 0, stray = 0"
     name = "unbiased estimates"
-    return b.Step(
-        name, b.CONDITIONAL, lambda v: extra(v) + v.linear, formula, reason, source, rounds
-    )
+    return b.Conditional(name, lambda v: extra(v) + v.linear, formula, reason, source, rounds)
 
 
 class Coordinates(NamedTuple):

@@ -108,9 +108,8 @@ def potential_steps(
     """From Σ⟨p, e⟩ - L_k to Σ gap + C. Each quantity stands `within` a larger one, at the #."""
     drift = r" + \mathrm{drift}" if drifts else ""
     steps = [
-        b.Step(
+        b.Identity(
             "telescoping",
-            b.IDENTITY,
             lambda v: within(v, v.gap + v.drift - v.Phi - v.L),
             form.replace("#", rf"\Sigma\,\mathrm{{gap}}_t{drift} - \Phi_n - {totals}"),
             "With exponential weights, each round's mix loss is the fall of the potential Φ.",
@@ -222,9 +221,8 @@ TERMS = (*Weighing._fields, *OverTheDraw._fields)
 def exp3_steps(cost: str = r"\ln K/\eta_n", drifts: bool = True) -> list[b.Step]:
     """Theorem 3.1 from the regret to (3.4), for a player who draws from its own weights."""
     return [
-        b.Step(
+        b.Conditional(
             "unbiased estimates",
-            b.CONDITIONAL,
             lambda v: v.mean_estimate - v.L,
             r"\Sigma\,\langle p_t, \tilde\ell_t\rangle - \tilde L_k",
             "Under p the estimates average to the loss paid, and over the draw to the true losses.",
@@ -241,9 +239,8 @@ def exp3_steps(cost: str = r"\ln K/\eta_n", drifts: bool = True) -> list[b.Step]
             "(3.8)",
             rounds="mean_square <= mean_without_loss",
         ),
-        b.Step(
+        b.Conditional(
             "1/p averages to K",
-            b.CONDITIONAL,
             lambda v: v.half_rate_times_K + v.C,
             rf"(K/2)\,\Sigma\,\eta_t + {cost}",
             "Each arm adds p × 1/p.",

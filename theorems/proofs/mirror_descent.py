@@ -91,9 +91,8 @@ def best_on_average(s: b.Setting[ConvexWorld | SemiBanditWorld]) -> b.Floats:
 
 
 def mirror_step(extra: b.Reading = lambda _: 0, prefix: str = "") -> b.Step:
-    return b.Step(
+    return b.Identity(
         "the mirror step",
-        b.IDENTITY,
         lambda v: extra(v) + v.three_points,
         prefix + r"\Sigma\,(D(u, x_t) + D(x_t, w) - D(u, w))/\eta",
         b.tex("The step from $∇F(x_t)$ to $∇F(w)$ is $-η$ times the gradient, or its estimate."),

@@ -79,9 +79,8 @@ def by_markov(v: b.Totals, slack: float) -> float:
 
 STEPS = [
     b.measured("gain − estimate", lambda v: v.gain - v.estimated, r"\Sigma\,(g_t - \tilde g_t)"),
-    b.Step(
+    b.Tail(
         "Markov's inequality",
-        b.TAIL,
         lambda v: v.bound + v.log_moment / v.beta,
         r"b + \Sigma\,\ln\,\mathbb{E}_t\,e^{Y_t}/\beta",
         "The product of exp(Y)/E exp(Y) has mean 1, so it seldom exceeds 1/δ.",
@@ -89,9 +88,8 @@ STEPS = [
         computed_chance=by_markov,
         cited=True,
     ),
-    b.Step(
+    b.Conditional(
         "the mean over the draw",
-        b.CONDITIONAL,
         lambda v: v.bound + v.closed_form / v.beta,
         r"b + \Sigma\,(\beta g - \beta^2/p + \ln(1 - p + pe^{-\beta g/p}))/\beta",
         "The estimate is (g + β)/p if the arm is drawn, and β/p if not.",

@@ -41,9 +41,8 @@ STEPS = [
         lambda v: v.regret,
         r"\mathrm{mean}_i\ \mathbb{E}_i\,\Sigma\,(Y_{i,t} - Y_{I_t,t})",
     ),
-    b.Step(
+    b.Identity(
         "each wrong pull costs ε",
-        b.IDENTITY,
         lambda v: v.epsilon * v.n * (1 - v.found),
         r"\varepsilon n(1 - \mathrm{mean}_i\ P_i(J = i))",
         "The largest regret over i is at least this mean.",
@@ -63,9 +62,8 @@ STEPS = [
         "J depends on the world only through the rewards seen.",
         "third step",
     ),
-    b.Step(
+    b.Identity(
         "the chain rule",
-        b.IDENTITY,
         lambda v: after_pinsker(v, v.of_pulls),
         FORM.replace("#", r"k\,\mathbb{E}_0 T_i"),
         "Only a pull of arm i tells world i from world 0.",
@@ -100,7 +98,7 @@ def ending_with(last: b.Step) -> b.Proof[HardFamily]:
 
 
 PROOF = replace(
-    ending_with(b.Step("the pulls add up to n", b.IDENTITY, reason="There is one in each round.")),
+    ending_with(b.Identity("the pulls add up to n", reason="There is one in each round.")),
     slips=[
         "In the chain rule, the other arms have mean (1 − ε)/2 under both laws, printed as "
         "(1 + ε)/2. Their divergence is 0 either way."

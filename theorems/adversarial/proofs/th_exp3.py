@@ -61,9 +61,8 @@ def watch(ctx: b.ProofContext[b.ArmsOrAdversary]) -> Exp3Auditor:
 STEPS = [
     b.measured("pseudo-regret", lambda v: v.regret, r"\Sigma\,(\ell_{I_t,t} - \ell_{k,t})"),
     *block.exp3_steps(),
-    b.Step(
+    b.Algebra(
         "the choice of rate",
-        b.ALGEBRA,
         reason="The fixed rate balances the two terms. For the other, Σ 1/√t ≤ 2√n.",
         source="(3.2), (3.3)",
     ),

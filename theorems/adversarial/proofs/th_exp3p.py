@@ -99,18 +99,16 @@ def by_the_lemma(v: b.Totals, slack: float) -> float:
 REGRET = b.measured("regret", lambda v: v.G - v.gain, r"G - \Sigma\,g_{I_t,t}")
 IN_EVERY_RUN = [
     REGRET,
-    b.Step(
+    b.Identity(
         "biased estimates",
-        b.IDENTITY,
         lambda v: v.B - v.estimate_under_p,
         r"B - \Sigma\,\langle p_t, \tilde g_t\rangle",
         "Under p the estimates average to the gain received, plus βK.",
         "(3.13)",
         rounds="estimate_under_p = gain_and_bias, stray = 0",
     ),
-    b.Step(
+    b.Identity(
         "telescoping",
-        b.IDENTITY,
         lambda v: v.B + v.mixed_gap - v.S - v.gamma * v.estimated.mean(),
         r"B + (1-\gamma)(\Sigma\,\mathrm{gap}_t - \Phi_n) - \gamma\,\mathrm{mean}\,\tilde G",
         "p mixes exponential weights w with uniform play, and w's mix losses telescope.",
@@ -150,9 +148,8 @@ IN_EVERY_RUN = [
 ]
 STEPS = [
     *IN_EVERY_RUN,
-    b.Step(
+    b.Tail(
         "optimistic estimates",
-        b.TAIL,
         lambda v: v.B - v.c * v.G + confidence(v) + v.C,
         r"B - cG + \ln(K/\delta)/\beta + \ln K/\eta",
         "With probability 1 − δ, no arm's estimate falls far short of its true total.",
@@ -168,14 +165,11 @@ STEPS = [
         "The best arm gains at most 1 a round.",
         "(3.12)",
     ),
-    b.Step(
-        "the tuning", b.ALGEBRA, reason="Put in β, η and γ, and round up.", source="(3.10), (3.11)"
-    ),
+    b.Algebra("the tuning", reason="Put in β, η and γ, and round up.", source="(3.10), (3.11)"),
 ]
 CONDITIONS = [
-    b.Step(
+    b.Algebra(
         "(1 + β)ηK ≤ γ ≤ 1/2",
-        b.ALGEBRA,
         lambda v: ([(1 + v.beta) * v.eta * v.s.K, v.gamma], [v.gamma, 0.5]),
         reason="The tuning ensures this wherever the bound is below n.",
     ),
@@ -191,9 +185,7 @@ TRIVIAL = b.Chain(
     [
         REGRET,
         b.Inequality("gains lie in [0, 1]", lambda v: v.n, "n", "A round costs at most 1."),
-        b.Step(
-            "the bound exceeds n", b.ALGEBRA, reason="At this horizon, nothing more is claimed."
-        ),
+        b.Algebra("the bound exceeds n", reason="At this horizon, nothing more is claimed."),
     ],
 )
 

@@ -29,17 +29,15 @@ STEPS = [
         r"5.15\sqrt{nK\ln K} + \sqrt{nK/\ln K}\,\max(W, 0)",
         "W is the excess of the line above over 5.15 √(nK ln K), in units of √(nK / ln K).",
     ),
-    b.Step(
+    b.Expectation(
         "integrate the tail",
-        b.EXPECTATION,
         reason="Theorem 3.2 holds for every δ, so P(W > y) ≤ exp(−y), whose integral is 1.",
         source="(3.11)",
         most_slack=lambda v: v.bound - threshold(v.s),
     ),
 ]
-INTEGRAL = b.Step(
+INTEGRAL = b.Algebra(
     "the tail's integral",
-    b.ALGEBRA,
     lambda v: (mean_of_the_tail(v.s), v.bound),
     reason="No run has W > 0, so Theorem 3.2's bound is also integrated over δ.",
 )

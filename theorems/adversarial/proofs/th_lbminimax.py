@@ -3,9 +3,8 @@
 import bandits.theorems.declarations as b
 from bandits.theorems.adversarial.proofs.lem_lbminimax import ending_with
 
-GAP = b.Step(
+GAP = b.Algebra(
     "the choice of ε",
-    b.ALGEBRA,
     reason="The pulls add up to n. The survey leaves ε to the reader: we take √(K/n)/4.",
 )
 

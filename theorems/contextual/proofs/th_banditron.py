@@ -126,9 +126,8 @@ STEPS = [
         "On a wrong guess, either U has a hinge loss or the update moves W towards U.",
         rounds="m <= hinge_and_progress",
     ),
-    b.Step(
+    b.Conditional(
         "unbiased updates",
-        b.CONDITIONAL,
         lambda v: v.gamma * v.n + v.hinge + v.UW,
         START + r"\langle U, W_{n+1}\rangle",
         "Over the draw, the Banditron's update averages to the Perceptron's.",
@@ -155,17 +154,15 @@ STEPS = [
         "An update is large only if the guess is wrong. This needs γ ≤ 1/2.",
         rounds="second_moment <= its_bound",
     ),
-    b.Step(
+    b.Expectation(
         "solve for m",
-        b.EXPECTATION,
         solved,
         START + r"2K\|U\|^2/\gamma + \|U\|\sqrt{2KL/\gamma + 2\gamma n}",
         "m stands on both sides, so its mean is at most L + ‖U‖a.",
         most_slack=lambda v: solved(v) - tangent(v, 0),
     ),
-    b.Step(
+    b.Algebra(
         "the choice of γ",
-        b.ALGEBRA,
         formula=START + r"2K\|U\|^2/\gamma + \|U\|(\sqrt{2KL/\gamma} + \sqrt{2\gamma n})",
         reason=b.tex("Split the root. With $γ = (K/n)^{1/3}$, this is the bound."),
     ),

@@ -8,7 +8,7 @@ from bandits.theorems.proofs.moves import FAIR_DRAWS
 STEPS = [
     b.measured("pseudo-regret", lambda v: v.regret, r"\Sigma\,(\ell_{I_t,t} - \ell_{g(s_t),t})"),
     *block.exp3_steps(r"|\mathcal{S}|\ln K/\eta", drifts=False),
-    b.Step("the choice of rate", b.ALGEBRA, reason="It balances the two terms."),
+    b.Algebra("the choice of rate", reason="It balances the two terms."),
 ]
 NOTATION = "As in Theorem 3.1, with Φ and L̃ summed over the contexts, and k = g(s) in context s"
 

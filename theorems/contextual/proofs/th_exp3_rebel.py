@@ -11,9 +11,8 @@ STEPS = [
     b.measured(
         "pseudo-regret", lambda v: v.regret, r"\Sigma\,(\langle p_t, \ell_t\rangle - \ell_{k,t})"
     ),
-    b.Step(
+    b.Conditional(
         "unbiased estimates",
-        b.CONDITIONAL,
         lambda v: v.mean_estimate - v.L,
         r"\Sigma\,\langle p_t, \tilde\ell_t\rangle - \tilde L_k",
         "Dividing by q makes each estimate average to the true loss, over the draw from q.",
@@ -35,9 +34,8 @@ STEPS = [
         "Every arm is drawn with probability at least ε, and p sums to 1.",
         rounds="mean_without_loss <= at_the_floor",
     ),
-    b.Step(
+    b.Algebra(
         "the choice of rate",
-        b.ALGEBRA,
         reason="η = √(2ε|S| ln K / n) balances the two terms.",
         source="(4.7), (4.8)",
     ),

@@ -122,9 +122,8 @@ def steps(within: block.Within, form: str, cost: str, drifts: bool) -> list[b.St
     """From the regret to the mean of ℓ²/p."""
     return [
         b.measured("pseudo-regret", lambda v: v.regret, r"\Sigma\,(\ell_{I_t,t} - y_{k,t})"),
-        b.Step(
+        b.Conditional(
             "unbiased estimates",
-            b.CONDITIONAL,
             lambda v: within(v, v.mean_estimate - v.L),
             form.replace("#", r"\Sigma\,\langle q_t, \tilde y_t\rangle - \tilde Y_k"),
             "Over the draw, each expert's estimate averages to that expert's true loss.",
@@ -153,9 +152,8 @@ STEPS = [
         "Without mixing m = p, so each arm adds at most 1.",
         rounds="unmixed <= half_rate_times_K",
     ),
-    b.Step(
+    b.Algebra(
         "the choice of rate",
-        b.ALGEBRA,
         reason="K multiplies the rate and N stands in the logarithm.",
         source="(4.1), (4.2)",
     ),

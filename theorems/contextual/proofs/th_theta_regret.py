@@ -80,9 +80,8 @@ def only_mixes(s: b.Setting[SideInformation]) -> bool:
 OUTER = r"3\gamma n/2 + K\ln|\Theta|/\gamma + "
 STEPS = [
     b.measured("pseudo-regret", lambda v: v.regret, r"\Sigma\,(\ell_{I_t,t} - \ell_{g(s_t),t})"),
-    b.Step(
+    b.Conditional(
         "split at expert θ",
-        b.CONDITIONAL,
         lambda v: (
             v.U + (1 - v.gamma) * (v.mean_estimate - v.outer_L) + v.inner_mean_estimate - v.inner_L
         ),
@@ -91,9 +90,8 @@ STEPS = [
         "The regret against θ, plus θ's against g. Both sets of estimates are unbiased.",
         rounds="bias = 0, stray = 0, inner_bias = 0, inner_stray = 0",
     ),
-    b.Step(
+    b.Identity(
         "telescoping",
-        b.IDENTITY,
         lambda v: v.U + (1 - v.gamma) * (v.gap - v.outer_Phi - v.outer_L) + inner(v),
         r"U + (1-\gamma)[\Sigma\,\mathrm{gap} - \Phi - \tilde Y_\theta]"
         r" + [\Sigma\,\mathrm{gap}^\theta - \Phi^\theta - \tilde L_g]",
@@ -120,9 +118,8 @@ STEPS = [
         "inner_mean_without_loss <= at_the_floor",
         noise=lambda v: v.inner_mean_linearised - v.inner_linearised,
     ),
-    b.Step(
+    b.Algebra(
         "the choice of γ",
-        b.ALGEBRA,
         reason="The survey gives only an order, with a factor √ln|Θ| that this γ lacks.",
     ),
 ]
@@ -130,9 +127,7 @@ STEPS = [
 ALL_MIXING = [
     STEPS[0],
     b.Inequality("a loss is at most 1", lambda v: v.n, "n", "No round adds more to the regret."),
-    b.Step(
-        "γ = 1", b.ALGEBRA, reason="A horizon so short makes one of the bound's terms exceed n."
-    ),
+    b.Algebra("γ = 1", reason="A horizon so short makes one of the bound's terms exceed n."),
 ]
 NOTATION = (
     "θ, g: the best set and its best mapping; ξ: its advice; A = max|S| K ln K; "

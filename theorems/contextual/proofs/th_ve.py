@@ -132,9 +132,8 @@ STEPS = [
         r"n' + \Sigma_{t>n'}\,\ell_{I_t,t} - n\,\ell_D(f^*)",
         "Each loses at most 1.",
     ),
-    b.Step(
+    b.Tail(
         "Exp4.P",
-        b.TAIL,
         lambda v: v.early + v.of_twin - v.risk + v.exp4p,
         r"n' + \Sigma\,\ell_{f',t} - n\,\ell_D(f^*) + 5.15\sqrt{2(n - n')(\ln M + b)}",
         "It competes with every member of the cover, and so with f′.",
@@ -155,18 +154,16 @@ STEPS = [
         r"n' + \Sigma\,\ell_{f^*,t} + N - n\,\ell_D(f^*)" + EXP4P,
         b.tex("The cover has at most $(en/d)^d$ members."),
     ),
-    b.Step(
+    b.Tail(
         "Hoeffding's inequality",
-        b.TAIL,
         lambda v: v.early + v.luck + v.best_or_disagreement - v.of_best + counted(v),
         LUCK + " + N" + EXP4P,
         "The losses of f* are independent, and average to its risk.",
         chance=third,
         computed_chance=chance_of_bad_luck,
     ),
-    b.Step(
+    b.Tail(
         "few disagreements",
-        b.TAIL,
         lambda v: (
             v.early
             + v.luck
@@ -178,9 +175,8 @@ STEPS = [
         chance=third,
         computed_chance=chance_of_disagreeing,
     ),
-    b.Step(
+    b.Algebra(
         "the choice of n′",
-        b.ALGEBRA,
         formula=r"1 + 2\sqrt{n(2a+b)} + \sqrt{nb/2}" + EXP4P,
         reason="It balances the first and third terms.",
     ),

@@ -34,9 +34,8 @@ def watch(ctx: b.ProofContext[PotentialInstance]) -> dict[str, object]:
 
 STEPS = [
     b.measured(b.tex("$D_{F^*}(u, v)$"), lambda v: v.divergence, r"D_{F^*}(u, v)"),
-    b.Step(
+    b.Identity(
         "∇F* is ψ",
-        b.IDENTITY,
         lambda v: v.integral,
         r"\Sigma_i\,(\int_{v_i}^{u_i}\psi - (u_i - v_i)\psi(v_i))",
         "F* is the integral of ψ, in each coordinate.",

@@ -34,17 +34,15 @@ def proof(
             noise=lambda v: v.mean_dual_step - v.dual_step,
         ),
     ]
-    any_rate = b.Step(
+    any_rate = b.Algebra(
         "the range of F",
-        b.ALGEBRA,
         lambda v: v.bound + v.mean_half_V,
         rf"\mathrm{{range}}/\eta + {_MEAN_V}",
         "The rise of F is at most the bound's first term.",
     )
     tuned = [
-        b.Step(
+        b.Algebra(
             "the range of F",
-            b.ALGEBRA,
             lambda v: A(v) / v.eta + v.mean_half_V,
             rf"{A_formula}/\eta + {_MEAN_V}",
             why_A,

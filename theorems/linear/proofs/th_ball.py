@@ -108,9 +108,8 @@ STEPS = [
         lambda v: v.gamma, r"\gamma n + ", "y averages to x, and the estimate to the loss.", "(5.7)"
     ),
     *block.descent_steps(lambda v: v.gamma, r"\gamma n + "),
-    b.Step(
+    b.Algebra(
         "the range of F",
-        b.ALGEBRA,
         lambda v: v.fixed + v.dual_step,
         FIXED + r"\Sigma\,D^*_t/\eta",
         "On the shrunk ball, F is at most ln(1/γ).",
@@ -124,17 +123,15 @@ STEPS = [
         rounds="excess <= 0, fall <= 1",
         noise=lambda v: v.mean_dual_step - v.dual_step,
     ),
-    b.Step(
+    b.Conditional(
         "the second moment",
-        b.CONDITIONAL,
         lambda v: v.fixed + v.squared_loss,
         FIXED + r"\eta d\,\Sigma\,\|\ell_t\|^2",
         "An axis is tried with probability 1 − ‖x‖, which cancels.",
         rounds="mean_square = squared_loss",
     ),
-    b.Step(
+    b.Algebra(
         "‖ℓ‖ ≤ 1, and rounding up",
-        b.ALGEBRA,
         reason="Tuned, the line above is at most √n + √(2dn ln n).",
         source="(5.9)",
     ),

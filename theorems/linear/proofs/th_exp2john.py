@@ -108,9 +108,8 @@ STEPS = [
         rounds="mixing_error = 0",
         noise=lambda v: v.under_p - v.loss,
     ),
-    b.Step(
+    b.Conditional(
         "unbiased estimates",
-        b.CONDITIONAL,
         lambda v: within(v, v.mean_estimate - v.L),
         FORM.replace("#", r"\Sigma\,\langle q_t, z_t\rangle - Z_u"),
         "P⁻¹ undoes the second moments of the draw, so z averages to the true losses.",
@@ -138,15 +137,14 @@ STEPS = [
         "⟨p, z²⟩ is ℓ(y)² y'P⁻¹y.",
         rounds="p_moment <= leverage",
     ),
-    b.Step(
+    b.Conditional(
         "the trace is d",
-        b.CONDITIONAL,
         lambda v: 2 * v.gamma * v.n + v.C + v.eta_d,
         FIXED + r"\eta nd",
         "Over the draw, y'P⁻¹y averages to the trace of the identity.",
         rounds="mean_leverage = eta_d",
     ),
-    b.Step("the tuning", b.ALGEBRA, reason="With γ = ηd, the tuned η balances the terms."),
+    b.Algebra("the tuning", reason="With γ = ηd, the tuned η balances the terms."),
 ]
 NOTATION = (
     "q: the weights before mixing; z, Z: estimated losses; P: second moments under p; "

@@ -69,17 +69,15 @@ STEPS = [
         r"\Sigma\,g_t \cdot x_t + (F(u) + F^*(\theta_n))/\eta",
         "θ · u ≤ F(u) + F*(θ), with equality at u = ∇F*(θ).",
     ),
-    b.Step(
+    b.Identity(
         "telescoping",
-        b.IDENTITY,
         lambda v: v.paid - v.due + v.rise + v.dual_step,
         r"\Sigma\,g_t \cdot (x_t - \nabla F^*(\theta_{t-1})) + (F(u) - F(x_1) + "
         r"\Sigma\,D^*_t)/\eta",
         "Each rise of F* is its tangent's plus a divergence, and F*(0) = −F(x₁).",
     ),
-    b.Step(
+    b.Identity(
         "the update",
-        b.IDENTITY,
         lambda v: v.rise + v.dual_step,
         r"(F(u) - F(x_1) + \Sigma\,D^*(\theta_t, \theta_{t-1}))/\eta",
         "The player's point is ∇F* of all the gradients so far.",

@@ -69,9 +69,8 @@ STEPS = [
         "Nor is the distance that each projection moves.",
         rounds="0 <= projection",
     ),
-    b.Step(
+    b.Identity(
         "duality",
-        b.IDENTITY,
         lambda v: v.first + v.dual_step,
         r"(D(u, x_1) + \Sigma\,D^*(\nabla F(x_t) - \eta\nabla\ell_t, \nabla F(x_t)))/\eta",
         "The divergence of F is that of F* between the gradients, reversed.",

@@ -25,9 +25,8 @@ def watch(ctx: b.ProofContext[World]) -> Auditor:
 def to_the_bound(cost: b.Reading) -> list[b.Step]:
     return [
         *block.descent_steps(cost, "C + "),
-        b.Step(
+        b.Algebra(
             "the worst comparator",
-            b.ALGEBRA,
             lambda v: cost(v) + v.bound + v.dual_step,
             r"C + (\sup F - F(x_1) + \Sigma\,D^*_t)/\eta",
             "F(u) is at most the largest F on the set.",
@@ -67,9 +66,8 @@ CORRECTED = b.Inequality(
     "The loss is G-Lipschitz.",
     rounds="perturbation <= lipschitz_cost",
 )
-PRINTED = b.Step(
+PRINTED = b.Expectation(
     "playing y for x",
-    b.EXPECTATION,
     lambda v: v.printed_cost + v.regret_of_x,
     AT_X,
     "It would need g̃ to estimate the gradient at y, and not at x.",

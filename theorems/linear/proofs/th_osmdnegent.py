@@ -20,6 +20,6 @@ PROOF = proof(
     A_formula=r"m\ln(d/m)",
     why_A="The rise of F is at most the entropy of x₁, which Jensen's inequality bounds.",
     without_loss=r"\eta dn/2",
-    last=[b.Step("the choice of rate", b.ALGEBRA, reason="It balances the two terms.")],
+    last=[b.Algebra("the choice of rate", reason="It balances the two terms.")],
     scenarios=["heavy-losses", "late-switch", "paths"],
 )

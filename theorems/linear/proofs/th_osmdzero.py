@@ -30,9 +30,8 @@ PROOF = proof(
             r"A/\eta + \eta nq\,m^{1/q}d^{1-1/q}/2",
             "The coordinates of x add up to m.",
         ),
-        b.Step(
+        b.Algebra(
             "the choice of rate",
-            b.ALGEBRA,
             reason="A rate of order 1/√n balances the two terms.",
         ),
     ],

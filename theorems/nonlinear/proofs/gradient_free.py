@@ -79,7 +79,7 @@ def proof(
             why,
             rounds="length <= longest",
         ),
-        b.Step("the tuning", b.ALGEBRA, reason="Put in η and δ, and round up."),
+        b.Algebra("the tuning", reason="Put in η and δ, and round up."),
     ]
     notation = f"c = δ(3 + R/r)Gn; s: the smoothed loss; {block.DIVERGENCES}"
     chain = b.Chain(

@@ -35,17 +35,15 @@ def chain(printed: bool) -> b.Chain[ridges.RandomLosses]:
             lambda v: v.gradient,
             r"\nabla\int_{\mathbb{B}} \ell(x+\delta b)\,db",
         ),
-        b.Step(
+        b.Identity(
             "the divergence theorem",
-            b.IDENTITY,
             lambda v: v.flux / v.s["delta"],
             rf"(1/\delta){FLUX}",
             "Move the gradient inside. In b it is δ times that in x, which leaves 1/δ.",
         ),
     ]
-    copied = b.Step(
+    copied = b.Identity(
         "the statement",
-        b.IDENTITY,
         lambda v: v.flux,
         FLUX,
         "The proof is right. The statement copies its last line without the 1/δ.",

@@ -100,9 +100,8 @@ def stages(ctx: b.ProofContext[Valley]) -> Iterator[dict[str, float]]:
         }
 
 
-GOLDEN = b.Step(
+GOLDEN = b.Identity(
     "golden spacing",
-    b.IDENTITY,
     reason=b.tex(
         "The four points cut an interval of length $φ^{-(s-1)}$ in the golden proportions."
     ),
@@ -141,9 +140,8 @@ STEPS = [
         rounds="1 <= gap_in_epsilons",
         relative=True,
     ),
-    b.Step(
+    b.Algebra(
         "enough plays",
-        b.ALGEBRA,
         reason="Each point gets 2 ln(6n)/ε² plays.",
         rounds="due_plays <= 1",
         relative=True,

@@ -16,23 +16,20 @@ def watch(ctx: b.ProofContext[ridges.RandomLosses]) -> dict[str, object]:
 
 STEPS = [
     b.measured("mean estimate", lambda v: v.mean, r"\mathbb{E}\,\tilde g"),
-    b.Step(
+    b.Identity(
         "S is uniform",
-        b.IDENTITY,
         lambda v: v.d * v.flux / (v.s["delta"] * v.area),
         rf"(d/\delta){FLUX}\,/\,\mathrm{{area}}",
         "A mean over the sphere is an integral divided by its area.",
     ),
-    b.Step(
+    b.Identity(
         "Lemma 6.1",
-        b.IDENTITY,
         lambda v: v.d * v.gradient / v.area,
         r"d\,\nabla\int_{\mathbb{B}} \ell(x+\delta b)\,db\,/\,\mathrm{area}",
         "In its corrected form, with 1/δ.",
     ),
-    b.Step(
+    b.Identity(
         "area = d × volume",
-        b.IDENTITY,
         lambda v: v.gradient / v.volume,
         r"\nabla\,\mathbb{E}\,\ell(x+\delta B)",
         "It is true of the unit ball in any dimension.",

@@ -59,9 +59,8 @@ STEPS = [
         "interval is long.",
         rounds="regret <= lipschitz",
     ),
-    b.Step(
+    b.Expectation(
         "x* is seldom lost",
-        b.EXPECTATION,
         lambda v: v.width + v.risk,
         r"C_H\,\Sigma_s\,T_s\,(\varphi^{1-s} + s/n)",
         "The lemma needs the corrected condition on the slope.",
@@ -69,26 +68,23 @@ STEPS = [
         most_slack=lambda v: v.risk,
         exactly=lambda v: {"width": 0, "lost": v.chance_lost} if is_steep(v.s) else None,
     ),
-    b.Step(
+    b.Algebra(
         "φ ≤ 2",
-        b.ALGEBRA,
         lambda v: 2 / PHI * v.width + v.risk,
         r"C_H\,\Sigma_s\,T_s\,(2\varphi^{-s} + s/n)",
         "This is where the survey's two half-steps arrive.",
         exactly=lambda _: {"width": 0},
     ),
-    b.Step(
+    b.Algebra(
         "whole stages",
-        b.ALGEBRA,
         lambda v: v.full_width + v.full_risk,
         r"C_H\,\Sigma_s\,(8\varphi^{2s+6}\ln(6n)/C_L^2 + 4)(2\varphi^{-s} + s/n)",
         "Count the last stage in full. Rounding the plays up adds at most 4 rounds to each.",
         "(6.7)",
         exactly=lambda _: {"width": 0, "full_width": 0},
     ),
-    b.Step(
+    b.Algebra(
         "the number of stages",
-        b.ALGEBRA,
         reason=b.tex(
             r"Sum the series, with $S ≤ \log_φ(1 + C_L^2 n)/2$, which drops the factor "
             r"$8φ^6 \ln(6n)$."
@@ -97,10 +93,9 @@ STEPS = [
 ]
 CONDITIONS = [
     GOLDEN,
-    b.Step("enough plays", b.ALGEBRA, reason="Lemma 6.4 needs them.", rounds="due_plays <= 1"),
-    b.Step(
+    b.Algebra("enough plays", reason="Lemma 6.4 needs them.", rounds="due_plays <= 1"),
+    b.Algebra(
         "few stages",
-        b.ALGEBRA,
         lambda v: (v.stages, max(1, log(1 + v.s["c_l"] ** 2 * v.n, PHI) / 2)),
         reason="All but the last fit in n rounds. There is one even where the survey's bound "
         "is less.",

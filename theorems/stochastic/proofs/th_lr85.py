@@ -84,9 +84,8 @@ STEPS = [
         "So exp(z − Z) is at least 1 there.",
         "second step",
     ),
-    b.Step(
+    b.Identity(
         "change of measure",
-        b.IDENTITY,
         lambda v: less(v, v.C_there),
         r"\Delta f\,(1 - r - e^z P'(C))",
         "exp(−Z) is the ratio of a history's probabilities in the two worlds.",

@@ -173,9 +173,8 @@ STEPS = [
         "The number of pulls is random, so allow every count s that the arm has reached.",
         rounds="A_or_B <= at_some_count",
     ),
-    b.Step(
+    b.Expectation(
         "union bound",
-        b.EXPECTATION,
         lambda v: v.early + v.chances,
         r"\Sigma_i\,\Delta_i(u + 2\,\Sigma_{t>u}\,t^{1-\alpha})",
         b.tex("Each of at most $t$ counts has a chance of at most $t^{-α}$."),
@@ -183,14 +182,13 @@ STEPS = [
         most_slack=lambda v: v.chances,
         exactly=exact_chances,
     ),
-    b.Step(
+    b.Algebra(
         "sum the series",
-        b.ALGEBRA,
         summed,
         r"\Sigma_i\,\Delta_i(\alpha\ln n/\psi^*(\Delta_i/2) + \alpha/(\alpha - 2))",
         "Rounding u up adds 1, and the series adds at most 2/(α − 2).",
     ),
-    b.Step("the constant's Δ", b.ALGEBRA, reason="Δ ≤ max(1, Δ)."),
+    b.Algebra("the constant's Δ", reason="Δ ≤ max(1, Δ)."),
 ]
 LARGEST_INDEX = b.Inequality(
     "the largest index",
