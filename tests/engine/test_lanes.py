@@ -21,6 +21,7 @@ from support import verify
 from bandits.algorithms.adversarial.exp3 import exp3
 from bandits.algorithms.variants.beat_the_mean import beat_the_mean
 from bandits.engine.compiled import compiled, rarely
+from bandits.engine.compiling import native
 from bandits.engine.compiling.lanes import (
     UnsupportedError,
     elementary,
@@ -343,7 +344,7 @@ def test_the_plainest_processor_gives_the_same_numbers(plain, tmp_path):
 )
 @pytest.mark.parametrize("kind", [Lookups, Draws])
 def test_the_code_assembles_for_other_machines(triple, processor, width, kind, monkeypatch):
-    llvm = machine_code.llvm
+    llvm = native.llvm
     llvm.initialize_all_targets(), llvm.initialize_all_asmprinters()
     try:
         target = llvm.Target.from_triple(triple)
@@ -354,7 +355,7 @@ def test_the_code_assembles_for_other_machines(triple, processor, width, kind, m
     def assemble(loop, layout):
         made.append(machine_code._assembled(machine_code.translated(loop, layout), layout))
 
-    monkeypatch.setattr(machine_code, "_machine", partial(target.create_target_machine, processor))
+    monkeypatch.setattr(native, "target_machine", partial(target.create_target_machine, processor))
     monkeypatch.setattr(packing, "vector_width", lambda: width)
     monkeypatch.setattr(packing, "entry_for", assemble)
     SideBySide(
@@ -367,12 +368,12 @@ def test_the_code_assembles_for_other_machines(triple, processor, width, kind, m
 @pytest.mark.parametrize("processor", ["", "skylake-avx512"])
 def test_no_avx_instruction_is_written_where_they_are_forbidden(processor, monkeypatch):
     def uses_avx(allowed):
-        monkeypatch.setattr(machine_code, "MAY_USE_AVX", allowed)
+        monkeypatch.setattr(native, "MAY_USE_AVX", allowed)
         found = []
 
         def assemble(loop, layout):
-            module = machine_code.llvm.parse_assembly(machine_code.translated(loop, layout))
-            found.append(machine_code._machine().emit_assembly(module))
+            module = native.llvm.parse_assembly(machine_code.translated(loop, layout))
+            found.append(native.target_machine().emit_assembly(module))
 
         monkeypatch.setattr(packing, "entry_for", assemble)
         runs = flattened([pending_game(Lookups(5), i).arguments for i in range(3)])
@@ -380,7 +381,7 @@ def test_no_avx_instruction_is_written_where_they_are_forbidden(processor, monke
         return bool(re.search(r"^\s+v[a-z]+\s|%[yz]mm", found[0], re.M))
 
     monkeypatch.setenv("NUMBA_CPU_NAME", processor)
-    monkeypatch.setattr(machine_code, "_processor", machine_code._processor.__wrapped__)
+    monkeypatch.setattr(native, "processor", native.processor.__wrapped__)
     monkeypatch.setattr(packing, "vector_width", machine_code.vector_width.__wrapped__)
     assert not uses_avx(False)
     assert not processor or uses_avx(True)

@@ -1,56 +1,15 @@
 """Calls into the C library and NumPy's samplers, which take one lane at a time."""
 
 import ast
-import ctypes
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import cache, partial, reduce
-
-import numpy as np
+from functools import partial, reduce
 
 from bandits.engine.compiling.lanes import UnsupportedError
 from bandits.engine.compiling.lanes.assembly import PART, Number, Operand
 from bandits.engine.compiling.lanes.flow import Flow
 from bandits.engine.compiling.lanes.memory import Variable, spilled
-
-MATHEMATICS = (
-    "cos",
-    "erf",
-    "exp",
-    "expm1",
-    "fmod",
-    "lgamma",
-    "log",
-    "log10",
-    "log2",
-    "pow",
-    "sin",
-    "tanh",
-)
-SAMPLERS = (
-    "random_beta",
-    "random_binomial",
-    "random_poisson",
-    "random_bounded_uint64",
-    "random_standard_exponential",
-    "random_standard_gamma",
-    "random_standard_normal",
-)
-PREFIX = "bandits_"
-
-
-@cache
-def addresses() -> dict[str, int]:
-    """Of those that this machine's libraries export."""
-    samplers = np.random._generator.__file__
-    libraries = ctypes.CDLL("ucrtbase" if sys.platform == "win32" else None), ctypes.CDLL(samplers)
-    return {
-        PREFIX + name: ctypes.cast(getattr(library, name), ctypes.c_void_p).value or 0
-        for library in libraries
-        for name in (*MATHEMATICS, *SAMPLERS)
-        if hasattr(library, name)
-    }
+from bandits.engine.compiling.native import IN_C, address_of
 
 
 @contextmanager
@@ -79,10 +38,10 @@ def in_lane(variable: Variable, lane: str) -> str:
 
 
 def call_into(result: Variable, lane: str, name: str, *arguments: str) -> None:
-    if PREFIX + name not in addresses():
+    if not address_of(name):
         raise UnsupportedError(f"no library exports {name}")
     code, kind = result.code, result.code.type_of(result.kind, False)
-    code.do(f"store {kind} {code.call(kind, PREFIX + name, *arguments)}, ptr {result.lane(lane)}")
+    code.do(f"store {kind} {code.call(kind, IN_C + name, *arguments)}, ptr {result.lane(lane)}")
 
 
 def c_function(name: str, flow: Flow, *values: Operand) -> Number:

@@ -1,48 +1,15 @@
 """Calls the very C functions that Python and NumPy call, so that the last bits agree."""
 
-import ctypes
-import sys
-from functools import cache
-
-import llvmlite.binding as llvm
-import numpy as np
-
+from bandits.engine.compiling.native import IN_C, address_of
 from bandits.engine.compiling.plain import ObstacleError
 from bandits.engine.compiling.plain import values as v
 from bandits.engine.compiling.plain.code import NOTHING, Code, Value
 
-PREFIX = "bandits_c_"
 
-
-class _Ufunc(ctypes.Structure):
-    """The start of NumPy's public PyUFuncObject."""
-
-    _fields_ = (
-        ("head", ctypes.c_byte * object.__basicsize__),
-        ("counts", ctypes.c_int * 4),
-        ("loops", ctypes.POINTER(ctypes.c_void_p)),
-        ("data", ctypes.POINTER(ctypes.c_void_p)),
-    )
-
-
-@cache
 def _symbol(name: str) -> str:
-    """Code holds names and no addresses, so that another process can load it."""
-    llvm.add_symbol(f"{PREFIX}{name}", _address(name))
-    return f"@{PREFIX}{name}"
-
-
-def _address(name: str) -> int:
-    if name.startswith("numpy."):
-        ufunc = getattr(np, name.removeprefix("numpy."))
-        fields, place = _Ufunc.from_address(id(ufunc)), ufunc.types.index("d" * ufunc.nin + "->d")
-        is_as_expected = fields.counts[:3] == [ufunc.nin, 1, ufunc.nin + 1] and fields.loops
-        if is_as_expected and fields.loops[place] and not (fields.data and fields.data[place]):
-            return int(fields.loops[place])
-    for path in ("ucrtbase" if sys.platform == "win32" else None, np.random._generator.__file__):
-        if function := getattr(ctypes.CDLL(path), name, None):
-            return ctypes.cast(function, ctypes.c_void_p).value or 0
-    raise ObstacleError(f"no library here offers {name}")
+    if not address_of(name):
+        raise ObstacleError(f"no library here offers {name}")
+    return f"@{IN_C}{name}"
 
 
 def call(code: Code, name: str, letters: str, *arguments: Value) -> Value:

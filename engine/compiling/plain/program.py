@@ -9,15 +9,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-import llvmlite.binding as llvm
 import numpy as np
 
-from bandits.engine.compiling.lanes.machine_code import _machine, _processor
+from bandits.engine.compiling import native
 from bandits.engine.compiling.plain import Kept, ObstacleError
 from bandits.engine.compiling.plain import values as v
 from bandits.engine.compiling.plain.frames import CALLS
 from bandits.engine.compiling.plain.heap import classes_in
-from bandits.engine.compiling.plain.in_c import PREFIX
 from bandits.engine.compiling.plain.library import primitives, standard
 from bandits.engine.compiling.plain.statements import translated
 from bandits.engine.compiling.plain.unit import Unit
@@ -39,6 +37,7 @@ def update(place, arm, reward):
 """
 _KEPT = 16
 _lock = threading.Lock()
+_assembled, _loaded = lru_cache(_KEPT)(native.assembled), lru_cache(_KEPT)(native.loaded)
 
 
 @dataclass(frozen=True)
@@ -69,8 +68,9 @@ def program_for(calls: Sequence[str], slots: list[list[Any]], kept: Kept) -> Pla
                 kept |= program.unit.kept
                 return program
         unit = Unit(dict(kept), _warnings_raise(), list(classes))
-        code = _object_code(_assembly(unit, _CALLS.format(*calls)), unit.kept)
-        program = PlayerCode(unit, *_loaded(code))
+        engine = _loaded(_object_code(_assembly(unit, _CALLS.format(*calls)), unit.kept))
+        select, update = map(engine.get_function_address, ("enter_select", "enter_update"))
+        program = PlayerCode(unit, select, update, engine)
         _programs[:] = [(key, program), *_programs[:_KEPT]]
         kept |= unit.kept
         return program
@@ -98,34 +98,11 @@ def _assembly(unit: Unit, calls: str) -> str:
         parts.append(v.PRIMITIVES.get(name) or translated(unit, primitives.SEPARATE[name]))
         for other in re.findall(r"@(any_\w+)", v.PRIMITIVES.get(name, "")):
             unit.need(other)
-    symbols = sorted({*re.findall(rf"@{PREFIX}[\w.]+", "\n".join(parts))})
+    symbols = sorted({*re.findall(rf"@{native.IN_C}[\w.]+", "\n".join(parts))})
     return "\n".join([*(f"{each} = external global i8" for each in symbols), *parts])
 
 
 def _object_code(assembly: str, kept: Kept) -> bytes:
-    key = hashlib.sha256(repr((assembly, _processor(), toolchain())).encode()).hexdigest()
-    kept[key] = kept.get(key) or _assembled(assembly)
+    key = hashlib.sha256(repr((assembly, native.processor(), toolchain())).encode()).hexdigest()
+    kept[key] = kept.get(key) or _assembled(assembly, unrolls=False)
     return bytes(kept[key])
-
-
-@lru_cache(_KEPT)
-def _assembled(assembly: str) -> bytes:
-    machine, module = _machine(), llvm.parse_assembly(assembly)
-    module.triple, module.data_layout = machine.triple, str(machine.target_data)
-    module.verify()
-    options = llvm.create_pipeline_tuning_options(speed_level=2)
-    options.slp_vectorization = options.loop_vectorization = options.loop_unrolling = False
-    builder = llvm.create_pass_builder(machine, options)
-    builder.getModulePassManager().run(module, builder)
-    return bytes(machine.emit_object(module))
-
-
-@lru_cache(_KEPT)
-def _loaded(object_code: bytes) -> tuple[int, int, object]:
-    machine, empty = _machine(), llvm.parse_assembly("")
-    empty.triple = machine.triple
-    engine = llvm.create_mcjit_compiler(empty, machine)
-    engine.add_object_file(llvm.ObjectFileRef.from_data(object_code))
-    engine.finalize_object()
-    select, update = map(engine.get_function_address, ("enter_select", "enter_update"))
-    return select, update, (engine, object_code)
