@@ -1,24 +1,16 @@
 """A function's syntax tree, and where each of its variables lives."""
 
-import __future__
-
 import ast
-import linecache
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
-from functools import cache, lru_cache
-from importlib.util import decode_source
-from pathlib import Path
+from functools import cache
 from types import CodeType
 from typing import NamedTuple
 
 from bandits.engine.compiling.lanes import UnsupportedError
-from bandits.engine.compiling.source import functions_in, parsed
-from bandits.engine.user_io.process_state import ignoring_warnings
+from bandits.engine.compiling.source import definition_in, sources
 
 _CHEAP_CALLS = {"abs", "float", "len", "max", "min", "random"}
-_LATE_ANNOTATIONS = __future__.annotations.compiler_flag
 
 
 class Syntax(NamedTuple):
@@ -81,35 +73,10 @@ def _name_of(function: ast.expr) -> str:
 
 
 def _tree_of(code: CodeType) -> ast.FunctionDef:
-    """A source counts only if it compiles to this very code. It may have been edited since."""
-    key, flags = (code.co_name, code.co_firstlineno), code.co_flags & _LATE_ANNOTATIONS
-    for source in _sources(code.co_filename):
-        with suppress(SyntaxError, ValueError), ignoring_warnings():
-            for in_pieces in (False, True):
-                if code in _codes(source, flags, in_pieces) and key in functions_in(source):
-                    return functions_in(source)[key]
+    for source in sources(code.co_filename):
+        if isinstance(found := definition_in(source, code), ast.FunctionDef):
+            return found
     raise UnsupportedError(f"the source of {code.co_name} is missing, or not what was imported")
-
-
-def _sources(path: str) -> Iterator[str]:
-    yield "".join(linecache.getlines(path))  # It also has notebooks' cells.
-    with suppress(OSError, SyntaxError, ValueError):
-        yield decode_source(Path(path).read_bytes())
-
-
-@lru_cache(maxsize=256)
-def _codes(source: str, flags: int, in_pieces: bool) -> set[CodeType]:
-    """Notebooks and our loader compile a statement at a time, which gives other bytecode."""
-    pieces = [ast.Module([each], []) for each in parsed(source).body] if in_pieces else [source]
-    codes = (compile(piece, "", "exec", flags, dont_inherit=True) for piece in pieces)
-    return {inner for code in codes for inner in _nested(code)}
-
-
-def _nested(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _nested(constant)
 
 
 def _uses(

@@ -24,8 +24,9 @@ from bandits.engine.compiling.plain.library.primitives import (
     Primitive,
 )
 from bandits.engine.compiling.plain.meanings import Closure, Counted, Known, Lazy, Meaning, Method
-from bandits.engine.compiling.plain.syntax import Definition, syntax_of
+from bandits.engine.compiling.plain.syntax import syntax_of
 from bandits.engine.compiling.plain.unit import MISSING, is_code, is_users, member, numbered
+from bandits.engine.compiling.source import Definition
 from bandits.engine.user_io.formatting import plain
 
 _OUR_TEXTS: dict[str, str] = {}
@@ -101,9 +102,7 @@ class CallTranslator(CallFrame):
             ):
                 given[key] = self.stored(given[key])
         is_theirs = inner.is_users or function.__code__.co_filename == CALLS
-        return inner.enter(
-            syntax_of(function, self.unit.kept if is_theirs else _OUR_TEXTS, inner.is_ours), given
-        )
+        return inner.enter(syntax_of(function, self.unit.kept if is_theirs else _OUR_TEXTS), given)
 
     def _by_class(
         self,

@@ -21,8 +21,8 @@ from bandits.engine.compiling.plain.meanings import (
     Meaning,
     Method,
 )
-from bandits.engine.compiling.plain.syntax import Definition
 from bandits.engine.compiling.plain.unit import member
+from bandits.engine.compiling.source import Definition
 
 OPERATORS: dict[type, str] = {
     **{ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.Div: "truediv", ast.Mod: "mod"},

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from bandits.engine.compiling.plain.code import Value
-from bandits.engine.compiling.plain.syntax import Definition
+from bandits.engine.compiling.source import Definition
 
 # A `Value`, one of the classes below, or a tuple of meanings for a tuple that is not yet built.
 Meaning: TypeAlias = Any

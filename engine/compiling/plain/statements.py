@@ -22,8 +22,9 @@ from bandits.engine.compiling.plain.meanings import (
     Meaning,
     Method,
 )
-from bandits.engine.compiling.plain.syntax import Definition, assigned_in, reads_once
+from bandits.engine.compiling.plain.syntax import assigned_in, reads_once
 from bandits.engine.compiling.plain.unit import Unit, is_code, numbered
+from bandits.engine.compiling.source import Definition
 
 _MOST_LINES = 200_000  # Of assembly in one function. More would take too long to compile.
 
