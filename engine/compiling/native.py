@@ -43,14 +43,13 @@ def target_machine() -> llvm.TargetMachine:
     )
 
 
-def assembled(text: str, passes: Sequence[str] = (), unrolls: bool = True) -> bytes:
+def assembled(text: str, passes: Sequence[str] = ()) -> bytes:
     """Object code. With no passes named, it gets LLVM's usual ones."""
     machine, module = target_machine(), llvm.parse_assembly(text)
     module.triple, module.data_layout = machine.triple, str(machine.target_data)
     module.verify()
     options = llvm.create_pipeline_tuning_options(speed_level=2)
     options.slp_vectorization = options.loop_vectorization = False
-    options.loop_unrolling = unrolls
     builder = llvm.create_pass_builder(machine, options)
     manager = llvm.create_new_module_pass_manager() if passes else builder.getModulePassManager()
     for name in passes:

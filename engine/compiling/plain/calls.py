@@ -15,8 +15,8 @@ from bandits.engine.compiling.plain import ObstacleError, in_c
 from bandits.engine.compiling.plain import values as v
 from bandits.engine.compiling.plain.code import Test, Value, number
 from bandits.engine.compiling.plain.frames import CALLS, CallFrame
-from bandits.engine.compiling.plain.heap import is_data
-from bandits.engine.compiling.plain.library import draws, operators, reductions, standard  # noqa: F401
+from bandits.engine.compiling.plain.heap import classes_in, is_data
+from bandits.engine.compiling.plain.library import arrays, draws, operators, reductions, standard  # noqa: F401
 from bandits.engine.compiling.plain.library.primitives import (
     METHODS,
     REPLACED,
@@ -30,6 +30,7 @@ from bandits.engine.compiling.source import Definition
 from bandits.engine.user_io.formatting import plain
 
 _OUR_TEXTS: dict[str, str] = {}
+_MAKE_ARRAYS = (arrays.__name__, reductions.__name__)
 _METHODS = (FunctionType, staticmethod, classmethod)
 
 
@@ -77,6 +78,7 @@ class CallTranslator(CallFrame):
         function = next((new for old, new in REPLACED.items() if old is thing), thing)
         if not (isinstance(function, FunctionType) and is_users(function)):
             raise ObstacleError(f"it calls {name}")
+        self.unit.has_arrays |= self.code.is_live and function.__module__ in _MAKE_ARRAYS
         if SEPARATE.get(function.__name__) is function:
             bound = _bound(inspect.signature(function), name, arguments, named)
             return self.code.call(function.__name__, *map(self.stored, bound.args))
@@ -185,6 +187,7 @@ class CallTranslator(CallFrame):
         self._by_class(owner, name, property, put, hold)
 
     def _place_of(self, owner: Value, name: str) -> Value:
+        self.unit.know(classes_in(*(member(cls, name) for cls in self.unit.classes)))
         if not owner.cls:
             reason = numbered(self.unit.strings, f"it reads {plain(name)} of an unusual object")
             self.code.require(self.code.has_kind(owner, v.OBJECT), reason)

@@ -25,6 +25,12 @@ class Value(NamedTuple):
         """If it is known now."""
         return int(self.tag) if self.tag.isdigit() else None
 
+    @property
+    def constant(self) -> float | None:
+        """Its number, if it is a number and is known now."""
+        is_known = self.x.startswith("0x") and self.kind is not None and self.kind < v.NONE
+        return struct.unpack(">d", bytes.fromhex(self.x[2:]))[0] if is_known else None
+
     def __str__(self) -> str:
         return f"i64 {self.tag}, double {self.x}"
 
@@ -137,6 +143,9 @@ class Code:
 
     def call(self, name: str, *arguments: Value) -> Value:
         """A primitive, or a separate function of the library's."""
+        kinds = [each.kind for each in arguments if each.kind is not None]
+        if name in ("kind", "joint_kind") and len(kinds) == len(arguments):
+            return number(v.INT, kinds[0] | kinds[-1])  # Then most of a function is never written.
         if self.is_live:
             self._needs(name)
         tag, may_fail = _promises(name)
@@ -146,10 +155,10 @@ class Code:
             self.require(self.has_tag(result, v.FAILED, False))
         return result._replace(tag=tag or result.tag)
 
-    def definition(self, name: str, parameters: list[Value], result: Value) -> str:
+    def definition(self, name: str, parameters: list[Value], result: Value, how: str) -> str:
         self.do(f"ret %v {self._joined(result)}")
         head = ", ".join(["ptr noalias %c", *map(str, parameters)])
-        lines = [f"define internal %v @{name}({head}) {{", *self._variables, *self.lines]
+        lines = [f"define internal %v @{name}({head}) {how} {{", *self._variables, *self.lines]
         for label in sorted(each for each in self._reached if each.startswith("fail")):
             lines += [f"{label}: call void @note(ptr %c, i64 {label.removeprefix('fail')})"]
             lines += [f"ret %v {{i64 {v.FAILED}, double 0.0}}"]

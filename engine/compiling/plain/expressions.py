@@ -109,9 +109,13 @@ class ExpressionTranslator(IteratorTranslator):
             return Known(getattr(operator, name)(*known))
         a, b = self.stored(a), self.stored(b)
         if name in v.COMPARISONS and {a.kind, b.kind} <= {v.BOOL, v.INT, v.FLOAT}:
+            if None not in (a.constant, b.constant):
+                return self.code.boolean(getattr(operator, name)(a.constant, b.constant))
             return self.code.boolean(
                 self.code.let(f"fcmp {v.COMPARISONS[name]} double {a.x}, {b.x}")
             )
+        if name in v.ARITHMETIC and {a.kind, b.kind} in ({v.FLOAT}, {v.FLOAT, v.INT}):
+            return Value(str(v.FLOAT), self.code.let(f"f{name} double {a.x}, {b.x}"))
         return self.code.call(name, a, b)
 
     def _unary(self, op: ast.unaryop, operand: Meaning) -> Meaning:

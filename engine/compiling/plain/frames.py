@@ -82,8 +82,8 @@ class CallFrame:
     ) -> Meaning:
         """A global, a default or a class's attribute."""
         found, unit = look_up(), self.unit
-        if found is primitives.WARNINGS_RAISE:
-            return Known(unit.warnings_raise)
+        if isinstance(found, primitives.Fact):
+            return Known(getattr(unit, found.name))
         if is_code(found) or (is_fixed and found is not MISSING) or not self.is_users:
             return Known(unit.assume(key, look_up) if self.is_users else found)
         return self.root(key, look_up)
@@ -135,6 +135,8 @@ class CallFrame:
         if isinstance(meaning, Known) and not is_code(meaning.thing):
             return bool(meaning.thing)
         value = self.stored(meaning)
+        if value.constant is not None:
+            return bool(value.constant)
         if value.kind is None or value.kind >= v.NONE:
             value = self.code.call("truth", value)
         return self.code.let(f"fcmp une double {value.x}, 0.0")

@@ -84,7 +84,7 @@ def _reached(roots: Sequence[object]) -> tuple[dict[int, object], Counter[int]]:
 
 def classes_in(*roots: object) -> list[type]:
     things = (GENERATOR_OF.get(key, thing) for key, thing in _reached(roots)[0].items())
-    return [cls for cls in dict.fromkeys(map(type, things)) if is_plain(cls)]
+    return [cls for cls in dict.fromkeys(map(type, things)) if is_plain(cls) or cls is np.ndarray]
 
 
 def _private(slots: Sequence[list[Any]]) -> set[int]:

@@ -35,6 +35,10 @@ def update(place, arm, reward):
     player, t, loss = at(slot, 0), tagged(1, at(slot, 3)), fsub(1, reward)
     player.{}
 """
+# LLVM's usual passes take over twice as long, and gain a few per cent of a round.
+_TIDYING = ("instruction_combine", "jump_threading", "simplify_cfg")
+_INLINING = ("sroa", "instruction_combine", "always_inliner", "sroa", "sccp", "simplify_cfg")
+_PASSES = (*_INLINING, *_TIDYING, "loop_rotate", *_TIDYING)
 _KEPT = 16
 _lock = threading.Lock()
 _assembled, _loaded = lru_cache(_KEPT)(native.assembled), lru_cache(_KEPT)(native.loaded)
@@ -67,7 +71,8 @@ def program_for(calls: Sequence[str], slots: list[list[Any]], kept: Kept) -> Pla
             if other == key and program.unit.still_holds():
                 kept |= program.unit.kept
                 return program
-        unit = Unit(dict(kept), _warnings_raise(), list(classes))
+        unit = Unit(dict(kept), _warnings_raise())
+        unit.know(classes)
         engine = _loaded(_object_code(_assembly(unit, _CALLS.format(*calls)), unit.kept))
         select, update = map(engine.get_function_address, ("enter_select", "enter_update"))
         program = PlayerCode(unit, select, update, engine)
@@ -104,5 +109,5 @@ def _assembly(unit: Unit, calls: str) -> str:
 
 def _object_code(assembly: str, kept: Kept) -> bytes:
     key = hashlib.sha256(repr((assembly, native.processor(), toolchain())).encode()).hexdigest()
-    kept[key] = kept.get(key) or _assembled(assembly, unrolls=False)
+    kept[key] = kept.get(key) or _assembled(assembly, _PASSES)
     return bytes(kept[key])

@@ -39,7 +39,7 @@ def translated(unit: Unit, function: Any, kinds: Sequence[int] = ()) -> str:
     result = frame.attempt(
         lambda: frame.stored(frame.written_out(function, "", known or given, {}))
     )
-    return code.definition(function.__name__, given, result)
+    return code.definition(function.__name__, given, result, "alwaysinline" if kinds else "")
 
 
 class StatementTranslator(ExpressionTranslator):

@@ -2,7 +2,7 @@
 
 import random
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from types import BuiltinMethodType, FunctionType, MethodType, ModuleType
@@ -41,8 +41,8 @@ def is_plain(cls: type) -> bool:
     if cls in METHODS:
         return True
     bases = (each.__module__ in ("abc", "typing") or is_users(each) for each in cls.__mro__[:-1])
-    unhooked = all(member(cls, name) is member(object, name) for name in _HOOKS)
-    return cls is not object and all(bases) and unhooked and not issubclass(cls, type)
+    unhooked = (member(cls, name) is member(object, name) for name in _HOOKS)
+    return cls is not object and all(bases) and all(unhooked) and not issubclass(cls, type)
 
 
 def is_code(thing: object) -> bool:
@@ -53,7 +53,10 @@ def is_code(thing: object) -> bool:
 class Unit:
     kept: Kept
     warnings_raise: bool
-    classes: list[type]  # An object carries its class's place here.
+    classes: list[type] = field(default_factory=list)  # An object carries its class's place here.
+    # Whether it holds one, or calls NumPy for one. If not, the operators' cases for arrays just
+    # give up, as they are most of what there is to compile.
+    has_arrays: bool = False
     # Their places in every object. The first is the spare draw of a generator that keeps one.
     attributes: dict[str, int] = field(default_factory=lambda: {"gauss_next": 0})
     strings: dict[str, int] = field(default_factory=lambda: {"": 0})
@@ -67,8 +70,9 @@ class Unit:
         if name not in self.needed:
             self.needed.append(name)
 
-    def know(self, classes: Iterable[type]) -> None:
-        self.classes += (each for each in classes if each not in self.classes)
+    def know(self, classes: Sequence[type]) -> None:
+        self.has_arrays |= np.ndarray in classes
+        self.classes += (each for each in classes if each not in (np.ndarray, *self.classes))
 
     def assume(self, key: object, look_up: Callable[[], Any]) -> Any:
         self.assumed[key] = look_up, (found := look_up())

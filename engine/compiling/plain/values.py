@@ -126,7 +126,7 @@ _BODIES = {
     "return %t, %ax",
     **{
         f"bit_{name} ab": f"%i = {name} i64 %ai, %bi; %x = sitofp i64 %i to double; return 1, %x"
-        for name in ("and", "or", "xor")
+        for name in ("and", "or")
     },
     **{
         f"{name} ab": f"%x = {name} double %ax, %bx; return 3, %x"

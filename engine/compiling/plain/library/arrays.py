@@ -9,7 +9,7 @@ import numpy as np
 from bandits.engine.compiling.plain import values as v
 from bandits.engine.compiling.plain.library import operators as o
 from bandits.engine.compiling.plain.library import primitives as p
-from bandits.engine.compiling.plain.library.operators import as_array, cast, each, is_number
+from bandits.engine.compiling.plain.library.operators import as_array, cast, each, is_number, numpys
 from bandits.engine.compiling.plain.library.primitives import (
     ABSENT,
     at,
@@ -28,11 +28,6 @@ def kind_for(dtype):
         return v.NP_FLOAT
     assert dtype is int or dtype is np.int64 or dtype is bool, "it uses another dtype"
     return v.NP_BOOL if dtype is bool else v.NP_INT
-
-
-def numpys(x):
-    assert is_number(x)
-    return tagged(p.joint_kind(x, tagged(v.NP_BOOL, 0)), x)
 
 
 def mapped(f, x):

@@ -68,12 +68,13 @@ def any_getitem(xs, i):
         place = place_of_key(i, xs)
         assert place >= 0
         return at(at(xs, 1), place)
+    if is_number(i):
+        return at(xs, position(members(xs), i))
+    assert p.HAS_ARRAYS
     if kind(xs) == v.MATRIX and kind(i) == v.TUPLE:
         row, column = i
         assert is_int(row)
         return xs[row][column]
-    if is_number(i):
-        return at(xs, position(members(xs), i))
     return as_array([at(xs, place) for place in chosen(xs, i)])
 
 
@@ -87,13 +88,14 @@ def any_setitem(xs, i, x):
         put(xs, 0, [*keys, i])
         p.push(keys, tagged(v.UNSET, 0))  # A loop over the old keys fails, as in Python.
         return p.push(at(xs, 1), x)
+    if kind(xs) == v.LIST:
+        return put(xs, position(xs, i), x)
+    assert p.HAS_ARRAYS
     if kind(xs) == v.MATRIX and is_int(i):
         set_all(xs[i], x)
     elif kind(xs) == v.MATRIX:
         assert kind(i) == v.TUPLE and size(i) == 2 and is_int(i[0])
         xs[i[0]][i[1]] = x
-    elif kind(xs) == v.LIST:
-        put(xs, position(xs, i), x)
     elif is_number(i):
         assert kind(xs) == v.ARRAY
         put(xs, position(xs, i), cast(kind(xs[0]), x))

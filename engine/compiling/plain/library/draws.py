@@ -10,8 +10,8 @@ import numpy as np
 from bandits.engine.compiling.plain import values as v
 from bandits.engine.compiling.plain.library import operators as o
 from bandits.engine.compiling.plain.library import primitives as p
-from bandits.engine.compiling.plain.library.arrays import numpys
-from bandits.engine.compiling.plain.library.operators import as_array, is_number
+from bandits.engine.compiling.plain.library.arrays import paired
+from bandits.engine.compiling.plain.library.operators import as_array, is_number, numpys
 from bandits.engine.compiling.plain.library.primitives import (
     at,
     kind,
@@ -29,7 +29,7 @@ def drawn(draw, a, b, size):
     if size is None and o.numbers(a, b):
         return draw(a, b)
     first = a if size is None else o.each(lambda _, x: numpys(x), np.zeros(size), a)
-    out = o.each(lambda x, y: numpys(draw(x, y)), first, b)
+    out = paired(lambda x, y: numpys(draw(x, y)), first, b)
     assert len(out) > 0  # Else no draw has checked the parameters.
     return out
 

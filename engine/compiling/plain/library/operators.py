@@ -34,6 +34,11 @@ def is_sequence(x):
     return kind(x) >= v.LIST and kind(x) <= v.RANGE
 
 
+def numpys(x):
+    assert is_number(x)
+    return tagged(p.joint_kind(x, tagged(v.NP_BOOL, 0)), x)
+
+
 def changing(x):
     assert not p.is_shared(x), "it changes something that is kept outside the player"
 
@@ -96,7 +101,7 @@ def is_numpys(x):
 
 
 def broadcast(f, a, b):
-    assert is_numpys(a) or is_numpys(b)
+    assert p.HAS_ARRAYS and (is_numpys(a) or is_numpys(b))
     return each(f, a, b)
 
 
@@ -117,7 +122,7 @@ def any_add(a, b):
     if numbers(a, b):
         return result(p.joint_kind(a, b), p.fadd(a, b), a, b)
     if kind(a) == v.ARRAY or kind(b) == v.ARRAY:
-        return each(lambda x, y: x + y, a, b)
+        return broadcast(lambda x, y: x + y, a, b)
     assert kind(a) == kind(b) and (kind(a) == v.LIST or kind(a) == v.TUPLE)
     return extended(extended(new(kind(a), 0), a), b)
 
@@ -134,7 +139,7 @@ def any_mul(a, b):
     if numbers(a, b):
         return result(p.joint_kind(a, b), p.fmul(a, b), a, b)
     if kind(a) == v.ARRAY or kind(b) == v.ARRAY:
-        return each(lambda x, y: x * y, a, b)
+        return broadcast(lambda x, y: x * y, a, b)
     xs, times = (b, a) if kind(b) == v.LIST else (a, b)
     assert kind(xs) == v.LIST and kind(times) == v.INT
     return [x for _ in range(times) for x in xs]
@@ -206,6 +211,7 @@ def pow(a, b, /):
         assert p.fabs(x) < inf or sort == v.NP_FLOAT
         assert b >= 0 or sort != v.NP_INT
         return result(v.FLOAT if b < 0 and sort <= v.INT else sort, x, a, b)
+    assert p.HAS_ARRAYS
     if is_number(a):
         assert kind(b) == v.ARRAY and (is_float(a) or is_float(b[0]))
         return by_numpys_loop(p.c("numpy.power", "&"), a, b)
@@ -236,7 +242,7 @@ def or_(a, b):
 
 @separate
 def invert(a):
-    if kind(a) == v.ARRAY and size(a) > 0:
+    if p.HAS_ARRAYS and kind(a) == v.ARRAY and size(a) > 0:
         return each(lambda x, _: invert(x), a, 0)
     assert kind(a) == v.NP_BOOL
     return tagged(v.NP_BOOL, a == 0)
@@ -256,7 +262,7 @@ def in_place(f, a, b):
         assert kind(a) != v.LIST
         return out
     changing(a)
-    assert size(out) == size(a) and kind(out[0]) == kind(a[0])
+    assert p.HAS_ARRAYS and size(out) == size(a) and kind(out[0]) == kind(a[0])
     for i in range(size(a)):
         put(a, i, at(out, i))
     return a

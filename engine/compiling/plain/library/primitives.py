@@ -12,7 +12,15 @@ REPLACED: dict[object, Callable[..., Any]] = {}
 METHODS: dict[object, type] = {}  # By the kind of value, or by the class of generator.
 SEPARATE: dict[str, Callable[..., Any]] = {}
 ABSENT: Any = object()  # An argument that was left out.
-WARNINGS_RAISE: Any = object()  # It reads as whether NumPy's warnings are set to be errors.
+
+
+class Fact(NamedTuple):
+    """It reads as this attribute of the `Unit`."""
+
+    name: str
+
+
+WARNINGS_RAISE, HAS_ARRAYS = Fact("warnings_raise"), Fact("has_arrays")
 
 
 class Primitive(NamedTuple):
@@ -31,7 +39,7 @@ new, size, at, put, push, cut = map(Primitive, ("new", "size", "at", "put", "pus
 raw, put_raw = map(Primitive, ("raw", "put_raw"))  # On bare floats, as NumPy's loops need.
 fadd, fsub, fmul, fdiv = map(Primitive, ("fadd", "fsub", "fmul", "fdiv"))
 fsqrt, fabs, ffloor = map(Primitive, ("fsqrt", "fabs", "ffloor"))
-bit_and, bit_or, bit_xor = map(Primitive, ("bit_and", "bit_or", "bit_xor"))
+bit_and, bit_or = map(Primitive, ("bit_and", "bit_or"))
 take_members, forward, forwarded = map(Primitive, ("take_members", "forward", "forwarded"))
 like, roots, spend = map(Primitive, ("like", "roots", "spend"))
 recall, keep = map(Primitive, ("recall", "keep"))  # A float in a word of the context.

@@ -8,8 +8,8 @@ from bandits.engine.compiling.plain import values as v
 from bandits.engine.compiling.plain.library import containers
 from bandits.engine.compiling.plain.library import operators as o
 from bandits.engine.compiling.plain.library import primitives as p
-from bandits.engine.compiling.plain.library.arrays import array, full, numpys, sqrt
-from bandits.engine.compiling.plain.library.operators import as_array, each
+from bandits.engine.compiling.plain.library.arrays import array, full, sqrt
+from bandits.engine.compiling.plain.library.operators import as_array, each, numpys
 from bandits.engine.compiling.plain.library.primitives import (
     ABSENT,
     at,
