@@ -7,6 +7,7 @@ import subprocess
 import sys
 import warnings
 
+import awkward_players
 import numpy as np
 import plain_players
 import pytest
@@ -113,6 +114,36 @@ def test_a_late_error_is_pythons_with_its_round_and_line(surprise):
             played(f"{FILE}:Late:surprise={surprise}", compiles)
         messages.append(str(caught.value))
     assert messages[0] == messages[1]
+
+
+AWKWARD = {
+    **dict.fromkeys(("FromTheEnd", "Floors", "OneRowTwice", "ClassAttributes"), ""),
+    **dict.fromkeys(("NotANumber", "Ties", "EqualPairs", "ChangedMeanwhile"), ""),
+    **dict.fromkeys(("Congruential", "Wrapping"), "beyond 2^53"),
+    **dict.fromkeys(("Annealing", "Logging"), "kept outside the player"),
+    **dict.fromkeys(("SpentGenerator", "SpentRows", "SpentPair"), "an iterator"),
+    "ShadowedGlobal": "`global`",
+    "LargerView": "a slice of an array",
+}
+
+
+@full_size
+@pytest.mark.parametrize("name", AWKWARD)
+def test_an_awkward_class_plays_as_in_python_with_no_warm_up_to_save_it(name):
+    table, path, told = played(getattr(awkward_players, name), True)
+    assert table == played(getattr(awkward_players, name), False)[0]
+    assert path == ("plain" if AWKWARD[name] else "compiled")
+    assert AWKWARD[name] in told
+
+
+@full_size
+@pytest.mark.parametrize(
+    ("name", "error"),
+    [("CountingDown", "1700: ZeroDivisionError"), ("MarkedGenerator", "1501: AttributeError")],
+)
+def test_an_awkward_class_fails_as_in_python(name, error):
+    with pytest.raises(InputError, match=error):
+        played(getattr(awkward_players, name), True)
 
 
 def test_a_class_with_hooks_on_its_attributes_stays_in_python():

@@ -23,7 +23,7 @@ from bandits.engine.compiling.plain.library.primitives import (
     SEPARATE,
     Primitive,
 )
-from bandits.engine.compiling.plain.meanings import Closure, Counted, Known, Lazy, Meaning, Method
+from bandits.engine.compiling.plain.meanings import Closure, Known, Meaning, Method
 from bandits.engine.compiling.plain.syntax import syntax_of
 from bandits.engine.compiling.plain.unit import MISSING, is_code, is_users, member, numbered
 from bandits.engine.compiling.source import Definition
@@ -98,11 +98,6 @@ class CallTranslator(CallFrame):
                 given[key] = self.library(standard.dict_of, self.container(v.LIST, pairs))
             elif key not in given:
                 given[key] = inner.outside((id(function), key), partial(_default, function, key))
-            # Only these are sure to go through an iterator just once.
-            elif (
-                isinstance(given[key], Counted | Lazy) and function.__module__ != standard.__name__
-            ):
-                given[key] = self.stored(given[key])
         is_theirs = inner.is_users or function.__code__.co_filename == CALLS
         return inner.enter(syntax_of(function, self.unit.kept if is_theirs else _OUR_TEXTS), given)
 
@@ -181,7 +176,8 @@ class CallTranslator(CallFrame):
                 if not (isinstance(found, property) or is_data(cls, name, found)):
                     raise ObstacleError(f"it replaces {plain(name)}")
             place = self._place_of(owner, name)
-            self.library(operators.changing, owner)
+            if self.is_users:  # A generator keeps its spare draw, though it counts as shared.
+                self.library(operators.changing, owner)
             return self.code.call("put", owner, place, given)
 
         self._by_class(owner, name, property, put, hold)

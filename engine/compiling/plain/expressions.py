@@ -59,7 +59,7 @@ class ExpressionTranslator(IteratorTranslator):
             case ast.Attribute(owner, name):
                 return self.attribute(self.meaning(owner), self.mangled(name))
             case ast.BinOp(left, op, right):
-                return self.operate(op, self._at_once(left), self._at_once(right))
+                return self.operate(op, *self._operands(left, right))
             case ast.UnaryOp(op, operand):
                 return self._unary(op, self.meaning(operand))
             case ast.BoolOp(op, [first, *rest]):
@@ -68,8 +68,10 @@ class ExpressionTranslator(IteratorTranslator):
                 return self._short_circuit(
                     is_and, self.meaning(first), partial(self.meaning, later)
                 )
+            case ast.Compare(left, [comparison], [right]):
+                return self._compared(comparison, *self._operands(left, right))
             case ast.Compare(left, ops, rights):
-                return self._chain(self._at_once(left), ops, rights)
+                return self._chain(self.meaning(left), ops, rights)
             case ast.IfExp(condition, yes, no):
                 if isinstance(test := self.test(condition), bool):
                     return self.meaning(yes if test else no)
@@ -77,8 +79,10 @@ class ExpressionTranslator(IteratorTranslator):
                 return self.either([first_case, (lambda: True, partial(self.meaning, no))])
             case ast.Call():
                 return self._call(node)
+            case ast.Subscript(_, ast.Slice()):
+                return self.library(containers.sliced, *self._slice(node), Known(False))
             case ast.Subscript(owner, index):
-                return self._subscript(self.meaning(owner), index, is_fleeting=False)
+                return self._subscript(self.meaning(owner), index)
             case ast.Tuple(members):
                 return tuple(map(self.meaning, members))
             case ast.List(members):
@@ -143,20 +147,18 @@ class ExpressionTranslator(IteratorTranslator):
     def _chain(
         self, left: Meaning, ops: Sequence[ast.cmpop], rights: Sequence[ast.expr]
     ) -> Meaning:
-        op, right = ops[0], self._at_once(rights[0])
-        if isinstance(op, ast.Is | ast.IsNot | ast.In | ast.NotIn):
-            if isinstance(op, ast.Is | ast.IsNot):
-                test = self._is(left, right)
-            else:
-                test = self.truth(self.library(containers.contains, left, right))
-            found = self._boolean(
-                test if isinstance(op, ast.Is | ast.In) else self.code.negated(test)
-            )
+        right = self.meaning(rights[0])
+        found, later = self._compared(ops[0], left, right), partial(self._chain, right, ops[1:])
+        return self._short_circuit(True, found, partial(later, rights[1:])) if ops[1:] else found
+
+    def _compared(self, op: ast.cmpop, a: Meaning, b: Meaning) -> Meaning:
+        if isinstance(op, ast.Is | ast.IsNot):
+            test = self._is(a, b)
+        elif isinstance(op, ast.In | ast.NotIn):
+            test = self.truth(self.library(containers.contains, a, b))
         else:
-            found = self.operate(op, left, right)
-        if not ops[1:]:
-            return found
-        return self._short_circuit(True, found, partial(self._chain, right, ops[1:], rights[1:]))
+            return self.operate(op, a, b)
+        return self._boolean(test if isinstance(op, ast.Is | ast.In) else self.code.negated(test))
 
     def _is(self, a: Meaning, b: Meaning) -> Test:
         if not (
@@ -174,17 +176,27 @@ class ExpressionTranslator(IteratorTranslator):
 
     def _at_once(self, node: ast.expr) -> Meaning:
         """An operand that is used before anything can change it."""
-        if not isinstance(node, ast.Subscript):
-            return self.meaning(node)
-        return self._subscript(self.meaning(node.value), node.slice, is_fleeting=True)
+        given = self._slice(node)
+        return self.library(containers.sliced, *given, Known(True)) if given else self.meaning(node)
 
-    def _subscript(self, owner: Meaning, index: ast.expr, is_fleeting: bool) -> Meaning:
-        if isinstance(index, ast.Slice):
-            ends = [
-                self.meaning(each) if each else Known(None)
-                for each in (index.lower, index.upper, index.step)
-            ]
-            return self.library(containers.sliced, owner, *ends, Known(is_fleeting))
+    def _operands(self, left: ast.expr, right: ast.expr) -> tuple[Meaning, Meaning]:
+        """A call on the right may change an array, which a slice of it on the left would show."""
+        may_change = any(isinstance(each, ast.Call) for each in ast.walk(right))
+        if not (may_change and (given := self._slice(left))):
+            return self._at_once(left), self._at_once(right)
+        cut = partial(self.library, containers.sliced, *given, Known(True))
+        early, b = cut(), self._at_once(right)
+        is_view = partial(self.code.has_kind, early, v.ARRAY)
+        return self.either([(is_view, cut), (lambda: True, lambda: early)]), b
+
+    def _slice(self, node: ast.expr) -> list[Meaning]:
+        """What is sliced, and the three ends. For any other node, nothing."""
+        match node:
+            case ast.Subscript(owner, ast.Slice(start, stop, step)):
+                return [self.meaning(n) if n else Known(None) for n in (owner, start, stop, step)]
+        return []
+
+    def _subscript(self, owner: Meaning, index: ast.expr) -> Meaning:
         place = self.meaning(index)
         is_known = isinstance(place, Known) and type(place.thing) is int
         if type(owner) is tuple and is_known and 0 <= place.thing < len(owner):
@@ -225,7 +237,7 @@ class ExpressionTranslator(IteratorTranslator):
     def name_parts(self, target: ast.expr, given: Meaning) -> None:
         """For names that nothing else assigns meanwhile, so that they need no variables."""
         if isinstance(target, ast.Name):
-            self.names[self.mangled(target.id)] = given
+            self.names[self.mangled(target.id)] = self.reusable(given)
         elif isinstance(target, ast.Tuple | ast.List):
             for each, part in zip(target.elts, self.parts(given, len(target.elts)), strict=True):
                 self.name_parts(each, part)
@@ -250,8 +262,9 @@ class ExpressionTranslator(IteratorTranslator):
 
     def _call(self, node: ast.Call) -> Meaning:
         function = self._function(node.func)
-        # These never keep or change their argument, so it may be a copy of a slice.
+        # These never keep or change a lone argument, so it may be a copy of a slice.
         reads = isinstance(function, Known) and any(function.thing is f for f in standard.READERS)
+        reads &= not node.args[1:] and all(type(n.value) is ast.Constant for n in node.keywords)
         arguments = [*map(self._at_once if reads else self.meaning, node.args)]
         if any(each.arg is None for each in node.keywords):
             raise ObstacleError("it uses **")

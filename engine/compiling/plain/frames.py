@@ -111,9 +111,17 @@ class CallFrame:
                 return self.container(v.TUPLE, meaning)
             case Counted(is_range=True):
                 return self.collected(v.RANGE, meaning)
+            case Known(int()):
+                raise ObstacleError("it uses a whole number beyond 2^53")
             case Known(thing) if not is_code(thing):
-                raise ObstacleError("it uses a number or a constant of an unusual sort")
+                raise ObstacleError("it uses a constant of an unusual sort")
         raise ObstacleError("it keeps a function or an iterator as a value")
+
+    def reusable(self, meaning: Meaning) -> Meaning:
+        """For a name. An iterator would start afresh each time that the name was read."""
+        if type(meaning) is tuple:
+            return tuple(map(self.reusable, meaning))
+        return self.stored(meaning) if isinstance(meaning, Counted | Lazy) else meaning
 
     def container(self, kind: int, members: Iterable[Meaning]) -> Value:
         given = [self.stored(each) for each in members]

@@ -132,7 +132,7 @@ class Heap:
         if kind < v.LIST:
             return kind, 0
         is_fixed = type(thing) is np.ndarray and not thing.flags.writeable
-        is_own = (id(thing) in self._own and not is_fixed) or type(thing) in METHODS
+        is_own = id(thing) in self._own and not is_fixed and type(thing) not in METHODS
         start, count = len(self.words), len(members)
         tag = (self._address + start) << 8 | kind | (0 if is_own else v.SHARED)
         value = tag, self._unit.classes.index(type(thing)) if kind == v.OBJECT else 0

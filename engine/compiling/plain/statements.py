@@ -12,7 +12,7 @@ from bandits.engine.compiling.plain import values as v
 from bandits.engine.compiling.plain.code import NOTHING, Code, Value, number
 from bandits.engine.compiling.plain.expressions import OPERATORS, ExpressionTranslator, unsupported
 from bandits.engine.compiling.plain.frames import with_tag
-from bandits.engine.compiling.plain.library import containers, operators
+from bandits.engine.compiling.plain.library import containers, operators, standard
 from bandits.engine.compiling.plain.meanings import (
     Closure,
     Counted,
@@ -51,12 +51,14 @@ class StatementTranslator(ExpressionTranslator):
             raise ObstacleError("it is too long")
         self._body = node.body if isinstance(node, ast.FunctionDef) else [ast.Return(node.body)]
         self._assigned, self._parameters = assigned_in(*self._body), given.keys()
-        # Then an inner function may assign any name, at any time.
-        self._shares_names = self.is_users and any(
-            isinstance(n, ast.Nonlocal) for n in ast.walk(node)
-        )
-        if self.is_users and any(isinstance(n, ast.Yield | ast.YieldFrom) for n in ast.walk(node)):
+        used = {type(each) for each in ast.walk(node)} if self.is_users else set()
+        self._shares_names = ast.Nonlocal in used  # An inner function may then assign any name.
+        if used & {ast.Yield, ast.YieldFrom}:
             raise ObstacleError("it uses `yield`")
+        if self.outer and ast.Global in used:
+            raise ObstacleError("an inner function uses `global`")
+        if self.function.__module__ != standard.__name__:  # Those go through an iterator just once.
+            given = {name: self.reusable(meaning) for name, meaning in given.items()}
         self.names.update((self.mangled(name), meaning) for name, meaning in given.items())
         self.declare(map(self.mangled, self._assigned))
         for name in sorted(given.keys() & self._assigned):

@@ -117,7 +117,8 @@ def bound(i, n, otherwise):
 @separate
 def sliced(xs, start, stop, step, is_fleeting):
     """An array's slice is a view, so a copy will do only if it is used at once."""
-    assert kind(xs) == v.LIST or kind(xs) == v.TUPLE or (kind(xs) == v.ARRAY and is_fleeting)
+    assert kind(xs) == v.LIST or kind(xs) == v.TUPLE or kind(xs) == v.ARRAY
+    assert kind(xs) != v.ARRAY or is_fleeting, "it keeps a slice of an array"
     out, n = new(kind(xs), 0), size(xs)
     if step is not None and step == -1 and is_int(step) and start is None and stop is None:
         return extended(out, [x for x in reversed(xs)])  # noqa: C416

@@ -327,7 +327,8 @@ def any_eq(a, b):
     if kind(a) <= v.TEXT and kind(b) <= v.TEXT:
         assert not (is_numpys(a) or is_numpys(b))
         return kind(a) == kind(b) and tagged(v.INT, a) == tagged(v.INT, b)
-    return ordered(lambda x, y: x == y, a, b)
+    equal = ordered(lambda x, y: x == y, a, b)
+    return equal if kind(equal) == v.ARRAY else tagged(v.BOOL, equal)
 
 
 @separate
