@@ -36,6 +36,9 @@ class NumbersSampler(Protocol):
 
     def is_random(self, s: Setting) -> bool: ...
 
+    def is_compiled(self, s: Setting) -> bool:
+        """Whether it plays a user's plain class as machine code."""
+
 
 def sample(
     one_run: Callable[[Rng], Mapping[str, float]],

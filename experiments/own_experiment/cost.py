@@ -28,6 +28,7 @@ class StepCounter:
     def __init__(self, path: str, most: float) -> None:
         self.path, self.most, self.seconds = path, most, 0.0
         self.remarks: dict[str, None] = {}
+        self.has_compiled = False  # Whether a plain class was compiled for one of its games.
         self._lines: dict[CodeType, dict[int, float]] = {}
         self._is_theirs: dict[str, bool] = {}
 

@@ -74,6 +74,7 @@ def play(
     if counter := COUNTER.get():
         pace = _COMPILED if who.compiled else _UNCOMPILED / max(1, warm.speed_up)
         counter.seconds += _SET_UP * (2 if warm.speed_up else 1) + n * world.arms * pace
+        counter.has_compiled |= bool(warm.speed_up)
         if remark := _WAS_COMPILED.format(who.name) if warm.speed_up else warm.remark:
             counter.remarks[remark] = None
         if is_shuffled:
@@ -159,7 +160,7 @@ class _SamplerInMode:
         return partial(_in_mode, self.compiles, self.sampler.at(s))
 
     def __getattr__(self, name: str) -> Any:
-        if name not in ("seconds", "remarks", "is_random"):
+        if name not in ("seconds", "remarks", "is_random", "is_compiled"):
             raise AttributeError(name)
         return partial(_in_mode, self.compiles, getattr(self.sampler, name))
 
@@ -176,9 +177,8 @@ def plan_with_games(
                 return old
             sampler: Any = _SamplerInMode(numbers.sampler, compiles)
             quantity = replace(old.quantity, from_numbers=replace(numbers, sampler=sampler))
-            ending = _WAS_COMPILED.format("")
-            is_compiled = any(each.endswith(ending) for each in sampler.remarks(old.setting))
-            return replace(old, quantity=quantity, path=COMPILED if is_compiled else PLAIN)
+            path = COMPILED if sampler.is_compiled(old.setting) else PLAIN
+            return replace(old, quantity=quantity, path=path)
 
         checks = _in_mode(compiles, plan, theorem, scenarios, choices)
         return [replace(c, experiments=[*map(changed, c.experiments)]) for c in checks]

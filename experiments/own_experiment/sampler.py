@@ -48,6 +48,7 @@ class _Tried:
     seconds: float
     is_random: bool
     remarks: Sequence[str]
+    is_compiled: bool
 
 
 class OwnSampler:
@@ -78,6 +79,9 @@ class OwnSampler:
 
     def is_random(self, s: Setting) -> bool:
         return self._trial(s).is_random
+
+    def is_compiled(self, s: Setting) -> bool:
+        return self._trial(s).is_compiled
 
     def _numbers(self, found: Any) -> dict[str, float]:
         own, numbers = self.function, {}
@@ -135,7 +139,7 @@ class OwnSampler:
                 counter.most = counter.seconds + most
                 sample(counted, 0, _TRIAL_STREAM, range(len(clock), len(clock) + 1))
         except TooSlow:
-            return _Tried(2 * most, True, [])
+            return _Tried(2 * most, True, [], counter.has_compiled)
         seconds, remarks = counter.seconds / len(clock), list(counter.remarks)
         # Counting slows a run, and the first may have loaded code.
         while min(clock) > _MISCOUNT * seconds + _UNNOTICEABLE and len(clock) < 2 * _TRIALS:
@@ -150,7 +154,7 @@ class OwnSampler:
             remarks.append(f"{name} draws nothing from rng, so all its runs are alike.")
         elif not any(draws) and not any(moved for moved, _ in endings):
             remarks.append(f"{name} has a generator of its own. To repeat its runs, draw from rng.")
-        return _Tried(seconds, is_random, remarks)
+        return _Tried(seconds, is_random, remarks, counter.has_compiled)
 
 
 def _position(rng: Rng) -> int:
