@@ -166,6 +166,11 @@ TAKEN = {
         v[:] = rng.beta(1 + v, 1 + self.counts)
         self.counts[t % 5] += u < 0.4
     """,
+    "enough draws to meet their rare cases": """
+        for i in range(300):
+            u += rng.gamma(1.001 + i % 8) + rng.normal() + min(1, rng.gamma(math.inf))
+        a = u
+    """,
     "a draw in a loop's head": "for x in rng.random(3).cumsum():\n    u += x\na = u",
     "helpers": "a = scaled(v, by=u)[b] + scaled(a) + v[first_above(v, 0.6)]",
     "enumerate": "for i, x in enumerate(v):\n    if x > u:\n        break\na += i",

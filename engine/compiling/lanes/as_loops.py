@@ -10,6 +10,8 @@ import math
 
 import numpy as np
 
+from bandits.engine.compiled import rarely
+
 
 def total(a):
     found = 0
@@ -200,22 +202,29 @@ def exponential(rng, scale=1.0):
 
 
 def gamma(rng, shape, scale=1.0):
-    """Marsaglia and Tsang's method, draw for draw as in NumPy, but for all the lanes at once."""
-    if not shape > 1:
+    """Marsaglia and Tsang's method, draw for draw as in NumPy, but for all the lanes at once.
+
+    Their quick test of a draw mostly fails in some lane, so a tighter one comes first. It holds as
+    `exact` is -3d ∫ t³ / (1 + t) from 0 to y, and ln u ≤ u - 1.
+    """
+    if rarely(not shape > 1):
         return scale * rng.standard_gamma(shape)
     d = shape - 1 / 3
     c = 1 / math.sqrt(9 * d)
     while True:
         x = rng.standard_normal()
-        v = 1 + c * x
-        if v > 0:
-            v, u, s = v * v * v, rng.random(), x * x
-            if u < 1 - 0.0331 * s * s or math.log(u) < 0.5 * x * x + d * (1 - v + math.log(v)):
-                return scale * (d * v)
+        y = c * x
+        if y > -1:
+            u, v, s = rng.random(), (1 + y) * (1 + y) * (1 + y), x * x
+            if rarely(not (1 - u) * min(1, 1 + y) > 0.75 * d * (y * y) * (y * y)):
+                exact = 0.5 * x * x + d * (1 - v + math.log(v))
+                if not (u < 1 - 0.0331 * s * s or math.log(u) < exact):
+                    continue
+            return scale * (d * v)
 
 
 def beta(rng, a, b):
-    if (a <= 1) & (b <= 1):
+    if rarely((a <= 1) & (b <= 1)):
         return rng.beta(a, b)
     first = gamma(rng, a)
     return first / (first + gamma(rng, b))

@@ -2,13 +2,12 @@
 
 import ast
 import runpy
+from dataclasses import replace
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from bandits.engine.compiling.lanes.assembly import Number, Operand
 from bandits.engine.compiling.lanes.c_calls import call_into, each_lane, in_lane
@@ -16,14 +15,20 @@ from bandits.engine.compiling.lanes.flow import Flow
 from bandits.engine.compiling.lanes.memory import Array, Variable, spilled
 
 _ONE_BITS = 0x3FF0000000000000
+_CORE_BITS, _WIDTH_TOP = 9, 0x3C80000000000000  # Every width starts with the same nine bits.
 
 
 @cache
-def _ziggurat() -> dict[str, Any]:
-    """NumPy's tables, from Numba's copy. To import Numba itself would take half a second."""
+def _ziggurat() -> list[int]:
+    """A word for each layer, as each lane's look-up is slow: its width, under its core's top bits.
+
+    NumPy's tables come from Numba's copy. To import Numba itself would take half a second.
+    """
     spec = find_spec("numba")
     assert spec and spec.origin
-    return runpy.run_path(str(Path(spec.origin).parent / "np" / "random" / "_constants.py"))
+    tables = runpy.run_path(str(Path(spec.origin).parent / "np" / "random" / "_constants.py"))
+    widths, cores = tables["wi_double"].view(np.int64), tables["ki_double"].astype(np.int64)
+    return list((widths ^ _WIDTH_TOP) | (cores >> (52 - _CORE_BITS) << (64 - _CORE_BITS)))
 
 
 class Generator:
@@ -63,19 +68,20 @@ class Generator:
         if not self._varying:
             return self._sampled("random_standard_normal", float)
         code, flow, word = self._code, self._flow, self._peek()
-        layer = code.apply("and", word, 0xFF)
+        layer = self._layers().part(code.apply("and", word, 0xFF)).read(None)
         height = code.apply("and", code.apply("lshr", word, 9), 2**52 - 1)
         bits = code.cast("bitcast", code.apply("or", height, 0x4330000000000000), float)
-        width = self._table("widths", _ziggurat()["wi_double"]).part(layer).read(None)
+        width = code.apply("or", code.apply("and", layer, 2 ** (64 - _CORE_BITS) - 1), _WIDTH_TOP)
+        width = code.cast("bitcast", width, float)
         size = code.arithmetic(ast.Mult, code.arithmetic(ast.Sub, bits, 2.0**52), width)
         sign = code.apply("shl", code.apply("lshr", word, 8), 63)
         signed = code.apply("xor", code.cast("bitcast", size, int), sign)
         result = spilled(code, code.cast("bitcast", signed, float))
-        core = self._table("cores", _ziggurat()["ki_double"]).part(layer).read(None)
-        inside = code.compare(ast.Lt, height, core)
+        core = code.apply("lshr", layer, 64 - _CORE_BITS)
+        inside = code.compare(ast.Lt, code.apply("lshr", height, 52 - _CORE_BITS), core)
         with flow.where(inside, cheap=True):
             self._step(word)
-        with flow.where(code.negation(inside)):
+        with flow.where(replace(code.negation(inside), rare=True)):
             result.write(self._sampled("random_standard_normal", float), flow.mask)
         return result.read()
 
@@ -150,8 +156,7 @@ class Generator:
         for source, target in zip(sources, targets, strict=False):
             target.write(source.read())
 
-    def _table(self, name: str, values: NDArray[np.number]) -> Array:
-        words = ", ".join(f"i64 {word}" for word in values.view(np.int64))
-        code, size = self._code, len(values)
-        code.declarations[name] = f"@{name} = private constant [{size} x i64] [{words}]"
-        return Array(code, f"@{name}", float if values.dtype == float else int, (size,), False)
+    def _layers(self) -> Array:
+        code, words = self._code, ", ".join(f"i64 {word}" for word in _ziggurat())
+        code.declarations["layers"] = f"@layers = private constant [256 x i64] [{words}]"
+        return Array(code, "@layers", int, (256,), False)
