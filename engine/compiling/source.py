@@ -65,7 +65,7 @@ def _codes(source: str, flags: int, in_pieces: bool) -> set[CodeType]:
     """Notebooks and our loader compile a statement at a time, which gives other bytecode."""
     body = _parsed(source).body if in_pieces else []
     body += [inner for n in body if isinstance(n, ast.If) for inner in n.body + n.orelse]
-    pieces = [ast.Module([each], []) for each in body] or [source]
+    pieces = [ast.Module([each], []) for each in body] if in_pieces else [source]
     codes = [compile(piece, "", "exec", flags, dont_inherit=True) for piece in pieces]
     for code in codes:
         codes += (each for each in code.co_consts if isinstance(each, CodeType))

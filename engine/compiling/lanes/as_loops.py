@@ -73,32 +73,27 @@ def _first(a):
     return a[0]
 
 
-def amax(a):
+def _reduced(a, choose):
     found = _first(a)
     for x in a:
-        found = maximum(found, x)
+        found = choose(found, x)
     return found
+
+
+def amax(a):
+    return _reduced(a, maximum)
 
 
 def amin(a):
-    found = _first(a)
-    for x in a:
-        found = minimum(found, x)
-    return found
+    return _reduced(a, minimum)
 
 
 def python_max(a):
-    found = _first(a)
-    for x in a:
-        found = max(found, x)
-    return found
+    return _reduced(a, max)
 
 
 def python_min(a):
-    found = _first(a)
-    for x in a:
-        found = min(found, x)
-    return found
+    return _reduced(a, min)
 
 
 def argmax(a):

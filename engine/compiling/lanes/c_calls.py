@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial, reduce
 
-from bandits.engine.compiling.lanes import UnsupportedError
 from bandits.engine.compiling.lanes.assembly import PART, Number, Operand
 from bandits.engine.compiling.lanes.flow import Flow
 from bandits.engine.compiling.lanes.memory import Variable, spilled
-from bandits.engine.compiling.native import IN_C, address_of
+from bandits.engine.compiling.native import IN_C
 
 
 @contextmanager
@@ -38,8 +37,6 @@ def in_lane(variable: Variable, lane: str) -> str:
 
 
 def call_into(result: Variable, lane: str, name: str, *arguments: str) -> None:
-    if not address_of(name):
-        raise UnsupportedError(f"no library exports {name}")
     code, kind = result.code, result.code.type_of(result.kind, False)
     code.do(f"store {kind} {code.call(kind, IN_C + name, *arguments)}, ptr {result.lane(lane)}")
 

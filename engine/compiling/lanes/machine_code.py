@@ -108,6 +108,6 @@ def _assembled(text: str, layout: Layout) -> bytes:
 def _loaded(object_code: bytes) -> Entry:
     try:
         _engines.append(engine := native.loaded(object_code))
-    except LookupError as error:  # Another build of NumPy filled the cache.
+    except LookupError as error:
         raise UnsupportedError(str(error)) from error
     return _ENTRY(engine.get_function_address("play"))

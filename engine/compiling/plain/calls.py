@@ -11,18 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from bandits.engine.compiling.plain import ObstacleError, in_c
+from bandits.engine.compiling.plain import ObstacleError, in_c, library
 from bandits.engine.compiling.plain import values as v
 from bandits.engine.compiling.plain.code import Test, Value, number
 from bandits.engine.compiling.plain.frames import CALLS, CallFrame
 from bandits.engine.compiling.plain.heap import classes_in, is_data
-from bandits.engine.compiling.plain.library import arrays, draws, operators, reductions, standard  # noqa: F401
-from bandits.engine.compiling.plain.library.primitives import (
-    METHODS,
-    REPLACED,
-    SEPARATE,
-    Primitive,
-)
+from bandits.engine.compiling.plain.library import arrays, operators, reductions, standard
+from bandits.engine.compiling.plain.library.primitives import Primitive
 from bandits.engine.compiling.plain.meanings import Closure, Known, Meaning, Method
 from bandits.engine.compiling.plain.syntax import syntax_of
 from bandits.engine.compiling.plain.unit import MISSING, is_code, is_users, member, numbered
@@ -64,7 +59,9 @@ class CallTranslator(CallFrame):
 
     def _call_known(self, thing: Any, arguments: Any, named: dict[str, Meaning]) -> Meaning:
         name = plain(str(getattr(thing, "__name__", type(thing).__name__)))
-        if type(owner := getattr(thing, "__self__", None)) in METHODS:  # As in np.random.rand().
+        if (
+            type(owner := getattr(thing, "__self__", None)) in library.METHODS
+        ):  # As in np.random.rand().
             generator = self.root(id(owner), lambda: owner)
             return self.apply(Method(generator, name), *arguments, **named)
         if inspect.ismethod(thing) and inspect.isclass(owner):
@@ -75,11 +72,11 @@ class CallTranslator(CallFrame):
         if thing is vars(builtins).get(name) and (write := getattr(self, f"_on_{name}", None)):
             _bound(inspect.signature(write), name, arguments, named)
             return write(*arguments, **named)
-        function = next((new for old, new in REPLACED.items() if old is thing), thing)
+        function = next((new for old, new in library.REPLACED.items() if old is thing), thing)
         if not (isinstance(function, FunctionType) and is_users(function)):
             raise ObstacleError(f"it calls {name}")
         self.unit.has_arrays |= self.code.is_live and function.__module__ in _MAKE_ARRAYS
-        if SEPARATE.get(function.__name__) is function:
+        if library.SEPARATE.get(function.__name__) is function:
             bound = _bound(inspect.signature(function), name, arguments, named)
             return self.code.call(function.__name__, *map(self.stored, bound.args))
         return self.written_out(function, name, arguments, named)
@@ -119,7 +116,7 @@ class CallTranslator(CallFrame):
             same = code.let(f"fcmp oeq double {owner.x}, {number(0, unit.classes.index(cls)).x}")
             return code.let(f"and i1 {same}, {code.has_kind(owner, v.OBJECT)}")
 
-        kinds: list[Any] = [each for each in METHODS if isinstance(each, int)]
+        kinds: list[Any] = [each for each in library.METHODS if isinstance(each, int)]
         cases: list[tuple[Callable[[], Test], Callable[[], Meaning]]] = []
         for cls in [owner.cls] if owner.cls else [*kinds, *unit.classes]:
             if isinstance(

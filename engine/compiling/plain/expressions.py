@@ -11,8 +11,7 @@ from bandits.engine.compiling.plain import ObstacleError
 from bandits.engine.compiling.plain import values as v
 from bandits.engine.compiling.plain.code import Test, Value, number
 from bandits.engine.compiling.plain.iterators import IteratorTranslator
-from bandits.engine.compiling.plain.library import containers, operators, standard
-from bandits.engine.compiling.plain.library.primitives import ABSENT
+from bandits.engine.compiling.plain.library import ABSENT, containers, operators, standard
 from bandits.engine.compiling.plain.meanings import (
     Body,
     Closure,

@@ -13,7 +13,7 @@ import numpy as np
 
 from bandits.engine.compiling.plain import ObstacleError
 from bandits.engine.compiling.plain import values as v
-from bandits.engine.compiling.plain.library.primitives import METHODS
+from bandits.engine.compiling.plain.library import METHODS
 from bandits.engine.compiling.plain.unit import (
     GENERATOR_OF,
     MISSING,

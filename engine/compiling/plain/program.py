@@ -16,7 +16,7 @@ from bandits.engine.compiling.plain import Kept, ObstacleError
 from bandits.engine.compiling.plain import values as v
 from bandits.engine.compiling.plain.frames import CALLS
 from bandits.engine.compiling.plain.heap import classes_in
-from bandits.engine.compiling.plain.library import primitives, standard
+from bandits.engine.compiling.plain.library import SEPARATE, draws, primitives, standard  # noqa: F401
 from bandits.engine.compiling.plain.statements import translated
 from bandits.engine.compiling.plain.unit import Unit
 from bandits.engine.compiling.toolchain import toolchain
@@ -100,7 +100,7 @@ def _assembly(unit: Unit, calls: str) -> str:
         ]
     unit.need("moved")
     for name in unit.needed:  # It grows meanwhile.
-        parts.append(v.PRIMITIVES.get(name) or translated(unit, primitives.SEPARATE[name]))
+        parts.append(v.PRIMITIVES.get(name) or translated(unit, SEPARATE[name]))
         for other in re.findall(r"@(any_\w+)", v.PRIMITIVES.get(name, "")):
             unit.need(other)
     symbols = sorted({*re.findall(rf"@{native.IN_C}[\w.]+", "\n".join(parts))})

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from bandits.engine.compiling.plain import Kept
-from bandits.engine.compiling.plain.library.primitives import METHODS
+from bandits.engine.compiling.plain.library import METHODS
 from bandits.engine.user_io.formatting import plain
 
 LIBRARY = "bandits.engine.compiling.plain.library"

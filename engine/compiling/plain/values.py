@@ -18,15 +18,15 @@ EXACT = 2.0**53  # A float64 holds every int below this.
 FREE, END, CROWDED, SPACE, OTHER_SPACE, SPACE_SIZE, ROOTS, STEPS, MOST_STEPS = range(9)
 PLACE, REASON, LAST_ARGUMENT, LAST_LOG, WORDS = range(9, 14)
 
-ARITHMETIC = {"add": "fadd", "sub": "fsub", "mul": "fmul"}
+ARITHMETIC = ("add", "sub", "mul")
 COMPARISONS = {"lt": "olt", "le": "ole", "gt": "ogt", "ge": "oge", "eq": "oeq", "ne": "une"}
 
 
-def _define(name: str, parameters: str, body: str, rest: str = "") -> str:
+def _define(name: str, parameters: str, body: str, has_rest: bool) -> str:
     """For a parameter a, the body has its tag %at, kind %ak, float %ax and int %ai.
 
     It also has the addresses of its length %ap, capacity %ac and members %am. `return TAG, FLOAT`
-    makes a value and returns it. The block %rest calls the library's function `rest`, or fails.
+    makes a value and returns it. The block %rest calls the library's `any_NAME`, or fails.
     """
     listed = ", ".join(["ptr %c", *(f"i64 %{a}t, double %{a}x" for a in parameters)])
     parts = "".join(
@@ -37,7 +37,8 @@ def _define(name: str, parameters: str, body: str, rest: str = "") -> str:
         f"%{a}c = getelementptr i8, ptr %{a}p, i64 4; %{a}m = getelementptr i8, ptr %{a}p, i64 8; "
         for a in parameters
     )
-    last = f"%s = call %v @{rest}({listed}) cold; ret %v %s" if rest else f"return {FAILED}, 0.0"
+    rest = f"%s = call %v @any_{name}({listed}) cold; ret %v %s"
+    last = rest if has_rest else f"return {FAILED}, 0.0"
     text = re.sub(
         r"return ([^,]+), ([^;\s]+)",
         lambda m: (
@@ -47,14 +48,11 @@ def _define(name: str, parameters: str, body: str, rest: str = "") -> str:
         f"{parts}{body}" + (f"; rest: {last}" if "need" in body else ""),
     )
     text = re.sub(r"word (\d+)", r"getelementptr i64, ptr %c, i64 \1", text)
-    text = re.sub(r"need (%\w+)", lambda m: _need(m[1], m.start()), text)
+    text = re.sub(r"need (%\w+)", lambda m: _NEED.format(m[1], m.start()), text)
     return f"define internal %v @{name}({listed}) alwaysinline {{ {text} }}".replace(";", "\n")
 
 
-def _need(condition: str, label: int) -> str:
-    return f"br i1 {condition}, label %n{label}, label %rest; n{label}:"
-
-
+_NEED = "br i1 {0}, label %n{1}, label %rest; n{1}:"
 _NUMBERS = "%t = or i64 %at, %bt; %numbers = icmp ult i64 %t, 8; need %numbers"
 _LENGTH = "%n = load i32, ptr %ap; %wide = zext i32 %n to i64"
 _CELL = "%all = load ptr, ptr %am; %cell = getelementptr %v, ptr %all, i64"
@@ -64,30 +62,19 @@ _WORD = "%p = getelementptr double, ptr %c, i64 %ai"
 _NOTHING = f"return {NONE}, 0.0"
 
 
-def _arithmetic(name: str, rest: str) -> str:
+def _arithmetic(name: str) -> str:
     """An int has no -0, and NumPy adds two of its bools by other rules."""
     unsigned = "%f = and i64 %t, 2; %int = icmp eq i64 %f, 0; %z = select i1 %int, double 0.0, "
     zero = f"{unsigned}double -0.0" if name == "mul" else "%z = fneg double 0.0"
-    body = f"""{_NUMBERS}; %usual = icmp ne i64 %t, {NP_BOOL}; need %usual; {zero}
-        %y = {ARITHMETIC[name]} double %ax, %bx; %x = fadd double %y, %z
+    return f"""{_NUMBERS}; %usual = icmp ne i64 %t, {NP_BOOL}; need %usual; {zero}
+        %y = f{name} double %ax, %bx; %x = fadd double %y, %z
         %size = call double @llvm.fabs.f64(double %x); %small = fcmp olt double %size, {EXACT:.1f}
         need %small; %u = and i64 %t, 6; %k = or i64 %u, 1; return %k, %x"""
-    return _define(rest.removeprefix("any_"), "ab", body, rest)
 
 
-def _division(rest: str) -> str:
-    body = f"""{_NUMBERS}; %x = fdiv double %ax, %bx; %size = call double @llvm.fabs.f64(double %x)
-        %finite = fcmp olt double %size, 0x7FF0000000000000; need %finite
-        %u = and i64 %t, 4; %k = or i64 %u, 3; return %k, %x"""
-    return _define(rest.removeprefix("any_"), "ab", body, rest)
-
-
-def _comparison(name: str) -> str:
-    body = f"""{_NUMBERS}; %is = fcmp {COMPARISONS[name]} double %ax, %bx
-        %x = uitofp i1 %is to double; %k = and i64 %t, 4; return %k, %x"""
-    return _define(name, "ab", body, f"any_{name}")
-
-
+_DIVISION = f"""{_NUMBERS}; %x = fdiv double %ax, %bx; %size = call double @llvm.fabs.f64(double %x)
+    %finite = fcmp olt double %size, 0x7FF0000000000000; need %finite
+    %u = and i64 %t, 4; %k = or i64 %u, 3; return %k, %x"""
 _BODIES = {
     "kind a": "%k = trunc i64 %ak to i8; %x = uitofp i8 %k to double; return 1, %x",
     "is_shared a": f"%s1 = and i64 %at, {SHARED}; %x = uitofp i64 %s1 to double; return 1, %x",
@@ -137,6 +124,7 @@ _BODIES = {
         for name, intrinsic in (("sqrt", "sqrt"), ("abs", "fabs"), ("floor", "floor"))
     },
 }
+# Each leaves its other cases to the library.
 _WITH_LIBRARY = {
     "truth a": "%number = icmp ult i64 %at, 8; need %number; %is = fcmp une double %ax, 0.0; "
     "%x = uitofp i1 %is to double; return 0, %x",
@@ -151,21 +139,18 @@ _WITH_LIBRARY = {
     "push ab": f"""{_LENGTH}; %cap = load i32, ptr %ac; %room = icmp slt i32 %n, %cap; need %room
         {_CELL} %wide; store %v %b, ptr %cell; %more = add i32 %n, 1; store i32 %more, ptr %ap
         {_NOTHING}""",
+    **{f"{i}{name} ab": _arithmetic(name) for name in ARITHMETIC for i in ("", "i")},
+    **dict.fromkeys(("truediv ab", "itruediv ab"), _DIVISION),
+    **{
+        f"{name} ab": f"""{_NUMBERS}; %is = fcmp {how} double %ax, %bx
+            %x = uitofp i1 %is to double; %k = and i64 %t, 4; return %k, %x"""
+        for name, how in COMPARISONS.items()
+    },
 }
-
-
-def _from_table(key: str, body: str, has_rest: bool) -> tuple[str, str]:
-    name, parameters = key.split(" ")
-    return name, _define(name, parameters, body, f"any_{name}" if has_rest else "")
-
-
-# By name. One that calls `any_NAME` leaves its other cases to that function of the library's.
 PRIMITIVES = {
-    **dict(_from_table(key, body, False) for key, body in _BODIES.items()),
-    **dict(_from_table(key, body, True) for key, body in _WITH_LIBRARY.items()),
-    **{i + name: _arithmetic(name, f"any_{i}{name}") for name in ARITHMETIC for i in ("", "i")},
-    **{name: _division(f"any_{name}") for name in ("truediv", "itruediv")},
-    **{name: _comparison(name) for name in COMPARISONS},
+    name: _define(name, parameters, body, has_rest=key in _WITH_LIBRARY)
+    for key, body in (_BODIES | _WITH_LIBRARY).items()
+    for name, parameters in [key.split(" ")]
 }
 
 _MOST_STEPS_IN_A_CALL = 10**8  # A loop that may be endless is left to Python, which Ctrl-C stops.

@@ -7,20 +7,11 @@ from math import inf
 import numpy as np
 
 from bandits.engine.compiling.plain import values as v
+from bandits.engine.compiling.plain.library import ABSENT, REPLACED, replaces, separate
 from bandits.engine.compiling.plain.library import operators as o
 from bandits.engine.compiling.plain.library import primitives as p
 from bandits.engine.compiling.plain.library.operators import as_array, cast, each, is_number, numpys
-from bandits.engine.compiling.plain.library.primitives import (
-    ABSENT,
-    at,
-    kind,
-    new,
-    put,
-    replaces,
-    separate,
-    size,
-    tagged,
-)
+from bandits.engine.compiling.plain.library.primitives import at, kind, new, put, size, tagged
 
 
 def kind_for(dtype):
@@ -121,7 +112,7 @@ def _from_numpy(name):
 
 
 UFUNCS = ("log", "log2", "log10", "log1p", "exp", "expm1", "tanh", "sin", "cos")
-p.REPLACED.update({getattr(np, name): _from_numpy(f"numpy.{name}") for name in UFUNCS})
+REPLACED.update({getattr(np, name): _from_numpy(f"numpy.{name}") for name in UFUNCS})
 
 
 @replaces(np.abs)

@@ -3,25 +3,11 @@
 # mypy: ignore-errors
 
 from bandits.engine.compiling.plain import values as v
+from bandits.engine.compiling.plain.library import operators as o
 from bandits.engine.compiling.plain.library import primitives as p
-from bandits.engine.compiling.plain.library.operators import (
-    as_array,
-    cast,
-    changing,
-    extended,
-    is_int,
-    is_number,
-    members,
-)
-from bandits.engine.compiling.plain.library.primitives import (
-    at,
-    kind,
-    new,
-    put,
-    separate,
-    size,
-    tagged,
-)
+from bandits.engine.compiling.plain.library import separate
+from bandits.engine.compiling.plain.library.operators import as_array, changing, is_int, is_number
+from bandits.engine.compiling.plain.library.primitives import at, kind, new, put, size, tagged
 
 
 @separate
@@ -41,7 +27,7 @@ def place_of_key(key, d):
 
 def contains(x, xs):
     assert kind(xs) != v.MATRIX
-    return place_of(x, members(xs)) >= 0
+    return place_of(x, o.members(xs)) >= 0
 
 
 def position(xs, i):
@@ -69,7 +55,7 @@ def any_getitem(xs, i):
         assert place >= 0
         return at(at(xs, 1), place)
     if is_number(i):
-        return at(xs, position(members(xs), i))
+        return at(xs, position(o.members(xs), i))
     assert p.HAS_ARRAYS
     if kind(xs) == v.MATRIX and kind(i) == v.TUPLE:
         row, column = i
@@ -98,9 +84,9 @@ def any_setitem(xs, i, x):
         xs[i[0]][i[1]] = x
     elif is_number(i):
         assert kind(xs) == v.ARRAY
-        put(xs, position(xs, i), cast(kind(xs[0]), x))
+        put(xs, position(xs, i), o.cast(kind(xs[0]), x))
     else:
-        places, given = chosen(xs, i), cast(kind(xs[0]), x) if is_number(x) else extended([], x)
+        places, given = chosen(xs, i), o.cast(kind(xs[0]), x) if is_number(x) else o.extended([], x)
         assert is_number(x) or size(given) == size(places)
         for j in range(size(places)):
             xs[at(places, j)] = x if is_number(x) else at(given, j)
@@ -121,7 +107,7 @@ def sliced(xs, start, stop, step, is_fleeting):
     assert kind(xs) != v.ARRAY or is_fleeting, "it keeps a slice of an array"
     out, n = new(kind(xs), 0), size(xs)
     if step is not None and step == -1 and is_int(step) and start is None and stop is None:
-        return extended(out, [x for x in reversed(xs)])  # noqa: C416
+        return o.extended(out, [x for x in reversed(xs)])  # noqa: C416
     assert step is None
     for i in range(bound(start, n, 0), bound(stop, n, n)):
         p.push(out, at(xs, i))
@@ -135,7 +121,7 @@ def set_all(xs, x):
     if kind(xs) == v.LIST:
         given = list(x)
         p.cut(xs, 0)
-        extended(xs, given)
+        o.extended(xs, given)
     else:
         assert kind(xs) == v.ARRAY
         xs[list(range(size(xs)))] = x

@@ -8,18 +8,12 @@ from math import inf, log, sqrt
 import numpy as np
 
 from bandits.engine.compiling.plain import values as v
+from bandits.engine.compiling.plain.library import methods_of, separate
 from bandits.engine.compiling.plain.library import operators as o
 from bandits.engine.compiling.plain.library import primitives as p
 from bandits.engine.compiling.plain.library.arrays import paired
 from bandits.engine.compiling.plain.library.operators import as_array, is_number, numpys
-from bandits.engine.compiling.plain.library.primitives import (
-    at,
-    kind,
-    methods_of,
-    put,
-    separate,
-    tagged,
-)
+from bandits.engine.compiling.plain.library.primitives import at, kind, put, tagged
 
 _NEARLY_ONE = 1.4e-8  # NumPy lets probabilities miss a sum of 1 by a little more.
 

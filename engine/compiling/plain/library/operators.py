@@ -6,16 +6,8 @@ from math import inf
 
 from bandits.engine.compiling.plain import values as v
 from bandits.engine.compiling.plain.library import primitives as p
-from bandits.engine.compiling.plain.library.primitives import (
-    at,
-    kind,
-    new,
-    put,
-    replaces,
-    separate,
-    size,
-    tagged,
-)
+from bandits.engine.compiling.plain.library import replaces, separate
+from bandits.engine.compiling.plain.library.primitives import at, kind, new, put, size, tagged
 
 
 def is_number(x):

@@ -5,23 +5,18 @@
 import numpy as np
 
 from bandits.engine.compiling.plain import values as v
-from bandits.engine.compiling.plain.library import containers
+from bandits.engine.compiling.plain.library import (
+    ABSENT,
+    containers,
+    methods_of,
+    replaces,
+    separate,
+)
 from bandits.engine.compiling.plain.library import operators as o
 from bandits.engine.compiling.plain.library import primitives as p
 from bandits.engine.compiling.plain.library.arrays import array, full, sqrt
 from bandits.engine.compiling.plain.library.operators import as_array, each, numpys
-from bandits.engine.compiling.plain.library.primitives import (
-    ABSENT,
-    at,
-    kind,
-    methods_of,
-    new,
-    put,
-    replaces,
-    separate,
-    size,
-    tagged,
-)
+from bandits.engine.compiling.plain.library.primitives import at, kind, new, put, size, tagged
 from bandits.engine.compiling.plain.library.standard import order_of
 
 

@@ -9,21 +9,18 @@ from math import inf
 import numpy as np
 
 from bandits.engine.compiling.plain import values as v
-from bandits.engine.compiling.plain.library import containers
+from bandits.engine.compiling.plain.library import (
+    ABSENT,
+    REPLACED,
+    containers,
+    methods_of,
+    replaces,
+    separate,
+)
 from bandits.engine.compiling.plain.library import operators as o
 from bandits.engine.compiling.plain.library import primitives as p
 from bandits.engine.compiling.plain.library.operators import is_number
-from bandits.engine.compiling.plain.library.primitives import (
-    ABSENT,
-    at,
-    kind,
-    methods_of,
-    put,
-    replaces,
-    separate,
-    size,
-    tagged,
-)
+from bandits.engine.compiling.plain.library.primitives import at, kind, put, size, tagged
 
 READERS = (len, list, max, min, sum, np.argmax, np.argmin, np.max, np.mean, np.min, np.std, np.sum)
 _SUM_COMPENSATES = sys.version_info >= (3, 12)
@@ -190,7 +187,7 @@ def _from_c(name):
 
 
 C_FUNCTIONS = ("exp", "expm1", "log1p", "log2", "log10", "sin", "cos", "tanh", "erf")
-p.REPLACED.update({getattr(math, name): _from_c(name) for name in C_FUNCTIONS})
+REPLACED.update({getattr(math, name): _from_c(name) for name in C_FUNCTIONS})
 
 
 @replaces(math.pow)
