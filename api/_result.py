@@ -151,8 +151,7 @@ class Result:
         for name, part in by_theorem(self._record).items():
             if part["kind"] == "proof":
                 lead = proof_text.lead(part)
-                caption = f"{proof_text.who_played(lead)}. {proof_text.message(lead)}."
-                yield caption, [list(proof_text.HEADINGS), *proof_text.cells(lead)]
+                yield proof_text.caption(lead), [list(proof_text.HEADINGS), *proof_text.cells(lead)]
                 continue
             is_own = result_text.is_own(part["results"][0])
             by: Literal["claim", "algorithm"] = "claim" if is_own else "algorithm"

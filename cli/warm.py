@@ -31,15 +31,13 @@ def warm(
     from bandits.demo.precompile import require_a_cache, warm_up
     from bandits.engine.user_io.console import console
     from bandits.engine.user_io.formatting import plain
+    from bandits.experiments.verify import working_on
 
     everything = everything or not (names or chapter)
     theorems = chosen_theorems(names or (), everything, chapter or (), verb="warm")
     folder, progress, out = require_a_cache(), TerminalProgress(), console()
     for position, theorem in enumerate(theorems, 1):
-        progress.begin(f"{theorem.id} ({position} of {len(theorems)})")
-        try:
+        with working_on(f"{theorem.id} ({position} of {len(theorems)})", progress):
             commands = warm_up(theorem, progress)
-        finally:
-            progress.end()
         out.print(f"{plain(theorem.id):24}{', '.join(commands)}")
     out.print(f"Ready. The compiled code is kept in {plain(str(folder), 300)}", soft_wrap=True)

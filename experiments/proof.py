@@ -20,7 +20,7 @@ from bandits.engine.proving.rare_events import least_size
 from bandits.engine.records import proof_text
 from bandits.engine.records.describing import as_json, describe_check
 from bandits.engine.records.marked import sources_in
-from bandits.engine.records.record import FORMAT, Record, Result
+from bandits.engine.records.record import Record, Result
 from bandits.engine.records.schema import LinkEntry, StepEntry, StepFigures
 from bandits.engine.scheduling.journal import Journal
 from bandits.engine.scheduling.plan import Check, bound_at
@@ -36,7 +36,7 @@ from bandits.engine.verdicts.evidence import FALSE_ALARM_RATE, PASSED, Estimates
 from bandits.engine.verdicts.means import Mean
 from bandits.experiments.request import Request, Task, on_shuffling, tasks_for
 from bandits.experiments.user_code.guards import OnArms
-from bandits.experiments.verify import Workers, describe_task, runner_for, versions, working_on
+from bandits.experiments.verify import Workers, describe_task, record_of, runner_for, working_on
 from bandits.readers.own_arms import Own
 from bandits.theorems.proofs.finding import proof_of, why_no_proof
 
@@ -250,16 +250,7 @@ def run_proof(planned: ProofTask, runner: Runner, alpha: float, progress: Progre
         results.append(_result(check, chain, claim, outcome, alpha))
         progress.sampled(results[-1], partial(_samples, check, chain, outcome))
     note_where_tested(results)
-    return {
-        "format": FORMAT,
-        "kind": "proof",
-        "versions": versions(),
-        "control": task.choices.control,
-        "as_printed": task.choices.as_printed,
-        "false_alarm_rate_per_link": alpha,
-        "theorems": {task.theorem.id: theorem},
-        "results": results,
-    }
+    return {**record_of(task, "proof", theorem, results), "false_alarm_rate_per_link": alpha}
 
 
 def note_where_tested(results: Sequence[Result]) -> None:

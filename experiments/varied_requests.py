@@ -62,8 +62,3 @@ def on_own_streams(checks: Sequence[Check], block: int) -> list[Check]:
         for each in check.experiments
     }
     return [replace(c, experiments=[moved[each] for each in c.experiments]) for c in checks]
-
-
-def resized(check: Check, runs: int) -> Check:
-    runs = 1 if check.claim.quantity.exact else runs
-    return replace(check, experiments=[replace(each, runs=runs) for each in check.experiments])

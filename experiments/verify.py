@@ -10,9 +10,9 @@ import bandits
 from bandits.engine.playing.experiment import Experiment, Outcome
 from bandits.engine.records.code_version import code_version, library_versions
 from bandits.engine.records.describing import describe_check, describe_drawing, describe_theorem
-from bandits.engine.records.record import FORMAT, Record
+from bandits.engine.records.record import FORMAT, Record, Result
 from bandits.engine.records.samples import running_estimates, samples_behind
-from bandits.engine.records.schema import DrawingEntry, TheoremEntry
+from bandits.engine.records.schema import DrawingEntry, RecordKind, TheoremEntry
 from bandits.engine.scheduling import cluster
 from bandits.engine.scheduling.journal import Journal
 from bandits.engine.scheduling.processes import Processes
@@ -115,14 +115,17 @@ def run_task(task: Task, runner: Runner, alpha: float, progress: Progress) -> Re
             result["experiment"] = True
             if len(each.check.points) == 1:
                 result["running"] = running_estimates(*each)
+    record = record_of(task, "verify", theorem, results)
+    return {**record, "ablated": task.choices.ablate, "false_alarm_rate_per_result": alpha}
+
+
+def record_of(task: Task, kind: RecordKind, theorem: TheoremEntry, results: list[Result]) -> Record:
     return {
         "format": FORMAT,
-        "kind": "verify",
+        "kind": kind,
         "versions": versions(),
         "control": task.choices.control,
-        "ablated": task.choices.ablate,
         "as_printed": task.choices.as_printed,
-        "false_alarm_rate_per_result": alpha,
         "theorems": {task.theorem.id: theorem},
         "results": results,
     }

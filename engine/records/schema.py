@@ -317,8 +317,11 @@ class Versioned(TypedDict):
     format: int
 
 
+RecordKind = Literal["verify", "compare", "proof", "sweep", "hunt"]
+
+
 class Record(Versioned):
-    kind: Literal["verify", "compare", "proof", "sweep", "hunt"]
+    kind: RecordKind
     versions: NotRequired[dict[str, str]]
     computed: NotRequired[Literal["law", "worst pair", "worst case", "worst adversary"]]
     control: bool

@@ -10,7 +10,7 @@ import numpy as np
 
 from bandits.engine.playing.experiment import Outcome
 from bandits.engine.records.describing import describe_check, describe_drawing
-from bandits.engine.records.record import FORMAT, Record, Result
+from bandits.engine.records.record import Record, Result
 from bandits.engine.scheduling.plan import Check
 from bandits.engine.scheduling.progress import POLL_SECONDS, Progress
 from bandits.engine.scheduling.used_parameters import unused_by_scenario
@@ -21,9 +21,10 @@ from bandits.engine.verdicts.judging import judge
 from bandits.exact.machine_code import reporting_to
 from bandits.exact.regret_polynomial import MOST_ROUNDS, Poll
 from bandits.exact.worst_pair import WorstPair
+from bandits.experiments import verify
 from bandits.experiments.own_data import Data
 from bandits.experiments.request import Task
-from bandits.experiments.verify import describe_task, versions, working_on
+from bandits.experiments.verify import describe_task, working_on
 
 
 def horizon(given: int | None, usual: int) -> tuple[int, list[str]]:
@@ -91,13 +92,5 @@ def record_of(
     computed: Literal["law", "worst pair", "worst case", "worst adversary"],
     results: list[Result],
 ) -> Record:
-    return {
-        "format": FORMAT,
-        "kind": kind,
-        "computed": computed,
-        "versions": versions(),
-        "control": task.choices.control,
-        "as_printed": task.choices.as_printed,
-        "theorems": {task.theorem.id: describe_task(task, describe_drawing(task.theorem))},
-        "results": results,
-    }
+    theorem = describe_task(task, describe_drawing(task.theorem))
+    return {**verify.record_of(task, kind, theorem, results), "computed": computed}

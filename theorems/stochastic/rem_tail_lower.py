@@ -27,8 +27,9 @@ from bandits.engine.numerics.probability import kl
 from bandits.exact.count_policy import count_policy
 from bandits.exact.law import laws
 from bandits.theorems import families
+from bandits.theorems.stochastic.th_lr85 import UCB
 from bandits.theorems.variants import rem_simple_regret
-from bandits.theorems.variants.rem_simple_regret import LONGEST, UCB, pair
+from bandits.theorems.variants.rem_simple_regret import LONGEST, pair
 
 HORIZON, RUNS = 300_000, 31
 

@@ -11,8 +11,8 @@ Source: section 2.4.3, which gives the order. For the constants:
 from math import log, sqrt
 
 import bandits.theorems.declarations as b
-from bandits.algorithms.stochastic.ucb import UCB_STEPS
 from bandits.theorems import families
+from bandits.theorems.stochastic import rem_ucb_peeling
 from bandits.theorems.stochastic.shared import refinements
 
 
@@ -29,15 +29,6 @@ BOUND = b.Bound(
 )
 CLAIM = b.pseudo_regret_at_most(BOUND, refinements.ALPHA_UCB, scale="log-log")
 
-LESSON = b.Lesson(
-    [b.STOCHASTIC_RULES],
-    [UCB_STEPS],
-    letters=r"""
-    - $C$: the constant $1 + 2/r + 2/(r^2 \ln q)$
-    - $q$, $r$: $(α + 1)/2$ and $(α - 1)/(α + 1)$
-    """,
-)
-
 THEOREM = b.Theorem[b.Arms](
     id="rem-ucb-minimax",
     number="R2.4.3a",
@@ -46,7 +37,7 @@ THEOREM = b.Theorem[b.Arms](
         r"On rewards in [0, 1], α-UCB has pseudo-regret of order $\sqrt{αKn \ln n}$, however small "
         r"the gaps. That is a factor $\sqrt{\ln n}$ above the minimax rate."
     ),
-    lesson=LESSON,
+    lesson=rem_ucb_peeling.LESSON,
     in_survey="rate",
     parameters=[refinements.ALPHA, *families.SHAPE],
     assumptions=[refinements.ALPHA_ABOVE_ONE, b.UNIT_REWARDS, b.ENOUGH_ROUNDS],

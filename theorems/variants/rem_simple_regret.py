@@ -14,12 +14,13 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.greedy import GREEDY_STEPS
-from bandits.algorithms.stochastic.ucb import UCB_STEPS, ucb
+from bandits.algorithms.stochastic.ucb import UCB_STEPS
 from bandits.algorithms.variants.round_robin import ROUND_ROBIN_STEPS, round_robin
 from bandits.engine.numerics.probability import kl
 from bandits.exact.count_policy import count_policy
 from bandits.exact.law import laws
 from bandits.theorems import families
+from bandits.theorems.stochastic.th_lr85 import UCB
 from bandits.theorems.variants.shared.assumptions import ALPHA
 
 HORIZON, LONGEST = 50, 200  # The work grows as n⁴.
@@ -30,9 +31,6 @@ def mirrored(s: b.Setting[b.Arms]) -> float:
     return float(best + min(best - worse, (1 - best) / 2))
 
 
-UCB = b.Player[b.Arms](
-    "UCB", b.tex(r"index: mean + $\sqrt{α \ln t / 2T}$"), lambda s: ucb(s.K, s["alpha"])
-)
 ROUND_ROBIN = b.Player[b.HasArms](
     "round robin", "pulls the arms in turn", lambda s: round_robin(s.K)
 )
