@@ -59,9 +59,8 @@ class CallTranslator(CallFrame):
 
     def _call_known(self, thing: Any, arguments: Any, named: dict[str, Meaning]) -> Meaning:
         name = plain(str(getattr(thing, "__name__", type(thing).__name__)))
-        if (
-            type(owner := getattr(thing, "__self__", None)) in library.METHODS
-        ):  # As in np.random.rand().
+        owner = getattr(thing, "__self__", None)
+        if type(owner) in library.METHODS:  # As in np.random.rand().
             generator = self.root(id(owner), lambda: owner)
             return self.apply(Method(generator, name), *arguments, **named)
         if inspect.ismethod(thing) and inspect.isclass(owner):
