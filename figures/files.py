@@ -3,12 +3,11 @@
 import io
 from collections.abc import Sequence
 from functools import cache, partial
-from typing import Any
 
 from matplotlib.figure import Figure
 
 from bandits.engine.records.record import Record, for_drawing
-from bandits.figures import comparison, hunt, style, sweep, verification, waterfall
+from bandits.figures import comparison, hunt, pixels, style, sweep, verification, waterfall
 from bandits.figures.exact import adversary, regret_map, tail, worst_case
 from bandits.figures.own_settings import default_settings, naming_missing_letters
 from bandits.figures.slides import comparison as comparison_slide
@@ -28,12 +27,8 @@ _DRAWERS = {
     "worst adversary": (adversary.draw, adversary.draw_slide),
 }
 _DOTS_PER_INCH = 125
-# No dates, so that the same record gives the same bytes; and a quick compression.
-_OPTIONS: dict[str, dict[str, Any]] = {
-    "pdf": {"metadata": {"CreationDate": None}},
-    "svg": {"metadata": {"Date": None}},
-    "png": {"pil_kwargs": {"compress_level": 3}},
-}
+# No dates, so that the same record gives the same bytes.
+_METADATA = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
 def draw(record: Record, slide: bool = False) -> Figure:
@@ -60,5 +55,7 @@ def render(record: Record, formats: Sequence[str]) -> dict[str, bytes]:
 def to_bytes(figure: Figure, kind: str, dots_per_inch: int = _DOTS_PER_INCH) -> bytes:
     buffer = io.BytesIO()
     with default_settings({"svg.hashsalt": "bandits"}):  # Its ids are else random.
-        figure.savefig(buffer, format=kind, dpi=dots_per_inch, **_OPTIONS[kind])
+        if kind == "png":
+            return pixels.png(figure, dots_per_inch)
+        figure.savefig(buffer, format=kind, dpi=dots_per_inch, metadata=_METADATA[kind])
     return buffer.getvalue()

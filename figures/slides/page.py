@@ -13,6 +13,7 @@ from bandits.engine.user_io.formatting import plain
 from bandits.engine.user_io.formulas import pieces
 from bandits.figures import lettering, style
 from bandits.figures.lettering import height
+from bandits.figures.pixels import renderer_for
 from bandits.figures.typeset import for_matplotlib, spaced
 
 WIDTH, HEIGHT, MARGIN = 1280, 720, 40
@@ -96,7 +97,7 @@ class Page:
             made = self.write(left, 0, "", _FORMULA, colour, va="center")
             made.set(text=style.mathematics(shown), parse_math=True)
             with style.typesetting(formula):
-                box = made.get_window_extent()
+                box = made.get_window_extent(renderer_for(WIDTH, HEIGHT, DOTS_PER_INCH))
             if left + box.width <= WIDTH - MARGIN and box.height < 100:
                 tall = max(box.height, height(1, LARGE))
                 made.set_y(1 - (self.bottom - tall / 2) / HEIGHT)
