@@ -9,25 +9,24 @@ from bandits.engine.compiled import compiled
 
 @compiled
 def quick_kl_upper_bound(p: float, level: float) -> float:
-    if not 0 < level < min(4 * p, (1 - p) / 2):
-        return kl_upper_bound(p, level)
-    # kl(p, q) = level, solved for q in powers of √level.
-    variance = p * (1 - p)
-    z = sqrt(2 * level * variance)
-    q = p + z + level * (2 / 3 * (1 - 2 * p) + z * (1 - 13 * variance) / (18 * variance))
-    if level < 1e-8 * variance:  # The series is then nearer than the logarithms below.
-        return q
-    for _ in range(4):
-        if not p < q < 1:
-            break
-        excess = p * log(p / q) + (1 - p) * log((1 - p) / (1 - q)) - level
-        rise, spread = q - p, q * (1 - q)
-        # Halley's step, which cubes the error.
-        step = excess * spread * rise / (rise * rise - excess * (rise * rise + variance) / 2)
-        q -= step
-        if abs(step) < 2e-4 * min(rise, 1 - q):
+    if 0 < level < min(4 * p, (1 - p) / 2):
+        # kl(p, q) = level, solved for q in powers of √level.
+        variance = p * (1 - p)
+        z = sqrt(2 * level * variance)
+        q = p + z + level * (2 / 3 * (1 - 2 * p) + z * (1 - 13 * variance) / (18 * variance))
+        if level < 1e-8 * variance:  # The series is then nearer than the logarithms below.
             return q
-    return kl_upper_bound(p, level)
+        for _ in range(4):
+            if not p < q < 1:
+                break
+            excess = p * log(p / q) + (1 - p) * log((1 - p) / (1 - q)) - level
+            rise, spread = q - p, q * (1 - q)
+            # Halley's step, which cubes the error.
+            step = excess * spread * rise / (rise * rise - excess * (rise * rise + variance) / 2)
+            q -= step
+            if abs(step) < 2e-4 * min(rise, 1 - q):
+                return q
+    return kl_upper_bound(p, level)  # Only here, as each call is compiled anew.
 
 
 @compiled
