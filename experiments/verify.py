@@ -76,8 +76,8 @@ def run_tasks(
         # More threads than cores only contend, but the last tasks may find a core idle.
         last, share = len(tasks) - _TASKS_WORTH_PROCESSES * processes, workers.jobs // processes
         work = [(task, max(share, 1 if at < last else 2)) for at, task in enumerate(tasks)]
-        do = partial(_run_and_draw, alpha, formats)
-        yield from in_processes(do, work, labels, processes, progress)
+        do, chapters = partial(_run_and_draw, alpha, formats), [t.theorem.chapter for t in tasks]
+        yield from in_processes(do, work, labels, chapters, processes, progress)
     else:
         with runner_for(workers, compiled) as runner:
             for task, label in zip(tasks, labels, strict=True):

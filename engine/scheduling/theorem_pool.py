@@ -5,7 +5,6 @@ Compiling and drawing hold the GIL, and take most of the time when many theorems
 
 import gc
 import time
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future
 from typing import TypeVar
@@ -45,11 +44,12 @@ def in_processes(
     do: Callable[[Item, Progress], Done],
     items: Sequence[Item],
     labels: Sequence[str],
+    kinds: Sequence[object],  # Two of one kind at once would each compile the code that they share.
     workers: int,
     progress: Progress,
 ) -> Iterator[Done]:
-    """What `do` returns for each item, in order."""
-    waiting, finished = deque(enumerate(items)), dict[int, Done]()
+    """What `do` returns for each item, in order. Workers keep to different kinds if they can."""
+    waiting, finished = list(range(len(items))), dict[int, Done]()
     fractions, started = [0.0] * len(items), time.monotonic()
     with processes.Pools[str | tuple[int, float]]() as pools:
         idle = [pools.start(1) for _ in range(workers)]
@@ -71,8 +71,9 @@ def in_processes(
                             pool = pools.start(1)
                         idle.append(pool)
                     while idle and waiting:
-                        (at, item), pool = waiting.popleft(), idle.pop()
-                        busy[pool.submit(_do_and_measure, do, item, at)] = at, pool
+                        taken, pool = [kinds[at] for at, _ in busy.values()], idle.pop()
+                        waiting.remove(at := min(waiting, key=lambda i: taken.count(kinds[i])))
+                        busy[pool.submit(_do_and_measure, do, items[at], at)] = at, pool
                     share = sum(fractions) / len(items)
                     left = (time.monotonic() - started) * (1 / share - 1) if share else None
                     progress.update(share, left)
