@@ -40,7 +40,7 @@ def switching_at(rows: ArrayLike, switches: Sequence[int]) -> Phases:
     ends = np.array([*switches, _NEVER], dtype=np.int64)
     table = np.array(rows, dtype=float, order="C")
     check_shapes(phases=len(ends), means=(table, "phases columns"))
-    if (np.diff(ends, prepend=0) < 0).any():
+    if (rounds := [0, *ends.tolist()]) != sorted(rounds):
         raise ShapeError("`switches` must be rounds, in rising order")
     return Phases(table, ends)
 

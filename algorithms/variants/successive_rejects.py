@@ -4,6 +4,7 @@ Parameters: `arms` (K); `n`, the budget of pulls.
 Source: section 7.2.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,7 @@ from bandits.algorithms.variants.survivors import Survivors, survivors
 from bandits.engine.algorithm import Floats, HasQuotas, Passage, Policy, Rng, implements
 
 
+@cache
 def log_bar(arms: int) -> float:
     """1/2 + 1/2 + 1/3 + ... + 1/K, which makes the phases fit into the budget."""
     return 0.5 + float((1 / np.arange(2, arms + 1)).sum())

@@ -28,5 +28,5 @@ def check_shapes(**parts: tuple[ArrayLike, str] | int) -> None:
 
 
 def check_indices(name: str, indices: ArrayLike, length: int) -> None:
-    if not 0 <= np.min(indices) <= np.max(indices) < length:
+    if not 0 <= (array := np.asarray(indices)).min() <= array.max() < length:
         raise ShapeError(f"`{name}` must lie between 0 and {length - 1}")

@@ -26,7 +26,7 @@ from bandits.engine.playing.pending_games import (
 )
 from bandits.engine.playing.run import MANY_ROUNDS, PLAIN, Run, Streams, spare_streams
 from bandits.engine.playing.shuffling import shuffled
-from bandits.engine.playing.templates import ONLY_PLAYING, BatchTemplate, DryRun
+from bandits.engine.playing.templates import BatchTemplate, DryRun, is_only_playing
 from bandits.engine.playing.together import reusing_stacks, run_together
 from bandits.engine.setting import Setting
 from bandits.engine.user_io.errors import InputError
@@ -174,7 +174,7 @@ class Batch(NamedTuple):
             return
         size, checkpoints = experiment.batch_width, np.array(experiment.checkpoints, dtype=np.int64)
         with spare_streams(size) as streams:
-            for outcome in _from_a_template(experiment, left, streams, monitor):
+            for outcome in _from_a_template(experiment, left, streams, checkpoints, monitor):
                 yield outcome
                 left = left[len(outcome.samples) :]
             for start in range(0, len(left), size):
@@ -206,15 +206,14 @@ _templates: WeakKeyDictionary[Experiment, list[BatchTemplate] | None] = WeakKeyD
 
 
 def _from_a_template(
-    experiment: Experiment, left: range, streams: list[Streams], monitor: Monitor
+    experiment: Experiment, left: range, streams: list[Streams], checkpoints: Ints, monitor: Monitor
 ) -> Iterator[Outcome]:
     """The outcomes of the first runs, as far as a template serves."""
     player, trial = experiment.player, experiment.quantity.trial
-    if trial not in ONLY_PLAYING or player.own or not player.compiled:
+    if not is_only_playing(trial) or player.own or not player.compiled:
         return
     if (idle := _templates.setdefault(experiment, [])) is None or not suits_side_by_side(len(left)):
         return
-    checkpoints = np.array(experiment.checkpoints, dtype=np.int64)
 
     def new_run(lane: int) -> DryRun:
         run = DryRun(0, (0,), checkpoints, streams=streams[lane % len(streams)])
@@ -231,12 +230,11 @@ def _from_a_template(
     except UnsupportedError:
         _templates[experiment] = None
         return
-    while suits_side_by_side(len(group := left[: template.lanes])):
+    while len(group := left[: template.lanes]) == template.lanes or suits_side_by_side(len(group)):
         for lane, each in enumerate(streams[: template.lanes]):
             each.restart(experiment.seed, (experiment.stream, group[min(lane, len(group) - 1)]))
-        yield Outcome(
-            *play(len(group), monitor), template.first.path, frozenset(template.first.cautions)
-        )
+        first = template.first
+        yield Outcome(*play(len(group), monitor), first.path, frozenset(first.cautions))
         left = left[len(group) :]
     idle.append(template)
 

@@ -6,6 +6,7 @@ Which way a game is played changes none of its numbers.
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import cache
 from itertools import chain
 from time import perf_counter
 from typing import Any, NamedTuple, TypeAlias
@@ -20,6 +21,7 @@ LANES, MOST_LANES = 8, 32
 _FEWEST_SIDE_BY_SIDE = 3
 # Compiled code cannot be interrupted, so it is entered for about this long at a time.
 _SLICE_SECONDS = 0.05
+_MOST_STRIDES = 2**14  # Strides vary in length, so the last slice's pace is a poor guide.
 
 Loop: TypeAlias = Callable[[int, int], Any]  # Takes the two integers that follow the game.
 
@@ -55,6 +57,11 @@ class PendingGame(NamedTuple):
     def arguments(self) -> tuple[object, ...]:
         return self.game, self.checkpoints, self.table, self.player_rng, self.world_rng
 
+    def lanes(self) -> int:
+        from bandits.engine.compiling.lanes.machine_code import vector_width
+
+        return max(LANES, min(self.batch_width, self.vectors * vector_width()))
+
     def alone(self, loop: Callable[..., Any]) -> Loop:
         """It plays in the game's own arrays. Numba takes what our compiler does not."""
         game, *rest = self.arguments
@@ -85,17 +92,11 @@ def play_pending(games: Sequence[PendingGame]) -> None:
         play_between(loop, [pending.monitor], 1, int(pending.checkpoints[-1]))
 
 
-def lanes_for(pending: PendingGame) -> int:
-    from bandits.engine.compiling.lanes.machine_code import vector_width
-
-    return max(LANES, min(pending.batch_width, pending.vectors * vector_width()))
-
-
 def _left_after_side_by_side(games: Sequence[PendingGame]) -> list[PendingGame]:
     """Only games that turn out not to be alike are sorted into kinds, as that is slow."""
     from bandits.engine.compiling.lanes.layout import flattened
 
-    lanes, kinds = lanes_for(games[0]), defaultdict(list)
+    lanes, kinds = games[0].lanes(), defaultdict(list)
     left, unlike = _play_groups(games, lanes)
     for pending in unlike:
         try:
@@ -131,17 +132,29 @@ def _play_groups(
     return refused, unlike
 
 
-def play_between(loop: Loop, monitors: Sequence[Monitor], first: int, last: int) -> None:
-    """Play these rounds in slices, with a report after each."""
+def play_between(loop: Loop, monitors: list[Monitor], first: int, last: int, runs: int = 1) -> None:
+    """Play these rounds in slices, with a report after each. A monitor stands for so many runs."""
     while first <= last:
         steps, started = monitors[0].steps_per_slice, perf_counter()
         rounds = min(steps, last + 1 - first)
         loop(first, first + rounds - 1)
         first += rounds
-        end_slice(monitors, perf_counter() - started, rounds, full=rounds == steps)
+        _end_slice(monitors, perf_counter() - started, runs * rounds, full=rounds == steps)
 
 
-def end_slice(monitors: Sequence[Monitor], seconds: float, rounds: float, full: bool) -> None:
+def stride_to(horizon: int, loop: Loop, work: Callable[[int], float], monitor: Monitor) -> None:
+    t, credited, whole = 1, 0.0, cache(lambda: work(horizon) or 1)
+    while t <= horizon:
+        # With many arms `work` is slow. Were it timed too, slices would shrink to one stride.
+        started = perf_counter()
+        t = int(loop(t, min(monitor.steps_per_slice, _MOST_STRIDES)))
+        seconds = perf_counter() - started
+        due = horizon * work(t - 1) / whole() if t <= horizon else horizon
+        _end_slice([monitor], seconds, due - credited, full=t <= horizon)
+        credited = due
+
+
+def _end_slice(monitors: Sequence[Monitor], seconds: float, rounds: float, full: bool) -> None:
     leader = monitors[0]
     if full:
         growth = min(8.0, _SLICE_SECONDS / max(seconds, 1e-9))

@@ -3,8 +3,6 @@
 import ctypes
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from functools import cache
-from time import perf_counter
 from typing import Any
 
 import numpy as np
@@ -20,15 +18,14 @@ from bandits.engine.playing.pending_games import (
     LANES,
     Monitor,
     PendingGame,
-    end_slice,
     play_pending,
+    stride_to,
 )
 from bandits.engine.playing.seeding import seed_words
 from bandits.engine.playing.together import wait_for_others
 
 # From here a slower compilation is worth its time. Strides skip rounds, so they need many runs too.
 MANY_ROUNDS, _MANY_RUNS = 30_000_000, 500
-_MOST_STRIDES = 2**14  # Strides vary in length, so the last slice's pace is a poor guide.
 _NO_HALF_WORD = bytes(8)
 PLAIN = "plain"  # The path on which the classes play as they are written.
 
@@ -112,19 +109,8 @@ class Run:
 
     def play_in_strides(self, game: StridingGame, work: Callable[[int], float]) -> Floats:
         """Like `play`. The first t rounds are expected to take time in proportion to work(t)."""
-        pending = self.pending(game)
-        is_long = pending.is_long and self.runs >= _MANY_RUNS
-        loop = pending._replace(is_long=is_long).alone(play_strides)
-        t, credited, horizon = 1, 0.0, int(self.checkpoints[-1])
-        whole = cache(lambda: work(horizon) or 1)
-        while t <= horizon:
-            # With many arms `work` is slow. Were it timed too, slices would shrink to one stride.
-            started = perf_counter()
-            t = int(loop(t, min(self.monitor.steps_per_slice, _MOST_STRIDES)))
-            seconds = perf_counter() - started
-            due = horizon * work(t - 1) / whole() if t <= horizon else horizon
-            end_slice([self.monitor], seconds, due - credited, full=t <= horizon)
-            credited = due
+        pending = self.pending(game, strides=True)
+        stride_to(int(self.checkpoints[-1]), pending.alone(play_strides), work, self.monitor)
         return pending.table
 
     def scored(self, table: Floats, score: Callable[[Floats], Floats]) -> Floats:
@@ -135,7 +121,8 @@ class Run:
         """Like `scored`, with the world's stream."""
         return score(table, self.rng)
 
-    def pending(self, game: Scored, vectors: int = 1) -> PendingGame:
+    def pending(self, game: Scored, vectors: int = 1, strides: bool = False) -> PendingGame:
+        many_rounds = self.runs * int(self.checkpoints[-1]) >= MANY_ROUNDS
         return PendingGame(
             game,
             self.checkpoints,
@@ -144,7 +131,7 @@ class Run:
             self.rng,
             self.monitor,
             self._compiled,
-            is_long=self.runs * int(self.checkpoints[-1]) >= MANY_ROUNDS,
+            is_long=many_rounds and (not strides or self.runs >= _MANY_RUNS),
             batch_width=self.batch_width,
             vectors=vectors,
             checked=self.checked or CHECKS_EVERY_INDEX,

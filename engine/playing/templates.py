@@ -4,17 +4,15 @@ A set-up in Python costs as much as 30,000 rounds. The numbers are the same eith
 """
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from itertools import cycle
 from typing import TypeAlias, TypeVar
-from weakref import WeakSet
 
 import numpy as np
 
 from bandits.engine.compiled import Floats, Rng
 from bandits.engine.compiling.lanes import UnsupportedError
-from bandits.engine.playing.loop import Game, StretchingGame, StridingGame, loop_for
-from bandits.engine.playing.pending_games import Monitor, PendingGame, lanes_for, play_between
+from bandits.engine.playing.loop import Game, StretchingGame, StridingGame, loop_for, play_strides
+from bandits.engine.playing.pending_games import Monitor, PendingGame, play_between, stride_to
 from bandits.engine.playing.run import Run, Streams
 
 Trial = TypeVar("Trial", bound=Callable[..., Floats])
@@ -24,22 +22,25 @@ Play: TypeAlias = Callable[[int, Monitor], Played]
 # Every experiment keeps its template, so it must be small.
 _MOST_BYTES_A_RUN, _TOO_MANY_OPTIONS = 2**17, 100
 
-ONLY_PLAYING: WeakSet[Callable[..., Floats]] = WeakSet()
-
 
 def only_plays(trial: Trial) -> Trial:
     """Mark a trial that plays one game and returns its table, through `run.scored` if need be.
 
     It may begin with one `run.pick`. It draws nothing else, and does not read the finished game.
     """
-    ONLY_PLAYING.add(trial)
+    vars(trial)["only_plays"] = trial  # So it holds for a worker's copy, and not for a wrapper.
     return trial
+
+
+def is_only_playing(trial: object) -> bool:
+    return getattr(trial, "only_plays", None) is trial
 
 
 class DryRun(Run):
     """Keeps the game that a trial sets up, and how to score it, and does not play it."""
 
     kept: PendingGame
+    work: Callable[[int], float] | None = None  # Of a game played in strides.
     scorers: tuple[Callable[[Floats, Rng], Floats], ...] = ()
     option, options = 0, 1  # What `pick` is to return, and out of how many.
 
@@ -52,7 +53,8 @@ class DryRun(Run):
         return self.kept.table
 
     def play_in_strides(self, game: StridingGame, work: Callable[[int], float]) -> Floats:
-        raise UnsupportedError("a game played in strides")
+        self.kept, self.work = self.pending(game, strides=True), work
+        return self.kept.table
 
     def scored_with_draws(self, table: Floats, score: Callable[[Floats, Rng], Floats]) -> Floats:
         self.scorers += (score,)
@@ -64,14 +66,6 @@ class DryRun(Run):
         return table
 
 
-def dry_run(trial: Callable[[Run], Floats], n: int) -> Run:
-    """It has the `path` and the `cautions` that a run of n rounds would."""
-    run = DryRun(0, (), np.array([n]))
-    with suppress(UnsupportedError):
-        trial(run)
-    return run
-
-
 class BatchTemplate:
     """A game for each lane, and the numbers that they start from. One thread at a time plays it."""
 
@@ -79,6 +73,7 @@ class BatchTemplate:
 
     def __init__(self, trial: Callable[[Run], Floats], new_run: Callable[[int], DryRun]) -> None:
         from bandits.engine.compiling.lanes.layout import flattened
+        from bandits.engine.compiling.lanes.packing import not_copied
 
         def set_up(lane: int, option: int) -> DryRun:
             run = new_run(lane)
@@ -89,16 +84,18 @@ class BatchTemplate:
             return run
 
         first = self.first = set_up(0, 0)
-        options, self.lanes = first.options, lanes_for(first.kept)
+        options, self.lanes = first.options, 1 if first.work else first.kept.lanes()
         if options >= min(first.runs, _TOO_MANY_OPTIONS):
             raise UnsupportedError("too many options to set up each")
         # Long work is compiled for the numbers that its lanes start from.
         if options > 1 and (first.kept.is_long or first.tallies):
             raise UnsupportedError("options, in long work or with tallies")
         # The first option comes round again, which shows the arrays that runs share.
-        others = (set_up(lane, lane % options) for lane in range(1, max(self.lanes, options + 1)))
-        self._runs = [first, *others]
+        self._runs = [first, *(set_up(lane, lane % options) for lane in range(1, options + 1))]
         self._flat = flattened([run.kept.arguments for run in self._runs])
+        if not_copied(self._flat):  # Each lane needs arrays of its own.
+            self._runs += (set_up(lane, 0) for lane in range(options + 1, self.lanes))
+            self._flat = flattened([run.kept.arguments for run in self._runs])
         self._starts = []
         for leaf, column in zip(self._flat.leaves[:-2], self._flat.columns, strict=False):
             if leaf.varying:
@@ -116,14 +113,19 @@ class BatchTemplate:
         return self._packed[1]
 
     def _pack(self, streams: Sequence[Streams]) -> Play:
-        from bandits.engine.compiling.lanes.packing import SideBySide
+        from bandits.engine.compiling.lanes.layout import flattened
+        from bandits.engine.compiling.lanes.packing import Alone, SideBySide
 
         first, every = self.first, self._runs  # With no cycle through `self`, it is freed at once.
         game, options, runs = first.kept, first.options, every[: self.lanes]
-        columns = [column[: self.lanes] for column in self._flat.columns[:-2]]
-        columns += zip(*((each.player, each.world) for each in streams), strict=True)
-        flat = self._flat._replace(columns=columns)
-        loop = SideBySide(loop_for(game.game), flat, self.lanes, game.is_long, game.checked)
+        rngs = [(each.player, each.world) for each in streams]
+        if first.work:
+            flat = flattened([(*game.arguments[:-2], *rngs[0])], copied=False)
+            loop = Alone(play_strides, flat, game.is_long, game.checked)
+        else:
+            columns = [column[: self.lanes] for column in self._flat.columns[:-2]]
+            flat = self._flat._replace(columns=[*columns, *zip(*rngs, strict=True)])
+            loop = SideBySide(loop_for(game.game), flat, self.lanes, game.is_long, game.checked)
         copied, in_place = [], []
         for arrays, starts in self._starts:
             if (copies := loop.copies_of(arrays[0])) is not None:
@@ -133,9 +135,9 @@ class BatchTemplate:
             elif arrays[0].flags.writeable:
                 in_place += [(array, starts[0]) for array in arrays]
 
-        def now(arrays: list[Floats]) -> Floats:
+        def now(arrays: list[Floats], count: int) -> Floats:
             copies = loop.copies_of(arrays[0])
-            return np.array(arrays if copies is None else copies[: len(arrays)], order="C")
+            return np.array((arrays * count if copies is None else copies)[:count], order="C")
 
         def play(count: int, monitor: Monitor) -> Played:
             picks = [int(each.world.integers(options)) for each in streams] if options > 1 else [0]
@@ -143,13 +145,16 @@ class BatchTemplate:
                 copies[...] = starts[picks] if options > 1 else starts
             for array, start in in_place:
                 array[...] = start
-            play_between(loop, [monitor] * count, 1, int(game.checkpoints[-1]))
-            tables = now([run.kept.table for run in runs[:count]])
+            if first.work:
+                stride_to(int(game.checkpoints[-1]), loop, first.work, monitor)
+            else:
+                play_between(loop, [monitor], 1, int(game.checkpoints[-1]), count)
+            tables = now([run.kept.table for run in runs], count)
             if first.scorers:
                 scored = zip(tables, cycle(picks), streams, strict=False)
                 tables = np.array([every[p].score(t, s.world) for t, p, s in scored], float)
             return tables.reshape(count, len(game.checkpoints), -1), {
-                name: now([run.tallies[name] for run in runs[:count]]).sum(axis=0)
+                name: now([run.tallies[name] for run in runs], count).sum(axis=0)
                 for name in first.tallies
             }
 

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
 from math import nan
+
+import numpy as np
 
 from bandits.engine.claim import Claim
 from bandits.engine.compiled import forget_if_code_changed
 from bandits.engine.playing.experiment import Experiment
 from bandits.engine.playing.run import PLAIN
-from bandits.engine.playing.templates import ONLY_PLAYING, dry_run
+from bandits.engine.playing.templates import DryRun, is_only_playing
 from bandits.engine.setting import Setting, Value, as_typed, declared_name
 from bandits.engine.theorem import Assumption, Scenario, Theorem
 from bandits.engine.user_io.errors import InputError, UndefinedError
@@ -227,10 +228,10 @@ def _without_tuned_path(
 ) -> tuple[Setting, frozenset[str]]:
     """For a long game that has lost its path: a default that is feasible, and what to say first."""
     trial, player = claim.quantity.trial, claim.player
-    if setting.n <= _LONGEST_PLAIN_DEFAULT or trial not in ONLY_PLAYING or player.own:
+    if setting.n <= _LONGEST_PLAIN_DEFAULT or not is_only_playing(trial) or player.own:
         return setting, frozenset()
     forget_if_code_changed()
-    run = dry_run(partial(trial, player, setting), setting.n)
+    trial(player, setting, run := DryRun(0, (), np.array([setting.n])))
     cautions = frozenset(() if choices.plain else run.cautions)
     has_lost_path = run.cautions or (choices.plain and run.path != PLAIN)
     if choices.horizon or not has_lost_path:

@@ -299,7 +299,7 @@ def test_runs_side_by_side_have_the_numbers_of_runs_alone(game, monkeypatch):
     np.testing.assert_array_equal(together, alone)
 
 
-def test_runs_that_begin_alike_are_set_up_once_a_lane_and_others_once_each():
+def test_runs_that_begin_alike_are_set_up_twice_in_all_and_others_once_each():
     def pulls(new_player):
         built = []
         player = replace(TUNED_EXP3, new=lambda s: built.append(0) or new_player(len(built)))
@@ -308,9 +308,9 @@ def test_runs_that_begin_alike_are_set_up_once_a_lane_and_others_once_each():
         return len(built), together, runs
 
     built, together, runs = pulls(lambda _: exp3(3, 0.01))
-    assert built == 8
+    assert built == 2
     assert together.tolist() == sum(runs.run_once(i).tallies["pulls"] for i in range(16)).tolist()
-    assert pulls(lambda count: exp3(3, 0.01 + count / 1e6))[0] == 8 + 16
+    assert pulls(lambda count: exp3(3, 0.01 + count / 1e6))[0] == 2 + 16
 
 
 @pytest.mark.parametrize("plain", [{"NUMBA_CPU_NAME": "generic"}, {"NUMBA_ENABLE_AVX": "0"}])
@@ -390,7 +390,7 @@ def test_no_avx_instruction_is_written_where_they_are_forbidden(processor, monke
 def test_slow_bookkeeping_does_not_shrink_the_slices(monkeypatch):
     """By a clock that only the estimate of the work moves."""
     clock, asked = [0.0], []
-    monkeypatch.setattr(run, "perf_counter", lambda: clock[0])
+    monkeypatch.setattr("bandits.engine.playing.pending_games.perf_counter", lambda: clock[0])
 
     def work(t):
         clock[0] += 1

@@ -7,6 +7,7 @@ Source: section 2.3. The finite form is a later version of its proof's change of
 """
 
 from dataclasses import replace
+from functools import lru_cache
 from math import e, inf, log
 
 import numpy as np
@@ -107,6 +108,7 @@ def without_a_twin(claim: b.Claim[b.Arms], noticed_on: str) -> b.Idea[b.Arms]:
     return b.Idea("the doubt that a worse arm's mean is above μ*", [told], noticed_on)
 
 
+@lru_cache(maxsize=8)
 def changed_world(arms: b.Arms) -> b.Arms:
     """The instance in which the runner-up is moved to lead."""
     (best, rival), means = arms.best_and_runner_up, arms.means.copy()

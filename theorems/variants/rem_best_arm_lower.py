@@ -8,6 +8,7 @@ Source: section 7.2 says that a lower bound matches Successive Rejects. The note
 """
 
 from dataclasses import replace
+from functools import lru_cache
 from math import exp, sqrt
 
 import numpy as np
@@ -21,11 +22,14 @@ from bandits.algorithms.variants.successive_rejects import (
 from bandits.theorems.variants.rem_successive_rejects import SR, names_a_wrong_arm
 
 
+@lru_cache(maxsize=8)
+def twins(arms: b.Arms) -> list[b.Arms]:
+    """The first arm is its own twin."""
+    return [b.bernoulli(np.where(one, 1 - arms.means, arms.means)) for one in np.eye(arms.arms)]
+
+
 def errors(player: b.Player, s: b.Setting[b.Arms], run: b.Run) -> b.Floats:
-    """On each instance. The first arm is its own twin."""
-    means = s.instance.means
-    twins = (b.bernoulli(np.where(np.arange(s.K) == i, 1 - means, means)) for i in range(s.K))
-    return np.concatenate([names_a_wrong_arm(player, s.on(twin), run) for twin in twins])
+    return np.concatenate([names_a_wrong_arm(player, s.on(t), run) for t in twins(s.instance)])
 
 
 def bound(s: b.Setting[b.Arms]) -> float:

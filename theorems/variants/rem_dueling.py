@@ -52,6 +52,7 @@ def rounds_to_decide(s: b.Setting[Duels]) -> float:
     return s.K * level(s) / max(least_gap(s), 1e-12) ** 2
 
 
+@b.only_plays
 def regret(player: b.Player, s: b.Setting[Duels], run: b.Run) -> b.Floats:
     game, decided = s.instance.game(lambda: player.new(s)), rounds_to_decide(s)
     return run.play_in_strides(game, work=lambda t: min(t, decided))

@@ -48,20 +48,21 @@ def eliminator(name: str, tuning: str, scale: float) -> b.Player[b.Arms]:
 SE = eliminator("Successive Elimination", b.tex(r"radius $a(T) = \sqrt{\ln(5KT^2/δ) / T}$"), 1)
 
 
-def explore(player: b.Player, s: b.Setting[b.Arms], run: b.Run) -> tuple[b.Floats, float]:
-    """The number of pulls, and the gap of the arm that is named."""
+def explore(player: b.Player, s: b.Setting[b.Arms], run: b.Run) -> tuple[b.Floats, b.AnyPlayer]:
+    """The number of pulls, and the player that made them."""
     explorer, enough = player.new(s), most_pulls(s)
     game = StoppingGame(explorer, s.instance.law, np.zeros(1))
-    pulls = run.play_in_strides(game, work=lambda t: min(t, enough))
-    return pulls, s.instance.gaps[explorer.recommend()]
+    return run.play_in_strides(game, work=lambda t: min(t, enough)), explorer
 
 
+@b.only_plays
 def pulls(player: b.Player, s: b.Setting[b.Arms], run: b.Run) -> b.Floats:
     return explore(player, s, run)[0]
 
 
 def names_a_bad_arm(player: b.Player, s: b.Setting[b.Arms], run: b.Run) -> b.Floats:
-    return np.array([explore(player, s, run)[1] > s["epsilon"]], dtype=float)
+    _, explorer = explore(player, s, run)
+    return np.array([s.instance.gaps[explorer.recommend()] > s["epsilon"]], dtype=float)
 
 
 def error_limits(s: b.Setting[b.Arms]) -> b.Limits:

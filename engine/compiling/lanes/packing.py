@@ -34,6 +34,7 @@ class Alone:
 
     def __init__(self, loop: Loop, run: Flat, thorough: bool, checked: bool = False) -> None:
         layout = Layout(run.outline, run.leaves, 1, 1, thorough, checked)
+        self._copies: dict[int, tuple[Sequence[Numbers], Numbers]] = {}  # By the first run's id.
         self._prepare(loop, layout, run, [value for (value,) in run.columns])
 
     def _prepare(self, loop: Loop, layout: Layout, runs: Flat, values: Sequence[object]) -> None:
@@ -44,6 +45,10 @@ class Alone:
         self._values = values  # The words point into them.
         words = [id(each) if type(each) is np.ndarray else _word(each) for each in values]
         self._words = (ctypes.c_int64 * (1 + len(words)))(0, *words)
+
+    def copies_of(self, array: Numbers) -> Numbers | None:
+        """A view of the lanes' copies of an array of the first run's, if it was copied."""
+        return _lanes_first(found[1]) if (found := self._copies.get(id(array))) else None
 
     def __call__(self, a: int, b: int) -> Any:
         return (guarded(self._play, self._users_name) if self._users_name else self._play)(a, b)
@@ -64,26 +69,19 @@ class SideBySide(Alone):
         leaves, columns = list(runs.leaves), runs.columns
         if any(leaf.kind is Generator and not leaf.varying for leaf in leaves):
             raise UnsupportedError("a generator that runs share")
-        own = {
-            i: columns[i][0] for i, leaf in enumerate(leaves) if leaf.varying and leaf.dimensions
-        }
-        for i, storage in _not_copied(own).items():
+        for i, storage in not_copied(runs).items():
             leaves[i] = leaves[i]._replace(storage=storage)
         self._columns = [_filled(column, lanes) for column in columns]  # It keeps spare generators.
         values = list(map(_laid_out, leaves, self._columns))
         if thorough:
             leaves[:-_AFTER_THE_GAME] = map(_specialised, leaves[:-_AFTER_THE_GAME], values)
         layout = Layout(runs.outline, tuple(leaves), lanes, vector_width(), thorough, checked)
-        self._copies = [(columns[i], values[i]) for i in own if leaves[i].storage in ("", LOCAL)]
+        copied = [i for i in _own_arrays(runs) if leaves[i].storage in ("", LOCAL)]
+        self._copies = {id(columns[i][0]): (columns[i], values[i]) for i in copied}
         self._prepare(loop, layout, runs, values)
 
-    def copies_of(self, array: Numbers) -> Numbers | None:
-        """A view of the lanes' copies of an array of the first run's, if it was copied."""
-        blocks = [block for arrays, block in self._copies if arrays[0] is array]
-        return _lanes_first(blocks[0]) if blocks else None
-
     def copy_back(self) -> None:
-        for arrays, block in self._copies:
+        for arrays, block in self._copies.values():
             if arrays[0].flags.writeable:
                 for array, lane in zip(arrays, _lanes_first(block), strict=False):
                     array[...] = lane
@@ -144,8 +142,13 @@ def _for_users_code(leaves: Sequence[Leaf], columns: list[tuple[Any, ...]]) -> t
     return *known, *leaves[-_AFTER_THE_GAME:]
 
 
-def _not_copied(arrays: dict[int, Numbers]) -> dict[int, str]:
+def _own_arrays(runs: Flat) -> dict[int, Numbers]:
+    return {i: runs.columns[i][0] for i, x in enumerate(runs.leaves) if x.varying and x.dimensions}
+
+
+def not_copied(runs: Flat) -> dict[int, str]:
     """Those of a run's arrays that stay in place."""
+    arrays = _own_arrays(runs)
     found = {i: IN_PLACE for i, array in arrays.items() if array.itemsize == 1}
     # Copies of two arrays that overlap would not see each other's writes.
     for (i, a), (j, b) in combinations(arrays.items(), 2):

@@ -77,11 +77,12 @@ class Variance(NamedTuple):
             sums[0] += self.means[i] * self.mirror.log_slope(self.dual_x[i])
 
 
-PSEUDO_REGRET = b.Quantity[SemiBandits](
-    "pseudo-regret",
-    lambda player, s, run: b.less_the_least_loss(s.instance.game(lambda: player.new(s)), s, run),
-    b.pseudo_regret_limits,
-)
+@b.only_plays
+def pseudo_regret(player: b.Player, s: b.Setting[SemiBandits], run: b.Run) -> b.Floats:
+    return b.less_the_least_loss(s.instance.game(lambda: player.new(s)), s, run)
+
+
+PSEUDO_REGRET = b.Quantity[SemiBandits]("pseudo-regret", pseudo_regret, b.pseudo_regret_limits)
 
 
 def regret_and_variance(learner: b.AnyPlayer, s: b.Setting[SemiBandits], run: b.Run) -> b.Floats:
