@@ -71,7 +71,7 @@ def any_setitem(xs, i, x):
         if (place := place_of_key(i, xs)) >= 0:
             return put(at(xs, 1), place, x)
         keys = at(xs, 0)
-        put(xs, 0, [*keys, i])
+        put(xs, 0, o.extended(o.extended([], keys), (i,)))
         p.push(keys, tagged(v.UNSET, 0))  # A loop over the old keys fails, as in Python.
         return p.push(at(xs, 1), x)
     if kind(xs) == v.LIST:

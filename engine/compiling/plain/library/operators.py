@@ -134,15 +134,18 @@ def any_mul(a, b):
         return broadcast(lambda x, y: x * y, a, b)
     xs, times = (b, a) if kind(b) == v.LIST else (a, b)
     assert kind(xs) == v.LIST and kind(times) == v.INT
-    return [x for _ in range(times) for x in xs]
+    out = new(v.LIST, 0)
+    for _ in range(times):
+        extended(out, xs)
+    return out
 
 
 @separate
 def any_truediv(a, b):
     if not numbers(a, b):
         return broadcast(lambda x, y: x / y, a, b)
-    assert b != 0 or is_numpys(a) or is_numpys(b)
-    return result(v.NP_FLOAT if is_numpys(a) or is_numpys(b) else v.FLOAT, p.fdiv(a, b), a, b)
+    assert float(b) != 0 or p.joint_kind(a, b) >= v.NP_BOOL
+    return result(p.bit_or(p.joint_kind(a, b), v.FLOAT), p.fdiv(a, b), a, b)
 
 
 def divided(a, b, wants_rest):
@@ -284,14 +287,21 @@ def any_itruediv(a, b):
     return in_place(any_truediv, a, b)
 
 
+@separate
+def deciding(a, b):
+    """The two numbers on which a comparison of two tuples turns."""
+    for x, y in zip(a, b):  # noqa: B905
+        assert numbers(x, y) and float(x) == float(x)
+        if float(x) != float(y):
+            return x, y
+    return size(a), size(b)
+
+
 def ordered(f, a, b):
     if kind(a) != v.TUPLE or kind(b) != v.TUPLE:
         return broadcast(f, a, b)
-    for x, y in zip(a, b):  # noqa: B905
-        assert numbers(x, y) and x == x
-        if x != y:
-            return f(x, y)
-    return f(size(a), size(b))
+    pair = deciding(a, b)
+    return f(at(pair, 0), at(pair, 1))
 
 
 @separate
