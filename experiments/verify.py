@@ -10,9 +10,9 @@ import bandits
 from bandits.engine.playing.experiment import Experiment, Outcome
 from bandits.engine.records.code_version import code_version, library_versions
 from bandits.engine.records.describing import describe_check, describe_drawing, describe_theorem
-from bandits.engine.records.record import FORMAT, Record
+from bandits.engine.records.record import FORMAT, Record, Result
 from bandits.engine.records.samples import running_estimates, samples_behind
-from bandits.engine.records.schema import DrawingEntry, TheoremEntry
+from bandits.engine.records.schema import DrawingEntry, RecordKind, TheoremEntry
 from bandits.engine.scheduling import cluster
 from bandits.engine.scheduling.journal import Journal
 from bandits.engine.scheduling.processes import Processes
@@ -76,8 +76,8 @@ def run_tasks(
         # More threads than cores only contend, but the last tasks may find a core idle.
         last, share = len(tasks) - _TASKS_WORTH_PROCESSES * processes, workers.jobs // processes
         work = [(task, max(share, 1 if at < last else 2)) for at, task in enumerate(tasks)]
-        do = partial(_run_and_draw, alpha, formats)
-        yield from in_processes(do, work, labels, processes, progress)
+        do, chapters = partial(_run_and_draw, alpha, formats), [t.theorem.chapter for t in tasks]
+        yield from in_processes(do, work, labels, chapters, processes, progress)
     else:
         with runner_for(workers, compiled) as runner:
             for task, label in zip(tasks, labels, strict=True):
@@ -115,14 +115,17 @@ def run_task(task: Task, runner: Runner, alpha: float, progress: Progress) -> Re
             result["experiment"] = True
             if len(each.check.points) == 1:
                 result["running"] = running_estimates(*each)
+    record = record_of(task, "verify", theorem, results)
+    return {**record, "ablated": task.choices.ablate, "false_alarm_rate_per_result": alpha}
+
+
+def record_of(task: Task, kind: RecordKind, theorem: TheoremEntry, results: list[Result]) -> Record:
     return {
         "format": FORMAT,
-        "kind": "verify",
+        "kind": kind,
         "versions": versions(),
         "control": task.choices.control,
-        "ablated": task.choices.ablate,
         "as_printed": task.choices.as_printed,
-        "false_alarm_rate_per_result": alpha,
         "theorems": {task.theorem.id: theorem},
         "results": results,
     }

@@ -21,6 +21,7 @@ from support import verify
 from bandits.algorithms.adversarial.exp3 import exp3
 from bandits.algorithms.variants.beat_the_mean import beat_the_mean
 from bandits.engine.compiled import compiled, rarely
+from bandits.engine.compiling import native
 from bandits.engine.compiling.lanes import (
     UnsupportedError,
     elementary,
@@ -298,7 +299,7 @@ def test_runs_side_by_side_have_the_numbers_of_runs_alone(game, monkeypatch):
     np.testing.assert_array_equal(together, alone)
 
 
-def test_runs_that_begin_alike_are_set_up_once_a_lane_and_others_once_each():
+def test_runs_that_begin_alike_are_set_up_twice_in_all_and_others_once_each():
     def pulls(new_player):
         built = []
         player = replace(TUNED_EXP3, new=lambda s: built.append(0) or new_player(len(built)))
@@ -307,9 +308,9 @@ def test_runs_that_begin_alike_are_set_up_once_a_lane_and_others_once_each():
         return len(built), together, runs
 
     built, together, runs = pulls(lambda _: exp3(3, 0.01))
-    assert built == 8
+    assert built == 2
     assert together.tolist() == sum(runs.run_once(i).tallies["pulls"] for i in range(16)).tolist()
-    assert pulls(lambda count: exp3(3, 0.01 + count / 1e6))[0] == 8 + 16
+    assert pulls(lambda count: exp3(3, 0.01 + count / 1e6))[0] == 2 + 16
 
 
 @pytest.mark.parametrize("plain", [{"NUMBA_CPU_NAME": "generic"}, {"NUMBA_ENABLE_AVX": "0"}])
@@ -343,7 +344,7 @@ def test_the_plainest_processor_gives_the_same_numbers(plain, tmp_path):
 )
 @pytest.mark.parametrize("kind", [Lookups, Draws])
 def test_the_code_assembles_for_other_machines(triple, processor, width, kind, monkeypatch):
-    llvm = machine_code.llvm
+    llvm = native.llvm
     llvm.initialize_all_targets(), llvm.initialize_all_asmprinters()
     try:
         target = llvm.Target.from_triple(triple)
@@ -354,7 +355,7 @@ def test_the_code_assembles_for_other_machines(triple, processor, width, kind, m
     def assemble(loop, layout):
         made.append(machine_code._assembled(machine_code.translated(loop, layout), layout))
 
-    monkeypatch.setattr(machine_code, "_machine", partial(target.create_target_machine, processor))
+    monkeypatch.setattr(native, "target_machine", partial(target.create_target_machine, processor))
     monkeypatch.setattr(packing, "vector_width", lambda: width)
     monkeypatch.setattr(packing, "entry_for", assemble)
     SideBySide(
@@ -367,12 +368,12 @@ def test_the_code_assembles_for_other_machines(triple, processor, width, kind, m
 @pytest.mark.parametrize("processor", ["", "skylake-avx512"])
 def test_no_avx_instruction_is_written_where_they_are_forbidden(processor, monkeypatch):
     def uses_avx(allowed):
-        monkeypatch.setattr(machine_code, "MAY_USE_AVX", allowed)
+        monkeypatch.setattr(native, "MAY_USE_AVX", allowed)
         found = []
 
         def assemble(loop, layout):
-            module = machine_code.llvm.parse_assembly(machine_code.translated(loop, layout))
-            found.append(machine_code._machine().emit_assembly(module))
+            module = native.llvm.parse_assembly(machine_code.translated(loop, layout))
+            found.append(native.target_machine().emit_assembly(module))
 
         monkeypatch.setattr(packing, "entry_for", assemble)
         runs = flattened([pending_game(Lookups(5), i).arguments for i in range(3)])
@@ -380,7 +381,7 @@ def test_no_avx_instruction_is_written_where_they_are_forbidden(processor, monke
         return bool(re.search(r"^\s+v[a-z]+\s|%[yz]mm", found[0], re.M))
 
     monkeypatch.setenv("NUMBA_CPU_NAME", processor)
-    monkeypatch.setattr(machine_code, "_processor", machine_code._processor.__wrapped__)
+    monkeypatch.setattr(native, "processor", native.processor.__wrapped__)
     monkeypatch.setattr(packing, "vector_width", machine_code.vector_width.__wrapped__)
     assert not uses_avx(False)
     assert not processor or uses_avx(True)
@@ -389,7 +390,7 @@ def test_no_avx_instruction_is_written_where_they_are_forbidden(processor, monke
 def test_slow_bookkeeping_does_not_shrink_the_slices(monkeypatch):
     """By a clock that only the estimate of the work moves."""
     clock, asked = [0.0], []
-    monkeypatch.setattr(run, "perf_counter", lambda: clock[0])
+    monkeypatch.setattr("bandits.engine.playing.pending_games.perf_counter", lambda: clock[0])
 
     def work(t):
         clock[0] += 1

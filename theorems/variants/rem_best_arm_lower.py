@@ -8,6 +8,7 @@ Source: section 7.2 says that a lower bound matches Successive Rejects. The note
 """
 
 from dataclasses import replace
+from functools import lru_cache
 from math import exp, sqrt
 
 import numpy as np
@@ -18,25 +19,25 @@ from bandits.algorithms.variants.successive_rejects import (
     SuccessiveRejects,
     successive_rejects,
 )
-from bandits.engine.compiled import Floats
-from bandits.engine.protocols.finite import NAMING_RULES, STOCHASTIC_RULES
-from bandits.environments.arms import Arms, bernoulli
 from bandits.theorems.variants.rem_successive_rejects import SR, names_a_wrong_arm
 
 
-def errors(player: b.Player, s: b.Setting[Arms], run: b.Run) -> Floats:
-    """On each instance. The first arm is its own twin."""
-    means = s.instance.means
-    twins = (bernoulli(np.where(np.arange(s.K) == i, 1 - means, means)) for i in range(s.K))
-    return np.concatenate([names_a_wrong_arm(player, s.on(twin), run) for twin in twins])
+@lru_cache(maxsize=8)
+def twins(arms: b.Arms) -> list[b.Arms]:
+    """The first arm is its own twin."""
+    return [b.bernoulli(np.where(one, 1 - arms.means, arms.means)) for one in np.eye(arms.arms)]
 
 
-def bound(s: b.Setting[Arms]) -> float:
+def errors(player: b.Player, s: b.Setting[b.Arms], run: b.Run) -> b.Floats:
+    return np.concatenate([names_a_wrong_arm(player, s.on(t), run) for t in twins(s.instance)])
+
+
+def bound(s: b.Setting[b.Arms]) -> float:
     H = float((s.instance.gaps[1:] ** -2.0).sum())
     return exp(-9 * s.n / H) / 4
 
 
-CLAIM = b.Claim[Arms](
+CLAIM = b.Claim[b.Arms](
     name="error",
     player=SR,
     quantity=b.Quantity(
@@ -57,7 +58,7 @@ CLAIM = b.Claim[Arms](
 )
 
 
-def favouring(arm: int, head_start: float, s: b.Setting[Arms]) -> SuccessiveRejects:
+def favouring(arm: int, head_start: float, s: b.Setting[b.Arms]) -> SuccessiveRejects:
     player = successive_rejects(s.K, s.n)
     player.left.totals[arm] = head_start
     return player
@@ -74,20 +75,20 @@ BIASED = replace(
 )
 CLAIMS = [CLAIM, BIASED]
 NO_TWINS = replace(CLAIM.quantity, trial=names_a_wrong_arm, games=1)
-ORACLE = b.Player[Arms](
+ORACLE = b.Player[b.Arms](
     "oracle", "is told the best arm", lambda s: favouring(int(s.instance.means.argmax()), s.n, s)
 )
 
 
-def scenario(name: str, about: str, gaps: list[float], horizon: int) -> b.Scenario[Arms]:
+def scenario(name: str, about: str, gaps: list[float], horizon: int) -> b.Scenario[b.Arms]:
     steps = np.array([0, *gaps])
     return b.Scenario(
-        name, about, lambda s: bernoulli(0.5 - s["gap"] * steps), horizon=horizon, runs=100
+        name, about, lambda s: b.bernoulli(0.5 - s["gap"] * steps), horizon=horizon, runs=100
     )
 
 
 LESSON = b.Lesson(
-    [STOCHASTIC_RULES, NAMING_RULES],
+    [b.STOCHASTIC_RULES, b.NAMING_RULES],
     [b.ANY_PLAYER, REJECTS_STEPS],
     letters=r"""
     - $H$: $Σ_i 1/Δ_i^2$
@@ -95,7 +96,7 @@ LESSON = b.Lesson(
     """,
 )
 
-THEOREM = b.Theorem[Arms](
+THEOREM = b.Theorem[b.Arms](
     id="rem-best-arm-lower",
     number="R7.2e",
     title="the least error with a fixed budget",

@@ -11,24 +11,21 @@ from typing import Any
 
 import numpy as np
 
-from bandits.engine.compiling.plain import ObstacleError, in_c
+from bandits.engine.compiling.plain import ObstacleError, in_c, library
 from bandits.engine.compiling.plain import values as v
 from bandits.engine.compiling.plain.code import Test, Value, number
 from bandits.engine.compiling.plain.frames import CALLS, CallFrame
-from bandits.engine.compiling.plain.heap import is_data
-from bandits.engine.compiling.plain.library import draws, operators, reductions, standard  # noqa: F401
-from bandits.engine.compiling.plain.library.primitives import (
-    METHODS,
-    REPLACED,
-    SEPARATE,
-    Primitive,
-)
-from bandits.engine.compiling.plain.meanings import Closure, Counted, Known, Lazy, Meaning, Method
-from bandits.engine.compiling.plain.syntax import Definition, syntax_of
+from bandits.engine.compiling.plain.heap import classes_in, is_data
+from bandits.engine.compiling.plain.library import arrays, operators, reductions, standard
+from bandits.engine.compiling.plain.library.primitives import Primitive
+from bandits.engine.compiling.plain.meanings import Closure, Known, Meaning, Method
+from bandits.engine.compiling.plain.syntax import syntax_of
 from bandits.engine.compiling.plain.unit import MISSING, is_code, is_users, member, numbered
+from bandits.engine.compiling.source import Definition
 from bandits.engine.user_io.formatting import plain
 
 _OUR_TEXTS: dict[str, str] = {}
+_MAKE_ARRAYS = (arrays.__name__, reductions.__name__)
 _METHODS = (FunctionType, staticmethod, classmethod)
 
 
@@ -62,7 +59,8 @@ class CallTranslator(CallFrame):
 
     def _call_known(self, thing: Any, arguments: Any, named: dict[str, Meaning]) -> Meaning:
         name = plain(str(getattr(thing, "__name__", type(thing).__name__)))
-        if type(owner := getattr(thing, "__self__", None)) in METHODS:  # As in np.random.rand().
+        owner = getattr(thing, "__self__", None)
+        if type(owner) in library.METHODS:  # As in np.random.rand().
             generator = self.root(id(owner), lambda: owner)
             return self.apply(Method(generator, name), *arguments, **named)
         if inspect.ismethod(thing) and inspect.isclass(owner):
@@ -73,10 +71,11 @@ class CallTranslator(CallFrame):
         if thing is vars(builtins).get(name) and (write := getattr(self, f"_on_{name}", None)):
             _bound(inspect.signature(write), name, arguments, named)
             return write(*arguments, **named)
-        function = next((new for old, new in REPLACED.items() if old is thing), thing)
+        function = next((new for old, new in library.REPLACED.items() if old is thing), thing)
         if not (isinstance(function, FunctionType) and is_users(function)):
             raise ObstacleError(f"it calls {name}")
-        if SEPARATE.get(function.__name__) is function:
+        self.unit.has_arrays |= self.code.is_live and function.__module__ in _MAKE_ARRAYS
+        if library.SEPARATE.get(function.__name__) is function:
             bound = _bound(inspect.signature(function), name, arguments, named)
             return self.code.call(function.__name__, *map(self.stored, bound.args))
         return self.written_out(function, name, arguments, named)
@@ -95,15 +94,8 @@ class CallTranslator(CallFrame):
                 given[key] = self.library(standard.dict_of, self.container(v.LIST, pairs))
             elif key not in given:
                 given[key] = inner.outside((id(function), key), partial(_default, function, key))
-            # Only these are sure to go through an iterator just once.
-            elif (
-                isinstance(given[key], Counted | Lazy) and function.__module__ != standard.__name__
-            ):
-                given[key] = self.stored(given[key])
         is_theirs = inner.is_users or function.__code__.co_filename == CALLS
-        return inner.enter(
-            syntax_of(function, self.unit.kept if is_theirs else _OUR_TEXTS, inner.is_ours), given
-        )
+        return inner.enter(syntax_of(function, self.unit.kept if is_theirs else _OUR_TEXTS), given)
 
     def _by_class(
         self,
@@ -123,7 +115,7 @@ class CallTranslator(CallFrame):
             same = code.let(f"fcmp oeq double {owner.x}, {number(0, unit.classes.index(cls)).x}")
             return code.let(f"and i1 {same}, {code.has_kind(owner, v.OBJECT)}")
 
-        kinds: list[Any] = [each for each in METHODS if isinstance(each, int)]
+        kinds: list[Any] = [each for each in library.METHODS if isinstance(each, int)]
         cases: list[tuple[Callable[[], Test], Callable[[], Meaning]]] = []
         for cls in [owner.cls] if owner.cls else [*kinds, *unit.classes]:
             if isinstance(
@@ -180,12 +172,14 @@ class CallTranslator(CallFrame):
                 if not (isinstance(found, property) or is_data(cls, name, found)):
                     raise ObstacleError(f"it replaces {plain(name)}")
             place = self._place_of(owner, name)
-            self.library(operators.changing, owner)
+            if self.is_users:  # A generator keeps its spare draw, though it counts as shared.
+                self.library(operators.changing, owner)
             return self.code.call("put", owner, place, given)
 
         self._by_class(owner, name, property, put, hold)
 
     def _place_of(self, owner: Value, name: str) -> Value:
+        self.unit.know(classes_in(*(member(cls, name) for cls in self.unit.classes)))
         if not owner.cls:
             reason = numbered(self.unit.strings, f"it reads {plain(name)} of an unusual object")
             self.code.require(self.code.has_kind(owner, v.OBJECT), reason)

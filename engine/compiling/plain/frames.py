@@ -82,8 +82,8 @@ class CallFrame:
     ) -> Meaning:
         """A global, a default or a class's attribute."""
         found, unit = look_up(), self.unit
-        if found is primitives.WARNINGS_RAISE:
-            return Known(unit.warnings_raise)
+        if isinstance(found, primitives.Fact):
+            return Known(getattr(unit, found.name))
         if is_code(found) or (is_fixed and found is not MISSING) or not self.is_users:
             return Known(unit.assume(key, look_up) if self.is_users else found)
         return self.root(key, look_up)
@@ -111,9 +111,17 @@ class CallFrame:
                 return self.container(v.TUPLE, meaning)
             case Counted(is_range=True):
                 return self.collected(v.RANGE, meaning)
+            case Known(int()):
+                raise ObstacleError("it uses a whole number beyond 2^53")
             case Known(thing) if not is_code(thing):
-                raise ObstacleError("it uses a number or a constant of an unusual sort")
+                raise ObstacleError("it uses a constant of an unusual sort")
         raise ObstacleError("it keeps a function or an iterator as a value")
+
+    def reusable(self, meaning: Meaning) -> Meaning:
+        """For a name. An iterator would start afresh each time that the name was read."""
+        if type(meaning) is tuple:
+            return tuple(map(self.reusable, meaning))
+        return self.stored(meaning) if isinstance(meaning, Counted | Lazy) else meaning
 
     def container(self, kind: int, members: Iterable[Meaning]) -> Value:
         given = [self.stored(each) for each in members]
@@ -135,6 +143,8 @@ class CallFrame:
         if isinstance(meaning, Known) and not is_code(meaning.thing):
             return bool(meaning.thing)
         value = self.stored(meaning)
+        if value.constant is not None:
+            return bool(value.constant)
         if value.kind is None or value.kind >= v.NONE:
             value = self.code.call("truth", value)
         return self.code.let(f"fcmp une double {value.x}, 0.0")

@@ -13,7 +13,7 @@ import numpy as np
 
 from bandits.engine.compiling.plain import ObstacleError
 from bandits.engine.compiling.plain import values as v
-from bandits.engine.compiling.plain.library.primitives import METHODS
+from bandits.engine.compiling.plain.library import METHODS
 from bandits.engine.compiling.plain.unit import (
     GENERATOR_OF,
     MISSING,
@@ -84,7 +84,7 @@ def _reached(roots: Sequence[object]) -> tuple[dict[int, object], Counter[int]]:
 
 def classes_in(*roots: object) -> list[type]:
     things = (GENERATOR_OF.get(key, thing) for key, thing in _reached(roots)[0].items())
-    return [cls for cls in dict.fromkeys(map(type, things)) if is_plain(cls)]
+    return [cls for cls in dict.fromkeys(map(type, things)) if is_plain(cls) or cls is np.ndarray]
 
 
 def _private(slots: Sequence[list[Any]]) -> set[int]:
@@ -132,7 +132,7 @@ class Heap:
         if kind < v.LIST:
             return kind, 0
         is_fixed = type(thing) is np.ndarray and not thing.flags.writeable
-        is_own = (id(thing) in self._own and not is_fixed) or type(thing) in METHODS
+        is_own = id(thing) in self._own and not is_fixed and type(thing) not in METHODS
         start, count = len(self.words), len(members)
         tag = (self._address + start) << 8 | kind | (0 if is_own else v.SHARED)
         value = tag, self._unit.classes.index(type(thing)) if kind == v.OBJECT else 0

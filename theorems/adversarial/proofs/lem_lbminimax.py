@@ -6,9 +6,7 @@ from math import log, sqrt
 import numpy as np
 
 import bandits.theorems.declarations as b
-from bandits.engine.compiled import Floats
 from bandits.environments.adversarial.hard_family import HardFamily
-from bandits.environments.arms import bernoulli
 from bandits.theorems.proofs.histories import MOST_ROUNDS, NOTE, histories, peeking
 
 
@@ -17,7 +15,7 @@ def watch(ctx: b.ProofContext[HardFamily]) -> dict[str, object]:
 
     family, K, n = ctx.s.instance, ctx.s.K, ctx.s.n
     epsilon = family.epsilon
-    null = histories(ctx, bernoulli(np.full(K, (1 - epsilon) / 2)))
+    null = histories(ctx, b.bernoulli(np.full(K, (1 - epsilon) / 2)))
     worlds = [histories(ctx, family.member(i)) for i in range(K)]
     laws = np.array([[w.chances @ w.pulls(j) / n for j in range(K)] for w in (null, *worlds)])
     return {
@@ -30,7 +28,7 @@ def watch(ctx: b.ProofContext[HardFamily]) -> dict[str, object]:
     }
 
 
-def after_pinsker(v: b.Totals, divergences: Floats) -> float:
+def after_pinsker(v: b.Totals, divergences: b.Floats) -> float:
     # Rounding leaves a divergence of 0 near 1e-16, whose root is no longer negligible.
     roots = np.sqrt(np.where(divergences > 1e-14, divergences, 0) / 2)
     return float(v.epsilon * v.n * (1 - 1 / v.s.K - roots.mean()))
@@ -43,9 +41,8 @@ STEPS = [
         lambda v: v.regret,
         r"\mathrm{mean}_i\ \mathbb{E}_i\,\Sigma\,(Y_{i,t} - Y_{I_t,t})",
     ),
-    b.Step(
+    b.Identity(
         "each wrong pull costs ε",
-        b.IDENTITY,
         lambda v: v.epsilon * v.n * (1 - v.found),
         r"\varepsilon n(1 - \mathrm{mean}_i\ P_i(J = i))",
         "The largest regret over i is at least this mean.",
@@ -65,9 +62,8 @@ STEPS = [
         "J depends on the world only through the rewards seen.",
         "third step",
     ),
-    b.Step(
+    b.Identity(
         "the chain rule",
-        b.IDENTITY,
         lambda v: after_pinsker(v, v.of_pulls),
         FORM.replace("#", r"k\,\mathbb{E}_0 T_i"),
         "Only a pull of arm i tells world i from world 0.",
@@ -102,7 +98,7 @@ def ending_with(last: b.Step) -> b.Proof[HardFamily]:
 
 
 PROOF = replace(
-    ending_with(b.Step("the pulls add up to n", b.IDENTITY, reason="There is one in each round.")),
+    ending_with(b.Identity("the pulls add up to n", reason="There is one in each round.")),
     slips=[
         "In the chain rule, the other arms have mean (1 − ε)/2 under both laws, printed as "
         "(1 + ε)/2. Their divergence is 0 either way."

@@ -7,7 +7,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.banditron import Banditron
-from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import dot, scale_into, squared_distance, step_into
 from bandits.engine.protocols.multiclass import RightOrWrongGame
 from bandits.environments.contextual.hinge_comparator import Classification
@@ -28,21 +27,21 @@ class BanditronTerms(NamedTuple):
     its_bound: float
 
 
-@compiled
+@b.compiled
 class BanditronAuditor(NamedTuple):
     played: RightOrWrongGame
     player: Banditron
-    move: Floats
+    move: b.Floats
     gamma: float
-    U: Floats
-    W: Floats  # The player's own, flattened.
+    U: b.Floats
+    W: b.Floats  # The player's own, flattened.
     draws: Draws
-    p: Floats
-    before: Floats
-    after: Floats
-    mean: Floats
+    p: b.Floats
+    before: b.Floats
+    after: b.Floats
+    mean: b.Floats
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
+    def round(self, t: int, player_rng: b.Rng, world_rng: b.Rng, terms: b.RoundTerms) -> None:
         game, player, W, K = self.played, self.player, self.W, len(self.p)
         scale_into(self.before, 1.0, W)
         game.play_round(t, player_rng, world_rng)
@@ -127,9 +126,8 @@ STEPS = [
         "On a wrong guess, either U has a hinge loss or the update moves W towards U.",
         rounds="m <= hinge_and_progress",
     ),
-    b.Step(
+    b.Conditional(
         "unbiased updates",
-        b.CONDITIONAL,
         lambda v: v.gamma * v.n + v.hinge + v.UW,
         START + r"\langle U, W_{n+1}\rangle",
         "Over the draw, the Banditron's update averages to the Perceptron's.",
@@ -156,17 +154,15 @@ STEPS = [
         "An update is large only if the guess is wrong. This needs γ ≤ 1/2.",
         rounds="second_moment <= its_bound",
     ),
-    b.Step(
+    b.Expectation(
         "solve for m",
-        b.EXPECTATION,
         solved,
         START + r"2K\|U\|^2/\gamma + \|U\|\sqrt{2KL/\gamma + 2\gamma n}",
         "m stands on both sides, so its mean is at most L + ‖U‖a.",
         most_slack=lambda v: solved(v) - tangent(v, 0),
     ),
-    b.Step(
+    b.Algebra(
         "the choice of γ",
-        b.ALGEBRA,
         formula=START + r"2K\|U\|^2/\gamma + \|U\|(\sqrt{2KL/\gamma} + \sqrt{2\gamma n})",
         reason=b.tex("Split the root. With $γ = (K/n)^{1/3}$, this is the bound."),
     ),

@@ -7,7 +7,6 @@ import numpy as np
 
 import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.exp4_over_s_exp3 import Exp4OverSExp3
-from bandits.engine.compiled import Floats, Rng, compiled
 from bandits.engine.numerics.vectors import dot, total_of
 from bandits.engine.protocols.contextual import ContextualGame
 from bandits.environments.contextual.side_information import SideInformation
@@ -17,16 +16,16 @@ from bandits.theorems.proofs import exponential_weights as block
 from bandits.theorems.proofs.moves import FAIR_DRAWS
 
 
-@compiled
+@b.compiled
 class ContextSetsAuditor(NamedTuple):
     played: ContextualGame
     player: Exp4OverSExp3
-    move: Floats
+    move: b.Floats
     theta: int
     outer: th_exp4.ExpertWeights
     inner: by_context.ContextWeights
 
-    def round(self, t: int, player_rng: Rng, world_rng: Rng, terms: b.RoundTerms) -> None:
+    def round(self, t: int, player_rng: b.Rng, world_rng: b.Rng, terms: b.RoundTerms) -> None:
         game, player, outer = self.played, self.player, self.outer
         situation = game.world.situation_at(t, game.previous_arm[0], world_rng)
         game.play_round(t, player_rng, world_rng)
@@ -81,9 +80,8 @@ def only_mixes(s: b.Setting[SideInformation]) -> bool:
 OUTER = r"3\gamma n/2 + K\ln|\Theta|/\gamma + "
 STEPS = [
     b.measured("pseudo-regret", lambda v: v.regret, r"\Sigma\,(\ell_{I_t,t} - \ell_{g(s_t),t})"),
-    b.Step(
+    b.Conditional(
         "split at expert θ",
-        b.CONDITIONAL,
         lambda v: (
             v.U + (1 - v.gamma) * (v.mean_estimate - v.outer_L) + v.inner_mean_estimate - v.inner_L
         ),
@@ -92,9 +90,8 @@ STEPS = [
         "The regret against θ, plus θ's against g. Both sets of estimates are unbiased.",
         rounds="bias = 0, stray = 0, inner_bias = 0, inner_stray = 0",
     ),
-    b.Step(
+    b.Identity(
         "telescoping",
-        b.IDENTITY,
         lambda v: v.U + (1 - v.gamma) * (v.gap - v.outer_Phi - v.outer_L) + inner(v),
         r"U + (1-\gamma)[\Sigma\,\mathrm{gap} - \Phi - \tilde Y_\theta]"
         r" + [\Sigma\,\mathrm{gap}^\theta - \Phi^\theta - \tilde L_g]",
@@ -121,9 +118,8 @@ STEPS = [
         "inner_mean_without_loss <= at_the_floor",
         noise=lambda v: v.inner_mean_linearised - v.inner_linearised,
     ),
-    b.Step(
+    b.Algebra(
         "the choice of γ",
-        b.ALGEBRA,
         reason="The survey gives only an order, with a factor √ln|Θ| that this γ lacks.",
     ),
 ]
@@ -131,9 +127,7 @@ STEPS = [
 ALL_MIXING = [
     STEPS[0],
     b.Inequality("a loss is at most 1", lambda v: v.n, "n", "No round adds more to the regret."),
-    b.Step(
-        "γ = 1", b.ALGEBRA, reason="A horizon so short makes one of the bound's terms exceed n."
-    ),
+    b.Algebra("γ = 1", reason="A horizon so short makes one of the bound's terms exceed n."),
 ]
 NOTATION = (
     "θ, g: the best set and its best mapping; ξ: its advice; A = max|S| K ln K; "

@@ -3,25 +3,11 @@
 # mypy: ignore-errors
 
 from bandits.engine.compiling.plain import values as v
+from bandits.engine.compiling.plain.library import operators as o
 from bandits.engine.compiling.plain.library import primitives as p
-from bandits.engine.compiling.plain.library.operators import (
-    as_array,
-    cast,
-    changing,
-    extended,
-    is_int,
-    is_number,
-    members,
-)
-from bandits.engine.compiling.plain.library.primitives import (
-    at,
-    kind,
-    new,
-    put,
-    separate,
-    size,
-    tagged,
-)
+from bandits.engine.compiling.plain.library import separate
+from bandits.engine.compiling.plain.library.operators import as_array, changing, is_int, is_number
+from bandits.engine.compiling.plain.library.primitives import at, kind, new, put, size, tagged
 
 
 @separate
@@ -41,7 +27,7 @@ def place_of_key(key, d):
 
 def contains(x, xs):
     assert kind(xs) != v.MATRIX
-    return place_of(x, members(xs)) >= 0
+    return place_of(x, o.members(xs)) >= 0
 
 
 def position(xs, i):
@@ -68,12 +54,13 @@ def any_getitem(xs, i):
         place = place_of_key(i, xs)
         assert place >= 0
         return at(at(xs, 1), place)
+    if is_number(i):
+        return at(xs, position(o.members(xs), i))
+    assert p.HAS_ARRAYS
     if kind(xs) == v.MATRIX and kind(i) == v.TUPLE:
         row, column = i
         assert is_int(row)
         return xs[row][column]
-    if is_number(i):
-        return at(xs, position(members(xs), i))
     return as_array([at(xs, place) for place in chosen(xs, i)])
 
 
@@ -84,21 +71,22 @@ def any_setitem(xs, i, x):
         if (place := place_of_key(i, xs)) >= 0:
             return put(at(xs, 1), place, x)
         keys = at(xs, 0)
-        put(xs, 0, [*keys, i])
+        put(xs, 0, o.extended(o.extended([], keys), (i,)))
         p.push(keys, tagged(v.UNSET, 0))  # A loop over the old keys fails, as in Python.
         return p.push(at(xs, 1), x)
+    if kind(xs) == v.LIST:
+        return put(xs, position(xs, i), x)
+    assert p.HAS_ARRAYS
     if kind(xs) == v.MATRIX and is_int(i):
         set_all(xs[i], x)
     elif kind(xs) == v.MATRIX:
         assert kind(i) == v.TUPLE and size(i) == 2 and is_int(i[0])
         xs[i[0]][i[1]] = x
-    elif kind(xs) == v.LIST:
-        put(xs, position(xs, i), x)
     elif is_number(i):
         assert kind(xs) == v.ARRAY
-        put(xs, position(xs, i), cast(kind(xs[0]), x))
+        put(xs, position(xs, i), o.cast(kind(xs[0]), x))
     else:
-        places, given = chosen(xs, i), cast(kind(xs[0]), x) if is_number(x) else extended([], x)
+        places, given = chosen(xs, i), o.cast(kind(xs[0]), x) if is_number(x) else o.extended([], x)
         assert is_number(x) or size(given) == size(places)
         for j in range(size(places)):
             xs[at(places, j)] = x if is_number(x) else at(given, j)
@@ -115,10 +103,11 @@ def bound(i, n, otherwise):
 @separate
 def sliced(xs, start, stop, step, is_fleeting):
     """An array's slice is a view, so a copy will do only if it is used at once."""
-    assert kind(xs) == v.LIST or kind(xs) == v.TUPLE or (kind(xs) == v.ARRAY and is_fleeting)
+    assert kind(xs) == v.LIST or kind(xs) == v.TUPLE or kind(xs) == v.ARRAY
+    assert kind(xs) != v.ARRAY or is_fleeting, "it keeps a slice of an array"
     out, n = new(kind(xs), 0), size(xs)
     if step is not None and step == -1 and is_int(step) and start is None and stop is None:
-        return extended(out, [x for x in reversed(xs)])  # noqa: C416
+        return o.extended(out, [x for x in reversed(xs)])  # noqa: C416
     assert step is None
     for i in range(bound(start, n, 0), bound(stop, n, n)):
         p.push(out, at(xs, i))
@@ -132,7 +121,7 @@ def set_all(xs, x):
     if kind(xs) == v.LIST:
         given = list(x)
         p.cut(xs, 0)
-        extended(xs, given)
+        o.extended(xs, given)
     else:
         assert kind(xs) == v.ARRAY
         xs[list(range(size(xs)))] = x

@@ -6,16 +6,8 @@ from math import inf
 
 from bandits.engine.compiling.plain import values as v
 from bandits.engine.compiling.plain.library import primitives as p
-from bandits.engine.compiling.plain.library.primitives import (
-    at,
-    kind,
-    new,
-    put,
-    replaces,
-    separate,
-    size,
-    tagged,
-)
+from bandits.engine.compiling.plain.library import replaces, separate
+from bandits.engine.compiling.plain.library.primitives import at, kind, new, put, size, tagged
 
 
 def is_number(x):
@@ -32,6 +24,11 @@ def is_float(x):
 
 def is_sequence(x):
     return kind(x) >= v.LIST and kind(x) <= v.RANGE
+
+
+def numpys(x):
+    assert is_number(x)
+    return tagged(p.joint_kind(x, tagged(v.NP_BOOL, 0)), x)
 
 
 def changing(x):
@@ -96,7 +93,7 @@ def is_numpys(x):
 
 
 def broadcast(f, a, b):
-    assert is_numpys(a) or is_numpys(b)
+    assert p.HAS_ARRAYS and (is_numpys(a) or is_numpys(b))
     return each(f, a, b)
 
 
@@ -117,7 +114,7 @@ def any_add(a, b):
     if numbers(a, b):
         return result(p.joint_kind(a, b), p.fadd(a, b), a, b)
     if kind(a) == v.ARRAY or kind(b) == v.ARRAY:
-        return each(lambda x, y: x + y, a, b)
+        return broadcast(lambda x, y: x + y, a, b)
     assert kind(a) == kind(b) and (kind(a) == v.LIST or kind(a) == v.TUPLE)
     return extended(extended(new(kind(a), 0), a), b)
 
@@ -134,18 +131,21 @@ def any_mul(a, b):
     if numbers(a, b):
         return result(p.joint_kind(a, b), p.fmul(a, b), a, b)
     if kind(a) == v.ARRAY or kind(b) == v.ARRAY:
-        return each(lambda x, y: x * y, a, b)
+        return broadcast(lambda x, y: x * y, a, b)
     xs, times = (b, a) if kind(b) == v.LIST else (a, b)
     assert kind(xs) == v.LIST and kind(times) == v.INT
-    return [x for _ in range(times) for x in xs]
+    out = new(v.LIST, 0)
+    for _ in range(times):
+        extended(out, xs)
+    return out
 
 
 @separate
 def any_truediv(a, b):
     if not numbers(a, b):
         return broadcast(lambda x, y: x / y, a, b)
-    assert b != 0 or is_numpys(a) or is_numpys(b)
-    return result(v.NP_FLOAT if is_numpys(a) or is_numpys(b) else v.FLOAT, p.fdiv(a, b), a, b)
+    assert float(b) != 0 or p.joint_kind(a, b) >= v.NP_BOOL
+    return result(p.bit_or(p.joint_kind(a, b), v.FLOAT), p.fdiv(a, b), a, b)
 
 
 def divided(a, b, wants_rest):
@@ -206,6 +206,7 @@ def pow(a, b, /):
         assert p.fabs(x) < inf or sort == v.NP_FLOAT
         assert b >= 0 or sort != v.NP_INT
         return result(v.FLOAT if b < 0 and sort <= v.INT else sort, x, a, b)
+    assert p.HAS_ARRAYS
     if is_number(a):
         assert kind(b) == v.ARRAY and (is_float(a) or is_float(b[0]))
         return by_numpys_loop(p.c("numpy.power", "&"), a, b)
@@ -236,7 +237,7 @@ def or_(a, b):
 
 @separate
 def invert(a):
-    if kind(a) == v.ARRAY and size(a) > 0:
+    if p.HAS_ARRAYS and kind(a) == v.ARRAY and size(a) > 0:
         return each(lambda x, _: invert(x), a, 0)
     assert kind(a) == v.NP_BOOL
     return tagged(v.NP_BOOL, a == 0)
@@ -256,7 +257,7 @@ def in_place(f, a, b):
         assert kind(a) != v.LIST
         return out
     changing(a)
-    assert size(out) == size(a) and kind(out[0]) == kind(a[0])
+    assert p.HAS_ARRAYS and size(out) == size(a) and kind(out[0]) == kind(a[0])
     for i in range(size(a)):
         put(a, i, at(out, i))
     return a
@@ -286,14 +287,21 @@ def any_itruediv(a, b):
     return in_place(any_truediv, a, b)
 
 
+@separate
+def deciding(a, b):
+    """The two numbers on which a comparison of two tuples turns."""
+    for x, y in zip(a, b):  # noqa: B905
+        assert numbers(x, y) and float(x) == float(x)
+        if float(x) != float(y):
+            return x, y
+    return size(a), size(b)
+
+
 def ordered(f, a, b):
     if kind(a) != v.TUPLE or kind(b) != v.TUPLE:
         return broadcast(f, a, b)
-    for x, y in zip(a, b):  # noqa: B905
-        assert numbers(x, y) and x == x
-        if x != y:
-            return f(x, y)
-    return f(size(a), size(b))
+    pair = deciding(a, b)
+    return f(at(pair, 0), at(pair, 1))
 
 
 @separate
@@ -321,7 +329,8 @@ def any_eq(a, b):
     if kind(a) <= v.TEXT and kind(b) <= v.TEXT:
         assert not (is_numpys(a) or is_numpys(b))
         return kind(a) == kind(b) and tagged(v.INT, a) == tagged(v.INT, b)
-    return ordered(lambda x, y: x == y, a, b)
+    equal = ordered(lambda x, y: x == y, a, b)
+    return equal if kind(equal) == v.ARRAY else tagged(v.BOOL, equal)
 
 
 @separate
