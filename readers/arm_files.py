@@ -12,8 +12,9 @@ from bandits.readers import column_values
 from bandits.readers.arm_names import Names
 from bandits.readers.formats.opening import DataSource
 from bandits.readers.formats.stored_tables import check_size
+from bandits.readers.outcomes import outcomes
 from bandits.readers.own_arms import Counts, Means, OwnArms, Samples, check_arm_count, typed_number
-from bandits.readers.readings import Reading, outcomes, the_reading
+from bandits.readers.readings import Reading, the_reading
 from bandits.readers.roles import HEADINGS, ROLES, USUAL, Roles
 from bandits.readers.tables import BREAK, Column, Expected, Table, ambiguous, flag
 from bandits.readers.transposing import transposed

@@ -1,31 +1,22 @@
 """The ways to read a table of arms. It is read only if just one of them fits all of it."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import permutations, product
 
 import numpy as np
 
-from bandits.engine.compiled import Floats
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import quoted
 from bandits.readers.arm_names import Names, arm_columns
-from bandits.readers.column_values import numbers_or_nan
 from bandits.readers.frequencies import Tally
+from bandits.readers.outcomes import HINT, Outcome, columns_flag, outcomes, row_means, suggestions
 from bandits.readers.roles import HEADINGS, Roles
 from bandits.readers.tables import Column, ambiguous, flag
 from bandits.readers.words import CLOCK, DATE, key, names_a_person
 
-Outcome = Mapping[str, Column]  # By role, the columns that say what the arms pay.
-
-_FORMS = (("successes", "trials"), ("successes", "failures"), ("mean",), ("reward",), ("loss",))
 _PER_PERSON = ("sessions", "views", "visits", "impressions", "total")  # One user may have several.
 _ROUNDING = 0.0051  # Of a rate that is shown in whole percent.
-_MOST_COMBINED, _MOST_SUGGESTED, _COLUMNS_LOOKED_AT = 4, 4, 30
-_HINT = (
-    "Head the columns 'mean', or 'successes' and 'trials', or 'arm' and 'reward'; "
-    "or name yours with --columns or --counts."
-)
+_MOST_COMBINED = 4  # With more readings, the arms and the rewards are asked about apart.
 
 
 @dataclass(frozen=True)
@@ -61,80 +52,11 @@ def the_reading(roles: Roles, rescale: bool, counted: Sequence[Column] = ()) -> 
     return distinct[0]
 
 
-def outcomes(roles: Roles) -> list[Outcome]:
-    """Those that the headings offer, each with the columns that could stand in its place."""
-    asked = roles.given.keys() - {"arm", "count"}
-    forms = [f for f in (_FORMS[-2:] if "count" in roles.given else _FORMS) if asked <= set(f)]
-    if not forms:
-        named = " and ".join(sorted(roles.given.keys() - {"arm"}))
-        raise InputError(f"--columns cannot give {named}. {_HINT}")
-    found: list[Outcome] = [
-        dict(zip(form, columns, strict=True))
-        for form in forms
-        for columns in product(*map(roles.candidates, form))
-    ]
-    if any("trials" in outcome for outcome in found):  # There may be draws as well as failures.
-        found = [outcome for outcome in found if "failures" not in outcome]
-    if not asked and "count" not in roles.given and not any(len(each) == 2 for each in found):
-        found = [*_unheaded_summaries(roles), *found]
-        if not any(roles.is_certain("mean", each["mean"]) for each in found if "mean" in each):
-            found += [{"mean": column} for column in roles.rates()]
-    return [*found, *(rival for outcome in found for rival in _rivals(roles, outcome))]
-
-
-def _unheaded_summaries(roles: Roles) -> Iterator[Outcome]:
-    """Yes beside no; two counts that a rate is the percentage of; or "converted" 200 of "count"."""
-    named = {key(column.name): column for column in roles.free}
-    opposites = {name: f"not {name}" for name in named} | {"yes": "no", "true": "false"}
-    for name, opposite in opposites.items():
-        if name in named and opposite in named and not roles.is_binary(named[opposite]):
-            yield {"successes": named[name], "failures": named[opposite]}
-    for mean in roles.candidates("mean") or roles.rates():
-        shown = numbers_or_nan(roles.table, mean)
-        for pair in () if roles.is_percent(mean) or not shown.any() else _counts_within(roles):
-            if np.allclose(100 * _rates(roles, Reading(pair, None)), shown, 0.001, 0.0051):
-                yield pair
-    if (size := named.get("count") or named.get("size")) and not any(
-        map(roles.repeats, roles.candidates("arm"))
-    ):
-        for column in roles.candidates("successes"):
-            if column in roles.candidates("reward") and not roles.is_binary(column):
-                yield {"successes": column, "trials": size}
-
-
-def _counts_within(roles: Roles) -> list[Outcome]:
-    """The pairs of columns that could be successes and trials, whatever their headings."""
-    numeric = [c for c in roles.free[:_COLUMNS_LOOKED_AT] if roles.is_measured(c)]
-    values = {c: numbers_or_nan(roles.table, c, True) for c in numeric if not roles.is_binary(c)}
-    counts = [column for column in values if (values[column] % 1 == 0).all()]
-    pairs = permutations(counts, 2)
-    return [{"successes": s, "trials": t} for s, t in pairs if (values[s] <= values[t]).all()]
-
-
-def _rivals(roles: Roles, outcome: Outcome) -> Iterator[Outcome]:
-    role, column = next(iter(outcome.items()))
-    if role == "mean" or roles.is_certain(role, column):
-        return
-    if role == "loss" and min(values := roles.numbers(column) or {0}) < 0 >= max(values):
-        yield {"reward": column}  # A loss of 5 is written −5.
-    others = roles.other_outcomes(amounts=role != "successes")
-    if key(column.name) == "cost":  # It is seldom what an experiment is about.
-        others = [other for other in roles.free if roles.is_measured(other)]
-    for other in others:
-        if other in outcome.values() or roles.is_percent(other):
-            continue
-        if role == "successes":
-            yield {**outcome, role: other}
-        elif role == "loss" or roles.is_binary(other) or not roles.is_binary(column):
-            is_loss = key(other.name).startswith(("los", "penalty", "punish", "fine"))
-            yield {"loss" if is_loss and max(roles.numbers(other)) > 0 else "reward": other}
-
-
 def _readings(roles: Roles, rescale: bool) -> list[Reading]:
     offered = outcomes(roles)
     if not offered:
         lacking = "reward" if "count" in roles.given else "mean"
-        raise roles.table.lacks(f"no column '{lacking}'", f"{_HINT}{_suggestions(roles)}")
+        raise roles.table.lacks(f"no column '{lacking}'", f"{HINT}{suggestions(roles)}")
     if not roles.given.keys() - {"arm"}:  # 0 or 1 out of 7 sessions may be one user's outcome.
         singles = [each["successes"] for each in offered if "trials" in each]
         offered += [{"reward": c} for c in singles if roles.is_binary(c) or _is_per_user(roles, c)]
@@ -150,7 +72,7 @@ def _readings(roles: Roles, rescale: bool) -> list[Reading]:
         first = (numeric or every)[0]
         if first.is_log and not first.arm:
             raise roles.table.lacks(
-                "no column 'arm'", f"Say which it is with --name.{_suggestions(roles)}"
+                "no column 'arm'", f"Say which it is with --name.{suggestions(roles)}"
             )
         return [r for r in numeric if r.is_log == first.is_log and r.arm is first.arm] or [first]
     certain = [r for r in found if all(map(roles.is_certain, r.outcome, r.outcome.values()))]
@@ -225,9 +147,12 @@ def _checked_against_rates(roles: Roles, found: list[Reading]) -> list[Reading]:
     means = [reading for reading in found if "mean" in reading.outcome]
     summaries = [reading for reading in found if "successes" in reading.outcome]
     for mean in means if summaries else ():
-        rate = _rates(roles, mean)
+        rate = row_means(roles, mean.outcome)
         errors = [
-            min(np.nanmax(abs(_rates(roles, each) - rate / by), initial=0) for by in (1, 100, 0.01))
+            min(
+                np.nanmax(abs(row_means(roles, each.outcome) - rate / by), initial=0)
+                for by in (1, 100, 0.01)
+            )
             for each in summaries
         ]
         best = summaries[int(np.argmin(errors))].outcome["successes"]
@@ -267,16 +192,6 @@ def _with_frequencies(roles: Roles, reading: Reading) -> list[Reading]:
     return [frequencies] if is_sure else [frequencies, reading]
 
 
-def _rates(roles: Roles, reading: Reading) -> Floats:
-    """Each row's mean reward."""
-    counts = "successes" in reading.outcome
-    of = {role: numbers_or_nan(roles.table, c, counts) for role, c in reading.outcome.items()}
-    if counts:
-        trials = of["trials"] if "trials" in of else of["successes"] + of["failures"]
-        return of["successes"] / np.where(trials > 0, trials, np.nan)
-    return 1 - of["loss"] if "loss" in of else of["mean" if "mean" in of else "reward"]
-
-
 def _agree(roles: Roles, one: Reading, other: Reading) -> bool:
     """They give the same arms, as a group's name and its number do, or a reward and 1 − loss."""
     if one.outcome.get("count") is not other.outcome.get("count"):
@@ -288,7 +203,7 @@ def _agree(roles: Roles, one: Reading, other: Reading) -> bool:
             return False
     if one.outcome == other.outcome:
         return True
-    rates = _rates(roles, one), _rates(roles, other)
+    rates = row_means(roles, one.outcome), row_means(roles, other.outcome)
     return bool(np.allclose(*rates, equal_nan=True) and np.isfinite(rates[0]).any())
 
 
@@ -311,7 +226,7 @@ def _refusal(roles: Roles, found: list[Reading], rescale: bool) -> InputError:
             flags += [flag("name", [arm.typed])] if arm else []
         if outcomes_differ:
             said.append(reading.described())
-            flags.append(_columns_flag(reading.outcome))
+            flags.append(columns_flag(reading.outcome))
         if reading.ignored and (reading.is_log or not arm):
             ignored = [c for c in table.columns if c in table.ignored or c in reading.ignored]
             flags.append(flag("ignore", (column.typed for column in ignored)))
@@ -324,16 +239,3 @@ def _refusal(roles: Roles, found: list[Reading], rescale: bool) -> InputError:
         ["which the arms are"] * arms_differ + ["what the rewards are"] * outcomes_differ
     )
     return ambiguous(f"{table.source} leaves open {what}", *ways)
-
-
-def _columns_flag(outcome: Outcome) -> str:
-    return flag("columns", (f"{role}={column.typed}" for role, column in outcome.items()))
-
-
-def _suggestions(roles: Roles) -> str:
-    """What the cells alone would allow. It is a guess, so it is only offered."""
-    numeric = filter(roles.is_measured, roles.free[:_COLUMNS_LOOKED_AT])
-    shares = [column for column in numeric if roles.is_in_range(column)]
-    offers: list[Outcome] = [{"reward" if roles.is_binary(c) else "mean": c} for c in shares]
-    flags = [_columns_flag(each) for each in (offers + _counts_within(roles))[:_MOST_SUGGESTED]]
-    return f" These would fit: {'; '.join(flags)}." if flags else ""
