@@ -74,6 +74,8 @@ BUGS = _cases([
     ("UCB", "ln of the arm's pulls", "log(self.t)", "log(n)"),
     ("UCB", "no logarithm", "log(self.t)", "self.t"),
     ("UCB", "no root", "sqrt(", "("),
+    ("UCB", "plus for times", "1.5 * log", "2 + log"),
+    ("UCB", "a guard without brackets", "1.5 * log(self.t) / n", "2 * log(self.t) / n + 1"),
     ("UCB", "count outside the root", "log(self.t) / n)", "log(self.t)) / n"),
     ("UCB", "total for mean", "s / n +", "s +"),
     ("UCB", "floor division", "s / n +", "s // n +"),

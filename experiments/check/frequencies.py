@@ -8,6 +8,7 @@ from math import log
 
 import numpy as np
 
+from bandits.algorithms.stochastic.gradient_bandit import GradientBandit
 from bandits.engine.algorithm import ExploresAtRandom, declares, rate_of
 from bandits.engine.check_entry import Constant, Shape
 from bandits.engine.compiled import Floats, Ints
@@ -18,6 +19,8 @@ from bandits.experiments.check.bets import log_mean, log_winnings
 from bandits.experiments.check.fitting import Discrepancy, MoveTest, least
 from bandits.experiments.check.game_families import ARMS, SETS, PlayedGame
 from bandits.experiments.check.mistakes.mistake import NO_MISTAKE
+from bandits.experiments.check.mistakes.of_laws import SLIGHT_WITH_MANY_ARMS
+from bandits.experiments.check.mistakes.of_weights import SLIGHT_BASELINES
 from bandits.experiments.check.odd_histories import (
     Observed,
     chance_in_words,
@@ -60,7 +63,7 @@ class LawTest(MoveTest):
                     rivals[place] += np.log(ratios[:, start:]).sum()
                 # One bet for all games, or one for each size of game, or a rival's law.
                 ways = [log_mean(sum(bets.values())), sum(map(log_mean, bets.values()))]
-                ways += [rivals[0], rivals[1]]
+                ways += [rivals[place] for place in range(max(2, len(rivals)))]
                 if not log_mean(ways) < threshold:  # NaN must never pass.
                     return stage
             if stage == 0 and self.repeats_itself(reference):
@@ -85,7 +88,11 @@ class LawTest(MoveTest):
         self.harness.tick()
         recent = self.harness.memory.setdefault("laws", {})
         if (key := (reference.key, last, *map(id, games))) not in recent:
-            p, pulls = replay.laws(reference, games, last, self._start(reference, games))
+            if (learning := reference.mistake.before_the_draw) is reference.mistake:
+                p, pulls = replay.laws(reference, games, last, self._start(reference, games))
+            else:  # Many mistakes are in the draw alone, and can share one replay.
+                right = self._laws(replace(reference, mistake=learning), games, last)
+                p, pulls = replay.as_drawn(reference, *right)
             p = np.fmax(p, _FLOOR)  # Which replaces NaN too.
             recent[key] = (
                 p / p.sum(axis=2, keepdims=True),
@@ -120,7 +127,7 @@ class LawTest(MoveTest):
         for games in self.harness.up_to(reference, stage):
             depth = last if games[0].shape.horizon <= 200 else None
             chances = at_pulls(*self._laws(reference, games, depth))
-            total -= np.log(chances[:, self._start(reference, games) :] + 1e-3).sum()
+            total -= np.log(chances[:, self._start(reference, games) :] + _floor(games[0])).sum()
         return float(total)
 
     def refit(self, reference: Reference, constant: Constant, stage: int) -> Reference | None:
@@ -172,7 +179,7 @@ class LawTest(MoveTest):
             chances = at_pulls(p, pulls)
             if reference.mistake.never_draws or declares(reference.sample(), ExploresAtRandom):
                 chances /= np.where(pulls == p.argmax(axis=2), 1 + (p < 1e-11).sum(axis=2), 1)
-            total -= np.log(chances[:, self._start(reference, games) :] + 1e-3).sum()
+            total -= np.log(chances[:, self._start(reference, games) :] + _floor(games[0])).sum()
         return float(total)
 
     def beats_uniform_play(self, reference: Reference) -> bool:
@@ -182,7 +189,8 @@ class LawTest(MoveTest):
 
     def _beats_uniform_play(self, reference: Reference, stage: int) -> bool:
         blind = sum(
-            (len(game.pulls) - self._start(reference, games)) * -log(1 / game.shape.arms + 1e-3)
+            (len(game.pulls) - self._start(reference, games))
+            * -log(1 / game.shape.arms + _floor(game))
             for games in self.harness.up_to(reference, stage)
             for game in games
         )
@@ -265,13 +273,22 @@ class LawTest(MoveTest):
         )
 
 
+def _floor(game: PlayedGame) -> float:
+    """Added to each chance. A fit takes it for exploration, so it must be small beside ε / K."""
+    return 1e-3 * min(1, (5 / game.shape.arms) ** 2)
+
+
 def _rivals(reference: Reference, game: PlayedGame) -> list[Reference]:
-    """At most two likely mistakes. Betting on one's very law is the strongest test against it."""
+    """Likely mistakes. Betting on one's very law is the strongest test against it."""
     if reference.mistake is not NO_MISTAKE:
         return []
     if reference.kind == "coins":
         ways = {0, replay.ADDED, replay.ROUNDED} - {reference.values.get("fractional", 0)}
         return [reference.having(fractional=way) for way in sorted(ways) if game.shape.fractions]
+    if declares(reference.sample(), ExploresAtRandom):
+        return [replace(reference, mistake=each) for each in SLIGHT_WITH_MANY_ARMS]
+    if isinstance(reference.sample(), GradientBandit):
+        return [replace(reference, mistake=each) for each in SLIGHT_BASELINES]
     ours = reference.new(*game.shape[:2], game.own)
     held = {name: OWN for name in RATES if name in game.own and rate_of(ours, name)}
     same = all(abs(game.own[name] / (rate_of(ours, name) or 1) - 1) < 1e-6 for name in held)

@@ -79,7 +79,7 @@ class Reference(CheckOptions):
     @property
     def key(self) -> tuple[object, ...]:
         form = self.shift, self.unpulled, str(self.ties), self.binary, self.tolerance
-        changes = *self.fields.items(), self.clock, self.mistake
+        changes = *self.fields.items(), self.clock, self.mistake.key
         games = len(self.stages), *self.stages[-1]
         return (self.name, tuple(sorted(self.values.items())), *form, *changes, *games)
 

@@ -89,7 +89,10 @@ def laws(
 
     Arms that tie for the lead count as the first of them, so that any tie-breaking passes.
     """
-    chances, pulls = _laws(reference, games, last, start)
+    return as_drawn(reference, *_laws(reference, games, last, start))
+
+
+def as_drawn(reference: Reference, chances: Floats, pulls: Ints) -> tuple[Floats, Ints]:
     if reference.mistake.lags:
         chances = np.concatenate([chances[:, :1], chances[:, :-1]], axis=1)
     if reference.mistake.drawn:

@@ -45,6 +45,7 @@ class Mistake:
         None  # The log's argument, from ours, n.
     )
     divisor: Callable[[Floats, Floats, GameCells], Any] | None = None  # The bonus's, from m and n.
+    level: _Step = None  # What is used for ln t / n.
     bound: _OfTwo = None  # KL-UCB's, from m and the level.
     index: Callable[[Floats, Floats, Floats], Any] | None = None  # From m, the bonus and n.
     adds_up: bool = False  # A renewed index is added to the old one.
@@ -82,6 +83,18 @@ class Mistake:
         """Those that it changes."""
         names = Mistake.__dataclass_fields__.keys() - _ABOUT
         return frozenset(k for k in names if getattr(self, k) != getattr(NO_MISTAKE, k))
+
+    @cached_property
+    def key(self) -> tuple[object, ...]:
+        """The same for mistakes that play alike."""
+        changes = (getattr(self, step) for step in sorted(self.steps - {"explored"}))
+        return self.steps, self.ties, str(self.explored), *changes
+
+    @cached_property
+    def before_the_draw(self) -> "Mistake":
+        if not (self.lags or self.drawn):
+            return self
+        return replace(self, lags=False, drawn=None, never_draws=False, ties=False)
 
     def along_with(self, other: "Mistake") -> "Mistake":
         return replace(

@@ -47,6 +47,13 @@ def _last_to_beat_the_first(beats: Callable[[Any, Any], Any], values: Floats, c:
     return c.arm * beats(values, values[c.first])
 
 
+def _added_up(m: Floats, n: Floats, c: GameCells) -> Any:
+    """The sum of an arm's means after each of its pulls."""
+    return np.concatenate(
+        [g.cumsum(axis=0).ravel() for g in c.by_game(m * (c.last == c.t - 1) * (c.pulls > 0))]
+    )
+
+
 def _first_below(least: int, mean: Floats, level: Floats) -> Floats:
     root, low, found = bisected(mean, level), mean, np.nan * mean
     for step in range(14):
@@ -124,6 +131,7 @@ MEANS = [
     *(Mistake(_DENOMINATOR, "it divides an arm's total by the round, in place of the arm's pulls", read=read)
       for read in (lambda m, n, c: m * n / c.t, lambda m, n, c: m * n / np.maximum(1, c.t - 1))),
     Mistake(_DENOMINATOR, "it divides an arm's mean by its pulls a second time", read=lambda m, n, c: m / n),
+    Mistake("means add up", "it adds an arm's new mean to the old one, with += for =", read=_added_up),
 ]
 PICKS = [
     # With an untried index that is finite, the arm misses its first pull too.
@@ -143,6 +151,10 @@ COUNTS = [
       for which, phantom in (("the arm with the best first reward", _first_leader),
                              ("the first arm", lambda m, c: c.arm == 0), ("the last arm", lambda m, c: c.arm == c.arms - 1))),
     Mistake("counted twice", "it counts each pull twice", counted=lambda n, t: 2 * n, mean=lambda old, x, n, t: old + (x - 2 * old) / n),
+    Mistake("counted twice", "it counts each pull twice, in its running mean too", counted=lambda n, t: 2 * n),
+    # With its mean written out, the search does not take it for a twin of the counts from 1.
+    *_either_start(Mistake(f"counted twice, and {_FROM_ONE}", "it counts each pull twice, from a start at 1",
+                           counted=lambda n, t: 2 * n + 1, mean=lambda old, x, n, t: old + (x - old) / n)),
     Mistake("every count raised", "each pull raises the count of every arm", counted=lambda n, t: 0 * n + t, untried=None,
             mean=lambda old, x, n, t: old + x, read=lambda m, n, c: m / n),
 ]
@@ -181,6 +193,9 @@ ROOTS = [
     Mistake("pulls outside the root", "its bonus divides by the pulls, and not by their root", index=lambda m, b, n: m + b / np.sqrt(n)),
     Mistake("bonus multiplies the mean", "it multiplies the mean by the bonus, in place of adding", index=lambda m, b, n: m * b),
     Mistake("misplaced brackets", "it divides the bonus by the pulls too, along with the total", index=lambda m, b, n: m + b / n),
+    Mistake("+ for ×", "its bonus is the root of 2 + ln t / pulls, with + for ×", level=lambda x: x + 2),
+    Mistake("misplaced brackets", "its bonus has ln t / pulls + 1, in place of ln t / (pulls + 1)", level=lambda x: x + 1),
+    Mistake("misplaced brackets", "its bonus has 2 ln t / pulls + 1, in place of 2 ln t / (pulls + 1)", level=lambda x: x + 0.5),
     Mistake("index capped at 1", "it caps each index at 1, so the arms that reach 1 tie",
             index=lambda m, b, n: np.minimum(1, m + b), power=0),
 ]
@@ -210,6 +225,7 @@ LOGARITHMS = [
     Mistake("log outside the root", "its ln t is outside the square root", logged=lambda t, n, c: t ** np.log(t)),
     Mistake("pulls inside the log", "its bonus has ln(t / pulls), in place of (ln t) / pulls",
             logged=lambda t, n, c: t / np.maximum(1, n), divisor=lambda m, n, c: 1),
+    Mistake("pulls inside the log", "its bonus has ln(t / pulls), in place of ln t", logged=lambda t, n, c: t / np.maximum(1, n)),
     Mistake("t and pulls swapped", "its bonus has (ln pulls) / t, in place of (ln t) / pulls",
             logged=lambda t, n, c: n, divisor=lambda m, n, c: c.t),
     Mistake("no logarithm", "its bonus has t in place of ln t", logged=lambda t, n, c: np.exp(t / 8), divisor=lambda m, n, c: n / 8),

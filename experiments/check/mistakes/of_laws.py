@@ -58,6 +58,8 @@ EXPLORING = [
               mean=lambda old, x, n, t: old + (x - old) / (n + 1), first_mean=first, deliberate=True)
       for first in (5, 10)),
 ]
+# Each moves a chance of only ε / K.
+SLIGHT_WITH_MANY_ARMS = [*EXPLORING[:2], *(each for each in EXPLORING if each.spares_leader)]
 SCHEDULES = [
     _falling("scale / t", lambda s, t: s["scale"] / t, _SCALE),
     _falling("scale / √t", lambda s, t: s["scale"] / np.sqrt(t), _SCALE),
@@ -128,6 +130,8 @@ POSTERIORS = [
          lambda s, f: (s / np.maximum(1, s + f), f / np.maximum(1, s + f))),
         ("wrong arm updated", "each failure is counted for every arm", lambda s, f: (s, 0 * f + f.sum(axis=-1, keepdims=True))),
         ("counted twice", "it counts each reward twice", lambda s, f: (2 * s, 2 * f)),
+        ("no prior", "its Beta parameters are the counts, raised to at least 1, and not 1 + the counts",
+         lambda s, f: (np.maximum(0, s - 1), np.maximum(0, f - 1))),
         ("counts never grow", "it sets a count to 1, in place of adding 1 to it", lambda s, f: (np.sign(s), np.sign(f))),
     )),
     Mistake("prior counted twice", "it starts from Beta(2, 2), as if the prior's 1 were added twice", prior=(2, 2)),

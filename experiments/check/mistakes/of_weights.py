@@ -130,6 +130,29 @@ def _baseline(
     )
 
 
+def _by_the_arms_means(words: str, baseline: Callable[[list[float], int], float]) -> Mistake:
+    """`baseline` gives an arm's, from all the arms' means."""
+
+    def update(self: GradientBandit, arm: int, reward: float) -> None:
+        means, pulls = (vars(self).setdefault(n, [0.0] * len(self.p)) for n in ("means", "pulls"))
+        pulls[arm] += 1
+        means[arm] += (reward - means[arm]) / pulls[arm]
+        for i, p in enumerate(self.p):
+            self.preferences[i] += self.alpha * (reward - baseline(means, i)) * ((i == arm) - p)
+
+    return Mistake("baseline by arm", words, update=update)
+
+
+# These change only the noise in its steps, which the usual bets do not see.
+SLIGHT_BASELINES = [
+    _by_the_arms_means(
+        "its baseline is the average of the arms' means, and not that of all rewards",
+        lambda means, _: sum(means) / len(means),
+    ),
+    _by_the_arms_means(
+        "each arm's step has that arm's own mean for its baseline", list.__getitem__
+    ),
+]
 _FORGETS = partial(
     Mistake, "last estimate only", "each estimate replaces the arm's total, and is not added to it"
 )
@@ -161,6 +184,7 @@ BY_CLASS: dict[type, list[Mistake]] = {
         _baseline("no baseline", "it subtracts no baseline from the reward", lambda *_: 0.0),
         _baseline("baseline by arm", "its baseline is the pulled arm's mean, and not that of all rewards",
                   lambda b, x, n, t, alpha: b + (x - b) / n, by_arm=True),
+        *SLIGHT_BASELINES,
         _baseline("wrong denominator in the mean", "its baseline's step divides by the arm's pulls, in place of the round",
                   lambda b, x, n, t, alpha: b + (x - b) / n),
         _baseline("constant step in the baseline", "its baseline moves by a constant step of α, in place of 1/t",

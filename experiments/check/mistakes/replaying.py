@@ -89,7 +89,7 @@ def _bonuses(reference: Reference, c: GameCells, m: Floats, n: Floats) -> Floats
     if is_moss := isinstance(rule, MOSS | AnytimeMOSS):
         t = (c.horizon if isinstance(rule, MOSS) else t) / c.arms / divisor
     t = np.maximum(1, mistake.logged(t, n, c) if mistake.logged else t)
-    level = np.log(t) / divisor
+    level = mistake.level(np.log(t) / divisor) if mistake.level else np.log(t) / divisor
     if is_moss:
         return np.asarray(factor * np.sqrt(level))
     if isinstance(rule, UCB):
