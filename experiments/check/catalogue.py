@@ -131,11 +131,12 @@ def _of_player(
     if theorem:
         source = theorem.heading.partition(":")[0]
         bare = replace(bare, source=source, assumptions=theorem.assumptions)
-    rates = [name for name in RATES if bare.rate(name)]
+    slow = entry.game == "actions"  # To build its player would load SciPy, in every check.
+    rates = [c.name for c in entry.free] if slow else [name for name in RATES if bare.rate(name)]
     diagnostic = [Constant(f"{name}_factor", 0.05, 20) for name in rates]
     if rates == ["eta"]:
         diagnostic.append(Constant("eta", 0.003, 3))
-    forms = [{"shift": 1}] if is_anytime(bare.sample()) else []  # η_t or η_(t-1).
+    forms = [{"shift": 1}] if not slow and is_anytime(bare.sample()) else []  # η_t or η_(t-1).
     return replace(bare, parameters=parameters, diagnostic=diagnostic, forms=forms)
 
 

@@ -3,6 +3,7 @@
 import inspect
 import operator
 from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from typing import Any, ClassVar, NamedTuple, NoReturn
 
 import numpy as np
@@ -27,6 +28,17 @@ class CallingConvention(NamedTuple):
     first_round: int = 1
 
 
+@cache
+def _caller(call: Call) -> Callable[[Any, Mapping[str, Any]], Any]:
+    """The call written out, which is twice as fast as unpacking its arguments in each round."""
+
+    def value(role: str) -> str:
+        return "1 - known['reward']" if role == "loss" else f"known[{role!r}]"
+
+    given = [*map(value, call.leading), *(f"{name}={value(role)}" for name, role in call.named)]
+    return eval(f"lambda player, known: getattr(player, {call.name!r})({', '.join(given)})")  # type: ignore[no-any-return]
+
+
 class Guard:
     PROTOCOL: ClassVar[Mapping[str, Sequence[str]]] = {}  # Two methods, and their arguments.
 
@@ -37,6 +49,7 @@ class Guard:
         self._build, self._calling, self._sizes, self._t = build, calling, sizes, 0
         self._known: dict[str, Any] = {"arms": list(range(sizes.get("arms", 0)))}
         self.player: Any = None
+        self._choose, self._learn = map(_caller, calling.calls)
 
     def __getattr__(self, name: str) -> NoReturn:
         if name.startswith("_"):
@@ -51,32 +64,29 @@ class Guard:
         return self._build(rng)
 
     def _move(self, t: int, rng: Rng) -> Any:
-        known, calling = self._known, self._calling
+        known = self._known
         if self.player is None:
             self.player = self._build(rng)
-        self._t, known["t"], known["rng"] = t, t - 1 + calling.first_round, rng
-        return self._call(calling.calls[0])
+        self._t, known["t"], known["rng"] = t, t - 1 + self._calling.first_round, rng
+        try:
+            return self._choose(self.player, known)
+        except (Exception, SystemExit) as error:
+            raise self._failure(error, 0) from None
 
     def _update(self, arm: int, reward: float) -> None:
         known = self._known
-        known["arm"], known["reward"], known["loss"] = arm, float(reward), float(1 - reward)
-        self._call(self._calling.calls[1])
-
-    def _call(self, call: Call) -> Any:
-        (name, leading, named), value = call, self._known.get
+        known["arm"], known["reward"] = arm, float(reward)
         try:
-            if not named:
-                return getattr(self.player, name)(*map(value, leading))
-            keywords = {keyword: value(role) for keyword, role in named}
-            return getattr(self.player, name)(*map(value, leading), **keywords)
+            self._learn(self.player, known)
         except (Exception, SystemExit) as error:
-            what = f"{self._calling.name}.{name} failed in round {self._t}"
-            raise failure(error, self._calling.path, what) from None
+            raise self._failure(error, 1) from None
+
+    def _failure(self, error: BaseException, method: int) -> InputError:
+        name, path, calls, _ = self._calling
+        return failure(error, path, f"{name}.{calls[method].name} failed in round {self._t}")
 
     def _arm(self, chosen: Any) -> int:
         arms = self._sizes["arms"]
-        if type(chosen) is int and 0 <= chosen < arms:
-            return chosen
         if isinstance(chosen, np.ndarray) and chosen.size == 1:
             chosen = chosen.item()
         try:
@@ -99,10 +109,10 @@ class OnArms(Guard):
     PROTOCOL: ClassVar = {"select": ("t", "rng"), "update": ("arm", "reward")}
 
     def select(self, t: int, rng: Rng) -> int:
-        return self._arm(self._move(int(t), rng))
+        arm = self._move(int(t), rng)
+        return arm if type(arm) is int and 0 <= arm < self._sizes["arms"] else self._arm(arm)
 
-    def update(self, arm: int, reward: float) -> None:
-        self._update(arm, reward)
+    update = Guard._update
 
     def calls(self) -> tuple[str, ...]:
         return tuple(map(str, self._calling.calls))
@@ -145,7 +155,10 @@ class OnConvexSet(Guard):
 
     def learn(self, points: Floats, feedback: Floats) -> None:
         self._known["points"], self._known["losses"] = points.copy(), feedback.copy()
-        self._call(self._calling.calls[1])
+        try:
+            self._learn(self.player, self._known)
+        except (Exception, SystemExit) as error:
+            raise self._failure(error, 1) from None
 
 
 class OnSets(OnConvexSet):
