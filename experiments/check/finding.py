@@ -96,21 +96,28 @@ def _names_in(code: OwnAlgorithm, asked: Reference | None) -> list[str]:
         known = meant(formulas) or known or formulas
         others = [name for name, node in outline.own.items() if entries.may_loop(outline, node)]
         return known or meant(others) or entries.innermost(outline, others)
-    playable, refusal = _playable(code, outline, meant(loops) or loops, asked)
+    playable, refused = _playable(code, outline, meant(loops) or loops, asked)
     if meant(playable) or meant(formulas):
         return meant(playable) or meant(formulas)
-    if refusal and meant(loops):
-        raise refusal
+    if refused and meant(loops):
+        return _despite(*refused)
     # A loop that only runs one of the classes is no other answer.
     playable = [n for n in playable if not any(entries.runs(outline, n, p) for p in players)]
     if players or playable or formulas:
         return players + (playable or formulas)
     halves = [name for name in contents.halves() if name not in loops]
-    if refusal and not any(map(claimed_by, halves)):
-        raise refusal
+    if refused and not any(map(claimed_by, halves)):
+        return _despite(*refused)
     # It may choose by a method of any name, or be a function that is named for its algorithm.
     halves = halves or [n for n in contents.own if claimed_by(n) and entries.chooser_in(outline, n)]
     return meant(halves) or halves or _nothing(code, contents.module, outline)
+
+
+def _despite(name: str, refusal: InputError) -> list[str]:
+    """A search may yet find a value that it lacks, or a global that the file fails to set."""
+    if not re.search("needs a value|fails to set|NameError", str(refusal)):
+        raise refusal
+    return [name]
 
 
 class _Contents:
@@ -212,7 +219,7 @@ def drivers_of(code: OwnAlgorithm) -> list[str]:
 
 def _playable(
     code: OwnAlgorithm, outline: Outline, loops: list[str], asked: Reference | None = None
-) -> tuple[list[str], InputError | None]:
+) -> tuple[list[str], tuple[str, InputError] | None]:
     """A loop that only runs another one is no player, unless that one cannot be played alone."""
     found, refusals = list[str](), dict[str, InputError]()
     for name in entries.inner_first(outline, loops):
@@ -232,7 +239,7 @@ def _playable(
     # One that is named for an algorithm gets its row, so that no other's verdict stands for it.
     named = [n for n in named if not any(entries.runs(outline, other, n) for other in found)]
     kept = [name for name in loops if name in found or (found and name in named)]
-    return kept, next((refusals[name] for name in [*named, *refusals]), None)
+    return kept, next(((name, refusals[name]) for name in [*named, *refusals]), None)
 
 
 def _any_value(name: str, needed: bool) -> Callable[[], object] | None:

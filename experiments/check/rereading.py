@@ -6,7 +6,7 @@ mistake, so it counts only as far as the file itself speaks for it.
 
 import contextlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import chain, islice
 
@@ -17,9 +17,11 @@ from bandits.experiments.check.diagnosis import Diagnosis
 from bandits.experiments.check.finding import drivers_of
 from bandits.experiments.check.identifying import Identifier
 from bandits.experiments.check.references import Reference
+from bandits.experiments.check.replay import starts_freely
 from bandits.experiments.check.switches import is_claim_to
 from bandits.experiments.check.trying import NO_MISTAKE, Trial, ValueSearch
 from bandits.experiments.user_code.construction import Values
+from bandits.experiments.user_code.conventions import is_for_us
 from bandits.experiments.user_code.loading import UserCode
 from bandits.experiments.user_code.loops import entries, wiring
 from bandits.experiments.user_code.loops.arguments import GUESSES
@@ -51,7 +53,9 @@ def reread(search: ValueSearch) -> tuple[Identifier, Diagnosis]:
         return first, Diagnosis("error", None, why)
     unread = diagnosis.verdict == "error" and not diagnosis.cause
     tallied = builder and builder.wired and builder.wired.program.stated.tallies
-    is_ours = hasattr(code.factory, "select") and (builder or "built" not in diagnosis.summary)
+    is_ours = is_for_us(code.factory) and (builder or "built" not in diagnosis.summary)
+    if diagnosis.verdict == "differs" and builder and not (is_ours or builder.wired):
+        return _with_its_other_steps(search, code, diagnosis) or (first, diagnosis)
     if is_ours or not (unread or tallied):
         return first, diagnosis
     failed = list[tuple[Identifier, int]]()
@@ -69,7 +73,7 @@ def reread(search: ValueSearch) -> tuple[Identifier, Diagnosis]:
             elif found.verdict == "differs":
                 failed.insert(0, (other, shows))
     if not unread:
-        if diagnosis.symptom not in _OURS_PERHAPS:
+        if diagnosis.symptom not in _OURS_PERHAPS and not _may_want_weights(search, tallied or ()):
             return first, diagnosis
         diagnosis = Diagnosis("error", None, f"As we call it: {diagnosis.summary}")
     for other, shows in [each for each in failed if unread and each[1] != _NOTHING][
@@ -85,6 +89,28 @@ def reread(search: ValueSearch) -> tuple[Identifier, Diagnosis]:
     )
 
 
+def _with_its_other_steps(
+    search: ValueSearch, code: UserCode, diagnosis: Diagnosis
+) -> tuple[Identifier, Diagnosis] | None:
+    """A class may leave the first pulls to its caller, or have a third method for each round."""
+    if diagnosis.identified or diagnosis.cause in ("shared state", "fixed seed", "many arms"):
+        return None  # It is right within limits, and its own loop may keep within them.
+    calls = _calls(code, search.values, GUESSES) if code.name in Outline.of(code).classes else []
+    longer = [each for each in calls if "; " in parts(each)[2]][:4]
+    if not (longer or re.search("untried|first pulls", f"{diagnosis.cause} {diagnosis.symptom}")):
+        return None
+    drivers = drivers_of(search.first.code)  # They show whether a step is left out by mistake.
+    for name in drivers[:2] or longer:
+        with contextlib.suppress(InputError):
+            other = search.reading(replace(search.first.code, name=name, options=code.options))
+            if search.passes(Trial({}, other)):
+                if drivers:
+                    return other, search.diagnosis(other)
+                why = f"It passes only if more of its methods are called: give {as_flags(name)}."
+                return other, Diagnosis("error", None, f"{diagnosis.summary} {plain(why, 400)}")
+    return None
+
+
 def _unplayed(search: ValueSearch, code: UserCode) -> str | None:
     """A method that is named for the algorithm asked for, in a class that is named for none."""
     asked = search.wanted
@@ -93,6 +119,14 @@ def _unplayed(search: ValueSearch, code: UserCode) -> str | None:
     ways = entries.ways_to_play(Outline.of(code), code.name)
     meant = (f"{code.name}.{each}" for each in ways if is_claim_to(claimed_by(each), asked))
     return next(meant, None) if len(ways) > 1 else None
+
+
+def _may_want_weights(search: ValueSearch, tallies: Collection[str]) -> bool:
+    """Where we gave it means, its own caller may give preferences, or a posterior's draws."""
+    like = search.wanted
+    if not isinstance(like, Reference) or "means" not in tallies:
+        return False
+    return like.kind == "coins" or (like.kind == "law" and not starts_freely(like))
 
 
 def _is_fixed(identifier: Identifier) -> bool:

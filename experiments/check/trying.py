@@ -28,10 +28,15 @@ from bandits.experiments.check.examining import meant_by, satisfying
 from bandits.experiments.check.harness import constant_named
 from bandits.experiments.check.identifying import USUAL_VALUES, Identifier, factors_giving
 from bandits.experiments.check.references import RATES, Reference
-from bandits.experiments.user_code.constructors import Constructor, asking_for
+from bandits.experiments.user_code.constructors import Constructor, asking_for, is_a_constant
 from bandits.experiments.user_code.loops.outline import Outline
 from bandits.experiments.user_code.own_algorithm import OwnAlgorithm
-from bandits.experiments.user_code.readings import allowed_by_use, callers_of, own_values
+from bandits.experiments.user_code.readings import (
+    Expression,
+    allowed_by_use,
+    callers_of,
+    own_values,
+)
 
 _MOST_TRIED = 150
 _MOST_DIAGNOSED = 3
@@ -57,7 +62,9 @@ class ValueSearch:
         self._cause = diagnosis.cause
         if diagnosis.verdict == "matches":
             return first, diagnosis
-        names = _lacking(diagnosis.summary) or self._doubtful(first)
+        if diagnosis.deliberate and (switched := self._in_another_mode()):
+            return switched
+        names = _lacking(diagnosis.summary) or self._unset(diagnosis) or self._doubtful(first)
         is_open = diagnosis.verdict == "error" or bool({*names} - first.supplied.keys())
         if not names or (diagnosis.cause == "another algorithm" and not is_open):
             return first, diagnosis
@@ -70,6 +77,31 @@ class ValueSearch:
             why = f"{first.code.name} could not be judged: {asking_for(names[0])}."
             return first, Diagnosis("error", None, why)
         return first, diagnosis
+
+    def _in_another_mode(self) -> tuple[Identifier, Diagnosis] | None:
+        """Its default is a textbook variant, such as a constant step, which a switch may undo."""
+        code, nodes = self.first.code, Outline.of(self.first.code).nodes
+        for each in Constructor.read(code.factory, ()).arguments if self.wanted else ():
+            is_open = each.default is not each.empty and each.name not in code.options
+            for value in allowed_by_use(nodes, each.name, [])[:4] if is_open else ():
+                is_other = not isinstance(value, Expression) and repr(value) != repr(each.default)
+                with contextlib.suppress(InputError):
+                    if is_other and self.passes(trial := self._built({each.name: value})):
+                        found = self.diagnosis(trial.identifier)
+                        found.notes.append(f"It is so only with {each.name}={_shown(value)}.")
+                        return (trial.identifier, found) if found.verdict == "matches" else None
+        return None
+
+    def _unset(self, diagnosis: Diagnosis) -> list[str]:
+        """Constants whose default of None it may have computed with, the likeliest first."""
+        code = self.first.code
+        if diagnosis.verdict != "error" or not re.search("TypeError.*NoneType", diagnosis.summary):
+            return []
+        taken = Constructor.read(code.factory, ()).arguments
+        names = [a.name for a in taken if a.default is None and a.name not in code.options]
+        uses = {name: allowed_by_use(Outline.of(code).nodes, name, [0.5]) for name in names}
+        names = [name for name in names if is_a_constant(name) and 0.5 in uses[name]]
+        return sorted(names, key=lambda name: (name not in diagnosis.summary, len(uses[name])))
 
     def diagnosis(self, identifier: Identifier) -> Diagnosis:
         try:
@@ -130,6 +162,8 @@ class ValueSearch:
         meant = {*like.values, *settable(like), *(["c"] if has_a_factor else [])}
         if self._cause == "constant":  # Its α need not be the survey's, nor its rate our η.
             meant &= {*like.given, "c"}
+            if any(type(each) is int and each > 1 for each in self._own("epsilon")):
+                meant -= {"epsilon"}  # It is a percentage.
         elif self._cause == "late fault":  # Our rate may be what makes it overflow.
             meant -= {*RATES} - like.given
         names = [name for name in identifier.supplied if meant_by(name, like) not in meant]
@@ -239,9 +273,10 @@ class ValueSearch:
         return None
 
     def _overrules_its_author(self, trial: Trial) -> bool:
-        """Only a constant of the SPEC's may take the place of the author's own value."""
+        """Only a constant of the SPEC's, or 1 in an index, may replace the author's value."""
+        ours = [*self._constants, *[1] * bool(self._like and self._like.kind == "index")]
         return any(
-            self._own(name) and not self._is_own(name, value) and value not in [*self._constants]
+            self._own(name) and not self._is_own(name, value) and repr(value) not in map(repr, ours)
             for name, value in trial.values.items()
         )
 

@@ -3,6 +3,7 @@
 import contextlib
 import inspect
 import io
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
@@ -22,13 +23,14 @@ from bandits.engine.user_io.process_state import printing_to
 from bandits.experiments.user_code import adapters, guards
 from bandits.experiments.user_code.construction import Construction, Sizes, Values
 from bandits.experiments.user_code.constructors import asking_for
-from bandits.experiments.user_code.conventions import Call, read_calls, read_start
+from bandits.experiments.user_code.conventions import Call, is_for_us, read_calls, read_start
 from bandits.experiments.user_code.loading import UserCode, UserFile, blamed_on, failure
 from bandits.experiments.user_code.loops import wiring
 from bandits.experiments.user_code.loops.outline import Outline
 from bandits.experiments.user_code.loops.player import LoopPlayer
 from bandits.experiments.user_code.loops.probing import GameLimits
 from bandits.experiments.user_code.loops.stated import GLOBALS
+from bandits.experiments.user_code.statements import last_name
 
 __all__ = ["PlayerBuilder", "Sizes", "Values"]
 
@@ -38,6 +40,7 @@ _IN_ORDER: dict[type[guards.Guard], tuple[str, ...]] = {
 }
 
 _OPENINGS = 12
+_GAINS = r"rew|gain|pay|win|success|\br\b"
 
 
 @dataclass(frozen=True)
@@ -54,6 +57,7 @@ class PlayerBuilder:
     wired: wiring.Wiring | None = None  # If it runs its own loop, or is built on an environment.
     in_words: str = ""
     adapted: bool = True  # Whether it is called in any way but our own.
+    inverted: str = ""  # Why it gets 1 minus what its names ask for, if it does.
 
     @property
     def limits(self) -> GameLimits:
@@ -61,13 +65,49 @@ class PlayerBuilder:
 
     @property
     def notes(self) -> list[str]:
+        notes = [self.inverted] if self.inverted else []
         if self.wired:
-            return self.wired.notes
+            return notes + self.wired.notes
         file, name = self.code.origin, self.code.name.partition(".")[0]
-        return file.left_out(name) if isinstance(file, UserFile) else []
+        return notes + (file.left_out(name) if isinstance(file, UserFile) else [])
 
     @taking_turn()
     def tried(self, sizes: Sizes, values: Values) -> "PlayerBuilder":
+        found = self._by_its_names(sizes, values)
+        with contextlib.suppress(InputError):  # Its games will say why.
+            if self.guard is guards.OnArms and "actions" not in sizes:
+                return found._by_what_it_seeks(sizes, values)
+        return found
+
+    def _by_what_it_seeks(self, sizes: Sizes, values: Values) -> "PlayerBuilder":
+        """A `cost` may be a gain, and an `x` a loss. To seek the largest `loss` is a mistake."""
+        nodes = Outline.of(self.code).nodes
+        names = (getattr(n, "arg", None) or getattr(n, "name", None) or last_name(n) for n in nodes)
+        words, calls = " ".join([self.code.name, *names]).lower(), self.calling.calls
+        if any("loss" in call.roles for call in calls) or (self.wired and self.wired.gets_losses):
+            is_open, seeks = "cost" in words and "loss" not in words, "largest of its costs"
+        else:
+            is_open = bool(re.search("loss|cost", words)) and not re.search(_GAINS, words)
+            seeks = "smallest of what it is paid"
+        if not is_open:
+            return self
+        other = replace(
+            self,
+            calling=self.calling._replace(calls=[call.inverted() for call in calls]),
+            inverted=f"It seeks the {seeks}, so rewards and losses were exchanged.",
+            in_words=f"{self.in_words}, with rewards and losses exchanged",
+            compiled=False,
+            adapted=True,
+        )
+        sizes = {**sizes, "arms": (arms := self.limits.arms or 3), "horizon": 300}
+        rounds = min(self.limits.horizon or 300, 300)
+        as_named, inverted = (
+            sum(each.first_pulls(sizes, values, rounds, arm).count(arm) for arm in (0, arms - 1))
+            for each in (self, other)
+        )
+        return other if inverted > 1.5 * as_named + 10 else self
+
+    def _by_its_names(self, sizes: Sizes, values: Values) -> "PlayerBuilder":
         calling = guards.CallingConvention(self.code.name, self.code.path, ())
         builder = replace(self, calling=calling, code=(code := wiring.as_called(self.code)))
         if wiring.is_stated(code) or GLOBALS in code.options:
@@ -91,7 +131,7 @@ class PlayerBuilder:
             return found
         except InputError as first:
             # The file's own calls may show what its methods and its constructor are to be given.
-            is_foreign = inspect.isclass(code.factory) and not hasattr(code.factory, "select")
+            is_foreign = inspect.isclass(code.factory) and not is_for_us(code.factory)
             outline = Outline.of(code)
             node = None if inspect.isclass(code.factory) else outline.own.get(code.name)
             pulls = bool(node and outline.pulls_in(node))
@@ -107,7 +147,7 @@ class PlayerBuilder:
     def guarded(self, sizes: Sizes, values: Values) -> AnyPlayer:
         if self.wired and self.wired.limits:
             run = partial(self.wired.play, values=self.wired.given(values))
-            return LoopPlayer(run, self.calling, sizes, self.limits)
+            return LoopPlayer(run, self.calling, sizes, self.limits, bool(self.inverted))
         return self.guard(lambda rng: self.built(sizes, values, rng), self.calling, sizes)
 
     def built(self, sizes: Sizes, values: Values, rng: Rng | None = None) -> AnyPlayer:

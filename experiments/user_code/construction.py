@@ -120,7 +120,8 @@ class Construction:
                 given["rng"] = np.random.default_rng(sizes["seed"])
             elif each.name in ("name", "label") and required(each):
                 given[each.name] = "player"
-            if each.name not in given and (value := self.values(each.name, required(each))):
+            meant = "temperature" if _is_a_temperature(each.name, self.factory) else each.name
+            if each.name not in given and (value := self.values(meant, required(each))):
                 given[each.name] = value()
         if "actions" in sizes and "actions" in constructor.sizes:  # The vectors, not their number.
             given["actions"] = sizes["actions"]

@@ -1,5 +1,6 @@
 """Finds a player's methods under the names that people give them, and what each one takes."""
 
+import contextlib
 import inspect
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -40,7 +41,7 @@ _ARGUMENTS = {
     "arms": "(available)?(arm|action)(id)?s",
     "arm": "(chosen|selected|pulled|played)?(arm|action)(id|idx|index|pulled|chosen)?|choice|index",
     "reward": "r|(observed)?(reward|gain|payoff)s?",
-    "loss": "loss|cost",
+    "loss": "loss|cost|l|ell",
 }
 _VARIADIC = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
 
@@ -64,6 +65,19 @@ class Call(NamedTuple):
     def roles(self) -> list[str]:
         return [*self.leading, *(role for _, role in self.named)]
 
+    def inverted(self) -> "Call":
+        other = {"loss": "reward", "reward": "loss"}.get
+        named = tuple((name, other(role, role)) for name, role in self.named)
+        return Call(self.name, tuple(other(role, role) for role in self.leading), named)
+
+
+def is_for_us(owner: object) -> bool:
+    """Its `select` is the one that we ask for, and does not just share that name."""
+    with contextlib.suppress(TypeError, ValueError):
+        taken = inspect.signature(getattr(owner, "select", None)).parameters  # type: ignore[arg-type]
+        return "rng" in taken or len(taken.keys() - {"self"}) > 1
+    return hasattr(owner, "select")
+
 
 def method_name(owner: object, method: str, chosen: Mapping[str, str]) -> str | None:
     """What this class or player calls the method."""
@@ -84,7 +98,7 @@ def method_name(owner: object, method: str, chosen: Mapping[str, str]) -> str | 
         if len(names) == 1 or (names and pattern != _LOOSELY):
             return names[0]
     # Whatever it is called, there may be just one that is told an arm and its reward.
-    guessing = method == "update" and "select" not in public  # Else it was written for us.
+    guessing = method == "update" and not is_for_us(owner)
     told = [name for name in public if guessing and _is_told_a_reward(owner, name)]
     return told[0] if len(told) == 1 else None
 

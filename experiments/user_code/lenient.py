@@ -20,6 +20,7 @@ _PLOTTING = (
     *("title", "xlabel", "ylabel", "xlim", "ylim", "legend", "grid", "savefig", "plt"),
 )
 _DISPLAYS = r"matplotlib|mpl_toolkits|pylab|seaborn|plotly|bokeh|tqdm|IPython|ipywidgets|wandb"
+_DISPLAYS += "|progressbar|alive_progress|fastprogress|tabulate|prettytable|termcolor|colorama"
 
 
 class Missing:
@@ -61,7 +62,7 @@ class Display:
     def __call__(self, *given: Any, **named: Any) -> "Display":
         if self._name in ("trange", "tnrange"):
             return Display(items=range(*given))
-        wraps = self._name.startswith("tqdm")
+        wraps = self._name.startswith("tqdm") or [type(each) for each in given] == [range]
         return Display(items=next(iter(given), named.get("iterable")) if wraps else None)
 
     def __iter__(self) -> Any:

@@ -104,8 +104,10 @@ def allowed_by_use(nodes: Sequence[ast.AST], name: str, numbers: Sequence[object
             value = each.value
             if isinstance(value, ast.Call) and re.search("copy|array|list", last_name(value.func)):
                 value = value.args[0] if value.args else value
-            if isinstance(value, ast.Name) and value.id == name:
-                names.update(map(ast.unparse, each.targets))
+            for target in each.targets:
+                sides = (getattr(side, "elts", [side]) for side in (target, value))
+                pairs = zip(*sides, strict=False)
+                names |= {ast.unparse(kept) for kept, n in pairs if getattr(n, "id", "") == name}
 
     def among(*parts: ast.AST) -> bool:
         return any(

@@ -10,8 +10,9 @@ from itertools import chain, islice, product
 from typing import Any
 
 from bandits.engine.user_io.errors import InputError
-from bandits.experiments.user_code.constructors import names_size, required, squashed
+from bandits.experiments.user_code.constructors import is_a_constant, names_size, required, squashed
 from bandits.experiments.user_code.loops.draws import is_random
+from bandits.experiments.user_code.loops.entries import hosts_in
 from bandits.experiments.user_code.loops.names import (
     counts_arms,
     counts_rounds,
@@ -45,6 +46,7 @@ class Calls:
         self.values: dict[str, bool] = {}  # The arguments that we supply, and whether they must be.
         self.taken: set[str] = set()
         self.policy = ""  # What an argument such as `policy` is given.
+        self.chance = ""  # What the choice returned beside the arm, for the update.
         self.guesses: Sequence[str] = ()  # For an argument that cannot be placed.
 
     def attempt(self, name: str, cls: type, node: ast.AST, part: str = "") -> list[str]:
@@ -114,14 +116,22 @@ class Calls:
         self, name: str, others: Sequence[str], node: ast.AST | None, part: str, once: bool
     ) -> list[str]:
         bare = re.sub("^(prev(ious)?|last)", "", squashed(name))
-        times = ["t"] * (is_named(name, "time") and name != "i")
+        uses = uses_of(self.outline, node, name) if node and (part or once) else set()
+        times = ["t"] * (is_named(name, "time") and name != "i" and "temperature" not in uses)
         if not part:
             return times if once and bare != "n" else []
         told = ["arm"] * is_named(bare, "arm") + ["1 - reward"] * is_named(bare, "loss")
         told += ["reward"] * is_named(bare, "reward", "outcome")
+        is_read = not node or any(getattr(n, "id", "") == name for n in ast.walk(node))
+        is_known = is_named(bare, "arm", "reward", "loss", "switch") or is_a_constant(name)
+        if not (is_read or is_known or tallies_for(name, others)):
+            return times or ["None"]  # As a state is, which a bandit does not have.
         if part == "play":
-            return times or ["arm"] * is_named(name, "arm", "reward")
-        uses = uses_of(self.outline, node, name) if node else set()
+            return times or ["arm"] * (is_named(name, "arm", "reward") and "asked" not in uses)
+        if part == "update" and self.chance and is_named(name, "chance"):
+            return [self.chance]
+        if part == "select" and not hosts_in(self.outline) and (agent := _records(uses)):
+            return [agent]
         tallies = tallies_for(name, others)
         if uses & {"indexed", "sized"} or "count" in uses:
             return tallies if uses & {"indexed", "sized"} else []
@@ -157,6 +167,10 @@ class Calls:
                 if v or self.guesses
             )
             return [f"{{{', '.join(pairs)}}}"]
+        is_hot = needed and name in ("t", "T") and "temperature" in uses and "bound" not in uses
+        if is_hot and self.has_value("temperature", True):
+            self.values["temperature"] = True
+            return ["temperature"]
         if sizes := _sizes(argument, uses, others, world):
             return sizes
         if needed and re.fullmatch(
@@ -203,7 +217,7 @@ class Calls:
             return [*tables, f"{tables[0]}.T", *means]
         if is_named(name, "arms") and "length" in uses:
             return ["n_arms", "1"]
-        if is_named(name, "arms"):
+        if is_named(name, "arms") or "pulled" in uses:
             own = self._own_worlds(each_an_arm=True)
             return [
                 *own[0],
@@ -227,6 +241,8 @@ class Calls:
             sites = [self.outline.draws.get(n) for f in methods.values() for n in ast.walk(f)]
             is_an_arm = any(d and isinstance(d.mean, ast.Attribute) for d in sites)
             holds_arms = not any(sites) and is_named(name, "env", "arms")
+            if each_an_arm and not any(sites) and is_named(name, "machine"):  # It keeps records.
+                is_an_arm = holds_arms = not self.outline.chooses(node)
             if not inspect.isclass(self.scope.get(name)) or not (any(sites) or holds_arms):
                 continue
             if is_an_arm != each_an_arm or any(
@@ -249,6 +265,19 @@ class Calls:
             with contextlib.suppress(InputError):
                 found[simple].extend(islice(self.of(name, self.scope[name], node, world=True), 2))
         return found[0][:3], found[1][:2]
+
+
+def _records(uses: set[str]) -> str:
+    """An agent or a dict for a policy to choose from, if we keep every record that it reads."""
+    pairs = []
+    for name in sorted(use[1:] for use in uses if use[0] in "[."):
+        kept = ["n_arms"] * counts_arms(name) + tallies_for(name) + ["t"] * is_named(name, "time")
+        if not (kept and name.isidentifier()):
+            return ""
+        pairs.append(f"{name}={kept[0]}")
+    if not any(re.search("=(means|sums)", each) for each in pairs):
+        return ""
+    return f"{'types.SimpleNamespace' if 'asked' in uses else 'dict'}({', '.join(pairs)})"
 
 
 def _differ(values: Sequence[str]) -> bool:
@@ -274,7 +303,7 @@ def _sizes(argument: Parameter, uses: set[str], others: Sequence[str], world: bo
     arms = counts_arms(name) or (squashed(name) == "n" and default is not None)
     arms &= not short or "count" in uses or (needed and name in "kKn")
     sizes = ["horizon"] * rounds + ["n_arms"] * arms
-    if arms and name.lower() in ("actions", "options", "choices"):
+    if arms and is_named(name, "actions"):
         sizes.insert(0, "list(range(n_arms))")
     return sizes[::-1] if world or names_size(name, "arms") else sizes
 

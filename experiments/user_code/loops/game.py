@@ -39,8 +39,10 @@ class LoopGame:
         self.settings: Mapping[str, object] = {}  # For a loop such as `for method in methods`.
         self.dialect = ""
         self.indexed: Collection[str] = ()  # The names that it subscripts.
+        self.uses_of: Callable[[str], set[str]] = lambda name: set()  # An attribute, by its name.
         self.passed: set[int] = set()  # The lines that keep records, and have failed.
         self.swept_decoys = False
+        self.gave_losses = False
         self.last_round = inf  # For code that we ask for each arm.
         self.scope: Mapping[str, Any] = {}
         self._last: object = self
@@ -80,6 +82,7 @@ class LoopGame:
         return int(self._unseeded.random() < reward)
 
     def loss(self, arm: Any) -> float:
+        self.gave_losses = True
         reward, self._last = self.pull(arm), self
         return 1 - reward
 
@@ -144,9 +147,11 @@ class LoopGame:
                 return str(self.size())
         raise EOFError("nobody is there to type")
 
-    def only(self, drawn: Any) -> Any:
-        """NumPy no longer takes an array of one number for that number."""
-        return drawn.item() if isinstance(drawn, np.ndarray) else drawn
+    def only(self, value: Any, holder: object = None) -> Any:
+        """NumPy no longer takes an array of one number for that number. A list keeps the array."""
+        if type(value) is np.ndarray and value.size == 1 and not isinstance(holder, list | dict):
+            return value.item()
+        return value
 
     def passing(self, line: int) -> None:
         self.passed.add(line)
@@ -177,6 +182,7 @@ class LoopGame:
         """A stand-in's reward, in the form that the code takes it: Gym's tuple, or a loss."""
         if id(value) != id(self._last):
             return value
+        self.gave_losses |= any(is_named(name, "loss") for name in names)
         if len(names) == 1:
             return 1 - value
         named = [place for place, name in enumerate(names) if is_named(name, "reward", "loss")]
@@ -185,6 +191,10 @@ class LoopGame:
         place = named[0] if named else 1
         value = 1 - value if is_named(names[place], "loss") else value
         return tuple(value if i == place else False for i in range(len(names)))
+
+    def part(self, value: Any, key: object) -> Any:
+        """A stand-in's reward is taken for an array of one, or for a dict that holds it."""
+        return value if value is self._last else value[key]
 
     def swept(self, name: str, tried: list[float]) -> list[float]:
         """Of the values that an experiment tries in turn, the first may be a foil, such as 0."""

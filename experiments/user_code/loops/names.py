@@ -13,7 +13,7 @@ _TALLIES = {
     "sums": f"s|(n|num)?(success|win|click){_PER_ARM}|(total|sum|cum|cumulative)s?(of)?"
     f"(reward)?{_PER_ARM}|rewards?(sum|total)s?|rewards",
     "counts": "n|nt|(pull|play|visit)counts?"
-    f"|(n|num|arm|action|times)?(count|pull|pulled|play|visit|trie|selection){_PER_ARM}",
+    f"|(n|num|arm|action|times)?(count|pull|pulled|play|visit|trie|selection|attempt){_PER_ARM}",
     "means": f"q|qt|(q|action|arm)?value{_PER_ARM}|(?!.*true).*(estimate|avg|average|empirical).*"
     f"|(mu|q|p)hat|mean(reward)?{_PER_ARM}",
     "successes + 1": "alphas",
@@ -45,7 +45,7 @@ _NAMES = {
     f"|{_COUNT}(pull|sample|it)|(time|step|round|trial|iter|iteration|episode)s?(count|limit|num)",
     "count": f"({_COUNT})(ad|option|slot|choice|variant|item)s?|d|size",
     "start": "init.*|postinit|re(set|start).*|setup|clear|start(game)?",
-    "loss": ".*(loss|cost).*",
+    "loss": ".*(loss|cost).*|l|ell",
     "reward": "r|rew|rwd|.*(reward|payoff|gain).*",
     "outcome": "result|outcome|payout|win|won|success|click(ed)?|obs(ervation)?|val(ue)?|[xy]t?|rt",
     "time": "t|(current)?(time|round|step|timestep)|total(pull|count|play|step|round)s?"
@@ -55,6 +55,8 @@ _NAMES = {
     "|[aijk]|idx|index",
     "machine": ".*(arm|bandit|machine|slot|lever|ad|socket)",
     "space": "actionspace",
+    "actions": "actions|options|choices",
+    "chance": "p|pi|prob(a|ability|abilitie)?s?|(arm|action)probs?|dist(ribution)?",
     "explores": ".*(eps|explor|gamma|alpha|cum|cdf|thresh).*",
 }
 

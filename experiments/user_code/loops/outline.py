@@ -162,9 +162,9 @@ class Outline:
         return [
             value
             for name, value in self.assignments()
-            if re.fullmatch("r|rew|reward|r_t|payoff", name)
-            and isinstance(value, ast.Call)
+            if isinstance(value, ast.Call)
             and isinstance(value.func, ast.Attribute)
+            and _is_paid(name, value.func)
             and not (_of_a_library(value) or value.func.attr in defined or len(value.args) > 1)
         ]
 
@@ -237,11 +237,19 @@ class Outline:
                     sizes[value.value] = max(
                         sizes.get(value.value, 50), 200 if counts_arms(name) else 0
                     )
-            elif isinstance(value, ast.List) and is_named(name, "means", "true", "arms"):
+            elif isinstance(value, ast.List) and is_named(name, "means", "true", "arms", "actions"):
                 sizes.setdefault(len(value.elts), 50)
             elif found := re.fullmatch(_OF_A_SIZE, ast.unparse(value)):
                 sizes.setdefault(int(found[1] or found[2]), 50)
         return sorted(size for size, most in sizes.items() if 2 <= size <= most)
+
+
+def _is_paid(name: str, method: ast.Attribute) -> bool:
+    """A vague name, such as `x`, counts only for what an environment gives."""
+    if re.fullmatch("(r|rew|rwd|reward|payoff)_?[it]?", name.lower()):
+        return True
+    asks = re.search("mean|prob|value|regret|opt|best|true|expect|gap", method.attr.lower())
+    return is_named(name, "outcome") and is_named(last_name(method.value), "env") and not asks
 
 
 def _only_yields(node: ast.Expr) -> bool:

@@ -31,10 +31,11 @@ class LoopPlayer(guards.OnArms):
         calling: guards.CallingConvention,
         sizes: Mapping[str, Any],
         limits: GameLimits,
+        inverts: bool = False,
     ) -> None:
         self._stack: greenlet | None = None
         self._start, self._calling, self._sizes, self._limits = start, calling, sizes, limits
-        self._reward = 0.0
+        self._reward, self._inverts = 0.0, inverts
         self._game: LoopGame | None = None
 
     @property
@@ -73,7 +74,7 @@ class LoopPlayer(guards.OnArms):
         return int(arm)
 
     def update(self, arm: int, reward: float) -> None:
-        self._reward = float(reward)
+        self._reward = float(1 - reward if self._inverts else reward)
 
     def _new_stack(self, seed: int) -> greenlet:
         """Nothing in it refers to this player, who can so be collected while it is paused."""

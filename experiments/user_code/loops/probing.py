@@ -70,6 +70,7 @@ class Probe(LoopGame):
         self.error: BaseException | None = None
         self.result: object = None
         self.endless, self.started, self.last_round = False, False, horizon
+        self.others_chance = 0.15
         self._best, self._most, self._idle, self._coins = best, most, 0, random.Random(0)
 
     def played(self, program: Program, values: Mapping[str, object]) -> "Probe":
@@ -105,7 +106,7 @@ class Probe(LoopGame):
         self.moves.append(arm)
         self.places[place_of_pull()] += 1
         self._idle = 0
-        return float(self._coins.random() < (0.9 if arm == self._best else 0.15))
+        return float(self._coins.random() < (0.9 if arm == self._best else self.others_chance))
 
     def starting(self) -> None:
         self.started = True
@@ -238,12 +239,14 @@ def dependence(
     """Whether its pulls depend on the rewards, and whether on the decoys."""
     arms, horizon = limits.arms or 4, limits.horizon or 300
 
-    def probe(best: int, decoys: int) -> Probe:
+    def probe(best: int, decoys: int, others_chance: float = 0.15) -> Probe:
         game = Probe(arms, horizon, best, min(horizon - limits.short, 300))
-        game.decoy_seed = decoys
+        game.decoy_seed, game.others_chance = decoys, others_chance
         return game.played(program, values)
 
     first = probe(0, 0)
     swayed = "decoys" in vars(first) and any(probe(0, seed).moves != first.moves for seed in (1, 2))
+    # A faulty player may keep to the first arm that ever pays.
+    heeds = any(first.moves != probe(arms - 1, 0, chance).moves for chance in (0.15, 0))
     # It may draw from a source that we do not seed.
-    return first.moves != probe(arms - 1, 0).moves, swayed and probe(0, 0).moves == first.moves
+    return heeds, swayed and probe(0, 0).moves == first.moves

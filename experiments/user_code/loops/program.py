@@ -11,7 +11,7 @@ import re
 import types
 from collections.abc import Callable, Collection, Generator, Mapping
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 from numbers import Integral
 from types import CodeType, ModuleType
 from typing import Any
@@ -27,6 +27,7 @@ from bandits.experiments.user_code.loops.names import is_named
 from bandits.experiments.user_code.loops.outline import Outline
 from bandits.experiments.user_code.loops.rewriting import GAME, rewritten
 from bandits.experiments.user_code.loops.stated import OURS, PLAYER, Stated
+from bandits.experiments.user_code.loops.uses import uses_of_attribute
 from bandits.experiments.user_code.statements import Statements, last_name, top_level
 
 CONSTANTS = "__constants__"  # Among the values, the way to get others.
@@ -169,6 +170,7 @@ class Program:
         outline, file = Outline.of(code), code.origin if isinstance(code.origin, UserFile) else None
         self.paying = {last_name(each) for each in outline.paying}
         self.indexed = {last_name(n) for n in outline.nodes if isinstance(n, ast.Subscript)}
+        self.uses_of = cache(partial(uses_of_attribute, outline))
         own = set(re.findall(r"(\w+) *\(", template)) & set(file.defined() if file else ())
         read = file.reached_from(*own) if file else ()
         self.stated = it = Stated(template, {*OFFERED, *supplied, "t"} - (own - {"pull"}), read)
@@ -198,7 +200,7 @@ class Program:
         """Plays until the loop ends. If it makes no pull, what the call gave is returned."""
         game.muted, game.constants = self.muted, values[CONSTANTS]
         game.settings, game.dialect = self.code.options, self.dialect
-        game.paying, game.indexed = self.paying, self.indexed
+        game.paying, game.indexed, game.uses_of = self.paying, self.indexed, self.uses_of
         scope, it = self.scope(game, values), self.stated
         if sharing and self.part and self.code.name in scope:
             _share(self._lasting, scope[self.code.name])

@@ -59,6 +59,12 @@ def _swept(name: str, values: ast.expr) -> ast.expr:
     return values
 
 
+def _into_a_cell(line: ast.Assign | ast.AugAssign, target: ast.expr) -> ast.AST:
+    if isinstance(target, ast.Subscript) and "(" not in ast.unparse(target.value):
+        line.value = _call("only", line, line.value, target.value)
+    return line
+
+
 class _Rewriter(ast.NodeTransformer):
     def __init__(self, outline: Outline) -> None:
         found = outline.tree, outline.draws, outline.filling, outline.sweeps
@@ -111,8 +117,11 @@ class _Rewriter(ast.NodeTransformer):
             return _call("data", node)
         if isinstance(node.func, ast.Name) and name in ("input", "raw_input"):
             return _call("typed", node, self.target, *node.args)
-        if name in ("int", "float") and [last_name(each) for each in node.args] == ["choice"]:
-            node.args = [_call("only", node, node.args[0])]
+        if re.fullmatch(r"int|float|math\.\w+", ast.unparse(node.func)):
+            node.args = [
+                each if isinstance(each, ast.Starred) else _call("only", node, each)
+                for each in node.args
+            ]
         if name in ("parse_args", "parse_known_args") and not (node.args or node.keywords):
             node.args = [ast.List([], ast.Load())]  # The command line is ours.
         if re.fullmatch(r"gym(nasium)?\.make", ast.unparse(node.func)):
@@ -137,7 +146,11 @@ class _Rewriter(ast.NodeTransformer):
             names = tuple(map(last_name, getattr(target, "elts", [target])))
             if len(names) > 1 or is_named(name, "loss"):
                 node.value = _call("received", node, node.value, names)
-        return node
+        return _into_a_cell(node, target)
+
+    def visit_AugAssign(self, node: ast.AugAssign) -> ast.AST:
+        self.generic_visit(node)
+        return _into_a_cell(node, node.target)
 
     def visit_Subscript(self, node: ast.Subscript) -> ast.AST:
         self.generic_visit(node)
@@ -145,6 +158,10 @@ class _Rewriter(ast.NodeTransformer):
             return _call("typed", node, self.target)
         if isinstance(node.value, ast.Call) and last_name(node.value) == "step":
             node.value = _call("received", node, node.value, ("", "reward", "done", "done", ""))
+        elif isinstance(key := node.slice, ast.Constant) and isinstance(node.ctx, ast.Load):
+            is_first = key.value == 0 and isinstance(node.value, ast.Call)
+            if is_first or is_named(str(key.value), "reward"):
+                return _call("part", node, node.value, key)
         return node
 
     def visit_For(self, node: ast.For | ast.While) -> ast.AST:

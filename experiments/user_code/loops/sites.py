@@ -95,9 +95,9 @@ def guesses(tree: ast.AST) -> Iterator[Guess]:
     functions = {each.name: each for each in nodes if isinstance(each, ast.FunctionDef)}
     for loop in (each for each in nodes if isinstance(each, ast.For | ast.While)):
         for place, line in enumerate(loop.body):
-            if not isinstance(line, ast.Assign) or not isinstance(line.targets[0], ast.Name):
+            if not isinstance(line, ast.Assign) or not (name := last_name(line.targets[0])):
                 continue
-            name, called = line.targets[0].id, last_name(line.value)
+            called = last_name(line.value)
             if not (is_named(name, "reward", "outcome", "loss") or is_named(called, "pull")):
                 continue
             later = [n for each in loop.body[place + 1 :] for n in ast.walk(each)]
@@ -178,7 +178,7 @@ def _expects_other_rewards(node: ast.AST, guess: Guess, drawn: Sequence[ast.AST]
     if not isinstance(node, ast.Compare | ast.BinOp) or node in drawn:
         return False
     parts = [each for each in ast.iter_child_nodes(node) if isinstance(each, ast.expr)]
-    names = [each.id for each in parts if isinstance(each, ast.Name)]
+    names = [last_name(each) for each in parts]
     paid = [n for n in names if n in (guess.name, "r", "reward")]
     if not paid or all(constant_of(each) is None for each in parts):
         return False

@@ -3,13 +3,12 @@
 import random
 import re
 from collections.abc import Iterator
-from functools import partial
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from bandits.experiments.user_code.constructors import squashed
+from bandits.experiments.user_code.constructors import is_a_constant, squashed
 from bandits.experiments.user_code.loops.names import counts_arms, counts_rounds, is_named
 
 if TYPE_CHECKING:
@@ -28,6 +27,20 @@ class _Whole(int):
         return int(self)
 
 
+class _Space(_Whole):
+    """Gym's, or just the number of arms."""
+
+    @property
+    def n(self) -> int:
+        return int(self)
+
+    def sample(self) -> int:
+        return random.randrange(self)
+
+    def __len__(self) -> int:
+        return int(self)
+
+
 class _Decoys(np.ndarray[Any, Any]):
     def __call__(self, arm: int | None = None) -> Any:
         return np.array(self) if arm is None else self[arm]
@@ -36,8 +49,15 @@ class _Decoys(np.ndarray[Any, Any]):
         return list(self).index(value)
 
 
+class _State(int):
+    """Gymnasium's `reset` gives it with a dict, and Gym's alone."""
+
+    def __iter__(self) -> Iterator[object]:
+        return iter((0, {}))
+
+
 def _nothing(*_: object, **__: object) -> int:
-    return 0
+    return _State()
 
 
 class Arm:
@@ -103,8 +123,8 @@ class Environment:
         if is_named(word, "arms"):
             return _ListedArms(game) if name in game.indexed else _Arms(game)
         if word == "actionspace":
-            return SimpleNamespace(n=game.size(), sample=partial(random.randrange, game.arms))
-        if word == "actions":
+            return _Space(game.size())
+        if re.fullmatch("actions|(arm|action)(id|name|label)s|(available|possible)actions", word):
             return list(range(game.size()))
         if counts_arms(word) or word == "n":
             return _Whole(game.size())
@@ -125,7 +145,26 @@ class Environment:
             return SimpleNamespace(**vars(np.random), integers=np.random.randint)
         if word in ("env", "unwrapped"):
             return self
-        return _nothing if re.fullmatch("reset|restart|seed|render|close", word) else None
+        if re.fullmatch("reset|restart|seed|render|close", word):
+            return _nothing
+        return self._by_its_use(name)
+
+    def _by_its_use(self, name: str) -> Any:
+        game, uses = self._game, self._game.uses_of(name)
+        if "pulled" in uses:
+            return Environment(game)
+        if uses & {"bound", "length"}:
+            return _Whole(game.horizon if "bound" in uses else game.size())
+        if uses & {"indexed", "counts"}:  # If a choice depends on them, the call is refused.
+            return game.decoys[: game.size()].copy().view(_Decoys)
+        if is_a_constant(name) and (value := game.constants and game.constants(name, True)):
+            return value()  # It is handed its settings, and no environment.
+
+        def prepare(*_: object, **__: object) -> None:
+            if game.pulls:  # It may then be keeping records, which we would lack.
+                raise AttributeError(f"our stand-in for the environment has no {name}")
+
+        return prepare if "dropped" in uses else None
 
 
 class _Arms(_Whole):

@@ -78,11 +78,9 @@ class _OfClass:
                 f"{self.name} plays in {len(own)} ways: {listing(own, 5)}. Name one, as in "
                 f"FILE:{self.name}.{own[0]}."
             )
-        runs = [
-            f"p.{call}"
-            for n in looping
-            for call in self.calls.of(n, getattr(self.cls, n), self.methods[n])
-        ]
+        runs = [f"p.{call}" for n in looping for call in self._call(n)]
+        if looping and not runs:  # This says which argument it lacks.
+            list(self.calls.of(looping[0], getattr(self.cls, looping[0]), self.methods[looping[0]]))
         rounds = self._rounds([n for n in self.pulling if n not in looping], pulling)
         for way, start, each in product([*runs, *rounds], ["", *islice(self._starts(), 1)], made):
             at_once = way in runs and not start and not self.calls.policy.startswith("p.")

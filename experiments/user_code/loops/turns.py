@@ -31,6 +31,10 @@ def turns(
     elif select := method_name(thing, "select", chosen) or chooser_in(calls.outline, name):
         found = calls.of(select, getattr(thing, select), methods.get(select), "select")
         selects = [f"p.{each}" for each in found]
+        calls.chance = ""
+        if select in methods and (place := _place_of_chance(methods[select])) is not None:
+            selects = [f"drawn = {each}; drawn[{1 - place}]" for each in selects]
+            calls.chance = f"drawn[{place}]"
         told += _methods_told(calls, name, select, chosen)
     else:
         return
@@ -43,6 +47,14 @@ def turns(
                 yield joined(start, re.sub(r"(history|rewards)\.tolist\(\)", r"\1", listed))
 
 
+def _place_of_chance(select: ast.FunctionDef) -> int | None:
+    """In the pair that it returns, as in `return arm, p[arm]`."""
+    returned = (each.value for each in ast.walk(select) if isinstance(each, ast.Return))
+    pairs = (each.elts for each in returned if isinstance(each, ast.Tuple) and len(each.elts) == 2)
+    places = (i for pair in pairs for i in (1, 0) if is_named(last_name(pair[i]), "chance"))
+    return next(places, None)
+
+
 def _methods_told(calls: Calls, name: str, select: str, chosen: Mapping[str, str]) -> list[str]:
     """Its update, or the one method that changes what its choice reads. Several are a guess."""
     outline, cls, methods = calls.outline, calls.scope[name], calls.outline.methods(name)
@@ -53,8 +65,9 @@ def _methods_told(calls: Calls, name: str, select: str, chosen: Mapping[str, str
         inner = any(node in reached[other] for other in (select, update) if other in reached)
         changes = (n for n in reached[each] if changes_something([n]))
         changed = {last_name(part) for n in changes for part in ast.walk(getattr(n, "func", n))}
-        if changed & read and not (inner or is_named(each, "start") or each[0] == "_"):
+        if changed & read and not (inner or is_named(each, "start") or each.endswith("__")):
             names += [] if outline.loops_in(node, name) else [each]
+    names = [n for n in names if n[0] != "_" or n == update] or names
     names = [
         n for n in names if not any(methods.get(n) in reached.get(m, ()) for m in names if m != n)
     ]
@@ -64,7 +77,7 @@ def _methods_told(calls: Calls, name: str, select: str, chosen: Mapping[str, str
         [f"p.{c}" for c in calls.of(n, getattr(cls, n), methods.get(n), "update")] for n in names
     ]
     both = ["; ".join(each) for order in (ways, ways[::-1]) for each in product(*order)]
-    return [*dict.fromkeys([*both, *(way[0] for way in ways)])] if ways else []
+    return [*dict.fromkeys([*both, *(way[0] for way in ways if way)])] if ways else []
 
 
 def _functions_told(calls: Calls, name: str) -> Iterator[str]:

@@ -15,7 +15,9 @@ def uses_of(outline: Outline, node: ast.AST, name: str) -> set[str]:
 
     It may be "called", "asked" for an attribute, "indexed", "sized" by len, "drawn" from, "kept" by
     a class, the "bound" of a loop that pulls, the "length" of an array, a "count" that an array or
-    a class is given, a "seed" or a "dict". "[key" says that it is looked up by that string.
+    a class is given, a "seed" or a "dict". It may be "pulled" as a list of arms is, be the
+    "temperature" in an exponent, or be "dropped" as a statement. "[key" says that it is looked up
+    by that string, and ".name" that it is asked for that attribute.
     """
     owner = node.name if isinstance(node, ast.ClassDef) else ""
     nodes = [n for part in (outline.methods(owner).values() or [node]) for n in ast.walk(part)]
@@ -27,7 +29,8 @@ def uses_of(outline: Outline, node: ast.AST, name: str) -> set[str]:
             names |= {ast.unparse(kept) for kept, value in pairs if ast.unparse(value) == name}
 
     def is_it(part: ast.AST) -> bool:
-        return isinstance(part, ast.Name | ast.Attribute) and ast.unparse(part) in names
+        kinds = ast.Call if name.endswith(")") else ()
+        return isinstance(part, (ast.Name, ast.Attribute, kinds)) and ast.unparse(part) in names
 
     uses = {"kept": bool(owner)}
     for each in nodes:
@@ -40,12 +43,23 @@ def uses_of(outline: Outline, node: ast.AST, name: str) -> set[str]:
             found = {"called": is_it(each.func), "sized": passed and called == "len"}
             found["count"] = passed and (sized or called in (*outline.classes, "__init__"))
             found |= {"length": passed and sized, "seed": passed and called in _SEEDERS}
+            arm = getattr(each.func, "value", None)
+            listed = isinstance(arm, ast.Subscript) and is_it(arm.value)
+            found["pulled"] = listed and outline.pulls_in(each, owner)
+            exponent = ast.walk(each) if called in ("exp", "softmax") else ()
+            found["temperature"] = any(
+                isinstance(n, ast.BinOp) and isinstance(n.op, ast.Div) and is_it(n.right)
+                for n in exponent
+            )
+        elif isinstance(each, ast.Expr):
+            found = {"dropped": is_it(each.value)}
         elif isinstance(each, ast.BinOp) and isinstance(each.left, ast.List):
             found = dict.fromkeys(("count", "length"), is_it(each.right))
         elif isinstance(each, ast.Attribute | ast.Subscript):
             found = {"asked" if isinstance(each, ast.Attribute) else "indexed": is_it(each.value)}
             key = getattr(getattr(each, "slice", None), "value", None)
             found[f"[{key}"] = isinstance(key, str) and is_it(each.value)
+            found[f".{getattr(each, 'attr', '')}"] = found.get("asked", False)
             found["dict"] = last_name(each) in ("keys", "items") and is_it(each.value)
         elif isinstance(each, LOOPS) and any(map(is_it, _bounds(each))):
             found = {"bound": outline.pulls_in(each, owner) and outline.chooses(each, owner)}
@@ -53,6 +67,16 @@ def uses_of(outline: Outline, node: ast.AST, name: str) -> set[str]:
             found |= {"indexed": True, "drawn": True}
         uses |= {use: True for use, seen in found.items() if seen}
     return {use for use, seen in uses.items() if seen}
+
+
+def uses_of_attribute(outline: Outline, name: str) -> set[str]:
+    """Whoever has it. It "counts" if its `len` is used as a length."""
+    whole, found = ast.Module([*outline.tree.body, *outline.functions], []), set[str]()
+    nodes = (n for n in outline.nodes if isinstance(n, ast.Attribute | ast.Call))
+    for text in {ast.unparse(each) for each in nodes if last_name(each) == name}:
+        found |= uses_of(outline, whole, text)
+        found |= {"counts"} if "length" in uses_of(outline, whole, f"len({text})") else set()
+    return found
 
 
 def _means(draw: ast.AST, mean: ast.expr) -> list[ast.AST]:

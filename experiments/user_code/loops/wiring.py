@@ -19,6 +19,7 @@ from bandits.experiments.user_code.constructors import (
 )
 from bandits.experiments.user_code.conventions import (
     SplitUpdateError,
+    is_for_us,
     method_name,
     read_calls,
 )
@@ -68,6 +69,7 @@ class Wiring:
     dialect: str = ""
     decoy_seed: int = 0  # For such a player.
     passed: int = 0  # A line that only keeps records, and fails.
+    gets_losses: bool = False
 
     @cached_property
     def program(self) -> Program:
@@ -135,7 +137,7 @@ def as_called(code: UserCode) -> UserCode:
 
 def is_likelier_a_loop(code: UserCode) -> bool:
     whole = all(method_name(code.factory, each, {}) for each in ("select", "update"))
-    return not (whole or chosen_in(code) or hasattr(code.factory, "select")) and _may_pull(code)
+    return not (whole or chosen_in(code) or is_for_us(code.factory)) and _may_pull(code)
 
 
 def is_stated(code: UserCode) -> bool:
@@ -197,7 +199,7 @@ def may_run_itself(code: UserCode) -> bool:
     arguments = (
         Constructor.read(code.factory, ()).arguments if inspect.isclass(code.factory) else []
     )
-    kinds = "env", "means", "true", "space", *([] if hasattr(code.factory, "select") else ["arms"])
+    kinds = "env", "means", "true", "space", *([] if is_for_us(code.factory) else ["arms"])
     return _may_pull(code) or any(is_named(each.name, *kinds) for each in arguments)
 
 
@@ -234,7 +236,8 @@ def _completed(wiring: Wiring, values: Values) -> str:
                 continue
             chosen, ours = {method: name} if name else {}, {method: OnArms.PROTOCOL[method]}
             if name or method == "select" or method_name(player, method, {}):
-                halves[place] = f"p.{read_calls(player, 'p', ours, chosen)[0]}"
+                found = f"p.{read_calls(player, 'p', ours, chosen)[0]}"
+                halves[place] = re.sub(r"\bloss(?=[,)])", "1 - reward", found)
     return joined(call, *halves) if SELECT in wiring.template else call
 
 
@@ -275,6 +278,8 @@ def wired(code: UserCode, values: Values, trial: Callable[[Wiring], object] = id
         return wiring
     if not refusals:
         raise InputError(f"We cannot tell how {code.name} is asked for an arm and told a reward.")
+    # A field that is missing may only show that the call left out its `reset()`.
+    refusals.sort(key=lambda each: "object has no attribute" in str(each[0].why))
     raise _explained(*max(refusals, key=lambda each: each[0].pulls))
 
 
@@ -358,7 +363,10 @@ def _probed(wiring: Wiring, values: Values, outline: Outline) -> Wiring:
         raise Refused("its means have several indices, and the last may not be the arm", 500)
     if limits.arms:
         first = Probe(limits.arms, 61, 0, 61).played(program, given)
-    return replace(wiring, limits=limits, passed=min(first.passed, default=0))
+    losses = first.gave_losses or (
+        "1 - reward" in wiring.template and "1 - reward" not in wiring.code.name
+    )
+    return replace(wiring, limits=limits, passed=min(first.passed, default=0), gets_losses=losses)
 
 
 def _explained(refusal: Refused, wiring: Wiring) -> InputError:
