@@ -15,24 +15,14 @@ from bandits.experiments.check.diagnosis import (
     name_the_mistake,
     unmet_assumptions,
 )
-from bandits.experiments.check.examining import (
-    pinned,
-    satisfying,
-    test_for,
-)
+from bandits.experiments.check.examining import pinned, satisfying, test_for
 from bandits.experiments.check.fitting import Discrepancy
 from bandits.experiments.check.frequencies import LawTest
 from bandits.experiments.check.harness import PlayerHarness
-from bandits.experiments.check.late_faults import (
-    LONG_RUN,
-    is_overflow,
-    late_fault,
-)
+from bandits.experiments.check.late_faults import LONG_RUN, is_overflow, late_fault
 from bandits.experiments.check.mistakes.families import mistakes_in
 from bandits.experiments.check.mistakes.mistake import NO_MISTAKE
-from bandits.experiments.check.mistakes.naming import (
-    misuse_of_a_constant,
-)
+from bandits.experiments.check.mistakes.naming import misuse_of_a_constant
 from bandits.experiments.check.mistakes.of_laws import TIMES_TEMPERATURE
 from bandits.experiments.check.mistakes.of_weights import LAGS
 from bandits.experiments.check.mistakes.searching import committing

@@ -10,12 +10,7 @@ from bandits.engine.user_io.formatting import listing
 from bandits.experiments.check.accepting import Acceptance
 from bandits.experiments.check.catalogue import all_references
 from bandits.experiments.check.causes import seeds_ignored
-from bandits.experiments.check.diagnosis import (
-    Diagnosis,
-    described,
-    titled,
-    unmet_assumptions,
-)
+from bandits.experiments.check.diagnosis import Diagnosis, described, titled, unmet_assumptions
 from bandits.experiments.check.examining import (
     matched,
     pinned,
@@ -34,11 +29,7 @@ from bandits.experiments.check.late_faults import (
     with_short_games,
 )
 from bandits.experiments.check.mistakes.families import mistakes_in
-from bandits.experiments.check.mistakes.naming import (
-    FITTING_GAIN,
-    degenerating_into,
-    explanations,
-)
+from bandits.experiments.check.mistakes.naming import FITTING_GAIN, degenerating_into, explanations
 from bandits.experiments.check.mistakes.symptoms import symptoms
 from bandits.experiments.check.references import Reference
 from bandits.experiments.check.replay import ADDED, starts_freely

@@ -55,12 +55,7 @@ class Calls:
         return []
 
     def of(
-        self,
-        name: str,
-        thing: Any,
-        node: ast.AST | None,
-        part: str = "",
-        world: bool = False,
+        self, name: str, thing: Any, node: ast.AST | None, part: str = "", world: bool = False
     ) -> Iterator[str]:
         """Its `part` in a round, if it has one, is to "select", to "update" or to "play" it all."""
         arguments = _arguments(thing)

@@ -69,10 +69,7 @@ class InlineDraws:
             if isinstance(node.ops[0], ast.Lt | ast.LtE | ast.Gt | ast.GtE):
                 below, (left, right) = (
                     isinstance(node.ops[0], ast.Lt | ast.LtE),
-                    (
-                        node.left,
-                        node.comparators[0],
-                    ),
+                    (node.left, node.comparators[0]),
                 )
                 for chance, mean, wins in ((left, right, below), (right, left, not below)):
                     if self._is_fresh(chance, _UNIFORM, mean):

@@ -7,19 +7,13 @@ from inspect import Parameter
 from itertools import islice, product
 
 from bandits.experiments.user_code.construction import Values
-from bandits.experiments.user_code.constructors import (
-    names_size,
-)
-from bandits.experiments.user_code.conventions import (
-    NAMES,
-)
+from bandits.experiments.user_code.constructors import names_size
+from bandits.experiments.user_code.conventions import NAMES
 from bandits.experiments.user_code.lenient import Missing
 from bandits.experiments.user_code.loading import UserCode, UserFile
 from bandits.experiments.user_code.loops.arguments import Calls
 from bandits.experiments.user_code.loops.entries import hosts_in
-from bandits.experiments.user_code.loops.game import (
-    LoopGame,
-)
+from bandits.experiments.user_code.loops.game import LoopGame
 from bandits.experiments.user_code.loops.outline import Outline
 from bandits.experiments.user_code.loops.program import Program
 from bandits.experiments.user_code.loops.stated import GLOBALS, PLAYER, after

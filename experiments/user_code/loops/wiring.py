@@ -12,11 +12,7 @@ from typing import Any
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import count, plain
 from bandits.experiments.user_code.construction import Values
-from bandits.experiments.user_code.constructors import (
-    Constructor,
-    is_a_constant,
-    required,
-)
+from bandits.experiments.user_code.constructors import Constructor, is_a_constant, required
 from bandits.experiments.user_code.conventions import (
     SplitUpdateError,
     is_for_us,
