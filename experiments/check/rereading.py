@@ -38,6 +38,7 @@ _SHARE_OF_TIME = 0.6
 _ARGUMENTS = r"\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)"
 # Right code that is called in a wrong way looks like these.
 _OURS_PERHAPS = ("constant", "another algorithm", "ignores the rewards", "wrong first pulls")
+_WITHIN_LIMITS = ("constant", "fractions", "late fault", "many arms", "shared state", "fixed seed")
 
 
 def reread(search: ValueSearch) -> tuple[Identifier, Diagnosis]:
@@ -93,7 +94,7 @@ def _with_its_other_steps(
     search: ValueSearch, code: UserCode, diagnosis: Diagnosis
 ) -> tuple[Identifier, Diagnosis] | None:
     """A class may leave the first pulls to its caller, or have a third method for each round."""
-    if diagnosis.identified or diagnosis.cause in ("shared state", "fixed seed", "many arms"):
+    if diagnosis.cause in _WITHIN_LIMITS:
         return None  # It is right within limits, and its own loop may keep within them.
     calls = _calls(code, search.values, GUESSES) if code.name in Outline.of(code).classes else []
     longer = [each for each in calls if "; " in parts(each)[2]][:4]
