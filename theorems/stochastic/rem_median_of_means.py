@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 import bandits.theorems.declarations as b
+from bandits.exact import binomial
 
 
 class RareReward(NamedTuple):
@@ -36,11 +37,10 @@ def block_size(s: b.Setting) -> int:
 
 
 def chance_of_overshooting(player: b.Player, s: b.Setting[RareReward], run: b.Run) -> b.Floats:
-    from scipy.stats import binom
-
     blocks, p = player.new(s), s.instance.chance
     size, too_high = int(s["samples"] // blocks), p + 2 * sqrt(p * (1 - p) / block_size(s))
-    return np.array([binom.sf(blocks // 2, blocks, binom.sf(floor(size * too_high), size, p))])
+    of_a_block = binomial.above(floor(size * too_high), size, p)
+    return np.array([binomial.above(blocks // 2, blocks, of_a_block)])
 
 
 CLAIM = b.Claim(

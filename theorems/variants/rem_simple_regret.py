@@ -17,6 +17,7 @@ from bandits.algorithms.greedy import GREEDY_STEPS
 from bandits.algorithms.stochastic.ucb import UCB_STEPS
 from bandits.algorithms.variants.round_robin import ROUND_ROBIN_STEPS, round_robin
 from bandits.engine.numerics.probability import kl
+from bandits.exact import binomial
 from bandits.exact.count_policy import count_policy
 from bandits.exact.law import laws
 from bandits.theorems import families
@@ -38,11 +39,9 @@ ROUND_ROBIN = b.Player[b.HasArms](
 
 def misled(better: float, worse: float, pulls: int) -> float:
     """The chance that so many pulls of each arm favour the worse one. A tie counts for half."""
-    from scipy.stats import binom
-
     x = np.arange(pulls + 1)
-    ahead = binom.sf(x, pulls, worse) + binom.pmf(x, pulls, worse) / 2
-    return float(binom.pmf(x, pulls, better) @ ahead)
+    ahead = binomial.above(x, pulls, worse) + binomial.exactly(x, pulls, worse) / 2
+    return float(binomial.exactly(x, pulls, better) @ ahead)
 
 
 def two_sides(
