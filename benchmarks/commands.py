@@ -131,14 +131,12 @@ def everything() -> None:
 
 def set_up() -> None:
     command = [sys.executable, str(HERE / "set_up_share.py"), "verify", "--all"]
-    printed = subprocess.check_output(command, env=os.environ | {"BANDITS_CACHE": "empty-set-up"})
-    spent = json.loads(printed.splitlines()[-1])
-    print("CPU seconds of verify --all:", ", ".join(f"{k} {v:.0f}" for k, v in spent.items()))
-    for name, whole in (
-        ("all", spent["all"]),
-        ("all but compiling", spent["all"] - spent["compiling"]),
-    ):
-        print(f"  set-up / {name:19}{judged(spent['set-up'] / whole, at_most=0.15)}")
+    for cache in ("an empty", "a full"):
+        printed = subprocess.check_output(command, env=os.environ | {"BANDITS_CACHE": "set-up"})
+        spent = json.loads(printed.splitlines()[-1])
+        parts = ", ".join(f"{name} {seconds:.0f}" for name, seconds in spent.items())
+        print(f"CPU seconds of verify --all from {cache} cache: {parts}")
+        print(f"  set-up / all  {judged(spent['set-up'] / spent['all'], at_most=0.15)}")
 
 
 def slowest() -> None:
