@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from math import log
 
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import listing
@@ -76,6 +77,10 @@ class Diagnoser(Acceptance):
             with contextlib.suppress(InputError):  # The verdict stands, whatever these games do.
                 if self.harness.tick() < 0.6 and blames():
                     break
+        alpha, due = self.diagnosis.fitted.get("alpha", 0), asked.values.get("alpha", 0)
+        for base in (10, 2) if self.diagnosis.cause == "constant" and asked.kind == "index" else ():
+            if abs(alpha * log(base) - due) < due / 100:
+                self.diagnosis.summary += f" That is what log{base} in place of ln gives."
         return self.diagnosis
 
     def _finds_a_symptom(self) -> bool:

@@ -12,7 +12,7 @@ from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import listing
 from bandits.experiments.check.catalogue import claimed_by
 from bandits.experiments.check.references import Reference
-from bandits.experiments.check.switches import by_method, is_claim_to, switched
+from bandits.experiments.check.switches import by_method, is_claim_to, plainest, switched
 from bandits.experiments.user_code.adapters import index_arguments
 from bandits.experiments.user_code.constructors import is_a_constant, names_size, squashed
 from bandits.experiments.user_code.conventions import NAMES, method_name
@@ -61,7 +61,7 @@ def as_meant(code: OwnAlgorithm, asked: Reference | None) -> OwnAlgorithm:
         return code
     ways = by_method(outline, code.name, method_name(code.factory, "select", {}))
     meant = [each for each in ways if is_claim_to(claimed_by(each.partition(".")[2]), asked)]
-    if len(meant) > 1:
+    if len(meant := plainest(meant, asked)) > 1:
         raise InputError(f"It could be played as {listing(meant)}. Name one after the file's name.")
     return replace(code, name=meant[0]) if meant else code
 
@@ -115,7 +115,7 @@ def _names_in(code: OwnAlgorithm, asked: Reference | None) -> list[str]:
 
 def _despite(name: str, refusal: InputError) -> list[str]:
     """A search may yet find a value that it lacks, or a global that the file fails to set."""
-    if not re.search("needs a value|fails to set|NameError", str(refusal)):
+    if not re.search("needs a value|fails to set|NameError|ignore the rewards", str(refusal)):
         raise refusal
     return [name]
 

@@ -77,7 +77,9 @@ def checked(
             code = as_meant(code, asked)
         identifier = Identifier(code, seed, level, tick)
         tick()
-        identifier, diagnosis = reread(ValueSearch(identifier, question.solution or asked))
+        search = ValueSearch(identifier, question.solution or asked)
+        identifier, diagnosis = reread(search)
+        diagnosis.notes += [search.note] if search.note else []
     except InputError as error:
         diagnosis = Diagnosis("error", None, str(error))
     row = _row(label, against, diagnosis)

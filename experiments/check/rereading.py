@@ -4,6 +4,7 @@ Any reading that passes the whole test shows that the code is right. One that fa
 mistake, so it counts only as far as the file itself speaks for it.
 """
 
+import ast
 import contextlib
 import re
 from collections.abc import Collection, Iterator, Sequence
@@ -14,11 +15,12 @@ from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import plain
 from bandits.experiments.check.catalogue import claimed_by
 from bandits.experiments.check.diagnosis import Diagnosis
+from bandits.experiments.check.examining import satisfying
 from bandits.experiments.check.finding import drivers_of
 from bandits.experiments.check.identifying import Identifier
 from bandits.experiments.check.references import Reference
 from bandits.experiments.check.replay import starts_freely
-from bandits.experiments.check.switches import is_claim_to
+from bandits.experiments.check.switches import defaults_of, is_claim_to
 from bandits.experiments.check.trying import NO_MISTAKE, Trial, ValueSearch
 from bandits.experiments.user_code.construction import Values
 from bandits.experiments.user_code.conventions import is_for_us
@@ -38,6 +40,9 @@ _SHARE_OF_TIME = 0.6
 _ARGUMENTS = r"\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)"
 # Right code that is called in a wrong way looks like these.
 _OURS_PERHAPS = ("constant", "another algorithm", "ignores the rewards", "wrong first pulls")
+_OPENS, _BY_IDENTITY = "(init|start|setup|warm|first|prime)", " is (not )?(True|False)"
+_OPENING = rf"{_OPENS}\w* \w*(reward|payoff|sample|outcome)\w*"  # A method, and its one argument.
+_AS_LOSSES = {"pull": "loss", "table": "losses", "reward": "1 - reward"}
 _WITHIN_LIMITS = ("constant", "fractions", "late fault", "many arms", "shared state", "fixed seed")
 
 
@@ -55,6 +60,11 @@ def reread(search: ValueSearch) -> tuple[Identifier, Diagnosis]:
     unread = diagnosis.verdict == "error" and not diagnosis.cause
     tallied = builder and builder.wired and builder.wired.program.stated.tallies
     is_ours = is_for_us(code.factory) and (builder or "built" not in diagnosis.summary)
+    if not is_ours and (asked := _as_its_methods_ask(search, code)):
+        return asked
+    is_wrong = diagnosis.verdict == "differs" and diagnosis.cause not in _WITHIN_LIMITS
+    if is_wrong and not is_ours and (advice := _if_paid_losses(first, search.like)):
+        return first, Diagnosis("error", None, f"{advice}. On rewards: {diagnosis.summary}")
     if diagnosis.verdict == "differs" and builder and not (is_ours or builder.wired):
         return _with_its_other_steps(search, code, diagnosis) or (first, diagnosis)
     if is_ours or not (unread or tallied):
@@ -88,6 +98,45 @@ def reread(search: ValueSearch) -> tuple[Identifier, Diagnosis]:
     return first, Diagnosis(
         "error", None, diagnosis.summary + _advice(code, search.values), notes=diagnosis.notes
     )
+
+
+def _as_its_methods_ask(search: ValueSearch, code: UserCode) -> tuple[Identifier, Diagnosis] | None:
+    """`initialize(rewards)` is given a pull of each arm, and `if won is True` a bool."""
+    methods = Outline.of(code).methods(code.name)
+    text = " ".join(map(ast.unparse, methods.values()))
+    named = _calls(code, search.values) if re.search(f"{_BY_IDENTITY}|def {_OPENS}", text) else []
+    made = tuple(f"p = {each}" for each in named)  # Only the reward's place may be a guess.
+    guessed = (
+        [c for c in _calls(code, search.values, GUESSES) if c.startswith(made)] if made else []
+    )
+    usual = next((each for each in named + guessed if "reward" in parts(each)[2]), "")
+    call, select, update = parts(usual)
+    for name, node in methods.items() if usual else ():
+        taken = "|".join([each for each, default in defaults_of(node) if not default][1:])
+        if f"p.{name}(" in update and re.search(rf"\b({taken}){_BY_IDENTITY}", text):
+            update = re.sub(r"\breward\b(?!=)", "bool(reward == 1)", update)
+        elif re.fullmatch(_OPENING, f"{name} {taken}") and f".{name}(" not in text + update:
+            call = call.partition(f"; p.{name}(")[0]
+            call += f"; p.{name}(np.array([pull(a) for a in range(n_arms)]))"
+    with contextlib.suppress(InputError):
+        if usual and (asked := joined(call, select, update)) != usual:
+            other = search.reading(replace(search.first.code, name=asked, options=code.options))
+            return other, search.diagnosis(other)
+    return None
+
+
+def _if_paid_losses(first: Identifier, like: Reference | None) -> str:
+    """If no name says what it is paid, a flipped sign cannot be told from right code on losses."""
+    builder = (harness := first.harnesses[0]).builder
+    other = replace(harness, builder=builder.exchanged(""), batches={}, memory={})
+    with contextlib.suppress(InputError):
+        if like and builder.is_silent_on_pay and satisfying(other, like):
+            told = builder.wired or joined("", "", f"p.{builder.calling.calls[1]}")
+            call = told if isinstance(told, str) else told.template
+            paid = re.sub(r"\b\w+\b(?!=)", lambda word: _AS_LOSSES.get(word[0], word[0]), call)
+            how = f"give {as_flags(paid)}" if paid != call else "name what it is paid `loss`"
+            return f"It passes if it is paid losses, and no name says that it is. If so, {how}"
+    return ""
 
 
 def _with_its_other_steps(

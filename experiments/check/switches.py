@@ -2,10 +2,13 @@
 
 import ast
 import contextlib
+import re
 from collections.abc import Collection, Iterator
 
 from bandits.engine.user_io.errors import InputError
 from bandits.experiments.check.catalogue import claimed_by
+from bandits.experiments.check.examining import meant_by
+from bandits.experiments.check.identifying import USUAL_VALUES, factors_giving
 from bandits.experiments.check.references import Reference
 from bandits.experiments.user_code.loops.entries import script, ways_to_play
 from bandits.experiments.user_code.loops.names import counts_arms, counts_rounds, is_named
@@ -24,9 +27,21 @@ def by_method(outline: Outline, name: str, select: str | None) -> list[str]:
     reached = outline.reached(methods[select], name) if select in methods else []
     if len(ways) < 2 or claimed_by(name) or sum(methods[each] in reached for each in ways) > 1:
         return []
+    built = ast.walk(methods["__init__"]) if "__init__" in methods else ()
+    if len(set(map(claimed_by, ways))) == 1 and {*ways} & set(map(last_name, built)):
+        return []  # Its constructor chooses among forms of one algorithm.
     # `run_ucb` and the `pick_ucb` that it calls are one algorithm.
     inner = [n for each in ways for n in outline.reached(methods[each], name) if n != methods[each]]
     return [f"{name}.{each}" for each in ways if methods[each] not in inner]
+
+
+def plainest(ways: list[str], asked: Reference) -> list[str]:
+    """Of methods for the algorithm asked for, one whose name the others only add words to."""
+    methods = {way: way.partition(".")[2] for way in ways}
+    for wanted in (asked.name, asked.stands_for):
+        if own := [w for w in ways if (c := claimed_by(methods[w])) and c.name == wanted]:
+            return [w for w in own if all(methods[w] in methods[other] for other in own)] or own
+    return ways
 
 
 def switched(
@@ -42,7 +57,9 @@ def switched(
         for f in functions
         if f is node or f is methods.get("__init__") or outline.loops_in(f, name)
     ]
-    defaults = dict(pair for f in takers if isinstance(f, ast.FunctionDef) for pair in _defaults(f))
+    defaults = dict(
+        pair for f in takers if isinstance(f, ast.FunctionDef) for pair in defaults_of(f)
+    )
     nodes = [each for f in functions for each in outline.reached(f, name)]
     defaults |= {
         last_name(each.target): None for each in ast.walk(node) if isinstance(each, ast.For)
@@ -72,6 +89,22 @@ def switched(
     )
 
 
+def switched_off(outline: Outline, owner: str, like: Reference) -> Iterator[tuple[str, float]]:
+    """An argument for one of the algorithm's constants whose default is 0, and its values."""
+    known = {**USUAL_VALUES, **like.constants({})}
+    stated = [name for name in (*like.values, *(c.name for c in like.free)) if known.get(name)]
+    for node in outline.methods(owner).values() or [outline.own.get(owner)]:
+        for name, default in defaults_of(node) if isinstance(node, ast.FunctionDef) else ():
+            if not default or ast.unparse(default) not in ("0", "0.0"):
+                continue
+            explores = re.fullmatch(r"explor[a-z]+_?(eps|epsilon|gamma|rate|prob\w*)", name.lower())
+            meant = ["epsilon", "gamma"] if explores else [meant_by(name, like)]
+            if like.kind == "index" and "alpha" in stated and {"c", "alpha"} & set(meant):
+                yield from ((name, value) for value in factors_giving(known["alpha"]))
+            else:
+                yield from ((name, known[each]) for each in meant if each in stated)
+
+
 def _is_epsilon(argument: str) -> bool:
     return argument in ("eps", "epsilon")
 
@@ -85,7 +118,7 @@ def _is_off(default: ast.expr | None) -> bool:
     return isinstance(default, ast.Constant) and not default.value
 
 
-def _defaults(function: ast.FunctionDef) -> Iterator[tuple[str, ast.expr | None]]:
+def defaults_of(function: ast.FunctionDef) -> Iterator[tuple[str, ast.expr | None]]:
     taken = function.args
     padded = [None] * (len(taken.args) - len(taken.defaults)) + taken.defaults
     for each, value in zip(taken.args + taken.kwonlyargs, padded + taken.kw_defaults, strict=True):

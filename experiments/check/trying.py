@@ -28,8 +28,10 @@ from bandits.experiments.check.examining import meant_by, satisfying
 from bandits.experiments.check.harness import constant_named
 from bandits.experiments.check.identifying import USUAL_VALUES, Identifier, factors_giving
 from bandits.experiments.check.references import RATES, Reference
+from bandits.experiments.check.switches import switched_off
 from bandits.experiments.user_code.constructors import Constructor, asking_for, is_a_constant
 from bandits.experiments.user_code.loops.outline import Outline
+from bandits.experiments.user_code.loops.wiring import is_stated
 from bandits.experiments.user_code.own_algorithm import OwnAlgorithm
 from bandits.experiments.user_code.readings import (
     Expression,
@@ -56,10 +58,13 @@ class ValueSearch:
     first: Identifier  # With none of our values.
     wanted: Reference | Solution | None
     _cause: str | None = None  # Of the first diagnosis.
+    note: str = ""  # For whichever reading is kept.
 
     def diagnosed(self) -> tuple[Identifier, Diagnosis]:
-        first, diagnosis = self.first, self.diagnosis(self.first)
-        self._cause = diagnosis.cause
+        diagnosis = self.diagnosis(self.first)
+        if diagnosis.verdict != "matches" and self._switches_on(diagnosis):
+            diagnosis = self.diagnosis(self.first)
+        first, self._cause = self.first, diagnosis.cause
         if diagnosis.verdict == "matches":
             return first, diagnosis
         if diagnosis.deliberate and (switched := self._in_another_mode()):
@@ -77,6 +82,26 @@ class ValueSearch:
             why = f"{first.code.name} could not be judged: {asking_for(names[0])}."
             return first, Diagnosis("error", None, why)
         return first, diagnosis
+
+    def _switches_on(self, diagnosis: Diagnosis) -> bool:
+        """A default of 0 for the algorithm's own constant is meant to be replaced."""
+        code, like = self.first.code, self.like
+        if not like or "call" in code.options or is_stated(code):
+            return False
+        off = switched_off(Outline.of(code), code.name.partition(".")[0], like)
+        found = [{name: value} for name, value in off if name not in code.options]
+        if like.kind == "index":  # Its α may be a step size, and KL-UCB's c is rightly 0.
+            found = [*filter(self._passes_with, found)] or found * (diagnosis.algorithm == "greedy")
+        for name, value in found[0].items() if found else ():
+            on, old = replace(code, options={**code.options, name: value}), self.first
+            self.first = Identifier(on, old.seed, old.level, old.tick)
+            self.note = f"Its default {name}=0 turns the algorithm off, so it got {value:g}."
+        return bool(found)
+
+    def _passes_with(self, values: Mapping[str, object]) -> bool:
+        with contextlib.suppress(InputError):
+            return self.passes(self._built(values))
+        return False
 
     def _in_another_mode(self) -> tuple[Identifier, Diagnosis] | None:
         """Its default is a textbook variant, such as a constant step, which a switch may undo."""
@@ -110,7 +135,7 @@ class ValueSearch:
             return Diagnosis("error", None, str(error))
 
     @cached_property
-    def _like(self) -> Reference | None:
+    def like(self) -> Reference | None:
         if isinstance(self.wanted, Solution):
             return self.wanted.reference
         return self.wanted or self.first.named or claimed_by(Path(self.first.code.path).stem)
@@ -118,7 +143,7 @@ class ValueSearch:
     @cached_property
     def _constants(self) -> dict[object, str]:
         """The values that would give the algorithm its constants, each with the constant's name."""
-        if not (like := self._like):
+        if not (like := self.like):
             return {}
         names = [*like.values, *(each.name for each in like.free)]
         known = {**USUAL_VALUES, **like.constants({})}
@@ -154,7 +179,7 @@ class ValueSearch:
 
     def _doubtful(self, identifier: Identifier) -> list[str]:
         """The arguments that got a value, but none that the SPEC or the user gave."""
-        if not (identifier.harnesses and (like := self._like)):
+        if not (identifier.harnesses and (like := self.like)):
             return []
         # In KL-UCB, a c weighs ln ln t and is no factor.
         is_kl = isinstance(ours := like.sample(), IndexPolicy) and isinstance(ours.rule, KLUCB)
@@ -178,18 +203,18 @@ class ValueSearch:
         nodes = Outline.of(self.first.code).nodes
         # With γ = 0, Exp3-IX would pass for Exp3. An α or a β may be a prior, and c KL-UCB's.
         zero = [] if constant_named(name) in USUAL_VALUES.keys() - {"alpha", "beta", "c"} else [0]
-        usual = allowed_by_use(nodes, name, [*self._constants, 1, *zero]) if self._like else []
+        usual = allowed_by_use(nodes, name, [*self._constants, 1, *zero]) if self.like else []
         off = [each for each in self._own(name) if each is None or each is False]
         found = [*off, *self._own(name)[:3], *usual]
         return [each for i, each in enumerate(found) if each not in found[:i]]
 
     def values(self, name: str, needed: bool) -> Callable[[], float] | None:
-        return self.first.missing_argument(self._like or self.first.playable()[0], name, needed)
+        return self.first.missing_argument(self.like or self.first.playable()[0], name, needed)
 
     def reading(self, code: OwnAlgorithm) -> Identifier:
         identifier = Identifier(code, self.first.seed, self.first.level, self.first.tick)
         identifier.constants, identifier.named = self.first.constants, self.first.named
-        identifier.harness_for(self._like or identifier.playable()[0])
+        identifier.harness_for(self.like or identifier.playable()[0])
         return identifier
 
     def _built(self, values: Mapping[str, object]) -> Trial:
@@ -219,7 +244,7 @@ class ValueSearch:
 
     def passes(self, trial: Trial) -> bool:
         """A value that stands for a constant must then be that constant, and not 1 minus it."""
-        if not (like := self._like):
+        if not (like := self.like):
             return True
         given = (each for each in trial.values.values() if isinstance(each, float))
         meant = {self._constants[v]: v for v in given if self._constants.get(v)}
@@ -246,7 +271,7 @@ class ValueSearch:
                 passed.append(trial)
             elif (diagnosis := self.diagnosis(trial.identifier)).verdict == "matches":
                 return trial, diagnosis
-            elif diagnosis.cause not in NO_MISTAKE or not self._like:
+            elif diagnosis.cause not in NO_MISTAKE or not self.like:
                 late = late or (trial, diagnosis)  # It fails later, or on many arms.
                 if not any(constant_named(each) in RATES for each in trial.values):
                     break
@@ -274,7 +299,7 @@ class ValueSearch:
 
     def _overrules_its_author(self, trial: Trial) -> bool:
         """Only a constant of the SPEC's, or 1 in an index, may replace the author's value."""
-        ours = [*self._constants, *[1] * bool(self._like and self._like.kind == "index")]
+        ours = [*self._constants, *[1] * bool(self.like and self.like.kind == "index")]
         return any(
             self._own(name) and not self._is_own(name, value) and repr(value) not in map(repr, ours)
             for name, value in trial.values.items()
@@ -282,7 +307,7 @@ class ValueSearch:
 
     def _matters(self, trial: Trial, name: str) -> bool:
         """Unless other values can be played, and all give the same moves."""
-        like = self._like
+        like = self.like
         assert like
 
         def moves(identifier: Identifier) -> list[list[int]]:

@@ -79,11 +79,29 @@ class PlayerBuilder:
                 return found._by_what_it_seeks(sizes, values)
         return found
 
-    def _by_what_it_seeks(self, sizes: Sizes, values: Values) -> "PlayerBuilder":
-        """A `cost` may be a gain, and an `x` a loss. To seek the largest `loss` is a mistake."""
+    @property
+    def _words(self) -> str:
         nodes = Outline.of(self.code).nodes
         names = (getattr(n, "arg", None) or getattr(n, "name", None) or last_name(n) for n in nodes)
-        words, calls = " ".join([self.code.name, *names]).lower(), self.calling.calls
+        return " ".join([self.code.name, *names]).lower()
+
+    @property
+    def is_silent_on_pay(self) -> bool:
+        return self.guard is guards.OnArms and not re.search(f"{_GAINS}|loss|cost", self._words)
+
+    def exchanged(self, why: str) -> "PlayerBuilder":
+        return replace(
+            self,
+            calling=self.calling._replace(calls=[call.inverted() for call in self.calling.calls]),
+            inverted=f"{why} so rewards and losses were exchanged.",
+            in_words=f"{self.in_words}, with rewards and losses exchanged",
+            compiled=False,
+            adapted=True,
+        )
+
+    def _by_what_it_seeks(self, sizes: Sizes, values: Values) -> "PlayerBuilder":
+        """A `cost` may be a gain, and an `x` a loss. To seek the largest `loss` is a mistake."""
+        words, calls = self._words, self.calling.calls
         if any("loss" in call.roles for call in calls) or (self.wired and self.wired.gets_losses):
             is_open, seeks = "cost" in words and "loss" not in words, "largest of its costs"
         else:
@@ -91,14 +109,7 @@ class PlayerBuilder:
             seeks = "smallest of what it is paid"
         if not is_open:
             return self
-        other = replace(
-            self,
-            calling=self.calling._replace(calls=[call.inverted() for call in calls]),
-            inverted=f"It seeks the {seeks}, so rewards and losses were exchanged.",
-            in_words=f"{self.in_words}, with rewards and losses exchanged",
-            compiled=False,
-            adapted=True,
-        )
+        other = self.exchanged(f"It seeks the {seeks},")
         sizes = {**sizes, "arms": (arms := self.limits.arms or 3), "horizon": 300}
         rounds = min(self.limits.horizon or 300, 300)
         as_named, inverted = (

@@ -190,7 +190,7 @@ def read_start(player: object, chosen: Mapping[str, str]) -> Call | None:
         size = next((s for s in ("arms", "horizon") if names_size(each.name, s)), None)
         if place == 0 and required(each) and each.kind not in _VARIADIC:
             size = "arms" if squashed(each.name) == "n" or "init" in chosen else size
-        if size:
+        if size and (required(each) or each.name not in ("arm", "action")):
             named.append((each.name, size))
         elif required(each) and each.kind not in _VARIADIC:
             return None  # It is some other kind of step.

@@ -139,5 +139,6 @@ def allowed_by_use(nodes: Sequence[ast.AST], name: str, numbers: Sequence[object
     if "table" in uses:
         arrays = any(isinstance(each, ast.alias) and each.asname == "np" for each in nodes)
         uniform = "np.full(n_arms, 1 / n_arms)" if arrays else "[1 / n_arms] * n_arms"
-        return [*found, _table(0, arrays), _table(1, arrays), *map(Expression, (uniform, "means"))]
+        others = map(Expression, (uniform, "means", "list(range(n_arms))"))
+        return [*found, _table(0, arrays), _table(1, arrays), *others]
     return found if found and "number" not in uses else [*found, *numbers]

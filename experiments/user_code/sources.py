@@ -7,6 +7,8 @@ import re
 from importlib.util import decode_source
 from pathlib import Path
 
+import numpy as np
+
 from bandits.engine.user_io.errors import InputError
 from bandits.engine.user_io.formatting import plain
 from bandits.engine.user_io.process_state import ignoring_warnings
@@ -18,6 +20,7 @@ _PYTHON_2 = "# It is Python 2, and was run as Python 3, where 1 / 2 is not 0."
 _RENAMED = {"int": "int_", "float": "float64", "float_": "float64", "object": "object_"}
 _RENAMED |= {"NaN": "nan", "NAN": "nan", "product": "prod", "asfarray": "float64"}
 _RENAMED |= dict.fromkeys(("Inf", "Infinity", "infty", "PINF"), "inf")
+_WAS_IN_SCIPY = {*np.__all__} - {"linalg", "fft", "__version__"}
 _PYTHON_CELLS = r"%%(time|timeit|capture|prun|writefile|file)\b"
 
 
@@ -53,6 +56,12 @@ def parsed(text: str | bytes, path: str = "") -> ast.Module:
     for node in ast.walk(tree):
         if isinstance(node, ast.Attribute) and getattr(node.value, "id", "") in ("np", "numpy"):
             node.attr = _RENAMED.get(node.attr, node.attr)
+    for place, line in reversed(list(enumerate(tree.body))):
+        if isinstance(line, ast.ImportFrom) and line.module == "scipy":
+            moved = [each for each in line.names if each.name in _WAS_IN_SCIPY]
+            both = (("numpy", moved), ("scipy", [a for a in line.names if a not in moved]))
+            lines = (ast.ImportFrom(module, names, 0) for module, names in both if names)
+            tree.body[place : place + 1] = [ast.copy_location(each, line) for each in lines]
     return tree
 
 

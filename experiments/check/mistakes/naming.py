@@ -18,7 +18,7 @@ from bandits.experiments.check.indices import IndexTest
 from bandits.experiments.check.mistakes import replaying
 from bandits.experiments.check.mistakes.cells import GameCells
 from bandits.experiments.check.mistakes.families import mistakes_in
-from bandits.experiments.check.mistakes.mistake import Mistake
+from bandits.experiments.check.mistakes.mistake import NO_MISTAKE, Mistake
 from bandits.experiments.check.mistakes.of_indices import SITUATIONS
 from bandits.experiments.check.mistakes.of_laws import FROZEN
 from bandits.experiments.check.mistakes.searching import MistakeSearch, Suspect, committing
@@ -44,6 +44,15 @@ def in_one_situation(harness: PlayerHarness, asked: Reference) -> Reference | No
     """An index policy that is right in all other rounds."""
     searches = [IndexSearch(harness, asked, SITUATIONS)] if mistakes_in(asked) else []
     return next((found for each in searches for found in next(each.rounds())), None)
+
+
+def drops_unpaid_arms(harness: PlayerHarness, asked: Reference) -> bool:
+    """KL-UCB that returns to arms that trail by much, and never to one whose mean is 0."""
+    c = GameCells.of([game for batch in harness.up_to(asked, 1) for game in batch])
+    means = replaying.means(NO_MISTAKE, c, 0)
+    own, later = means[c.pulled], ((c.t > 2 * c.arms) & (c.pulls > 0))[c.pulled]
+    gaps = (c.largest(means) - own) * later
+    return "kl" in asked.name and gaps.max() > 0.4 and not gaps[own == 0].any()
 
 
 def misuse_of_a_constant(harness: PlayerHarness, asked: Reference) -> list[Reference]:
@@ -82,6 +91,8 @@ def _of_an_index(harness: PlayerHarness, asked: Reference) -> list[Reference]:
     situation = in_one_situation(harness, asked)
     if situation and not (singles and search.oddness(situation)):
         return []  # That is a symptom, and likelier than a mistake with odd constants.
+    if drops_unpaid_arms(harness, asked):
+        return next(filter(None, chain([singles], rounds)), [])  # On 0 and 1, many would fit.
     # It may also take every reward for a 0 or a 1.
     binary = IndexSearch(harness, replace(asked, binary=True), mistakes)
     return next(filter(None, chain([singles], rounds, islice(binary.rounds(), 1))), [])

@@ -20,7 +20,7 @@ from bandits.experiments.check.frequencies import LawTest
 from bandits.experiments.check.game_families import PlayedGame
 from bandits.experiments.check.harness import PlayerHarness
 from bandits.experiments.check.indices import IndexTest, wrong_moves
-from bandits.experiments.check.mistakes.naming import in_one_situation
+from bandits.experiments.check.mistakes.naming import drops_unpaid_arms, in_one_situation
 from bandits.experiments.check.mistakes.of_indices import SITUATIONS
 from bandits.experiments.check.references import Reference
 from bandits.experiments.check.twins import ignores_rewards
@@ -42,7 +42,11 @@ def symptoms(harness: PlayerHarness, asked: Reference) -> Iterator[Symptom]:
     steps = [_of_the_pulls_alone(harness, asked, games)]
     either = [_right_elsewhere(harness, asked), _preferences(harness, asked, games)]
     if isinstance(test, IndexTest):
-        steps += [_of_an_index(harness, asked), *either, _of_the_bonus(test, guesses, games)]
+        steps += [
+            _of_an_index(harness, asked),
+            *either,
+            _of_the_bonus(test, guesses, games),
+        ]
     elif isinstance(test, LawTest):
         steps += [_of_situations(test, guesses), *either, _of_the_spread(test, guesses[0])]
     for step in steps:
@@ -54,6 +58,9 @@ def _of_an_index(harness: PlayerHarness, asked: Reference) -> Iterator[Symptom]:
     if found := in_one_situation(harness, asked):
         words = f"It plays as {described(harness, found)}, except that {found.mistake.words}."
         yield Symptom(found.mistake.cause, words)
+    if drops_unpaid_arms(harness, asked):
+        words = "It never goes back to an arm whose mean is 0. Look for 0 × ln 0, which is NaN."
+        yield Symptom("wrong at a mean of 0", words)
 
 
 def _of_the_pulls_alone(

@@ -202,6 +202,10 @@ class Calls:
             return ["env.action_space"]
         if "dict" in uses:
             return ["dict(enumerate(means))", "dict(enumerate(means, 1))"]
+        if {"paired", "drawn"} <= uses:
+            return ["[(mean, 1.0) for mean in means]"]
+        if is_named(name, "actions") and not uses & {"called", "drawn", "pulled"}:
+            return ["list(range(n_arms))"]
         if "called" in uses and not is_named(name, "policy"):
             return ["loss"] if is_loss else ["pull", "pull_at"]
         if is_named(name, "means", "true") and (uses & {"indexed", "sized"} or many):

@@ -20,6 +20,7 @@ from bandits.experiments.user_code.loops.names import counts_arms, counts_rounds
 # Ways to play a loop that fails otherwise: it indexes by its reward, ends by returning an arm,
 # numbers its arms from 1, or learns from one draw for all the arms.
 WHOLE, COMMITS, FROM_ONE, SWEEPS = "whole", "commits", "from one", "sweeps"
+_MOST_PROMPTS = 100  # It may go on asking until it gets an answer that we do not have.
 
 
 class Unplayable(BaseException):
@@ -46,6 +47,7 @@ class LoopGame:
         self.last_round = inf  # For code that we ask for each arm.
         self.scope: Mapping[str, Any] = {}
         self._last: object = self
+        self._prompts = 0
         self._kept: list[object] = []  # Its own objects for the arms.
         self._places: dict[int, int] = {}
         self._unseeded = Random(seed)
@@ -134,8 +136,8 @@ class LoopGame:
 
     def typed(self, name: str, prompt: object = "") -> str:
         """The answer to `name = input(prompt)`, if either says what is asked for."""
-        words = re.findall(r"[a-z]+", str(prompt).lower())
-        for word in [*(each for each in words if len(each) > 2), name]:
+        words, self._prompts = re.findall(r"[a-z]{3,}", str(prompt).lower()), self._prompts + 1
+        for word in [*words, name] if self._prompts < _MOST_PROMPTS else ():
             if word == "epsilon" or (word == name and is_a_constant(word)):
                 if value := self.constants and self.constants(word, True):
                     return str(value())
@@ -152,6 +154,9 @@ class LoopGame:
         if type(value) is np.ndarray and value.size == 1 and not isinstance(holder, list | dict):
             return value.item()
         return value
+
+    def is_table(self, value: object) -> bool:
+        return isinstance(value, stand_ins.TableStandIn)
 
     def passing(self, line: int) -> None:
         self.passed.add(line)

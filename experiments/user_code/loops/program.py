@@ -170,6 +170,9 @@ class Program:
         outline, file = Outline.of(code), code.origin if isinstance(code.origin, UserFile) else None
         self.paying = {last_name(each) for each in outline.paying}
         self.indexed = {last_name(n) for n in outline.nodes if isinstance(n, ast.Subscript)}
+        yields = sum(isinstance(each, ast.Yield) for each in outline.nodes)
+        dropped = (each.value for each in outline.nodes if isinstance(each, ast.Expr))
+        self.only_yields = 0 < yields == sum(isinstance(each, ast.Yield) for each in dropped)
         self.uses_of = cache(partial(uses_of_attribute, outline))
         own = set(re.findall(r"(\w+) *\(", template)) & set(file.defined() if file else ())
         read = file.reached_from(*own) if file else ()
@@ -214,7 +217,7 @@ class Program:
             return None
         before, result = game.pulls, eval(it.last, scope)
         if inspect.isgenerator(result):
-            _exhaust(result, game)
+            _exhaust(result, game, self.only_yields and "pull" in self.offered)
         elif self.dialect == COMMITS and isinstance(result, Integral):
             game.entering(self, None)
             while game.pulls < game.horizon:
@@ -263,12 +266,12 @@ def _share(lasting: Any, fresh: Any) -> None:
             setattr(fresh, name, old)
 
 
-def _exhaust(generator: Generator[Any, Any, Any], game: LoopGame) -> None:
+def _exhaust(generator: Generator[Any, Any, Any], game: LoopGame, pulls: bool) -> None:
     """It pulls for itself, or else yields each arm and is sent the reward."""
     with contextlib.suppress(StopIteration):
         arm = next(generator)
         arm = next(generator) if arm is None and not game.pulls else arm
-        if game.pulls:
+        if game.pulls or pulls:
             for _ in generator:
                 pass
             return

@@ -113,6 +113,8 @@ class _Rewriter(ast.NodeTransformer):
     def visit_Call(self, node: ast.Call) -> ast.AST:
         self.generic_visit(node)
         name = last_name(node.func)
+        if name == "isinstance" and re.search(r"DataFrame|ndarray", ast.unparse(node)):
+            return ast.BoolOp(ast.Or(), [_call("is_table", node, node.args[0]), node])
         if re.fullmatch(_READERS, name):
             return _call("data", node)
         if isinstance(node.func, ast.Name) and name in ("input", "raw_input"):
@@ -132,6 +134,20 @@ class _Rewriter(ast.NodeTransformer):
             seeds = [each.value if isinstance(each, ast.keyword) else each for each in given]
             if seeds or name != "seed":
                 node.args, node.keywords = [_call("seed_for", node, *seeds)], []
+        return node
+
+    def visit_Compare(self, node: ast.Compare) -> ast.AST:
+        """Our table passes for a DataFrame, and our reward of 1.0 for True."""
+        text, left = ast.unparse(node), node.left
+        is_paid = is_named(last_name(left), "reward", "outcome", "pull")
+        self.generic_visit(node)
+        if is_paid and re.fullmatch(r".* is (not )?(True|False|0|1)", text):
+            node.ops[-1] = ast.Eq() if isinstance(node.ops[-1], ast.Is) else ast.NotEq()
+        elif found := re.fullmatch(
+            r"type\((\w+)\) (==|!=|is|is not) [\w.]*(DataFrame|ndarray)", text
+        ):
+            ours = _call("is_table", node, ast.Name(found[1], ast.Load()))
+            return ast.IfExp(ours, ast.Constant(found[2] in ("==", "is")), node)
         return node
 
     def visit_Assign(self, node: ast.Assign) -> ast.AST:
@@ -196,7 +212,7 @@ class _Rewriter(ast.NodeTransformer):
     def visit_ListComp(self, node: ast.ListComp | ast.GeneratorExp) -> ast.AST:
         self.generic_visit(node)
         last, key = node.generators[-1], (node.lineno, node.col_offset)
-        if last_name(last.iter) == "range":
+        if last_name(last.iter) == "range" and not isinstance(node.elt, ast.Name):
             last.iter = _call("entering", node, key, last.iter)
             last.ifs.append(ast.UnaryOp(ast.Not(), _call("turn", node, key)))
         return node

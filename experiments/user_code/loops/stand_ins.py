@@ -177,6 +177,9 @@ class _Arms(_Whole):
         made._arms = list(Environment(game))
         return made
 
+    def __call__(self, *_: object) -> int:
+        return self
+
     def __len__(self) -> int:
         return int(self)
 

@@ -16,8 +16,8 @@ def uses_of(outline: Outline, node: ast.AST, name: str) -> set[str]:
     It may be "called", "asked" for an attribute, "indexed", "sized" by len, "drawn" from, "kept" by
     a class, the "bound" of a loop that pulls, the "length" of an array, a "count" that an array or
     a class is given, a "seed" or a "dict". It may be "pulled" as a list of arms is, be the
-    "temperature" in an exponent, or be "dropped" as a statement. "[key" says that it is looked up
-    by that string, and ".name" that it is asked for that attribute.
+    "temperature" in an exponent, be "dropped" as a statement, or hold "paired" items. "[key" says
+    that it is looked up by that string, and ".name" that it is asked for that attribute.
     """
     owner = node.name if isinstance(node, ast.ClassDef) else ""
     nodes = [n for part in (outline.methods(owner).values() or [node]) for n in ast.walk(part)]
@@ -51,6 +51,9 @@ def uses_of(outline: Outline, node: ast.AST, name: str) -> set[str]:
                 isinstance(n, ast.BinOp) and isinstance(n.op, ast.Div) and is_it(n.right)
                 for n in exponent
             )
+        elif isinstance(each, ast.Assign) and isinstance(each.value, ast.Subscript):
+            is_a_pair = len(getattr(each.targets[0], "elts", ())) == 2
+            found = {"paired": is_a_pair and is_it(each.value.value)}
         elif isinstance(each, ast.Expr):
             found = {"dropped": is_it(each.value)}
         elif isinstance(each, ast.BinOp) and isinstance(each.left, ast.List):
