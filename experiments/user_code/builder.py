@@ -87,7 +87,9 @@ class PlayerBuilder:
 
     @property
     def is_silent_on_pay(self) -> bool:
-        return self.guard is guards.OnArms and not re.search(f"{_GAINS}|loss|cost", self._words)
+        """Code that draws for itself, as from its arms' means, is taken to draw rewards."""
+        is_told = self.guard is guards.OnArms and not (self.wired and Outline.of(self.code).draws)
+        return is_told and not re.search(f"{_GAINS}|click|profit|loss|cost", self._words)
 
     def exchanged(self, why: str) -> "PlayerBuilder":
         return replace(

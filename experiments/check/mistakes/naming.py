@@ -91,11 +91,12 @@ def _of_an_index(harness: PlayerHarness, asked: Reference) -> list[Reference]:
     situation = in_one_situation(harness, asked)
     if situation and not (singles and search.oddness(situation)):
         return []  # That is a symptom, and likelier than a mistake with odd constants.
-    if drops_unpaid_arms(harness, asked):
-        return next(filter(None, chain([singles], rounds)), [])  # On 0 and 1, many would fit.
     # It may also take every reward for a 0 or a 1.
     binary = IndexSearch(harness, replace(asked, binary=True), mistakes)
-    return next(filter(None, chain([singles], rounds, islice(binary.rounds(), 1))), [])
+    found = next(filter(None, chain([singles], rounds, islice(binary.rounds(), 1))), [])
+    if found and drops_unpaid_arms(harness, asked):  # On 0 and 1, other mistakes look like that.
+        return [w for w in found if search.test.rejection(replace(w, binary=asked.binary)) is None]
+    return found
 
 
 def _of_a_law(harness: PlayerHarness, asked: Reference) -> list[Reference]:
