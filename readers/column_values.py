@@ -145,8 +145,7 @@ def rescaled(numbers: Floats, source: str) -> str:
 
 def read_labels(table: Table, column: Column) -> tuple[tuple[str, ...], Ints, list[str]]:
     """The distinct labels in sorted order, the one of each row, and remarks."""
-    seen: dict[str, int] = {}
-    spelling = np.fromiter((seen.setdefault(c, len(seen)) for c in column.cells()), np.int64)
+    seen, spelling = column.distinct()
     for cell, number in seen.items():
         if not cell or "\ufffd" in cell:  # A damaged label might be any of the others.
             fix = "Mend it, or give --encoding" if cell else "Fill it in, or add --skip-missing"

@@ -136,8 +136,7 @@ def _unit_features(
 
 def _codes_of(column: Column) -> Ints:
     """Each row's category, from 0. A missing cell is a category too."""
-    seen: dict[str, int] = {}
-    codes = np.fromiter((seen.setdefault(c, len(seen)) for c in column.cells()), np.int64)
+    seen, codes = column.distinct()
     return np.unique([label_key(cell) for cell in seen], return_inverse=True)[1][codes]
 
 

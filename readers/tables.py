@@ -4,8 +4,8 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
-from itertools import compress, islice
+from functools import cache, cached_property
+from itertools import chain, compress, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -76,6 +76,14 @@ class Column:
         if self.stored is not None:
             return map(_written, self.stored)
         return (trimmed(cell) for piece in self.pieces() for cell in piece.split(BREAK))
+
+    def distinct(self) -> tuple[dict[str, int], Ints]:
+        """A number for each different cell, from 0 in the order of the rows; and each row's."""
+        seen: dict[str, int] = {}
+        number_of = cache(lambda cell: seen.setdefault(trimmed(cell), len(seen)))
+        untrimmed = chain.from_iterable(piece.split(BREAK) for piece in self.pieces())
+        cells = untrimmed if self.stored is None else self.cells()
+        return seen, np.fromiter(map(number_of, cells), np.int64)
 
     def first(self, most: int) -> list[str]:
         return list(islice(self.cells(), most))

@@ -133,8 +133,11 @@ def _labelled(excerpt: Excerpt) -> dict[tuple[str, Column | None], list[int]]:
     """By label and column, the positions of the rows that may be totals."""
     labelled: dict[tuple[str, Column | None], list[int]] = defaultdict(list)
     for column in excerpt.table.columns:
-        if column.text.isascii() and not any(letter in column.text for letter in "lLmMbB"):
+        if column.text.isascii() and not any(letter in column.text for letter in "lLmMbBrR"):
             continue  # It spares columns of numbers.
+        different = {cell for piece in column.pieces() for cell in piece.split(BREAK)}
+        if not _PERHAPS.search(BREAK + BREAK.join(different)):
+            continue
         text, position, start = BREAK + column.text, 0, 0
         for match in _PERHAPS.finditer(text):
             position, start = position + text.count(BREAK, start, match.start()), match.start()
