@@ -18,7 +18,7 @@ from bandits.readers.readings import Reading, the_reading
 from bandits.readers.roles import HEADINGS, ROLES, USUAL, Roles
 from bandits.readers.tables import BREAK, Column, Expected, Table, ambiguous, flag
 from bandits.readers.transposing import transposed
-from bandits.readers.words import key
+from bandits.readers.words import SUMMARY, key
 
 _UNTRIED = ", so there is no mean. Remove it, or choose the others with --rows"
 
@@ -65,7 +65,13 @@ def _with_arms_in_rows(table: Table, scores: Mapping[str, str], chosen: Mapping[
     upright, typed = offered(table), {key(name) for name in (*scores, *chosen.values())}
     turned = None if (upright and typed) or "arm" in chosen else transposed(table, typed)
     across = offered(turned) if turned else []
-    if not turned or len(across) <= bool(upright):  # One row named Average turns no table.
+    # An arm may be named "rate". But a column named Average may be that of the other columns.
+    is_margin = [
+        bool(SUMMARY.fullmatch(key(each[0].partition("=")[2])))
+        for each in (upright, across)
+        if each
+    ]
+    if not (turned and across) or (upright and len(across) == 1 and is_margin != [True, False]):
         if table.kept:
             raise InputError("--keep is for a table with a column for each arm. Leave it out.")
         return table

@@ -62,7 +62,8 @@ def numbers_or_nan(table: Table, column: Column, counts: bool = False) -> Floats
         point = _decimal_mark(table, [column], counts)
     except InputError:
         return np.full(len(table.rows), nan)
-    return _as_fractions(column, values_of(column, point))
+    values = _as_fractions(column, values_of(column, point))
+    return np.where(np.isfinite(values), values, nan)
 
 
 def _as_fractions(column: Column, values: Floats) -> Floats:

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
-from math import nan
+from math import isinf, nan
 from typing import NamedTuple
 
 import numpy as np
@@ -123,7 +123,7 @@ def _is_name(cell: str) -> bool:
 
 
 def _value(cell: str) -> float:
-    return nan if (value := either_way(cell)) is None else value
+    return nan if (value := either_way(cell)) is None or isinf(value) else value
 
 
 def _parts(label: str) -> set[tuple[int, str]]:

@@ -347,6 +347,11 @@ def test_arms_in_columns(load, content):
     assert means(load("arms", content)) == RIGHT
 
 
+def test_an_average_beside_the_arms_does_not_make_the_metrics_arms(load):
+    content = "Metric,old,new,Average\nConversion rate,0.2,0.27,0.235\nBounces,0.5,0.4,0.45\n"
+    assert offered(load, "arms", content)[1] == RIGHT
+
+
 def test_arms_in_columns_take_the_same_flags(load):
     content = "Metric,old,new,Hebel\nShown,1000,3000,2000\nLiked,200,810,610\nOther,800,2190,1390\n"
     for flags in (
