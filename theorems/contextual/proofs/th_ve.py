@@ -10,6 +10,7 @@ import bandits.theorems.declarations as b
 from bandits.algorithms.contextual.ve import VE
 from bandits.engine.protocols.contextual import PopulationGame
 from bandits.environments.contextual.contexts_on_a_line import ContextLine, line
+from bandits.exact import binomial
 from bandits.theorems.contextual.th_ve import log_confidence, log_cover_size
 from bandits.theorems.proofs.moves import FAIR_DRAWS, Draws, draws
 
@@ -101,10 +102,8 @@ def by_exp4p(v: b.Totals, slack: float) -> float:
 
 def chance_of_bad_luck(v: b.Totals, slack: float) -> float:
     """The loss of f* is binomial."""
-    from scipy.special import bdtrc
-
     rounds, most = v.n - v.early, floor(slack + v.of_best)
-    return float(bdtrc(min(most, rounds), rounds, v.risk / v.n)) if most >= 0 else 1.0
+    return float(binomial.above(most, rounds, v.risk / v.n)) if most >= 0 else 1.0
 
 
 def chance_of_disagreeing(v: b.Totals, slack: float) -> float:
