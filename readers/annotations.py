@@ -8,6 +8,7 @@ from bandits.engine.compiled import Floats
 from bandits.readers.excerpts import Excerpt, Found
 from bandits.readers.words import (
     DATE,
+    JUST_TOTAL,
     LIKELY_STATISTIC,
     PERHAPS_STATISTIC,
     SUMMARY,
@@ -23,7 +24,6 @@ _FOOTNOTE = re.compile(
 )
 _TITLE = re.compile(r"(.* )?(notes?|summary|statistics|stats|analysis|assumptions|calculations?):?")
 _PART_OF_TOTAL = re.compile(rf"({TOTAL}) ?(:|[-–—] |\().+")  # As in "Total: Account".
-_TOTAL = re.compile(rf"({TOTAL}):?")
 _SURE, _UNSURE = 3, 2  # The signs that it takes to leave a row out, and to ask.
 _SHORT, _LONGEST_NAME = 30, 6  # In rows and in words. A long list may have any name in it.
 
@@ -170,7 +170,7 @@ def _is_summary(excerpt: Excerpt, row: int) -> bool:
     named = [
         w
         for w in words
-        if _TOTAL.fullmatch(key(w))
+        if JUST_TOTAL.fullmatch(key(w))
         or (w in (words[0], excerpt.names[row]) and SUMMARY.fullmatch(key(w)))
     ]
     return any(sum(word in cells for cells in excerpt.rows) == 1 for word in named)

@@ -80,7 +80,7 @@ def arm_columns(roles: Roles, used: Collection[Column], of_pulls: bool) -> list[
     if not of_pulls and not all(names_a_person(column.heading) for column in leading):
         return [*tested, named]
     groups = [column for column in others if _holds_groups(roles, column, of_pulls)]
-    if likely := [c for c in groups if not _holds_times(roles, c)]:
+    if likely := [c for c in groups if not roles.holds_times(c)]:
         groups = likely + [c for c in groups if c not in likely and not DATE.fullmatch(c.cell(0))]
     if of_pulls and all(names_a_person(column.heading) for column in likely):
         groups = []  # Days and people are taken for arms only if the user says so.
@@ -108,7 +108,7 @@ def _holds_groups(roles: Roles, column: Column, of_pulls: bool) -> bool:
     if len(uses) < 2 or rows < len(roles.cells(column)) / 2:
         return False
     # Whoever has set the groups aside does not mean the days to take their place.
-    if _holds_times(roles, column) and roles.table.ignored:
+    if roles.holds_times(column) and roles.table.ignored:
         return False
     if not all(map(is_number, uses)):
         return len(uses) < 0.9 * rows
@@ -116,7 +116,3 @@ def _holds_groups(roles: Roles, column: Column, of_pulls: bool) -> bool:
         return False
     few = len(uses) <= _MOST_NUMBERED_GROUPS or (all(map(is_whole, uses)) and of_pulls)
     return few and 3 * shared >= 2 * rows and column not in roles.other_outcomes(amounts=True)
-
-
-def _holds_times(roles: Roles, column: Column) -> bool:
-    return bool(CLOCK.fullmatch(key(column.name)) or DATE.fullmatch(roles.cells(column)[0]))

@@ -12,7 +12,7 @@ from bandits.readers.frequencies import Tally
 from bandits.readers.outcomes import HINT, Outcome, columns_flag, outcomes, row_means, suggestions
 from bandits.readers.roles import HEADINGS, Roles
 from bandits.readers.tables import Column, ambiguous, flag
-from bandits.readers.words import CLOCK, DATE, key, names_a_person
+from bandits.readers.words import key, names_a_person
 
 _PER_PERSON = ("sessions", "views", "visits", "impressions", "total")  # One user may have several.
 _ROUNDING = 0.0051  # Of a rate that is shown in whole percent.
@@ -135,7 +135,7 @@ def _rows_may_be_people(roles: Roles, arm: Column | None, trials: Column) -> boo
     """A row for each arm and day sums up many, and so does one that counts visitors."""
     if _has_a_row_for_each_user(roles):
         return True
-    days = [c for c in roles.free if CLOCK.fullmatch(key(c.name)) or DATE.fullmatch(c.cell(0))]
+    days = filter(roles.holds_times, roles.free)
     for day in filter(roles.repeats, days if arm else ()):
         if len(set(zip(roles.cells(day), roles.cells(arm), strict=True))) == len(roles.cells(day)):
             return False

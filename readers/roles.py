@@ -9,7 +9,7 @@ from bandits.readers.column_values import label_key
 from bandits.readers.excerpts import is_measurement
 from bandits.readers.numerals import either_way, is_number, is_truth
 from bandits.readers.tables import Column, Table
-from bandits.readers.words import key, names_an_id, without_percent, words_of
+from bandits.readers.words import CLOCK, DATE, key, names_an_id, without_percent, words_of
 
 # What a column can be for, and the other headings that say so.
 ROLES = {
@@ -110,6 +110,9 @@ class Roles:
         """It holds numbers, and they are no ids, dates or names."""
         is_a_label = names_an_id(column.heading) or column in self.candidates("arm")
         return is_measurement(self.table, column) and self.holds_numbers(column) and not is_a_label
+
+    def holds_times(self, column: Column) -> bool:
+        return bool(CLOCK.fullmatch(key(column.name)) or DATE.fullmatch(column.first(1)[0]))
 
     def holds_truths(self, column: Column) -> bool:
         return any(map(is_truth, self.cells(column)[:100]))

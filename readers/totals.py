@@ -11,7 +11,7 @@ from bandits.engine.compiled import Floats, Ints
 from bandits.readers.column_values import values_of
 from bandits.readers.excerpts import Excerpt, Found
 from bandits.readers.tables import BREAK, Column
-from bandits.readers.words import MISSING, TOTAL, is_word, key
+from bandits.readers.words import JUST_TOTAL, MISSING, TOTAL, is_word, key
 
 # These may be names too, so the numbers beside them must agree.
 _PERHAPS = re.compile(
@@ -19,7 +19,6 @@ _PERHAPS = re.compile(
     r"|\(?(?:all|overall|sum|combined|both|whole|entire)\b[^\0]*)",
     re.IGNORECASE,
 )
-_TOTAL = re.compile(rf"({TOTAL}):?")
 _ALL = ("all", "(all)", "overall")
 _AVERAGE = ("average", "mean", "avg")
 _MOST_SUBTOTALS = 2000
@@ -102,7 +101,7 @@ def named_totals(excerpt: Excerpt) -> Found:
 
     sure, unsure = set[int](), set[int]()
     for (label, column), positions in labelled.items():
-        alone, is_total = len(positions) == 1, bool(_TOTAL.fullmatch(label))
+        alone, is_total = len(positions) == 1, bool(JUST_TOTAL.fullmatch(label))
         together = column and not alone and len(set(column.first(_CELLS_LOOKED_AT))) > 2
         is_gap = column and not label  # A gap beside a name takes more to show a subtotal.
         if all(

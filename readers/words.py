@@ -33,6 +33,7 @@ TOTAL = (
     "(?:grand |sub-?)?totals?|totale|totaal|totalt|gesamt(?:summe|ergebnis)?|insgesamt|summe|suma"
     "|toplam|razem|celkem|итого?|всего|合计|总计|合計|総計|합계"
 )
+JUST_TOTAL = re.compile(rf"({TOTAL}):?")
 # Names for what is computed from the arms. These can be nothing else,
 SURE_STATISTIC = re.compile(
     r"(.* )?(p[- .]?val(ue)?|([tz]|chi.*)[- .]?(score|stat|statistic|value)|confidence interval"
